@@ -1,0 +1,197 @@
+//! Evaluates the attributes of a derivation, each after those that it needs.
+//!
+//! An equation is tried; if it reads attributes that have no value yet, those are evaluated and it
+//! is tried again. An explicit stack keeps deep derivations off the call stack.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::Diagnostic;
+use crate::grammar::compiled::{Compiled, Equation, Production};
+use crate::hypergraph::{EdgeId, Value};
+use crate::parse::{Derivation, Tree};
+use crate::rule::{Outcome, Span, Stop};
+use crate::stage::{Work, step_result};
+
+/// The derivation with the value of every attribute.
+pub struct Evaluation {
+    pub(crate) work: Work,
+    root: Option<EdgeId>,
+}
+
+step_result!(Evaluation);
+
+impl Evaluation {
+    /// An attribute of the start symbol. `None` if there is no such attribute, or if the drawing has errors.
+    pub fn value(&self, attribute: &str) -> Option<&Value> {
+        self.value_of_sound_pieces(attribute).filter(|_| !self.work.has_errors())
+    }
+
+    pub(crate) fn value_of_sound_pieces(&self, attribute: &str) -> Option<&Value> {
+        self.work.graph.edge(self.root?).attribute(attribute)
+    }
+}
+
+/// Evaluates synthesised, inherited and embedded attributes. A cycle among them is an error.
+pub fn evaluate(derivation: Derivation) -> Evaluation {
+    let Derivation { mut work, tree } = derivation;
+    let grammar = work.grammar.clone();
+    let mut root = tree.applications.last().map(|start| start.edge).filter(|_| !work.halted);
+    if root.is_some() {
+        let mut evaluator = Evaluator::new(&mut work, grammar.compiled(), &tree);
+        for application in &tree.applications {
+            let equations = grammar.compiled().productions[application.production].equations.iter();
+            equations
+                .filter(|equation| equation.owner == Production::SELF)
+                .for_each(|own| evaluator.demand((application.edge, own.attribute)));
+        }
+        root = root.filter(|_| evaluator.failed.is_clear());
+        crate::diagnostic::sort(&mut work.diagnostics);
+    }
+    Evaluation { work, root }
+}
+
+/// One attribute of one nonterminal edge.
+type Instance = (EdgeId, usize);
+
+struct Evaluator<'a> {
+    work: &'a mut Work,
+    grammar: &'a Compiled,
+    tree: &'a Tree,
+    /// For each application: its parent, its slot there, and its position in a repetition.
+    parents: Vec<Option<(usize, usize, usize)>>,
+    /// The embedded edges that define an instance, each with its equation.
+    embedded: FxHashMap<Instance, Vec<(usize, &'a Equation)>>,
+    unready: FixedBitSet,
+    /// Instances that are waiting for others.
+    open: FixedBitSet,
+    failed: FixedBitSet,
+    frame: Vec<Value>,
+}
+
+impl<'a> Evaluator<'a> {
+    fn new(work: &'a mut Work, grammar: &'a Compiled, tree: &'a Tree) -> Self {
+        let (graph, first) = (&work.graph, tree.applications[0].edge);
+        let mut parents = vec![None; tree.applications.len()];
+        for (parent, application) in tree.applications.iter().enumerate() {
+            for (item, value) in tree.bindings[application.bindings.clone()].iter().enumerate() {
+                let members = if let Value::List(members) = value { &members[..] } else { std::slice::from_ref(value) };
+                for (position, member) in members.iter().enumerate() {
+                    if let Value::Edge(child) = member
+                        && *child >= first
+                    {
+                        parents[child.index() - first.index()] = Some((parent, Production::item_slot(item), position));
+                    }
+                }
+            }
+        }
+        let mut embedded: FxHashMap<Instance, Vec<_>> = FxHashMap::default();
+        for (number, (embedding, values)) in tree.embedded.iter().enumerate() {
+            for equation in &grammar.embeddings[*embedding].equations {
+                if let Value::Edge(owner) = values[equation.owner] {
+                    embedded.entry((owner, equation.attribute)).or_default().push((number, equation));
+                }
+            }
+        }
+        let empty = FixedBitSet::with_capacity(graph.attribute_count());
+        let mut unready = empty.clone();
+        unready.insert_range(graph.attribute_index(first, 0)..);
+        Self { work, grammar, tree, parents, embedded, unready, open: empty.clone(), failed: empty, frame: Vec::new() }
+    }
+
+    fn index(&self, (edge, attribute): Instance) -> usize {
+        self.work.graph.attribute_index(edge, attribute)
+    }
+
+    fn demand(&mut self, goal: Instance) {
+        let mut stack = smallvec::SmallVec::<[Instance; 8]>::from_slice(&[goal]);
+        while let Some(&instance) = stack.last() {
+            let index = self.index(instance);
+            if !self.unready[index] || self.failed[index] {
+                self.open.remove(index);
+                stack.pop();
+                continue;
+            }
+            self.open.insert(index);
+            let (outcome, needs, at) = self.compute(instance);
+            let ink = self.work.graph.bounds(instance.0);
+            match outcome.map_err(|stop| *stop) {
+                Ok(value) => {
+                    self.work.graph.set_attribute(instance.0, instance.1, value);
+                    self.unready.remove(index);
+                }
+                Err(Stop::Pending) if needs.iter().any(|need| self.failed[self.index(*need)]) => {
+                    self.failed.insert(index)
+                }
+                Err(Stop::Pending) if needs.iter().any(|need| self.open[self.index(*need)]) => {
+                    let info = self.work.graph.info(instance.0);
+                    let message = format!("`{}.{}` depends on itself here", info.name, info.attributes[instance.1]);
+                    let hint = "break the loop in the drawing, or the cycle in the grammar's equations";
+                    self.work.diagnostics.push(Diagnostic::error("attribute-cycle", message).hint(hint).at(ink));
+                    self.failed.insert(index);
+                }
+                Err(Stop::Pending) => stack.extend(needs),
+                Err(stop) => {
+                    self.work.diagnostics.push(self.work.explain(stop, at, Some(ink)));
+                    self.failed.insert(index);
+                }
+            }
+        }
+    }
+
+    /// Tries the instance's equation. Returns also what it found unready, and where the equation stands.
+    fn compute(&mut self, (edge, attribute): Instance) -> (Outcome<Value>, Vec<Instance>, Span) {
+        let (tree, grammar) = (self.tree, self.grammar);
+        let mut machine = self.work.machine();
+        (machine.unready, machine.frame) = (Some(&self.unready), std::mem::take(&mut self.frame));
+        let own = edge.index() - tree.applications[0].edge.index();
+        let defined_in = |(application, slot, position): (usize, usize, usize)| {
+            let application = &tree.applications[application];
+            let production = &grammar.productions[application.production];
+            let equation = production
+                .equations
+                .iter()
+                .find(|equation| (equation.owner, equation.attribute) == (slot, attribute))?;
+            Some((application, production.frame, equation, position))
+        };
+        let mut at = grammar.productions[tree.applications[own].production].at;
+        let outcome = if let Some((application, size, equation, position)) =
+            defined_in((own, Production::SELF, 0)).or_else(|| defined_in(self.parents[own]?))
+        {
+            let head = [Value::Edge(application.edge), Value::Number(position as f64)];
+            enter(&mut machine.frame, head.iter().chain(&tree.bindings[application.bindings.clone()]), size);
+            at = equation.at;
+            machine.value(&equation.value)
+        } else {
+            let sources = self.embedded.get(&(edge, attribute)).map_or(&[][..], Vec::as_slice);
+            let mut values = Vec::new();
+            let evaluated = machine.for_each(sources, |machine, (number, equation)| {
+                let (embedding, variables) = &tree.embedded[*number];
+                enter(&mut machine.frame, variables.iter(), grammar.embeddings[*embedding].query.frame);
+                at = equation.at;
+                machine.value(&equation.value).map(|value| values.push(value))
+            });
+            let label = self.work.graph.label(edge);
+            let is_list = grammar.embeddings.iter().any(|embedding| embedding.lists.contains(&(label, attribute)));
+            evaluated.and_then(|()| match values.len() {
+                _ if is_list => crate::rule::list(values).map(Value::List),
+                0 | 1 => Ok(values.pop().unwrap_or_default()),
+                count => {
+                    let info = self.work.graph.info(edge);
+                    let message =
+                        format!("{count} edges give this `{}` its `{}`", info.name, info.attributes[attribute]);
+                    Err(Box::new(Stop::Refusal { code: "syntax", message, hint: "remove all but one".into() }))
+                }
+            })
+        };
+        let (needs, frame) = (machine.needs, machine.frame);
+        self.frame = frame;
+        (outcome, needs, at)
+    }
+}
+
+fn enter<'a>(frame: &mut Vec<Value>, values: impl Iterator<Item = &'a Value>, size: usize) {
+    frame.clear();
+    frame.extend(values.cloned());
+    frame.resize(size, Value::None);
+}

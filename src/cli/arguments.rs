@@ -1,0 +1,162 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Reads a drawing and tells what program it is.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 done, 1 the input has faults, 2 wrong usage or a file cannot be read or written."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write the program that a drawing shows
+    #[command(after_help = "Example: diagrammar translate motor.svg -o motor.il")]
+    Translate {
+        /// SVG drawings; - is standard input
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// The output format: il, st or text [default: by the extension of -o, else the grammar's own]
+        #[arg(long, value_name = "FORMAT")]
+        to: Option<String>,
+        /// Write here instead of to standard output; a folder, if there are several drawings
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+        /// Also write the drawing with what was understood in green and each fault circled
+        #[arg(long, value_name = "OUT.svg")]
+        annotate: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Report the faults of a drawing
+    #[command(after_help = "Example: diagrammar check motor.svg --annotate faults.svg")]
+    Check {
+        /// SVG drawings; - is standard input
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        /// json prints one object a line on standard output
+        #[arg(long, value_enum, default_value_t)]
+        format: ReportFormat,
+        /// Also write the drawing with what was understood in green and each fault circled
+        #[arg(long, value_name = "OUT.svg")]
+        annotate: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Show one stage of reading a drawing
+    #[command(after_help = "Example: diagrammar explain motor.svg --stage components -o components.svg")]
+    Explain {
+        /// An SVG drawing; - is standard input
+        file: PathBuf,
+        #[arg(long, value_enum)]
+        stage: Stage,
+        /// [default: by the extension of -o, else svg]
+        #[arg(long, value_enum)]
+        format: Option<View>,
+        /// Write here instead of to standard output
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// List, show and check diagram languages
+    #[command(subcommand)]
+    Grammar(GrammarCommand),
+}
+
+#[derive(Subcommand)]
+pub enum GrammarCommand {
+    /// List the built-in languages
+    List,
+    /// Print a built-in grammar, or a part that one imports
+    Show { name: String },
+    /// Report the mistakes in a grammar, and say which parser it gets
+    Check {
+        /// A grammar file, or the name of a built-in language
+        file: PathBuf,
+        /// json prints one object a line on standard output
+        #[arg(long, value_enum, default_value_t)]
+        format: ReportFormat,
+    },
+}
+
+#[derive(Args)]
+pub struct Reading {
+    /// A built-in language or a grammar file [default: the built-in one that explains the most ink]
+    #[arg(long, value_name = "NAME|PATH")]
+    pub grammar: Option<PathBuf>,
+    /// What wires that cross mean, where the drawing does not show it
+    #[arg(long, value_parser = ["joined", "apart"])]
+    pub crossings: Option<String>,
+    /// Set an option that the grammar declares
+    #[arg(long = "set", value_name = "OPTION=VALUE", value_parser = setting)]
+    pub settings: Vec<(String, String)>,
+    /// The pages to read, such as 1,3-5; an SVG has one
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = page_range)]
+    pub pages: Vec<(u32, u32)>,
+    /// The steps that the general parser may take [default: 20000000]
+    #[arg(long, value_name = "STEPS")]
+    pub parse_budget: Option<usize>,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(option, value)| (option.into(), value.into())).ok_or("write it as OPTION=VALUE")
+}
+
+fn page_range(text: &str) -> Result<(u32, u32), &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let range = first.trim().parse().ok().zip(last.trim().parse().ok());
+    range.filter(|(first, last)| (1..=*last).contains(first)).ok_or("write pages as numbers from 1, such as 1,3-5")
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum ReportFormat {
+    #[default]
+    Human,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Stage {
+    Ink,
+    Components,
+    Relations,
+    Model,
+    Derivation,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum View {
+    Svg,
+    Dot,
+    Json,
+}
+
+impl From<Stage> for diagrammar::Stage {
+    fn from(stage: Stage) -> Self {
+        match stage {
+            Stage::Ink => Self::Ink,
+            Stage::Components => Self::Components,
+            Stage::Relations => Self::Relations,
+            Stage::Model => Self::Model,
+            Stage::Derivation => Self::Derivation,
+        }
+    }
+}
+
+impl From<View> for diagrammar::View {
+    fn from(view: View) -> Self {
+        match view {
+            View::Svg => Self::Svg,
+            View::Dot => Self::Dot,
+            View::Json => Self::Json,
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Reads and writes files and the standard streams.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crate::Failure;
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    let mut piped = Vec::new();
+    let bytes = if is_standard(path) { io::stdin().read_to_end(&mut piped).map(|_| piped) } else { fs::read(path) };
+    bytes.map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
+}
+
+/// Writes to standard output, or replaces the file in one step.
+pub fn write(path: Option<&Path>, text: &str) -> Result<(), Failure> {
+    let Some(path) = path.filter(|path| !is_standard(path)) else {
+        let mut stdout = io::stdout().lock();
+        return match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+            // A reader such as `head` has seen all it wanted.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Failure::Usage(format!("cannot write the output: {error}")))
+            }
+            _ => Ok(()),
+        };
+    };
+    replace(path, text).map_err(|error| Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe must be written to, not replaced.
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        return fs::write(path, text);
+    }
+    let path = path.canonicalize().unwrap_or(path.into());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
+    file.write_all(text.as_bytes())?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    file.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Refuses to write over a drawing that is being read.
+pub fn protect(inputs: &[impl AsRef<Path>], output: Option<&Path>) -> Result<(), Failure> {
+    let Some((output, real)) = output.and_then(|output| Some((output, output.canonicalize().ok()?))) else {
+        return Ok(());
+    };
+    if inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == real)) {
+        return Err(Failure::Usage(format!(
+            "{} is also an input; choose another name for the output",
+            output.display()
+        )));
+    }
+    Ok(())
+}

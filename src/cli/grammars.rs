@@ -1,0 +1,91 @@
+//! The `grammar` command, and the options that choose a grammar.
+
+use std::path::Path;
+
+use diagrammar::{Grammar, Options, Verdict, check_grammar};
+
+use crate::arguments::{GrammarCommand, Reading, ReportFormat};
+use crate::{Failure, files, report};
+
+pub fn run(command: GrammarCommand) -> Result<(), Failure> {
+    let text = match command {
+        GrammarCommand::List => {
+            let row = |grammar: Grammar| {
+                format!(
+                    "{:14}{:6}{}\n",
+                    grammar.name(),
+                    grammar.formats().collect::<Vec<_>>().join(","),
+                    grammar.description()
+                )
+            };
+            Grammar::built_in_names().filter_map(Grammar::built_in).map(row).collect()
+        }
+        GrammarCommand::Show { name } => Grammar::built_in_source(&name).ok_or_else(|| unknown(&name))?.into(),
+        GrammarCommand::Check { file, format } => {
+            let grammar = load(&file, format)?;
+            let verdict = check_grammar(&grammar).map_err(|error| faulty(&file, &error, format))?;
+            if format == ReportFormat::Json {
+                String::new()
+            } else {
+                format!("{}: no mistakes\n{}", grammar.name(), describe(&verdict))
+            }
+        }
+    };
+    files::write(None, &text)
+}
+
+fn describe(verdict: &Verdict) -> String {
+    const BOTH: &str = "parser: fast, then general within a budget where the fast one gets stuck";
+    match verdict {
+        Verdict::Confluent => "parser: fast; the order of reductions is proved not to matter\n".into(),
+        Verdict::Conflict { productions: [first, second], witness, .. } => format!(
+            "{BOTH}\n  these productions compete for {witness}\n    {first}\n    {second}\n  \
+             hint: to need only the fast parser, write lists with `series` or `parallel`, and let no two productions take the same edges\n"
+        ),
+        _ => format!("{BOTH}\n  the productions overlap in too many ways to prove that their order does not matter\n"),
+    }
+}
+
+fn unknown(name: &str) -> Failure {
+    let names = Grammar::built_in_names().collect::<Vec<_>>().join(", ");
+    Failure::Usage(format!("there is no grammar `{name}`; the built-in ones are {names}"))
+}
+
+fn faulty(path: &Path, error: &diagrammar::Error, format: ReportFormat) -> Failure {
+    report::print(path, &error.diagnostics, format, false).err().unwrap_or(Failure::Faults)
+}
+
+fn load(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
+    if let Some(grammar) = path.to_str().and_then(Grammar::built_in) {
+        return Ok(grammar);
+    }
+    if path.extension().is_none() && !path.exists() {
+        return Err(unknown(&path.to_string_lossy()));
+    }
+    Grammar::open(path).map_err(|error| match error.diagnostics.first() {
+        Some(first) if first.code == "io" => Failure::Usage(format!("{}: {}", path.display(), first.message)),
+        _ => faulty(path, &error, format),
+    })
+}
+
+/// The options that the flags ask for, and the grammars that may be used.
+pub fn options(reading: &Reading, format: ReportFormat) -> Result<(Options, Vec<Grammar>), Failure> {
+    if let Some((_, last)) = reading.pages.iter().find(|(_, last)| *last > 1) {
+        return Err(Failure::Usage(format!("there is no page {last}; an SVG drawing has one page")));
+    }
+    let named = reading.grammar.as_deref().map(|path| load(path, format)).transpose()?;
+    let grammars = named.clone().map_or_else(|| Grammar::detected().collect(), |grammar| vec![grammar]);
+    let mut options = named.into_iter().fold(Options::default(), Options::grammar);
+    options = reading.parse_budget.into_iter().fold(options, Options::parse_budget);
+    let crossings = reading.crossings.iter().map(|value| ("crossings", value));
+    for (name, value) in reading.settings.iter().map(|(name, value)| (name.as_str(), value)).chain(crossings) {
+        match grammars.iter().flat_map(Grammar::options).find(|option| option.0 == name) {
+            Some((_, choices)) if choices.contains(value) => options = options.set(name, value),
+            Some((_, choices)) => {
+                return Err(Failure::Usage(format!("the option `{name}` takes one of: {}", choices.join(", "))));
+            }
+            None => return Err(Failure::Usage(format!("the grammar has no option `{name}`"))),
+        }
+    }
+    Ok((options, grammars))
+}

@@ -1,0 +1,66 @@
+//! Prints diagnostics, for people and for programs.
+
+use std::io::Write;
+use std::path::Path;
+
+use diagrammar::{Diagnostic, Place};
+use serde_json::json;
+
+use crate::arguments::ReportFormat;
+use crate::{Failure, files};
+
+/// `numbered` adds the numbers that an annotated drawing shows.
+pub fn print(input: &Path, diagnostics: &[Diagnostic], format: ReportFormat, numbered: bool) -> Result<(), Failure> {
+    let input = if files::is_standard(input) { "<stdin>".into() } else { input.display().to_string() };
+    let file = |diagnostic: &Diagnostic| diagnostic.file.clone().unwrap_or(input.clone());
+    if format == ReportFormat::Json {
+        return files::write(
+            None,
+            &diagnostics.iter().map(|diagnostic| as_json(&file(diagnostic), diagnostic)).collect::<String>(),
+        );
+    }
+    let entries = diagnostics
+        .iter()
+        .zip(1..)
+        .map(|(diagnostic, number)| for_people(&file(diagnostic), diagnostic, numbered.then_some(number)));
+    to_stderr(&entries.collect::<String>());
+    Ok(())
+}
+
+/// With standard error closed there is nobody to tell, and the exit status still speaks.
+pub fn to_stderr(text: &str) {
+    _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+fn for_people(file: &str, diagnostic: &Diagnostic, number: Option<usize>) -> String {
+    let place = match diagnostic.place {
+        Place::Text { line, column } => format!("{file}:{line}:{column}"),
+        Place::Ink { bounds, .. } => format!("{file}, ({:.0}, {:.0})", bounds.center().x, bounds.center().y),
+        _ => file.into(),
+    };
+    let mark = number.map(|number| format!(", mark {number}")).unwrap_or_default();
+    let lines = [
+        format!("{}[{}]: {}", diagnostic.severity, diagnostic.code, diagnostic.message),
+        format!("  at {place}{mark}"),
+    ];
+    let hint = diagnostic.hint.as_ref().map(|hint| format!("  hint: {hint}"));
+    // Text from a drawing must not steer the terminal.
+    lines.into_iter().chain(hint).map(|line| line.replace(char::is_control, " ") + "\n").collect()
+}
+
+fn as_json(file: &str, diagnostic: &Diagnostic) -> String {
+    let Diagnostic { severity, code, message, hint, place, .. } = diagnostic;
+    let mut object = json!({ "file": file, "severity": severity.to_string(), "code": code, "message": message });
+    match *place {
+        Place::Text { line, column } => (object["line"], object["column"]) = (line.into(), column.into()),
+        Place::Ink { page, bounds } => {
+            let corners = [bounds.x0, bounds.y0, bounds.x1, bounds.y1].map(|number| (number * 100.0).round() / 100.0);
+            (object["page"], object["bounds"]) = (page.into(), json!(corners));
+        }
+        _ => {}
+    }
+    if let Some(hint) = hint {
+        object["hint"] = json!(hint);
+    }
+    format!("{object}\n")
+}

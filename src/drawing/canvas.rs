@@ -1,0 +1,244 @@
+//! Paint to ink: applies clipping and overpainting, so that only what shows is left.
+
+use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
+
+use super::{Drawing, Mark};
+use crate::geometry::{Area, box_tree, envelope, flatten, polygon_area};
+
+/// Below this contrast with the paper, paint does not show.
+const FAINT: f64 = 0.04;
+/// Below this contrast, a fill is shading rather than ink.
+const PALE: f64 = 0.25;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Paint {
+    pub rgb: [u8; 3],
+    pub opacity: f64,
+}
+
+impl Paint {
+    pub const BLACK: Paint = Paint { rgb: [0; 3], opacity: 1.0 };
+    pub const WHITE: Paint = Paint { rgb: [255; 3], opacity: 1.0 };
+
+    /// How well it shows on `paper`, from 0 to 1.
+    pub fn contrast(self, paper: Paint) -> f64 {
+        let difference: u32 = (0..3).map(|i| u32::from(self.rgb[i].abs_diff(paper.rgb[i]))).sum();
+        self.opacity * f64::from(difference) / 765.0
+    }
+
+    fn is_opaque(self) -> bool {
+        self.opacity > 0.9
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    pub paint: Paint,
+    pub width: f64,
+    pub dashed: bool,
+}
+
+/// The inside of closed paths.
+pub(super) struct Region {
+    path: BezPath,
+    borders: Vec<Area>,
+    bounds: Rect,
+    is_box: bool,
+    even_odd: bool,
+}
+
+impl Region {
+    pub fn new(path: &BezPath, even_odd: bool) -> Self {
+        let mut chains = flatten(path);
+        chains.iter_mut().for_each(|chain| chain.push(chain[0]));
+        let bounds = path.bounding_box();
+        let is_box = chains.len() == 1 && polygon_area(&chains[0]) > 0.9999 * bounds.area();
+        let borders: Vec<Area> = chains.into_iter().map(Area::path).collect();
+        Self { path: borders.iter().flat_map(Area::to_path).collect(), borders, bounds, is_box, even_odd }
+    }
+
+    fn contains(&self, point: Point) -> bool {
+        let winding = self.path.winding(point);
+        if self.even_odd { winding % 2 != 0 } else { winding != 0 }
+    }
+
+    fn border_within(&self, point: Point, reach: f64) -> bool {
+        self.borders.iter().any(|border| border.distance(&Area::Point(point)) <= reach)
+    }
+
+    /// The parts of `mark` that show, if just the inside of the region does, or just the outside.
+    fn trim(&self, mark: Mark, inside_shows: bool, shown: &mut Vec<Mark>) {
+        let bounds = mark.bounds();
+        if inside_shows && self.is_box && self.bounds.contains_rect(bounds) {
+            return shown.push(mark);
+        }
+        let shows = |point, reach| self.contains(point) == inside_shows || self.border_within(point, reach);
+        let Mark::Stroke { segment, width, dashed } = mark else {
+            // Other marks are not cut: they stay whole while any of them shows.
+            let probes = Area::Rect(bounds).segments().map(|side| side.p0).chain([bounds.center()]).collect::<Vec<_>>();
+            if probes.iter().any(|probe| shows(*probe, 0.0)) || (inside_shows && bounds.overlaps(self.bounds)) {
+                shown.push(mark);
+            }
+            return;
+        };
+        let sides = self.borders.iter().flat_map(Area::segments).filter(|side| side.p0 != side.p1);
+        let mut cuts: Vec<f64> = sides.flat_map(|side| segment.intersect_line(side)).map(|hit| hit.segment_t).collect();
+        cuts.retain(|t| (1e-9..1.0 - 1e-9).contains(t));
+        cuts.extend([0.0, 1.0]);
+        cuts.sort_by(f64::total_cmp);
+        for cut in cuts.windows(2).filter(|cut| cut[1] - cut[0] > 1e-9) {
+            if shows(segment.eval(cut[0].midpoint(cut[1])), 0.45 * width) {
+                shown.push(Mark::Stroke { segment: segment.subsegment(cut[0]..cut[1]), width, dashed });
+            }
+        }
+    }
+}
+
+/// Opaque paint, which hides the first `depth` marks where it lies over them.
+struct Cover {
+    region: Region,
+    depth: usize,
+}
+
+/// Takes paint in the order it is laid down.
+pub(super) struct Canvas {
+    page: Rect,
+    paper: Paint,
+    /// Large dark fills. What is drawn on one is judged against its colour.
+    panels: Vec<(Rect, Paint)>,
+    marks: Vec<Mark>,
+    covers: Vec<Cover>,
+    pub clips: Vec<Region>,
+}
+
+impl Canvas {
+    pub fn new(page: Rect) -> Self {
+        Self { page, paper: Paint::WHITE, panels: Vec::new(), marks: Vec::new(), covers: Vec::new(), clips: Vec::new() }
+    }
+
+    fn paper_under(&self, bounds: Rect) -> Paint {
+        let panel = self.panels.iter().rev().take(64).find(|(panel, _)| panel.contains_rect(bounds));
+        panel.map_or(self.paper, |(_, paint)| *paint)
+    }
+
+    pub fn path(&mut self, path: &BezPath, fill: Option<Paint>, even_odd: bool, pen: Option<Pen>) {
+        let bounds = path.control_box();
+        let paper = self.paper_under(bounds);
+        let fill =
+            fill.filter(|_| path.elements().len() > 2 || path.segments().any(|s| !matches!(s, PathSeg::Line(_))));
+        if let Some(paint) =
+            fill.filter(|_| flatten(path).iter().any(|chain| polygon_area(chain) > 1e-6 * bounds.area()))
+        {
+            let rim = pen.filter(|pen| pen.paint.contrast(paint) < FAINT && paint.contrast(paper) >= PALE);
+            self.fill(path, paint, even_odd, rim.map_or(0.0, |pen| pen.width));
+            if rim.is_some() {
+                return;
+            }
+        }
+        let Some(Pen { paint, width, dashed }) = pen else { return };
+        for segment in path.segments() {
+            if paint.contrast(paper) >= FAINT {
+                self.add(Mark::Stroke { segment, width, dashed });
+            } else if paint.is_opaque() && !dashed {
+                self.erase_along(segment, width);
+            }
+        }
+    }
+
+    fn fill(&mut self, path: &BezPath, paint: Paint, even_odd: bool, rim: f64) {
+        let region = Region::new(path, even_odd);
+        let contrast = paint.contrast(self.paper_under(region.bounds));
+        let share = region.bounds.intersect(self.page).area() / self.page.area();
+        let is_solid = region.borders.len() == 1 && region.path.area().abs() > 0.9 * region.bounds.area();
+        let is_panel = is_solid
+            && paint.is_opaque()
+            && share > 0.002
+            && region.bounds.size().min_side() > 0.25 * region.bounds.size().max_side();
+        if is_solid
+            && paint.is_opaque()
+            && share > 0.9
+            && self.clips.iter().all(|clip| clip.bounds.area() > 0.9 * self.page.area())
+        {
+            self.paper = paint;
+            return self.cover(region);
+        }
+        if contrast >= PALE && is_panel {
+            self.panels.push((region.bounds, paint));
+        }
+        if paint.is_opaque() && (contrast < PALE || is_panel) {
+            self.cover(region);
+        }
+        if contrast >= FAINT {
+            self.add(Mark::Fill { path: path.clone(), rim, tint: contrast < PALE });
+        }
+    }
+
+    fn erase_along(&mut self, segment: PathSeg, width: f64) {
+        let points = flatten(&BezPath::from_path_segments([segment].into_iter())).concat();
+        for line in points.windows(2).map(|pair| Line::new(pair[0], pair[1])).filter(|line| line.p0 != line.p1) {
+            let side = (line.p1 - line.p0).normalize().turn_90() * width / 2.0;
+            let corners = vec![line.p0 + side, line.p1 + side, line.p1 - side, line.p0 - side];
+            self.cover(Region::new(&Area::path(corners).to_path(), false));
+        }
+    }
+
+    fn cover(&mut self, mut region: Region) {
+        for clip in &self.clips {
+            if !clip.bounds.contains_rect(region.bounds) {
+                region = Region::new(&region.bounds.intersect(clip.bounds).to_path(0.1), false);
+            }
+        }
+        if !self.marks.is_empty() && super::in_range(region.bounds) {
+            self.covers.push(Cover { region, depth: self.marks.len() });
+        }
+    }
+
+    pub fn text(&mut self, string: String, bounds: Rect, size: f64, paint: Paint) {
+        if paint.contrast(self.paper_under(Rect::from_center_size(bounds.center(), (0.0, 0.0)))) >= FAINT {
+            self.add(Mark::Text { string, bounds, size });
+        }
+    }
+
+    pub fn add(&mut self, mark: Mark) {
+        if self.clips.is_empty() {
+            return self.marks.push(mark);
+        }
+        let shown = trim_all(mark, self.clips.iter(), true);
+        self.marks.extend(shown);
+    }
+
+    pub fn finish(self) -> Drawing {
+        if self.covers.is_empty() {
+            return Drawing { marks: self.marks, components: Vec::new() };
+        }
+        let tree = box_tree(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
+        let mut marks = Vec::with_capacity(self.marks.len());
+        for (depth, mark) in self.marks.into_iter().enumerate() {
+            if !mark.is_in_range() {
+                marks.push(mark);
+                continue;
+            }
+            let over = tree.locate_in_envelope_intersecting(envelope(mark.bounds()));
+            let over = over.map(|entry| &self.covers[entry.data as usize]).filter(|cover| cover.depth > depth);
+            marks.extend(trim_all(mark, over.map(|cover| &cover.region), false));
+        }
+        Drawing { marks, components: Vec::new() }
+    }
+}
+
+fn trim_all<'a>(mark: Mark, regions: impl Iterator<Item = &'a Region>, inside_shows: bool) -> Vec<Mark> {
+    let mut shown = vec![mark];
+    for region in regions {
+        for mark in std::mem::take(&mut shown) {
+            if inside_shows || mark.bounds().overlaps(region.bounds) {
+                region.trim(mark, inside_shows, &mut shown);
+            } else {
+                shown.push(mark);
+            }
+        }
+        if shown.is_empty() {
+            break;
+        }
+    }
+    shown
+}

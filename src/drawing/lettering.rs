@@ -1,0 +1,43 @@
+//! The size of text, estimated without fonts so that every machine agrees.
+
+/// The height of a capital letter, as a share of the font size.
+pub(super) const CAP_HEIGHT: f64 = 0.7;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Face {
+    Sans,
+    Serif,
+    Mono,
+}
+
+impl Face {
+    /// The kind of the first font in a CSS family list.
+    pub(super) fn of_family(families: &str) -> Self {
+        let families = families.to_ascii_lowercase();
+        let has = |words: &[&str]| words.iter().any(|word| families.contains(word));
+        if has(&["mono", "courier", "consol", "menlo", "cmtt", "typewriter"]) {
+            Face::Mono
+        } else if has(&["serif", "times", "roman", "georgia", "cmr"]) && !has(&["sans"]) {
+            Face::Serif
+        } else {
+            Face::Sans
+        }
+    }
+}
+
+/// The usual width of a character, as a share of the font size.
+pub(super) fn advance(character: char, face: Face) -> f64 {
+    let sans = match character {
+        '\u{300}'..='\u{36f}' => return 0.0,
+        '\u{2e80}'.. => return 1.0,
+        _ if face == Face::Mono => return 0.6,
+        'i' | 'j' | 'l' | '|' | '\'' => 0.23,
+        ' ' | '.' | ',' | ':' | ';' | '!' | '/' | '\\' | 'I' | 'f' | 't' | '[' | ']' => 0.28,
+        'r' | '-' | '(' | ')' | '"' | '*' => 0.34,
+        'm' | 'M' | 'W' | '%' | '@' => 0.86,
+        'w' => 0.72,
+        _ if character.is_uppercase() => 0.68,
+        _ => 0.55,
+    };
+    if face == Face::Serif { 0.92 * sans } else { sans }
+}

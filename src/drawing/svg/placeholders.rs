@@ -1,0 +1,235 @@
+//! The first pass: takes text and pictures out of the SVG, and leaves numbered paths in their place.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use kurbo::{Rect, Size};
+use roxmltree::{Document, Node, NodeId};
+use rustc_hash::FxHashMap;
+use simplecss::StyleSheet;
+
+use super::style::{Style, pixels};
+use super::text::{TextLine, lay_out};
+use super::{MAX_DEPTH, too_large};
+use crate::diagnostic::Error;
+
+/// The y of a placeholder's points; its x is its number. An id would not survive `<use>`.
+const SIGNATURE: [f32; 2] = [-7_654_321.0, -7_654_323.0];
+const MAX_VISITS: usize = 2_000_000;
+/// The attributes that say where and whether an element is drawn.
+const KEPT: [&str; 7] =
+    ["id", "transform", "clip-path", "mask", "systemLanguage", "requiredExtensions", "requiredFeatures"];
+
+#[derive(Clone)]
+pub(super) enum Content {
+    Text(TextLine),
+    Picture(Rect),
+}
+
+/// What each placeholder stands for, once for each time that it is drawn.
+#[derive(Default)]
+pub(super) struct Placeholders(Vec<VecDeque<Vec<Content>>>);
+
+impl Placeholders {
+    pub fn take(&mut self, path: &usvg::Path) -> Option<Vec<Content>> {
+        let [first, second] = path.data().points() else { return None };
+        let instances = self.0.get_mut(first.x as usize).filter(|_| [first.y, second.y] == SIGNATURE)?;
+        // A marker is visited once and drawn many times.
+        if instances.len() > 1 { instances.pop_front() } else { instances.front().cloned() }
+    }
+}
+
+/// The SVG to give to usvg, and what was taken out of it.
+pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Placeholders), Error> {
+    let (mut css, mut references, mut ids) = (String::new(), Vec::new(), FxHashMap::default());
+    for element in document.descendants().filter(Node::is_element) {
+        match element.tag_name().name() {
+            "style" => css.extend(element.children().filter_map(|child| child.text())),
+            "use" => references.extend(reference(element)),
+            _ => {}
+        }
+    }
+    if !references.is_empty() {
+        let mut named = FxHashMap::default();
+        for element in document.descendants() {
+            element.attribute("id").map(|id| named.entry(id).or_insert(element));
+        }
+        ids.extend(references.into_iter().filter_map(|id| Some((id, *named.get(id)?))));
+    }
+    let root = document.root_element();
+    let mut pass = Pass {
+        source,
+        sheet: StyleSheet::parse(&css),
+        viewport: viewport(root),
+        used: ids,
+        numbers: FxHashMap::default(),
+        edits: Vec::new(),
+        placeholders: Placeholders::default(),
+        visits: 0,
+    };
+    pass.visit(std::iter::once(root), Style::default(), 0)?;
+
+    pass.edits.sort_by_key(|(range, _)| range.start);
+    let (mut prepared, mut done) = (String::with_capacity(source.len()), 0);
+    for (range, replacement) in &pass.edits {
+        if range.start >= done {
+            prepared.extend([&source[done..range.start], replacement]);
+            done = range.end;
+        }
+    }
+    prepared.push_str(&source[done..]);
+    Ok((prepared, pass.placeholders))
+}
+
+fn reference<'a>(element: Node<'a, '_>) -> Option<&'a str> {
+    element.attributes().find(|attribute| attribute.name() == "href")?.value().trim().strip_prefix('#')
+}
+
+fn viewport(root: Node) -> Size {
+    match root.attribute("viewBox").and_then(|view| view.parse::<svgtypes::ViewBox>().ok()) {
+        Some(view) => Size::new(view.w, view.h),
+        None => frame(root, Size::new(100.0, 100.0)).size(),
+    }
+}
+
+fn frame(element: Node, viewport: Size) -> Rect {
+    let length =
+        |name, whole| element.attribute(name).and_then(|v| v.parse().ok()).map_or(0.0, |v| pixels(v, 16.0, whole));
+    let size = (length("width", viewport.width), length("height", viewport.height));
+    Rect::from_origin_size((length("x", viewport.width), length("y", viewport.height)), size)
+}
+
+struct Pass<'a, 'input> {
+    source: &'a str,
+    sheet: StyleSheet<'a>,
+    viewport: Size,
+    /// The elements that a `<use>` names.
+    used: FxHashMap<&'a str, Node<'a, 'input>>,
+    numbers: FxHashMap<NodeId, usize>,
+    edits: Vec<(Range<usize>, String)>,
+    placeholders: Placeholders,
+    visits: usize,
+}
+
+impl<'a, 'input> Pass<'a, 'input> {
+    /// Follows the order of painting, so that text under a `<use>` inherits from it.
+    fn visit(
+        &mut self,
+        siblings: impl Iterator<Item = Node<'a, 'input>>,
+        outer: Style,
+        depth: u32,
+    ) -> Result<(), Error> {
+        // Neighbouring texts share a placeholder, which spares usvg most of them.
+        let mut shared: Option<usize> = None;
+        for element in siblings.filter(Node::is_element) {
+            self.visits += 1;
+            if depth > MAX_DEPTH || self.visits > MAX_VISITS {
+                return Err(too_large());
+            }
+            let name = element.tag_name().name();
+            if !matches!(name, "text" | "image" | "flowRoot" | "foreignObject") {
+                shared = None;
+                self.descend(element, outer, depth)?;
+                continue;
+            }
+            let contents = self.contents(element, outer.child(element, &self.sheet));
+            let alone = self.must_stand_alone(element);
+            let number = match shared.filter(|_| !alone) {
+                Some(number) => {
+                    self.edits.push((element.range(), String::new()));
+                    number
+                }
+                None => self.new_instance(element),
+            };
+            self.placeholders.0[number].back_mut().into_iter().zip([contents]).for_each(|(all, more)| all.extend(more));
+            shared = (!alone).then_some(number);
+        }
+        Ok(())
+    }
+
+    fn descend(&mut self, element: Node<'a, 'input>, outer: Style, depth: u32) -> Result<(), Error> {
+        let name = element.tag_name().name();
+        if !matches!(name, "svg" | "g" | "a" | "switch" | "marker" | "defs" | "use") {
+            return Ok(());
+        }
+        let style = outer.child(element, &self.sheet).opaque();
+        match name {
+            _ if !style.displayed => Ok(()),
+            "defs" => self.visit(element.children().filter(|child| child.has_tag_name("marker")), style, depth + 1),
+            "use" => match reference(element).and_then(|id| self.used.get(id)).copied() {
+                Some(target) if target.has_tag_name("symbol") => {
+                    self.visit(target.children(), style.child(target, &self.sheet).opaque(), depth + 1)
+                }
+                Some(target) => self.visit(std::iter::once(target), style, depth + 1),
+                None => Ok(()),
+            },
+            _ => self.visit(element.children(), style, depth + 1),
+        }
+    }
+
+    fn must_stand_alone(&self, element: Node) -> bool {
+        let is_kept = |attribute: roxmltree::Attribute| match attribute.name() {
+            "id" => self.used.contains_key(attribute.value()),
+            "style" => attribute.value().contains("transform"),
+            name => KEPT.contains(&name),
+        };
+        element.attributes().any(is_kept) || element.parent().is_some_and(|parent| parent.has_tag_name("switch"))
+    }
+
+    fn new_instance(&mut self, element: Node) -> usize {
+        let number = *self.numbers.entry(element.id()).or_insert_with(|| {
+            let number = self.placeholders.0.len();
+            self.placeholders.0.push(VecDeque::new());
+            let kept = element.attributes().filter(|attribute| KEPT.contains(&attribute.name()));
+            let kept: Vec<&str> = kept.map(|attribute| &self.source[attribute.range()]).collect();
+            let inline = simplecss::DeclarationTokenizer::from(element.attribute("style").unwrap_or_default());
+            let transform = inline.filter(|declaration| declaration.name == "transform").last();
+            let transform =
+                transform.map(|t| format!(";transform:{}", t.value.replace(['"', '<', '&'], ""))).unwrap_or_default();
+            let [y0, y1] = SIGNATURE;
+            let style = format!("display:inline;marker:none;stroke:none{transform}");
+            let path = format!(r#"<path d="M{number} {y0}V{y1}" style="{style}" {}/>"#, kept.join(" "));
+            // In a switch, the fallback after HTML text is the one that has a position.
+            let has_fallback = html_before(element.next_sibling_element()).is_some();
+            self.edits.push((element.range(), if has_fallback { String::new() } else { path }));
+            number
+        });
+        self.placeholders.0[number].push_back(Vec::new());
+        number
+    }
+
+    fn contents(&self, element: Node, style: Style) -> Vec<Content> {
+        match element.tag_name().name() {
+            _ if !style.displayed => Vec::new(),
+            "text" => {
+                let mut lines = lay_out(element, style, &self.sheet, self.viewport);
+                // Editors shorten the fallback to fit, which could make two names one.
+                if let (Some(html), [line]) = (html_before(Some(element)), lines.as_mut_slice()) {
+                    line.string = html_words(html);
+                }
+                lines.into_iter().map(Content::Text).collect()
+            }
+            _ if !style.visible => Vec::new(),
+            "image" => vec![Content::Picture(frame(element, self.viewport))],
+            _ if html_words(element).is_empty() => Vec::new(),
+            _ => {
+                let region = element.descendants().find(|part| part.has_tag_name("rect")).unwrap_or(element);
+                vec![Content::Picture(frame(region, self.viewport))]
+            }
+        }
+    }
+}
+
+/// The HTML for which `fallback` stands in.
+fn html_before<'a, 'input>(fallback: Option<Node<'a, 'input>>) -> Option<Node<'a, 'input>> {
+    let fallback = fallback.filter(|element| element.parent().is_some_and(|parent| parent.has_tag_name("switch")))?;
+    fallback.prev_sibling_element().filter(|html| html.has_tag_name("foreignObject"))
+}
+
+fn html_words(html: Node) -> String {
+    let pieces = html.descendants().filter_map(|node| match node.tag_name().name() {
+        "br" | "div" | "p" => Some(" "),
+        _ => node.text().filter(|_| node.is_text()),
+    });
+    pieces.collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,250 @@
+//! Regions of a page, and the measures that grammars take of them. The y axis points down.
+
+use std::sync::Arc;
+
+use kurbo::{BezPath, Line, ParamCurve, ParamCurveNearest, Point, Rect, Shape};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+/// A point, a line or a region: the shape of an edge, or the place where it can relate to others.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Area {
+    /// One point.
+    Point(Point),
+    /// A straight line.
+    Line(Line),
+    /// A rectangle with its inside.
+    Rect(Rect),
+    /// A curve or an outline, without its inside.
+    Path(Arc<Polyline>),
+}
+
+/// A curve as a chain of points.
+#[derive(Debug, PartialEq)]
+pub struct Polyline {
+    points: Vec<Point>,
+    bounds: Rect,
+}
+
+impl Polyline {
+    /// The points, in order. An outline ends where it starts.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+}
+
+impl From<Point> for Area {
+    fn from(point: Point) -> Self {
+        Area::Point(point)
+    }
+}
+
+impl From<Line> for Area {
+    fn from(line: Line) -> Self {
+        Area::Line(line)
+    }
+}
+
+impl From<Rect> for Area {
+    fn from(rect: Rect) -> Self {
+        Area::Rect(rect.abs())
+    }
+}
+
+impl Area {
+    /// `points` must not be empty.
+    pub(crate) fn path(points: Vec<Point>) -> Self {
+        Area::Path(Arc::new(Polyline { bounds: bounds_of(&points), points }))
+    }
+
+    /// The smallest upright rectangle around it.
+    #[inline]
+    pub fn bounds(&self) -> Rect {
+        match self {
+            Area::Point(point) => Rect::new(point.x, point.y, point.x, point.y),
+            Area::Line(line) => Rect::from_points(line.p0, line.p1),
+            Area::Rect(rect) => *rect,
+            Area::Path(path) => path.bounds,
+        }
+    }
+
+    pub(crate) fn ends(&self) -> [Point; 2] {
+        match self {
+            Area::Point(point) => [*point; 2],
+            Area::Line(line) => [line.p0, line.p1],
+            Area::Rect(rect) => [rect.origin(), Point::new(rect.x1, rect.y1)],
+            Area::Path(path) => [path.points[0], path.points[path.points.len() - 1]],
+        }
+    }
+
+    pub(crate) fn length(&self) -> f64 {
+        match self {
+            Area::Line(line) => line.length(),
+            _ => self.segments().map(Line::length).sum(),
+        }
+    }
+
+    /// Its line, curve or border as straight pieces. A point is a piece of no length.
+    pub(crate) fn segments(&self) -> impl Iterator<Item = Line> + '_ {
+        let count = match self {
+            Area::Point(_) | Area::Line(_) => 1,
+            Area::Rect(_) => 4,
+            Area::Path(path) => path.points.len() - 1,
+        };
+        (0..count).map(move |i| match self {
+            Area::Point(point) => Line::new(*point, *point),
+            Area::Line(line) => *line,
+            Area::Rect(r) => {
+                let corners = [(r.x0, r.y0), (r.x1, r.y0), (r.x1, r.y1), (r.x0, r.y1)];
+                Line::new(corners[i], corners[(i + 1) % 4])
+            }
+            Area::Path(path) => Line::new(path.points[i], path.points[i + 1]),
+        })
+    }
+
+    /// The shortest distance to `other`; zero where they meet.
+    pub(crate) fn distance(&self, other: &Area) -> f64 {
+        if self.fills_its_bounds() && other.fills_its_bounds() {
+            let (a, b) = (self.bounds(), other.bounds());
+            let (dx, dy) = ((a.x0 - b.x1).max(b.x0 - a.x1).max(0.0), (a.y0 - b.y1).max(b.y0 - a.y1).max(0.0));
+            return (dx * dx + dy * dy).sqrt();
+        }
+        self.link(other).length()
+    }
+
+    #[inline]
+    fn fills_its_bounds(&self) -> bool {
+        match self {
+            Area::Point(_) | Area::Rect(_) => true,
+            Area::Line(line) => line.p0.x == line.p1.x || line.p0.y == line.p1.y,
+            Area::Path(_) => false,
+        }
+    }
+
+    /// The shortest line from this area to `other`.
+    pub(crate) fn link(&self, other: &Area) -> Line {
+        for (outer, inner) in [(self, other), (other, self)] {
+            let point = inner.ends()[0];
+            if matches!(outer, Area::Rect(_)) && outer.encloses(point) {
+                return Line::new(point, point);
+            }
+        }
+        let links = self.segments().flat_map(|a| other.segments().map(move |b| link_segments(a, b)));
+        shortest(links).unwrap_or(Line::new(self.ends()[0], other.ends()[0]))
+    }
+
+    /// Whether `point` lies in the rectangle, or within the outline.
+    pub(crate) fn encloses(&self, point: Point) -> bool {
+        let Rect { x0, y0, x1, y1 } = self.bounds();
+        let in_bounds = (x0..=x1).contains(&point.x) && (y0..=y1).contains(&point.y);
+        in_bounds && (!matches!(self, Area::Path(_)) || self.to_path().contains(point))
+    }
+
+    pub(crate) fn to_path(&self) -> BezPath {
+        let mut path = BezPath::new();
+        path.move_to(self.ends()[0]);
+        self.segments().for_each(|segment| path.line_to(segment.p1));
+        path
+    }
+}
+
+fn shortest(lines: impl Iterator<Item = Line>) -> Option<Line> {
+    lines.min_by(|a, b| (a.p1 - a.p0).hypot2().total_cmp(&(b.p1 - b.p0).hypot2()))
+}
+
+fn link_segments(a: Line, b: Line) -> Line {
+    if let Some(point) = crossing(a, b) {
+        return Line::new(point, point);
+    }
+    let from_a = [a.p0, a.p1].map(|end| Line::new(end, nearest_on(b, end)));
+    let from_b = [b.p0, b.p1].map(|end| Line::new(nearest_on(a, end), end));
+    shortest(from_a.into_iter().chain(from_b)).unwrap_or(a)
+}
+
+pub(crate) fn nearest_on(line: Line, point: Point) -> Point {
+    if line.p0 == line.p1 { line.p0 } else { line.eval(line.nearest(point, 0.0).t) }
+}
+
+/// Where two segments cross. Parallel ones never do.
+pub(crate) fn crossing(a: Line, b: Line) -> Option<Point> {
+    let (along_a, along_b, between) = (a.p1 - a.p0, b.p1 - b.p0, b.p0 - a.p0);
+    let turn = along_a.cross(along_b);
+    let (s, t) = (between.cross(along_b) / turn, between.cross(along_a) / turn);
+    ((0.0..=1.0).contains(&s) && (0.0..=1.0).contains(&t)).then(|| a.eval(s))
+}
+
+pub(crate) fn bounds_of(points: &[Point]) -> Rect {
+    let first = points.first().copied().unwrap_or_default();
+    points.iter().fold(Rect::from_points(first, first), |bounds, point| bounds.union_pt(*point))
+}
+
+/// The area inside a polygon.
+pub(crate) fn polygon_area(points: &[Point]) -> f64 {
+    let Some(&first) = points.first() else { return 0.0 };
+    points.windows(2).map(|pair| (pair[0] - first).cross(pair[1] - first)).sum::<f64>().abs() / 2.0
+}
+
+/// Each subpath as a chain of points, close enough for any drawing scale.
+pub(crate) fn flatten(path: &BezPath) -> Vec<Vec<Point>> {
+    let mut chains: Vec<Vec<Point>> = Vec::new();
+    for segment in path.segments() {
+        let steps = if matches!(segment, kurbo::PathSeg::Line(_)) { 1 } else { 8 };
+        let points = (1..=steps).map(|step| segment.eval(f64::from(step) / f64::from(steps)));
+        match chains.last_mut() {
+            Some(chain) if chain.last() == Some(&segment.start()) => chain.extend(points),
+            _ => chains.push(std::iter::once(segment.start()).chain(points).collect()),
+        }
+    }
+    chains
+}
+
+/// How far two sets of strokes are from having one shape, once each is stretched to a unit square:
+/// the largest distance from a point of one to the other.
+pub(crate) fn mismatch(a: &[Line], b: &[Line]) -> f64 {
+    let normalise = |lines: &[Line]| -> Vec<Line> {
+        let bounds = bounds_of(&lines.iter().flat_map(|line| [line.p0, line.p1]).collect::<Vec<_>>());
+        // Stretching a lone stroke sideways would turn its wobble into a shape.
+        let least = 0.25 * bounds.width().max(bounds.height()) + f64::MIN_POSITIVE;
+        let fit = |p: Point| {
+            let offset = p - bounds.center();
+            Point::new(offset.x / bounds.width().max(least), offset.y / bounds.height().max(least))
+        };
+        lines.iter().map(|line| Line::new(fit(line.p0), fit(line.p1))).collect()
+    };
+    let farthest = |from: &[Line], to: &[Line]| {
+        let samples = from.iter().flat_map(|line| (0..=8).map(|step| line.eval(f64::from(step) / 8.0)));
+        samples
+            .map(|p| to.iter().map(|line| nearest_on(*line, p).distance(p)).fold(f64::MAX, f64::min))
+            .fold(0.0, f64::max)
+    };
+    let (a, b) = (normalise(a), normalise(b));
+    farthest(&a, &b).max(farthest(&b, &a))
+}
+
+/// An R-tree of numbered boxes.
+pub(crate) type BoxTree = RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>;
+
+pub(crate) fn box_tree(boxes: impl Iterator<Item = (Rect, u32)>) -> BoxTree {
+    RTree::bulk_load(boxes.map(|(rect, id)| GeomWithData::new(Rectangle::from_aabb(envelope(rect)), id)).collect())
+}
+
+pub(crate) fn envelope(rect: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1])
+}
+
+/// The numbers of the boxes that meet, in order, or `None` if they are far more than any drawing has.
+pub(crate) fn join(a: &BoxTree, b: &BoxTree, wanted: impl Fn(u32, u32) -> bool) -> Option<Vec<(u32, u32)>> {
+    let limit = 2_000_000 + 50 * (a.size() + b.size());
+    let mut pairs = Vec::new();
+    for (seen, (left, right)) in a.intersection_candidates_with_other_tree(b).enumerate() {
+        if seen > limit {
+            return None;
+        }
+        if wanted(left.data, right.data) {
+            pairs.push((left.data, right.data));
+        }
+    }
+    pairs.sort_unstable();
+    Some(pairs)
+}

@@ -1,0 +1,27 @@
+//! The grammar files that are compiled into the library.
+
+macro_rules! grammar_files {
+    ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../grammars/", $name, ".dg")))),*] };
+}
+
+/// The languages, then the parts that they import.
+pub(super) const FILES: [(&str, &str); 9] = grammar_files![
+    "ladder",
+    "ladder-basic",
+    "flowchart",
+    "parts/strokes",
+    "parts/ladder-symbols",
+    "parts/ladder-names",
+    "parts/ladder-wiring",
+    "parts/ladder-blocks",
+    "parts/ladder-model",
+];
+
+pub(super) const LANGUAGES: [&str; 3] = ["ladder", "ladder-basic", "flowchart"];
+
+/// The languages that are tried when none is named.
+pub(crate) const DETECTED: [&str; 2] = ["ladder", "flowchart"];
+
+pub(super) fn source(name: &str) -> Option<&'static str> {
+    FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+}

@@ -1,0 +1,87 @@
+//! The kinds of edge that a grammar knows.
+
+/// Which step makes the edges of a label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EdgeKind {
+    /// Ink as the engine offers it to every grammar: a line, arc, outline, fill, text or picture.
+    Figure,
+    /// A component, made by a `symbol` rule.
+    Symbol,
+    /// A spatial relationship, found by a `relation`.
+    Relation,
+    /// An edge made by a `reduce` rule.
+    Reduced,
+    /// A nonterminal, made by a production.
+    Nonterminal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Label(pub u32);
+
+impl Label {
+    pub const LINE: Label = Label(0);
+    pub const ARC: Label = Label(1);
+    pub const OUTLINE: Label = Label(2);
+    pub const FILL: Label = Label(3);
+    pub const TEXT: Label = Label(4);
+    pub const PICTURE: Label = Label(5);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+const FIGURES: [(&str, &[&str]); 6] = [
+    ("line", &["thickness", "dashed"]),
+    ("arc", &["thickness", "dashed", "middle", "turn"]),
+    ("outline", &["thickness", "dashed", "sides", "arcs", "solidity"]),
+    ("fill", &["tint", "solidity"]),
+    ("text", &["string", "size"]),
+    ("picture", &[]),
+];
+
+/// The name of the last attachment area of every figure and symbol, which is its whole shape.
+pub(crate) const BODY: &str = "body";
+
+#[derive(Clone, Debug)]
+pub(crate) struct LabelInfo {
+    pub name: String,
+    pub kind: EdgeKind,
+    /// The names of its tentacles.
+    pub nodes: Vec<String>,
+    pub attributes: Vec<String>,
+    /// Whether productions use it, so that its edges belong to the model.
+    pub terminal: bool,
+}
+
+impl LabelInfo {
+    pub fn has_body(&self) -> bool {
+        matches!(self.kind, EdgeKind::Figure | EdgeKind::Symbol)
+    }
+
+    /// The number of nodes that a pattern lists.
+    pub fn arity(&self) -> usize {
+        self.nodes.len() - usize::from(self.has_body())
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<usize> {
+        self.attributes.iter().position(|attribute| attribute == name)
+    }
+
+    pub fn node(&self, name: &str) -> Option<usize> {
+        self.nodes.iter().position(|node| node == name)
+    }
+}
+
+/// The labels that every grammar starts with.
+pub(crate) fn figure_labels() -> Vec<LabelInfo> {
+    let info = |(name, attributes): (&str, &[&str])| LabelInfo {
+        name: name.into(),
+        kind: EdgeKind::Figure,
+        nodes: vec![BODY.into()],
+        attributes: attributes.iter().map(ToString::to_string).collect(),
+        terminal: false,
+    };
+    FIGURES.map(info).into()
+}

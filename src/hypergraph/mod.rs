@@ -1,0 +1,310 @@
+//! The one graph type that all stages share.
+//!
+//! A stage adds edges and retires those it has used up. Retired edges stay behind as the parts of
+//! later ones, so every edge can be traced to its ink.
+
+mod label;
+mod value;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use kurbo::Rect;
+use petgraph::unionfind::UnionFind;
+
+pub use label::EdgeKind;
+pub(crate) use label::{BODY, Label, LabelInfo, figure_labels};
+pub(crate) use value::Key;
+pub use value::{List, Value};
+
+use crate::geometry::Area;
+
+/// A node: an attachment area, or several that were unified.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub(crate) u32);
+
+/// The identity of an edge within its hypergraph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EdgeId(pub(crate) u32);
+
+impl NodeId {
+    /// A number that no other node of the hypergraph has.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl EdgeId {
+    /// A number that no other edge of the hypergraph has.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Record {
+    shape: Area,
+    label: Label,
+    alive: bool,
+    first_node: u32,
+    first_attribute: u32,
+    parts: Range<u32>,
+}
+
+/// Labelled hyperedges with attributes, and the nodes they attach to.
+#[derive(Clone, Debug)]
+pub struct Hypergraph {
+    labels: Arc<[LabelInfo]>,
+    records: Vec<Record>,
+    by_label: Vec<Vec<EdgeId>>,
+    tentacles: Vec<NodeId>,
+    attributes: Vec<Value>,
+    parts: Vec<EdgeId>,
+    areas: Vec<Area>,
+    /// For each node, the one that stands for all it was unified with.
+    roots: Vec<NodeId>,
+}
+
+/// A view of one edge.
+#[derive(Clone, Copy)]
+pub struct Edge<'a> {
+    graph: &'a Hypergraph,
+    id: EdgeId,
+}
+
+impl<'a> Edge<'a> {
+    /// Its identity.
+    pub fn id(self) -> EdgeId {
+        self.id
+    }
+
+    /// Its label, as the grammar spells it.
+    pub fn label(self) -> &'a str {
+        &self.graph.info(self.id).name
+    }
+
+    /// Which step made it.
+    pub fn kind(self) -> EdgeKind {
+        self.graph.info(self.id).kind
+    }
+
+    /// Where it is on the page.
+    pub fn shape(self) -> &'a Area {
+        self.graph.shape(self.id)
+    }
+
+    /// The nodes it attaches to, in order. For a figure or a symbol, the last is its `body`.
+    pub fn nodes(self) -> impl Iterator<Item = NodeId> + 'a {
+        self.graph.nodes(self.id).iter().map(move |node| self.graph.root(*node))
+    }
+
+    /// Its attributes, by name.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a Value)> {
+        let names = &self.graph.info(self.id).attributes;
+        names.iter().enumerate().map(move |(slot, name)| (name.as_str(), self.graph.attribute(self.id, slot)))
+    }
+
+    /// One attribute, if its label has it.
+    pub fn attribute(self, name: &str) -> Option<&'a Value> {
+        Some(self.graph.attribute(self.id, self.graph.info(self.id).attribute(name)?))
+    }
+
+    /// The edges it was made from. For a nonterminal these are its children in the derivation.
+    pub fn parts(self) -> impl Iterator<Item = Edge<'a>> {
+        self.graph.parts(self.id).iter().map(move |part| self.graph.edge(*part))
+    }
+}
+
+impl Hypergraph {
+    /// The edges of this stage, in the order they were made.
+    pub fn edges(&self) -> impl Iterator<Item = Edge<'_>> {
+        self.ids().filter(|id| self.is_alive(*id)).map(|id| self.edge(id))
+    }
+
+    pub(crate) fn new() -> Self {
+        let labels: Arc<[LabelInfo]> = figure_labels().into();
+        Self {
+            by_label: vec![Vec::new(); labels.len()],
+            labels,
+            records: Vec::new(),
+            tentacles: Vec::new(),
+            attributes: Vec::new(),
+            parts: Vec::new(),
+            areas: Vec::new(),
+            roots: Vec::new(),
+        }
+    }
+
+    /// Opens a graph of figures to the labels of a grammar.
+    pub(crate) fn adopt(&mut self, labels: Arc<[LabelInfo]>) {
+        self.by_label.resize(labels.len(), Vec::new());
+        self.labels = labels;
+    }
+
+    pub(crate) fn add_node(&mut self, area: Area) -> NodeId {
+        let node = NodeId(self.areas.len() as u32);
+        self.areas.push(area);
+        self.roots.push(node);
+        node
+    }
+
+    /// Adds an edge. A figure or symbol gets its `body` node here, and missing attributes are none.
+    pub(crate) fn add_edge(
+        &mut self,
+        label: Label,
+        shape: Area,
+        nodes: &[NodeId],
+        attributes: impl IntoIterator<Item = (usize, Value)>,
+        parts: &[EdgeId],
+    ) -> EdgeId {
+        let id = EdgeId(self.records.len() as u32);
+        let (first_node, first_attribute, first_part) = (self.tentacles.len(), self.attributes.len(), self.parts.len());
+        self.tentacles.extend(nodes);
+        if self.labels[label.index()].has_body() {
+            let body = self.add_node(shape.clone());
+            self.tentacles.push(body);
+        }
+        self.attributes.resize(first_attribute + self.labels[label.index()].attributes.len(), Value::None);
+        for (slot, value) in attributes {
+            self.attributes[first_attribute + slot] = value;
+        }
+        self.parts.extend(parts);
+        self.records.push(Record {
+            shape,
+            label,
+            alive: true,
+            first_node: first_node as u32,
+            first_attribute: first_attribute as u32,
+            parts: first_part as u32..self.parts.len() as u32,
+        });
+        self.by_label[label.index()].push(id);
+        id
+    }
+
+    pub(crate) fn retire(&mut self, edge: EdgeId) {
+        self.records[edge.index()].alive = false;
+    }
+
+    pub(crate) fn unify(&mut self, pairs: &[(NodeId, NodeId)]) {
+        let mut sets = UnionFind::<u32>::new(self.roots.len());
+        for (a, b) in pairs {
+            sets.union(self.root(*a).0, self.root(*b).0);
+        }
+        for root in &mut self.roots {
+            *root = NodeId(sets.find_mut(root.0));
+        }
+    }
+
+    pub(crate) fn edge(&self, id: EdgeId) -> Edge<'_> {
+        Edge { graph: self, id }
+    }
+
+    /// All edges, retired ones too.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = EdgeId> + use<> {
+        (0..self.records.len() as u32).map(EdgeId)
+    }
+
+    /// All edges with a label, retired ones too.
+    pub(crate) fn labelled(&self, label: Label) -> &[EdgeId] {
+        &self.by_label[label.index()]
+    }
+
+    pub(crate) fn edge_count(&self) -> usize {
+        self.records.len()
+    }
+
+    pub(crate) fn node_count(&self) -> usize {
+        self.roots.len()
+    }
+
+    pub(crate) fn attribute_count(&self) -> usize {
+        self.attributes.len()
+    }
+
+    #[inline]
+    pub(crate) fn is_alive(&self, edge: EdgeId) -> bool {
+        self.records[edge.index()].alive
+    }
+
+    #[inline]
+    pub(crate) fn label(&self, edge: EdgeId) -> Label {
+        self.records[edge.index()].label
+    }
+
+    #[inline]
+    pub(crate) fn info(&self, edge: EdgeId) -> &LabelInfo {
+        &self.labels[self.label(edge).index()]
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self, edge: EdgeId) -> &Area {
+        &self.records[edge.index()].shape
+    }
+
+    pub(crate) fn bounds(&self, edge: EdgeId) -> Rect {
+        self.shape(edge).bounds()
+    }
+
+    /// The nodes as they were attached; [`Self::root`] tells what became of each.
+    #[inline]
+    pub(crate) fn nodes(&self, edge: EdgeId) -> &[NodeId] {
+        &self.tentacles[self.records[edge.index()].first_node as usize..][..self.info(edge).nodes.len()]
+    }
+
+    /// The nodes that a pattern lists, after unification.
+    pub(crate) fn attached(&self, edge: EdgeId) -> impl Iterator<Item = NodeId> + '_ {
+        self.edge(edge).nodes().take(self.info(edge).arity())
+    }
+
+    #[inline]
+    pub(crate) fn root(&self, node: NodeId) -> NodeId {
+        self.roots[node.index()]
+    }
+
+    #[inline]
+    pub(crate) fn area(&self, node: NodeId) -> &Area {
+        &self.areas[node.index()]
+    }
+
+    /// A number for one attribute of one edge, below [`Self::attribute_count`].
+    #[inline]
+    pub(crate) fn attribute_index(&self, edge: EdgeId, slot: usize) -> usize {
+        self.records[edge.index()].first_attribute as usize + slot
+    }
+
+    #[inline]
+    pub(crate) fn attribute(&self, edge: EdgeId, slot: usize) -> &Value {
+        &self.attributes[self.attribute_index(edge, slot)]
+    }
+
+    pub(crate) fn set_attribute(&mut self, edge: EdgeId, slot: usize, value: Value) {
+        let index = self.attribute_index(edge, slot);
+        self.attributes[index] = value;
+    }
+
+    #[inline]
+    pub(crate) fn parts(&self, edge: EdgeId) -> &[EdgeId] {
+        let Range { start, end } = self.records[edge.index()].parts;
+        &self.parts[start as usize..end as usize]
+    }
+
+    /// The edges that the live terminals came from, with the symbols that were unified into their nodes.
+    pub(crate) fn understood(&self) -> FixedBitSet {
+        let mut edges = FixedBitSet::with_capacity(self.records.len());
+        let mut nodes = FixedBitSet::with_capacity(self.roots.len());
+        for edge in self.ids().filter(|edge| self.is_alive(*edge) && self.info(*edge).terminal) {
+            edges.insert(edge.index());
+            nodes.extend(self.edge(edge).nodes().map(NodeId::index));
+        }
+        // Parts are older than what they make, so one pass from the newest edge reaches them all.
+        for edge in self.ids().rev() {
+            let is_symbol = self.info(edge).kind == EdgeKind::Symbol;
+            if edges[edge.index()] || (is_symbol && self.edge(edge).nodes().any(|node| nodes[node.index()])) {
+                edges.insert(edge.index());
+                edges.extend(self.parts(edge).iter().map(|part| part.index()));
+            }
+        }
+        edges
+    }
+}

@@ -1,0 +1,94 @@
+//! Legal, unique identifiers for drawn names.
+
+use std::sync::LazyLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::program::PROGRAM_NAME;
+
+const TYPES: &str = "BOOL BYTE WORD DWORD LWORD SINT INT DINT LINT USINT UINT UDINT ULINT REAL LREAL TIME DATE TOD DT \
+    TIME_OF_DAY DATE_AND_TIME STRING WSTRING BCD";
+const KEYWORDS: &str = "ACTION ANY ARRAY AT BY CASE CONFIGURATION CONSTANT CONTINUE DO ELSE ELSIF EN ENO EXIT FALSE FOR FROM \
+    FUNCTION FUNCTION_BLOCK F_EDGE IF INITIAL_STEP NON_RETAIN OF ON PROGRAM READ_ONLY READ_WRITE REPEAT RESOURCE RETAIN RETURN \
+    R_EDGE STEP STRUCT TASK THEN TO TRANSITION TRUE TYPE UNTIL VAR WHILE WITH REF REF_TO VOID \
+    ANY_DERIVED ANY_ELEMENTARY ANY_MAGNITUDE ANY_NUM ANY_REAL ANY_INT ANY_BIT ANY_STRING ANY_DATE \
+    VAR_INPUT VAR_OUTPUT VAR_IN_OUT VAR_EXTERNAL VAR_GLOBAL VAR_TEMP VAR_ACCESS VAR_CONFIG \
+    END_ACTION END_CASE END_CONFIGURATION END_FOR END_FUNCTION END_FUNCTION_BLOCK END_IF END_PROGRAM END_REPEAT END_RESOURCE \
+    END_STEP END_STRUCT END_TRANSITION END_TYPE END_VAR END_WHILE";
+const INSTRUCTIONS: &str =
+    "LD LDN ST STN S R S1 R1 CLK CU CD PV IN PT ANDN ORN XORN CAL CALC CALCN RET RETC RETCN JMP JMPC JMPCN";
+const FUNCTIONS: &str = "AND OR XOR NOT ADD SUB MUL DIV MOD EXPT MOVE GT GE EQ LE LT NE ABS SQRT LN LOG EXP SIN COS TAN ASIN ACOS \
+    ATAN SHL SHR ROL ROR SEL MAX MIN LIMIT MUX LEN LEFT RIGHT MID CONCAT INSERT DELETE REPLACE FIND TRUNC MULTIME DIVTIME \
+    ADD_TIME ADD_TOD_TIME ADD_DT_TIME SUB_TIME SUB_DATE_DATE SUB_TOD_TIME SUB_TOD_TOD SUB_DT_TIME SUB_DT_DT CONCAT_DATE_TOD";
+/// Blocks that matiec's library adds, and macros in the C that it writes.
+const COMPILER_NAMES: &str = "RTC INTEGRAL DERIVATIVE PID RAMP HYSTERESIS SEMA NULL EOF NAN INFINITY";
+
+fn words(list: &'static str) -> impl Iterator<Item = &'static str> {
+    list.split_whitespace()
+}
+
+pub(super) fn is_function(name: &str) -> bool {
+    let name = name.to_ascii_uppercase();
+    let is_type = |name: &str| words(TYPES).any(|known| known == name);
+    words(FUNCTIONS).any(|known| known == name)
+        || name.split_once("_TO_").is_some_and(|(from, to)| is_type(from) && is_type(to))
+}
+
+pub(super) fn is_reserved(name: &str) -> bool {
+    static RESERVED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        [TYPES, KEYWORDS, INSTRUCTIONS, FUNCTIONS, COMPILER_NAMES].into_iter().flat_map(words).collect()
+    });
+    let name = name.to_ascii_uppercase();
+    RESERVED.contains(name.as_str())
+        || (name.contains("_TO_") && is_function(&name))
+        || super::blocks::standard(&name).is_some()
+}
+
+/// Whether it is spelt like an identifier. It may still be reserved.
+pub(super) fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !name.ends_with('_')
+        && !name.contains("__")
+}
+
+/// The identifiers in use. Letter case does not tell them apart.
+pub(super) struct Identifiers {
+    /// Each with the last number that was put after it.
+    taken: FxHashMap<String, usize>,
+}
+
+impl Identifiers {
+    pub fn new() -> Self {
+        Self { taken: [(PROGRAM_NAME.to_ascii_uppercase(), 1)].into_iter().collect() }
+    }
+
+    /// Takes the name as it is, if it is legal and free.
+    pub fn take(&mut self, name: &str) -> bool {
+        let key = name.to_ascii_uppercase();
+        is_identifier(name)
+            && !self.taken.contains_key(&key)
+            && !is_reserved(name)
+            && self.taken.insert(key, 1).is_none()
+    }
+
+    /// Takes the free identifier that is closest to the name.
+    pub fn invent(&mut self, name: &str) -> String {
+        let plain = deunicode::deunicode(name);
+        let mut stem = plain
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join("_");
+        if !is_identifier(&stem) || is_reserved(&stem) {
+            stem = format!("v_{stem}").trim_end_matches('_').into();
+        }
+        let mut identifier = stem.clone();
+        while !self.take(&identifier) {
+            let count = self.taken.entry(stem.to_ascii_uppercase()).or_insert(1);
+            *count += 1;
+            identifier = format!("{stem}_{count}");
+        }
+        identifier
+    }
+}

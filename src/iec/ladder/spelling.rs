@@ -1,0 +1,85 @@
+//! Tells a symbol's lines of text apart: its tag, its address and its description.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::circuit::Label;
+
+static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"^(?:%[A-Za-z]{1,2} ?[0-9]+|%?[A-Za-z]{0,4} ?[0-9]*[.:/][0-9]+)(?:[.:/][0-9]+)*$")
+        .expect("a valid pattern")
+});
+static LOCATION: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"^%[IQM]([XW]?)[0-9]+(?:\.[0-9]+)*$").expect("a valid pattern"));
+
+pub(super) struct Spelling {
+    pub tag: Option<String>,
+    pub address: Option<String>,
+    /// The other lines, from the farthest to the nearest.
+    pub rest: Vec<String>,
+    /// Those of the other lines that could as well have been the tag, or a part of it.
+    pub rivals: Vec<String>,
+}
+
+fn is_word(line: &str) -> bool {
+    is_quoted(line) || !line.contains(char::is_whitespace)
+}
+
+fn is_quoted(line: &str) -> bool {
+    line.len() > 2 && line.starts_with('"') && line.ends_with('"')
+}
+
+/// Whether it looks like a name in a program rather than a word of a sentence.
+fn is_technical(line: &str) -> bool {
+    let inner_capital = line.chars().skip(1).any(char::is_uppercase);
+    is_word(line) && (is_quoted(line) || inner_capital || line.contains(|c: char| c.is_ascii_digit() || c == '_'))
+}
+
+impl Spelling {
+    pub fn of(label: &Label) -> Spelling {
+        let mut lines: Vec<String> =
+            label.iter().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        let mut take =
+            |wanted: &dyn Fn(&str) -> bool| lines.iter().position(|line| wanted(line)).map(|found| lines.remove(found));
+        let is_number = |line: &str| line.chars().all(|c| c.is_ascii_digit());
+        let mut address = take(&|line| ADDRESS.is_match(line));
+        // Some tools write the word above the symbol and the bit below it.
+        if let Some(word) = address.as_mut().filter(|word| word.contains(':') && !word.contains('/')) {
+            word.extend(take(&is_number).map(|bit| format!("/{bit}")));
+        }
+        let mut tag = take(&|line| is_technical(line) && !is_number(line)).or_else(|| take(&is_word));
+        lines.reverse();
+        if tag.is_none() && address.is_none() {
+            tag = Some(std::mem::take(&mut lines).join(" "));
+        }
+        let is_sure = tag.as_deref().is_some_and(is_technical);
+        let rivals = lines.iter().filter(|line| !is_sure || is_technical(line)).cloned().collect();
+        Spelling { tag, address, rest: lines, rivals }
+    }
+
+    pub fn shown(&self) -> &str {
+        self.tag.as_deref().or(self.address.as_deref()).unwrap_or_default()
+    }
+}
+
+/// Equal for tags that name one variable. As in IEC 61131-3, letter case does not matter.
+pub(super) fn tag_key(tag: &str) -> String {
+    tag.trim_matches('"').to_uppercase()
+}
+
+/// Equal for the spellings of one address: `%IX0.1`, `%I0.1` and `I 0.1`.
+pub(super) fn address_key(address: &str) -> String {
+    let key = address.to_ascii_uppercase().replace([' ', '%'], "");
+    ["IX", "QX", "MX"]
+        .iter()
+        .find(|bit| key.starts_with(*bit))
+        .map_or(key.clone(), |bit| key.replacen(bit, &bit[..1], 1))
+}
+
+/// The address as an IEC location, if it is one that suits the type.
+pub(super) fn location(address: &str, type_name: &str) -> Option<String> {
+    let address = address.to_ascii_uppercase().replace(' ', "");
+    let suits = LOCATION.captures(&address)?[1].eq("W").then_some("INT").unwrap_or("BOOL") == type_name;
+    suits.then_some(address)
+}

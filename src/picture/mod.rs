@@ -1,0 +1,82 @@
+//! Shows what was understood: an annotated drawing, and each stage as SVG, DOT or JSON.
+
+mod canvas;
+mod data;
+mod stages;
+
+use fixedbitset::FixedBitSet;
+use kurbo::{Circle, Ellipse, Point, Vec2};
+
+pub use stages::{Stage, View, explain};
+
+use self::canvas::{AMBER, Canvas, GREEN, GREY, RED};
+use crate::diagnostic::Diagnostic;
+use crate::drawing::Drawing;
+use crate::hypergraph::{EdgeId, EdgeKind, Hypergraph, Label, Value};
+
+/// The drawing as SVG: what was understood is green, other ink is grey, and each diagnostic is circled and numbered.
+///
+/// `graph` is that of the model or of a later step. Pieces that were left out for their errors are grey.
+pub fn annotate(drawing: &Drawing, graph: &Hypergraph, diagnostics: &[Diagnostic]) -> String {
+    let mut canvas = Canvas::new(drawing);
+    draw_ink(&mut canvas, graph, &graph.understood());
+    let size = canvas.size;
+    let colour = |diagnostic: &Diagnostic| if diagnostic.is_error() { RED } else { AMBER };
+    let left = canvas.bounds.x0;
+    for (diagnostic, number) in diagnostics.iter().zip(1..) {
+        let Some(bounds) = diagnostic.bounds() else { continue };
+        let radii = Vec2::new(0.65 * bounds.width(), 0.65 * bounds.height()) + Vec2::new(0.6 * size, 0.6 * size);
+        canvas.path(&Ellipse::new(bounds.center(), radii, 0.0), &canvas.pen(colour(diagnostic), size / 7.0, false));
+        badge(
+            &mut canvas,
+            bounds.center() + 0.75 * radii + Vec2::new(0.35 * size, 0.35 * size),
+            number,
+            colour(diagnostic),
+        );
+    }
+    let mut y = canvas.bounds.y1 + 0.5 * size;
+    for (diagnostic, number) in diagnostics.iter().zip(1..) {
+        y += 1.8 * size;
+        badge(&mut canvas, Point::new(left + 0.7 * size, y - 0.35 * size), number, colour(diagnostic));
+        canvas.text(&diagnostic.message, Point::new(left + 2.0 * size, y), size, None, colour(diagnostic));
+    }
+    canvas.finish()
+}
+
+fn badge(canvas: &mut Canvas, center: Point, number: usize, colour: &str) {
+    let (size, number) = (0.9 * canvas.size, number.to_string());
+    let half_width = 0.28 * size * number.len() as f64;
+    canvas.path(&Circle::new(center, (half_width + 0.3 * size).max(0.72 * size)), &format!(r#"fill="{colour}""#));
+    canvas.text(&number, center + Vec2::new(-half_width, 0.35 * size), size, None, "white");
+}
+
+/// All figures, and the ready-made symbols, which have no ink but their shape.
+fn draw_ink(canvas: &mut Canvas, graph: &Hypergraph, understood: &FixedBitSet) {
+    let is_ink = |edge: &EdgeId| match graph.info(*edge).kind {
+        EdgeKind::Figure => graph.label(*edge) != Label::OUTLINE,
+        kind => kind == EdgeKind::Symbol && graph.parts(*edge).is_empty(),
+    };
+    let is_shading = |edge: &EdgeId| graph.label(*edge) == Label::FILL;
+    for edge in graph.ids().filter(is_shading).chain(graph.ids().filter(|edge| is_ink(edge) && !is_shading(edge))) {
+        draw_figure(canvas, graph, edge, if understood.contains(edge.index()) { GREEN } else { GREY });
+    }
+}
+
+fn draw_figure(canvas: &mut Canvas, graph: &Hypergraph, id: EdgeId, colour: &str) {
+    let edge = graph.edge(id);
+    let number = |name| if let Some(Value::Number(number)) = edge.attribute(name) { *number } else { 0.0 };
+    let holds = |name| edge.attribute(name) == Some(&Value::Bool(true));
+    let bounds = edge.shape().bounds();
+    match graph.label(id) {
+        Label::TEXT => {
+            let string = edge.attribute("string").and_then(Value::as_text).unwrap_or_default();
+            canvas.text(string, Point::new(bounds.x0, bounds.y1), number("size"), Some(bounds.width()), colour);
+        }
+        Label::FILL => canvas.area(
+            edge.shape(),
+            &format!(r#"fill="{colour}" fill-opacity="{}""#, if holds("tint") { 0.15 } else { 1.0 }),
+        ),
+        label => canvas
+            .area(edge.shape(), &canvas.pen(colour, number("thickness"), holds("dashed") || label == Label::PICTURE)),
+    }
+}

@@ -1,0 +1,278 @@
+//! The measures and functions that every grammar has.
+
+use std::sync::Arc;
+
+use kurbo::{BezPath, Line, Point, Rect};
+use regex::Regex;
+use rustc_hash::FxHashSet;
+
+use super::evaluate::{list, text};
+use super::{Expr, Machine, Outcome, Stop};
+use crate::geometry::{self, Area};
+use crate::hypergraph::{Key, Value};
+
+/// A field that everything with a place has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Measure {
+    Left,
+    Right,
+    Top,
+    Bottom,
+    X,
+    Y,
+    Width,
+    Height,
+    Length,
+    Center,
+    Start,
+    End,
+    Bounds,
+}
+
+impl Measure {
+    pub const ALL: [(&str, Measure); 13] = [
+        ("left", Measure::Left),
+        ("right", Measure::Right),
+        ("top", Measure::Top),
+        ("bottom", Measure::Bottom),
+        ("x", Measure::X),
+        ("y", Measure::Y),
+        ("width", Measure::Width),
+        ("height", Measure::Height),
+        ("length", Measure::Length),
+        ("center", Measure::Center),
+        ("start", Measure::Start),
+        ("end", Measure::End),
+        ("bounds", Measure::Bounds),
+    ];
+
+    pub fn named(name: &str) -> Option<Measure> {
+        Self::ALL.iter().find(|(known, _)| *known == name).map(|(_, measure)| *measure)
+    }
+
+    /// Whether it is a number that the bounding box decides.
+    #[inline]
+    pub fn is_of_bounds(self) -> bool {
+        self as u8 <= Measure::Height as u8
+    }
+
+    #[inline]
+    pub fn of_bounds(self, bounds: Rect) -> f64 {
+        match self {
+            Measure::Left => bounds.x0,
+            Measure::Right => bounds.x1,
+            Measure::Top => bounds.y0,
+            Measure::Bottom => bounds.y1,
+            Measure::X => bounds.center().x,
+            Measure::Y => bounds.center().y,
+            Measure::Width => bounds.width(),
+            _ => bounds.height(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Function {
+    Point,
+    Rect,
+    Segment,
+    Grow,
+    Hull,
+    Distance,
+    Meeting,
+    Contains,
+    Crosses,
+    Mismatch,
+    Abs,
+    Min,
+    Max,
+    Median,
+    Count,
+    First,
+    Last,
+    Unique,
+    Flatten,
+    Join,
+    Upper,
+    Trim,
+    Indent,
+    Fail,
+}
+
+impl Function {
+    /// Each with its name and its number of arguments.
+    pub const ALL: [(&str, Function, usize); 24] = [
+        ("point", Function::Point, 2),
+        ("rect", Function::Rect, 4),
+        ("segment", Function::Segment, 2),
+        ("grow", Function::Grow, 3),
+        ("hull", Function::Hull, 1),
+        ("distance", Function::Distance, 2),
+        ("meeting", Function::Meeting, 2),
+        ("contains", Function::Contains, 2),
+        ("crosses", Function::Crosses, 3),
+        ("mismatch", Function::Mismatch, 2),
+        ("abs", Function::Abs, 1),
+        ("min", Function::Min, 2),
+        ("max", Function::Max, 2),
+        ("median", Function::Median, 1),
+        ("count", Function::Count, 1),
+        ("first", Function::First, 1),
+        ("last", Function::Last, 1),
+        ("unique", Function::Unique, 1),
+        ("flatten", Function::Flatten, 1),
+        ("join", Function::Join, 2),
+        ("upper", Function::Upper, 1),
+        ("trim", Function::Trim, 1),
+        ("indent", Function::Indent, 1),
+        ("fail", Function::Fail, 2),
+    ];
+}
+
+/// A function whose second argument is a regular expression, compiled with the grammar.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum TextSearch {
+    Matches,
+    Find,
+    Replace,
+}
+
+impl TextSearch {
+    pub const ALL: [(&str, TextSearch, usize); 3] =
+        [("matches", TextSearch::Matches, 2), ("find", TextSearch::Find, 2), ("replace", TextSearch::Replace, 3)];
+}
+
+impl Machine<'_> {
+    pub(super) fn measure(&self, owner: &Value, measure: Measure) -> Outcome<Value> {
+        if let Value::List(owners) = owner {
+            return Ok(Value::List(owners.iter().map(|owner| self.measure(owner, measure)).collect::<Outcome<_>>()?));
+        }
+        let area = self.area_of(owner)?;
+        Ok(match measure {
+            Measure::Length => Value::Number(area.length()),
+            Measure::Center => place(area.bounds().center()),
+            Measure::Start => place(area.ends()[0]),
+            Measure::End => place(area.ends()[1]),
+            Measure::Bounds => place(area.bounds()),
+            _ => Value::Number(measure.of_bounds(area.bounds())),
+        })
+    }
+
+    pub(super) fn call(&mut self, function: Function, arguments: &[Expr]) -> Outcome<Value> {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|number| &arguments[number.min(arguments.len() - 1)]);
+        Ok(match function {
+            Function::Point => place(Point::new(self.coordinate(a)?, self.coordinate(b)?)),
+            Function::Rect => {
+                place(Rect::new(self.coordinate(a)?, self.coordinate(b)?, self.coordinate(c)?, self.coordinate(d)?))
+            }
+            Function::Segment => place(Line::new(self.bounds(a)?.center(), self.bounds(b)?.center())),
+            Function::Grow => place(self.bounds(a)?.inflate(self.coordinate(b)?, self.coordinate(c)?)),
+            Function::Hull => {
+                let all = self
+                    .list(a)?
+                    .iter()
+                    .map(|item| self.area_of(item).map(Area::bounds))
+                    .collect::<Outcome<Vec<_>>>()?;
+                all.into_iter().reduce(|a, b| a.union(b)).map_or(Value::None, place)
+            }
+            Function::Distance => self.area(a)?.distance(&self.area(b)?).into(),
+            Function::Meeting => place(self.area(a)?.link(&self.area(b)?).midpoint()),
+            Function::Contains => {
+                let (outer, inner) = (self.area(a)?, self.bounds(b)?);
+                (outer.bounds().contains_rect(inner) && outer.encloses(inner.center())).into()
+            }
+            Function::Crosses => {
+                let (a, b, margin) = (self.area(a)?.ends(), self.area(b)?.ends(), self.number(c)?);
+                let crossing = geometry::crossing(Line::new(a[0], a[1]), Line::new(b[0], b[1]));
+                crossing.is_some_and(|point| a.iter().chain(&b).all(|end| end.distance(point) > margin)).into()
+            }
+            Function::Mismatch => self.mismatch(a, b)?.into(),
+            Function::Abs => self.number(a)?.abs().into(),
+            Function::Min => self.number(a)?.min(self.number(b)?).into(),
+            Function::Max => self.number(a)?.max(self.number(b)?).into(),
+            Function::Median => {
+                let mut items = self.list(a)?.to_vec();
+                let middle = items.len().saturating_sub(1) / 2;
+                if items.is_empty() {
+                    Value::None
+                } else {
+                    items.select_nth_unstable_by(middle, Value::order).1.clone()
+                }
+            }
+            Function::Count => (self.list(a)?.len() as f64).into(),
+            Function::First => self.list(a)?.first().cloned().unwrap_or_default(),
+            Function::Last => self.list(a)?.last().cloned().unwrap_or_default(),
+            Function::Unique => {
+                let (items, mut seen) = (self.list(a)?, FxHashSet::default());
+                Value::List(
+                    items.iter().filter(|item| seen.insert(Key(self.canonical((*item).clone())))).cloned().collect(),
+                )
+            }
+            Function::Flatten => {
+                let items = self.list(a)?;
+                let inner = items
+                    .iter()
+                    .map(|item| if let Value::List(inner) = item { &inner[..] } else { std::slice::from_ref(item) });
+                self.spend(inner.clone().map(<[Value]>::len).sum::<usize>() / 8)?;
+                Value::List(inner.flatten().cloned().collect())
+            }
+            Function::Join => {
+                text(self.list(a)?.iter().map(ToString::to_string).collect::<Vec<_>>().join(&self.text(b)?))?
+            }
+            Function::Upper => self.text(a)?.to_uppercase().into(),
+            Function::Trim => self.text(a)?.trim().into(),
+            Function::Indent => text(self.text(a)?.split_inclusive('\n').flat_map(|line| ["  ", line]).collect())?,
+            Function::Fail => {
+                let (message, hint) = (self.text(a)?.to_string(), self.text(b)?.to_string());
+                return Err(Box::new(Stop::Refusal { code: "semantics", message, hint }));
+            }
+        })
+    }
+
+    pub(super) fn search_text(&mut self, search: TextSearch, pattern: &Regex, arguments: &[Expr]) -> Outcome<Value> {
+        let subject = self.text(&arguments[0])?;
+        match search {
+            TextSearch::Matches => Ok(pattern.is_match(&subject).into()),
+            TextSearch::Find => {
+                let found = pattern.captures_iter(&subject).filter_map(|found| found.get(1).or(found.get(0)));
+                Ok(Value::List(list(found.map(|found| found.as_str().into()))?))
+            }
+            TextSearch::Replace => text(pattern.replace_all(&subject, &*self.text(&arguments[1])?).into_owned()),
+        }
+    }
+
+    fn text(&mut self, expr: &Expr) -> Outcome<Arc<str>> {
+        match self.value(expr)? {
+            Value::Text(text) => Ok(text),
+            other => Err(Stop::expected("text", &other)),
+        }
+    }
+
+    /// The R-tree cannot hold what is not finite.
+    #[inline]
+    pub fn coordinate(&mut self, expr: &Expr) -> Outcome<f64> {
+        match self.number(expr)? {
+            number if number.abs() < 1e100 => Ok(number),
+            number => Err(Box::new(Stop::Mistake(format!("{number} is no length"), None))),
+        }
+    }
+
+    fn mismatch(&mut self, strokes: &Expr, model: &Expr) -> Outcome<f64> {
+        let mut drawn = Vec::new();
+        for stroke in self.list(strokes)?.iter() {
+            drawn.extend(self.area_of(stroke)?.segments());
+        }
+        let model = self.text(model)?;
+        let path =
+            BezPath::from_svg(&model).map_err(|_| Stop::Mistake(format!("`{model}` is not SVG path data"), None))?;
+        let chains = geometry::flatten(&path);
+        let model: Vec<Line> =
+            chains.iter().flat_map(|chain| chain.windows(2)).map(|pair| Line::new(pair[0], pair[1])).collect();
+        self.spend(drawn.len() * model.len())?;
+        Ok(geometry::mismatch(&drawn, &model))
+    }
+}
+
+fn place(area: impl Into<Area>) -> Value {
+    Value::Area(area.into())
+}

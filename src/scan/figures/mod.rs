@@ -1,0 +1,158 @@
+//! From marks to figures: whole lines, arcs and closed outlines, however the file split them.
+//!
+//! Symbols are not known yet, so tolerances here follow the width of the pen.
+
+mod arcs;
+mod lines;
+mod outlines;
+
+use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
+
+use crate::diagnostic::Diagnostic;
+use crate::drawing::{Drawing, Mark};
+use crate::geometry::{Area, box_tree, flatten, join, polygon_area};
+use crate::hypergraph::{EdgeId, Hypergraph, Label, Value};
+
+/// A line or a curve.
+#[derive(Clone, PartialEq)]
+struct Stroke {
+    shape: Area,
+    width: f64,
+    dashed: bool,
+}
+
+impl Stroke {
+    /// How far its ink reaches, with an allowance for coordinates that were rounded to `f32`.
+    fn reach(&self) -> f64 {
+        let end = self.shape.ends()[0];
+        self.width + 3e-7 * (end.x.abs() + end.y.abs())
+    }
+
+    fn has_the_pen_of(&self, other: &Stroke) -> bool {
+        self.dashed == other.dashed && self.width.max(other.width) <= 1.5 * self.width.min(other.width)
+    }
+
+    fn line(&self) -> Option<Line> {
+        if let Area::Line(line) = self.shape { Some(line) } else { None }
+    }
+}
+
+/// Strokes that were put together, and for each of the pieces the one it went into.
+struct Joined {
+    strokes: Vec<Stroke>,
+    owners: Vec<Option<usize>>,
+}
+
+/// The graph of a drawing's figures, in an order that depends on their places alone.
+pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
+    if !drawing.marks.iter().all(Mark::is_in_range) {
+        return Err(out_of_range());
+    }
+    let (mut pieces, mut others) = (Vec::new(), Vec::new());
+    drawing.marks.iter().for_each(|mark| sort_mark(mark, &mut pieces, &mut others));
+    pieces.sort_by_cached_key(|piece| {
+        (reading_order(piece.shape.bounds()), piece.width.to_bits(), piece.shape.ends()[0].x.to_bits())
+    });
+    pieces.dedup();
+
+    let tree = box_tree(pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).zip(0..));
+    let neighbours = join(&tree, &tree, |a, b| a < b).ok_or_else(|| {
+        Diagnostic::error("too-large", "too many shapes lie on top of each other")
+            .hint("remove hatching and traced pictures")
+    })?;
+    drop(tree);
+    let mut joined = Joined { strokes: Vec::new(), owners: vec![None; pieces.len()] };
+    arcs::join_arcs(&pieces, &neighbours, &mut joined);
+    lines::join_lines(&pieces, &neighbours, &mut joined);
+
+    let mut graph = Hypergraph::new();
+    let mut order: Vec<usize> = (0..joined.strokes.len()).collect();
+    order.sort_by_cached_key(|stroke| reading_order(joined.strokes[*stroke].shape.bounds()));
+    let mut edges = vec![EdgeId(0); order.len()];
+    for stroke in order {
+        edges[stroke] = add_stroke(&mut graph, &joined.strokes[stroke]);
+    }
+    outlines::add_outlines(&mut graph, &joined, &neighbours, &edges);
+    others.sort_by(|a, b| {
+        reading_order(a.1.bounds()).cmp(&reading_order(b.1.bounds())).then_with(|| a.2[0].order(&b.2[0]))
+    });
+    others.dedup();
+    for (label, shape, attributes) in others {
+        let count = if label == Label::PICTURE { 0 } else { 2 };
+        graph.add_edge(label, shape, &[], attributes.into_iter().take(count).enumerate(), &[]);
+    }
+    Ok(graph)
+}
+
+pub(super) fn out_of_range() -> Diagnostic {
+    Diagnostic::error("out-of-range", "a coordinate or a size is not a number below 10^12")
+        .hint("look for a stray shape or transform")
+}
+
+/// Top, left, bottom and right, as integers that sort as the numbers do.
+fn reading_order(bounds: Rect) -> [i64; 4] {
+    [bounds.y0, bounds.x0, bounds.y1, bounds.x1].map(|number| {
+        let bits = (number + 0.0).to_bits() as i64;
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    })
+}
+
+fn sort_mark(mark: &Mark, pieces: &mut Vec<Stroke>, others: &mut Vec<(Label, Area, [Value; 2])>) {
+    match mark {
+        Mark::Stroke { segment, width, dashed } => {
+            let shape = match segment {
+                PathSeg::Line(line) => lines::forwards(*line).into(),
+                curve => arcs::shape_of((0..=8).map(|step| curve.eval(f64::from(step) / 8.0)).collect()),
+            };
+            if shape.bounds().size().max_side() > 0.0 {
+                pieces.push(Stroke { shape, width: *width, dashed: *dashed });
+            }
+        }
+        Mark::Fill { path, rim, tint } => {
+            for mut border in outer_borders(path) {
+                if let Some((line, width)) = lines::as_bar(&border).filter(|_| !tint) {
+                    pieces.push(Stroke { shape: line.into(), width: width + rim, dashed: false });
+                } else {
+                    border.push(border[0]);
+                    let area = polygon_area(&border);
+                    let shape = Area::path(border);
+                    let solidity = area / shape.bounds().area();
+                    others.push((Label::FILL, shape, [(*tint).into(), solidity.into()]));
+                }
+            }
+        }
+        Mark::Text { string, bounds, size } if !string.trim().is_empty() => {
+            others.push((Label::TEXT, (*bounds).into(), [string.trim().into(), (*size).into()]));
+        }
+        Mark::Text { .. } => {}
+        Mark::Picture(bounds) => others.push((Label::PICTURE, (*bounds).into(), Default::default())),
+    }
+}
+
+/// The subpaths of a fill that enclose something, without those that wind the other way, which are holes.
+fn outer_borders(path: &BezPath) -> Vec<Vec<Point>> {
+    let signed =
+        |border: &[Point]| border.windows(2).map(|pair| (pair[0] - border[0]).cross(pair[1] - border[0])).sum::<f64>();
+    let mut borders = flatten(path);
+    borders.retain(|border| polygon_area(border) > 0.0);
+    let Some(largest) = borders.iter().max_by(|a, b| polygon_area(a).total_cmp(&polygon_area(b))) else {
+        return borders;
+    };
+    let (outer, winding) = (Area::path(largest.clone()).to_path(), signed(largest));
+    borders.retain(|border| signed(border) * winding > 0.0 || !outer.contains(border[0]));
+    borders
+}
+
+fn add_stroke(graph: &mut Hypergraph, stroke: &Stroke) -> EdgeId {
+    let pen = [stroke.width.into(), stroke.dashed.into()];
+    match &stroke.shape {
+        Area::Path(path) => {
+            let curve = [
+                Value::Area(arcs::middle(&stroke.shape).into()),
+                arcs::turning(path.points()).to_degrees().abs().into(),
+            ];
+            graph.add_edge(Label::ARC, stroke.shape.clone(), &[], pen.into_iter().chain(curve).enumerate(), &[])
+        }
+        line => graph.add_edge(Label::LINE, line.clone(), &[], pen.into_iter().enumerate(), &[]),
+    }
+}

@@ -1,0 +1,117 @@
+//! Applies one `relation` rule: joins the first participant's R-tree with that of each other one.
+
+use smallvec::SmallVec;
+
+use crate::geometry::{Area, box_tree, join};
+use crate::grammar::compiled::Relation;
+use crate::hypergraph::{EdgeId, Hypergraph, Label, NodeId, Value};
+use crate::rule::{Machine, Outcome, Stop};
+use crate::stage::Work;
+
+/// Scores that differ by less than this share of the reach are a tie, and all of them are kept.
+const TIE: f64 = 0.01;
+
+/// A component with one of its attachment areas.
+type Participant = (EdgeId, NodeId);
+
+struct Relationship {
+    participants: SmallVec<[Participant; 2]>,
+    gap: f64,
+    score: f64,
+}
+
+pub(super) fn relate(work: &mut Work, relation: &Relation) -> Outcome<()> {
+    for Relationship { participants, gap, .. } in find(work, relation)? {
+        let (parts, nodes): (SmallVec<[EdgeId; 3]>, SmallVec<[NodeId; 3]>) = participants.into_iter().unzip();
+        let [a, b] = [nodes[0], nodes[1]].map(|node| work.graph.area(node).bounds());
+        // The overlap of the two boxes, or the space between them.
+        let between = kurbo::Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
+        work.graph.add_edge(relation.label, Area::from(between), &nodes, [(0, gap.into())], &parts);
+    }
+    work.index.forget_label(relation.label);
+    Ok(())
+}
+
+fn find(work: &Work, relation: &Relation) -> Outcome<Vec<Relationship>> {
+    let graph = &work.graph;
+    let sides: Vec<Vec<Participant>> = relation.participants.iter().map(|areas| participants(graph, areas)).collect();
+    if sides.iter().any(Vec::is_empty) {
+        return Ok(Vec::new());
+    }
+    let mut machine = work.machine().with_frame(relation.frame);
+    let mut reaches = Vec::with_capacity(sides[0].len());
+    for first in &sides[0] {
+        enter(&mut machine, &[*first]);
+        reaches.push(machine.coordinate(&relation.within)?.max(0.0));
+    }
+    let bounds = |participant: &Participant| graph.area(participant.1).bounds();
+    let firsts =
+        box_tree(sides[0].iter().zip(&reaches).map(|(first, reach)| bounds(first).inflate(*reach, *reach)).zip(0..));
+    let mut neighbours = Vec::new();
+    for side in &sides[1..] {
+        let wanted = |a: u32, b: u32| sides[0][a as usize].0 != side[b as usize].0;
+        neighbours.push(join(&firsts, &box_tree(side.iter().map(bounds).zip(0..)), wanted).ok_or_else(Stop::crowded)?);
+    }
+
+    let mut found = Vec::new();
+    let (mut tuples, mut longer) = (Vec::new(), Vec::new());
+    let mut remaining: Vec<&[(u32, u32)]> = neighbours.iter().map(Vec::as_slice).collect();
+    for (number, (first, reach)) in (0..).zip(sides[0].iter().zip(reaches)) {
+        tuples.push(Relationship { participants: SmallVec::from_slice(&[*first]), gap: 0.0, score: 0.0 });
+        for (side, pairs) in sides[1..].iter().zip(&mut remaining) {
+            let own;
+            (own, *pairs) = pairs.split_at(pairs.iter().take_while(|pair| pair.0 == number).count());
+            for other in own.iter().map(|pair| side[pair.1 as usize]) {
+                let gap = graph.area(first.1).distance(graph.area(other.1));
+                machine.spend(tuples.len())?;
+                for tuple in
+                    tuples.iter().filter(|tuple| gap <= reach && may_follow(&tuple.participants, other, relation))
+                {
+                    let participants = tuple.participants.iter().copied().chain([other]).collect();
+                    longer.push(Relationship { participants, gap: gap.max(tuple.gap), score: 0.0 });
+                }
+            }
+            tuples.clear();
+            std::mem::swap(&mut tuples, &mut longer);
+        }
+        select(&mut machine, relation, &mut tuples, reach)?;
+        found.append(&mut tuples);
+    }
+    Ok(found)
+}
+
+fn participants(graph: &Hypergraph, areas: &[(Label, usize)]) -> Vec<Participant> {
+    let of_label = |&(label, tentacle): &(Label, usize)| {
+        let alive = graph.labelled(label).iter().filter(|edge| graph.is_alive(**edge));
+        alive.map(move |edge| (*edge, graph.nodes(*edge)[tentacle]))
+    };
+    areas.iter().flat_map(of_label).collect()
+}
+
+fn may_follow(earlier: &[Participant], next: Participant, relation: &Relation) -> bool {
+    earlier.iter().all(|(edge, _)| if relation.unordered { *edge < next.0 } else { *edge != next.0 })
+}
+
+/// Keeps the tuples that meet the condition and, if the relation asks, are nearest.
+fn select(machine: &mut Machine, relation: &Relation, tuples: &mut Vec<Relationship>, reach: f64) -> Outcome<()> {
+    for tuple in tuples.iter_mut() {
+        enter(machine, &tuple.participants);
+        let holds = relation.condition.as_ref().map_or(Ok(true), |condition| machine.truth(condition))?;
+        tuple.score = match &relation.nearest {
+            _ if !holds => f64::NAN,
+            Some(Some(score)) => machine.coordinate(score)?,
+            Some(None) => tuple.gap,
+            None => 0.0,
+        };
+    }
+    let best = tuples.iter().map(|tuple| tuple.score).fold(f64::MAX, f64::min);
+    tuples.retain(|tuple| tuple.score <= best + TIE * reach);
+    Ok(())
+}
+
+fn enter(machine: &mut Machine, participants: &[Participant]) {
+    for (number, (edge, node)) in participants.iter().enumerate() {
+        machine.frame[2 * number] = Value::Edge(*edge);
+        machine.frame[2 * number + 1] = Value::Node(*node);
+    }
+}

@@ -1,0 +1,48 @@
+//! Applies one `symbol` rule. Each piece of ink ends up in one symbol at most.
+
+use smallvec::SmallVec;
+
+use crate::geometry::Area;
+use crate::grammar::compiled::{Make, NodeSource};
+use crate::hypergraph::{EdgeId, Hypergraph, Label, NodeId};
+use crate::rule::{Outcome, Query, area_of};
+use crate::stage::Work;
+
+pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<()> {
+    let matches = work.machine().matches(query)?;
+    for found in matches.iter() {
+        let ink: SmallVec<[EdgeId; 8]> =
+            found.parts.iter().flat_map(|part| strokes(&work.graph, *part).iter().chain([part])).copied().collect();
+        if ink.is_empty() || !ink.iter().all(|edge| work.graph.is_alive(*edge)) {
+            continue;
+        }
+        ink.iter().for_each(|edge| work.graph.retire(*edge));
+        let mut nodes = SmallVec::<[NodeId; 4]>::new();
+        for source in &make.nodes {
+            if let NodeSource::Output(output) = source {
+                let area = area_of(&work.graph, &found.outputs[*output])?.clone();
+                nodes.push(work.graph.add_node(area));
+            }
+        }
+        let shape = match found.parts {
+            [only] => work.graph.shape(*only).clone(),
+            parts => Area::Rect(
+                parts.iter().map(|part| work.graph.bounds(*part)).reduce(|a, b| a.union(b)).unwrap_or_default(),
+            ),
+        };
+        work.make(make, found, &nodes, shape)?;
+        work.index.forget_label(make.label);
+    }
+    let graph = &work.graph;
+    let is_broken = |outline: &EdgeId| {
+        graph.is_alive(*outline) && !graph.parts(*outline).iter().all(|stroke| graph.is_alive(*stroke))
+    };
+    let broken: Vec<EdgeId> = graph.labelled(Label::OUTLINE).iter().copied().filter(is_broken).collect();
+    broken.into_iter().for_each(|outline| work.graph.retire(outline));
+    Ok(())
+}
+
+/// An outline is only another view of its lines and arcs, so taking it takes them.
+fn strokes(graph: &Hypergraph, edge: EdgeId) -> &[EdgeId] {
+    if graph.label(edge) == Label::OUTLINE { graph.parts(edge) } else { &[] }
+}

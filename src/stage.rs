@@ -1,0 +1,144 @@
+//! The state that each step hands to the next.
+
+use kurbo::Rect;
+
+use crate::diagnostic::{Diagnostic, Place};
+use crate::grammar::Grammar;
+use crate::grammar::compiled::{Make, Rule, RuleKind};
+use crate::hypergraph::{EdgeId, Hypergraph, NodeId, Value};
+use crate::options::Options;
+use crate::rule::{Index, Machine, Match, Outcome, Span, Stop, area_of};
+
+/// The code of the error that a grammar's `require` gives.
+pub(crate) const NO_DIAGRAM: &str = "no-diagram";
+
+pub(crate) struct Work {
+    pub grammar: Grammar,
+    pub options: Options,
+    pub graph: Hypergraph,
+    pub index: Index,
+    pub globals: Vec<Value>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Edges that an error rule has spoken about. The parser leaves out what they touch.
+    pub blamed: Vec<EdgeId>,
+    /// Whether an error has left nothing for later steps to do.
+    pub halted: bool,
+}
+
+impl Work {
+    pub fn new(mut graph: Hypergraph, grammar: &Grammar, options: &Options) -> Self {
+        let compiled = grammar.compiled();
+        graph.adopt(compiled.labels.clone());
+        let mut work = Self {
+            grammar: grammar.clone(),
+            options: options.clone(),
+            graph,
+            index: Index::new(&compiled.labels),
+            globals: vec![Value::None; compiled.global_count],
+            diagnostics: Vec::new(),
+            blamed: Vec::new(),
+            halted: false,
+        };
+        for (number, (name, choices)) in compiled.options.iter().enumerate() {
+            let value = options
+                .settings
+                .iter()
+                .rev()
+                .find(|setting| setting.0 == *name)
+                .map_or(&choices[0], |setting| &setting.1);
+            if !choices.contains(value) {
+                let error = Diagnostic::error("option", format!("the option `{name}` cannot be `{value}`"));
+                work.halt(error.hint(format!("choose from: {}", choices.join(", "))));
+            }
+            work.globals[number] = value.as_str().into();
+        }
+        work
+    }
+
+    pub fn machine(&self) -> Machine<'_> {
+        Machine::new(&self.graph, &self.index, &self.globals)
+    }
+
+    pub fn halt(&mut self, error: Diagnostic) {
+        self.diagnostics.push(error);
+        self.halted = true;
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Runs rules in order: `let` and `require` here, and the others through `apply`.
+    pub fn run(&mut self, rules: &[Rule], apply: fn(&mut Work, &RuleKind) -> Outcome<()>) {
+        for rule in rules {
+            if self.halted {
+                break;
+            }
+            let outcome = match &rule.kind {
+                RuleKind::Let { global, value, frame } => {
+                    self.machine().with_frame(*frame).value(value).map(|value| self.globals[*global] = value)
+                }
+                RuleKind::Require { condition, frame, message, hint } => {
+                    self.machine().with_frame(*frame).truth(condition).map(|holds| {
+                        if !holds {
+                            self.halt(Diagnostic::error(NO_DIAGRAM, message).hint(hint));
+                        }
+                    })
+                }
+                other => apply(self, other),
+            };
+            if let Err(stop) = outcome {
+                self.halt(self.explain(*stop, rule.at, None));
+            }
+        }
+        crate::diagnostic::sort(&mut self.diagnostics);
+    }
+
+    /// The error for a rule that stopped, at `ink` if that is known.
+    pub fn explain(&self, stop: Stop, rule: Span, ink: Option<Rect>) -> Diagnostic {
+        match stop {
+            Stop::Refusal { code, message, hint } => {
+                Diagnostic::error(code, message).hint(hint).at(ink.map_or(Place::Whole, Place::from))
+            }
+            Stop::Mistake(message, at) => {
+                self.grammar.mistake(at.unwrap_or(rule), message, "mend the rule; `??` gives a default for none")
+            }
+            Stop::Pending => {
+                self.grammar.mistake(rule, "this needs an attribute that has no value yet", "read it in an equation")
+            }
+        }
+    }
+
+    /// Adds the edge that a match makes. Its shape is `usual` unless the rule sets one.
+    pub fn make(&mut self, make: &Make, found: Match, nodes: &[NodeId], usual: crate::geometry::Area) -> Outcome<()> {
+        let shape = make.shape.map_or(Ok(usual), |shape| area_of(&self.graph, &found.outputs[shape]).cloned())?;
+        let attributes = make.attributes.iter().map(|(slot, output)| (*slot, found.outputs[*output].clone()));
+        self.graph.add_edge(make.label, shape, nodes, attributes, found.parts);
+        Ok(())
+    }
+}
+
+/// Gives the result of a step the accessors that all of them have.
+macro_rules! step_result {
+    ($name:ident) => {
+        impl $name {
+            /// The hypergraph as this step left it.
+            pub fn graph(&self) -> &crate::Hypergraph {
+                &self.work.graph
+            }
+
+            /// The errors and warnings of this step and those before it.
+            pub fn diagnostics(&self) -> &[crate::Diagnostic] {
+                &self.work.diagnostics
+            }
+        }
+
+        impl std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).field("diagnostics", &self.diagnostics()).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
+pub(crate) use step_result;
