@@ -223,10 +223,22 @@ pub(crate) fn mismatch(a: &[Line], b: &[Line]) -> f64 {
 }
 
 /// An R-tree of numbered boxes.
-pub(crate) type BoxTree = RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>;
+pub(crate) type BoxTree<Nodes = rstar::DefaultParams> = RTree<GeomWithData<Rectangle<[f64; 2]>, u32>, Nodes>;
 
-pub(crate) fn box_tree(boxes: impl Iterator<Item = (Rect, u32)>) -> BoxTree {
-    RTree::bulk_load(boxes.map(|(rect, id)| GeomWithData::new(Rectangle::from_aabb(envelope(rect)), id)).collect())
+/// Wider nodes make a tree cheaper to build and to search. rstar joins default trees only.
+pub(crate) struct WideNodes;
+
+impl rstar::RTreeParams for WideNodes {
+    const MIN_SIZE: usize = 4;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 2;
+    type DefaultInsertionStrategy = rstar::RStarInsertionStrategy;
+}
+
+pub(crate) fn box_tree<Nodes: rstar::RTreeParams>(boxes: impl Iterator<Item = (Rect, u32)>) -> BoxTree<Nodes> {
+    RTree::bulk_load_with_params(
+        boxes.map(|(rect, id)| GeomWithData::new(Rectangle::from_aabb(envelope(rect)), id)).collect(),
+    )
 }
 
 pub(crate) fn envelope(rect: Rect) -> AABB<[f64; 2]> {

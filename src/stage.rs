@@ -69,7 +69,7 @@ impl Work {
     }
 
     /// Runs rules in order: `let` and `require` here, and the others through `apply`.
-    pub fn run(&mut self, rules: &[Rule], apply: fn(&mut Work, &RuleKind) -> Outcome<()>) {
+    pub fn run(&mut self, rules: &[Rule], mut apply: impl FnMut(&mut Work, &RuleKind) -> Outcome<()>) {
         for rule in rules {
             if self.halted {
                 break;

@@ -3,10 +3,12 @@
 use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
 
 use super::{Drawing, Mark};
-use crate::geometry::{Area, box_tree, envelope, flatten, polygon_area};
+use crate::geometry::{Area, BoxTree, box_tree, envelope, flatten, polygon_area};
 
 /// Below this contrast with the paper, paint does not show.
 const FAINT: f64 = 0.04;
+/// Below this contrast, a stroke is part of the paper, as a grid is.
+const GRID: f64 = 0.11;
 /// Below this contrast, a fill is shading rather than ink.
 const PALE: f64 = 0.25;
 
@@ -137,9 +139,9 @@ impl Canvas {
         }
         let Some(Pen { paint, width, dashed }) = pen else { return };
         for segment in path.segments() {
-            if paint.contrast(paper) >= FAINT {
+            if paint.contrast(paper) >= GRID {
                 self.add(Mark::Stroke { segment, width, dashed });
-            } else if paint.is_opaque() && !dashed {
+            } else if paint.contrast(paper) < FAINT && paint.is_opaque() && !dashed {
                 self.erase_along(segment, width);
             }
         }
@@ -211,7 +213,7 @@ impl Canvas {
         if self.covers.is_empty() {
             return Drawing { marks: self.marks, components: Vec::new() };
         }
-        let tree = box_tree(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
+        let tree: BoxTree = box_tree(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
         let mut marks = Vec::with_capacity(self.marks.len());
         for (depth, mark) in self.marks.into_iter().enumerate() {
             if !mark.is_in_range() {

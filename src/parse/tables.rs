@@ -120,8 +120,9 @@ impl Tables {
             (self.may_be[symbol][wanted] == self.always_is[symbol][wanted]).then(|| self.may_be[symbol][wanted])
         };
         let alike = |a: Symbol, b: Symbol| wanted.iter().all(|w| fits(a, *w).is_some() && fits(a, *w) == fits(b, *w));
-        let mut classes: Vec<Symbol> =
-            (0..self.renames.len()).map(|symbol| (0..symbol).find(|other| alike(symbol, *other)).unwrap_or(symbol)).collect();
+        let mut classes: Vec<Symbol> = (0..self.renames.len())
+            .map(|symbol| (0..symbol).find(|other| alike(symbol, *other)).unwrap_or(symbol))
+            .collect();
         // A part is a run or a single member, so if those two are alike it is like both.
         for (member, _, run) in &self.runs {
             if classes[member.index()] == classes[*run] {

@@ -90,6 +90,7 @@ pub(crate) enum Function {
     Count,
     First,
     Last,
+    Lookup,
     Unique,
     Flatten,
     Join,
@@ -101,7 +102,7 @@ pub(crate) enum Function {
 
 impl Function {
     /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Function, usize); 24] = [
+    pub const ALL: [(&str, Function, usize); 25] = [
         ("point", Function::Point, 2),
         ("rect", Function::Rect, 4),
         ("segment", Function::Segment, 2),
@@ -119,6 +120,7 @@ impl Function {
         ("count", Function::Count, 1),
         ("first", Function::First, 1),
         ("last", Function::Last, 1),
+        ("lookup", Function::Lookup, 2),
         ("unique", Function::Unique, 1),
         ("flatten", Function::Flatten, 1),
         ("join", Function::Join, 2),
@@ -202,6 +204,14 @@ impl Machine<'_> {
             Function::Count => (self.list(a)?.len() as f64).into(),
             Function::First => self.list(a)?.first().cloned().unwrap_or_default(),
             Function::Last => self.list(a)?.last().cloned().unwrap_or_default(),
+            Function::Lookup => {
+                let (pairs, key) = (self.list(a)?, self.value(b)?);
+                let value = |pair: &Value| match pair {
+                    Value::List(pair) if pair.first() == Some(&key) => pair.last().cloned(),
+                    _ => None,
+                };
+                pairs.iter().find_map(value).unwrap_or_default()
+            }
             Function::Unique => {
                 let (items, mut seen) = (self.list(a)?, FxHashSet::default());
                 Value::List(

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use crate::geometry::{BoxTree, box_tree};
+use crate::geometry::{BoxTree, WideNodes, box_tree};
 use crate::hypergraph::{EdgeId, Hypergraph, Label, LabelInfo};
 
 const END: u32 = u32::MAX;
@@ -31,7 +31,7 @@ impl Chains {
 }
 
 struct LabelIndex {
-    places: OnceCell<BoxTree>,
+    places: OnceCell<BoxTree<WideNodes>>,
     by_node: Vec<OnceCell<Chains>>,
     by_part: Vec<OnceCell<Chains>>,
 }
@@ -62,7 +62,7 @@ impl Index {
         self.0.iter_mut().flat_map(|index| &mut index.by_node).for_each(|chains| *chains = OnceCell::new());
     }
 
-    pub(super) fn places(&self, graph: &Hypergraph, label: Label) -> &BoxTree {
+    pub(super) fn places(&self, graph: &Hypergraph, label: Label) -> &BoxTree<WideNodes> {
         self.0[label.index()].places.get_or_init(|| {
             let alive = graph.labelled(label).iter().filter(|edge| graph.is_alive(**edge));
             box_tree(alive.map(|edge| (graph.bounds(*edge), edge.0)))

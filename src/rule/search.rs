@@ -46,6 +46,9 @@ impl<'a> Machine<'a> {
     pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
         let mut matches = Matches { outputs: Vec::new(), parts: Vec::new(), found: Vec::new() };
         self.frame.resize(query.frame, Value::None);
+        if query.steps.iter().any(|step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder))) {
+            return Ok(matches);
+        }
         self.search(&query.steps, &mut |machine| {
             let (first_output, first_part) = (matches.outputs.len(), matches.parts.len());
             for output in &query.outputs {
@@ -119,9 +122,13 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    fn has_no_edges(&self, binder: &Binder) -> bool {
+        binder.labels.iter().all(|(label, _)| self.graph.labelled(*label).is_empty())
+    }
+
     fn bind(&mut self, binder: &Binder, rest: &[Step], visit: Visit<'_, 'a>) -> Outcome<bool> {
         let (graph, index) = (self.graph, self.index);
-        if binder.labels.iter().all(|(label, _)| graph.labelled(*label).is_empty()) {
+        if self.has_no_edges(binder) {
             return Ok(false);
         }
         let mut wanted = Wanted { binder, known: SmallVec::new(), near: None };

@@ -39,9 +39,10 @@ pub(crate) fn scan_figures(
     if let Some(error) = fault.or_else(|| ready_made::add(&mut work, &drawing.components).err()) {
         work.halt(error);
     }
+    let mut trees = relations::Trees::default();
     work.run(&grammar.compiled().scan_rules, |work, rule| match rule {
         RuleKind::Symbol(query, make) => symbols::recognise(work, query, make),
-        RuleKind::Relation(relation) => relations::relate(work, relation),
+        RuleKind::Relation(relation) => relations::relate(work, relation, &mut trees),
         _ => Ok(()),
     });
     Scan { work }

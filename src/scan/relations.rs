@@ -1,8 +1,9 @@
 //! Applies one `relation` rule: joins the first participant's R-tree with that of each other one.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::geometry::{Area, box_tree, join};
+use crate::geometry::{Area, BoxTree, box_tree, join};
 use crate::grammar::compiled::Relation;
 use crate::hypergraph::{EdgeId, Hypergraph, Label, NodeId, Value};
 use crate::rule::{Machine, Outcome, Stop};
@@ -20,8 +21,11 @@ struct Relationship {
     score: f64,
 }
 
-pub(super) fn relate(work: &mut Work, relation: &Relation) -> Outcome<()> {
-    for Relationship { participants, gap, .. } in find(work, relation)? {
+/// The trees of participants, which several relations may share. Symbols no longer change when relations run.
+pub(super) type Trees = FxHashMap<Vec<(Label, usize)>, BoxTree>;
+
+pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) -> Outcome<()> {
+    for Relationship { participants, gap, .. } in find(work, relation, trees)? {
         let (parts, nodes): (SmallVec<[EdgeId; 3]>, SmallVec<[NodeId; 3]>) = participants.into_iter().unzip();
         let [a, b] = [nodes[0], nodes[1]].map(|node| work.graph.area(node).bounds());
         // The overlap of the two boxes, or the space between them.
@@ -32,7 +36,7 @@ pub(super) fn relate(work: &mut Work, relation: &Relation) -> Outcome<()> {
     Ok(())
 }
 
-fn find(work: &Work, relation: &Relation) -> Outcome<Vec<Relationship>> {
+fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Relationship>> {
     let graph = &work.graph;
     let sides: Vec<Vec<Participant>> = relation.participants.iter().map(|areas| participants(graph, areas)).collect();
     if sides.iter().any(Vec::is_empty) {
@@ -48,9 +52,10 @@ fn find(work: &Work, relation: &Relation) -> Outcome<Vec<Relationship>> {
     let firsts =
         box_tree(sides[0].iter().zip(&reaches).map(|(first, reach)| bounds(first).inflate(*reach, *reach)).zip(0..));
     let mut neighbours = Vec::new();
-    for side in &sides[1..] {
+    for (side, areas) in sides.iter().zip(&relation.participants).skip(1) {
+        let others = trees.entry(areas.clone()).or_insert_with(|| box_tree(side.iter().map(bounds).zip(0..)));
         let wanted = |a: u32, b: u32| sides[0][a as usize].0 != side[b as usize].0;
-        neighbours.push(join(&firsts, &box_tree(side.iter().map(bounds).zip(0..)), wanted).ok_or_else(Stop::crowded)?);
+        neighbours.push(join(&firsts, others, wanted).ok_or_else(Stop::crowded)?);
     }
 
     let mut found = Vec::new();

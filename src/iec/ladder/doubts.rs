@@ -54,7 +54,12 @@ pub(super) fn reverse_flow(circuit: &Circuit, nets: &Nets, network: &Network) ->
 
 /// Networks that stand side by side, where one writes what the other uses.
 pub(super) fn side_by_side(networks: &[Network], code: &mut [Vec<Statement>], names: &Names) -> Vec<Diagnostic> {
-    let stands_beside = |a: Rect, b: Rect| a.y0 < b.y1 && b.y0 < a.y1 && (a.x1 < b.x0 || b.x1 < a.x0);
+    let stands_beside = |a: Rect, b: Rect| a.x1 < b.x0 || b.x1 < a.x0;
+    let shares_a_row = |a: Rect, b: Rect| a.y0 < b.y1 && b.y0 < a.y1 && stands_beside(a, b);
+    // With two columns on a page, a reader may expect the left one to finish first.
+    if !networks.windows(2).any(|pair| shares_a_row(pair[0].bounds, pair[1].bounds)) {
+        return Vec::new();
+    }
     let mut doubts = Vec::new();
     for (number, network) in networks.iter().enumerate() {
         let neighbours = (number.saturating_sub(MAX_CANDIDATES)..number)

@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::circuit::Label;
-use super::spelling::{Spelling, address_key, location, tag_key};
+use super::spelling::{Spelling, address_key, is_device, location, tag_key};
 use crate::diagnostic::Diagnostic;
 use crate::iec::blocks::BOOL;
 use crate::iec::identifiers::Identifiers;
@@ -40,8 +40,8 @@ impl Names {
         let mut sets = UnionFind::<usize>::new(distinct.len());
         for (number, (spelling, _)) in distinct.iter().enumerate() {
             let by_tag = spelling.tag.as_deref().map(|tag| *by_tag.entry(tag_key(tag)).or_insert(number));
-            let by_address =
-                spelling.address.as_deref().map(|address| *by_address.entry(address_key(address)).or_insert(number));
+            let address = spelling.address.as_deref().or(spelling.tag.as_deref().filter(|tag| is_device(tag)));
+            let by_address = address.map(|address| *by_address.entry(address_key(address)).or_insert(number));
             by_tag.into_iter().chain(by_address).for_each(|first| _ = sets.union(first, number));
         }
 
@@ -51,9 +51,11 @@ impl Names {
             if variable == entries.len() {
                 entries.push(Entry { spellings: Vec::new(), place, type_name: None, invented: false });
             }
+            let wrapped = ["", "_"].map(|glue| [&spelling.rest[..], &[spelling.shown().into()]].concat().join(glue));
             let rival = spelling
                 .rivals
                 .iter()
+                .chain(&wrapped)
                 .find(|rival| by_tag.get(&tag_key(rival)).is_some_and(|other| !sets.equiv(*other, number)));
             let doubt = match rival.filter(|_| spelling.address.is_none()) {
                 Some(rival) => Some(ambiguous(format!(
@@ -141,7 +143,7 @@ impl Names {
                     );
                     diagnostics.push(doubt.at(entry.place).hint("correct the declaration to match the block's pin"));
                 }
-                entry.declaration(identifier)
+                entry.declaration(identifier, diagnostics)
             })
         };
         self.entries.iter().enumerate().map(declare).collect()
@@ -153,7 +155,7 @@ impl Entry {
         self.spellings.iter().find_map(|spelling| spelling.tag.as_deref()).unwrap_or(self.spellings[0].shown())
     }
 
-    fn declaration(&self, identifier: String) -> Variable {
+    fn declaration(&self, identifier: String, diagnostics: &mut Vec<Diagnostic>) -> Variable {
         let type_name = self.type_name.as_deref().unwrap_or(BOOL);
         let addresses = || self.spellings.iter().filter_map(|spelling| spelling.address.as_ref());
         let mut drawn_as: Vec<String> = Vec::new();
@@ -173,7 +175,14 @@ impl Entry {
             .map(|spelling| spelling.rest.join(" "))
             .find(|text| !text.is_empty())
             .unwrap_or_default();
-        let location = addresses().find_map(|address| location(address, type_name));
+        let location = addresses().find_map(|address| location(address, type_name)).map(|(address, suits)| {
+            if !suits {
+                let error = Diagnostic::error("type-clash", format!("a {type_name} cannot be located at `{address}`"));
+                diagnostics
+                    .push(error.at(self.place).hint("use a named variable here, or an address of the right size"));
+            }
+            address
+        });
         Variable { identifier, type_name: type_name.into(), location, drawn_as, description }
     }
 }
@@ -198,6 +207,14 @@ fn compare(earlier: &Spelling, later: &Spelling) -> Option<Diagnostic> {
     }
     let (other, _) =
         earlier.tag.as_ref().zip(later.tag.as_ref()).filter(|(a, b)| a.trim_matches('"') != b.trim_matches('"'))?;
+    let alias = earlier.address.as_deref().or(later.address.as_deref()).filter(|address| is_device(address));
+    match alias.filter(|_| tag_key(other) != tag_key(name)) {
+        Some(device) if [name, other].contains(&device) => return None,
+        Some(device) => {
+            return Some(ambiguous(format!("`{device}` stands with `{name}` here and with `{other}` elsewhere")));
+        }
+        None => {}
+    }
     let cause = if tag_key(other) == tag_key(name) { "differ in letter case only" } else { "have the same address" };
     let doubt =
         Diagnostic::warning("one-variable", format!("`{name}` and `{other}` {cause}, so they are one variable"));

@@ -11,7 +11,7 @@ static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
         .expect("a valid pattern")
 });
 static LOCATION: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r"^%[IQM]([XW]?)[0-9]+(?:\.[0-9]+)*$").expect("a valid pattern"));
+    LazyLock::new(|| Regex::new(r"^%[IQM]([XBWDL]?)[0-9]+(?:\.[0-9]+)*$").expect("a valid pattern"));
 
 pub(super) struct Spelling {
     pub tag: Option<String>,
@@ -28,6 +28,17 @@ fn is_word(line: &str) -> bool {
 
 fn is_quoted(line: &str) -> bool {
     line.len() > 2 && line.starts_with('"') && line.ends_with('"')
+}
+
+/// A remark such as `(spare)` or `N.C.`, which names nothing.
+fn is_note(line: &str) -> bool {
+    (line.starts_with('(') && line.ends_with(')')) || ["NO", "NC"].contains(&line.replace(['.', '/'], "").as_str())
+}
+
+/// A device number such as `K1` or `X10`. Beside another name it serves as the address.
+pub(super) fn is_device(line: &str) -> bool {
+    let digits = line.trim_start_matches(|c: char| c.is_ascii_uppercase());
+    (1..=3).contains(&(line.len() - digits.len())) && !digits.is_empty() && digits.chars().all(|c| c.is_ascii_digit())
 }
 
 /// Whether it looks like a name in a program rather than a word of a sentence.
@@ -48,13 +59,22 @@ impl Spelling {
         if let Some(word) = address.as_mut().filter(|word| word.contains(':') && !word.contains('/')) {
             word.extend(take(&is_number).map(|bit| format!("/{bit}")));
         }
-        let mut tag = take(&|line| is_technical(line) && !is_number(line)).or_else(|| take(&is_word));
+        let mut tag = take(&|line| is_word(line) && !is_note(line));
+        if tag.is_some() && address.is_none() {
+            address = take(&is_device);
+        }
+        // A tag that was wrapped at an underscore goes on in the next line.
+        while let Some(tag) = tag.as_mut().filter(|tag| {
+            lines.first().is_some_and(|line| is_word(line) && (line.ends_with('_') || tag.starts_with('_')))
+        }) {
+            tag.insert_str(0, &lines.remove(0));
+        }
         lines.reverse();
         if tag.is_none() && address.is_none() {
             tag = Some(std::mem::take(&mut lines).join(" "));
         }
         let is_sure = tag.as_deref().is_some_and(is_technical);
-        let rivals = lines.iter().filter(|line| !is_sure || is_technical(line)).cloned().collect();
+        let rivals = lines.iter().filter(|line| !is_note(line) && (!is_sure || is_technical(line))).cloned().collect();
         Spelling { tag, address, rest: lines, rivals }
     }
 
@@ -77,9 +97,15 @@ pub(super) fn address_key(address: &str) -> String {
         .map_or(key.clone(), |bit| key.replacen(bit, &bit[..1], 1))
 }
 
-/// The address as an IEC location, if it is one that suits the type.
-pub(super) fn location(address: &str, type_name: &str) -> Option<String> {
+/// The address as an IEC location, if it is one, and whether its size suits the type.
+pub(super) fn location(address: &str, type_name: &str) -> Option<(String, bool)> {
     let address = address.to_ascii_uppercase().replace(' ', "");
-    let suits = LOCATION.captures(&address)?[1].eq("W").then_some("INT").unwrap_or("BOOL") == type_name;
-    suits.then_some(address)
+    let types: &[&str] = match &LOCATION.captures(&address)?[1] {
+        "B" => &[],
+        "W" => &["INT"],
+        "D" => &["DINT", "UDINT"],
+        "L" => &["LINT", "ULINT"],
+        _ => &["BOOL"],
+    };
+    Some((address, types.contains(&type_name)))
 }
