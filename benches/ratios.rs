@@ -5,22 +5,21 @@ mod support;
 use std::hint::black_box;
 use std::time::Instant;
 
-use diagrammar::{Drawing, Grammar, Options, parse, reduce, scan};
 use support::{SIZES, ladder, whole_job};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 11;
 
-/// The best time of each job, in milliseconds.
-fn best<const N: usize>(jobs: [&dyn Fn(); N]) -> [f64; N] {
-    let mut times = [f64::MAX; N];
-    for _ in 0..ROUNDS {
-        for (job, time) in jobs.iter().zip(&mut times) {
-            let start = Instant::now();
-            job();
-            *time = time.min(start.elapsed().as_secs_f64() * 1000.0);
-        }
-    }
-    times
+/// The median of the first job's time over the second's.
+fn ratio<A, B>(ours: impl Fn() -> A, theirs: impl Fn() -> B) -> f64 {
+    let mut ratios: Vec<f64> = (0..ROUNDS).map(|_| seconds(&ours) / seconds(&theirs)).collect();
+    ratios.sort_by(f64::total_cmp);
+    ratios[ROUNDS / 2]
+}
+
+fn seconds<T>(job: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    black_box(job());
+    start.elapsed().as_secs_f64()
 }
 
 fn main() {
@@ -35,31 +34,16 @@ fn main() {
     );
 
     let usvg = support::yardstick();
-    let times = SIZES.map(|rungs| {
+    let ratios = SIZES.map(|rungs| {
         let svg = ladder(rungs, 3, 2);
-        let [ours, theirs] = best([&|| drop(black_box(whole_job(&svg))), &|| drop(black_box(usvg(&svg)))]);
-        println!("{rungs} rungs: whole job {ours:.0} ms, usvg {theirs:.0} ms, ratio {:.2}", ours / theirs);
-        ours / theirs
+        let ratio = ratio(|| whole_job(&svg), || usvg(&svg));
+        println!("{rungs} rungs, whole job over usvg: {ratio:.2}");
+        ratio
     });
-    println!("growth from 1,000 to 10,000 rungs, over that of usvg: {:.2}", times[2] / times[1]);
+    println!("growth from 1,000 to 10,000 rungs, over that of usvg: {:.2}", ratios[2] / ratios[1]);
 
-    let shapes = [ladder(1_000, 3, 2), ladder(1, 1_000, 2), ladder(1, 3, 1_000)];
-    let job = |shape: usize| drop(black_box(whole_job(&shapes[shape])));
-    let [usual, long, tall] = best([&|| job(0), &|| job(1), &|| job(2)]);
-    println!("over 1,000 rungs: one rung of 1,000 stages {:.2}, of 1,000 branches {:.2}", long / usual, tall / usual);
-
-    for grammar in ["ladder", "ladder-basic"].into_iter().filter_map(Grammar::built_in) {
-        let [small, large] = [1_000, 10_000].map(|rungs| {
-            let drawing = Drawing::read(ladder(rungs, 3, 2)).expect("the drawing is sound");
-            let time = |_| {
-                let model = reduce(scan(&drawing, &grammar, &Options::default()));
-                let start = Instant::now();
-                let derivation = parse(model);
-                assert!(derivation.diagnostics().is_empty());
-                start.elapsed().as_secs_f64()
-            };
-            (0..2).map(time).fold(f64::MAX, f64::min)
-        });
-        println!("parsing with {}: 10,000 rungs take {:.1} times as long as 1,000", grammar.name(), large / small);
+    let usual = ladder(1_000, 3, 2);
+    for (name, shape) in [("stages", ladder(1, 1_000, 2)), ("branches", ladder(1, 3, 1_000))] {
+        println!("one rung of 1,000 {name} over 1,000 rungs: {:.2}", ratio(|| whole_job(&shape), || whole_job(&usual)));
     }
 }

@@ -3,8 +3,6 @@
 use std::sync::Arc;
 
 use kurbo::{BezPath, Line, ParamCurve, ParamCurveNearest, Point, Rect, Shape};
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 
 /// A point, a line or a region: the shape of an edge, or the place where it can relate to others.
 #[derive(Clone, Debug, PartialEq)]
@@ -220,43 +218,4 @@ pub(crate) fn mismatch(a: &[Line], b: &[Line]) -> f64 {
     };
     let (a, b) = (normalise(a), normalise(b));
     farthest(&a, &b).max(farthest(&b, &a))
-}
-
-/// An R-tree of numbered boxes.
-pub(crate) type BoxTree<Nodes = rstar::DefaultParams> = RTree<GeomWithData<Rectangle<[f64; 2]>, u32>, Nodes>;
-
-/// Wider nodes make a tree cheaper to build and to search. rstar joins default trees only.
-pub(crate) struct WideNodes;
-
-impl rstar::RTreeParams for WideNodes {
-    const MIN_SIZE: usize = 4;
-    const MAX_SIZE: usize = 16;
-    const REINSERTION_COUNT: usize = 2;
-    type DefaultInsertionStrategy = rstar::RStarInsertionStrategy;
-}
-
-pub(crate) fn box_tree<Nodes: rstar::RTreeParams>(boxes: impl Iterator<Item = (Rect, u32)>) -> BoxTree<Nodes> {
-    RTree::bulk_load_with_params(
-        boxes.map(|(rect, id)| GeomWithData::new(Rectangle::from_aabb(envelope(rect)), id)).collect(),
-    )
-}
-
-pub(crate) fn envelope(rect: Rect) -> AABB<[f64; 2]> {
-    AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1])
-}
-
-/// The numbers of the boxes that meet, in order, or `None` if they are far more than any drawing has.
-pub(crate) fn join(a: &BoxTree, b: &BoxTree, wanted: impl Fn(u32, u32) -> bool) -> Option<Vec<(u32, u32)>> {
-    let limit = 2_000_000 + 50 * (a.size() + b.size());
-    let mut pairs = Vec::new();
-    for (seen, (left, right)) in a.intersection_candidates_with_other_tree(b).enumerate() {
-        if seen > limit {
-            return None;
-        }
-        if wanted(left.data, right.data) {
-            pairs.push((left.data, right.data));
-        }
-    }
-    pairs.sort_unstable();
-    Some(pairs)
 }

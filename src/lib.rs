@@ -27,11 +27,13 @@ mod grammar;
 mod hypergraph;
 mod iec;
 mod options;
+mod parallel;
 mod parse;
 mod picture;
 mod reduce;
 mod rule;
 mod scan;
+mod spatial;
 mod stage;
 mod translate;
 

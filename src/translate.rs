@@ -10,7 +10,7 @@ use crate::iec;
 use crate::options::Options;
 use crate::parse::parse;
 use crate::reduce::{Model, reduce};
-use crate::scan::{figures, scan_figures};
+use crate::scan::scan_figures;
 use crate::stage::NO_DIAGRAM;
 
 /// Each back end with the formats that it writes.
@@ -53,18 +53,23 @@ pub struct Report {
 
 /// Does what [`translate`] does, and keeps the working.
 pub fn check(drawing: &Drawing, options: &Options) -> Report {
-    let mut figures = Some(figures(drawing));
-    let mut model = |grammar: &Grammar, is_last: bool| {
-        let own = if is_last { figures.take() } else { figures.clone() };
-        reduce(scan_figures(own.unwrap_or_else(|| crate::scan::figures(drawing)), drawing, grammar, options))
+    let grammars: Vec<Grammar> = match &options.grammar {
+        Some(grammar) => vec![grammar.clone()],
+        None => Grammar::detected().rev().collect(),
     };
-    if let Some(grammar) = &options.grammar {
-        return finish(model(grammar, true));
+    let mut models: Vec<Model> = Vec::new();
+    for grammar in &grammars {
+        // Most grammars give up at once, and then their figures need not be copied.
+        let figures = match models.last() {
+            Some(last) if last.work.diagnostics.iter().any(|found| found.code == NO_DIAGRAM) => {
+                models.pop().map(|last| last.work.graph.into_figures())
+            }
+            Some(last) if !last.work.halted => Some(last.graph().clone().into_figures()),
+            _ => None,
+        };
+        let figures = figures.map_or_else(|| crate::scan::figures(drawing), Ok);
+        models.push(reduce(scan_figures(figures, drawing, grammar, options)));
     }
-    let grammars: Vec<Grammar> = Grammar::detected().rev().collect();
-    let last = grammars.len() - 1;
-    let mut models: Vec<Model> =
-        grammars.iter().enumerate().map(|(number, grammar)| model(grammar, number == last)).collect();
     if models.iter().any(|model| !model.work.halted) {
         models.retain(|model| !model.work.halted);
     }
@@ -75,7 +80,7 @@ pub fn check(drawing: &Drawing, options: &Options) -> Report {
     }
     let mut reports: Vec<Report> = models.into_iter().rev().map(finish).collect();
     let mut chosen = reports.remove(0);
-    if chosen.diagnostics.iter().any(|diagnostic| diagnostic.code == NO_DIAGRAM) {
+    if grammars.len() > 1 && chosen.diagnostics.iter().any(|diagnostic| diagnostic.code == NO_DIAGRAM) {
         chosen.diagnostics = vec![no_diagram(drawing)];
     } else if let Some(rival) = reports.iter().find(|rival| rival.text.is_some() && rival.text != chosen.text) {
         let message =

@@ -3,7 +3,8 @@
 use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
 
 use super::{Drawing, Mark};
-use crate::geometry::{Area, BoxTree, box_tree, envelope, flatten, polygon_area};
+use crate::geometry::{Area, flatten, polygon_area};
+use crate::spatial::BoxTree;
 
 /// Below this contrast with the paper, paint does not show.
 const FAINT: f64 = 0.04;
@@ -139,6 +140,7 @@ impl Canvas {
         }
         let Some(Pen { paint, width, dashed }) = pen else { return };
         for segment in path.segments() {
+            let paper = if self.panels.is_empty() { paper } else { self.paper_under(segment.bounding_box()) };
             if paint.contrast(paper) >= GRID {
                 self.add(Mark::Stroke { segment, width, dashed });
             } else if paint.contrast(paper) < FAINT && paint.is_opaque() && !dashed {
@@ -213,15 +215,15 @@ impl Canvas {
         if self.covers.is_empty() {
             return Drawing { marks: self.marks, components: Vec::new() };
         }
-        let tree: BoxTree = box_tree(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
+        let tree = BoxTree::new(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
         let mut marks = Vec::with_capacity(self.marks.len());
         for (depth, mark) in self.marks.into_iter().enumerate() {
             if !mark.is_in_range() {
                 marks.push(mark);
                 continue;
             }
-            let over = tree.locate_in_envelope_intersecting(envelope(mark.bounds()));
-            let over = over.map(|entry| &self.covers[entry.data as usize]).filter(|cover| cover.depth > depth);
+            let over = tree.meeting(mark.bounds()).into_iter();
+            let over = over.map(|cover| &self.covers[cover as usize]).filter(|cover| cover.depth > depth);
             marks.extend(trim_all(mark, over.map(|cover| &cover.region), false));
         }
         Drawing { marks, components: Vec::new() }

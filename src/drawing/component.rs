@@ -17,9 +17,9 @@ use crate::hypergraph::Value;
 ///         .area("input", Point::new(90.0, 40.0))
 ///         .area("output", Point::new(110.0, 40.0))
 ///         .attribute("name", "Lamp")
-///         .attribute("mark", "S"),
+///         .attribute("mark", "/"),
 /// );
-/// assert!(translate(&drawing, &Options::default())?.text.contains("S Lamp"));
+/// assert!(translate(&drawing, &Options::default())?.text.contains("STN Lamp"));
 /// # Ok::<(), diagrammar::Error>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -142,6 +142,22 @@ impl Hypergraph {
         self.labels = labels;
     }
 
+    /// Undoes all that a grammar did, so that another can start from the figures. They are the oldest edges.
+    pub(crate) fn into_figures(mut self) -> Self {
+        let count = self.records.partition_point(|record| record.label <= Label::PICTURE);
+        if let Some(first) = self.records.get(count) {
+            self.attributes.truncate(first.first_attribute as usize);
+            self.parts.truncate(first.parts.start as usize);
+        }
+        self.records.truncate(count);
+        self.records.iter_mut().for_each(|record| record.alive = true);
+        self.tentacles.truncate(count);
+        self.areas.truncate(count);
+        self.roots = self.tentacles.clone();
+        self.by_label.truncate(Label::PICTURE.index() + 1);
+        self
+    }
+
     pub(crate) fn add_node(&mut self, area: Area) -> NodeId {
         let node = NodeId(self.areas.len() as u32);
         self.areas.push(area);

@@ -1,7 +1,8 @@
 //! Writes a program as Instruction List that stock matiec compiles.
 //!
 //! matiec rejects a parenthesis within a parenthesis, and miscompiles literals in a `CAL` list. So
-//! inner groups go through temporaries, and inputs are stored before a bare `CAL`.
+//! inner groups go through temporaries, and inputs are stored before a bare `CAL`. Its `S` and `R`
+//! read uninitialised memory and crash on larger programs, so latches are written with `OR` and `AND`.
 
 use std::fmt::Write as _;
 
@@ -81,18 +82,7 @@ impl Writer<'_> {
     fn statement(&mut self, statement: &Statement) {
         self.groups_in_use = 0;
         match statement {
-            Statement::Store(value, targets) => {
-                self.evaluate(value);
-                for (write, target) in targets {
-                    let instruction = match write {
-                        Write::Assign => "ST",
-                        Write::AssignNegated => "STN",
-                        Write::Set => "S",
-                        Write::Reset => "R",
-                    };
-                    self.instruction(instruction, "", target);
-                }
-            }
+            Statement::Store(value, targets) => self.store(value, targets),
             Statement::Call(instance) => self.instruction("CAL", "", &Operand::Variable(*instance)),
             Statement::When(condition, body) => {
                 let label = self.identifiers.invent("disabled");
@@ -102,6 +92,45 @@ impl Writer<'_> {
                 _ = writeln!(self.body, "{label}:");
             }
         }
+    }
+
+    fn store(&mut self, value: &Expr, targets: &[(Write, Operand)]) {
+        let latches = |target: &(Write, Operand)| matches!(target.0, Write::Set | Write::Reset);
+        let mut flat = self.flatten(value, false);
+        let is_stable = matches!(flat, Flat::Operand(operand, _) if targets.iter().all(|target| target.1 != *operand));
+        let mut is_loaded = false;
+        if !is_stable && targets.iter().rev().skip(1).any(latches) {
+            self.emit(&flat, "LD");
+            (flat, is_loaded) = (self.keep(), true);
+        }
+        for entry @ (write, target) in targets {
+            match (write, &flat) {
+                (Write::Reset, Flat::Operand(operand, negated)) if !is_loaded => {
+                    self.emit(&Flat::Operand(operand, !negated), "LD")
+                }
+                _ => {
+                    if !is_loaded {
+                        self.emit(&flat, "LD");
+                    }
+                    self.body.push_str(if *write == Write::Reset { "  NOT\n" } else { "" });
+                }
+            }
+            if latches(entry) {
+                self.instruction(if *write == Write::Set { "OR" } else { "AND" }, "", target);
+            }
+            self.instruction("ST", if *write == Write::AssignNegated { "N" } else { "" }, target);
+            is_loaded = !latches(entry);
+        }
+    }
+
+    /// Stores the current result in a temporary.
+    fn keep(&mut self) -> Flat<'static> {
+        if self.groups_in_use == self.groups.len() {
+            self.groups.push(self.identifiers.invent(&format!("branch_{}", self.groups.len() + 1)));
+        }
+        self.emit(&Flat::Group(self.groups_in_use), "ST");
+        self.groups_in_use += 1;
+        Flat::Group(self.groups_in_use - 1)
     }
 
     fn evaluate(&mut self, expr: &Expr) {
@@ -122,12 +151,7 @@ impl Writer<'_> {
                 return self.flatten(part, in_parentheses || position > 0);
             }
             self.evaluate(part);
-            if self.groups_in_use == self.groups.len() {
-                self.groups.push(self.identifiers.invent(&format!("branch_{}", self.groups.len() + 1)));
-            }
-            self.emit(&Flat::Group(self.groups_in_use), "ST");
-            self.groups_in_use += 1;
-            Flat::Group(self.groups_in_use - 1)
+            self.keep()
         };
         Flat::Chain(operator, parts.iter().enumerate().map(flatten_part).collect())
     }

@@ -1,5 +1,7 @@
 //! Evaluates expressions. Numbers, truths and areas have their own paths, which avoid building values.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use fixedbitset::FixedBitSet;
 use kurbo::Rect;
 
@@ -67,6 +69,27 @@ impl<'a> Machine<'a> {
     pub fn with_frame(mut self, slots: usize) -> Self {
         self.frame.resize(slots, Value::None);
         self
+    }
+
+    /// Runs a job on shares of `0..count`, each with a machine of its own. Their steps count against this one.
+    pub fn in_shares<T: Send>(
+        &mut self,
+        count: usize,
+        job: impl Fn(&mut Self, std::ops::Range<usize>) -> Outcome<T> + Sync,
+    ) -> Outcome<Vec<T>> {
+        let (fuel, first_failure) = (self.fuel, AtomicUsize::new(usize::MAX));
+        let shares = crate::parallel::shares(count, 1000, |share| {
+            let mut machine =
+                Self { frame: self.frame.clone(), fuel, ..Self::new(self.graph, self.index, self.globals) };
+            let start = share.start;
+            let is_moot = first_failure.load(Ordering::Relaxed) < start;
+            let outcome = if is_moot { Err(Stop::crowded()) } else { job(&mut machine, share) };
+            if outcome.is_err() {
+                first_failure.fetch_min(start, Ordering::Relaxed);
+            }
+            (outcome, fuel - machine.fuel)
+        });
+        shares.into_iter().map(|(outcome, steps)| self.spend(steps).and(outcome)).collect()
     }
 
     #[inline]

@@ -110,6 +110,13 @@ pub(crate) struct Binder {
     pub ordered: bool,
 }
 
+impl Binder {
+    /// Whether any edge of its labels is a candidate.
+    fn is_unconstrained(&self) -> bool {
+        self.near.is_none() && !self.arguments.iter().any(|argument| matches!(argument, Argument::Is(_)))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Argument {
     /// Known beforehand, so an index can find the edge.

@@ -6,13 +6,14 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Argument, Binder, Machine, Outcome, Query, Step, Stop};
-use crate::geometry::{Area, envelope};
+use crate::geometry::Area;
 use crate::hypergraph::{EdgeId, EdgeKind, Key, Value};
 
 /// Called for each match. It returns true to end the search.
 type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Machine<'a>) -> Outcome<bool>;
 
 /// All matches of a query, found before any of them changes the graph.
+#[derive(Default)]
 pub(crate) struct Matches {
     outputs: Vec<Value>,
     parts: Vec<EdgeId>,
@@ -26,6 +27,24 @@ pub(crate) struct Match<'a> {
 }
 
 impl Matches {
+    fn add(&mut self, machine: &mut Machine, query: &Query) -> Outcome<bool> {
+        let (first_output, first_part) = (self.outputs.len(), self.parts.len());
+        for output in &query.outputs {
+            self.outputs.push(machine.value(output)?);
+        }
+        self.parts.extend(&machine.recorded);
+        self.found.push((first_output..self.outputs.len(), first_part..self.parts.len()));
+        machine.spend(20).map(|()| false)
+    }
+
+    fn append(&mut self, mut other: Matches) {
+        let after = |range: Range<usize>, start: usize| range.start + start..range.end + start;
+        let (outputs, parts) = (self.outputs.len(), self.parts.len());
+        self.found.extend(other.found.into_iter().map(|found| (after(found.0, outputs), after(found.1, parts))));
+        self.outputs.append(&mut other.outputs);
+        self.parts.append(&mut other.parts);
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Match<'_>> {
         self.found.iter().map(|(outputs, parts)| Match {
             outputs: &self.outputs[outputs.clone()],
@@ -44,21 +63,17 @@ struct Wanted<'b> {
 
 impl<'a> Machine<'a> {
     pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
-        let mut matches = Matches { outputs: Vec::new(), parts: Vec::new(), found: Vec::new() };
         self.frame.resize(query.frame, Value::None);
+        let mut matches = Matches::default();
         if query.steps.iter().any(|step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder))) {
             return Ok(matches);
         }
-        self.search(&query.steps, &mut |machine| {
-            let (first_output, first_part) = (matches.outputs.len(), matches.parts.len());
-            for output in &query.outputs {
-                matches.outputs.push(machine.value(output)?);
+        match query.steps.split_first() {
+            Some((Step::Edge(binder), rest)) if binder.is_unconstrained() => {
+                self.search_in_shares(binder, rest, query, &mut matches)?;
             }
-            matches.parts.extend(&machine.recorded);
-            matches.found.push((first_output..matches.outputs.len(), first_part..matches.parts.len()));
-            machine.spend(20)?;
-            Ok(false)
-        })?;
+            _ => _ = self.search(&query.steps, &mut |machine| matches.add(machine, query))?,
+        }
         let outputs = &matches.outputs;
         if let Some(by) = query.by {
             matches.found.sort_by(|a, b| outputs[a.0.start + by].order(&outputs[b.0.start + by]));
@@ -74,6 +89,23 @@ impl<'a> Machine<'a> {
             });
         }
         Ok(matches)
+    }
+
+    /// Shares out the edges that the first clause can bind.
+    fn search_in_shares(&mut self, binder: &Binder, rest: &[Step], query: &Query, all: &mut Matches) -> Outcome<()> {
+        let wanted = Wanted { binder, known: SmallVec::new(), near: None };
+        for (label, tentacles) in &binder.labels {
+            let edges = self.graph.labelled(*label);
+            let shares = self.in_shares(edges.len(), |machine, share| {
+                let mut matches = Matches::default();
+                for edge in &edges[share] {
+                    machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| matches.add(machine, query))?;
+                }
+                Ok(matches)
+            })?;
+            shares.into_iter().for_each(|share| all.append(share));
+        }
+        Ok(())
     }
 
     /// Returns true if `visit` ended the search.
@@ -159,23 +191,9 @@ impl<'a> Machine<'a> {
             let flow = match (chain, &wanted.near) {
                 (Some(mut chain), _) => chain.try_for_each(attempt),
                 (None, Some(area)) if binder.ordered => {
-                    let mut edges = SmallVec::<[EdgeId; 8]>::new();
-                    let _ = index.places(graph, *label).locate_in_envelope_intersecting_int(
-                        envelope(area.bounds()),
-                        |entry| {
-                            edges.push(EdgeId(entry.data));
-                            ControlFlow::<()>::Continue(())
-                        },
-                    );
-                    edges.sort_unstable();
-                    edges.into_iter().try_for_each(attempt)
+                    index.places(graph, *label).meeting(area.bounds()).into_iter().map(EdgeId).try_for_each(attempt)
                 }
-                (None, Some(area)) => {
-                    let places = index.places(graph, *label);
-                    places.locate_in_envelope_intersecting_int(envelope(area.bounds()), |entry| {
-                        attempt(EdgeId(entry.data))
-                    })
-                }
+                (None, Some(area)) => index.places(graph, *label).visit(area.bounds(), |edge| attempt(EdgeId(edge))),
                 (None, None) => graph.labelled(*label).iter().copied().try_for_each(attempt),
             };
             if let ControlFlow::Break(ended) = flow {

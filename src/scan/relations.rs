@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::geometry::{Area, BoxTree, box_tree, join};
+use crate::geometry::Area;
 use crate::grammar::compiled::Relation;
 use crate::hypergraph::{EdgeId, Hypergraph, Label, NodeId, Value};
 use crate::rule::{Machine, Outcome, Stop};
+use crate::spatial::BoxTree;
 use crate::stage::Work;
 
 /// Scores that differ by less than this share of the reach are a tie, and all of them are kept.
@@ -25,7 +26,7 @@ struct Relationship {
 pub(super) type Trees = FxHashMap<Vec<(Label, usize)>, BoxTree>;
 
 pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) -> Outcome<()> {
-    for Relationship { participants, gap, .. } in find(work, relation, trees)? {
+    for Relationship { participants, gap, .. } in find(work, relation, trees)?.into_iter().flatten() {
         let (parts, nodes): (SmallVec<[EdgeId; 3]>, SmallVec<[NodeId; 3]>) = participants.into_iter().unzip();
         let [a, b] = [nodes[0], nodes[1]].map(|node| work.graph.area(node).bounds());
         // The overlap of the two boxes, or the space between them.
@@ -36,7 +37,7 @@ pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) ->
     Ok(())
 }
 
-fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Relationship>> {
+fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Vec<Relationship>>> {
     let graph = &work.graph;
     let sides: Vec<Vec<Participant>> = relation.participants.iter().map(|areas| participants(graph, areas)).collect();
     if sides.iter().any(Vec::is_empty) {
@@ -49,40 +50,46 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Rela
         reaches.push(machine.coordinate(&relation.within)?.max(0.0));
     }
     let bounds = |participant: &Participant| graph.area(participant.1).bounds();
-    let firsts =
-        box_tree(sides[0].iter().zip(&reaches).map(|(first, reach)| bounds(first).inflate(*reach, *reach)).zip(0..));
+    let firsts = BoxTree::new(
+        sides[0].iter().zip(&reaches).map(|(first, reach)| bounds(first).inflate(*reach, *reach)).zip(0..),
+    );
     let mut neighbours = Vec::new();
     for (side, areas) in sides.iter().zip(&relation.participants).skip(1) {
-        let others = trees.entry(areas.clone()).or_insert_with(|| box_tree(side.iter().map(bounds).zip(0..)));
+        let others = trees.entry(areas.clone()).or_insert_with(|| BoxTree::new(side.iter().map(bounds).zip(0..)));
         let wanted = |a: u32, b: u32| sides[0][a as usize].0 != side[b as usize].0;
-        neighbours.push(join(&firsts, others, wanted).ok_or_else(Stop::crowded)?);
+        neighbours.push(firsts.join(others, wanted).ok_or_else(Stop::crowded)?);
     }
 
-    let mut found = Vec::new();
-    let (mut tuples, mut longer) = (Vec::new(), Vec::new());
-    let mut remaining: Vec<&[(u32, u32)]> = neighbours.iter().map(Vec::as_slice).collect();
-    for (number, (first, reach)) in (0..).zip(sides[0].iter().zip(reaches)) {
-        tuples.push(Relationship { participants: SmallVec::from_slice(&[*first]), gap: 0.0, score: 0.0 });
-        for (side, pairs) in sides[1..].iter().zip(&mut remaining) {
-            let own;
-            (own, *pairs) = pairs.split_at(pairs.iter().take_while(|pair| pair.0 == number).count());
-            for other in own.iter().map(|pair| side[pair.1 as usize]) {
-                let gap = graph.area(first.1).distance(graph.area(other.1));
-                machine.spend(tuples.len())?;
-                for tuple in
-                    tuples.iter().filter(|tuple| gap <= reach && may_follow(&tuple.participants, other, relation))
-                {
-                    let participants = tuple.participants.iter().copied().chain([other]).collect();
-                    longer.push(Relationship { participants, gap: gap.max(tuple.gap), score: 0.0 });
+    machine.in_shares(sides[0].len(), |machine, share| {
+        let mut found = Vec::new();
+        let (mut tuples, mut longer) = (Vec::new(), Vec::new());
+        let mut remaining: Vec<&[(u32, u32)]> = neighbours
+            .iter()
+            .map(|pairs| &pairs[pairs.partition_point(|pair| (pair.0 as usize) < share.start)..])
+            .collect();
+        for (number, first, reach) in share.map(|number| (number as u32, &sides[0][number], reaches[number])) {
+            tuples.push(Relationship { participants: SmallVec::from_slice(&[*first]), gap: 0.0, score: 0.0 });
+            for (side, pairs) in sides[1..].iter().zip(&mut remaining) {
+                let own;
+                (own, *pairs) = pairs.split_at(pairs.iter().take_while(|pair| pair.0 == number).count());
+                for other in own.iter().map(|pair| side[pair.1 as usize]) {
+                    let gap = graph.area(first.1).distance(graph.area(other.1));
+                    machine.spend(tuples.len())?;
+                    for tuple in
+                        tuples.iter().filter(|tuple| gap <= reach && may_follow(&tuple.participants, other, relation))
+                    {
+                        let participants = tuple.participants.iter().copied().chain([other]).collect();
+                        longer.push(Relationship { participants, gap: gap.max(tuple.gap), score: 0.0 });
+                    }
                 }
+                tuples.clear();
+                std::mem::swap(&mut tuples, &mut longer);
             }
-            tuples.clear();
-            std::mem::swap(&mut tuples, &mut longer);
+            select(machine, relation, &mut tuples, reach)?;
+            found.append(&mut tuples);
         }
-        select(&mut machine, relation, &mut tuples, reach)?;
-        found.append(&mut tuples);
-    }
-    Ok(found)
+        Ok(found)
+    })
 }
 
 fn participants(graph: &Hypergraph, areas: &[(Label, usize)]) -> Vec<Participant> {

@@ -4,6 +4,7 @@
 //! lays the text out by itself and leaves a placeholder path, which brings back the transform.
 
 mod colours;
+mod line_runs;
 mod placeholders;
 mod style;
 mod text;

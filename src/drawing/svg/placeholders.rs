@@ -42,8 +42,10 @@ impl Placeholders {
 /// The SVG to give to usvg, and what was taken out of it.
 pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Placeholders), Error> {
     let (mut css, mut references, mut ids) = (String::new(), Vec::new(), FxHashMap::default());
+    let mut has_markers = false;
     for element in document.descendants().filter(Node::is_element) {
         match element.tag_name().name() {
+            "marker" => has_markers = true,
             "style" => css.extend(element.children().filter_map(|child| child.text())),
             "use" => references.extend(reference(element)),
             _ => {}
@@ -69,6 +71,9 @@ pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Plac
     };
     pass.visit(std::iter::once(root), Style::default(), 0)?;
 
+    if css.is_empty() && !has_markers {
+        pass.edits.extend(super::line_runs::edits(source, document));
+    }
     pass.edits.sort_by_key(|(range, _)| range.start);
     let (mut prepared, mut done) = (String::with_capacity(source.len()), 0);
     for (range, replacement) in &pass.edits {

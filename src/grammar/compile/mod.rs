@@ -30,7 +30,7 @@ const EVERYTHING: &[EdgeKind] = &[Figure, Symbol, Relation, Reduced, Nonterminal
 pub(super) fn compile(sections: &[Section], main: &Source) -> Result<Compiled, Vec<Mistake>> {
     // A later start production replaces an imported one.
     let statements = sections.iter().flat_map(|section| &section.statements);
-    let start = statements.clone().filter(|statement| matches!(statement, Statement::Start(_))).last();
+    let start = statements.clone().rfind(|statement| matches!(statement, Statement::Start(_)));
     let statements =
         statements.filter(|s| !matches!(s, Statement::Start(_)) || start.is_some_and(|start| std::ptr::eq(start, *s)));
 

@@ -99,7 +99,7 @@ pub(super) enum NewNode {
 pub(super) struct Relation {
     pub name: Name,
     /// Each participant's name, and the symbols and areas it may be.
-    pub participants: Vec<(Name, Vec<(Name, Option<Name>)>)>,
+    pub participants: Vec<(Name, Vec<AreaName>)>,
     pub within: Expr,
     pub unordered: bool,
     pub condition: Option<Expr>,
@@ -151,3 +151,6 @@ pub(super) enum Statement {
     Stuck { label: Name, message: String, hint: String },
     Output { format: Name, attribute: Name, back_end: Option<Name> },
 }
+
+/// A label, and perhaps one of its attachment areas.
+pub(super) type AreaName = (Name, Option<Name>);

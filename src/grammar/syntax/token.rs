@@ -7,7 +7,7 @@ use crate::grammar::{Mistake, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"\s+")]
-#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
 pub(super) enum Token {
     #[regex(r"[A-Za-z_][A-Za-z0-9_]*")]
     Word,

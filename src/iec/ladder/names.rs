@@ -177,7 +177,8 @@ impl Entry {
             .unwrap_or_default();
         let location = addresses().find_map(|address| location(address, type_name)).map(|(address, suits)| {
             if !suits {
-                let error = Diagnostic::error("type-clash", format!("a {type_name} cannot be located at `{address}`"));
+                let error =
+                    Diagnostic::error("type-clash", format!("`{address}` has the wrong size for the type {type_name}"));
                 diagnostics
                     .push(error.at(self.place).hint("use a named variable here, or an address of the right size"));
             }

@@ -9,7 +9,7 @@ pub(super) fn tidy(statements: Vec<Statement>, temporaries: usize, coils: &FxHas
     if statements.len() < 2 {
         return statements;
     }
-    let mut statements = inline_single_uses(share_results(statements), temporaries);
+    let mut statements = inline_single_uses(share_results(statements), temporaries, coils);
     let mut saved = save_overwritten(&mut statements, temporaries, coils);
     saved.append(&mut statements);
     let mut numbers = FxHashMap::default();
@@ -42,8 +42,12 @@ fn share_results(statements: Vec<Statement>) -> Vec<Statement> {
     shared
 }
 
-/// Moves a temporary's value to the one statement that just loads it, if no block runs in between.
-fn inline_single_uses(mut statements: Vec<Statement>, temporaries: usize) -> Vec<Statement> {
+/// Moves a temporary's value to the one statement that just loads it, if only coils are written in between.
+fn inline_single_uses(
+    mut statements: Vec<Statement>,
+    temporaries: usize,
+    coils: &FxHashSet<VariableId>,
+) -> Vec<Statement> {
     let mut reads = vec![0; temporaries];
     for statement in &mut statements {
         statement.for_each_operand(&mut |operand, writes| {
@@ -68,6 +72,13 @@ fn inline_single_uses(mut statements: Vec<Statement>, temporaries: usize) -> Vec
                     && reads[number] == 1
                 {
                     definitions.insert(number, kept.len());
+                }
+                let is_harmless = |target: &Operand| match target {
+                    Operand::Variable(variable) => coils.contains(variable),
+                    other => matches!(other, Operand::Temporary(_)),
+                };
+                if !targets.iter().all(|(_, target)| is_harmless(target)) {
+                    definitions.clear();
                 }
             }
             Statement::Call(_) | Statement::When(..) => definitions.clear(),

@@ -10,8 +10,9 @@ use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
 
 use crate::diagnostic::Diagnostic;
 use crate::drawing::{Drawing, Mark};
-use crate::geometry::{Area, box_tree, flatten, join, polygon_area};
+use crate::geometry::{Area, flatten, polygon_area};
 use crate::hypergraph::{EdgeId, Hypergraph, Label, Value};
+use crate::spatial::BoxTree;
 
 /// A line or a curve.
 #[derive(Clone, PartialEq)]
@@ -55,8 +56,9 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     });
     pieces.dedup();
 
-    let tree = box_tree(pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).zip(0..));
-    let neighbours = join(&tree, &tree, |a, b| a < b).ok_or_else(|| {
+    let tree =
+        BoxTree::new(pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).zip(0..));
+    let neighbours = tree.join(&tree, |a, b| a < b).ok_or_else(|| {
         Diagnostic::error("too-large", "too many shapes lie on top of each other")
             .hint("remove hatching and traced pictures")
     })?;

@@ -1,0 +1,121 @@
+//! The command's contract: streams, files and exit status.
+
+use std::fs::{self, File};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::support::sketch;
+
+pub struct Run {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// A folder with a sound and a faulty drawing.
+pub struct Desk(TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write("good.svg", sketch::svg("|   A     Y\n|--[ ]---( )\n|"));
+        desk.write("bad.svg", sketch::svg("|         Y\n|--[ ]---( )\n|"));
+        desk
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Option<String> {
+        fs::read_to_string(self.0.path().join(name)).ok()
+    }
+
+    /// Standard input is the sound drawing.
+    pub fn run(&self, arguments: &str) -> Run {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_diagrammar"));
+        command
+            .args(arguments.split(' '))
+            .current_dir(&self.0)
+            .stdin(File::open(self.0.path().join("good.svg")).unwrap());
+        let output = command.output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: output.status.code().unwrap(), stdout, stderr }
+    }
+}
+
+#[test]
+fn a_program_goes_to_standard_output_or_to_a_file() {
+    let desk = Desk::new();
+    let run = desk.run("translate good.svg");
+    assert_eq!((run.status, run.stderr.as_str()), (0, ""));
+    assert!(run.stdout.contains("LD A\n  ST Y"));
+    assert_eq!(desk.run("translate -").stdout, run.stdout);
+    assert_eq!(desk.run("translate good.svg -o out.il").stdout, "");
+    assert_eq!(desk.read("out.il"), Some(run.stdout));
+}
+
+#[test]
+fn several_drawings_go_into_a_folder() {
+    let desk = Desk::new();
+    desk.write("other.svg", desk.read("good.svg").unwrap());
+    assert_eq!(desk.run("translate good.svg other.svg -o out").status, 0);
+    assert!(desk.read("out/good.il").is_some() && desk.read("out/other.il").is_some());
+}
+
+#[test]
+fn a_fault_says_where_what_and_what_to_try_and_writes_nothing() {
+    let desk = Desk::new();
+    desk.write("out.il", "earlier");
+    let run = desk.run("translate bad.svg -o out.il");
+    assert_eq!((run.status, run.stdout.as_str(), desk.read("out.il").as_deref()), (1, "", Some("earlier")));
+    let expected = "error[missing-name]: this contact has no name\n  at bad.svg, (52, 38)\n  hint: write its name just above it, as text\n";
+    assert_eq!(run.stderr, expected);
+}
+
+#[test]
+fn check_prints_one_object_a_line_and_annotates() {
+    let desk = Desk::new();
+    let run = desk.run("check bad.svg --format json --annotate marked.svg");
+    let object: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    assert_eq!(run.status, 1);
+    assert_eq!([&object["file"], &object["severity"], &object["code"]], ["bad.svg", "error", "missing-name"]);
+    assert_eq!((&object["page"], &object["bounds"]), (&1.into(), &serde_json::json!([44.0, 30.0, 60.0, 46.0])));
+    assert!(desk.read("marked.svg").unwrap().contains("this contact has no name"));
+}
+
+#[test]
+fn wrong_usage_and_unreadable_files_exit_with_2() {
+    let desk = Desk::new();
+    for (arguments, cause) in [
+        ("translate missing.svg", "cannot read missing.svg"),
+        ("translate good.svg --to cobol", "cannot translate to `cobol`"),
+        ("translate good.svg --grammar lader", "there is no grammar `lader`"),
+        ("translate good.svg -o good.svg", "is also an input"),
+        ("translate good.svg -o no/such/folder.il", "cannot write"),
+        ("translate good.svg --set colour=red", "no option `colour`"),
+    ] {
+        let run = desk.run(arguments);
+        assert!(run.status == 2 && run.stderr.contains(cause), "{arguments}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn explain_takes_its_format_from_the_file_name() {
+    let desk = Desk::new();
+    assert_eq!(desk.run("explain good.svg --stage model -o model.dot").status, 0);
+    assert!(desk.read("model.dot").unwrap().contains("graph {"));
+}
+
+#[test]
+fn a_shown_grammar_can_be_checked_and_used() {
+    let desk = Desk::new();
+    assert!(desk.run("grammar list").stdout.contains("flowchart"));
+    desk.write("mine.dg", desk.run("grammar show ladder").stdout);
+    assert!(desk.run("grammar check mine.dg").stdout.contains("parser: fast;"));
+    assert_eq!(desk.run("translate good.svg --grammar mine.dg").stdout, desk.run("translate good.svg").stdout);
+    desk.write("mine.dg", "format 1;\n  reduc");
+    let run = desk.run("grammar check mine.dg");
+    assert!(run.status == 1 && run.stderr.contains("mine.dg:2:3"), "{}", run.stderr);
+}

@@ -1,0 +1,9 @@
+//! All integration tests, in one binary so that they link once.
+
+mod architecture;
+mod cases;
+#[cfg(feature = "cli")]
+mod command;
+mod library;
+mod properties;
+mod support;

@@ -1,0 +1,3 @@
+pub mod machine;
+pub mod random_ladder;
+pub mod sketch;
