@@ -1,5 +1,6 @@
 //! The ratios of docs/performance.md. The jobs take turns, so that a busy machine slows all alike.
 
+mod project;
 mod support;
 
 use std::hint::black_box;
@@ -45,5 +46,13 @@ fn main() {
     let usual = ladder(1_000, 3, 2);
     for (name, shape) in [("stages", ladder(1, 1_000, 2)), ("branches", ladder(1, 3, 1_000))] {
         println!("one rung of 1,000 {name} over 1,000 rungs: {:.2}", ratio(|| whole_job(&shape), || whole_job(&usual)));
+    }
+
+    let over_roxmltree = |xml: &str| ratio(|| project::to_st(xml), || roxmltree::Document::parse(xml).is_ok());
+    for rungs in SIZES {
+        println!("PLCopen XML of {rungs} rungs to ST, over roxmltree: {:.1}", over_roxmltree(&project::rungs(rungs)));
+    }
+    for pairs in [20, 200, 2_000] {
+        println!("PLCopen XML of {pairs} pairs to ST, over roxmltree: {:.1}", over_roxmltree(&project::pairs(pairs)));
     }
 }

@@ -139,6 +139,18 @@ impl Area {
         in_bounds && (!matches!(self, Area::Path(_)) || self.to_path().contains(point))
     }
 
+    /// Turned clockwise about the origin, by a number of right angles.
+    pub(crate) fn turned(&self, quarters: i64) -> Area {
+        let turn = |point: Point| (0..quarters.rem_euclid(4)).fold(point, |point, _| Point::new(-point.y, point.x));
+        let [start, end] = self.ends().map(turn);
+        match self {
+            Area::Point(_) => start.into(),
+            Area::Line(_) => Line::new(start, end).into(),
+            Area::Rect(_) => Rect::from_points(start, end).into(),
+            Area::Path(path) => Area::path(path.points.iter().copied().map(turn).collect()),
+        }
+    }
+
     pub(crate) fn to_path(&self) -> BezPath {
         let mut path = BezPath::new();
         path.move_to(self.ends()[0]);
@@ -170,6 +182,15 @@ pub(crate) fn crossing(a: Line, b: Line) -> Option<Point> {
     let turn = along_a.cross(along_b);
     let (s, t) = (between.cross(along_b) / turn, between.cross(along_a) / turn);
     ((0.0..=1.0).contains(&s) && (0.0..=1.0).contains(&t)).then(|| a.eval(s))
+}
+
+/// The pieces of a line that lie in none of the rectangles.
+pub(crate) fn outside(line: Line, covers: &[Rect]) -> Vec<Line> {
+    let sides = covers.iter().flat_map(|cover| Area::Rect(*cover).segments().collect::<Vec<_>>());
+    let mut cuts: Vec<Point> = sides.filter_map(|side| crossing(line, side)).chain([line.p0, line.p1]).collect();
+    cuts.sort_by(|a, b| a.distance_squared(line.p0).total_cmp(&b.distance_squared(line.p0)));
+    let pieces = cuts.windows(2).map(|pair| Line::new(pair[0], pair[1])).filter(|piece| piece.p0 != piece.p1);
+    pieces.filter(|piece| covers.iter().all(|cover| !Area::Rect(*cover).encloses(piece.midpoint()))).collect()
 }
 
 pub(crate) fn bounds_of(points: &[Point]) -> Rect {

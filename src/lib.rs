@@ -33,9 +33,12 @@ mod picture;
 mod reduce;
 mod rule;
 mod scan;
+mod source;
 mod spatial;
 mod stage;
+mod table;
 mod translate;
+mod xml;
 
 pub use attribute::{Evaluation, evaluate};
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
@@ -43,12 +46,14 @@ pub use drawing::{Component, Drawing};
 pub use geometry::{Area, Polyline};
 pub use grammar::Grammar;
 pub use hypergraph::{Edge, EdgeId, EdgeKind, Hypergraph, List, NodeId, Value};
+pub use iec::{Declarations, Program, Simulation, Trace};
 pub use kurbo;
 pub use options::{Options, Parser};
 pub use parse::{Derivation, Verdict, parse};
 pub use picture::{Stage, View, annotate, explain};
 pub use reduce::{Model, reduce};
 pub use scan::{Scan, scan};
+pub use source::Source;
 pub use translate::{Report, Translation, check, check_grammar, translate};
 
 #[cfg(doctest)]

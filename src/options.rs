@@ -1,6 +1,7 @@
 //! What a caller can choose.
 
 use crate::grammar::Grammar;
+use crate::iec::Declarations;
 
 /// Which parser to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,11 +22,23 @@ pub struct Options {
     pub(crate) settings: Vec<(String, String)>,
     pub(crate) parser: Parser,
     pub(crate) parse_budget: usize,
+    pub(crate) declarations: Vec<Declarations>,
+    pub(crate) pou: Option<String>,
+    pub(crate) configuration: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { grammar: None, format: None, settings: Vec::new(), parser: Parser::Automatic, parse_budget: 20_000_000 }
+        Self {
+            grammar: None,
+            format: None,
+            settings: Vec::new(),
+            parser: Parser::Automatic,
+            parse_budget: 20_000_000,
+            declarations: Vec::new(),
+            pou: None,
+            configuration: false,
+        }
     }
 }
 
@@ -47,6 +60,25 @@ impl Options {
     pub fn set(mut self, option: &str, value: &str) -> Self {
         self.settings.push((option.into(), value.into()));
         self
+    }
+
+    /// Adds declarations. Of two things with one name, that of the input or of the earlier file counts.
+    #[must_use]
+    pub fn with(mut self, declarations: Declarations) -> Self {
+        self.declarations.push(declarations);
+        self
+    }
+
+    /// Picks one POU of a project, with those it uses. For a drawing, it names the POU that is drawn.
+    #[must_use]
+    pub fn pou(self, name: &str) -> Self {
+        Self { pou: Some(name.into()), ..self }
+    }
+
+    /// Whether to add the configuration and the task that make a complete OpenPLC program.
+    #[must_use]
+    pub fn configuration(self, configuration: bool) -> Self {
+        Self { configuration, ..self }
     }
 
     /// Chooses the parser.

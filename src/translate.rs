@@ -6,53 +6,96 @@ use crate::drawing::Drawing;
 use crate::grammar::compiled::Output;
 use crate::grammar::{Grammar, built_in};
 use crate::hypergraph::{EdgeKind, Label, Value};
-use crate::iec;
+use crate::iec::{self, Program};
 use crate::options::Options;
 use crate::parse::parse;
 use crate::reduce::{Model, reduce};
 use crate::scan::scan_figures;
+use crate::source::{Content, Source};
 use crate::stage::NO_DIAGRAM;
 
 /// Each back end with the formats that it writes.
-const BACK_ENDS: [(&str, &[&str]); 1] = [("ladder", &["il"])];
+const BACK_ENDS: [(&str, &[&str]); 1] = [("iec", &iec::FORMATS)];
 
-/// The program that a drawing shows.
+/// The program that an input shows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Translation {
     /// The program.
     pub text: String,
-    /// The language that the drawing was read in.
-    pub grammar: Grammar,
     /// What deserves a look.
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Translates a drawing. If it has any fault, the result is all its diagnostics and no program.
-pub fn translate(drawing: &Drawing, options: &Options) -> Result<Translation, Error> {
-    let Report { text, grammar, diagnostics, .. } = check(drawing, options);
+/// Translates a [`Drawing`] or another [`Source`]. If it has any fault, the result is all its diagnostics and no program.
+pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result<Translation, Error> {
+    let Report { text, diagnostics, .. } = check(source, options);
     match text {
-        Some(text) => Ok(Translation { text, grammar, warnings: diagnostics }),
+        Some(text) => Ok(Translation { text, warnings: diagnostics }),
         None => Err(Error { diagnostics }),
     }
 }
 
-/// All that was found out about a drawing, whether it has faults or not.
-#[derive(Debug)]
+/// All that was found out about an input, whether it has faults or not.
+#[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
-    /// The program, unless there are errors.
+    /// The program as text, unless there are errors.
     pub text: Option<String>,
-    /// The language that the drawing was read in.
-    pub grammar: Grammar,
+    /// The format of the text, such as `il`.
+    pub format: String,
+    /// The program, unless there are errors or the grammar writes its own text.
+    pub program: Option<Program>,
     /// Errors first, then warnings, each in reading order.
     pub diagnostics: Vec<Diagnostic>,
-    /// The result of the last step.
-    pub evaluation: Evaluation,
+    /// For a drawing, the result of the last step.
+    pub evaluation: Option<Evaluation>,
+}
+
+impl Report {
+    fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    fn write(&mut self, program: Program, options: &Options) -> Result<(), Diagnostic> {
+        if !self.has_errors() {
+            self.text = Some(program.write(&self.format, options, &mut self.diagnostics)?);
+            self.program = Some(program);
+        }
+        Ok(())
+    }
+
+    fn finished(mut self, outcome: Result<(), Diagnostic>) -> Self {
+        self.diagnostics.extend(outcome.err());
+        diagnostic::sort(&mut self.diagnostics);
+        if self.has_errors() { Self { text: None, program: None, ..self } } else { self }
+    }
 }
 
 /// Does what [`translate`] does, and keeps the working.
-pub fn check(drawing: &Drawing, options: &Options) -> Report {
+pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
+    match &source.into().0 {
+        Content::Drawing(drawing) => check_drawing(drawing, options),
+        Content::Project(library) => {
+            let format = options.format.as_deref().filter(|format| *format != "text").unwrap_or("st");
+            let mut report = Report { format: format.into(), ..Default::default() };
+            let program = iec::from_library(library, options, &mut report.diagnostics);
+            let outcome = if iec::FORMATS.contains(&format) {
+                report.write(program, options)
+            } else {
+                Err(no_format("an IEC program", format, iec::FORMATS.into_iter()))
+            };
+            report.finished(outcome)
+        }
+    }
+}
+
+fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str>) -> Diagnostic {
+    Diagnostic::error("format", format!("this is {what}, which cannot be written as `{wanted}`"))
+        .hint(format!("it can be written as: {}", formats.collect::<Vec<_>>().join(", ")))
+}
+
+fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
     let grammars: Vec<Grammar> = match &options.grammar {
         Some(grammar) => vec![grammar.clone()],
         None => Grammar::detected().rev().collect(),
@@ -83,10 +126,10 @@ pub fn check(drawing: &Drawing, options: &Options) -> Report {
     if grammars.len() > 1 && chosen.diagnostics.iter().any(|diagnostic| diagnostic.code == NO_DIAGRAM) {
         chosen.diagnostics = vec![no_diagram(drawing)];
     } else if let Some(rival) = reports.iter().find(|rival| rival.text.is_some() && rival.text != chosen.text) {
-        let message =
-            format!("the drawing can be read as `{}` and as `{}`", chosen.grammar.name(), rival.grammar.name());
-        chosen.diagnostics.insert(0, Diagnostic::error("ambiguous-language", message).hint("choose with --grammar"));
-        chosen.text = None;
+        let [a, b] = [&chosen, rival]
+            .map(|report| report.evaluation.as_ref().map_or("", |evaluation| evaluation.grammar().name()));
+        let error = Diagnostic::error("ambiguous-language", format!("the drawing can be read as `{a}` and as `{b}`"));
+        return chosen.finished(Err(error.hint("choose with --grammar")));
     }
     chosen
 }
@@ -120,49 +163,42 @@ fn explained_ink(model: &Model) -> usize {
 
 fn finish(model: Model) -> Report {
     let evaluation = evaluate(parse(model));
-    let mut diagnostics = evaluation.diagnostics().to_vec();
-    let text = emit(&evaluation, &mut diagnostics).map_err(|error| diagnostics.push(error)).ok().flatten();
-    diagnostic::sort(&mut diagnostics);
-    let text = text.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    Report { text, grammar: evaluation.work.grammar.clone(), diagnostics, evaluation }
+    let mut report = Report { diagnostics: evaluation.diagnostics().to_vec(), ..Default::default() };
+    let outcome = emit(&evaluation, &mut report);
+    Report { evaluation: Some(evaluation), ..report.finished(outcome) }
 }
 
 /// Runs the back end on the sound pieces even after errors, so that its own errors are not hidden.
-fn emit(evaluation: &Evaluation, diagnostics: &mut Vec<Diagnostic>) -> Result<Option<String>, Diagnostic> {
-    let (grammar, had_errors) = (&evaluation.work.grammar, evaluation.work.has_errors());
+fn emit(evaluation: &Evaluation, report: &mut Report) -> Result<(), Diagnostic> {
+    let (grammar, options, had_errors) = (evaluation.grammar(), &evaluation.work.options, report.has_errors());
     let outputs = &grammar.compiled().outputs;
-    let wanted = evaluation.work.options.format.as_deref();
-    let output = match outputs.iter().find(|output| Some(output.format.as_str()) == wanted) {
+    let wanted = options.format.as_deref().unwrap_or("text");
+    let output = match outputs.iter().find(|output| output.format == wanted) {
         Some(output) => output,
-        None if had_errors || wanted.is_none_or(|format| format == "text") => &outputs[0],
-        None => {
-            let message = format!(
-                "this is a `{}` drawing, which cannot be written as `{}`",
-                grammar.name(),
-                wanted.unwrap_or_default()
-            );
-            return Err(Diagnostic::error("format", message)
-                .hint(format!("it can be written as: {}", grammar.formats().collect::<Vec<_>>().join(", "))));
-        }
+        None if had_errors || wanted == "text" => &outputs[0],
+        None => return Err(no_format(&format!("a `{}` drawing", grammar.name()), wanted, grammar.formats())),
     };
     check_output(grammar, output)?;
-    let Some(value) = evaluation.value_of_sound_pieces(&output.attribute) else { return Ok(None) };
+    report.format = output.format.clone();
+    let Some(value) = evaluation.value_of_sound_pieces(&output.attribute) else { return Ok(()) };
     if output.back_end.is_none() {
-        return Ok(Some(value.to_string()));
+        report.text = Some(value.to_string());
+        return Ok(());
     }
     let mut found = Vec::new();
-    let program = match iec::ladder::program(value, &mut found) {
+    let program = match iec::from_term(value, options, &mut found) {
         Ok(program) => program,
-        Err(_) if had_errors => return Ok(None),
+        Err(_) if had_errors => return Ok(()),
         Err(term) => return Err(malformed(grammar, output, term)),
     };
-    if program.networks.is_empty() && !had_errors && !found.iter().any(Diagnostic::is_error) {
-        return Err(
-            Diagnostic::error(NO_DIAGRAM, "the ladder has no rung").hint("wire a coil or a block to the left rail")
-        );
+    report.diagnostics.extend(found.into_iter().filter(|diagnostic| {
+        diagnostic.is_error() && !["undeclared", "dangling"].contains(&diagnostic.code.as_str()) || !had_errors
+    }));
+    if program.is_empty() && !report.has_errors() {
+        return Err(Diagnostic::error(NO_DIAGRAM, "nothing in the drawing writes a variable")
+            .hint("wire an output, a coil or a block"));
     }
-    diagnostics.extend(found.into_iter().filter(|diagnostic| diagnostic.is_error() || !had_errors));
-    Ok(Some(iec::il::write(&program)))
+    report.write(program, options)
 }
 
 fn malformed(grammar: &Grammar, output: &Output, term: &Value) -> Diagnostic {

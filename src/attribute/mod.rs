@@ -22,6 +22,10 @@ pub struct Evaluation {
 step_result!(Evaluation);
 
 impl Evaluation {
+    /// The language that the drawing was read in.
+    pub fn grammar(&self) -> &crate::Grammar {
+        &self.work.grammar
+    }
     /// An attribute of the start symbol. `None` if there is no such attribute, or if the drawing has errors.
     pub fn value(&self, attribute: &str) -> Option<&Value> {
         self.value_of_sound_pieces(attribute).filter(|_| !self.work.has_errors())

@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -17,28 +18,31 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Write the program that a drawing shows
+    /// Write the program that a drawing or a project shows
     #[command(after_help = "Example: diagrammar translate motor.svg -o motor.il")]
     Translate {
-        /// SVG drawings; - is standard input
+        /// SVG drawings, PLCopen XML, or IEC text; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
-        /// The output format: il, st or text [default: by the extension of -o, else the grammar's own]
+        /// il, st, scl, plcopen, json or text [default: by the extension of -o, else the input's own]
         #[arg(long, value_name = "FORMAT")]
         to: Option<String>,
         /// Write here instead of to standard output; a folder, if there are several drawings
         #[arg(short, long, value_name = "PATH")]
         output: Option<PathBuf>,
+        /// Add the configuration and the task that make a complete OpenPLC program
+        #[arg(long)]
+        configuration: bool,
         /// Also write the drawing with what was understood in green and each fault circled
         #[arg(long, value_name = "OUT.svg")]
         annotate: Option<PathBuf>,
         #[command(flatten)]
         reading: Reading,
     },
-    /// Report the faults of a drawing
+    /// Report the faults of a drawing or a project
     #[command(after_help = "Example: diagrammar check motor.svg --annotate faults.svg")]
     Check {
-        /// SVG drawings; - is standard input
+        /// SVG drawings, PLCopen XML, or IEC text; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
         /// json prints one object a line on standard output
@@ -63,6 +67,23 @@ pub enum Command {
         /// Write here instead of to standard output
         #[arg(short, long, value_name = "PATH")]
         output: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Run a program on a table of inputs, and print what it writes as CSV
+    #[command(after_help = "Example: diagrammar run motor.svg --inputs buttons.csv --plot chart.svg")]
+    Run {
+        /// An SVG drawing, PLCopen XML, or IEC text; - is standard input
+        file: PathBuf,
+        /// CSV or xlsx: a column for each variable, and a row for each scan
+        #[arg(long, value_name = "IN.csv")]
+        inputs: PathBuf,
+        /// The time from one scan to the next
+        #[arg(long, default_value = "100ms", value_parser = period)]
+        period: Duration,
+        /// Also draw a timing chart
+        #[arg(long, value_name = "OUT.svg")]
+        plot: Option<PathBuf>,
         #[command(flatten)]
         reading: Reading,
     },
@@ -92,6 +113,12 @@ pub struct Reading {
     /// A built-in language or a grammar file [default: the built-in one that explains the most ink]
     #[arg(long, value_name = "NAME|PATH")]
     pub grammar: Option<PathBuf>,
+    /// Declarations: PLCopen XML, IEC text, or a tag table in CSV or xlsx; may be given several times
+    #[arg(long, value_name = "FILE")]
+    pub with: Vec<PathBuf>,
+    /// One POU of a project, with those it uses; for a drawing, the POU that is drawn
+    #[arg(long, value_name = "NAME")]
+    pub pou: Option<String>,
     /// What wires that cross mean, where the drawing does not show it
     #[arg(long, value_parser = ["joined", "apart"])]
     pub crossings: Option<String>,
@@ -104,6 +131,10 @@ pub struct Reading {
     /// The steps that the general parser may take [default: 20000000]
     #[arg(long, value_name = "STEPS")]
     pub parse_budget: Option<usize>,
+}
+
+fn period(text: &str) -> Result<Duration, &'static str> {
+    diagrammar::Simulation::period(text).ok_or("write a time above zero with its unit, such as 100ms")
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diagrammar::{Grammar, Options, Verdict, check_grammar};
+use diagrammar::{Declarations, Grammar, Options, Verdict, check_grammar};
 
 use crate::arguments::{GrammarCommand, Reading, ReportFormat};
 use crate::{Failure, files, report};
@@ -12,7 +12,7 @@ pub fn run(command: GrammarCommand) -> Result<(), Failure> {
         GrammarCommand::List => {
             let row = |grammar: Grammar| {
                 format!(
-                    "{:14}{:6}{}\n",
+                    "{:14}{:24}{}\n",
                     grammar.name(),
                     grammar.formats().collect::<Vec<_>>().join(","),
                     grammar.description()
@@ -51,7 +51,7 @@ fn unknown(name: &str) -> Failure {
     Failure::Usage(format!("there is no grammar `{name}`; the built-in ones are {names}"))
 }
 
-fn faulty(path: &Path, error: &diagrammar::Error, format: ReportFormat) -> Failure {
+pub fn faulty(path: &Path, error: &diagrammar::Error, format: ReportFormat) -> Failure {
     report::print(path, &error.diagnostics, format, false).err().unwrap_or(Failure::Faults)
 }
 
@@ -77,6 +77,11 @@ pub fn options(reading: &Reading, format: ReportFormat) -> Result<(Options, Vec<
     let grammars = named.clone().map_or_else(|| Grammar::detected().collect(), |grammar| vec![grammar]);
     let mut options = named.into_iter().fold(Options::default(), Options::grammar);
     options = reading.parse_budget.into_iter().fold(options, Options::parse_budget);
+    options = reading.pou.iter().fold(options, |options, name| options.pou(name));
+    for path in &reading.with {
+        let declarations = Declarations::read(&path.display().to_string(), files::read(path)?);
+        options = options.with(declarations.map_err(|error| faulty(path, &error, format))?);
+    }
     let crossings = reading.crossings.iter().map(|value| ("crossings", value));
     for (name, value) in reading.settings.iter().map(|(name, value)| (name.as_str(), value)).chain(crossings) {
         match grammars.iter().flat_map(Grammar::options).find(|option| option.0 == name) {

@@ -1,8 +1,12 @@
 //! Errors and warnings as data. Only the command formats them for a terminal.
 
+mod lines;
+
 use std::fmt;
 
 use kurbo::Rect;
+
+pub(crate) use lines::Lines;
 
 /// Whether a diagnostic stops the translation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,10 +19,11 @@ pub enum Severity {
 }
 
 /// What a diagnostic points at.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Place {
     /// The input as a whole.
+    #[default]
     Whole,
     /// A position in a text file.
     Text {
@@ -39,12 +44,7 @@ pub enum Place {
 impl Place {
     /// The place of the byte at `offset` in `text`.
     pub(crate) fn in_text(text: &str, offset: usize) -> Self {
-        let before = &text[..text.floor_char_boundary(offset)];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        Place::Text {
-            line: before.matches('\n').count() as u32 + 1,
-            column: before[line_start..].chars().count() as u32 + 1,
-        }
+        Lines::new(text).place(offset)
     }
 }
 
@@ -66,7 +66,7 @@ pub struct Diagnostic {
     pub message: String,
     /// What to try.
     pub hint: Option<String>,
-    /// The grammar file at fault. `None` means the drawing.
+    /// The file at fault, if it is another than the input: a grammar, declarations or a table.
     pub file: Option<String>,
     /// Where it is.
     pub place: Place,
@@ -91,6 +91,16 @@ impl Diagnostic {
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// Names the file, unless one is named already.
+    pub(crate) fn in_file(self, file: &Option<String>) -> Self {
+        Self { file: self.file.or_else(|| file.clone()), ..self }
+    }
+
+    /// Gives it a place, unless it has one.
+    pub(crate) fn or_at(self, place: Place, file: &Option<String>) -> Self {
+        if self.place == Place::Whole { self.at(place).in_file(file) } else { self }
     }
 
     /// Whether this is an error rather than a warning.

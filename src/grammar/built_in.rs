@@ -5,22 +5,29 @@ macro_rules! grammar_files {
 }
 
 /// The languages, then the parts that they import.
-pub(super) const FILES: [(&str, &str); 9] = grammar_files![
+pub(super) const FILES: [(&str, &str); 16] = grammar_files![
     "ladder",
+    "fbd",
+    "gates",
     "ladder-basic",
     "flowchart",
     "parts/strokes",
+    "parts/wires",
+    "parts/boxes",
+    "parts/blocks",
+    "parts/networks",
+    "parts/dataflow",
+    "parts/gate-symbols",
     "parts/ladder-symbols",
     "parts/ladder-names",
     "parts/ladder-wiring",
-    "parts/ladder-blocks",
     "parts/ladder-model",
 ];
 
-pub(super) const LANGUAGES: [&str; 3] = ["ladder", "ladder-basic", "flowchart"];
+pub(super) const LANGUAGES: [&str; 5] = ["ladder", "fbd", "gates", "ladder-basic", "flowchart"];
 
 /// The languages that are tried when none is named.
-pub(crate) const DETECTED: [&str; 2] = ["ladder", "flowchart"];
+pub(crate) const DETECTED: [&str; 4] = ["ladder", "fbd", "gates", "flowchart"];
 
 pub(super) fn source(name: &str) -> Option<&'static str> {
     FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)

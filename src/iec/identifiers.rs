@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::PROGRAM_NAME;
+use super::model::Name;
+use super::standard;
 
 const TYPES: &str = "BOOL BYTE WORD DWORD LWORD SINT INT DINT LINT USINT UINT UDINT ULINT REAL LREAL TIME DATE TOD DT \
     TIME_OF_DAY DATE_AND_TIME STRING WSTRING BCD";
@@ -17,9 +18,6 @@ const KEYWORDS: &str = "ACTION ANY ARRAY AT BY CASE CONFIGURATION CONSTANT CONTI
     END_STEP END_STRUCT END_TRANSITION END_TYPE END_VAR END_WHILE";
 const INSTRUCTIONS: &str =
     "LD LDN ST STN S R S1 R1 CLK CU CD PV IN PT ANDN ORN XORN CAL CALC CALCN RET RETC RETCN JMP JMPC JMPCN";
-const FUNCTIONS: &str = "AND OR XOR NOT ADD SUB MUL DIV MOD EXPT MOVE GT GE EQ LE LT NE ABS SQRT LN LOG EXP SIN COS TAN ASIN ACOS \
-    ATAN SHL SHR ROL ROR SEL MAX MIN LIMIT MUX LEN LEFT RIGHT MID CONCAT INSERT DELETE REPLACE FIND TRUNC MULTIME DIVTIME \
-    ADD_TIME ADD_TOD_TIME ADD_DT_TIME SUB_TIME SUB_DATE_DATE SUB_TOD_TIME SUB_TOD_TOD SUB_DT_TIME SUB_DT_DT CONCAT_DATE_TOD";
 /// Blocks that matiec's library adds, and macros in the C that it writes.
 const COMPILER_NAMES: &str = "RTC INTEGRAL DERIVATIVE PID RAMP HYSTERESIS SEMA NULL EOF NAN INFINITY";
 
@@ -27,21 +25,17 @@ fn words(list: &'static str) -> impl Iterator<Item = &'static str> {
     list.split_whitespace()
 }
 
-pub(super) fn is_function(name: &str) -> bool {
-    let name = name.to_ascii_uppercase();
-    let is_type = |name: &str| words(TYPES).any(|known| known == name);
-    words(FUNCTIONS).any(|known| known == name)
-        || name.split_once("_TO_").is_some_and(|(from, to)| is_type(from) && is_type(to))
+pub(super) fn is_reserved(name: &str) -> bool {
+    static RESERVED: LazyLock<FxHashSet<&str>> =
+        LazyLock::new(|| [TYPES, KEYWORDS, COMPILER_NAMES].into_iter().flat_map(words).collect());
+    RESERVED.contains(name.to_ascii_uppercase().as_str())
+        || standard::function(name).is_some()
+        || standard::block(name).is_some()
 }
 
-pub(super) fn is_reserved(name: &str) -> bool {
-    static RESERVED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        [TYPES, KEYWORDS, INSTRUCTIONS, FUNCTIONS, COMPILER_NAMES].into_iter().flat_map(words).collect()
-    });
-    let name = name.to_ascii_uppercase();
-    RESERVED.contains(name.as_str())
-        || (name.contains("_TO_") && is_function(&name))
-        || super::blocks::standard(&name).is_some()
+/// Whether it is a name in ST, but an operator in IL.
+pub(super) fn is_instruction(name: &str) -> bool {
+    words(INSTRUCTIONS).any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// Whether it is spelt like an identifier. It may still be reserved.
@@ -53,16 +47,19 @@ pub(super) fn is_identifier(name: &str) -> bool {
 }
 
 /// The identifiers in use. Letter case does not tell them apart.
+#[derive(Clone, Default)]
 pub(super) struct Identifiers {
     /// Each with the last number that was put after it.
     taken: FxHashMap<String, usize>,
 }
 
-impl Identifiers {
-    pub fn new() -> Self {
-        Self { taken: [(PROGRAM_NAME.to_ascii_uppercase(), 1)].into_iter().collect() }
+impl<'a> FromIterator<&'a Name> for Identifiers {
+    fn from_iter<I: IntoIterator<Item = &'a Name>>(names: I) -> Self {
+        Self { taken: names.into_iter().map(|name| (name.to_ascii_uppercase(), 1)).collect() }
     }
+}
 
+impl Identifiers {
     /// Takes the name as it is, if it is legal and free.
     pub fn take(&mut self, name: &str) -> bool {
         let key = name.to_ascii_uppercase();
@@ -73,14 +70,14 @@ impl Identifiers {
     }
 
     /// Takes the free identifier that is closest to the name.
-    pub fn invent(&mut self, name: &str) -> String {
+    pub fn invent(&mut self, name: &str) -> Name {
         let plain = deunicode::deunicode(name);
         let mut stem = plain
             .split(|c: char| !c.is_ascii_alphanumeric())
             .filter(|word| !word.is_empty())
             .collect::<Vec<_>>()
             .join("_");
-        if !is_identifier(&stem) || is_reserved(&stem) {
+        if !is_identifier(&stem) || is_reserved(&stem) || is_instruction(&stem) {
             stem = format!("v_{stem}").trim_end_matches('_').into();
         }
         let mut identifier = stem.clone();
@@ -89,6 +86,6 @@ impl Identifiers {
             *count += 1;
             identifier = format!("{stem}_{count}");
         }
-        identifier
+        identifier.into()
     }
 }

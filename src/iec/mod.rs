@@ -1,8 +1,24 @@
-//! IEC 61131-3 programs: their model, the ladder back end that builds one, and Instruction List.
+//! IEC 61131-3 programs: their model, the ways into it, the ways out of it, and a simulator.
 
-mod blocks;
+mod check;
+mod diagram;
 mod identifiers;
-pub(crate) mod il;
-pub(crate) mod ladder;
-mod literal;
+mod library;
+mod link;
+mod model;
+mod plcopen;
 mod program;
+mod run;
+mod standard;
+mod tags;
+mod text;
+mod write;
+
+pub use library::Declarations;
+pub(crate) use library::Library;
+pub(crate) use link::{from_library, from_term};
+pub(crate) use program::FORMATS;
+pub use program::Program;
+pub use run::{Simulation, Trace};
+
+type Checked<T> = Result<T, crate::diagnostic::Diagnostic>;

@@ -1,116 +1,99 @@
-//! A program, independent of how it was drawn and how it will be written.
+//! A checked program, and the formats that it can be written in.
 
-pub(crate) const PROGRAM_NAME: &str = "Main";
+use std::borrow::Cow;
 
-#[derive(Default)]
-pub(crate) struct Program {
-    pub variables: Vec<Variable>,
-    /// In the order they run.
-    pub networks: Vec<Vec<Statement>>,
+use super::model::{Expr, Kind, Name, Pou, PouKind, Project, Statement, Task, Type, Variable};
+use super::{Checked, link, plcopen, write};
+use crate::diagnostic::{Diagnostic, Place};
+use crate::options::Options;
+
+pub(crate) const FORMATS: [&str; 5] = ["il", "st", "scl", "plcopen", "json"];
+
+/// The interval of a task that is added, in nanoseconds.
+const INTERVAL: i128 = 20_000_000;
+
+/// An IEC 61131-3 program that has passed all checks. A [`Simulation`](crate::Simulation) runs it.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(super) project: Project,
+    /// Whether the input was a whole project with a configuration.
+    pub(super) has_configuration: bool,
 }
 
-pub(crate) type VariableId = usize;
+impl Program {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.project.pous.iter().all(|pou| pou.body.iter().all(Statement::is_remark))
+    }
 
-pub(crate) struct Variable {
-    /// Legal, and unique in the program.
-    pub identifier: String,
-    pub type_name: String,
-    /// A direct address, such as `%IX0.0`.
-    pub location: Option<String>,
-    /// Its spellings in the drawing, where the identifier does not say it all.
-    pub drawn_as: Vec<String>,
-    pub description: String,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Operand {
-    Bool(bool),
-    Literal(String),
-    Variable(VariableId),
-    Pin(VariableId, String),
-    /// A BOOL that holds a value within one network. Each network counts from zero.
-    Temporary(usize),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Expr {
-    Read(Operand),
-    Not(Operand),
-    All(Vec<Expr>),
-    Any(Vec<Expr>),
-}
-
-impl Expr {
-    pub const TRUE: Expr = Expr::Read(Operand::Bool(true));
-
-    pub fn all(factors: impl IntoIterator<Item = Expr>) -> Expr {
-        let mut flat = Vec::new();
-        for factor in factors {
-            match factor {
-                Expr::All(inner) => flat.extend(inner),
-                Expr::Read(Operand::Bool(true)) => {}
-                other => flat.push(other),
+    /// The only program, or else the only POU that no other uses.
+    pub(super) fn main(&self) -> Checked<&Pou> {
+        let pous = &self.project.pous;
+        let is_used = |pou: &Pou| {
+            let mut is_called = false;
+            for user in pous {
+                super::model::visit(&mut user.body.clone(), &mut |expr, _| {
+                    is_called |= matches!(&expr.form, super::model::Form::Call(name, _) if *name == pou.name)
+                });
+                is_called |= user.variables.iter().any(|variable| variable.ty.names().contains(&&pou.name));
             }
+            is_called
+        };
+        let mut candidates: Vec<&Pou> = pous.iter().filter(|pou| pou.kind == PouKind::Program).collect();
+        if candidates.is_empty() {
+            candidates.extend(pous.iter().filter(|pou| !is_used(pou)));
         }
-        if flat.len() > 1 { Expr::All(flat) } else { flat.pop().unwrap_or(Expr::TRUE) }
-    }
-
-    pub fn any(terms: impl IntoIterator<Item = Expr>) -> Expr {
-        let mut flat = Vec::new();
-        for term in terms {
-            if let Expr::Any(inner) = term { flat.extend(inner) } else { flat.push(term) }
-        }
-        if flat.len() > 1 { Expr::Any(flat) } else { flat.pop().unwrap_or(Expr::Read(Operand::Bool(false))) }
-    }
-
-    pub fn depth(&self) -> usize {
-        match self {
-            Expr::Read(_) | Expr::Not(_) => 0,
-            Expr::All(parts) | Expr::Any(parts) => 1 + parts.iter().map(Expr::depth).max().unwrap_or(0),
+        let error = Diagnostic::error("which-pou", "there are several POUs that could be the main one");
+        if let [only] = candidates[..] {
+            Ok(only)
+        } else {
+            Err(error.hint(format!("choose with --pou: {}", link::listed(candidates.into_iter()))))
         }
     }
 
-    pub fn for_each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
-        match self {
-            Expr::Read(operand) | Expr::Not(operand) => visit(operand),
-            Expr::All(parts) | Expr::Any(parts) => parts.iter_mut().for_each(|part| part.for_each_operand(visit)),
+    /// `format` is one of [`FORMATS`].
+    pub(crate) fn write(&self, format: &str, options: &Options, warnings: &mut Vec<Diagnostic>) -> Checked<String> {
+        let mut project = Cow::Borrowed(&self.project);
+        if options.configuration && project.tasks.is_empty() {
+            add_task(project.to_mut(), self.main()?)?;
+        }
+        let is_configured = options.configuration || self.has_configuration;
+        let is_telling = |global: &&Variable| global.initial.is_some() || global.location.is_some();
+        if let Some(global) =
+            project.globals.iter().find(is_telling).filter(|_| !is_configured && matches!(format, "il" | "st"))
+        {
+            let message = format!(
+                "globals such as `{}` have a value or an address that only a configuration can state",
+                global.name
+            );
+            warnings.push(Diagnostic::warning("left-out", message).hint("add --configuration"));
+        }
+        match format {
+            "il" => Ok(write::il(project, is_configured, warnings)),
+            "st" => Ok(write::st(project, is_configured)),
+            "scl" => write::scl(&project, warnings),
+            "plcopen" => Ok(plcopen::write(&project, warnings)),
+            _ => Ok(write::json(&project)),
         }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Write {
-    Assign,
-    AssignNegated,
-    Set,
-    Reset,
-}
-
-#[derive(Debug)]
-pub(crate) enum Statement {
-    /// The value is computed once, before any target is written.
-    Store(Expr, Vec<(Write, Operand)>),
-    Call(VariableId),
-    When(Expr, Vec<Statement>),
-}
-
-impl Statement {
-    pub fn assign(target: Operand, value: Expr) -> Statement {
-        Statement::Store(value, vec![(Write::Assign, target)])
+/// A function block gets a program that calls it.
+fn add_task(project: &mut Project, main: &Pou) -> Checked<()> {
+    let mut program = main.name.clone();
+    if main.kind == PouKind::Function || main.parameters().any(|pin| pin.section == super::model::Section::InOut) {
+        let error = Diagnostic::error("which-pou", format!("no task can run `{program}`, because it needs arguments"));
+        return Err(error.hint("choose a program with --pou, or leave out --configuration"));
     }
-
-    /// Visits each operand in the order of execution, telling whether it is written.
-    pub fn for_each_operand(&mut self, visit: &mut impl FnMut(&mut Operand, bool)) {
-        match self {
-            Statement::Store(value, targets) => {
-                value.for_each_operand(&mut |operand| visit(operand, false));
-                targets.iter_mut().for_each(|(_, target)| visit(target, true));
-            }
-            Statement::Call(instance) => visit(&mut Operand::Variable(*instance), true),
-            Statement::When(condition, body) => {
-                condition.for_each_operand(&mut |operand| visit(operand, false));
-                body.iter_mut().for_each(|statement| statement.for_each_operand(visit));
-            }
-        }
+    let mut names: super::identifiers::Identifiers =
+        project.pous.iter().map(|pou| &pou.name).chain(project.globals.iter().map(|global| &global.name)).collect();
+    if main.kind == PouKind::FunctionBlock {
+        let instance: Name = names.invent("unit");
+        let mut caller = Pou::new(names.invent("Main"), PouKind::Program, Place::Whole);
+        caller.variables.push(Variable::new(instance.clone(), Type::Named(program), Place::Whole));
+        caller.body.push(Statement { kind: Kind::Call(Expr::variable(instance), Vec::new()), place: Place::Whole });
+        program = caller.name.clone();
+        project.pous.push(caller);
     }
+    project.tasks.push(Task { instance: names.invent("instance0"), program, interval: Some(INTERVAL), priority: 0 });
+    Ok(())
 }

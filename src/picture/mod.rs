@@ -1,12 +1,14 @@
 //! Shows what was understood: an annotated drawing, and each stage as SVG, DOT or JSON.
 
 mod canvas;
+mod chart;
 mod data;
 mod stages;
 
 use fixedbitset::FixedBitSet;
 use kurbo::{Circle, Ellipse, Point, Vec2};
 
+pub(crate) use chart::{Series, timing_chart};
 pub use stages::{Stage, View, explain};
 
 use self::canvas::{AMBER, Canvas, GREEN, GREY, RED};

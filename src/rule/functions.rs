@@ -83,6 +83,8 @@ pub(crate) enum Function {
     Contains,
     Crosses,
     Mismatch,
+    Turned,
+    Outside,
     Abs,
     Min,
     Max,
@@ -102,7 +104,7 @@ pub(crate) enum Function {
 
 impl Function {
     /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Function, usize); 25] = [
+    pub const ALL: [(&str, Function, usize); 27] = [
         ("point", Function::Point, 2),
         ("rect", Function::Rect, 4),
         ("segment", Function::Segment, 2),
@@ -113,6 +115,8 @@ impl Function {
         ("contains", Function::Contains, 2),
         ("crosses", Function::Crosses, 3),
         ("mismatch", Function::Mismatch, 2),
+        ("turned", Function::Turned, 2),
+        ("outside", Function::Outside, 2),
         ("abs", Function::Abs, 1),
         ("min", Function::Min, 2),
         ("max", Function::Max, 2),
@@ -189,6 +193,13 @@ impl Machine<'_> {
                 crossing.is_some_and(|point| a.iter().chain(&b).all(|end| end.distance(point) > margin)).into()
             }
             Function::Mismatch => self.mismatch(a, b)?.into(),
+            Function::Turned => Value::Area(self.area(a)?.turned(self.coordinate(b)?.round() as i64)),
+            Function::Outside => {
+                let ([start, end], covers) = (self.area(a)?.ends(), self.list(b)?);
+                let covers =
+                    covers.iter().map(|cover| self.area_of(cover).map(Area::bounds)).collect::<Outcome<Vec<_>>>()?;
+                Value::List(geometry::outside(Line::new(start, end), &covers).into_iter().map(place).collect())
+            }
             Function::Abs => self.number(a)?.abs().into(),
             Function::Min => self.number(a)?.min(self.number(b)?).into(),
             Function::Max => self.number(a)?.max(self.number(b)?).into(),

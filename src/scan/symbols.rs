@@ -13,7 +13,7 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
     for found in matches.iter() {
         let ink: SmallVec<[EdgeId; 8]> =
             found.parts.iter().flat_map(|part| strokes(&work.graph, *part).iter().chain([part])).copied().collect();
-        if ink.is_empty() || !ink.iter().all(|edge| work.graph.is_alive(*edge)) {
+        if ink.is_empty() && make.shape.is_none() || !ink.iter().all(|edge| work.graph.is_alive(*edge)) {
             continue;
         }
         ink.iter().for_each(|edge| work.graph.retire(*edge));

@@ -1,11 +1,17 @@
 //! Runs the cases in `tests/cases`. With `UPDATE_CASES=1` it rewrites their expectations, for review.
 //!
+//! The sections `text`, `body`, `with`, `grammar` and `options` give other input, and `inputs` has it run.
+//!
 //! A case is `=== title`, then sections that each start with `--- name`. The text before the first is the drawing.
 
 use std::fmt::Write as _;
 use std::fs;
+use std::time::Duration;
 
-use diagrammar::{Diagnostic, Drawing, Grammar, Options, Parser, Place, Verdict, check, check_grammar};
+use diagrammar::{
+    Declarations, Diagnostic, Grammar, Options, Parser, Place, Program, Simulation, Source, Verdict, check,
+    check_grammar,
+};
 
 use crate::support::sketch;
 
@@ -27,8 +33,12 @@ impl<'a> Case<'a> {
         self.sections.iter().find(|section| section.0 == name).map(|section| section.1.trim_end())
     }
 
-    pub fn drawing(&self) -> Result<Drawing, diagrammar::Error> {
-        Drawing::read(sketch::svg(self.section("drawing").unwrap_or_default()))
+    pub fn source(&self) -> Result<Source<'static>, diagrammar::Error> {
+        match (self.section("text"), self.section("body")) {
+            (Some(text), _) => Source::read(text),
+            (_, Some(body)) => Source::read(project(body, self.section("interface").unwrap_or_default())),
+            _ => Source::read(sketch::svg(self.section("drawing").unwrap_or_default())),
+        }
     }
 
     pub fn options(&self) -> Result<Options, diagrammar::Error> {
@@ -36,12 +46,17 @@ impl<'a> Case<'a> {
         if let Some(source) = self.section("grammar") {
             options = options.grammar(Grammar::parse(source)?);
         }
+        if let Some(declarations) = self.section("with") {
+            options = options.with(Declarations::read("with", declarations)?);
+        }
         for setting in self.section("options").unwrap_or_default().split_whitespace() {
             options = match setting.split_once('=').expect("NAME=VALUE") {
                 ("grammar", name) => options.grammar(Grammar::built_in(name).expect("a built-in grammar")),
                 ("budget", steps) => options.parse_budget(steps.parse().expect("a number")),
                 ("parser", "general") => options.parser(Parser::General),
                 ("to", format) => options.format(format),
+                ("pou", name) => options.pou(name),
+                ("configuration", _) => options.configuration(true),
                 (option, value) => options.set(option, value),
             };
         }
@@ -55,10 +70,72 @@ impl<'a> Case<'a> {
                 verdict => format!("{verdict:?}"),
             });
         }
-        let (options, drawing) = (self.options()?, self.drawing()?);
-        let report = check(&drawing, &options);
-        Ok(listed(&report.diagnostics) + &report.text.as_deref().map(abridged).unwrap_or_default())
+        let (options, source) = (self.options()?, self.source()?);
+        let report = check(&source, &options);
+        let outcome = listed(&report.diagnostics) + &report.text.as_deref().map(abridged).unwrap_or_default();
+        let Some(program) = &report.program else { return Ok(outcome) };
+        let inputs = self.section("inputs").map(|rows| rows.replace(" | ", "\n"));
+        let run = |program: &Program| {
+            let trace = inputs
+                .as_ref()
+                .map(|inputs| Simulation::new(program, Duration::from_millis(100))?.run("inputs", inputs));
+            trace.transpose().map(|trace| trace.map(|trace| trace.csv()))
+        };
+        let Some(trace) = run(program)? else { return Ok(outcome) };
+        // Whatever is written must mean the same when it is read again.
+        for format in ["il", "st", "plcopen"] {
+            let text = check(&source, &options.clone().format(format)).text.expect("every format can be written");
+            let name = format!("{}/{}.{format}", emitted(), self.title.replace(|c: char| !c.is_alphanumeric(), "_"));
+            fs::write(name, &text).expect("the folder is writable");
+            let again = check(&Source::read(&text)?, &Options::default());
+            let again =
+                run(&again.program.unwrap_or_else(|| panic!("{}\n{text}\n{:?}", self.title, again.diagnostics)))?;
+            assert!(
+                has_columns(&again.unwrap_or_default(), &trace),
+                "`{}` runs differently as {format}:\n{text}",
+                self.title
+            );
+        }
+        Ok(outcome + &trace.trim_end().replace('\n', " | "))
     }
+}
+
+/// Where programs are left for other tools to check.
+fn emitted() -> String {
+    let folder = format!("{}/emitted", env!("CARGO_TARGET_TMPDIR"));
+    fs::create_dir_all(&folder).expect("the folder can be made");
+    folder
+}
+
+/// Whether the CSV has all the columns of another, whatever they are called.
+fn has_columns(whole: &str, part: &str) -> bool {
+    let columns = |csv: &str| {
+        let rows: Vec<Vec<String>> =
+            csv.lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect();
+        (0..rows[0].len())
+            .map(|column| rows.iter().map(|row| row[column].clone()).collect::<Vec<_>>())
+            .collect::<Vec<_>>()
+    };
+    columns(part).iter().all(|column| columns(whole).contains(column))
+}
+
+/// PLCopen XML with one program. `interface` lists variables as `name:TYPE`, and `<in>3 4.Q</in>` stands for wires.
+fn project(body: &str, interface: &str) -> String {
+    let variable =
+        |(name, ty): (&str, &str)| format!(r#"<variable name="{name}"><type><derived name="{ty}"/></type></variable>"#);
+    let variables: String =
+        interface.split_whitespace().map(|both| variable(both.split_once(':').unwrap_or((both, "BOOL")))).collect();
+    let wire = |end: &str| {
+        let (id, pin) = end.split_once('.').unwrap_or((end, ""));
+        format!(r#"<connection refLocalId="{id}" formalParameter="{pin}"/>"#)
+    };
+    let wires = |ends: &regex::Captures| {
+        format!("<connectionPointIn>{}</connectionPointIn>", ends[1].split_whitespace().map(wire).collect::<String>())
+    };
+    let body = regex::Regex::new("<in>(.*?)</in>").expect("a valid pattern").replace_all(body, wires);
+    format!(
+        r#"<project xmlns="http://www.plcopen.org/xml/tc6_0200"><fileHeader creationDateTime="yesterday"/><types><pous><pou name="Main" pouType="program"><interface><localVars>{variables}</localVars></interface><body>{body}</body></pou></pous></types></project>"#
+    )
 }
 
 fn listed(diagnostics: &[Diagnostic]) -> String {
@@ -75,8 +152,8 @@ fn listed(diagnostics: &[Diagnostic]) -> String {
         _ = writeln!(lines, "{severity}[{code}]{place}: {message}");
         // For grammar authors the remedy is part of what is promised.
         match hint {
-            Some(hint) if file.is_some() => _ = writeln!(lines, "  hint: {hint}"),
-            None if file.is_some() => panic!("no remedy for: {message}"),
+            Some(hint) if file.as_deref() == Some("grammar") => _ = writeln!(lines, "  hint: {hint}"),
+            None => panic!("no remedy for: {message}"),
             _ => {}
         }
     }
@@ -134,4 +211,23 @@ macro_rules! case_files {
     ($($name:ident),*) => { $(#[test] fn $name() { run(stringify!($name)); })* };
 }
 
-case_files!(ladder, ladder_blocks, ladder_names, ladder_faults, ladder_basic, svg, flowchart, language, mistakes);
+case_files!(
+    ladder,
+    ladder_blocks,
+    ladder_names,
+    ladder_faults,
+    ladder_basic,
+    svg,
+    flowchart,
+    language,
+    mistakes,
+    pitfalls,
+    ladder_functions,
+    fbd,
+    gates,
+    declarations,
+    plcopen,
+    text,
+    outputs,
+    running
+);

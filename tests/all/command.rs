@@ -119,3 +119,24 @@ fn a_shown_grammar_can_be_checked_and_used() {
     let run = desk.run("grammar check mine.dg");
     assert!(run.status == 1 && run.stderr.contains("mine.dg:2:3"), "{}", run.stderr);
 }
+
+#[test]
+fn a_drawing_is_run_and_plotted() {
+    let desk = Desk::new();
+    desk.write("in.csv", "A\n0\nTRUE\n");
+    let run = desk.run("run good.svg --inputs in.csv --period 20ms --plot chart.svg");
+    assert_eq!((run.status, run.stdout.as_str()), (0, "Y\nfalse\ntrue\n"));
+    let chart = desk.read("chart.svg").unwrap();
+    assert!(roxmltree::Document::parse(&chart).unwrap().descendants().any(|node| node.text() == Some("Y")));
+}
+
+#[test]
+fn a_project_is_written_and_read_back() {
+    let desk = Desk::new();
+    desk.write("tags.csv", "Name;Type;Address\nA;BOOL;%IX0.1\nY;BOOL;%QX0.0\n");
+    assert_eq!(desk.run("translate good.svg --with tags.csv --pou Pump -o project.xml").status, 0);
+    let run = desk.run("translate project.xml --configuration");
+    for part in ["PROGRAM Pump", "A AT %IX0.1 : BOOL;", "Y := A;", "END_CONFIGURATION"] {
+        assert!(run.stdout.contains(part), "{part}: {}{}", run.stdout, run.stderr);
+    }
+}

@@ -7,3 +7,4 @@ mod command;
 mod library;
 mod properties;
 mod support;
+mod tables;

@@ -25,7 +25,8 @@ fn saved(drawing: &Drawing) -> String {
         std::thread::current().name().unwrap_or("failed").replace(':', "_")
     );
     let report = diagrammar::check(drawing, &Options::default());
-    std::fs::write(&path, diagrammar::annotate(drawing, report.evaluation.graph(), &report.diagnostics)).unwrap();
+    std::fs::write(&path, diagrammar::annotate(drawing, report.evaluation.unwrap().graph(), &report.diagnostics))
+        .unwrap();
     path
 }
 
@@ -42,7 +43,7 @@ proptest! {
         let drawing = picture.draw(&mut rng);
         let program = translate(&drawing, &Options::default());
         let program = program.map_err(|error| TestCaseError::fail(format!("{error}\n{}", saved(&drawing))))?;
-        prop_assert_eq!(&program.warnings, &[]);
+        prop_assert!(program.warnings.iter().all(|warning| warning.code == "never-true"), "{:?}", program.warnings);
         prop_assert!(truth_table_of(&program.text) == picture.truth_table(), "{}", program.text);
     }
 

@@ -15,14 +15,18 @@ use usvg::tiny_skia_path::PathSegment;
 use self::placeholders::{Content, Placeholders};
 use super::canvas::{Canvas, Paint, Pen, Region};
 use super::{Drawing, Mark, not_svg};
-use crate::diagnostic::{Diagnostic, Error, Place};
+use crate::diagnostic::{Diagnostic, Error};
 
 const MAX_DEPTH: u32 = 256;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     if !source.trim_start().starts_with('<') {
         let empty = source.trim().is_empty();
-        return Err(not_svg(if empty { "the file is empty" } else { "this is not an SVG drawing" }));
+        return Err(not_svg(if empty {
+            "the file is empty"
+        } else {
+            "this is no SVG drawing, no PLCopen XML and no IEC 61131-3 POU"
+        }));
     }
     let source = colours::resolve(source)?;
     let (prepared, placeholders) = placeholders::prepare(&source, &parse_xml(&source)?)?;
@@ -44,18 +48,7 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
 }
 
 fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
-    let document = roxmltree::Document::parse_with_options(source, options).map_err(|error| {
-        use roxmltree::Error::{NodesLimitReached, UnclosedRootNode, UnexpectedEndOfStream};
-        let place = match error {
-            NodesLimitReached => return too_large(),
-            UnclosedRootNode | UnexpectedEndOfStream => Place::in_text(source, source.len()),
-            _ => Place::Text { line: error.pos().row, column: error.pos().col },
-        };
-        let cause = error.to_string().replace(&format!(" at {}", error.pos()), "");
-        let diagnostic = Diagnostic::error("malformed-xml", format!("the XML is malformed: {cause}"));
-        diagnostic.at(place).hint("mend the file here, or export it again").into()
-    })?;
+    let document = crate::xml::parse(source)?;
     match document.root_element().tag_name().name() {
         "svg" => Ok(document),
         other => Err(not_svg(&format!("this XML holds a `{other}`, not an SVG drawing"))),

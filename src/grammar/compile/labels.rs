@@ -45,6 +45,10 @@ impl Labels {
                 let is_attribute = |equation: &&Equation| areas.iter().all(|area| area.text != equation.name.text);
                 self.add_own(label, equations.iter().filter(is_attribute))?;
             }
+            Statement::Edge { name, nodes, equations } => {
+                let label = self.declare(name, EdgeKind::Reduced, unnamed(nodes.len()))?;
+                self.add_own(label, equations.iter())?;
+            }
             Statement::Relation(relation) => {
                 let label = self.declare(&relation.name, EdgeKind::Relation, unnamed(relation.participants.len()))?;
                 self.0[label.index()].attributes = vec!["gap".into()];

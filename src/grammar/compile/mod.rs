@@ -132,7 +132,9 @@ fn rule<'a>(
 ) -> Checked<Option<Rule>> {
     let mut scope = Scope::new(names, visible);
     let (kind, at) = match statement {
-        Statement::Symbol { name, areas, query, equations } => (scope.symbol(name, areas, query, equations)?, name.at),
+        Statement::Symbol { name, areas, query: Some(query), equations } => {
+            (scope.symbol(name, areas, query, equations)?, name.at)
+        }
         Statement::Relation(relation) => (scope.relation(relation)?, relation.name.at),
         Statement::Reduce { query, actions, at } => (scope.reduction(query, actions)?, *at),
         Statement::Require { condition, message, hint } => {

@@ -18,7 +18,9 @@ impl Scope<'_> {
         equations: &[Equation],
     ) -> Checked<RuleKind> {
         let mut query = self.query(query)?;
-        needs_an_edge(&query, name)?;
+        if equations.iter().all(|equation| equation.name.text != SHAPE) {
+            needs_an_edge(&query, name)?;
+        }
         let mut nodes = Vec::new();
         for area in areas {
             let equation = equations.iter().find(|equation| equation.name.text == area.text).ok_or_else(|| {

@@ -135,21 +135,62 @@ pub(super) struct Production {
 
 #[derive(Debug)]
 pub(super) enum Statement {
-    Grammar { name: Name, description: String },
+    Grammar {
+        name: Name,
+        description: String,
+    },
     Import(Name),
     Stage(Name),
-    Option { name: Name, choices: Vec<String> },
+    Option {
+        name: Name,
+        choices: Vec<String>,
+    },
     Let(Name, Expr),
-    Function { name: Name, parameters: Vec<Name>, body: Expr },
-    Require { condition: Expr, message: String, hint: String },
-    Symbol { name: Name, areas: Vec<Name>, query: Query, equations: Vec<Equation> },
+    Function {
+        name: Name,
+        parameters: Vec<Name>,
+        body: Expr,
+    },
+    Require {
+        condition: Expr,
+        message: String,
+        hint: String,
+    },
+    Symbol {
+        name: Name,
+        areas: Vec<Name>,
+        query: Option<Query>,
+        equations: Vec<Equation>,
+    },
+    /// Declares a label that reductions may make.
+    Edge {
+        name: Name,
+        nodes: Vec<Name>,
+        equations: Vec<Equation>,
+    },
     Relation(Relation),
-    Reduce { query: Query, actions: Vec<Action>, at: Span },
+    Reduce {
+        query: Query,
+        actions: Vec<Action>,
+        at: Span,
+    },
     Production(Production),
     Start(Production),
-    Embed { edge: Pattern, context: Vec<Clause>, equations: Vec<Equation> },
-    Stuck { label: Name, message: String, hint: String },
-    Output { format: Name, attribute: Name, back_end: Option<Name> },
+    Embed {
+        edge: Pattern,
+        context: Vec<Clause>,
+        equations: Vec<Equation>,
+    },
+    Stuck {
+        label: Name,
+        message: String,
+        hint: String,
+    },
+    Output {
+        format: Name,
+        attribute: Name,
+        back_end: Option<Name>,
+    },
 }
 
 /// A label, and perhaps one of its attachment areas.

@@ -6,9 +6,9 @@ use crate::diagnostic::{Severity, suggest};
 use crate::grammar::{Mistake, Span};
 
 const FORMAT: &str = "1";
-const STATEMENTS: [&str; 16] = [
-    "grammar", "import", "stage", "option", "let", "fn", "require", "symbol", "relation", "reduce", "error", "warning",
-    "start", "embed", "stuck", "output",
+const STATEMENTS: [&str; 17] = [
+    "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "symbol", "relation", "reduce", "error",
+    "warning", "start", "embed", "stuck", "output",
 ];
 
 pub(in crate::grammar) fn parse_file(source: &str, file: u32) -> Parsed<Vec<Statement>> {
@@ -66,9 +66,10 @@ impl Cursor<'_> {
             "symbol" => Statement::Symbol {
                 name: self.name()?,
                 areas: self.names()?,
-                query: self.expect("from").and_then(|()| self.query())?,
+                query: self.after("from", Self::query)?,
                 equations: self.equations()?,
             },
+            "edge" => Statement::Edge { name: self.name()?, nodes: self.names()?, equations: self.equations()? },
             "relation" => Statement::Relation(self.relation()?),
             "reduce" => {
                 let query = self.query()?;

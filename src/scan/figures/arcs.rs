@@ -74,7 +74,10 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<End>> {
                 None => smoothness > SMOOTH[0],
             };
             // Of two tiny pieces, all four pairs of ends are near; the touching pair must win.
-            let merit = smoothness + 1.0 - p.distance(q) / reach.max(f64::MIN_POSITIVE);
+            let nearness = 1.0 - p.distance(q) / reach.max(f64::MIN_POSITIVE);
+            // Where a small circle touches a large curve, each must go on with itself.
+            let likeness = out_of_a.length().min(out_of_b.length()) / out_of_a.length().max(out_of_b.length());
+            let merit = smoothness + nearness + 0.2 * likeness;
             for (end, other) in [(2 * a + a_end, 2 * b + b_end), (2 * b + b_end, 2 * a + a_end)] {
                 if fits && merit > best[end].0 {
                     best[end] = (merit, Some(other));

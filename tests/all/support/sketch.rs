@@ -2,7 +2,7 @@
 //!
 //! A cell is 8 by 18 units. `- | +` are wires, `*` a dot, `[ ]` bars, `( )` brackets and `┌─┐│└┘┤├┬┴` boxes.
 //! `▲▼◀▶` are arrowheads, and `‹...›` is a diamond three rows tall. Text in backquotes is taken as it is.
-//! A line that starts with `<` is copied into the SVG.
+//! Beside a `│`, `°` is a bubble and `»` a chevron. A line that starts with `<` is copied into the SVG.
 
 use std::fmt::Write as _;
 
@@ -46,7 +46,7 @@ fn text_length(cells: &[char]) -> usize {
     match cells[0] {
         '`' => cells[1..].iter().position(|cell| *cell == '`').expect("a closing backquote") + 2,
         '/' => 0,
-        _ => cells.iter().take_while(|cell| !" -|+*[]()┌─┐│└┘┤├┬┴▲▼◀▶‹›`".contains(**cell)).count(),
+        _ => cells.iter().take_while(|cell| !" -|+*[]()┌─┐│└┘┤├┬┴▲▼◀▶‹›`°»".contains(**cell)).count(),
     }
 }
 
@@ -72,6 +72,11 @@ fn shape(grid: &[Vec<char>], row: usize, column: usize, x: f64, y: f64) -> Strin
         '(' => format!("M{} {}q-6 8 0 16", x + 3.0, y - 8.0) + &arm(&left, is_one_of(0, -1, "-+|*")),
         ')' => format!("M{} {}q6 8 0 16", x - 3.0, y - 8.0) + &arm(&right, is_one_of(0, 1, "-+|*")),
         '/' => format!("M{} {}l10 -14", x - 5.0, y + 7.0),
+        '°' => {
+            let (start, lead) = if is_one_of(0, 1, "│") { (x, x - 4.0) } else { (x - 8.0, x) };
+            format!("M{start} {y}a4 4 0 0 1 8 0a4 4 0 0 1 -8 0M{lead} {y}h4")
+        }
+        '»' => format!("M{} {y}h12m-4 -4l4 4l-4 4", x - 4.0),
         '┌' => right + &down,
         '┐' => left + &down,
         '└' => right + &up,

@@ -1,0 +1,222 @@
+//! The term that a grammar yields for this back end, as Rust types.
+
+use std::sync::Arc;
+
+use kurbo::Rect;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+
+use crate::hypergraph::{NodeId, Value};
+
+/// The lines of text on a symbol, the nearest first.
+pub(in crate::iec) type Label = SmallVec<[Arc<str>; 1]>;
+
+/// What a contact, a coil or a pin does to the value that passes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(in crate::iec) enum Mark {
+    #[default]
+    Plain,
+    Negated,
+    Set,
+    Reset,
+    Rising,
+    Falling,
+}
+
+impl Mark {
+    pub fn name(self) -> &'static str {
+        ["plain", "negated", "set", "reset", "rising", "falling"][self as usize]
+    }
+}
+
+pub(in crate::iec) enum Logic {
+    Contact(Mark, Label, Rect),
+    All(Vec<Logic>),
+    Any(Vec<Logic>),
+}
+
+pub(in crate::iec) struct Pin {
+    /// Empty where its position says which it is.
+    pub name: Arc<str>,
+    pub mark: Mark,
+    pub node: NodeId,
+    pub place: Rect,
+}
+
+pub(in crate::iec) enum Part {
+    Path(Logic),
+    Coil(Mark, Label),
+    /// A function has no instance. `code` is the ST in a box that holds some.
+    Block {
+        instance: Label,
+        type_name: Arc<str>,
+        code: Option<Arc<str>>,
+    },
+    /// A value or a variable: written by its input if it has one, and read by its output if it has one.
+    Value(Label),
+    Jump(Arc<str>),
+    Return,
+    Label(Arc<str>),
+    Comment(Arc<str>),
+}
+
+pub(in crate::iec) struct Element {
+    pub part: Part,
+    pub inputs: SmallVec<[Pin; 1]>,
+    pub outputs: SmallVec<[Pin; 1]>,
+    pub order: Option<u32>,
+    pub place: Rect,
+}
+
+/// An element, and the number of one of its pins.
+pub(in crate::iec) type End = (usize, usize);
+
+#[derive(Default)]
+pub(in crate::iec) struct Net {
+    /// In reading order.
+    pub drivers: SmallVec<[End; 1]>,
+    pub loads: SmallVec<[End; 1]>,
+}
+
+pub(in crate::iec) struct Circuit {
+    pub rail: Option<NodeId>,
+    /// In reading order.
+    pub elements: Vec<Element>,
+    /// All but the rail.
+    pub nets: FxHashMap<NodeId, Net>,
+}
+
+/// On failure, the term that has no meaning here.
+type Read<'a, T> = Result<T, &'a Value>;
+
+impl Circuit {
+    pub fn read(term: &Value) -> Read<'_, Circuit> {
+        let ("Circuit", [rail, Value::List(elements)]) = parts(term) else { return Err(term) };
+        let rail = if let Value::Node(rail) = rail { Some(*rail) } else { None };
+        let elements = super::order::in_reading_order(elements.iter().map(element).collect::<Read<_>>()?);
+        let mut nets = FxHashMap::<NodeId, Net>::default();
+        for (number, element) in elements.iter().enumerate() {
+            element
+                .inputs
+                .iter()
+                .zip(0..)
+                .for_each(|(pin, port)| nets.entry(pin.node).or_default().loads.push((number, port)));
+            element
+                .outputs
+                .iter()
+                .zip(0..)
+                .for_each(|(pin, port)| nets.entry(pin.node).or_default().drivers.push((number, port)));
+        }
+        rail.map(|rail| nets.remove(&rail));
+        Ok(Circuit { rail, elements, nets })
+    }
+
+    pub fn drivers(&self, input: &Pin) -> &[End] {
+        self.nets.get(&input.node).map_or(&[], |net| &net.drivers)
+    }
+
+    pub fn loads(&self, output: &Pin) -> &[End] {
+        self.nets.get(&output.node).map_or(&[], |net| &net.loads)
+    }
+
+    /// The elements whose outputs it needs.
+    pub fn feeders(&self, element: usize) -> impl DoubleEndedIterator<Item = usize> + '_ {
+        self.elements[element].inputs.iter().flat_map(|input| self.drivers(input)).map(|driver| driver.0)
+    }
+}
+
+fn parts(term: &Value) -> (&str, &[Value]) {
+    if let Value::Term(name, arguments) = term { (name, arguments) } else { ("", &[]) }
+}
+
+fn element(term: &Value) -> Read<'_, Element> {
+    use Value::{Area, List, Node, Text};
+    let (name, [arguments @ .., Area(place)]) = parts(term) else { return Err(term) };
+    let place = place.bounds();
+    let at = |node: &NodeId| smallvec![Pin { name: Arc::default(), mark: Mark::Plain, node: *node, place }];
+    let mut order = None;
+    let (part, inputs, outputs) = match (name, arguments) {
+        ("Path", [Node(from), Node(to), contacts]) => (Part::Path(logic(contacts)?), at(from), at(to)),
+        ("Coil", [Node(from), Node(to), coil, names]) => (Part::Coil(mark(coil)?, label(names, 1)?), at(from), at(to)),
+        ("Jump", [Node(from), Text(label)]) => (Part::Jump(label.clone()), at(from), smallvec![]),
+        ("Return", [Node(from)]) => (Part::Return, at(from), smallvec![]),
+        ("Label", [Text(label)]) => (Part::Label(label.clone()), smallvec![], smallvec![]),
+        ("Comment", [Text(text)]) => (Part::Comment(text.clone()), smallvec![], smallvec![]),
+        ("Block", [names, type_name, code, number, List(pins)]) => {
+            let [mut inputs, mut outputs] = [SmallVec::<[Pin; 1]>::new(), SmallVec::new()];
+            for pin in pins.iter() {
+                let (side @ ("Input" | "Output"), [Text(name), kind, Node(node), Area(place)]) = parts(pin) else {
+                    return Err(pin);
+                };
+                let pin = Pin { name: name.clone(), mark: mark(kind)?, node: *node, place: place.bounds() };
+                if side == "Input" { inputs.push(pin) } else { outputs.push(pin) }
+            }
+            for pins in [&mut inputs, &mut outputs] {
+                pins.sort_by(|a, b| a.place.y0.total_cmp(&b.place.y0).then(a.place.x0.total_cmp(&b.place.x0)));
+            }
+            order = number.as_text().and_then(|number| number.parse().ok()).filter(|number| *number > 0);
+            let part = match type_name {
+                Text(type_name) => Part::Block {
+                    instance: label(names, 0)?,
+                    type_name: type_name.clone(),
+                    code: code.as_text().map(Arc::from),
+                },
+                _ if inputs.len().max(outputs.len()) == 1 => Part::Value(label(names, 1)?),
+                _ => return Err(term),
+            };
+            (part, inputs, outputs)
+        }
+        _ => return Err(term),
+    };
+    Ok(Element { part, inputs, outputs, order, place })
+}
+
+fn logic(term: &Value) -> Read<'_, Logic> {
+    match parts(term) {
+        ("Contact", [contact, ..]) if contact.as_text() == Some("wire") => Ok(Logic::All(Vec::new())),
+        ("Contact", [contact, names, Value::Area(place)]) => match mark(contact)? {
+            Mark::Set | Mark::Reset => Err(term),
+            contact => Ok(Logic::Contact(contact, label(names, 1)?, place.bounds())),
+        },
+        ("And", [Value::List(factors)]) => factors.iter().map(logic).collect::<Read<_>>().map(Logic::All),
+        ("Or", [Value::List(terms)]) => terms.iter().map(logic).collect::<Read<_>>().map(Logic::Any),
+        _ => Err(term),
+    }
+}
+
+fn mark(value: &Value) -> Read<'_, Mark> {
+    match value.as_text() {
+        Some("open" | "plain") => Ok(Mark::Plain),
+        Some("closed" | "negated") => Ok(Mark::Negated),
+        Some("set") => Ok(Mark::Set),
+        Some("reset") => Ok(Mark::Reset),
+        Some("rising") => Ok(Mark::Rising),
+        Some("falling") => Ok(Mark::Falling),
+        _ => Err(value),
+    }
+}
+
+fn label(names: &Value, least: usize) -> Read<'_, Label> {
+    match names {
+        Value::List(lines) if lines.len() >= least => {
+            lines.iter().map(|line| if let Value::Text(text) = line { Ok(text.clone()) } else { Err(line) }).collect()
+        }
+        _ => Err(names),
+    }
+}
+
+impl Logic {
+    pub fn for_each_label<'a>(&'a self, visit: &mut impl FnMut(&'a Label, Rect)) {
+        match self {
+            Logic::Contact(_, label, place) => visit(label, *place),
+            Logic::All(parts) | Logic::Any(parts) => parts.iter().for_each(|part| part.for_each_label(visit)),
+        }
+    }
+
+    pub fn first_place(&self) -> Option<Rect> {
+        match self {
+            Logic::Contact(_, _, place) => Some(*place),
+            Logic::All(parts) | Logic::Any(parts) => parts.iter().find_map(Logic::first_place),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Groups elements into networks, in the order of execution.
+
+use kurbo::Rect;
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::circuit::{Circuit, Element, Part};
+use super::feedback::{self, Cuts};
+use super::order::schedule;
+use crate::diagnostic::Diagnostic;
+
+/// Elements that are wired together other than by the rail.
+pub(super) struct Network {
+    /// In the order of execution.
+    pub elements: Vec<usize>,
+    pub cuts: Cuts,
+    pub bounds: Rect,
+}
+
+/// The networks, and the labels and comments from top to bottom.
+pub(super) fn networks(circuit: &Circuit, diagnostics: &mut Vec<Diagnostic>) -> (Vec<Network>, Vec<usize>) {
+    let mut sets = UnionFind::<usize>::new(circuit.elements.len());
+    for net in circuit.nets.values() {
+        let mut members = net.drivers.iter().chain(&net.loads);
+        let first = members.next();
+        members.zip(first.into_iter().cycle()).for_each(|(a, b)| _ = sets.union(a.0, b.0));
+    }
+    let (mut groups, mut numbers, mut notes) = (Vec::<Vec<usize>>::new(), FxHashMap::default(), Vec::new());
+    for (number, element) in circuit.elements.iter().enumerate() {
+        if matches!(element.part, Part::Label(_) | Part::Comment(_)) {
+            notes.push(number);
+            continue;
+        }
+        let group = *numbers.entry(sets.find_mut(number)).or_insert(groups.len());
+        groups.resize_with(groups.len().max(group + 1), Vec::new);
+        groups[group].push(number);
+    }
+    notes.sort_by(|a, b| circuit.elements[*a].place.y0.total_cmp(&circuit.elements[*b].place.y0));
+
+    let is_block = |element: &&Element| matches!(element.part, Part::Block { .. });
+    if circuit.elements.iter().filter(is_block).any(|block| block.order.is_some()) {
+        let doubt = Diagnostic::warning(
+            "network-order",
+            "other blocks have an order number and this has none, so it runs after them unless they need it",
+        );
+        diagnostics.extend(
+            circuit
+                .elements
+                .iter()
+                .filter(is_block)
+                .find(|block| block.order.is_none())
+                .map(|block| doubt.at(block.place).hint("number it too")),
+        );
+    }
+    let mut networks = Vec::new();
+    for members in by_order_numbers(circuit, groups) {
+        let bounds = members
+            .iter()
+            .map(|element| circuit.elements[*element].place)
+            .reduce(|a, b| a.union(b))
+            .unwrap_or_default();
+        match feedback::cuts(circuit, &members, diagnostics) {
+            Ok(cuts) => networks.push(Network { elements: schedule(circuit, &members, &cuts), cuts, bounds }),
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    (networks, notes)
+}
+
+/// Networks with order numbers go first. Those whose numbers interleave become one.
+fn by_order_numbers(circuit: &Circuit, mut groups: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
+    let numbers =
+        |group: &[usize]| group.iter().filter_map(|element| circuit.elements[*element].order).collect::<Vec<_>>();
+    groups.sort_by_cached_key(|group| numbers(group).into_iter().min().unwrap_or(u32::MAX));
+    let (mut merged, mut highest) = (Vec::<Vec<usize>>::new(), 0);
+    for group in groups {
+        let own = numbers(&group);
+        match merged.last_mut() {
+            Some(last) if own.iter().any(|number| *number < highest) => last.extend(group),
+            _ => merged.push(group),
+        }
+        highest = own.into_iter().fold(highest, u32::max);
+    }
+    merged
+}

@@ -1,0 +1,295 @@
+//! Builds a whole program: the POUs that are asked for, with all that they use, each checked.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::check::{Environment, check};
+use super::diagram::{self, Circuit};
+use super::identifiers::Identifiers;
+use super::library::{Body, Library};
+use super::model::{Form, Name, Pou, PouKind, Project, Section, Variable, visit};
+use super::{Checked, Program, plcopen};
+use crate::diagnostic::{Diagnostic, Place, suggest};
+use crate::hypergraph::Value;
+use crate::options::Options;
+
+/// The program of a grammar's term. It is whole only if no error was added. Fails with the part of the term that is malformed.
+pub(crate) fn from_term<'a>(
+    term: &'a Value,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Program, &'a Value> {
+    let circuit = Circuit::read(term)?;
+    let libraries: Vec<&Library> = options.declarations.iter().map(|declarations| &*declarations.0).collect();
+    let mut linker = Linker::new(&libraries, options, diagnostics);
+    let programs: Vec<&Pou> = libraries
+        .iter()
+        .flat_map(|library| &library.units)
+        .map(|unit| &unit.0)
+        .filter(|pou| pou.kind == PouKind::Program)
+        .collect();
+    let name: Name = match (&options.pou, &programs[..]) {
+        (Some(name), _) => name.as_str().into(),
+        (None, [only]) => only.name.clone(),
+        (None, []) => "Main".into(),
+        (None, _) => {
+            let error = Diagnostic::error("which-pou", "the declarations hold several programs");
+            linker
+                .diagnostics
+                .push(error.hint(format!("say with --pou which one is drawn: {}", listed(programs.iter().copied()))));
+            programs[0].name.clone()
+        }
+    };
+    if !super::identifiers::is_identifier(&name) {
+        linker.diagnostics.push(
+            Diagnostic::error("which-pou", format!("`{name}` cannot name a POU"))
+                .hint("use letters, digits and underscores"),
+        );
+    }
+    let mut pou = match linker.environment.units.get(&name) {
+        Some((declared, ..)) => {
+            let variables =
+                declared.variables.iter().map(|variable| Variable { place: Place::Whole, ..variable.clone() });
+            Pou { variables: variables.collect(), place: Place::Whole, ..(*declared).clone() }
+        }
+        None => Pou::new(name, PouKind::Program, Place::Whole),
+    };
+    diagram::translate(circuit, &mut pou, None, &linker.environment, linker.diagnostics);
+    linker.add(pou);
+    Ok(linker.finish(None))
+}
+
+/// The program of a project file. It is whole only if no error was added.
+pub(crate) fn from_library(library: &Library, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Program {
+    let libraries: Vec<&Library> =
+        [library].into_iter().chain(options.declarations.iter().map(|declarations| &*declarations.0)).collect();
+    let mut linker = Linker::new(&libraries, options, diagnostics);
+    let pous = || library.units.iter().map(|unit| &unit.0);
+    let chosen: Vec<&Pou> = pous().filter(|pou| options.pou.as_ref().is_none_or(|name| pou.name.is(name))).collect();
+    if chosen.is_empty() {
+        linker.diagnostics.push(match &options.pou {
+            Some(name) => Diagnostic::error("which-pou", format!("there is no POU `{name}`"))
+                .hint(suggest(name, pous().map(|pou| &*pou.name))),
+            None => Diagnostic::error("which-pou", "the file holds no POU").hint("give declarations alone with --with"),
+        });
+    }
+    chosen.into_iter().for_each(|pou| _ = linker.want(&pou.name));
+    linker.finish(options.pou.is_none().then_some(library))
+}
+
+pub(super) fn listed<'a>(pous: impl Iterator<Item = &'a Pou>) -> String {
+    pous.map(|pou| &*pou.name).collect::<Vec<_>>().join(", ")
+}
+
+enum Unit {
+    Pending(Name),
+    Pou(Pou),
+    Type(Variable),
+}
+
+struct Linker<'a> {
+    environment: Environment<'a>,
+    options: &'a Options,
+    /// An edge leads from a user to what it uses.
+    units: DiGraph<Unit, ()>,
+    nodes: FxHashMap<Name, NodeIndex>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl<'a> Linker<'a> {
+    fn new(libraries: &[&'a Library], options: &'a Options, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        for library in libraries {
+            diagnostics.extend(
+                library
+                    .warnings
+                    .iter()
+                    .cloned()
+                    .chain(library.check_names().err())
+                    .map(|found| found.in_file(&library.file)),
+            );
+        }
+        Self {
+            environment: Environment::new(libraries),
+            options,
+            units: DiGraph::new(),
+            nodes: FxHashMap::default(),
+            diagnostics,
+        }
+    }
+
+    fn want(&mut self, name: &Name) -> Option<NodeIndex> {
+        let is_declared = self.environment.units.contains_key(name) || self.environment.types.contains_key(name);
+        is_declared.then(|| {
+            *self.nodes.entry(name.clone()).or_insert_with(|| self.units.add_node(Unit::Pending(name.clone())))
+        })
+    }
+
+    fn uses(&mut self, user: NodeIndex, names: Vec<Name>) {
+        let mut seen = FxHashSet::default();
+        for name in names.iter().filter(|name| seen.insert(*name)) {
+            self.want(name).map(|used| self.units.add_edge(user, used, ()));
+        }
+    }
+
+    fn add(&mut self, mut pou: Pou) {
+        let node =
+            *self.nodes.entry(pou.name.clone()).or_insert_with(|| self.units.add_node(Unit::Pending(pou.name.clone())));
+        let mut names: Vec<Name> = pou.variables.iter().flat_map(|variable| variable.ty.names()).cloned().collect();
+        if !self.environment.units.is_empty() {
+            visit(&mut pou.body, &mut |expr, _| {
+                names.extend(if let Form::Call(name, _) = &expr.form { Some(name.clone()) } else { None })
+            });
+        }
+        self.uses(node, names);
+        self.units[node] = Unit::Pou(pou);
+    }
+
+    /// Checks a declaration that stands in no POU.
+    fn checked(&mut self, declaration: &Variable, library: &Library) -> Variable {
+        let mut holder = Pou {
+            variables: vec![declaration.clone()],
+            ..Pou::new(declaration.name.clone(), PouKind::Program, declaration.place)
+        };
+        let mut found = Vec::new();
+        check(&mut holder, &self.environment, &mut found);
+        self.diagnostics
+            .extend(found.into_iter().filter(Diagnostic::is_error).map(|found| found.in_file(&library.file)));
+        holder.variables.swap_remove(0)
+    }
+
+    fn build(&mut self, node: NodeIndex, name: &Name) {
+        if let Some(&(declared, library)) = self.environment.types.get(name) {
+            self.units[node] = Unit::Type(self.checked(declared, library));
+            return self.uses(node, declared.ty.names().into_iter().cloned().collect());
+        }
+        let (declared, body, library) = self.environment.units[name];
+        let (mut pou, mut found) = (Pou { file: library.file.clone(), ..declared.clone() }, Vec::new());
+        match body {
+            Body::Code(code) => {
+                pou.body = code.body.clone();
+                pou.variables.extend(code.temporaries.iter().cloned());
+                check(&mut pou, &self.environment, &mut found);
+                name_temporaries(&mut pou);
+            }
+            Body::Sheet(sheet) => {
+                if let Some(circuit) = plcopen::recognise(sheet, self.options, &mut found) {
+                    diagram::translate(circuit, &mut pou, Some(sheet), &self.environment, &mut found);
+                }
+            }
+            Body::Faulty(_) | Body::Missing if library.file.is_some() && !pou.variables.is_empty() => {
+                let cause = if let Body::Faulty(fault) = body {
+                    fault.message.clone()
+                } else {
+                    format!("`{name}` has no body")
+                };
+                let doubt =
+                    Diagnostic::warning("left-out", format!("only the declaration of `{name}` is used: {cause}"))
+                        .at(pou.place);
+                return self
+                    .diagnostics
+                    .push(doubt.in_file(&library.file).hint("compile it together with this program"));
+            }
+            Body::Faulty(fault) => found.push(fault.clone()),
+            Body::Missing => found.push(
+                Diagnostic::error("unsupported", format!("`{name}` has no body"))
+                    .at(pou.place)
+                    .hint("export it with its body"),
+            ),
+        }
+        self.diagnostics.extend(found.into_iter().map(|found| found.in_file(&library.file)));
+        self.add(pou);
+    }
+
+    /// `whole` is the library if all of it is asked for, with its globals and its tasks.
+    fn finish(mut self, whole: Option<&Library>) -> Program {
+        let mut project = Project::default();
+        if let Some(library) = whole {
+            self.diagnostics.extend(library.faulty_configuration.clone());
+            project.tasks = library.tasks.clone();
+            project.globals = library.globals.iter().map(|global| self.checked(global, library)).collect();
+            let names = library
+                .types
+                .iter()
+                .map(|ty| &ty.name)
+                .chain(library.globals.iter().flat_map(|global| global.ty.names()));
+            names.for_each(|name| _ = self.want(name));
+        }
+        let mut next = 0;
+        while let Some(unit) = self.units.node_weight(NodeIndex::new(next)) {
+            if let Unit::Pending(name) = unit {
+                self.build(NodeIndex::new(next), &name.clone());
+            }
+            next += 1;
+        }
+        let order = self.in_order().unwrap_or_else(|error| {
+            self.diagnostics.push(error);
+            Vec::new()
+        });
+        for node in order {
+            match std::mem::replace(&mut self.units[node], Unit::Pending("".into())) {
+                Unit::Pou(pou) => project.pous.push(pou),
+                Unit::Type(ty) => project.types.push(ty),
+                Unit::Pending(_) => {}
+            }
+        }
+        let mut known: FxHashSet<Name> = project.globals.iter().map(|global| global.name.clone()).collect();
+        let externals =
+            project.pous.iter().flat_map(|pou| &pou.variables).filter(|variable| variable.section == Section::External);
+        for external in externals.filter(|external| known.insert(external.name.clone())) {
+            project.globals.push(match self.environment.globals.get(&external.name) {
+                Some(&(global, library)) => self.checked(global, library),
+                None => Variable { section: Section::Global, ..external.clone() },
+            });
+        }
+        if let Some(task) = project.tasks.iter().find(|task| !project.pous.iter().any(|pou| pou.name == task.program)) {
+            let error = Diagnostic::error(
+                "undeclared",
+                format!("the configuration runs `{}`, which is not in the file", task.program),
+            );
+            self.diagnostics.push(error.hint("choose a POU with --pou"));
+        }
+        Program {
+            project,
+            has_configuration: whole.is_some_and(|library| !library.tasks.is_empty() || !library.globals.is_empty()),
+        }
+    }
+
+    /// Each unit after those that it uses, and otherwise in the order in which they were asked for.
+    fn in_order(&self) -> Checked<Vec<NodeIndex>> {
+        if let Err(cycle) = petgraph::algo::toposort(&self.units, None) {
+            let (name, place, file) = match &self.units[cycle.node_id()] {
+                Unit::Pou(pou) => (&pou.name, pou.place, pou.file.clone()),
+                Unit::Type(ty) => (&ty.name, ty.place, self.environment.types[&ty.name].1.file.clone()),
+                Unit::Pending(name) => (name, Place::Whole, None),
+            };
+            let error = Diagnostic::error("recursion", format!("`{name}` uses itself, directly or through others"));
+            return Err(error.at(place).in_file(&file).hint("IEC 61131-3 has no recursion; use a loop"));
+        }
+        let (mut walk, mut order) = (petgraph::visit::DfsPostOrder::empty(&self.units), Vec::new());
+        for node in self.units.node_indices() {
+            walk.move_to(node);
+            order.extend(std::iter::from_fn(|| walk.next(&self.units)));
+        }
+        Ok(order)
+    }
+}
+
+/// The variables that a reader made for itself start with `#`.
+pub(super) fn name_temporaries(pou: &mut Pou) {
+    if !pou.variables.iter().any(|variable| variable.name.starts_with('#')) {
+        return;
+    }
+    let mut identifiers: Identifiers = pou.variables.iter().map(|variable| &variable.name).collect();
+    let mut names = FxHashMap::default();
+    for variable in pou.variables.iter_mut().filter(|variable| variable.name.starts_with('#')) {
+        let name = identifiers.invent(&format!("result_{}", names.len() + 1));
+        names.insert(std::mem::replace(&mut variable.name, name.clone()), name);
+    }
+    visit(&mut pou.body, &mut |expr, _| {
+        if let Form::Variable(access) = &mut expr.form
+            && let Some(name) = names.get(&access.root)
+        {
+            access.root = name.clone();
+        }
+    });
+}

@@ -1,0 +1,110 @@
+//! Reads CSV and spreadsheets as people save them.
+
+use crate::diagnostic::{Diagnostic, Error, Lines, Place};
+use crate::encoding::decode_or_guess;
+
+const DELIMITERS: [u8; 4] = [b';', b'\t', b'|', b','];
+
+pub(crate) struct Row {
+    /// Counted from 1.
+    pub line: u32,
+    /// Trimmed.
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    /// The text of a cell, which is empty past the end of the row, and its place.
+    pub fn cell(&self, column: usize) -> (&str, Place) {
+        let place = Place::Text { line: self.line, column: column.min(self.cells.len()) as u32 + 1 };
+        (self.cells.get(column).map_or("", String::as_str), place)
+    }
+}
+
+pub(crate) struct Table {
+    /// The rows of each sheet, without the empty ones.
+    pub sheets: Vec<Vec<Row>>,
+    /// The comma where the file's semicolons point to it.
+    pub decimal_mark: char,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Table {
+    pub fn read(bytes: &[u8]) -> Result<Table, Error> {
+        let mut table = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+            workbook(bytes)?
+        } else {
+            delimited(bytes)?
+        };
+        table.sheets.iter_mut().for_each(|rows| rows.retain(|row| row.cells.iter().any(|cell| !cell.is_empty())));
+        Ok(table)
+    }
+}
+
+fn delimited(bytes: &[u8]) -> Result<Table, Error> {
+    let (text, warning) = decode_or_guess(bytes)?;
+    let stated = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next());
+    let records = |delimiter| {
+        csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes())
+            .into_records()
+            .flatten()
+    };
+    // The right delimiter splits the most rows alike. Decimal commas split all but the header, so the comma wins no tie.
+    let score = |delimiter: &u8| {
+        let widths: Vec<usize> = records(*delimiter).take(50).map(|record| record.len()).collect();
+        let (last, share) = (widths.last().copied().unwrap_or(0), |width: usize| {
+            widths.iter().filter(|other| **other == width).count()
+        });
+        let best = widths.iter().filter(|width| **width > 1).map(|width| share(*width)).max().unwrap_or(0);
+        if last > 1 || best > 1 { best } else { 0 }
+    };
+    let delimiter = stated
+        .or(DELIMITERS.into_iter().rev().filter(|delimiter| score(delimiter) > 0).max_by_key(score))
+        .unwrap_or(b',');
+    let lines = Lines::new(&text);
+    let row = |record: csv::StringRecord| {
+        let offset = record.position().map_or(0, |position| position.byte() as usize);
+        let blank = text.get(offset..).map_or(0, |rest| rest.len() - rest.trim_start_matches(['\r', '\n']).len());
+        Row {
+            line: lines.line(offset + blank) as u32,
+            cells: record.iter().map(|cell| cell.trim().trim_matches('\x1a').into()).collect(),
+        }
+    };
+    let rows = records(delimiter).skip(stated.is_some().into()).map(row).collect();
+    Ok(Table {
+        sheets: vec![rows],
+        decimal_mark: if delimiter == b';' { ',' } else { '.' },
+        warnings: warning.into_iter().collect(),
+    })
+}
+
+#[cfg(feature = "spreadsheets")]
+fn workbook(bytes: &[u8]) -> Result<Table, Error> {
+    use calamine::Reader;
+    let fault = |error: calamine::Error| {
+        Diagnostic::error("bad-table", format!("the spreadsheet cannot be read: {error}"))
+            .hint("save it again as xlsx or CSV, without a password")
+    };
+    let mut book = calamine::open_workbook_auto_from_rs(std::io::Cursor::new(bytes)).map_err(fault)?;
+    let mut sheets = Vec::new();
+    for name in book.sheet_names() {
+        let range = book.worksheet_range(&name).map_err(fault)?;
+        let (top, left) = range.start().unwrap_or_default();
+        let row = |(cells, line): (&[calamine::Data], u32)| {
+            let margin = std::iter::repeat_n(String::new(), left as usize);
+            Row { line, cells: margin.chain(cells.iter().map(|cell| cell.to_string().trim().into())).collect() }
+        };
+        sheets.push(range.rows().zip(top + 1..).map(row).collect());
+    }
+    Ok(Table { sheets, decimal_mark: '.', warnings: Vec::new() })
+}
+
+#[cfg(not(feature = "spreadsheets"))]
+fn workbook(_: &[u8]) -> Result<Table, Error> {
+    Err(Diagnostic::error("bad-table", "this build reads no spreadsheets")
+        .hint("save it as CSV, or enable the feature `spreadsheets`")
+        .into())
+}
