@@ -19,7 +19,7 @@ use crate::hypergraph::Value;
 ///         .attribute("name", "Lamp")
 ///         .attribute("mark", "/"),
 /// );
-/// assert!(translate(&drawing, &Options::default())?.text.contains("STN Lamp"));
+/// assert!(translate(&drawing, &Options::default())?.text.contains("LD FALSE\n  ST Lamp"));
 /// # Ok::<(), diagrammar::Error>(())
 /// ```
 #[derive(Clone, Debug)]
