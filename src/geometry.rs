@@ -209,13 +209,54 @@ pub(crate) fn flatten(path: &BezPath) -> Vec<Vec<Point>> {
     let mut chains: Vec<Vec<Point>> = Vec::new();
     for segment in path.segments() {
         let steps = if matches!(segment, kurbo::PathSeg::Line(_)) { 1 } else { 8 };
-        let points = (1..=steps).map(|step| segment.eval(f64::from(step) / f64::from(steps)));
+        // The end is taken as it is: a rounding error there would break the chain.
+        let points = (1..steps).map(|step| segment.eval(f64::from(step) / f64::from(steps))).chain([segment.end()]);
         match chains.last_mut() {
             Some(chain) if chain.last() == Some(&segment.start()) => chain.extend(points),
             _ => chains.push(std::iter::once(segment.start()).chain(points).collect()),
         }
     }
     chains
+}
+
+/// An outer border, then its holes. Each ends where it starts, and has the ink on its right.
+pub(crate) struct Blot {
+    pub borders: Vec<Vec<Point>>,
+    pub bounds: Rect,
+}
+
+/// The connected parts of a fill, in the order they were drawn.
+pub(crate) fn blots(path: &BezPath) -> Vec<Blot> {
+    let mut borders = flatten(path);
+    borders.retain(|border| polygon_area(border) > 0.0);
+    borders.iter_mut().for_each(|border| border.push(border[0]));
+    let boxes: Vec<Rect> = borders.iter().map(|border| bounds_of(border)).collect();
+    // A hole is drawn near its border, which spares a long text the comparing of all with all.
+    let holders = |inner: usize| -> Vec<usize> {
+        let holds = |outer: &usize| {
+            boxes[*outer].area() > boxes[inner].area()
+                && boxes[*outer].contains_rect(boxes[inner])
+                && Area::path(borders[*outer].clone()).to_path().contains(borders[inner][0])
+        };
+        (inner.saturating_sub(5)..borders.len().min(inner + 6)).filter(holds).collect()
+    };
+    let holders: Vec<Vec<usize>> = (0..borders.len()).map(holders).collect();
+    let mut blots: Vec<Option<Blot>> = holders
+        .iter()
+        .zip(&boxes)
+        .map(|(holders, bounds)| holders.is_empty().then(|| Blot { borders: Vec::new(), bounds: *bounds }))
+        .collect();
+    for (number, mut border) in borders.into_iter().enumerate() {
+        let turn: f64 = border.windows(2).map(|pair| (pair[0] - border[0]).cross(pair[1] - border[0])).sum();
+        if (turn > 0.0) != holders[number].len().is_multiple_of(2) {
+            border.reverse();
+        }
+        let owner = holders[number].iter().find(|holder| holders[**holder].is_empty()).unwrap_or(&number);
+        if let Some(blot) = &mut blots[*owner] {
+            blot.borders.insert(if *owner == number { 0 } else { blot.borders.len() }, border);
+        }
+    }
+    blots.into_iter().flatten().collect()
 }
 
 /// How far two sets of strokes are from having one shape, once each is stretched to a unit square:
@@ -231,12 +272,12 @@ pub(crate) fn mismatch(a: &[Line], b: &[Line]) -> f64 {
         };
         lines.iter().map(|line| Line::new(fit(line.p0), fit(line.p1))).collect()
     };
-    let farthest = |from: &[Line], to: &[Line]| {
-        let samples = from.iter().flat_map(|line| (0..=8).map(|step| line.eval(f64::from(step) / 8.0)));
-        samples
-            .map(|p| to.iter().map(|line| nearest_on(*line, p).distance(p)).fold(f64::MAX, f64::min))
-            .fold(0.0, f64::max)
-    };
     let (a, b) = (normalise(a), normalise(b));
     farthest(&a, &b).max(farthest(&b, &a))
+}
+
+/// The largest distance from a point of some strokes to the nearest of others.
+pub(crate) fn farthest(from: &[Line], to: &[Line]) -> f64 {
+    let samples = from.iter().flat_map(|line| (0..=8).map(|step| line.eval(f64::from(step) / 8.0)));
+    samples.map(|p| to.iter().map(|line| nearest_on(*line, p).distance(p)).fold(f64::MAX, f64::min)).fold(0.0, f64::max)
 }

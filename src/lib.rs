@@ -52,7 +52,7 @@ pub use options::{Options, Parser};
 pub use parse::{Derivation, Verdict, parse};
 pub use picture::{Stage, View, annotate, explain};
 pub use reduce::{Model, reduce};
-pub use scan::{Scan, scan};
+pub use scan::{Scan, Symbols, scan};
 pub use source::Source;
 pub use translate::{Report, Translation, check, check_grammar, translate};
 

@@ -1,7 +1,10 @@
 //! What a caller can choose.
 
+use std::sync::Arc;
+
 use crate::grammar::Grammar;
 use crate::iec::Declarations;
+use crate::scan::Symbols;
 
 /// Which parser to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,8 +26,20 @@ pub struct Options {
     pub(crate) parser: Parser,
     pub(crate) parse_budget: usize,
     pub(crate) declarations: Vec<Declarations>,
+    pub(crate) symbols: Vec<Symbols>,
     pub(crate) pou: Option<String>,
     pub(crate) configuration: bool,
+    pub(crate) partial: bool,
+    pub(crate) progress: Option<Progress>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Progress(pub Arc<dyn Fn() + Send + Sync>);
+
+impl std::fmt::Debug for Progress {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Progress")
+    }
 }
 
 impl Default for Options {
@@ -36,8 +51,11 @@ impl Default for Options {
             parser: Parser::Automatic,
             parse_budget: 20_000_000,
             declarations: Vec::new(),
+            symbols: Vec::new(),
             pou: None,
             configuration: false,
+            partial: false,
+            progress: None,
         }
     }
 }
@@ -69,6 +87,13 @@ impl Options {
         self
     }
 
+    /// Adds a sheet of symbols. They are sought before those of the grammar.
+    #[must_use]
+    pub fn symbols(mut self, sheet: Symbols) -> Self {
+        self.symbols.push(sheet);
+        self
+    }
+
     /// Picks one POU of a project, with those it uses. For a drawing, it names the POU that is drawn.
     #[must_use]
     pub fn pou(self, name: &str) -> Self {
@@ -79,6 +104,19 @@ impl Options {
     #[must_use]
     pub fn configuration(self, configuration: bool) -> Self {
         Self { configuration, ..self }
+    }
+
+    /// Whether [`check`](crate::check) gives the text of a faulty drawing too: the networks that were understood, a
+    /// comment for each gap, and a declaration that no compiler accepts.
+    #[must_use]
+    pub fn partial(self, partial: bool) -> Self {
+        Self { partial, ..self }
+    }
+
+    /// Calls a function each time that a page has been read, perhaps from another thread.
+    #[must_use]
+    pub fn on_page(self, done: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Progress(Arc::new(done))), ..self }
     }
 
     /// Chooses the parser.

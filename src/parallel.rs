@@ -4,8 +4,8 @@
 //! builds an index that other jobs wait for.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{LazyLock, Mutex};
 use std::thread;
 
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
@@ -36,4 +36,12 @@ pub(crate) fn shares<T: Send>(count: usize, least: usize, job: impl Fn(Range<usi
     });
     results.sort_unstable_by_key(|result| result.0);
     results.into_iter().map(|result| result.1).collect()
+}
+
+/// Does a job on each item, and keeps their order.
+pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, job: impl Fn(T) -> U + Sync) -> Vec<U> {
+    let items: Vec<Mutex<Option<T>>> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+    let take = |item: &Mutex<Option<T>>| item.lock().ok()?.take();
+    let results = shares(items.len(), 1, |share| items[share].iter().filter_map(take).map(&job).collect::<Vec<U>>());
+    results.into_iter().flatten().collect()
 }

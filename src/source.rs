@@ -18,7 +18,7 @@ pub(crate) enum Content<'a> {
 }
 
 impl Source<'_> {
-    /// Reads an SVG drawing, PLCopen XML, or IEC 61131-3 text in ST or IL. The bytes themselves tell which.
+    /// Reads a [`Drawing`], PLCopen XML, or IEC 61131-3 text in ST or IL. The bytes themselves tell which.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
         Ok(Source(match Library::read(bytes.as_ref()) {
             Some(library) => Content::Project(Arc::new(library?)),
@@ -29,6 +29,12 @@ impl Source<'_> {
     /// The drawing, if it is one.
     pub fn drawing(&self) -> Option<&Drawing> {
         if let Content::Drawing(drawing) = &self.0 { Some(drawing) } else { None }
+    }
+}
+
+impl From<Drawing> for Source<'static> {
+    fn from(drawing: Drawing) -> Self {
+        Source(Content::Drawing(Cow::Owned(drawing)))
     }
 }
 

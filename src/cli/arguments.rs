@@ -21,7 +21,7 @@ pub enum Command {
     /// Write the program that a drawing or a project shows
     #[command(after_help = "Example: diagrammar translate motor.svg -o motor.il")]
     Translate {
-        /// SVG drawings, PLCopen XML, or IEC text; - is standard input
+        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, or folders; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
         /// il, st, scl, plcopen, json or text [default: by the extension of -o, else the input's own]
@@ -33,6 +33,9 @@ pub enum Command {
         /// Add the configuration and the task that make a complete OpenPLC program
         #[arg(long)]
         configuration: bool,
+        /// Write the rungs that were understood even if others were not, and mark the gaps; the exit status is still 1
+        #[arg(long)]
+        partial: bool,
         /// Also write the drawing with what was understood in green and each fault circled
         #[arg(long, value_name = "OUT.svg")]
         annotate: Option<PathBuf>,
@@ -42,7 +45,7 @@ pub enum Command {
     /// Report the faults of a drawing or a project
     #[command(after_help = "Example: diagrammar check motor.svg --annotate faults.svg")]
     Check {
-        /// SVG drawings, PLCopen XML, or IEC text; - is standard input
+        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, or folders; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
         /// json prints one object a line on standard output
@@ -57,7 +60,7 @@ pub enum Command {
     /// Show one stage of reading a drawing
     #[command(after_help = "Example: diagrammar explain motor.svg --stage components -o components.svg")]
     Explain {
-        /// An SVG drawing; - is standard input
+        /// A drawing; - is standard input
         file: PathBuf,
         #[arg(long, value_enum)]
         stage: Stage,
@@ -73,7 +76,7 @@ pub enum Command {
     /// Run a program on a table of inputs, and print what it writes as CSV
     #[command(after_help = "Example: diagrammar run motor.svg --inputs buttons.csv --plot chart.svg")]
     Run {
-        /// An SVG drawing, PLCopen XML, or IEC text; - is standard input
+        /// A drawing, PLCopen XML, or IEC text; - is standard input
         file: PathBuf,
         /// CSV or xlsx: a column for each variable, and a row for each scan
         #[arg(long, value_name = "IN.csv")]
@@ -116,6 +119,9 @@ pub struct Reading {
     /// Declarations: PLCopen XML, IEC text, or a tag table in CSV or xlsx; may be given several times
     #[arg(long, value_name = "FILE")]
     pub with: Vec<PathBuf>,
+    /// A drawing of your own symbols, each with its meaning beside it; may be given several times
+    #[arg(long, value_name = "SHEET")]
+    pub symbols: Vec<PathBuf>,
     /// One POU of a project, with those it uses; for a drawing, the POU that is drawn
     #[arg(long, value_name = "NAME")]
     pub pou: Option<String>,
@@ -125,7 +131,7 @@ pub struct Reading {
     /// Set an option that the grammar declares
     #[arg(long = "set", value_name = "OPTION=VALUE", value_parser = setting)]
     pub settings: Vec<(String, String)>,
-    /// The pages to read, such as 1,3-5; an SVG has one
+    /// The pages to read, such as 1,3-5
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = page_range)]
     pub pages: Vec<(u32, u32)>,
     /// The steps that the general parser may take [default: 20000000]

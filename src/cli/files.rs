@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Failure;
 
@@ -60,4 +60,21 @@ pub fn protect(inputs: &[impl AsRef<Path>], output: Option<&Path>) -> Result<(),
         )));
     }
     Ok(())
+}
+
+/// The files in a folder and in those below it, in order, named from there. Hidden ones and links to folders are left out.
+pub fn below(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
+    let (mut files, mut pending) = (Vec::new(), vec![PathBuf::new()]);
+    while let Some(inner) = pending.pop() {
+        let fail = |error| Failure::Usage(format!("cannot read {}: {error}", folder.join(&inner).display()));
+        for entry in fs::read_dir(folder.join(&inner)).map_err(fail)? {
+            let entry = entry.map_err(fail)?;
+            if !entry.file_name().to_string_lossy().starts_with('.') {
+                let list = if entry.file_type().map_err(fail)?.is_dir() { &mut pending } else { &mut files };
+                list.push(inner.join(entry.file_name()));
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diagrammar::{Declarations, Grammar, Options, Verdict, check_grammar};
+use diagrammar::{Declarations, Drawing, Grammar, Options, Symbols, Verdict, check_grammar};
 
 use crate::arguments::{GrammarCommand, Reading, ReportFormat};
 use crate::{Failure, files, report};
@@ -70,14 +70,15 @@ fn load(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
 
 /// The options that the flags ask for, and the grammars that may be used.
 pub fn options(reading: &Reading, format: ReportFormat) -> Result<(Options, Vec<Grammar>), Failure> {
-    if let Some((_, last)) = reading.pages.iter().find(|(_, last)| *last > 1) {
-        return Err(Failure::Usage(format!("there is no page {last}; an SVG drawing has one page")));
-    }
     let named = reading.grammar.as_deref().map(|path| load(path, format)).transpose()?;
     let grammars = named.clone().map_or_else(|| Grammar::detected().collect(), |grammar| vec![grammar]);
     let mut options = named.into_iter().fold(Options::default(), Options::grammar);
     options = reading.parse_budget.into_iter().fold(options, Options::parse_budget);
     options = reading.pou.iter().fold(options, |options, name| options.pou(name));
+    for path in &reading.symbols {
+        let sheet = Drawing::read(files::read(path)?).and_then(|sheet| Symbols::read(&sheet));
+        options = options.symbols(sheet.map_err(|error| faulty(path, &error, format))?);
+    }
     for path in &reading.with {
         let declarations = Declarations::read(&path.display().to_string(), files::read(path)?);
         options = options.with(declarations.map_err(|error| faulty(path, &error, format))?);

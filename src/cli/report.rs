@@ -11,6 +11,17 @@ use crate::{Failure, files};
 
 /// `numbered` adds the numbers that an annotated drawing shows.
 pub fn print(input: &Path, diagnostics: &[Diagnostic], format: ReportFormat, numbered: bool) -> Result<(), Failure> {
+    print_paged(input, diagnostics, format, numbered, false)
+}
+
+/// `has_pages` says that the first page needs naming too.
+pub fn print_paged(
+    input: &Path,
+    diagnostics: &[Diagnostic],
+    format: ReportFormat,
+    numbered: bool,
+    has_pages: bool,
+) -> Result<(), Failure> {
     let input = if files::is_standard(input) { "<stdin>".into() } else { input.display().to_string() };
     let file = |diagnostic: &Diagnostic| diagnostic.file.clone().unwrap_or(input.clone());
     if format == ReportFormat::Json {
@@ -22,7 +33,7 @@ pub fn print(input: &Path, diagnostics: &[Diagnostic], format: ReportFormat, num
     let entries = diagnostics
         .iter()
         .zip(1..)
-        .map(|(diagnostic, number)| for_people(&file(diagnostic), diagnostic, numbered.then_some(number)));
+        .map(|(diagnostic, number)| for_people(&file(diagnostic), diagnostic, numbered.then_some(number), has_pages));
     to_stderr(&entries.collect::<String>());
     Ok(())
 }
@@ -32,9 +43,12 @@ pub fn to_stderr(text: &str) {
     _ = std::io::stderr().write_all(text.as_bytes());
 }
 
-fn for_people(file: &str, diagnostic: &Diagnostic, number: Option<usize>) -> String {
+fn for_people(file: &str, diagnostic: &Diagnostic, number: Option<usize>, has_pages: bool) -> String {
     let place = match diagnostic.place {
         Place::Text { line, column } => format!("{file}:{line}:{column}"),
+        Place::Ink { page, bounds } if has_pages || page > 1 => {
+            format!("{file}, page {page}, ({:.0}, {:.0})", bounds.center().x, bounds.center().y)
+        }
         Place::Ink { bounds, .. } => format!("{file}, ({:.0}, {:.0})", bounds.center().x, bounds.center().y),
         _ => file.into(),
     };

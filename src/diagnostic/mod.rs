@@ -134,7 +134,9 @@ impl fmt::Display for Diagnostic {
         match self.place {
             Place::Whole => {}
             Place::Text { line, column } => write!(f, "{line}:{column}: ")?,
-            Place::Ink { bounds, .. } => write!(f, "({:.0}, {:.0}): ", bounds.center().x, bounds.center().y)?,
+            Place::Ink { page, bounds } => {
+                write!(f, "page {page}, ({:.0}, {:.0}): ", bounds.center().x, bounds.center().y)?
+            }
         }
         write!(f, "{}: {}", self.severity, self.message)
     }

@@ -2,7 +2,7 @@
 
 use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
 
-use super::{Drawing, Mark};
+use super::{Mark, Text};
 use crate::geometry::{Area, flatten, polygon_area};
 use crate::spatial::BoxTree;
 
@@ -14,7 +14,7 @@ const GRID: f64 = 0.11;
 const PALE: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Paint {
+pub(crate) struct Paint {
     pub rgb: [u8; 3],
     pub opacity: f64,
 }
@@ -27,6 +27,13 @@ impl Paint {
     pub fn contrast(self, paper: Paint) -> f64 {
         let difference: u32 = (0..3).map(|i| u32::from(self.rgb[i].abs_diff(paper.rgb[i]))).sum();
         self.opacity * f64::from(difference) / 765.0
+    }
+
+    /// In degrees on the colour wheel, unless it is a grey.
+    pub fn hue(self) -> Option<f64> {
+        let [red, green, blue] = self.rgb.map(f64::from);
+        let (x, y) = (2.0 * red - green - blue, 3.0_f64.sqrt() * (green - blue));
+        (x.hypot(y) > 60.0).then(|| libm::atan2(y, x).to_degrees().rem_euclid(360.0))
     }
 
     fn is_opaque(self) -> bool {
@@ -69,6 +76,32 @@ impl Region {
         self.borders.iter().any(|border| border.distance(&Area::Point(point)) <= reach)
     }
 
+    /// The stretches of a filled bar that show. It is cut only where the box takes its middle line.
+    fn cut_bar(&self, bar: Rect, inside_shows: bool) -> Vec<Rect> {
+        let (Point { x, y }, own) = (bar.center(), self.bounds);
+        let (is_met, pieces) = if bar.width() > bar.height() {
+            let [low, high] = [own.x0, own.x1].map(|cut| cut.clamp(bar.x0, bar.x1));
+            (
+                (own.y0..=own.y1).contains(&y),
+                [(bar.x0, low), (low, high), (high, bar.x1)].map(|(x0, x1)| Rect { x0, x1, ..bar }),
+            )
+        } else {
+            let [low, high] = [own.y0, own.y1].map(|cut| cut.clamp(bar.y0, bar.y1));
+            (
+                (own.x0..=own.x1).contains(&x),
+                [(bar.y0, low), (low, high), (high, bar.y1)].map(|(y0, y1)| Rect { y0, y1, ..bar }),
+            )
+        };
+        let mut shown = match (is_met && pieces[1].area() > 0.0, inside_shows) {
+            (true, true) => vec![pieces[1]],
+            (true, false) => vec![pieces[0], pieces[2]],
+            (false, true) => Vec::from_iter((own.intersect(bar).area() > 0.0).then_some(pieces[1])),
+            (false, false) => vec![bar],
+        };
+        shown.retain(|piece| piece.area() > 0.0);
+        shown
+    }
+
     /// The parts of `mark` that show, if just the inside of the region does, or just the outside.
     fn trim(&self, mark: Mark, inside_shows: bool, shown: &mut Vec<Mark>) {
         let bounds = mark.bounds();
@@ -76,6 +109,14 @@ impl Region {
             return shown.push(mark);
         }
         let shows = |point, reach| self.contains(point) == inside_shows || self.border_within(point, reach);
+        if let Mark::Fill { path, rim, tint: false, paint } = &mark
+            && self.is_box
+            && bounds.size().max_side() > 3.0 * bounds.size().min_side()
+            && path.area().abs() > 0.99 * bounds.area()
+        {
+            let piece = |piece: Rect| Mark::Fill { path: piece.to_path(0.1), rim: *rim, tint: false, paint: *paint };
+            return shown.extend(self.cut_bar(bounds, inside_shows).into_iter().map(piece));
+        }
         let Mark::Stroke { segment, width, dashed } = mark else {
             // Other marks are not cut: they stay whole while any of them shows.
             let probes = Area::Rect(bounds).segments().map(|side| side.p0).chain([bounds.center()]).collect::<Vec<_>>();
@@ -139,6 +180,15 @@ impl Canvas {
             }
         }
         let Some(Pen { paint, width, dashed }) = pen else { return };
+        // Some formats paint the rim of a fill in a second step.
+        if let Some(Mark::Fill { path: filled, rim, tint: false, paint: own }) = self.marks.last_mut()
+            && own.contrast(paint) < FAINT
+            && filled.control_box().inflate(width, width).contains_rect(bounds)
+            && bounds.inflate(width, width).contains_rect(filled.control_box())
+        {
+            *rim = width;
+            return;
+        }
         for segment in path.segments() {
             let paper = if self.panels.is_empty() { paper } else { self.paper_under(segment.bounding_box()) };
             if paint.contrast(paper) >= GRID {
@@ -173,7 +223,7 @@ impl Canvas {
             self.cover(region);
         }
         if contrast >= FAINT {
-            self.add(Mark::Fill { path: path.clone(), rim, tint: contrast < PALE });
+            self.add(Mark::Fill { path: path.clone(), rim, tint: contrast < PALE, paint });
         }
     }
 
@@ -199,11 +249,23 @@ impl Canvas {
 
     pub fn text(&mut self, string: String, bounds: Rect, size: f64, paint: Paint) {
         if paint.contrast(self.paper_under(Rect::from_center_size(bounds.center(), (0.0, 0.0)))) >= FAINT {
-            self.add(Mark::Text { string, bounds, size });
+            self.add(Mark::Text(Text { string, bounds, size, outlined: false }));
         }
     }
 
-    pub fn add(&mut self, mark: Mark) {
+    pub fn picture(&mut self, bounds: Rect) {
+        let shown = self.clips.iter().fold(bounds, |shown, clip| shown.intersect(clip.bounds));
+        if self.clips.is_empty() || shown.area() > 0.0 {
+            self.add(Mark::Picture(shown));
+        }
+    }
+
+    #[cfg(feature = "pdf")]
+    pub fn bounds(&self) -> Option<Rect> {
+        self.marks.iter().map(Mark::bounds).reduce(|a, b| a.union(b))
+    }
+
+    fn add(&mut self, mark: Mark) {
         if self.clips.is_empty() {
             return self.marks.push(mark);
         }
@@ -211,9 +273,19 @@ impl Canvas {
         self.marks.extend(shown);
     }
 
-    pub fn finish(self) -> Drawing {
+    /// What the eye makes of the paint. `has_lines` says that text came in whole lines, not letter by letter.
+    pub fn finish(self, has_lines: bool) -> Vec<Mark> {
+        let marks = self.uncovered();
+        #[cfg(feature = "outlines")]
+        let marks = super::outlined::read_outlines(marks);
+        let mut marks = super::typeset::join_letters(marks, has_lines);
+        super::shading::mark_grounds(&mut marks);
+        marks
+    }
+
+    fn uncovered(self) -> Vec<Mark> {
         if self.covers.is_empty() {
-            return Drawing { marks: self.marks, components: Vec::new() };
+            return self.marks;
         }
         let tree = BoxTree::new(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
         let mut marks = Vec::with_capacity(self.marks.len());
@@ -226,7 +298,7 @@ impl Canvas {
             let over = over.map(|cover| &self.covers[cover as usize]).filter(|cover| cover.depth > depth);
             marks.extend(trim_all(mark, over.map(|cover| &cover.region), false));
         }
-        Drawing { marks, components: Vec::new() }
+        marks
     }
 }
 

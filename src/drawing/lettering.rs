@@ -41,3 +41,21 @@ pub(super) fn advance(character: char, face: Face) -> f64 {
     };
     if face == Face::Serif { 0.92 * sans } else { sans }
 }
+
+/// As a share of the font size.
+pub(super) fn width(text: &str, face: Face) -> f64 {
+    text.chars().map(|character| advance(character, face)).sum()
+}
+
+/// Breaks a paragraph at spaces, into lines no wider than `room` times the font size.
+pub(super) fn wrap(paragraph: &str, room: f64, face: Face) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in paragraph.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.is_empty() => line.push_str(word),
+            Some(line) if width(&format!("{line} {word}"), face) <= room => line.extend([" ", word]),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}

@@ -3,14 +3,27 @@
 //! Every reader ends in a [`Drawing`]; nothing later knows the file format.
 
 mod canvas;
+mod characters;
 mod component;
+#[cfg(feature = "dxf")]
+mod dxf;
+mod format;
 mod lettering;
+#[cfg(feature = "outlines")]
+mod outlined;
+mod pages;
+#[cfg(feature = "pdf")]
+mod pdf;
+mod shading;
 mod svg;
+mod typeset;
 
-use kurbo::{BezPath, ParamCurveExtrema, PathSeg, Point, Rect, Shape};
+use kurbo::{Affine, BezPath, ParamCurveExtrema, PathSeg, Point, Rect, Shape, Size, Vec2};
 
+pub(crate) use canvas::Paint;
 pub(crate) use component::Attachment;
 pub use component::Component;
+pub(crate) use pages::Page;
 
 use crate::diagnostic::{Diagnostic, Error};
 
@@ -35,6 +48,12 @@ use crate::diagnostic::{Diagnostic, Error};
 pub struct Drawing {
     pub(crate) marks: Vec<Mark>,
     pub(crate) components: Vec<Component>,
+    /// Empty unless the format has pages.
+    pub(crate) pages: Vec<Page>,
+    /// The size of a character, if the drawing was typed.
+    cell: Option<Size>,
+    /// What its reader has to say. A page that cannot be read does not spoil the others.
+    pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
 /// The smallest piece of ink.
@@ -50,15 +69,25 @@ pub(crate) enum Mark {
         path: BezPath,
         rim: f64,
         tint: bool,
+        paint: Paint,
     },
-    /// One line of text. `bounds` reaches from the baseline to the top of the capitals.
-    Text {
-        string: String,
-        bounds: Rect,
-        size: f64,
-    },
+    Text(Text),
     /// A bitmap, or anything else that shows on the page and cannot be read.
     Picture(Rect),
+    /// The paper.
+    #[cfg_attr(not(feature = "pdf"), expect(dead_code))]
+    Page(Rect),
+}
+
+/// One line of text.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub string: String,
+    /// From the baseline to the top of the capitals.
+    pub bounds: Rect,
+    pub size: f64,
+    /// Whether it was read from the shapes of its letters.
+    pub outlined: bool,
 }
 
 impl Mark {
@@ -66,8 +95,17 @@ impl Mark {
         match self {
             Mark::Stroke { segment, .. } => ParamCurveExtrema::bounding_box(segment),
             Mark::Fill { path, .. } => path.bounding_box(),
-            Mark::Text { bounds, .. } | Mark::Picture(bounds) => *bounds,
+            Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => *bounds,
         }
+    }
+
+    pub(crate) fn moved(mut self, by: Vec2) -> Mark {
+        match &mut self {
+            Mark::Stroke { segment, .. } => *segment = Affine::translate(by) * *segment,
+            Mark::Fill { path, .. } => path.apply_affine(Affine::translate(by)),
+            Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => *bounds = *bounds + by,
+        }
+        self
     }
 
     /// Whether it can be computed with: squares of its coordinates must stay finite.
@@ -76,8 +114,8 @@ impl Mark {
         let sound = match self {
             Mark::Stroke { segment, width, .. } => segment.is_finite() && sized(width),
             Mark::Fill { path, rim, .. } => path.is_finite() && sized(rim),
-            Mark::Text { size, .. } => sized(size),
-            Mark::Picture(_) => true,
+            Mark::Text(text) => sized(&text.size),
+            Mark::Picture(_) | Mark::Page(_) => true,
         };
         sound && in_range(self.bounds())
     }
@@ -93,23 +131,11 @@ impl Drawing {
         Self::default()
     }
 
-    /// Reads a drawing from the bytes of a file, which must be SVG.
+    /// Reads a drawing from the bytes of a file: SVG, PDF, DXF, or a drawing typed in characters.
     ///
     /// No font, other file or network is used, so the result is the same on every machine.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
-        let bytes = bytes.as_ref();
-        let foreign: [(&[u8], &str); 6] = [
-            (b"%PDF", "a PDF file"),
-            (b"\x89PNG", "a PNG bitmap"),
-            (b"\xff\xd8\xff", "a JPEG bitmap"),
-            (b"GIF8", "a GIF bitmap"),
-            (b"\x1f\x8b", "a compressed file"),
-            (b"PK\x03\x04", "a ZIP archive"),
-        ];
-        match foreign.iter().find(|(signature, _)| bytes.starts_with(signature)) {
-            Some((_, kind)) => Err(not_svg(&format!("this is {kind}, not an SVG drawing"))),
-            None => svg::read(&crate::encoding::decode(bytes)?),
-        }
+        format::read(bytes.as_ref())
     }
 
     /// Draws the outline of a shape with a pen of the given width.
@@ -130,15 +156,20 @@ impl Drawing {
 
     /// Fills a shape with ink.
     pub fn fill(&mut self, shape: impl Shape) -> &mut Self {
-        self.marks.push(Mark::Fill { path: shape.to_path(accuracy_for(&shape)), rim: 0.0, tint: false });
+        self.marks.push(Mark::Fill {
+            path: shape.to_path(accuracy_for(&shape)),
+            rim: 0.0,
+            tint: false,
+            paint: Paint::BLACK,
+        });
         self
     }
 
     /// Writes one line of text, centred on `center`, in a font of the given size.
     pub fn text(&mut self, string: &str, center: impl Into<Point>, size: f64) -> &mut Self {
-        let width: f64 = string.chars().map(|c| lettering::advance(c, lettering::Face::Sans)).sum();
+        let width = lettering::width(string, lettering::Face::Sans);
         let bounds = Rect::from_center_size(center, (width * size, lettering::CAP_HEIGHT * size));
-        self.marks.push(Mark::Text { string: string.into(), bounds, size });
+        self.marks.push(Mark::Text(Text { string: string.into(), bounds, size, outlined: false }));
         self
     }
 
@@ -157,8 +188,4 @@ impl Drawing {
 
 fn accuracy_for(shape: &impl Shape) -> f64 {
     (shape.bounding_box().size().max_side() * 1e-3).max(1e-9)
-}
-
-fn not_svg(message: &str) -> Error {
-    Diagnostic::error("not-svg", message).hint("export the drawing as plain SVG, with its text kept as text").into()
 }

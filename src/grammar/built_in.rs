@@ -5,12 +5,21 @@ macro_rules! grammar_files {
 }
 
 /// The languages, then the parts that they import.
-pub(super) const FILES: [(&str, &str); 16] = grammar_files![
+pub(super) const FILES: [(&str, &str); 25] = grammar_files![
     "ladder",
     "fbd",
     "gates",
     "ladder-basic",
     "flowchart",
+    "siemens",
+    "rockwell",
+    "codesys",
+    "omron",
+    "delta",
+    "ldmicro",
+    "relay",
+    "parts/instructions",
+    "parts/pages",
     "parts/strokes",
     "parts/wires",
     "parts/boxes",
@@ -24,10 +33,24 @@ pub(super) const FILES: [(&str, &str); 16] = grammar_files![
     "parts/ladder-model",
 ];
 
-pub(super) const LANGUAGES: [&str; 5] = ["ladder", "fbd", "gates", "ladder-basic", "flowchart"];
+pub(super) const LANGUAGES: [&str; 12] = [
+    "ladder",
+    "siemens",
+    "rockwell",
+    "codesys",
+    "omron",
+    "delta",
+    "ldmicro",
+    "relay",
+    "fbd",
+    "gates",
+    "ladder-basic",
+    "flowchart",
+];
 
 /// The languages that are tried when none is named.
-pub(crate) const DETECTED: [&str; 4] = ["ladder", "fbd", "gates", "flowchart"];
+pub(crate) const DETECTED: [&str; 11] =
+    ["ladder", "siemens", "rockwell", "codesys", "omron", "delta", "ldmicro", "relay", "fbd", "gates", "flowchart"];
 
 pub(super) fn source(name: &str) -> Option<&'static str> {
     FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)

@@ -35,6 +35,7 @@ pub(crate) struct Rule {
 
 pub(crate) enum RuleKind {
     Let { global: usize, value: Expr, frame: usize },
+    Detect { condition: Expr, frame: usize },
     Require { condition: Expr, frame: usize, message: String, hint: String },
     Symbol(Query, Make),
     Relation(Relation),

@@ -88,11 +88,20 @@ fn read_beside(name: &Name, importer: &Source) -> Result<Source, Mistake> {
 }
 
 /// Stages run in the order they were first named. A file that reopens one goes before its imports.
+/// Definitions above a file's first stage go before all stages.
 pub(super) fn in_running_order(sections: &[Section]) -> Vec<&Section> {
     let mut ordered: Vec<&Section> = Vec::new();
     for section in sections {
         let earlier = ordered.iter().position(|other| other.stage.is_some() && other.stage == section.stage);
-        ordered.insert(earlier.unwrap_or(ordered.len()), section);
+        let is_rule = |statement: &Statement| {
+            matches!(
+                statement,
+                Statement::Symbol { query: Some(_), .. } | Statement::Relation(_) | Statement::Reduce { .. }
+            )
+        };
+        let is_preamble = section.stage.is_none() && !section.statements.iter().any(is_rule);
+        let first_stage = ordered.iter().position(|other| is_preamble && other.stage.is_some());
+        ordered.insert(earlier.or(first_stage).unwrap_or(ordered.len()), section);
     }
     ordered
 }

@@ -125,6 +125,11 @@ impl Grammar {
         self.compiled().options.iter().map(|(name, choices)| (name.as_str(), choices.as_slice()))
     }
 
+    /// Whether it imports the other, which is built in.
+    pub(crate) fn extends(&self, other: &Grammar) -> bool {
+        self.compiled().sources[1..].iter().any(|source| source.name == other.name())
+    }
+
     pub(crate) fn compiled(&self) -> &Compiled {
         &self.0.compiled
     }

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EdgeKind {
-    /// Ink as the engine offers it to every grammar: a line, arc, outline, fill, text or picture.
+    /// Ink as the engine offers it to every grammar: a line, arc, outline, fill, text, picture, page or taught symbol.
     Figure,
     /// A component, made by a `symbol` rule.
     Symbol,
@@ -26,19 +26,23 @@ impl Label {
     pub const FILL: Label = Label(3);
     pub const TEXT: Label = Label(4);
     pub const PICTURE: Label = Label(5);
+    pub const PAGE: Label = Label(6);
+    pub const TAUGHT: Label = Label(7);
 
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
-const FIGURES: [(&str, &[&str]); 6] = [
+const FIGURES: [(&str, &[&str]); 8] = [
     ("line", &["thickness", "dashed"]),
     ("arc", &["thickness", "dashed", "middle", "turn"]),
     ("outline", &["thickness", "dashed", "sides", "arcs", "solidity"]),
-    ("fill", &["tint", "solidity"]),
-    ("text", &["string", "size"]),
+    ("fill", &["tint", "solidity", "hue"]),
+    ("text", &["string", "size", "outlined"]),
     ("picture", &[]),
+    ("page", &[]),
+    ("taught", &["meaning", "input", "output"]),
 ];
 
 /// The name of the last attachment area of every figure and symbol, which is its whole shape.

@@ -64,6 +64,8 @@ pub struct Hypergraph {
     areas: Vec<Area>,
     /// For each node, the one that stands for all it was unified with.
     roots: Vec<NodeId>,
+    /// The number of edges that are ink. Rules may make more figures.
+    ink: usize,
 }
 
 /// A view of one edge.
@@ -133,7 +135,17 @@ impl Hypergraph {
             parts: Vec::new(),
             areas: Vec::new(),
             roots: Vec::new(),
+            ink: 0,
         }
+    }
+
+    pub(crate) fn close_figures(&mut self) {
+        self.ink = self.records.len();
+    }
+
+    /// The figures that were read from the drawing, without the outlines and pages, which are no ink of their own.
+    pub(crate) fn ink(&self) -> impl Iterator<Item = EdgeId> + '_ {
+        self.ids().take(self.ink).filter(|edge| ![Label::OUTLINE, Label::PAGE].contains(&self.label(*edge)))
     }
 
     /// Opens a graph of figures to the labels of a grammar.
@@ -144,7 +156,7 @@ impl Hypergraph {
 
     /// Undoes all that a grammar did, so that another can start from the figures. They are the oldest edges.
     pub(crate) fn into_figures(mut self) -> Self {
-        let count = self.records.partition_point(|record| record.label <= Label::PICTURE);
+        let count = self.ink;
         if let Some(first) = self.records.get(count) {
             self.attributes.truncate(first.first_attribute as usize);
             self.parts.truncate(first.parts.start as usize);
@@ -154,7 +166,8 @@ impl Hypergraph {
         self.tentacles.truncate(count);
         self.areas.truncate(count);
         self.roots = self.tentacles.clone();
-        self.by_label.truncate(Label::PICTURE.index() + 1);
+        self.by_label.truncate(Label::TAUGHT.index() + 1);
+        self.by_label.iter_mut().for_each(|edges| edges.retain(|edge| edge.index() < count));
         self
     }
 

@@ -13,14 +13,27 @@ use crate::diagnostic::{Diagnostic, Place, suggest};
 use crate::hypergraph::Value;
 use crate::options::Options;
 
-/// The program of a grammar's term. It is whole only if no error was added. Fails with the part of the term that is malformed.
-pub(crate) fn from_term<'a>(
-    term: &'a Value,
+/// The program of a grammar's terms, one for each page. It is whole only if no error was added, and has no `gaps`.
+///
+/// Fails with the part of a term that is malformed.
+pub(crate) fn from_terms<'a>(
+    terms: &[&'a Value],
+    gaps: &[(kurbo::Rect, String)],
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Program, &'a Value> {
-    let circuit = Circuit::read(term)?;
-    let libraries: Vec<&Library> = options.declarations.iter().map(|declarations| &*declarations.0).collect();
+    let mut circuit = Circuit::read(terms)?;
+    let is_titled = diagram::choose_unit(&mut circuit, options.pou.as_deref(), diagnostics);
+    let header = circuit.take_header().and_then(|(text, place)| {
+        let doubt = |error: Diagnostic| {
+            let message = format!("the printed declarations cannot be read, and are left out: {}", error.message);
+            diagnostics.push(Diagnostic::warning("left-out", message).at(place).hint("give them with --with"));
+        };
+        super::text::library(&text).map_err(doubt).ok()
+    });
+    circuit.leave_gaps(gaps);
+    let libraries: Vec<&Library> =
+        options.declarations.iter().map(|declarations| &*declarations.0).chain(&header).collect();
     let mut linker = Linker::new(&libraries, options, diagnostics);
     let programs: Vec<&Pou> = libraries
         .iter()
@@ -29,9 +42,12 @@ pub(crate) fn from_term<'a>(
         .filter(|pou| pou.kind == PouKind::Program)
         .collect();
     let name: Name = match (&options.pou, &programs[..]) {
+        (Some(name), _) if is_titled && !super::identifiers::is_identifier(name) => Identifiers::default().invent(name),
         (Some(name), _) => name.as_str().into(),
         (None, [only]) => only.name.clone(),
-        (None, []) => "Main".into(),
+        (None, []) => {
+            header.iter().flat_map(|header| &header.units).next().map_or("Main".into(), |unit| unit.0.name.clone())
+        }
         (None, _) => {
             let error = Diagnostic::error("which-pou", "the declarations hold several programs");
             linker

@@ -6,6 +6,7 @@ mod identifiers;
 mod library;
 mod link;
 mod model;
+mod partial;
 mod plcopen;
 mod program;
 mod run;
@@ -16,7 +17,8 @@ mod write;
 
 pub use library::Declarations;
 pub(crate) use library::Library;
-pub(crate) use link::{from_library, from_term};
+pub(crate) use link::{from_library, from_terms};
+pub(crate) use partial::around_faults;
 pub(crate) use program::FORMATS;
 pub use program::Program;
 pub use run::{Simulation, Trace};

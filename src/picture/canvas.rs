@@ -31,7 +31,7 @@ impl Canvas {
         let mut sizes: Vec<f64> = drawing
             .marks
             .iter()
-            .filter_map(|mark| if let Mark::Text { size, .. } = mark { Some(*size) } else { None })
+            .filter_map(|mark| if let Mark::Text(text) = mark { Some(text.size) } else { None })
             .collect();
         sizes.sort_by(f64::total_cmp);
         let size = sizes.get(sizes.len() / 2).copied().unwrap_or(bounds.size().max_side() / 60.0);

@@ -18,15 +18,43 @@ use crate::hypergraph::{EdgeId, EdgeKind, Hypergraph, Label, Value};
 
 /// The drawing as SVG: what was understood is green, other ink is grey, and each diagnostic is circled and numbered.
 ///
-/// `graph` is that of the model or of a later step. Pieces that were left out for their errors are grey.
-pub fn annotate(drawing: &Drawing, graph: &Hypergraph, diagnostics: &[Diagnostic]) -> String {
-    let mut canvas = Canvas::new(drawing);
-    draw_ink(&mut canvas, graph, &graph.understood());
+/// `report` is what [`check`](crate::check) gave for it. Pages stand below each other. Pieces that were left out for
+/// their errors are grey.
+pub fn annotate(drawing: &Drawing, report: &crate::Report) -> String {
+    let (mut canvas, diagnostics) = (Canvas::new(drawing), &report.diagnostics);
+    let graphs = || report.evaluations.iter().map(crate::Evaluation::graph);
+    let read: Vec<f64> =
+        graphs().flat_map(|graph| graph.labelled(Label::PAGE).iter().map(|page| graph.bounds(*page).y0)).collect();
+    let is_unread = |number| {
+        drawing
+            .pages
+            .iter()
+            .find(|page| page.number == number)
+            .map_or(report.evaluations.is_empty(), |page| !read.contains(&page.paper.y0))
+    };
+    if let Ok(unread) = crate::scan::figures(&drawing.only_pages(is_unread)) {
+        draw_ink(&mut canvas, &unread, &FixedBitSet::new());
+    }
+    graphs().for_each(|graph| draw_ink(&mut canvas, graph, &graph.understood()));
+    for page in &drawing.pages {
+        canvas.path(&page.paper, &canvas.pen(GREY, 0.0, false));
+        canvas.text(
+            &format!("page {}", page.number),
+            page.paper.origin() - Vec2::new(0.0, 0.4 * canvas.size),
+            canvas.size,
+            None,
+            GREY,
+        );
+    }
     let size = canvas.size;
     let colour = |diagnostic: &Diagnostic| if diagnostic.is_error() { RED } else { AMBER };
     let left = canvas.bounds.x0;
     for (diagnostic, number) in diagnostics.iter().zip(1..) {
-        let Some(bounds) = diagnostic.bounds() else { continue };
+        let Some(bounds) = drawing.in_plane(diagnostic.place).filter(|_| diagnostic.file.is_none()) else { continue };
+        if drawing.page_at(bounds.center().y).is_some_and(|page| bounds.area() > 0.9 * page.paper.area()) {
+            badge(&mut canvas, bounds.origin() + Vec2::new(1.5 * size, 1.5 * size), number, colour(diagnostic));
+            continue;
+        }
         let radii = Vec2::new(0.65 * bounds.width(), 0.65 * bounds.height()) + Vec2::new(0.6 * size, 0.6 * size);
         canvas.path(&Ellipse::new(bounds.center(), radii, 0.0), &canvas.pen(colour(diagnostic), size / 7.0, false));
         badge(
@@ -54,12 +82,9 @@ fn badge(canvas: &mut Canvas, center: Point, number: usize, colour: &str) {
 
 /// All figures, and the ready-made symbols, which have no ink but their shape.
 fn draw_ink(canvas: &mut Canvas, graph: &Hypergraph, understood: &FixedBitSet) {
-    let is_ink = |edge: &EdgeId| match graph.info(*edge).kind {
-        EdgeKind::Figure => graph.label(*edge) != Label::OUTLINE,
-        kind => kind == EdgeKind::Symbol && graph.parts(*edge).is_empty(),
-    };
-    let is_shading = |edge: &EdgeId| graph.label(*edge) == Label::FILL;
-    for edge in graph.ids().filter(is_shading).chain(graph.ids().filter(|edge| is_ink(edge) && !is_shading(edge))) {
+    let is_ready_made = |edge: &EdgeId| graph.info(*edge).kind == EdgeKind::Symbol && graph.parts(*edge).is_empty();
+    let (shading, ink): (Vec<EdgeId>, Vec<EdgeId>) = graph.ink().partition(|edge| graph.label(*edge) == Label::FILL);
+    for edge in shading.into_iter().chain(ink).chain(graph.ids().filter(is_ready_made)) {
         draw_figure(canvas, graph, edge, if understood.contains(edge.index()) { GREEN } else { GREY });
     }
 }

@@ -65,7 +65,8 @@ pub fn explain(
         View::Dot => data::graph_dot(&edges),
         View::Json => data::json(&edges),
     };
-    (text, diagnostics)
+    let locate = |found: Diagnostic| Diagnostic { place: drawing.locate(found.place), ..found };
+    (text, diagnostics.into_iter().map(locate).collect())
 }
 
 fn draw(drawing: &Drawing, graph: &Hypergraph, edges: &[Edge], stage: Stage) -> String {

@@ -3,6 +3,8 @@
 //! Rules run once each, in order. A rule finds all its matches before it acts on any, so the order
 //! of matches cannot matter.
 
+mod doubts;
+
 use smallvec::SmallVec;
 
 use crate::diagnostic::{Diagnostic, Place};
@@ -32,6 +34,7 @@ pub fn reduce(scan: Scan) -> Model {
             work.graph.retire(edge);
         }
     }
+    doubts::report_lettering(&mut work);
     work.index = crate::rule::Index::new(&grammar.compiled().labels);
     Model { work }
 }

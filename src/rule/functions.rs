@@ -92,10 +92,13 @@ pub(crate) enum Function {
     Count,
     First,
     Last,
+    Item,
     Lookup,
     Unique,
     Flatten,
     Join,
+    Number,
+    Round,
     Upper,
     Trim,
     Indent,
@@ -104,7 +107,7 @@ pub(crate) enum Function {
 
 impl Function {
     /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Function, usize); 27] = [
+    pub const ALL: [(&str, Function, usize); 30] = [
         ("point", Function::Point, 2),
         ("rect", Function::Rect, 4),
         ("segment", Function::Segment, 2),
@@ -124,10 +127,13 @@ impl Function {
         ("count", Function::Count, 1),
         ("first", Function::First, 1),
         ("last", Function::Last, 1),
+        ("item", Function::Item, 2),
         ("lookup", Function::Lookup, 2),
         ("unique", Function::Unique, 1),
         ("flatten", Function::Flatten, 1),
         ("join", Function::Join, 2),
+        ("number", Function::Number, 1),
+        ("round", Function::Round, 1),
         ("upper", Function::Upper, 1),
         ("trim", Function::Trim, 1),
         ("indent", Function::Indent, 1),
@@ -215,6 +221,7 @@ impl Machine<'_> {
             Function::Count => (self.list(a)?.len() as f64).into(),
             Function::First => self.list(a)?.first().cloned().unwrap_or_default(),
             Function::Last => self.list(a)?.last().cloned().unwrap_or_default(),
+            Function::Item => self.list(a)?.get(self.number(b)? as usize).cloned().unwrap_or_default(),
             Function::Lookup => {
                 let (pairs, key) = (self.list(a)?, self.value(b)?);
                 let value = |pair: &Value| match pair {
@@ -240,6 +247,10 @@ impl Machine<'_> {
             Function::Join => {
                 text(self.list(a)?.iter().map(ToString::to_string).collect::<Vec<_>>().join(&self.text(b)?))?
             }
+            Function::Number => {
+                self.text(a)?.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Value::None, Value::from)
+            }
+            Function::Round => self.number(a)?.round().into(),
             Function::Upper => self.text(a)?.to_uppercase().into(),
             Function::Trim => self.text(a)?.trim().into(),
             Function::Indent => text(self.text(a)?.split_inclusive('\n').flat_map(|line| ["  ", line]).collect())?,

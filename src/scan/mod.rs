@@ -4,8 +4,10 @@ mod figures;
 mod ready_made;
 mod relations;
 mod symbols;
+mod taught;
 
 pub(crate) use figures::figures;
+pub use taught::Symbols;
 
 use crate::diagnostic::Diagnostic;
 use crate::drawing::Drawing;
@@ -27,6 +29,22 @@ pub fn scan(drawing: &Drawing, grammar: &Grammar, options: &Options) -> Scan {
     scan_figures(figures(drawing), drawing, grammar, options)
 }
 
+/// Whether the drawing has the signs that the grammar's `detect` asks for, or it asks for none. Gives the figures back.
+pub(crate) fn detects(figures: Hypergraph, grammar: &Grammar) -> (bool, Hypergraph) {
+    let rules = &grammar.compiled().scan_rules;
+    let Some(last) = rules.iter().rposition(|rule| matches!(rule.kind, RuleKind::Detect { .. })) else {
+        return (true, figures);
+    };
+    let (mut work, mut is_found) = (Work::new(figures, grammar, &Options::default()), false);
+    work.run(&rules[..=last], |work, rule| {
+        if let RuleKind::Detect { condition, frame } = rule {
+            is_found = is_found || work.machine().with_frame(*frame).truth(condition)?;
+        }
+        Ok(())
+    });
+    (is_found, work.graph.into_figures())
+}
+
 /// Figures do not depend on the grammar, so several grammars can start from the same ones.
 pub(crate) fn scan_figures(
     figures: Result<Hypergraph, Diagnostic>,
@@ -39,6 +57,8 @@ pub(crate) fn scan_figures(
     if let Some(error) = fault.or_else(|| ready_made::add(&mut work, &drawing.components).err()) {
         work.halt(error);
     }
+    taught::find(&mut work.graph, &options.symbols);
+    work.diagnostics.extend(drawing.diagnostics.iter().cloned());
     let mut trees = relations::Trees::default();
     work.run(&grammar.compiled().scan_rules, |work, rule| match rule {
         RuleKind::Symbol(query, make) => symbols::recognise(work, query, make),

@@ -33,13 +33,16 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
         work.make(make, found, &nodes, shape)?;
         work.index.forget_label(make.label);
     }
-    let graph = &work.graph;
+    retire_broken_outlines(&mut work.graph);
+    Ok(())
+}
+
+pub(super) fn retire_broken_outlines(graph: &mut Hypergraph) {
     let is_broken = |outline: &EdgeId| {
         graph.is_alive(*outline) && !graph.parts(*outline).iter().all(|stroke| graph.is_alive(*stroke))
     };
     let broken: Vec<EdgeId> = graph.labelled(Label::OUTLINE).iter().copied().filter(is_broken).collect();
-    broken.into_iter().for_each(|outline| work.graph.retire(outline));
-    Ok(())
+    broken.into_iter().for_each(|outline| graph.retire(outline));
 }
 
 /// An outline is only another view of its lines and arcs, so taking it takes them.

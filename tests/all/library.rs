@@ -83,10 +83,10 @@ fn a_grammar_imports_files_beside_it_but_not_itself() {
 fn drawn_text_stays_text_in_every_picture() {
     let drawing = Drawing::read(sketch::svg("| `<b>&\"x`     Y\n|---[ ]-------(Q)\n|")).unwrap();
     let report = check(&drawing, &Options::default());
-    let evaluation = report.evaluation.unwrap();
+    let evaluation = &report.evaluations[0];
     let has_label =
         |svg: &str| roxmltree::Document::parse(svg).unwrap().descendants().any(|node| node.text() == Some("<b>&\"x"));
-    assert!(has_label(&annotate(&drawing, evaluation.graph(), &report.diagnostics)));
+    assert!(has_label(&annotate(&drawing, &report)));
     for stage in [Stage::Ink, Stage::Components, Stage::Relations, Stage::Model, Stage::Derivation] {
         let view = |view| explain(&drawing, evaluation.grammar(), &Options::default(), stage, view).0;
         assert!(has_label(&view(View::Svg)), "{stage:?}");

@@ -25,8 +25,7 @@ fn saved(drawing: &Drawing) -> String {
         std::thread::current().name().unwrap_or("failed").replace(':', "_")
     );
     let report = diagrammar::check(drawing, &Options::default());
-    std::fs::write(&path, diagrammar::annotate(drawing, report.evaluation.unwrap().graph(), &report.diagnostics))
-        .unwrap();
+    std::fs::write(&path, diagrammar::annotate(drawing, &report)).unwrap();
     path
 }
 

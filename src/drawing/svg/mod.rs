@@ -13,21 +13,14 @@ use kurbo::{Affine, BezPath, Point, Rect};
 use usvg::tiny_skia_path::PathSegment;
 
 use self::placeholders::{Content, Placeholders};
+use super::Drawing;
 use super::canvas::{Canvas, Paint, Pen, Region};
-use super::{Drawing, Mark, not_svg};
+use super::format::not_drawing;
 use crate::diagnostic::{Diagnostic, Error};
 
 const MAX_DEPTH: u32 = 256;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
-    if !source.trim_start().starts_with('<') {
-        let empty = source.trim().is_empty();
-        return Err(not_svg(if empty {
-            "the file is empty"
-        } else {
-            "this is no SVG drawing, no PLCopen XML and no IEC 61131-3 POU"
-        }));
-    }
     let source = colours::resolve(source)?;
     let (prepared, placeholders) = placeholders::prepare(&source, &parse_xml(&source)?)?;
 
@@ -37,21 +30,21 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let options = usvg::Options { max_depth: 2 * MAX_DEPTH, ..Default::default() };
     let tree = usvg::Tree::from_str(prepared.trim_start(), &options, &resolvers).map_err(|error| match error {
         usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => too_large(),
-        error => not_svg(&format!("this SVG cannot be read: {error}")),
+        error => not_drawing(&format!("this SVG cannot be read: {error}")),
     })?;
     drop(prepared);
 
     let page = Rect::new(0.0, 0.0, tree.size().width().into(), tree.size().height().into());
     let mut painter = Painter { canvas: Canvas::new(page), placeholders, path: BezPath::new() };
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
-    Ok(painter.canvas.finish())
+    Ok(Drawing { marks: painter.canvas.finish(true), ..Drawing::new() })
 }
 
 fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {
     let document = crate::xml::parse(source)?;
     match document.root_element().tag_name().name() {
         "svg" => Ok(document),
-        other => Err(not_svg(&format!("this XML holds a `{other}`, not an SVG drawing"))),
+        other => Err(not_drawing(&format!("this XML holds a `{other}`, not an SVG drawing"))),
     }
 }
 
@@ -131,7 +124,7 @@ impl Painter {
                         );
                     }
                     Content::Picture(bounds) if opacity > 0.0 => {
-                        self.canvas.add(Mark::Picture(transform.transform_rect_bbox(bounds)));
+                        self.canvas.picture(transform.transform_rect_bbox(bounds));
                     }
                     Content::Picture(_) => {}
                 }

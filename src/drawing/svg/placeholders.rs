@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use simplecss::StyleSheet;
 
 use super::style::{Style, pixels};
-use super::text::{TextLine, lay_out};
+use super::text::{TextLine, flow, lay_out};
 use super::{MAX_DEPTH, too_large};
 use crate::diagnostic::Error;
 
@@ -219,7 +219,18 @@ impl<'a, 'input> Pass<'a, 'input> {
             _ if html_words(element).is_empty() => Vec::new(),
             _ => {
                 let region = element.descendants().find(|part| part.has_tag_name("rect")).unwrap_or(element);
-                vec![Content::Picture(frame(region, self.viewport))]
+                let frame = frame(region, self.viewport);
+                if element.has_tag_name("flowRoot") && region != element {
+                    let own = region.attribute("transform").and_then(|text| text.parse::<svgtypes::Transform>().ok());
+                    let own =
+                        own.map_or(kurbo::Affine::IDENTITY, |t| kurbo::Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]));
+                    flow(element, own.transform_rect_bbox(frame), style, &self.sheet)
+                        .into_iter()
+                        .map(Content::Text)
+                        .collect()
+                } else {
+                    vec![Content::Picture(frame)]
+                }
             }
         }
     }

@@ -7,7 +7,7 @@ use simplecss::StyleSheet;
 use super::MAX_DEPTH;
 use super::style::{Style, pixels};
 use crate::drawing::canvas::Paint;
-use crate::drawing::lettering::{CAP_HEIGHT, advance};
+use crate::drawing::lettering::{CAP_HEIGHT, advance, width, wrap};
 
 #[derive(Clone)]
 pub(super) struct TextLine {
@@ -46,6 +46,23 @@ pub(super) fn lay_out(text: Node, style: Style, sheet: &StyleSheet, viewport: Si
             }
             last_character = glyph.character;
             pen.x += glyph.advance;
+        }
+    }
+    lines
+}
+
+/// Lays out paragraphs from the top of a frame, as Inkscape does with flowed text.
+pub(super) fn flow(root: Node, frame: Rect, style: Style, sheet: &StyleSheet) -> Vec<TextLine> {
+    let (mut lines, mut top) = (Vec::new(), frame.y0);
+    for paragraph in root.descendants().filter(|part| part.has_tag_name("flowPara")) {
+        let Style { size, face, anchor, .. } = style.child(paragraph, sheet);
+        let words: String = paragraph.descendants().filter(Node::is_text).filter_map(|part| part.text()).collect();
+        for string in wrap(&words, 1.15 * frame.width() / size, face) {
+            let (length, baseline) = (width(&string, face) * size, top + 0.95 * size);
+            let left = frame.x0 + anchor * (frame.width() - length);
+            let bounds = Rect::new(left, baseline - CAP_HEIGHT * size, left + length, baseline);
+            lines.extend(style.child(paragraph, sheet).paint().map(|paint| TextLine { string, bounds, size, paint }));
+            top += 1.25 * size;
         }
     }
     lines

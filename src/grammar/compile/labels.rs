@@ -38,6 +38,16 @@ impl Labels {
     fn declare_made(&mut self, statement: &Statement) -> Checked<()> {
         let unnamed = |count: usize| vec![String::new(); count];
         match statement {
+            // A rule may mend ink: join pieces of text, or put a line where the eye sees one.
+            Statement::Symbol { name, areas, equations, .. } if ["text", "line"].contains(&name.text.as_str()) => {
+                let known = &self.info(self.find(name)?).attributes;
+                let is_set = |attribute: &String| equations.iter().any(|equation| equation.name.text == *attribute);
+                let is_known = |equation: &Equation| equation.name.text == SHAPE || known.contains(&equation.name.text);
+                if !(areas.is_empty() && known[..2].iter().all(is_set) && equations.iter().all(is_known)) {
+                    let remedy = format!("set `{}` and `{}` and no areas, or choose another name", known[0], known[1]);
+                    return Err(Mistake::new(name.at, format!("`{}` is already a built-in figure", name.text), remedy));
+                }
+            }
             Statement::Symbol { name, areas, equations, .. } => {
                 areas.iter().try_for_each(unreserved)?;
                 let nodes = areas.iter().map(|area| area.text.clone()).chain([BODY.into()]).collect();

@@ -54,8 +54,7 @@ pub(super) fn compile(sections: &[Section], main: &Source) -> Result<Compiled, V
         stuck: Vec::new(),
         outputs: Vec::new(),
     };
-    let mut names =
-        Names { labels, functions: FxHashMap::default(), globals: Vec::new(), patterns: Default::default() };
+    let mut names = Names { labels, functions: FxHashMap::default(), globals: Vec::new() };
     let mut lets = FxHashMap::default();
     for statement in statements.clone() {
         match statement {
@@ -137,6 +136,9 @@ fn rule<'a>(
         }
         Statement::Relation(relation) => (scope.relation(relation)?, relation.name.at),
         Statement::Reduce { query, actions, at } => (scope.reduction(query, actions)?, *at),
+        Statement::Detect(condition) => {
+            (RuleKind::Detect { condition: scope.expr(condition)?, frame: scope.frame }, condition.at)
+        }
         Statement::Require { condition, message, hint } => {
             let compiled = scope.expr(condition)?;
             (

@@ -33,8 +33,11 @@ pub(super) struct Names<'a> {
     pub functions: FxHashMap<&'a str, (&'a [Name], &'a syntax::Expr)>,
     /// Those defined so far, in order, each with its value if that is fixed.
     pub globals: Vec<(&'a str, Option<Value>)>,
-    pub patterns: std::cell::RefCell<FxHashMap<String, Regex>>,
 }
+
+static PATTERNS: std::sync::LazyLock<std::sync::Mutex<FxHashMap<String, Regex>>> =
+    std::sync::LazyLock::new(Default::default);
+const MAX_PATTERNS: usize = 1000;
 
 /// The variables of one rule.
 pub(super) struct Scope<'a> {
@@ -283,7 +286,11 @@ impl<'a> Scope<'a> {
                 "write it in single quotes, here or in a `let`",
             ));
         };
-        let mut known = self.names.patterns.borrow_mut();
+        // Compiling them is most of the work of loading, and house styles import the same ones.
+        let mut known = PATTERNS.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        if known.len() > MAX_PATTERNS {
+            known.clear();
+        }
         if !known.contains_key(&**pattern) {
             let regex = Regex::new(pattern).map_err(|error| {
                 let cause = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");

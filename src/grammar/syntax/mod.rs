@@ -151,6 +151,7 @@ pub(super) enum Statement {
         parameters: Vec<Name>,
         body: Expr,
     },
+    Detect(Expr),
     Require {
         condition: Expr,
         message: String,

@@ -6,9 +6,9 @@ use crate::diagnostic::{Severity, suggest};
 use crate::grammar::{Mistake, Span};
 
 const FORMAT: &str = "1";
-const STATEMENTS: [&str; 17] = [
-    "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "symbol", "relation", "reduce", "error",
-    "warning", "start", "embed", "stuck", "output",
+const STATEMENTS: [&str; 18] = [
+    "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "detect", "symbol", "relation", "reduce",
+    "error", "warning", "start", "embed", "stuck", "output",
 ];
 
 pub(in crate::grammar) fn parse_file(source: &str, file: u32) -> Parsed<Vec<Statement>> {
@@ -58,6 +58,7 @@ impl Cursor<'_> {
                 parameters: self.names()?,
                 body: self.expect("=").and_then(|()| self.expression())?,
             },
+            "detect" => Statement::Detect(self.expression()?),
             "require" => {
                 let condition = self.expression()?;
                 let (message, hint) = self.message_and_hint()?;

@@ -58,6 +58,10 @@ pub(in crate::iec) enum Part {
     Return,
     Label(Arc<str>),
     Comment(Arc<str>),
+    /// The heading of the program unit that the networks after it belong to.
+    Title(Arc<str>),
+    /// Declarations that are printed with the diagram, as IEC text.
+    Header(Arc<str>),
 }
 
 pub(in crate::iec) struct Element {
@@ -84,16 +88,63 @@ pub(in crate::iec) struct Circuit {
     pub elements: Vec<Element>,
     /// All but the rail.
     pub nets: FxHashMap<NodeId, Net>,
+    pub dialect: Dialect,
+}
+
+/// Where a maker's ladders mean something other than those of IEC 61131-3.
+#[derive(Default)]
+pub(in crate::iec) struct Dialect {
+    /// A contact sees what the coils above it in its own network have written.
+    pub runs_in_turn: bool,
+    /// Types whose instances are used like bits, each with what a contact reads of it. A reset coil resets them.
+    pub devices: FxHashMap<Arc<str>, Arc<str>>,
+    /// Further members of instances, each as an expression of their pins.
+    pub members: FxHashMap<Arc<str>, Arc<str>>,
 }
 
 /// On failure, the term that has no meaning here.
 type Read<'a, T> = Result<T, &'a Value>;
 
 impl Circuit {
-    pub fn read(term: &Value) -> Read<'_, Circuit> {
-        let ("Circuit", [rail, Value::List(elements)]) = parts(term) else { return Err(term) };
-        let rail = if let Value::Node(rail) = rail { Some(*rail) } else { None };
-        let elements = super::order::in_reading_order(elements.iter().map(element).collect::<Read<_>>()?);
+    pub fn read<'a>(terms: &[&'a Value]) -> Read<'a, Circuit> {
+        let (mut elements, mut rail, mut dialect) = (Vec::new(), None, Dialect::default());
+        let mut numbers = FxHashMap::default();
+        for (page, term) in terms.iter().copied().enumerate() {
+            let ("Circuit", [own_rail, Value::List(own), Value::List(rules)]) = parts(term) else { return Err(term) };
+            for rule in rules.iter() {
+                match parts(rule) {
+                    ("InTurn", []) => dialect.runs_in_turn = true,
+                    ("Device", [Value::Text(name), Value::Text(code)]) => {
+                        _ = dialect.devices.insert(name.clone(), code.clone())
+                    }
+                    ("Member", [Value::Text(name), Value::Text(code)]) => {
+                        _ = dialect.members.insert(name.clone(), code.clone())
+                    }
+                    _ => return Err(rule),
+                }
+            }
+            // Each page has nodes of its own, but all share the rail.
+            let mut renumber = |node: NodeId| {
+                let (key, next) = ((*own_rail != Value::Node(node)).then_some((page, node)), numbers.len());
+                *numbers.entry(key).or_insert(NodeId(next as u32))
+            };
+            if let Value::Node(node) = own_rail {
+                rail = Some(renumber(*node));
+            }
+            for term in own.iter() {
+                let mut element = element(term)?;
+                element.inputs.iter_mut().chain(&mut element.outputs).for_each(|pin| pin.node = renumber(pin.node));
+                elements.push(element);
+            }
+        }
+        let mut circuit = Circuit { rail, elements, nets: FxHashMap::default(), dialect };
+        circuit.connect();
+        Ok(circuit)
+    }
+
+    /// To be called when the elements have changed.
+    pub(super) fn connect(&mut self) {
+        let elements = super::order::in_reading_order(std::mem::take(&mut self.elements));
         let mut nets = FxHashMap::<NodeId, Net>::default();
         for (number, element) in elements.iter().enumerate() {
             element
@@ -107,8 +158,8 @@ impl Circuit {
                 .zip(0..)
                 .for_each(|(pin, port)| nets.entry(pin.node).or_default().drivers.push((number, port)));
         }
-        rail.map(|rail| nets.remove(&rail));
-        Ok(Circuit { rail, elements, nets })
+        self.rail.map(|rail| nets.remove(&rail));
+        (self.elements, self.nets) = (elements, nets);
     }
 
     pub fn drivers(&self, input: &Pin) -> &[End] {
@@ -142,6 +193,8 @@ fn element(term: &Value) -> Read<'_, Element> {
         ("Return", [Node(from)]) => (Part::Return, at(from), smallvec![]),
         ("Label", [Text(label)]) => (Part::Label(label.clone()), smallvec![], smallvec![]),
         ("Comment", [Text(text)]) => (Part::Comment(text.clone()), smallvec![], smallvec![]),
+        ("Title", [Text(text)]) => (Part::Title(text.clone()), smallvec![], smallvec![]),
+        ("Header", [Text(text)]) => (Part::Header(text.clone()), smallvec![], smallvec![]),
         ("Block", [names, type_name, code, number, List(pins)]) => {
             let [mut inputs, mut outputs] = [SmallVec::<[Pin; 1]>::new(), SmallVec::new()];
             for pin in pins.iter() {
@@ -199,7 +252,17 @@ fn mark(value: &Value) -> Read<'_, Mark> {
 fn label(names: &Value, least: usize) -> Read<'_, Label> {
     match names {
         Value::List(lines) if lines.len() >= least => {
-            lines.iter().map(|line| if let Value::Text(text) = line { Ok(text.clone()) } else { Err(line) }).collect()
+            let mut label = Label::new();
+            for line in lines.iter() {
+                match line {
+                    Value::Text(text) if text.contains('\n') => {
+                        label.extend(text.lines().filter(|line| !line.is_empty()).map(Arc::from))
+                    }
+                    Value::Text(text) => label.push(text.clone()),
+                    _ => return Err(line),
+                }
+            }
+            if label.len() < least { Err(names) } else { Ok(label) }
         }
         _ => Err(names),
     }

@@ -101,14 +101,19 @@ impl<'a> Flow<'a> {
                 self.give((number, 0), power);
             }
             Part::Coil(mark, label) => {
-                let (power, target) =
-                    (self.power((number, 0))?, self.names.operand(label, place)?.typed(Elementary::Bool));
+                let (power, target) = (self.power((number, 0))?, self.names.operand(label, place)?);
                 let passes_on = !self.circuit.loads(&element.outputs[0]).is_empty();
                 let power = if passes_on { self.hold(power, place) } else { power };
                 if passes_on {
                     self.give((number, 0), power.clone());
                 }
-                if let Some(root) = target.root().filter(|_| self.paths_to_come > 0) {
+                if let Some(kind) = self.device(&target).filter(|_| *mark == Mark::Reset) {
+                    return self.reset(target, &kind, power, place);
+                }
+                let target = target.typed(Elementary::Bool);
+                if let Some(root) =
+                    target.root().filter(|_| self.paths_to_come > 0 && !self.circuit.dialect.runs_in_turn)
+                {
                     let old = self.hold(target.clone(), place);
                     self.saved.entry(root.clone()).or_default().push((target.clone(), old));
                 }
@@ -129,8 +134,31 @@ impl<'a> Flow<'a> {
                     place.into(),
                 ));
             }
-            Part::Label(_) | Part::Comment(_) => {}
+            Part::Label(_) | Part::Comment(_) | Part::Title(_) | Part::Header(_) => {}
         }
+        Ok(())
+    }
+
+    /// The type of the timer or counter that an operand names, in a dialect that treats those as bits.
+    fn device(&self, operand: &Expr) -> Option<Name> {
+        let name = &operand.access().filter(|access| access.steps.is_empty())?.root;
+        self.names.block_type(name).filter(|kind| self.circuit.dialect.devices.contains_key(&***kind)).cloned()
+    }
+
+    fn reset(&mut self, instance: Expr, kind: &Name, power: Expr, place: Rect) -> Checked<()> {
+        let call = |pin: &str, value: bool| {
+            let arguments = vec![Argument::input(Some(pin.into()), value.into(), place.into())];
+            Statement { kind: Kind::Call(instance.clone(), arguments), place: place.into() }
+        };
+        let calls = match &**kind {
+            "TON" => vec![call("IN", false)],
+            _ if kind.starts_with("CTU") => vec![call("R", true), call("R", false)],
+            _ => {
+                let error = Diagnostic::error("unsupported", format!("a `{kind}` of IEC 61131-3 cannot be reset"));
+                return Err(error.at(place).hint("use --partial, and write this rung by hand"));
+            }
+        };
+        self.push_guarded(Some(power), calls, place);
         Ok(())
     }
 
@@ -259,7 +287,12 @@ impl<'a> Flow<'a> {
             Logic::Any(parts) => return each(parts).map(Expr::any),
             Logic::Contact(mark, label, place) => (*mark, label, *place),
         };
-        let operand = self.names.operand(label, place)?.typed(Elementary::Bool);
+        let operand = self.names.operand(label, place)?;
+        let operand = match self.device(&operand) {
+            Some(kind) => super::operands::of_pins(&self.circuit.dialect.devices[&*kind], &operand, place)?,
+            None => operand,
+        }
+        .typed(Elementary::Bool);
         let stem = operand.root().cloned().unwrap_or("edge".into());
         let saved = self.saved.get(&stem).and_then(|saved| saved.iter().find(|saved| saved.0 == operand));
         let mut value = saved.map_or(operand, |saved| saved.1.clone());

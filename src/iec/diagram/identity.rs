@@ -25,7 +25,11 @@ impl Identity {
     }
 
     pub fn name(&self) -> &str {
-        self.tags().next().map_or(self.spellings[0].shown(), String::as_str)
+        self.tags().chain(self.nicknames()).next().map_or(self.spellings[0].shown(), String::as_str)
+    }
+
+    pub fn nicknames(&self) -> impl Iterator<Item = &String> {
+        self.spellings.iter().filter_map(|spelling| spelling.nickname.as_ref())
     }
 }
 
@@ -38,6 +42,26 @@ pub(super) fn identify(labels: Vec<(Label, Spelling, Rect)>, diagnostics: &mut V
         let address = spelling.address.as_deref().or(spelling.tag.as_deref().filter(|tag| is_device(tag)));
         let by_address = address.map(|address| *by_address.entry(address_key(address)).or_insert(number));
         by_tag.into_iter().chain(by_address).for_each(|first| _ = sets.union(first, number));
+    }
+    // A tag may be what another is an alias for.
+    let mut squeezed = FxHashMap::default();
+    for (number, (_, spelling, _)) in labels.iter().enumerate().filter(|(_, label)| label.1.address.is_none()) {
+        spelling
+            .tag
+            .iter()
+            .filter_map(|tag| by_address.get(&address_key(tag)))
+            .for_each(|first| _ = sets.union(*first, number));
+    }
+    for (number, (_, spelling, place)) in labels.iter().enumerate().filter(|(_, label)| label.1.address.is_none()) {
+        let first = *squeezed.entry(tag_key(spelling.shown()).replace(' ', "")).or_insert(number);
+        if !sets.equiv(first, number) {
+            let message = format!(
+                "`{}` and `{}` differ in spaces only, so they may be one name",
+                labels[first].1.shown(),
+                spelling.shown()
+            );
+            diagnostics.push(ambiguous(message).at(*place));
+        }
     }
     let (mut identities, mut by_set) = (Vec::<Identity>::new(), FxHashMap::default());
     for (number, (label, spelling, place)) in labels.into_iter().enumerate() {
@@ -60,5 +84,38 @@ pub(super) fn identify(labels: Vec<(Label, Spelling, Rect)>, diagnostics: &mut V
         identities[position].labels.push(label);
         identities[position].spellings.push(spelling);
     }
+    diagnostics.extend(identities.iter().filter_map(|identity| overlap(identity, &by_tag, &by_address)));
     identities
+}
+
+/// Each name becomes a variable of its own, which would be wrong for a part of another, or one that an index picks.
+fn overlap(
+    identity: &Identity,
+    by_tag: &FxHashMap<String, usize>,
+    by_address: &FxHashMap<String, usize>,
+) -> Option<Diagnostic> {
+    let hint = "give the array or the structure with --with, or write this rung by hand";
+    identity.tags().chain(identity.addresses()).find_map(|name| {
+        let is_own =
+            |whole: &str| identity.tags().chain(identity.addresses()).any(|own| tag_key(own) == tag_key(whole));
+        // `%M0.1` is a bit of its own, whatever `%M0` is.
+        let is_known = |whole: &&str| {
+            !whole.starts_with('%')
+                && !is_own(whole)
+                && (by_tag.contains_key(&tag_key(whole)) || by_address.contains_key(&address_key(whole)))
+        };
+        let mut wholes = name
+            .match_indices(['.', '/', '['])
+            .filter(|(end, _)| end + 1 < name.trim_end_matches('"').len())
+            .map(|(end, _)| &name[..end]);
+        let mut indices = name.split('[').skip(1).filter_map(|rest| rest.split_once(']')).map(|index| index.0);
+        let message = match wholes.find(is_known) {
+            Some(whole) => format!("`{name}` may be a part of `{whole}`, which is used too"),
+            None => format!(
+                "`{name}` depends on `{}`, but its array is not declared",
+                indices.find(|index| index.contains(char::is_alphabetic))?
+            ),
+        };
+        Some(Diagnostic::error("ambiguous-name", message).at(identity.place).hint(hint))
+    })
 }

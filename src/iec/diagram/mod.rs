@@ -10,12 +10,15 @@ mod flow;
 mod identity;
 mod names;
 mod networks;
+mod operands;
 mod order;
 mod spelling;
 mod tidy;
+mod units;
 
 pub(super) use circuit::{Circuit, Element, Label, Logic, Mark, Part};
 pub(super) use names::Names;
+pub(super) use units::choose_unit;
 
 use self::flow::Flow;
 
@@ -35,7 +38,7 @@ pub(super) fn translate(
     let mut found = Vec::new();
     let (networks, all_notes) = networks::networks(&circuit, &mut found);
     let in_order = networks.iter().flat_map(|network| &network.elements).map(|element| &circuit.elements[*element]);
-    let mut names = Names::new(in_order, pou, source.is_some(), environment, &mut found);
+    let mut names = Names::new(in_order, &circuit.dialect, pou, source.is_some(), environment, &mut found);
 
     let mut notes = all_notes.iter().map(|note| &circuit.elements[*note]).peekable();
     let (mut writes, mut temporaries) = (Vec::new(), 0);
@@ -58,7 +61,8 @@ pub(super) fn translate(
         }
         found.extend(doubts::reverse_flow(&circuit, network));
     }
-    pou.body.pop_if(|last| matches!(last.kind, Kind::Gap));
+    // An END instruction after the last network does nothing.
+    while pou.body.pop_if(|last| matches!(last.kind, Kind::Gap | Kind::Return)).is_some() {}
     pou.sheet = Some(source.cloned().unwrap_or_else(|| {
         Sheet::of(
             &circuit,

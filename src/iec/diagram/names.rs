@@ -5,14 +5,15 @@ use std::sync::Arc;
 use kurbo::Rect;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Element, Label, Part};
+use super::circuit::{Dialect, Element, Label, Part};
 use super::identity::{Identity, identify};
+use super::operands::{Role, as_code, member};
 use super::spelling::{Spelling, address_key, ambiguous, tag_key};
 use crate::diagnostic::Diagnostic;
 use crate::iec::check::{Environment, types_at};
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{Elementary, Expr, Form, Name, Pou, PouKind, Section, Type, Variable};
-use crate::iec::{Checked, standard, text};
+use crate::iec::{Checked, standard};
 
 pub(in crate::iec) struct Names {
     operands: FxHashMap<Label, Checked<Expr>>,
@@ -22,16 +23,10 @@ pub(in crate::iec) struct Names {
     jump_labels: FxHashMap<String, Name>,
     /// The variables that are instances, and whether each has been called.
     instances: FxHashMap<Name, bool>,
+    block_types: FxHashMap<Name, Name>,
     /// The variables that stand on data pins, whose type may be any.
     data: FxHashSet<Name>,
     is_function: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Power,
-    Data,
-    Instance,
 }
 
 /// Declarations by each of their spellings, and by their address.
@@ -66,12 +61,14 @@ impl Names {
     /// `elements` are in the order of the program, which new declarations follow. `is_code` says that labels are ST already.
     pub(super) fn new<'e>(
         elements: impl Iterator<Item = &'e Element>,
+        dialect: &Dialect,
         pou: &Pou,
         is_code: bool,
         environment: &Environment,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
         let (mut labels, mut in_wires) = (Vec::<(&Label, Role, Rect)>::new(), Vec::new());
+        let mut block_types = Vec::new();
         for element in elements {
             match &element.part {
                 Part::Path(logic) => logic.for_each_label(&mut |label, place| labels.push((label, Role::Power, place))),
@@ -87,6 +84,7 @@ impl Names {
                     let is_function = environment
                         .pou(&type_name.clone().into())
                         .map_or(standard::function(type_name).is_some(), |pou| pou.kind == PouKind::Function);
+                    block_types.push((instance, type_name));
                     labels.extend((!is_function).then_some((instance, Role::Instance, element.place)));
                 }
                 _ => {}
@@ -114,6 +112,7 @@ impl Names {
                 .chain(environment.globals.keys())
                 .collect(),
             variables: Vec::new(),
+            block_types: FxHashMap::default(),
             is_function: pou.kind == PouKind::Function,
             operands,
             positions,
@@ -126,7 +125,9 @@ impl Names {
         let instances: FxHashSet<String> = labels
             .iter()
             .filter(|label| label.1 == Role::Instance)
-            .map(|label| tag_key(Spelling::of(label.0).shown()))
+            .map(|label| Spelling::of(label.0))
+            .flat_map(|spelling| spelling.tag.into_iter().chain(spelling.address))
+            .map(|name| tag_key(&name))
             .collect();
         let (mut seen, mut drawn, mut compound) = (FxHashSet::<Label>::default(), Vec::new(), Vec::new());
         for &(label, role, place) in &labels {
@@ -134,11 +135,18 @@ impl Names {
                 continue;
             }
             let spelling = Spelling::of(label);
-            let text = if is_code || role == Role::Data && label.len() == 1 { &label[0] } else { spelling.shown() };
+            let text = if is_code || role == Role::Data && label.len() == 1 && spelling.address.is_none() {
+                &label[0]
+            } else {
+                spelling.shown()
+            };
             let is_known =
                 |name: &str| instances.contains(&tag_key(name)) || declared.by_tag.contains_key(&tag_key(name));
             let is_member = |name: &Name| environment.members.contains_key(name) && !is_known(name);
-            let Some(mut expr) = as_code(text, is_code, role, &is_known, place)
+            let spellings = || spelling.tag.iter().chain(&spelling.address);
+            let Some(mut expr) = spellings()
+                .find_map(|text| member(text, dialect, &instances, place))
+                .or_else(|| as_code(text, is_code, role, &is_known, place))
                 .or_else(|| is_member(&text.into()).then(|| Ok(Expr::variable(text.into()))))
             else {
                 seen.insert(label.clone());
@@ -170,7 +178,15 @@ impl Names {
             };
             if role == Role::Instance { _ = names.instances.insert(root, false) } else { _ = names.data.insert(root) }
         }
+        let block_type = |(label, type_name): (&Label, &Arc<str>)| {
+            Some((names.operands.get(label)?.as_ref().ok()?.root()?.clone(), type_name.clone().into()))
+        };
+        names.block_types = block_types.into_iter().filter_map(block_type).collect();
         names
+    }
+
+    pub(super) fn block_type(&self, instance: &Name) -> Option<&Name> {
+        self.block_types.get(instance)
     }
 
     fn respell(&self, expr: &mut Expr) {
@@ -190,7 +206,7 @@ impl Names {
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         let find = |identity: &Identity| {
-            let by_tag = identity.tags().find_map(|tag| declared.by_tag.get(&tag_key(tag)));
+            let by_tag = identity.tags().chain(identity.nicknames()).find_map(|tag| declared.by_tag.get(&tag_key(tag)));
             by_tag
                 .or_else(|| identity.addresses().find_map(|address| declared.by_address.get(&address_key(address))))
                 .copied()
@@ -334,50 +350,6 @@ impl Names {
     }
 }
 
-/// What a label says, if it is a literal or more than one name.
-fn as_code(
-    text: &str,
-    is_code: bool,
-    role: Role,
-    is_known: &dyn Fn(&str) -> bool,
-    place: Rect,
-) -> Option<Checked<Expr>> {
-    let parsed = text::expression(text, place.into());
-    let is_plain = parsed.as_ref().is_ok_and(|expr| expr.access().is_some_and(|access| access.steps.is_empty()));
-    if is_plain || !is_code && is_known(text) {
-        return None;
-    }
-    if is_code || parsed.as_ref().is_ok_and(|expr| expr.truth().is_some()) {
-        return Some(parsed);
-    }
-    if let Some((owner, pin)) =
-        text.rsplit_once('.').filter(|(owner, pin)| is_known(owner) && crate::iec::identifiers::is_identifier(pin))
-    {
-        return Some(Ok(Expr::variable(owner.into()).field(pin.into())));
-    }
-    let mut are_known = true;
-    let parsed = parsed.ok().map(|mut expr| {
-        expr.visit(false, &mut |part, _| are_known &= part.root().is_none_or(|root| is_known(root)));
-        expr
-    });
-    if role != Role::Data {
-        return parsed.filter(|expr| expr.access().is_some() && are_known).map(Ok);
-    }
-    let starts_name = text.starts_with(|c: char| c.is_alphabetic() || "_%\"".contains(c));
-    let is_name = starts_name && text.chars().all(|c| c.is_alphanumeric() || "_%\".:/ ".contains(c));
-    match parsed {
-        Some(expr) if text.starts_with('"') => (!is_name).then_some(Ok(expr)),
-        Some(expr) if are_known || matches!(expr.form, Form::Not(_)) || !is_name && !text.contains('-') => {
-            Some(Ok(expr))
-        }
-        _ if is_name && (!text.contains('/') || text.contains(':')) => None,
-        _ => Some(Expr::literal(&format!("T#{text}")).ok_or_else(|| {
-            let error = Diagnostic::error("bad-value", format!("`{text}` is neither a literal nor a name"));
-            error.hint("write a value such as 12, TRUE or T#2s, or the name of a variable")
-        })),
-    }
-}
-
 fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Variable {
     let mut variable =
         known.cloned().unwrap_or_else(|| Variable::new(name.clone(), Type::Unknown, identity.place.into()));
@@ -388,11 +360,16 @@ fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Var
         .into_iter()
         .flatten()
         .flatten()
-        .chain(identity.tags().take(8).chain(identity.addresses().take(8)).cloned())
+        .chain(identity.tags().chain(identity.nicknames()).take(8).chain(identity.addresses().take(8)).cloned())
     {
         if !variable.drawn_as.contains(&spelling) {
             variable.drawn_as.push(spelling);
         }
+    }
+    let stated =
+        identity.spellings.iter().find_map(|spelling| Elementary::named(&spelling.ty.as_ref()?.to_ascii_uppercase()));
+    if let (Type::Unknown, Some(ty)) = (&variable.ty, stated) {
+        variable.ty = Type::Elementary(ty);
     }
     if variable.drawn_as == [&*name] {
         variable.drawn_as.clear();

@@ -17,8 +17,8 @@ pub(super) struct Network {
     pub bounds: Rect,
 }
 
-/// The networks, and the labels and comments from top to bottom.
-pub(super) fn networks(circuit: &Circuit, diagnostics: &mut Vec<Diagnostic>) -> (Vec<Network>, Vec<usize>) {
+/// The elements that are wired together, and the labels and comments from top to bottom.
+pub(super) fn groups(circuit: &Circuit) -> (Vec<Vec<usize>>, Vec<usize>) {
     let mut sets = UnionFind::<usize>::new(circuit.elements.len());
     for net in circuit.nets.values() {
         let mut members = net.drivers.iter().chain(&net.loads);
@@ -36,7 +36,16 @@ pub(super) fn networks(circuit: &Circuit, diagnostics: &mut Vec<Diagnostic>) -> 
         groups[group].push(number);
     }
     notes.sort_by(|a, b| circuit.elements[*a].place.y0.total_cmp(&circuit.elements[*b].place.y0));
+    (groups, notes)
+}
 
+pub(super) fn bounds(circuit: &Circuit, members: &[usize]) -> Rect {
+    members.iter().map(|element| circuit.elements[*element].place).reduce(|a, b| a.union(b)).unwrap_or_default()
+}
+
+/// The networks, and the labels and comments.
+pub(super) fn networks(circuit: &Circuit, diagnostics: &mut Vec<Diagnostic>) -> (Vec<Network>, Vec<usize>) {
+    let (groups, notes) = groups(circuit);
     let is_block = |element: &&Element| matches!(element.part, Part::Block { .. });
     if circuit.elements.iter().filter(is_block).any(|block| block.order.is_some()) {
         let doubt = Diagnostic::warning(
@@ -54,11 +63,7 @@ pub(super) fn networks(circuit: &Circuit, diagnostics: &mut Vec<Diagnostic>) -> 
     }
     let mut networks = Vec::new();
     for members in by_order_numbers(circuit, groups) {
-        let bounds = members
-            .iter()
-            .map(|element| circuit.elements[*element].place)
-            .reduce(|a, b| a.union(b))
-            .unwrap_or_default();
+        let bounds = bounds(circuit, &members);
         match feedback::cuts(circuit, &members, diagnostics) {
             Ok(cuts) => networks.push(Network { elements: schedule(circuit, &members, &cuts), cuts, bounds }),
             Err(error) => diagnostics.push(error),

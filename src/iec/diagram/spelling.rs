@@ -1,4 +1,6 @@
 //! Tells a symbol's lines of text apart: its tag, its address and its description.
+//!
+//! A grammar that knows better says so: `@` starts an address, `~` a name that does not tell variables apart, and `:` a type.
 
 use std::sync::LazyLock;
 
@@ -15,6 +17,8 @@ static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
 pub(super) struct Spelling {
     pub tag: Option<String>,
     pub address: Option<String>,
+    pub nickname: Option<String>,
+    pub ty: Option<String>,
     /// The other lines, from the farthest to the nearest.
     pub rest: Vec<String>,
     /// Those of the other lines that could as well have been the tag, or a part of it.
@@ -26,7 +30,7 @@ fn is_word(line: &str) -> bool {
 }
 
 fn is_quoted(line: &str) -> bool {
-    line.len() > 2 && line.starts_with('"') && line.ends_with('"')
+    line.len() > 2 && line.starts_with('"') && line[1..].contains('"')
 }
 
 /// A remark such as `(spare)` or `N.C.`, which names nothing.
@@ -53,7 +57,13 @@ impl Spelling {
         let mut take =
             |wanted: &dyn Fn(&str) -> bool| lines.iter().position(|line| wanted(line)).map(|found| lines.remove(found));
         let is_number = |line: &str| line.chars().all(|c| c.is_ascii_digit());
-        let mut address = take(&|line| ADDRESS.is_match(line));
+        let [stated, nickname, ty] = ['@', '~', ':'].map(|sign| {
+            take(&|line| {
+                label.len() > 1 && line.len() > 1 && line.starts_with(sign) || line.starts_with('@') && sign == '@'
+            })
+            .map(|line| line[1..].to_string())
+        });
+        let mut address = stated.or_else(|| take(&|line| ADDRESS.is_match(line)));
         // Some tools write the word above the symbol and the bit below it.
         if let Some(word) = address.as_mut().filter(|word| word.contains(':') && !word.contains('/')) {
             word.extend(take(&is_number).map(|bit| format!("/{bit}")));
@@ -74,7 +84,7 @@ impl Spelling {
         }
         let is_sure = tag.as_deref().is_some_and(is_technical);
         let rivals = lines.iter().filter(|line| !is_note(line) && (!is_sure || is_technical(line))).cloned().collect();
-        Spelling { tag, address, rest: lines, rivals }
+        Spelling { tag, address, nickname, ty, rest: lines, rivals }
     }
 
     pub fn shown(&self) -> &str {

@@ -28,7 +28,7 @@ pub(in crate::iec) fn recognise(
         locate(&mut diagnostic.place);
         diagnostic
     }));
-    Circuit::read(evaluation.value_of_sound_pieces("term")?).ok()
+    Circuit::read(&[evaluation.value_of_sound_pieces("term")?]).ok()
 }
 
 /// Wires have a direction here, and nets have none. So outputs share a net only if they feed the very same inputs.

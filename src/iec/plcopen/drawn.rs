@@ -193,7 +193,7 @@ impl Builder<'_> {
             Part::Jump(label) => new(Shape::Jump, &self.names.label(label)),
             Part::Label(label) => new(Shape::Label, &self.names.label(label)),
             Part::Return => new(Shape::Return, ""),
-            Part::Comment(text) => new(Shape::Comment, text),
+            Part::Comment(text) | Part::Title(text) | Part::Header(text) => new(Shape::Comment, text),
         };
         for (ports, pins) in [(&mut item.inputs, &element.inputs), (&mut item.outputs, &element.outputs)] {
             ports.extend(pins.iter().map(|pin| Port {

@@ -7,6 +7,8 @@ use crate::geometry::{Area, nearest_on};
 
 /// The cosine of the sharpest bend within an arc, between curves and between short lines.
 const SMOOTH: [f64; 2] = [0.8, 0.64];
+/// The same beside an upright piece, as in a bracket of three lines.
+const ANGULAR: f64 = 0.52;
 /// A curve that strays less than this share of its length from its chord is a wobbly line.
 const FLAT: f64 = 0.035;
 
@@ -16,6 +18,20 @@ type End = usize;
 /// The shape of one curve segment. Some tools write every line as a curve.
 pub(super) fn shape_of(points: Vec<Point>) -> Area {
     straightened(&points, 1e-4).unwrap_or_else(|| Area::path(points))
+}
+
+/// The lines and curves of a chain of points. A corner is a sharp turn, or where a long side meets short ones.
+pub(super) fn split_at_corners(mut points: Vec<Point>) -> Vec<Area> {
+    let least = 1e-3 * crate::geometry::bounds_of(&points).size().max_side();
+    points.dedup_by(|a, b| a.distance(*b) <= least);
+    let sides: Vec<Line> = points.windows(2).map(|pair| Line::new(pair[0], pair[1])).collect();
+    let whole: f64 = sides.iter().map(|side| side.length()).sum();
+    let is_smooth = |a: &Line, b: &Line| {
+        angle(a.p1 - a.p0, b.p1 - b.p0).abs() < 0.8
+            && (a.length().max(b.length()) < 0.2 * whole || (0.25..4.0).contains(&(a.length() / b.length())))
+    };
+    let shape = |run: &[Line]| shape_of(std::iter::once(run[0].p0).chain(run.iter().map(|side| side.p1)).collect());
+    sides.chunk_by(is_smooth).map(shape).collect()
 }
 
 fn straightened(points: &[Point], tolerance: f64) -> Option<Area> {
@@ -69,7 +85,13 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<End>> {
             let smoothness = -out_of_a.dot(out_of_b) / (out_of_a.length() * out_of_b.length());
             let fits = match straight {
                 Some((a, b)) => {
-                    (SMOOTH[1]..0.9999).contains(&smoothness) && (0.2..5.0).contains(&(a.length() / b.length()))
+                    // A curve on a coarse grid has slanted steps that are in line.
+                    let is_slanted = out_of_a.x.abs().min(out_of_a.y.abs()) > 0.3 * out_of_a.length();
+                    let is_step = is_slanted && (0.5..2.0).contains(&(a.length() / b.length()));
+                    let is_upright = [out_of_a, out_of_b].iter().any(|way| way.x.abs() < 0.02 * way.y.abs());
+                    smoothness >= if is_upright { ANGULAR } else { SMOOTH[1] }
+                        && (smoothness < 0.9999 || is_step)
+                        && (0.2..5.0).contains(&(a.length() / b.length()))
                 }
                 None => smoothness > SMOOTH[0],
             };

@@ -3,14 +3,15 @@
 //! Symbols are not known yet, so tolerances here follow the width of the pen.
 
 mod arcs;
+mod bands;
 mod lines;
 mod outlines;
 
-use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
+use kurbo::{Line, ParamCurve, PathSeg, Rect};
 
 use crate::diagnostic::Diagnostic;
-use crate::drawing::{Drawing, Mark};
-use crate::geometry::{Area, flatten, polygon_area};
+use crate::drawing::{Drawing, Mark, Text};
+use crate::geometry::{Area, Blot, blots, polygon_area};
 use crate::hypergraph::{EdgeId, Hypergraph, Label, Value};
 use crate::spatial::BoxTree;
 
@@ -80,9 +81,10 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     });
     others.dedup();
     for (label, shape, attributes) in others {
-        let count = if label == Label::PICTURE { 0 } else { 2 };
+        let count = if label >= Label::PICTURE { 0 } else { 3 };
         graph.add_edge(label, shape, &[], attributes.into_iter().take(count).enumerate(), &[]);
     }
+    graph.close_figures();
     Ok(graph)
 }
 
@@ -99,7 +101,7 @@ fn reading_order(bounds: Rect) -> [i64; 4] {
     })
 }
 
-fn sort_mark(mark: &Mark, pieces: &mut Vec<Stroke>, others: &mut Vec<(Label, Area, [Value; 2])>) {
+fn sort_mark(mark: &Mark, pieces: &mut Vec<Stroke>, others: &mut Vec<(Label, Area, [Value; 3])>) {
     match mark {
         Mark::Stroke { segment, width, dashed } => {
             let shape = match segment {
@@ -110,39 +112,33 @@ fn sort_mark(mark: &Mark, pieces: &mut Vec<Stroke>, others: &mut Vec<(Label, Are
                 pieces.push(Stroke { shape, width: *width, dashed: *dashed });
             }
         }
-        Mark::Fill { path, rim, tint } => {
-            for mut border in outer_borders(path) {
-                if let Some((line, width)) = lines::as_bar(&border).filter(|_| !tint) {
+        Mark::Fill { path, rim, tint, paint } => {
+            for Blot { borders, .. } in blots(path) {
+                let (border, holes) = (&borders[0], &borders[1..]);
+                let is_plain = !tint && holes.is_empty();
+                if let Some((line, width)) = lines::as_bar(border).filter(|_| is_plain) {
                     pieces.push(Stroke { shape: line.into(), width: width + rim, dashed: false });
+                } else if let Some((lines, width)) = (!tint).then(|| bands::as_band(border, holes)).flatten() {
+                    let shapes = lines.into_iter().flat_map(arcs::split_at_corners);
+                    pieces.extend(shapes.map(|shape| Stroke { shape, width: width + rim, dashed: false }));
                 } else {
-                    border.push(border[0]);
-                    let area = polygon_area(&border);
-                    let shape = Area::path(border);
-                    let solidity = area / shape.bounds().area();
-                    others.push((Label::FILL, shape, [(*tint).into(), solidity.into()]));
+                    let shape = Area::path(border.clone());
+                    let solidity = polygon_area(border) / shape.bounds().area();
+                    others.push((
+                        Label::FILL,
+                        shape,
+                        [(*tint).into(), solidity.into(), paint.hue().map_or(Value::None, Value::from)],
+                    ));
                 }
             }
         }
-        Mark::Text { string, bounds, size } if !string.trim().is_empty() => {
-            others.push((Label::TEXT, (*bounds).into(), [string.trim().into(), (*size).into()]));
+        Mark::Text(Text { string, bounds, size, outlined }) if !string.trim().is_empty() => {
+            others.push((Label::TEXT, (*bounds).into(), [string.trim().into(), (*size).into(), (*outlined).into()]));
         }
-        Mark::Text { .. } => {}
+        Mark::Text(_) => {}
         Mark::Picture(bounds) => others.push((Label::PICTURE, (*bounds).into(), Default::default())),
+        Mark::Page(paper) => others.push((Label::PAGE, (*paper).into(), Default::default())),
     }
-}
-
-/// The subpaths of a fill that enclose something, without those that wind the other way, which are holes.
-fn outer_borders(path: &BezPath) -> Vec<Vec<Point>> {
-    let signed =
-        |border: &[Point]| border.windows(2).map(|pair| (pair[0] - border[0]).cross(pair[1] - border[0])).sum::<f64>();
-    let mut borders = flatten(path);
-    borders.retain(|border| polygon_area(border) > 0.0);
-    let Some(largest) = borders.iter().max_by(|a, b| polygon_area(a).total_cmp(&polygon_area(b))) else {
-        return borders;
-    };
-    let (outer, winding) = (Area::path(largest.clone()).to_path(), signed(largest));
-    borders.retain(|border| signed(border) * winding > 0.0 || !outer.contains(border[0]));
-    borders
 }
 
 fn add_stroke(graph: &mut Hypergraph, stroke: &Stroke) -> EdgeId {

@@ -1,16 +1,15 @@
 //! The whole job: chooses a grammar, runs the four steps, and hands the value to a back end.
 
-use crate::attribute::{Evaluation, evaluate};
+mod pages;
+
+use crate::attribute::Evaluation;
 use crate::diagnostic::{self, Diagnostic, Error, suggest};
 use crate::drawing::Drawing;
+use crate::grammar::Grammar;
 use crate::grammar::compiled::Output;
-use crate::grammar::{Grammar, built_in};
-use crate::hypergraph::{EdgeKind, Label, Value};
+use crate::hypergraph::Value;
 use crate::iec::{self, Program};
 use crate::options::Options;
-use crate::parse::parse;
-use crate::reduce::{Model, reduce};
-use crate::scan::scan_figures;
 use crate::source::{Content, Source};
 use crate::stage::NO_DIAGRAM;
 
@@ -31,8 +30,8 @@ pub struct Translation {
 pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result<Translation, Error> {
     let Report { text, diagnostics, .. } = check(source, options);
     match text {
-        Some(text) => Ok(Translation { text, warnings: diagnostics }),
-        None => Err(Error { diagnostics }),
+        Some(text) if !diagnostics.iter().any(Diagnostic::is_error) => Ok(Translation { text, warnings: diagnostics }),
+        _ => Err(Error { diagnostics }),
     }
 }
 
@@ -40,7 +39,7 @@ pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
-    /// The program as text, unless there are errors.
+    /// The program as text, unless there are errors. With [`Options::partial`], what was understood in spite of them.
     pub text: Option<String>,
     /// The format of the text, such as `il`.
     pub format: String,
@@ -48,8 +47,8 @@ pub struct Report {
     pub program: Option<Program>,
     /// Errors first, then warnings, each in reading order.
     pub diagnostics: Vec<Diagnostic>,
-    /// For a drawing, the result of the last step.
-    pub evaluation: Option<Evaluation>,
+    /// For a drawing, the result of the last step: one for each page with a diagram, or for pages that are wired together.
+    pub evaluations: Vec<Evaluation>,
 }
 
 impl Report {
@@ -68,7 +67,7 @@ impl Report {
     fn finished(mut self, outcome: Result<(), Diagnostic>) -> Self {
         self.diagnostics.extend(outcome.err());
         diagnostic::sort(&mut self.diagnostics);
-        if self.has_errors() { Self { text: None, program: None, ..self } } else { self }
+        if self.has_errors() { Self { program: None, ..self } } else { self }
     }
 }
 
@@ -96,107 +95,60 @@ fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str
 }
 
 fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
-    let grammars: Vec<Grammar> = match &options.grammar {
-        Some(grammar) => vec![grammar.clone()],
-        None => Grammar::detected().rev().collect(),
-    };
-    let mut models: Vec<Model> = Vec::new();
-    for grammar in &grammars {
-        // Most grammars give up at once, and then their figures need not be copied.
-        let figures = match models.last() {
-            Some(last) if last.work.diagnostics.iter().any(|found| found.code == NO_DIAGRAM) => {
-                models.pop().map(|last| last.work.graph.into_figures())
-            }
-            Some(last) if !last.work.halted => Some(last.graph().clone().into_figures()),
-            _ => None,
-        };
-        let figures = figures.map_or_else(|| crate::scan::figures(drawing), Ok);
-        models.push(reduce(scan_figures(figures, drawing, grammar, options)));
+    let (evaluations, mut diagnostics) = pages::read(drawing, options);
+    diagnostics.extend(evaluations.iter().flat_map(|evaluation| evaluation.diagnostics()).cloned());
+    let mut report = Report { diagnostics, ..Default::default() };
+    let outcome = emit(drawing, &evaluations, &mut report);
+    let mut report = Report { evaluations, ..report.finished(outcome) };
+    let mut is_first = true;
+    report.diagnostics.retain(|diagnostic| diagnostic.code != "outlined-text" || std::mem::take(&mut is_first));
+    for diagnostic in report.diagnostics.iter_mut().filter(|diagnostic| diagnostic.file.is_none()) {
+        diagnostic.place = drawing.locate(diagnostic.place);
     }
-    if models.iter().any(|model| !model.work.halted) {
-        models.retain(|model| !model.work.halted);
-    }
-    if models.len() > 1 {
-        let scores: Vec<usize> = models.iter().map(explained_ink).collect();
-        let mut is_best = scores.iter().map(|score| Some(score) == scores.iter().max());
-        models.retain(|_| is_best.next().unwrap_or(false));
-    }
-    let mut reports: Vec<Report> = models.into_iter().rev().map(finish).collect();
-    let mut chosen = reports.remove(0);
-    if grammars.len() > 1 && chosen.diagnostics.iter().any(|diagnostic| diagnostic.code == NO_DIAGRAM) {
-        chosen.diagnostics = vec![no_diagram(drawing)];
-    } else if let Some(rival) = reports.iter().find(|rival| rival.text.is_some() && rival.text != chosen.text) {
-        let [a, b] = [&chosen, rival]
-            .map(|report| report.evaluation.as_ref().map_or("", |evaluation| evaluation.grammar().name()));
-        let error = Diagnostic::error("ambiguous-language", format!("the drawing can be read as `{a}` and as `{b}`"));
-        return chosen.finished(Err(error.hint("choose with --grammar")));
-    }
-    chosen
-}
-
-fn no_diagram(drawing: &Drawing) -> Diagnostic {
-    let has_picture = drawing.marks.iter().any(|mark| matches!(mark, crate::drawing::Mark::Picture(_)));
-    let hint = if has_picture {
-        "bitmaps are not read; export the drawing as lines and text"
-    } else {
-        "`diagrammar explain --stage ink` shows what was read, and --grammar names another language"
-    };
-    Diagnostic::error(
-        NO_DIAGRAM,
-        format!("no diagram was found in any of these languages: {}", built_in::DETECTED.join(", ")),
-    )
-    .hint(hint)
-}
-
-/// The number of figures that went into the model.
-fn explained_ink(model: &Model) -> usize {
-    let (graph, understood) = (model.graph(), model.graph().understood());
-    graph
-        .ids()
-        .filter(|edge| {
-            understood[edge.index()]
-                && graph.info(*edge).kind == EdgeKind::Figure
-                && graph.label(*edge) != Label::OUTLINE
-        })
-        .count()
-}
-
-fn finish(model: Model) -> Report {
-    let evaluation = evaluate(parse(model));
-    let mut report = Report { diagnostics: evaluation.diagnostics().to_vec(), ..Default::default() };
-    let outcome = emit(&evaluation, &mut report);
-    Report { evaluation: Some(evaluation), ..report.finished(outcome) }
+    report
 }
 
 /// Runs the back end on the sound pieces even after errors, so that its own errors are not hidden.
-fn emit(evaluation: &Evaluation, report: &mut Report) -> Result<(), Diagnostic> {
-    let (grammar, options, had_errors) = (evaluation.grammar(), &evaluation.work.options, report.has_errors());
-    let outputs = &grammar.compiled().outputs;
-    let wanted = options.format.as_deref().unwrap_or("text");
-    let output = match outputs.iter().find(|output| output.format == wanted) {
-        Some(output) => output,
-        None if had_errors || wanted == "text" => &outputs[0],
-        None => return Err(no_format(&format!("a `{}` drawing", grammar.name()), wanted, grammar.formats())),
-    };
-    check_output(grammar, output)?;
-    report.format = output.format.clone();
-    let Some(value) = evaluation.value_of_sound_pieces(&output.attribute) else { return Ok(()) };
+fn emit(drawing: &Drawing, evaluations: &[Evaluation], report: &mut Report) -> Result<(), Diagnostic> {
+    let (mut terms, had_errors) = (Vec::new(), report.has_errors());
+    let mut last = None;
+    for evaluation in evaluations {
+        let (grammar, options) = (evaluation.grammar(), &evaluation.work.options);
+        let (outputs, wanted) = (&grammar.compiled().outputs, options.format.as_deref().unwrap_or("text"));
+        let output = match outputs.iter().find(|output| output.format == wanted) {
+            Some(output) => output,
+            None if had_errors || wanted == "text" => &outputs[0],
+            None => return Err(no_format(&format!("a `{}` drawing", grammar.name()), wanted, grammar.formats())),
+        };
+        check_output(grammar, output)?;
+        report.format = output.format.clone();
+        terms.extend(evaluation.value_of_sound_pieces(&output.attribute));
+        last = Some((grammar, output, options));
+    }
+    let Some((grammar, output, options)) = last.filter(|_| !terms.is_empty()) else { return Ok(()) };
     if output.back_end.is_none() {
-        report.text = Some(value.to_string());
+        report.text = (!had_errors).then(|| terms[0].to_string());
         return Ok(());
     }
-    let mut found = Vec::new();
-    let program = match iec::from_term(value, options, &mut found) {
+    let (mut found, known) = (Vec::new(), report.diagnostics.clone());
+    let program = match iec::from_terms(&terms, &[], options, &mut found) {
         Ok(program) => program,
         Err(_) if had_errors => return Ok(()),
         Err(term) => return Err(malformed(grammar, output, term)),
     };
+    // What is missing after an error may only have been left out.
     report.diagnostics.extend(found.into_iter().filter(|diagnostic| {
         diagnostic.is_error() && !["undeclared", "dangling"].contains(&diagnostic.code.as_str()) || !had_errors
     }));
     if program.is_empty() && !report.has_errors() {
         return Err(Diagnostic::error(NO_DIAGRAM, "nothing in the drawing writes a variable")
             .hint("wire an output, a coil or a block"));
+    }
+    if options.partial && report.has_errors() {
+        let (program, faults) = iec::around_faults(&terms, known, options, |place| drawing.locate(place));
+        report.diagnostics.extend(faults);
+        report.text = program.map(|program| program.write(&report.format, options, &mut Vec::new())).transpose()?;
+        return Ok(());
     }
     report.write(program, options)
 }

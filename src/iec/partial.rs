@@ -1,0 +1,46 @@
+//! The program of a drawing that has faults: the networks that are sound, with the gaps marked.
+
+use super::model::{Type, Variable};
+use super::{Program, from_terms};
+use crate::diagnostic::{Diagnostic, Place};
+use crate::hypergraph::Value;
+use crate::options::Options;
+
+/// Leaving a network out can spoil others, as one that jumps to it. After this many rounds, nothing is written.
+const MAX_ROUNDS: usize = 50;
+
+/// Returns the program, unless a fault has no place to leave out, and all errors. `locate` gives places as users know them.
+pub(crate) fn around_faults(
+    terms: &[&Value],
+    mut faults: Vec<Diagnostic>,
+    options: &Options,
+    locate: impl Fn(Place) -> Place,
+) -> (Option<Program>, Vec<Diagnostic>) {
+    faults.retain(Diagnostic::is_error);
+    for _ in 0..MAX_ROUNDS {
+        let gap = |fault: &Diagnostic| {
+            let place = Diagnostic { place: locate(fault.place), ..fault.clone() };
+            Some((fault.bounds()?, format!("!!! GAP: something is NOT TRANSLATED here. {place}")))
+        };
+        let Some(gaps) = faults.iter().map(gap).collect::<Option<Vec<_>>>() else { break };
+        let mut found = Vec::new();
+        let Ok(mut program) = from_terms(terms, &gaps, options, &mut found) else { break };
+        found.retain(Diagnostic::is_error);
+        if found.is_empty() {
+            // No compiler knows this type, so the program cannot reach a machine by mistake.
+            for pou in program.project.pous.iter_mut().filter(|pou| pou.place == Place::Whole) {
+                let mut stop =
+                    Variable::new("INCOMPLETE_PROGRAM".into(), Type::Named("FILL_THE_GAPS".into()), Place::Whole);
+                stop.description = "Remove this when every GAP below has been filled.".into();
+                pou.variables.insert(0, stop);
+            }
+            return (Some(program), faults);
+        }
+        found.retain(|fault| !faults.contains(fault));
+        if found.is_empty() {
+            break;
+        }
+        faults.extend(found);
+    }
+    (None, faults)
+}
