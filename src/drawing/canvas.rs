@@ -12,6 +12,8 @@ const FAINT: f64 = 0.04;
 const GRID: f64 = 0.11;
 /// Below this contrast, a fill is shading rather than ink.
 const PALE: f64 = 0.25;
+/// In pixels.
+const SLIT: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Paint {
@@ -110,10 +112,18 @@ impl Region {
         }
         let shows = |point, reach| self.contains(point) == inside_shows || self.border_within(point, reach);
         if let Mark::Fill { path, rim, tint: false, paint } = &mark
-            && self.is_box
+            && (self.is_box || !inside_shows)
             && bounds.size().max_side() > 3.0 * bounds.size().min_side()
             && path.area().abs() > 0.99 * bounds.area()
         {
+            if !self.is_box {
+                let stroke = Mark::Stroke {
+                    segment: middle_line(bounds).into(),
+                    width: bounds.size().min_side() + rim,
+                    dashed: false,
+                };
+                return self.trim(stroke, inside_shows, shown);
+            }
             let piece = |piece: Rect| Mark::Fill { path: piece.to_path(0.1), rim: *rim, tint: false, paint: *paint };
             return shown.extend(self.cut_bar(bounds, inside_shows).into_iter().map(piece));
         }
@@ -201,6 +211,13 @@ impl Canvas {
 
     fn fill(&mut self, path: &BezPath, paint: Paint, even_odd: bool, rim: f64) {
         let region = Region::new(path, even_odd);
+        let slit = self
+            .clips
+            .iter()
+            .find(|clip| clip.bounds.size().min_side() < SLIT && region.bounds.contains_rect(clip.bounds));
+        if slit.is_some() && paint.contrast(self.paper) >= PALE {
+            return self.picture(region.bounds);
+        }
         let contrast = paint.contrast(self.paper_under(region.bounds));
         let share = region.bounds.intersect(self.page).area() / self.page.area();
         let is_solid = region.borders.len() == 1 && region.path.area().abs() > 0.9 * region.bounds.area();
@@ -255,7 +272,10 @@ impl Canvas {
 
     pub fn picture(&mut self, bounds: Rect) {
         let shown = self.clips.iter().fold(bounds, |shown, clip| shown.intersect(clip.bounds));
-        if self.clips.is_empty() || shown.area() > 0.0 {
+        // Some printer drivers paint a hairline as a bitmap behind a slit.
+        if shown.area() > 0.0 && shown.size().min_side() < SLIT && shown.size().max_side() > 10.0 * SLIT {
+            self.marks.push(Mark::Stroke { segment: middle_line(shown).into(), width: SLIT, dashed: false });
+        } else if self.clips.is_empty() || shown.area() > 0.0 {
             self.add(Mark::Picture(shown));
         }
     }
@@ -300,6 +320,11 @@ impl Canvas {
         }
         marks
     }
+}
+
+fn middle_line(bar: Rect) -> Line {
+    let Point { x, y } = bar.center();
+    if bar.width() > bar.height() { Line::new((bar.x0, y), (bar.x1, y)) } else { Line::new((x, bar.y0), (x, bar.y1)) }
 }
 
 fn trim_all<'a>(mark: Mark, regions: impl Iterator<Item = &'a Region>, inside_shows: bool) -> Vec<Mark> {

@@ -109,7 +109,11 @@ fn read_sheet(drawing: &Drawing, figures: Figures, grammars: &[Grammar], options
         let figures = figures.unwrap_or_else(|| crate::scan::figures(drawing));
         models.push(reduce(scan_figures(figures, drawing, grammar, options)));
     }
-    if models.iter().any(|model| !model.work.halted) {
+    // A grammar with a mistake might have been the right one.
+    let is_broken = |model: &Model| model.diagnostics().iter().any(|found| found.code == "grammar");
+    if models.iter().any(is_broken) {
+        models.retain(is_broken);
+    } else if models.iter().any(|model| !model.work.halted) {
         models.retain(|model| !model.work.halted);
     }
     if models.len() > 1 {

@@ -1,6 +1,6 @@
 //! Runs the cases in `tests/cases`. With `UPDATE_CASES=1` it rewrites their expectations, for review.
 //!
-//! The sections `text`, `body`, `with`, `grammar` and `options` give other input, and `inputs` has it run.
+//! The sections `text`, `body`, `pages`, `outlined`, `dxf`, `with`, `symbols`, `grammar` and `options` give other input, and `inputs` has it run.
 //!
 //! A case is `=== title`, then sections that each start with `--- name`. The text before the first is the drawing.
 
@@ -13,7 +13,7 @@ use diagrammar::{
     check_grammar,
 };
 
-use crate::support::sketch;
+use crate::support::{print, sketch};
 
 pub struct Case<'a> {
     pub title: &'a str,
@@ -34,6 +34,12 @@ impl<'a> Case<'a> {
     }
 
     pub fn source(&self) -> Result<Source<'static>, diagrammar::Error> {
+        let printed =
+            self.section("pages").map(print::pdf).or(self.section("dxf").map(|groups| print::dxf(groups).into()));
+        if let Some(bytes) = printed.or(self.section("outlined").map(|rows| print::outlined(&sketch::svg(rows)).into()))
+        {
+            return Source::read(bytes);
+        }
         match (self.section("text"), self.section("body")) {
             (Some(text), _) => Source::read(text),
             (_, Some(body)) => Source::read(project(body, self.section("interface").unwrap_or_default())),
@@ -49,6 +55,9 @@ impl<'a> Case<'a> {
         if let Some(declarations) = self.section("with") {
             options = options.with(Declarations::read("with", declarations)?);
         }
+        if let Some(sheet) = self.section("symbols") {
+            options = options.symbols(diagrammar::Symbols::read(&diagrammar::Drawing::read(sketch::svg(sheet))?)?);
+        }
         for setting in self.section("options").unwrap_or_default().split_whitespace() {
             options = match setting.split_once('=').expect("NAME=VALUE") {
                 ("grammar", name) => options.grammar(Grammar::built_in(name).expect("a built-in grammar")),
@@ -56,6 +65,7 @@ impl<'a> Case<'a> {
                 ("parser", "general") => options.parser(Parser::General),
                 ("to", format) => options.format(format),
                 ("pou", name) => options.pou(name),
+                ("partial", _) => options.partial(true),
                 ("configuration", _) => options.configuration(true),
                 (option, value) => options.set(option, value),
             };
@@ -143,9 +153,10 @@ fn listed(diagnostics: &[Diagnostic]) -> String {
     for Diagnostic { severity, code, message, hint, file, place, .. } in diagnostics {
         let place = match place {
             Place::Text { line, column } => format!(" at {line}:{column}"),
-            Place::Ink { bounds, .. } => {
+            Place::Ink { page, bounds } => {
                 let (row, column) = ((bounds.center().y - 2.0) / 18.0, (bounds.center().x - 12.0) / 8.0);
-                format!(" at row {row:.0}, column {column:.0}")
+                let page = if *page > 1 { format!("page {page}, ") } else { String::new() };
+                format!(" at {page}row {row:.0}, column {column:.0}")
             }
             _ => String::new(),
         };
@@ -229,5 +240,12 @@ case_files!(
     plcopen,
     text,
     outputs,
-    running
+    running,
+    pdf,
+    outlines,
+    dxf,
+    typed,
+    styles,
+    taught,
+    partial
 );

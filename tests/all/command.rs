@@ -5,7 +5,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::support::sketch;
+use crate::support::{print, sketch};
 
 pub struct Run {
     pub status: i32,
@@ -138,5 +138,54 @@ fn a_project_is_written_and_read_back() {
     let run = desk.run("translate project.xml --configuration");
     for part in ["PROGRAM Pump", "A AT %IX0.1 : BOOL;", "Y := A;", "END_CONFIGURATION"] {
         assert!(run.stdout.contains(part), "{part}: {}{}", run.stdout, run.stderr);
+    }
+}
+
+#[test]
+fn a_folder_is_translated_file_by_file_with_a_summary() {
+    let desk = Desk::new();
+    desk.write("half.svg", sketch::svg("|   A     Y\n|--[ ]---( )\n|\n|         Z\n|--[ ]---( )\n|"));
+    desk.write("words.txt", "no drawing");
+    let run = desk.run("translate . -o out --partial");
+    assert_eq!(run.status, 1);
+    assert!(
+        run.stderr.ends_with("refused: ./words.txt\n1 of 4 translated, 2 with gaps, 1 refused\n"),
+        "{}",
+        run.stderr
+    );
+    assert!(desk.read("out/half.il").is_some_and(|text| text.contains("ST Y") && text.contains("GAP")));
+    assert_eq!(desk.run("translate . -o strict").status, 1);
+    assert!(desk.read("strict/good.il").is_some() && desk.read("strict/half.il").is_none());
+}
+
+#[test]
+fn pages_are_chosen_and_all_are_annotated() {
+    let desk = Desk::new();
+    desk.write("book.pdf", print::pdf("Cover\n~~~\n|   A     Y\n|--[ ]---( )\n|\n~~~\n|         Z\n|--[ ]---( )\n|"));
+    assert!(desk.run("translate book.pdf --pages 2").stdout.contains("ST Y"));
+    assert!(desk.run("translate book.pdf --pages 4").stderr.contains("has no page 4"));
+    let run = desk.run("check book.pdf --annotate marked.svg");
+    assert!(run.status == 1 && run.stderr.contains("book.pdf, page 3, (52, 38)"), "{}", run.stderr);
+    let picture = desk.read("marked.svg").unwrap();
+    assert!([">Cover<", ">Y<", ">Z<", ">page 3<"].iter().all(|text| picture.contains(text)));
+}
+
+#[test]
+fn files_that_cannot_be_read_are_refused_with_their_cause() {
+    let (desk, sound) = (Desk::new(), print::pdf("|   A     Y\n|--[ ]---( )\n|"));
+    let key = "0".repeat(64);
+    let lock = format!("/ID [<00> <00>] /Encrypt << /Filter /Standard /V 1 /R 2 /P -1 /O <{key}> /U <{key}> >> /Root");
+    let locked = regex::bytes::Regex::new("/Root").unwrap().replace(&sound, lock.as_bytes());
+    for (bytes, cause) in [
+        (&sound[..sound.len() / 2], "truncated"),
+        (&locked, "encrypted"),
+        (b"%PDF-1.4\nnothing\n%%EOF", "damaged"),
+        (b"AC1032\0\0\0", "binary DWG"),
+        (b"\x89PNG\r\n", "PNG bitmap"),
+        (b"0\nSECTION\n2\nENTITIES\n0\nLINE\n", "truncated"),
+    ] {
+        desk.write("file", bytes);
+        let run = desk.run("translate file");
+        assert!(run.status == 1 && run.stderr.contains(cause), "{cause}: {}", run.stderr);
     }
 }

@@ -13,7 +13,7 @@ use crate::geometry::Blot;
 /// Distances between shapes: of two copies, of two with coarse coordinates, of a sure match, and the most that is read at all.
 const SAME: f32 = 0.06;
 const ALIKE: f32 = 0.3;
-const SURE: f32 = 0.42;
+const SURE: f32 = 0.35;
 const LEGIBLE: f32 = 0.72;
 /// The best reading must be better than the next by this much.
 const MARGIN: f32 = 0.035;
@@ -150,7 +150,10 @@ impl Reader {
             line.iter().map(|glyph| if is_sliver(glyph) { None } else { self.kind_of(glyph) }).collect();
         let glyphs = || line.iter().zip(&kinds).filter_map(|(glyph, kind)| Some((glyph.bounds, &self.kinds[(*kind)?])));
         let costs = |setting: Setting, bounds: Rect, kind: &Kind| -> Vec<f32> {
-            kind.candidates.iter().map(|(distance, letter)| distance + setting.misplacement(bounds, letter)).collect()
+            kind.candidates
+                .iter()
+                .map(|(distance, letter)| distance + f32::from(line.len() > 1) * setting.misplacement(bounds, letter))
+                .collect()
         };
         let total = |setting: Setting| {
             glyphs().take(24).map(|(bounds, kind)| least(&costs(setting, bounds, kind)).min(1.0)).sum::<f32>()
@@ -173,7 +176,7 @@ impl Reader {
     /// Whether the shape is clearly a letter, and no part of a diagram.
     fn is_letter(&self, kind: usize) -> bool {
         let (distance, letter) = self.kinds[kind].candidates[0];
-        distance < SURE + 0.1
+        distance < SURE + 0.17
             && (letter.character.is_alphanumeric() || "%&#".contains(letter.character))
             && !PLAIN.contains(letter.character)
     }
@@ -200,9 +203,8 @@ impl Reader {
                     && (letter.character.is_alphanumeric() || "=<>".contains(letter.character))
                     && (0.5..1.6).contains(&(seen.setting.capital / usual))
             };
-            let is_sure = |(_, seen): (&Glyph, &Seen)| {
-                self.is_letter(seen.kind) && (self.kinds[seen.kind].candidates[0].0 < SURE || members().count() > 1)
-            };
+            let is_sure =
+                |(_, seen): (&Glyph, &Seen)| self.is_letter(seen.kind) && self.kinds[seen.kind].candidates[0].0 < SURE;
             let is_text = letters(seen) > 1
                 || members().any(is_sure)
                 || (letters(seen) == 1 || members().any(is_word)) && is_loose();
@@ -295,7 +297,10 @@ impl Reader {
             let is_taken = |character: char| {
                 owners.get(&(faces[number], character)).into_iter().flatten().map(|owner| &self.kinds[*owner]).any(
                     |owner| {
-                        let (stretch, is_twin) = ((owner.height / kind.height).ln().abs(), TWINS.contains(character));
+                        let (stretch, is_twin) = (
+                            (owner.height / kind.height).ln().abs(),
+                            TWINS.contains(character) && lead(&ranks[number]) < 0.15,
+                        );
                         let is_other = owner.shape.distance(&kind.shape) > ALIKE
                             || is_twin && (stretch > 0.025 || (owner.shape.aspect - kind.shape.aspect).abs() > 0.06);
                         is_other

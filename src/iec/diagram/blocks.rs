@@ -37,6 +37,13 @@ impl Flow<'_> {
                 "name each pin, or give the block's declaration with --with",
             );
         }
+        if !is_known && is_function && element.inputs.iter().any(|pin| is(pin, "PT") || is(pin, "PV")) {
+            return fault(
+                "unknown-block",
+                format!("`{type_name}` has a preset, but is no known timer or counter"),
+                "write a type such as TON in the block, and its name above",
+            );
+        }
         let (guard, arguments) = self.inputs(number, &type_name, callee)?;
         let outputs = || {
             element.outputs.iter().zip(0..).filter(|(pin, _)| !is(pin, "ENO") && !self.circuit.loads(pin).is_empty())
@@ -116,7 +123,8 @@ impl Flow<'_> {
             } else {
                 type_name
             };
-            let value = self.marked(value, pin.mark, &format!("{stem} {}", pin.name), pin.place)?;
+            let stem = if type_name.is("MOVE") { "power".into() } else { format!("{stem} {}", pin.name) };
+            let value = self.marked(value, pin.mark, &stem, pin.place)?;
             if is(pin, "EN") {
                 guard = Some(self.hold(value.typed(Elementary::Bool), pin.place))
                     .filter(|guard| guard.truth() != Some(true));

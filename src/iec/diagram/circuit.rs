@@ -6,6 +6,7 @@ use kurbo::Rect;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::units::Units;
 use crate::hypergraph::{NodeId, Value};
 
 /// The lines of text on a symbol, the nearest first.
@@ -55,6 +56,8 @@ pub(in crate::iec) enum Part {
     /// A value or a variable: written by its input if it has one, and read by its output if it has one.
     Value(Label),
     Jump(Arc<str>),
+    /// Runs another program unit of the printout.
+    Call(Arc<str>),
     Return,
     Label(Arc<str>),
     Comment(Arc<str>),
@@ -89,6 +92,7 @@ pub(in crate::iec) struct Circuit {
     /// All but the rail.
     pub nets: FxHashMap<NodeId, Net>,
     pub dialect: Dialect,
+    pub units: Units,
 }
 
 /// Where a maker's ladders mean something other than those of IEC 61131-3.
@@ -96,6 +100,8 @@ pub(in crate::iec) struct Circuit {
 pub(in crate::iec) struct Dialect {
     /// A contact sees what the coils above it in its own network have written.
     pub runs_in_turn: bool,
+    /// Addresses count bytes, so `MW4` holds `M4.0` to `M5.7`.
+    pub counts_bytes: bool,
     /// Types whose instances are used like bits, each with what a contact reads of it. A reset coil resets them.
     pub devices: FxHashMap<Arc<str>, Arc<str>>,
     /// Further members of instances, each as an expression of their pins.
@@ -114,6 +120,7 @@ impl Circuit {
             for rule in rules.iter() {
                 match parts(rule) {
                     ("InTurn", []) => dialect.runs_in_turn = true,
+                    ("Bytes", []) => dialect.counts_bytes = true,
                     ("Device", [Value::Text(name), Value::Text(code)]) => {
                         _ = dialect.devices.insert(name.clone(), code.clone())
                     }
@@ -137,7 +144,7 @@ impl Circuit {
                 elements.push(element);
             }
         }
-        let mut circuit = Circuit { rail, elements, nets: FxHashMap::default(), dialect };
+        let mut circuit = Circuit { rail, elements, nets: FxHashMap::default(), dialect, units: Units::default() };
         circuit.connect();
         Ok(circuit)
     }
@@ -190,6 +197,7 @@ fn element(term: &Value) -> Read<'_, Element> {
         ("Path", [Node(from), Node(to), contacts]) => (Part::Path(logic(contacts)?), at(from), at(to)),
         ("Coil", [Node(from), Node(to), coil, names]) => (Part::Coil(mark(coil)?, label(names, 1)?), at(from), at(to)),
         ("Jump", [Node(from), Text(label)]) => (Part::Jump(label.clone()), at(from), smallvec![]),
+        ("Call", [Node(from), Text(unit)]) => (Part::Call(unit.clone()), at(from), smallvec![]),
         ("Return", [Node(from)]) => (Part::Return, at(from), smallvec![]),
         ("Label", [Text(label)]) => (Part::Label(label.clone()), smallvec![], smallvec![]),
         ("Comment", [Text(text)]) => (Part::Comment(text.clone()), smallvec![], smallvec![]),

@@ -66,7 +66,8 @@ pub(super) fn side_by_side(pou: &mut Pou) -> Vec<Diagnostic> {
             networks.push((bounds, network));
         }
     }
-    let stands_beside = |a: Rect, b: Rect| a.x1 < b.x0 || b.x1 < a.x0;
+    let interleaves = |a: Rect, b: Rect| a.y0 < b.center().y && b.center().y < a.y1;
+    let stands_beside = |a: Rect, b: Rect| a.x1 < b.x0 || b.x1 < a.x0 || interleaves(a, b) || interleaves(b, a);
     let shares_a_row = |a: Rect, b: Rect| a.y0 < b.y1 && b.y0 < a.y1 && stands_beside(a, b);
     // With two columns on a page, a reader may expect the left one to finish first.
     if !networks.windows(2).any(|pair| shares_a_row(pair[0].0, pair[1].0)) {

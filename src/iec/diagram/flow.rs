@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, End, Label, Logic, Mark, Part};
 use super::names::Names;
 use super::networks::Network;
+use super::units::Units;
 use crate::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::check::Environment;
@@ -77,7 +78,9 @@ impl<'a> Flow<'a> {
     }
 
     pub fn statements(mut self) -> Checked<Block> {
-        let is_jump = |element: &usize| matches!(self.circuit.elements[*element].part, Part::Jump(_) | Part::Return);
+        let is_jump = |element: &usize| {
+            matches!(self.circuit.elements[*element].part, Part::Jump(_) | Part::Call(_) | Part::Return)
+        };
         let (jumps, others): (Vec<usize>, Vec<usize>) = self.network.elements.iter().copied().partition(is_jump);
         others.into_iter().try_for_each(|element| self.element(element))?;
         for (driver, memory) in std::mem::take(&mut self.memories) {
@@ -124,6 +127,19 @@ impl<'a> Flow<'a> {
             Part::Block { .. } => self.call(number)?,
             Part::Jump(label) => {
                 let kind = Kind::Jump(self.power((number, 0))?, self.names.label(label));
+                self.block.push(Statement { kind, place: place.into() });
+            }
+            // The unit's networks will follow this one, so a call is a jump past them when there is no power.
+            Part::Call(unit) => {
+                let power = self.power((number, 0))?;
+                if power.truth() != Some(true) {
+                    let kind = Kind::Jump(power.negated(), self.names.label(&Units::end_of(unit)));
+                    self.block.push(Statement { kind, place: place.into() });
+                }
+            }
+            Part::Return if self.circuit.units.is_subroutine_at(place) => {
+                let unit = self.circuit.units.at(place);
+                let kind = Kind::Jump(self.power((number, 0))?, self.names.label(&Units::end_of(unit)));
                 self.block.push(Statement { kind, place: place.into() });
             }
             Part::Return => {

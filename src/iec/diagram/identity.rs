@@ -119,3 +119,37 @@ fn overlap(
         Some(Diagnostic::error("ambiguous-name", message).at(identity.place).hint(hint))
     })
 }
+
+/// In IEC 61131-3 these would be separate variables.
+pub(super) fn shared_bytes(identities: &[Identity]) -> Vec<Diagnostic> {
+    let (mut owners, mut errors) = (FxHashMap::<(char, u32), (&Identity, bool)>::default(), Vec::new());
+    for identity in identities {
+        let key = address_key(identity.addresses().next().map_or(identity.name(), String::as_str));
+        let Some((area, rest)) = key.chars().next().filter(|area| "IQMEA".contains(*area)).zip(key.get(1..)) else {
+            continue;
+        };
+        let (width, first) = match rest.split_once('.') {
+            Some((byte, _)) => (0, byte),
+            None => (
+                [("B", 1), ("W", 2), ("D", 4)].iter().find(|size| rest.starts_with(size.0)).map_or(0, |size| size.1),
+                rest.get(1..).filter(|_| rest.starts_with(['B', 'W', 'D'])).unwrap_or(""),
+            ),
+        };
+        let Ok(first) = first.parse::<u16>().map(u32::from) else { continue };
+        let claims: Vec<_> = (first..first + width.max(1))
+            .filter_map(|byte| owners.insert((area, byte), (identity, width == 0)))
+            .collect();
+        if let Some((other, _)) = claims.into_iter().find(|(_, is_bit)| !(*is_bit && width == 0)) {
+            let error = Diagnostic::error(
+                "ambiguous-name",
+                format!(
+                    "`{}` and `{}` share memory, and would become separate variables",
+                    other.name(),
+                    identity.name()
+                ),
+            );
+            errors.push(error.at(identity.place).hint("use --partial, and write the rungs that rely on this by hand"));
+        }
+    }
+    errors
+}

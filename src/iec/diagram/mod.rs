@@ -7,6 +7,7 @@ mod circuit;
 mod doubts;
 mod feedback;
 mod flow;
+mod gaps;
 mod identity;
 mod names;
 mod networks;
@@ -21,6 +22,7 @@ pub(super) use names::Names;
 pub(super) use units::choose_unit;
 
 use self::flow::Flow;
+use self::units::Step;
 
 use super::check::{Environment, check};
 use super::model::{Kind, Pou, Statement};
@@ -40,26 +42,24 @@ pub(super) fn translate(
     let in_order = networks.iter().flat_map(|network| &network.elements).map(|element| &circuit.elements[*element]);
     let mut names = Names::new(in_order, &circuit.dialect, pou, source.is_some(), environment, &mut found);
 
-    let mut notes = all_notes.iter().map(|note| &circuit.elements[*note]).peekable();
     let (mut writes, mut temporaries) = (Vec::new(), 0);
-    for network in networks.iter().map(Some).chain([None]) {
-        let place = network.map_or(pou.place, |network| network.bounds.into());
-        pou.body.push(Statement { kind: Kind::Gap, place });
-        while let Some(note) = notes.next_if(|note| network.is_none_or(|network| note.place.y0 < network.bounds.y1)) {
-            let kind = match &note.part {
-                Part::Label(label) => Kind::Label(names.label(label)),
-                Part::Comment(text) => Kind::Comment(text.to_string()),
-                _ => continue,
-            };
-            pou.body.push(Statement { kind, place: note.place.into() });
-        }
-        let Some(network) = network else { break };
-        let flow = Flow::new(&circuit, network, environment, &mut names, &mut temporaries, &mut writes, &mut found);
-        match flow.statements() {
-            Ok(statements) => pou.body.extend(statements),
-            Err(error) => found.push(error),
-        }
-        found.extend(doubts::reverse_flow(&circuit, network));
+    for step in units::in_running_order(&circuit, &networks, &all_notes, &mut found) {
+        let (kind, place) = match step {
+            Step::Gap(place) => (Kind::Gap, place),
+            Step::Label(label, place) => (Kind::Label(names.label(&label)), place),
+            Step::Comment(text, place) => (Kind::Comment(text), place),
+            Step::Network(network) => {
+                let flow =
+                    Flow::new(&circuit, network, environment, &mut names, &mut temporaries, &mut writes, &mut found);
+                match flow.statements() {
+                    Ok(statements) => pou.body.extend(statements),
+                    Err(error) => found.push(error),
+                }
+                found.extend(doubts::reverse_flow(&circuit, network));
+                continue;
+            }
+        };
+        pou.body.push(Statement { kind, place: place.map_or(pou.place, Into::into) });
     }
     // An END instruction after the last network does nothing.
     while pou.body.pop_if(|last| matches!(last.kind, Kind::Gap | Kind::Return)).is_some() {}
@@ -70,6 +70,8 @@ pub(super) fn translate(
             &mut names,
         )
     }));
+    // One sheet cannot show the order of several units.
+    pou.sheet.take_if(|_| circuit.elements.iter().any(|element| matches!(element.part, Part::Call(_))));
     pou.variables = names.into_variables();
 
     check(pou, environment, &mut found);

@@ -6,7 +6,7 @@ use kurbo::Rect;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Dialect, Element, Label, Part};
-use super::identity::{Identity, identify};
+use super::identity::{Identity, identify, shared_bytes};
 use super::operands::{Role, as_code, member};
 use super::spelling::{Spelling, address_key, ambiguous, tag_key};
 use crate::diagnostic::Diagnostic;
@@ -146,7 +146,7 @@ impl Names {
             let spellings = || spelling.tag.iter().chain(&spelling.address);
             let Some(mut expr) = spellings()
                 .find_map(|text| member(text, dialect, &instances, place))
-                .or_else(|| as_code(text, is_code, role, &is_known, place))
+                .or_else(|| as_code(text, is_code, role, &is_known, place).filter(|_| !label[0].starts_with('@')))
                 .or_else(|| is_member(&text.into()).then(|| Ok(Expr::variable(text.into()))))
             else {
                 seen.insert(label.clone());
@@ -166,7 +166,9 @@ impl Names {
             seen.insert(label.clone());
             compound.push((label, expr));
         }
-        names.bind(identify(drawn, diagnostics), &declared, !pou.variables.is_empty() || is_code, diagnostics);
+        let identities = identify(drawn, diagnostics);
+        diagnostics.extend(dialect.counts_bytes.then(|| shared_bytes(&identities)).into_iter().flatten());
+        names.bind(identities, &declared, !pou.variables.is_empty() || is_code, diagnostics);
         for (label, mut expr) in compound {
             expr.iter_mut().for_each(|expr| expr.visit(false, &mut |part, _| names.respell(part)));
             names.operands.insert(label.clone(), expr);
@@ -379,7 +381,10 @@ fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Var
         .take()
         .into_iter()
         .chain(identity.addresses().map(|address| address.to_ascii_uppercase().replace(' ', "")));
-    variable.location = addresses.into_iter().find(|address| types_at(address).is_some());
+    // matiec has no TIME at an address.
+    variable.location = addresses
+        .into_iter()
+        .find(|address| types_at(address).is_some_and(|types| stated.is_none_or(|ty| ty.is_in(types))));
     if variable.description.is_empty() {
         variable.description = identity
             .spellings

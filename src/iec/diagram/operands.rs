@@ -72,9 +72,14 @@ pub(super) fn as_code(
     let is_name = starts_name && text.chars().all(|c| c.is_alphanumeric() || "_%\".:/ ".contains(c));
     match parsed {
         Some(expr) if text.starts_with('"') => (!is_name).then_some(Ok(expr)),
-        Some(expr) if are_known || matches!(expr.form, Form::Not(_)) || !is_name && !text.contains('-') => {
+        Some(expr)
+            if are_known
+                || matches!(expr.form, Form::Not(_))
+                || !is_name && (!text.contains('-') || text.contains(['*', '+'])) =>
+        {
             Some(Ok(expr))
         }
+        None if text.starts_with('"') => None,
         _ if is_name && (!text.contains('/') || text.contains(':')) => None,
         _ => Some(Expr::literal(&format!("T#{text}")).ok_or_else(|| {
             let error = Diagnostic::error("bad-value", format!("`{text}` is neither a literal nor a name"));

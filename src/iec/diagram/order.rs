@@ -37,11 +37,18 @@ pub(super) fn schedule(circuit: &Circuit, members: &[usize], cuts: &Cuts) -> Vec
     let rank = |number: &usize| {
         let element = &circuit.elements[*number];
         let group = match &element.part {
-            Part::Jump(_) | Part::Return => 3,
+            Part::Jump(_) | Part::Call(_) | Part::Return => 3,
             _ if element.order.is_some() => 0,
             Part::Coil(..) => 1,
             Part::Value(_) if !element.inputs.is_empty() => 1,
             Part::Block { instance, code, .. } if !instance.is_empty() || code.is_some() => 1,
+            // What several branches share is worked out before any of them.
+            Part::Block { .. }
+                if circuit.dialect.runs_in_turn
+                    && element.outputs.iter().any(|output| circuit.loads(output).len() > 1) =>
+            {
+                1
+            }
             _ if element.outputs.iter().all(|output| circuit.loads(output).is_empty()) => 1,
             _ => 2,
         };

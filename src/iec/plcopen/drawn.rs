@@ -190,7 +190,7 @@ impl Builder<'_> {
             Part::Value(label) => {
                 new(if element.outputs.is_empty() { Shape::Sink } else { Shape::Variable }, &self.text(label))
             }
-            Part::Jump(label) => new(Shape::Jump, &self.names.label(label)),
+            Part::Jump(label) | Part::Call(label) => new(Shape::Jump, &self.names.label(label)),
             Part::Label(label) => new(Shape::Label, &self.names.label(label)),
             Part::Return => new(Shape::Return, ""),
             Part::Comment(text) | Part::Title(text) | Part::Header(text) => new(Shape::Comment, text),

@@ -4,7 +4,7 @@ use kurbo::{Line, Point, Vec2};
 use petgraph::unionfind::UnionFind;
 
 use super::{Joined, Stroke};
-use crate::geometry::polygon_area;
+use crate::geometry::{bounds_of, polygon_area};
 
 /// The sine of the largest angle between two pieces of one line.
 const BEND: f64 = 0.2;
@@ -31,7 +31,16 @@ pub(super) fn join_lines(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &
         let first = &pieces[group[0].1];
         let ends = || group.iter().flat_map(|(_, piece)| pieces[*piece].shape.ends());
         // Small bends can add up, and then the pieces stay apart.
-        let whole = (group.len() > 1).then(|| through(ends(), first.reach())).flatten();
+        let whole = (group.len() > 1).then(|| through(ends(), 1.25 * first.reach())).flatten().map(|line| {
+            let bounds = bounds_of(&ends().collect::<Vec<_>>());
+            let is_square = |piece: &(u32, usize)| pieces[piece.1].shape.bounds().area() == 0.0;
+            let Point { x, y } = bounds.center();
+            match group.iter().all(is_square) {
+                true if bounds.width() > bounds.height() => Line::new((bounds.x0, y), (bounds.x1, y)),
+                true => Line::new((x, bounds.y0), (x, bounds.y1)),
+                false => line,
+            }
+        });
         if let Some(line) = whole {
             let width = group.iter().map(|(_, piece)| pieces[*piece].width).fold(0.0, f64::max);
             joined.strokes.push(Stroke { shape: line.into(), width, dashed: first.dashed });
@@ -51,8 +60,14 @@ fn continues(a: &Stroke, b: &Stroke) -> bool {
     let reach = a.reach().midpoint(b.reach());
     u.cross(v).powi(2) <= BEND * BEND * u.hypot2() * v.hypot2()
         && a.has_the_pen_of(b)
-        && a.shape.distance(&b.shape) <= reach
-        && through([first.p0, first.p1, second.p0, second.p1].into_iter(), 0.4 * reach).is_some()
+        && a.shape.distance(&b.shape) <= 1.2 * reach
+        && (through([first.p0, first.p1, second.p0, second.p1].into_iter(), 0.4 * reach).is_some()
+            || thickens(first, second, reach))
+}
+
+/// Some tools draw a thick line as thin ones that touch along their length.
+fn thickens(a: Line, b: Line, reach: f64) -> bool {
+    a.length() > 4.0 * reach && a.p0.distance(b.p0).max(a.p1.distance(b.p1)) <= 1.2 * reach
 }
 
 /// The line between the two outermost points, if all the others lie within `tolerance` of it.

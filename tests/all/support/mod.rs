@@ -1,3 +1,4 @@
 pub mod machine;
+pub mod print;
 pub mod random_ladder;
 pub mod sketch;
