@@ -46,7 +46,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
 }
 
 fn is_dxf(head: &str) -> bool {
-    let lines: Vec<&str> = head.trim_start().lines().map(str::trim).take(200).collect();
+    let head = head.replace("\r\n", "\n");
+    let lines: Vec<&str> = head.trim_start().split(['\r', '\n']).map(str::trim).take(200).collect();
     head.starts_with("AutoCAD Binary DXF") || lines.chunks(2).find(|pair| pair[0] != "999") == Some(&["0", "SECTION"])
 }
 

@@ -58,7 +58,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
 
 fn load(bytes: &[u8]) -> Result<dxf::Drawing, Error> {
     let is_binary = bytes.starts_with(b"AutoCAD Binary DXF");
-    let text = if is_binary { None } else { Some(text::decode(bytes)?) };
+    let text = if is_binary { None } else { Some(tidied(&text::decode(bytes)?)) };
     if text
         .as_ref()
         .is_some_and(|text| !text.trim_end_matches(|c: char| c.is_whitespace() || c == '\x1a').ends_with("EOF"))
@@ -84,6 +84,11 @@ fn load(bytes: &[u8]) -> Result<dxf::Drawing, Error> {
             line.filter(|_| !is_binary).map_or(Place::Whole, |line| Place::Text { line: line as u32, column: 1 });
         faulty(format!("the DXF cannot be read: {error}")).at(place).into()
     })
+}
+
+/// Editors change line ends and leave spaces, which the crate would take for parts of names.
+fn tidied(text: &str) -> String {
+    text.replace("\r\n", "\n").split(['\r', '\n']).flat_map(|line| [line.trim_end(), "\n"]).collect()
 }
 
 fn faulty(message: String) -> Diagnostic {
