@@ -1,6 +1,6 @@
 //! The program of a drawing that has faults: the networks that are sound, with the gaps marked.
 
-use super::model::{Type, Variable};
+use super::model::{Kind, Statement, Type, Variable, visit_blocks};
 use super::{Program, from_terms};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::hypergraph::Value;
@@ -9,7 +9,7 @@ use crate::options::Options;
 /// Leaving a network out can spoil others, as one that jumps to it. After this many rounds, nothing is written.
 const MAX_ROUNDS: usize = 50;
 
-/// Returns the program, unless a fault has no place to leave out, and all errors. `locate` gives places as users know them.
+/// Returns the program, unless a fault has no place to leave out, and what was found. `locate` gives places as users know them.
 pub(crate) fn around_faults(
     terms: &[&Value],
     mut faults: Vec<Diagnostic>,
@@ -25,18 +25,27 @@ pub(crate) fn around_faults(
         let Some(gaps) = faults.iter().map(gap).collect::<Option<Vec<_>>>() else { break };
         let mut found = Vec::new();
         let Ok(mut program) = from_terms(terms, &gaps, options, &mut found) else { break };
-        found.retain(Diagnostic::is_error);
-        if found.is_empty() {
+        if !found.iter().any(Diagnostic::is_error) {
             // No compiler knows this type, so the program cannot reach a machine by mistake.
             for pou in program.project.pous.iter_mut().filter(|pou| pou.place == Place::Whole) {
                 let mut stop =
                     Variable::new("INCOMPLETE_PROGRAM".into(), Type::Named("FILL_THE_GAPS".into()), Place::Whole);
                 stop.description = "Remove this when every GAP below has been filled.".into();
                 pou.variables.insert(0, stop);
+                // A fault may lie in a unit that is not run, or whose call was left out.
+                let mut unsaid: Vec<String> = gaps.iter().map(|gap| gap.1.clone()).collect();
+                visit_blocks(&mut pou.body, &mut |block| {
+                    let says = |text: &String, own: &Statement| matches!(&own.kind, Kind::Comment(own) if own == text);
+                    unsaid.retain(|text| !block.iter().any(|statement| says(text, statement)));
+                });
+                pou.body.extend(
+                    unsaid.into_iter().map(|text| Statement { kind: Kind::Comment(text), place: Place::Whole }),
+                );
             }
+            faults.extend(found);
             return (Some(program), faults);
         }
-        found.retain(|fault| !faults.contains(fault));
+        found.retain(|fault| fault.is_error() && !faults.contains(fault));
         if found.is_empty() {
             break;
         }

@@ -259,10 +259,8 @@ impl Reader {
             sums.iter_mut().zip(&kind.by_font).for_each(|(sum, distance)| *sum += distance);
             *count += 1.0;
         }
-        let rank = |((kind, face), (costs, misfits, count)): (
-            (&Kind, &usize),
-            ([f32; CANDIDATES], [f32; CANDIDATES], f32),
-        )| {
+        type Totals = ([f32; CANDIDATES], [f32; CANDIDATES], f32);
+        let rank = |((kind, face), (costs, misfits, count)): ((&Kind, &usize), Totals)| {
             let (fonts, kinds) = &likeness[face];
             let cost = |(position, (_, letter)): (usize, &(f32, &Letter))| {
                 let foreignness = 0.25 * (fonts[letter.font] - least(fonts)) / kinds;

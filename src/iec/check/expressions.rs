@@ -136,6 +136,10 @@ impl Checker<'_> {
                     _ => TypeSet::BITS,
                 };
                 let shared = self.common(parts.iter_mut().zip(classes).collect(), set)?;
+                if matches!(operator, Operator::Lt | Operator::Le | Operator::Gt | Operator::Ge) {
+                    let numeric = self.classes.add(Class { is_numeric: true, ..TypeSet::ANY.into() });
+                    self.classes.unify(shared, numeric, self.environment);
+                }
                 return Ok(if operator.compares() { BOOL } else { shared });
             }
         };

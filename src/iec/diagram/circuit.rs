@@ -65,6 +65,8 @@ pub(in crate::iec) enum Part {
     Title(Arc<str>),
     /// Declarations that are printed with the diagram, as IEC text.
     Header(Arc<str>),
+    /// The bit in which the maker's controller remembers an edge. The translation has a memory of its own instead.
+    Memory(Label),
 }
 
 pub(in crate::iec) struct Element {
@@ -203,6 +205,7 @@ fn element(term: &Value) -> Read<'_, Element> {
         ("Comment", [Text(text)]) => (Part::Comment(text.clone()), smallvec![], smallvec![]),
         ("Title", [Text(text)]) => (Part::Title(text.clone()), smallvec![], smallvec![]),
         ("Header", [Text(text)]) => (Part::Header(text.clone()), smallvec![], smallvec![]),
+        ("Memory", [names]) => (Part::Memory(label(names, 1)?), smallvec![], smallvec![]),
         ("Block", [names, type_name, code, number, List(pins)]) => {
             let [mut inputs, mut outputs] = [SmallVec::<[Pin; 1]>::new(), SmallVec::new()];
             for pin in pins.iter() {

@@ -113,6 +113,10 @@ impl<'a> Flow<'a> {
                 if let Some(kind) = self.device(&target).filter(|_| *mark == Mark::Reset) {
                     return self.reset(target, &kind, power, place);
                 }
+                if label.len() > 1 && label.iter().any(|line| &**line == ":instance") {
+                    let message = "this resets a timer or a counter whose block is on no page that was read";
+                    return Err(Diagnostic::error("unsupported", message).at(place).hint("read its page too"));
+                }
                 let target = target.typed(Elementary::Bool);
                 if let Some(root) =
                     target.root().filter(|_| self.paths_to_come > 0 && !self.circuit.dialect.runs_in_turn)
@@ -150,7 +154,7 @@ impl<'a> Flow<'a> {
                     place.into(),
                 ));
             }
-            Part::Label(_) | Part::Comment(_) | Part::Title(_) | Part::Header(_) => {}
+            Part::Label(_) | Part::Comment(_) | Part::Title(_) | Part::Header(_) | Part::Memory(_) => {}
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ mod feedback;
 mod flow;
 mod gaps;
 mod identity;
+mod memories;
 mod names;
 mod networks;
 mod operands;
@@ -31,13 +32,13 @@ use crate::diagnostic::Diagnostic;
 
 /// Gives `pou` its body and the variables that it lacks, and checks it. `source` is the XML that the circuit is from.
 pub(super) fn translate(
-    circuit: Circuit,
+    mut circuit: Circuit,
     pou: &mut Pou,
     source: Option<&Sheet>,
     environment: &Environment,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let mut found = Vec::new();
+    let mut found = circuit.take_memories();
     let (networks, all_notes) = networks::networks(&circuit, &mut found);
     let in_order = networks.iter().flat_map(|network| &network.elements).map(|element| &circuit.elements[*element]);
     let mut names = Names::new(in_order, &circuit.dialect, pou, source.is_some(), environment, &mut found);

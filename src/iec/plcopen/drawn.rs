@@ -194,6 +194,7 @@ impl Builder<'_> {
             Part::Label(label) => new(Shape::Label, &self.names.label(label)),
             Part::Return => new(Shape::Return, ""),
             Part::Comment(text) | Part::Title(text) | Part::Header(text) => new(Shape::Comment, text),
+            Part::Memory(label) => new(Shape::Comment, &label.join(" ")),
         };
         for (ports, pins) in [(&mut item.inputs, &element.inputs), (&mut item.outputs, &element.outputs)] {
             ports.extend(pins.iter().map(|pin| Port {
