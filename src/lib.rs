@@ -19,6 +19,7 @@
 //! A diagram language is a [`Grammar`], loaded at run time. The engine knows none by itself.
 
 mod attribute;
+mod bloqqi;
 mod diagnostic;
 mod drawing;
 mod encoding;
@@ -30,9 +31,11 @@ mod options;
 mod parallel;
 mod parse;
 mod picture;
+mod program;
 mod reduce;
 mod rule;
 mod scan;
+mod simulation;
 mod source;
 mod spatial;
 mod stage;
@@ -41,19 +44,21 @@ mod translate;
 mod xml;
 
 pub use attribute::{Evaluation, evaluate};
+pub use bloqqi::{Choice, ChoiceKind};
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use drawing::{Component, Drawing};
 pub use geometry::{Area, Polyline};
 pub use grammar::Grammar;
 pub use hypergraph::{Edge, EdgeId, EdgeKind, Hypergraph, List, NodeId, Value};
-pub use iec::{Declarations, Program, Simulation, Trace};
 pub use kurbo;
 pub use options::{Options, Parser};
 pub use parse::{Derivation, Verdict, parse};
 pub use picture::{Stage, View, annotate, explain};
+pub use program::Program;
 pub use reduce::{Model, reduce};
 pub use scan::{Scan, Symbols, scan};
-pub use source::Source;
+pub use simulation::{Simulation, Trace};
+pub use source::{Declarations, Source};
 pub use translate::{Report, Translation, check, check_grammar, translate};
 
 #[cfg(doctest)]

@@ -1,10 +1,11 @@
 //! What a caller can choose.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::grammar::Grammar;
-use crate::iec::Declarations;
 use crate::scan::Symbols;
+use crate::source::{Declarations, Declared};
 
 /// Which parser to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +31,9 @@ pub struct Options {
     pub(crate) pou: Option<String>,
     pub(crate) configuration: bool,
     pub(crate) partial: bool,
+    pub(crate) flatten: bool,
+    pub(crate) driver: bool,
+    pub(crate) period: Option<Duration>,
     pub(crate) progress: Option<Progress>,
 }
 
@@ -55,6 +59,9 @@ impl Default for Options {
             pou: None,
             configuration: false,
             partial: false,
+            flatten: false,
+            driver: false,
+            period: None,
             progress: None,
         }
     }
@@ -94,7 +101,8 @@ impl Options {
         self
     }
 
-    /// Picks one POU of a project, with those it uses. For a drawing, it names the POU that is drawn.
+    /// Picks one POU of a project, with those it uses. For a drawing, it names the POU that is drawn. In Bloqqi it
+    /// names the diagram type to run, whose parameters then serve as inputs and outputs.
     #[must_use]
     pub fn pou(self, name: &str) -> Self {
         Self { pou: Some(name.into()), ..self }
@@ -111,6 +119,36 @@ impl Options {
     #[must_use]
     pub fn partial(self, partial: bool) -> Self {
         Self { partial, ..self }
+    }
+
+    /// Whether to write Bloqqi with its inheritance, interceptions and inline blocks worked out.
+    #[must_use]
+    pub fn flatten(self, flatten: bool) -> Self {
+        Self { flatten, ..self }
+    }
+
+    /// Whether C gets a `main` that runs the program on CSV from standard input.
+    #[must_use]
+    pub fn driver(self, driver: bool) -> Self {
+        Self { driver, ..self }
+    }
+
+    /// How often the program is to run. Timers that become Bloqqi count such periods, and an FMU samples at it.
+    #[must_use]
+    pub fn period(self, period: Duration) -> Self {
+        Self { period: Some(period), ..self }
+    }
+
+    pub(crate) fn iec_libraries(&self) -> impl Iterator<Item = &crate::iec::Library> {
+        self.declarations
+            .iter()
+            .filter_map(|own| if let Declared::Iec(library) = &own.0 { Some(&**library) } else { None })
+    }
+
+    pub(crate) fn bloqqi_libraries(&self) -> impl Iterator<Item = &crate::bloqqi::File> {
+        self.declarations
+            .iter()
+            .filter_map(|own| if let Declared::Bloqqi(file) = &own.0 { Some(&**file) } else { None })
     }
 
     /// Calls a function each time that a page has been read, perhaps from another thread.

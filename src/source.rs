@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::bloqqi;
 use crate::diagnostic::Error;
 use crate::drawing::Drawing;
 use crate::iec::Library;
@@ -15,11 +16,20 @@ pub struct Source<'a>(pub(crate) Content<'a>);
 pub(crate) enum Content<'a> {
     Drawing(Cow<'a, Drawing>),
     Project(Arc<Library>),
+    Bloqqi(Arc<bloqqi::File>),
 }
 
 impl Source<'_> {
-    /// Reads a [`Drawing`], PLCopen XML, or IEC 61131-3 text in ST or IL. The bytes themselves tell which.
+    /// Reads a [`Drawing`], PLCopen XML, IEC 61131-3 text in ST or IL, or Bloqqi. The bytes themselves tell which.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
+        Self::read_file("", bytes)
+    }
+
+    /// Does the same, but takes a file whose name ends in `.dia` for Bloqqi however it starts.
+    pub fn read_file(name: &str, bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
+        if is_bloqqi(name, bytes.as_ref()) {
+            return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(bytes.as_ref())?))));
+        }
         Ok(Source(match Library::read(bytes.as_ref()) {
             Some(library) => Content::Project(Arc::new(library?)),
             None => Content::Drawing(Cow::Owned(Drawing::read(bytes)?)),
@@ -49,6 +59,37 @@ impl<'a> From<&'a Source<'_>> for Source<'a> {
         Source(match &source.0 {
             Content::Drawing(drawing) => Content::Drawing(Cow::Borrowed(drawing)),
             Content::Project(library) => Content::Project(library.clone()),
+            Content::Bloqqi(file) => Content::Bloqqi(file.clone()),
+        })
+    }
+}
+
+fn is_bloqqi(name: &str, bytes: &[u8]) -> bool {
+    name.to_ascii_lowercase().ends_with(".dia") || bloqqi::is_bloqqi(&crate::encoding::head(bytes))
+}
+
+/// What a drawing does not show: types of variables, initial values, addresses, data types, POUs and diagram types.
+#[derive(Clone, Debug)]
+pub struct Declarations(pub(crate) Declared);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Declared {
+    Iec(Arc<Library>),
+    Bloqqi(Arc<bloqqi::File>),
+}
+
+impl Declarations {
+    /// Reads PLCopen XML, IEC 61131-3 text, a tag table in CSV or xlsx, or Bloqqi. Diagnostics call the file `name`.
+    pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
+        let read = if is_bloqqi(name, bytes.as_ref()) {
+            bloqqi::read(bytes.as_ref())
+                .map(|file| Declared::Bloqqi(Arc::new(bloqqi::File { name: Some(name.into()), ..file })))
+        } else {
+            Library::declarations(name, bytes.as_ref()).map(|library| Declared::Iec(Arc::new(library)))
+        };
+        read.map(Self).map_err(|mut error| {
+            error.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.file = Some(name.into()));
+            error
         })
     }
 }

@@ -21,21 +21,17 @@ pub enum Command {
     /// Write the program that a drawing or a project shows
     #[command(after_help = "Example: diagrammar translate motor.svg -o motor.il")]
     Translate {
-        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, or folders; - is standard input
+        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
-        /// il, st, scl, plcopen, json or text [default: by the extension of -o, else the input's own]
+        /// il, st, scl, plcopen, json, bloqqi, c, fmu or text [default: by the extension of -o, else the input's own]
         #[arg(long, value_name = "FORMAT")]
         to: Option<String>,
         /// Write here instead of to standard output; a folder, if there are several drawings
         #[arg(short, long, value_name = "PATH")]
         output: Option<PathBuf>,
-        /// Add the configuration and the task that make a complete OpenPLC program
-        #[arg(long)]
-        configuration: bool,
-        /// Write the rungs that were understood even if others were not, and mark the gaps; the exit status is still 1
-        #[arg(long)]
-        partial: bool,
+        #[command(flatten)]
+        writing: Writing,
         /// Also write the drawing with what was understood in green and each fault circled
         #[arg(long, value_name = "OUT.svg")]
         annotate: Option<PathBuf>,
@@ -45,7 +41,7 @@ pub enum Command {
     /// Report the faults of a drawing or a project
     #[command(after_help = "Example: diagrammar check motor.svg --annotate faults.svg")]
     Check {
-        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, or folders; - is standard input
+        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
         /// json prints one object a line on standard output
@@ -76,7 +72,7 @@ pub enum Command {
     /// Run a program on a table of inputs, and print what it writes as CSV
     #[command(after_help = "Example: diagrammar run motor.svg --inputs buttons.csv --plot chart.svg")]
     Run {
-        /// A drawing, PLCopen XML, or IEC text; - is standard input
+        /// A drawing, PLCopen XML, IEC text or Bloqqi; - is standard input
         file: PathBuf,
         /// CSV or xlsx: a column for each variable, and a row for each scan
         #[arg(long, value_name = "IN.csv")]
@@ -87,6 +83,23 @@ pub enum Command {
         /// Also draw a timing chart
         #[arg(long, value_name = "OUT.svg")]
         plot: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// List what a Bloqqi diagram type offers, or write the block for a selection
+    #[command(after_help = "Example: diagrammar variants regulators.dia P --select integral,derivative --name pid")]
+    Variants {
+        /// Bloqqi, as text or drawn; - is standard input
+        file: PathBuf,
+        /// A diagram type
+        #[arg(value_name = "TYPE")]
+        diagram_type: String,
+        /// Choices such as `integral`, `filter=Median`, or `slave.filter` for one within a chosen block
+        #[arg(long, value_name = "LIST", value_delimiter = ',')]
+        select: Vec<String>,
+        /// The name of the block that is written
+        #[arg(long, default_value = "block", requires = "select")]
+        name: String,
         #[command(flatten)]
         reading: Reading,
     },
@@ -112,17 +125,36 @@ pub enum GrammarCommand {
 }
 
 #[derive(Args)]
+pub struct Writing {
+    /// Add the configuration and the task that make a complete OpenPLC program
+    #[arg(long)]
+    pub configuration: bool,
+    /// Write the rungs that were understood even if others were not, and mark the gaps; the exit status is still 1
+    #[arg(long)]
+    pub partial: bool,
+    /// Write Bloqqi with its inheritance, interceptions and inline blocks worked out
+    #[arg(long)]
+    pub flatten: bool,
+    /// Give the C a `main` that runs the program on CSV from standard input
+    #[arg(long)]
+    pub driver: bool,
+    /// How often the program runs, for timers in Bloqqi and for an FMU [default: 100ms; 1s for an FMU of Bloqqi]
+    #[arg(long, value_parser = period)]
+    pub period: Option<Duration>,
+}
+
+#[derive(Args)]
 pub struct Reading {
     /// A built-in language or a grammar file [default: the built-in one that explains the most ink]
     #[arg(long, value_name = "NAME|PATH")]
     pub grammar: Option<PathBuf>,
-    /// Declarations: PLCopen XML, IEC text, or a tag table in CSV or xlsx; may be given several times
+    /// Declarations: PLCopen XML, IEC text, a tag table in CSV or xlsx, or a Bloqqi library; may be given several times
     #[arg(long, value_name = "FILE")]
     pub with: Vec<PathBuf>,
     /// A drawing of your own symbols, each with its meaning beside it; may be given several times
     #[arg(long, value_name = "SHEET")]
     pub symbols: Vec<PathBuf>,
-    /// One POU of a project, with those it uses; for a drawing, the POU that is drawn
+    /// One POU of a project, with those it uses; for a drawing, the POU that is drawn; in Bloqqi, the type to run
     #[arg(long, value_name = "NAME")]
     pub pou: Option<String>,
     /// What wires that cross mean, where the drawing does not show it

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use diagrammar::{Diagnostic, Options, Report};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::arguments::{Reading, ReportFormat};
+use crate::arguments::{Reading, ReportFormat, Writing};
 use crate::{Failure, files, grammars, no_drawing, read, report};
 
 /// The files of a folder that are taken for drawings or projects.
-const EXTENSIONS: [&str; 5] = ["svg", "pdf", "dxf", "txt", "xml"];
+const EXTENSIONS: [&str; 6] = ["svg", "pdf", "dxf", "txt", "xml", "dia"];
+/// The formats whose files end otherwise than in their names.
+const ENDINGS: [(&str, &str); 3] = [("text", "txt"), ("plcopen", "xml"), ("bloqqi", "dia")];
 
 pub struct Job<'a> {
     pub inputs: &'a [PathBuf],
@@ -20,7 +22,7 @@ pub struct Job<'a> {
 /// What came of one file.
 #[derive(Default)]
 struct Outcome {
-    text: Option<String>,
+    text: Option<Vec<u8>>,
     format: String,
     is_sound: bool,
 }
@@ -34,13 +36,7 @@ impl Job<'_> {
         verdict(&outcomes)
     }
 
-    pub fn translate(
-        &self,
-        to: Option<String>,
-        output: Option<&Path>,
-        configuration: bool,
-        partial: bool,
-    ) -> Result<(), Failure> {
+    pub fn translate(&self, to: Option<String>, output: Option<&Path>, writing: &Writing) -> Result<(), Failure> {
         let (mut options, grammars) = grammars::options(self.reading, ReportFormat::Human)?;
         let files = self.files()?;
         let inputs: Vec<&PathBuf> =
@@ -57,24 +53,35 @@ impl Job<'_> {
                     formats.join(", ")
                 )));
             }
+            if format == "fmu"
+                && folder.is_none()
+                && (is_batch || output.is_none() && std::io::IsTerminal::is_terminal(&std::io::stdout()))
+            {
+                return Err(Failure::Usage("an FMU is a zip file; say with -o where it goes".into()));
+            }
             options = options.format(&format);
         }
         files::protect(&inputs, output.filter(|_| folder.is_none()))?;
-        let options = options.configuration(configuration).partial(partial);
+        let options = options
+            .configuration(writing.configuration)
+            .partial(writing.partial)
+            .flatten(writing.flatten)
+            .driver(writing.driver);
+        let options = writing.period.into_iter().fold(options, Options::period);
         let outcomes = files
             .iter()
             .map(|(file, _)| self.examine(file, &options, ReportFormat::Human))
             .collect::<Result<Vec<_>, _>>()?;
         let Some(folder) = folder else {
-            let texts: Option<Vec<&str>> = outcomes.iter().map(|outcome| outcome.text.as_deref()).collect();
-            texts.map_or(Ok(()), |texts| files::write(output, &texts.join("\n")))?;
+            let texts: Option<Vec<&[u8]>> = outcomes.iter().map(|outcome| outcome.text.as_deref()).collect();
+            texts.map_or(Ok(()), |texts| files::write(output, &texts.join(&b'\n')))?;
             return verdict(&outcomes);
         };
-        let mut targets: Vec<(PathBuf, &String)> = Vec::new();
+        let mut targets: Vec<(PathBuf, &Vec<u8>)> = Vec::new();
         for ((_, name), outcome) in files.iter().zip(&outcomes) {
             let Some(text) = &outcome.text else { continue };
-            let target =
-                folder.join(name.with_extension(outcome.format.replace("text", "txt").replace("plcopen", "xml")));
+            let ending = ENDINGS.iter().find(|own| own.0 == outcome.format).map_or(&*outcome.format, |own| own.1);
+            let target = folder.join(name.with_extension(ending));
             files::protect(&inputs, Some(&target))?;
             if targets.iter().any(|known| known.0 == target) {
                 return Err(Failure::Usage(format!("two drawings would both be written to {}", target.display())));
@@ -93,10 +100,11 @@ impl Job<'_> {
 
     /// An extension that names a language asks for it, even if no grammar here can give it.
     fn format_of(&self, output: &Path, formats: &[&str]) -> Option<String> {
-        let extension = output.extension()?.to_string_lossy().to_lowercase().replace("xml", "plcopen");
+        let extension = output.extension()?.to_string_lossy().to_lowercase();
+        let extension = ENDINGS[1..].iter().find(|own| own.1 == extension).map_or(extension, |own| own.0.into());
         let is_language = formats
             .iter()
-            .chain(&["il", "st", "scl", "plcopen", "json", "c", "dia", "fmu"])
+            .chain(&["il", "st", "scl", "plcopen", "json", "c", "bloqqi", "fmu"])
             .any(|known| *known == extension);
         let takes_any_name = self.reading.grammar.is_some() && formats == ["text"];
         (is_language && !takes_any_name).then_some(extension)
@@ -152,8 +160,12 @@ impl Job<'_> {
             let drawing = source.drawing().ok_or_else(|| no_drawing("--annotate", input))?;
             files::write(self.annotate, &diagrammar::annotate(drawing, &checked))?;
         }
-        let Report { text, format, diagnostics, .. } = checked;
-        Ok(Outcome { text, format, is_sound: !diagnostics.iter().any(Diagnostic::is_error) })
+        let Report { text, binary, format, diagnostics, .. } = checked;
+        Ok(Outcome {
+            text: binary.or(text.map(Vec::from)),
+            format,
+            is_sound: !diagnostics.iter().any(Diagnostic::is_error),
+        })
     }
 }
 

@@ -17,10 +17,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 }
 
 /// Writes to standard output, or replaces the file in one step.
-pub fn write(path: Option<&Path>, text: &str) -> Result<(), Failure> {
+pub fn write(path: Option<&Path>, content: &(impl AsRef<[u8]> + ?Sized)) -> Result<(), Failure> {
+    let bytes = content.as_ref();
     let Some(path) = path.filter(|path| !is_standard(path)) else {
         let mut stdout = io::stdout().lock();
-        return match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        return match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
             // A reader such as `head` has seen all it wanted.
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Failure::Usage(format!("cannot write the output: {error}")))
@@ -28,19 +29,19 @@ pub fn write(path: Option<&Path>, text: &str) -> Result<(), Failure> {
             _ => Ok(()),
         };
     };
-    replace(path, text).map_err(|error| Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
+    replace(path, bytes).map_err(|error| Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return fs::write(path, text);
+        return fs::write(path, bytes);
     }
     let path = path.canonicalize().unwrap_or(path.into());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
-    file.write_all(text.as_bytes())?;
+    file.write_all(bytes)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }

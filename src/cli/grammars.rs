@@ -12,7 +12,7 @@ pub fn run(command: GrammarCommand) -> Result<(), Failure> {
         GrammarCommand::List => {
             let row = |grammar: Grammar| {
                 format!(
-                    "{:14}{:24}{}\n",
+                    "{:14}{:38}{}\n",
                     grammar.name(),
                     grammar.formats().collect::<Vec<_>>().join(","),
                     grammar.description()

@@ -26,13 +26,15 @@ pub enum Failure {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Translate { files, to, output, configuration, partial, annotate, reading } => {
+        Command::Translate { files, to, output, writing, annotate, reading } => {
             Job { inputs: &files, reading: &reading, annotate: annotate.as_deref() }.translate(
                 to,
                 output.as_deref(),
-                configuration,
-                partial,
+                &writing,
             )
+        }
+        Command::Variants { file, diagram_type, select, name, reading } => {
+            variants(&file, &diagram_type, &select, &name, &reading)
         }
         Command::Run { file, inputs, period, plot, reading } => run(&file, &inputs, period, plot.as_deref(), &reading),
         Command::Check { files, format, annotate, reading } => {
@@ -84,9 +86,35 @@ fn run(input: &Path, table: &Path, period: Duration, plot: Option<&Path>, readin
     files::write(None, &trace.csv())
 }
 
+fn variants(input: &Path, ty: &str, selection: &[String], name: &str, reading: &Reading) -> Result<(), Failure> {
+    let options = grammars::options(reading, ReportFormat::Human)?.0;
+    let checked = diagrammar::check(&read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?, &options);
+    report::print(input, &checked.diagnostics, ReportFormat::Human, false)?;
+    let (program, fail) =
+        (checked.program.ok_or(Failure::Faults)?, |error| grammars::faulty(input, &error, ReportFormat::Human));
+    if !selection.is_empty() {
+        let selection: Vec<&str> = selection.iter().map(|entry| entry.trim()).collect();
+        return files::write(None, &program.specialise(ty, name, &selection).map_err(fail)?);
+    }
+    let choices = program.choices(ty).map_err(fail)?;
+    let width = choices.iter().map(|choice| choice.name.len()).max().unwrap_or(0);
+    let row = |choice: &diagrammar::Choice| {
+        let excludes = if choice.excludes.is_empty() {
+            String::new()
+        } else {
+            format!("  (not with {})", choice.excludes.join(", "))
+        };
+        format!("{:width$}  {:11}  {}{excludes}\n", choice.name, choice.kind.to_string(), choice.types.join(" | "))
+    };
+    if choices.is_empty() {
+        report::to_stderr(&format!("`{ty}` has no features and no recommendations\n"));
+    }
+    files::write(None, &choices.iter().map(row).collect::<String>())
+}
+
 /// `None` if the file cannot be read, which has then been reported.
 fn read(input: &Path, reading: &Reading, format: ReportFormat) -> Result<Option<Source<'static>>, Failure> {
-    let source = match Source::read(files::read(input)?) {
+    let source = match Source::read_file(&input.to_string_lossy(), files::read(input)?) {
         Ok(source) => source,
         Err(error) => return report::print(input, &error.diagnostics, format, false).map(|()| None),
     };

@@ -5,12 +5,13 @@ macro_rules! grammar_files {
 }
 
 /// The languages, then the parts that they import.
-pub(super) const FILES: [(&str, &str); 25] = grammar_files![
+pub(super) const FILES: [(&str, &str); 27] = grammar_files![
     "ladder",
     "fbd",
     "gates",
     "ladder-basic",
     "flowchart",
+    "bloqqi",
     "siemens",
     "rockwell",
     "codesys",
@@ -19,6 +20,7 @@ pub(super) const FILES: [(&str, &str); 25] = grammar_files![
     "ldmicro",
     "relay",
     "parts/instructions",
+    "parts/bloqqi-signs",
     "parts/pages",
     "parts/strokes",
     "parts/wires",
@@ -33,7 +35,7 @@ pub(super) const FILES: [(&str, &str); 25] = grammar_files![
     "parts/ladder-model",
 ];
 
-pub(super) const LANGUAGES: [&str; 12] = [
+pub(super) const LANGUAGES: [&str; 13] = [
     "ladder",
     "siemens",
     "rockwell",
@@ -44,13 +46,26 @@ pub(super) const LANGUAGES: [&str; 12] = [
     "relay",
     "fbd",
     "gates",
+    "bloqqi",
     "ladder-basic",
     "flowchart",
 ];
 
 /// The languages that are tried when none is named.
-pub(crate) const DETECTED: [&str; 11] =
-    ["ladder", "siemens", "rockwell", "codesys", "omron", "delta", "ldmicro", "relay", "fbd", "gates", "flowchart"];
+pub(crate) const DETECTED: [&str; 12] = [
+    "ladder",
+    "siemens",
+    "rockwell",
+    "codesys",
+    "omron",
+    "delta",
+    "ldmicro",
+    "relay",
+    "fbd",
+    "gates",
+    "bloqqi",
+    "flowchart",
+];
 
 pub(super) fn source(name: &str) -> Option<&'static str> {
     FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)

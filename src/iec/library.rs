@@ -1,7 +1,5 @@
 //! What a project file or a tag table holds, before any of it is checked.
 
-use std::sync::Arc;
-
 use super::model::{Name, Pou, Task, Variable};
 use super::plcopen::{self, Sheet};
 use super::text::{self, Code};
@@ -47,6 +45,12 @@ impl Library {
         })
     }
 
+    /// Reads a tag table too. `name` is that of the file, which is not the input.
+    pub fn declarations(name: &str, bytes: &[u8]) -> Result<Library, Error> {
+        let library = Library::read(bytes).unwrap_or_else(|| Ok(tags::read(&Table::read(bytes)?)?))?;
+        Ok(Library { file: Some(name.into()), ..library })
+    }
+
     pub(super) fn sfc(pou: &Name, place: Place) -> Diagnostic {
         Diagnostic::error("unsupported", format!("`{pou}` is written in SFC, which is not supported"))
             .at(place)
@@ -61,25 +65,6 @@ impl Library {
                 .at(place)
                 .hint("rename one")),
             None => Ok(()),
-        }
-    }
-}
-
-/// What a drawing does not show: types of variables, initial values, addresses, data types and POUs.
-#[derive(Clone, Debug)]
-pub struct Declarations(pub(super) Arc<Library>);
-
-impl Declarations {
-    /// Reads PLCopen XML, IEC 61131-3 text, or a tag table in CSV or xlsx. Diagnostics call the file `name`.
-    pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
-        let bytes = bytes.as_ref();
-        let read = Library::read(bytes).unwrap_or_else(|| Ok(tags::read(&Table::read(bytes)?)?));
-        match read {
-            Ok(library) => Ok(Self(Arc::new(Library { file: Some(name.into()), ..library }))),
-            Err(mut error) => {
-                error.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.file = Some(name.into()));
-                Err(error)
-            }
         }
     }
 }

@@ -32,8 +32,7 @@ pub(crate) fn from_terms<'a>(
         super::text::library(&text).map_err(doubt).ok()
     });
     circuit.leave_gaps(gaps);
-    let libraries: Vec<&Library> =
-        options.declarations.iter().map(|declarations| &*declarations.0).chain(&header).collect();
+    let libraries: Vec<&Library> = options.iec_libraries().chain(&header).collect();
     let mut linker = Linker::new(&libraries, options, diagnostics);
     let programs: Vec<&Pou> = libraries
         .iter()
@@ -77,8 +76,7 @@ pub(crate) fn from_terms<'a>(
 
 /// The program of a project file. It is whole only if no error was added.
 pub(crate) fn from_library(library: &Library, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    let libraries: Vec<&Library> =
-        [library].into_iter().chain(options.declarations.iter().map(|declarations| &*declarations.0)).collect();
+    let libraries: Vec<&Library> = [library].into_iter().chain(options.iec_libraries()).collect();
     let mut linker = Linker::new(&libraries, options, diagnostics);
     let pous = || library.units.iter().map(|unit| &unit.0);
     let chosen: Vec<&Pou> = pous().filter(|pou| options.pou.as_ref().is_none_or(|name| pou.name.is(name))).collect();

@@ -1,6 +1,7 @@
 //! IEC 61131-3 programs: their model, the ways into it, the ways out of it, and a simulator.
 
 mod check;
+pub(crate) mod dataflow;
 mod diagram;
 mod identifiers;
 mod library;
@@ -15,12 +16,12 @@ mod tags;
 mod text;
 mod write;
 
-pub use library::Declarations;
 pub(crate) use library::Library;
 pub(crate) use link::{from_library, from_terms};
+pub(crate) use model::Name;
 pub(crate) use partial::around_faults;
 pub(crate) use program::FORMATS;
-pub use program::Program;
-pub use run::{Simulation, Trace};
+pub(crate) use program::Program;
+pub(crate) use run::{Cell, Plc, period};
 
 type Checked<T> = Result<T, crate::diagnostic::Diagnostic>;

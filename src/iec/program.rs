@@ -12,9 +12,8 @@ pub(crate) const FORMATS: [&str; 5] = ["il", "st", "scl", "plcopen", "json"];
 /// The interval of a task that is added, in nanoseconds.
 const INTERVAL: i128 = 20_000_000;
 
-/// An IEC 61131-3 program that has passed all checks. A [`Simulation`](crate::Simulation) runs it.
 #[derive(Clone, Debug)]
-pub struct Program {
+pub(crate) struct Program {
     pub(super) project: Project,
     /// Whether the input was a whole project with a configuration.
     pub(super) has_configuration: bool,

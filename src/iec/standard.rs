@@ -26,6 +26,16 @@ pub(super) fn block(name: &str) -> Option<&'static Pou> {
     BLOCKS.iter().find(|block| block.name.is(name))
 }
 
+/// With the types of its expressions, as it is run.
+pub(super) fn checked_block(name: &str) -> Option<&'static Pou> {
+    static CHECKED: LazyLock<Vec<Pou>> = LazyLock::new(|| {
+        let mut blocks = BLOCKS.clone();
+        blocks.iter_mut().for_each(|block| super::check::check(block, &Default::default(), &mut Vec::new()));
+        blocks
+    });
+    CHECKED.iter().find(|block| block.name.is(name))
+}
+
 /// The standard name of a pin that CODESYS spells out.
 pub(super) fn pin(name: &Name) -> Name {
     let long = [("RESET", "R"), ("RESET1", "R1"), ("SET", "S"), ("SET1", "S1"), ("LOAD", "LD")];

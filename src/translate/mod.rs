@@ -8,29 +8,36 @@ use crate::drawing::Drawing;
 use crate::grammar::Grammar;
 use crate::grammar::compiled::Output;
 use crate::hypergraph::Value;
-use crate::iec::{self, Program};
 use crate::options::Options;
+use crate::program::{Language, Program, iec_formats};
 use crate::source::{Content, Source};
 use crate::stage::NO_DIAGRAM;
+use crate::{bloqqi, iec};
 
 /// Each back end with the formats that it writes.
-const BACK_ENDS: [(&str, &[&str]); 1] = [("iec", &iec::FORMATS)];
+fn back_ends() -> [(&'static str, Vec<&'static str>); 2] {
+    [("iec", iec_formats()), ("bloqqi", bloqqi::FORMATS.into())]
+}
 
 /// The program that an input shows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Translation {
-    /// The program.
+    /// The program. Of an FMU, its model description.
     pub text: String,
+    /// The file, if the format is no text: an FMU.
+    pub binary: Option<Vec<u8>>,
     /// What deserves a look.
     pub warnings: Vec<Diagnostic>,
 }
 
 /// Translates a [`Drawing`] or another [`Source`]. If it has any fault, the result is all its diagnostics and no program.
 pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result<Translation, Error> {
-    let Report { text, diagnostics, .. } = check(source, options);
+    let Report { text, binary, diagnostics, .. } = check(source, options);
     match text {
-        Some(text) if !diagnostics.iter().any(Diagnostic::is_error) => Ok(Translation { text, warnings: diagnostics }),
+        Some(text) if !diagnostics.iter().any(Diagnostic::is_error) => {
+            Ok(Translation { text, binary, warnings: diagnostics })
+        }
         _ => Err(Error { diagnostics }),
     }
 }
@@ -41,6 +48,8 @@ pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result
 pub struct Report {
     /// The program as text, unless there are errors. With [`Options::partial`], what was understood in spite of them.
     pub text: Option<String>,
+    /// The file, if the format is no text: an FMU.
+    pub binary: Option<Vec<u8>>,
     /// The format of the text, such as `il`.
     pub format: String,
     /// The program, unless there are errors or the grammar writes its own text.
@@ -56,12 +65,15 @@ impl Report {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    fn write(&mut self, program: Program, options: &Options) -> Result<(), Diagnostic> {
+    fn write(&mut self, program: Program, options: &Options) {
         if !self.has_errors() {
-            self.text = Some(program.write(&self.format, options, &mut self.diagnostics)?);
-            self.program = Some(program);
+            match program.write(&self.format, options, &mut self.diagnostics) {
+                Ok(written) => {
+                    (self.text, self.binary, self.program) = (Some(written.text), written.binary, Some(program))
+                }
+                Err(error) => self.diagnostics.extend(error.diagnostics),
+            }
         }
-        Ok(())
     }
 
     fn finished(mut self, outcome: Result<(), Diagnostic>) -> Self {
@@ -73,20 +85,29 @@ impl Report {
 
 /// Does what [`translate`] does, and keeps the working.
 pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
-    match &source.into().0 {
-        Content::Drawing(drawing) => check_drawing(drawing, options),
-        Content::Project(library) => {
-            let format = options.format.as_deref().filter(|format| *format != "text").unwrap_or("st");
-            let mut report = Report { format: format.into(), ..Default::default() };
-            let program = iec::from_library(library, options, &mut report.diagnostics);
-            let outcome = if iec::FORMATS.contains(&format) {
-                report.write(program, options)
-            } else {
-                Err(no_format("an IEC program", format, iec::FORMATS.into_iter()))
-            };
-            report.finished(outcome)
-        }
+    let mut diagnostics = Vec::new();
+    let (program, what, default, formats) = match &source.into().0 {
+        Content::Drawing(drawing) => return check_drawing(drawing, options),
+        Content::Project(library) => (
+            Language::Iec(iec::from_library(library, options, &mut diagnostics)),
+            "an IEC program",
+            "st",
+            iec_formats(),
+        ),
+        Content::Bloqqi(file) => (
+            Language::Bloqqi(bloqqi::Program::new((**file).clone(), options, &mut diagnostics)),
+            "Bloqqi",
+            "bloqqi",
+            bloqqi::FORMATS.into(),
+        ),
+    };
+    let format = options.format.as_deref().filter(|format| *format != "text").unwrap_or(default);
+    let mut report = Report { format: format.into(), diagnostics, ..Default::default() };
+    if !formats.contains(&format) {
+        return report.finished(Err(no_format(what, format, formats.into_iter())));
     }
+    report.write(Program(program), options);
+    report.finished(Ok(()))
 }
 
 fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str>) -> Diagnostic {
@@ -121,6 +142,15 @@ fn emit(drawing: &Drawing, evaluations: &[Evaluation], report: &mut Report) -> R
             None => return Err(no_format(&format!("a `{}` drawing", grammar.name()), wanted, grammar.formats())),
         };
         check_output(grammar, output)?;
+        if let Some((other, _, _)) =
+            last.filter(|last: &(&Grammar, &Output, &Options)| last.1.back_end != output.back_end)
+        {
+            let error = Diagnostic::error(
+                "ambiguous-language",
+                format!("some pages are `{}`, and others `{}`", other.name(), grammar.name()),
+            );
+            return Err(error.hint("translate them apart, with --pages"));
+        }
         report.format = output.format.clone();
         terms.extend(evaluation.value_of_sound_pieces(&output.attribute));
         last = Some((grammar, output, options));
@@ -131,6 +161,15 @@ fn emit(drawing: &Drawing, evaluations: &[Evaluation], report: &mut Report) -> R
         return Ok(());
     }
     let (mut found, known) = (Vec::new(), report.diagnostics.clone());
+    if output.back_end.as_deref() == Some("bloqqi") {
+        // Without its faulty parts, the rest of a diagram type would seem faulty too.
+        if !had_errors {
+            let program = bloqqi::from_terms(&terms, options, &mut report.diagnostics)
+                .map_err(|term| malformed(grammar, output, term))?;
+            report.write(Program(Language::Bloqqi(program)), options);
+        }
+        return Ok(());
+    }
     let program = match iec::from_terms(&terms, &[], options, &mut found) {
         Ok(program) => program,
         Err(_) if had_errors => return Ok(()),
@@ -144,13 +183,14 @@ fn emit(drawing: &Drawing, evaluations: &[Evaluation], report: &mut Report) -> R
         return Err(Diagnostic::error(NO_DIAGRAM, "nothing in the drawing writes a variable")
             .hint("wire an output, a coil or a block"));
     }
-    if options.partial && report.has_errors() {
+    if options.partial && report.has_errors() && iec::FORMATS.contains(&report.format.as_str()) {
         let (program, faults) = iec::around_faults(&terms, known, options, |place| drawing.locate(place));
         report.diagnostics.extend(faults);
         report.text = program.map(|program| program.write(&report.format, options, &mut Vec::new())).transpose()?;
         return Ok(());
     }
-    report.write(program, options)
+    report.write(Program(Language::Iec(program)), options);
+    Ok(())
 }
 
 fn malformed(grammar: &Grammar, output: &Output, term: &Value) -> Diagnostic {
@@ -158,13 +198,13 @@ fn malformed(grammar: &Grammar, output: &Output, term: &Value) -> Diagnostic {
     grammar.mistake(
         output.at,
         format!("the back end cannot use `{shown}`"),
-        "build the terms that the grammar `ladder` builds",
+        "build the terms that the built-in grammars build for it",
     )
 }
 
 fn check_output(grammar: &Grammar, output: &Output) -> Result<(), Diagnostic> {
     let Some(name) = &output.back_end else { return Ok(()) };
-    match BACK_ENDS.iter().find(|back_end| back_end.0 == name) {
+    match back_ends().into_iter().find(|back_end| back_end.0 == name) {
         Some((_, formats)) if formats.contains(&output.format.as_str()) => Ok(()),
         Some((_, formats)) => Err(grammar.mistake(
             output.at,
@@ -174,7 +214,7 @@ fn check_output(grammar: &Grammar, output: &Output) -> Result<(), Diagnostic> {
         None => Err(grammar.mistake(
             output.at,
             format!("there is no back end `{name}`"),
-            suggest(name, BACK_ENDS.map(|back_end| back_end.0)),
+            suggest(name, back_ends().map(|back_end| back_end.0)),
         )),
     }
 }

@@ -13,7 +13,7 @@ use diagrammar::{
     check_grammar,
 };
 
-use crate::support::{print, sketch};
+use crate::support::{compiled, print, sketch};
 
 pub struct Case<'a> {
     pub title: &'a str,
@@ -65,6 +65,8 @@ impl<'a> Case<'a> {
                 ("parser", "general") => options.parser(Parser::General),
                 ("to", format) => options.format(format),
                 ("pou", name) => options.pou(name),
+                ("flatten", _) => options.flatten(true),
+                ("period", time) => options.period(Simulation::period(time).expect("a period")),
                 ("partial", _) => options.partial(true),
                 ("configuration", _) => options.configuration(true),
                 (option, value) => options.set(option, value),
@@ -93,7 +95,14 @@ impl<'a> Case<'a> {
         };
         let Some(trace) = run(program)? else { return Ok(outcome) };
         // Whatever is written must mean the same when it is read again.
-        for format in ["il", "st", "plcopen"] {
+        let is_iec = check(&source, &options.clone().format("st")).text.is_some();
+        if report.format == "bloqqi" {
+            let c =
+                check(&source, &options.clone().format("c").driver(true)).text.expect("what runs can be written as C");
+            let printed = compiled::run(&c, inputs.as_deref().unwrap_or_default()).expect("the C runs");
+            assert!(has_columns(&printed, &trace), "`{}` runs differently as C:\n{printed}", self.title);
+        }
+        for format in if is_iec { &["il", "st", "plcopen"][..] } else { &[] } {
             let text = check(&source, &options.clone().format(format)).text.expect("every format can be written");
             let name = format!("{}/{}.{format}", emitted(), self.title.replace(|c: char| !c.is_alphanumeric(), "_"));
             fs::write(name, &text).expect("the folder is writable");
@@ -120,8 +129,11 @@ fn emitted() -> String {
 /// Whether the CSV has all the columns of another, whatever they are called.
 fn has_columns(whole: &str, part: &str) -> bool {
     let columns = |csv: &str| {
-        let rows: Vec<Vec<String>> =
-            csv.lines().skip(1).map(|row| row.split(',').map(String::from).collect()).collect();
+        let rows: Vec<Vec<String>> = csv
+            .lines()
+            .skip(1)
+            .map(|row| row.split(',').map(|cell| cell.trim_end_matches(".0").into()).collect())
+            .collect();
         (0..rows[0].len())
             .map(|column| rows.iter().map(|row| row[column].clone()).collect::<Vec<_>>())
             .collect::<Vec<_>>()
@@ -247,5 +259,8 @@ case_files!(
     typed,
     styles,
     taught,
-    partial
+    partial,
+    bloqqi,
+    bloqqi_drawn,
+    to_bloqqi
 );

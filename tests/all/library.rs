@@ -13,27 +13,27 @@ fn fixture(name: &str) -> Drawing {
 
 #[test]
 fn the_readme_shows_what_the_fixture_gives() {
-    let program = translate(&fixture("motor.svg"), &Options::default()).unwrap();
+    let program = translate(fixture("motor.svg"), &Options::default()).unwrap();
     let body = program.text.split_once("END_VAR\n\n").unwrap().1.strip_suffix("END_PROGRAM\n").unwrap();
     assert!(fs::read_to_string("README.md").unwrap().contains(body), "{body}");
 }
 
 #[test]
 fn the_tutorial_shows_what_the_nested_flowchart_gives() {
-    let program = translate(&fixture("collatz.svg"), &Options::default()).unwrap();
+    let program = translate(fixture("collatz.svg"), &Options::default()).unwrap();
     let tutorial = fs::read_to_string("docs/tutorial.md").unwrap();
     assert!(tutorial.contains(&program.text), "{}", program.text);
 
     let blocks = tutorial.split("```dg").skip(1).map(|block| block.split_once("```").unwrap().0);
     let small = Options::default().grammar(Grammar::parse(&blocks.collect::<String>()).unwrap());
     let words = |text: &str| text.split_whitespace().collect::<String>();
-    let body = translate(&fixture("collatz.svg"), &small).unwrap().text;
+    let body = translate(fixture("collatz.svg"), &small).unwrap().text;
     assert!(words(&program.text).contains(&format!("END_VAR{}END_PROGRAM", words(&body))), "{body}");
 }
 
 #[test]
 fn a_jump_into_a_loop_is_refused() {
-    let error = translate(&fixture("jump.svg"), &Options::default()).unwrap_err();
+    let error = translate(fixture("jump.svg"), &Options::default()).unwrap_err();
     assert_eq!(error.diagnostics.len(), 1, "{error}");
     assert!(error.diagnostics[0].message.contains("no if, while or repeat"), "{error}");
 }
@@ -41,7 +41,7 @@ fn a_jump_into_a_loop_is_refused() {
 #[test]
 fn encodings_and_line_ends_do_not_matter() {
     let svg = fs::read_to_string("fixtures/motor.svg").unwrap().replace("Start", "Größe");
-    let program = |bytes: Vec<u8>| translate(&Drawing::read(bytes).unwrap(), &Options::default()).unwrap().text;
+    let program = |bytes: Vec<u8>| translate(Drawing::read(bytes).unwrap(), &Options::default()).unwrap().text;
     let marked = format!("\u{feff}{}", svg.replace('\n', "\r\n"));
     let declared = format!("<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>{svg}");
     let expected = program(svg.into_bytes());

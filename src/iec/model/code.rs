@@ -3,7 +3,7 @@
 use super::{Elementary, Literal, Name};
 use crate::diagnostic::Place;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Or,
     Xor,

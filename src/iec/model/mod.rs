@@ -5,12 +5,12 @@ mod literal;
 mod name;
 mod types;
 
-pub(super) use code::{
-    Access, Argument, Block, Expr, Form, Kind, Operator, Statement, Step, Typing, visit, visit_blocks,
-};
+pub(crate) use code::Operator;
+pub(super) use code::{Access, Argument, Block, Expr, Form, Kind, Statement, Step, Typing, visit, visit_blocks};
 pub(super) use literal::Literal;
-pub(super) use name::Name;
-pub(super) use types::{Elementary, Initial, Type, TypeSet};
+pub(crate) use name::Name;
+pub(crate) use types::Elementary;
+pub(super) use types::{Initial, Type, TypeSet};
 
 use super::plcopen::Sheet;
 use crate::diagnostic::Place;

@@ -174,6 +174,12 @@ pub(crate) enum Type {
 impl Type {
     pub const BOOL: Type = Type::Elementary(Bool);
 
+    pub fn of(ty: Elementary) -> &'static Type {
+        static ALL: std::sync::LazyLock<Vec<Type>> =
+            std::sync::LazyLock::new(|| TypeSet::ELEMENTARY.iter().map(Type::Elementary).collect());
+        &ALL[ty as usize]
+    }
+
     pub fn named(name: &str) -> Type {
         Elementary::named(name).map_or_else(|| Type::Named(name.into()), Type::Elementary)
     }

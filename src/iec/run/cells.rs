@@ -11,6 +11,37 @@ const TRUTHS: [[&str; 9]; 2] = [
     ["true", "on", "yes", "wahr", "vrai", "verdadero", "waar", "sant", "истина"],
 ];
 
+/// What a cell holds, for code that knows no IEC types.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Cell {
+    Bool(bool),
+    Integer(i128),
+    Real(f64),
+    Text(std::sync::Arc<str>),
+}
+
+impl Cell {
+    /// `ty` names an elementary type.
+    pub fn read(text: &str, ty: &str, decimal_mark: char) -> Checked<Cell> {
+        Ok(match cell(text, Elementary::named(ty).unwrap_or(Elementary::String), decimal_mark)?.form {
+            Form::Literal(Literal::Bool(truth)) => Cell::Bool(truth),
+            Form::Literal(Literal::Integer(number, _) | Literal::Time(_, number)) => Cell::Integer(number),
+            Form::Literal(Literal::Real(number)) => Cell::Real(number),
+            Form::Literal(Literal::Text(text)) => Cell::Text(text),
+            _ => Cell::Text(text.into()),
+        })
+    }
+
+    /// In quotes where a spreadsheet would take it for a formula.
+    pub fn harmless(text: &str) -> String {
+        if text.starts_with(['=', '+', '-', '@', '\t', '\r', '\'']) {
+            Literal::Text(text.into()).spelt(None)
+        } else {
+            text.into()
+        }
+    }
+}
+
 /// The literal that a cell holds. A cell's text is a value, and never code.
 pub(in crate::iec) fn cell(text: &str, ty: Elementary, decimal_mark: char) -> Checked<Expr> {
     let error = |cause: &str, hint: &str| Diagnostic::error("bad-value", format!("`{text}` {cause}")).hint(hint);

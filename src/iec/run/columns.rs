@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 use super::machine::Machine;
 use crate::diagnostic::{Diagnostic, Place, suggest};
 use crate::iec::model::{Access, Expr, Form, Literal, Name, Section, Step, Type, Variable, visit};
-use crate::iec::write::spelt;
 use crate::iec::{Checked, standard, text};
 
 /// An array gets a column for each element, up to this many.
@@ -75,8 +74,8 @@ impl Machine {
         })
     }
 
-    /// What the program writes, each with its heading.
-    pub fn outputs_of_main(&self) -> Vec<(String, Expr)> {
+    /// What the program writes.
+    pub fn outputs_of_main(&self) -> Vec<Expr> {
         let mut written = FxHashSet::<Name>::default();
         for pou in &self.project.pous {
             let is_seen = |root: &&Name| {
@@ -91,7 +90,7 @@ impl Machine {
         for variable in self.variables().filter(|variable| !variable.generated && written.remove(&variable.name)) {
             self.leaves(Expr::variable(variable.name.clone()), &variable.ty, &mut columns);
         }
-        columns.into_iter().map(|column| (spelt(&column), column)).collect()
+        columns
     }
 
     fn leaves(&self, path: Expr, ty: &Type, columns: &mut Vec<Expr>) {

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 
 use super::value::{Record, Value};
 use crate::diagnostic::Diagnostic;
-use crate::iec::check::{Environment, check};
 use crate::iec::model::{Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks};
 use crate::iec::{Checked, standard};
 
@@ -42,18 +41,13 @@ impl<'a> Memory<'a> {
         if let Some(unit) = self.units.get(name) {
             return Ok(unit.clone());
         }
-        let standard = || {
-            let mut block = standard::block(name)?.clone();
-            check(&mut block, &Environment::default(), &mut Vec::new());
-            Some(block)
-        };
         let mut pou = self
             .project
             .pous
             .iter()
             .find(|pou| pou.name == *name)
+            .or_else(|| standard::checked_block(name))
             .cloned()
-            .or_else(standard)
             .ok_or_else(|| missing(name))?;
         let (mut fault, mut called) = (None, Vec::new());
         visit_blocks(&mut pou.body, &mut |block| {

@@ -6,75 +6,61 @@ mod convert;
 mod functions;
 mod machine;
 mod memory;
-mod trace;
 mod value;
 
 use std::time::Duration;
 
+pub(crate) use cells::Cell;
 pub(super) use cells::cell;
-pub use trace::Trace;
 
 use self::machine::Machine;
-use super::Program;
-use super::model::{Elementary, Expr, Literal};
-use crate::diagnostic::{Diagnostic, Error};
+use super::model::{Elementary, Expr, Literal, TypeSet};
+use super::{Checked, Program, write};
+use crate::simulation::{Controller, Probe, Reading, Style};
 
-/// One instance of a program, run scan by scan.
-///
-/// ```
-/// use std::time::Duration;
-/// use diagrammar::{Options, Simulation, Source, check};
-///
-/// let source = Source::read(std::fs::read("fixtures/motor.svg")?)?;
-/// let program = check(&source, &Options::default()).program.expect("the drawing is sound");
-/// let mut plc = Simulation::new(&program, Duration::from_millis(100))?;
-/// plc.set("Start", "TRUE")?;
-/// plc.scan()?;
-/// assert_eq!(plc.get("Motor")?, "true");
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub struct Simulation {
+/// A running program.
+pub(crate) struct Plc {
     machine: Machine,
-    period: i128,
+    probes: Vec<Expr>,
 }
 
-impl Simulation {
-    /// Starts the program's main POU with its initial values. The clock starts at zero, and gains `period` with each scan.
-    pub fn new(program: &Program, period: Duration) -> Result<Self, Error> {
-        Ok(Self { machine: Machine::new(&program.project, program.main()?)?, period: period.as_nanos() as i128 })
+/// Reads a period such as `100ms` or `T#1.5s`.
+pub(crate) fn period(text: &str) -> Option<Duration> {
+    let parsed = Literal::parse(text).filter(|_| text.contains('#')).or_else(|| Literal::parse(&format!("T#{text}")));
+    let Some((Literal::Time(Elementary::Time, nanoseconds @ 1..), _)) = parsed else { return None };
+    Some(Duration::from_nanos(nanoseconds as u64))
+}
+
+impl Plc {
+    pub fn new(program: &Program) -> Checked<Self> {
+        Ok(Self { machine: Machine::new(&program.project, program.main()?)?, probes: Vec::new() })
     }
 
-    /// Reads a period such as `100ms` or `T#1.5s`.
-    pub fn period(text: &str) -> Option<Duration> {
-        let parsed =
-            Literal::parse(text).filter(|_| text.contains('#')).or_else(|| Literal::parse(&format!("T#{text}")));
-        if let Some((Literal::Time(Elementary::Time, nanoseconds @ 1..), _)) = parsed {
-            Some(Duration::from_nanos(nanoseconds as u64))
-        } else {
-            None
-        }
+    fn probe(&mut self, value: Expr, known: Option<usize>) -> Probe {
+        let style = match value.ty() {
+            Some(Elementary::Bool) => Style::Binary,
+            Some(ty) if !ty.is_in(TypeSet::STRINGS) => Style::Number,
+            _ => Style::Text,
+        };
+        let probe = Probe { id: known.unwrap_or(self.probes.len()), heading: write::spelt(&value), style };
+        self.probes.extend(known.is_none().then_some(value));
+        probe
+    }
+}
+
+impl Controller for Plc {
+    fn find(&mut self, name: &str) -> Checked<Probe> {
+        let value = self.machine.find(name)?;
+        let known = self.probes.iter().position(|known| *known == value);
+        Ok(self.probe(value, known))
     }
 
-    /// Stores a value, written as in a CSV cell, in a variable such as `Start`, `Tank.Level` or `Speeds[2]`.
-    pub fn set(&mut self, variable: &str, value: &str) -> Result<(), Error> {
-        let target = self.machine.find(variable)?;
-        Ok(self.store(&target, value, '.')?)
+    fn outputs(&mut self) -> Vec<Probe> {
+        self.machine.outputs_of_main().into_iter().map(|output| self.probe(output, None)).collect()
     }
 
-    /// The value of a variable, written as in a CSV cell.
-    pub fn get(&mut self, variable: &str) -> Result<String, Error> {
-        let source = self.machine.find(variable)?;
-        Ok(self.shown(&source)?)
-    }
-
-    /// Runs one scan. A division by zero, an index out of range and a loop that does not end are errors.
-    pub fn scan(&mut self) -> Result<(), Error> {
-        self.machine.scan()?;
-        self.machine.now += self.period;
-        Ok(())
-    }
-
-    fn store(&mut self, target: &Expr, text: &str, decimal_mark: char) -> Result<(), Diagnostic> {
+    fn store(&mut self, probe: usize, text: &str, decimal_mark: char) -> Checked<()> {
+        let target = &self.probes[probe];
         let value = match target.ty() {
             Some(ty) => cell(text, ty, decimal_mark)?,
             None => self.machine.member(text)?,
@@ -82,15 +68,15 @@ impl Simulation {
         self.machine.outside(|machine, frame| machine.assign(target, &value, frame))
     }
 
-    fn shown(&mut self, source: &Expr) -> Result<String, Diagnostic> {
-        self.machine
-            .outside(|machine, frame| machine.evaluate(source, frame))
-            .map(|value| cells::shown(&value, source.ty()))
+    fn read(&mut self, probe: usize) -> Checked<Reading> {
+        let source = &self.probes[probe];
+        let value = self.machine.outside(|machine, frame| machine.evaluate(source, frame))?;
+        Ok(Reading { text: cells::shown(&value, source.ty()), level: value.real() })
     }
-}
 
-impl std::fmt::Debug for Simulation {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Simulation").finish_non_exhaustive()
+    fn scan(&mut self, period: Duration) -> Checked<()> {
+        self.machine.scan()?;
+        self.machine.now += period.as_nanos() as i128;
+        Ok(())
     }
 }

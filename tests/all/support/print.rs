@@ -82,9 +82,7 @@ pub fn outlined(svg: &str) -> String {
         for glyph in text[3].chars().map(|character| font.charmap().map(character).unwrap()) {
             let mut pen = SvgPen::new();
             font.outline_glyphs().get(glyph).unwrap().draw(size, &mut pen).unwrap();
-            path.extend(
-                Affine::translate((width, 0.0)) * Affine::FLIP_Y * BezPath::from_svg(&pen.to_string()).unwrap(),
-            );
+            path.extend(Affine::translate((width, 0.0)) * Affine::FLIP_Y * BezPath::from_svg(pen.as_ref()).unwrap());
             width += f64::from(font.glyph_metrics(size, LocationRef::default()).advance_width(glyph).unwrap());
         }
         let [x, y] = [1, 2].map(|group| text[group].parse::<f64>().unwrap());

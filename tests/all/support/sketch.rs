@@ -2,19 +2,23 @@
 //!
 //! A cell is 8 by 18 units. `- | +` are wires, `*` a dot, `[ ]` bars, `( )` brackets and `┌─┐│└┘┤├┬┴` boxes.
 //! `▲▼◀▶` are arrowheads, and `‹...›` is a diamond three rows tall. Text in backquotes is taken as it is.
+//! `╔═╗║╚╝╡╞►` are dashed, `■` is a square port, and `▸` and `▌` mark a parameter that comes in and one that goes out.
 //! Beside a `│`, `°` is a bubble and `»` a chevron. A line that starts with `<` is copied into the SVG.
 
 use std::fmt::Write as _;
 
 const WIDTH: f64 = 8.0;
 const HEIGHT: f64 = 18.0;
+const DASHED: [(char, char); 9] =
+    [('╔', '┌'), ('═', '-'), ('╗', '┐'), ('║', '│'), ('╚', '└'), ('╝', '┘'), ('╡', '┤'), ('╞', '├'), ('►', '▶')];
 
 pub fn svg(sketch: &str) -> String {
     if sketch.starts_with("<svg") || sketch.starts_with("<?") {
         return sketch.into();
     }
     let (raw, rows): (Vec<&str>, Vec<&str>) = sketch.lines().partition(|line| line.starts_with('<'));
-    let grid: Vec<Vec<char>> = rows.iter().map(|row| row.chars().collect()).collect();
+    let solid = |cell| DASHED.iter().find(|pair| pair.0 == cell).map_or(cell, |pair| pair.1);
+    let grid: Vec<Vec<char>> = rows.iter().map(|row| row.chars().map(solid).collect()).collect();
     let (mut ink, mut labels) = (String::new(), String::new());
     for (row, cells) in grid.iter().enumerate() {
         let mut column = 0;
@@ -26,6 +30,8 @@ pub fn svg(sketch: &str) -> String {
                 let text = text.replace('&', "&amp;").replace('<', "&lt;");
                 let x = x + (length - 1) as f64 * WIDTH / 2.0;
                 _ = writeln!(labels, r#"<text x="{x}" y="{}">{text}</text>"#, y + 4.0);
+            } else if rows[row].chars().nth(column) != Some(cells[column]) {
+                _ = write!(ink, r#"<g stroke-dasharray="2 1">{}</g>"#, shape(&grid, row, column, x, y));
             } else {
                 ink += &shape(&grid, row, column, x, y);
             }
@@ -46,7 +52,7 @@ fn text_length(cells: &[char]) -> usize {
     match cells[0] {
         '`' => cells[1..].iter().position(|cell| *cell == '`').expect("a closing backquote") + 2,
         '/' => 0,
-        _ => cells.iter().take_while(|cell| !" -|+*[]()┌─┐│└┘┤├┬┴▲▼◀▶‹›`°»".contains(**cell)).count(),
+        _ => cells.iter().take_while(|cell| !" -|+*[]()┌─┐│└┘┤├┬┴▲▼◀▶‹›`°»■▸▌".contains(**cell)).count(),
     }
 }
 
@@ -89,6 +95,18 @@ fn shape(grid: &[Vec<char>], row: usize, column: usize, x: f64, y: f64) -> Strin
         '▲' => return head("m0 9v-20", "m0 -17l-3 8h6"),
         '▶' => return head("m-4 0h6", "m7 0l-7 -3v6"),
         '◀' => return head("m4 0h-6", "m-7 0l7 -3v6"),
+        '▸' => return format!(r#"<path stroke="none" fill="black" d="M{x} {y}m-3 -4l6 4l-6 4z"/>"#),
+        '▌' => return format!(r#"<path stroke="none" fill="black" d="M{x} {y}m-3 -8h3v16h-3z"/>"#),
+        '■' => {
+            let (start, lead) = if is_one_of(0, 1, "│") { (x + 2.0, x - 4.0) } else { (x - 8.0, x - 2.0) };
+            let lead = if is_one_of(0, -1, "-") || is_one_of(0, 1, "-") {
+                format!(r#"<path d="M{lead} {y}h6"/>"#)
+            } else {
+                String::new()
+            };
+            return lead
+                + &format!(r#"<rect stroke="none" fill="black" x="{start}" y="{}" width="6" height="6"/>"#, y - 3.0);
+        }
         '‹' => {
             let half = grid[row][column..].iter().position(|cell| *cell == '›').expect("a closing corner") as f64 * 4.0;
             format!("M{} {y}l{w} -27l{w} 27l-{w} 27z", x - 4.0, w = half + 4.0)

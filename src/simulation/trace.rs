@@ -1,8 +1,8 @@
 //! Runs a program on a table of inputs, and keeps what it wrote.
 
-use super::Simulation;
+use super::{Probe, Simulation, Style};
 use crate::diagnostic::{Diagnostic, Error};
-use crate::iec::model::{Elementary, Expr, TypeSet};
+use crate::iec::Cell;
 use crate::picture::Series;
 use crate::table::{Row, Table};
 
@@ -21,8 +21,7 @@ pub struct Trace {
 
 #[derive(Clone, Debug)]
 struct Column {
-    heading: String,
-    ty: Option<Elementary>,
+    probe: Probe,
     is_output: bool,
     cells: Vec<String>,
     levels: Vec<f64>,
@@ -38,24 +37,17 @@ impl Simulation {
         let table = Table::read(inputs.as_ref())
             .map_err(|error| Error { diagnostics: error.diagnostics.into_iter().map(in_table).collect() })?;
         let (inputs, rows) = self.header(&table).map_err(in_table)?;
-        let named = inputs.iter().flatten().map(|input| (crate::iec::write::spelt(input), input.clone(), false));
-        let watched: Vec<(String, Expr, bool)> = named
-            .chain(self.machine.outputs_of_main().into_iter().map(|(heading, output)| (heading, output, true)))
+        let named = inputs.iter().flatten().map(|input| (input.clone(), false));
+        let watched = named.chain(self.controller.outputs().into_iter().map(|output| (output, true)));
+        let mut columns: Vec<Column> = watched
+            .map(|(probe, is_output)| Column { probe, is_output, cells: Vec::new(), levels: Vec::new() })
             .collect();
-        let column = |(heading, source, is_output): &(String, Expr, bool)| Column {
-            heading: heading.clone(),
-            ty: source.ty(),
-            is_output: *is_output,
-            cells: Vec::new(),
-            levels: Vec::new(),
-        };
-        let mut columns: Vec<Column> = watched.iter().map(column).collect();
         for (row, scan) in rows.iter().zip(1..) {
             for (column, (text, place)) in
                 (0..row.cells.len()).map(|column| (column, row.cell(column))).filter(|(_, cell)| !cell.0.is_empty())
             {
                 let stored = match inputs.get(column) {
-                    Some(Some(target)) => self.store(target, text, table.decimal_mark),
+                    Some(Some(target)) => self.controller.store(target.id, text, table.decimal_mark),
                     Some(None) => Ok(()),
                     None => Err(Diagnostic::error("bad-table", "this cell has no heading")
                         .hint("if a comma is a decimal mark, quote the number or separate with semicolons")),
@@ -72,26 +64,24 @@ impl Simulation {
                         error
                     })?;
                 }
-                for (column, (_, source, _)) in
-                    columns.iter_mut().zip(&watched).filter(|(column, _)| column.is_output == is_after)
-                {
-                    let value = self.machine.outside(|machine, frame| machine.evaluate(source, frame))?;
-                    column.cells.push(super::cells::shown(&value, column.ty));
-                    column.levels.push(value.real());
+                for column in columns.iter_mut().filter(|column| column.is_output == is_after) {
+                    let reading = self.controller.read(column.probe.id)?;
+                    column.cells.push(reading.text);
+                    column.levels.push(reading.level);
                 }
             }
         }
         Ok(Trace {
             columns,
             scans: rows.len(),
-            period: self.period as f64 * 1e-9,
+            period: self.period.as_secs_f64(),
             warnings: table.warnings.iter().cloned().map(in_table).collect(),
         })
     }
 
     /// The variable of each column, and the rows below the header. Titles may stand above it.
-    fn header<'t>(&self, table: &'t Table) -> Result<(Vec<Option<Expr>>, &'t [Row]), Diagnostic> {
-        let known = |row: &Row| row.cells.iter().filter(|cell| self.machine.find(cell).is_ok()).count();
+    fn header<'t>(&mut self, table: &'t Table) -> Result<(Vec<Option<Probe>>, &'t [Row]), Diagnostic> {
+        let mut known = |row: &Row| row.cells.iter().filter(|cell| self.controller.find(cell).is_ok()).count();
         let candidates =
             table.sheets.iter().flat_map(|rows| (0..rows.len().min(30)).map(move |header| &rows[header..]));
         let filled = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
@@ -100,10 +90,10 @@ impl Simulation {
             Diagnostic::error("bad-table", "the table is empty")
                 .hint("name the inputs in the first row, and give each scan a row")
         })?;
-        let mut inputs: Vec<Option<Expr>> = Vec::new();
+        let mut inputs: Vec<Option<Probe>> = Vec::new();
         for (heading, place) in (0..rows[0].cells.len()).map(|column| rows[0].cell(column)) {
             let is_unused = || rows[1..].iter().all(|row| row.cell(inputs.len()).0.is_empty());
-            let input = match self.machine.find(heading) {
+            let input = match self.controller.find(heading) {
                 Err(_)
                     if COUNTERS.contains(&heading.to_lowercase().as_str())
                         && (!heading.is_empty() || inputs.is_empty() || is_unused()) =>
@@ -112,7 +102,7 @@ impl Simulation {
                 }
                 found => Some(found.map_err(|error| error.at(place))?),
             };
-            if input.is_some() && inputs.contains(&input) {
+            if input.as_ref().is_some_and(|input| inputs.iter().flatten().any(|other| other.id == input.id)) {
                 return Err(Diagnostic::error("bad-table", format!("`{heading}` has two columns"))
                     .at(place)
                     .hint("remove one"));
@@ -133,14 +123,11 @@ impl Trace {
     pub fn csv(&self) -> String {
         let outputs = || self.columns.iter().filter(|column| column.is_output);
         let mut writer = csv::Writer::from_writer(Vec::new());
-        _ = writer.write_record(outputs().map(|column| &column.heading));
+        _ = writer.write_record(outputs().map(|column| &column.probe.heading));
         for scan in 0..self.scans {
-            // In quotes, a spreadsheet does not take a string for a formula.
             let spell = |column: &Column| {
-                let is_risky = column.ty.is_some_and(|ty| ty.is_in(TypeSet::STRINGS))
-                    && column.cells[scan].starts_with(['=', '+', '-', '@', '\t', '\r', '\'']);
-                if is_risky {
-                    crate::iec::model::Literal::Text(column.cells[scan].as_str().into()).spelt(None)
+                if column.probe.style == Style::Text {
+                    Cell::harmless(&column.cells[scan])
                 } else {
                     column.cells[scan].clone()
                 }
@@ -162,14 +149,12 @@ impl Trace {
 
 impl Column {
     fn series(&self) -> Series<'_> {
-        let is_text = self.ty.is_none_or(|ty| ty.is_in(TypeSet::STRINGS));
-        let is_binary = self.ty == Some(Elementary::Bool);
         Series {
-            name: &self.heading,
+            name: &self.probe.heading,
             is_output: self.is_output,
-            is_binary,
+            is_binary: self.probe.style == Style::Binary,
             labels: &self.cells,
-            levels: (!is_text).then_some(&self.levels),
+            levels: (self.probe.style != Style::Text).then_some(&self.levels),
         }
     }
 }
