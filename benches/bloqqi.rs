@@ -23,7 +23,7 @@ fn program(blocks: usize, is_chain: bool) -> String {
 fn ours(text: &str) -> f64 {
     let once = |_| {
         let start = Instant::now();
-        std::hint::black_box(translate(&Source::read(text).unwrap(), &Options::default().format("c")).unwrap());
+        std::hint::black_box(translate(Source::read(text).unwrap(), &Options::default().format("c")).unwrap());
         start.elapsed().as_secs_f64()
     };
     let mut times: Vec<f64> = (0..15).map(once).collect();

@@ -45,6 +45,7 @@ impl From<Line> for Area {
 }
 
 impl From<Rect> for Area {
+    #[inline]
     fn from(rect: Rect) -> Self {
         Area::Rect(rect.abs())
     }
@@ -61,12 +62,17 @@ impl Area {
     pub fn bounds(&self) -> Rect {
         match self {
             Area::Point(point) => Rect::new(point.x, point.y, point.x, point.y),
-            Area::Line(line) => Rect::from_points(line.p0, line.p1),
+            Area::Line(Line { p0, p1 }) => {
+                let sorted = |a: f64, b: f64| if a < b { (a, b) } else { (b, a) };
+                let ((x0, x1), (y0, y1)) = (sorted(p0.x, p1.x), sorted(p0.y, p1.y));
+                Rect { x0, y0, x1, y1 }
+            }
             Area::Rect(rect) => *rect,
             Area::Path(path) => path.bounds,
         }
     }
 
+    #[inline]
     pub(crate) fn ends(&self) -> [Point; 2] {
         match self {
             Area::Point(point) => [*point; 2],
@@ -109,6 +115,13 @@ impl Area {
             return (dx * dx + dy * dy).sqrt();
         }
         self.link(other).length()
+    }
+
+    #[inline]
+    pub(crate) fn meets(&self, other: &Area) -> bool {
+        let (a, b) = (self.bounds(), other.bounds());
+        let is_exact = self.fills_its_bounds() && other.fills_its_bounds();
+        a.x0 <= b.x1 && b.x0 <= a.x1 && a.y0 <= b.y1 && b.y0 <= a.y1 && (is_exact || self.link(other).length() <= 0.0)
     }
 
     #[inline]

@@ -20,13 +20,17 @@
 
 mod attribute;
 mod bloqqi;
+mod comparison;
 mod diagnostic;
 mod drawing;
+#[cfg(feature = "editor")]
+mod editor;
 mod encoding;
 mod geometry;
 mod grammar;
 mod hypergraph;
 mod iec;
+mod layout;
 mod options;
 mod parallel;
 mod parse;
@@ -40,13 +44,17 @@ mod source;
 mod spatial;
 mod stage;
 mod table;
+mod template;
 mod translate;
 mod xml;
 
 pub use attribute::{Evaluation, evaluate};
 pub use bloqqi::{Choice, ChoiceKind};
+pub use comparison::{Comparison, Difference, Example};
 pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use drawing::{Component, Drawing};
+#[cfg(feature = "editor")]
+pub use editor::Editor;
 pub use geometry::{Area, Polyline};
 pub use grammar::Grammar;
 pub use hypergraph::{Edge, EdgeId, EdgeKind, Hypergraph, List, NodeId, Value};
@@ -59,6 +67,7 @@ pub use reduce::{Model, reduce};
 pub use scan::{Scan, Symbols, scan};
 pub use simulation::{Simulation, Trace};
 pub use source::{Declarations, Source};
+pub use template::{Drift, Expansion, Instance, Match, Sheet, Structure, Template, expand};
 pub use translate::{Report, Translation, check, check_grammar, translate};
 
 #[cfg(doctest)]

@@ -1,8 +1,10 @@
 //! A checked program in any language, and its writing.
 
 use crate::bloqqi::{self, Choice};
+use crate::comparison::Comparison;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::iec;
+use crate::layout::{self, Tile};
 use crate::options::Options;
 
 /// A program that has passed all checks, in IEC 61131-3 or in Bloqqi. A [`Simulation`](crate::Simulation) runs it.
@@ -34,6 +36,60 @@ pub(crate) fn iec_formats() -> Vec<&'static str> {
 }
 
 impl Program {
+    /// Draws the main POU, or the diagram types, as plain SVG that reads back as the same program.
+    ///
+    /// `notation` is `ladder`, `fbd` or `bloqqi`. Without one, a block diagram and Bloqqi keep theirs, and all else is a ladder.
+    pub fn draw(&self, notation: Option<&str>, options: &Options) -> Result<crate::Translation, Error> {
+        let mut warnings = Vec::new();
+        let text = layout::svg(self.laid_out(notation, options, &mut warnings)?.pieces.iter());
+        Ok(crate::Translation { text, binary: None, warnings })
+    }
+
+    pub(crate) fn laid_out(
+        &self,
+        notation: Option<&str>,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Tile, Error> {
+        match (&self.0, notation) {
+            (Language::Bloqqi(program), None | Some("bloqqi")) => {
+                Ok(program.draw(options.pou.as_deref(), options.flatten)?)
+            }
+            (Language::Iec(program), None | Some("ladder" | "fbd")) => {
+                Ok(program.draw(notation.map(|name| name == "ladder"), warnings)?)
+            }
+            (Language::Iec(program), Some("bloqqi")) => {
+                Ok(as_bloqqi(program, options, warnings)?.1.draw(None, false)?)
+            }
+            (_, Some(other)) => {
+                let error = Diagnostic::error("format", format!("this program cannot be drawn as `{other}`"));
+                Err(error.hint("Bloqqi is drawn as `bloqqi`, and an IEC program as `ladder` or `fbd` too").into())
+            }
+        }
+    }
+
+    /// Whether two IEC programs write the same values in every scan, for all inputs.
+    ///
+    /// ```
+    /// use diagrammar::{Options, Source, check};
+    ///
+    /// let program = |code: &str| {
+    ///     let text = format!("PROGRAM Main VAR a, b, y : BOOL; END_VAR {code} END_PROGRAM");
+    ///     check(&Source::read(text).unwrap(), &Options::default()).program.unwrap()
+    /// };
+    /// assert!(program("y := NOT (a OR b);").compare(&program("y := NOT a AND NOT b;"))?.is_same());
+    /// assert_eq!(program("y := a;").compare(&program("y := a OR y;"))?.differences[0].variable, "y");
+    /// # Ok::<(), diagrammar::Error>(())
+    /// ```
+    pub fn compare(&self, other: &Program) -> Result<Comparison, Error> {
+        let (Language::Iec(first), Language::Iec(second)) = (&self.0, &other.0) else {
+            return Err(Diagnostic::error("format", "Bloqqi cannot be compared")
+                .hint("compare the text that --flatten gives")
+                .into());
+        };
+        Ok(iec::compare([first, second])?)
+    }
+
     /// The features and the recommendations that a Bloqqi diagram type offers, in the order in which they act.
     pub fn choices(&self, diagram_type: &str) -> Result<Vec<Choice>, Error> {
         Ok(self.as_bloqqi()?.choices(diagram_type)?)
@@ -56,7 +112,7 @@ impl Program {
         self.as_bloqqi()?.specialise(diagram_type, block, selection)
     }
 
-    fn as_bloqqi(&self) -> Result<&bloqqi::Program, Diagnostic> {
+    pub(crate) fn as_bloqqi(&self) -> Result<&bloqqi::Program, Diagnostic> {
         let Language::Bloqqi(program) = &self.0 else {
             return Err(Diagnostic::error("format", "only Bloqqi has variants, and this is an IEC program")
                 .hint("give a Bloqqi library"));
@@ -76,15 +132,8 @@ impl Program {
                 Ok(program.write(format, options, warnings)?.into())
             }
             Language::Iec(program) => {
-                let text = bloqqi::from_iec(program, options.period, warnings)?;
-                let period = options.period.or(Some(bloqqi::DEFAULT_PERIOD));
-                let (options, mut diagnostics) =
-                    (Options { pou: None, declarations: Vec::new(), period, ..options.clone() }, Vec::new());
-                let converted = bloqqi::Program::new(bloqqi::read(text.as_bytes())?, &options, &mut diagnostics);
-                // Its lines would mean nothing to the user.
-                if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
-                    return Err(error.at(crate::Place::Whole).into());
-                }
+                let (text, converted) = as_bloqqi(program, options, warnings)?;
+                let options = Options { period: options.period.or(Some(bloqqi::DEFAULT_PERIOD)), ..options.clone() };
                 if format == "bloqqi" && !options.flatten {
                     Ok(text.into())
                 } else {
@@ -93,4 +142,19 @@ impl Program {
             }
         }
     }
+}
+
+/// Its text, and that text checked.
+fn as_bloqqi(
+    program: &iec::Program,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(String, bloqqi::Program), Error> {
+    let (text, mut diagnostics) = (bloqqi::from_iec(program, options.period, warnings)?, Vec::new());
+    let converted = bloqqi::Program::new(bloqqi::read(text.as_bytes())?, &Options::default(), &mut diagnostics);
+    // Its lines would mean nothing to the user.
+    diagnostics
+        .into_iter()
+        .find(Diagnostic::is_error)
+        .map_or(Ok((text, converted)), |error| Err(error.at(crate::Place::Whole).into()))
 }

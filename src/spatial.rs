@@ -1,99 +1,176 @@
-//! Finds boxes by place, with R-trees.
+//! Finds boxes by place, with an R-tree.
 
 use std::ops::ControlFlow;
 
 use kurbo::Rect;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
+use smallvec::SmallVec;
 
 use crate::parallel;
 
-const TILE_SIZE: usize = 512;
+/// A tile has three levels of this many boxes.
+const FAN: usize = 8;
+const TILE_SIZE: usize = FAN * FAN * FAN;
 
-type Entry = GeomWithData<Rectangle<[f64; 2]>, u32>;
+type Entry = (Rect, u32);
 
-/// Numbered boxes, in tiles that each have an R-tree, under an R-tree of the tiles.
+/// Numbered boxes, in tiles under an R-tree.
 ///
-/// Bulk loading cuts both axes equally often, so one tree over a long page would have slivers for nodes.
-/// Tiles are cut across their longer side, and can be built and joined in parallel.
+/// rstar's bulk loading cuts both axes equally often, so one tree over a long page would have slivers for nodes.
+/// Tiles are cut across their longer side, and their levels are packed into arrays that one comparison each tests whole.
 pub(crate) struct BoxTree {
-    tiles: Vec<RTree<Entry>>,
-    top: RTree<Entry>,
+    tiles: Vec<Tile>,
+    top: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
+}
+
+/// The root, then its children, then theirs.
+struct Tile {
+    nodes: Vec<Node>,
+    first_leaf: usize,
+    numbers: Vec<u32>,
+}
+
+/// The left, top, right and bottom sides of its boxes. An empty place meets nothing.
+struct Node([[f64; FAN]; 4]);
+
+impl Node {
+    fn new(boxes: impl Iterator<Item = Rect>) -> Self {
+        let mut sides = [[f64::NAN; FAN]; 4];
+        for (place, rect) in boxes.enumerate() {
+            [sides[0][place], sides[1][place], sides[2][place], sides[3][place]] = [rect.x0, rect.y0, rect.x1, rect.y1];
+        }
+        Self(sides)
+    }
+
+    fn bounds(&self) -> Rect {
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| move |side: [f64; FAN]| side.into_iter().fold(f64::NAN, pick));
+        Rect::new(low(self.0[0]), low(self.0[1]), high(self.0[2]), high(self.0[3]))
+    }
+
+    /// The places of the boxes that meet `rect`.
+    #[inline]
+    fn meeting(&self, rect: &Rect) -> impl Iterator<Item = usize> + use<> {
+        let ([x0, y0, x1, y1], mut hits) = (&self.0, 0_u32);
+        for i in 0..FAN {
+            hits |= u32::from((x0[i] <= rect.x1) & (y0[i] <= rect.y1) & (x1[i] >= rect.x0) & (y1[i] >= rect.y0)) << i;
+        }
+        std::iter::from_fn(move || {
+            let first = (hits != 0).then(|| hits.trailing_zeros() as usize)?;
+            hits &= hits - 1;
+            Some(first)
+        })
+    }
+}
+
+impl Tile {
+    fn new(boxes: &[Entry]) -> Self {
+        let mut boxes = boxes.to_vec();
+        cut(&mut boxes, FAN);
+        let above = |nodes: &[Node]| -> Vec<Node> {
+            nodes.chunks(FAN).map(|own| Node::new(own.iter().map(Node::bounds))).collect()
+        };
+        let leaves: Vec<Node> = boxes.chunks(FAN).map(|own| Node::new(own.iter().map(|entry| entry.0))).collect();
+        let branches = above(&leaves);
+        let (first_leaf, numbers) = (1 + branches.len(), boxes.iter().map(|entry| entry.1).collect());
+        Self { nodes: above(&branches).into_iter().chain(branches).chain(leaves).collect(), first_leaf, numbers }
+    }
+
+    #[inline]
+    fn visit<B>(&self, rect: &Rect, visit: &mut impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
+        for branch in self.nodes[0].meeting(rect) {
+            for leaf in self.nodes[1 + branch].meeting(rect).map(|leaf| FAN * branch + leaf) {
+                for place in self.nodes[self.first_leaf + leaf].meeting(rect) {
+                    visit(self.numbers[FAN * leaf + place])?;
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 impl BoxTree {
-    pub fn new(boxes: impl Iterator<Item = (Rect, u32)>) -> Self {
-        let mut boxes: Vec<(Rect, u32)> = boxes.collect();
-        let mut groups = Vec::new();
-        cut(&mut boxes, &mut groups);
-        let entry = |(rect, id): &(Rect, u32)| Entry::new(Rectangle::from_aabb(envelope(*rect)), *id);
-        let load = |group: &&[(Rect, u32)]| RTree::bulk_load(group.iter().map(entry).collect());
-        let loaded = parallel::shares(groups.len(), 4, |share| groups[share].iter().map(load).collect::<Vec<_>>());
-        let tiles: Vec<RTree<Entry>> = loaded.into_iter().flatten().collect();
-        let outlines = tiles.iter().zip(0..).map(|(tile, id)| Entry::new(tile.root().envelope().into(), id));
-        Self { top: RTree::bulk_load(outlines.collect()), tiles }
+    pub fn new(boxes: impl Iterator<Item = Entry>) -> Self {
+        let mut boxes: Vec<Entry> = boxes.map(|(rect, number)| (rect.abs(), number)).collect();
+        cut(&mut boxes, TILE_SIZE);
+        let groups: Vec<&[Entry]> = boxes.chunks(TILE_SIZE).collect();
+        let loaded = parallel::shares(groups.len(), 2, |share| {
+            groups[share].iter().map(|group| Tile::new(group)).collect::<Vec<_>>()
+        });
+        let tiles: Vec<Tile> = loaded.into_iter().flatten().collect();
+        let outline = |(tile, number): (&Tile, u32)| {
+            GeomWithData::new(Rectangle::from_aabb(envelope(tile.nodes[0].bounds())), number)
+        };
+        Self { top: RTree::bulk_load(tiles.iter().zip(0..).map(outline).collect()), tiles }
     }
 
     /// Visits the numbers of the boxes that meet `rect`, in no order.
+    #[inline]
     pub fn visit<B>(&self, rect: Rect, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
-        let wanted = envelope(rect);
-        self.top.locate_in_envelope_intersecting_int(wanted, |tile| {
-            self.tiles[tile.data as usize].locate_in_envelope_intersecting_int(wanted, |entry| visit(entry.data))
+        let rect = rect.abs();
+        self.top.locate_in_envelope_intersecting_int(envelope(rect), |tile| {
+            self.tiles[tile.data as usize].visit(&rect, &mut visit)
         })
     }
 
     /// The numbers of the boxes that meet `rect`, in order.
-    pub fn meeting(&self, rect: Rect) -> smallvec::SmallVec<[u32; 8]> {
-        let mut found = smallvec::SmallVec::<[u32; 8]>::new();
-        _ = self.visit(rect, |id| {
-            found.push(id);
+    pub fn meeting(&self, rect: Rect) -> SmallVec<[u32; 12]> {
+        let mut found = SmallVec::<[u32; 12]>::new();
+        _ = self.visit(rect, |number| {
+            found.push(number);
             ControlFlow::<()>::Continue(())
         });
         found.sort_unstable();
         found
     }
-
-    /// The pairs of boxes that meet, in order, or `None` if they are far more than any drawing has.
-    pub fn join(&self, other: &BoxTree, wanted: impl Fn(u32, u32) -> bool + Sync) -> Option<Vec<(u32, u32)>> {
-        let limit = 2_000_000 + 10 * TILE_SIZE * (self.tiles.len() + other.tiles.len());
-        let tiles: Vec<_> = self.top.intersection_candidates_with_other_tree(&other.top).collect();
-        let shares = parallel::shares(tiles.len(), 16, |share| {
-            let (mut pairs, mut seen) = (Vec::new(), 0);
-            for (a, b) in
-                tiles[share].iter().map(|(a, b)| (&self.tiles[a.data as usize], &other.tiles[b.data as usize]))
-            {
-                let candidates = a.intersection_candidates_with_other_tree(b).inspect(|_| seen += 1);
-                pairs.extend(candidates.map(|(a, b)| (a.data, b.data)).filter(|(a, b)| wanted(*a, *b)));
-                if seen > limit / 2 {
-                    return None;
-                }
-            }
-            pairs.sort_unstable();
-            Some(pairs)
-        });
-        let mut pairs = shares.into_iter().collect::<Option<Vec<_>>>()?.concat();
-        // A stable sort merges the sorted runs.
-        pairs.sort();
-        (pairs.len() <= limit).then_some(pairs)
-    }
 }
 
-fn cut<'a>(boxes: &'a mut [(Rect, u32)], groups: &mut Vec<&'a [(Rect, u32)]>) {
-    if boxes.len() <= TILE_SIZE {
-        return groups.extend((!boxes.is_empty()).then_some(&*boxes));
+/// The pairs of boxes that meet, each once and in order, or `None` if they are more than `limit`.
+pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>> {
+    let tree = BoxTree::new(boxes.iter().copied().zip(0..));
+    let count = std::sync::atomic::AtomicUsize::new(0);
+    let shares = parallel::shares(boxes.len(), 500, |share| {
+        let mut pairs = Vec::new();
+        for run in share.clone().step_by(64).map(|start| start..share.end.min(start + 64)) {
+            let before = pairs.len();
+            for own in run.map(|own| own as u32) {
+                pairs.extend(
+                    tree.meeting(boxes[own as usize])
+                        .into_iter()
+                        .filter(|other| *other > own)
+                        .map(|other| (own, other)),
+                );
+            }
+            let more = pairs.len() - before;
+            if count.fetch_add(more, std::sync::atomic::Ordering::Relaxed) + more > limit {
+                return None;
+            }
+        }
+        Some(pairs)
+    });
+    Some(shares.into_iter().collect::<Option<Vec<_>>>()?.concat())
+}
+
+/// Sorts boxes so that each run of `size` times a power of two lies close together.
+fn cut(boxes: &mut [Entry], size: usize) {
+    if boxes.len() <= size {
+        return;
     }
     let first = boxes[0].0.origin();
-    let spread = boxes.iter().step_by(7).fold(Rect::from_points(first, first), |all, one| all.union_pt(one.0.origin()));
-    let key = |rect: &Rect| if spread.width() > spread.height() { rect.x0 } else { rect.y0 };
-    let middle = boxes.len() / 2;
-    if !boxes.is_sorted_by_key(|entry| key(&entry.0)) {
-        boxes.select_nth_unstable_by(middle, |a, b| key(&a.0).total_cmp(&key(&b.0)));
+    let samples = boxes.iter().step_by(1 + boxes.len() / 24);
+    let spread = samples.fold(Rect::from_points(first, first), |all, one| all.union_pt(one.0.origin()));
+    let middle = size * boxes.len().div_ceil(size).next_power_of_two() / 2;
+    if spread.width() > spread.height() {
+        boxes.select_nth_unstable_by(middle, |a, b| a.0.x0.total_cmp(&b.0.x0));
+    } else if !boxes.is_sorted_by_key(|entry| entry.0.y0) {
+        boxes.select_nth_unstable_by(middle, |a, b| a.0.y0.total_cmp(&b.0.y0));
     }
     let (low, high) = boxes.split_at_mut(middle);
-    cut(low, groups);
-    cut(high, groups);
+    cut(low, size);
+    cut(high, size);
 }
 
 fn envelope(rect: Rect) -> AABB<[f64; 2]> {
-    AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1])
+    AABB::from_bounds([rect.x0, rect.y0], [rect.x1, rect.y1])
 }

@@ -23,6 +23,8 @@ impl Row {
 pub(crate) struct Table {
     /// The rows of each sheet, without the empty ones.
     pub sheets: Vec<Vec<Row>>,
+    /// That of each sheet. CSV has none.
+    pub names: Vec<String>,
     /// The comma where the file's semicolons point to it.
     pub decimal_mark: char,
     pub warnings: Vec<Diagnostic>,
@@ -76,6 +78,7 @@ fn delimited(bytes: &[u8]) -> Result<Table, Error> {
     let rows = records(delimiter).skip(stated.is_some().into()).map(row).collect();
     Ok(Table {
         sheets: vec![rows],
+        names: Vec::new(),
         decimal_mark: if delimiter == b';' { ',' } else { '.' },
         warnings: warning.into_iter().collect(),
     })
@@ -99,7 +102,7 @@ fn workbook(bytes: &[u8]) -> Result<Table, Error> {
         };
         sheets.push(range.rows().zip(top + 1..).map(row).collect());
     }
-    Ok(Table { sheets, decimal_mark: '.', warnings: Vec::new() })
+    Ok(Table { sheets, names: book.sheet_names(), decimal_mark: '.', warnings: Vec::new() })
 }
 
 #[cfg(not(feature = "spreadsheets"))]

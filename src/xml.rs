@@ -20,3 +20,9 @@ pub(crate) fn parse(source: &str) -> Result<roxmltree::Document<'_>, Diagnostic>
             .hint("mend the file here, or export it again")
     })
 }
+
+/// Users' text as the content of an element.
+pub(crate) fn escape(text: &str) -> String {
+    let legal = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}

@@ -16,8 +16,13 @@ use crate::stage::{Work, step_result};
 /// The derivation with the value of every attribute.
 pub struct Evaluation {
     pub(crate) work: Work,
-    root: Option<EdgeId>,
+    pub(crate) root: Option<EdgeId>,
+    #[cfg(feature = "editor")]
+    pub(crate) tree: Tree,
 }
+
+/// The attributes that only the editor reads. They are evaluated when it asks.
+const ON_DEMAND: [&str; 3] = ["layout", "edits", "live"];
 
 step_result!(Evaluation);
 
@@ -29,6 +34,11 @@ impl Evaluation {
     /// An attribute of the start symbol. `None` if there is no such attribute, or if the drawing has errors.
     pub fn value(&self, attribute: &str) -> Option<&Value> {
         self.value_of_sound_pieces(attribute).filter(|_| !self.work.has_errors())
+    }
+
+    /// The value for the grammar's first format.
+    pub(crate) fn output(&self) -> Option<&Value> {
+        self.value_of_sound_pieces(&self.grammar().compiled().outputs[0].attribute)
     }
 
     pub(crate) fn value_of_sound_pieces(&self, attribute: &str) -> Option<&Value> {
@@ -43,16 +53,52 @@ pub fn evaluate(derivation: Derivation) -> Evaluation {
     let mut root = tree.applications.last().map(|start| start.edge).filter(|_| !work.halted);
     if root.is_some() {
         let mut evaluator = Evaluator::new(&mut work, grammar.compiled(), &tree);
+        let wanted = |production: &Production| -> Vec<usize> {
+            let names = &grammar.compiled().labels[production.head.index()].attributes;
+            let own = production.equations.iter().filter(|equation| equation.owner == Production::SELF);
+            own.map(|equation| equation.attribute)
+                .filter(|attribute| !ON_DEMAND.contains(&&*names[*attribute]))
+                .collect()
+        };
+        let wanted: Vec<Vec<usize>> = grammar.compiled().productions.iter().map(wanted).collect();
         for application in &tree.applications {
-            let equations = grammar.compiled().productions[application.production].equations.iter();
-            equations
-                .filter(|equation| equation.owner == Production::SELF)
-                .for_each(|own| evaluator.demand((application.edge, own.attribute)));
+            wanted[application.production]
+                .iter()
+                .for_each(|attribute| evaluator.demand((application.edge, *attribute)));
         }
         root = root.filter(|_| evaluator.failed.is_clear());
         crate::diagnostic::sort(&mut work.diagnostics);
     }
-    Evaluation { work, root }
+    Evaluation {
+        work,
+        root,
+        #[cfg(feature = "editor")]
+        tree,
+    }
+}
+
+#[cfg(feature = "editor")]
+impl Evaluation {
+    /// An attribute of a nonterminal, or none. `change` gives another nonterminal a `layout` in place of its own.
+    pub(crate) fn ask(
+        &mut self,
+        edge: EdgeId,
+        name: &str,
+        change: Option<(EdgeId, Value)>,
+    ) -> Result<Value, Diagnostic> {
+        let Some(attribute) = self.work.graph.info(edge).attribute(name) else { return Ok(Value::None) };
+        let (grammar, known) = (self.work.grammar.clone(), self.work.diagnostics.len());
+        let mut evaluator = Evaluator::new(&mut self.work, grammar.compiled(), &self.tree);
+        if let Some((phrase, layout)) = change
+            && let Some(slot) = evaluator.work.graph.info(phrase).attribute("layout")
+        {
+            evaluator.work.graph.set_attribute(phrase, slot, layout);
+            evaluator.unready.remove(evaluator.index((phrase, slot)));
+        }
+        evaluator.demand((edge, attribute));
+        let fault = self.work.diagnostics.drain(known..).next();
+        fault.map_or_else(|| Ok(self.work.graph.attribute(edge, attribute).clone()), Err)
+    }
 }
 
 /// One attribute of one nonterminal edge.
@@ -70,7 +116,8 @@ struct Evaluator<'a> {
     /// Instances that are waiting for others.
     open: FixedBitSet,
     failed: FixedBitSet,
-    frame: Vec<Value>,
+    /// Kept from one equation to the next.
+    buffers: [Vec<Value>; 2],
 }
 
 impl<'a> Evaluator<'a> {
@@ -100,7 +147,17 @@ impl<'a> Evaluator<'a> {
         let empty = FixedBitSet::with_capacity(graph.attribute_count());
         let mut unready = empty.clone();
         unready.insert_range(graph.attribute_index(first, 0)..);
-        Self { work, grammar, tree, parents, embedded, unready, open: empty.clone(), failed: empty, frame: Vec::new() }
+        Self {
+            work,
+            grammar,
+            tree,
+            parents,
+            embedded,
+            unready,
+            open: empty.clone(),
+            failed: empty,
+            buffers: Default::default(),
+        }
     }
 
     fn index(&self, (edge, attribute): Instance) -> usize {
@@ -147,7 +204,7 @@ impl<'a> Evaluator<'a> {
     fn compute(&mut self, (edge, attribute): Instance) -> (Outcome<Value>, Vec<Instance>, Span) {
         let (tree, grammar) = (self.tree, self.grammar);
         let mut machine = self.work.machine();
-        (machine.unready, machine.frame) = (Some(&self.unready), std::mem::take(&mut self.frame));
+        (machine.unready, [machine.frame, machine.stack]) = (Some(&self.unready), std::mem::take(&mut self.buffers));
         let own = edge.index() - tree.applications[0].edge.index();
         let defined_in = |(application, slot, position): (usize, usize, usize)| {
             let application = &tree.applications[application];
@@ -188,8 +245,8 @@ impl<'a> Evaluator<'a> {
                 }
             })
         };
-        let (needs, frame) = (machine.needs, machine.frame);
-        self.frame = frame;
+        let (needs, buffers) = (machine.needs, [machine.frame, machine.stack]);
+        self.buffers = buffers;
         (outcome, needs, at)
     }
 }

@@ -3,7 +3,10 @@
 mod c;
 mod check;
 mod code;
+mod draw;
 mod drawn;
+#[cfg(feature = "editor")]
+mod editing;
 mod flatten;
 mod fmu;
 mod from_iec;

@@ -19,7 +19,7 @@ pub(crate) const FORMATS: [&str; 3] = ["bloqqi", "c", "fmu"];
 pub(crate) struct Program {
     pub(super) model: Arc<Model>,
     /// The type that is to be run, if the user has named one.
-    chosen: Option<String>,
+    pub(super) chosen: Option<String>,
 }
 
 pub(crate) fn read(bytes: &[u8]) -> Result<File, Error> {

@@ -74,6 +74,14 @@ impl Program {
         Ok(self.model.choices(self.find(ty)?))
     }
 
+    /// The anonymous subtype that holds a selection, unless that is empty.
+    pub(super) fn selected<'a>(&self, ty: &str, selection: &[&'a str]) -> Result<Option<Arc<Diagram>>, Error> {
+        let wish = |entry: &&'a str| {
+            entry.split_once('=').map_or(Wish { path: entry, ty: None }, |(path, ty)| Wish { path, ty: Some(ty) })
+        };
+        self.model.body(self.find(ty)?, &selection.iter().map(wish).collect::<Vec<_>>())
+    }
+
     /// The declaration of a block, as text.
     pub fn specialise(&self, ty: &str, block: &str, selection: &[&str]) -> Result<String, Error> {
         if !syntax::is_name(block) {
@@ -81,14 +89,7 @@ impl Program {
                 .hint("use letters, digits and underscores")
                 .into());
         }
-        let wishes: Vec<Wish> = selection
-            .iter()
-            .map(|entry| Wish {
-                path: entry.split('=').next().unwrap_or(entry),
-                ty: entry.split_once('=').map(|both| both.1),
-            })
-            .collect();
-        let block = Block { body: self.model.body(self.find(ty)?, &wishes)?, ..plain_block(block, ty) };
+        let block = Block { body: self.selected(ty, selection)?, ..plain_block(block, ty) };
         self.model.tried(&block)?;
         let mut printer = Printer::default();
         printer.block(&block, ";");

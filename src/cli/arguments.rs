@@ -38,7 +38,7 @@ pub enum Command {
         #[command(flatten)]
         reading: Reading,
     },
-    /// Report the faults of a drawing or a project
+    /// Report the faults of a drawing, a project or a template
     #[command(after_help = "Example: diagrammar check motor.svg --annotate faults.svg")]
     Check {
         /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
@@ -50,6 +50,9 @@ pub enum Command {
         /// Also write the drawing with what was understood in green and each fault circled
         #[arg(long, value_name = "OUT.svg")]
         annotate: Option<PathBuf>,
+        /// The files are templates; check them with this list of devices, and check each instance
+        #[arg(long, value_name = "DEVICES", conflicts_with = "annotate")]
+        sheet: Option<PathBuf>,
         #[command(flatten)]
         reading: Reading,
     },
@@ -83,6 +86,78 @@ pub enum Command {
         /// Also draw a timing chart
         #[arg(long, value_name = "OUT.svg")]
         plot: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Draw a program, as SVG that reads back as the same program
+    #[command(after_help = "Example: diagrammar draw motor.st -o motor.svg")]
+    Draw {
+        /// IEC text, PLCopen XML, Bloqqi, or a drawing; - is standard input
+        file: PathBuf,
+        /// [default: a block diagram and Bloqqi keep their notation, and all else is a ladder]
+        #[arg(long = "as", value_parser = ["ladder", "fbd", "bloqqi"])]
+        notation: Option<String>,
+        /// Write here instead of to standard output
+        #[arg(short, long, value_name = "OUT.svg")]
+        output: Option<PathBuf>,
+        /// Show the parts of Bloqqi's inline blocks; such a drawing is not read back
+        #[arg(long)]
+        flatten: bool,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Tell whether two programs behave alike; the exit status is 0 only if they do
+    #[command(after_help = "Example: diagrammar diff wall.pdf controller.st --annotate marked.svg")]
+    Diff {
+        /// A drawing, PLCopen XML, or IEC text
+        first: PathBuf,
+        /// Another
+        second: PathBuf,
+        /// Also write the drawing with the rungs that differ circled
+        #[arg(long, value_name = "OUT.svg")]
+        annotate: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Open the editor in the browser
+    #[cfg(feature = "editor")]
+    #[command(after_help = "Example: diagrammar edit motor.svg")]
+    Edit {
+        #[command(flatten)]
+        editing: Editing,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Write a program for each device in a sheet, from templates
+    #[command(after_help = "Example: diagrammar expand motor.svg valve.scl --sheet devices.xlsx -o plant")]
+    Expand {
+        /// Drawings, SCL or ST with parameters
+        #[arg(required = true)]
+        templates: Vec<PathBuf>,
+        /// xlsx, ods or CSV with a column TAG
+        #[arg(long, value_name = "DEVICES")]
+        sheet: Option<PathBuf>,
+        /// The format of the programs [default: st; scl for a template in SCL]
+        #[arg(long, value_name = "FORMAT")]
+        to: Option<String>,
+        /// The folder for the instances; those that were edited there are kept
+        #[arg(short, long, value_name = "FOLDER")]
+        output: PathBuf,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Tell which template each drawing came from, and how it has drifted
+    #[command(after_help = "Example: diagrammar match plant --template motor.svg --template fan.svg")]
+    Match {
+        /// Drawings, or folders of them
+        #[arg(required = true)]
+        drawings: Vec<PathBuf>,
+        /// A drawn template, or a folder of them; may be given several times
+        #[arg(long = "template", value_name = "PATH", required = true)]
+        templates: Vec<PathBuf>,
+        /// json prints one object a line
+        #[arg(long, value_enum, default_value_t)]
+        format: ReportFormat,
         #[command(flatten)]
         reading: Reading,
     },
@@ -141,6 +216,22 @@ pub struct Writing {
     /// How often the program runs, for timers in Bloqqi and for an FMU [default: 100ms; 1s for an FMU of Bloqqi]
     #[arg(long, value_parser = period)]
     pub period: Option<Duration>,
+}
+
+#[cfg(feature = "editor")]
+#[derive(Args)]
+pub struct Editing {
+    /// A drawing or a program. Only an SVG is saved in place, and it need not exist yet
+    pub file: Option<PathBuf>,
+    /// Only follow the file, which is being drawn in another tool
+    #[arg(long, requires = "file")]
+    pub watch: bool,
+    /// The port on 127.0.0.1 [default: any that is free]
+    #[arg(long, default_value_t = 0, hide_default_value = true)]
+    pub port: u16,
+    /// Only print the address
+    #[arg(long)]
+    pub no_browser: bool,
 }
 
 #[derive(Args)]

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use diagrammar::{Diagnostic, Options, Report};
+use diagrammar::{Diagnostic, Options, Report, Template};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::arguments::{Reading, ReportFormat, Writing};
-use crate::{Failure, files, grammars, no_drawing, read, report};
+use crate::{Failure, files, grammars, no_drawing, read_bytes, report, templates};
 
 /// The files of a folder that are taken for drawings or projects.
 const EXTENSIONS: [&str; 6] = ["svg", "pdf", "dxf", "txt", "xml", "dia"];
@@ -28,22 +28,28 @@ struct Outcome {
 }
 
 impl Job<'_> {
-    pub fn check(&self, format: ReportFormat) -> Result<(), Failure> {
-        let options = grammars::options(self.reading, format)?.0;
+    pub fn check(&self, format: ReportFormat, sheet: Option<&Path>) -> Result<(), Failure> {
+        let options = grammars::options(self.reading, format)?;
+        if sheet.is_some() {
+            return templates::check(self.inputs, sheet, &options, format);
+        }
         let files = self.files()?;
         let outcomes =
-            files.iter().map(|(file, _)| self.examine(file, &options, format)).collect::<Result<Vec<_>, _>>()?;
+            files.iter().map(|(file, _)| self.examine(file, &options, format, true)).collect::<Result<Vec<_>, _>>()?;
         verdict(&outcomes)
     }
 
     pub fn translate(&self, to: Option<String>, output: Option<&Path>, writing: &Writing) -> Result<(), Failure> {
-        let (mut options, grammars) = grammars::options(self.reading, ReportFormat::Human)?;
+        let mut options = grammars::options(self.reading, ReportFormat::Human)?;
         let files = self.files()?;
         let inputs: Vec<&PathBuf> =
             files.iter().map(|file| &file.0).chain(&self.reading.with).chain(&self.reading.symbols).collect();
         let is_batch = self.inputs.len() > 1 || self.inputs[0].is_dir();
         let folder = output.filter(|path| !files::is_standard(path) && (is_batch || path.is_dir()));
-        let mut formats: Vec<&str> = grammars.iter().flat_map(|grammar| grammar.formats()).chain(["text"]).collect();
+        // Ladders have all the formats that any built-in language has.
+        let grammar =
+            grammars::load(self.reading.grammar.as_deref().unwrap_or(Path::new("ladder")), ReportFormat::Human)?;
+        let mut formats: Vec<&str> = grammar.formats().chain(["text"]).collect();
         formats.sort_unstable();
         formats.dedup();
         if let Some(format) = to.or_else(|| self.format_of(output.filter(|_| folder.is_none())?, &formats)) {
@@ -70,7 +76,7 @@ impl Job<'_> {
         let options = writing.period.into_iter().fold(options, Options::period);
         let outcomes = files
             .iter()
-            .map(|(file, _)| self.examine(file, &options, ReportFormat::Human))
+            .map(|(file, _)| self.examine(file, &options, ReportFormat::Human, false))
             .collect::<Result<Vec<_>, _>>()?;
         let Some(folder) = folder else {
             let texts: Option<Vec<&[u8]>> = outcomes.iter().map(|outcome| outcome.text.as_deref()).collect();
@@ -80,8 +86,7 @@ impl Job<'_> {
         let mut targets: Vec<(PathBuf, &Vec<u8>)> = Vec::new();
         for ((_, name), outcome) in files.iter().zip(&outcomes) {
             let Some(text) = &outcome.text else { continue };
-            let ending = ENDINGS.iter().find(|own| own.0 == outcome.format).map_or(&*outcome.format, |own| own.1);
-            let target = folder.join(name.with_extension(ending));
+            let target = folder.join(name.with_extension(ending(&outcome.format)));
             files::protect(&inputs, Some(&target))?;
             if targets.iter().any(|known| known.0 == target) {
                 return Err(Failure::Usage(format!("two drawings would both be written to {}", target.display())));
@@ -110,27 +115,8 @@ impl Job<'_> {
         (is_language && !takes_any_name).then_some(extension)
     }
 
-    /// Each file, with its name below the folder that it was found in.
     fn files(&self) -> Result<Vec<(PathBuf, PathBuf)>, Failure> {
-        let mut files = Vec::new();
-        for input in self.inputs {
-            if !input.is_dir() {
-                files.push((input.clone(), input.file_name().unwrap_or_default().into()));
-                continue;
-            }
-            let mut found = files::below(input)?;
-            found.retain(|file| {
-                file.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
-            });
-            if found.is_empty() {
-                return Err(Failure::Usage(format!(
-                    "{} has no file that ends in .{}",
-                    input.display(),
-                    EXTENSIONS.join(", .")
-                )));
-            }
-            files.extend(found.into_iter().map(|file| (input.join(&file), file)));
-        }
+        let files = files(self.inputs, &EXTENSIONS)?;
         if self.annotate.is_some() && files.len() > 1 {
             return Err(Failure::Usage("--annotate takes one drawing at a time".into()));
         }
@@ -138,8 +124,33 @@ impl Job<'_> {
         Ok(files)
     }
 
-    fn examine(&self, input: &Path, options: &Options, format: ReportFormat) -> Result<Outcome, Failure> {
-        let Some(source) = read(input, self.reading, format)? else { return Ok(Outcome::default()) };
+    fn examine(
+        &self,
+        input: &Path,
+        options: &Options,
+        format: ReportFormat,
+        takes_templates: bool,
+    ) -> Result<Outcome, Failure> {
+        let (name, bytes) = (input.to_string_lossy(), files::read(input)?);
+        let is_text_template = Template::is_meant(&name, &bytes, None);
+        let source = if is_text_template { None } else { read_bytes(input, &bytes, self.reading, format)? };
+        if is_text_template
+            || takes_templates && self.annotate.is_none() && Template::is_meant(&name, &bytes, source.as_ref())
+        {
+            if !takes_templates {
+                return Err(Failure::Usage(format!("{name} is SCL or a template, which `check` and `expand` read")));
+            }
+            let checked = Template::read(&name, &bytes, options);
+            report::print(
+                input,
+                checked.as_ref().map_or_else(|error| &error.diagnostics[..], Template::warnings),
+                format,
+                false,
+            )?;
+            return Ok(Outcome { is_sound: checked.is_ok(), ..Default::default() });
+        }
+        drop(bytes);
+        let Some(source) = source else { return Ok(Outcome::default()) };
         let pages = source.drawing().map_or(1, diagrammar::Drawing::page_count);
         // It shows only on a terminal.
         let bar = if pages > 1 { ProgressBar::new(pages as u64) } else { ProgressBar::hidden() };
@@ -167,6 +178,34 @@ impl Job<'_> {
             is_sound: !diagnostics.iter().any(Diagnostic::is_error),
         })
     }
+}
+
+pub fn ending(format: &str) -> &str {
+    ENDINGS.iter().find(|own| own.0 == format).map_or(format, |own| own.1)
+}
+
+/// Each file, with its name below the folder that it was found in.
+pub fn files(inputs: &[PathBuf], endings: &[&str]) -> Result<Vec<(PathBuf, PathBuf)>, Failure> {
+    let mut files = Vec::new();
+    for input in inputs {
+        if !input.is_dir() {
+            files.push((input.clone(), input.file_name().unwrap_or_default().into()));
+            continue;
+        }
+        let mut found = files::below(input)?;
+        found.retain(|file| {
+            file.extension().is_some_and(|own| endings.iter().any(|known| own.eq_ignore_ascii_case(known)))
+        });
+        if found.is_empty() {
+            return Err(Failure::Usage(format!(
+                "{} has no file that ends in .{}",
+                input.display(),
+                endings.join(", .")
+            )));
+        }
+        files.extend(found.into_iter().map(|file| (input.join(&file), file)));
+    }
+    Ok(files)
 }
 
 fn verdict(outcomes: &[Outcome]) -> Result<(), Failure> {

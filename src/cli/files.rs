@@ -29,10 +29,19 @@ pub fn write(path: Option<&Path>, content: &(impl AsRef<[u8]> + ?Sized)) -> Resu
             _ => Ok(()),
         };
     };
-    replace(path, bytes).map_err(|error| Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
+    replace(path, bytes, true).map_err(|error| unwritable(path, &error))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// Does not wait for the disk, which would take minutes for a plant's files.
+pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    replace(path, bytes, false).map_err(|error| unwritable(path, &error))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Failure {
+    Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind()))
+}
+
+fn replace(path: &Path, bytes: &[u8], waits: bool) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
@@ -45,7 +54,9 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }
-    file.as_file().sync_all()?;
+    if waits {
+        file.as_file().sync_all()?;
+    }
     file.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 

@@ -55,7 +55,7 @@ pub fn faulty(path: &Path, error: &diagrammar::Error, format: ReportFormat) -> F
     report::print(path, &error.diagnostics, format, false).err().unwrap_or(Failure::Faults)
 }
 
-fn load(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
+pub fn load(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
     if let Some(grammar) = path.to_str().and_then(Grammar::built_in) {
         return Ok(grammar);
     }
@@ -68,11 +68,10 @@ fn load(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
     })
 }
 
-/// The options that the flags ask for, and the grammars that may be used.
-pub fn options(reading: &Reading, format: ReportFormat) -> Result<(Options, Vec<Grammar>), Failure> {
+/// The options that the flags ask for.
+pub fn options(reading: &Reading, format: ReportFormat) -> Result<Options, Failure> {
     let named = reading.grammar.as_deref().map(|path| load(path, format)).transpose()?;
-    let grammars = named.clone().map_or_else(|| Grammar::detected().collect(), |grammar| vec![grammar]);
-    let mut options = named.into_iter().fold(Options::default(), Options::grammar);
+    let mut options = named.iter().cloned().fold(Options::default(), Options::grammar);
     options = reading.parse_budget.into_iter().fold(options, Options::parse_budget);
     options = reading.pou.iter().fold(options, |options, name| options.pou(name));
     for path in &reading.symbols {
@@ -85,6 +84,7 @@ pub fn options(reading: &Reading, format: ReportFormat) -> Result<(Options, Vec<
     }
     let crossings = reading.crossings.iter().map(|value| ("crossings", value));
     for (name, value) in reading.settings.iter().map(|(name, value)| (name.as_str(), value)).chain(crossings) {
+        let grammars = named.clone().map_or_else(|| Grammar::detected().collect(), |grammar| vec![grammar]);
         match grammars.iter().flat_map(Grammar::options).find(|option| option.0 == name) {
             Some((_, choices)) if choices.contains(value) => options = options.set(name, value),
             Some((_, choices)) => {
@@ -93,5 +93,5 @@ pub fn options(reading: &Reading, format: ReportFormat) -> Result<(Options, Vec<
             None => return Err(Failure::Usage(format!("the grammar has no option `{name}`"))),
         }
     }
-    Ok((options, grammars))
+    Ok(options)
 }

@@ -2,16 +2,23 @@
 
 mod arguments;
 mod batch;
+mod compare;
 mod files;
 mod grammars;
+#[cfg(feature = "editor")]
+mod http;
+mod instances;
 mod report;
+#[cfg(feature = "editor")]
+mod server;
+mod templates;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use diagrammar::{Diagnostic, Options, Simulation, Source};
+use diagrammar::{Diagnostic, Options, Program, Report, Simulation, Source};
 
 use self::arguments::{Arguments, Command, Reading, ReportFormat, Stage, View};
 use self::batch::Job;
@@ -37,11 +44,25 @@ fn main() -> ExitCode {
             variants(&file, &diagram_type, &select, &name, &reading)
         }
         Command::Run { file, inputs, period, plot, reading } => run(&file, &inputs, period, plot.as_deref(), &reading),
-        Command::Check { files, format, annotate, reading } => {
-            Job { inputs: &files, reading: &reading, annotate: annotate.as_deref() }.check(format)
+        Command::Check { files, format, annotate, sheet, reading } => {
+            Job { inputs: &files, reading: &reading, annotate: annotate.as_deref() }.check(format, sheet.as_deref())
         }
         Command::Explain { file, stage, format, output, reading } => {
             explain(&file, stage, format, output.as_deref(), &reading)
+        }
+        Command::Draw { file, notation, output, flatten, reading } => {
+            draw(&file, notation.as_deref(), output.as_deref(), flatten, &reading)
+        }
+        Command::Diff { first, second, annotate, reading } => {
+            compare::run([&first, &second], annotate.as_deref(), &reading)
+        }
+        #[cfg(feature = "editor")]
+        Command::Edit { editing, reading } => server::run(&editing, &reading),
+        Command::Expand { templates, sheet, to, output, reading } => {
+            templates::run(&templates, sheet.as_deref(), to.as_deref(), &output, &reading)
+        }
+        Command::Match { drawings, templates, format, reading } => {
+            templates::compare(&drawings, &templates, format, &reading)
         }
         Command::Grammar(command) => grammars::run(command),
     };
@@ -59,25 +80,47 @@ fn no_drawing(what: &str, input: &Path) -> Failure {
     Failure::Usage(format!("{what} needs a drawing, and {} is a program", input.display()))
 }
 
-fn run(input: &Path, table: &Path, period: Duration, plot: Option<&Path>, reading: &Reading) -> Result<(), Failure> {
-    let options = grammars::options(reading, ReportFormat::Human)?.0;
-    files::protect(&reading.with.iter().map(PathBuf::as_path).chain([input, table]).collect::<Vec<_>>(), plot)?;
-    let (source, rows) = (read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?, files::read(table)?);
-    let mut checked = diagrammar::check(&source, &options);
-    // Nothing is written out, so nothing is left out.
+/// Prints the diagnostics of a program that is not to be written out.
+fn program_of(input: &Path, checked: &mut Report) -> Result<Program, Failure> {
     checked.diagnostics.retain(|diagnostic| diagnostic.code != "left-out");
     report::print(input, &checked.diagnostics, ReportFormat::Human, false)?;
-    let fail = |error| grammars::faulty(input, &error, ReportFormat::Human);
-    let program = match (checked.program, checked.text) {
-        (Some(program), _) => program,
+    match (checked.program.take(), &checked.text) {
+        (Some(program), _) => Ok(program),
         // A grammar that writes its own text may have written ST.
         (None, Some(text)) => {
-            let checked = diagrammar::check(&Source::read(text).map_err(fail)?, &Options::default());
+            let source = Source::read(text).map_err(|error| grammars::faulty(input, &error, ReportFormat::Human))?;
+            let checked = diagrammar::check(&source, &Options::default());
             report::print(Path::new("<translation>"), &checked.diagnostics, ReportFormat::Human, false)?;
-            checked.program.ok_or(Failure::Faults)?
+            checked.program.ok_or(Failure::Faults)
         }
-        (None, None) => return Err(Failure::Faults),
-    };
+        (None, None) => Err(Failure::Faults),
+    }
+}
+
+fn draw(
+    input: &Path,
+    notation: Option<&str>,
+    output: Option<&Path>,
+    flatten: bool,
+    reading: &Reading,
+) -> Result<(), Failure> {
+    let options = grammars::options(reading, ReportFormat::Human)?;
+    files::protect(&reading.with.iter().map(PathBuf::as_path).chain([input]).collect::<Vec<_>>(), output)?;
+    let source = read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?;
+    let program = program_of(input, &mut diagrammar::check(&source, &options))?;
+    let drawn = program
+        .draw(notation, &options.flatten(flatten))
+        .map_err(|error| grammars::faulty(input, &error, ReportFormat::Human))?;
+    report::print(input, &drawn.warnings, ReportFormat::Human, false)?;
+    files::write(output, &drawn.text)
+}
+
+fn run(input: &Path, table: &Path, period: Duration, plot: Option<&Path>, reading: &Reading) -> Result<(), Failure> {
+    let options = grammars::options(reading, ReportFormat::Human)?;
+    files::protect(&reading.with.iter().map(PathBuf::as_path).chain([input, table]).collect::<Vec<_>>(), plot)?;
+    let (source, rows) = (read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?, files::read(table)?);
+    let program = program_of(input, &mut diagrammar::check(&source, &options))?;
+    let fail = |error| grammars::faulty(input, &error, ReportFormat::Human);
     let trace = Simulation::new(&program, period)
         .and_then(|mut plc| plc.run(&table.display().to_string(), rows))
         .map_err(fail)?;
@@ -87,11 +130,10 @@ fn run(input: &Path, table: &Path, period: Duration, plot: Option<&Path>, readin
 }
 
 fn variants(input: &Path, ty: &str, selection: &[String], name: &str, reading: &Reading) -> Result<(), Failure> {
-    let options = grammars::options(reading, ReportFormat::Human)?.0;
-    let checked = diagrammar::check(&read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?, &options);
-    report::print(input, &checked.diagnostics, ReportFormat::Human, false)?;
-    let (program, fail) =
-        (checked.program.ok_or(Failure::Faults)?, |error| grammars::faulty(input, &error, ReportFormat::Human));
+    let options = grammars::options(reading, ReportFormat::Human)?;
+    let source = read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?;
+    let program = program_of(input, &mut diagrammar::check(&source, &options))?;
+    let fail = |error| grammars::faulty(input, &error, ReportFormat::Human);
     if !selection.is_empty() {
         let selection: Vec<&str> = selection.iter().map(|entry| entry.trim()).collect();
         return files::write(None, &program.specialise(ty, name, &selection).map_err(fail)?);
@@ -114,7 +156,16 @@ fn variants(input: &Path, ty: &str, selection: &[String], name: &str, reading: &
 
 /// `None` if the file cannot be read, which has then been reported.
 fn read(input: &Path, reading: &Reading, format: ReportFormat) -> Result<Option<Source<'static>>, Failure> {
-    let source = match Source::read_file(&input.to_string_lossy(), files::read(input)?) {
+    read_bytes(input, &files::read(input)?, reading, format)
+}
+
+fn read_bytes(
+    input: &Path,
+    bytes: &[u8],
+    reading: &Reading,
+    format: ReportFormat,
+) -> Result<Option<Source<'static>>, Failure> {
+    let source = match Source::read_file(&input.to_string_lossy(), bytes) {
         Ok(source) => source,
         Err(error) => return report::print(input, &error.diagnostics, format, false).map(|()| None),
     };
@@ -136,15 +187,13 @@ fn explain(
     output: Option<&Path>,
     reading: &Reading,
 ) -> Result<(), Failure> {
-    let (options, grammars) = grammars::options(reading, ReportFormat::Human)?;
+    let options = grammars::options(reading, ReportFormat::Human)?;
     files::protect(&[input], output)?;
     let by_extension = || View::from_str(output?.extension()?.to_str()?, true).ok();
     let view = view.or_else(by_extension).unwrap_or(View::Svg);
     let source = read(input, reading, ReportFormat::Human)?.ok_or(Failure::Faults)?;
     let drawing = source.drawing().ok_or_else(|| no_drawing("explain", input))?;
-    let detected = (grammars.len() > 1).then(|| diagrammar::check(drawing, &options).evaluations.pop()).flatten();
-    let grammar = detected.as_ref().map_or(&grammars[0], |evaluation| evaluation.grammar());
-    let (text, diagnostics) = diagrammar::explain(drawing, grammar, &options, stage.into(), view.into());
+    let (text, diagnostics) = diagrammar::explain(drawing, &options, stage.into(), view.into());
     report::print(input, &diagnostics, ReportFormat::Human, false)?;
     files::write(output, &text)?;
     if diagnostics.iter().any(Diagnostic::is_error) { Err(Failure::Faults) } else { Ok(()) }

@@ -38,6 +38,11 @@ impl Paint {
         (x.hypot(y) > 60.0).then(|| libm::atan2(y, x).to_degrees().rem_euclid(360.0))
     }
 
+    /// Whether a fill of it on white paper is shading.
+    pub fn is_pale(self) -> bool {
+        self.contrast(Paint::WHITE) < PALE
+    }
+
     fn is_opaque(self) -> bool {
         self.opacity > 0.9
     }

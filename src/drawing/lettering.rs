@@ -1,10 +1,12 @@
 //! The size of text, estimated without fonts so that every machine agrees.
 
 /// The height of a capital letter, as a share of the font size.
-pub(super) const CAP_HEIGHT: f64 = 0.7;
+pub(crate) const CAP_HEIGHT: f64 = 0.7;
+/// The font size of the drawings that are made here.
+pub(crate) const USUAL_SIZE: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Face {
+pub(crate) enum Face {
     Sans,
     Serif,
     Mono,
@@ -43,7 +45,7 @@ pub(super) fn advance(character: char, face: Face) -> f64 {
 }
 
 /// As a share of the font size.
-pub(super) fn width(text: &str, face: Face) -> f64 {
+pub(crate) fn width(text: &str, face: Face) -> f64 {
     text.chars().map(|character| advance(character, face)).sum()
 }
 

@@ -8,7 +8,7 @@ mod component;
 #[cfg(feature = "dxf")]
 mod dxf;
 mod format;
-mod lettering;
+pub(crate) mod lettering;
 #[cfg(feature = "outlines")]
 mod outlined;
 mod pages;
@@ -75,7 +75,6 @@ pub(crate) enum Mark {
     /// A bitmap, or anything else that shows on the page and cannot be read.
     Picture(Rect),
     /// The paper.
-    #[cfg_attr(not(feature = "pdf"), expect(dead_code))]
     Page(Rect),
 }
 
@@ -88,6 +87,15 @@ pub(crate) struct Text {
     pub size: f64,
     /// Whether it was read from the shapes of its letters.
     pub outlined: bool,
+}
+
+impl Text {
+    /// Whether it has a hole or is a directive.
+    pub fn is_for_template(&self) -> bool {
+        let word = self.string.trim_start().strip_prefix('@').and_then(|rest| rest.split_once(' ')).map(|rest| rest.0);
+        self.string.contains("${")
+            || word.is_some_and(|word| ["if", "elif", "for", "param", "var", "require", "kind"].contains(&word))
+    }
 }
 
 impl Mark {
@@ -177,6 +185,11 @@ impl Drawing {
     pub fn component(&mut self, component: Component) -> &mut Self {
         self.components.push(component);
         self
+    }
+
+    /// Where it shows that it is a template.
+    pub(crate) fn template_mark(&self) -> Option<Rect> {
+        self.marks.iter().find(|mark| matches!(mark, Mark::Text(text) if text.is_for_template())).map(Mark::bounds)
     }
 
     /// The rectangle around everything drawn, or `None` for an empty page.

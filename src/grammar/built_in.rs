@@ -5,7 +5,7 @@ macro_rules! grammar_files {
 }
 
 /// The languages, then the parts that they import.
-pub(super) const FILES: [(&str, &str); 27] = grammar_files![
+pub(super) const FILES: [(&str, &str); 30] = grammar_files![
     "ladder",
     "fbd",
     "gates",
@@ -27,6 +27,9 @@ pub(super) const FILES: [(&str, &str); 27] = grammar_files![
     "parts/boxes",
     "parts/blocks",
     "parts/networks",
+    "parts/block-layout",
+    "parts/ladder-tools",
+    "parts/flowchart-tools",
     "parts/dataflow",
     "parts/gate-symbols",
     "parts/ladder-symbols",
@@ -35,7 +38,7 @@ pub(super) const FILES: [(&str, &str); 27] = grammar_files![
     "parts/ladder-model",
 ];
 
-pub(super) const LANGUAGES: [&str; 13] = [
+pub(crate) const LANGUAGES: [&str; 13] = [
     "ladder",
     "siemens",
     "rockwell",

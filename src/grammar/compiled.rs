@@ -26,6 +26,16 @@ pub(crate) struct Compiled {
     /// Messages for edges that no production takes, the most telling first.
     pub stuck: Vec<(Label, String, String)>,
     pub outputs: Vec<Output>,
+    pub tools: Vec<Tool>,
+}
+
+/// An entry of the editor's palette.
+#[cfg_attr(not(feature = "editor"), expect(dead_code))]
+pub(crate) struct Tool {
+    pub name: String,
+    pub term: Expr,
+    pub frame: usize,
+    pub at: Span,
 }
 
 pub(crate) struct Rule {

@@ -10,6 +10,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use self::compile::Extent;
 use self::compiled::Compiled;
 use self::load::{Loader, Source};
 use crate::diagnostic::{self, Diagnostic, Error, Place};
@@ -50,14 +51,24 @@ impl Grammar {
 
     /// The built-in language with this name.
     pub fn built_in(name: &str) -> Option<Grammar> {
-        static LOADED: [OnceLock<Grammar>; built_in::LANGUAGES.len()] = [const { OnceLock::new() }; _];
-        let (number, text) = (built_in::LANGUAGES.iter().position(|known| *known == name)?, built_in::source(name)?);
-        let load = || Self::load(Source { name: name.into(), path: None, text: text.into() });
-        Some(
-            LOADED[number]
-                .get_or_init(|| load().unwrap_or_else(|error| panic!("a built-in grammar is broken:\n{error}")))
-                .clone(),
-        )
+        Self::built_in_as_far_as(name, Extent::Whole)
+    }
+
+    fn built_in_as_far_as(name: &str, extent: Extent) -> Option<Grammar> {
+        static LOADED: [[OnceLock<Grammar>; 2]; built_in::LANGUAGES.len()] =
+            [const { [const { OnceLock::new() }; 2] }; _];
+        let number = built_in::LANGUAGES.iter().position(|known| *known == name)?;
+        let load = || {
+            let source =
+                Source { name: name.into(), path: None, text: built_in::source(name).unwrap_or_default().into() };
+            Self::load(source, extent).unwrap_or_else(|error| panic!("a built-in grammar is broken:\n{error}"))
+        };
+        Some(LOADED[number][extent as usize].get_or_init(load).clone())
+    }
+
+    /// A built-in language as far as its `detect` goes, which is quick to load. `None` if it has no `detect`.
+    pub(crate) fn signs_of(name: &str) -> Option<Grammar> {
+        built_in::source(name)?.contains("\ndetect ").then(|| Self::built_in_as_far_as(name, Extent::Signs))?
     }
 
     /// The built-in languages that are tried when none is named.
@@ -72,7 +83,7 @@ impl Grammar {
 
     /// Loads a grammar from text. It can import built-in files only.
     pub fn parse(text: &str) -> Result<Grammar, Error> {
-        Self::load(Source { name: "grammar".into(), path: None, text: text.into() })
+        Self::load(Source { name: "grammar".into(), path: None, text: text.into() }, Extent::Whole)
     }
 
     /// Loads a grammar file, and the files it imports. If it cannot be read, the error's code is `io`.
@@ -86,13 +97,13 @@ impl Grammar {
                 error.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.file = Some(name.clone()));
                 error
             })?;
-        Self::load(Source { name, path: Some(path.into()), text })
+        Self::load(Source { name, path: Some(path.into()), text }, Extent::Whole)
     }
 
-    fn load(source: Source) -> Result<Grammar, Error> {
+    fn load(source: Source, extent: Extent) -> Result<Grammar, Error> {
         let mut loader = Loader::default();
         let loaded = loader.load(source).map_err(|mistake| vec![mistake]);
-        match loaded.and_then(|()| compile::compile(&loader.sections, &loader.sources[0])) {
+        match loaded.and_then(|()| compile::compile(&loader.sections, &loader.sources[0], extent)) {
             Ok(compiled) => {
                 let compiled = Compiled { sources: loader.sources, ..compiled };
                 Ok(Grammar(Arc::new(Shared { compiled, tables: OnceLock::new() })))
@@ -128,6 +139,12 @@ impl Grammar {
     /// Whether it imports the other, which is built in.
     pub(crate) fn extends(&self, other: &Grammar) -> bool {
         self.compiled().sources[1..].iter().any(|source| source.name == other.name())
+    }
+
+    /// The words in its files, in capitals.
+    pub(crate) fn words(&self) -> impl Iterator<Item = String> {
+        let words = self.compiled().sources.iter().flat_map(|source| source.text.split(|c: char| !c.is_alphabetic()));
+        words.filter(|word| !word.is_empty()).map(str::to_uppercase)
     }
 
     pub(crate) fn compiled(&self) -> &Compiled {

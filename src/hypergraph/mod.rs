@@ -235,8 +235,9 @@ impl Hypergraph {
     }
 
     /// All edges with a label, retired ones too.
+    #[inline]
     pub(crate) fn labelled(&self, label: Label) -> &[EdgeId] {
-        &self.by_label[label.index()]
+        self.by_label.get(label.index()).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn edge_count(&self) -> usize {
@@ -271,6 +272,7 @@ impl Hypergraph {
         &self.records[edge.index()].shape
     }
 
+    #[inline]
     pub(crate) fn bounds(&self, edge: EdgeId) -> Rect {
         self.shape(edge).bounds()
     }
@@ -316,6 +318,16 @@ impl Hypergraph {
     pub(crate) fn parts(&self, edge: EdgeId) -> &[EdgeId] {
         let Range { start, end } = self.records[edge.index()].parts;
         &self.parts[start as usize..end as usize]
+    }
+
+    /// An edge with all that it was made from, the nearest first.
+    pub(crate) fn ancestors(&self, edge: EdgeId) -> Vec<EdgeId> {
+        let (mut all, mut seen, mut next) = (vec![edge], rustc_hash::FxHashSet::default(), 0);
+        while let Some(&edge) = all.get(next) {
+            all.extend(self.parts(edge).iter().filter(|part| seen.insert(**part)));
+            next += 1;
+        }
+        all
     }
 
     /// The edges that the live terminals came from, with the symbols that were unified into their nodes.

@@ -50,7 +50,8 @@ impl List {
 
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
-        let items: Arc<[Value]> = items.into_iter().collect();
+        let items = items.into_iter();
+        let items: Arc<[Value]> = if items.size_hint().1 == Some(0) { Arc::default() } else { items.collect() };
         let depths = items.iter().map(|item| match item {
             Value::List(inner) | Value::Term(_, inner) => inner.depth,
             _ => 0,

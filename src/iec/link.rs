@@ -34,19 +34,19 @@ pub(crate) fn from_terms<'a>(
     circuit.leave_gaps(gaps);
     let libraries: Vec<&Library> = options.iec_libraries().chain(&header).collect();
     let mut linker = Linker::new(&libraries, options, diagnostics);
+    let mut seen = FxHashSet::default();
     let programs: Vec<&Pou> = libraries
         .iter()
         .flat_map(|library| &library.units)
         .map(|unit| &unit.0)
-        .filter(|pou| pou.kind == PouKind::Program)
+        .filter(|pou| pou.kind == PouKind::Program && seen.insert(&pou.name))
         .collect();
-    let name: Name = match (&options.pou, &programs[..]) {
+    let printed = header.iter().flat_map(|header| &header.units).next().map(|unit| unit.0.name.to_string());
+    let name: Name = match (&options.pou.clone().or(printed), &programs[..]) {
         (Some(name), _) if is_titled && !super::identifiers::is_identifier(name) => Identifiers::default().invent(name),
         (Some(name), _) => name.as_str().into(),
         (None, [only]) => only.name.clone(),
-        (None, []) => {
-            header.iter().flat_map(|header| &header.units).next().map_or("Main".into(), |unit| unit.0.name.clone())
-        }
+        (None, []) => "Main".into(),
         (None, _) => {
             let error = Diagnostic::error("which-pou", "the declarations hold several programs");
             linker

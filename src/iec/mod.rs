@@ -1,8 +1,11 @@
 //! IEC 61131-3 programs: their model, the ways into it, the ways out of it, and a simulator.
 
 mod check;
+mod compare;
 pub(crate) mod dataflow;
 mod diagram;
+mod draw;
+mod footprint;
 mod identifiers;
 mod library;
 mod link;
@@ -11,11 +14,14 @@ mod partial;
 mod plcopen;
 mod program;
 mod run;
+pub(crate) mod scl;
 mod standard;
 mod tags;
 mod text;
 mod write;
 
+pub(crate) use compare::compare;
+pub(crate) use footprint::{Claim, as_identifier, is_free_name, spelt_address, spelt_real, spelt_text, spelt_time};
 pub(crate) use library::Library;
 pub(crate) use link::{from_library, from_terms};
 pub(crate) use model::Name;

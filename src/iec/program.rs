@@ -76,6 +76,40 @@ impl Program {
     }
 }
 
+#[cfg(feature = "editor")]
+impl Program {
+    /// For each line of `text`, which it gave in that format, the network that it is from. Empty if that cannot be told.
+    pub(crate) fn networks_by_line(&self, format: &str, options: &Options, text: &str) -> Vec<Option<kurbo::Rect>> {
+        const MARK: &str = "start of network ";
+        let (mut marked, mut networks) = (self.clone(), Vec::new());
+        for pou in marked.project.pous.iter_mut().filter(|pou| pou.file.is_none()) {
+            for statement in std::mem::take(&mut pou.body) {
+                let start = if let (Kind::Gap, Place::Ink { bounds, .. }) = (&statement.kind, statement.place) {
+                    Some(bounds)
+                } else {
+                    None
+                };
+                pou.body.push(statement);
+                pou.body.extend(start.map(|_| Statement { kind: Kind::Comment(MARK.into()), place: Place::Whole }));
+                networks.extend(start);
+            }
+        }
+        let marked = marked.write(format, options, &mut Vec::new()).unwrap_or_default();
+        let (mut networks, mut current, mut marked) =
+            (networks.into_iter(), None, marked.lines().filter(|line| !line.trim().is_empty()));
+        let mut network_of = |line: &str| {
+            while !line.trim().is_empty() {
+                match marked.next()? {
+                    own if own.contains(MARK.trim()) => current = networks.next(),
+                    own => return (own == line).then_some(current),
+                }
+            }
+            Some(None)
+        };
+        text.lines().map(&mut network_of).collect::<Option<_>>().unwrap_or_default()
+    }
+}
+
 /// A function block gets a program that calls it.
 fn add_task(project: &mut Project, main: &Pou) -> Checked<()> {
     let mut program = main.name.clone();

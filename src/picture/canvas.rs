@@ -6,6 +6,7 @@ use kurbo::{PathEl, Point, Rect, Shape};
 
 use crate::drawing::{Drawing, Mark};
 use crate::geometry::Area;
+use crate::xml::escape;
 
 pub(super) const GREY: &str = "#a8adb4";
 pub(super) const GREEN: &str = "#12805c";
@@ -102,9 +103,4 @@ impl Canvas {
             self.body
         )
     }
-}
-
-fn escape(text: &str) -> String {
-    let legal = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -39,17 +39,13 @@ pub enum View {
 }
 
 /// One stage of reading a drawing, with the diagnostics up to there. It is shown even if there are errors.
-pub fn explain(
-    drawing: &Drawing,
-    grammar: &Grammar,
-    options: &Options,
-    stage: Stage,
-    view: View,
-) -> (String, Vec<Diagnostic>) {
+pub fn explain(drawing: &Drawing, options: &Options, stage: Stage, view: View) -> (String, Vec<Diagnostic>) {
     let (graph, diagnostics) = if stage == Stage::Ink {
         crate::scan::figures(drawing).map_or_else(|error| (Hypergraph::new(), vec![error]), |graph| (graph, Vec::new()))
     } else {
-        let scanned = scan(drawing, grammar, options);
+        let detected = || crate::check(drawing, options).evaluations.pop().map(|last| last.grammar().clone());
+        let grammar = options.grammar.clone().or_else(detected).or_else(|| Grammar::detected().next());
+        let Some(scanned) = grammar.map(|grammar| scan(drawing, &grammar, options)) else { return Default::default() };
         let work = match stage {
             Stage::Model => reduce(scanned).work,
             Stage::Derivation => evaluate(parse(reduce(scanned))).work,

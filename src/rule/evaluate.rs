@@ -1,101 +1,44 @@
-//! Evaluates expressions. Numbers, truths and areas have their own paths, which avoid building values.
+//! Evaluates expressions. Numbers, truths and places have their own paths, which avoid building values.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use kurbo::{Line, Point, Rect};
 
-use fixedbitset::FixedBitSet;
-use kurbo::Rect;
-
-use super::{Expr, Index, Member, Operator, Span};
+use super::machine::{discard, list, text};
+use super::{Expr, Function, Machine, Measure, Member, Operator, Outcome, Stop, area_of};
 use crate::geometry::Area;
-use crate::hypergraph::{EdgeId, Hypergraph, List, NodeId, Value};
+use crate::hypergraph::{List, Value};
 
-/// Values are dropped, compared and translated by recursion.
-const MAX_VALUE_DEPTH: u32 = 400;
-const MAX_TEXT_BYTES: usize = 1 << 28;
+static NONE: Value = Value::None;
 
-/// Why an evaluation gave no value.
-#[derive(Debug)]
-pub(crate) enum Stop {
-    /// The grammar is at fault.
-    Mistake(String, Option<Span>),
-    /// The grammar called `fail`, or the drawing is past a limit.
-    Refusal { code: &'static str, message: String, hint: String },
-    /// Attributes listed in [`Machine::needs`] must be evaluated first.
-    Pending,
-}
-
-pub(crate) type Outcome<T> = Result<T, Box<Stop>>;
-
-impl Stop {
-    #[cold]
-    pub fn expected(wanted: &str, found: &Value) -> Box<Stop> {
-        Box::new(Stop::Mistake(format!("expected {wanted}, found {}", found.kind()), None))
-    }
-
-    #[cold]
-    pub fn too_large(message: impl Into<String>) -> Box<Stop> {
-        Box::new(Stop::Refusal {
-            code: "too-large",
-            message: message.into(),
-            hint: "split or simplify the drawing".into(),
-        })
-    }
-
-    #[cold]
-    pub fn crowded() -> Box<Stop> {
-        Stop::too_large("too many shapes lie on top of each other, or a rule of the grammar pairs all with all")
-    }
-}
-
-pub(crate) struct Machine<'a> {
-    pub(super) graph: &'a Hypergraph,
-    pub(super) index: &'a Index,
-    globals: &'a [Value],
-    pub frame: Vec<Value>,
-    /// The edges that the current match is made of.
-    pub(super) recorded: Vec<EdgeId>,
-    /// While attributes are being evaluated: those that have no value yet.
-    pub unready: Option<&'a FixedBitSet>,
-    pub needs: Vec<(EdgeId, usize)>,
-    fuel: usize,
-}
-
-impl<'a> Machine<'a> {
-    pub fn new(graph: &'a Hypergraph, index: &'a Index, globals: &'a [Value]) -> Self {
-        let fuel = 20_000_000 + 100 * graph.edge_count();
-        Self { graph, index, globals, frame: Vec::new(), recorded: Vec::new(), unready: None, needs: Vec::new(), fuel }
-    }
-
-    pub fn with_frame(mut self, slots: usize) -> Self {
-        self.frame.resize(slots, Value::None);
-        self
-    }
-
-    /// Runs a job on shares of `0..count`, each with a machine of its own. Their steps count against this one.
-    pub fn in_shares<T: Send>(
-        &mut self,
-        count: usize,
-        job: impl Fn(&mut Self, std::ops::Range<usize>) -> Outcome<T> + Sync,
-    ) -> Outcome<Vec<T>> {
-        let (fuel, first_failure) = (self.fuel, AtomicUsize::new(usize::MAX));
-        let shares = crate::parallel::shares(count, 1000, |share| {
-            let mut machine =
-                Self { frame: self.frame.clone(), fuel, ..Self::new(self.graph, self.index, self.globals) };
-            let start = share.start;
-            let is_moot = first_failure.load(Ordering::Relaxed) < start;
-            let outcome = if is_moot { Err(Stop::crowded()) } else { job(&mut machine, share) };
-            if outcome.is_err() {
-                first_failure.fetch_min(start, Ordering::Relaxed);
+impl Machine<'_> {
+    /// The value, if it stands somewhere already.
+    #[inline(always)]
+    pub(super) fn held<'s>(&'s self, expr: &'s Expr) -> Option<&'s Value> {
+        match expr {
+            Expr::Local(slot) => Some(&self.frame[*slot]),
+            Expr::Constant(value) => Some(value),
+            Expr::Global(number) => Some(&self.globals[*number]),
+            Expr::LocalField(slot, members) if self.unready.is_none() => {
+                let Value::Edge(edge) = self.frame[*slot] else { return None };
+                match members[self.graph.label(edge).index()] {
+                    Member::Absent => Some(&NONE),
+                    Member::Attribute(slot) => Some(self.graph.attribute(edge, slot.into())),
+                    Member::Node(_) => None,
+                }
             }
-            (outcome, fuel - machine.fuel)
-        });
-        shares.into_iter().map(|(outcome, steps)| self.spend(steps).and(outcome)).collect()
+            _ => None,
+        }
     }
 
+    /// Lends the value, which spares a copy if it is held.
     #[inline]
-    pub fn spend(&mut self, steps: usize) -> Outcome<()> {
-        self.fuel = self.fuel.checked_sub(steps).ok_or_else(Stop::crowded)?;
-        Ok(())
+    pub(super) fn with<T>(&mut self, expr: &Expr, act: impl FnOnce(&Self, &Value) -> Outcome<T>) -> Outcome<T> {
+        if let Some(value) = self.held(expr) {
+            return act(self, value);
+        }
+        let value = self.value(expr)?;
+        let outcome = act(self, &value);
+        discard(value);
+        outcome
     }
 
     pub fn value(&mut self, expr: &Expr) -> Outcome<Value> {
@@ -103,113 +46,235 @@ impl<'a> Machine<'a> {
             Expr::Constant(value) => value.clone(),
             Expr::Local(slot) => self.frame[*slot].clone(),
             Expr::Global(number) => self.globals[*number].clone(),
-            Expr::Field(owner, members) => {
-                let owner = self.value(owner)?;
-                self.field(&owner, members)?
-            }
+            Expr::LocalField(slot, members) => return self.field(self.frame[*slot].clone(), members),
+            Expr::Field(owner, members) => return self.value(owner).and_then(|owner| self.field(owner, members)),
+            Expr::LocalMeasure(slot, measure) => return self.measure(&self.frame[*slot], *measure),
             Expr::Measure(owner, measure) => {
-                let owner = self.value(owner)?;
-                self.measure(&owner, *measure)?
+                return self.with(owner, |machine, owner| machine.measure(owner, *measure));
+            }
+            Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
+                Value::Number(self.compute(expr)?)
             }
             Expr::Binary(Operator::Otherwise, sides) => match self.value(&sides[0])? {
-                Value::None => self.value(&sides[1])?,
+                Value::None => return self.value(&sides[1]),
                 value => value,
             },
-            Expr::Binary(Operator::Add, sides) => match (self.value(&sides[0])?, self.value(&sides[1])?) {
-                (Value::Number(a), Value::Number(b)) => Value::Number(a + b),
-                (Value::Text(a), Value::Text(b)) => text([a, b].concat())?,
-                (Value::List(a), Value::List(b)) => {
-                    self.spend(a.len() + b.len())?;
-                    Value::List(a.iter().chain(b.iter()).cloned().collect())
-                }
-                (a, b) => return Err(Stop::expected(&format!("{} after `+`", a.kind()), &b)),
-            },
-            Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
-                Value::Number(self.number(expr)?)
+            Expr::If(parts) => return self.branch(parts).and_then(|branch| self.value(branch)),
+            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.value(body)),
+            Expr::Call(function, arguments, at) => {
+                return self.call(*function, arguments).map_err(|stop| stop.placed(*at));
+            }
+            Expr::Binary(Operator::Add, _)
+            | Expr::Template(_)
+            | Expr::List(_)
+            | Expr::Term(..)
+            | Expr::Collect { .. }
+            | Expr::Search(..) => {
+                return self.build(expr);
             }
             Expr::Binary(..) | Expr::Not(_) | Expr::Any(_) => Value::Bool(self.truth(expr)?),
-            Expr::If(parts) => {
-                let branch = if self.truth(&parts[0])? { 1 } else { 2 };
-                self.value(&parts[branch])?
-            }
-            Expr::Template(pieces) => text(self.values(pieces)?.iter().map(ToString::to_string).collect())?,
-            Expr::List(items) => Value::List(list(self.values(items)?)?),
-            Expr::Term(name, arguments) => {
-                let arguments = self.values(arguments)?.into_iter().map(|argument| self.detached(argument));
-                Value::Term(name.clone(), list(arguments)?)
-            }
-            Expr::Call(function, arguments, at) => self.call(*function, arguments).map_err(|mut stop| {
-                if let Stop::Mistake(_, place @ None) = &mut *stop {
-                    *place = Some(*at);
-                }
-                stop
-            })?,
-            Expr::Search(search, pattern, arguments) => self.search_text(*search, pattern, arguments)?,
-            Expr::Bind(arguments, body) => {
-                self.pass(arguments)?;
-                self.value(body)?
-            }
-            Expr::Collect { steps, value, by } => {
-                let mut found = Vec::new();
-                self.search(steps, &mut |machine| {
-                    let key = by.as_ref().map_or(Ok(Value::None), |by| machine.value(by))?;
-                    found.push((key, machine.value(value)?));
-                    machine.spend(5).map(|()| false)
-                })?;
-                found.sort_by(|a, b| a.0.order(&b.0));
-                Value::List(list(found.into_iter().map(|(_, value)| value))?)
-            }
         })
+    }
+
+    /// What may need memory of its own.
+    #[inline(never)]
+    fn build(&mut self, expr: &Expr) -> Outcome<Value> {
+        match expr {
+            Expr::Binary(_, sides) => match (self.value(&sides[0])?, self.value(&sides[1])?) {
+                (Value::Number(a), Value::Number(b)) => Ok(Value::Number(a + b)),
+                (Value::Text(a), Value::Text(b)) => text([a, b].concat()),
+                (Value::List(a), Value::List(b)) => {
+                    self.spend(a.len() + b.len())?;
+                    Ok(Value::List(a.iter().chain(b.iter()).cloned().collect()))
+                }
+                (a, b) => Err(Stop::expected(&format!("{} after `+`", a.kind()), &b)),
+            },
+            Expr::Template(pieces) => {
+                let start = self.push_all(pieces)?;
+                text(self.stack.drain(start..).map(|piece| piece.to_string()).collect())
+            }
+            Expr::Term(name, arguments) => {
+                let (start, graph) = (self.push_all(arguments)?, self.graph);
+                // A term outlives the graph, so it holds an edge's shape rather than the edge.
+                let arguments = self.stack.drain(start..).map(|argument| match argument {
+                    Value::Edge(edge) => Value::Area(graph.shape(edge).clone()),
+                    Value::Node(node) => Value::Node(graph.root(node)),
+                    other => other,
+                });
+                Ok(Value::Term(name.clone(), list(arguments)?))
+            }
+            Expr::Search(search, pattern, arguments) => self.search_text(*search, pattern.regex()?, arguments),
+            _ => {
+                let start = self.push_items(expr)?;
+                list(self.stack.drain(start..)).map(Value::List)
+            }
+        }
+    }
+
+    fn push_all(&mut self, exprs: &[Expr]) -> Outcome<usize> {
+        let start = self.stack.len();
+        let pushed = self.for_each(exprs, |machine, expr| machine.value(expr).map(|value| machine.stack.push(value)));
+        pushed.inspect_err(|_| self.stack.truncate(start)).map(|()| start)
+    }
+
+    /// Puts the items of a list on the stack, and returns where they start.
+    fn push_items(&mut self, expr: &Expr) -> Outcome<usize> {
+        let start = self.stack.len();
+        match expr {
+            Expr::List(items) => return self.push_all(items),
+            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.push_items(body)),
+            Expr::Collect { steps, value, by } => {
+                let mut keys = smallvec::SmallVec::<[Value; 2]>::new();
+                let searched = self.search(steps, &mut |machine| {
+                    if let Some(by) = by {
+                        keys.push(machine.value(by)?);
+                    }
+                    let value = machine.value(value)?;
+                    machine.stack.push(value);
+                    machine.spend(5).map(|()| false)
+                });
+                searched.inspect_err(|_| self.stack.truncate(start))?;
+                if !keys.is_sorted_by(|a, b| a.order(b).is_le()) {
+                    let mut found: Vec<(Value, Value)> = keys.into_iter().zip(self.stack.drain(start..)).collect();
+                    found.sort_by(|a, b| a.0.order(&b.0));
+                    self.stack.extend(found.into_iter().map(|found| found.1));
+                }
+            }
+            _ => {
+                let items = self.list(expr)?;
+                self.stack.extend_from_slice(&items);
+            }
+        }
+        Ok(start)
+    }
+
+    /// Lends the items of a list, which need not be made for that.
+    #[inline]
+    pub(super) fn with_items<T>(&mut self, expr: &Expr, act: impl FnOnce(&Self, &[Value]) -> Outcome<T>) -> Outcome<T> {
+        if !matches!(expr, Expr::List(_) | Expr::Collect { .. } | Expr::Bind(..)) {
+            return self.with(expr, |machine, value| match value {
+                Value::List(items) => act(machine, items),
+                other => Err(Stop::expected("a list", other)),
+            });
+        }
+        let start = self.push_items(expr)?;
+        let outcome = act(self, &self.stack[start..]);
+        self.stack.truncate(start);
+        outcome
     }
 
     pub fn truth(&mut self, expr: &Expr) -> Outcome<bool> {
         Ok(match expr {
-            Expr::Not(inner) => !self.truth(inner)?,
-            Expr::Any(steps) => self.search(steps, &mut |_| Ok(true))?,
-            Expr::Binary(Operator::And, sides) => self.truth(&sides[0])? && self.truth(&sides[1])?,
-            Expr::Binary(Operator::Or, sides) => self.truth(&sides[0])? || self.truth(&sides[1])?,
-            Expr::Binary(Operator::Less, sides) => self.number(&sides[0])? < self.number(&sides[1])?,
-            Expr::Binary(Operator::AtMost, sides) => self.number(&sides[0])? <= self.number(&sides[1])?,
-            Expr::Binary(Operator::Greater, sides) => self.number(&sides[0])? > self.number(&sides[1])?,
-            Expr::Binary(Operator::AtLeast, sides) => self.number(&sides[0])? >= self.number(&sides[1])?,
-            Expr::Binary(operator @ (Operator::Equal | Operator::Unequal), sides) => {
-                let (a, b) = (self.value(&sides[0])?, self.value(&sides[1])?);
-                (self.canonical(a) == self.canonical(b)) == (*operator == Operator::Equal)
-            }
-            Expr::Binary(Operator::In, sides) => {
-                let (item, list) = (self.value(&sides[0])?, self.list(&sides[1])?);
-                let item = self.canonical(item);
-                list.iter().any(|other| self.canonical(other.clone()) == item)
-            }
-            Expr::Bind(arguments, body) => self.pass(arguments).and_then(|()| self.truth(body))?,
-            _ => match self.value(expr)? {
-                Value::Bool(truth) => truth,
-                other => return Err(Stop::expected("true or false", &other)),
+            Expr::Binary(operator, sides) => match (operator, &**sides) {
+                (Operator::And, [a, b]) => self.truth(a)? && self.truth(b)?,
+                (Operator::Or, [a, b]) => self.truth(a)? || self.truth(b)?,
+                (Operator::Less, [a, b]) => self.number(a)? < self.number(b)?,
+                (Operator::AtMost, [a, b]) => self.number(a)? <= self.number(b)?,
+                (Operator::Greater, [a, b]) => self.number(a)? > self.number(b)?,
+                (Operator::AtLeast, [a, b]) => self.number(a)? >= self.number(b)?,
+                _ => return self.other_truth(expr),
             },
+            Expr::Not(inner) => !self.truth(inner)?,
+            Expr::Any(steps) => return self.search(steps, &mut |_| Ok(true)),
+            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.truth(body)),
+            Expr::If(parts) => return self.branch(parts).and_then(|branch| self.truth(branch)),
+            _ => return self.other_truth(expr),
         })
     }
 
+    #[inline(never)]
+    fn other_truth(&mut self, expr: &Expr) -> Outcome<bool> {
+        match expr {
+            Expr::Binary(operator @ (Operator::Equal | Operator::Unequal), sides) => {
+                let are_equal = match (self.held(&sides[0]), self.held(&sides[1])) {
+                    (Some(a), Some(b)) => self.are_equal(a, b),
+                    _ => {
+                        let a = self.value(&sides[0])?;
+                        self.with(&sides[1], |machine, b| Ok(machine.are_equal(&a, b)))?
+                    }
+                };
+                Ok(are_equal == (*operator == Operator::Equal))
+            }
+            Expr::Binary(Operator::In, sides) => {
+                let item = self.value(&sides[0])?;
+                self.with_items(&sides[1], |machine, items| {
+                    Ok(items.iter().any(|other| machine.are_equal(other, &item)))
+                })
+            }
+            _ => self.with(expr, |_, value| match value {
+                Value::Bool(truth) => Ok(*truth),
+                other => Err(Stop::expected("true or false", other)),
+            }),
+        }
+    }
+
     #[inline]
+    fn branch<'e>(&mut self, parts: &'e [Expr; 3]) -> Outcome<&'e Expr> {
+        Ok(&parts[if self.truth(&parts[0])? { 1 } else { 2 }])
+    }
+
+    #[inline(always)]
     pub fn number(&mut self, expr: &Expr) -> Outcome<f64> {
-        let held = match expr {
-            Expr::Constant(value) => value,
-            Expr::Local(slot) => &self.frame[*slot],
-            Expr::Global(number) => &self.globals[*number],
-            _ => return self.compute(expr),
-        };
-        if let Value::Number(number) = held { Ok(*number) } else { Err(Stop::expected("a number", held)) }
+        match expr {
+            Expr::Constant(Value::Number(number)) => Ok(*number),
+            Expr::Local(slot) => {
+                if let Value::Number(number) = self.frame[*slot] {
+                    Ok(number)
+                } else {
+                    self.compute(expr)
+                }
+            }
+            _ => self.compute(expr),
+        }
     }
 
     fn compute(&mut self, expr: &Expr) -> Outcome<f64> {
         Ok(match expr {
+            Expr::LocalMeasure(slot, measure) if measure.is_of_bounds() => {
+                measure.of_bounds(area_of(self.graph, &self.frame[*slot])?.bounds())
+            }
+            Expr::Global(number) => {
+                if let Value::Number(number) = self.globals[*number] {
+                    number
+                } else {
+                    return self.other_number(expr);
+                }
+            }
             Expr::Binary(Operator::Add, sides) => self.number(&sides[0])? + self.number(&sides[1])?,
             Expr::Binary(Operator::Subtract, sides) => self.number(&sides[0])? - self.number(&sides[1])?,
             Expr::Binary(Operator::Multiply, sides) => self.number(&sides[0])? * self.number(&sides[1])?,
             Expr::Binary(Operator::Divide, sides) => self.number(&sides[0])? / self.number(&sides[1])?,
-            Expr::Measure(owner, measure) if measure.is_of_bounds() => measure.of_bounds(self.bounds(owner)?),
-            _ => match self.value(expr)? {
-                Value::Number(number) => number,
-                other => return Err(Stop::expected("a number", &other)),
+            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.compute(body)),
+            _ => return self.other_number(expr),
+        })
+    }
+
+    #[inline(never)]
+    fn other_number(&mut self, expr: &Expr) -> Outcome<f64> {
+        match expr {
+            Expr::Measure(owner, measure) if measure.is_of_bounds() => Ok(measure.of_bounds(self.bounds(owner)?)),
+            Expr::Call(
+                function @ (Function::Abs | Function::Min | Function::Max | Function::Distance),
+                arguments,
+                at,
+            ) => self.numeric(*function, arguments).map_err(|stop| stop.placed(*at)),
+            _ => self.with(expr, |_, value| match value {
+                Value::Number(number) => Ok(*number),
+                other => Err(Stop::expected("a number", other)),
+            }),
+        }
+    }
+
+    #[inline]
+    pub(super) fn numeric(&mut self, function: Function, arguments: &[Expr]) -> Outcome<f64> {
+        let (a, b) = (&arguments[0], &arguments[arguments.len() - 1]);
+        Ok(match function {
+            Function::Abs => self.number(a)?.abs(),
+            Function::Min => self.number(a)?.min(self.number(b)?),
+            Function::Max => self.number(a)?.max(self.number(b)?),
+            _ => match (self.held(a), self.held(b)) {
+                (Some(a), Some(b)) => area_of(self.graph, a)?.distance(area_of(self.graph, b)?),
+                _ => self.area(a)?.distance(&self.area(b)?),
             },
         })
     }
@@ -217,24 +282,37 @@ impl<'a> Machine<'a> {
     #[inline]
     pub(super) fn bounds(&mut self, expr: &Expr) -> Outcome<Rect> {
         match expr {
-            Expr::Local(slot) => Ok(self.area_of(&self.frame[*slot])?.bounds()),
+            Expr::Local(slot) => Ok(area_of(self.graph, &self.frame[*slot])?.bounds()),
             _ => Ok(self.area(expr)?.bounds()),
         }
     }
 
     pub fn area(&mut self, expr: &Expr) -> Outcome<Area> {
         match expr {
-            Expr::Local(slot) => self.area_of(&self.frame[*slot]).cloned(),
-            _ => self.value(expr).and_then(|value| self.area_of(&value).cloned()),
+            Expr::LocalMeasure(slot, Measure::Center) => {
+                Ok(area_of(self.graph, &self.frame[*slot])?.bounds().center().into())
+            }
+            Expr::Bind(arguments, body) => self.pass(arguments).and_then(|()| self.area(body)),
+            Expr::Call(
+                function @ (Function::Point | Function::Rect | Function::Segment | Function::Grow),
+                arguments,
+                at,
+            ) => self.place(*function, arguments).map_err(|stop| stop.placed(*at)),
+            _ => self.with(expr, |machine, value| area_of(machine.graph, value).cloned()),
         }
     }
 
     #[inline]
-    pub fn area_of<'v>(&self, value: &'v Value) -> Outcome<&'v Area>
-    where
-        'a: 'v,
-    {
-        area_of(self.graph, value)
+    pub(super) fn place(&mut self, function: Function, arguments: &[Expr]) -> Outcome<Area> {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|number| &arguments[number.min(arguments.len() - 1)]);
+        Ok(match function {
+            Function::Point => Point::new(self.coordinate(a)?, self.coordinate(b)?).into(),
+            Function::Rect => {
+                Rect::new(self.coordinate(a)?, self.coordinate(b)?, self.coordinate(c)?, self.coordinate(d)?).into()
+            }
+            Function::Segment => Line::new(self.bounds(a)?.center(), self.bounds(b)?.center()).into(),
+            _ => self.bounds(a)?.inflate(self.coordinate(b)?, self.coordinate(c)?).into(),
+        })
     }
 
     pub(super) fn list(&mut self, expr: &Expr) -> Outcome<List> {
@@ -244,102 +322,45 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn node(&self, value: &Value) -> Outcome<NodeId> {
-        Ok(self.graph.root(node_of(self.graph, value)?))
-    }
-
-    /// Unified nodes compare as equal.
-    pub(super) fn canonical(&self, value: Value) -> Value {
-        if let Value::Node(node) = value { Value::Node(self.graph.root(node)) } else { value }
-    }
-
-    /// A term outlives the graph, so it holds an edge's shape rather than the edge.
-    fn detached(&self, value: Value) -> Value {
-        if let Value::Edge(edge) = value { Value::Area(self.graph.shape(edge).clone()) } else { self.canonical(value) }
-    }
-
+    #[inline]
     fn pass(&mut self, arguments: &[(usize, Expr)]) -> Outcome<()> {
-        for (slot, argument) in arguments {
-            self.frame[*slot] = self.value(argument)?;
-        }
+        arguments.iter().try_for_each(|(slot, argument)| self.assign(*slot, argument))
+    }
+
+    pub(super) fn assign(&mut self, slot: usize, expr: &Expr) -> Outcome<()> {
+        let value = match expr {
+            Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
+                Value::Number(self.compute(expr)?)
+            }
+            _ => self.value(expr)?,
+        };
+        self.set(slot, value);
         Ok(())
     }
 
-    fn values(&mut self, exprs: &[Expr]) -> Outcome<Vec<Value>> {
-        let mut values = Vec::with_capacity(exprs.len());
-        self.for_each(exprs, |machine, expr| machine.value(expr).map(|value| values.push(value)))?;
-        Ok(values)
-    }
-
-    /// Goes on past an attribute that is not ready, so that one pass finds all that are needed.
-    pub fn for_each<T>(&mut self, items: &[T], mut act: impl FnMut(&mut Self, &T) -> Outcome<()>) -> Outcome<()> {
-        let mut outcome = Ok(());
-        for item in items {
-            self.spend(1)?;
-            match act(self, item) {
-                Err(stop) if matches!(*stop, Stop::Pending) => outcome = Err(stop),
-                Err(stop) => return outcome.and(Err(stop)),
-                Ok(()) => {}
-            }
-        }
-        outcome
-    }
-
-    fn field(&mut self, owner: &Value, members: &[Member]) -> Outcome<Value> {
+    fn field(&mut self, owner: Value, members: &[Member]) -> Outcome<Value> {
         match owner {
-            Value::Edge(edge) => Ok(match members[self.graph.label(*edge).index()] {
+            Value::Edge(edge) => Ok(match members[self.graph.label(edge).index()] {
                 Member::Absent => Value::None,
-                Member::Node(tentacle) => Value::Node(self.graph.nodes(*edge)[usize::from(tentacle)]),
+                Member::Node(tentacle) => Value::Node(self.graph.nodes(edge)[usize::from(tentacle)]),
                 Member::Attribute(slot) => {
-                    if self.unready.is_some_and(|unready| unready[self.graph.attribute_index(*edge, slot.into())]) {
-                        self.needs.push((*edge, slot.into()));
+                    if self.unready.is_some_and(|unready| unready[self.graph.attribute_index(edge, slot.into())]) {
+                        self.needs.push((edge, slot.into()));
                         return Err(Box::new(Stop::Pending));
                     }
-                    self.graph.attribute(*edge, slot.into()).clone()
+                    self.graph.attribute(edge, slot.into()).clone()
                 }
             }),
             Value::List(owners) => {
-                let mut values = Vec::with_capacity(owners.len());
-                self.for_each(owners, |machine, owner| machine.field(owner, members).map(|value| values.push(value)))?;
-                Ok(Value::List(list(values)?))
+                let start = self.stack.len();
+                let pushed = self.for_each(&owners, |machine, owner| {
+                    machine.field(owner.clone(), members).map(|value| machine.stack.push(value))
+                });
+                pushed.inspect_err(|_| self.stack.truncate(start))?;
+                list(self.stack.drain(start..)).map(Value::List)
             }
             Value::None => Ok(Value::None),
-            other => Err(Stop::expected("an edge before `.`", other)),
+            other => Err(Stop::expected("an edge before `.`", &other)),
         }
     }
-}
-
-/// An edge stands for its shape, and a node for its attachment area.
-#[inline]
-pub(crate) fn area_of<'v>(graph: &'v Hypergraph, value: &'v Value) -> Outcome<&'v Area> {
-    match value {
-        Value::Edge(edge) => Ok(graph.shape(*edge)),
-        Value::Area(area) => Ok(area),
-        Value::Node(node) => Ok(graph.area(*node)),
-        other => Err(Stop::expected("something with a place", other)),
-    }
-}
-
-/// A figure or symbol stands for its `body`.
-pub(crate) fn node_of(graph: &Hypergraph, value: &Value) -> Outcome<NodeId> {
-    match value {
-        Value::Node(node) => Ok(*node),
-        Value::Edge(edge) if graph.info(*edge).has_body() => Ok(graph.nodes(*edge)[graph.info(*edge).arity()]),
-        other => Err(Stop::expected("a node, or a figure or symbol for its body", other)),
-    }
-}
-
-pub(crate) fn list(items: impl IntoIterator<Item = Value>) -> Outcome<List> {
-    let list: List = items.into_iter().collect();
-    if list.depth() > MAX_VALUE_DEPTH {
-        return Err(Stop::too_large(format!("this nests over {} levels deep", MAX_VALUE_DEPTH / 2)));
-    }
-    Ok(list)
-}
-
-pub(super) fn text(text: String) -> Outcome<Value> {
-    if text.len() > MAX_TEXT_BYTES {
-        return Err(Stop::too_large(format!("the text for this is over {} MB long", MAX_TEXT_BYTES >> 20)));
-    }
-    Ok(text.into())
 }

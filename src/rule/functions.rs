@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use kurbo::{BezPath, Line, Point, Rect};
+use kurbo::{BezPath, Line, Rect};
 use regex::Regex;
 use rustc_hash::FxHashSet;
 
-use super::evaluate::{list, text};
-use super::{Expr, Machine, Outcome, Stop};
+use super::machine::{list, text};
+use super::{Expr, Machine, Outcome, Stop, area_of};
+use crate::drawing::lettering;
 use crate::geometry::{self, Area};
 use crate::hypergraph::{Key, Value};
 
@@ -89,6 +90,7 @@ pub(crate) enum Function {
     Min,
     Max,
     Median,
+    Sum,
     Count,
     First,
     Last,
@@ -102,12 +104,13 @@ pub(crate) enum Function {
     Upper,
     Trim,
     Indent,
+    TextWidth,
     Fail,
 }
 
 impl Function {
     /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Function, usize); 30] = [
+    pub const ALL: [(&str, Function, usize); 32] = [
         ("point", Function::Point, 2),
         ("rect", Function::Rect, 4),
         ("segment", Function::Segment, 2),
@@ -124,6 +127,8 @@ impl Function {
         ("min", Function::Min, 2),
         ("max", Function::Max, 2),
         ("median", Function::Median, 1),
+        ("sum", Function::Sum, 1),
+        ("text_width", Function::TextWidth, 1),
         ("count", Function::Count, 1),
         ("first", Function::First, 1),
         ("last", Function::Last, 1),
@@ -159,7 +164,7 @@ impl Machine<'_> {
         if let Value::List(owners) = owner {
             return Ok(Value::List(owners.iter().map(|owner| self.measure(owner, measure)).collect::<Outcome<_>>()?));
         }
-        let area = self.area_of(owner)?;
+        let area = area_of(self.graph, owner)?;
         Ok(match measure {
             Measure::Length => Value::Number(area.length()),
             Measure::Center => place(area.bounds().center()),
@@ -171,23 +176,21 @@ impl Machine<'_> {
     }
 
     pub(super) fn call(&mut self, function: Function, arguments: &[Expr]) -> Outcome<Value> {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|number| &arguments[number.min(arguments.len() - 1)]);
+        let [a, b, c] = [0, 1, 2].map(|number| &arguments[number.min(arguments.len() - 1)]);
         Ok(match function {
-            Function::Point => place(Point::new(self.coordinate(a)?, self.coordinate(b)?)),
-            Function::Rect => {
-                place(Rect::new(self.coordinate(a)?, self.coordinate(b)?, self.coordinate(c)?, self.coordinate(d)?))
+            Function::Point | Function::Rect | Function::Segment | Function::Grow => {
+                Value::Area(self.place(function, arguments)?)
             }
-            Function::Segment => place(Line::new(self.bounds(a)?.center(), self.bounds(b)?.center())),
-            Function::Grow => place(self.bounds(a)?.inflate(self.coordinate(b)?, self.coordinate(c)?)),
-            Function::Hull => {
-                let all = self
-                    .list(a)?
-                    .iter()
-                    .map(|item| self.area_of(item).map(Area::bounds))
-                    .collect::<Outcome<Vec<_>>>()?;
-                all.into_iter().reduce(|a, b| a.union(b)).map_or(Value::None, place)
+            Function::Abs | Function::Min | Function::Max | Function::Distance => {
+                self.numeric(function, arguments)?.into()
             }
-            Function::Distance => self.area(a)?.distance(&self.area(b)?).into(),
+            Function::Hull => self.with_items(a, |machine, items| {
+                let wider = |all: Option<Rect>, item| {
+                    area_of(machine.graph, item)
+                        .map(|one| Some(all.map_or(one.bounds(), |all| all.union(one.bounds()))))
+                };
+                Ok(items.iter().try_fold(None, wider)?.map_or(Value::None, place))
+            })?,
             Function::Meeting => place(self.area(a)?.link(&self.area(b)?).midpoint()),
             Function::Contains => {
                 let (outer, inner) = (self.area(a)?, self.bounds(b)?);
@@ -202,33 +205,38 @@ impl Machine<'_> {
             Function::Turned => Value::Area(self.area(a)?.turned(self.coordinate(b)?.round() as i64)),
             Function::Outside => {
                 let ([start, end], covers) = (self.area(a)?.ends(), self.list(b)?);
-                let covers =
-                    covers.iter().map(|cover| self.area_of(cover).map(Area::bounds)).collect::<Outcome<Vec<_>>>()?;
+                let covers = covers
+                    .iter()
+                    .map(|cover| area_of(self.graph, cover).map(Area::bounds))
+                    .collect::<Outcome<Vec<_>>>()?;
                 Value::List(geometry::outside(Line::new(start, end), &covers).into_iter().map(place).collect())
             }
-            Function::Abs => self.number(a)?.abs().into(),
-            Function::Min => self.number(a)?.min(self.number(b)?).into(),
-            Function::Max => self.number(a)?.max(self.number(b)?).into(),
-            Function::Median => {
-                let mut items = self.list(a)?.to_vec();
+            Function::Median => self.with_items(a, |_, items| {
+                let mut items: Vec<&Value> = items.iter().collect();
                 let middle = items.len().saturating_sub(1) / 2;
-                if items.is_empty() {
+                Ok(if items.is_empty() {
                     Value::None
                 } else {
-                    items.select_nth_unstable_by(middle, Value::order).1.clone()
-                }
-            }
-            Function::Count => (self.list(a)?.len() as f64).into(),
-            Function::First => self.list(a)?.first().cloned().unwrap_or_default(),
-            Function::Last => self.list(a)?.last().cloned().unwrap_or_default(),
+                    (*items.select_nth_unstable_by(middle, |a, b| a.order(b)).1).clone()
+                })
+            })?,
+            Function::Sum => self.with_items(a, |_, items| {
+                let number = |item: &Value| {
+                    if let Value::Number(number) = item { Ok(*number) } else { Err(Stop::expected("numbers", item)) }
+                };
+                Ok((items.iter().map(number).sum::<Outcome<f64>>()? + 0.0).into())
+            })?,
+            Function::Count => self.with_items(a, |_, items| Ok((items.len() as f64).into()))?,
+            Function::First => self.with_items(a, |_, items| Ok(items.first().cloned().unwrap_or_default()))?,
+            Function::Last => self.with_items(a, |_, items| Ok(items.last().cloned().unwrap_or_default()))?,
             Function::Item => self.list(a)?.get(self.number(b)? as usize).cloned().unwrap_or_default(),
             Function::Lookup => {
-                let (pairs, key) = (self.list(a)?, self.value(b)?);
+                let key = self.value(b)?;
                 let value = |pair: &Value| match pair {
                     Value::List(pair) if pair.first() == Some(&key) => pair.last().cloned(),
                     _ => None,
                 };
-                pairs.iter().find_map(value).unwrap_or_default()
+                self.with_items(a, |_, pairs| Ok(pairs.iter().find_map(value).unwrap_or_default()))?
             }
             Function::Unique => {
                 let (items, mut seen) = (self.list(a)?, FxHashSet::default());
@@ -245,7 +253,14 @@ impl Machine<'_> {
                 Value::List(inner.flatten().cloned().collect())
             }
             Function::Join => {
-                text(self.list(a)?.iter().map(ToString::to_string).collect::<Vec<_>>().join(&self.text(b)?))?
+                let glue = self.text(b)?;
+                self.with_items(a, |_, items| match items {
+                    [only @ Value::Text(_)] => Ok(only.clone()),
+                    _ => text(items.iter().map(ToString::to_string).collect::<Vec<_>>().join(&glue)),
+                })?
+            }
+            Function::TextWidth => {
+                (lettering::USUAL_SIZE * lettering::width(&self.text(a)?, lettering::Face::Sans)).into()
             }
             Function::Number => {
                 self.text(a)?.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Value::None, Value::from)
@@ -262,6 +277,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn search_text(&mut self, search: TextSearch, pattern: &Regex, arguments: &[Expr]) -> Outcome<Value> {
+        if let (TextSearch::Matches, Some(Value::Text(subject))) = (search, self.held(&arguments[0])) {
+            return Ok(pattern.is_match(subject).into());
+        }
         let subject = self.text(&arguments[0])?;
         match search {
             TextSearch::Matches => Ok(pattern.is_match(&subject).into()),
@@ -292,7 +310,7 @@ impl Machine<'_> {
     fn mismatch(&mut self, strokes: &Expr, model: &Expr) -> Outcome<f64> {
         let mut drawn = Vec::new();
         for stroke in self.list(strokes)?.iter() {
-            drawn.extend(self.area_of(stroke)?.segments());
+            drawn.extend(area_of(self.graph, stroke)?.segments());
         }
         let model = self.text(model)?;
         let path =

@@ -5,14 +5,18 @@
 mod evaluate;
 mod functions;
 mod index;
+mod machine;
+mod matches;
+mod pattern;
 mod search;
 
-use regex::Regex;
+use std::sync::Arc;
 
-pub(crate) use evaluate::{Machine, Outcome, Stop, area_of, list, node_of};
 pub(crate) use functions::{Function, Measure, TextSearch};
 pub(crate) use index::Index;
-pub(crate) use search::Match;
+pub(crate) use machine::{Machine, Outcome, Stop, area_of, list, node_of};
+pub(crate) use matches::Match;
+pub(crate) use pattern::Pattern;
 
 use crate::hypergraph::{Label, Value};
 
@@ -59,21 +63,24 @@ pub(crate) enum Member {
 }
 
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Expr {
     Constant(Value),
     Local(Slot),
     Global(usize),
     /// Its members are listed by label.
-    Field(Box<Expr>, Vec<Member>),
+    Field(Box<Expr>, Arc<[Member]>),
+    LocalField(Slot, Arc<[Member]>),
     Measure(Box<Expr>, Measure),
+    LocalMeasure(Slot, Measure),
     Not(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),
     Template(Vec<Expr>),
     List(Vec<Expr>),
-    Term(std::sync::Arc<str>, Vec<Expr>),
+    Term(Arc<str>, Vec<Expr>),
     Call(Function, Vec<Expr>, Span),
-    Search(TextSearch, Box<Regex>, Vec<Expr>),
+    Search(TextSearch, Arc<Pattern>, Vec<Expr>),
     /// An inlined `fn`: its arguments, then its body.
     Bind(Vec<(Slot, Expr)>, Box<Expr>),
     Any(Vec<Step>),
@@ -86,6 +93,7 @@ pub(crate) enum Expr {
 
 /// One step of a search. Steps run in the order written.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Step {
     Edge(Binder),
     Each(Slot, Expr),

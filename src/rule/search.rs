@@ -1,70 +1,36 @@
 //! Matches a rule's clauses against the hypergraph, by backtracking.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::matches::{Found, Matches, Taken};
 use super::{Argument, Binder, Machine, Outcome, Query, Step, Stop};
 use crate::geometry::Area;
-use crate::hypergraph::{EdgeId, EdgeKind, Key, Value};
+use crate::hypergraph::{EdgeId, EdgeKind, NodeId, Value};
 
 /// Called for each match. It returns true to end the search.
 type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Machine<'a>) -> Outcome<bool>;
 
-/// All matches of a query, found before any of them changes the graph.
-#[derive(Default)]
-pub(crate) struct Matches {
-    outputs: Vec<Value>,
-    parts: Vec<EdgeId>,
-    found: Vec<(Range<usize>, Range<usize>)>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Match<'a> {
-    pub outputs: &'a [Value],
-    pub parts: &'a [EdgeId],
-}
-
-impl Matches {
-    fn add(&mut self, machine: &mut Machine, query: &Query) -> Outcome<bool> {
-        let (first_output, first_part) = (self.outputs.len(), self.parts.len());
-        for output in &query.outputs {
-            self.outputs.push(machine.value(output)?);
-        }
-        self.parts.extend(&machine.recorded);
-        self.found.push((first_output..self.outputs.len(), first_part..self.parts.len()));
-        machine.spend(20).map(|()| false)
-    }
-
-    fn append(&mut self, mut other: Matches) {
-        let after = |range: Range<usize>, start: usize| range.start + start..range.end + start;
-        let (outputs, parts) = (self.outputs.len(), self.parts.len());
-        self.found.extend(other.found.into_iter().map(|found| (after(found.0, outputs), after(found.1, parts))));
-        self.outputs.append(&mut other.outputs);
-        self.parts.append(&mut other.parts);
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = Match<'_>> {
-        self.found.iter().map(|(outputs, parts)| Match {
-            outputs: &self.outputs[outputs.clone()],
-            parts: &self.parts[parts.clone()],
-        })
-    }
-}
-
 /// What a pattern asks of an edge, given the variables bound so far.
 struct Wanted<'b> {
     binder: &'b Binder,
-    /// The values of the [`Argument::Is`] arguments, by argument number.
-    known: SmallVec<[(usize, Value); 2]>,
+    /// The [`Argument::Is`] arguments, by argument number.
+    known: SmallVec<[(usize, Known); 2]>,
     near: Option<Area>,
+}
+
+#[derive(Clone, Copy)]
+enum Known {
+    Node(NodeId),
+    /// A participant of a relation. Otherwise it stands for its body.
+    Edge(EdgeId),
 }
 
 impl<'a> Machine<'a> {
     pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
         self.frame.resize(query.frame, Value::None);
-        let mut matches = Matches::default();
+        let mut matches = Matches::new(query);
         if query.steps.iter().any(|step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder))) {
             return Ok(matches);
         }
@@ -76,15 +42,23 @@ impl<'a> Machine<'a> {
         }
         let outputs = &matches.outputs;
         if let Some(by) = query.by {
-            matches.found.sort_by(|a, b| outputs[a.0.start + by].order(&outputs[b.0.start + by]));
+            let number = |found: &Found| {
+                if let Value::Number(number) = outputs[found.0 + by] { Some(number + 0.0) } else { None }
+            };
+            match matches.found.iter().map(|found| Some((number(found)?, found.clone()))).collect::<Option<Vec<_>>>() {
+                Some(mut keyed) => {
+                    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+                    matches.found = keyed.into_iter().map(|keyed| keyed.1).collect();
+                }
+                None => matches.found.sort_by(|a, b| outputs[a.0 + by].order(&outputs[b.0 + by])),
+            }
         }
         if !query.once.is_empty() {
-            let mut taken = FxHashSet::default();
-            matches.found.retain(|(range, _)| {
-                let keys =
-                    || query.once.iter().map(|&key| (key, Key(self.canonical(outputs[range.start + key].clone()))));
-                let is_first = keys().all(|key| !taken.contains(&key));
-                taken.extend(keys().filter(|_| is_first));
+            let mut taken: Vec<Taken> = query.once.iter().map(|_| Taken::default()).collect();
+            matches.found.retain(|(first, _)| {
+                let keys = || query.once.iter().map(|key| self.canonical(outputs[first + key].clone()));
+                let is_first = keys().zip(&taken).all(|(key, taken)| !taken.contains(key));
+                keys().zip(&mut taken).filter(|_| is_first).for_each(|(key, taken)| taken.insert(key));
                 is_first
             });
         }
@@ -97,7 +71,7 @@ impl<'a> Machine<'a> {
         for (label, tentacles) in &binder.labels {
             let edges = self.graph.labelled(*label);
             let shares = self.in_shares(edges.len(), |machine, share| {
-                let mut matches = Matches::default();
+                let mut matches = Matches::new(query);
                 for edge in &edges[share] {
                     machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| matches.add(machine, query))?;
                 }
@@ -117,13 +91,13 @@ impl<'a> Machine<'a> {
                         return Ok(false);
                     }
                 }
-                Step::Let(slot, value) => self.frame[*slot] = self.value(value)?,
+                Step::Let(slot, value) => self.assign(*slot, value)?,
                 Step::Edge(binder) => return self.bind(binder, rest, visit),
                 Step::Each(slot, list) => {
                     let (list, mut done) = (self.list(list)?, false);
                     self.for_each(&list, |machine, item| {
                         if !done {
-                            machine.frame[*slot] = item.clone();
+                            machine.set(*slot, item.clone());
                             done = machine.search(rest, visit)?;
                         }
                         Ok(())
@@ -166,7 +140,11 @@ impl<'a> Machine<'a> {
         let mut wanted = Wanted { binder, known: SmallVec::new(), near: None };
         for (number, argument) in binder.arguments.iter().enumerate() {
             if let Argument::Is(value) = argument {
-                wanted.known.push((number, self.value(value)?));
+                let known = self.with(value, |machine, value| match value {
+                    Value::Edge(edge) => Ok(Known::Edge(*edge)),
+                    other => machine.node(other).map(Known::Node),
+                });
+                wanted.known.push((number, known?));
             }
         }
         if let Some(area) = &binder.near {
@@ -174,13 +152,12 @@ impl<'a> Machine<'a> {
         }
         for (label, tentacles) in &binder.labels {
             let Some(&sample) = graph.labelled(*label).first() else { continue };
-            let by_part = graph.info(sample).kind == EdgeKind::Relation;
             let chain = match wanted.known.first() {
-                Some((number, Value::Edge(part))) if by_part => {
+                Some((number, Known::Edge(part))) if graph.info(sample).kind == EdgeKind::Relation => {
                     Some(index.by_part(graph, *label, tentacles[*number]).get(part.0))
                 }
                 Some((number, value)) => {
-                    Some(index.by_node(graph, *label, tentacles[*number]).get(self.node(value)?.0))
+                    Some(index.by_node(graph, *label, tentacles[*number]).get(self.known_node(*value)?.0))
                 }
                 None => None,
             };
@@ -217,7 +194,7 @@ impl<'a> Machine<'a> {
         if !self.graph.is_alive(edge) || binder.distinct.iter().any(is_taken) || !self.fits(edge, tentacles, wanted)? {
             return Ok(false);
         }
-        self.frame[binder.slot] = Value::Edge(edge);
+        self.set(binder.slot, Value::Edge(edge));
         if !binder.recorded {
             return self.search(rest, visit);
         }
@@ -227,10 +204,19 @@ impl<'a> Machine<'a> {
         done
     }
 
+    #[inline]
+    fn known_node(&self, known: Known) -> Outcome<NodeId> {
+        match known {
+            Known::Node(node) => Ok(node),
+            Known::Edge(edge) => self.node(&Value::Edge(edge)),
+        }
+    }
+
     /// Checks the edge's place and arguments, and binds the new ones.
+    #[inline]
     fn fits(&mut self, edge: EdgeId, tentacles: &[usize], wanted: &Wanted) -> Outcome<bool> {
         let graph = self.graph;
-        if wanted.near.as_ref().is_some_and(|area| area.distance(graph.shape(edge)) > 0.0) {
+        if wanted.near.as_ref().is_some_and(|area| !area.meets(graph.shape(edge))) {
             return Ok(false);
         }
         let is_relation = graph.info(edge).kind == EdgeKind::Relation;
@@ -239,8 +225,8 @@ impl<'a> Machine<'a> {
         }
         for (number, value) in &wanted.known {
             let fits = match value {
-                Value::Edge(part) if is_relation => graph.parts(edge)[tentacles[*number]] == *part,
-                _ => graph.root(graph.nodes(edge)[tentacles[*number]]) == self.node(value)?,
+                Known::Edge(part) if is_relation => graph.parts(edge)[tentacles[*number]] == *part,
+                _ => graph.root(graph.nodes(edge)[tentacles[*number]]) == self.known_node(*value)?,
             };
             if !fits {
                 return Ok(false);
@@ -250,10 +236,10 @@ impl<'a> Machine<'a> {
             let node = graph.nodes(edge)[tentacle];
             match argument {
                 Argument::Is(_) => {}
-                Argument::Node(slot) => self.frame[*slot] = Value::Node(node),
+                Argument::Node(slot) => self.set(*slot, Value::Node(node)),
                 Argument::Same(slot) if self.node(&self.frame[*slot])? == graph.root(node) => {}
                 Argument::Owner(slot, labels) if labels.contains(&graph.label(graph.parts(edge)[tentacle])) => {
-                    self.frame[*slot] = Value::Edge(graph.parts(edge)[tentacle]);
+                    self.set(*slot, Value::Edge(graph.parts(edge)[tentacle]));
                 }
                 _ => return Ok(false),
             }

@@ -13,8 +13,9 @@ use crate::diagnostic::Diagnostic;
 use crate::drawing::Drawing;
 use crate::grammar::Grammar;
 use crate::grammar::compiled::RuleKind;
-use crate::hypergraph::Hypergraph;
+use crate::hypergraph::{Hypergraph, Value};
 use crate::options::Options;
+use crate::rule::{Index, Machine};
 use crate::stage::{Work, step_result};
 
 /// The components of a drawing and their spatial relationships, with the figures that no symbol took.
@@ -29,20 +30,22 @@ pub fn scan(drawing: &Drawing, grammar: &Grammar, options: &Options) -> Scan {
     scan_figures(figures(drawing), drawing, grammar, options)
 }
 
-/// Whether the drawing has the signs that the grammar's `detect` asks for, or it asks for none. Gives the figures back.
-pub(crate) fn detects(figures: Hypergraph, grammar: &Grammar) -> (bool, Hypergraph) {
-    let rules = &grammar.compiled().scan_rules;
-    let Some(last) = rules.iter().rposition(|rule| matches!(rule.kind, RuleKind::Detect { .. })) else {
-        return (true, figures);
-    };
-    let (mut work, mut is_found) = (Work::new(figures, grammar, &Options::default()), false);
-    work.run(&rules[..=last], |work, rule| {
-        if let RuleKind::Detect { condition, frame } = rule {
-            is_found = is_found || work.machine().with_frame(*frame).truth(condition)?;
+/// Whether the figures have the signs that the grammar's `detect` asks for.
+pub(crate) fn detects(figures: &Hypergraph, signs: &Grammar) -> bool {
+    let compiled = signs.compiled();
+    let (index, mut globals) = (Index::new(&compiled.labels), vec![Value::None; compiled.global_count]);
+    compiled.options.iter().zip(&mut globals).for_each(|((_, choices), global)| *global = choices[0].as_str().into());
+    compiled.scan_rules.iter().any(|rule| {
+        let machine = Machine::new(figures, &index, &globals);
+        match &rule.kind {
+            RuleKind::Detect { condition, frame } => machine.with_frame(*frame).truth(condition).unwrap_or(false),
+            RuleKind::Let { global, value, frame } => {
+                globals[*global] = machine.with_frame(*frame).value(value).unwrap_or_default();
+                false
+            }
+            _ => false,
         }
-        Ok(())
-    });
-    (is_found, work.graph.into_figures())
+    })
 }
 
 /// Figures do not depend on the grammar, so several grammars can start from the same ones.

@@ -1,4 +1,4 @@
-//! Applies one `relation` rule: joins the first participant's R-tree with that of each other one.
+//! Applies one `relation` rule: joins the first participants with the R-tree of each other one.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use crate::geometry::Area;
 use crate::grammar::compiled::Relation;
 use crate::hypergraph::{EdgeId, Hypergraph, Label, NodeId, Value};
-use crate::rule::{Machine, Outcome, Stop};
+use crate::rule::{Machine, Outcome};
 use crate::spatial::BoxTree;
 use crate::stage::Work;
 
@@ -43,43 +43,30 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Vec<
     if sides.iter().any(Vec::is_empty) {
         return Ok(Vec::new());
     }
-    let mut machine = work.machine().with_frame(relation.frame);
-    let mut reaches = Vec::with_capacity(sides[0].len());
-    for first in &sides[0] {
-        enter(&mut machine, &[*first]);
-        reaches.push(machine.coordinate(&relation.within)?.max(0.0));
-    }
-    let bounds = |participant: &Participant| graph.area(participant.1).bounds();
-    let firsts = BoxTree::new(
-        sides[0].iter().zip(&reaches).map(|(first, reach)| bounds(first).inflate(*reach, *reach)).zip(0..),
-    );
-    let mut neighbours = Vec::new();
     for (side, areas) in sides.iter().zip(&relation.participants).skip(1) {
-        let others = trees.entry(areas.clone()).or_insert_with(|| BoxTree::new(side.iter().map(bounds).zip(0..)));
-        let wanted = |a: u32, b: u32| sides[0][a as usize].0 != side[b as usize].0;
-        neighbours.push(firsts.join(others, wanted).ok_or_else(Stop::crowded)?);
+        trees
+            .entry(areas.clone())
+            .or_insert_with(|| BoxTree::new(side.iter().map(|own| graph.area(own.1).bounds()).zip(0..)));
     }
-
-    machine.in_shares(sides[0].len(), |machine, share| {
-        let mut found = Vec::new();
-        let (mut tuples, mut longer) = (Vec::new(), Vec::new());
-        let mut remaining: Vec<&[(u32, u32)]> = neighbours
-            .iter()
-            .map(|pairs| &pairs[pairs.partition_point(|pair| (pair.0 as usize) < share.start)..])
-            .collect();
-        for (number, first, reach) in share.map(|number| (number as u32, &sides[0][number], reaches[number])) {
+    let trees: Vec<&BoxTree> = relation.participants[1..].iter().map(|areas| &trees[areas]).collect();
+    work.machine().with_frame(relation.frame).in_shares(sides[0].len(), |machine, share| {
+        let (mut found, mut tuples, mut longer) = (Vec::new(), Vec::new(), Vec::new());
+        for first in &sides[0][share] {
+            enter(machine, &[*first]);
+            let (reach, area) = (machine.coordinate(&relation.within)?.max(0.0), graph.area(first.1));
             tuples.push(Relationship { participants: SmallVec::from_slice(&[*first]), gap: 0.0, score: 0.0 });
-            for (side, pairs) in sides[1..].iter().zip(&mut remaining) {
-                let own;
-                (own, *pairs) = pairs.split_at(pairs.iter().take_while(|pair| pair.0 == number).count());
-                for other in own.iter().map(|pair| side[pair.1 as usize]) {
-                    let gap = graph.area(first.1).distance(graph.area(other.1));
-                    machine.spend(tuples.len())?;
-                    for tuple in
-                        tuples.iter().filter(|tuple| gap <= reach && may_follow(&tuple.participants, other, relation))
-                    {
-                        let participants = tuple.participants.iter().copied().chain([other]).collect();
-                        longer.push(Relationship { participants, gap: gap.max(tuple.gap), score: 0.0 });
+            for (side, tree) in sides[1..].iter().zip(&trees) {
+                for other in
+                    tree.meeting(area.bounds().inflate(reach, reach)).into_iter().map(|other| side[other as usize])
+                {
+                    machine.spend(10 * tuples.len())?;
+                    for tuple in tuples.iter().filter(|tuple| may_follow(&tuple.participants, other, relation)) {
+                        let gap = area.distance(graph.area(other.1));
+                        if gap <= reach {
+                            let mut participants = SmallVec::from_slice(&tuple.participants);
+                            participants.push(other);
+                            longer.push(Relationship { participants, gap: gap.max(tuple.gap), score: 0.0 });
+                        }
                     }
                 }
                 tuples.clear();
@@ -123,7 +110,7 @@ fn select(machine: &mut Machine, relation: &Relation, tuples: &mut Vec<Relations
 
 fn enter(machine: &mut Machine, participants: &[Participant]) {
     for (number, (edge, node)) in participants.iter().enumerate() {
-        machine.frame[2 * number] = Value::Edge(*edge);
-        machine.frame[2 * number + 1] = Value::Node(*node);
+        machine.set(2 * number, Value::Edge(*edge));
+        machine.set(2 * number + 1, Value::Node(*node));
     }
 }

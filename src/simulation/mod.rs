@@ -58,7 +58,7 @@ pub(crate) struct Reading {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Simulation {
-    controller: Box<dyn Controller>,
+    pub(crate) controller: Box<dyn Controller>,
     period: Duration,
 }
 

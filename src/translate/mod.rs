@@ -117,9 +117,17 @@ fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str
 
 fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
     let (evaluations, mut diagnostics) = pages::read(drawing, options);
+    let error = Diagnostic::error("template", "this is a template, so it is no program yet")
+        .hint("fill it in with `diagrammar expand`");
+    diagnostics.extend(drawing.template_mark().map(|mark| error.at(mark)));
+    conclude(drawing, evaluations, diagnostics)
+}
+
+/// The program of parts of a drawing that were read apart.
+pub(crate) fn conclude(drawing: &Drawing, evaluations: Vec<Evaluation>, mut diagnostics: Vec<Diagnostic>) -> Report {
     diagnostics.extend(evaluations.iter().flat_map(|evaluation| evaluation.diagnostics()).cloned());
     let mut report = Report { diagnostics, ..Default::default() };
-    let outcome = emit(drawing, &evaluations, &mut report);
+    let outcome = emit(drawing, &evaluations, &Value::clone, None, &mut report);
     let mut report = Report { evaluations, ..report.finished(outcome) };
     let mut is_first = true;
     report.diagnostics.retain(|diagnostic| diagnostic.code != "outlined-text" || std::mem::take(&mut is_first));
@@ -129,12 +137,29 @@ fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
     report
 }
 
+/// The program of a reading whose terms are changed first.
+pub(crate) fn report_of(evaluations: &[Evaluation], change: &dyn Fn(&Value) -> Value, options: &Options) -> Report {
+    let mut report = Report {
+        diagnostics: evaluations.iter().flat_map(Evaluation::diagnostics).cloned().collect(),
+        ..Default::default()
+    };
+    let outcome = emit(&Drawing::new(), evaluations, change, Some(options), &mut report);
+    report.finished(outcome)
+}
+
 /// Runs the back end on the sound pieces even after errors, so that its own errors are not hidden.
-fn emit(drawing: &Drawing, evaluations: &[Evaluation], report: &mut Report) -> Result<(), Diagnostic> {
+/// `options` take the place of those that the drawing was read with.
+fn emit(
+    drawing: &Drawing,
+    evaluations: &[Evaluation],
+    change: &dyn Fn(&Value) -> Value,
+    options: Option<&Options>,
+    report: &mut Report,
+) -> Result<(), Diagnostic> {
     let (mut terms, had_errors) = (Vec::new(), report.has_errors());
     let mut last = None;
     for evaluation in evaluations {
-        let (grammar, options) = (evaluation.grammar(), &evaluation.work.options);
+        let (grammar, options) = (evaluation.grammar(), options.unwrap_or(&evaluation.work.options));
         let (outputs, wanted) = (&grammar.compiled().outputs, options.format.as_deref().unwrap_or("text"));
         let output = match outputs.iter().find(|output| output.format == wanted) {
             Some(output) => output,
@@ -152,9 +177,10 @@ fn emit(drawing: &Drawing, evaluations: &[Evaluation], report: &mut Report) -> R
             return Err(error.hint("translate them apart, with --pages"));
         }
         report.format = output.format.clone();
-        terms.extend(evaluation.value_of_sound_pieces(&output.attribute));
+        terms.extend(evaluation.value_of_sound_pieces(&output.attribute).map(change));
         last = Some((grammar, output, options));
     }
+    let terms: Vec<&Value> = terms.iter().collect();
     let Some((grammar, output, options)) = last.filter(|_| !terms.is_empty()) else { return Ok(()) };
     if output.back_end.is_none() {
         report.text = (!had_errors).then(|| terms[0].to_string());

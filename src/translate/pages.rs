@@ -6,7 +6,7 @@ use super::{Report, emit};
 use crate::attribute::{Evaluation, evaluate};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::drawing::{Drawing, Mark, Page};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, built_in};
 use crate::hypergraph::Hypergraph;
 use crate::options::Options;
 use crate::parallel;
@@ -31,7 +31,7 @@ pub(super) fn read(drawing: &Drawing, options: &Options) -> (Vec<Evaluation>, Ve
     } else {
         vec![figures(drawing)]
     };
-    let grammars = options.grammar.clone().map_or_else(|| candidates(&mut all), |named| vec![named]);
+    let grammars = options.grammar.clone().map_or_else(|| candidates(&all), |named| vec![named]);
     let sheet = |part: &Drawing, figures: Figures| {
         let evaluation = read_sheet(part, figures, &grammars, options);
         options.progress.iter().for_each(|progress| progress.0());
@@ -72,27 +72,14 @@ fn has_code(evaluation: &Evaluation, code: &str) -> bool {
 }
 
 /// The built-in languages to try. A house style that some page shows takes the place of the language it extends.
-fn candidates(pages: &mut Vec<Figures>) -> Vec<Grammar> {
-    let grammars: Vec<Grammar> = Grammar::detected().rev().collect();
-    let shown = parallel::map(std::mem::take(pages), |mut figures| {
-        let mut shown = vec![false; grammars.len()];
-        for (grammar, is_shown) in grammars.iter().zip(&mut shown) {
-            figures = figures.map(|graph| {
-                let (found, graph) = detects(graph, grammar);
-                *is_shown = found;
-                graph
-            });
-        }
-        (figures, shown)
+fn candidates(pages: &[Figures]) -> Vec<Grammar> {
+    let shown = parallel::map(built_in::DETECTED.into_iter().rev().collect(), |name| {
+        let is_shown =
+            Grammar::signs_of(name).is_none_or(|signs| pages.iter().flatten().any(|page| detects(page, &signs)));
+        Grammar::built_in(if is_shown { name } else { return None })
     });
-    let is_shown = |number: &usize| shown.iter().any(|page| page.1[*number]);
-    let found: Vec<&Grammar> = (0..grammars.len()).filter(is_shown).map(|number| &grammars[number]).collect();
-    pages.extend(shown.into_iter().map(|page| page.0));
-    let mut chosen: Vec<Grammar> =
-        found.iter().copied().filter(|grammar| !found.iter().any(|other| other.extends(grammar))).cloned().collect();
-    // Even ink that cannot be read needs a grammar to report it.
-    chosen.extend(chosen.is_empty().then(|| grammars[0].clone()));
-    chosen
+    let found = || shown.iter().flatten();
+    found().filter(|grammar| !found().any(|other| other.extends(grammar))).cloned().collect()
 }
 
 /// Reads ink in the grammar that explains most of it.
@@ -125,7 +112,7 @@ fn read_sheet(drawing: &Drawing, figures: Figures, grammars: &[Grammar], options
     let mut chosen = rivals.remove(0);
     let text = |evaluation: &Evaluation| {
         let mut report = Report { diagnostics: evaluation.diagnostics().to_vec(), ..Default::default() };
-        _ = emit(drawing, std::slice::from_ref(evaluation), &mut report);
+        _ = emit(drawing, std::slice::from_ref(evaluation), &crate::Value::clone, None, &mut report);
         report.text.take().filter(|_| !report.has_errors())
     };
     if let Some(rival) = rivals.iter().find(|rival| text(rival).is_some_and(|own| Some(own) != text(&chosen))) {

@@ -10,7 +10,7 @@ use crate::support::random_logic::{self, INPUTS, OUTPUTS};
 use crate::support::{compiled, sketch};
 
 fn program(bytes: impl AsRef<[u8]>) -> Program {
-    let report = check(&Source::read(bytes).unwrap(), &Options::default());
+    let report = check(Source::read(bytes).unwrap(), &Options::default());
     report.program.unwrap_or_else(|| panic!("{:?}", report.diagnostics))
 }
 
@@ -62,7 +62,7 @@ fn a_wrong_selection_is_refused() {
 }
 
 fn c_of(source: &str) -> String {
-    translate(&Source::read(source).unwrap(), &Options::default().format("c").driver(true)).unwrap().text
+    translate(Source::read(source).unwrap(), &Options::default().format("c").driver(true)).unwrap().text
 }
 
 #[test]
@@ -97,17 +97,16 @@ fn long_chains_and_deep_nests_do_not_overflow_the_stack() {
         let types: String = (0..3000)
             .map(|number| format!("diagramtype T{number} {}\n", link.replace('#', &(number + 1).to_string())))
             .collect();
-        let report = check(&Source::read(types + "diagramtype T3000 { }").unwrap(), &Options::default());
+        let report = check(Source::read(types + "diagramtype T3000 { }").unwrap(), &Options::default());
         assert!(report.diagnostics.iter().any(|found| found.code == "too-large"), "{link}");
     }
 }
 
 #[test]
 fn the_manual_shows_what_the_drawn_regulators_give() {
-    let text =
-        translate(&Source::read(std::fs::read("fixtures/regulators.svg").unwrap()).unwrap(), &Options::default())
-            .unwrap()
-            .text;
+    let text = translate(Source::read(std::fs::read("fixtures/regulators.svg").unwrap()).unwrap(), &Options::default())
+        .unwrap()
+        .text;
     assert!(std::fs::read_to_string("docs/bloqqi.md").unwrap().contains(&text[text.find("diagramtype PI").unwrap()..]));
 }
 

@@ -88,7 +88,7 @@ fn drawn_text_stays_text_in_every_picture() {
         |svg: &str| roxmltree::Document::parse(svg).unwrap().descendants().any(|node| node.text() == Some("<b>&\"x"));
     assert!(has_label(&annotate(&drawing, &report)));
     for stage in [Stage::Ink, Stage::Components, Stage::Relations, Stage::Model, Stage::Derivation] {
-        let view = |view| explain(&drawing, evaluation.grammar(), &Options::default(), stage, view).0;
+        let view = |view| explain(&drawing, &Options::default().grammar(evaluation.grammar().clone()), stage, view).0;
         assert!(has_label(&view(View::Svg)), "{stage:?}");
         assert!(serde_json::from_str::<serde_json::Value>(&view(View::Json)).is_ok(), "{stage:?}");
         assert!(!view(View::Dot).contains("&\"x"), "{stage:?}");

@@ -9,3 +9,4 @@ mod library;
 mod properties;
 mod support;
 mod tables;
+mod way_back;

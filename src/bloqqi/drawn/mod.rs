@@ -33,6 +33,12 @@ pub(crate) fn from_terms<'a>(
     for term in terms {
         sheets.extend(sheet::read(term, &mut found)?);
     }
+    // A wiring has no drawing, so a type keeps the one that it has in a library.
+    for item in options.bloqqi_libraries().flat_map(|library| &library.items) {
+        let Item::Type(Declaration { name, definition: Definition::Diagram(known), .. }) = item else { continue };
+        let namesakes = sheets.iter_mut().filter(|sheet| sheet.name.text == *name && sheet.header.wiring.is_none());
+        namesakes.for_each(|sheet| sheet.header.wiring.clone_from(&known.wiring));
+    }
     let mut diagrams: Vec<Arc<Diagram>> = sheets.iter().map(|sheet| Arc::new(sheet.header.clone())).collect();
     let file = |diagrams: &[Arc<Diagram>]| {
         let declaration = |(sheet, diagram): (&Sheet, &Arc<Diagram>)| {

@@ -69,13 +69,13 @@ pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Plac
         placeholders: Placeholders::default(),
         visits: 0,
     };
-    pass.visit(std::iter::once(root), Style::default(), 0)?;
-
-    if css.is_empty() && !has_markers {
-        pass.edits.extend(super::line_runs::edits(source, document));
-    }
+    let runs = || if css.is_empty() && !has_markers { super::line_runs::edits(source, document) } else { Vec::new() };
+    let (runs, visited) =
+        crate::parallel::both(source.len() > 100_000, runs, || pass.visit(std::iter::once(root), Style::default(), 0));
+    visited?;
+    pass.edits.extend(runs);
     pass.edits.sort_by_key(|(range, _)| range.start);
-    let (mut prepared, mut done) = (String::with_capacity(source.len()), 0);
+    let (mut prepared, mut done) = (String::new(), 0);
     for (range, replacement) in &pass.edits {
         if range.start >= done {
             prepared.extend([&source[done..range.start], replacement]);

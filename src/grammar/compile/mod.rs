@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use self::labels::Labels;
 use self::scope::{Names, Scope};
-use super::compiled::{Compiled, Output, Rule, RuleKind};
+use super::compiled::{Compiled, Output, Rule, RuleKind, Tool};
 use super::load::{Section, Source, in_running_order};
 use super::syntax::{self, Statement};
 use super::{Mistake, Span};
@@ -27,7 +27,15 @@ type Checked<T> = Result<T, Mistake>;
 const VISIBLE: [&[EdgeKind]; 3] = [&[Figure, Symbol], &[Figure, Symbol], &[Figure, Symbol, Relation, Reduced]];
 const EVERYTHING: &[EdgeKind] = &[Figure, Symbol, Relation, Reduced, Nonterminal];
 
-pub(super) fn compile(sections: &[Section], main: &Source) -> Result<Compiled, Vec<Mistake>> {
+/// How much of a grammar is compiled.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    Whole,
+    /// Just what `detect` needs.
+    Signs,
+}
+
+pub(super) fn compile(sections: &[Section], main: &Source, extent: Extent) -> Result<Compiled, Vec<Mistake>> {
     // A later start production replaces an imported one.
     let statements = sections.iter().flat_map(|section| &section.statements);
     let start = statements.clone().rfind(|statement| matches!(statement, Statement::Start(_)));
@@ -53,8 +61,15 @@ pub(super) fn compile(sections: &[Section], main: &Source) -> Result<Compiled, V
         embeddings: Vec::new(),
         stuck: Vec::new(),
         outputs: Vec::new(),
+        tools: Vec::new(),
     };
-    let mut names = Names { labels, functions: FxHashMap::default(), globals: Vec::new() };
+    let mut names = Names {
+        labels,
+        functions: FxHashMap::default(),
+        globals: Vec::new(),
+        has_read_globals: Default::default(),
+        members: Default::default(),
+    };
     let mut lets = FxHashMap::default();
     for statement in statements.clone() {
         match statement {
@@ -77,14 +92,27 @@ pub(super) fn compile(sections: &[Section], main: &Source) -> Result<Compiled, V
             _ => {}
         }
     }
-    for (phase, statement) in by_phase(sections) {
-        match rule(statement, &mut names, &lets, VISIBLE[phase]) {
+    let (mut ordered, mut needs_lets) = (by_phase(sections), false);
+    if extent == Extent::Signs {
+        ordered
+            .truncate(ordered.iter().rposition(|own| matches!(own.1, Statement::Detect(_))).map_or(0, |last| last + 1));
+        ordered.retain(|own| matches!(own.1, Statement::Detect(_) | Statement::Let(..)));
+    }
+    for (phase, statement) in ordered {
+        names.has_read_globals.set(false);
+        let rule = rule(statement, &mut names, &lets, VISIBLE[phase]);
+        needs_lets |= matches!(statement, Statement::Detect(_)) && names.has_read_globals.get();
+        match rule {
             Ok(rule) if phase < 2 => grammar.scan_rules.extend(rule),
             Ok(rule) => grammar.reduce_rules.extend(rule),
             Err(mistake) => mistakes.push(mistake),
         }
     }
     grammar.global_count = names.globals.len();
+    if extent == Extent::Signs {
+        grammar.scan_rules.retain(|rule| needs_lets || matches!(rule.kind, RuleKind::Detect { .. }));
+        return if mistakes.is_empty() { Ok(grammar) } else { Err(mistakes) };
+    }
     mistakes.extend(statements.filter_map(|statement| add_syntax(statement, start, &names, &mut grammar).err()));
 
     let end = Span { file: 0, offset: main.text.trim_end().len() };
@@ -174,6 +202,10 @@ fn add_syntax(statement: &Statement, start: Option<&Statement>, names: &Names, g
         }
         (Statement::Embed { edge, context, equations }, _) => {
             grammar.embeddings.push(scope.embedding(edge, context, equations)?)
+        }
+        (Statement::Tool { name, term }, _) => {
+            grammar.tools.retain(|known| known.name != *name);
+            grammar.tools.push(Tool { name: name.clone(), term: scope.expr(term)?, frame: scope.frame, at: term.at });
         }
         (Statement::Stuck { label, message, hint }, _) => {
             grammar.stuck.push((names.labels.find(label)?, message.clone(), hint.clone()))

@@ -1,6 +1,8 @@
 //! Resolves the names in expressions. Calls of an `fn` are inlined.
 
-use regex::Regex;
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::super::syntax::{self, Form, Name};
@@ -9,7 +11,7 @@ use super::Checked;
 use super::labels::Labels;
 use crate::diagnostic::suggest;
 use crate::hypergraph::{EdgeKind, Label, Value};
-use crate::rule::{Expr, Function, Measure, Member, Slot, Step, TextSearch};
+use crate::rule::{Expr, Function, Measure, Member, Pattern, Slot, Step, TextSearch};
 
 const MAX_INLINED_DEPTH: usize = 150;
 const MAX_INLINED_SIZE: usize = 50_000;
@@ -33,11 +35,11 @@ pub(super) struct Names<'a> {
     pub functions: FxHashMap<&'a str, (&'a [Name], &'a syntax::Expr)>,
     /// Those defined so far, in order, each with its value if that is fixed.
     pub globals: Vec<(&'a str, Option<Value>)>,
+    /// Whether a rule has read one whose value is not fixed.
+    pub has_read_globals: Cell<bool>,
+    /// What each field's name means, by label.
+    pub members: RefCell<FxHashMap<String, Arc<[Member]>>>,
 }
-
-static PATTERNS: std::sync::LazyLock<std::sync::Mutex<FxHashMap<String, Regex>>> =
-    std::sync::LazyLock::new(Default::default);
-const MAX_PATTERNS: usize = 1000;
 
 /// The variables of one rule.
 pub(super) struct Scope<'a> {
@@ -165,7 +167,10 @@ impl<'a> Scope<'a> {
         let expr = match (name, globals.iter().position(|global| global.0 == name)) {
             ("true" | "false", _) => Expr::Constant(Value::Bool(name == "true")),
             ("none", _) => Expr::Constant(Value::None),
-            (_, Some(number)) => globals[number].1.clone().map_or(Expr::Global(number), Expr::Constant),
+            (_, Some(number)) => globals[number].1.clone().map(Expr::Constant).unwrap_or_else(|| {
+                self.names.has_read_globals.set(true);
+                Expr::Global(number)
+            }),
             (_, None) => {
                 let known = self
                     .variables
@@ -181,15 +186,33 @@ impl<'a> Scope<'a> {
     fn field(&mut self, owner: &syntax::Expr, name: &Name) -> Checked<(Expr, Kind)> {
         let (owner, kind) = self.typed(owner)?;
         if let Some(measure) = Measure::named(&name.text) {
-            return Ok((Expr::Measure(Box::new(owner), measure), Kind::Unknown));
+            let expr = if let Expr::Local(slot) = owner {
+                Expr::LocalMeasure(slot, measure)
+            } else {
+                Expr::Measure(Box::new(owner), measure)
+            };
+            return Ok((expr, Kind::Unknown));
         }
         let labels = &self.names.labels.0;
+        let mut known = self.names.members.borrow_mut();
+        if !known.contains_key(&name.text) {
+            let members = labels.iter().map(|label| match (label.attribute(&name.text), label.node(&name.text)) {
+                (Some(slot), _) => Member::Attribute(slot as u16),
+                (_, Some(tentacle)) => Member::Node(tentacle as u16),
+                _ => Member::Absent,
+            });
+            known.insert(name.text.clone(), members.collect());
+        }
+        let members = known[&name.text].clone();
         let candidates: Vec<_> = match kind {
             Kind::Participant(_, area) if name.text == "area" => return Ok((Expr::Local(area), Kind::Node)),
             Kind::Edge(known) | Kind::Participant(known, _) => {
                 known.iter().map(|label| &labels[label.index()]).collect()
             }
-            Kind::Unknown => labels.iter().collect(),
+            Kind::Unknown => match members.iter().position(|member| *member != Member::Absent) {
+                Some(label) => vec![&labels[label]],
+                None => labels.iter().collect(),
+            },
             Kind::Node => Vec::new(),
             Kind::Unparsed => {
                 let message = "a condition cannot read a nonterminal's attributes, which are evaluated after parsing";
@@ -203,12 +226,12 @@ impl<'a> Scope<'a> {
             let known = fields().filter(|field| !field.is_empty()).chain(Measure::ALL.map(|measure| measure.0));
             return Err(Mistake::new(name.at, format!("{owner} has no `{}`", name.text), suggest(&name.text, known)));
         }
-        let members = labels.iter().map(|label| match (label.attribute(&name.text), label.node(&name.text)) {
-            (Some(slot), _) => Member::Attribute(slot as u16),
-            (_, Some(tentacle)) => Member::Node(tentacle as u16),
-            _ => Member::Absent,
-        });
-        Ok((Expr::Field(Box::new(owner), members.collect()), Kind::Unknown))
+        let expr = if let Expr::Local(slot) = owner {
+            Expr::LocalField(slot, members)
+        } else {
+            Expr::Field(Box::new(owner), members)
+        };
+        Ok((expr, Kind::Unknown))
     }
 
     fn call(&mut self, name: &Name, arguments: &[syntax::Expr]) -> Checked<(Expr, Kind)> {
@@ -237,7 +260,7 @@ impl<'a> Scope<'a> {
         } else if let Some((_, search, count)) = TextSearch::ALL.iter().find(|search| search.0 == name.text) {
             takes(*count)?;
             let mut compiled = self.all(arguments)?;
-            Expr::Search(*search, Box::new(self.pattern(&compiled.remove(1), arguments[1].at)?), compiled)
+            Expr::Search(*search, self.pattern(&compiled.remove(1), arguments[1].at)?, compiled)
         } else if name.text.starts_with(char::is_uppercase) {
             Expr::Term(name.text.as_str().into(), self.all(arguments)?)
         } else {
@@ -278,7 +301,7 @@ impl<'a> Scope<'a> {
             .map(|(body, kind)| (if bindings.is_empty() { body } else { Expr::Bind(bindings, Box::new(body)) }, kind))
     }
 
-    fn pattern(&self, pattern: &Expr, at: Span) -> Checked<Regex> {
+    fn pattern(&self, pattern: &Expr, at: Span) -> Checked<Arc<Pattern>> {
         let Expr::Constant(Value::Text(pattern)) = pattern else {
             return Err(Mistake::new(
                 at,
@@ -286,23 +309,14 @@ impl<'a> Scope<'a> {
                 "write it in single quotes, here or in a `let`",
             ));
         };
-        // Compiling them is most of the work of loading, and house styles import the same ones.
-        let mut known = PATTERNS.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        if known.len() > MAX_PATTERNS {
-            known.clear();
-        }
-        if !known.contains_key(&**pattern) {
-            let regex = Regex::new(pattern).map_err(|error| {
-                let cause = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
-                Mistake::new(
-                    at,
-                    format!("this regular expression is faulty: {cause}"),
-                    "the syntax is that of Rust's regex crate",
-                )
-            })?;
-            known.insert(pattern.to_string(), regex);
-        }
-        Ok(known[&**pattern].clone())
+        let faulty = |cause| {
+            Mistake::new(
+                at,
+                format!("this regular expression is faulty: {cause}"),
+                "the syntax is that of Rust's regex crate",
+            )
+        };
+        Pattern::new(pattern).map_err(faulty)
     }
 }
 

@@ -182,6 +182,10 @@ pub(super) enum Statement {
         context: Vec<Clause>,
         equations: Vec<Equation>,
     },
+    Tool {
+        name: String,
+        term: Expr,
+    },
     Stuck {
         label: Name,
         message: String,

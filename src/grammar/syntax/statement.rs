@@ -6,9 +6,9 @@ use crate::diagnostic::{Severity, suggest};
 use crate::grammar::{Mistake, Span};
 
 const FORMAT: &str = "1";
-const STATEMENTS: [&str; 18] = [
+const STATEMENTS: [&str; 19] = [
     "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "detect", "symbol", "relation", "reduce",
-    "error", "warning", "start", "embed", "stuck", "output",
+    "error", "warning", "start", "embed", "stuck", "output", "tool",
 ];
 
 pub(in crate::grammar) fn parse_file(source: &str, file: u32) -> Parsed<Vec<Statement>> {
@@ -89,6 +89,9 @@ impl Cursor<'_> {
                 context: self.expect("into").and_then(|()| self.clauses())?,
                 equations: self.equations()?,
             },
+            "tool" => {
+                Statement::Tool { name: self.quoted()?, term: self.expect("=").and_then(|()| self.expression())? }
+            }
             "stuck" => {
                 let label = self.name()?;
                 let (message, hint) = self.message_and_hint()?;

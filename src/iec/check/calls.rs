@@ -133,7 +133,10 @@ impl Checker<'_> {
         let (place, mut given) = (self.place, Vec::<&Name>::new());
         for (position, argument) in arguments.iter_mut().enumerate() {
             self.place = argument.place;
-            let is_output = argument.is_output;
+            // Classic SCL gives a function's outputs their variables with `:=`.
+            let named =
+                argument.name.as_ref().and_then(|name| callee.variable(name)).filter(|_| self.environment.is_siemens);
+            let is_output = argument.is_output || named.is_some_and(|pin| pin.section == Section::Output);
             let pins = || {
                 callee
                     .variables
@@ -168,16 +171,20 @@ impl Checker<'_> {
                 continue;
             }
             let found = self.target(&mut argument.value)?;
-            if !self.classes.unify(found, wanted, self.environment) {
+            if !self.classes.unify(found, wanted, self.environment) && !self.converts_unasked(wanted, found) {
                 return Err(self.clash(&argument.value, found, wanted));
             }
         }
         self.place = place;
-        match callee.parameters().find(|pin| pin.section == Section::InOut && !given.contains(&&pin.name)) {
+        let needs_all = self.environment.is_siemens && callee.kind == PouKind::Function;
+        match callee
+            .parameters()
+            .find(|pin| (needs_all || pin.section == Section::InOut) && !given.contains(&&pin.name))
+        {
             Some(pin) => Err(self.error(
                 "open-pin",
                 format!("`{}` has no variable for `{}`", callee.name, pin.name),
-                "an in-out needs one in every call",
+                if needs_all { "SCL wants all inputs of a function" } else { "an in-out needs one in every call" },
             )),
             None => Ok(()),
         }

@@ -18,6 +18,10 @@ pub(in crate::iec) struct Environment<'a> {
     pub tags: Vec<&'a Variable>,
     /// Each value of an enumeration, with its type.
     pub members: FxHashMap<Name, Type>,
+    /// Whether a type that nothing declares may be anything, and something else at each use.
+    pub has_unknowns: bool,
+    /// Whether the rules are those of SCL, which converts numbers unasked and compares structures by their members.
+    pub is_siemens: bool,
 }
 
 impl<'a> Environment<'a> {
@@ -57,12 +61,20 @@ impl<'a> Environment<'a> {
         ty
     }
 
+    /// By name alone, so that a type which holds itself ends the comparison.
+    fn is_alike(&self, a: &Type, b: &Type) -> bool {
+        if let (Type::Named(a), Type::Named(b)) = (a, b) { a == b } else { self.is_same(a, b) }
+    }
+
     pub fn is_same(&self, a: &Type, b: &Type) -> bool {
         match (a, b, self.definition(a), self.definition(b)) {
             (Type::Named(a), Type::Named(b), ..) if a == b => true,
             (.., Type::Named(a), Type::Named(b)) => a == b,
             (.., Type::Array(a, of_a), Type::Array(b, of_b)) => a == b && self.is_same(of_a, of_b),
             (.., Type::Enum(a), Type::Enum(b)) => a == b,
+            (.., Type::Struct(a), Type::Struct(b)) if self.has_unknowns && !std::ptr::eq(a, b) => {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.name == b.name && self.is_alike(&a.ty, &b.ty))
+            }
             (.., a, b) => std::ptr::eq(a, b) || a.elementary().is_some() && a.elementary() == b.elementary(),
         }
     }

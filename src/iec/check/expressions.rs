@@ -29,6 +29,9 @@ impl Checker<'_> {
         if self.classes.unify(found, wanted, self.environment) {
             return Ok(());
         }
+        if self.converts_unasked(found, wanted) {
+            return Ok(());
+        }
         match [found, wanted].map(|class| self.classes.get(class).set.only()) {
             [Some(from), Some(to)] if from.widens_to(to) => {
                 let arguments = vec![Argument::input(Some("IN".into()), expr.take(), self.place)];
@@ -37,6 +40,17 @@ impl Checker<'_> {
             }
             _ => Err(self.clash(expr, found, wanted)),
         }
+    }
+
+    /// SCL converts among numbers, bit strings and times, but no real into any other.
+    pub(super) fn converts_unasked(&self, found: ClassId, wanted: ClassId) -> bool {
+        let whole = (TypeSet::INTEGERS | TypeSet::BITS | Elementary::Time.into()).filter(|ty| ty != Elementary::Bool);
+        let may_be = |class, set| self.classes.get(class).set & set != TypeSet::NONE;
+        let is_time = |class| self.classes.get(class).set.only() == Some(Elementary::Time);
+        let is_sized = |class| self.classes.get(class).set.only().is_some();
+        let fits = may_be(found, whole) && may_be(wanted, whole)
+            || may_be(found, whole | TypeSet::REALS) && may_be(wanted, TypeSet::REALS);
+        self.environment.is_siemens && fits && (is_sized(found) || !is_time(wanted) && !is_sized(wanted))
     }
 
     pub(super) fn clash(&self, expr: &Expr, found: ClassId, wanted: ClassId) -> Diagnostic {
@@ -63,7 +77,10 @@ impl Checker<'_> {
     /// The one type of several values, which is the widest of theirs.
     pub(super) fn common(&mut self, mut parts: Vec<(&mut Expr, ClassId)>, set: TypeSet) -> Checked<ClassId> {
         let known = parts.iter().filter_map(|part| self.classes.get(part.1).set.only());
-        let widest = known.reduce(|a, b| if a.widens_to(b) { b } else { a }).filter(|ty| ty.is_in(set));
+        let is_siemens = self.environment.is_siemens;
+        let widest = known
+            .reduce(|a, b| if a.widens_to(b) || is_siemens && b.is_in(TypeSet::REALS) { b } else { a })
+            .filter(|ty| ty.is_in(set));
         let shared = self.classes.add(widest.map_or(set, TypeSet::from));
         parts.iter_mut().try_for_each(|(part, class)| self.convert(part, *class, shared)).map(|()| shared)
     }
@@ -180,6 +197,9 @@ impl Checker<'_> {
     fn access(&mut self, access: &mut Access) -> Checked<(ClassId, bool)> {
         let (position, mut class) = self.variable(&access.root)?;
         access.root = self.variables[position].name.clone();
+        if self.environment.has_unknowns && matches!(self.variables[position].ty, Type::Named(_)) {
+            class = self.class_of(&self.variables[position].ty.clone());
+        }
         let mut is_writable = !self.variables[position].constant;
         for step in &mut access.steps {
             match step {
@@ -187,6 +207,15 @@ impl Checker<'_> {
                     let section;
                     (class, section) = self.member(class, name)?;
                     is_writable &= section != Some(Section::Output);
+                }
+                // SCL takes a character of a string as it does an element of an array.
+                Step::Index(indices)
+                    if self.is_open(class)
+                        || self.environment.is_siemens
+                            && self.classes.get(class).set.only().is_some_and(|ty| ty.is_in(TypeSet::STRINGS)) =>
+                {
+                    indices.iter_mut().try_for_each(|index| self.expect_in(index, TypeSet::INTEGERS).map(drop))?;
+                    class = self.foreign(&access.root, None);
                 }
                 Step::Index(indices) => {
                     let ranges;
@@ -215,6 +244,10 @@ impl Checker<'_> {
         Ok((class, is_writable))
     }
 
+    fn is_open(&self, class: ClassId) -> bool {
+        self.environment.has_unknowns && self.classes.get(class).foreign.is_some()
+    }
+
     pub(super) fn element(&mut self, array: ClassId) -> Checked<(ClassId, Vec<RangeInclusive<i128>>)> {
         let class = self.classes.get(array).clone();
         match class.derived.as_ref().map(|ty| self.environment.definition(ty)) {
@@ -229,7 +262,7 @@ impl Checker<'_> {
 
     /// The class of a member or a pin, and its section if that is known. Corrects the spelling of its name.
     pub(super) fn member(&mut self, owner: ClassId, name: &mut Name) -> Checked<(ClassId, Option<Section>)> {
-        let class = self.classes.get(owner).clone();
+        let (class, is_siemens) = (self.classes.get(owner).clone(), self.environment.is_siemens);
         let (members, is_block) =
             match (class.derived.as_ref().map(|ty| self.environment.definition(ty)), &class.foreign) {
                 (Some(Type::Struct(members)), _) => (&members[..], false),
@@ -239,7 +272,7 @@ impl Checker<'_> {
                 (_, Some(foreign)) => return Ok((self.foreign(foreign, Some(name)), None)),
                 _ => (&[][..], false),
             };
-        let visible = || members.iter().filter(|member| !is_block || member.section <= Section::InOut);
+        let visible = || members.iter().filter(|member| !is_block || is_siemens || member.section <= Section::InOut);
         let short = standard::pin(name);
         let Some(member) = visible()
             .find(|member| member.name == *name)

@@ -163,6 +163,9 @@ impl Checker<'_> {
     fn class_of(&mut self, ty: &Type) -> ClassId {
         match self.environment.definition(ty) {
             Type::Unknown => self.classes.add(TypeSet::ANY),
+            Type::Named(name) if self.environment.pou(name).is_none() && self.environment.has_unknowns => {
+                self.classes.add(Class { foreign: Some(name.clone()), ..TypeSet::ANY.into() })
+            }
             Type::Named(name) if self.environment.pou(name).is_none() => self.foreign(name, None),
             definition => match definition.elementary() {
                 Some(elementary) => elementary as ClassId,
@@ -172,6 +175,9 @@ impl Checker<'_> {
     }
 
     fn foreign(&mut self, name: &Name, pin: Option<&Name>) -> ClassId {
+        if self.environment.has_unknowns {
+            return self.classes.add(Class { foreign: Some(name.clone()), ..TypeSet::ANY.into() });
+        }
         let key = (name.clone(), pin.cloned());
         if pin.is_none() && !self.foreign.contains_key(&key) {
             let doubt = Diagnostic::warning(

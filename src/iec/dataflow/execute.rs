@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::places::{Location, find_pou};
 use super::{BOOL, Graph, Id, Node, Role, Scan, Settings, Slot};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Initial, Kind, Literal, Name, Operator, Pou, PouKind, Project, Section,
     Statement, Step, Type, TypeSet, Variable,
@@ -30,6 +30,8 @@ struct Executor<'a, 'g> {
     active: Id,
     calls: FxHashMap<String, usize>,
     statements: usize,
+    /// The place of the drawn network that is being run.
+    network: Option<Place>,
 }
 
 /// A POU that is being run.
@@ -74,6 +76,7 @@ pub(super) fn scan(
         active,
         calls,
         statements: 0,
+        network: None,
     };
     let frame = Frame { pou: main, instance: None, number: 0, depth: 0 };
     for pin in main.variables.iter().filter(|pin| block.is_some() && pin.section <= Section::Output) {
@@ -155,6 +158,9 @@ impl<'a> Executor<'a, '_> {
                 let mut simple = statement.clone();
                 simple.simplify();
                 self.statement(&simple, frame)?;
+            }
+            Kind::Gap if frame.depth == 0 => {
+                self.network = matches!(statement.place, Place::Ink { .. }).then_some(statement.place)
             }
             Kind::Return => self.active = self.graph.truth(false),
             Kind::For(..) | Kind::While(..) | Kind::Repeat(..) => return Err(unsupported("a loop")),
@@ -292,6 +298,7 @@ impl<'a> Executor<'a, '_> {
                 initial,
                 before: initial,
                 after: initial,
+                written_at: Vec::new(),
                 place: location.place,
             };
             slot.before = (self.start)(&slot, self.graph);
@@ -310,6 +317,10 @@ impl<'a> Executor<'a, '_> {
     fn write(&mut self, location: &Location, value: Id) -> Checked<()> {
         let old = *self.cell(location)?;
         *self.cell(location)? = self.graph.select(self.active, value, old);
+        if let Some(slot) = self.numbers.get(&location.path) {
+            let (places, place) = (&mut self.scan.slots[*slot].written_at, self.network.unwrap_or(self.graph.place));
+            places.extend((places.last() != Some(&place)).then_some(place));
+        }
         Ok(())
     }
 

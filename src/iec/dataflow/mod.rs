@@ -190,6 +190,8 @@ pub(crate) struct Slot {
     pub initial: Id,
     pub before: Id,
     pub after: Id,
+    /// The networks or statements that write it.
+    pub written_at: Vec<Place>,
     pub place: Place,
 }
 

@@ -20,6 +20,7 @@ mod units;
 
 pub(super) use circuit::{Circuit, Element, Label, Logic, Mark, Part};
 pub(super) use names::Names;
+pub(super) use spelling::address_key;
 pub(super) use units::choose_unit;
 
 use self::flow::Flow;

@@ -98,7 +98,7 @@ pub(super) fn tag_key(tag: &str) -> String {
 }
 
 /// Equal for the spellings of one address: `%IX0.1`, `%I0.1` and `I 0.1`.
-pub(super) fn address_key(address: &str) -> String {
+pub(in crate::iec) fn address_key(address: &str) -> String {
     // `Q: 100.00` is the word 100, marked as an output.
     let key = address.trim_start_matches("I: ").trim_start_matches("Q: ").to_ascii_uppercase().replace([' ', '%'], "");
     ["IX", "QX", "MX"]

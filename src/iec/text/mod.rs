@@ -9,6 +9,8 @@ mod tokens;
 pub(super) use declarations::{initial, library, type_of};
 pub(super) use expressions::expression;
 
+pub(super) use tokens::Token;
+
 use self::tokens::Cursor;
 use super::Checked;
 use super::model::{Block, Variable};

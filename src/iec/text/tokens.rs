@@ -10,7 +10,7 @@ const MAX_DEPTH: usize = 120;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\x{feff}\x1a]+")]
-pub(super) enum Token {
+pub(in crate::iec) enum Token {
     #[regex(r"[\p{L}_][\p{L}0-9_]*")]
     Word,
     #[regex(r"[0-9][0-9_]*(#[0-9A-Fa-f_]+)?", fraction)]

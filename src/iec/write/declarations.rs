@@ -85,6 +85,16 @@ pub(super) fn blocks(variables: &[Variable], declaration: impl Fn(&Variable) -> 
     text
 }
 
+fn heading(pou: &Pou) -> String {
+    let result = pou.result().map(|result| format!(" : {}", type_text(&result.ty))).unwrap_or_default();
+    format!("{} {}{result}", pou.kind.keyword(), pou.name)
+}
+
+/// A POU up to its body.
+pub(in crate::iec) fn header(pou: &Pou) -> String {
+    format!("{}\n{}", heading(pou), blocks(&pou.variables, declaration))
+}
+
 /// `body` gives the text of a POU's body, and may add variables to it.
 pub(super) fn project(
     project: &Project,
@@ -102,13 +112,10 @@ pub(super) fn project(
         if Variable::blocks(&variables).is_empty() {
             variables.push(Variable::generated(format!("{}_unused", pou.name).into(), Type::BOOL, pou.place));
         }
-        let (keyword, result) = (
-            pou.kind.keyword(),
-            pou.result().map(|result| format!(" : {}", type_text(&result.ty))).unwrap_or_default(),
-        );
+        let keyword = pou.kind.keyword();
         parts.push(format!(
-            "{keyword} {}{result}\n{}\n{}END_{keyword}\n",
-            pou.name,
+            "{}\n{}\n{}END_{keyword}\n",
+            heading(pou),
             blocks(&variables, declaration),
             body.trim_start_matches('\n')
         ));

@@ -18,7 +18,7 @@ pub(super) struct Spelling<'a> {
 }
 
 /// Whether a compiler can tell its type without looking at what it stands in.
-pub(super) fn shows_type(expr: &Expr) -> bool {
+pub(in crate::iec) fn shows_type(expr: &Expr) -> bool {
     match &expr.form {
         Form::Literal(literal) => !matches!(literal, Literal::Integer(..) | Literal::Real(_)),
         Form::Variable(_) => true,

@@ -9,9 +9,11 @@ mod rename;
 mod scl;
 mod st;
 
-pub(super) use expressions::spelt;
+pub(super) use declarations::header;
+pub(super) use expressions::{shows_type, spelt};
 pub(super) use il::il;
 pub(super) use json::json;
+pub(super) use rename::reserved as rename_reserved;
 pub(super) use scl::scl;
 pub(super) use st::{st, st_body};
 

@@ -23,7 +23,7 @@ fn members_of(variable: &mut Variable, act: &mut impl FnMut(&mut Variable)) {
 }
 
 /// `is_taken` tells the words that the language takes beyond those of ST.
-pub(super) fn reserved(project: &mut Cow<Project>, is_taken: impl Fn(&str) -> bool) {
+pub(in crate::iec) fn reserved(project: &mut Cow<Project>, is_taken: impl Fn(&str) -> bool) {
     let units: FxHashSet<&Name> =
         project.pous.iter().map(|pou| &pou.name).chain(project.types.iter().map(|ty| &ty.name)).collect();
     let members =

@@ -13,7 +13,11 @@ use crate::diagnostic::Diagnostic;
 use crate::drawing::{Drawing, Mark, Text};
 use crate::geometry::{Area, Blot, blots, polygon_area};
 use crate::hypergraph::{EdgeId, Hypergraph, Label, Value};
-use crate::spatial::BoxTree;
+use crate::parallel;
+use crate::spatial::self_join;
+
+/// A figure that is no stroke, with its attributes.
+type Other = (Label, Area, [Value; 3]);
 
 /// A line or a curve.
 #[derive(Clone, PartialEq)]
@@ -50,42 +54,59 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     if !drawing.marks.iter().all(Mark::is_in_range) {
         return Err(out_of_range());
     }
-    let (mut pieces, mut others) = (Vec::new(), Vec::new());
+    let (mut pieces, mut others) = (Vec::with_capacity(drawing.marks.len()), Vec::new());
     drawing.marks.iter().for_each(|mark| sort_mark(mark, &mut pieces, &mut others));
-    pieces.sort_by_cached_key(|piece| {
-        (reading_order(piece.shape.bounds()), piece.width.to_bits(), piece.shape.ends()[0].x.to_bits())
+    let sort_others = || {
+        others.sort_by(|a: &Other, b| {
+            reading_order(a.1.bounds()).cmp(&reading_order(b.1.bounds())).then_with(|| a.2[0].order(&b.2[0]))
+        });
+        others.dedup();
+    };
+    parallel::both(pieces.len() > 5000, sort_others, || {
+        sort_by_place(
+            &mut pieces,
+            |piece| piece.shape.bounds(),
+            |piece| (piece.width.to_bits(), piece.shape.ends()[0].x.to_bits()),
+        );
+        pieces.dedup();
     });
-    pieces.dedup();
-
-    let tree =
-        BoxTree::new(pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).zip(0..));
-    let neighbours = tree.join(&tree, |a, b| a < b).ok_or_else(|| {
+    let reaches: Vec<Rect> =
+        pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).collect();
+    let neighbours = self_join(&reaches, 2_000_000 + 20 * pieces.len()).ok_or_else(|| {
         Diagnostic::error("too-large", "too many shapes lie on top of each other")
             .hint("remove hatching and traced pictures")
     })?;
-    drop(tree);
-    let mut joined = Joined { strokes: Vec::new(), owners: vec![None; pieces.len()] };
+    drop(reaches);
+    let mut joined = Joined { strokes: Vec::with_capacity(pieces.len()), owners: vec![None; pieces.len()] };
     arcs::join_arcs(&pieces, &neighbours, &mut joined);
     lines::join_lines(&pieces, &neighbours, &mut joined);
-
     let mut graph = Hypergraph::new();
-    let mut order: Vec<usize> = (0..joined.strokes.len()).collect();
-    order.sort_by_cached_key(|stroke| reading_order(joined.strokes[*stroke].shape.bounds()));
-    let mut edges = vec![EdgeId(0); order.len()];
-    for stroke in order {
-        edges[stroke] = add_stroke(&mut graph, &joined.strokes[stroke]);
-    }
-    outlines::add_outlines(&mut graph, &joined, &neighbours, &edges);
-    others.sort_by(|a, b| {
-        reading_order(a.1.bounds()).cmp(&reading_order(b.1.bounds())).then_with(|| a.2[0].order(&b.2[0]))
-    });
-    others.dedup();
+    let (loops, edges) = parallel::both(
+        pieces.len() > 5000,
+        || outlines::loops(&joined, &neighbours),
+        || {
+            let mut order: Vec<usize> = (0..joined.strokes.len()).collect();
+            sort_by_place(&mut order, |stroke| joined.strokes[*stroke].shape.bounds(), |_| ());
+            let mut edges = vec![EdgeId(0); order.len()];
+            order.into_iter().for_each(|stroke| edges[stroke] = add_stroke(&mut graph, &joined.strokes[stroke]));
+            edges
+        },
+    );
+    outlines::add_outlines(&mut graph, &joined.strokes, &loops, &edges);
     for (label, shape, attributes) in others {
         let count = if label >= Label::PICTURE { 0 } else { 3 };
         graph.add_edge(label, shape, &[], attributes.into_iter().take(count).enumerate(), &[]);
     }
     graph.close_figures();
     Ok(graph)
+}
+
+/// In reading order. The sort is stable, and takes runs that are in order as they are, which most files have.
+fn sort_by_place<T, K: Ord>(items: &mut [T], bounds: impl Fn(&T) -> Rect, tie: impl Fn(&T) -> K) {
+    let top = |item: &T| reading_order(bounds(item))[0];
+    items.sort_by(|a, b| {
+        top(a).cmp(&top(b)).then_with(|| (reading_order(bounds(a)), tie(a)).cmp(&(reading_order(bounds(b)), tie(b))))
+    });
 }
 
 pub(super) fn out_of_range() -> Diagnostic {
@@ -101,7 +122,7 @@ fn reading_order(bounds: Rect) -> [i64; 4] {
     })
 }
 
-fn sort_mark(mark: &Mark, pieces: &mut Vec<Stroke>, others: &mut Vec<(Label, Area, [Value; 3])>) {
+fn sort_mark(mark: &Mark, pieces: &mut Vec<Stroke>, others: &mut Vec<Other>) {
     match mark {
         Mark::Stroke { segment, width, dashed } => {
             let shape = match segment {

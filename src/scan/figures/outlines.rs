@@ -20,7 +20,8 @@ const HAIRPIN: f64 = 2.9;
 /// Twice a stroke's number, plus one for its far end.
 type End = usize;
 
-pub(super) fn add_outlines(graph: &mut Hypergraph, joined: &Joined, neighbours: &[(u32, u32)], edges: &[EdgeId]) {
+/// For each outline, the ends by which its strokes are entered.
+pub(super) fn loops(joined: &Joined, neighbours: &[(u32, u32)]) -> Vec<Vec<End>> {
     let strokes = &joined.strokes;
     let mut corners: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); 2 * strokes.len()];
     let owners = neighbours.iter().filter_map(|(a, b)| joined.owners[*a as usize].zip(joined.owners[*b as usize]));
@@ -47,8 +48,12 @@ pub(super) fn add_outlines(graph: &mut Hypergraph, joined: &Joined, neighbours: 
         search.steps = 0;
         search.follow(start, 0.0);
     }
+    search.loops
+}
+
+pub(super) fn add_outlines(graph: &mut Hypergraph, strokes: &[Stroke], loops: &[Vec<End>], edges: &[EdgeId]) {
     let mut outlines: Vec<(Area, &Vec<End>)> =
-        search.loops.iter().map(|entries| (border(strokes, entries), entries)).collect();
+        loops.iter().map(|entries| (border(strokes, entries), entries)).collect();
     outlines.sort_by_key(|(shape, _)| reading_order(shape.bounds()));
     for (shape, entries) in outlines {
         let Area::Path(path) = &shape else { continue };

@@ -15,7 +15,7 @@ pub struct Rung {
     pub branch: Option<Contact>,
     /// Its type, its input, and its preset.
     block: Option<(&'static str, &'static str, &'static str, &'static str)>,
-    coil: Contact,
+    pub coil: Contact,
 }
 
 pub fn rungs() -> impl Strategy<Value = Vec<Rung>> {

@@ -1,0 +1,92 @@
+"""Draw each program of a corpus, read the drawing back, and compare. Also compare each with its own IL and ST.
+
+usage: round_trips.py COMMAND CORPUS [PART OF A PATH]
+"""
+
+import csv
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+COMMAND, CORPUS, WANTED = sys.argv[1], Path(sys.argv[2]), "".join(sys.argv[3:])
+# What was tried, and "same", or "refused: why", or what went wrong.
+Outcome = tuple[str, str]
+
+
+def call(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False)
+
+
+def first_error(run: subprocess.CompletedProcess[str]) -> str:
+    return next((line for line in run.stderr.splitlines() if line.startswith(("error", "thread"))), "")
+
+
+def compared(first: Path, second: Path, *flags: str | Path) -> str:
+    run = call("diff", first, second, *flags)
+    return "same" if run.returncode == 0 else " ".join(run.stdout.splitlines()[:2]) or first_error(run)
+
+
+def iec(file: Path, scratch: Path) -> list[Outcome]:
+    code, listing, drawing = (scratch / name for name in ("code.st", "code.il", "drawn.svg"))
+    if call("translate", file, "-o", code).returncode or "diagramtype" in code.read_text():
+        return []
+    outcomes = [("against its ST", compared(file, code))]
+    if call("translate", file, "-o", listing).returncode == 0:
+        outcomes.append(("against its IL", compared(file, listing)))
+    for title, source, notation in [("drawn", file, []), ("its ST drawn as FBD", code, ["--as", "fbd"])]:
+        drawn = call("draw", source, "-o", drawing, *notation)
+        is_refused = re.match(r"error\[(unsupported|which-pou)", first_error(drawn))
+        outcome = compared(drawing, code) if drawn.returncode == 0 else first_error(drawn)
+        outcomes.append((title, f"refused: {outcome}" if is_refused else outcome))
+    return outcomes
+
+
+def flat_types(text: str) -> dict[str, list[str]]:
+    """Each type's lines, in no order: a drawing does not show that of its parts."""
+    found = re.findall(r"^((?:abstract )?diagramtype (\w+).*?)^}", text, re.DOTALL | re.MULTILINE)
+    return {name: sorted(lines.splitlines()) for lines, name in found}
+
+
+def bloqqi(file: Path, scratch: Path) -> list[Outcome]:
+    flat, drawing, outcomes = flat_types(call("translate", file, "--flatten").stdout), scratch / "drawn.svg", []
+    for name in flat.keys() & set(re.findall(r"diagramtype\s+(\w+)", file.read_text())):
+        drawn = call("draw", file, "--pou", name, "-o", drawing)
+        back = drawn if drawn.returncode else call("translate", drawing, "--with", file, "--flatten")
+        again = flat_types(back.stdout).get(name, [])
+        difference = first_error(back) or str(set(again) ^ set(flat[name]))
+        outcomes.append(("Bloqqi types", "same" if again == flat[name] else f"{name}: {difference}"))
+    return outcomes
+
+
+def run_all(trial: Callable[[Path, Path], list[Outcome]], files: Iterable[Path]) -> bool:
+    def in_scratch(file: Path) -> list[Outcome]:
+        with tempfile.TemporaryDirectory() as scratch:
+            return trial(file, Path(scratch))
+
+    chosen = sorted(file for file in files if re.search(WANTED, str(file)))
+    counts: dict[str, Counter[str]] = {}
+    with ThreadPoolExecutor(2) as pool:
+        for file, outcomes in zip(chosen, pool.map(in_scratch, chosen), strict=True):
+            for title, outcome in outcomes:
+                kind = outcome.split(":")[0] if outcome.startswith(("same", "refused")) else "FAILED"
+                counts.setdefault(title, Counter())[kind] += 1
+                if kind != "same":
+                    print(f"{file.relative_to(CORPUS)}: {title}: {outcome[:300]}", flush=True)
+    for title, count in counts.items():
+        print(f"{title}: {dict(count)}")
+    return not any(count["FAILED"] for count in counts.values())
+
+
+with (CORPUS / "bloqqi/suite/VERDICTS.tsv").open() as table:
+    SUITE = [CORPUS / "bloqqi/suite" / row["path"] for row in csv.DictReader(table, delimiter="\t") if row["verdict"] == "ok"]
+DRAWINGS = [file for part in ("exports", "found", "plcopen") for file in (CORPUS / part).glob("*/*")]
+results = [
+    run_all(iec, (file for file in DRAWINGS if file.suffix in (".svg", ".pdf", ".dxf", ".txt", ".xml"))),
+    run_all(bloqqi, SUITE),
+]
+sys.exit(not all(results))

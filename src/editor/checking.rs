@@ -1,0 +1,117 @@
+//! Reads the sheet as a drawing, and keeps what the page shows of the result.
+
+use kurbo::{ParamCurve, Point, Rect};
+use rustc_hash::FxHashSet;
+use serde_json::{Value as Json, json};
+
+use super::sheet::{Id, Sheet};
+use super::strips::Strips;
+use super::{Editor, messages};
+use crate::diagnostic::Diagnostic;
+use crate::hypergraph::{EdgeId, Hypergraph, Label};
+use crate::layout::{Ink, Piece, drawing};
+use crate::spatial::BoxTree;
+use crate::translate::{Report, check};
+
+/// The page lists this many faults at most.
+const MAX_FAULTS: usize = 200;
+
+#[derive(Default)]
+pub(super) struct Checked {
+    /// That of the sheet.
+    pub version: u64,
+    pub report: Report,
+    /// Whether it was put together from strips, and still awaits a reading of the whole.
+    pub is_provisional: bool,
+    pub is_news: bool,
+    pub sound: FxHashSet<Id>,
+    /// Those that the page shows as sound.
+    shown: FxHashSet<Id>,
+    strips: Option<Strips>,
+}
+
+/// The pieces whose ink mostly went into the model. A lead may be part of a sound wire though its symbol is not.
+fn sound<'a>(graph: &Hypergraph, pieces: impl Iterator<Item = (Id, &'a Piece, Rect)>) -> impl Iterator<Item = Id> {
+    let understood = graph.understood();
+    let tree =
+        BoxTree::new(graph.ink().filter(|edge| understood[edge.index()]).map(|edge| (graph.bounds(edge), edge.0)));
+    let is_sound = move |ink: &Ink| {
+        let (probe, labels): (Point, &[Label]) = match ink {
+            Ink::Stroke(path, _) => {
+                (path.segments().next().map_or(Point::ZERO, |first| first.eval(0.47)), &[Label::LINE, Label::ARC])
+            }
+            Ink::Fill(..) => (ink.bounds().center(), &[Label::FILL, Label::LINE]),
+            _ => (ink.bounds().center(), &[Label::TEXT]),
+        };
+        let near = tree.meeting(Rect::from_center_size(probe, (0.6, 0.6)));
+        near.into_iter().any(|figure| labels.contains(&graph.label(EdgeId(figure))))
+    };
+    pieces
+        .filter(move |piece| 2 * piece.1.iter().filter(|ink| is_sound(ink)).count() >= piece.1.len())
+        .map(|piece| piece.0)
+}
+
+impl Editor {
+    pub(super) fn check_whole(&mut self) {
+        let report = check(drawing(self.sheet.pieces().map(|piece| piece.1)), &self.options);
+        let graphs = report.evaluations.iter().map(crate::Evaluation::graph);
+        self.checked.sound = graphs.flat_map(|graph| sound(graph, self.sheet.pieces())).collect();
+        self.checked.strips =
+            Strips::new(&self.sheet, &report, &self.grammar, &self.options, self.checked.strips.take());
+        self.checked_as(report, false);
+    }
+
+    /// Reads just the strips that have changed, if the drawing is large and has such.
+    pub(super) fn check_changes(&mut self) {
+        let Checked { strips, sound: known, .. } = &mut self.checked;
+        let recolour = |graph: &Hypergraph, band: Rect| {
+            let inside = self.sheet.pieces().filter(|piece| band.contains_rect(piece.2));
+            inside.clone().for_each(|piece| _ = known.remove(&piece.0));
+            known.extend(sound(graph, inside));
+        };
+        match strips.as_mut().and_then(|strips| strips.update(&self.sheet, &self.grammar, &self.options, recolour)) {
+            Some(report) => self.checked_as(report, true),
+            None => self.check_whole(),
+        }
+    }
+
+    fn checked_as(&mut self, report: Report, is_provisional: bool) {
+        self.running.take_if(|_| self.checked.version != self.sheet.version());
+        self.sheet.touched.clear();
+        let checked = &mut self.checked;
+        (checked.report, checked.version, checked.is_provisional, checked.is_news) =
+            (report, self.sheet.version(), is_provisional, true);
+    }
+
+    /// What reading all of the drawing gives.
+    pub(super) fn whole(&mut self) -> &mut Report {
+        if self.checked.is_provisional || self.checked.version != self.sheet.version() {
+            self.check_whole();
+        }
+        &mut self.checked.report
+    }
+}
+
+impl Checked {
+    /// `is_whole` says that the page knows nothing yet.
+    pub fn message(&mut self, sheet: &Sheet, is_whole: bool) -> Json {
+        if is_whole {
+            self.shown.clear();
+        }
+        let fault = |found: &Diagnostic| {
+            let message = if found.file.is_some() { found.to_string() } else { found.message.clone() };
+            let bounds = found.bounds().filter(|_| found.file.is_none()).map(messages::rect);
+            json!({ "error": found.is_error(), "message": message, "hint": found.hint, "bounds": bounds })
+        };
+        let faults = self.report.diagnostics.iter().filter(|_| sheet.pieces().next().is_some()).take(MAX_FAULTS);
+        let message = json!({
+            "code": self.report.text,
+            "faults": faults.map(fault).collect::<Vec<_>>(),
+            "sound": self.sound.difference(&self.shown).collect::<Vec<_>>(),
+            "idle": self.shown.difference(&self.sound).collect::<Vec<_>>(),
+        });
+        self.shown.clone_from(&self.sound);
+        self.is_news = false;
+        message
+    }
+}

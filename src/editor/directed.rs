@@ -1,0 +1,171 @@
+//! Editing by the grammar: its tools, and the layouts and edits of its productions.
+//!
+//! An edit gives one phrase of the derivation another `layout`. The start's `layout` is then evaluated, drawn, and read again.
+
+use kurbo::{Rect, Vec2};
+use serde_json::json;
+
+use super::sheet::{Id, shifted, texts};
+use super::{Done, Editor, notice};
+use crate::grammar::Grammar;
+use crate::hypergraph::{EdgeId, Hypergraph, Value};
+use crate::layout::{Piece, Tile, as_line, bounds, drawing, terms};
+use crate::rule::{Expr, Index, Machine, Stop};
+use crate::translate::check;
+
+pub(super) struct Offer {
+    pub title: String,
+    phrase: EdgeId,
+    layout: Value,
+}
+
+pub(super) fn tools(grammar: &Grammar) -> impl Iterator<Item = &str> {
+    grammar
+        .compiled()
+        .tools
+        .iter()
+        .filter(|tool| !matches!(tool.term, Expr::Constant(Value::None)))
+        .map(|tool| tool.name.as_str())
+}
+
+/// With the middle of its main line at the origin.
+pub(super) fn tool(grammar: &Grammar, name: &str) -> Done<Vec<Piece>> {
+    let compiled = grammar.compiled();
+    let tool = compiled.tools.iter().find(|tool| tool.name == name).ok_or("There is no such tool.")?;
+    let (graph, index, globals) =
+        (Hypergraph::new(), Index::new(&compiled.labels), vec![Value::None; compiled.global_count]);
+    let term = Machine::new(&graph, &index, &globals).with_frame(tool.frame).value(&tool.term).map_err(|stop| {
+        let cause =
+            if let Stop::Mistake(message, _) | Stop::Refusal { message, .. } = *stop { message } else { String::new() };
+        notice(grammar.mistake(tool.at, cause, ""))
+    })?;
+    let tile = drawn(&term)?;
+    Ok(tile
+        .pieces
+        .into_iter()
+        .map(|piece| shifted(piece, Vec2::new(-(tile.width / 20.0).floor() * 10.0, 0.0)))
+        .collect())
+}
+
+fn drawn(term: &Value) -> Done<Tile> {
+    terms::tile(term).map_err(|part| {
+        format!("The grammar gives `{}`, which cannot be drawn.", part.to_string().chars().take(80).collect::<String>())
+    })
+}
+
+fn hull(rects: impl Iterator<Item = Rect>) -> Rect {
+    rects.reduce(|a, b| a.union(b)).unwrap_or_default()
+}
+
+impl Editor {
+    /// The edits of the phrases that hold the selection. Of those with one title, that of the smallest phrase counts.
+    pub(super) fn offers(&mut self, ids: &[Id]) -> Done<Vec<Offer>> {
+        let chosen: Vec<Rect> = ids
+            .iter()
+            .filter_map(|id| self.sheet.get(*id))
+            .filter(|piece| as_line(piece).is_none())
+            .map(bounds)
+            .collect();
+        let report = self.whole();
+        let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else { return Ok(Vec::new()) };
+        let graph = evaluation.graph();
+        let holds = |edge: &EdgeId| {
+            let is_around =
+                !chosen.is_empty() && chosen.iter().all(|piece| graph.bounds(*edge).overlaps(piece.inset(-1.0)));
+            graph.info(*edge).attribute("edits").is_some() && (is_around || Some(*edge) == evaluation.root)
+        };
+        let mut phrases: Vec<EdgeId> =
+            evaluation.tree.applications.iter().map(|application| application.edge).filter(holds).collect();
+        phrases.sort_by(|a, b| graph.bounds(*a).area().total_cmp(&graph.bounds(*b).area()));
+        let mut offers: Vec<Offer> = Vec::new();
+        for phrase in phrases {
+            let Value::List(edits) = evaluation.ask(phrase, "edits", None).map_err(notice)? else { continue };
+            for edit in edits.iter() {
+                let Value::Term(_, parts) = edit else { continue };
+                if let [Value::Text(own), layout] = &parts[..]
+                    && !offers.iter().any(|offer| offer.title == **own)
+                {
+                    offers.push(Offer { title: own.to_string(), phrase, layout: layout.clone() });
+                }
+            }
+        }
+        Ok(offers)
+    }
+
+    fn laid_out(&mut self, change: Option<(EdgeId, Value)>) -> Done<Vec<Piece>> {
+        let options = self.options.clone();
+        let report = self.whole();
+        let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else {
+            return Err("Mend the faults first.".into());
+        };
+        let layout =
+            evaluation.root.map_or(Ok(Value::None), |root| evaluation.ask(root, "layout", change)).map_err(notice)?;
+        match (&layout, &report.program) {
+            (Value::None, Some(program)) => {
+                Ok(program.laid_out(None, &options, &mut Vec::new()).map_err(notice)?.pieces)
+            }
+            _ => Ok(drawn(&layout)?.pieces),
+        }
+    }
+
+    /// Lays the drawing out afresh, if it then means what it did.
+    fn faithful_layout(&mut self) -> Done<Vec<Piece>> {
+        let pieces = self.laid_out(None)?;
+        let (new, old) = (check(drawing(pieces.iter()), &self.options), &self.checked.report);
+        let lines = |text: &Option<String>| {
+            text.iter().flat_map(|text| text.lines()).map(String::from).collect::<std::collections::BTreeSet<_>>()
+        };
+        let is_same = match (&old.program, &new.program) {
+            _ if new.text == old.text => true,
+            // The order of Bloqqi's declarations means nothing, and follows that of the drawing.
+            (Some(program), Some(_)) if program.as_bloqqi().is_ok() => lines(&new.text) == lines(&old.text),
+            (Some(old), Some(new)) => old.compare(new).is_ok_and(|comparison| comparison.is_same()),
+            _ => false,
+        };
+        if is_same {
+            Ok(pieces)
+        } else {
+            Err("The grammar's layout would not read back as this program, so nothing was changed.".into())
+        }
+    }
+
+    pub(super) fn tidy(&mut self) -> Done {
+        let pieces = self.faithful_layout()?;
+        Ok(self.redraw(pieces))
+    }
+
+    pub(super) fn apply(&mut self, ids: &[Id], title: &str) -> Done {
+        self.faithful_layout()?;
+        let offer =
+            self.offers(ids)?.into_iter().find(|offer| offer.title == title).ok_or("That edit does not apply here.")?;
+        let pieces = self.laid_out(Some((offer.phrase, offer.layout)))?;
+        Ok(self.redraw(pieces))
+    }
+
+    /// Puts new ink in the place of the diagram. What stands above or below it stays, such as a title.
+    pub(super) fn redraw(&mut self, pieces: Vec<Piece>) -> serde_json::Value {
+        let (sound, idle): (Vec<_>, Vec<_>) =
+            self.sheet.pieces().partition(|piece| self.checked.sound.contains(&piece.0));
+        let (old, new) = (hull(sound.iter().map(|piece| piece.2)), hull(pieces.iter().map(bounds)));
+        let by = ((old.origin() - new.origin()) / 10.0).round() * 10.0;
+        let mut pieces: Vec<Piece> = pieces.into_iter().map(|piece| shifted(piece, by)).collect();
+        let written: rustc_hash::FxHashSet<String> = pieces.iter().flat_map(texts).map(str::to_lowercase).collect();
+        let mut lost = 0;
+        for (_, piece, place) in idle {
+            if place.y1 < old.y0 {
+                pieces.push(piece.clone());
+            } else if place.y0 > old.y1 {
+                pieces.push(shifted(piece.clone(), Vec2::new(0.0, new.y1 + by.y - old.y1)));
+            } else {
+                lost += texts(piece)
+                    .filter(|text| !written.contains(&text.to_lowercase()) && text.parse::<u32>().is_err())
+                    .count();
+            }
+        }
+        let fresh = self.sheet.replace(pieces);
+        let remark = (lost > 0).then(|| {
+            format!("{lost} of the labels were no part of the diagram, and are left out. Undo brings them back.")
+        });
+        json!({ "select": fresh.iter().map(|fresh| fresh.0).collect::<Vec<_>>(), "rename": fresh, "remark": remark })
+    }
+}

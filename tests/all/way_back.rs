@@ -1,0 +1,119 @@
+//! `draw` and `diff`, on random programs.
+
+use std::time::Duration;
+
+use diagrammar::{Options, Program, Simulation, Source, check};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::properties::seeded;
+use crate::support::random_logic::{self, INPUTS, OUTPUTS, Rung};
+use crate::support::sketch;
+
+pub fn program(text: &str) -> Program {
+    let report = check(Source::read(text).unwrap(), &Options::default());
+    report.program.unwrap_or_else(|| panic!("{text}\n{:#?}", report.diagnostics))
+}
+
+fn ladder(rungs: &[Rung]) -> String {
+    sketch::svg(&random_logic::sketch(rungs))
+}
+
+fn written(source: &str, format: &str) -> String {
+    check(Source::read(source).unwrap(), &Options::default().format(format)).text.unwrap()
+}
+
+/// The outputs after each scan.
+fn trace(program: &Program, scans: &[Vec<(String, String)>], period: Duration) -> Vec<[Option<String>; 3]> {
+    let mut plc = Simulation::new(program, period).unwrap();
+    let mut scan = |changes: &Vec<(String, String)>| {
+        // A program need not have every input.
+        changes.iter().for_each(|(name, value)| _ = plc.set(name, value));
+        plc.scan().unwrap();
+        OUTPUTS.map(|name| plc.get(name).ok())
+    };
+    scans.iter().map(&mut scan).collect()
+}
+
+fn scans() -> impl Strategy<Value = Vec<Vec<(String, String)>>> {
+    let row =
+        |values: [bool; 3]| INPUTS.iter().zip(values).map(|(name, on)| (name.to_string(), on.to_string())).collect();
+    prop::collection::vec(any::<[bool; 3]>().prop_map(row), 200)
+}
+
+fn statements() -> impl Strategy<Value = String> {
+    let number = select(vec!["m", "n", "3", "-2"]).prop_map(String::from).prop_recursive(2, 4, 2, |inner| {
+        (inner.clone(), select(vec!["+", "-", "*"]), inner).prop_map(|(a, sign, b)| format!("({a} {sign} {b})"))
+    });
+    let test = (number.clone(), select(vec!["<", "=", ">=", "<>"])).prop_map(|(a, sign)| format!("(n {sign} {a})"));
+    let operand = prop_oneof![6 => select(vec!["a", "b", "x", "y", "t.Q"]).prop_map(String::from), 1 => test];
+    let truth = operand.prop_recursive(3, 8, 2, |inner| {
+        let both = (inner.clone(), select(vec!["AND", "OR", "AND", "XOR"]), inner.clone());
+        prop_oneof![3 => both.prop_map(|(a, word, b)| format!("({a} {word} {b})")), 1 => inner.prop_map(|a| format!("(NOT {a})"))]
+    });
+    let simple = prop_oneof![
+        4 => (select(vec!["x", "y"]), truth.clone()).prop_map(|(name, value)| format!("{name} := {value};")),
+        1 => select(vec!["x := TRUE;", "y := FALSE;", "RETURN;"]).prop_map(String::from),
+        1 => number.prop_map(|value| format!("n := {value};")),
+        1 => truth.clone().prop_map(|value| format!("t(IN := {value}, PT := T#1s);")),
+    ];
+    let block = |statement| prop::collection::vec(statement, 1..4).prop_map(|all: Vec<String>| all.join("\n"));
+    let statement = simple.prop_recursive(2, 8, 3, move |inner| {
+        (truth.clone(), block(inner.clone()), prop::option::of(block(inner))).prop_map(|(test, so, otherwise)| {
+            format!("IF {test} THEN {so} {} END_IF;", otherwise.map_or(String::new(), |all| format!("ELSE {all}")))
+        })
+    });
+    block(statement.boxed()).prop_map(|body| {
+        format!("PROGRAM Main VAR a, b, x, y : BOOL; m, n : INT; t : TON; END_VAR\nx := x OR a;\n{body}\nEND_PROGRAM")
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_ladder_is_the_same_as_its_code_and_its_redrawing(rungs in random_logic::rungs(), scans in scans()) {
+        let (drawing, period) = (ladder(&rungs), Duration::from_millis(100));
+        let original = program(&drawing);
+        let redrawn = ["ladder", "fbd"].map(|notation| original.draw(Some(notation), &Options::default()).unwrap().text);
+        for other in ["il", "st"].map(|format| written(&drawing, format)).iter().chain(&redrawn) {
+            let comparison = original.compare(&program(other))?;
+            prop_assert!(comparison.is_same(), "{comparison}{other}");
+            prop_assert_eq!(trace(&original, &scans, period), trace(&program(other), &scans, period));
+        }
+    }
+
+    #[test]
+    fn code_that_is_drawn_reads_back_the_same(code in statements(), notation in select(vec!["ladder", "fbd"])) {
+        let original = program(&code);
+        let drawing = original.draw(Some(notation), &Options::default())?.text;
+        std::fs::write(format!("{}/drawn.svg", env!("CARGO_TARGET_TMPDIR")), &drawing)?;
+        let comparison = original.compare(&program(&drawing))?;
+        prop_assert!(comparison.is_same(), "{comparison}{}", written(&drawing, "st"));
+    }
+
+    /// The simulator is the judge: "same" must survive random inputs, and an example must show its difference.
+    #[test]
+    fn a_changed_contact_is_found_if_it_matters(
+        rungs in random_logic::rungs(), at: [Index; 2], mark in select(vec![" ", "/", "P", "N"]),
+        name in select([INPUTS, OUTPUTS].concat()), keeps_name: bool, scans in scans(),
+    ) {
+        let mut changed = rungs.clone();
+        let contact = at[1].get_mut(&mut at[0].get_mut(&mut changed).contacts);
+        *contact = if keeps_name { (mark, contact.1) } else { (contact.0, name) };
+        let both = [program(&ladder(&rungs)), program(&ladder(&changed))];
+        let comparison = both[0].compare(&both[1])?;
+        let has_blocks = ladder(&rungs).contains("T#") || ladder(&rungs).contains("CTU");
+        let is_written = |name: &&str| rungs.iter().any(|rung| rung.coil.1 == *name);
+        let differs = |scans: &[_], period| {
+            let [first, second] = both.each_ref().map(|program| trace(program, scans, period));
+            first.iter().zip(&second).any(|(a, b)| (0..3).any(|own| is_written(&OUTPUTS[own]) && a[own] != b[own]))
+        };
+        let is_found = comparison.differences.iter().any(|difference| difference.is_certain);
+        prop_assert!(is_found || !differs(&scans, Duration::from_millis(100)), "{comparison}");
+        prop_assert!(is_found || comparison.is_same() || has_blocks, "{comparison}");
+        for example in comparison.differences.iter().filter_map(|difference| difference.example.as_ref()) {
+            prop_assert!(differs(&example.scans, example.period), "{comparison}");
+        }
+    }
+}
