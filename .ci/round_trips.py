@@ -28,6 +28,8 @@ def first_error(run: subprocess.CompletedProcess[str]) -> str:
 
 def compared(first: Path, second: Path, *flags: str | Path) -> str:
     run = call("diff", first, second, *flags)
+    if "cannot be turned into data flow" in run.stdout:
+        return f"refused: {run.stdout.splitlines()[1]}"
     return "same" if run.returncode == 0 else " ".join(run.stdout.splitlines()[:2]) or first_error(run)
 
 
@@ -35,13 +37,17 @@ def iec(file: Path, scratch: Path) -> list[Outcome]:
     code, listing, drawing = (scratch / name for name in ("code.st", "code.il", "drawn.svg"))
     if call("translate", file, "-o", code).returncode or "diagramtype" in code.read_text():
         return []
-    outcomes = [("against its ST", compared(file, code))]
+    # A project without a main POU is tried with its last.
+    has_main = "which-pou" not in call("diff", code, code).stderr
+    pou = [] if has_main else ["--pou", re.findall(r"^(?:PROGRAM|FUNCTION\w*) (\w+)", code.read_text(), re.MULTILINE)[-1]]
+    outcomes = [("against its ST", compared(file, code, *pou))]
     if call("translate", file, "-o", listing).returncode == 0:
-        outcomes.append(("against its IL", compared(file, listing)))
+        outcomes.append(("against its IL", compared(file, listing, *pou)))
     for title, source, notation in [("drawn", file, []), ("its ST drawn as FBD", code, ["--as", "fbd"])]:
-        drawn = call("draw", source, "-o", drawing, *notation)
-        is_refused = re.match(r"error\[(unsupported|which-pou)", first_error(drawn))
-        outcome = compared(drawing, code) if drawn.returncode == 0 else first_error(drawn)
+        drawn = call("draw", source, "-o", drawing, *notation, *pou)
+        is_refused = re.match(r"error\[unsupported", first_error(drawn))
+        rest = ["--with", str(code)] if "warning[left-out]: the drawing shows" in drawn.stderr else []
+        outcome = compared(drawing, code, *pou, *rest) if drawn.returncode == 0 else first_error(drawn)
         outcomes.append((title, f"refused: {outcome}" if is_refused else outcome))
     return outcomes
 
@@ -59,7 +65,8 @@ def bloqqi(file: Path, scratch: Path) -> list[Outcome]:
         back = drawn if drawn.returncode else call("translate", drawing, "--with", file, "--flatten")
         again = flat_types(back.stdout).get(name, [])
         difference = first_error(back) or str(set(again) ^ set(flat[name]))
-        outcomes.append(("Bloqqi types", "same" if again == flat[name] else f"{name}: {difference}"))
+        kind = "refused: " if first_error(drawn).startswith("error[unsupported") else ""
+        outcomes.append(("Bloqqi types", "same" if again == flat[name] else f"{kind}{name}: {difference}"))
     return outcomes
 
 

@@ -25,11 +25,23 @@ impl Program {
     pub(crate) fn draw(&self, only: Option<&str>, expands: bool) -> Checked<Tile> {
         let (model, only, mut page) =
             (&*self.model, only.map(|name| self.find_any(name)).transpose()?, Tile::default());
-        for (ty, diagram) in model
-            .diagrams()
-            .filter(|(ty, diagram)| only.map_or(model.is_own(*ty) && !diagram.is_loose, |only| only == *ty))
-        {
+        // A type's anonymous types are a part of it.
+        let is_part = |only: TypeId, ty: TypeId| {
+            model.name(ty).strip_prefix(&**model.name(only)).is_some_and(|rest| rest.starts_with('$') && !expands)
+        };
+        for (ty, diagram) in model.diagrams().filter(|(ty, diagram)| {
+            only.map_or(model.is_own(*ty) && !diagram.is_loose, |only| only == *ty || is_part(only, *ty))
+        }) {
             let graph = if expands { diagram.flat() } else { &diagram.graph };
+            for wire in &graph.wires {
+                if matches!(&wire.source.node, Node::Literal(literal) if on_one_line(literal).contains("  ")) {
+                    let message = format!(
+                        "a drawing cannot show the repeated spaces in the string for `{}`",
+                        wire.target.shown()
+                    );
+                    return Err(Diagnostic::error("unsupported", message).at(wire.place).hint("use single spaces"));
+                }
+            }
             page.append(Sheet::new(model, ty, diagram, graph).framed(), 0.0, 20.0);
         }
         let error = || {

@@ -116,11 +116,11 @@ fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str
 }
 
 fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
-    let (evaluations, mut diagnostics) = pages::read(drawing, options);
-    let error = Diagnostic::error("template", "this is a template, so it is no program yet")
-        .hint("fill it in with `diagrammar expand`");
-    diagnostics.extend(drawing.template_mark().map(|mark| error.at(mark)));
-    conclude(drawing, evaluations, diagnostics)
+    let (evaluations, diagnostics) = pages::read(drawing, options);
+    let Some(mark) = drawing.template_mark() else { return conclude(drawing, evaluations, diagnostics) };
+    let error = Diagnostic::error("template", "this is a template, so it is no program yet");
+    let diagnostics = vec![error.at(drawing.locate(mark.into())).hint("fill it in with `diagrammar expand`")];
+    Report { evaluations, diagnostics, ..Default::default() }
 }
 
 /// The program of parts of a drawing that were read apart.

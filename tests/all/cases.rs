@@ -1,6 +1,7 @@
 //! Runs the cases in `tests/cases`. With `UPDATE_CASES=1` it rewrites their expectations, for review.
 //!
 //! The sections `text`, `body`, `pages`, `outlined`, `dxf`, `with`, `symbols`, `grammar` and `options` give other input, and `inputs` has it run.
+//! `scl` and `st` are templates, and so is a drawing with a `sheet`.
 //!
 //! A case is `=== title`, then sections that each start with `--- name`. The text before the first is the drawing.
 
@@ -9,8 +10,8 @@ use std::fs;
 use std::time::Duration;
 
 use diagrammar::{
-    Declarations, Diagnostic, Grammar, Options, Parser, Place, Program, Simulation, Source, Verdict, check,
-    check_grammar,
+    Declarations, Diagnostic, Grammar, Options, Parser, Place, Program, Sheet, Simulation, Source, Template, Verdict,
+    check, check_grammar, expand,
 };
 
 use crate::support::{compiled, print, sketch};
@@ -75,12 +76,46 @@ impl<'a> Case<'a> {
         Ok(options)
     }
 
+    /// A fault that needs the sheet to be found follows the line `passes without data`.
+    fn expansion(&self) -> Result<String, diagrammar::Error> {
+        let text = ["scl", "st"].iter().find_map(|kind| Some((format!("t.{kind}"), self.section(kind)?.to_string())));
+        let (name, text) =
+            text.unwrap_or_else(|| ("t.svg".into(), sketch::svg(self.section("drawing").unwrap_or_default())));
+        let template = Template::read(&name, text, &self.options()?)?;
+        let sheet =
+            self.section("sheet").map_or(Ok(Sheet::default()), |rows| Sheet::read("sheet", rows.replace(" | ", "\n")));
+        let expansion = match sheet.and_then(|sheet| expand(&[template], &sheet)) {
+            Ok(expansion) => expansion,
+            Err(error) => return Ok(format!("passes without data\n{}", listed(&error.diagnostics))),
+        };
+        let mut outcome = listed(&expansion.warnings);
+        for instance in &expansion.instances {
+            let program = String::from_utf8_lossy(&instance.program);
+            if let Some(drawing) = &instance.drawing {
+                let pou = program.split_whitespace().nth(1).unwrap_or_default();
+                let options = self.options()?.format(&instance.format).pou(pou);
+                assert_eq!(check(Source::read(drawing)?, &options).text.as_deref(), Some(&*program), "{}", self.title);
+            }
+            let lines = abridged(&program);
+            _ = writeln!(
+                outcome,
+                "{}: {}",
+                instance.name,
+                lines.lines().map(str::trim).collect::<Vec<_>>().join(" | ")
+            );
+        }
+        Ok(outcome)
+    }
+
     fn outcome(&self) -> Result<String, diagrammar::Error> {
         if let (Some(source), Some("")) = (self.section("grammar"), self.section("drawing")) {
             return Ok(match check_grammar(&Grammar::parse(source)?)? {
                 Verdict::Conflict { productions, witness, .. } => format!("{productions:?} compete for {witness}"),
                 verdict => format!("{verdict:?}"),
             });
+        }
+        if ["scl", "st", "sheet"].iter().any(|name| self.section(name).is_some()) {
+            return self.expansion();
         }
         let (options, source) = (self.options()?, self.source()?);
         let report = check(&source, &options);
@@ -262,5 +297,7 @@ case_files!(
     partial,
     bloqqi,
     bloqqi_drawn,
-    to_bloqqi
+    to_bloqqi,
+    templates,
+    templates_drawn
 );

@@ -9,4 +9,5 @@ mod library;
 mod properties;
 mod support;
 mod tables;
+mod templates;
 mod way_back;

@@ -55,6 +55,11 @@ impl Checker<'_> {
 
     pub(super) fn clash(&self, expr: &Expr, found: ClassId, wanted: ClassId) -> Diagnostic {
         let (found, wanted) = (self.classes.get(found), self.classes.get(wanted));
+        if [found, wanted].iter().all(|class| matches!(class.derived, Some(Type::Struct(_)))) {
+            let message =
+                format!("`{}` has other members than the structure that is needed", crate::iec::write::spelt(expr));
+            return self.error("type-clash", message, "let their names, types and order agree");
+        }
         let (what, hint) = match &expr.form {
             Form::Literal(literal) if wanted.set.only() == Some(Elementary::Time) => {
                 (format!("`{}`", literal.spelt(None)), "write a time with its unit, as in T#500ms")
@@ -278,8 +283,9 @@ impl Checker<'_> {
             .find(|member| member.name == *name)
             .or_else(|| visible().find(|member| is_block && member.name == short))
         else {
+            let offered = visible().filter(|member| !is_block || member.section <= Section::InOut);
             let message = format!("{} has no `{name}`", class.described());
-            return Err(self.error("unknown-pin", message, suggest(name, visible().map(|member| &*member.name))));
+            return Err(self.error("unknown-pin", message, suggest(name, offered.map(|member| &*member.name))));
         };
         *name = member.name.clone();
         Ok((self.class_of(&member.ty), Some(member.section)))

@@ -37,7 +37,8 @@ impl Pairing {
         let visible = |side: usize| scans[side].slots.iter().enumerate().filter(|(_, slot)| slot.role != Role::Hidden);
         let (mut partners, mut is_taken) = (vec![None; scans[0].slots.len()], vec![false; scans[1].slots.len()]);
         // An address says most, and a spelling in a drawing least.
-        let keys: [fn(&Slot) -> Vec<String>; 3] = [
+        let keys: [fn(&Slot) -> Vec<String>; 4] = [
+            |slot| address(slot).map(|address| format!("{address} {}", slot.path.to_uppercase())).into_iter().collect(),
             |slot| address(slot).into_iter().collect(),
             |slot| vec![slot.path.to_uppercase()],
             |slot| slot.drawn_as.iter().chain([&slot.path]).map(|name| name.trim_matches('"').to_uppercase()).collect(),
@@ -94,8 +95,9 @@ impl Pairing {
             let is_paired = |number: usize| if side == 0 { partners[number].is_some() } else { is_taken[number] };
             let helpers =
                 helpers(programs[side], pairing.written.iter().map(|pair| root(&scans[side].slots[pair[side]])))?;
-            let hidden: FxHashSet<Name> =
-                scans[1 - side].slots.iter().filter(|slot| slot.role == Role::Hidden).map(root).collect();
+            let generated = programs[1 - side].main()?.variables.iter().filter(|variable| variable.generated);
+            let hidden = scans[1 - side].slots.iter().filter(|slot| slot.role == Role::Hidden).map(root);
+            let hidden: FxHashSet<Name> = hidden.chain(generated.map(|variable| variable.name.clone())).collect();
             for (number, slot) in visible(side).filter(|(number, _)| !is_paired(*number)) {
                 let is_helper = slot.role == Role::Local
                     && address(slot).is_none()

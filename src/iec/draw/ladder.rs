@@ -13,11 +13,17 @@ struct Ladder<'a> {
     addresses: FxHashMap<&'a Name, &'a str>,
 }
 
+pub(super) fn is_like_a_mark(name: &Name) -> bool {
+    ["S", "R", "L", "U", "P", "N", "SET", "RESET"].iter().any(|mark| name.is(mark))
+}
+
 pub(super) fn page(networks: &[Network], pou: &Pou) -> Tile {
     let ladder = Ladder {
         addresses: pou
             .variables
             .iter()
+            // Below an address, such a name would look like a mark. The header has the address anyway.
+            .filter(|variable| !is_like_a_mark(&variable.name))
             .filter_map(|variable| Some((&variable.name, variable.location.as_deref()?)))
             .collect(),
     };

@@ -66,6 +66,7 @@ fn is_self_evident(pou: &Pou) -> bool {
             && variable.initial.is_none()
             && !(variable.retain || variable.constant)
             && variable.drawn_as.is_empty()
+            && (variable.location.is_none() || !ladder::is_like_a_mark(&variable.name))
     };
     pou.kind == PouKind::Program && pou.name.is("Main") && pou.variables.iter().all(is_plain)
 }

@@ -15,10 +15,12 @@ use crate::iec::model::{
 };
 use crate::iec::standard;
 
-/// What SCL has without a declaration: addresses such as `MW10`, blocks by their numbers, and a few flags.
+/// What SCL has without a declaration: addresses such as `MW10` and `MW[i]`, blocks by their numbers, and a few flags.
 static ALWAYS_THERE: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"^(?i-u:P?[IQMEA][XBWD]?[0-9]*|(?:DB|S?F[BC]|[TCZ])[0-9]+|ENO?|OK|RET_VAL|NIL|NULL)$")
-        .expect("a valid pattern")
+    Regex::new(
+        r"^(?i-u:P?[IQMEA][XBWD]?(?:[0-9]+\[?|\[)|(?:DB|S?F[BC]|[TCZ])[0-9]+\[?|#?(?:ENO?|OK|RET_VAL)|NIL|NULL)$",
+    )
+    .expect("a valid pattern")
 });
 
 pub(super) struct Lowering<'a> {
@@ -150,11 +152,15 @@ impl<'a> Lowering<'a> {
             },
             Shape::Binary => {
                 let left = parts.next().map_or(false.into(), |left| self.expr(left, guard));
-                node.tokens()
-                    .filter_map(binary)
-                    .zip(parts)
-                    .take(1000)
-                    .fold(left, |left, (operator, right)| Expr::chain(operator, [left, self.expr(right, guard)]))
+                node.tokens().filter_map(binary).zip(parts).take(1000).fold(left, |left, (operator, right)| {
+                    // SCL compares a time with a zero that has no unit.
+                    let is_zero = right.shape == Shape::Literal
+                        && right.tokens().all(|token| &*token.text == "0")
+                        && self.scopes.dialect == Dialect::Scl;
+                    let right =
+                        if is_zero && operator.compares() { self.unknown(place) } else { self.expr(right, guard) };
+                    Expr::chain(operator, [left, right])
+                })
             }
             Shape::Unary | Shape::Bracketed => match (
                 parts.next().map_or(false.into(), |inner| self.expr(inner, guard)),
@@ -182,10 +188,20 @@ impl<'a> Lowering<'a> {
             && !self.scopes.is_declared(&name)
             && standard::function(&name).is_none();
         if matches!(token.class, Class::Word | Class::Name) && is_alone && !is_variable && !is_missing {
-            Ok(name)
-        } else {
-            Err(self.access(access, guard))
+            return Ok(name);
         }
+        if self.scopes.dialect == Dialect::St {
+            return Err(self.access(access, guard));
+        }
+        // SCL also calls `Block.Data(…)`, where the block may be in another source, and `#timer.TON(…)`.
+        if matches!(token.class, Class::Word | Class::Name) && !is_alone && !is_variable {
+            return Err(self.unknown(call.place()));
+        }
+        let mut instance = self.access(access, guard);
+        if let Form::Variable(Access { steps, .. }) = &mut instance.form {
+            steps.pop_if(|step| matches!(step, Step::Field(name) if standard::block(name).is_some()));
+        }
+        Err(instance)
     }
 
     fn arguments(&mut self, call: &Node, guard: Option<&Guard>) -> Vec<Argument> {
@@ -205,7 +221,7 @@ impl<'a> Lowering<'a> {
             .collect()
     }
 
-    fn root(&mut self, token: &Token, guard: Option<&Guard>) -> Expr {
+    fn root(&mut self, token: &Token, is_indexed: bool, guard: Option<&Guard>) -> Expr {
         let (name, place, text) = (name_of(token), token.place, token.text.to_string());
         let is_scl = self.scopes.dialect == Dialect::Scl;
         let guards = self
@@ -257,14 +273,19 @@ impl<'a> Lowering<'a> {
                 place,
             ),
             // A quoted name is a PLC tag, which no source declares.
-            _ if is_scl && (text.starts_with('"') || ALWAYS_THERE.is_match(&name)) => self.unknown(place),
+            _ if is_scl
+                && (text.starts_with('"')
+                    || ALWAYS_THERE.is_match(&[&text, if is_indexed { "[" } else { "" }].concat())) =>
+            {
+                self.unknown(place)
+            }
             _ => Expr::variable(name),
         }
     }
 
     fn access(&mut self, node: &Node, guard: Option<&Guard>) -> Expr {
         let Some(first) = node.tokens().next() else { return self.unknown(node.place()) };
-        let (mut expr, mut steps, mut is_known) = (self.root(first, guard), Vec::new(), true);
+        let (mut expr, mut steps, mut is_known) = (self.root(first, node.has("["), guard), Vec::new(), true);
         for child in
             node.children.iter().skip_while(|child| !matches!(child, Child::Token(token) if !token.is_remark())).skip(1)
         {

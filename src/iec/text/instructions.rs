@@ -46,7 +46,25 @@ impl Cursor<'_> {
     /// Whether the body that starts here is IL rather than ST.
     pub(super) fn starts_instructions(&self) -> bool {
         let is_operator = ["LD", "LDN", "CAL", "JMP", "RET"].iter().any(|word| self.is(word));
-        self.ahead(1).text == ":" || is_operator && !matches!(self.ahead(1).text, ":=" | "(" | "." | "[")
+        self.ahead(1).text == ":"
+            || is_operator && !matches!(self.ahead(1).text, ":=" | "(" | "." | "[")
+            || self.token() == Token::Word && self.ahead(1).text == "(" && self.goes_on_after_call()
+    }
+
+    /// Whether an instruction follows the parentheses that come next, as after a function that is called with named arguments.
+    fn goes_on_after_call(&self) -> bool {
+        let mut depth = 0;
+        let closes = |ahead: &usize| {
+            depth += i32::from(self.ahead(*ahead).text == "(") - i32::from(self.ahead(*ahead).text == ")");
+            depth == 0 || self.ahead(*ahead).text.is_empty()
+        };
+        let next = (1..).find(closes).map_or("", |close| self.ahead(close + 1).text);
+        let uses_result = |word: &str| word.eq_ignore_ascii_case(next);
+        let is_statement = ["IF", "WHILE", "CASE"].iter().any(|word| self.is(word));
+        !is_statement
+            && "ST STN S R AND ANDN OR ORN XOR NOT ADD SUB MUL DIV GT GE EQ NE LE LT JMPC JMPCN CALC CALCN RETC RETCN"
+                .split(' ')
+                .any(uses_result)
     }
 
     pub(super) fn instructions(&mut self) -> Checked<Code> {

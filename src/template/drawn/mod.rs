@@ -205,9 +205,13 @@ impl DrawnTemplate {
         parallel::map(jobs, |(name, is_new, filling)| {
             let (variant, values) =
                 filling.map(|(variant, values)| (&self.variants[variant], values)).map_err(|fault| vec![fault])?;
-            let options = if variant.is_named() { options.clone() } else { options.clone().pou(&name) };
-            let labels: Piece =
-                variant.labels.iter().map(|label| self.labels[*label].ink(self.labels[*label].text(&values))).collect();
+            let texts = variant.labels.iter().map(|label| (&self.labels[*label], self.labels[*label].text(&values)));
+            let texts: Vec<(&Label, String)> = texts.collect();
+            // A program and its variable cannot share a name, and the variable's is the one that matters.
+            let is_taken = texts.iter().any(|(_, text)| crate::iec::as_identifier(text).is(&name));
+            let pou = if is_taken { format!("{name}_Program") } else { name.clone() };
+            let options = if variant.is_named() { options.clone() } else { options.clone().pou(&pou) };
+            let labels: Piece = texts.into_iter().map(|(label, text)| label.ink(text)).collect();
             let (report, drawing) =
                 (variant.report(&values, &options), layout::svg(variant.pieces.iter().chain([&labels])));
             if is_new && report.text.is_some() {
