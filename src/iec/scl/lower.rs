@@ -275,7 +275,7 @@ impl<'a> Lowering<'a> {
             // A quoted name is a PLC tag, which no source declares.
             _ if is_scl
                 && (text.starts_with('"')
-                    || ALWAYS_THERE.is_match(&[&text, if is_indexed { "[" } else { "" }].concat())) =>
+                    || ALWAYS_THERE.is_match(&[&*text, if is_indexed { "[" } else { "" }].concat())) =>
             {
                 self.unknown(place)
             }
