@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Error, Place};
 
 /// Decodes by byte-order mark, else by XML declaration, else as UTF-8. A code page is never guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
+    crate::limit::check_size(bytes)?;
     let (encoding, bytes) = marked_encoding(bytes);
     let (text, malformed) = encoding.decode_without_bom_handling(bytes);
     if !malformed {
@@ -20,6 +21,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
 
 /// Like [`decode`], but other bytes are read in the code page that fits them best, with a warning.
 pub(crate) fn decode_or_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Error> {
+    crate::limit::check_size(bytes)?;
     let error = match decode(bytes) {
         Ok(text) => return Ok((text, None)),
         Err(error) if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) => return Err(error),

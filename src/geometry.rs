@@ -235,6 +235,7 @@ pub(crate) fn flatten(path: &BezPath) -> Vec<Vec<Point>> {
 /// An outer border, then its holes. Each ends where it starts, and has the ink on its right.
 pub(crate) struct Blot {
     pub borders: Vec<Vec<Point>>,
+    #[cfg_attr(not(feature = "outlines"), expect(dead_code))]
     pub bounds: Rect,
 }
 

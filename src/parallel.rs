@@ -9,10 +9,15 @@ use std::sync::{LazyLock, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::limit::Limit;
+
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
 
 /// Rules are evaluated by recursion, so workers get the stack of a main thread.
-const STACK_BYTES: usize = 8 << 20;
+fn builder() -> thread::Builder {
+    thread::Builder::new().stack_size(Limit::Nesting.get().max(128).saturating_mul(64 << 10))
+}
+
 const MAX_SHARES: usize = 64;
 const THREAD_COST: Duration = Duration::from_micros(300);
 
@@ -36,7 +41,7 @@ pub(crate) fn shares<T: Send>(count: usize, least: usize, job: impl Fn(Range<usi
     let is_worth = least == 1 || start.elapsed() * (shares as u32 - 1) > THREAD_COST;
     thread::scope(|scope| {
         // If no thread can be had, this one does all the work.
-        let spawn = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || work(shares)).ok();
+        let spawn = |_| builder().spawn_scoped(scope, || work(shares)).ok();
         let helpers: Vec<_> =
             (1..if is_worth { (shares - results.len()).min(*CORES) } else { 1 }).filter_map(spawn).collect();
         results.extend(work(shares));
@@ -53,9 +58,7 @@ pub(crate) fn both<A: Send, B>(is_large: bool, first: impl FnOnce() -> A + Send,
     let first = Mutex::new(Some(first));
     let run = || first.lock().ok().and_then(|mut job| job.take()).map(|job| job());
     thread::scope(|scope| {
-        let helper = (is_large && *CORES > 1)
-            .then(|| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run).ok())
-            .flatten();
+        let helper = (is_large && *CORES > 1).then(|| builder().spawn_scoped(scope, run).ok()).flatten();
         let second = second();
         let first =
             helper.map_or_else(run, |helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));

@@ -27,6 +27,7 @@ impl Source<'_> {
 
     /// Does the same, but takes a file whose name ends in `.dia` for Bloqqi however it starts.
     pub fn read_file(name: &str, bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
+        crate::limit::check_size(bytes.as_ref())?;
         if is_bloqqi(name, bytes.as_ref()) {
             return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(bytes.as_ref())?))));
         }

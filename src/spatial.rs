@@ -1,6 +1,7 @@
 //! Finds boxes by place, with an R-tree.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use kurbo::Rect;
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -129,27 +130,23 @@ impl BoxTree {
 /// The pairs of boxes that meet, each once and in order, or `None` if they are more than `limit`.
 pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>> {
     let tree = BoxTree::new(boxes.iter().copied().zip(0..));
-    let count = std::sync::atomic::AtomicUsize::new(0);
+    let count = AtomicUsize::new(0);
     let shares = parallel::shares(boxes.len(), 500, |share| {
-        let mut pairs = Vec::new();
-        for run in share.clone().step_by(64).map(|start| start..share.end.min(start + 64)) {
-            let before = pairs.len();
-            for own in run.map(|own| own as u32) {
-                pairs.extend(
-                    tree.meeting(boxes[own as usize])
-                        .into_iter()
-                        .filter(|other| *other > own)
-                        .map(|other| (own, other)),
-                );
+        let (mut pairs, mut counted) = (Vec::new(), 0);
+        for own in share.map(|own| own as u32) {
+            let later = tree.meeting(boxes[own as usize]).into_iter().filter(|other| *other > own);
+            pairs.extend(later.map(|other| (own, other)));
+            // The threads share the count, so it is written seldom.
+            if pairs.len() > counted + 1000 {
+                count.fetch_add(pairs.len() - std::mem::replace(&mut counted, pairs.len()), Ordering::Relaxed);
             }
-            let more = pairs.len() - before;
-            if count.fetch_add(more, std::sync::atomic::Ordering::Relaxed) + more > limit {
+            if count.load(Ordering::Relaxed) > limit {
                 return None;
             }
         }
         Some(pairs)
     });
-    Some(shares.into_iter().collect::<Option<Vec<_>>>()?.concat())
+    Some(shares.into_iter().collect::<Option<Vec<_>>>()?.concat()).filter(|pairs| pairs.len() <= limit)
 }
 
 /// Sorts boxes so that each run of `size` times a power of two lies close together.

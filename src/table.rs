@@ -32,6 +32,7 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn read(bytes: &[u8]) -> Result<Table, Error> {
+        crate::limit::check_size(bytes)?;
         let mut table = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
             workbook(bytes)?
         } else {
@@ -86,21 +87,52 @@ fn delimited(bytes: &[u8]) -> Result<Table, Error> {
 
 #[cfg(feature = "spreadsheets")]
 fn workbook(bytes: &[u8]) -> Result<Table, Error> {
-    use calamine::Reader;
+    use std::io::Cursor;
+
+    use calamine::{Data, Reader, Sheets};
+
+    use crate::limit::{Limit, Unpacked};
     let fault = |error: calamine::Error| {
         Diagnostic::error("bad-table", format!("the spreadsheet cannot be read: {error}"))
             .hint("save it again as xlsx or CSV, without a password")
     };
-    let mut book = calamine::open_workbook_auto_from_rs(std::io::Cursor::new(bytes)).map_err(fault)?;
-    let mut sheets = Vec::new();
+    if let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) {
+        let mut unpacked = Unpacked::default();
+        (0..archive.len()).try_for_each(|part| archive.by_index(part).map_or(Ok(()), |part| unpacked.add(part)))?;
+    }
+    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(fault)?;
+    let (mut sheets, mut size) = (Vec::new(), 0);
     for name in book.sheet_names() {
-        let range = book.worksheet_range(&name).map_err(fault)?;
-        let (top, left) = range.start().unwrap_or_default();
-        let row = |(cells, line): (&[calamine::Data], u32)| {
-            let margin = std::iter::repeat_n(String::new(), left as usize);
-            Row { line, cells: margin.chain(cells.iter().map(|cell| cell.to_string().trim().into())).collect() }
+        let mut rows: Vec<Row> = Vec::new();
+        let mut put = |(row, column): (u32, u32), value: &Data| {
+            let (line, column, text) = (row.saturating_add(1), column as usize, value.to_string());
+            rows.extend(rows.last().is_none_or(|last| last.line != line).then(|| Row { line, cells: Vec::new() }));
+            let Some(Row { cells, .. }) = rows.last_mut().filter(|_| !text.trim().is_empty()) else { return Ok(()) };
+            size += text.len() + size_of::<String>() * (column + 1).saturating_sub(cells.len());
+            Limit::UnpackedSize.check(size, "the cells take over")?;
+            cells.resize(cells.len().max(column + 1), String::new());
+            cells[column] = text.trim().into();
+            Ok::<(), Diagnostic>(())
         };
-        sheets.push(range.rows().zip(top + 1..).map(row).collect());
+        // A range has every cell of its rectangle, so one stray cell far away would take gigabytes.
+        if let Sheets::Xlsx(book) = &mut book {
+            let mut cells = match book.worksheet_cells_reader(&name) {
+                Err(calamine::XlsxError::NotAWorksheet(_)) => None,
+                cells => Some(cells.map_err(|error| fault(error.into()))?),
+            };
+            while let Some(cell) =
+                cells.as_mut().map_or(Ok(None), |cells| cells.next_cell()).map_err(|error| fault(error.into()))?
+            {
+                put(cell.get_position(), &cell.get_value().clone().into())?;
+            }
+        } else {
+            let range = book.worksheet_range(&name).map_err(fault)?;
+            let (top, left) = range.start().unwrap_or_default();
+            range
+                .used_cells()
+                .try_for_each(|(row, column, value)| put((top + row as u32, left + column as u32), value))?;
+        }
+        sheets.push(rows);
     }
     Ok(Table { sheets, names: book.sheet_names(), decimal_mark: '.', warnings: Vec::new() })
 }

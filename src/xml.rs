@@ -1,8 +1,10 @@
 //! Parses XML, with errors that say where.
 
 use crate::diagnostic::{Diagnostic, Place};
+use crate::limit::Limit;
 
 pub(crate) fn parse(source: &str) -> Result<roxmltree::Document<'_>, Diagnostic> {
+    check_entities(source)?;
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
     roxmltree::Document::parse_with_options(source, options).map_err(|error| {
         use roxmltree::Error::{NodesLimitReached, UnclosedRootNode, UnexpectedEndOfStream};
@@ -19,6 +21,20 @@ pub(crate) fn parse(source: &str) -> Result<roxmltree::Document<'_>, Diagnostic>
             .at(place)
             .hint("mend the file here, or export it again")
     })
+}
+
+/// roxmltree bounds how entities nest, but not how often a long one is used.
+fn check_entities(source: &str) -> Result<(), Diagnostic> {
+    let Some((_, declarations)) = source.split_once("<!ENTITY") else { return Ok(()) };
+    let value = |declaration: &str| {
+        let start = declaration.find(['"', '\''])?;
+        let value = declaration[start + 1..].split(&declaration[start..=start]).next()?;
+        Some((value.len(), value.contains('&')))
+    };
+    let values = || declarations.split("<!ENTITY").filter_map(value);
+    let longest =
+        values().map(|value| value.0).max().unwrap_or(0) * if values().any(|value| value.1) { 256 } else { 1 };
+    Limit::UnpackedSize.check(longest.saturating_mul(source.matches('&').count()), "the entities may unpack to over")
 }
 
 /// Users' text as the content of an element.

@@ -23,8 +23,11 @@ const PORT_SIZE: f64 = 10.0;
 impl Program {
     /// The named type, or all that the input declares. `expands` shows inline blocks as their parts.
     pub(crate) fn draw(&self, only: Option<&str>, expands: bool) -> Checked<Tile> {
-        let (model, only, mut page) =
-            (&*self.model, only.map(|name| self.find_any(name)).transpose()?, Tile::default());
+        let (model, only, mut page) = (
+            &*self.model,
+            only.map(|name| self.model.named(name).map_or_else(|| self.find(name), Ok)).transpose()?,
+            Tile::default(),
+        );
         // A type's anonymous types are a part of it.
         let is_part = |only: TypeId, ty: TypeId| {
             model.name(ty).strip_prefix(&**model.name(only)).is_some_and(|rest| rest.starts_with('$') && !expands)
@@ -49,15 +52,6 @@ impl Program {
                 .hint("functions and state machines have no drawing")
         };
         if page.pieces.is_empty() { Err(error()) } else { Ok(page) }
-    }
-
-    /// An anonymous type too.
-    fn find_any(&self, name: &str) -> Checked<TypeId> {
-        self.model
-            .diagrams()
-            .map(|own| own.0)
-            .find(|ty| &**self.model.name(*ty) == name)
-            .map_or_else(|| self.find(name), Ok)
     }
 }
 

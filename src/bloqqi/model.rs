@@ -147,6 +147,12 @@ pub(crate) struct Interception {
 }
 
 impl Model {
+    /// A drawing names anonymous types too, as `Owner$block`.
+    pub fn named(&self, name: &str) -> Option<TypeId> {
+        let anonymous = || name.contains('$').then(|| self.types.iter().position(|ty| &*ty.name == name)).flatten();
+        self.by_name.get(name).copied().or_else(anonymous)
+    }
+
     pub fn diagram(&self, ty: TypeId) -> Option<&Diagram> {
         if let Kind::Diagram(diagram) = &self.types[ty].kind { Some(diagram) } else { None }
     }

@@ -3,17 +3,22 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use diagrammar::Limit;
 
 /// Reads a drawing and tells what program it is.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit status: 0 done, 1 the input has faults, 2 wrong usage or a file cannot be read or written."
+    after_help = "Example: diagrammar translate motor.svg -o motor.st\n\nExit status: 0 done, 1 the input has faults, 2 wrong usage or a file cannot be read or written."
 )]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Change a limit on input: file-size, unpacked-size, nesting, shapes, overlaps, output or template-steps
+    #[arg(long = "limit", global = true, display_order = 100, value_name = "NAME=NUMBER", value_parser = limit)]
+    pub limits: Vec<(Limit, usize)>,
 }
 
 #[derive(Subcommand)]
@@ -44,7 +49,7 @@ pub enum Command {
         /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
         #[arg(required = true)]
         files: Vec<PathBuf>,
-        /// json prints one object a line on standard output
+        /// On standard output, json prints one object a line, and sarif one log for code review
         #[arg(long, value_enum, default_value_t)]
         format: ReportFormat,
         /// Also write the drawing with what was understood in green and each fault circled
@@ -156,7 +161,7 @@ pub enum Command {
         #[arg(long = "template", value_name = "PATH", required = true)]
         templates: Vec<PathBuf>,
         /// json prints one object a line
-        #[arg(long, value_enum, default_value_t)]
+        #[arg(long, default_value = "human", value_parser = PossibleValuesParser::new(["human", "json"]).try_map(|name| ReportFormat::from_str(&name, false)))]
         format: ReportFormat,
         #[command(flatten)]
         reading: Reading,
@@ -179,8 +184,19 @@ pub enum Command {
         reading: Reading,
     },
     /// List, show and check diagram languages
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example: diagrammar grammar show flowchart > mine.dg")]
     Grammar(GrammarCommand),
+    /// Print the script that completes this command in a shell
+    #[command(
+        after_help = "Example: diagrammar completions bash > ~/.local/share/bash-completion/completions/diagrammar"
+    )]
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages into a folder
+    #[command(after_help = "Example: diagrammar man ~/.local/share/man/man1")]
+    Man { folder: PathBuf },
 }
 
 #[derive(Subcommand)]
@@ -266,6 +282,15 @@ fn period(text: &str) -> Result<Duration, &'static str> {
     diagrammar::Simulation::period(text).ok_or("write a time above zero with its unit, such as 100ms")
 }
 
+fn limit(text: &str) -> Result<(Limit, usize), String> {
+    let (name, number) = text.split_once('=').unwrap_or((text, ""));
+    let names = || Limit::all().map(Limit::name).collect::<Vec<_>>().join(", ");
+    let limit = Limit::all().find(|limit| limit.name() == name).ok_or_else(|| format!("the limits are {}", names()))?;
+    let most = if limit == Limit::Nesting { 1024 } else { usize::MAX };
+    let number = number.parse().ok().filter(|number| (1..=most).contains(number));
+    number.map(|number| (limit, number)).ok_or("write a whole number from 1, and for nesting at most 1024".into())
+}
+
 fn setting(text: &str) -> Result<(String, String), &'static str> {
     text.split_once('=').map(|(option, value)| (option.into(), value.into())).ok_or("write it as OPTION=VALUE")
 }
@@ -281,6 +306,7 @@ pub enum ReportFormat {
     #[default]
     Human,
     Json,
+    Sarif,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -9,7 +9,7 @@ use crate::arguments::{Reading, ReportFormat, Writing};
 use crate::{Failure, files, grammars, no_drawing, read_bytes, report, templates};
 
 /// The files of a folder that are taken for drawings or projects.
-const EXTENSIONS: [&str; 6] = ["svg", "pdf", "dxf", "txt", "xml", "dia"];
+const EXTENSIONS: [&str; 7] = ["svg", "svgz", "pdf", "dxf", "txt", "xml", "dia"];
 /// The formats whose files end otherwise than in their names.
 const ENDINGS: [(&str, &str); 3] = [("text", "txt"), ("plcopen", "xml"), ("bloqqi", "dia")];
 

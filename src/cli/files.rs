@@ -11,9 +11,17 @@ pub fn is_standard(path: &Path) -> bool {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    let mut piped = Vec::new();
-    let bytes = if is_standard(path) { io::stdin().read_to_end(&mut piped).map(|_| piped) } else { fs::read(path) };
-    bytes.map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
+    // One byte past the limit is enough for the library to refuse it.
+    let (mut bytes, most) = (Vec::new(), diagrammar::Limit::FileSize.get() as u64 + 1);
+    let outcome = if is_standard(path) {
+        io::stdin().take(most).read_to_end(&mut bytes)
+    } else {
+        fs::File::open(path).and_then(|file| {
+            bytes.try_reserve_exact(file.metadata()?.len().min(most) as usize)?;
+            file.take(most).read_to_end(&mut bytes)
+        })
+    };
+    outcome.map(|_| bytes).map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
 }
 
 /// Writes to standard output, or replaces the file in one step.

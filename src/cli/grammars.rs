@@ -22,9 +22,10 @@ pub fn run(command: GrammarCommand) -> Result<(), Failure> {
         }
         GrammarCommand::Show { name } => Grammar::built_in_source(&name).ok_or_else(|| unknown(&name))?.into(),
         GrammarCommand::Check { file, format } => {
-            let grammar = load(&file, format)?;
-            let verdict = check_grammar(&grammar).map_err(|error| faulty(&file, &error, format))?;
-            if format == ReportFormat::Json {
+            let check =
+                |grammar| Ok((check_grammar(&grammar).map_err(|error| faulty(&file, &error, format))?, grammar));
+            let (verdict, grammar) = crate::sarif::conclude(format, load(&file, format).and_then(check))?;
+            if format != ReportFormat::Human {
                 String::new()
             } else {
                 format!("{}: no mistakes\n{}", grammar.name(), describe(&verdict))

@@ -8,7 +8,9 @@ mod grammars;
 #[cfg(feature = "editor")]
 mod http;
 mod instances;
+mod manual;
 mod report;
+mod sarif;
 #[cfg(feature = "editor")]
 mod server;
 mod templates;
@@ -18,7 +20,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use diagrammar::{Diagnostic, Options, Program, Report, Simulation, Source};
+use diagrammar::{Diagnostic, Limit, Options, Program, Report, Simulation, Source};
 
 use self::arguments::{Arguments, Command, Reading, ReportFormat, Stage, View};
 use self::batch::Job;
@@ -32,7 +34,23 @@ pub enum Failure {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let Arguments { command, limits } = Arguments::parse();
+    limits.into_iter().for_each(|(limit, most)| limit.set(most));
+    // The main thread's stack is the system's choice, and may not suit the limit.
+    let worker = std::thread::Builder::new().stack_size(Limit::Nesting.get().max(128) << 16).spawn(|| obey(command));
+    let outcome = worker.map_err(|error| Failure::Usage(format!("cannot start: {error}")));
+    match outcome.and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Faults) => ExitCode::from(1),
+        Err(Failure::Usage(message)) => {
+            report::to_stderr(&format!("error: {}\n", message.replace(char::is_control, " ")));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn obey(command: Command) -> Result<(), Failure> {
+    match command {
         Command::Translate { files, to, output, writing, annotate, reading } => {
             Job { inputs: &files, reading: &reading, annotate: annotate.as_deref() }.translate(
                 to,
@@ -45,7 +63,8 @@ fn main() -> ExitCode {
         }
         Command::Run { file, inputs, period, plot, reading } => run(&file, &inputs, period, plot.as_deref(), &reading),
         Command::Check { files, format, annotate, sheet, reading } => {
-            Job { inputs: &files, reading: &reading, annotate: annotate.as_deref() }.check(format, sheet.as_deref())
+            let job = Job { inputs: &files, reading: &reading, annotate: annotate.as_deref() };
+            sarif::conclude(format, job.check(format, sheet.as_deref()))
         }
         Command::Explain { file, stage, format, output, reading } => {
             explain(&file, stage, format, output.as_deref(), &reading)
@@ -65,14 +84,8 @@ fn main() -> ExitCode {
             templates::compare(&drawings, &templates, format, &reading)
         }
         Command::Grammar(command) => grammars::run(command),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Faults) => ExitCode::from(1),
-        Err(Failure::Usage(message)) => {
-            report::to_stderr(&format!("error: {message}\n"));
-            ExitCode::from(2)
-        }
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man { folder } => manual::pages(&folder),
     }
 }
 

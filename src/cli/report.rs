@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use clap::builder::styling::AnsiColor;
 use diagrammar::{Diagnostic, Place};
 use serde_json::json;
 
@@ -24,6 +25,10 @@ pub fn print_paged(
 ) -> Result<(), Failure> {
     let input = if files::is_standard(input) { "<stdin>".into() } else { input.display().to_string() };
     let file = |diagnostic: &Diagnostic| diagnostic.file.clone().unwrap_or(input.clone());
+    if format == ReportFormat::Sarif {
+        diagnostics.iter().for_each(|diagnostic| crate::sarif::add(&file(diagnostic), diagnostic));
+        return Ok(());
+    }
     if format == ReportFormat::Json {
         return files::write(
             None,
@@ -38,9 +43,10 @@ pub fn print_paged(
     Ok(())
 }
 
-/// With standard error closed there is nobody to tell, and the exit status still speaks.
+/// With standard error closed there is nobody to tell, and the exit status still speaks. Colour is taken out
+/// unless this is a terminal and `NO_COLOR` is not set.
 pub fn to_stderr(text: &str) {
-    _ = std::io::stderr().write_all(text.as_bytes());
+    _ = anstream::stderr().write_all(text.as_bytes());
 }
 
 fn for_people(file: &str, diagnostic: &Diagnostic, number: Option<usize>, has_pages: bool) -> String {
@@ -53,13 +59,12 @@ fn for_people(file: &str, diagnostic: &Diagnostic, number: Option<usize>, has_pa
         _ => file.into(),
     };
     let mark = number.map(|number| format!(", mark {number}")).unwrap_or_default();
-    let lines = [
-        format!("{}[{}]: {}", diagnostic.severity, diagnostic.code, diagnostic.message),
-        format!("  at {place}{mark}"),
-    ];
+    let lines = [format!("[{}]: {}", diagnostic.code, diagnostic.message), format!("  at {place}{mark}")];
     let hint = diagnostic.hint.as_ref().map(|hint| format!("  hint: {hint}"));
     // Text from a drawing must not steer the terminal.
-    lines.into_iter().chain(hint).map(|line| line.replace(char::is_control, " ") + "\n").collect()
+    let text: String = lines.into_iter().chain(hint).map(|line| line.replace(char::is_control, " ") + "\n").collect();
+    let style = if diagnostic.is_error() { AnsiColor::Red } else { AnsiColor::Yellow }.on_default().bold();
+    format!("{style}{}{style:#}{text}", diagnostic.severity)
 }
 
 fn as_json(file: &str, diagnostic: &Diagnostic) -> String {

@@ -5,6 +5,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::encoding;
 
 pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
+    crate::limit::check_size(bytes)?;
     let bitmaps: [(&[u8], &str); 5] =
         [(b"\x89PNG", "PNG"), (b"\xff\xd8\xff", "JPEG"), (b"GIF8", "GIF"), (b"II*\0", "TIFF"), (b"MM\0*", "TIFF")];
     if let Some((_, kind)) = bitmaps.iter().find(|(signature, _)| bytes.starts_with(signature)) {
@@ -15,8 +16,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
         let error = Diagnostic::error("not-drawing", "this is a binary DWG file, which is not read");
         return Err(error.hint("save it as DXF").into());
     }
-    if bytes.starts_with(b"\x1f\x8b") || bytes.starts_with(b"PK\x03\x04") {
-        return Err(not_drawing("this is a compressed file or an archive, not a drawing"));
+    if bytes.starts_with(b"\x1f\x8b") {
+        return svg::read(&encoding::decode(&unzipped(bytes)?)?);
+    }
+    if bytes.starts_with(b"PK\x03\x04") {
+        return Err(not_drawing("this is an archive, not a drawing"));
     }
     let head = encoding::head(bytes);
     if head.trim_start().starts_with('<') {
@@ -42,6 +46,17 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
             Ok(Drawing { diagnostics: warning.into_iter().collect(), ..characters::read(&text) })
         }
         _ => Err(not_drawing("this is no SVG, PDF, DXF or typed drawing, no PLCopen XML and no IEC 61131-3 POU")),
+    }
+}
+
+/// The SVG in an SVGZ.
+fn unzipped(bytes: &[u8]) -> Result<Vec<u8>, Error> {
+    let (packed, mut plain) = (|| flate2::read::MultiGzDecoder::new(bytes), Vec::new());
+    crate::limit::Unpacked::default().add(packed())?;
+    match std::io::Read::read_to_end(&mut packed(), &mut plain) {
+        Ok(_) if encoding::head(&plain).trim_start().starts_with('<') => Ok(plain),
+        Ok(_) => Err(not_drawing("this is a compressed file, and no SVG")),
+        Err(error) => Err(not_drawing(&format!("this compressed file is damaged: {error}"))),
     }
 }
 

@@ -18,7 +18,7 @@ mod shading;
 mod svg;
 mod typeset;
 
-use kurbo::{Affine, BezPath, ParamCurveExtrema, PathSeg, Point, Rect, Shape, Size, Vec2};
+use kurbo::{Affine, BezPath, ParamCurveExtrema, PathSeg, Point, Rect, Shape, Size};
 
 pub(crate) use canvas::Paint;
 pub(crate) use component::Attachment;
@@ -107,7 +107,8 @@ impl Mark {
         }
     }
 
-    pub(crate) fn moved(mut self, by: Vec2) -> Mark {
+    #[cfg(feature = "pdf")]
+    pub(crate) fn moved(mut self, by: kurbo::Vec2) -> Mark {
         match &mut self {
             Mark::Stroke { segment, .. } => *segment = Affine::translate(by) * *segment,
             Mark::Fill { path, .. } => path.apply_affine(Affine::translate(by)),
@@ -139,7 +140,7 @@ impl Drawing {
         Self::default()
     }
 
-    /// Reads a drawing from the bytes of a file: SVG, PDF, DXF, or a drawing typed in characters.
+    /// Reads a drawing from the bytes of a file: SVG, SVGZ, PDF, DXF, or a drawing typed in characters.
     ///
     /// No font, other file or network is used, so the result is the same on every machine.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<Self, Error> {

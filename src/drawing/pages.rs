@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use kurbo::{Rect, Size, Vec2};
 
-use super::{Drawing, Mark};
-use crate::diagnostic::{Diagnostic, Place};
+use super::Drawing;
+use crate::diagnostic::Place;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Page {
@@ -18,11 +18,11 @@ pub(crate) struct Page {
 impl Drawing {
     /// `marks` and `faults` are placed from the page's own top left.
     #[cfg(feature = "pdf")]
-    pub(super) fn add_page(&mut self, size: Size, marks: Vec<Mark>, faults: Vec<Diagnostic>) {
+    pub(super) fn add_page(&mut self, size: Size, marks: Vec<super::Mark>, faults: Vec<crate::Diagnostic>) {
         let top = self.pages.last().map_or(0.0, |last| (last.paper.y1 + 0.05 * last.paper.height()).ceil());
         let (paper, first) = (Rect::from_origin_size((0.0, top), size), self.marks.len());
         self.marks.extend(marks.into_iter().map(|mark| mark.moved(Vec2::new(0.0, top))));
-        self.marks.push(Mark::Page(paper));
+        self.marks.push(super::Mark::Page(paper));
         self.diagnostics.extend(faults.into_iter().map(|fault| fault.at(paper)));
         self.pages.push(Page { number: self.pages.len() as u32 + 1, paper, marks: first..self.marks.len() });
     }

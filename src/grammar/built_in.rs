@@ -55,20 +55,9 @@ pub(crate) const LANGUAGES: [&str; 13] = [
 ];
 
 /// The languages that are tried when none is named.
-pub(crate) const DETECTED: [&str; 12] = [
-    "ladder",
-    "siemens",
-    "rockwell",
-    "codesys",
-    "omron",
-    "delta",
-    "ldmicro",
-    "relay",
-    "fbd",
-    "gates",
-    "bloqqi",
-    "flowchart",
-];
+pub(crate) fn detected() -> impl DoubleEndedIterator<Item = &'static str> {
+    LANGUAGES.into_iter().filter(|name| *name != "ladder-basic")
+}
 
 pub(super) fn source(name: &str) -> Option<&'static str> {
     FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)

@@ -82,7 +82,7 @@ fn read_beside(name: &Name, importer: &Source) -> Result<Source, Mistake> {
     if !path.is_file() {
         return Err(fail("there is no such file", hint));
     }
-    let bytes = std::fs::read(&path).map_err(|error| fail(&error.to_string(), hint))?;
+    let bytes = crate::limit::read_file(&path).map_err(|error| fail(&error.to_string(), hint))?;
     let text = decode(&bytes).map_err(|_| fail("it is not UTF-8 or UTF-16 text", "save it as UTF-8"))?.into_owned();
     Ok(Source { name: path.display().to_string(), path: Some(path), text })
 }

@@ -73,7 +73,7 @@ impl Grammar {
 
     /// The built-in languages that are tried when none is named.
     pub fn detected() -> impl DoubleEndedIterator<Item = Grammar> {
-        built_in::DETECTED.into_iter().filter_map(Self::built_in)
+        built_in::detected().filter_map(Self::built_in)
     }
 
     /// The text of a built-in language, or of a part that one imports.
@@ -90,7 +90,7 @@ impl Grammar {
     pub fn open(path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let bytes = std::fs::read(path)
+        let bytes = crate::limit::read_file(path)
             .map_err(|error| Diagnostic::error("io", format!("cannot read the grammar: {error}")).into());
         let text =
             bytes.and_then(|bytes| Ok(crate::encoding::decode(&bytes)?.into_owned())).map_err(|mut error: Error| {

@@ -13,7 +13,6 @@ pub(crate) struct Wired {
     pub tile: Tile,
     /// Where three or four wires meet, each with its net.
     pub joints: Vec<(Point, usize)>,
-    #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub has_crossings: bool,
 }
 

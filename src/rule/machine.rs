@@ -7,10 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::{Index, Slot, Span};
 use crate::geometry::Area;
 use crate::hypergraph::{EdgeId, Hypergraph, List, NodeId, Value};
-
-/// Values are dropped, compared and translated by recursion.
-const MAX_VALUE_DEPTH: u32 = 400;
-const MAX_TEXT_BYTES: usize = 1 << 28;
+use crate::limit::Limit;
 
 /// Why an evaluation gave no value.
 #[derive(Debug)]
@@ -32,12 +29,9 @@ impl Stop {
     }
 
     #[cold]
-    pub fn too_large(message: impl Into<String>) -> Box<Stop> {
-        Box::new(Stop::Refusal {
-            code: "too-large",
-            message: message.into(),
-            hint: "split or simplify the drawing".into(),
-        })
+    pub fn past(limit: Limit, what: &str) -> Box<Stop> {
+        let error = limit.passed(what);
+        Box::new(Stop::Refusal { code: "too-large", message: error.message, hint: error.hint.unwrap_or_default() })
     }
 
     /// Says where in the grammar a mistake stands, unless that is known.
@@ -51,7 +45,7 @@ impl Stop {
 
     #[cold]
     pub fn crowded() -> Box<Stop> {
-        Stop::too_large("too many shapes lie on top of each other, or a rule of the grammar pairs all with all")
+        Stop::past(Limit::Overlaps, "shapes lie on each other, or a rule of the grammar pairs all with all, beyond")
     }
 }
 
@@ -72,7 +66,7 @@ pub(crate) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(graph: &'a Hypergraph, index: &'a Index, globals: &'a [Value]) -> Self {
-        let fuel = 20_000_000 + 100 * graph.edge_count();
+        let fuel = 10 * Limit::Overlaps.get() + 100 * graph.edge_count();
         Self {
             graph,
             index,
@@ -190,15 +184,16 @@ pub(crate) fn node_of(graph: &Hypergraph, value: &Value) -> Outcome<NodeId> {
 
 pub(crate) fn list(items: impl IntoIterator<Item = Value>) -> Outcome<List> {
     let list: List = items.into_iter().collect();
-    if list.depth() > MAX_VALUE_DEPTH {
-        return Err(Stop::too_large(format!("this nests over {} levels deep", MAX_VALUE_DEPTH / 2)));
+    // Values are dropped, compared and translated by recursion. A level of a drawing is a term, a list, and one to spare.
+    if list.depth() as usize > 3 * Limit::Nesting.get() {
+        return Err(Stop::past(Limit::Nesting, "this nests deeper than"));
     }
     Ok(list)
 }
 
 pub(super) fn text(text: String) -> Outcome<Value> {
-    if text.len() > MAX_TEXT_BYTES {
-        return Err(Stop::too_large(format!("the text for this is over {} MB long", MAX_TEXT_BYTES >> 20)));
+    if text.len() > Limit::Output.get() {
+        return Err(Stop::past(Limit::Output, "the text for this is over"));
     }
     Ok(text.into())
 }

@@ -18,6 +18,7 @@ use self::text::TextTemplate;
 use crate::diagnostic::{self, Diagnostic, Error};
 use crate::iec::scl::Dialect;
 use crate::iec::{Claim, as_identifier};
+use crate::limit::Limit;
 use crate::options::Options;
 use crate::program::Language;
 use crate::source::Source;
@@ -208,6 +209,34 @@ impl Template {
         own.chain(devices).filter_map(|(row, name, ty)| sheet.value(row, name, ty).err()).collect()
     }
 
+    /// Makes them in growing batches, to refuse as soon as the rest cannot fit. `size` counts the bytes.
+    fn all_instances(
+        &self,
+        sheet: &Sheet,
+        rows: &[Option<usize>],
+        size: &mut usize,
+    ) -> Checked<Vec<Result<Made, Vec<Diagnostic>>>> {
+        let (mut all, mut least) = (Vec::new(), usize::MAX);
+        while all.len() < rows.len() {
+            let batch = self.instances(sheet, &rows[all.len()..rows.len().min(32 + 4 * all.len())]);
+            for instance in batch.iter().map(|made| made.as_ref().ok().and_then(|made| made.instance.as_ref())) {
+                let own = instance.map_or(0, |own| own.program.len() + own.drawing.as_ref().map_or(0, String::len));
+                (*size, least) = (*size + own, least.min(own));
+            }
+            let is_endless = batch
+                .iter()
+                .any(|made| made.as_ref().is_err_and(|faults| faults.iter().any(|fault| fault.code == "too-large")));
+            all.extend(batch);
+            Limit::Output
+                .check(*size + least * (rows.len() - all.len()), "together, the instances would be over")
+                .map_err(|error| error.in_file(&Some(self.file.clone())))?;
+            if is_endless {
+                break;
+            }
+        }
+        Ok(all)
+    }
+
     fn instances(&self, sheet: &Sheet, rows: &[Option<usize>]) -> Vec<Result<Made, Vec<Diagnostic>>> {
         let name = |row: Option<usize>| as_identifier(row.map_or(self.name(), |row| sheet.tag(row))).to_string();
         let names: Vec<(Option<usize>, String)> = rows.iter().map(|row| (*row, name(*row))).collect();
@@ -259,7 +288,7 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
     if !faults.is_empty() {
         return Err(failure(faults));
     }
-    let (mut made, mut rows, mut warnings) = (Vec::new(), Vec::new(), sheet.warnings.clone());
+    let (mut made, mut rows, mut warnings, mut size) = (Vec::new(), Vec::new(), sheet.warnings.clone(), 0);
     for template in templates {
         let own: Vec<Option<usize>> = if template.needs.columns.is_empty() {
             vec![None]
@@ -268,7 +297,7 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
         };
         let mut seen: rustc_hash::FxHashSet<String> =
             template.warnings.iter().map(|known| format!("{}{:?}", known.code, known.place)).collect();
-        for (row, outcome) in own.iter().zip(template.instances(sheet, &own)) {
+        for (row, outcome) in own.iter().zip(template.all_instances(sheet, &own, &mut size)?) {
             let about = |found: Diagnostic| {
                 match row.filter(|_| found.file.is_none()) {
                     Some(row) => Diagnostic {

@@ -33,7 +33,7 @@ fn import(name: &str, folder: Option<&Path>, place: Place, dialect: Dialect, hol
     };
     let path = folder.ok_or_else(|| fail(&"this template was not read from a file"))?.join(name);
     let bytes = if path.is_file() {
-        std::fs::read(&path).map_err(|error| fail(&error))?
+        crate::limit::read_file(&path).map_err(|error| fail(&error))?
     } else {
         return Err(fail(&"there is no such file"));
     };

@@ -8,6 +8,7 @@ use crate::drawing::Drawing;
 use crate::grammar::Grammar;
 use crate::grammar::compiled::Output;
 use crate::hypergraph::Value;
+use crate::limit::Limit;
 use crate::options::Options;
 use crate::program::{Language, Program, iec_formats};
 use crate::source::{Content, Source};
@@ -78,6 +79,10 @@ impl Report {
 
     fn finished(mut self, outcome: Result<(), Diagnostic>) -> Self {
         self.diagnostics.extend(outcome.err());
+        if let Err(error) = Limit::Output.check(self.text.as_ref().map_or(0, String::len), "the program is over") {
+            (self.text, self.binary) = (None, None);
+            self.diagnostics.push(error);
+        }
         diagnostic::sort(&mut self.diagnostics);
         if self.has_errors() { Self { program: None, ..self } } else { self }
     }

@@ -73,7 +73,7 @@ fn has_code(evaluation: &Evaluation, code: &str) -> bool {
 
 /// The built-in languages to try. A house style that some page shows takes the place of the language it extends.
 fn candidates(pages: &[Figures]) -> Vec<Grammar> {
-    let shown = parallel::map(built_in::DETECTED.into_iter().rev().collect(), |name| {
+    let shown = parallel::map(built_in::detected().rev().collect(), |name| {
         let is_shown =
             Grammar::signs_of(name).is_none_or(|signs| pages.iter().flatten().any(|page| detects(page, &signs)));
         Grammar::built_in(if is_shown { name } else { return None })

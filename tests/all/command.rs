@@ -34,11 +34,17 @@ impl Desk {
 
     /// Standard input is the sound drawing.
     pub fn run(&self, arguments: &str) -> Run {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_diagrammar"));
-        command
-            .args(arguments.split(' '))
-            .current_dir(&self.0)
-            .stdin(File::open(self.0.path().join("good.svg")).unwrap());
+        self.start(Command::new(env!("CARGO_BIN_EXE_diagrammar")).args(arguments.split(' ')))
+    }
+
+    /// `$0` in the line is the command.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Run {
+        self.start(Command::new("sh").args(["-c", line, env!("CARGO_BIN_EXE_diagrammar")]))
+    }
+
+    fn start(&self, command: &mut Command) -> Run {
+        command.current_dir(&self.0).stdin(File::open(self.0.path().join("good.svg")).unwrap());
         let output = command.output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Run { status: output.status.code().unwrap(), stdout, stderr }
@@ -188,4 +194,72 @@ fn files_that_cannot_be_read_are_refused_with_their_cause() {
         let run = desk.run("translate file");
         assert!(run.status == 1 && run.stderr.contains(cause), "{cause}: {}", run.stderr);
     }
+}
+
+#[test]
+fn a_drawn_program_is_the_same_until_a_contact_changes() {
+    let desk = Desk::new();
+    let code = include_str!("../../fixtures/conveyor.st");
+    desk.write("code.st", code);
+    desk.write("other.st", code.replace("NOT Stop", "Stop"));
+    desk.write("loop.st", code.replace("END_PROGRAM", "WHILE Jam DO Jam := FALSE; END_WHILE; END_PROGRAM"));
+    assert_eq!(desk.run("draw code.st -o drawn.svg").status, 0);
+    assert_eq!(desk.run("diff drawn.svg code.st").stdout, "same\n");
+    let run = desk.run("diff drawn.svg other.st --annotate marked.svg");
+    assert!(
+        run.status == 1 && run.stdout.starts_with("different\n") && run.stdout.contains("Start = true"),
+        "{}",
+        run.stdout
+    );
+    assert!(desk.read("marked.svg").unwrap().contains("`Motor` differs"));
+    let run = desk.run("draw loop.st");
+    assert!(run.status == 1 && run.stderr.contains("cannot show a WHILE loop"), "{}", run.stderr);
+}
+
+#[test]
+fn what_a_drawing_would_garble_is_spelt_otherwise_or_refused() {
+    let desk = Desk::new();
+    let declared = "P AT %MX0.0 : BOOL; A AT %QX0.0 : BOOL; B AT %QX0.0 : BOOL;";
+    desk.write("code.st", format!("PROGRAM Main VAR {declared} END_VAR P := NOT P; A := P; B := NOT P; END_PROGRAM"));
+    assert_eq!(
+        (desk.run("draw code.st -o drawn.svg").status, desk.run("diff drawn.svg code.st").stdout.as_str()),
+        (0, "same\n")
+    );
+    desk.write("text.dia", r#"diagramtype Main { output s: String; connect("a  b", s); }"#);
+    assert!(desk.run("draw text.dia").stderr.contains("repeated spaces"));
+    desk.write("inner.dia", "diagramtype B { } diagramtype Main { b: B { input x: Int; }; }");
+    assert!(desk.run("draw inner.dia --pou Main").stdout.contains("diagramtype Main$b"));
+}
+
+#[test]
+fn sarif_has_the_faults_of_all_files() {
+    let desk = Desk::new();
+    desk.write("a#b.st", "PROGRAM Main VAR x : BOOL; END_VAR\ny := x; END_PROGRAM");
+    let run = desk.run("check good.svg bad.svg a#b.st --format sarif");
+    let log: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    let brief = |result: &serde_json::Value| {
+        let place = &result["locations"][0]["physicalLocation"];
+        format!("{} {} {}", result["ruleId"], place["artifactLocation"]["uri"], place["region"]["startLine"])
+    };
+    let results: Vec<String> = log["runs"][0]["results"].as_array().unwrap().iter().map(brief).collect();
+    assert_eq!(
+        (run.status, results.join(", ").as_str()),
+        (1, r#""missing-name" "bad.svg" 1, "undeclared" "a%23b.st" 2"#)
+    );
+}
+
+#[test]
+fn completions_and_man_pages_know_the_subcommands() {
+    let desk = Desk::new();
+    assert!(desk.run("completions bash").stdout.contains("--annotate"));
+    assert_eq!(desk.run("man pages").status, 0);
+    assert!(desk.read("pages/diagrammar-expand.1").unwrap().contains("sheet"));
+}
+
+#[cfg(unix)]
+#[test]
+fn colour_can_be_forced_and_forbidden() {
+    let is_coloured =
+        |settings| Desk::new().shell(&format!("env -i {settings} \"$0\" check bad.svg")).stderr.contains('\x1b');
+    assert_eq!(["", "CLICOLOR_FORCE=1", "CLICOLOR_FORCE=1 NO_COLOR=1"].map(is_coloured), [false, true, false]);
 }

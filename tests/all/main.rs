@@ -6,6 +6,8 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command;
 mod library;
+#[cfg(all(feature = "cli", unix))]
+mod limits;
 mod properties;
 mod support;
 mod tables;

@@ -72,7 +72,7 @@ impl<'a> Drawn<'a> {
         taken: &mut FxHashSet<Name>,
         counts: &mut FxHashMap<TypeId, usize>,
     ) -> Checked<Option<Block>> {
-        let known = |name: &str| self.model.by_name.get(name).copied();
+        let known = |name: &str| self.model.named(name);
         let (name, ty) = match (&part.ty, known(&part.name), short_type(&part.name).and_then(known)) {
             (Some(ty), ..) => {
                 let hint = || suggest(ty, self.model.by_name.keys().map(|known| &**known));

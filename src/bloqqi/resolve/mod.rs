@@ -53,7 +53,7 @@ impl Faults {
     }
 
     pub fn find(&mut self, model: &Model, name: &Word) -> TypeId {
-        model.by_name.get(&name.text).copied().unwrap_or_else(|| {
+        model.named(&name.text).unwrap_or_else(|| {
             let hint = suggest(&name.text, model.by_name.keys().take(2000).map(|known| &**known));
             let hint =
                 if hint.starts_with("did") { hint } else { "declare it, or give its library with --with".into() };

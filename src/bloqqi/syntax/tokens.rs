@@ -5,11 +5,11 @@ use logos::Logos;
 use super::{Literal, Word};
 use crate::bloqqi::Checked;
 use crate::diagnostic::{Diagnostic, Lines, Place};
+use crate::limit::check_depth;
 
 const KEYWORDS: &str = "abstract annotation before configuration connect default diagramtype else excludes extends external \
     false feature features function if import inline input intercept optional output package public recommendation \
     redeclare replaceable return source statemachine struct super true var while wiring with";
-const MAX_DEPTH: usize = 200;
 
 #[derive(Clone, Copy, Debug, Logos, PartialEq)]
 #[logos(skip r"[ \t\r\n\f]+")]
@@ -192,8 +192,7 @@ impl<'a> Cursor<'a> {
     /// Counts one level of the tree, until the enclosing call of [`Self::nested`] ends.
     pub fn deepen(&mut self) -> Checked<()> {
         self.depth += 1;
-        let error = || Diagnostic::error("too-large", format!("this nests over {MAX_DEPTH} levels deep"));
-        if self.depth > MAX_DEPTH { Err(error().at(self.place()).hint("split it into parts")) } else { Ok(()) }
+        check_depth(self.depth).map_err(|error| error.at(self.place()))
     }
 
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {

@@ -13,9 +13,8 @@ use rustc_hash::FxHashMap;
 use super::canvas::{Canvas, Paint, Pen};
 use super::{Drawing, Mark};
 use crate::diagnostic::{Diagnostic, Error, Place};
+use crate::limit::Limit;
 
-const MAX_DEPTH: usize = 32;
-const MAX_ENTITIES: usize = 2_000_000;
 /// CAD lines have no width, so they get this share of the size of the text.
 const PEN: f64 = 0.05;
 
@@ -124,11 +123,8 @@ fn facing(normal: &dxf::Vector) -> Affine {
 impl<'a> Painter<'a> {
     fn entity(&mut self, entity: &'a Entity, outer: Context<'a>) -> Result<(), Diagnostic> {
         self.entities += 1;
-        if self.entities > MAX_ENTITIES || outer.depth > MAX_DEPTH {
-            let message = format!("the DXF has over {MAX_ENTITIES} entities, or nests blocks over {MAX_DEPTH} deep");
-            return Err(Diagnostic::error("too-large", message)
-                .hint("split the drawing, or look for a block that holds itself"));
-        }
+        Limit::Shapes.check(self.entities, "with each use of a block counted, the DXF has more entities than")?;
+        Limit::Nesting.check(outer.depth, "a block of the DXF holds itself, or blocks nest deeper than")?;
         let name = if entity.common.layer == "0" { outer.layer } else { &entity.common.layer };
         let layer = self.layers.get(&name.to_uppercase());
         let is_shown = layer.is_none_or(|layer| layer.is_layer_on && !layer.color.is_turned_off());

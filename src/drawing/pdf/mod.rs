@@ -1,6 +1,7 @@
 //! The PDF reader. hayro interprets each page, and `painter` takes the paint.
 
 mod painter;
+mod streams;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
     if !bytes[bytes.len().saturating_sub(4096)..].windows(5).any(|word| word == b"%%EOF") {
         return Err(damaged("the PDF is truncated: it has no end mark").into());
     }
+    streams::check_unpacked_size(bytes)?;
     let pdf = match catch_unwind(|| Pdf::new(bytes.to_vec())) {
         Ok(Ok(pdf)) if !pdf.pages().is_empty() => pdf,
         Ok(Err(LoadPdfError::Decryption(_))) => {
@@ -36,7 +38,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
     let pages = parallel::shares(pdf.pages().len(), 1, |share| {
         let cache = InterpreterCache::new();
         let read = |page| catch_unwind(AssertUnwindSafe(|| upright_page(page, &cache)));
-        let unread = |_| (Rect::new(0.0, 0.0, 1.0, 1.0), Vec::new(), vec![damaged("this page is damaged")]);
+        let unread = |cause: Box<dyn std::any::Any + Send>| {
+            let fault = cause.downcast().map_or_else(|_| damaged("this page is damaged"), |fault| *fault);
+            (Rect::new(0.0, 0.0, 1.0, 1.0), Vec::new(), vec![fault])
+        };
         pdf.pages()[share].iter().map(|page| read(page).unwrap_or_else(unread)).collect::<Vec<_>>()
     });
     let mut drawing = Drawing::new();

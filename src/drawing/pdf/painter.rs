@@ -11,12 +11,12 @@ use crate::diagnostic::Diagnostic;
 use crate::drawing::Mark;
 use crate::drawing::canvas::{Canvas, Paint, Pen, Region};
 use crate::drawing::lettering::CAP_HEIGHT;
+use crate::limit::Limit;
 
 /// hayro's glyphs have this many units to the em.
 const EM: f64 = 1000.0;
 /// A pen of no width draws the thinnest line that shows.
 const HAIRLINE: f64 = 0.3;
-const MAX_SHAPES: usize = 2_000_000;
 
 pub(super) struct Painter {
     pub paper: Rect,
@@ -45,13 +45,12 @@ impl Painter {
         self.canvas.finish(false)
     }
 
-    fn has_room(&mut self) -> bool {
+    fn count_shape(&mut self) {
         self.shapes += 1;
-        if self.shapes == MAX_SHAPES {
-            let error = Diagnostic::error("too-large", format!("this page has over {MAX_SHAPES} shapes"));
-            self.faults.push(error.hint("leave it out with --pages"));
+        if self.shapes == Limit::Shapes.get() + 1 {
+            // The interpreter cannot be stopped otherwise, and forms within forms could keep it busy for ever.
+            std::panic::resume_unwind(Box::new(Limit::Shapes.passed("this page has more shapes than")));
         }
-        self.shapes < MAX_SHAPES
     }
 
     /// Paint that is masked or blended lets what is under it show.
@@ -104,9 +103,7 @@ fn meaning(glyph: &Glyph) -> Option<String> {
 
 impl<'a> Device<'a> for Painter {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
-        if !self.has_room() {
-            return;
-        }
+        self.count_shape();
         let (paint, scale) = (self.paint(&props), props.transform.determinant().abs().sqrt());
         let pen = |stroke: &StrokeProps| Pen {
             paint,
@@ -133,8 +130,9 @@ impl<'a> Device<'a> for Painter {
         let paint = self.paint(&props);
         for glyph in run.glyphs().iter().filter(|_| !matches!(mode, DrawMode::Invisible)) {
             let transform = props.transform * glyph.transform();
+            self.count_shape();
             match (&**glyph, meaning(glyph)) {
-                _ if !self.has_room() || !transform.determinant().is_normal() => {}
+                _ if !transform.determinant().is_normal() => {}
                 (Glyph::Outline(own), Some(string)) => {
                     let advance = own.advance_width().map_or_else(|| own.outline().bounding_box().x1, f64::from);
                     self.letters(&string, transform, advance, paint);
@@ -160,7 +158,8 @@ impl<'a> Device<'a> for Painter {
 
     fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
         let pixels = Rect::new(0.0, 0.0, image.width().into(), image.height().into());
-        if self.has_room() && self.opacities.iter().all(|opacity| *opacity > 0.0) {
+        self.count_shape();
+        if self.opacities.iter().all(|opacity| *opacity > 0.0) {
             self.canvas.picture(props.transform.transform_rect_bbox(pixels));
         }
     }

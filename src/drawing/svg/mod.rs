@@ -17,8 +17,7 @@ use super::Drawing;
 use super::canvas::{Canvas, Paint, Pen, Region};
 use super::format::not_drawing;
 use crate::diagnostic::{Diagnostic, Error};
-
-const MAX_DEPTH: u32 = 256;
+use crate::limit::Limit;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let source = colours::resolve(source)?;
@@ -27,7 +26,8 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let mut resolvers = usvg::Resolvers::default();
     resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
     resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
-    let options = usvg::Options { max_depth: 2 * MAX_DEPTH, ..Default::default() };
+    let options =
+        usvg::Options { max_depth: (2 * Limit::Nesting.get()).try_into().unwrap_or(u32::MAX), ..Default::default() };
     let tree = usvg::Tree::from_str(prepared.trim_start(), &options, &resolvers).map_err(|error| match error {
         usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => too_large(),
         error => not_drawing(&format!("this SVG cannot be read: {error}")),
@@ -49,8 +49,9 @@ fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {
 }
 
 fn too_large() -> Error {
-    let message = format!("the SVG has over a million elements, or nests them over {MAX_DEPTH} deep");
-    Diagnostic::error("too-large", message).hint("split the drawing, or ungroup its parts").into()
+    let error =
+        Diagnostic::error("too-large", "the SVG has over a million elements, or its definitions nest too deeply");
+    error.hint("split the drawing; this limit cannot be raised").into()
 }
 
 struct Painter {

@@ -10,12 +10,11 @@ use simplecss::StyleSheet;
 
 use super::style::{Style, pixels};
 use super::text::{TextLine, flow, lay_out};
-use super::{MAX_DEPTH, too_large};
 use crate::diagnostic::Error;
+use crate::limit::Limit;
 
 /// The y of a placeholder's points; its x is its number. An id would not survive `<use>`.
 const SIGNATURE: [f32; 2] = [-7_654_321.0, -7_654_323.0];
-const MAX_VISITS: usize = 2_000_000;
 /// The attributes that say where and whether an element is drawn.
 const KEPT: [&str; 7] =
     ["id", "transform", "clip-path", "mask", "systemLanguage", "requiredExtensions", "requiredFeatures"];
@@ -122,20 +121,26 @@ impl<'a, 'input> Pass<'a, 'input> {
         &mut self,
         siblings: impl Iterator<Item = Node<'a, 'input>>,
         outer: Style,
-        depth: u32,
+        depth: usize,
     ) -> Result<(), Error> {
         // Neighbouring texts share a placeholder, which spares usvg most of them.
         let mut shared: Option<usize> = None;
         for element in siblings.filter(Node::is_element) {
             self.visits += 1;
-            if depth > MAX_DEPTH || self.visits > MAX_VISITS {
-                return Err(too_large());
-            }
+            Limit::Nesting.check(depth, "the SVG's groups and uses nest deeper than")?;
+            Limit::Shapes.check(self.visits, "with each use counted, the SVG has more elements than")?;
             let name = element.tag_name().name();
             if !matches!(name, "text" | "image" | "flowRoot" | "foreignObject") {
                 shared = None;
                 self.descend(element, outer, depth)?;
                 continue;
+            }
+            if let Some(deepest) = element
+                .descendants()
+                .nth(Limit::Nesting.get())
+                .and(element.descendants().map(|part| part.ancestors().take(Limit::Nesting.get() + 1).count()).max())
+            {
+                Limit::Nesting.check(deepest, "the SVG's text nests deeper than")?;
             }
             let contents = self.contents(element, outer.child(element, &self.sheet));
             let alone = self.must_stand_alone(element);
@@ -152,7 +157,7 @@ impl<'a, 'input> Pass<'a, 'input> {
         Ok(())
     }
 
-    fn descend(&mut self, element: Node<'a, 'input>, outer: Style, depth: u32) -> Result<(), Error> {
+    fn descend(&mut self, element: Node<'a, 'input>, outer: Style, depth: usize) -> Result<(), Error> {
         let name = element.tag_name().name();
         if !matches!(name, "svg" | "g" | "a" | "switch" | "marker" | "defs" | "use") {
             return Ok(());

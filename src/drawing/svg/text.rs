@@ -4,7 +4,6 @@ use kurbo::{Point, Rect, Size};
 use roxmltree::Node;
 use simplecss::StyleSheet;
 
-use super::MAX_DEPTH;
 use super::style::{Style, pixels};
 use crate::drawing::canvas::Paint;
 use crate::drawing::lettering::{CAP_HEIGHT, advance, width, wrap};
@@ -27,7 +26,7 @@ struct Glyph {
 
 pub(super) fn lay_out(text: Node, style: Style, sheet: &StyleSheet, viewport: Size) -> Vec<TextLine> {
     let mut glyphs = Vec::new();
-    collect(text, style, sheet, viewport, 0, &mut glyphs);
+    collect(text, style, sheet, viewport, &mut glyphs);
     while glyphs.last().is_some_and(|glyph| glyph.character == ' ' && !glyph.style.keeps_spaces) {
         glyphs.pop();
     }
@@ -94,7 +93,7 @@ fn write(glyph: &Glyph, pen: Point, after_space: bool, lines: &mut Vec<TextLine>
     }
 }
 
-fn collect(element: Node, style: Style, sheet: &StyleSheet, viewport: Size, depth: u32, glyphs: &mut Vec<Glyph>) {
+fn collect(element: Node, style: Style, sheet: &StyleSheet, viewport: Size, glyphs: &mut Vec<Glyph>) {
     let first = glyphs.len();
     for child in element.children() {
         if child.is_text() {
@@ -107,10 +106,10 @@ fn collect(element: Node, style: Style, sheet: &StyleSheet, viewport: Size, dept
                     glyphs.push(Glyph { character, style, placement: [None; 4], advance });
                 }
             }
-        } else if matches!(child.tag_name().name(), "tspan" | "a" | "textPath") && depth < MAX_DEPTH {
+        } else if matches!(child.tag_name().name(), "tspan" | "a" | "textPath") {
             let style = style.child(child, sheet);
             if style.displayed {
-                collect(child, style, sheet, viewport, depth + 1, glyphs);
+                collect(child, style, sheet, viewport, glyphs);
             }
         }
     }

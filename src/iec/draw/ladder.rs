@@ -6,6 +6,7 @@ use super::edges::{FALLING, RISING};
 use super::networks::{Action, Network};
 use super::shapes::{self, Feed, Input, Load, spelt};
 use super::{rail, stacked};
+use crate::iec::diagram::address_key;
 use crate::iec::model::{Elementary, Expr, Form, Name, Operator, Pou};
 use crate::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
 
@@ -13,20 +14,18 @@ struct Ladder<'a> {
     addresses: FxHashMap<&'a Name, &'a str>,
 }
 
-pub(super) fn is_like_a_mark(name: &Name) -> bool {
-    ["S", "R", "L", "U", "P", "N", "SET", "RESET"].iter().any(|mark| name.is(mark))
+/// The addresses to write at the symbols. The others stand in the header alone: below an address, some names would look
+/// like a mark, and two names with one address would be read as one.
+pub(super) fn shown_addresses(pou: &Pou) -> FxHashMap<&Name, &str> {
+    let located = || pou.variables.iter().filter_map(|variable| Some((&variable.name, variable.location.as_deref()?)));
+    let mut counts = FxHashMap::<String, usize>::default();
+    located().for_each(|(_, address)| *counts.entry(address_key(address)).or_default() += 1);
+    let is_like_a_mark = |name: &Name| ["S", "R", "L", "U", "P", "N", "SET", "RESET"].iter().any(|mark| name.is(mark));
+    located().filter(|(name, address)| !is_like_a_mark(name) && counts[&address_key(address)] == 1).collect()
 }
 
 pub(super) fn page(networks: &[Network], pou: &Pou) -> Tile {
-    let ladder = Ladder {
-        addresses: pou
-            .variables
-            .iter()
-            // Below an address, such a name would look like a mark. The header has the address anyway.
-            .filter(|variable| !is_like_a_mark(&variable.name))
-            .filter_map(|variable| Some((&variable.name, variable.location.as_deref()?)))
-            .collect(),
-    };
+    let ladder = Ladder { addresses: shown_addresses(pou) };
     let rung = |network: &Network| {
         if let Network::Act(power, action) = network { ladder.rung(power, action) } else { Default::default() }
     };

@@ -59,6 +59,7 @@ impl Program {
 
 /// Whether a reader would declare all just as it is.
 fn is_self_evident(pou: &Pou) -> bool {
+    let addresses = ladder::shown_addresses(pou);
     let is_plain = |variable: &Variable| {
         let is_block = matches!(&variable.ty, Type::Named(name) if standard::block(name).is_some());
         (is_block || variable.ty.elementary() == Some(Elementary::Bool))
@@ -66,7 +67,7 @@ fn is_self_evident(pou: &Pou) -> bool {
             && variable.initial.is_none()
             && !(variable.retain || variable.constant)
             && variable.drawn_as.is_empty()
-            && (variable.location.is_none() || !ladder::is_like_a_mark(&variable.name))
+            && (variable.location.is_none() || addresses.contains_key(&variable.name))
     };
     pou.kind == PouKind::Program && pou.name.is("Main") && pou.variables.iter().all(is_plain)
 }

@@ -7,8 +7,7 @@ use crate::diagnostic::{Diagnostic, Lines, Place};
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{Elementary, Initial, Literal, Name, Pou, PouKind, Section, Task, Type, TypeSet, Variable};
 use crate::iec::{Checked, check, text};
-
-const MAX_DEPTH: usize = 200;
+use crate::limit::{Limit, check_depth};
 
 pub(super) struct Reader<'a> {
     source: &'a str,
@@ -203,10 +202,8 @@ impl Reader<'_> {
     }
 
     fn type_in(&self, holder: Node) -> Checked<Type> {
-        let node = holder
-            .first_element_child()
-            .filter(|node| node.ancestors().nth(MAX_DEPTH).is_none())
-            .ok_or_else(|| self.error(holder, "this type is empty or nests too deeply", "mend it"))?;
+        let node = holder.first_element_child().ok_or_else(|| self.error(holder, "this type is empty", "mend it"))?;
+        check_depth(node.ancestors().take(Limit::Nesting.get() + 1).count())?;
         let base = || child(node, "baseType").ok_or_else(|| self.unsupported(node)).and_then(|base| self.type_in(base));
         Ok(match (node.tag_name().name(), Elementary::named(node.tag_name().name())) {
             (_, Some(ty)) => match node
@@ -242,9 +239,8 @@ impl Reader<'_> {
     }
 
     fn initial(&self, holder: Node, ty: &Type) -> Checked<Option<Initial>> {
-        let Some(node) = holder.first_element_child().filter(|node| node.ancestors().nth(MAX_DEPTH).is_none()) else {
-            return Ok(None);
-        };
+        let Some(node) = holder.first_element_child() else { return Ok(None) };
+        check_depth(node.ancestors().take(Limit::Nesting.get() + 1).count())?;
         let inner = |value: Node| {
             let element = if let Type::Array(_, element) = ty { element } else { &Type::Unknown };
             self.initial(value, element)?.ok_or_else(|| self.error(value, "this value is empty", "give it one"))

@@ -4,8 +4,8 @@ use super::{Child, Class, Dialect, Node, Role, Shape, Token};
 use crate::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::model::Operator;
+use crate::limit::check_depth;
 
-const MAX_DEPTH: usize = 120;
 const KEYWORDS: &str = "AND OR XOR MOD DIV NOT IF THEN ELSE ELSIF CASE OF FOR TO BY DO WHILE REPEAT UNTIL BEGIN VAR STRUCT FUNCTION FUNCTION_BLOCK PROGRAM \
     END_IF END_CASE END_FOR END_WHILE END_REPEAT END_VAR END_CONST END_LABEL END_STRUCT END_TYPE END_FUNCTION END_FUNCTION_BLOCK END_PROGRAM \
     END_DATA_BLOCK END_ORGANIZATION_BLOCK END_REGION END_CONFIGURATION END_RESOURCE";
@@ -115,12 +115,7 @@ impl Parser {
 
     pub fn deepen(&mut self) -> Checked<()> {
         self.depth += 1;
-        let error = || {
-            Diagnostic::error("too-large", format!("this nests over {MAX_DEPTH} levels deep"))
-                .at(self.peek(0).place)
-                .hint("split it with a variable")
-        };
-        if self.depth > MAX_DEPTH { Err(error()) } else { Ok(()) }
+        check_depth(self.depth).map_err(|error| error.at(self.peek(0).place))
     }
 
     /// Makes a node of what `inner` takes, with the shape that it returns.

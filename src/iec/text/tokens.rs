@@ -5,8 +5,7 @@ use logos::{Lexer, Logos};
 use crate::diagnostic::{Diagnostic, Lines, Place};
 use crate::iec::Checked;
 use crate::iec::model::Name;
-
-const MAX_DEPTH: usize = 120;
+use crate::limit::check_depth;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\x{feff}\x1a]+")]
@@ -220,9 +219,7 @@ impl<'a> Cursor<'a> {
 
     pub fn deepen(&mut self) -> Checked<()> {
         self.depth += 1;
-        let error =
-            || Diagnostic::error("too-large", format!("this nests over {MAX_DEPTH} levels deep")).at(self.place());
-        if self.depth > MAX_DEPTH { Err(error().hint("split it with a variable")) } else { Ok(()) }
+        check_depth(self.depth).map_err(|error| error.at(self.place()))
     }
 
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {

@@ -13,6 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::drawing::{Drawing, Mark, Text};
 use crate::geometry::{Area, Blot, blots, polygon_area};
 use crate::hypergraph::{EdgeId, Hypergraph, Label, Value};
+use crate::limit::Limit;
 use crate::parallel;
 use crate::spatial::self_join;
 
@@ -72,9 +73,8 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     });
     let reaches: Vec<Rect> =
         pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).collect();
-    let neighbours = self_join(&reaches, 2_000_000 + 20 * pieces.len()).ok_or_else(|| {
-        Diagnostic::error("too-large", "too many shapes lie on top of each other")
-            .hint("remove hatching and traced pictures")
+    let neighbours = self_join(&reaches, Limit::Overlaps.get() + 20 * pieces.len()).ok_or_else(|| {
+        Limit::Overlaps.passed("more shapes lie on each other, as in hatching or a traced picture, than")
     })?;
     drop(reaches);
     let mut joined = Joined { strokes: Vec::with_capacity(pieces.len()), owners: vec![None; pieces.len()] };

@@ -3,9 +3,8 @@
 use super::{Expr, Name, Reader, Type};
 use crate::diagnostic::{Diagnostic, Place, suggest};
 use crate::iec::scl::{self, Class, Role, Token};
+use crate::limit::check_depth;
 use crate::template::Checked;
-
-const MAX_DEPTH: usize = 60;
 
 #[derive(Debug)]
 pub(in crate::template) struct Item {
@@ -157,14 +156,10 @@ pub(in crate::template) fn nest(tokens: Vec<Token>, mut steps: Vec<Option<Step>>
             }
             continue;
         };
+        check_depth(depth).map_err(|error| error.at(place))?;
         let item = Item::new(steps[number].take().unwrap_or(Step::End), place);
         match role {
             Role::Stands => inner.body.push(item),
-            _ if depth > MAX_DEPTH => {
-                return Err(Diagnostic::error("too-large", format!("directives nest over {MAX_DEPTH} levels deep"))
-                    .at(place)
-                    .hint("use select, or a function"));
-            }
             Role::Opens => open.push(item),
             Role::Divides if matches!(inner.step, Step::If(_) | Step::Elif(_)) => open.push(item),
             Role::Closes if depth > 1 => {

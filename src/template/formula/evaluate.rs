@@ -10,10 +10,8 @@ use super::{Expr, Form, Holes, Item, Name, Step, library};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::iec::scl::{Dialect, Token};
 use crate::iec::{self, spelt_time};
+use crate::limit::Limit;
 use crate::template::{Checked, Sheet};
-
-/// For one instance. A step is a formula's part, an item of a collection, or a token of code.
-const MAX_STEPS: usize = 10_000_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::template) enum Value {
@@ -108,13 +106,10 @@ impl<'a> Run<'a> {
         Self { holes, sheet, row, dialect, variables, functions, steps: 0, output, computed }
     }
 
+    /// A step is a part of a formula, an item of a collection, or a token of code.
     pub(super) fn spend(&mut self, steps: usize) -> Checked<()> {
         self.steps = self.steps.saturating_add(steps);
-        let error = || {
-            Diagnostic::error("too-large", format!("the template has not ended after {MAX_STEPS} steps"))
-                .hint("look for a loop whose condition stays true")
-        };
-        if self.steps > MAX_STEPS { Err(error()) } else { Ok(()) }
+        Limit::TemplateSteps.check(self.steps, "the template has not ended within")
     }
 
     /// What they declare stays in scope.

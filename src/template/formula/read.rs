@@ -8,9 +8,9 @@ use super::directives::Step;
 use super::{Expr, Form, Holes, Name, Part, Type, Value};
 use crate::diagnostic::{Diagnostic, Lines, Place, suggest};
 use crate::iec::scl::{self, Class, Dialect, Goal, Token};
+use crate::limit::check_depth;
 use crate::template::Checked;
 
-const MAX_DEPTH: usize = 60;
 /// From the weakest to the strongest.
 const OPERATORS: [&[&str]; 5] =
     [&["or"], &["and"], &["==", "!=", "<=", ">=", "<", ">", "in"], &["+", "-"], &["*", "/", "%"]];
@@ -102,9 +102,7 @@ impl<'a> Reader<'a> {
 
     fn deepen(&mut self) -> Checked<()> {
         self.depth += 1;
-        let error = Diagnostic::error("too-large", format!("this formula nests over {MAX_DEPTH} levels deep"))
-            .hint("keep a part in a variable");
-        if self.depth > MAX_DEPTH { Err(error.at(self.place())) } else { Ok(()) }
+        check_depth(self.depth).map_err(|error| error.at(self.place()))
     }
 
     pub(super) fn within<T>(&mut self, close: &str, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
