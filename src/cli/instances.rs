@@ -65,7 +65,8 @@ impl Folder {
                 .map(|(name, new)| (name.clone(), new, std::fs::read(self.path.join(name)).ok()))
                 .collect();
             own.iter().try_for_each(|file| {
-                (gone.remove(&file.0), files::protect(inputs, Some(&self.path.join(&file.0)))).1
+                gone.remove(&file.0);
+                files::protect(inputs, Some(&self.path.join(&file.0)))
             })?;
             let is_stale = |(name, new, old): &&File| {
                 old.as_ref()

@@ -63,12 +63,15 @@ impl Editor {
 
     /// Reads just the strips that have changed, if the drawing is large and has such.
     pub(super) fn check_changes(&mut self) {
-        let Checked { strips, sound: known, .. } = &mut self.checked;
+        let Checked { strips, sound: known, report, .. } = &mut self.checked;
         let recolour = |graph: &Hypergraph, band: Rect| {
             let inside = self.sheet.pieces().filter(|piece| band.contains_rect(piece.2));
             inside.clone().for_each(|piece| _ = known.remove(&piece.0));
             known.extend(sound(graph, inside));
         };
+        // Freeing a reading of the whole would take longer than a frame.
+        let old = std::mem::take(report);
+        _ = std::thread::Builder::new().spawn(|| drop(old));
         match strips.as_mut().and_then(|strips| strips.update(&self.sheet, &self.grammar, &self.options, recolour)) {
             Some(report) => self.checked_as(report, true),
             None => self.check_whole(),
@@ -113,5 +116,18 @@ impl Checked {
         self.shown.clone_from(&self.sound);
         self.is_news = false;
         message
+    }
+}
+
+pub(super) fn mean_the_same(old: &Report, new: &Report) -> bool {
+    let lines = |text: &Option<String>| {
+        text.iter().flat_map(|text| text.lines()).map(String::from).collect::<std::collections::BTreeSet<_>>()
+    };
+    match (&old.program, &new.program) {
+        _ if new.text == old.text => true,
+        // The order of Bloqqi's declarations means nothing, and follows that of the drawing.
+        (Some(program), Some(_)) if program.as_bloqqi().is_ok() => lines(&new.text) == lines(&old.text),
+        (Some(old), Some(new)) => old.compare(new).is_ok_and(|comparison| comparison.is_same()),
+        _ => false,
     }
 }

@@ -5,6 +5,7 @@
 use kurbo::{Rect, Vec2};
 use serde_json::json;
 
+use super::checking::mean_the_same;
 use super::sheet::{Id, shifted, texts};
 use super::{Done, Editor, notice};
 use crate::grammar::Grammar;
@@ -108,21 +109,9 @@ impl Editor {
         }
     }
 
-    /// Lays the drawing out afresh, if it then means what it did.
-    fn faithful_layout(&mut self) -> Done<Vec<Piece>> {
-        let pieces = self.laid_out(None)?;
-        let (new, old) = (check(drawing(pieces.iter()), &self.options), &self.checked.report);
-        let lines = |text: &Option<String>| {
-            text.iter().flat_map(|text| text.lines()).map(String::from).collect::<std::collections::BTreeSet<_>>()
-        };
-        let is_same = match (&old.program, &new.program) {
-            _ if new.text == old.text => true,
-            // The order of Bloqqi's declarations means nothing, and follows that of the drawing.
-            (Some(program), Some(_)) if program.as_bloqqi().is_ok() => lines(&new.text) == lines(&old.text),
-            (Some(old), Some(new)) => old.compare(new).is_ok_and(|comparison| comparison.is_same()),
-            _ => false,
-        };
-        if is_same {
+    /// The new ink, if it means what the drawing does.
+    fn faithful(&self, pieces: Vec<Piece>) -> Done<Vec<Piece>> {
+        if mean_the_same(&self.checked.report, &check(drawing(pieces.iter()), &self.options)) {
             Ok(pieces)
         } else {
             Err("The grammar's layout would not read back as this program, so nothing was changed.".into())
@@ -130,12 +119,22 @@ impl Editor {
     }
 
     pub(super) fn tidy(&mut self) -> Done {
-        let pieces = self.faithful_layout()?;
+        let pieces = self.laid_out(None)?;
+        // A grammar may read more than it can lay out. The program can then still be drawn.
+        let pieces = self.faithful(pieces).or_else(|refusal| {
+            let drawn = self
+                .checked
+                .report
+                .program
+                .as_ref()
+                .map(|program| program.laid_out(None, &self.options, &mut Vec::new()));
+            self.faithful(drawn.and_then(Result::ok).ok_or(refusal)?.pieces)
+        })?;
         Ok(self.redraw(pieces))
     }
 
     pub(super) fn apply(&mut self, ids: &[Id], title: &str) -> Done {
-        self.faithful_layout()?;
+        self.laid_out(None).and_then(|pieces| self.faithful(pieces))?;
         let offer =
             self.offers(ids)?.into_iter().find(|offer| offer.title == title).ok_or("That edit does not apply here.")?;
         let pieces = self.laid_out(Some((offer.phrase, offer.layout)))?;

@@ -1,12 +1,12 @@
 //! Turns a file into pieces, and finds its language.
 
+use super::checking::mean_the_same;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::drawing::Drawing;
 use crate::grammar::Grammar;
 use crate::layout::{self, Piece};
 use crate::options::Options;
 use crate::source::{Declarations, Source};
-use crate::translate::check;
+use crate::translate::{Report, check};
 use crate::{reduce, scan};
 
 pub(super) struct Opened {
@@ -17,27 +17,26 @@ pub(super) struct Opened {
 }
 
 pub(super) fn open(name: &str, bytes: &[u8], source: &Source, given: &Options) -> Result<Opened, Error> {
-    let language = |drawing: &Drawing, options: &Options| {
-        let mut evaluations = check(drawing, options).evaluations.into_iter();
-        evaluations
-            .find(|own| own.diagnostics().iter().all(|found| found.code != crate::stage::NO_DIAGRAM))
-            .map(|own| own.grammar().clone())
-    };
     if let Some(drawing) = source.drawing() {
         // What its reader could not read would be missing without a trace.
         if let Some(fault) = drawing.diagnostics.iter().find(|found| found.is_error()) {
             return Err(fault.clone().into());
         }
-        let grammar = language(drawing, given);
+        let report = check(drawing, given);
+        let grammar = language(&report);
         let graph = match &grammar {
             Some(grammar) => reduce(scan(drawing, grammar, given)).work.graph,
             None => scan::figures(drawing)?,
         };
-        return Ok(Opened {
-            pieces: layout::traced(&graph).into_iter().map(|traced| traced.1).collect(),
-            grammar,
-            options: given.clone(),
-        });
+        let pieces: Vec<Piece> = layout::traced(&graph).into_iter().map(|traced| traced.1).collect();
+        let traced =
+            check(layout::drawing(pieces.iter()), &grammar.iter().cloned().fold(given.clone(), Options::grammar));
+        if report.text.is_some() && traced.text.is_some() && !mean_the_same(&report, &traced) {
+            let error =
+                Diagnostic::error("unsupported", "as the editor holds ink, this drawing would be another program");
+            return Err(error.hint("open the result of `diagrammar draw` instead").into());
+        }
+        return Ok(Opened { pieces, grammar, options: given.clone() });
     }
     let mut report = check(source, given);
     report.diagnostics.retain(Diagnostic::is_error);
@@ -45,5 +44,11 @@ pub(super) fn open(name: &str, bytes: &[u8], source: &Source, given: &Options) -
     let pieces = program.laid_out(None, given, &mut Vec::new())?.pieces;
     // The file goes on to serve for what has no drawing, such as functions.
     let options = given.clone().with(Declarations::read(name, bytes)?);
-    Ok(Opened { grammar: language(&layout::drawing(pieces.iter()), &options), pieces, options })
+    Ok(Opened { grammar: language(&check(layout::drawing(pieces.iter()), &options)), pieces, options })
+}
+
+fn language(report: &Report) -> Option<Grammar> {
+    let has_diagram =
+        |own: &&crate::Evaluation| own.diagnostics().iter().all(|found| found.code != crate::stage::NO_DIAGRAM);
+    report.evaluations.iter().find(has_diagram).map(|own| own.grammar().clone())
 }

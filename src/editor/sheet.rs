@@ -113,12 +113,10 @@ impl Sheet {
     /// One step of the history. Returns the ids of the pieces that are added.
     fn change(&mut self, mut change: Change, added: Vec<Piece>) -> Vec<Id> {
         let first = self.last_id + 1;
-        change.extend(
-            added
-                .into_iter()
-                .filter(|piece| !piece.is_empty())
-                .map(|piece| ((self.last_id += 1, self.last_id).1, Some(piece))),
-        );
+        change.extend(added.into_iter().filter(|piece| !piece.is_empty()).map(|piece| {
+            self.last_id += 1;
+            (self.last_id, Some(piece))
+        }));
         if !change.is_empty() {
             self.saved_at.take_if(|count| *count > self.done.len());
             let back = self.carry_out(change);

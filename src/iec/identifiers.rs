@@ -29,13 +29,14 @@ pub(super) fn is_reserved(name: &str) -> bool {
     static RESERVED: LazyLock<FxHashSet<&str>> =
         LazyLock::new(|| [TYPES, KEYWORDS, COMPILER_NAMES].into_iter().flat_map(words).collect());
     RESERVED.contains(name.to_ascii_uppercase().as_str())
-        || standard::function(name).is_some()
-        || standard::block(name).is_some()
+        // Most tags end in a digit, and nothing in the standard library does.
+        || !name.ends_with(|c: char| c.is_ascii_digit()) && (standard::function(name).is_some() || standard::block(name).is_some())
 }
 
 /// Whether it is a name in ST, but an operator in IL.
 pub(super) fn is_instruction(name: &str) -> bool {
-    words(INSTRUCTIONS).any(|word| word.eq_ignore_ascii_case(name))
+    static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| words(INSTRUCTIONS).collect());
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// Whether it is spelt like an identifier. It may still be reserved.

@@ -34,6 +34,7 @@ pub(crate) fn from_terms<'a>(
     circuit.leave_gaps(gaps);
     let libraries: Vec<&Library> = options.iec_libraries().chain(&header).collect();
     let mut linker = Linker::new(&libraries, options, diagnostics);
+    linker.environment.needs_sheets = matches!(options.format.as_deref(), Some("plcopen" | "json"));
     let mut seen = FxHashSet::default();
     let programs: Vec<&Pou> = libraries
         .iter()

@@ -105,8 +105,10 @@ impl Machine<'_> {
             }
             Expr::Search(search, pattern, arguments) => self.search_text(*search, pattern.regex()?, arguments),
             _ => {
-                let start = self.push_items(expr)?;
-                list(self.stack.drain(start..)).map(Value::List)
+                let (start, graph) = (self.push_items(expr)?, self.graph);
+                // A list may outlive the graph in a term, and then nothing could tell that two nodes were unified.
+                let rooted = |item| if let Value::Node(node) = item { Value::Node(graph.root(node)) } else { item };
+                list(self.stack.drain(start..).map(rooted)).map(Value::List)
             }
         }
     }

@@ -318,7 +318,8 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
                             .filter(|found| seen.insert(format!("{}{:?}", found.code, found.place)))
                             .map(about),
                     );
-                    (made.push(instance), rows.push((*row, template))).1
+                    made.push(instance);
+                    rows.push((*row, template));
                 }
                 Err(found) if faults.iter().any(|fault| fault.code == "too-large") => drop(found),
                 Err(found) => faults.extend(found.into_iter().map(about)),

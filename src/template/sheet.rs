@@ -120,7 +120,10 @@ impl Sheet {
         for row in 0..self.devices.len() {
             let Some(tag) = self.text(row, "PARENT").filter(|tag| !tag.is_empty()) else { continue };
             match tags.get(&tag.to_uppercase()) {
-                Some(&parent) => (self.devices[row].parent = Some(parent), self.devices[parent].children.push(row)).1,
+                Some(&parent) => {
+                    self.devices[row].parent = Some(parent);
+                    self.devices[parent].children.push(row);
+                }
                 None => faults.push(self.fault(
                     row,
                     "PARENT",
@@ -132,7 +135,11 @@ impl Sheet {
         let mut reached_from = vec![None; self.devices.len()];
         for start in 0..self.devices.len() {
             let mut line = std::iter::successors(Some(start), |row| self.devices[*row].parent);
-            let met = line.find(|row| reached_from[*row].is_some() || (reached_from[*row] = Some(start), false).1);
+            let met = line.find(|row| {
+                let is_known = reached_from[*row].is_some();
+                reached_from[*row].get_or_insert(start);
+                is_known
+            });
             if let Some(row) = met.filter(|row| reached_from[*row] == Some(start)) {
                 let fault = self.fault(
                     row,

@@ -191,6 +191,7 @@ fn emit(
         report.text = (!had_errors).then(|| terms[0].to_string());
         return Ok(());
     }
+    let options = &options.clone().format(&output.format);
     let (mut found, known) = (Vec::new(), report.diagnostics.clone());
     if output.back_end.as_deref() == Some("bloqqi") {
         // Without its faulty parts, the rest of a diagram type would seem faulty too.

@@ -117,3 +117,16 @@ proptest! {
         }
     }
 }
+
+#[cfg(feature = "editor")]
+#[test]
+fn tidying_keeps_the_wires_between_blocks() {
+    let code = "PROGRAM Main VAR a, b, c, y : BOOL; END_VAR y := (a XOR b) AND c; END_PROGRAM";
+    let mut editor = diagrammar::Editor::new(Options::default());
+    editor.open("blocks.svg", program(code).draw(Some("fbd"), &Options::default()).unwrap().text.as_bytes()).unwrap();
+    let state = editor.answer(&serde_json::json!({ "do": "state" }));
+    let reply = editor.answer(&serde_json::json!({ "do": "tidy", "version": state["version"] }));
+    assert!(reply["notice"].is_null(), "{}", reply["notice"]);
+    // `draw` would number the network, so this is the grammar's layout.
+    assert!(!editor.svg().contains(">1<") && program(&editor.svg()).compare(&program(code)).unwrap().is_same());
+}

@@ -22,6 +22,8 @@ pub(in crate::iec) struct Environment<'a> {
     pub has_unknowns: bool,
     /// Whether the rules are those of SCL, which converts numbers unasked and compares structures by their members.
     pub is_siemens: bool,
+    /// Whether the format shows a drawing's elements, which otherwise need not be listed.
+    pub needs_sheets: bool,
 }
 
 impl<'a> Environment<'a> {

@@ -86,7 +86,13 @@ impl<'a> Location<'a> {
         let position = ranges.iter().zip(indices).try_fold(0, step)?;
         let given = |initial: &&'a Initial| {
             let (Initial::Array(items), mut passed) = (*initial, 0) else { return None };
-            items.iter().find(|item| (passed += i128::from(item.0), passed > position).1).map(|item| &item.1)
+            items
+                .iter()
+                .find(|item| {
+                    passed += i128::from(item.0);
+                    passed > position
+                })
+                .map(|item| &item.1)
         };
         let path = format!("{}[{}]", self.path, indices.iter().map(i128::to_string).collect::<Vec<_>>().join(", "));
         Some(

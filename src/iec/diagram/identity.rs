@@ -69,7 +69,8 @@ pub(super) fn identify(labels: Vec<(Label, Spelling, Rect)>, diagnostics: &mut V
         if position == identities.len() {
             identities.push(Identity { labels: Vec::new(), spellings: Vec::new(), place });
         }
-        let wrapped = ["", "_"].map(|glue| [&spelling.rest[..], &[spelling.shown().into()]].concat().join(glue));
+        let glues = ["", "_"].into_iter().filter(|_| !spelling.rest.is_empty());
+        let wrapped: Vec<String> = glues.map(|glue| [&spelling.rest.join(glue), spelling.shown()].join(glue)).collect();
         let names_another =
             |rival: &&String| by_tag.get(&tag_key(rival)).is_some_and(|other| !sets.equiv(*other, number));
         let doubt =

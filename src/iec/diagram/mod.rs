@@ -66,6 +66,9 @@ pub(super) fn translate(
     // An END instruction after the last network does nothing.
     while pou.body.pop_if(|last| matches!(last.kind, Kind::Gap | Kind::Return)).is_some() {}
     pou.sheet = Some(source.cloned().unwrap_or_else(|| {
+        if !environment.needs_sheets {
+            return Sheet { is_ladder: circuit.rail.is_some(), items: Vec::new() };
+        }
         Sheet::of(
             &circuit,
             networks.iter().flat_map(|network| &network.elements).chain(&all_notes).copied(),

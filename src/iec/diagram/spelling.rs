@@ -5,6 +5,7 @@
 use std::sync::LazyLock;
 
 use regex::Regex;
+use smallvec::SmallVec;
 
 use super::circuit::Label;
 use crate::diagnostic::Diagnostic;
@@ -52,8 +53,8 @@ fn is_technical(line: &str) -> bool {
 
 impl Spelling {
     pub fn of(label: &Label) -> Spelling {
-        let mut lines: Vec<String> =
-            label.iter().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        let spaced = |line: &str| line.split_whitespace().collect::<SmallVec<[&str; 4]>>().join(" ");
+        let mut lines: Vec<String> = label.iter().map(|line| spaced(line)).collect();
         let mut take =
             |wanted: &dyn Fn(&str) -> bool| lines.iter().position(|line| wanted(line)).map(|found| lines.remove(found));
         let is_number = |line: &str| line.chars().all(|c| c.is_ascii_digit());
@@ -100,11 +101,12 @@ pub(super) fn tag_key(tag: &str) -> String {
 /// Equal for the spellings of one address: `%IX0.1`, `%I0.1` and `I 0.1`.
 pub(in crate::iec) fn address_key(address: &str) -> String {
     // `Q: 100.00` is the word 100, marked as an output.
-    let key = address.trim_start_matches("I: ").trim_start_matches("Q: ").to_ascii_uppercase().replace([' ', '%'], "");
-    ["IX", "QX", "MX"]
-        .iter()
-        .find(|bit| key.starts_with(*bit))
-        .map_or(key.clone(), |bit| key.replacen(bit, &bit[..1], 1))
+    let mut key = address.trim_start_matches("I: ").trim_start_matches("Q: ").to_ascii_uppercase();
+    key.retain(|c| c != ' ' && c != '%');
+    if matches!(key.as_bytes(), [b'I' | b'Q' | b'M', b'X', ..]) {
+        key.remove(1);
+    }
+    key
 }
 
 pub(super) fn ambiguous(message: String) -> Diagnostic {

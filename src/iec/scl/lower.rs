@@ -247,10 +247,12 @@ impl<'a> Lowering<'a> {
                 Filling::Integer => Expr::integer(2),
                 Filling::Real => Form::Literal(Literal::Real(0.5)).into(),
                 Filling::Value(ty) => {
-                    (self.has_unknowns |= ty.is_empty(), self.named(text, as_type(&ty), true, place)).1
+                    self.has_unknowns |= ty.is_empty();
+                    self.named(text, as_type(&ty), true, place)
                 }
                 Filling::Variable(ty) => {
-                    (self.has_unknowns |= ty.is_empty(), self.named(text, as_type(&ty), false, place)).1
+                    self.has_unknowns |= ty.is_empty();
+                    self.named(text, as_type(&ty), false, place)
                 }
                 Filling::Structure(members) => {
                     let members =

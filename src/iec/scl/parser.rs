@@ -79,7 +79,11 @@ impl Parser {
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
-        self.is(text) && (self.take(), true).1
+        let is_there = self.is(text);
+        if is_there {
+            self.take();
+        }
+        is_there
     }
 
     pub fn expect(&mut self, text: &str) -> Checked<()> {
@@ -151,7 +155,10 @@ impl Parser {
                             parser.take();
                             parser.list(starts, item)?;
                             match parser.peek(0).class {
-                                Class::Directive(Role::Closes, _) => return Ok((parser.take(), Shape::Directed).1),
+                                Class::Directive(Role::Closes, _) => {
+                                    parser.take();
+                                    return Ok(Shape::Directed);
+                                }
                                 Class::Directive(Role::Divides, _) => {}
                                 _ => break,
                             }
@@ -202,13 +209,20 @@ impl Parser {
 
     fn operand(&mut self) -> Checked<()> {
         if self.is_any(&["NOT", "-", "+"]) {
-            self.node(|parser| (parser.take(), parser.operand()).1.map(|()| Shape::Unary))
+            self.node(|parser| {
+                parser.take();
+                parser.operand().map(|()| Shape::Unary)
+            })
         } else if self.is("(") {
             self.node(|parser| {
-                (parser.take(), parser.expression()).1.and_then(|()| parser.expect(")")).map(|()| Shape::Bracketed)
+                parser.take();
+                parser.expression().and_then(|()| parser.expect(")")).map(|()| Shape::Bracketed)
             })
         } else if self.peek(0).class == Class::Literal || self.is_any(&["TRUE", "FALSE"]) {
-            self.node(|parser| Ok((parser.take(), Shape::Literal).1))
+            self.node(|parser| {
+                parser.take();
+                Ok(Shape::Literal)
+            })
         } else {
             self.access_or_call()
         }
@@ -249,7 +263,8 @@ impl Parser {
     fn argument(&mut self) -> Checked<()> {
         self.node(|parser| {
             if parser.peek(1).is(":=") || parser.peek(1).is("=>") {
-                (parser.take(), parser.take()).1
+                parser.take();
+                parser.take();
             }
             parser.expression().map(|()| Shape::Argument)
         })

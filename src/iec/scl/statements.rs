@@ -48,7 +48,8 @@ impl Parser {
             self.then("OF")?;
             self.list(&Self::starts_choice, &|parser| parser.node(Self::choice))?;
             if self.eat("ELSE") {
-                (self.eat(":"), self.until("END_CASE", Shape::Case)).1
+                self.eat(":");
+                self.until("END_CASE", Shape::Case)
             } else {
                 self.end("END_CASE", Shape::Case)
             }
@@ -67,7 +68,8 @@ impl Parser {
             self.take();
             self.statements(false)?;
             if self.peek(0).is_line("END_REGION") {
-                Ok((self.take(), Shape::Region).1)
+                self.take();
+                Ok(Shape::Region)
             } else {
                 self.end("END_REGION", Shape::Region)
             }

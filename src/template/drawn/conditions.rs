@@ -49,7 +49,10 @@ fn holds(condition: &Expr, tests: &mut Vec<Test>, bits: u32) -> bool {
         ),
         _ => (Test { subject: spelling(condition), constant: None }, false),
     };
-    let number = tests.iter().position(|known| *known == test).unwrap_or_else(|| (tests.push(test), tests.len() - 1).1);
+    let number = tests.iter().position(|known| *known == test).unwrap_or_else(|| {
+        tests.push(test);
+        tests.len() - 1
+    });
     (bits.checked_shr(number as u32).unwrap_or(0) & 1 == 1) != is_negated
 }
 

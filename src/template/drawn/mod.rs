@@ -100,7 +100,8 @@ impl DrawnTemplate {
                     .labels
                     .iter()
                     .position(|label| holes_in(text).next().is_some() && label.bounds.contains(ink.bounds().center()));
-                (labels.extend(label), label.is_none()).1
+                labels.extend(label);
+                label.is_none()
             });
         }
         let mut variant = Variant { is_on, pieces, labels, reading, in_code: FxHashSet::default() };

@@ -211,7 +211,8 @@ impl<'a> Checker<'a> {
                 Err(error("declared-twice", place, format!("the kind `{}` is declared twice", kind.name), "remove one"))
             }
             Step::Kind(kind) => {
-                (self.kinds.push(kind), kind.columns.iter().try_for_each(|(name, ty)| plain(name, ty))).1
+                self.kinds.push(kind);
+                kind.columns.iter().try_for_each(|(name, ty)| plain(name, ty))
             }
             Step::Break | Step::Continue | Step::End | Step::Import(_) => Ok(()),
         }

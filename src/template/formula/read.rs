@@ -216,7 +216,10 @@ impl<'a> Reader<'a> {
         loop {
             let form = match expr.form {
                 _ if self.eat("[") => Form::Index(Box::new([expr, self.within("]", Self::expr)?])),
-                _ if !self.eat(".") => return Ok((self.depth = depth, expr).1),
+                _ if !self.eat(".") => {
+                    self.depth = depth;
+                    return Ok(expr);
+                }
                 Form::Name(name, up, _) if &*name == "parent" => Form::Name(self.name()?, up + 1, OnceLock::new()),
                 _ => Form::Field(Box::new(expr), self.name()?, OnceLock::new()),
             };
@@ -237,9 +240,9 @@ impl<'a> Reader<'a> {
             } else {
                 rest[..length].parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real)
             };
-            return number
-                .map(|number| (self.offset += length, Form::Constant(number)).1)
-                .ok_or_else(|| self.unexpected("a smaller number"));
+            let number = number.ok_or_else(|| self.unexpected("a smaller number"))?;
+            self.offset += length;
+            return Ok(Form::Constant(number));
         }
         // Drawing tools turn straight quotes into curly ones.
         if let Some((open, close)) =
@@ -324,7 +327,10 @@ impl<'a> Reader<'a> {
         let mut tokens = scl::tokens(source, self.offset..source.len(), lines, dialect, &mut |offset| {
             self.offset = offset;
             let class = match self.rest().chars().next() {
-                Some('`') if is_quoted => (self.offset += 1, Class::End).1,
+                Some('`') if is_quoted => {
+                    self.offset += 1;
+                    Class::End
+                }
                 Some('@') if !is_quoted => self.directive_token()?,
                 _ if NAME_START.is_match(self.rest()) => self.holed_name()?,
                 _ => return Ok(None),
