@@ -38,12 +38,12 @@ def export(name: str, *arguments: str, given: str = "") -> str:
     return path
 
 
-def started(path: str, values: dict[str, float]) -> tuple[Any, dict[str, int]]:
+def started(path: str, values: dict[str, float], stop: float | None = None) -> tuple[Any, dict[str, int]]:
     description = fmpy.read_model_description(path)
     reference = {variable.name: variable.valueReference for variable in description.modelVariables}
     fmu = fmpy.instantiate_fmu(fmpy.extract(path, tempfile.mkdtemp(dir=SCRATCH.name)), description, logger=lambda *_: None)
     fmu.setReal([reference[name] for name in values], list(values.values()))
-    fmu.setupExperiment(startTime=0.0)
+    fmu.setupExperiment(startTime=0.0, stopTime=stop)
     fmu.enterInitializationMode()
     fmu.exitInitializationMode()
     return fmu, reference
@@ -105,6 +105,15 @@ def a_long_step_is_discarded_and_a_fault_is_an_error() -> None:
     assert status_of_step(fmu, 0.0, 0.1) == 3
 
 
+def no_step_follows_the_end() -> None:
+    fmu, _ = counter(0.0)
+    fmu.terminate()
+    assert status_of_step(fmu, 0.0, 0.1) == 3
+    fmu, reference = started(export("counter", "-", given=COUNTER), {}, stop=1.5)
+    fmu.setInteger([reference["divisor"]], [2])
+    assert [status_of_step(fmu, time, 1.0) for time in (0.0, 1.0)] == [0, 3]
+
+
 def the_tank_settles() -> None:
     library = f"{SCRATCH.name}/regulators.dia"
     output("translate", "fixtures/regulators.svg", "-o", library)
@@ -124,6 +133,7 @@ for check in [
     outputs_wait_for_the_execution_time,
     a_master_can_roll_back,
     a_long_step_is_discarded_and_a_fault_is_an_error,
+    no_step_follows_the_end,
     the_tank_settles,
     without_a_compiler_there_is_the_source,
 ]:

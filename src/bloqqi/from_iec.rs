@@ -179,6 +179,14 @@ impl<'a> Body<'a, '_> {
                 continue;
             }
             let (name, ty) = (fresh(&slot.path, &mut self.taken), type_name(self.graph.ty(slot.before), slot.place)?);
+            if is_input
+                && !is_block
+                && slot.is_setting
+                && !matches!(self.graph.node(slot.initial), Node::Integer(0) | Node::Real(0))
+            {
+                let doubt = Diagnostic::warning("left-out", format!("the input `{name}` loses its initial value"));
+                self.writer.doubts.push(doubt.at(slot.place).hint("give it that value from outside"));
+            }
             let drawn = (!slot.drawn_as.is_empty())
                 .then(|| format!(" // drawn as: {}", slot.drawn_as.join("|").replace(char::is_control, " ")));
             if is_block {
@@ -279,7 +287,7 @@ impl<'a> Body<'a, '_> {
             return Ok(name);
         }
         let ty = type_name(own, place)?;
-        if own == Some(Elementary::Real) && self.writer.doubts.is_empty() {
+        if own == Some(Elementary::Real) && self.writer.doubts.iter().all(|doubt| doubt.code != "portability") {
             let doubt = Diagnostic::warning(
                 "portability",
                 "a REAL has 32 bits and becomes a Real of 64, so results are rounded less",

@@ -2,6 +2,7 @@
 
 use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
 
+use super::lettering::{Face, advance, width};
 use super::{Mark, Text};
 use crate::geometry::{Area, flatten, polygon_area};
 use crate::spatial::BoxTree;
@@ -134,9 +135,14 @@ impl Region {
         }
         let Mark::Stroke { segment, width, dashed } = mark else {
             // Other marks are not cut: they stay whole while any of them shows.
-            let probes = Area::Rect(bounds).segments().map(|side| side.p0).chain([bounds.center()]).collect::<Vec<_>>();
-            if probes.iter().any(|probe| shows(*probe, 0.0)) || (inside_shows && bounds.overlaps(self.bounds)) {
-                shown.push(mark);
+            let is_seen = |area: Rect| {
+                let core = Area::Rect(area.inflate(-0.15 * area.width(), -0.15 * area.height()));
+                core.segments().map(|side| side.p0).chain([area.center()]).any(|probe| shows(probe, 0.0))
+            };
+            match mark {
+                Mark::Text(text) => shown.extend(text.with_letters(is_seen).map(Mark::Text)),
+                _ if is_seen(bounds) || inside_shows && bounds.overlaps(self.bounds) => shown.push(mark),
+                _ => {}
             }
             return;
         };
@@ -150,6 +156,24 @@ impl Region {
                 shown.push(Mark::Stroke { segment: segment.subsegment(cut[0]..cut[1]), width, dashed });
             }
         }
+    }
+}
+
+impl Text {
+    /// `None` if no letter is seen. The places of letters are estimates, so one that seems hidden is made doubtful, not left out.
+    fn with_letters(self, is_seen: impl Fn(Rect) -> bool) -> Option<Text> {
+        let (whole, mut x) = (width(&self.string, Face::Sans).max(1e-9), self.bounds.x0);
+        let judge = |letter: char| {
+            let x0 = x;
+            x += self.bounds.width() * advance(letter, Face::Sans) / whole;
+            let area =
+                if self.string.len() == letter.len_utf8() { self.bounds } else { Rect { x0, x1: x, ..self.bounds } };
+            if is_seen(area) { letter } else { char::REPLACEMENT_CHARACTER }
+        };
+        let string: String = self.string.chars().map(judge).collect();
+        (string == self.string && is_seen(self.bounds)
+            || string.contains(|letter| letter != char::REPLACEMENT_CHARACTER))
+        .then_some(Text { string, ..self })
     }
 }
 
@@ -260,6 +284,10 @@ impl Canvas {
 
     fn cover(&mut self, mut region: Region) {
         for clip in &self.clips {
+            // What lies in a hole of the clip is not painted.
+            if !clip.is_box && !clip.contains(region.bounds.intersect(clip.bounds).center()) {
+                return;
+            }
             if !clip.bounds.contains_rect(region.bounds) {
                 region = Region::new(&region.bounds.intersect(clip.bounds).to_path(0.1), false);
             }

@@ -32,6 +32,12 @@ pub(crate) struct Library {
 }
 
 impl Library {
+    pub(super) fn second_resource(place: Place) -> Diagnostic {
+        let error =
+            Diagnostic::error("unsupported", "programs run on several resources, and a translation has only one");
+        error.at(place).hint("translate each program with --pou")
+    }
+
     /// Reads PLCopen XML or IEC text. `None` if the bytes are neither.
     pub fn read(bytes: &[u8]) -> Option<Result<Library, Error>> {
         let head = encoding::head(bytes);

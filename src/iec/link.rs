@@ -220,6 +220,11 @@ impl<'a> Linker<'a> {
         let mut project = Project::default();
         if let Some(library) = whole {
             self.diagnostics.extend(library.faulty_configuration.clone());
+            let mut seen = FxHashSet::default();
+            self.diagnostics.extend(library.globals.iter().find(|global| !seen.insert(&global.name)).map(|global| {
+                let error = Diagnostic::error("declared-twice", format!("there are two globals `{}`", global.name));
+                error.at(global.place).hint("rename one of them")
+            }));
             project.tasks = library.tasks.clone();
             project.globals = library.globals.iter().map(|global| self.checked(global, library)).collect();
             let names = library

@@ -14,6 +14,7 @@ use crate::source::Source;
 pub(super) struct TextTemplate {
     dialect: Dialect,
     holes: Holes,
+    real_holes: Vec<usize>,
     items: Vec<Item>,
 }
 
@@ -83,7 +84,8 @@ impl TextTemplate {
             faults.extend(misplaced_holes(&tree, &checker));
         }
         let needs = Needs::of(&checker);
-        if faults.is_empty() { Ok((Self { dialect, holes, items }, needs)) } else { Err(faults) }
+        let real_holes = checker.fillings.iter().filter(|own| *own.1 == Filling::Real).map(|own| *own.0).collect();
+        if faults.is_empty() { Ok((Self { dialect, holes, real_holes, items }, needs)) } else { Err(faults) }
     }
 
     pub fn instance(
@@ -94,6 +96,7 @@ impl TextTemplate {
         options: &Options,
     ) -> Result<Made, Vec<Diagnostic>> {
         let mut run = Run::new(&self.holes, sheet, row, self.dialect);
+        run.real_holes = &self.real_holes;
         run.run(&self.items).map_err(|fault| vec![fault])?;
         run.output.push(Token { class: Class::End, text: "".into(), breaks: 0, place: Place::Whole });
         let tree =

@@ -118,6 +118,37 @@ proptest! {
     }
 }
 
+#[test]
+fn what_others_can_see_or_change_is_compared() {
+    let verdict = |template: &str, first: &str, second: &str| {
+        let [first, second] = [first, second].map(|part| program(&template.replace('?', part)));
+        assert!(first.compare(&first).unwrap().is_same(), "{template}");
+        first.compare(&second).unwrap().to_string().lines().next().unwrap().to_string()
+    };
+    let main =
+        |more: &str, body: &str| format!("PROGRAM Main VAR a, q : BOOL; END_VAR {more} END_VAR {body} END_PROGRAM");
+    for shared in ["VAR s AT %IX0.0 : BOOL;", "VAR_EXTERNAL s : BOOL;", "VAR_IN_OUT s : BOOL;"] {
+        assert_eq!(verdict(&main(shared, "q := ?; s := FALSE;"), "s", "FALSE"), "different");
+    }
+    assert_eq!(verdict(&main("VAR s : BOOL;", "q := ?; s := FALSE;"), "s", "FALSE"), "same");
+    assert_eq!(verdict(&main("VAR_INPUT n : INT := ?;", "q := n > 0;"), "5", "6"), "different");
+    assert_eq!(verdict(&main("VAR s : BOOL ?;", "q := a AND s;"), ":= TRUE", ""), "different");
+    assert_eq!(verdict(&main("VAR t : MC_Stop;", "q := a; ?"), "t(Execute := a);", ""), "not decided");
+    let aliases = main("VAR w AT %MX0.0 : BOOL; s AT %MX0.0 : BOOL;", "?");
+    assert_ne!(verdict(&aliases, "w := a; q := s;", "q := s; w := a;"), "same");
+    let block = "FUNCTION_BLOCK F VAR_INPUT u : BOOL; END_VAR %QX0.0 := ? u; END_FUNCTION_BLOCK ".to_string();
+    assert_ne!(verdict(&(block + &main("VAR f1 : F;", "f1(u := a);")), "", "NOT"), "same");
+}
+
+#[test]
+fn a_drawing_keeps_a_guard_and_is_no_template() {
+    let code = "PROGRAM Main VAR m, n : INT; q : BOOL; END_VAR (* @if ${x} *)
+        IF n <> 0 THEN IF m / n > 1 THEN q := TRUE; END_IF; END_IF; END_PROGRAM";
+    let drawn = program(&program(code).draw(None, &Options::default()).unwrap().text);
+    let mut simulation = diagrammar::Simulation::new(&drawn, Duration::from_millis(100)).unwrap();
+    assert_eq!(simulation.run("inputs", "m,n\n4,0\n4,2").unwrap().csv(), "q\nfalse\ntrue\n");
+}
+
 #[cfg(feature = "editor")]
 #[test]
 fn tidying_keeps_the_wires_between_blocks() {

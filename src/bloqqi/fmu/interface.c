@@ -34,8 +34,8 @@ typedef struct {
     Main_VARS shown;
     /* The sampling period, and the execution time. */
     double parameters[2];
-    double origin, now, periods, finish;
-    bool is_pending, has_begun;
+    double origin, now, periods, finish, stop;
+    bool is_pending, has_begun, has_stop, has_ended;
 } bloqqi_state;
 
 typedef struct {
@@ -130,9 +130,11 @@ BLOQQI_FMI(void, fmi2FreeInstance)(bloqqi_instance *fmu) {
 }
 
 BLOQQI_FMI(int, fmi2SetupExperiment)(bloqqi_instance *fmu, int has_tolerance, double tolerance, double start, int has_stop, double stop) {
-    (void)has_tolerance, (void)tolerance, (void)has_stop, (void)stop;
+    (void)has_tolerance, (void)tolerance;
     if (!fmu) return BLOQQI_ERROR;
     fmu->state.origin = fmu->state.now = start;
+    fmu->state.has_stop = has_stop != 0;
+    fmu->state.stop = stop;
     return BLOQQI_OK;
 }
 
@@ -146,7 +148,10 @@ BLOQQI_FMI(int, fmi2ExitInitializationMode)(bloqqi_instance *fmu) {
     return BLOQQI_OK;
 }
 
-BLOQQI_FMI(int, fmi2Terminate)(void *fmu) { return fmu ? BLOQQI_OK : BLOQQI_ERROR; }
+BLOQQI_FMI(int, fmi2Terminate)(bloqqi_instance *fmu) {
+    if (fmu) fmu->state.has_ended = true;
+    return fmu ? BLOQQI_OK : BLOQQI_ERROR;
+}
 
 BLOQQI_FMI(int, fmi2Reset)(bloqqi_instance *fmu) {
     if (fmu) bloqqi_start(&fmu->state);
@@ -161,11 +166,13 @@ static void bloqqi_publish(bloqqi_state *state, double time) {
 
 BLOQQI_FMI(int, fmi2DoStep)(bloqqi_instance *fmu, double time, double step, int is_final) {
     (void)is_final;
-    if (!fmu || !fmu->state.has_begun || !(step >= 0)) return bloqqi_report(fmu, BLOQQI_ERROR, "no such step can be taken now");
+    if (!fmu || !fmu->state.has_begun || fmu->state.has_ended || !(step >= 0))
+        return bloqqi_report(fmu, BLOQQI_ERROR, "no such step can be taken now");
     bloqqi_state *state = &fmu->state;
     /* Times that differ only by rounding are equal. */
     double period = state->parameters[0], slack = 1e-6 * period, end = time + step;
     double start = state->origin + state->periods * period;
+    if (state->has_stop && end > state->stop + slack) return bloqqi_report(fmu, BLOQQI_ERROR, "the step ends after the stop time");
     if (step > period + slack) return bloqqi_report(fmu, BLOQQI_DISCARD, "the step is longer than sampling-period");
     bloqqi_publish(state, end + slack);
     if (start < end - slack) {

@@ -32,9 +32,10 @@ pub(super) fn write(executable: &Executable, options: &Options, warnings: &mut V
     let (name, program) = (model.name(executable.main).replace('$', "_"), c::with_ports(executable)?);
     let period = options.period.map_or(1.0, |period| period.as_secs_f64());
     // FNV-1a, which is the same on every machine.
-    let hash = program.bytes().fold(0x6c62272e07bb014262b821756295c58d_u128, |hash, byte| {
-        (hash ^ u128::from(byte)).wrapping_mul((1 << 88) + 0x13b)
-    });
+    let hash =
+        program.bytes().chain(period.to_le_bytes()).fold(0x6c62272e07bb014262b821756295c58d_u128, |hash, byte| {
+            (hash ^ u128::from(byte)).wrapping_mul((1 << 88) + 0x13b)
+        });
     let guid = format!("{{{hash:032x}}}");
     // A String is a pointer, which means nothing in another process.
     let can_serialise = !executable.types.contains(&STRING);

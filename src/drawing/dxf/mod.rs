@@ -1,25 +1,25 @@
 //! The DXF reader. It reads model space, or paper space if that is all there is.
 
+mod load;
 mod text;
 
-use std::panic::catch_unwind;
-
-use dxf::entities::{Entity, EntityType};
+use dxf::Block;
+use dxf::entities::{Entity, EntityType, Solid, Trace};
 use dxf::enums::Units;
-use dxf::{Block, DxfError};
 use kurbo::{Affine, Arc, BezPath, Circle, Line, Point, Rect, Shape, Vec2};
 use rustc_hash::FxHashMap;
 
+use self::load::{faulty, load};
 use super::canvas::{Canvas, Paint, Pen};
 use super::{Drawing, Mark};
-use crate::diagnostic::{Diagnostic, Error, Place};
+use crate::diagnostic::{Diagnostic, Error};
 use crate::limit::Limit;
 
 /// CAD lines have no width, so they get this share of the size of the text.
 const PEN: f64 = 0.05;
 
 pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
-    let file = load(bytes)?;
+    let (file, frozen) = load(bytes)?;
     let has_model = file.entities().any(|entity| !entity.common.is_in_paper_space);
     let scale = match file.header.default_drawing_units {
         Units::Inches => 96.0,
@@ -36,6 +36,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
             .collect(),
         canvas: Canvas::new(Rect::new(-1e12, -1e12, 1e12, 1e12)),
         entities: 0,
+        frozen,
+        hides_attributes: false,
     };
     let outer = Context { transform: Affine::scale_non_uniform(scale, -scale), layer: "0", dashed: false, depth: 0 };
     for entity in file.entities().filter(|entity| entity.common.is_in_paper_space != has_model) {
@@ -55,45 +57,6 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
     Ok(drawing)
 }
 
-fn load(bytes: &[u8]) -> Result<dxf::Drawing, Error> {
-    let is_binary = bytes.starts_with(b"AutoCAD Binary DXF");
-    let text = if is_binary { None } else { Some(tidied(&text::decode(bytes)?)) };
-    if text
-        .as_ref()
-        .is_some_and(|text| !text.trim_end_matches(|c: char| c.is_whitespace() || c == '\x1a').ends_with("EOF"))
-    {
-        return Err(faulty("the DXF is truncated: it has no end mark".into()).into());
-    }
-    let loaded = catch_unwind(|| match &text {
-        Some(text) => dxf::Drawing::load_with_encoding(&mut text.trim_start().as_bytes(), encoding_rs::UTF_8),
-        None => dxf::Drawing::load(&mut &*bytes),
-    });
-    loaded.unwrap_or(Err(DxfError::InvalidBinaryFile)).map_err(|error| {
-        let line = match &error {
-            DxfError::ParseFloatError(_, line)
-            | DxfError::ParseIntError(_, line)
-            | DxfError::ParseError(line)
-            | DxfError::UnexpectedCode(_, line)
-            | DxfError::UnexpectedEnumValue(line)
-            | DxfError::WrongValueType(line) => Some(*line),
-            DxfError::UnexpectedCodePair(pair, _) => Some(pair.offset),
-            _ => None,
-        };
-        let place =
-            line.filter(|_| !is_binary).map_or(Place::Whole, |line| Place::Text { line: line as u32, column: 1 });
-        faulty(format!("the DXF cannot be read: {error}")).at(place).into()
-    })
-}
-
-/// Editors change line ends and leave spaces, which the crate would take for parts of names.
-fn tidied(text: &str) -> String {
-    text.replace("\r\n", "\n").split(['\r', '\n']).flat_map(|line| [line.trim_end(), "\n"]).collect()
-}
-
-fn faulty(message: String) -> Diagnostic {
-    Diagnostic::error("bad-dxf", message).hint("save it again as DXF, with external references bound")
-}
-
 /// What the entities of a block take from the insertion.
 #[derive(Clone, Copy)]
 struct Context<'a> {
@@ -109,6 +72,9 @@ struct Painter<'a> {
     dashed: Vec<String>,
     canvas: Canvas,
     entities: usize,
+    frozen: Vec<String>,
+    /// Whether the last entity was an insertion that is hidden, with the attributes that follow it.
+    hides_attributes: bool,
 }
 
 fn point(point: &dxf::Point) -> Point {
@@ -134,8 +100,13 @@ impl<'a> Painter<'a> {
             own => self.dashed.iter().any(|name| name == own),
         };
         let transform = outer.transform;
+        let is_hidden = !entity.common.is_visible || self.frozen.contains(&name.to_uppercase());
+        let is_attribute = matches!(entity.specific, EntityType::Attribute(_));
+        if !is_attribute {
+            self.hides_attributes = is_hidden && matches!(entity.specific, EntityType::Insert(_));
+        }
         let (path, width) = match &entity.specific {
-            _ if !entity.common.is_visible => return Ok(()),
+            _ if is_hidden || is_attribute && self.hides_attributes => return Ok(()),
             EntityType::Insert(insert) => return self.insert(insert, Context { layer: name, dashed, ..outer }),
             _ if !is_shown => return Ok(()),
             EntityType::Line(line) => (Line::new(point(&line.p1), point(&line.p2)).to_path(0.1), 0.0),
@@ -177,10 +148,25 @@ impl<'a> Painter<'a> {
                 (polyline(leader.vertices.iter().map(|corner| (point(corner), 0.0)).collect(), false), 0.0)
             }
             EntityType::Spline(spline) => (b_spline(spline), 0.0),
-            EntityType::Solid(solid) => {
-                let corners = [&solid.first_corner, &solid.second_corner, &solid.fourth_corner, &solid.third_corner];
+            EntityType::Solid(Solid {
+                first_corner,
+                second_corner,
+                third_corner,
+                fourth_corner,
+                extrusion_direction,
+                ..
+            })
+            | EntityType::Trace(Trace {
+                first_corner,
+                second_corner,
+                third_corner,
+                fourth_corner,
+                extrusion_direction,
+                ..
+            }) => {
+                let corners = [first_corner, second_corner, fourth_corner, third_corner];
                 let path = transform
-                    * facing(&solid.extrusion_direction)
+                    * facing(extrusion_direction)
                     * polyline(corners.map(|corner| (point(corner), 0.0)).into(), true);
                 self.canvas.path(&path, Some(Paint::BLACK), false, None);
                 return Ok(());
@@ -195,9 +181,16 @@ impl<'a> Painter<'a> {
                 return Ok(());
             }
             EntityType::Wipeout(mask) => {
-                let path =
-                    transform * frame(&mask.location, &mask.u_vector, &mask.v_vector, &mask.image_size).to_path(0.1);
-                self.canvas.path(&path, Some(Paint::WHITE), false, None);
+                let (u, v) = (&mask.u_vector, &mask.v_vector);
+                let path = if mask.clipping_vertices.len() > 2 {
+                    // Its corners count from the middle of the top left pixel, downwards.
+                    let corner = |own: &dxf::Point| (Point::new(own.x + 0.5, mask.image_size.y - own.y - 0.5), 0.0);
+                    Affine::new([u.x, u.y, v.x, v.y, mask.location.x, mask.location.y])
+                        * polyline(mask.clipping_vertices.iter().map(corner).collect(), true)
+                } else {
+                    frame(&mask.location, u, v, &mask.image_size).to_path(0.1)
+                };
+                self.canvas.path(&(transform * path), Some(Paint::WHITE), false, None);
                 return Ok(());
             }
             other => {
@@ -235,6 +228,7 @@ impl<'a> Painter<'a> {
             let inner = Context { transform, depth: outer.depth + 1, ..outer };
             block.entities.iter().try_for_each(|entity| self.entity(entity, inner))?;
         }
+        self.hides_attributes = false;
         insert.attributes().for_each(|attribute| text::attribute(attribute, outer.transform, &mut self.canvas));
         Ok(())
     }

@@ -36,18 +36,23 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Error> {
 /// What is left when the codes for fonts, colours and the like are taken out.
 fn plain(text: &str, is_formatted: bool) -> String {
     static SIGNS: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"%%[%a-zA-Z]|\\U\+([0-9A-Fa-f]{4})").expect("a valid pattern"));
+        LazyLock::new(|| Regex::new(r"%%[%a-zA-Z]|%%[0-9]{3}|\\U\+([0-9A-Fa-f]{4})").expect("a valid pattern"));
     static CODES: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"\\S([^;]*);|\\[ACcFfHQTWp][^;]*;|\\.|[{}]|\^[IJ]").expect("a valid pattern"));
     let sign = |found: &Captures| match (found.get(1), found[0].to_lowercase().as_str()) {
         (Some(hex), _) => {
             u32::from_str_radix(hex.as_str(), 16).ok().and_then(char::from_u32).unwrap_or('\u{fffd}').to_string()
         }
-        (_, code) => [("%%%", "%"), ("%%d", "°"), ("%%p", "±"), ("%%c", "⌀"), ("%%o", "\u{305}"), ("%%u", "")]
-            .iter()
-            .find(|known| known.0 == code)
-            .map_or(&found[0], |known| known.1)
-            .into(),
+        (_, code) if code.len() == 5 => {
+            code[2..].parse().ok().and_then(char::from_u32).unwrap_or('\u{fffd}').to_string()
+        }
+        (_, code) => {
+            [("%%%", "%"), ("%%d", "°"), ("%%p", "±"), ("%%c", "⌀"), ("%%o", "\u{305}"), ("%%u", ""), ("%%k", "")]
+                .iter()
+                .find(|known| known.0 == code)
+                .map_or(&found[0], |known| known.1)
+                .into()
+        }
     };
     let code = |found: &Captures| match &found[0] {
         r"\P" | "^J" => "\n".into(),
@@ -87,6 +92,13 @@ macro_rules! single_line {
 
 /// Writes the entity if it is text.
 pub(super) fn write(entity: &EntityType, is_in_block: bool, transform: Affine, canvas: &mut Canvas) {
+    // The crate takes any MTEXT that follows a definition for a part of it.
+    if let EntityType::AttributeDefinition(own) = entity
+        && !own.m_text.text.is_empty()
+        && own.m_text.text != own.value
+    {
+        paragraphs(&own.m_text, transform, canvas);
+    }
     match entity {
         EntityType::Text(text) => single_line!(text, transform, canvas),
         EntityType::Attribute(text) => attribute(text, transform, canvas),

@@ -7,6 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use hayro_interpret::hayro_syntax::object::{Array, Dict, Name};
 use hayro_interpret::hayro_syntax::page::Page;
 use hayro_interpret::hayro_syntax::{LoadPdfError, Pdf};
 use hayro_interpret::{
@@ -53,6 +54,16 @@ fn damaged(message: &str) -> Diagnostic {
     Diagnostic::error("bad-pdf", message).hint("copy or print it again")
 }
 
+/// Whether it is markup that has no appearance of its own, or one that a layer may hide.
+fn is_unpainted(annotation: &Dict) -> bool {
+    let kinds: [&[u8]; 7] = [b"Line", b"Ink", b"PolyLine", b"Polygon", b"Square", b"Circle", b"FreeText"];
+    let has = |key: &[u8]| annotation.contains_key(key);
+    // AutoCAD repeats its lettering in squares without a border, so that it can be searched.
+    let has_no_border = annotation.get::<[f32; 3]>(b"Border".as_slice()).is_some_and(|border| border[2] == 0.0);
+    let is_markup = annotation.get::<Name>(b"Subtype".as_slice()).is_some_and(|kind| kinds.contains(&&*kind));
+    is_markup && if has(b"AP") { has(b"OC") } else { !has_no_border }
+}
+
 /// The page is turned so that most of its text is level, as a reader would turn it.
 fn upright_page<'a>(page: &Page<'a>, cache: &InterpreterCache<'a>) -> (Rect, Vec<Mark>, Vec<Diagnostic>) {
     let lacks_font = Arc::new(AtomicBool::new(false));
@@ -81,6 +92,14 @@ fn upright_page<'a>(page: &Page<'a>, cache: &InterpreterCache<'a>) -> (Rect, Vec
     let (paper, mut faults) = (painter.paper, std::mem::take(&mut painter.faults));
     if page.raw().contains_key(b"Contents".as_slice()) && page.page_stream().is_none() {
         faults.push(damaged("the content of this page is damaged"));
+    }
+    let annotations = page.raw().get::<Array>(b"Annots".as_slice()).unwrap_or_default();
+    if annotations.iter::<Dict>().any(|annotation| is_unpainted(&annotation)) {
+        let error = Diagnostic::error(
+            "bad-pdf",
+            "a line or a note was added to this page, and whether it shows is up to the viewer",
+        );
+        faults.push(error.hint("flatten the annotations, or print the PDF again"));
     }
     if lacks_font.load(Ordering::Relaxed) {
         faults.push(damaged("a font of this page cannot be read, so text may be missing"));

@@ -22,8 +22,8 @@ pub(super) struct Painter {
     pub paper: Rect,
     pub faults: Vec<Diagnostic>,
     canvas: Canvas,
-    /// That of each open group.
-    opacities: Vec<f64>,
+    /// That of each open group, and whether it has a soft mask.
+    opacities: Vec<(f64, bool)>,
     /// How many glyphs run right, down, left and up.
     directions: [usize; 4],
     shapes: usize,
@@ -56,7 +56,7 @@ impl Painter {
     /// Paint that is masked or blended lets what is under it show.
     fn paint(&self, props: &DrawProps) -> Paint {
         let veil = if props.soft_mask.is_some() || props.blend_mode != BlendMode::Normal { 0.85 } else { 1.0 };
-        let opacity = veil * self.opacities.iter().product::<f64>();
+        let opacity = veil * self.opacities.iter().map(|own| own.0).product::<f64>();
         match &props.paint {
             hayro_interpret::Paint::Color(colour) => {
                 let [red, green, blue, alpha] = colour.to_rgba().to_rgba8();
@@ -123,6 +123,14 @@ impl<'a> Device<'a> for Painter {
             DrawMode::FillAndStroke(rule, stroke) => (Some(rule), Some(pen(stroke))),
             DrawMode::Invisible => return,
         };
+        if pen.is_some()
+            && (props.soft_mask.is_some() || self.opacities.iter().any(|own| own.1))
+            && self.faults.is_empty()
+        {
+            let doubt =
+                Diagnostic::warning("soft-mask", "lines on this page lie under a soft mask, and are taken to show");
+            self.faults.push(doubt.hint("see that the mask hides no symbol"));
+        }
         self.canvas.path(&(props.transform * path), rule.map(|_| paint), rule == Some(&FillRule::EvenOdd), pen);
     }
 
@@ -159,7 +167,7 @@ impl<'a> Device<'a> for Painter {
     fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
         let pixels = Rect::new(0.0, 0.0, image.width().into(), image.height().into());
         self.count_shape();
-        if self.opacities.iter().all(|opacity| *opacity > 0.0) {
+        if self.opacities.iter().all(|own| own.0 > 0.0) {
             self.canvas.picture(props.transform.transform_rect_bbox(pixels));
         }
     }
@@ -175,7 +183,7 @@ impl<'a> Device<'a> for Painter {
 
     fn push_transparency_group(&mut self, opacity: f32, mask: Option<SoftMask<'a>>, blend: BlendMode) {
         let veil = if mask.is_some() || blend != BlendMode::Normal { 0.85 } else { 1.0 };
-        self.opacities.push(veil * f64::from(opacity));
+        self.opacities.push((veil * f64::from(opacity), mask.is_some()));
     }
 
     fn pop_transparency_group(&mut self) {

@@ -3,13 +3,13 @@
 //! usvg resolves shapes, styles and references. It drops text when it has no font, so a first pass
 //! lays the text out by itself and leaves a placeholder path, which brings back the transform.
 
-mod colours;
 mod line_runs;
+mod newer_css;
 mod placeholders;
 mod style;
 mod text;
 
-use kurbo::{Affine, BezPath, Point, Rect};
+use kurbo::{Affine, BezPath, Point, Rect, Shape};
 use usvg::tiny_skia_path::PathSegment;
 
 use self::placeholders::{Content, Placeholders};
@@ -20,7 +20,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::limit::Limit;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
-    let source = colours::resolve(source)?;
+    let source = newer_css::resolve(source)?;
     let (prepared, placeholders) = placeholders::prepare(&source, &parse_xml(&source)?)?;
 
     let mut resolvers = usvg::Resolvers::default();
@@ -63,13 +63,18 @@ struct Painter {
 impl Painter {
     fn group(&mut self, group: &usvg::Group, outer: Affine, opacity: f64) -> Result<(), Error> {
         let transform = outer * affine(group.transform());
-        let opacity = opacity * f64::from(group.opacity().get());
+        // Blended paint lets what is under it show.
+        let veil = if group.blend_mode() == usvg::BlendMode::Normal { 1.0 } else { 0.85 };
+        let opacity = opacity * veil * f64::from(group.opacity().get());
         let outer_clips = self.canvas.clips.len();
         for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
-            self.clip_to(clip.root(), transform * affine(clip.transform()), false)?;
+            self.clip_to(clip.root(), transform * affine(clip.transform()), None)?;
         }
         for mask in std::iter::successors(group.mask(), |mask| mask.mask()) {
-            self.clip_to(mask.root(), transform, mask.kind() == usvg::MaskType::Luminance)?;
+            let [x0, y0, x1, y1] =
+                [mask.rect().left(), mask.rect().top(), mask.rect().right(), mask.rect().bottom()].map(f64::from);
+            self.canvas.clips.push(Region::new(&(transform * Rect::new(x0, y0, x1, y1).to_path(0.1)), false));
+            self.clip_to(mask.root(), transform, Some(mask.kind()))?;
         }
         for child in group.children() {
             match child {
@@ -82,7 +87,7 @@ impl Painter {
         Ok(())
     }
 
-    fn clip_to(&mut self, shapes: &usvg::Group, transform: Affine, must_be_white: bool) -> Result<(), Error> {
+    fn clip_to(&mut self, shapes: &usvg::Group, transform: Affine, mask: Option<usvg::MaskType>) -> Result<(), Error> {
         let (mut outline, mut even_odd) = (BezPath::new(), false);
         let mut pending = vec![(shapes, transform)];
         while let Some((group, outer)) = pending.pop() {
@@ -93,8 +98,14 @@ impl Painter {
                     usvg::Node::Path(path) => {
                         append(path, transform, &mut outline);
                         even_odd |= path.fill().is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd);
-                        let fill = path.fill().map(|fill| paint(fill.paint(), 1.0));
-                        if must_be_white && fill.is_none_or(|fill| fill.contrast(Paint::WHITE) > 0.1) {
+                        let fill = path
+                            .fill()
+                            .map(|fill| paint(fill.paint(), f64::from(fill.opacity().get() * group.opacity().get())));
+                        let is_dim = |fill: Paint| {
+                            fill.opacity < 0.9
+                                || mask == Some(usvg::MaskType::Luminance) && fill.contrast(Paint::WHITE) > 0.1
+                        };
+                        if mask.is_some() && fill.is_none_or(is_dim) {
                             let error = Diagnostic::error("svg-mask", "a mask may hide part of the drawing here");
                             return Err(error
                                 .at(outline.control_box())

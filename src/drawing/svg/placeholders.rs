@@ -8,7 +8,7 @@ use roxmltree::{Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 use simplecss::StyleSheet;
 
-use super::style::{Style, pixels};
+use super::style::{Style, declarations, pixels};
 use super::text::{TextLine, flow, lay_out};
 use crate::diagnostic::Error;
 use crate::limit::Limit;
@@ -143,13 +143,14 @@ impl<'a, 'input> Pass<'a, 'input> {
                 Limit::Nesting.check(deepest, "the SVG's text nests deeper than")?;
             }
             let contents = self.contents(element, outer.child(element, &self.sheet));
-            let alone = self.must_stand_alone(element);
+            let placing = self.placing(element);
+            let alone = !placing.is_empty() || self.must_stand_alone(element);
             let number = match shared.filter(|_| !alone) {
                 Some(number) => {
                     self.edits.push((element.range(), String::new()));
                     number
                 }
-                None => self.new_instance(element),
+                None => self.new_instance(element, &placing),
             };
             self.placeholders.0[number].back_mut().into_iter().zip([contents]).for_each(|(all, more)| all.extend(more));
             shared = (!alone).then_some(number);
@@ -180,24 +181,26 @@ impl<'a, 'input> Pass<'a, 'input> {
     fn must_stand_alone(&self, element: Node) -> bool {
         let is_kept = |attribute: roxmltree::Attribute| match attribute.name() {
             "id" => self.used.contains_key(attribute.value()),
-            "style" => attribute.value().contains("transform"),
             name => KEPT.contains(&name),
         };
         element.attributes().any(is_kept) || element.parent().is_some_and(|parent| parent.has_tag_name("switch"))
     }
 
-    fn new_instance(&mut self, element: Node) -> usize {
+    /// The CSS that says where and whether an element is drawn.
+    fn placing(&self, element: Node) -> String {
+        let all = declarations(element, &self.sheet).into_iter();
+        let kept = all.filter(|own| ["transform", "clip-path", "mask"].contains(&own.name));
+        kept.map(|own| format!(";{}:{}", own.name, own.value.replace(['"', '<', '&'], ""))).collect()
+    }
+
+    fn new_instance(&mut self, element: Node, placing: &str) -> usize {
         let number = *self.numbers.entry(element.id()).or_insert_with(|| {
             let number = self.placeholders.0.len();
             self.placeholders.0.push(VecDeque::new());
             let kept = element.attributes().filter(|attribute| KEPT.contains(&attribute.name()));
             let kept: Vec<&str> = kept.map(|attribute| &self.source[attribute.range()]).collect();
-            let inline = simplecss::DeclarationTokenizer::from(element.attribute("style").unwrap_or_default());
-            let transform = inline.filter(|declaration| declaration.name == "transform").last();
-            let transform =
-                transform.map(|t| format!(";transform:{}", t.value.replace(['"', '<', '&'], ""))).unwrap_or_default();
             let [y0, y1] = SIGNATURE;
-            let style = format!("display:inline;marker:none;stroke:none{transform}");
+            let style = format!("display:inline;marker:none;stroke:none{placing}");
             let path = format!(r#"<path d="M{number} {y0}V{y1}" style="{style}" {}/>"#, kept.join(" "));
             // In a switch, the fallback after HTML text is the one that has a position.
             let has_fallback = html_before(element.next_sibling_element()).is_some();
@@ -248,9 +251,14 @@ fn html_before<'a, 'input>(fallback: Option<Node<'a, 'input>>) -> Option<Node<'a
 }
 
 fn html_words(html: Node) -> String {
+    let is_overlined = |node: Node| node.attribute("style").is_some_and(|style| style.contains("overline"));
     let pieces = html.descendants().filter_map(|node| match node.tag_name().name() {
-        "br" | "div" | "p" => Some(" "),
-        _ => node.text().filter(|_| node.is_text()),
+        "br" | "div" | "p" => Some(" ".into()),
+        _ if !node.is_text() => None,
+        _ if node.ancestors().take(20).any(is_overlined) => {
+            node.text().map(|text| format!("{}\u{305}", text.trim_end()))
+        }
+        _ => node.text().map(String::from),
     });
     pieces.collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -1,7 +1,7 @@
 //! The CSS cascade, for the few properties that place text and make it show.
 
 use roxmltree::Node;
-use simplecss::{DeclarationTokenizer, StyleSheet};
+use simplecss::{Declaration, DeclarationTokenizer, StyleSheet};
 use svgtypes::{Length, LengthUnit};
 
 use crate::drawing::canvas::Paint;
@@ -55,11 +55,7 @@ impl Style {
         for attribute in element.attributes() {
             style.set(attribute.name(), attribute.value(), self);
         }
-        let rules = sheet.rules.iter().filter(|rule| rule.selector.matches(&Element(element)));
-        let inline = element.attribute("style").into_iter().flat_map(DeclarationTokenizer::from);
-        let mut declarations: Vec<_> = rules.flat_map(|rule| rule.declarations.iter().copied()).chain(inline).collect();
-        declarations.sort_by_key(|declaration| declaration.important);
-        for declaration in declarations {
+        for declaration in declarations(element, sheet) {
             style.set(declaration.name, declaration.value, self);
         }
         style
@@ -123,6 +119,15 @@ impl Style {
         (self.visible && opacity > 0.0 && self.size > 0.0)
             .then_some(Paint { rgb: [colour.red, colour.green, colour.blue], opacity })
     }
+}
+
+/// Of two for one property, the later counts.
+pub(super) fn declarations<'a>(element: Node<'a, '_>, sheet: &StyleSheet<'a>) -> Vec<Declaration<'a>> {
+    let rules = sheet.rules.iter().filter(|rule| rule.selector.matches(&Element(element)));
+    let inline = element.attribute("style").into_iter().flat_map(DeclarationTokenizer::from);
+    let mut declarations: Vec<_> = rules.flat_map(|rule| rule.declarations.iter().copied()).chain(inline).collect();
+    declarations.sort_by_key(|declaration| declaration.important);
+    declarations
 }
 
 fn font_size(value: &str, inherited: f64) -> Option<f64> {

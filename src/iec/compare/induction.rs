@@ -151,8 +151,25 @@ impl Product {
         solver.solve(&[differ]) == Some(false)
     }
 
-    pub fn stays_equal(&self, pair: [usize; 2]) -> bool {
-        self.values[0][pair[0]][0] == self.values[1][pair[1]][0]
+    pub fn stays_equal(&mut self, pair: [usize; 2]) -> bool {
+        let [a, b] = [0, 1].map(|side| self.values[side][pair[side]]);
+        a[0] == b[0] && (a[1] == b[1] || !self.inputs.contains_key(&a[0]) || self.are_equal(a[1], b[1]))
+    }
+
+    /// The instances of unknown blocks, by side and slot, that the other program does not call alike.
+    pub fn lone_calls(&self, scans: &[Scan; 2]) -> Vec<(usize, usize)> {
+        let calls = |side: usize| {
+            let slots = scans[side].slots.iter().zip(0..);
+            slots.filter(|(slot, _)| slot.is_foreign && !slot.written_at.is_empty()).map(move |own| (side, own.1))
+        };
+        let mut balance = FxHashMap::<Id, i32>::default();
+        for (side, slot) in calls(0).chain(calls(1)) {
+            *balance.entry(self.values[side][slot][0]).or_default() += [1, -1][side];
+        }
+        calls(0)
+            .chain(calls(1))
+            .filter(|(side, slot)| balance[&self.values[*side][*slot][0]] * [1, -1][*side] > 0)
+            .collect()
     }
 
     /// Whether two truths can ever differ after a scan.

@@ -67,6 +67,12 @@ fn run(programs: [&Program; 2], comparison: &mut Comparison) -> Checked<()> {
             None => Difference::undecided(name, bench.fault.clone().unwrap_or(cause.into()), places),
         });
     }
+    if let (Some(&(side, slot)), true) = (product.lone_calls(&scans).first(), comparison.is_same()) {
+        let (slot, mut places) = (&scans[side].slots[slot], [Vec::new(), Vec::new()]);
+        places[side].clone_from(&slot.written_at);
+        let cause = "its block is declared nowhere, and the other program has no call like this one";
+        comparison.differences.push(Difference::undecided(slot.path.clone(), cause.into(), places));
+    }
     Ok(())
 }
 

@@ -14,7 +14,7 @@ use crate::iec::{Checked, Program};
 pub(super) struct Pairing {
     /// Those that at least one program writes.
     pub written: Vec<[usize; 2]>,
-    /// Those that are set from outside. One program may not read it.
+    /// Those that are set from outside, written or not. One program may not read it.
     pub inputs: Vec<[Option<usize>; 2]>,
 }
 
@@ -71,26 +71,21 @@ impl Pairing {
                     [vec![a.place], vec![b.place]],
                 ));
             }
-            if is_written(a) || is_written(b) || a.is_constant || b.is_constant {
-                pairing.written.push(pair)
-            } else {
-                pairing.inputs.push(pair.map(Some))
+            if is_written(a) || is_written(b) {
+                pairing.written.push(pair);
+                pairing.inputs.extend((a.is_shared || b.is_shared).then_some(pair.map(Some)));
+            } else if !a.is_constant || !b.is_constant {
+                pairing.inputs.push(pair.map(Some));
+                if graph.node(a.initial) != graph.node(b.initial) {
+                    let places = [vec![a.place], vec![b.place]];
+                    comparison.differences.push(Difference::declared(
+                        a.path.clone(),
+                        "its initial value is another".into(),
+                        places,
+                    ));
+                }
             }
         }
-        let compared: Vec<[usize; 2]> = pairing.written.clone();
-        pairing.written.retain(|pair| is_written(&scans[0].slots[pair[0]]) || is_written(&scans[1].slots[pair[1]]));
-        // A setting is an input too, if only one program says what its value is.
-        let is_open = |pair: &&[usize; 2]| {
-            [0, 1].map(|side| scans[side].slots[pair[side]].is_constant).iter().any(|is_constant| !is_constant)
-                && !pairing.written.contains(pair)
-        };
-        let open: Vec<_> = compared
-            .iter()
-            .filter(|pair| scans[0].slots[pair[0]].is_setting || scans[1].slots[pair[1]].is_setting)
-            .filter(is_open)
-            .map(|pair| pair.map(Some))
-            .collect();
-        pairing.inputs.extend(open);
         for side in 0..2 {
             let is_paired = |number: usize| if side == 0 { partners[number].is_some() } else { is_taken[number] };
             let helpers =
@@ -102,6 +97,7 @@ impl Pairing {
             for (number, slot) in visible(side).filter(|(number, _)| !is_paired(*number)) {
                 let is_helper = slot.role == Role::Local
                     && address(slot).is_none()
+                    && !slot.is_shared
                     && (helpers.contains(&root(slot))
                         || hidden.contains(&root(slot))
                         || generated.contains(&stem(&root(slot))));

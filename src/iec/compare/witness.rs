@@ -25,6 +25,8 @@ struct Input {
     paths: [Option<String>; 2],
     /// The first is the one that it starts with. A truth has false, then true.
     values: Vec<String>,
+    /// If so, it matters that the same value is set again.
+    is_written: bool,
 }
 
 pub(super) struct Bench<'a> {
@@ -58,6 +60,7 @@ impl<'a> Bench<'a> {
             Input {
                 paths: slots.map(|slot| slot.map(|slot| slot.path.clone())),
                 values: values.entry(ty).or_insert_with(|| telling_values(graph, ty)).clone(),
+                is_written: slots.iter().flatten().any(|slot| !slot.written_at.is_empty()),
             }
         };
         Self {
@@ -140,7 +143,9 @@ impl<'a> Bench<'a> {
         let mut now = vec![0; self.inputs.len()];
         let changes = |changes: &Vec<(usize, usize)>| {
             let last: std::collections::BTreeMap<usize, usize> = changes.iter().copied().collect();
-            let real = last.into_iter().filter(|(input, value)| std::mem::replace(&mut now[*input], *value) != *value);
+            let real = last.into_iter().filter(|(input, value)| {
+                std::mem::replace(&mut now[*input], *value) != *value || self.inputs[*input].is_written
+            });
             real.map(|(input, value)| {
                 (
                     self.inputs[input].paths.iter().flatten().next().cloned().unwrap_or_default(),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::places::{Location, find_pou};
+use super::places::{self, Location, find_pou};
 use super::{BOOL, Graph, Id, Node, Role, Scan, Settings, Slot};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{
@@ -26,6 +26,8 @@ struct Executor<'a, 'g> {
     numbers: FxHashMap<String, usize>,
     transients: FxHashMap<String, Id>,
     variables: FxHashMap<(&'a Name, &'a Name), &'a Variable>,
+    /// The first variable at each address.
+    located: FxHashMap<String, Location<'a>>,
     /// The condition under which the present statement runs.
     active: Id,
     calls: FxHashMap<String, usize>,
@@ -73,6 +75,7 @@ pub(super) fn scan(
         numbers,
         transients,
         variables,
+        located: if settings.opens_logic { places::by_address(project, main) } else { FxHashMap::default() },
         active,
         calls,
         statements: 0,
@@ -198,7 +201,13 @@ impl<'a> Executor<'a, '_> {
             Some(instance) => instance.member(project, name),
             None => Some(Location::of(project, own, own.name.to_string())),
         };
-        location.ok_or_else(|| unsupported(&format!("`{name}`")))
+        let location = location.ok_or_else(|| unsupported(&format!("`{name}`")))?;
+        match places::address(location.whole.unwrap_or(own)).and_then(|address| self.located.get(&address)) {
+            Some(first) if first.ty.elementary() != location.ty.elementary() => {
+                Err(unsupported("an address with two types"))
+            }
+            first => Ok(first.cloned().unwrap_or(location)),
+        }
     }
 
     fn locate(&mut self, expr: &Expr, frame: &Frame<'a>) -> Checked<Location<'a>> {
@@ -295,6 +304,8 @@ impl<'a> Executor<'a, '_> {
                 role,
                 is_setting,
                 is_constant: false,
+                is_shared: location.is_shared && role != Role::Hidden,
+                is_foreign: location.block().is_some_and(|block| find_pou(self.project, block).is_none()),
                 initial,
                 before: initial,
                 after: initial,

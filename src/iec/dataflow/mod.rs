@@ -187,6 +187,10 @@ pub(crate) struct Slot {
     pub is_setting: bool,
     /// Whether it keeps its initial value.
     pub is_constant: bool,
+    /// Whether others may change it between two scans.
+    pub is_shared: bool,
+    /// Whether it is the state of a block that is declared nowhere, and so may do anything.
+    pub is_foreign: bool,
     pub initial: Id,
     pub before: Id,
     pub after: Id,
@@ -241,7 +245,8 @@ impl Program {
                 continue;
             }
             let is_fixed = |slot: &&Slot| {
-                slot.role != Role::Input && (block.is_some() || slot.role == Role::Hidden || slot.is_setting)
+                let may_change = slot.role == Role::Input || settings.opens_logic && slot.is_shared;
+                !may_change && (block.is_some() || slot.role == Role::Hidden || slot.is_setting)
             };
             let unchanged = scan
                 .slots

@@ -1,7 +1,10 @@
 //! Where a variable's values are kept, down to single ones.
 
+use rustc_hash::FxHashMap;
+
 use super::Role;
 use crate::diagnostic::Place;
+use crate::iec::diagram::address_key;
 use crate::iec::model::{Initial, Name, Pou, Project, Section, Type, Variable};
 use crate::iec::standard;
 
@@ -17,11 +20,32 @@ pub(super) struct Location<'a> {
     pub whole: Option<&'a Variable>,
     /// Whether it starts anew in each call.
     pub is_transient: bool,
+    pub is_shared: bool,
     pub place: Place,
 }
 
 pub(super) fn find_pou<'a>(project: &'a Project, name: &Name) -> Option<&'a Pou> {
     project.pous.iter().find(|pou| pou.name == *name).or_else(|| standard::checked_block(name))
+}
+
+pub(super) fn address(variable: &Variable) -> Option<String> {
+    variable.location.as_deref().filter(|address| !address.contains('*')).map(address_key)
+}
+
+/// An address is one place, whatever it is called and whichever POU uses it.
+pub(super) fn by_address<'a>(project: &'a Project, main: &'a Pou) -> FxHashMap<String, Location<'a>> {
+    let outer = main.variables.iter().filter(|own| own.section != Section::External).chain(&project.globals);
+    let inner = project.pous.iter().flat_map(|pou| pou.variables.iter().map(move |own| (Some(&pou.name), own)));
+    let mut located = FxHashMap::default();
+    for (pou, variable) in outer.map(|own| (None, own)).chain(inner) {
+        let Some(address) = address(variable) else { continue };
+        located.entry(address).or_insert_with(|| {
+            let path = pou.map_or(variable.name.to_string(), |pou| format!("{pou}.{}", variable.name));
+            let location = Location::of(project, variable, path);
+            Location { role: if location.role == Role::Hidden { Role::Local } else { location.role }, ..location }
+        });
+    }
+    located
 }
 
 impl<'a> Location<'a> {
@@ -33,6 +57,8 @@ impl<'a> Location<'a> {
             _ => Role::Local,
         };
         let initials = variable.initial.iter().collect();
+        let is_passed =
+            matches!(variable.section, Section::Input | Section::InOut | Section::External | Section::Global);
         Self {
             path,
             ty: &variable.ty,
@@ -40,6 +66,8 @@ impl<'a> Location<'a> {
             role,
             whole: Some(variable),
             is_transient: false,
+            is_shared: !variable.constant
+                && (is_passed || variable.location.as_ref().is_some_and(|own| own.starts_with("%I"))),
             place: variable.place,
         }
         .defined(project)

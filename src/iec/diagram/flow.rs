@@ -12,7 +12,7 @@ use super::units::Units;
 use crate::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::check::Environment;
-use crate::iec::model::{Argument, Block, Elementary, Expr, Kind, Name, Statement, Type};
+use crate::iec::model::{Argument, Block, Elementary, Expr, Form, Kind, Name, Statement, Type};
 
 /// A variable that a coil or an output writes.
 pub(super) struct Write {
@@ -195,7 +195,10 @@ impl<'a> Flow<'a> {
             self.writes.push(Write { target: operand.clone(), mark: Mark::Plain, is_coil: false, place });
         }
         if let Some(pin) = element.outputs.first() {
-            if !element.inputs.is_empty() {
+            // An expression is worked out once, whatever its first load writes.
+            let is_shared =
+                self.circuit.loads(pin).len() > 1 && !matches!(operand.form, Form::Variable(_) | Form::Literal(_));
+            if !element.inputs.is_empty() || is_shared {
                 operand = self.hold(operand, place);
             }
             let value = self.marked(operand, pin.mark, &label[0], place)?;
@@ -328,7 +331,7 @@ impl<'a> Flow<'a> {
         Ok(match mark {
             Mark::Plain => value,
             Mark::Negated if value.ty().is_some() => value.negated(),
-            Mark::Negated => crate::iec::model::Form::Not(Box::new(value)).into(),
+            Mark::Negated => Form::Not(Box::new(value)).into(),
             Mark::Rising => {
                 let trigger = self.names.memory(&format!("{stem} rise"), Type::Named("R_TRIG".into()), place)?;
                 let kind = Kind::Call(trigger.clone(), vec![Argument::input(Some("CLK".into()), value, place.into())]);

@@ -69,7 +69,34 @@ pub(super) fn networks(circuit: &Circuit, diagnostics: &mut Vec<Diagnostic>) -> 
             Err(error) => diagnostics.push(error),
         }
     }
+    diagnostics.extend(misnumbered(circuit, &networks, &notes).map(|element| {
+        Diagnostic::error("network-order", "the order numbers and the positions disagree on what runs before this")
+            .at(element.place)
+            .hint("number the networks from top to bottom, and a jump last in its network")
+    }));
     (networks, notes)
+}
+
+/// A label counts by its position, and a jump comes last in its network.
+fn misnumbered<'a>(circuit: &'a Circuit, networks: &[Network], notes: &[usize]) -> Option<&'a Element> {
+    let elements = |network: &Network| network.elements.iter().map(|own| &circuit.elements[*own]).collect::<Vec<_>>();
+    let highest = |network: &Network| elements(network).iter().filter_map(|element| element.order).max();
+    let numbered: Vec<(&Network, u32)> = networks.iter().filter_map(|own| Some((own, highest(own)?))).collect();
+    let is_early = |jump: &Element, highest| {
+        matches!(jump.part, Part::Jump(_) | Part::Return) && jump.order.is_some_and(|own| own < highest)
+    };
+    let is_misplaced = |label: &&Element| {
+        let is_above = |network: &Network| network.bounds.y1 <= label.place.y0;
+        let next = numbered.iter().position(|own| !is_above(own.0)).unwrap_or(numbered.len());
+        let comes_first =
+            |(network, highest): &(&Network, u32)| label.order.map_or(is_above(network), |own| *highest < own);
+        matches!(label.part, Part::Label(_))
+            && (!numbered[..next].iter().all(comes_first) || numbered[next..].iter().any(comes_first))
+    };
+    let jump = numbered
+        .iter()
+        .find_map(|(network, highest)| elements(network).into_iter().find(|jump| is_early(jump, *highest)));
+    jump.or_else(|| notes.iter().map(|note| &circuit.elements[*note]).find(is_misplaced))
 }
 
 /// Networks with order numbers go first. Those whose numbers interleave become one.

@@ -62,6 +62,15 @@ fn roots(expr: &Expr) -> FxHashSet<Name> {
     roots
 }
 
+fn may_fail(expr: &Expr) -> bool {
+    let vary = |values: &[Expr]| values.iter().any(|value| !matches!(value.form, Form::Literal(_)));
+    match &expr.form {
+        Form::Chain(Operator::Div | Operator::Mod, parts) => vary(&parts[1..]),
+        Form::Variable(access) => access.steps.iter().any(|step| matches!(step, Step::Index(indices) if vary(indices))),
+        _ => false,
+    }
+}
+
 /// The instance, if the value is one of its pins.
 fn pin_of<'e>(value: &'e Expr, instance: &Expr) -> Option<&'e Name> {
     let (own, whole) = (value.access()?, instance.access()?);
@@ -252,6 +261,8 @@ impl Builder<'_> {
             read.extend(expr.root().cloned());
             is_pure &= !is_written && !matches!(&expr.form, Form::Call(name, _) if self.reaches_out(name, 0));
         });
+        // A network works out its values even without power, so a guard would guard nothing.
+        visit(std::slice::from_mut(&mut statement), &mut |expr, _| is_pure &= !may_fail(expr));
         let mut blocks: Vec<_> = statement.blocks().into_iter().filter(|block| !block.is_empty()).collect();
         // Nothing follows the last statement.
         if let Some(last) = blocks.last_mut() {

@@ -29,6 +29,8 @@ pub(super) fn note(text: &str) -> Tile {
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let indent = if line.starts_with("  ") { 14.0 } else { 0.0 };
         lines.push((indent, String::new()));
+        // It must not look like a template.
+        let line = line.replace("${", "$ {");
         for word in line.split_whitespace() {
             // In declarations, a string must not be broken.
             match lines
@@ -38,6 +40,11 @@ pub(super) fn note(text: &str) -> Tile {
                 Some((_, last)) => last.extend([if last.is_empty() { "" } else { " " }, word]),
                 None => lines.push((indent, word.into())),
             }
+            lines
+                .last_mut()
+                .filter(|last| last.1 == word && word.len() > 1 && word.starts_with('@'))
+                .into_iter()
+                .for_each(|last| last.1.insert(1, ' '));
         }
     }
     let (width, height) = (

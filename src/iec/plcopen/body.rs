@@ -73,9 +73,9 @@ impl Reader<'_> {
             items.push(item);
             sockets.push(own);
             // CODESYS puts the variable for an output inside the output.
-            for (pin, output) in
-                child(node, "outputVariables").into_iter().flat_map(|pins| children(pins, "variable")).zip(0..)
-            {
+            let lists = ["outputVariables", "inOutVariables"].into_iter().filter_map(|list| child(node, list));
+            let outputs = lists.flat_map(|pins| children(pins, "variable")).chain([node]);
+            for (pin, output) in outputs.zip(0..items[owner].outputs.len()) {
                 let target =
                     child(pin, "connectionPointOut").map(|point| child_text(point, "expression")).unwrap_or_default();
                 if !target.is_empty() {
@@ -182,9 +182,11 @@ impl Reader<'_> {
     }
 
     fn item<'a, 'input>(&self, node: Node<'a, 'input>, shape: Shape) -> Checked<(Item, Sockets<'a, 'input>)> {
+        // Sizes may be left out, and the grammar takes its scale from these.
+        let least = if matches!(shape, Shape::Contact | Shape::Coil) { 1.0 } else { 0.0 };
         let bounds = Rect::from_origin_size(
             child(node, "position").map(point).unwrap_or_default(),
-            (number(node, "width").abs(), number(node, "height").abs()),
+            (number(node, "width").abs().max(least), number(node, "height").abs().max(least)),
         );
         let text = match shape {
             Shape::Contact | Shape::Coil => child_text(node, "variable"),
@@ -297,7 +299,12 @@ impl Reader<'_> {
             Shape::Block if !name.is_empty() => {
                 source.outputs.iter().position(|output| output.name.eq_ignore_ascii_case(name))
             }
-            Shape::Block if source.outputs.len() > 1 => (0..source.outputs.len()).find(ends_at),
+            Shape::Block if source.outputs.len() > 1 => {
+                match (0..source.outputs.len()).filter(ends_at).collect::<Vec<_>>()[..] {
+                    [only] => Some(only),
+                    _ => source.outputs.iter().position(|output| !output.name.eq_ignore_ascii_case("ENO")),
+                }
+            }
             _ => (!source.outputs.is_empty()).then_some(0),
         };
         let output = output

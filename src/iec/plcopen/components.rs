@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::sheet::{Item, Port, Shape, Sheet};
 use crate::diagnostic::Diagnostic;
-use crate::iec::diagram::{Circuit, Mark};
+use crate::iec::diagram::{Circuit, Mark, Part};
 use crate::{Component, Drawing, Grammar, Options, evaluate, parse, reduce, scan};
 
 const RAIL: u64 = 0;
@@ -28,7 +28,28 @@ pub(in crate::iec) fn recognise(
         locate(&mut diagnostic.place);
         diagnostic
     }));
-    Circuit::read(&[evaluation.value_of_sound_pieces("term")?]).ok()
+    let mut circuit = Circuit::read(&[evaluation.value_of_sound_pieces("term")?]).ok()?;
+    diagnostics.extend(number(&mut circuit, sheet).err());
+    Some(circuit)
+}
+
+/// No drawing numbers its coils, jumps or labels, so the grammar does not carry their order numbers.
+fn number(circuit: &mut Circuit, sheet: &Sheet) -> Result<(), Diagnostic> {
+    let key = |bounds: Rect| [bounds.x0, bounds.y0, bounds.x1, bounds.y1].map(f64::to_bits);
+    let mut numbers = FxHashMap::default();
+    for item in &sheet.items {
+        let lacks_it = matches!(item.shape, Shape::Coil | Shape::Jump | Shape::Return | Shape::Label);
+        if lacks_it && numbers.insert(key(item.bounds), item.order).is_some_and(|other| other != item.order) {
+            let error = Diagnostic::error("network-order", "this lies exactly on an element with another order number");
+            return Err(error.at(item.place).hint("move them apart"));
+        }
+    }
+    for element in &mut circuit.elements {
+        if matches!(element.part, Part::Coil(..) | Part::Jump(_) | Part::Return | Part::Label(_)) {
+            element.order = numbers.get(&key(element.place)).copied().flatten();
+        }
+    }
+    Ok(())
 }
 
 /// Wires have a direction here, and nets have none. So outputs share a net only if they feed the very same inputs.

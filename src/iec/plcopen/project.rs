@@ -39,6 +39,13 @@ pub(in crate::iec) fn read(source: &str) -> Checked<Library> {
             "accessVars" | "configVars" if node.first_element_child().is_some() => {
                 library.faulty_configuration = Some(reader.unsupported(node));
             }
+            "resource"
+                if !library.tasks.is_empty()
+                    && node.descendants().any(|own| own.tag_name().name() == "pouInstance") =>
+            {
+                library.faulty_configuration = Some(Library::second_resource(reader.place(node)));
+                pending.extend(node.children().filter(Node::is_element).rev());
+            }
             _ => pending.extend(node.children().filter(Node::is_element).rev()),
         }
     }
@@ -162,6 +169,16 @@ impl Reader<'_> {
     }
 
     fn variables(&self, list: Node, section: Section) -> Checked<Vec<Variable>> {
+        // Where only some are constant or retained, CODESYS repeats the list in parts.
+        let data = child(list, "addData").into_iter().flat_map(|data| data.children());
+        let parts = data.filter_map(|data| child(data, "MixedAttrsVarList")).flat_map(|mixed| mixed.children());
+        let parts = parts.map(|part| self.plain_variables(part, section)).collect::<Checked<Vec<_>>>()?.concat();
+        let exact =
+            |variable: Variable| parts.iter().find(|own| own.name == variable.name).cloned().unwrap_or(variable);
+        Ok(self.plain_variables(list, section)?.into_iter().map(exact).collect())
+    }
+
+    fn plain_variables(&self, list: Node, section: Section) -> Checked<Vec<Variable>> {
         let (constant, retain) = (is_set(list, "constant"), is_set(list, "retain") || is_set(list, "persistent"));
         children(list, "variable")
             .map(|node| Ok(Variable { section, constant, retain, ..self.variable(node, "type")? }))
@@ -206,14 +223,17 @@ impl Reader<'_> {
         check_depth(node.ancestors().take(Limit::Nesting.get() + 1).count())?;
         let base = || child(node, "baseType").ok_or_else(|| self.unsupported(node)).and_then(|base| self.type_in(base));
         Ok(match (node.tag_name().name(), Elementary::named(node.tag_name().name())) {
-            (_, Some(ty)) => match node
-                .attribute("length")
-                .and_then(|length| length.parse().ok())
-                .filter(|_| ty.is_in(TypeSet::STRINGS))
-            {
-                Some(length) => Type::Text(ty, length),
-                None => Type::Elementary(ty),
-            },
+            (_, Some(ty)) => {
+                match node.attribute("length").filter(|length| ty.is_in(TypeSet::STRINGS) && !length.is_empty()) {
+                    Some(length) => {
+                        let error = |_| {
+                            self.error(node, format!("the length `{length}` is no number"), "write the number itself")
+                        };
+                        Type::Text(ty, length.trim().parse().map_err(error)?)
+                    }
+                    None => Type::Elementary(ty),
+                }
+            }
             ("derived", _) => Type::named(&self.name(node, "name")?),
             ("array", _) => Type::Array(
                 children(node, "dimension").map(|dimension| self.range(dimension)).collect::<Checked<_>>()?,
@@ -249,7 +269,9 @@ impl Reader<'_> {
             ("simpleValue", "") => return Ok(None),
             // Beremiz leaves out the quotes.
             ("simpleValue", value)
-                if ty.elementary().is_some_and(|ty| ty.is_in(TypeSet::STRINGS)) && !value.starts_with(['\'', '"']) =>
+                if ty.elementary().is_some_and(|ty| ty.is_in(TypeSet::STRINGS))
+                    && !value.starts_with(['\'', '"'])
+                    && !value.contains("STRING#") =>
             {
                 Initial::Value(crate::iec::model::Form::Literal(Literal::Text(value.into())).into())
             }

@@ -12,8 +12,17 @@ pub(super) fn children<'a, 'input>(node: Node<'a, 'input>, name: &'a str) -> imp
     node.children().filter(move |child| child.tag_name().name() == name)
 }
 
+/// Formatted text is XHTML, where elements break lines too.
 pub(super) fn text(node: Node) -> String {
-    node.descendants().filter(Node::is_text).filter_map(|piece| piece.text()).collect()
+    let mut text = String::new();
+    for piece in node.descendants() {
+        match piece.tag_name().name() {
+            "br" => text.push('\n'),
+            "p" | "div" | "li" if !text.trim().is_empty() && !text.ends_with('\n') => text.push('\n'),
+            _ => text.extend(piece.text().filter(|_| piece.is_text())),
+        }
+    }
+    text
 }
 
 pub(super) fn child_text(node: Node, name: &str) -> String {

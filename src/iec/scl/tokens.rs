@@ -113,7 +113,14 @@ fn plain(rest: &str, dialect: Dialect) -> Option<(Class, usize)> {
         Plain::Pragma => Class::Attributes,
         Plain::Unknown | Plain::End => return None,
     };
-    Some((class, lexer.span().end))
+    // `NOT#a` is no typed literal.
+    let keywords = [
+        "NOT", "AND", "OR", "XOR", "MOD", "DIV", "IF", "ELSIF", "THEN", "ELSE", "CASE", "FOR", "TO", "BY", "DO",
+        "WHILE", "UNTIL",
+    ];
+    let prefix = lexer.slice().split_once('#').map(|parts| parts.0).filter(|_| dialect == Dialect::Scl);
+    let keyword = prefix.filter(|prefix| keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(prefix)));
+    Some(keyword.map_or((class, lexer.span().end), |keyword| (Class::Word, keyword.len())))
 }
 
 /// The tokens of a stretch of the source. The last is its end.

@@ -214,6 +214,9 @@ impl Cursor<'_> {
             if let Some(variables) = self.variables()? {
                 library.globals.extend(variables);
             } else if self.eat("RESOURCE") {
+                if !library.tasks.is_empty() {
+                    library.faulty_configuration = Some(Library::second_resource(self.place()));
+                }
                 self.name().and_then(|_| self.expect("ON")).and_then(|()| self.name())?;
             } else if self.eat("TASK") {
                 let (name, settings) = (self.name()?, self.arguments()?);

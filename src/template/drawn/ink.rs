@@ -145,6 +145,7 @@ pub(super) struct Parts {
     wires: Vec<Wire>,
     /// Each with the bounds that decide which frames it is in.
     others: Vec<(Piece, Rect)>,
+    bodies: Vec<Rect>,
 }
 
 impl Parts {
@@ -155,7 +156,7 @@ impl Parts {
             .filter(|edge| graph.info(*edge).kind == EdgeKind::Symbol && matches!(graph.shape(*edge), Area::Line(_)));
         let nets: rustc_hash::FxHashMap<_, _> =
             symbols.filter_map(|wire| Some((*graph.parts(wire).first()?, graph.edge(wire).nodes().last()?))).collect();
-        let mut parts = Self { wires: Vec::new(), others: Vec::new() };
+        let mut parts = Self { wires: Vec::new(), others: Vec::new(), bodies: Vec::new() };
         for (figure, piece) in layout::traced(graph) {
             let body =
                 piece.iter().filter(|ink| !matches!(ink, Ink::Text { .. })).map(Ink::bounds).reduce(|a, b| a.union(b));
@@ -175,7 +176,18 @@ impl Parts {
                     );
                     return Err(error.at(body.unwrap_or_default()).hint("draw the frame around it, or clear of it"));
                 }
-                _ => parts.others.push((piece.clone(), body.unwrap_or(layout::bounds(&piece)))),
+                _ => {
+                    // A value beside a block can be switched apart from it.
+                    let is_beside = |ink: &Ink| {
+                        let at = ink.bounds().center();
+                        let is_level = |body: Rect| (body.y0..body.y1).contains(&at.y) && !body.contains(at);
+                        matches!(ink, Ink::Text { .. }) && body.is_some_and(is_level)
+                    };
+                    let (values, own): (Piece, Piece) = piece.iter().cloned().partition(is_beside);
+                    parts.others.extend(values.into_iter().map(|value| (vec![value.clone()], value.bounds())));
+                    parts.others.push((own, body.unwrap_or(layout::bounds(&piece))));
+                    parts.bodies.extend(body);
+                }
             }
         }
         for (frame, other) in
@@ -191,16 +203,27 @@ impl Parts {
     }
 
     /// What is left when some frames are switched off.
-    pub fn without(&self, off: &[Rect]) -> Vec<Piece> {
+    pub fn without(&self, off: &[Rect]) -> (Vec<Piece>, Option<Diagnostic>) {
         let outermost: Vec<Rect> = off
             .iter()
             .copied()
             .filter(|frame| !off.iter().any(|other| other != frame && other.contains_rect(*frame)))
             .collect();
-        let wires = regions::without(&self.wires, &outermost).into_iter().map(|wire| vec![wire.pen.shape(wire.line)]);
+        let mut doubtful = Vec::new();
+        let wires = regions::without(&self.wires, &self.bodies, &outermost, &mut doubtful)
+            .into_iter()
+            .map(|wire| vec![wire.pen.shape(wire.line)]);
         let is_kept = |piece: &&(Piece, Rect)| {
             !off.iter().any(|frame| frame.contains(piece.1.center()) && !piece.1.contains_rect(*frame))
         };
-        wires.chain(self.others.iter().filter(is_kept).map(|piece| piece.0.clone())).collect()
+        let doubt = doubtful.first().map(|frame| {
+            Diagnostic::error(
+                "ambiguous-frame",
+                "this frame stands between a fork and a join, so it may leave a wire or a gap",
+            )
+            .at(*frame)
+            .hint("draw the two ways as separate rungs, each in a frame")
+        });
+        (wires.chain(self.others.iter().filter(is_kept).map(|piece| piece.0.clone())).collect(), doubt)
     }
 }

@@ -89,7 +89,7 @@ impl DrawnTemplate {
     }
 
     fn variant(&self, is_on: Vec<bool>, parts: &Parts, options: &Options) -> (Variant, Vec<Diagnostic>) {
-        let mut pieces = parts.without(
+        let (mut pieces, doubt) = parts.without(
             &self.frames.iter().zip(&is_on).filter(|frame| !frame.1).map(|frame| frame.0.bounds).collect::<Vec<_>>(),
         );
         let (reading, mut labels) = (check(layout::drawing(pieces.iter()), options).evaluations, Vec::new());
@@ -107,6 +107,7 @@ impl DrawnTemplate {
         let mut variant = Variant { is_on, pieces, labels, reading, in_code: FxHashSet::default() };
         let samples: Vec<String> = self.holes.iter().map(|hole| hole.sample.clone()).collect();
         let mut found = variant.report(&samples, options).diagnostics;
+        found.extend(doubt);
         variant.in_code = variant
             .reading
             .iter()

@@ -35,8 +35,10 @@ impl Wire {
     }
 }
 
-/// The wires when the frames, which do not overlap, are switched off.
-pub(super) fn without(wires: &[Wire], frames: &[Rect]) -> Vec<Wire> {
+/// The wires when the frames, which do not overlap, are switched off. `bodies` are those of all symbols.
+///
+/// A frame that may be in series as well as a branch is added to `doubtful`.
+pub(super) fn without(wires: &[Wire], bodies: &[Rect], frames: &[Rect], doubtful: &mut Vec<Rect>) -> Vec<Wire> {
     let (mut kept, mut ports) = (Vec::new(), Vec::new());
     for wire in wires {
         // A wire that passes right through a frame is no part of it.
@@ -78,7 +80,7 @@ pub(super) fn without(wires: &[Wire], frames: &[Rect]) -> Vec<Wire> {
             .collect::<Vec<Point>>()
     };
     // Frames that follow each other directly count as one.
-    let forks = |port: &Port| {
+    let fork = |port: &Port| {
         let mut port = port;
         for _ in 0..frames.len() {
             let before = ends(port, -1.0);
@@ -88,12 +90,21 @@ pub(super) fn without(wires: &[Wire], frames: &[Rect]) -> Vec<Wire> {
                 None => break,
             }
         }
-        !ends(port, 1.0).is_empty()
+        (!ends(port, 1.0).is_empty()).then_some(port.net)
+    };
+    let mut is_branch = |port: &Port, other: &Port| {
+        let Some(nets) = fork(port).zip(fork(other)) else { return false };
+        let others: Vec<Rect> =
+            bodies.iter().copied().filter(|body| !frames[port.frame].contains(body.center())).collect();
+        if port.direction.x + port.direction.y > 0.0 && !leads(wires, &others, nets, port.direction) {
+            doubtful.push(frames[port.frame]);
+        }
+        true
     };
     let (mut bridges, mut loose) = (Vec::new(), Vec::new());
     for port in &ports {
         let pairs = ports.iter().filter(|other| other.frame == port.frame && opposite(other).is_some()).count();
-        match opposite(port).filter(|other| pairs == 2 && !(forks(port) && forks(other))) {
+        match opposite(port).filter(|other| pairs == 2 && !is_branch(port, other)) {
             Some(other) => bridges.extend((port.direction.x + port.direction.y > 0.0).then(|| Wire {
                 line: Line::new(port.at, other.at),
                 pen: port.pen,
@@ -106,6 +117,24 @@ pub(super) fn without(wires: &[Wire], frames: &[Rect]) -> Vec<Wire> {
     kept.retain(|wire| wire.line.p0 != wire.line.p1);
     kept.extend(bridges);
     kept
+}
+
+/// Whether there is a way from one net to the other through symbols, each entered in that direction.
+fn leads(wires: &[Wire], bodies: &[Rect], (from, to): (NodeId, NodeId), direction: Vec2) -> bool {
+    let ends_at = |body: &Rect| -> Vec<(NodeId, bool)> {
+        let ends = wires.iter().flat_map(|wire| [(wire, wire.line), (wire, wire.line.reversed())]);
+        let near = ends.filter(|(wire, line)| body.inflate(3.0 * wire.reach(), 3.0 * wire.reach()).contains(line.p1));
+        near.map(|(wire, line)| (wire.net, (line.p1 - line.p0).normalize().dot(direction) > 0.99)).collect()
+    };
+    let (mut symbols, mut reached): (Vec<_>, _) = (bodies.iter().map(ends_at).collect(), vec![from]);
+    while let Some(net) = reached.pop() {
+        if net == to {
+            return true;
+        }
+        let entered = symbols.extract_if(.., |ends| ends.contains(&(net, true)));
+        reached.extend(entered.flatten().filter(|end| !end.1).map(|end| end.0));
+    }
+    false
 }
 
 /// Removes a wire from its loose end back to where it forks.

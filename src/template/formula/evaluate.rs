@@ -80,6 +80,8 @@ pub(in crate::template) struct Run<'a> {
     /// `None` if the template is for the whole sheet.
     pub(super) row: Option<usize>,
     pub(super) dialect: Dialect,
+    /// The holes whose type is real. An int may stand for a real in a formula, but not in code.
+    pub real_holes: &'a [usize],
     variables: Vec<(&'a Name, Value)>,
     functions: Vec<&'a Item>,
     steps: usize,
@@ -103,7 +105,7 @@ pub(super) fn refusal(message: impl Into<String>, hint: &str) -> Diagnostic {
 impl<'a> Run<'a> {
     pub fn new(holes: &'a Holes, sheet: &'a Sheet, row: Option<usize>, dialect: Dialect) -> Self {
         let (variables, functions, output, computed) = Default::default();
-        Self { holes, sheet, row, dialect, variables, functions, steps: 0, output, computed }
+        Self { holes, sheet, row, dialect, real_holes: &[], variables, functions, steps: 0, output, computed }
     }
 
     /// A step is a part of a formula, an item of a collection, or a token of code.

@@ -338,6 +338,13 @@ impl<'a> Reader<'a> {
             Ok(Some((class, self.offset)))
         })?;
         self.open = open;
+        if let Some(string) =
+            tokens.iter().find(|own| own.class == Class::Literal && own.text.replace("$$", "").contains("${"))
+        {
+            let error =
+                Diagnostic::error("formula", "a hole cannot stand within a string").at(origin.unwrap_or(string.place));
+            return Err(error.hint(r#"make the whole string, as in ${literal("Fault " + TAG)}"#));
+        }
         for token in tokens
             .iter_mut()
             .filter(|token| matches!(token.class, Class::Comment | Class::Line) && token.text.contains("${"))

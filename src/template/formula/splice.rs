@@ -17,7 +17,12 @@ impl Run<'_> {
             match own.class {
                 Class::Hole(number) => {
                     let Some(Part::Hole(expr, _)) = self.holes[number].first() else { continue };
-                    let code = self.value(expr).map(|value| self.as_code(value, own.place))?;
+                    let code = match self.value(expr)? {
+                        Value::Int(whole) if self.real_holes.contains(&number) => {
+                            self.as_code(Value::Real(whole as f64), own.place)
+                        }
+                        value => self.as_code(value, own.place),
+                    };
                     let neighbours = [
                         filled.iter().rfind(|before| !before.is_remark()),
                         rest.clone().find(|after| !after.is_remark()),
