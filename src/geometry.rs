@@ -120,8 +120,18 @@ impl Area {
     #[inline]
     pub(crate) fn meets(&self, other: &Area) -> bool {
         let (a, b) = (self.bounds(), other.bounds());
-        let is_exact = self.fills_its_bounds() && other.fills_its_bounds();
-        a.x0 <= b.x1 && b.x0 <= a.x1 && a.y0 <= b.y1 && b.y0 <= a.y1 && (is_exact || self.link(other).length() <= 0.0)
+        a.overlaps(b) && (self.fills_its_bounds() && other.fills_its_bounds() || self.meets_closely(other))
+    }
+
+    fn meets_closely(&self, other: &Area) -> bool {
+        let Area::Rect(rect) = self else { return self.link(other).length() <= 0.0 };
+        other.segments().any(|Line { p0, p1 }| {
+            let corners = [(rect.x0, rect.y0), (rect.x1, rect.y0), (rect.x1, rect.y1), (rect.x0, rect.y1)];
+            let sides = corners.map(|corner| (p1 - p0).cross(Point::from(corner) - p0));
+            Area::from(Line { p0, p1 }).bounds().overlaps(*rect)
+                && sides.iter().any(|side| *side <= 0.0)
+                && sides.iter().any(|side| *side >= 0.0)
+        })
     }
 
     #[inline]

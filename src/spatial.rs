@@ -3,64 +3,68 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use kurbo::Rect;
+use kurbo::{Point, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use smallvec::SmallVec;
+use wide::f32x8;
 
 use crate::parallel;
 
-/// A tile has three levels of this many boxes.
+/// A tile has four levels of this many boxes.
 const FAN: usize = 8;
-const TILE_SIZE: usize = FAN * FAN * FAN;
+const TILE_SIZE: usize = FAN.pow(4);
 
-type Entry = (Rect, u32);
+/// Left, top, right and bottom. Rounding keeps their order, so it can add a meeting but never lose one.
+type Sides = [f32; 4];
+type Entry = (Sides, u32);
 
-/// Numbered boxes, in tiles under an R-tree.
+/// Numbered boxes, in tiles under an R-tree. Boxes that miss each other by a rounding error may count as meeting.
 ///
 /// rstar's bulk loading cuts both axes equally often, so one tree over a long page would have slivers for nodes.
 /// Tiles are cut across their longer side, and their levels are packed into arrays that one comparison each tests whole.
 pub(crate) struct BoxTree {
+    /// Sides count from here, so that a drawing far from the origin keeps its precision.
+    origin: Point,
     tiles: Vec<Tile>,
     top: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
 }
 
-/// The root, then its children, then theirs.
 struct Tile {
-    nodes: Vec<Node>,
-    first_leaf: usize,
+    /// From the root down.
+    levels: [Vec<Node>; 4],
     numbers: Vec<u32>,
 }
 
 /// The left, top, right and bottom sides of its boxes. An empty place meets nothing.
-struct Node([[f64; FAN]; 4]);
+#[repr(align(64))]
+struct Node([[f32; FAN]; 4]);
 
 impl Node {
-    fn new(boxes: impl Iterator<Item = Rect>) -> Self {
-        let mut sides = [[f64::NAN; FAN]; 4];
-        for (place, rect) in boxes.enumerate() {
-            [sides[0][place], sides[1][place], sides[2][place], sides[3][place]] = [rect.x0, rect.y0, rect.x1, rect.y1];
+    fn new(boxes: impl Iterator<Item = Sides>) -> Self {
+        let mut sides = [[f32::NAN; FAN]; 4];
+        for (place, own) in boxes.enumerate() {
+            [sides[0][place], sides[1][place], sides[2][place], sides[3][place]] = own;
         }
         Self(sides)
     }
 
-    fn bounds(&self) -> Rect {
+    fn bounds(&self) -> Sides {
         let [low, high] =
-            [f64::min, f64::max].map(|pick| move |side: [f64; FAN]| side.into_iter().fold(f64::NAN, pick));
-        Rect::new(low(self.0[0]), low(self.0[1]), high(self.0[2]), high(self.0[3]))
+            [f32::min, f32::max].map(|pick| move |side: [f32; FAN]| side.into_iter().fold(f32::NAN, pick));
+        [low(self.0[0]), low(self.0[1]), high(self.0[2]), high(self.0[3])]
     }
 
-    /// The places of the boxes that meet `rect`.
-    #[inline]
-    fn meeting(&self, rect: &Rect) -> impl Iterator<Item = usize> + use<> {
-        let ([x0, y0, x1, y1], mut hits) = (&self.0, 0_u32);
-        for i in 0..FAN {
-            hits |= u32::from((x0[i] <= rect.x1) & (y0[i] <= rect.y1) & (x1[i] >= rect.x0) & (y1[i] >= rect.y0)) << i;
-        }
+    /// The boxes that meet `rect`, by their numbers in the level below. `own` is this node's.
+    #[inline(always)]
+    fn meeting(&self, own: usize, [left, top, right, bottom]: Sides) -> impl Iterator<Item = usize> + use<> {
+        let [x0, y0, x1, y1] = self.0.map(f32x8::from_array);
+        let meets = x0.simd_le(right) & y0.simd_le(bottom) & x1.simd_ge(left) & y1.simd_ge(top);
+        let mut hits = meets.to_bitmask();
         std::iter::from_fn(move || {
             let first = (hits != 0).then(|| hits.trailing_zeros() as usize)?;
             hits &= hits - 1;
-            Some(first)
+            Some(FAN * own + first)
         })
     }
 }
@@ -73,17 +77,23 @@ impl Tile {
             nodes.chunks(FAN).map(|own| Node::new(own.iter().map(Node::bounds))).collect()
         };
         let leaves: Vec<Node> = boxes.chunks(FAN).map(|own| Node::new(own.iter().map(|entry| entry.0))).collect();
-        let branches = above(&leaves);
-        let (first_leaf, numbers) = (1 + branches.len(), boxes.iter().map(|entry| entry.1).collect());
-        Self { nodes: above(&branches).into_iter().chain(branches).chain(leaves).collect(), first_leaf, numbers }
+        let twigs = above(&leaves);
+        let branches = above(&twigs);
+        Self {
+            levels: [above(&branches), branches, twigs, leaves],
+            numbers: boxes.iter().map(|entry| entry.1).collect(),
+        }
     }
 
     #[inline]
-    fn visit<B>(&self, rect: &Rect, visit: &mut impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
-        for branch in self.nodes[0].meeting(rect) {
-            for leaf in self.nodes[1 + branch].meeting(rect).map(|leaf| FAN * branch + leaf) {
-                for place in self.nodes[self.first_leaf + leaf].meeting(rect) {
-                    visit(self.numbers[FAN * leaf + place])?;
+    fn visit<B>(&self, rect: Sides, visit: &mut impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
+        let [root, branches, twigs, leaves] = &self.levels;
+        for branch in root[0].meeting(0, rect) {
+            for twig in branches[branch].meeting(branch, rect) {
+                for leaf in twigs[twig].meeting(twig, rect) {
+                    for place in leaves[leaf].meeting(leaf, rect) {
+                        visit(self.numbers[place])?;
+                    }
                 }
             }
         }
@@ -91,27 +101,38 @@ impl Tile {
     }
 }
 
+#[inline]
+fn sides(rect: Rect, origin: Point) -> Sides {
+    let [x0, y0, x1, y1] =
+        [rect.x0 - origin.x, rect.y0 - origin.y, rect.x1 - origin.x, rect.y1 - origin.y].map(|side| side as f32);
+    let sorted = |a: f32, b: f32| if a < b { (a, b) } else { (b, a) };
+    let ((left, right), (top, bottom)) = (sorted(x0, x1), sorted(y0, y1));
+    [left, top, right, bottom]
+}
+
 impl BoxTree {
-    pub fn new(boxes: impl Iterator<Item = Entry>) -> Self {
-        let mut boxes: Vec<Entry> = boxes.map(|(rect, number)| (rect.abs(), number)).collect();
-        cut(&mut boxes, TILE_SIZE);
-        let groups: Vec<&[Entry]> = boxes.chunks(TILE_SIZE).collect();
-        let loaded = parallel::shares(groups.len(), 2, |share| {
-            groups[share].iter().map(|group| Tile::new(group)).collect::<Vec<_>>()
-        });
-        let tiles: Vec<Tile> = loaded.into_iter().flatten().collect();
+    pub fn new(boxes: impl Iterator<Item = (Rect, u32)>) -> Self {
+        let mut boxes = boxes.fuse();
+        let first: SmallVec<[_; 9]> = boxes.by_ref().take(9).collect();
+        // The first may be a stray, far from all others.
+        let origin = first.last().map_or(Point::ZERO, |last| last.0.origin());
+        let mut entries: Vec<Entry> = Vec::with_capacity(first.len() + boxes.size_hint().1.unwrap_or(0));
+        first.into_iter().chain(boxes).for_each(|(rect, number)| entries.push((sides(rect, origin), number)));
+        cut(&mut entries, TILE_SIZE);
+        let tiles = parallel::map(entries.chunks(TILE_SIZE).collect(), Tile::new);
         let outline = |(tile, number): (&Tile, u32)| {
-            GeomWithData::new(Rectangle::from_aabb(envelope(tile.nodes[0].bounds())), number)
+            let finite = tile.levels[0][0].bounds().map(|side| side.clamp(f32::MIN, f32::MAX));
+            GeomWithData::new(Rectangle::from_aabb(envelope(finite)), number)
         };
-        Self { top: RTree::bulk_load(tiles.iter().zip(0..).map(outline).collect()), tiles }
+        Self { origin, top: RTree::bulk_load(tiles.iter().zip(0..).map(outline).collect()), tiles }
     }
 
     /// Visits the numbers of the boxes that meet `rect`, in no order.
     #[inline]
     pub fn visit<B>(&self, rect: Rect, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
-        let rect = rect.abs();
+        let rect = sides(rect, self.origin);
         self.top.locate_in_envelope_intersecting_int(envelope(rect), |tile| {
-            self.tiles[tile.data as usize].visit(&rect, &mut visit)
+            self.tiles[tile.data as usize].visit(rect, &mut visit)
         })
     }
 
@@ -134,8 +155,14 @@ pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>>
     let shares = parallel::shares(boxes.len(), 500, |share| {
         let (mut pairs, mut counted) = (Vec::new(), 0);
         for own in share.map(|own| own as u32) {
-            let later = tree.meeting(boxes[own as usize]).into_iter().filter(|other| *other > own);
-            pairs.extend(later.map(|other| (own, other)));
+            let start = pairs.len();
+            _ = tree.visit(boxes[own as usize], |other| {
+                if other > own && boxes[own as usize].abs().overlaps(boxes[other as usize].abs()) {
+                    pairs.push((own, other));
+                }
+                ControlFlow::<()>::Continue(())
+            });
+            pairs[start..].sort_unstable();
             // The threads share the count, so it is written seldom.
             if pairs.len() > counted + 1000 {
                 count.fetch_add(pairs.len() - std::mem::replace(&mut counted, pairs.len()), Ordering::Relaxed);
@@ -154,20 +181,22 @@ fn cut(boxes: &mut [Entry], size: usize) {
     if boxes.len() <= size {
         return;
     }
-    let first = boxes[0].0.origin();
-    let samples = boxes.iter().step_by(1 + boxes.len() / 24);
-    let spread = samples.fold(Rect::from_points(first, first), |all, one| all.union_pt(one.0.origin()));
+    let corner = |entry: &Entry| Point::new(entry.0[0].into(), entry.0[1].into());
+    let (first, samples) = (corner(&boxes[0]), boxes.iter().step_by(1 + boxes.len() / 24));
+    let spread = samples.fold(Rect::from_points(first, first), |all, one| all.union_pt(corner(one)));
     let middle = size * boxes.len().div_ceil(size).next_power_of_two() / 2;
     if spread.width() > spread.height() {
-        boxes.select_nth_unstable_by(middle, |a, b| a.0.x0.total_cmp(&b.0.x0));
-    } else if !boxes.is_sorted_by_key(|entry| entry.0.y0) {
-        boxes.select_nth_unstable_by(middle, |a, b| a.0.y0.total_cmp(&b.0.y0));
+        boxes.select_nth_unstable_by(middle, |a, b| a.0[0].total_cmp(&b.0[0]));
+    } else if !boxes.is_sorted_by_key(|entry| entry.0[1]) {
+        boxes.select_nth_unstable_by(middle, |a, b| a.0[1].total_cmp(&b.0[1]));
     }
     let (low, high) = boxes.split_at_mut(middle);
     cut(low, size);
     cut(high, size);
 }
 
-fn envelope(rect: Rect) -> AABB<[f64; 2]> {
-    AABB::from_bounds([rect.x0, rect.y0], [rect.x1, rect.y1])
+#[inline]
+fn envelope(sides: Sides) -> AABB<[f64; 2]> {
+    let [left, top, right, bottom] = sides.map(f64::from);
+    AABB::from_bounds([left, top], [right, bottom])
 }

@@ -36,6 +36,15 @@ impl Evaluation {
         self.value_of_sound_pieces(attribute).filter(|_| !self.work.has_errors())
     }
 
+    /// Gives away all but the start symbol's attributes.
+    pub(crate) fn shed(&mut self) -> Option<impl Send + use<>> {
+        let graph = self.work.graph.shed(self.root?);
+        self.root = Some(EdgeId(0));
+        #[cfg(feature = "editor")]
+        let graph = (graph, std::mem::take(&mut self.tree));
+        Some(graph)
+    }
+
     /// The value for the grammar's first format.
     pub(crate) fn output(&self) -> Option<&Value> {
         self.value_of_sound_pieces(&self.grammar().compiled().outputs[0].attribute)
@@ -254,5 +263,5 @@ impl<'a> Evaluator<'a> {
 fn enter<'a>(frame: &mut Vec<Value>, values: impl Iterator<Item = &'a Value>, size: usize) {
     frame.clear();
     frame.extend(values.cloned());
-    frame.resize(size, Value::None);
+    frame.resize_with(size, || Value::None);
 }

@@ -228,6 +228,7 @@ impl Canvas {
             *rim = width;
             return;
         }
+        self.marks.reserve(path.elements().len() / 2);
         for segment in path.segments() {
             let paper = if self.panels.is_empty() { paper } else { self.paper_under(segment.bounding_box()) };
             if paint.contrast(paper) >= GRID {

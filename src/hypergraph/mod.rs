@@ -139,6 +139,26 @@ impl Hypergraph {
         }
     }
 
+    /// Makes room for what a usual grammar makes of so many marks. Growing would copy everything several times.
+    pub(crate) fn reserve(&mut self, marks: usize) {
+        self.records.reserve(3 * marks);
+        self.tentacles.reserve(6 * marks);
+        self.attributes.reserve(7 * marks);
+        self.parts.reserve(5 * marks);
+        self.areas.reserve(2 * marks);
+        self.roots.reserve(2 * marks);
+    }
+
+    /// Keeps only an edge's attributes, as those of the first edge, and returns the rest.
+    pub(crate) fn shed(&mut self, edge: EdgeId) -> Self {
+        let mut small = Self::new();
+        small.adopt(self.labels.clone());
+        let nodes: Vec<NodeId> = self.nodes(edge).iter().map(|node| small.add_node(self.area(*node).clone())).collect();
+        let attributes = self.edge(edge).attributes().map(|attribute| attribute.1.clone()).enumerate();
+        small.add_edge(self.label(edge), self.shape(edge).clone(), &nodes, attributes, &[]);
+        std::mem::replace(self, small)
+    }
+
     pub(crate) fn close_figures(&mut self) {
         self.ink = self.records.len();
     }
@@ -194,7 +214,7 @@ impl Hypergraph {
             let body = self.add_node(shape.clone());
             self.tentacles.push(body);
         }
-        self.attributes.resize(first_attribute + self.labels[label.index()].attributes.len(), Value::None);
+        self.attributes.resize_with(first_attribute + self.labels[label.index()].attributes.len(), || Value::None);
         for (slot, value) in attributes {
             self.attributes[first_attribute + slot] = value;
         }

@@ -117,6 +117,9 @@ impl Plan {
     /// Adds a nonterminal edge for each step.
     pub fn add_to(&self, graph: &mut Hypergraph, productions: &[Production]) -> Tree {
         let mut tree = Tree::default();
+        tree.applications.reserve(self.steps.len());
+        tree.bindings
+            .reserve(self.ends.len() + self.steps.iter().map(|step| productions[step.0].node_count).sum::<usize>());
         let last = graph.edge_count() + self.steps.len() - 1;
         let edge_of = |child: &Child| match *child {
             Child::Terminal(edge) => edge,

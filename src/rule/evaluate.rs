@@ -219,13 +219,14 @@ impl Machine<'_> {
     pub fn number(&mut self, expr: &Expr) -> Outcome<f64> {
         match expr {
             Expr::Constant(Value::Number(number)) => Ok(*number),
-            Expr::Local(slot) => {
-                if let Value::Number(number) = self.frame[*slot] {
-                    Ok(number)
-                } else {
-                    self.compute(expr)
-                }
-            }
+            Expr::Local(slot) => match self.frame[*slot] {
+                Value::Number(number) => Ok(number),
+                _ => self.other_number(expr),
+            },
+            Expr::Global(number) => match self.globals[*number] {
+                Value::Number(number) => Ok(number),
+                _ => self.other_number(expr),
+            },
             _ => self.compute(expr),
         }
     }
@@ -235,12 +236,8 @@ impl Machine<'_> {
             Expr::LocalMeasure(slot, measure) if measure.is_of_bounds() => {
                 measure.of_bounds(area_of(self.graph, &self.frame[*slot])?.bounds())
             }
-            Expr::Global(number) => {
-                if let Value::Number(number) = self.globals[*number] {
-                    number
-                } else {
-                    return self.other_number(expr);
-                }
+            Expr::Call(Function::Abs, arguments, at) => {
+                self.number(&arguments[0]).map_err(|stop| stop.placed(*at))?.abs()
             }
             Expr::Binary(Operator::Add, sides) => self.number(&sides[0])? + self.number(&sides[1])?,
             Expr::Binary(Operator::Subtract, sides) => self.number(&sides[0])? - self.number(&sides[1])?,

@@ -81,7 +81,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn with_frame(mut self, slots: usize) -> Self {
-        self.frame.resize(slots, Value::None);
+        self.frame.resize_with(slots, || Value::None);
         self
     }
 

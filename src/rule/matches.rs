@@ -41,7 +41,13 @@ impl Matches {
         machine.spend(20).map(|()| false)
     }
 
-    pub(super) fn append(&mut self, mut other: Matches) {
+    pub(super) fn extend(&mut self, shares: Vec<Matches>) {
+        self.outputs.reserve(shares.iter().map(|share| share.outputs.len()).sum());
+        self.found.reserve(shares.iter().map(|share| share.found.len()).sum());
+        shares.into_iter().for_each(|share| self.append(share));
+    }
+
+    fn append(&mut self, mut other: Matches) {
         let (outputs, parts) = (self.outputs.len(), self.parts.len());
         self.found
             .extend(other.found.into_iter().map(|(first, own)| (first + outputs, own.start + parts..own.end + parts)));

@@ -77,7 +77,7 @@ impl<'a> Machine<'a> {
                 }
                 Ok(matches)
             })?;
-            shares.into_iter().for_each(|share| all.append(share));
+            all.extend(shares);
         }
         Ok(())
     }

@@ -1,58 +1,87 @@
-//! Rewrites each run of `<line>` elements with one pen as one path, because usvg's time goes by the element.
+//! Takes each run of `<line>` elements with one pen out of the text, because parsers and usvg take their time by the element.
+//!
+//! One path stands in for a run. It spans the run's bounds, and brings back its pen and its transform.
 
-use std::ops::Range;
+use std::borrow::Cow;
+use std::fmt::Write as _;
+use std::sync::LazyLock;
 
-use roxmltree::{Document, Node};
+use kurbo::{Line, Point, Rect};
+use regex::Regex;
+use smallvec::SmallVec;
 
-const ENDS: [&str; 4] = ["x1", "y1", "x2", "y2"];
+/// What could tell a line from a path, or make an element of what is none.
+static OBSTACLE: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"[<:]style|marker|switch|<!\[|<!ENTITY").expect("a valid pattern"));
 
-/// The replacements. They are valid only if no style sheet or marker can tell a line from a path.
-pub(super) fn edits(source: &str, document: &Document) -> Vec<(Range<usize>, String)> {
-    let mut edits = Vec::new();
-    let groups = document.descendants().filter(|node| matches!(node.tag_name().name(), "g" | "svg"));
-    for group in groups {
-        let mut elements = group.children().filter(Node::is_element).peekable();
-        while let Some(first) = elements.next() {
-            let Some(ends) = plain_ends(first) else { continue };
-            let (mut path, mut range) = (String::from(r#"<path fill="none" d=""#), first.range());
-            let mut next = Some(ends);
-            while let Some([x1, y1, x2, y2]) = next {
-                path.extend(["M", x1, " ", y1, " ", x2, " ", y2]);
-                // An element that an entity stands for lies elsewhere in the source.
-                let follows = |line: &&Node| line.range().start >= range.end && pen(**line).eq(pen(first));
-                next = elements.peek().filter(follows).and_then(|line| plain_ends(*line));
-                range.end = next.and_then(|_| elements.next()).map_or(range.end, |line| line.range().end);
+/// A stand-in's miter limit is this plus its number. An id would not survive `<use>`.
+const FIRST_NUMBER: usize = 7_000_000;
+
+/// Each with its bounds.
+#[derive(Default)]
+pub(super) struct Runs(Vec<(Rect, Vec<Line>)>);
+
+impl Runs {
+    pub fn take(source: &str) -> (Cow<'_, str>, Self) {
+        let (mut runs, mut text, mut done, mut rest) = (Self::default(), String::new(), 0, source);
+        while let Some(start) = rest.find("<line") {
+            let (offset, mut lines) = (source.len() - rest.len() + start, Vec::new());
+            rest = &rest[start..];
+            let Some((_, pen, _)) = plain_line(rest) else {
+                rest = &rest[1..];
+                continue;
+            };
+            while let Some((line, _, after)) = plain_line(rest.trim_ascii_start()).filter(|next| next.1 == pen) {
+                lines.push(line);
+                rest = after;
             }
-            if range != first.range() && first.range().start > group.range().start {
-                path.push('"');
-                pen(first).for_each(|attribute| path.extend([" ", &source[attribute.range()]]));
-                edits.push((range, path + "/>"));
+            if let [first, _, ..] = lines[..] {
+                let bounds = lines
+                    .iter()
+                    .fold(Rect::from_points(first.p0, first.p1), |all, line| all.union_pt(line.p0).union_pt(line.p1));
+                let (Rect { x0, y0, x1, y1 }, number, pen) = (bounds, FIRST_NUMBER + runs.0.len(), pen.join(" "));
+                text += &source[done..offset];
+                _ = write!(text, r#"<path d="M{x0} {y0} {x1} {y1}" fill="none" stroke-miterlimit="{number}" {pen}/>"#);
+                done = source.len() - rest.len();
+                runs.0.push((bounds, lines));
             }
         }
+        text += if done > 0 { &source[done..] } else { "" };
+        if done == 0 || OBSTACLE.is_match(&text) { (source.into(), Self::default()) } else { (text.into(), runs) }
     }
-    edits
+
+    /// The lines that a path stands in for.
+    pub fn of(&self, path: &usvg::Path) -> Option<&[Line]> {
+        let (bounds, lines) = self.0.get((path.stroke()?.miterlimit().get() as usize).checked_sub(FIRST_NUMBER)?)?;
+        let [first, _] = path.data().points() else { return None };
+        (Point::new(first.x.into(), first.y.into()) == bounds.origin()).then_some(lines)
+    }
 }
 
-fn pen<'a, 'input>(line: Node<'a, 'input>) -> impl Iterator<Item = roxmltree::Attribute<'a, 'input>> {
-    line.attributes().filter(|attribute| !ENDS.contains(&attribute.name()))
-}
-
-/// The coordinates of a line that has nothing but plain numbers and stroke attributes.
-fn plain_ends<'a>(element: Node<'a, '_>) -> Option<[&'a str; 4]> {
-    let is_number = |text: &str| {
-        let unsigned = text.strip_prefix('-').unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "0"));
-        [whole, fraction]
-            .iter()
-            .all(|digits| (1..20).contains(&digits.len()) && digits.bytes().all(|byte| byte.is_ascii_digit()))
-    };
-    let mut ends = (element.tag_name().name() == "line").then_some(["0"; 4])?;
-    for attribute in element.attributes() {
-        match ENDS.iter().position(|name| *name == attribute.name()) {
-            Some(end) if is_number(attribute.value()) => ends[end] = attribute.value(),
-            None if attribute.name().starts_with("stroke") => {}
+/// The line that the text starts with, if it has nothing but numbers and stroke attributes; those; and the text after it.
+fn plain_line(text: &str) -> Option<(Line, SmallVec<[&str; 4]>, &str)> {
+    let (mut rest, mut ends, mut pen) = (text.strip_prefix("<line")?, [None; 4], SmallVec::new());
+    loop {
+        let attribute = rest.trim_ascii_start();
+        if let Some(after) = attribute.strip_prefix("/>") {
+            let [x1, y1, x2, y2] = ends.map(|end| end.unwrap_or(0.0));
+            return Some((Line::new((x1, y1), (x2, y2)), pen, after));
+        }
+        let length = attribute.bytes().position(|byte| !byte.is_ascii_alphanumeric() && byte != b'-')?;
+        let value = attribute[length..].strip_prefix("=\"").filter(|_| attribute.len() < rest.len())?;
+        let (value, after) = value.split_at(value.bytes().position(|byte| matches!(byte, b'"' | b'<' | b'&'))?);
+        rest = after.strip_prefix('"')?;
+        match attribute.as_bytes()[..length] {
+            [axis @ (b'x' | b'y'), end @ (b'1' | b'2')] => {
+                // usvg rounds all other shapes to `f32`.
+                let number = value.parse::<f32>().ok().filter(|number| number.is_finite())?;
+                if ends[usize::from(2 * (end - b'1') + (axis - b'x'))].replace(f64::from(number)).is_some() {
+                    return None;
+                }
+            }
+            _ if attribute.starts_with("stroke-miterlimit") => {}
+            _ if attribute.starts_with("stroke") => pen.push(&attribute[..attribute.len() - rest.len()]),
             _ => return None,
         }
     }
-    Some(ends)
 }

@@ -9,9 +9,10 @@ mod placeholders;
 mod style;
 mod text;
 
-use kurbo::{Affine, BezPath, Point, Rect, Shape};
+use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
 use usvg::tiny_skia_path::PathSegment;
 
+use self::line_runs::Runs;
 use self::placeholders::{Content, Placeholders};
 use super::Drawing;
 use super::canvas::{Canvas, Paint, Pen, Region};
@@ -20,8 +21,12 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::limit::Limit;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
-    let source = newer_css::resolve(source)?;
-    let (prepared, placeholders) = placeholders::prepare(&source, &parse_xml(&source)?)?;
+    let (shortened, runs) = Runs::take(source);
+    let plain = newer_css::resolve(&shortened)?;
+    // Only the source has the right place for an error.
+    let document = parse_xml(&plain).map_err(|error| parse_xml(source).err().unwrap_or(error))?;
+    let (prepared, placeholders) = placeholders::prepare(&plain, &document)?;
+    drop(document);
 
     let mut resolvers = usvg::Resolvers::default();
     resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
@@ -35,7 +40,7 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     drop(prepared);
 
     let page = Rect::new(0.0, 0.0, tree.size().width().into(), tree.size().height().into());
-    let mut painter = Painter { canvas: Canvas::new(page), placeholders, path: BezPath::new() };
+    let mut painter = Painter { canvas: Canvas::new(page), placeholders, runs, lines: 0, path: BezPath::new() };
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
     Ok(Drawing { marks: painter.canvas.finish(true), ..Drawing::new() })
 }
@@ -57,6 +62,9 @@ fn too_large() -> Error {
 struct Painter {
     canvas: Canvas,
     placeholders: Placeholders,
+    runs: Runs,
+    /// How many lines of runs have been drawn.
+    lines: usize,
     path: BezPath,
 }
 
@@ -79,7 +87,7 @@ impl Painter {
         for child in group.children() {
             match child {
                 usvg::Node::Group(inner) => self.group(inner, transform, opacity)?,
-                usvg::Node::Path(path) => self.path(path, transform, opacity),
+                usvg::Node::Path(path) => self.path(path, transform, opacity)?,
                 _ => {}
             }
         }
@@ -121,7 +129,7 @@ impl Painter {
         Ok(())
     }
 
-    fn path(&mut self, path: &usvg::Path, transform: Affine, opacity: f64) {
+    fn path(&mut self, path: &usvg::Path, transform: Affine, opacity: f64) -> Result<(), Error> {
         let scale = transform.determinant().abs().sqrt();
         if let Some(contents) = self.placeholders.take(path) {
             for content in contents {
@@ -143,7 +151,17 @@ impl Painter {
             }
         } else if path.is_visible() {
             self.path.truncate(0);
-            append(path, transform, &mut self.path);
+            if let Some(lines) = self.runs.of(path) {
+                self.lines += lines.len();
+                Limit::Shapes.check(self.lines, "with each use counted, the SVG has more elements than")?;
+                self.path.extend(
+                    lines
+                        .iter()
+                        .flat_map(|line| [PathEl::MoveTo(transform * line.p0), PathEl::LineTo(transform * line.p1)]),
+                );
+            } else {
+                append(path, transform, &mut self.path);
+            }
             let fill = path.fill().map(|fill| paint(fill.paint(), opacity * f64::from(fill.opacity().get())));
             let even_odd = path.fill().is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd);
             let pen = path.stroke().map(|stroke| Pen {
@@ -153,6 +171,7 @@ impl Painter {
             });
             self.canvas.path(&self.path, fill, even_odd, pen);
         }
+        Ok(())
     }
 }
 

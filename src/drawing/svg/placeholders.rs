@@ -41,10 +41,8 @@ impl Placeholders {
 /// The SVG to give to usvg, and what was taken out of it.
 pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Placeholders), Error> {
     let (mut css, mut references, mut ids) = (String::new(), Vec::new(), FxHashMap::default());
-    let mut has_markers = false;
     for element in document.descendants().filter(Node::is_element) {
         match element.tag_name().name() {
-            "marker" => has_markers = true,
             "style" => css.extend(element.children().filter_map(|child| child.text())),
             "use" => references.extend(reference(element)),
             _ => {}
@@ -68,11 +66,7 @@ pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Plac
         placeholders: Placeholders::default(),
         visits: 0,
     };
-    let runs = || if css.is_empty() && !has_markers { super::line_runs::edits(source, document) } else { Vec::new() };
-    let (runs, visited) =
-        crate::parallel::both(source.len() > 100_000, runs, || pass.visit(std::iter::once(root), Style::default(), 0));
-    visited?;
-    pass.edits.extend(runs);
+    pass.visit(std::iter::once(root), Style::default(), 0)?;
     pass.edits.sort_by_key(|(range, _)| range.start);
     let (mut prepared, mut done) = (String::new(), 0);
     for (range, replacement) in &pass.edits {

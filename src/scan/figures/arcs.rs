@@ -73,7 +73,8 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<End>> {
     for (a, b) in neighbours.iter().map(|(a, b)| (*a as usize, *b as usize)) {
         let (first, second) = (&pieces[a], &pieces[b]);
         let straight = first.line().zip(second.line());
-        if first.line().is_some() != second.line().is_some() || !first.has_the_pen_of(second) {
+        let is_corner = straight.is_some_and(|(a, b)| (a.p1 - a.p0).dot(b.p1 - b.p0) == 0.0);
+        if is_corner || first.line().is_some() != second.line().is_some() || !first.has_the_pen_of(second) {
             continue;
         }
         for (a_end, b_end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

@@ -16,11 +16,16 @@ pub(super) fn forwards(line: Line) -> Line {
     if main < 0.0 { line.reversed() } else { line }
 }
 
-pub(super) fn join_lines(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &mut Joined) {
+/// The neighbours of which one continues the other.
+pub(super) fn in_line(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<(u32, u32)> {
+    neighbours.iter().copied().filter(|(a, b)| continues(&pieces[*a as usize], &pieces[*b as usize])).collect()
+}
+
+pub(super) fn join_lines(pieces: &[Stroke], in_line: &[(u32, u32)], joined: &mut Joined) {
     let mut sets = UnionFind::<u32>::new(pieces.len());
-    for &(a, b) in neighbours {
+    for &(a, b) in in_line {
         let is_free = |piece: u32| joined.owners[piece as usize].is_none();
-        if is_free(a) && is_free(b) && continues(&pieces[a as usize], &pieces[b as usize]) {
+        if is_free(a) && is_free(b) {
             sets.union(a, b);
         }
     }

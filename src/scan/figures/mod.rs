@@ -57,18 +57,15 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     }
     let (mut pieces, mut others) = (Vec::with_capacity(drawing.marks.len()), Vec::new());
     drawing.marks.iter().for_each(|mark| sort_mark(mark, &mut pieces, &mut others));
+    let is_large = pieces.len() > 5000;
     let sort_others = || {
         others.sort_by(|a: &Other, b| {
             reading_order(a.1.bounds()).cmp(&reading_order(b.1.bounds())).then_with(|| a.2[0].order(&b.2[0]))
         });
         others.dedup();
     };
-    parallel::both(pieces.len() > 5000, sort_others, || {
-        sort_by_place(
-            &mut pieces,
-            |piece| piece.shape.bounds(),
-            |piece| (piece.width.to_bits(), piece.shape.ends()[0].x.to_bits()),
-        );
+    parallel::both(is_large, sort_others, || {
+        pieces = by_place(&pieces).map(|piece| pieces[piece].clone()).collect();
         pieces.dedup();
     });
     let reaches: Vec<Rect> =
@@ -78,17 +75,22 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     })?;
     drop(reaches);
     let mut joined = Joined { strokes: Vec::with_capacity(pieces.len()), owners: vec![None; pieces.len()] };
-    arcs::join_arcs(&pieces, &neighbours, &mut joined);
-    lines::join_lines(&pieces, &neighbours, &mut joined);
+    let (in_line, ()) = parallel::both(
+        is_large,
+        || lines::in_line(&pieces, &neighbours),
+        || arcs::join_arcs(&pieces, &neighbours, &mut joined),
+    );
+    lines::join_lines(&pieces, &in_line, &mut joined);
+    drop(pieces);
     let mut graph = Hypergraph::new();
+    graph.reserve(drawing.marks.len());
     let (loops, edges) = parallel::both(
-        pieces.len() > 5000,
+        is_large,
         || outlines::loops(&joined, &neighbours),
         || {
-            let mut order: Vec<usize> = (0..joined.strokes.len()).collect();
-            sort_by_place(&mut order, |stroke| joined.strokes[*stroke].shape.bounds(), |_| ());
-            let mut edges = vec![EdgeId(0); order.len()];
-            order.into_iter().for_each(|stroke| edges[stroke] = add_stroke(&mut graph, &joined.strokes[stroke]));
+            let mut edges = vec![EdgeId(0); joined.strokes.len()];
+            by_place(&joined.strokes)
+                .for_each(|stroke| edges[stroke] = add_stroke(&mut graph, &joined.strokes[stroke]));
             edges
         },
     );
@@ -101,12 +103,22 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     Ok(graph)
 }
 
-/// In reading order. The sort is stable, and takes runs that are in order as they are, which most files have.
-fn sort_by_place<T, K: Ord>(items: &mut [T], bounds: impl Fn(&T) -> Rect, tie: impl Fn(&T) -> K) {
-    let top = |item: &T| reading_order(bounds(item))[0];
-    items.sort_by(|a, b| {
-        top(a).cmp(&top(b)).then_with(|| (reading_order(bounds(a)), tie(a)).cmp(&(reading_order(bounds(b)), tie(b))))
-    });
+/// The numbers of the strokes in reading order.
+fn by_place(strokes: &[Stroke]) -> impl Iterator<Item = usize> + use<> {
+    let corner = |stroke: &Stroke| {
+        let [top, left, ..] = reading_order(stroke.shape.bounds());
+        (top, left)
+    };
+    let mut order: Vec<((i64, i64), usize)> = strokes.iter().map(corner).zip(0..).collect();
+    // This sort takes runs that are in order as they are, which most files have.
+    order.sort_by_key(|own| own.0);
+    for tied in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
+        tied.sort_by_key(|(_, number)| {
+            let Stroke { shape, width, .. } = &strokes[*number];
+            (reading_order(shape.bounds()), width.to_bits(), shape.ends()[0].x.to_bits())
+        });
+    }
+    order.into_iter().map(|own| own.1)
 }
 
 pub(super) fn out_of_range() -> Diagnostic {
