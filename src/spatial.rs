@@ -1,5 +1,6 @@
 //! Finds boxes by place, with an R-tree.
 
+use std::cmp;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -38,7 +39,7 @@ struct Tile {
 
 /// The left, top, right and bottom sides of its boxes. An empty place meets nothing.
 #[repr(align(64))]
-struct Node([[f32; FAN]; 4]);
+struct Node([f32x8; 4]);
 
 impl Node {
     fn new(boxes: impl Iterator<Item = Sides>) -> Self {
@@ -46,19 +47,19 @@ impl Node {
         for (place, own) in boxes.enumerate() {
             [sides[0][place], sides[1][place], sides[2][place], sides[3][place]] = own;
         }
-        Self(sides)
+        Self(sides.map(f32x8::from_array))
     }
 
     fn bounds(&self) -> Sides {
         let [low, high] =
-            [f32::min, f32::max].map(|pick| move |side: [f32; FAN]| side.into_iter().fold(f32::NAN, pick));
+            [f32::min, f32::max].map(|pick| move |side: f32x8| side.to_array().into_iter().fold(f32::NAN, pick));
         [low(self.0[0]), low(self.0[1]), high(self.0[2]), high(self.0[3])]
     }
 
     /// The boxes that meet `rect`, by their numbers in the level below. `own` is this node's.
     #[inline(always)]
     fn meeting(&self, own: usize, [left, top, right, bottom]: Sides) -> impl Iterator<Item = usize> + use<> {
-        let [x0, y0, x1, y1] = self.0.map(f32x8::from_array);
+        let [x0, y0, x1, y1] = &self.0;
         let meets = x0.simd_le(right) & y0.simd_le(bottom) & x1.simd_ge(left) & y1.simd_ge(top);
         let mut hits = meets.to_bitmask();
         std::iter::from_fn(move || {
@@ -88,6 +89,9 @@ impl Tile {
     #[inline]
     fn visit<B>(&self, rect: Sides, visit: &mut impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
         let [root, branches, twigs, leaves] = &self.levels;
+        if let [only] = &leaves[..] {
+            return only.meeting(0, rect).try_for_each(|place| visit(self.numbers[place]));
+        }
         for branch in root[0].meeting(0, rect) {
             for twig in branches[branch].meeting(branch, rect) {
                 for leaf in twigs[twig].meeting(twig, rect) {
@@ -118,8 +122,9 @@ impl BoxTree {
         let origin = first.last().map_or(Point::ZERO, |last| last.0.origin());
         let mut entries: Vec<Entry> = Vec::with_capacity(first.len() + boxes.size_hint().1.unwrap_or(0));
         first.into_iter().chain(boxes).for_each(|(rect, number)| entries.push((sides(rect, origin), number)));
+        let long = if entries.len() > TILE_SIZE { take_long(&mut entries) } else { Vec::new() };
         cut(&mut entries, TILE_SIZE);
-        let tiles = parallel::map(entries.chunks(TILE_SIZE).collect(), Tile::new);
+        let tiles = parallel::map(entries.chunks(TILE_SIZE).chain(long.chunks(TILE_SIZE)).collect(), Tile::new);
         let outline = |(tile, number): (&Tile, u32)| {
             let finite = tile.levels[0][0].bounds().map(|side| side.clamp(f32::MIN, f32::MAX));
             GeomWithData::new(Rectangle::from_aabb(envelope(finite)), number)
@@ -176,6 +181,15 @@ pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>>
     Some(shares.into_iter().collect::<Option<Vec<_>>>()?.concat()).filter(|pairs| pairs.len() <= limit)
 }
 
+/// A box that is far longer than the others would widen each node above it, and draw every search into them.
+fn take_long(boxes: &mut Vec<Entry>) -> Vec<Entry> {
+    let span = |([left, top, right, bottom], _): &Entry| (right - left).max(bottom - top);
+    let mut samples: Vec<f32> = boxes.iter().step_by(boxes.len() / 32).map(span).collect();
+    samples.sort_by(f32::total_cmp);
+    let usual = samples[samples.len() * 3 / 4];
+    boxes.extract_if(.., |entry| span(entry) > 100.0 * usual).collect()
+}
+
 /// Sorts boxes so that each run of `size` times a power of two lies close together.
 fn cut(boxes: &mut [Entry], size: usize) {
     if boxes.len() <= size {
@@ -184,11 +198,20 @@ fn cut(boxes: &mut [Entry], size: usize) {
     let corner = |entry: &Entry| Point::new(entry.0[0].into(), entry.0[1].into());
     let (first, samples) = (corner(&boxes[0]), boxes.iter().step_by(1 + boxes.len() / 24));
     let spread = samples.fold(Rect::from_points(first, first), |all, one| all.union_pt(corner(one)));
+    let order = |a: f32, b: f32| {
+        if a < b {
+            cmp::Ordering::Less
+        } else if a > b {
+            cmp::Ordering::Greater
+        } else {
+            cmp::Ordering::Equal
+        }
+    };
     let middle = size * boxes.len().div_ceil(size).next_power_of_two() / 2;
     if spread.width() > spread.height() {
-        boxes.select_nth_unstable_by(middle, |a, b| a.0[0].total_cmp(&b.0[0]));
+        boxes.select_nth_unstable_by(middle, |a, b| order(a.0[0], b.0[0]));
     } else if !boxes.is_sorted_by_key(|entry| entry.0[1]) {
-        boxes.select_nth_unstable_by(middle, |a, b| a.0[1].total_cmp(&b.0[1]));
+        boxes.select_nth_unstable_by(middle, |a, b| order(a.0[1], b.0[1]));
     }
     let (low, high) = boxes.split_at_mut(middle);
     cut(low, size);

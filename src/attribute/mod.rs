@@ -261,7 +261,7 @@ impl<'a> Evaluator<'a> {
 }
 
 fn enter<'a>(frame: &mut Vec<Value>, values: impl Iterator<Item = &'a Value>, size: usize) {
-    frame.clear();
-    frame.extend(values.cloned());
-    frame.resize_with(size, || Value::None);
+    // The other slots are written before they are read.
+    frame.resize_with(size.max(frame.len()), || Value::None);
+    frame.iter_mut().zip(values).for_each(|(slot, value)| slot.clone_from(value));
 }

@@ -199,6 +199,10 @@ impl Canvas {
         Self { page, paper: Paint::WHITE, panels: Vec::new(), marks: Vec::new(), covers: Vec::new(), clips: Vec::new() }
     }
 
+    pub fn reserve(&mut self, marks: usize) {
+        self.marks.reserve(marks);
+    }
+
     fn paper_under(&self, bounds: Rect) -> Paint {
         let panel = self.panels.iter().rev().take(64).find(|(panel, _)| panel.contains_rect(bounds));
         panel.map_or(self.paper, |(_, paint)| *paint)
@@ -228,7 +232,6 @@ impl Canvas {
             *rim = width;
             return;
         }
-        self.marks.reserve(path.elements().len() / 2);
         for segment in path.segments() {
             let paper = if self.panels.is_empty() { paper } else { self.paper_under(segment.bounding_box()) };
             if paint.contrast(paper) >= GRID {

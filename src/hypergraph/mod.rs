@@ -45,8 +45,6 @@ impl EdgeId {
 #[derive(Clone, Debug)]
 struct Record {
     shape: Area,
-    label: Label,
-    alive: bool,
     first_node: u32,
     first_attribute: u32,
     parts: Range<u32>,
@@ -57,6 +55,8 @@ struct Record {
 pub struct Hypergraph {
     labels: Arc<[LabelInfo]>,
     records: Vec<Record>,
+    /// Each edge's label, and whether it is alive. Searches read these most, so they are packed apart.
+    states: Vec<(u16, bool)>,
     by_label: Vec<Vec<EdgeId>>,
     tentacles: Vec<NodeId>,
     attributes: Vec<Value>,
@@ -130,6 +130,7 @@ impl Hypergraph {
             by_label: vec![Vec::new(); labels.len()],
             labels,
             records: Vec::new(),
+            states: Vec::new(),
             tentacles: Vec::new(),
             attributes: Vec::new(),
             parts: Vec::new(),
@@ -182,7 +183,8 @@ impl Hypergraph {
             self.parts.truncate(first.parts.start as usize);
         }
         self.records.truncate(count);
-        self.records.iter_mut().for_each(|record| record.alive = true);
+        self.states.truncate(count);
+        self.states.iter_mut().for_each(|state| state.1 = true);
         self.tentacles.truncate(count);
         self.areas.truncate(count);
         self.roots = self.tentacles.clone();
@@ -191,6 +193,7 @@ impl Hypergraph {
         self
     }
 
+    #[inline]
     pub(crate) fn add_node(&mut self, area: Area) -> NodeId {
         let node = NodeId(self.areas.len() as u32);
         self.areas.push(area);
@@ -199,6 +202,7 @@ impl Hypergraph {
     }
 
     /// Adds an edge. A figure or symbol gets its `body` node here, and missing attributes are none.
+    #[inline]
     pub(crate) fn add_edge(
         &mut self,
         label: Label,
@@ -219,10 +223,9 @@ impl Hypergraph {
             self.attributes[first_attribute + slot] = value;
         }
         self.parts.extend(parts);
+        self.states.push((label.0 as u16, true));
         self.records.push(Record {
             shape,
-            label,
-            alive: true,
             first_node: first_node as u32,
             first_attribute: first_attribute as u32,
             parts: first_part as u32..self.parts.len() as u32,
@@ -232,7 +235,7 @@ impl Hypergraph {
     }
 
     pub(crate) fn retire(&mut self, edge: EdgeId) {
-        self.records[edge.index()].alive = false;
+        self.states[edge.index()].1 = false;
     }
 
     pub(crate) fn unify(&mut self, pairs: &[(NodeId, NodeId)]) {
@@ -274,12 +277,12 @@ impl Hypergraph {
 
     #[inline]
     pub(crate) fn is_alive(&self, edge: EdgeId) -> bool {
-        self.records[edge.index()].alive
+        self.states[edge.index()].1
     }
 
     #[inline]
     pub(crate) fn label(&self, edge: EdgeId) -> Label {
-        self.records[edge.index()].label
+        Label(self.states[edge.index()].0.into())
     }
 
     #[inline]

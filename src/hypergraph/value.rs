@@ -37,7 +37,8 @@ pub enum Value {
 /// A slice of values that is cheap to copy.
 #[derive(Clone, Debug, PartialEq)]
 pub struct List {
-    items: Arc<[Value]>,
+    /// Empty lists are common, and cores would contend for the count of a shared one.
+    items: Option<Arc<[Value]>>,
     depth: u32,
 }
 
@@ -51,8 +52,9 @@ impl List {
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
         let items = items.into_iter();
-        let items: Arc<[Value]> = if items.size_hint().1 == Some(0) { Arc::default() } else { items.collect() };
-        let depths = items.iter().map(|item| match item {
+        let items =
+            (items.size_hint().1 != Some(0)).then(|| items.collect::<Arc<[Value]>>()).filter(|items| !items.is_empty());
+        let depths = items.as_deref().unwrap_or_default().iter().map(|item| match item {
             Value::List(inner) | Value::Term(_, inner) => inner.depth,
             _ => 0,
         });
@@ -64,7 +66,7 @@ impl Deref for List {
     type Target = [Value];
 
     fn deref(&self) -> &[Value] {
-        &self.items
+        self.items.as_deref().unwrap_or_default()
     }
 }
 

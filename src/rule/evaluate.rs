@@ -3,7 +3,7 @@
 use kurbo::{Line, Point, Rect};
 
 use super::machine::{discard, list, text};
-use super::{Expr, Function, Machine, Measure, Member, Operator, Outcome, Stop, area_of};
+use super::{Expr, Function, Machine, Measure, Member, Operator, Outcome, Step, Stop, area_of};
 use crate::geometry::Area;
 use crate::hypergraph::{List, Value};
 
@@ -46,7 +46,10 @@ impl Machine<'_> {
             Expr::Constant(value) => value.clone(),
             Expr::Local(slot) => self.frame[*slot].clone(),
             Expr::Global(number) => self.globals[*number].clone(),
-            Expr::LocalField(slot, members) => return self.field(self.frame[*slot].clone(), members),
+            Expr::LocalField(slot, members) => match self.held(expr) {
+                Some(value) => value.clone(),
+                None => return self.field(self.frame[*slot].clone(), members),
+            },
             Expr::Field(owner, members) => return self.value(owner).and_then(|owner| self.field(owner, members)),
             Expr::LocalMeasure(slot, measure) => return self.measure(&self.frame[*slot], *measure),
             Expr::Measure(owner, measure) => {
@@ -55,6 +58,7 @@ impl Machine<'_> {
             Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
                 Value::Number(self.compute(expr)?)
             }
+            Expr::Sum(sum) => Value::Number(self.sum(sum)?),
             Expr::Binary(Operator::Otherwise, sides) => match self.value(&sides[0])? {
                 Value::None => return self.value(&sides[1]),
                 value => value,
@@ -165,23 +169,58 @@ impl Machine<'_> {
         outcome
     }
 
+    /// Only this part is inlined, which spares most parts of a condition one call.
+    #[inline(always)]
     pub fn truth(&mut self, expr: &Expr) -> Outcome<bool> {
-        Ok(match expr {
-            Expr::Binary(operator, sides) => match (operator, &**sides) {
-                (Operator::And, [a, b]) => self.truth(a)? && self.truth(b)?,
-                (Operator::Or, [a, b]) => self.truth(a)? || self.truth(b)?,
-                (Operator::Less, [a, b]) => self.number(a)? < self.number(b)?,
-                (Operator::AtMost, [a, b]) => self.number(a)? <= self.number(b)?,
-                (Operator::Greater, [a, b]) => self.number(a)? > self.number(b)?,
-                (Operator::AtLeast, [a, b]) => self.number(a)? >= self.number(b)?,
-                _ => return self.other_truth(expr),
-            },
-            Expr::Not(inner) => !self.truth(inner)?,
-            Expr::Any(steps) => return self.search(steps, &mut |_| Ok(true)),
-            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.truth(body)),
-            Expr::If(parts) => return self.branch(parts).and_then(|branch| self.truth(branch)),
-            _ => return self.other_truth(expr),
+        match expr {
+            Expr::Binary(
+                operator @ (Operator::Less | Operator::AtMost | Operator::Greater | Operator::AtLeast),
+                sides,
+            ) => self.compare(*operator, sides),
+            Expr::Binary(Operator::And | Operator::Or, _)
+            | Expr::Not(_)
+            | Expr::Any(_)
+            | Expr::Bind(..)
+            | Expr::If(_) => self.logic(expr),
+            _ => self.other_truth(expr),
+        }
+    }
+
+    #[inline(never)]
+    fn compare(&mut self, operator: Operator, [a, b]: &[Expr; 2]) -> Outcome<bool> {
+        let (a, b) = (self.number(a)?, self.number(b)?);
+        Ok(match operator {
+            Operator::Less => a < b,
+            Operator::AtMost => a <= b,
+            Operator::Greater => a > b,
+            _ => a >= b,
         })
+    }
+
+    fn logic(&mut self, mut expr: &Expr) -> Outcome<bool> {
+        let mut is_negated = false;
+        loop {
+            expr = match expr {
+                Expr::Binary(operator @ (Operator::And | Operator::Or), sides) => {
+                    let settles = *operator == Operator::Or;
+                    if self.truth(&sides[0])? == settles {
+                        return Ok(settles != is_negated);
+                    }
+                    &sides[1]
+                }
+                Expr::Not(inner) => {
+                    is_negated = !is_negated;
+                    inner
+                }
+                Expr::Bind(arguments, body) => self.pass(arguments).map(|()| body)?,
+                Expr::If(parts) => self.branch(parts)?,
+                Expr::Any(steps) if matches!(steps.first(), Some(Step::Edge(binder)) if self.has_no_edges(binder)) => {
+                    return Ok(is_negated);
+                }
+                Expr::Any(steps) => return Ok(self.search(steps, &mut |_| Ok(true))? != is_negated),
+                _ => return Ok(self.truth(expr)? != is_negated),
+            };
+        }
     }
 
     #[inline(never)]
@@ -223,6 +262,7 @@ impl Machine<'_> {
                 Value::Number(number) => Ok(number),
                 _ => self.other_number(expr),
             },
+            Expr::Sum(sum) => self.sum(sum),
             Expr::Global(number) => match self.globals[*number] {
                 Value::Number(number) => Ok(number),
                 _ => self.other_number(expr),
@@ -231,10 +271,14 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
     fn compute(&mut self, expr: &Expr) -> Outcome<f64> {
         Ok(match expr {
             Expr::LocalMeasure(slot, measure) if measure.is_of_bounds() => {
                 measure.of_bounds(area_of(self.graph, &self.frame[*slot])?.bounds())
+            }
+            Expr::Call(function @ (Function::Min | Function::Max | Function::Distance), arguments, at) => {
+                return self.numeric(*function, arguments).map_err(|stop| stop.placed(*at));
             }
             Expr::Call(Function::Abs, arguments, at) => {
                 self.number(&arguments[0]).map_err(|stop| stop.placed(*at))?.abs()
@@ -243,7 +287,7 @@ impl Machine<'_> {
             Expr::Binary(Operator::Subtract, sides) => self.number(&sides[0])? - self.number(&sides[1])?,
             Expr::Binary(Operator::Multiply, sides) => self.number(&sides[0])? * self.number(&sides[1])?,
             Expr::Binary(Operator::Divide, sides) => self.number(&sides[0])? / self.number(&sides[1])?,
-            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.compute(body)),
+            Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.number(body)),
             _ => return self.other_number(expr),
         })
     }
@@ -252,11 +296,6 @@ impl Machine<'_> {
     fn other_number(&mut self, expr: &Expr) -> Outcome<f64> {
         match expr {
             Expr::Measure(owner, measure) if measure.is_of_bounds() => Ok(measure.of_bounds(self.bounds(owner)?)),
-            Expr::Call(
-                function @ (Function::Abs | Function::Min | Function::Max | Function::Distance),
-                arguments,
-                at,
-            ) => self.numeric(*function, arguments).map_err(|stop| stop.placed(*at)),
             _ => self.with(expr, |_, value| match value {
                 Value::Number(number) => Ok(*number),
                 other => Err(Stop::expected("a number", other)),
@@ -297,6 +336,9 @@ impl Machine<'_> {
                 arguments,
                 at,
             ) => self.place(*function, arguments).map_err(|stop| stop.placed(*at)),
+            Expr::LocalMeasure(slot, end @ (Measure::Start | Measure::End)) => {
+                Ok(area_of(self.graph, &self.frame[*slot])?.ends()[usize::from(*end == Measure::End)].into())
+            }
             _ => self.with(expr, |machine, value| area_of(machine.graph, value).cloned()),
         }
     }
@@ -328,6 +370,7 @@ impl Machine<'_> {
 
     pub(super) fn assign(&mut self, slot: usize, expr: &Expr) -> Outcome<()> {
         let value = match expr {
+            Expr::Sum(sum) => Value::Number(self.sum(sum)?),
             Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
                 Value::Number(self.compute(expr)?)
             }

@@ -109,6 +109,15 @@ pub(crate) enum Function {
 }
 
 impl Function {
+    /// The position from which on all its arguments are numbers.
+    pub fn first_number(self) -> usize {
+        match self {
+            Function::Point | Function::Rect | Function::Abs | Function::Min | Function::Max => 0,
+            Function::Grow => 1,
+            _ => usize::MAX,
+        }
+    }
+
     /// Each with its name and its number of arguments.
     pub const ALL: [(&str, Function, usize); 32] = [
         ("point", Function::Point, 2),
@@ -253,10 +262,13 @@ impl Machine<'_> {
                 Value::List(inner.flatten().cloned().collect())
             }
             Function::Join => {
-                let glue = self.text(b)?;
-                self.with_items(a, |_, items| match items {
-                    [only @ Value::Text(_)] => Ok(only.clone()),
-                    _ => text(items.iter().map(ToString::to_string).collect::<Vec<_>>().join(&glue)),
+                let computed = if self.held(b).is_none() { self.value(b)? } else { Value::None };
+                self.with_items(a, |machine, items| match (items, machine.held(b).unwrap_or(&computed)) {
+                    ([only @ Value::Text(_)], Value::Text(_)) => Ok(only.clone()),
+                    (_, Value::Text(glue)) => {
+                        text(items.iter().map(ToString::to_string).collect::<Vec<_>>().join(glue))
+                    }
+                    (_, other) => Err(Stop::expected("text", other)),
                 })?
             }
             Function::TextWidth => {

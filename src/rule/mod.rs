@@ -9,6 +9,7 @@ mod machine;
 mod matches;
 mod pattern;
 mod search;
+mod sum;
 
 use std::sync::Arc;
 
@@ -73,6 +74,7 @@ pub(crate) enum Expr {
     LocalField(Slot, Arc<[Member]>),
     Measure(Box<Expr>, Measure),
     LocalMeasure(Slot, Measure),
+    Sum(sum::Sum),
     Not(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),

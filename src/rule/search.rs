@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use super::matches::{Found, Matches, Taken};
+use super::matches::{Matches, Share};
 use super::{Argument, Binder, Machine, Outcome, Query, Step, Stop};
 use crate::geometry::Area;
 use crate::hypergraph::{EdgeId, EdgeKind, NodeId, Value};
@@ -30,56 +30,39 @@ enum Known {
 impl<'a> Machine<'a> {
     pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
         self.frame.resize(query.frame, Value::None);
-        let mut matches = Matches::new(query);
-        if query.steps.iter().any(|step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder))) {
-            return Ok(matches);
-        }
-        match query.steps.split_first() {
-            Some((Step::Edge(binder), rest)) if binder.is_unconstrained() => {
-                self.search_in_shares(binder, rest, query, &mut matches)?;
-            }
-            _ => _ = self.search(&query.steps, &mut |machine| matches.add(machine, query))?,
-        }
-        let outputs = &matches.outputs;
-        if let Some(by) = query.by {
-            let number = |found: &Found| {
-                if let Value::Number(number) = outputs[found.0 + by] { Some(number + 0.0) } else { None }
-            };
-            match matches.found.iter().map(|found| Some((number(found)?, found.clone()))).collect::<Option<Vec<_>>>() {
-                Some(mut keyed) => {
-                    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-                    matches.found = keyed.into_iter().map(|keyed| keyed.1).collect();
+        let mut shares = Vec::new();
+        let is_empty = |step: &Step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder));
+        // A first test that names no edge is made once, so that what follows it can be shared out.
+        let tests = query.steps.iter().take_while(|step| matches!(step, Step::Test(_))).count();
+        if !query.steps.iter().any(is_empty) && self.search(&query.steps[..tests], &mut |_| Ok(true))? {
+            match &query.steps[tests..] {
+                [Step::Edge(binder), rest @ ..] if binder.is_unconstrained() => {
+                    shares = self.search_in_shares(binder, rest, query)?
                 }
-                None => matches.found.sort_by(|a, b| outputs[a.0 + by].order(&outputs[b.0 + by])),
+                steps => {
+                    let mut share = Share::default();
+                    self.search(steps, &mut |machine| share.add(machine, query))?;
+                    shares.push(share);
+                }
             }
         }
-        if !query.once.is_empty() {
-            let mut taken: Vec<Taken> = query.once.iter().map(|_| Taken::default()).collect();
-            matches.found.retain(|(first, _)| {
-                let keys = || query.once.iter().map(|key| self.canonical(outputs[first + key].clone()));
-                let is_first = keys().zip(&taken).all(|(key, taken)| !taken.contains(key));
-                keys().zip(&mut taken).filter(|_| is_first).for_each(|(key, taken)| taken.insert(key));
-                is_first
-            });
-        }
-        Ok(matches)
+        Ok(Matches::new(shares, query, self))
     }
 
     /// Shares out the edges that the first clause can bind.
-    fn search_in_shares(&mut self, binder: &Binder, rest: &[Step], query: &Query, all: &mut Matches) -> Outcome<()> {
-        let wanted = Wanted { binder, known: SmallVec::new(), near: None };
+    fn search_in_shares(&mut self, binder: &Binder, rest: &[Step], query: &Query) -> Outcome<Vec<Share>> {
+        let (graph, wanted, mut all) = (self.graph, Wanted { binder, known: SmallVec::new(), near: None }, Vec::new());
         for (label, tentacles) in &binder.labels {
-            let edges = self.graph.labelled(*label);
-            let shares = self.in_shares(edges.len(), |machine, share| {
-                let mut matches = Matches::new(query);
-                for edge in &edges[share] {
-                    machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| matches.add(machine, query))?;
+            let edges = graph.labelled(*label);
+            all.extend(self.in_shares(edges.len(), |machine, own| {
+                let mut share = Share::with_room_for(own.len());
+                for edge in edges[own].iter().filter(|edge| graph.is_alive(**edge)) {
+                    machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| share.add(machine, query))?;
                 }
-                Ok(matches)
-            })?;
-            all.extend(shares);
+                Ok(share)
+            })?);
         }
-        Ok(())
+        Ok(all)
     }
 
     /// Returns true if `visit` ended the search.
@@ -92,6 +75,7 @@ impl<'a> Machine<'a> {
                     }
                 }
                 Step::Let(slot, value) => self.assign(*slot, value)?,
+                Step::Edge(binder) if self.has_no_edges(binder) => return Ok(false),
                 Step::Edge(binder) => return self.bind(binder, rest, visit),
                 Step::Each(slot, list) => {
                     let (list, mut done) = (self.list(list)?, false);
@@ -128,15 +112,14 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn has_no_edges(&self, binder: &Binder) -> bool {
+    #[inline]
+    pub(super) fn has_no_edges(&self, binder: &Binder) -> bool {
         binder.labels.iter().all(|(label, _)| self.graph.labelled(*label).is_empty())
     }
 
+    #[inline(never)]
     fn bind(&mut self, binder: &Binder, rest: &[Step], visit: Visit<'_, 'a>) -> Outcome<bool> {
         let (graph, index) = (self.graph, self.index);
-        if self.has_no_edges(binder) {
-            return Ok(false);
-        }
         let mut wanted = Wanted { binder, known: SmallVec::new(), near: None };
         for (number, argument) in binder.arguments.iter().enumerate() {
             if let Argument::Is(value) = argument {
@@ -180,6 +163,7 @@ impl<'a> Machine<'a> {
         Ok(false)
     }
 
+    #[inline(always)]
     fn attempt(
         &mut self,
         edge: EdgeId,
@@ -191,7 +175,12 @@ impl<'a> Machine<'a> {
         self.spend(1)?;
         let binder = wanted.binder;
         let is_taken = |slot: &usize| matches!(self.frame[*slot], Value::Edge(other) if other == edge);
-        if !self.graph.is_alive(edge) || binder.distinct.iter().any(is_taken) || !self.fits(edge, tentacles, wanted)? {
+        if !self.graph.is_alive(edge) || binder.distinct.iter().any(is_taken) {
+            return Ok(false);
+        }
+        let is_plain =
+            wanted.near.is_none() && binder.arguments.is_empty() && self.graph.info(edge).kind != EdgeKind::Relation;
+        if !is_plain && !self.fits(edge, tentacles, wanted)? {
             return Ok(false);
         }
         self.set(binder.slot, Value::Edge(edge));
@@ -213,7 +202,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Checks the edge's place and arguments, and binds the new ones.
-    #[inline]
+    #[inline(never)]
     fn fits(&mut self, edge: EdgeId, tentacles: &[usize], wanted: &Wanted) -> Outcome<bool> {
         let graph = self.graph;
         if wanted.near.as_ref().is_some_and(|area| !area.meets(graph.shape(edge))) {
@@ -223,7 +212,8 @@ impl<'a> Machine<'a> {
         if is_relation && !graph.parts(edge).iter().all(|part| graph.is_alive(*part)) {
             return Ok(false);
         }
-        for (number, value) in &wanted.known {
+        // An index has found the edge by the first.
+        for (number, value) in wanted.known.iter().skip(1) {
             let fits = match value {
                 Known::Edge(part) if is_relation => graph.parts(edge)[tentacles[*number]] == *part,
                 _ => graph.root(graph.nodes(edge)[tentacles[*number]]) == self.known_node(*value)?,
@@ -233,11 +223,11 @@ impl<'a> Machine<'a> {
             }
         }
         for (argument, &tentacle) in wanted.binder.arguments.iter().zip(tentacles) {
-            let node = graph.nodes(edge)[tentacle];
+            let node = || graph.nodes(edge)[tentacle];
             match argument {
                 Argument::Is(_) => {}
-                Argument::Node(slot) => self.set(*slot, Value::Node(node)),
-                Argument::Same(slot) if self.node(&self.frame[*slot])? == graph.root(node) => {}
+                Argument::Node(slot) => self.set(*slot, Value::Node(node())),
+                Argument::Same(slot) if self.node(&self.frame[*slot])? == graph.root(node()) => {}
                 Argument::Owner(slot, labels) if labels.contains(&graph.label(graph.parts(edge)[tentacle])) => {
                     self.set(*slot, Value::Edge(graph.parts(edge)[tentacle]));
                 }

@@ -9,7 +9,7 @@ use crate::rule::{Outcome, Query, area_of};
 use crate::stage::Work;
 
 pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<()> {
-    let matches = work.machine().matches(query)?;
+    let (matches, count) = (work.machine().matches(query)?, work.graph.edge_count());
     for found in matches.iter() {
         let ink: SmallVec<[EdgeId; 8]> =
             found.parts.iter().flat_map(|part| strokes(&work.graph, *part).iter().chain([part])).copied().collect();
@@ -31,6 +31,8 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
             ),
         };
         work.make(make, found, &nodes, shape)?;
+    }
+    if work.graph.edge_count() > count {
         work.index.forget_label(make.label);
     }
     retire_broken_outlines(&mut work.graph);

@@ -4,11 +4,14 @@
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use kurbo::{Line, Point, Rect};
 use regex::Regex;
 use smallvec::SmallVec;
+
+use crate::parallel;
 
 /// What could tell a line from a path, or make an element of what is none.
 static OBSTACLE: LazyLock<Regex> =
@@ -16,6 +19,8 @@ static OBSTACLE: LazyLock<Regex> =
 
 /// A stand-in's miter limit is this plus its number. An id would not survive `<use>`.
 const FIRST_NUMBER: usize = 7_000_000;
+/// In bytes.
+const SHARE: usize = 100_000;
 
 /// Each with its bounds.
 #[derive(Default)]
@@ -23,31 +28,26 @@ pub(super) struct Runs(Vec<(Rect, Vec<Line>)>);
 
 impl Runs {
     pub fn take(source: &str) -> (Cow<'_, str>, Self) {
-        let (mut runs, mut text, mut done, mut rest) = (Self::default(), String::new(), 0, source);
-        while let Some(start) = rest.find("<line") {
-            let (offset, mut lines) = (source.len() - rest.len() + start, Vec::new());
-            rest = &rest[start..];
-            let Some((_, pen, _)) = plain_line(rest) else {
-                rest = &rest[1..];
-                continue;
-            };
-            while let Some((line, _, after)) = plain_line(rest.trim_ascii_start()).filter(|next| next.1 == pen) {
-                lines.push(line);
-                rest = after;
-            }
-            if let [first, _, ..] = lines[..] {
-                let bounds = lines
-                    .iter()
-                    .fold(Rect::from_points(first.p0, first.p1), |all, line| all.union_pt(line.p0).union_pt(line.p1));
-                let (Rect { x0, y0, x1, y1 }, number, pen) = (bounds, FIRST_NUMBER + runs.0.len(), pen.join(" "));
-                text += &source[done..offset];
-                _ = write!(text, r#"<path d="M{x0} {y0} {x1} {y1}" fill="none" stroke-miterlimit="{number}" {pen}/>"#);
-                done = source.len() - rest.len();
-                runs.0.push((bounds, lines));
-            }
+        // A run that two shares cut is two runs.
+        let start_of =
+            |offset: usize| offset + source.as_bytes()[offset..].iter().take_while(|byte| **byte != b'<').count();
+        let found =
+            parallel::shares(source.len(), SHARE, |share| find(source, start_of(share.start)..start_of(share.end)));
+        let (mut runs, mut text, mut done) = (Self::default(), String::new(), 0);
+        for (range, pen, lines) in found.into_iter().flatten() {
+            let first = Rect::from_points(lines[0].p0, lines[0].p1);
+            let bounds = lines.iter().fold(first, |all, line| all.union_pt(line.p0).union_pt(line.p1));
+            let (Rect { x0, y0, x1, y1 }, number) = (bounds, FIRST_NUMBER + runs.0.len());
+            text += &source[std::mem::replace(&mut done, range.end)..range.start];
+            _ = write!(text, r#"<path d="M{x0} {y0} {x1} {y1}" fill="none" stroke-miterlimit="{number}" {pen}/>"#);
+            runs.0.push((bounds, lines));
         }
         text += if done > 0 { &source[done..] } else { "" };
         if done == 0 || OBSTACLE.is_match(&text) { (source.into(), Self::default()) } else { (text.into(), runs) }
+    }
+
+    pub fn line_count(&self) -> usize {
+        self.0.iter().map(|run| run.1.len()).sum()
     }
 
     /// The lines that a path stands in for.
@@ -56,6 +56,26 @@ impl Runs {
         let [first, _] = path.data().points() else { return None };
         (Point::new(first.x.into(), first.y.into()) == bounds.origin()).then_some(lines)
     }
+}
+
+/// The runs in a stretch of the source: where each stands, its pen, and its lines.
+fn find(source: &str, stretch: Range<usize>) -> Vec<(Range<usize>, String, Vec<Line>)> {
+    let (mut runs, mut rest) = (Vec::new(), &source[stretch.clone()]);
+    while let Some(start) = rest.find("<line") {
+        let offset = stretch.end - rest.len() + start;
+        let Some((first, pen, after)) = plain_line(&rest[start..]) else {
+            rest = &rest[start + 1..];
+            continue;
+        };
+        let mut lines = vec![first];
+        rest = after;
+        while let Some((line, _, after)) = plain_line(rest.trim_ascii_start()).filter(|next| next.1 == pen) {
+            lines.push(line);
+            rest = after;
+        }
+        runs.extend((lines.len() > 1).then(|| (offset..stretch.end - rest.len(), pen.join(" "), lines)));
+    }
+    runs
 }
 
 /// The line that the text starts with, if it has nothing but numbers and stroke attributes; those; and the text after it.
@@ -74,7 +94,10 @@ fn plain_line(text: &str) -> Option<(Line, SmallVec<[&str; 4]>, &str)> {
         match attribute.as_bytes()[..length] {
             [axis @ (b'x' | b'y'), end @ (b'1' | b'2')] => {
                 // usvg rounds all other shapes to `f32`.
-                let number = value.parse::<f32>().ok().filter(|number| number.is_finite())?;
+                let number = value
+                    .parse::<i32>()
+                    .map_or_else(|_| value.parse().ok(), |whole| Some(whole as f32))
+                    .filter(|number| number.is_finite())?;
                 if ends[usize::from(2 * (end - b'1') + (axis - b'x'))].replace(f64::from(number)).is_some() {
                     return None;
                 }

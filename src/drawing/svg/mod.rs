@@ -20,8 +20,11 @@ use super::format::not_drawing;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::limit::Limit;
 
+const TOO_MANY: &str = "with each use counted, the SVG has more elements than";
+
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let (shortened, runs) = Runs::take(source);
+    Limit::Shapes.check(runs.line_count(), TOO_MANY)?;
     let plain = newer_css::resolve(&shortened)?;
     // Only the source has the right place for an error.
     let document = parse_xml(&plain).map_err(|error| parse_xml(source).err().unwrap_or(error))?;
@@ -41,6 +44,7 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
 
     let page = Rect::new(0.0, 0.0, tree.size().width().into(), tree.size().height().into());
     let mut painter = Painter { canvas: Canvas::new(page), placeholders, runs, lines: 0, path: BezPath::new() };
+    painter.canvas.reserve(painter.runs.line_count() * 3 / 2);
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
     Ok(Drawing { marks: painter.canvas.finish(true), ..Drawing::new() })
 }
@@ -153,7 +157,7 @@ impl Painter {
             self.path.truncate(0);
             if let Some(lines) = self.runs.of(path) {
                 self.lines += lines.len();
-                Limit::Shapes.check(self.lines, "with each use counted, the SVG has more elements than")?;
+                Limit::Shapes.check(self.lines, TOO_MANY)?;
                 self.path.extend(
                     lines
                         .iter()

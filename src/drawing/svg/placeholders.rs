@@ -122,7 +122,7 @@ impl<'a, 'input> Pass<'a, 'input> {
         for element in siblings.filter(Node::is_element) {
             self.visits += 1;
             Limit::Nesting.check(depth, "the SVG's groups and uses nest deeper than")?;
-            Limit::Shapes.check(self.visits, "with each use counted, the SVG has more elements than")?;
+            Limit::Shapes.check(self.visits, super::TOO_MANY)?;
             let name = element.tag_name().name();
             if !matches!(name, "text" | "image" | "flowRoot" | "foreignObject") {
                 shared = None;

@@ -123,6 +123,13 @@ impl Labels {
 
     fn declare(&mut self, name: &Name, kind: EdgeKind, nodes: Vec<String>) -> Checked<Label> {
         let Some(label) = self.position(&name.text) else {
+            if self.0.len() == usize::from(u16::MAX) {
+                return Err(Mistake::new(
+                    name.at,
+                    "this grammar has too many labels",
+                    "tell edges apart by an attribute",
+                ));
+            }
             self.0.push(LabelInfo { name: name.text.clone(), kind, nodes, attributes: Vec::new(), terminal: false });
             return Ok(Label(self.0.len() as u32 - 1));
         };

@@ -137,9 +137,7 @@ impl<'a> Scope<'a> {
                     .map_or(Expr::List(items), |values| Expr::Constant(Value::List(values.into_iter().collect())))
             }
             Form::Not(inner) => Expr::Not(Box::new(self.expr(inner)?)),
-            Form::Binary(operator, sides) => {
-                Expr::Binary(*operator, Box::new([self.expr(&sides[0])?, self.expr(&sides[1])?]))
-            }
+            Form::Binary(operator, sides) => Expr::binary(*operator, [self.expr(&sides[0])?, self.expr(&sides[1])?]),
             Form::If(parts) => {
                 Expr::If(Box::new([self.expr(&parts[0])?, self.expr(&parts[1])?, self.expr(&parts[2])?]))
             }
@@ -256,7 +254,9 @@ impl<'a> Scope<'a> {
         }
         let expr = if let Some((_, function, count)) = Function::ALL.iter().find(|function| function.0 == name.text) {
             takes(*count)?;
-            Expr::Call(*function, self.all(arguments)?, name.at)
+            let mut arguments = self.all(arguments)?;
+            arguments.iter_mut().skip(function.first_number()).for_each(Expr::flatten_number);
+            Expr::Call(*function, arguments, name.at)
         } else if let Some((_, search, count)) = TextSearch::ALL.iter().find(|search| search.0 == name.text) {
             takes(*count)?;
             let mut compiled = self.all(arguments)?;

@@ -52,11 +52,13 @@ struct Joined {
 
 /// The graph of a drawing's figures, in an order that depends on their places alone.
 pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
-    if !drawing.marks.iter().all(Mark::is_in_range) {
-        return Err(out_of_range());
-    }
     let (mut pieces, mut others) = (Vec::with_capacity(drawing.marks.len()), Vec::new());
-    drawing.marks.iter().for_each(|mark| sort_mark(mark, &mut pieces, &mut others));
+    for mark in &drawing.marks {
+        if !mark.is_in_range() {
+            return Err(out_of_range());
+        }
+        sort_mark(mark, &mut pieces, &mut others);
+    }
     let is_large = pieces.len() > 5000;
     let sort_others = || {
         others.sort_by(|a: &Other, b| {
