@@ -15,12 +15,15 @@ pub enum Area {
     /// A rectangle with its inside.
     Rect(Rect),
     /// A curve or an outline, without its inside.
-    Path(Arc<Polyline>),
+    Path(Polyline),
 }
 
 /// A curve as a chain of points.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polyline(Arc<Chain>);
+
 #[derive(Debug, PartialEq)]
-pub struct Polyline {
+struct Chain {
     points: Vec<Point>,
     bounds: Rect,
 }
@@ -28,7 +31,7 @@ pub struct Polyline {
 impl Polyline {
     /// The points, in order. An outline ends where it starts.
     pub fn points(&self) -> &[Point] {
-        &self.points
+        &self.0.points
     }
 }
 
@@ -54,7 +57,7 @@ impl From<Rect> for Area {
 impl Area {
     /// `points` must not be empty.
     pub(crate) fn path(points: Vec<Point>) -> Self {
-        Area::Path(Arc::new(Polyline { bounds: bounds_of(&points), points }))
+        Area::Path(Polyline(Arc::new(Chain { bounds: bounds_of(&points), points })))
     }
 
     /// The smallest upright rectangle around it.
@@ -68,7 +71,7 @@ impl Area {
                 Rect { x0, y0, x1, y1 }
             }
             Area::Rect(rect) => *rect,
-            Area::Path(path) => path.bounds,
+            Area::Path(path) => path.0.bounds,
         }
     }
 
@@ -78,7 +81,7 @@ impl Area {
             Area::Point(point) => [*point; 2],
             Area::Line(line) => [line.p0, line.p1],
             Area::Rect(rect) => [rect.origin(), Point::new(rect.x1, rect.y1)],
-            Area::Path(path) => [path.points[0], path.points[path.points.len() - 1]],
+            Area::Path(path) => [path.0.points[0], path.0.points[path.0.points.len() - 1]],
         }
     }
 
@@ -94,7 +97,7 @@ impl Area {
         let count = match self {
             Area::Point(_) | Area::Line(_) => 1,
             Area::Rect(_) => 4,
-            Area::Path(path) => path.points.len() - 1,
+            Area::Path(path) => path.0.points.len() - 1,
         };
         (0..count).map(move |i| match self {
             Area::Point(point) => Line::new(*point, *point),
@@ -103,7 +106,7 @@ impl Area {
                 let corners = [(r.x0, r.y0), (r.x1, r.y0), (r.x1, r.y1), (r.x0, r.y1)];
                 Line::new(corners[i], corners[(i + 1) % 4])
             }
-            Area::Path(path) => Line::new(path.points[i], path.points[i + 1]),
+            Area::Path(path) => Line::new(path.0.points[i], path.0.points[i + 1]),
         })
     }
 
@@ -170,7 +173,7 @@ impl Area {
             Area::Point(_) => start.into(),
             Area::Line(_) => Line::new(start, end).into(),
             Area::Rect(_) => Rect::from_points(start, end).into(),
-            Area::Path(path) => Area::path(path.points.iter().copied().map(turn).collect()),
+            Area::Path(path) => Area::path(path.0.points.iter().copied().map(turn).collect()),
         }
     }
 

@@ -47,6 +47,7 @@ mod stage;
 mod table;
 mod template;
 mod translate;
+mod written;
 mod xml;
 
 pub use attribute::{Evaluation, evaluate};
@@ -59,6 +60,7 @@ pub use editor::Editor;
 pub use geometry::{Area, Polyline};
 pub use grammar::Grammar;
 pub use hypergraph::{Edge, EdgeId, EdgeKind, Hypergraph, List, NodeId, Value};
+/// The geometry types of this API. Its version changes only with a major version of this crate.
 pub use kurbo;
 pub use limit::Limit;
 pub use options::{Options, Parser};

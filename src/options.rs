@@ -19,6 +19,16 @@ pub enum Parser {
 }
 
 /// Choices for a translation. Start from the default and chain the setters.
+///
+/// ```
+/// use diagrammar::{Declarations, Drawing, Options, translate};
+///
+/// let drawing = Drawing::read(std::fs::read("fixtures/motor.svg")?)?;
+/// let tags = Declarations::read("tags.csv", "Name,Type,Address\nStart,BOOL,%IX0.0")?;
+/// let program = translate(&drawing, &Options::default().format("st").pou("Pumps").with(tags))?;
+/// assert!(program.text.contains("PROGRAM Pumps") && program.text.contains("Start AT %IX0.0"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) grammar: Option<Grammar>,

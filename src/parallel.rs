@@ -1,7 +1,7 @@
 //! Spreads work over the cores.
 //!
 //! A job may start more jobs while it builds an index that others wait for, so one that was queued or stolen could
-//! deadlock. Work is therefore handed only to helpers that are idle, and a helper hands out none.
+//! deadlock. Work is therefore handed only to helpers that are idle, and the thread of a pool, ours or the caller's, hands out none.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -41,7 +41,7 @@ impl Drop for Hired<'_> {
 /// Does `own`, while up to `most` helpers each do `help`.
 fn helped<T>(most: usize, help: impl Fn() + Sync, own: impl FnOnce() -> T) -> T {
     let is_fit =
-        |helpers: &&Helpers| helpers.pool.current_thread_index().is_none() && Limit::Nesting.get() <= helpers.depth;
+        |helpers: &&Helpers| rayon_core::current_thread_index().is_none() && Limit::Nesting.get() <= helpers.depth;
     let Some(helpers) = (most > 0).then(|| HELPERS.as_ref().filter(is_fit)).flatten() else { return own() };
     let hire = || helpers.idle.fetch_update(Ordering::Acquire, Ordering::Relaxed, |idle| idle.checked_sub(1)).ok();
     helpers.pool.in_place_scope(|scope| {

@@ -6,6 +6,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::iec;
 use crate::layout::{self, Tile};
 use crate::options::Options;
+use crate::written::Written;
 
 /// A program that has passed all checks, in IEC 61131-3 or in Bloqqi. A [`Simulation`](crate::Simulation) runs it.
 #[derive(Clone, Debug)]
@@ -17,19 +18,6 @@ pub(crate) enum Language {
     Bloqqi(bloqqi::Program),
 }
 
-/// A program in some format.
-pub(crate) struct Written {
-    pub text: String,
-    /// The file, if the format is no text.
-    pub binary: Option<Vec<u8>>,
-}
-
-impl From<String> for Written {
-    fn from(text: String) -> Self {
-        Self { text, binary: None }
-    }
-}
-
 /// The formats of an IEC program: its own, and those that it has by way of Bloqqi.
 pub(crate) fn iec_formats() -> Vec<&'static str> {
     iec::FORMATS.into_iter().chain(bloqqi::FORMATS).collect()
@@ -39,6 +27,16 @@ impl Program {
     /// Draws the main POU, or the diagram types, as plain SVG that reads back as the same program.
     ///
     /// `notation` is `ladder`, `fbd` or `bloqqi`. Without one, a block diagram and Bloqqi keep theirs, and all else is a ladder.
+    ///
+    /// ```
+    /// use diagrammar::{Options, Source, check, translate};
+    ///
+    /// let (code, options) = ("PROGRAM Main VAR a, y : BOOL; END_VAR y := NOT a; END_PROGRAM", Options::default());
+    /// let program = check(Source::read(code)?, &options).program.expect("the code is sound");
+    /// let svg = program.draw(None, &options)?.text;
+    /// assert!(translate(Source::read(svg)?, &options)?.text.contains("LDN a"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn draw(&self, notation: Option<&str>, options: &Options) -> Result<crate::Translation, Error> {
         let mut warnings = Vec::new();
         let text = layout::svg(self.laid_out(notation, options, &mut warnings)?.pieces.iter());

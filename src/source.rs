@@ -31,6 +31,10 @@ impl Source<'_> {
         if is_bloqqi(name, bytes.as_ref()) {
             return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(bytes.as_ref())?))));
         }
+        if name.to_ascii_lowercase().ends_with(".scl") && !matches!(Library::read(bytes.as_ref()), Some(Ok(_))) {
+            let error = crate::Diagnostic::error("unsupported", "SCL is read only as a template");
+            return Err(error.hint("use `check` or `expand` on it, or give the program as ST").into());
+        }
         Ok(Source(match Library::read(bytes.as_ref()) {
             Some(library) => Content::Project(Arc::new(library?)),
             None => Content::Drawing(Cow::Owned(Drawing::read(bytes)?)),

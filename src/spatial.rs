@@ -122,8 +122,9 @@ impl BoxTree {
         let origin = first.last().map_or(Point::ZERO, |last| last.0.origin());
         let mut entries: Vec<Entry> = Vec::with_capacity(first.len() + boxes.size_hint().1.unwrap_or(0));
         first.into_iter().chain(boxes).for_each(|(rect, number)| entries.push((sides(rect, origin), number)));
-        let long = if entries.len() > TILE_SIZE { take_long(&mut entries) } else { Vec::new() };
+        let mut long = if entries.len() > TILE_SIZE { take_long(&mut entries) } else { Vec::new() };
         cut(&mut entries, TILE_SIZE);
+        cut(&mut long, TILE_SIZE);
         let tiles = parallel::map(entries.chunks(TILE_SIZE).chain(long.chunks(TILE_SIZE)).collect(), Tile::new);
         let outline = |(tile, number): (&Tile, u32)| {
             let finite = tile.levels[0][0].bounds().map(|side| side.clamp(f32::MIN, f32::MAX));

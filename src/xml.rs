@@ -37,8 +37,12 @@ fn check_entities(source: &str) -> Result<(), Diagnostic> {
     Limit::UnpackedSize.check(longest.saturating_mul(source.matches('&').count()), "the entities may unpack to over")
 }
 
+/// With a space for each character that XML cannot hold.
+pub(crate) fn legal(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t') || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
 /// Users' text as the content of an element.
 pub(crate) fn escape(text: &str) -> String {
-    let legal = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-    legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    legal(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

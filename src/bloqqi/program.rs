@@ -11,7 +11,7 @@ use super::{c, flatten, fmu};
 use crate::diagnostic::{Diagnostic, Error, suggest};
 use crate::encoding;
 use crate::options::Options;
-use crate::program::Written;
+use crate::written::Written;
 
 pub(crate) const FORMATS: [&str; 3] = ["bloqqi", "c", "fmu"];
 

@@ -167,7 +167,9 @@ pub enum Command {
         reading: Reading,
     },
     /// List what a Bloqqi diagram type offers, or write the block for a selection
-    #[command(after_help = "Example: diagrammar variants regulators.dia P --select integral,derivative --name pid")]
+    #[command(
+        after_help = "Example: diagrammar variants fixtures/loops.dia Loop --select slave,master.integral --name level"
+    )]
     Variants {
         /// Bloqqi, as text or drawn; - is standard input
         file: PathBuf,
@@ -279,7 +281,7 @@ pub struct Reading {
 }
 
 fn period(text: &str) -> Result<Duration, &'static str> {
-    diagrammar::Simulation::period(text).ok_or("write a time above zero with its unit, such as 100ms")
+    diagrammar::Simulation::parse_period(text).ok_or("write a time above zero with its unit, such as 100ms")
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {

@@ -53,7 +53,7 @@ impl Server {
             for stream in self.listener.incoming().flatten() {
                 let answer = &answer;
                 _ = std::thread::Builder::new()
-                    .stack_size(16 << 20)
+                    .stack_size(crate::stack_size())
                     .spawn_scoped(scope, move || self.exchange(&stream, answer));
             }
         });

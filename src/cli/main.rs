@@ -33,11 +33,15 @@ pub enum Failure {
     Usage(String),
 }
 
+/// The system's choice may not suit the limit on nesting.
+fn stack_size() -> usize {
+    Limit::Nesting.get().max(128).saturating_mul(64 << 10)
+}
+
 fn main() -> ExitCode {
     let Arguments { command, limits } = Arguments::parse();
     limits.into_iter().for_each(|(limit, most)| limit.set(most));
-    // The main thread's stack is the system's choice, and may not suit the limit.
-    let worker = std::thread::Builder::new().stack_size(Limit::Nesting.get().max(128) << 16).spawn(|| obey(command));
+    let worker = std::thread::Builder::new().stack_size(stack_size()).spawn(|| obey(command));
     let outcome = worker.map_err(|error| Failure::Usage(format!("cannot start: {error}")));
     match outcome.and_then(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))) {
         Ok(()) => ExitCode::SUCCESS,

@@ -51,8 +51,8 @@ pub fn to_stderr(text: &str) {
 
 fn for_people(file: &str, diagnostic: &Diagnostic, number: Option<usize>, has_pages: bool) -> String {
     let place = match diagnostic.place {
-        Place::Text { line, column } => format!("{file}:{line}:{column}"),
-        Place::Ink { page, bounds } if has_pages || page > 1 => {
+        Place::Text { line, column, .. } => format!("{file}:{line}:{column}"),
+        Place::Ink { page, bounds, .. } if has_pages || page > 1 => {
             format!("{file}, page {page}, ({:.0}, {:.0})", bounds.center().x, bounds.center().y)
         }
         Place::Ink { bounds, .. } => format!("{file}, ({:.0}, {:.0})", bounds.center().x, bounds.center().y),
@@ -71,8 +71,8 @@ fn as_json(file: &str, diagnostic: &Diagnostic) -> String {
     let Diagnostic { severity, code, message, hint, place, .. } = diagnostic;
     let mut object = json!({ "file": file, "severity": severity.to_string(), "code": code, "message": message });
     match *place {
-        Place::Text { line, column } => (object["line"], object["column"]) = (line.into(), column.into()),
-        Place::Ink { page, bounds } => {
+        Place::Text { line, column, .. } => (object["line"], object["column"]) = (line.into(), column.into()),
+        Place::Ink { page, bounds, .. } => {
             let corners = [bounds.x0, bounds.y0, bounds.x1, bounds.y1].map(|number| (number * 100.0).round() / 100.0);
             (object["page"], object["bounds"]) = (page.into(), json!(corners));
         }

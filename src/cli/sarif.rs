@@ -25,8 +25,8 @@ fn uri(file: &str) -> String {
 pub fn add(file: &str, diagnostic: &Diagnostic) {
     // Review tools need a line, which ink does not have.
     let (line, column, ink) = match diagnostic.place {
-        Place::Text { line, column } => (line, column, String::new()),
-        Place::Ink { page, bounds } => {
+        Place::Text { line, column, .. } => (line, column, String::new()),
+        Place::Ink { page, bounds, .. } => {
             (1, 1, format!(" (page {page}, at {:.0}, {:.0})", bounds.center().x, bounds.center().y))
         }
         _ => (1, 1, String::new()),

@@ -64,7 +64,7 @@ pub fn compare(
 ) -> Result<(), Failure> {
     let options = grammars::options(reading, format)?;
     let listed = |paths| {
-        batch::files(paths, &["svg", "pdf", "dxf", "txt"])
+        batch::files(paths, &["svg", "svgz", "pdf", "dxf", "txt"])
             .map(|files| files.into_iter().map(|file| file.0).collect::<Vec<_>>())
     };
     let (templates, mut outcome) = (templates(&listed(known)?, &options, format)?, Ok(()));

@@ -26,6 +26,7 @@ pub enum Place {
     #[default]
     Whole,
     /// A position in a text file.
+    #[non_exhaustive]
     Text {
         /// Counted from 1.
         line: u32,
@@ -33,6 +34,7 @@ pub enum Place {
         column: u32,
     },
     /// A region of a drawing.
+    #[non_exhaustive]
     Ink {
         /// Counted from 1.
         page: u32,

@@ -1,6 +1,9 @@
 //! Reads a drawing that was typed: lines of `-`, `|` and `+`, brackets and words, in a fixed-width font.
 
+use std::ops::Range;
+
 use kurbo::{Line, PathSeg, Point, QuadBez, Rect, Size, Vec2};
+use rustc_hash::FxHashMap;
 
 use super::lettering::CAP_HEIGHT;
 use super::{Drawing, Mark, Text};
@@ -31,19 +34,25 @@ pub(super) fn read(text: &str) -> Drawing {
         cells
     };
     let lines = text.replace("\r\n", "\n");
-    let mut grid = Grid { rows: lines.split(['\n', '\r']).map(row).collect(), marks: Vec::new() };
+    let mut grid = Grid { rows: lines.split(['\n', '\r']).map(row).collect(), ..Grid::default() };
     for row in 0..grid.rows.len() {
         let mut column = 0;
         while column < grid.rows[row].len() {
             column += grid.draw(row as isize, column as isize);
         }
     }
+    grid.join_words();
     Drawing { marks: grid.marks, cell: Some(CELL), ..Drawing::new() }
 }
 
+#[derive(Default)]
 struct Grid {
     rows: Vec<Vec<char>>,
     marks: Vec<Mark>,
+    /// The columns of each pair of brackets in a wire, by row.
+    enclosures: FxHashMap<isize, Vec<Range<isize>>>,
+    /// Those outside of them, each with its row, in reading order.
+    words: Vec<(isize, Range<isize>)>,
 }
 
 fn center(row: isize, column: isize) -> Point {
@@ -74,10 +83,12 @@ impl Grid {
         let is_upright = |other: char| "|+*".contains(other);
         let (up, down) = (is_upright(self.at(row - 1, column)), is_upright(self.at(row + 1, column)));
         if let Some(length) = self.enclosure(row, column) {
+            self.enclosures.entry(row).or_default().push(column..column + length as isize);
             return length;
         }
         let arms = match character {
             ' ' => return 1,
+            '-' if self.is_minus(row, column) => return self.note_word(row, column),
             '-' if !self.at(row, column - 1).is_alphanumeric() && !self.at(row, column + 1).is_ascii_digit()
                 || self.is_wired(row, column, 1)
                 || self.is_wired(row, column, -1) =>
@@ -99,7 +110,7 @@ impl Grid {
                 [false, false, true, true]
             }
             '|' => [self.at(row, column - 1) == '-', self.at(row, column + 1) == '-', true, true],
-            _ => return self.words(row, column, isize::MAX),
+            _ => return self.note_word(row, column),
         };
         for (by, _) in [(-0.5, 0.0), (0.5, 0.0), (0.0, -0.5), (0.0, 0.5)].into_iter().zip(arms).filter(|arm| arm.1) {
             self.arm(here, by);
@@ -110,6 +121,11 @@ impl Grid {
             self.marks.push(Mark::Fill { path, rim: 0.0, tint: false, paint: super::canvas::Paint::BLACK });
         }
         1
+    }
+
+    fn is_minus(&self, row: isize, column: isize) -> bool {
+        let next = self.at(row, column + 1);
+        self.at(row, column - 1) == ' ' && (next == ' ' || next.is_alphabetic())
     }
 
     /// Whether no wire stands to the left of the cell.
@@ -141,7 +157,7 @@ impl Grid {
         let is_long = open == '{'
             || open == '[' && inside.chars().count() > 2 && !matches!(inside.trim(), "" | "/" | "P" | "N" | "NOT");
         if is_long {
-            self.text(row, column, &format!("{open}{inside}{close}"));
+            self.text(row, column..end + 1);
             return Some(length);
         }
         for (column, side) in [(column, -1.0), (end, 1.0)] {
@@ -158,30 +174,64 @@ impl Grid {
         }
         let mut inner = column + 1;
         while inner < end {
-            inner += if self.at(row, inner) == ' ' { 1 } else { self.words(row, inner, end) as isize };
+            let word = if self.at(row, inner) == ' ' { inner..inner + 1 } else { self.word(row, inner, end) };
+            inner = word.end;
+            self.text(row, word);
         }
         Some(length)
     }
 
     /// A word ends at a space, a wire or a line.
-    fn words(&mut self, row: isize, column: isize, end: isize) -> usize {
+    fn word(&self, row: isize, column: isize, end: isize) -> Range<isize> {
         let goes_on = |next: &isize| match self.at(row, *next) {
             ' ' | '|' => false,
             '-' | '+' => self.at(row, next + 1).is_alphanumeric() && !"|+".contains(self.at(row - 1, *next)),
             _ => true,
         };
-        let word: String = std::iter::once(column)
-            .chain((column + 1..end).take_while(goes_on))
-            .map(|cell| self.at(row, cell))
-            .collect();
-        self.text(row, column, &word);
-        word.chars().count()
+        column..column + 1 + (column + 1..end).take_while(goes_on).count() as isize
     }
 
-    fn text(&mut self, row: isize, column: isize, string: &str) {
-        let (first, half) = (center(row, column), CAP_HEIGHT * FONT_SIZE / 2.0);
-        let (left, width) = (first.x - CELL.width / 2.0, string.chars().count() as f64 * CELL.width);
+    fn note_word(&mut self, row: isize, column: isize) -> usize {
+        let word = self.word(row, column, isize::MAX);
+        self.words.push((row, word.clone()));
+        word.len()
+    }
+
+    /// Words that are one space apart are one label.
+    fn join_words(&mut self) {
+        let words = std::mem::take(&mut self.words);
+        let follows = |(row, a): &(isize, Range<isize>), (next, b): &(isize, Range<isize>)| {
+            row == next && b.start == a.end + 1 && self.at(*row, a.end) == ' ' && !self.are_apart(*row, a, b)
+        };
+        let labels: Vec<_> =
+            words.chunk_by(follows).map(|own| (own[0].0, own[0].1.start..own[own.len() - 1].1.end)).collect();
+        labels.into_iter().for_each(|(row, columns)| self.text(row, columns));
+    }
+
+    /// Whether each of two words has a side of a box, a bracket or a symbol of its own.
+    fn are_apart(&self, row: isize, a: &Range<isize>, b: &Range<isize>) -> bool {
+        let is_side = |columns: [isize; 2]| columns.iter().any(|column| self.at(row, *column) == '|');
+        let symbol_at = |row: isize, word: &Range<isize>| {
+            let all = self.enclosures.get(&row)?;
+            let first = all.partition_point(|own| own.end <= word.start);
+            all.get(first).filter(|own| own.start < word.end).map(|_| first)
+        };
+        let symbols = [1, -1, 2]
+            .into_iter()
+            .map(|way| [a, b].map(|word| symbol_at(row + way, word)))
+            .find(|both| *both != [None; 2]);
+        is_side([a.start - 1, a.start - 2]) && is_side([b.end, b.end + 1])
+            || "[{".contains(self.at(row, a.start))
+            || matches!(symbols, Some([Some(first), Some(second)]) if first != second)
+    }
+
+    fn text(&mut self, row: isize, columns: Range<isize>) {
+        let (first, half) = (center(row, columns.start), CAP_HEIGHT * FONT_SIZE / 2.0);
+        let (left, width) = (first.x - CELL.width / 2.0, columns.len() as f64 * CELL.width);
         let bounds = Rect::new(left, first.y - half, left + width, first.y + half);
-        self.marks.push(Mark::Text(Text { string: string.into(), bounds, size: FONT_SIZE, outlined: false }));
+        let string: String = columns.map(|column| self.at(row, column)).collect();
+        if string != " " {
+            self.marks.push(Mark::Text(Text { string, bounds, size: FONT_SIZE, outlined: false }));
+        }
     }
 }

@@ -28,7 +28,7 @@ use crate::source::Source;
 /// On failure, what to tell the user.
 type Done<T = Json> = Result<T, String>;
 
-/// What `diagrammar edit` serves. It and its messages are private to that command and its page.
+/// What `diagrammar edit` serves. It and its messages are private to that command and its page, and may change in any release.
 #[doc(hidden)]
 pub struct Editor {
     sheet: Sheet,

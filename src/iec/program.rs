@@ -53,7 +53,11 @@ impl Program {
     pub(crate) fn write(&self, format: &str, options: &Options, warnings: &mut Vec<Diagnostic>) -> Checked<String> {
         let mut project = Cow::Borrowed(&self.project);
         if options.configuration && project.tasks.is_empty() {
-            add_task(project.to_mut(), self.main()?)?;
+            add_task(
+                project.to_mut(),
+                self.main()?,
+                options.period.map_or(INTERVAL, |period| period.as_nanos() as i128),
+            )?;
         }
         let is_configured = options.configuration || self.has_configuration;
         let is_telling = |global: &&Variable| global.initial.is_some() || global.location.is_some();
@@ -111,7 +115,7 @@ impl Program {
 }
 
 /// A function block gets a program that calls it.
-fn add_task(project: &mut Project, main: &Pou) -> Checked<()> {
+fn add_task(project: &mut Project, main: &Pou, interval: i128) -> Checked<()> {
     let mut program = main.name.clone();
     if main.kind == PouKind::Function || main.parameters().any(|pin| pin.section == super::model::Section::InOut) {
         let error = Diagnostic::error("which-pou", format!("no task can run `{program}`, because it needs arguments"));
@@ -127,6 +131,6 @@ fn add_task(project: &mut Project, main: &Pou) -> Checked<()> {
         program = caller.name.clone();
         project.pous.push(caller);
     }
-    project.tasks.push(Task { instance: names.invent("instance0"), program, interval: Some(INTERVAL), priority: 0 });
+    project.tasks.push(Task { instance: names.invent("instance0"), program, interval: Some(interval), priority: 0 });
     Ok(())
 }

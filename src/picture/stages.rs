@@ -39,6 +39,15 @@ pub enum View {
 }
 
 /// One stage of reading a drawing, with the diagnostics up to there. It is shown even if there are errors.
+///
+/// ```
+/// use diagrammar::{Drawing, Options, Stage, View, explain};
+///
+/// let drawing = Drawing::read(std::fs::read("fixtures/motor.svg")?)?;
+/// let (graph, faults) = explain(&drawing, &Options::default(), Stage::Components, View::Dot);
+/// assert!(graph.contains("contact") && faults.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn explain(drawing: &Drawing, options: &Options, stage: Stage, view: View) -> (String, Vec<Diagnostic>) {
     let (graph, diagnostics) = if stage == Stage::Ink {
         crate::scan::figures(drawing).map_or_else(|error| (Hypergraph::new(), vec![error]), |graph| (graph, Vec::new()))

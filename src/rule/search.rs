@@ -32,7 +32,7 @@ impl<'a> Machine<'a> {
         self.frame.resize(query.frame, Value::None);
         let mut shares = Vec::new();
         let is_empty = |step: &Step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder));
-        // A first test that names no edge is made once, so that what follows it can be shared out.
+        // Leading tests are made once, so that what follows them can be shared out.
         let tests = query.steps.iter().take_while(|step| matches!(step, Step::Test(_))).count();
         if !query.steps.iter().any(is_empty) && self.search(&query.steps[..tests], &mut |_| Ok(true))? {
             match &query.steps[tests..] {

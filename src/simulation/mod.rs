@@ -73,7 +73,7 @@ impl Simulation {
     }
 
     /// Reads a period such as `100ms` or `T#1.5s`.
-    pub fn period(text: &str) -> Option<Duration> {
+    pub fn parse_period(text: &str) -> Option<Duration> {
         iec::period(text)
     }
 

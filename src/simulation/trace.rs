@@ -37,6 +37,10 @@ impl Simulation {
         let table = Table::read(inputs.as_ref())
             .map_err(|error| Error { diagnostics: error.diagnostics.into_iter().map(in_table).collect() })?;
         let (inputs, rows) = self.header(&table).map_err(in_table)?;
+        let gap = rows.windows(2).find(|pair| pair[1].line > pair[0].line + 1).map(|pair| {
+            let doubt = Diagnostic::warning("left-out", "a row without any value above this one is no scan");
+            doubt.at(pair[1].cell(0).1).hint("to keep it, count the rows in a column `scan`")
+        });
         let named = inputs.iter().flatten().map(|input| (input.clone(), false));
         let watched = named.chain(self.controller.outputs().into_iter().map(|output| (output, true)));
         let mut columns: Vec<Column> = watched
@@ -75,7 +79,7 @@ impl Simulation {
             columns,
             scans: rows.len(),
             period: self.period.as_secs_f64(),
-            warnings: table.warnings.iter().cloned().map(in_table).collect(),
+            warnings: table.warnings.iter().cloned().chain(gap).map(in_table).collect(),
         })
     }
 

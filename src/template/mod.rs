@@ -166,6 +166,7 @@ impl Template {
     }
 
     /// Whether a file is to be read as a template: SCL, or ST or a drawing with a hole or a directive. `source` is what else it reads as.
+    #[doc(hidden)]
     pub fn is_meant(name: &str, bytes: &[u8], source: Option<&Source>) -> bool {
         let has_marks = |text: &str| text.contains("${") || text.lines().any(|line| line.trim_start().starts_with('@'));
         match dialect(name) {

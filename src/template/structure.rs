@@ -21,6 +21,14 @@ const MAX_STEPS: usize = 3_000_000;
 const MAX_SEARCHED: usize = 600;
 
 /// What a drawing consists of, and how that is wired.
+///
+/// ```
+/// use diagrammar::{Drawing, Options, Structure};
+///
+/// let fingerprint = |typed: &str| Structure::of(&Drawing::read(typed)?, &Options::default()).map(|own| own.fingerprint());
+/// assert_eq!(fingerprint("|   A     Y\n+--[ ]---( )\n|")?, fingerprint("|   Go       Fan\n+--[ ]------( )\n|")?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Structure {
     symbols: Vec<Symbol>,

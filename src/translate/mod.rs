@@ -103,6 +103,14 @@ impl Report {
 }
 
 /// Does what [`translate`] does, and keeps the working.
+///
+/// ```
+/// use diagrammar::{Options, Source, check};
+///
+/// let report = check(Source::read("|   Start\n+----[ ]----( )\n|")?, &Options::default());
+/// assert_eq!((report.text, report.diagnostics[0].code.as_str()), (None, "missing-name"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
     let mut diagnostics = Vec::new();
     let (program, what, default, formats) = match &source.into().0 {

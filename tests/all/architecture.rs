@@ -7,7 +7,7 @@ use regex::Regex;
 
 /// From the bottom. A module may import from its own row and from those before it.
 const LAYERS: [&str; 7] = [
-    "diagnostic encoding geometry limit parallel spatial table xml",
+    "diagnostic encoding geometry limit parallel spatial table written xml",
     "attribute drawing grammar hypergraph parse reduce rule scan stage",
     "layout",
     "iec",
@@ -55,7 +55,7 @@ fn imports_go_downwards() {
 
 #[test]
 fn the_engine_knows_no_language() {
-    let word = Regex::new("(?i)ladder|coil|flowchart|bloqqi").unwrap();
+    let word = Regex::new("(?i)ladder|rung|coil|contact|flowchart|bloqqi").unwrap();
     for (file, text) in code(&LAYERS[..ENGINE].join(" ")).into_iter().filter(|own| !own.0.ends_with("built_in.rs")) {
         assert_eq!(word.find(&text).map(|found| found.as_str()), None, "in {}", file.display());
     }

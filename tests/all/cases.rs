@@ -67,7 +67,7 @@ impl<'a> Case<'a> {
                 ("to", format) => options.format(format),
                 ("pou", name) => options.pou(name),
                 ("flatten", _) => options.flatten(true),
-                ("period", time) => options.period(Simulation::period(time).expect("a period")),
+                ("period", time) => options.period(Simulation::parse_period(time).expect("a period")),
                 ("partial", _) => options.partial(true),
                 ("configuration", _) => options.configuration(true),
                 (option, value) => options.set(option, value),
@@ -199,8 +199,8 @@ fn listed(diagnostics: &[Diagnostic]) -> String {
     let mut lines = String::new();
     for Diagnostic { severity, code, message, hint, file, place, .. } in diagnostics {
         let place = match place {
-            Place::Text { line, column } => format!(" at {line}:{column}"),
-            Place::Ink { page, bounds } => {
+            Place::Text { line, column, .. } => format!(" at {line}:{column}"),
+            Place::Ink { page, bounds, .. } => {
                 let (row, column) = ((bounds.center().y - 2.0) / 18.0, (bounds.center().x - 12.0) / 8.0);
                 let page = if *page > 1 { format!("page {page}, ") } else { String::new() };
                 format!(" at {page}row {row:.0}, column {column:.0}")

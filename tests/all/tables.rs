@@ -32,3 +32,11 @@ fn a_workbook_may_have_a_title_a_margin_and_other_sheets() {
     }
     assert!(program(book.save_to_buffer().unwrap()).contains(DECLARED));
 }
+
+#[test]
+fn a_row_without_values_is_reported() {
+    let source = diagrammar::Source::read("PROGRAM Main VAR a, b, y : BOOL; END_VAR y := a OR b; END_PROGRAM").unwrap();
+    let program = diagrammar::check(source, &diagrammar::Options::default()).program.unwrap();
+    let mut simulation = diagrammar::Simulation::new(&program, std::time::Duration::from_secs(1)).unwrap();
+    assert_eq!(simulation.run("inputs", "a,b\n1,0\n,\n0,0").unwrap().warnings()[0].code, "left-out");
+}

@@ -98,7 +98,7 @@ test("a ladder is extended by its syntax, and its code and ink light each other"
   await desk.press("Fit");
 
   await page.locator("#code div", { hasText: "LD Motor" }).click();
-  await page.locator("#pieces .linked").waitFor();
+  await page.locator("#pieces .linked text", { hasText: "Motor" }).waitFor();
   assert.deepEqual(await page.locator("#pieces .linked text").allTextContents(), ["Motor"]);
   await desk.label("Guard").click();
   await page.locator("#code .linked", { hasText: "AND Guard" }).waitFor();

@@ -13,7 +13,7 @@ use super::syntax::Storage;
 use super::{Checked, c};
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
-use crate::program::Written;
+use crate::written::Written;
 
 pub(super) fn write(executable: &Executable, options: &Options, warnings: &mut Vec<Diagnostic>) -> Checked<Written> {
     let model = &executable.model;

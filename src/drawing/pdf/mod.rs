@@ -23,7 +23,7 @@ use crate::parallel;
 const PIXELS_PER_POINT: f64 = 96.0 / 72.0;
 
 pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
-    // hayro would mend a file that has lost its end, and with it some rungs.
+    // hayro would mend a file that has lost its end, and with it part of the drawing.
     if !bytes[bytes.len().saturating_sub(4096)..].windows(5).any(|word| word == b"%%EOF") {
         return Err(damaged("the PDF is truncated: it has no end mark").into());
     }

@@ -97,7 +97,7 @@ fn plain_line(text: &str) -> Option<(Line, SmallVec<[&str; 4]>, &str)> {
                 let number = value
                     .parse::<i32>()
                     .map_or_else(|_| value.parse().ok(), |whole| Some(whole as f32))
-                    .filter(|number| number.is_finite())?;
+                    .filter(|number| number.abs() < 1e12)?;
                 if ends[usize::from(2 * (end - b'1') + (axis - b'x'))].replace(f64::from(number)).is_some() {
                     return None;
                 }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use regex::{Captures, Regex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use simplecss::Declaration;
 
 use crate::diagnostic::{Diagnostic, Error};
 
@@ -50,6 +51,23 @@ pub(super) fn resolve(source: &str) -> Result<Cow<'_, str>, Error> {
     unknown.map_or(Ok(plain.into_owned().into()), |value| Err(error(value).into()))
 }
 
+/// Whether CSS may move anything.
+pub(super) fn has_transforms(source: &str) -> bool {
+    static PROPERTY: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"(?i-u)(transform|translate|rotate|scale)\s*:").expect("a valid pattern"));
+    PROPERTY.is_match(source)
+}
+
+/// usvg would leave the element where it is.
+pub(super) fn check_transform(Declaration { name, value, .. }: Declaration) -> Result<(), Diagnostic> {
+    let moves = ["transform", "translate", "rotate", "scale"].iter().any(|own| own.eq_ignore_ascii_case(name));
+    if !moves || value.trim() == "none" || name == "transform" && value.parse::<svgtypes::Transform>().is_ok() {
+        return Ok(());
+    }
+    let error = Diagnostic::error("svg-transform", format!("the CSS `{name}: {value}` cannot be read"));
+    Err(error.hint("use the attribute `transform`, or print the drawing as a PDF"))
+}
+
 /// A wider gamut counts as sRGB, which is near enough to tell ink from paper.
 fn in_older_syntax(paint: &Captures) -> Option<String> {
     let Some(function) = paint.get(3) else { return Some("currentColor".into()) };
@@ -73,19 +91,21 @@ fn in_older_syntax(paint: &Captures) -> Option<String> {
 
 /// Replaces `light-dark(a, b)` by `a`, and `var(--name)` by the first definition of the name or by its fallback.
 fn without_variables(source: &str) -> Result<Cow<'_, str>, Error> {
-    if !source.contains("light-dark(") && !source.contains("var(--") {
+    if !source.contains("light-dark(") && !source.contains("var(") {
         return Ok(source.into());
     }
+    let used: FxHashSet<&str> =
+        source.split("var(").skip(1).filter_map(|call| call.split([',', ')']).next()).map(str::trim).collect();
     let (mut definitions, mut is_dark, mut done) = (FxHashMap::default(), false, 0);
     for definition in DEFINITION.captures_iter(source) {
         let (place, (_, [name, value])) = (definition.get_match().range(), definition.extract());
         // The selector of a rule, or its media query, stands between the last rule and its first definition.
         if let Some((_, selector)) = source[done..place.start].rsplit_once(['}', '>']) {
-            is_dark = selector.contains("dark") && selector.contains('{');
+            is_dark = selector.contains("prefers-color-scheme") && selector.contains("dark");
         }
         done = place.end;
         let first: &str = definitions.entry(name).or_insert(value);
-        if !is_dark && first.trim() != value.trim() && source.contains(&format!("var({name}")) {
+        if !is_dark && first.trim() != value.trim() && used.contains(name) {
             let error = Diagnostic::error(
                 "svg-colour",
                 format!("`{name}` has several values, and their scopes are not followed"),

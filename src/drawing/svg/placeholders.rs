@@ -8,6 +8,7 @@ use roxmltree::{Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 use simplecss::StyleSheet;
 
+use super::newer_css;
 use super::style::{Style, declarations, pixels};
 use super::text::{TextLine, flow, lay_out};
 use crate::diagnostic::Error;
@@ -65,6 +66,7 @@ pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Plac
         edits: Vec::new(),
         placeholders: Placeholders::default(),
         visits: 0,
+        has_transforms: newer_css::has_transforms(source),
     };
     pass.visit(std::iter::once(root), Style::default(), 0)?;
     pass.edits.sort_by_key(|(range, _)| range.start);
@@ -107,6 +109,7 @@ struct Pass<'a, 'input> {
     edits: Vec<(Range<usize>, String)>,
     placeholders: Placeholders,
     visits: usize,
+    has_transforms: bool,
 }
 
 impl<'a, 'input> Pass<'a, 'input> {
@@ -123,6 +126,9 @@ impl<'a, 'input> Pass<'a, 'input> {
             self.visits += 1;
             Limit::Nesting.check(depth, "the SVG's groups and uses nest deeper than")?;
             Limit::Shapes.check(self.visits, super::TOO_MANY)?;
+            if self.has_transforms && depth > 0 {
+                declarations(element, &self.sheet).into_iter().try_for_each(newer_css::check_transform)?;
+            }
             let name = element.tag_name().name();
             if !matches!(name, "text" | "image" | "flowRoot" | "foreignObject") {
                 shared = None;

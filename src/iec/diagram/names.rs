@@ -166,6 +166,7 @@ impl Names {
             seen.insert(label.clone());
             compound.push((label, expr));
         }
+        diagnostics.extend(bit_of_a_word(&drawn, &declared));
         let identities = identify(drawn, diagnostics);
         diagnostics.extend(dialect.counts_bytes.then(|| shared_bytes(&identities)).into_iter().flatten());
         names.bind(identities, &declared, !pou.variables.is_empty() || is_code, diagnostics);
@@ -350,6 +351,22 @@ impl Names {
     pub(super) fn into_variables(self) -> Vec<Variable> {
         self.variables
     }
+}
+
+/// `Word.3` would become a variable of its own, which nothing ties to `Word`.
+fn bit_of_a_word(drawn: &[(Label, Spelling, Rect)], declared: &Declared) -> Option<Diagnostic> {
+    let names: FxHashSet<String> = drawn.iter().map(|own| tag_key(own.1.shown())).collect();
+    drawn.iter().find_map(|(_, spelling, place)| {
+        let (bit, is_declared) = (spelling.shown(), |name: &str| declared.by_tag.contains_key(&tag_key(name)));
+        let (word, _) =
+            bit.rsplit_once(['.', '/']).filter(|parts| parts.1.parse::<u8>().is_ok() && !is_declared(bit))?;
+        // What a direct address overlaps is the controller's affair.
+        (!word.starts_with('%') && (is_declared(word) || names.contains(&tag_key(word)))).then(|| {
+            let error =
+                Diagnostic::error("unsupported", format!("`{bit}` is a bit of `{word}`, which is not supported"));
+            error.at(*place).hint("give the bit a BOOL of its own")
+        })
+    })
 }
 
 fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Variable {

@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use roxmltree::Node;
 
+use crate::xml::{escape, legal};
+
 pub(super) fn child<'a, 'input>(node: Node<'a, 'input>, name: &str) -> Option<Node<'a, 'input>> {
     node.children().find(|child| child.tag_name().name() == name)
 }
@@ -89,12 +91,4 @@ impl Writer {
             xml.text.extend(["><![CDATA[", &legal(text).replace("]]>", "]]]]><![CDATA[>"), "]]></xhtml:p>\n"]);
         });
     }
-}
-
-fn legal(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t') || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
-}
-
-fn escape(text: &str) -> String {
-    legal(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
