@@ -27,11 +27,16 @@ fn seconds<T>(job: impl FnOnce() -> T) -> f64 {
     time.as_secs_f64()
 }
 
-/// Runs the parts that are named, or else all.
+/// Runs the parts that are named, or else all. SVG files of ladders may be named instead.
 fn main() {
     let parts: [(&str, fn()); 5] =
         [("ladder", ladders), ("plcopen", projects), ("draw", drawing), ("edit", editing), ("expand", templates)];
     let named: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if named.iter().any(|name| name.ends_with(".svg")) {
+        return named
+            .iter()
+            .for_each(|file| against_yardsticks(file, &std::fs::read_to_string(file).expect("an SVG file")));
+    }
     if let [only] = &named[..] {
         return parts.iter().filter(|part| part.0 == only).for_each(|part| part.1());
     }
@@ -53,30 +58,25 @@ fn ladders() {
     black_box(whole_job(&ladder(10_000, 3, 2)));
     println!("peak memory at 10,000 rungs: {}", peak_memory());
 
-    let usvg = support::yardstick();
-    let ratios = SIZES.map(|rungs| {
-        let svg = ladder(rungs, 3, 2);
-        let ratio = ratio(|| whole_job(&svg), || usvg(&svg));
-        println!("{rungs} rungs, whole job over usvg: {ratio:.2}");
-        ratio
-    });
-    println!("growth from 1,000 to 10,000 rungs, over that of usvg: {:.2}", ratios[2] / ratios[1]);
+    for rungs in SIZES {
+        against_yardsticks(&format!("{rungs} rungs"), &ladder(rungs, 3, 2));
+    }
+    let [small, large] = [1_000, 10_000].map(|rungs| ladder(rungs, 3, 2));
+    println!("10,000 rungs over 1,000: {:.1}", ratio(|| whole_job(&large), || whole_job(&small)));
 
     let usual = ladder(1_000, 3, 2);
     for (name, shape) in [("stages", ladder(1, 1_000, 2)), ("branches", ladder(1, 3, 1_000))] {
         println!("one rung of 1,000 {name} over 1,000 rungs: {:.2}", ratio(|| whole_job(&shape), || whole_job(&usual)));
     }
+}
 
-    let grammar = Grammar::built_in("ladder").expect("it is built in");
-    for rungs in &SIZES[1..] {
-        let svg = ladder(*rungs, 3, 2);
-        let drawing = Drawing::read(&svg).expect("the drawing is sound");
-        let steps = || parse(reduce(scan(&drawing, &grammar, &Options::default())));
-        println!(
-            "{rungs} rungs, scan, reduce and parse over roxmltree: {:.1}",
-            ratio(steps, || roxmltree::Document::parse(&svg))
-        );
-    }
+fn against_yardsticks(name: &str, svg: &str) {
+    let usvg = support::yardstick();
+    println!("{name}, whole job over usvg: {:.2}", ratio(|| whole_job(svg), || usvg(svg)));
+    let (grammar, drawing) =
+        (Grammar::built_in("ladder").expect("it is built in"), Drawing::read(svg).expect("the drawing is sound"));
+    let steps = || parse(reduce(scan(&drawing, &grammar, &Options::default())));
+    println!("{name}, scan, reduce and parse over roxmltree: {:.1}", ratio(steps, || roxmltree::Document::parse(svg)));
 }
 
 fn projects() {

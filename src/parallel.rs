@@ -44,15 +44,23 @@ fn helped<T>(most: usize, help: impl Fn() + Sync, own: impl FnOnce() -> T) -> T 
         |helpers: &&Helpers| rayon_core::current_thread_index().is_none() && Limit::Nesting.get() <= helpers.depth;
     let Some(helpers) = (most > 0).then(|| HELPERS.as_ref().filter(is_fit)).flatten() else { return own() };
     let hire = || helpers.idle.fetch_update(Ordering::Acquire, Ordering::Relaxed, |idle| idle.checked_sub(1)).ok();
+    let at_work = AtomicUsize::new(0);
     helpers.pool.in_place_scope(|scope| {
         for _ in std::iter::from_fn(hire).take(most.min(helpers.pool.current_num_threads())) {
-            let (hired, help) = (Hired(helpers), &help);
+            let (hired, help, at_work) = (Hired(helpers), &help, &at_work);
+            at_work.fetch_add(1, Ordering::Relaxed);
             scope.spawn(move |_| {
                 help();
                 drop(hired);
+                at_work.fetch_sub(1, Ordering::Relaxed);
             });
         }
-        own()
+        let (result, end) = (own(), Instant::now());
+        // The last share soon ends, and going to sleep and waking up would take longer.
+        while at_work.load(Ordering::Relaxed) > 0 && end.elapsed() < 4 * HANDING_OVER {
+            std::hint::spin_loop();
+        }
+        result
     })
 }
 

@@ -76,7 +76,7 @@ impl Work {
             }
             let outcome = match &rule.kind {
                 RuleKind::Let { global, value, frame } => {
-                    self.machine().with_frame(*frame).value(value).map(|value| self.globals[*global] = value)
+                    self.machine().with_frame(*frame).alone().value(value).map(|value| self.globals[*global] = value)
                 }
                 RuleKind::Require { condition, frame, message, hint } => {
                     self.machine().with_frame(*frame).truth(condition).map(|holds| {
@@ -110,6 +110,7 @@ impl Work {
     }
 
     /// Adds the edge that a match makes. Its shape is `usual` unless the rule sets one.
+    #[inline]
     pub fn make(&mut self, make: &Make, found: Match, nodes: &[NodeId], usual: crate::geometry::Area) -> Outcome<()> {
         let shape = make.shape.map_or(Ok(usual), |shape| area_of(&self.graph, &found.outputs[shape]).cloned())?;
         let attributes = make.attributes.iter().map(|(slot, output)| (*slot, found.outputs[*output].clone()));

@@ -2,7 +2,7 @@
 
 use std::fmt::Write as _;
 
-use diagrammar::{Drawing, Options};
+use diagrammar::{Drawing, Options, Report};
 
 pub const SIZES: [usize; 3] = [100, 1_000, 10_000];
 
@@ -75,9 +75,11 @@ impl Sheet {
 }
 
 /// From the file's bytes to Instruction List, with the language detected.
-pub fn whole_job(svg: &str) -> String {
+pub fn whole_job(svg: &str) -> (Drawing, Report) {
     let drawing = Drawing::read(svg).expect("the drawing is sound");
-    diagrammar::translate(&drawing, &Options::default()).expect("the ladder is sound").text
+    let report = diagrammar::check(&drawing, &Options::default());
+    assert!(report.text.is_some(), "the ladder is sound");
+    (drawing, report)
 }
 
 /// usvg opening a file with its text laid out. The fonts are loaded beforehand.

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::compiled::{Compiled, Equation, Production};
 use crate::hypergraph::{EdgeId, Value};
 use crate::parse::{Derivation, Tree};
-use crate::rule::{Outcome, Span, Stop};
+use crate::rule::{Machine, Outcome, Span, Stop};
 use crate::stage::{Work, step_result};
 
 /// The derivation with the value of every attribute.
@@ -34,15 +34,6 @@ impl Evaluation {
     /// An attribute of the start symbol. `None` if there is no such attribute, or if the drawing has errors.
     pub fn value(&self, attribute: &str) -> Option<&Value> {
         self.value_of_sound_pieces(attribute).filter(|_| !self.work.has_errors())
-    }
-
-    /// Gives away all but the start symbol's attributes.
-    pub(crate) fn shed(&mut self) -> Option<impl Send + use<>> {
-        let graph = self.work.graph.shed(self.root?);
-        self.root = Some(EdgeId(0));
-        #[cfg(feature = "editor")]
-        let graph = (graph, std::mem::take(&mut self.tree));
-        Some(graph)
     }
 
     /// The value for the grammar's first format.
@@ -229,7 +220,7 @@ impl<'a> Evaluator<'a> {
             defined_in((own, Production::SELF, 0)).or_else(|| defined_in(self.parents[own]?))
         {
             let head = [Value::Edge(application.edge), Value::Number(position as f64)];
-            enter(&mut machine.frame, head.iter().chain(&tree.bindings[application.bindings.clone()]), size);
+            enter(&mut machine, head.iter().chain(&tree.bindings[application.bindings.clone()]), size);
             at = equation.at;
             machine.value(&equation.value)
         } else {
@@ -237,7 +228,7 @@ impl<'a> Evaluator<'a> {
             let mut values = Vec::new();
             let evaluated = machine.for_each(sources, |machine, (number, equation)| {
                 let (embedding, variables) = &tree.embedded[*number];
-                enter(&mut machine.frame, variables.iter(), grammar.embeddings[*embedding].query.frame);
+                enter(machine, variables.iter(), grammar.embeddings[*embedding].query.frame);
                 at = equation.at;
                 machine.value(&equation.value).map(|value| values.push(value))
             });
@@ -260,8 +251,8 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-fn enter<'a>(frame: &mut Vec<Value>, values: impl Iterator<Item = &'a Value>, size: usize) {
+fn enter<'a>(machine: &mut Machine, values: impl Iterator<Item = &'a Value>, size: usize) {
     // The other slots are written before they are read.
-    frame.resize_with(size.max(frame.len()), || Value::None);
-    frame.iter_mut().zip(values).for_each(|(slot, value)| slot.clone_from(value));
+    machine.frame.resize_with(size.max(machine.frame.len()), || Value::None);
+    values.take(size).enumerate().for_each(|(slot, value)| machine.set(slot, value.clone()));
 }

@@ -150,16 +150,6 @@ impl Hypergraph {
         self.roots.reserve(2 * marks);
     }
 
-    /// Keeps only an edge's attributes, as those of the first edge, and returns the rest.
-    pub(crate) fn shed(&mut self, edge: EdgeId) -> Self {
-        let mut small = Self::new();
-        small.adopt(self.labels.clone());
-        let nodes: Vec<NodeId> = self.nodes(edge).iter().map(|node| small.add_node(self.area(*node).clone())).collect();
-        let attributes = self.edge(edge).attributes().map(|attribute| attribute.1.clone()).enumerate();
-        small.add_edge(self.label(edge), self.shape(edge).clone(), &nodes, attributes, &[]);
-        std::mem::replace(self, small)
-    }
-
     pub(crate) fn close_figures(&mut self) {
         self.ink = self.records.len();
     }

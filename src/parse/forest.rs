@@ -109,10 +109,11 @@ impl Forest<'_> {
         let production = &productions[production];
         machine.frame.resize(production.frame, Value::None);
         for (number, child) in children.iter().map(|child| &self.items[*child]).enumerate() {
-            machine.frame[Production::item_slot(number)] = match child.origin {
+            let value = match child.origin {
                 Origin::Terminal(edge) => Value::Edge(edge),
                 Origin::Rule(..) => Value::Area(child.bounds.into()),
             };
+            machine.set(Production::item_slot(number), value);
         }
         production.condition.as_ref().map_or(Ok(true), |condition| machine.truth(condition)).unwrap_or_else(|stop| {
             fault.get_or_insert((*stop, production.at, self.items[children[0]].bounds));

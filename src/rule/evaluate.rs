@@ -129,6 +129,18 @@ impl Machine<'_> {
         match expr {
             Expr::List(items) => return self.push_all(items),
             Expr::Bind(arguments, body) => return self.pass(arguments).and_then(|()| self.push_items(body)),
+            Expr::Collect { steps, value, by: None }
+                if self.is_alone && matches!(steps.first(), Some(Step::Edge(binder)) if binder.is_unconstrained()) =>
+            {
+                let [Step::Edge(binder), rest @ ..] = &steps[..] else { return Ok(start) };
+                let add = |items: &mut Vec<Value>, machine: &mut Self| {
+                    items.push(machine.value(value)?);
+                    machine.spend(5).map(|()| false)
+                };
+                let shares = self.search_in_shares(binder, rest, |_| Vec::new(), add)?;
+                self.stack.reserve(shares.iter().map(Vec::len).sum());
+                shares.into_iter().for_each(|mut items| self.stack.append(&mut items));
+            }
             Expr::Collect { steps, value, by } => {
                 let mut keys = smallvec::SmallVec::<[Value; 2]>::new();
                 let searched = self.search(steps, &mut |machine| {
@@ -371,6 +383,9 @@ impl Machine<'_> {
     pub(super) fn assign(&mut self, slot: usize, expr: &Expr) -> Outcome<()> {
         let value = match expr {
             Expr::Sum(sum) => Value::Number(self.sum(sum)?),
+            Expr::LocalMeasure(owner, Measure::Center) if matches!(self.frame[*owner], Value::Edge(_)) => {
+                Value::Area(self.area(expr)?)
+            }
             Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
                 Value::Number(self.compute(expr)?)
             }

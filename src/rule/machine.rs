@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use fixedbitset::FixedBitSet;
 
+use super::sum::Measured;
 use super::{Index, Slot, Span};
 use crate::geometry::Area;
 use crate::hypergraph::{EdgeId, Hypergraph, List, NodeId, Value};
@@ -53,7 +54,9 @@ pub(crate) struct Machine<'a> {
     pub(super) graph: &'a Hypergraph,
     pub(super) index: &'a Index,
     pub(super) globals: &'a [Value],
+    /// Once a machine has run, only [`Self::set`] may change a slot.
     pub frame: Vec<Value>,
+    pub(super) measured: Measured,
     /// The items of lists that are being made.
     pub stack: Vec<Value>,
     /// The edges that the current match is made of.
@@ -61,6 +64,8 @@ pub(crate) struct Machine<'a> {
     /// While attributes are being evaluated: those that have no value yet.
     pub unready: Option<&'a FixedBitSet>,
     pub needs: Vec<(EdgeId, usize)>,
+    /// Whether no other machine is at work, so that a long list is worth sharing out.
+    pub(super) is_alone: bool,
     fuel: usize,
 }
 
@@ -72,10 +77,12 @@ impl<'a> Machine<'a> {
             index,
             globals,
             frame: Vec::new(),
+            measured: Measured::NONE,
             stack: Vec::new(),
             recorded: Vec::new(),
             unready: None,
             needs: Vec::new(),
+            is_alone: false,
             fuel,
         }
     }
@@ -83,6 +90,10 @@ impl<'a> Machine<'a> {
     pub fn with_frame(mut self, slots: usize) -> Self {
         self.frame.resize_with(slots, || Value::None);
         self
+    }
+
+    pub fn alone(self) -> Self {
+        Self { is_alone: true, ..self }
     }
 
     /// Runs a job on shares of `0..count`, each with a machine of its own. Their steps count against this one.
@@ -114,6 +125,7 @@ impl<'a> Machine<'a> {
 
     #[inline]
     pub fn set(&mut self, slot: Slot, value: Value) {
+        self.measured.forget(slot);
         discard(std::mem::replace(&mut self.frame[slot], value));
     }
 

@@ -37,7 +37,9 @@ impl<'a> Machine<'a> {
         if !query.steps.iter().any(is_empty) && self.search(&query.steps[..tests], &mut |_| Ok(true))? {
             match &query.steps[tests..] {
                 [Step::Edge(binder), rest @ ..] if binder.is_unconstrained() => {
-                    shares = self.search_in_shares(binder, rest, query)?
+                    shares = self.search_in_shares(binder, rest, Share::with_room_for, |share, machine| {
+                        share.add(machine, query)
+                    })?
                 }
                 steps => {
                     let mut share = Share::default();
@@ -49,15 +51,21 @@ impl<'a> Machine<'a> {
         Ok(Matches::new(shares, query, self))
     }
 
-    /// Shares out the edges that the first clause can bind.
-    fn search_in_shares(&mut self, binder: &Binder, rest: &[Step], query: &Query) -> Outcome<Vec<Share>> {
+    /// Shares out the edges that the first clause can bind. Each share has a `T`, which is told of each match.
+    pub(super) fn search_in_shares<T: Send>(
+        &mut self,
+        binder: &Binder,
+        rest: &[Step],
+        new: impl Fn(usize) -> T + Sync,
+        add: impl Fn(&mut T, &mut Self) -> Outcome<bool> + Sync,
+    ) -> Outcome<Vec<T>> {
         let (graph, wanted, mut all) = (self.graph, Wanted { binder, known: SmallVec::new(), near: None }, Vec::new());
         for (label, tentacles) in &binder.labels {
             let edges = graph.labelled(*label);
             all.extend(self.in_shares(edges.len(), |machine, own| {
-                let mut share = Share::with_room_for(own.len());
+                let mut share = new(own.len());
                 for edge in edges[own].iter().filter(|edge| graph.is_alive(**edge)) {
-                    machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| share.add(machine, query))?;
+                    machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| add(&mut share, machine))?;
                 }
                 Ok(share)
             })?);
@@ -178,8 +186,11 @@ impl<'a> Machine<'a> {
         if !self.graph.is_alive(edge) || binder.distinct.iter().any(is_taken) {
             return Ok(false);
         }
+        if wanted.near.as_ref().is_some_and(|area| !area.meets(self.graph.shape(edge))) {
+            return Ok(false);
+        }
         let is_plain =
-            wanted.near.is_none() && binder.arguments.is_empty() && self.graph.info(edge).kind != EdgeKind::Relation;
+            binder.arguments.len() == wanted.known.len().min(1) && self.graph.info(edge).kind != EdgeKind::Relation;
         if !is_plain && !self.fits(edge, tentacles, wanted)? {
             return Ok(false);
         }
@@ -201,13 +212,10 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Checks the edge's place and arguments, and binds the new ones.
+    /// Checks the edge's arguments, and binds the new ones.
     #[inline(never)]
     fn fits(&mut self, edge: EdgeId, tentacles: &[usize], wanted: &Wanted) -> Outcome<bool> {
         let graph = self.graph;
-        if wanted.near.as_ref().is_some_and(|area| !area.meets(graph.shape(edge))) {
-            return Ok(false);
-        }
         let is_relation = graph.info(edge).kind == EdgeKind::Relation;
         if is_relation && !graph.parts(edge).iter().all(|part| graph.is_alive(*part)) {
             return Ok(false);

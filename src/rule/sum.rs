@@ -1,7 +1,5 @@
 //! Sums of measures, such as `a.top - 0.2 * a.height`. They are most of what rules compute, so each is one flat step.
 
-use kurbo::Rect;
-
 use super::{Expr, Machine, Measure, Operator, Outcome, Slot, Stop, area_of};
 use crate::hypergraph::Value;
 
@@ -10,8 +8,7 @@ enum Quantity {
     One,
     Local(Slot),
     Global(usize),
-    /// Of the slot's bounds: the axis, and the weights of its low and its high side.
-    Measure(Slot, bool, [f64; 2]),
+    Measure(Slot, Measure),
 }
 
 /// Its terms are added from the left, so it rounds just as the expression would.
@@ -19,23 +16,12 @@ enum Quantity {
 pub(crate) struct Sum(Vec<(f64, Quantity)>);
 
 fn quantity(expr: &Expr) -> Option<Quantity> {
-    use Measure::{Bottom, Height, Left, Right, Top, Width, X, Y};
-    Some(match *expr {
-        Expr::Local(slot) => Quantity::Local(slot),
-        Expr::Global(number) => Quantity::Global(number),
-        Expr::LocalMeasure(slot, measure) => Quantity::Measure(
-            slot,
-            matches!(measure, Top | Bottom | Y | Height),
-            match measure {
-                Left | Top => [1.0, 0.0],
-                Right | Bottom => [0.0, 1.0],
-                X | Y => [0.5, 0.5],
-                Width | Height => [-1.0, 1.0],
-                _ => return None,
-            },
-        ),
-        _ => return None,
-    })
+    match *expr {
+        Expr::Local(slot) => Some(Quantity::Local(slot)),
+        Expr::Global(number) => Some(Quantity::Global(number)),
+        Expr::LocalMeasure(slot, measure) if measure.is_of_bounds() => Some(Quantity::Measure(slot, measure)),
+        _ => None,
+    }
 }
 
 fn terms(expr: &Expr) -> Option<Vec<(f64, Quantity)>> {
@@ -93,28 +79,55 @@ impl Expr {
     }
 }
 
+const KEPT: usize = 4;
+
+/// The measures of the slots that were last asked for. A rule mostly takes several of one shape.
+pub(super) struct Measured {
+    slots: [Slot; KEPT],
+    /// By [`Measure`].
+    values: [[f64; 8]; KEPT],
+}
+
+impl Measured {
+    pub const NONE: Self = Self { slots: [Slot::MAX; KEPT], values: [[0.0; 8]; KEPT] };
+
+    #[inline]
+    pub fn forget(&mut self, slot: Slot) {
+        if self.slots[slot % KEPT] == slot {
+            self.slots[slot % KEPT] = Slot::MAX;
+        }
+    }
+}
+
 impl Machine<'_> {
     #[inline(always)]
-    pub(super) fn sum(&self, sum: &Sum) -> Outcome<f64> {
+    pub(super) fn sum(&mut self, sum: &Sum) -> Outcome<f64> {
         let number = |value: &Value| {
             if let Value::Number(number) = value { Ok(*number) } else { Err(Stop::expected("a number", value)) }
         };
-        let (mut total, mut measured, mut bounds) = (0.0, Slot::MAX, Rect::ZERO);
+        let mut total = 0.0;
         for (factor, quantity) in &sum.0 {
             total += factor
                 * match *quantity {
+                    Quantity::Measure(slot, measure) => {
+                        if self.measured.slots[slot % KEPT] != slot {
+                            self.take_measures(slot)?;
+                        }
+                        self.measured.values[slot % KEPT][measure as usize % 8]
+                    }
                     Quantity::One => 1.0,
                     Quantity::Local(slot) => number(&self.frame[slot])?,
                     Quantity::Global(global) => number(&self.globals[global])?,
-                    Quantity::Measure(slot, is_upright, [low, high]) => {
-                        if std::mem::replace(&mut measured, slot) != slot {
-                            bounds = area_of(self.graph, &self.frame[slot])?.bounds();
-                        }
-                        let sides = if is_upright { [bounds.y0, bounds.y1] } else { [bounds.x0, bounds.x1] };
-                        low * sides[0] + high * sides[1]
-                    }
                 };
         }
         Ok(total)
+    }
+
+    #[inline(never)]
+    fn take_measures(&mut self, slot: Slot) -> Outcome<()> {
+        let bounds = area_of(self.graph, &self.frame[slot])?.bounds();
+        self.measured.values[slot % KEPT] = std::array::from_fn(|number| Measure::ALL[number].1.of_bounds(bounds));
+        self.measured.slots[slot % KEPT] = slot;
+        Ok(())
     }
 }

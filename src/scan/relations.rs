@@ -1,5 +1,6 @@
 //! Applies one `relation` rule: joins the first participants with the R-tree of each other one.
 
+use kurbo::Rect;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -20,17 +21,16 @@ struct Relationship {
     participants: SmallVec<[Participant; 2]>,
     gap: f64,
     score: f64,
+    /// The overlap of the first two boxes, or the space between them.
+    between: Rect,
 }
 
 /// The trees of participants, which several relations may share. Symbols no longer change when relations run.
 pub(super) type Trees = FxHashMap<Vec<(Label, usize)>, BoxTree>;
 
 pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) -> Outcome<()> {
-    for Relationship { participants, gap, .. } in find(work, relation, trees)?.into_iter().flatten() {
+    for Relationship { participants, gap, between, .. } in find(work, relation, trees)?.into_iter().flatten() {
         let (parts, nodes): (SmallVec<[EdgeId; 3]>, SmallVec<[NodeId; 3]>) = participants.into_iter().unzip();
-        let [a, b] = [nodes[0], nodes[1]].map(|node| work.graph.area(node).bounds());
-        // The overlap of the two boxes, or the space between them.
-        let between = kurbo::Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
         work.graph.add_edge(relation.label, Area::from(between), &nodes, [(0, gap.into())], &parts);
     }
     work.index.forget_label(relation.label);
@@ -50,11 +50,16 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Vec<
     }
     let trees: Vec<&BoxTree> = relation.participants[1..].iter().map(|areas| &trees[areas]).collect();
     work.machine().with_frame(relation.frame).in_shares(sides[0].len(), |machine, share| {
-        let (mut found, mut tuples, mut longer) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut found, mut tuples, mut longer) = (Vec::with_capacity(share.len()), Vec::new(), Vec::new());
         for first in &sides[0][share] {
             enter(machine, &[*first]);
             let (reach, area) = (machine.coordinate(&relation.within)?.max(0.0), graph.area(first.1));
-            tuples.push(Relationship { participants: SmallVec::from_slice(&[*first]), gap: 0.0, score: 0.0 });
+            tuples.push(Relationship {
+                participants: SmallVec::from_slice(&[*first]),
+                gap: 0.0,
+                score: 0.0,
+                between: Rect::ZERO,
+            });
             for (side, tree) in sides[1..].iter().zip(&trees) {
                 for other in
                     tree.meeting(area.bounds().inflate(reach, reach)).into_iter().map(|other| side[other as usize])
@@ -65,7 +70,7 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Vec<
                         if gap <= reach {
                             let mut participants = SmallVec::from_slice(&tuple.participants);
                             participants.push(other);
-                            longer.push(Relationship { participants, gap: gap.max(tuple.gap), score: 0.0 });
+                            longer.push(Relationship { participants, gap: gap.max(tuple.gap), ..*tuple });
                         }
                     }
                 }
@@ -73,6 +78,10 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Vec<
                 std::mem::swap(&mut tuples, &mut longer);
             }
             select(machine, relation, &mut tuples, reach)?;
+            for tuple in &mut tuples {
+                let (a, b) = (area.bounds(), graph.area(tuple.participants[1].1).bounds());
+                tuple.between = Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
+            }
             found.append(&mut tuples);
         }
         Ok(found)

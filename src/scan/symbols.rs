@@ -10,9 +10,13 @@ use crate::stage::Work;
 
 pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<()> {
     let (matches, count) = (work.machine().matches(query)?, work.graph.edge_count());
+    let mut ink = Vec::<EdgeId>::new();
     for found in matches.iter() {
-        let ink: SmallVec<[EdgeId; 8]> =
-            found.parts.iter().flat_map(|part| strokes(&work.graph, *part).iter().chain([part])).copied().collect();
+        ink.clear();
+        for part in found.parts {
+            ink.extend(strokes(&work.graph, *part));
+            ink.push(*part);
+        }
         if ink.is_empty() && make.shape.is_none() || !ink.iter().all(|edge| work.graph.is_alive(*edge)) {
             continue;
         }

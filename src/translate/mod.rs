@@ -34,21 +34,7 @@ pub struct Translation {
 
 /// Translates a [`Drawing`] or another [`Source`]. If it has any fault, the result is all its diagnostics and no program.
 pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result<Translation, Error> {
-    let source = source.into();
-    let Report { text, binary, diagnostics, .. } = match &source.0 {
-        Content::Drawing(drawing) if drawing.template_mark().is_none() => {
-            // Freeing a large graph takes half as long as the back end.
-            let (mut evaluations, diagnostics) = pages::read(drawing, options);
-            let graphs: Vec<_> = evaluations.iter_mut().map(Evaluation::shed).collect();
-            crate::parallel::both(
-                drawing.marks.len() > 5000,
-                || drop(graphs),
-                || conclude(drawing, evaluations, diagnostics),
-            )
-            .1
-        }
-        _ => check(source, options),
-    };
+    let Report { text, binary, diagnostics, .. } = check(source, options);
     match text {
         Some(text) if !diagnostics.iter().any(Diagnostic::is_error) => {
             Ok(Translation { text, binary, warnings: diagnostics })

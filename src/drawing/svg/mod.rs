@@ -28,25 +28,26 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let plain = newer_css::resolve(&shortened)?;
     // Only the source has the right place for an error.
     let document = parse_xml(&plain).map_err(|error| parse_xml(source).err().unwrap_or(error))?;
-    let (prepared, placeholders) = placeholders::prepare(&plain, &document)?;
+    let (tree, placeholders) = placeholders::prepare(&plain, &document, open)?;
     drop(document);
-
-    let mut resolvers = usvg::Resolvers::default();
-    resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
-    resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
-    let options =
-        usvg::Options { max_depth: (2 * Limit::Nesting.get()).try_into().unwrap_or(u32::MAX), ..Default::default() };
-    let tree = usvg::Tree::from_str(prepared.trim_start(), &options, &resolvers).map_err(|error| match error {
-        usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => too_large(),
-        error => not_drawing(&format!("this SVG cannot be read: {error}")),
-    })?;
-    drop(prepared);
-
+    let tree = tree?;
     let page = Rect::new(0.0, 0.0, tree.size().width().into(), tree.size().height().into());
     let mut painter = Painter { canvas: Canvas::new(page), placeholders, runs, lines: 0, path: BezPath::new() };
     painter.canvas.reserve(painter.runs.line_count() * 3 / 2);
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
     Ok(Drawing { marks: painter.canvas.finish(true), ..Drawing::new() })
+}
+
+fn open(prepared: &str) -> Result<usvg::Tree, Error> {
+    let mut resolvers = usvg::Resolvers::default();
+    resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
+    resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
+    let options =
+        usvg::Options { max_depth: (2 * Limit::Nesting.get()).try_into().unwrap_or(u32::MAX), ..Default::default() };
+    usvg::Tree::from_str(prepared.trim_start(), &options, &resolvers).map_err(|error| match error {
+        usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => too_large(),
+        error => not_drawing(&format!("this SVG cannot be read: {error}")),
+    })
 }
 
 fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {

@@ -27,7 +27,6 @@ pub(super) enum Content {
 }
 
 /// What each placeholder stands for, once for each time that it is drawn.
-#[derive(Default)]
 pub(super) struct Placeholders(Vec<VecDeque<Vec<Content>>>);
 
 impl Placeholders {
@@ -39,8 +38,12 @@ impl Placeholders {
     }
 }
 
-/// The SVG to give to usvg, and what was taken out of it.
-pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Placeholders), Error> {
+/// Gives the SVG without its text and pictures to `open`, and lays those out meanwhile.
+pub(super) fn prepare<T>(
+    source: &str,
+    document: &Document,
+    open: impl FnOnce(&str) -> T,
+) -> Result<(T, Placeholders), Error> {
     let (mut css, mut references, mut ids) = (String::new(), Vec::new(), FxHashMap::default());
     for element in document.descendants().filter(Node::is_element) {
         match element.tag_name().name() {
@@ -64,7 +67,7 @@ pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Plac
         used: ids,
         numbers: FxHashMap::default(),
         edits: Vec::new(),
-        placeholders: Placeholders::default(),
+        instances: Vec::new(),
         visits: 0,
         has_transforms: newer_css::has_transforms(source),
     };
@@ -78,7 +81,11 @@ pub(super) fn prepare(source: &str, document: &Document) -> Result<(String, Plac
         }
     }
     prepared.push_str(&source[done..]);
-    Ok((prepared, pass.placeholders))
+    let contents =
+        |elements: &Instance| elements.iter().flat_map(|(element, style)| pass.contents(*element, *style)).collect();
+    let lay_out = || Placeholders(pass.instances.iter().map(|all| all.iter().map(contents).collect()).collect());
+    let (placeholders, opened) = crate::parallel::both(pass.edits.len() > 500, lay_out, || open(&prepared));
+    Ok((opened, placeholders))
 }
 
 fn reference<'a>(element: Node<'a, '_>) -> Option<&'a str> {
@@ -99,6 +106,9 @@ fn frame(element: Node, viewport: Size) -> Rect {
     Rect::from_origin_size((length("x", viewport.width), length("y", viewport.height)), size)
 }
 
+/// The elements that a placeholder stands for, one time that it is drawn.
+type Instance<'a, 'input> = Vec<(Node<'a, 'input>, Style)>;
+
 struct Pass<'a, 'input> {
     source: &'a str,
     sheet: StyleSheet<'a>,
@@ -107,7 +117,8 @@ struct Pass<'a, 'input> {
     used: FxHashMap<&'a str, Node<'a, 'input>>,
     numbers: FxHashMap<NodeId, usize>,
     edits: Vec<(Range<usize>, String)>,
-    placeholders: Placeholders,
+    /// By placeholder.
+    instances: Vec<Vec<Instance<'a, 'input>>>,
     visits: usize,
     has_transforms: bool,
 }
@@ -142,8 +153,7 @@ impl<'a, 'input> Pass<'a, 'input> {
             {
                 Limit::Nesting.check(deepest, "the SVG's text nests deeper than")?;
             }
-            let contents = self.contents(element, outer.child(element, &self.sheet));
-            let placing = self.placing(element);
+            let (style, placing) = (outer.child(element, &self.sheet), self.placing(element));
             let alone = !placing.is_empty() || self.must_stand_alone(element);
             let number = match shared.filter(|_| !alone) {
                 Some(number) => {
@@ -152,7 +162,7 @@ impl<'a, 'input> Pass<'a, 'input> {
                 }
                 None => self.new_instance(element, &placing),
             };
-            self.placeholders.0[number].back_mut().into_iter().zip([contents]).for_each(|(all, more)| all.extend(more));
+            self.instances[number].last_mut().into_iter().for_each(|instance| instance.push((element, style)));
             shared = (!alone).then_some(number);
         }
         Ok(())
@@ -195,8 +205,8 @@ impl<'a, 'input> Pass<'a, 'input> {
 
     fn new_instance(&mut self, element: Node, placing: &str) -> usize {
         let number = *self.numbers.entry(element.id()).or_insert_with(|| {
-            let number = self.placeholders.0.len();
-            self.placeholders.0.push(VecDeque::new());
+            let number = self.instances.len();
+            self.instances.push(Vec::new());
             let kept = element.attributes().filter(|attribute| KEPT.contains(&attribute.name()));
             let kept: Vec<&str> = kept.map(|attribute| &self.source[attribute.range()]).collect();
             let [y0, y1] = SIGNATURE;
@@ -207,7 +217,7 @@ impl<'a, 'input> Pass<'a, 'input> {
             self.edits.push((element.range(), if has_fallback { String::new() } else { path }));
             number
         });
-        self.placeholders.0[number].push_back(Vec::new());
+        self.instances[number].push(Vec::new());
         number
     }
 
