@@ -63,7 +63,7 @@ impl Default for Options {
             format: None,
             settings: Vec::new(),
             parser: Parser::Automatic,
-            parse_budget: 20_000_000,
+            parse_budget: 10_000_000,
             declarations: Vec::new(),
             symbols: Vec::new(),
             pou: None,

@@ -42,6 +42,8 @@ impl EdgeId {
     }
 }
 
+const SHAPE_OF: u32 = 1 << 31;
+
 #[derive(Clone, Debug)]
 struct Record {
     shape: Area,
@@ -61,6 +63,8 @@ pub struct Hypergraph {
     tentacles: Vec<NodeId>,
     attributes: Vec<Value>,
     parts: Vec<EdgeId>,
+    /// For each node, its number in `areas`, or [`SHAPE_OF`] plus the edge whose body it is.
+    places: Vec<u32>,
     areas: Vec<Area>,
     /// For each node, the one that stands for all it was unified with.
     roots: Vec<NodeId>,
@@ -134,6 +138,7 @@ impl Hypergraph {
             tentacles: Vec::new(),
             attributes: Vec::new(),
             parts: Vec::new(),
+            places: Vec::new(),
             areas: Vec::new(),
             roots: Vec::new(),
             ink: 0,
@@ -146,7 +151,8 @@ impl Hypergraph {
         self.tentacles.reserve(6 * marks);
         self.attributes.reserve(7 * marks);
         self.parts.reserve(5 * marks);
-        self.areas.reserve(2 * marks);
+        self.places.reserve(2 * marks);
+        self.areas.reserve(marks / 2);
         self.roots.reserve(2 * marks);
     }
 
@@ -176,7 +182,8 @@ impl Hypergraph {
         self.states.truncate(count);
         self.states.iter_mut().for_each(|state| state.1 = true);
         self.tentacles.truncate(count);
-        self.areas.truncate(count);
+        self.places.truncate(count);
+        self.areas.clear();
         self.roots = self.tentacles.clone();
         self.by_label.truncate(Label::TAUGHT.index() + 1);
         self.by_label.iter_mut().for_each(|edges| edges.retain(|edge| edge.index() < count));
@@ -185,8 +192,14 @@ impl Hypergraph {
 
     #[inline]
     pub(crate) fn add_node(&mut self, area: Area) -> NodeId {
-        let node = NodeId(self.areas.len() as u32);
         self.areas.push(area);
+        self.add_node_at(self.areas.len() as u32 - 1)
+    }
+
+    #[inline]
+    fn add_node_at(&mut self, place: u32) -> NodeId {
+        let node = NodeId(self.places.len() as u32);
+        self.places.push(place);
         self.roots.push(node);
         node
     }
@@ -205,7 +218,7 @@ impl Hypergraph {
         let (first_node, first_attribute, first_part) = (self.tentacles.len(), self.attributes.len(), self.parts.len());
         self.tentacles.extend(nodes);
         if self.labels[label.index()].has_body() {
-            let body = self.add_node(shape.clone());
+            let body = self.add_node_at(SHAPE_OF + id.0);
             self.tentacles.push(body);
         }
         self.attributes.resize_with(first_attribute + self.labels[label.index()].attributes.len(), || Value::None);
@@ -308,7 +321,8 @@ impl Hypergraph {
 
     #[inline]
     pub(crate) fn area(&self, node: NodeId) -> &Area {
-        &self.areas[node.index()]
+        let place = self.places[node.index()];
+        place.checked_sub(SHAPE_OF).map_or_else(|| &self.areas[place as usize], |edge| self.shape(EdgeId(edge)))
     }
 
     /// A number for one attribute of one edge, below [`Self::attribute_count`].
