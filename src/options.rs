@@ -173,7 +173,7 @@ impl Options {
         Self { parser, ..self }
     }
 
-    /// The number of steps that the general parser may take on one drawing. By default, 20 million.
+    /// The number of steps that the general parser may take on one drawing. By default, 10 million.
     #[must_use]
     pub fn parse_budget(self, steps: usize) -> Self {
         Self { parse_budget: steps, ..self }

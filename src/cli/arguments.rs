@@ -275,7 +275,7 @@ pub struct Reading {
     /// The pages to read, such as 1,3-5
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = page_range)]
     pub pages: Vec<(u32, u32)>,
-    /// The steps that the general parser may take [default: 20000000]
+    /// The steps that the general parser may take [default: 10000000]
     #[arg(long, value_name = "STEPS")]
     pub parse_budget: Option<usize>,
 }

@@ -18,7 +18,7 @@ mod shading;
 mod svg;
 mod typeset;
 
-use kurbo::{Affine, BezPath, ParamCurveExtrema, PathSeg, Point, Rect, Shape, Size};
+use kurbo::{BezPath, ParamCurveExtrema, PathSeg, Point, Rect, Shape, Size};
 
 pub(crate) use canvas::Paint;
 pub(crate) use component::Attachment;
@@ -110,8 +110,8 @@ impl Mark {
     #[cfg(feature = "pdf")]
     pub(crate) fn moved(mut self, by: kurbo::Vec2) -> Mark {
         match &mut self {
-            Mark::Stroke { segment, .. } => *segment = Affine::translate(by) * *segment,
-            Mark::Fill { path, .. } => path.apply_affine(Affine::translate(by)),
+            Mark::Stroke { segment, .. } => *segment = kurbo::Affine::translate(by) * *segment,
+            Mark::Fill { path, .. } => path.apply_affine(kurbo::Affine::translate(by)),
             Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => *bounds = *bounds + by,
         }
         self

@@ -116,7 +116,7 @@ fn description(executable: &Executable, name: &str, guid: &str, period: f64, can
 mod archive {
     use super::{Checked, Diagnostic};
 
-    pub(super) fn pack(_: &str, _: &str, _: &str, _: &mut [Diagnostic]) -> Checked<Vec<u8>> {
+    pub(super) fn pack(_: &str, _: &str, _: &str, _: &mut Vec<Diagnostic>) -> Checked<Vec<u8>> {
         Err(Diagnostic::error("format", "this build writes no FMUs").hint("enable the feature `fmu`"))
     }
 }
