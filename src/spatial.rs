@@ -1,6 +1,5 @@
 //! Finds boxes by place, with an R-tree.
 
-use std::cmp;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -28,6 +27,9 @@ pub(crate) struct BoxTree {
     /// Sides count from here, so that a drawing far from the origin keeps its precision.
     origin: Point,
     tiles: Vec<Tile>,
+    /// The bounds of the tiles, a node's worth at a time.
+    groups: Vec<Node>,
+    /// Over the groups.
     top: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
 }
 
@@ -71,9 +73,8 @@ impl Node {
 }
 
 impl Tile {
-    fn new(boxes: &[Entry]) -> Self {
-        let mut boxes = boxes.to_vec();
-        cut(&mut boxes, FAN);
+    fn new(boxes: &mut [Entry]) -> Self {
+        cut(boxes, FAN);
         let above = |nodes: &[Node]| -> Vec<Node> {
             nodes.chunks(FAN).map(|own| Node::new(own.iter().map(Node::bounds))).collect()
         };
@@ -86,17 +87,20 @@ impl Tile {
         }
     }
 
-    #[inline]
-    fn visit<B>(&self, rect: Sides, visit: &mut impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
+    /// Breaks off after the leaf with which `found` has `most` boxes.
+    #[inline(always)]
+    fn add(&self, rect: Sides, most: usize, found: &mut Vec<u32>) -> ControlFlow<()> {
         let [root, branches, twigs, leaves] = &self.levels;
         if let [only] = &leaves[..] {
-            return only.meeting(0, rect).try_for_each(|place| visit(self.numbers[place]));
+            only.meeting(0, rect).for_each(|place| found.push(self.numbers[place]));
+            return ControlFlow::Continue(());
         }
         for branch in root[0].meeting(0, rect) {
             for twig in branches[branch].meeting(branch, rect) {
                 for leaf in twigs[twig].meeting(twig, rect) {
-                    for place in leaves[leaf].meeting(leaf, rect) {
-                        visit(self.numbers[place])?;
+                    leaves[leaf].meeting(leaf, rect).for_each(|place| found.push(self.numbers[place]));
+                    if found.len() >= most {
+                        return ControlFlow::Break(());
                     }
                 }
             }
@@ -125,32 +129,45 @@ impl BoxTree {
         let mut long = if entries.len() > TILE_SIZE { take_long(&mut entries) } else { Vec::new() };
         cut(&mut entries, TILE_SIZE);
         cut(&mut long, TILE_SIZE);
-        let tiles = parallel::map(entries.chunks(TILE_SIZE).chain(long.chunks(TILE_SIZE)).collect(), Tile::new);
-        let outline = |(tile, number): (&Tile, u32)| {
-            let finite = tile.levels[0][0].bounds().map(|side| side.clamp(f32::MIN, f32::MAX));
+        let tiles = parallel::map(entries.chunks_mut(TILE_SIZE).chain(long.chunks_mut(TILE_SIZE)).collect(), Tile::new);
+        let group = |tiles: &[Tile]| Node::new(tiles.iter().map(|tile| tile.levels[0][0].bounds()));
+        let groups: Vec<Node> = tiles.chunks(FAN).map(group).collect();
+        let outline = |(group, number): (&Node, u32)| {
+            let finite = group.bounds().map(|side| side.clamp(f32::MIN, f32::MAX));
             GeomWithData::new(Rectangle::from_aabb(envelope(finite)), number)
         };
-        Self { origin, top: RTree::bulk_load(tiles.iter().zip(0..).map(outline).collect()), tiles }
-    }
-
-    /// Visits the numbers of the boxes that meet `rect`, in no order.
-    #[inline]
-    pub fn visit<B>(&self, rect: Rect, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
-        let rect = sides(rect, self.origin);
-        self.top.locate_in_envelope_intersecting_int(envelope(rect), |tile| {
-            self.tiles[tile.data as usize].visit(rect, &mut visit)
-        })
+        Self { origin, top: RTree::bulk_load(groups.iter().zip(0..).map(outline).collect()), groups, tiles }
     }
 
     /// The numbers of the boxes that meet `rect`, in order.
-    pub fn meeting(&self, rect: Rect) -> SmallVec<[u32; 12]> {
-        let mut found = SmallVec::<[u32; 12]>::new();
-        _ = self.visit(rect, |number| {
-            found.push(number);
-            ControlFlow::<()>::Continue(())
-        });
-        found.sort_unstable();
+    pub fn meeting(&self, rect: Rect) -> Vec<u32> {
+        let mut found = Vec::new();
+        self.list(rect, &mut found);
         found
+    }
+
+    /// The same, into a vector that is used again.
+    #[inline]
+    pub fn list(&self, rect: Rect, found: &mut Vec<u32>) {
+        self.some(rect, usize::MAX, found);
+        found.sort_unstable();
+    }
+
+    /// About `most` of them, in an order that is the same each time. Returns whether there may be more.
+    #[inline(never)]
+    pub fn some(&self, rect: Rect, most: usize, found: &mut Vec<u32>) -> bool {
+        found.clear();
+        let rect = sides(rect, self.origin);
+        let mut in_group = |group: usize| {
+            self.groups[group].meeting(group, rect).try_for_each(|tile| self.tiles[tile].add(rect, most, found))
+        };
+        // Asking the R-tree costs as much as a few groups do.
+        let search = if self.groups.len() <= 4 {
+            (0..self.groups.len()).try_for_each(in_group)
+        } else {
+            self.top.locate_in_envelope_intersecting_int(envelope(rect), |group| in_group(group.data as usize))
+        };
+        search.is_break()
     }
 }
 
@@ -159,15 +176,15 @@ pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>>
     let tree = BoxTree::new(boxes.iter().copied().zip(0..));
     let count = AtomicUsize::new(0);
     let shares = parallel::shares(boxes.len(), 500, |share| {
-        let (mut pairs, mut counted) = (Vec::new(), 0);
+        let (mut pairs, mut counted, mut nearby) = (Vec::with_capacity(2 * share.len()), 0, Vec::new());
         for own in share.map(|own| own as u32) {
             let start = pairs.len();
-            _ = tree.visit(boxes[own as usize], |other| {
-                if other > own && boxes[own as usize].abs().overlaps(boxes[other as usize].abs()) {
+            tree.some(boxes[own as usize], usize::MAX, &mut nearby);
+            for &other in nearby.iter().filter(|other| **other > own) {
+                if boxes[own as usize].overlaps(boxes[other as usize]) {
                     pairs.push((own, other));
                 }
-                ControlFlow::<()>::Continue(())
-            });
+            }
             pairs[start..].sort_unstable();
             // The threads share the count, so it is written seldom.
             if pairs.len() > counted + 1000 {
@@ -199,20 +216,11 @@ fn cut(boxes: &mut [Entry], size: usize) {
     let corner = |entry: &Entry| Point::new(entry.0[0].into(), entry.0[1].into());
     let (first, samples) = (corner(&boxes[0]), boxes.iter().step_by(1 + boxes.len() / 24));
     let spread = samples.fold(Rect::from_points(first, first), |all, one| all.union_pt(corner(one)));
-    let order = |a: f32, b: f32| {
-        if a < b {
-            cmp::Ordering::Less
-        } else if a > b {
-            cmp::Ordering::Greater
-        } else {
-            cmp::Ordering::Equal
-        }
-    };
     let middle = size * boxes.len().div_ceil(size).next_power_of_two() / 2;
     if spread.width() > spread.height() {
-        boxes.select_nth_unstable_by(middle, |a, b| order(a.0[0], b.0[0]));
+        boxes.select_nth_unstable_by_key(middle, |entry| rank(entry.0[0]));
     } else if !boxes.is_sorted_by_key(|entry| entry.0[1]) {
-        boxes.select_nth_unstable_by(middle, |a, b| order(a.0[1], b.0[1]));
+        boxes.select_nth_unstable_by_key(middle, |entry| rank(entry.0[1]));
     }
     let (low, high) = boxes.split_at_mut(middle);
     cut(low, size);
@@ -223,4 +231,11 @@ fn cut(boxes: &mut [Entry], size: usize) {
 fn envelope(sides: Sides) -> AABB<[f64; 2]> {
     let [left, top, right, bottom] = sides.map(f64::from);
     AABB::from_bounds([left, top], [right, bottom])
+}
+
+/// An integer that sorts as the number does.
+#[inline]
+fn rank(side: f32) -> i32 {
+    let bits = side.to_bits() as i32;
+    bits ^ (bits >> 31 & i32::MAX)
 }

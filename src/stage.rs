@@ -7,7 +7,7 @@ use crate::grammar::Grammar;
 use crate::grammar::compiled::{Make, Rule, RuleKind};
 use crate::hypergraph::{EdgeId, Hypergraph, NodeId, Value};
 use crate::options::Options;
-use crate::rule::{Index, Machine, Match, Outcome, Span, Stop, area_of};
+use crate::rule::{Index, Machine, Match, Outcome, Span, Stop, area_of, truth};
 
 /// The code of the error that a grammar's `require` gives.
 pub(crate) const NO_DIAGRAM: &str = "no-diagram";
@@ -75,11 +75,11 @@ impl Work {
                 break;
             }
             let outcome = match &rule.kind {
-                RuleKind::Let { global, value, frame } => {
-                    self.machine().with_frame(*frame).alone().value(value).map(|value| self.globals[*global] = value)
+                RuleKind::Let { global, value } => {
+                    self.machine().value(value).map(|value| self.globals[*global] = value)
                 }
-                RuleKind::Require { condition, frame, message, hint } => {
-                    self.machine().with_frame(*frame).truth(condition).map(|holds| {
+                RuleKind::Require { condition, message, hint } => {
+                    self.machine().value(condition).and_then(|holds| truth(&holds)).map(|holds| {
                         if !holds {
                             self.halt(Diagnostic::error(NO_DIAGRAM, message).hint(hint));
                         }
@@ -111,9 +111,16 @@ impl Work {
 
     /// Adds the edge that a match makes. Its shape is `usual` unless the rule sets one.
     #[inline]
-    pub fn make(&mut self, make: &Make, found: Match, nodes: &[NodeId], usual: crate::geometry::Area) -> Outcome<()> {
+    pub fn make(
+        &mut self,
+        make: &Make,
+        found: &mut Match,
+        nodes: &[NodeId],
+        usual: crate::geometry::Area,
+    ) -> Outcome<()> {
         let shape = make.shape.map_or(Ok(usual), |shape| area_of(&self.graph, &found.outputs[shape]).cloned())?;
-        let attributes = make.attributes.iter().map(|(slot, output)| (*slot, found.outputs[*output].clone()));
+        let attributes =
+            make.attributes.iter().map(|(slot, output)| (*slot, std::mem::take(&mut found.outputs[*output])));
         self.graph.add_edge(make.label, shape, nodes, attributes, found.parts);
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::grammar::compiled::{Compiled, Equation, Production};
 use crate::hypergraph::{EdgeId, Value};
 use crate::parse::{Derivation, Tree};
-use crate::rule::{Machine, Outcome, Span, Stop};
+use crate::rule::{Machine, Outcome, Routine, Span, Stop};
 use crate::stage::{Work, step_result};
 
 /// The derivation with the value of every attribute.
@@ -116,8 +116,10 @@ struct Evaluator<'a> {
     /// Instances that are waiting for others.
     open: FixedBitSet,
     failed: FixedBitSet,
+    /// The code of the equations that have been needed.
+    routines: FxHashMap<*const Equation, Routine>,
     /// Kept from one equation to the next.
-    buffers: [Vec<Value>; 2],
+    stack: Vec<Value>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -156,7 +158,8 @@ impl<'a> Evaluator<'a> {
             unready,
             open: empty.clone(),
             failed: empty,
-            buffers: Default::default(),
+            routines: FxHashMap::default(),
+            stack: Vec::new(),
         }
     }
 
@@ -204,7 +207,7 @@ impl<'a> Evaluator<'a> {
     fn compute(&mut self, (edge, attribute): Instance) -> (Outcome<Value>, Vec<Instance>, Span) {
         let (tree, grammar) = (self.tree, self.grammar);
         let mut machine = self.work.machine();
-        (machine.unready, [machine.frame, machine.stack]) = (Some(&self.unready), std::mem::take(&mut self.buffers));
+        (machine.unready, machine.stack) = (Some(&self.unready), std::mem::take(&mut self.stack));
         let own = edge.index() - tree.applications[0].edge.index();
         let defined_in = |(application, slot, position): (usize, usize, usize)| {
             let application = &tree.applications[application];
@@ -213,24 +216,22 @@ impl<'a> Evaluator<'a> {
                 .equations
                 .iter()
                 .find(|equation| (equation.owner, equation.attribute) == (slot, attribute))?;
-            Some((application, production.frame, equation, position))
+            Some((application, equation, position))
         };
         let mut at = grammar.productions[tree.applications[own].production].at;
-        let outcome = if let Some((application, size, equation, position)) =
+        let outcome = if let Some((application, equation, position)) =
             defined_in((own, Production::SELF, 0)).or_else(|| defined_in(self.parents[own]?))
         {
             let head = [Value::Edge(application.edge), Value::Number(position as f64)];
-            enter(&mut machine, head.iter().chain(&tree.bindings[application.bindings.clone()]), size);
             at = equation.at;
-            machine.value(&equation.value)
+            solve(&mut machine, &mut self.routines, equation, &head, &tree.bindings[application.bindings.clone()])
         } else {
             let sources = self.embedded.get(&(edge, attribute)).map_or(&[][..], Vec::as_slice);
             let mut values = Vec::new();
             let evaluated = machine.for_each(sources, |machine, (number, equation)| {
-                let (embedding, variables) = &tree.embedded[*number];
-                enter(machine, variables.iter(), grammar.embeddings[*embedding].query.frame);
                 at = equation.at;
-                machine.value(&equation.value).map(|value| values.push(value))
+                solve(machine, &mut self.routines, equation, &[], &tree.embedded[*number].1)
+                    .map(|value| values.push(value))
             });
             let label = self.work.graph.label(edge);
             let is_list = grammar.embeddings.iter().any(|embedding| embedding.lists.contains(&(label, attribute)));
@@ -245,14 +246,20 @@ impl<'a> Evaluator<'a> {
                 }
             })
         };
-        let (needs, buffers) = (machine.needs, [machine.frame, machine.stack]);
-        self.buffers = buffers;
-        (outcome, needs, at)
+        self.stack = machine.stack;
+        (outcome, machine.needs, at)
     }
 }
 
-fn enter<'a>(machine: &mut Machine, values: impl Iterator<Item = &'a Value>, size: usize) {
-    // The other slots are written before they are read.
-    machine.frame.resize_with(size.max(machine.frame.len()), || Value::None);
-    values.take(size).enumerate().for_each(|(slot, value)| machine.set(slot, value.clone()));
+/// The inputs are `head` and then `rest`.
+fn solve(
+    machine: &mut Machine,
+    routines: &mut FxHashMap<*const Equation, Routine>,
+    equation: &Equation,
+    head: &[Value],
+    rest: &[Value],
+) -> Outcome<Value> {
+    let routine = routines.entry(equation).or_insert_with(|| machine.prepare(&equation.value, head.len() + rest.len()));
+    head.iter().chain(rest).enumerate().for_each(|(slot, value)| routine.set(slot, value.clone()));
+    machine.run(routine)
 }

@@ -35,7 +35,7 @@ pub(super) fn tool(grammar: &Grammar, name: &str) -> Done<Vec<Piece>> {
     let tool = compiled.tools.iter().find(|tool| tool.name == name).ok_or("There is no such tool.")?;
     let (graph, index, globals) =
         (Hypergraph::new(), Index::new(&compiled.labels), vec![Value::None; compiled.global_count]);
-    let term = Machine::new(&graph, &index, &globals).with_frame(tool.frame).value(&tool.term).map_err(|stop| {
+    let term = Machine::new(&graph, &index, &globals).value(&tool.term).map_err(|stop| {
         let cause =
             if let Stop::Mistake(message, _) | Stop::Refusal { message, .. } = *stop { message } else { String::new() };
         notice(grammar.mistake(tool.at, cause, ""))

@@ -34,7 +34,6 @@ pub(crate) struct Compiled {
 pub(crate) struct Tool {
     pub name: String,
     pub term: Expr,
-    pub frame: usize,
     pub at: Span,
 }
 
@@ -44,9 +43,9 @@ pub(crate) struct Rule {
 }
 
 pub(crate) enum RuleKind {
-    Let { global: usize, value: Expr, frame: usize },
-    Detect { condition: Expr, frame: usize },
-    Require { condition: Expr, frame: usize, message: String, hint: String },
+    Let { global: usize, value: Expr },
+    Detect(Expr),
+    Require { condition: Expr, message: String, hint: String },
     Symbol(Query, Make),
     Relation(Relation),
     Reduce(Query, Vec<Action>),
@@ -85,7 +84,6 @@ pub(crate) struct Relation {
     pub condition: Option<Expr>,
     /// With the score, if it is not the distance.
     pub nearest: Option<Option<Expr>>,
-    pub frame: usize,
 }
 
 /// Nodes are numbered within the production, those of the head first.
@@ -96,7 +94,6 @@ pub(crate) struct Production {
     pub items: Vec<Item>,
     pub condition: Option<Expr>,
     pub equations: Vec<Equation>,
-    pub frame: usize,
     /// As written, for messages.
     pub text: String,
     pub at: Span,
@@ -108,6 +105,11 @@ impl Production {
 
     pub fn item_slot(item: usize) -> Slot {
         2 + item
+    }
+
+    /// The slots that its expressions start from: the head, the index, the items and the nodes.
+    pub fn input_count(&self) -> usize {
+        Self::item_slot(self.items.len()) + self.node_count
     }
 
     /// Whether it only renames one edge or one repetition.
@@ -133,7 +135,7 @@ pub(crate) struct Equation {
     pub at: Span,
 }
 
-/// The outputs of its query are the whole frame. The embedded edge is in slot 0.
+/// The outputs of its query are all its variables. The embedded edge is in slot 0.
 pub(crate) struct Embedding {
     pub label: Label,
     pub query: Query,

@@ -60,6 +60,8 @@ pub struct Hypergraph {
     /// Each edge's label, and whether it is alive. Searches read these most, so they are packed apart.
     states: Vec<(u16, bool)>,
     by_label: Vec<Vec<EdgeId>>,
+    /// The number of live edges, by label.
+    live: Vec<u32>,
     tentacles: Vec<NodeId>,
     attributes: Vec<Value>,
     parts: Vec<EdgeId>,
@@ -132,6 +134,7 @@ impl Hypergraph {
         let labels: Arc<[LabelInfo]> = figure_labels().into();
         Self {
             by_label: vec![Vec::new(); labels.len()],
+            live: vec![0; labels.len()],
             labels,
             records: Vec::new(),
             states: Vec::new(),
@@ -168,6 +171,7 @@ impl Hypergraph {
     /// Opens a graph of figures to the labels of a grammar.
     pub(crate) fn adopt(&mut self, labels: Arc<[LabelInfo]>) {
         self.by_label.resize(labels.len(), Vec::new());
+        self.live.resize(labels.len(), 0);
         self.labels = labels;
     }
 
@@ -187,6 +191,7 @@ impl Hypergraph {
         self.roots = self.tentacles.clone();
         self.by_label.truncate(Label::TAUGHT.index() + 1);
         self.by_label.iter_mut().for_each(|edges| edges.retain(|edge| edge.index() < count));
+        self.live = self.by_label.iter().map(|edges| edges.len() as u32).collect();
         self
     }
 
@@ -234,11 +239,14 @@ impl Hypergraph {
             parts: first_part as u32..self.parts.len() as u32,
         });
         self.by_label[label.index()].push(id);
+        self.live[label.index()] += 1;
         id
     }
 
+    #[inline]
     pub(crate) fn retire(&mut self, edge: EdgeId) {
-        self.states[edge.index()].1 = false;
+        let (label, is_alive) = &mut self.states[edge.index()];
+        self.live[usize::from(*label)] -= u32::from(std::mem::take(is_alive));
     }
 
     pub(crate) fn unify(&mut self, pairs: &[(NodeId, NodeId)]) {
@@ -264,6 +272,15 @@ impl Hypergraph {
     #[inline]
     pub(crate) fn labelled(&self, label: Label) -> &[EdgeId] {
         self.by_label.get(label.index()).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a live edge has the label.
+    pub(crate) fn has_any(&self, label: Label) -> bool {
+        self.live.get(label.index()).is_some_and(|count| *count > 0)
+    }
+
+    pub(crate) fn kind(&self, label: Label) -> EdgeKind {
+        self.labels[label.index()].kind
     }
 
     pub(crate) fn edge_count(&self) -> usize {

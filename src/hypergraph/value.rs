@@ -12,6 +12,8 @@ use crate::geometry::Area;
 /// What an expression of a grammar yields.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+// With a narrow tag, each move would be made of unaligned pieces.
+#[repr(u64)]
 pub enum Value {
     /// No value.
     #[default]

@@ -13,17 +13,18 @@ pub(super) fn embed(work: &mut Work, tree: &mut Tree) {
     let embeddings = &grammar.compiled().embeddings;
     let mut fits: FxHashMap<EdgeId, (usize, usize)> = FxHashMap::default();
     for (number, embedding) in embeddings.iter().enumerate() {
-        let matches = match work.machine().matches(&embedding.query) {
-            Ok(matches) => matches,
-            Err(stop) => return work.halt(work.explain(*stop, embedding.at, None)),
-        };
-        for found in matches.iter() {
-            let Value::Edge(edge) = found.outputs[0] else { continue };
-            let (first, count) = fits.entry(edge).or_insert((number, 0));
-            *count += usize::from(*first == number);
-            if (*first, *count) == (number, 1) {
-                tree.embedded.push((number, found.outputs.to_vec()));
-            }
+        let placed = work.machine().matches(&embedding.query).and_then(|matches| {
+            matches.try_for_each(|found| {
+                if let Value::Edge(edge) = found.outputs[0] {
+                    let (first, count) = fits.entry(edge).or_insert((number, 0));
+                    *count += usize::from(*first == number);
+                    tree.embedded.extend(((*first, *count) == (number, 1)).then(|| (number, found.outputs.to_vec())));
+                }
+                Ok(())
+            })
+        });
+        if let Err(stop) = placed {
+            return work.halt(work.explain(*stop, embedding.at, None));
         }
     }
     let graph = &work.graph;

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::tables::{Rule, Symbol, Tables};
 use crate::grammar::compiled::Production;
 use crate::hypergraph::{EdgeId, Value};
-use crate::rule::{Machine, Span, Stop};
+use crate::rule::{Machine, Routine, Span, Stop, truth};
 
 pub(super) type ItemId = usize;
 /// Nodes are numbered densely for parsing.
@@ -32,9 +32,18 @@ pub(super) enum Origin {
 /// Tests the conditions of productions on a real model.
 pub(super) struct Conditions<'a> {
     pub productions: &'a [Production],
+    /// By production.
+    pub tests: Vec<Option<Routine>>,
     pub machine: Machine<'a>,
     /// The first condition that could not be evaluated.
     pub fault: Option<(Stop, Span, Rect)>,
+}
+
+impl<'a> Conditions<'a> {
+    pub fn new(productions: &'a [Production], machine: Machine<'a>) -> Self {
+        let test = |own: &Production| Some(machine.prepare(own.condition.as_ref()?, own.input_count()));
+        Self { productions, tests: productions.iter().map(test).collect(), machine, fault: None }
+    }
 }
 
 pub(super) struct Forest<'a> {
@@ -73,7 +82,7 @@ impl Forest<'_> {
         let rule = &self.tables.rules[found.rule];
         let bounds =
             found.children.iter().map(|child| self.items[*child].bounds).reduce(|a, b| a.union(b)).unwrap_or_default();
-        let origin = Origin::Rule(found.rule, found.children.clone());
+        let origin = Origin::Rule(found.rule, SmallVec::from_slice(&found.children));
         self.add(Item { symbol: rule.head, nodes: found.nodes[..rule.arity].into(), bounds, origin })
     }
 
@@ -105,17 +114,16 @@ impl Forest<'_> {
 
     fn holds(&self, production: usize, children: &[ItemId]) -> bool {
         let Some(conditions) = &self.conditions else { return false };
-        let Conditions { productions, machine, fault } = &mut *conditions.borrow_mut();
-        let production = &productions[production];
-        machine.frame.resize(production.frame, Value::None);
+        let Conditions { productions, tests, machine, fault } = &mut *conditions.borrow_mut();
+        let (production, Some(test)) = (&productions[production], &mut tests[production]) else { return true };
         for (number, child) in children.iter().map(|child| &self.items[*child]).enumerate() {
             let value = match child.origin {
                 Origin::Terminal(edge) => Value::Edge(edge),
                 Origin::Rule(..) => Value::Area(child.bounds.into()),
             };
-            machine.set(Production::item_slot(number), value);
+            test.set(Production::item_slot(number), value);
         }
-        production.condition.as_ref().map_or(Ok(true), |condition| machine.truth(condition)).unwrap_or_else(|stop| {
+        machine.run(test).and_then(|holds| truth(&holds)).unwrap_or_else(|stop| {
             fault.get_or_insert((*stop, production.at, self.items[children[0]].bounds));
             false
         })
@@ -148,7 +156,7 @@ impl Forest<'_> {
         if attempt.children.contains(&item) || !self.can_be(item, rule.patterns[pattern].symbol) {
             return false;
         }
-        let before = attempt.nodes.clone();
+        let before = SmallVec::from_slice(&attempt.nodes);
         let fits = rule.patterns[pattern].nodes.iter().zip(&self.items[item].nodes).all(|(&variable, &node)| {
             if attempt.nodes[variable] != UNBOUND || attempt.nodes.contains(&node) {
                 return attempt.nodes[variable] == node;

@@ -42,7 +42,7 @@ enum Finding {
 
 pub(super) fn run(work: &Work) -> Parsed {
     let grammar = work.grammar.compiled();
-    let conditions = Conditions { productions: &grammar.productions, machine: work.machine(), fault: None };
+    let conditions = Conditions::new(&grammar.productions, work.machine());
     let mut forest =
         Forest { tables: work.grammar.tables(), items: Vec::<Item>::new(), conditions: Some(RefCell::new(conditions)) };
     let input = Input::new(work, &mut forest);

@@ -41,23 +41,22 @@ pub fn reduce(scan: Scan) -> Model {
 
 fn apply(work: &mut Work, query: &Query, actions: &[Action]) -> Outcome<()> {
     let matches = work.machine().matches(query)?;
-    let mut merges = Vec::new();
-    for found in matches.iter() {
-        let mut fresh = Vec::new();
-        for action in actions {
-            act(work, action, found, &mut fresh, &mut merges)?;
-        }
+    if matches.is_empty() {
+        return Ok(());
     }
+    let (mut fresh, mut merges) = (Vec::new(), Vec::new());
+    matches.try_for_each(|mut found| {
+        fresh.clear();
+        actions.iter().try_for_each(|action| act(work, action, &mut found, &mut fresh, &mut merges))
+    })?;
     merges.retain(|(a, b)| work.graph.root(*a) != work.graph.root(*b));
     if !merges.is_empty() {
         work.graph.unify(&merges);
         work.index.forget_nodes();
     }
-    if matches.iter().next().is_some() {
-        for action in actions {
-            if let Action::Make(make) = action {
-                work.index.forget_label(make.label);
-            }
+    for action in actions {
+        if let Action::Make(make) = action {
+            work.index.forget_label(make.label);
         }
     }
     Ok(())
@@ -66,11 +65,11 @@ fn apply(work: &mut Work, query: &Query, actions: &[Action]) -> Outcome<()> {
 fn act(
     work: &mut Work,
     action: &Action,
-    found: Match,
+    found: &mut Match,
     fresh: &mut Vec<NodeId>,
     merges: &mut Vec<(NodeId, NodeId)>,
 ) -> Outcome<()> {
-    let outputs = found.outputs;
+    let outputs = &*found.outputs;
     match action {
         Action::Make(make) => {
             let Some(first) = found.parts.first() else { return Ok(()) };

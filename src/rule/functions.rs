@@ -1,16 +1,16 @@
 //! The measures and functions that every grammar has.
 
-use std::sync::Arc;
-
 use kurbo::{BezPath, Line, Rect};
 use regex::Regex;
 use rustc_hash::FxHashSet;
 
-use super::machine::{list, text};
-use super::{Expr, Machine, Outcome, Stop, area_of};
+use super::code::{Operation, Register, Source};
+use super::machine::{canonical, list, text};
+use super::run::Frame;
+use super::{Machine, Outcome, Stop, area_of};
 use crate::drawing::lettering;
 use crate::geometry::{self, Area};
-use crate::hypergraph::{Key, Value};
+use crate::hypergraph::{Hypergraph, Key, Value};
 
 /// A field that everything with a place has.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,24 +51,22 @@ impl Measure {
         Self::ALL.iter().find(|(known, _)| *known == name).map(|(_, measure)| *measure)
     }
 
-    /// Whether it is a number that the bounding box decides.
-    #[inline]
+    /// The first so many are numbers that the bounding box decides.
+    pub const OF_BOUNDS: usize = 8;
+
     pub fn is_of_bounds(self) -> bool {
-        self as u8 <= Measure::Height as u8
+        (self as usize) < Self::OF_BOUNDS
+    }
+
+    #[inline(always)]
+    pub fn all_of_bounds(bounds: Rect) -> [f64; Self::OF_BOUNDS] {
+        let center = bounds.center();
+        [bounds.x0, bounds.x1, bounds.y0, bounds.y1, center.x, center.y, bounds.width(), bounds.height()]
     }
 
     #[inline]
     pub fn of_bounds(self, bounds: Rect) -> f64 {
-        match self {
-            Measure::Left => bounds.x0,
-            Measure::Right => bounds.x1,
-            Measure::Top => bounds.y0,
-            Measure::Bottom => bounds.y1,
-            Measure::X => bounds.center().x,
-            Measure::Y => bounds.center().y,
-            Measure::Width => bounds.width(),
-            _ => bounds.height(),
-        }
+        Self::all_of_bounds(bounds)[(self as usize).min(Self::OF_BOUNDS - 1)]
     }
 }
 
@@ -109,13 +107,10 @@ pub(crate) enum Function {
 }
 
 impl Function {
-    /// The position from which on all its arguments are numbers.
-    pub fn first_number(self) -> usize {
-        match self {
-            Function::Point | Function::Rect | Function::Abs | Function::Min | Function::Max => 0,
-            Function::Grow => 1,
-            _ => usize::MAX,
-        }
+    /// Whether all that it takes is the items of one list.
+    pub fn is_of_items(self) -> bool {
+        use Function::{Count, First, Hull, Last, Median, Sum};
+        matches!(self, Hull | Median | Sum | Count | First | Last)
     }
 
     /// Each with its name and its number of arguments.
@@ -169,164 +164,127 @@ impl TextSearch {
 }
 
 impl Machine<'_> {
-    pub(super) fn measure(&self, owner: &Value, measure: Measure) -> Outcome<Value> {
-        if let Value::List(owners) = owner {
-            return Ok(Value::List(owners.iter().map(|owner| self.measure(owner, measure)).collect::<Outcome<_>>()?));
-        }
-        let area = area_of(self.graph, owner)?;
-        Ok(match measure {
-            Measure::Length => Value::Number(area.length()),
-            Measure::Center => place(area.bounds().center()),
-            Measure::Start => place(area.ends()[0]),
-            Measure::End => place(area.ends()[1]),
-            Measure::Bounds => place(area.bounds()),
-            _ => Value::Number(measure.of_bounds(area.bounds())),
-        })
+    #[inline(never)]
+    pub(super) fn apply(
+        &mut self,
+        result: Register,
+        what: &Operation,
+        of: &[Source],
+        frame: &mut Frame,
+    ) -> Outcome<()> {
+        let value = self.result(what, of, frame)?;
+        frame.set(result, value);
+        self.spend(of.len())
     }
 
-    pub(super) fn call(&mut self, function: Function, arguments: &[Expr]) -> Outcome<Value> {
-        let [a, b, c] = [0, 1, 2].map(|number| &arguments[number.min(arguments.len() - 1)]);
-        Ok(match function {
-            Function::Point | Function::Rect | Function::Segment | Function::Grow => {
-                Value::Area(self.place(function, arguments)?)
-            }
-            Function::Abs | Function::Min | Function::Max | Function::Distance => {
-                self.numeric(function, arguments)?.into()
-            }
-            Function::Hull => self.with_items(a, |machine, items| {
-                let wider = |all: Option<Rect>, item| {
-                    area_of(machine.graph, item)
-                        .map(|one| Some(all.map_or(one.bounds(), |all| all.union(one.bounds()))))
+    #[inline(always)]
+    fn result(&mut self, operation: &Operation, arguments: &[Source], frame: &Frame) -> Outcome<Value> {
+        let (graph, all) = (self.graph, arguments.iter().map(|argument| frame.get(*argument)));
+        let first = arguments.first().map_or(&Value::None, |first| frame.get(*first));
+        let last = if let [_, .., last] = arguments { frame.get(*last) } else { first };
+        match operation {
+            Operation::Add => match (first, last) {
+                (Value::Number(a), Value::Number(b)) => Ok(Value::Number(a + b)),
+                (Value::Text(a), Value::Text(b)) => text([&**a, b].concat()),
+                (Value::List(a), Value::List(b)) => {
+                    self.spend(a.len() + b.len())?;
+                    Ok(Value::List(a.iter().chain(b.iter()).cloned().collect()))
+                }
+                (a, b) => Err(Stop::expected(&format!("{} after `+`", a.kind()), b)),
+            },
+            Operation::List => list(all.map(|item| canonical(graph, item.clone()))).map(Value::List),
+            Operation::Template => text(all.map(ToString::to_string).collect()),
+            Operation::Term(name) => {
+                // A term outlives the graph, so it holds an edge's shape rather than the edge.
+                let kept = |argument: &Value| match argument {
+                    Value::Edge(edge) => Value::Area(graph.shape(*edge).clone()),
+                    other => canonical(graph, other.clone()),
                 };
-                Ok(items.iter().try_fold(None, wider)?.map_or(Value::None, place))
-            })?,
-            Function::Meeting => place(self.area(a)?.link(&self.area(b)?).midpoint()),
+                Ok(Value::Term(name.clone(), list(all.map(kept))?))
+            }
+            Operation::Measure(wanted) => measure(graph, first, *wanted),
+            Operation::Search(search, pattern) => search_text(*search, pattern.regex()?, string(first)?, last),
+            Operation::Call(function) if function.is_of_items() => of_items(graph, *function, items(first)?),
+            Operation::Call(function) => self.call(
+                *function,
+                first,
+                if let [_, middle, _] = arguments { frame.get(*middle) } else { last },
+                last,
+            ),
+        }
+    }
+
+    /// Those of numbers and plain places are operations of their own.
+    fn call(&mut self, function: Function, a: &Value, b: &Value, c: &Value) -> Outcome<Value> {
+        let graph = self.graph;
+        let area = |value| area_of(graph, value);
+        Ok(match function {
+            Function::Segment => place(Line::new(area(a)?.bounds().center(), area(b)?.bounds().center())),
+            Function::Meeting => place(area(a)?.link(area(b)?).midpoint()),
             Function::Contains => {
-                let (outer, inner) = (self.area(a)?, self.bounds(b)?);
+                let (outer, inner) = (area(a)?, area(b)?.bounds());
                 (outer.bounds().contains_rect(inner) && outer.encloses(inner.center())).into()
             }
             Function::Crosses => {
-                let (a, b, margin) = (self.area(a)?.ends(), self.area(b)?.ends(), self.number(c)?);
+                let (a, b, margin) = (area(a)?.ends(), area(b)?.ends(), number(c)?);
                 let crossing = geometry::crossing(Line::new(a[0], a[1]), Line::new(b[0], b[1]));
                 crossing.is_some_and(|point| a.iter().chain(&b).all(|end| end.distance(point) > margin)).into()
             }
-            Function::Mismatch => self.mismatch(a, b)?.into(),
-            Function::Turned => Value::Area(self.area(a)?.turned(self.coordinate(b)?.round() as i64)),
+            Function::Mismatch => self.mismatch(items(a)?, string(b)?)?.into(),
+            Function::Turned => Value::Area(area(a)?.turned(length(b)?.round() as i64)),
             Function::Outside => {
-                let ([start, end], covers) = (self.area(a)?.ends(), self.list(b)?);
-                let covers = covers
-                    .iter()
-                    .map(|cover| area_of(self.graph, cover).map(Area::bounds))
-                    .collect::<Outcome<Vec<_>>>()?;
+                let [start, end] = area(a)?.ends();
+                let covers =
+                    items(b)?.iter().map(|cover| area(cover).map(Area::bounds)).collect::<Outcome<Vec<_>>>()?;
                 Value::List(geometry::outside(Line::new(start, end), &covers).into_iter().map(place).collect())
             }
-            Function::Median => self.with_items(a, |_, items| {
-                let mut items: Vec<&Value> = items.iter().collect();
-                let middle = items.len().saturating_sub(1) / 2;
-                Ok(if items.is_empty() {
-                    Value::None
-                } else {
-                    (*items.select_nth_unstable_by(middle, |a, b| a.order(b)).1).clone()
-                })
-            })?,
-            Function::Sum => self.with_items(a, |_, items| {
-                let number = |item: &Value| {
-                    if let Value::Number(number) = item { Ok(*number) } else { Err(Stop::expected("numbers", item)) }
-                };
-                Ok((items.iter().map(number).sum::<Outcome<f64>>()? + 0.0).into())
-            })?,
-            Function::Count => self.with_items(a, |_, items| Ok((items.len() as f64).into()))?,
-            Function::First => self.with_items(a, |_, items| Ok(items.first().cloned().unwrap_or_default()))?,
-            Function::Last => self.with_items(a, |_, items| Ok(items.last().cloned().unwrap_or_default()))?,
-            Function::Item => self.list(a)?.get(self.number(b)? as usize).cloned().unwrap_or_default(),
+            Function::Item => items(a)?.get(number(b)? as usize).cloned().unwrap_or_default(),
             Function::Lookup => {
-                let key = self.value(b)?;
                 let value = |pair: &Value| match pair {
-                    Value::List(pair) if pair.first() == Some(&key) => pair.last().cloned(),
+                    Value::List(pair) if pair.first() == Some(b) => pair.last().cloned(),
                     _ => None,
                 };
-                self.with_items(a, |_, pairs| Ok(pairs.iter().find_map(value).unwrap_or_default()))?
+                items(a)?.iter().find_map(value).unwrap_or_default()
             }
             Function::Unique => {
-                let (items, mut seen) = (self.list(a)?, FxHashSet::default());
-                Value::List(
-                    items.iter().filter(|item| seen.insert(Key(self.canonical((*item).clone())))).cloned().collect(),
-                )
+                let mut seen = FxHashSet::default();
+                let is_new = |item: &&Value| seen.insert(Key(canonical(graph, (*item).clone())));
+                Value::List(items(a)?.iter().filter(is_new).cloned().collect())
             }
             Function::Flatten => {
-                let items = self.list(a)?;
-                let inner = items
+                let inner = items(a)?
                     .iter()
                     .map(|item| if let Value::List(inner) = item { &inner[..] } else { std::slice::from_ref(item) });
                 self.spend(inner.clone().map(<[Value]>::len).sum::<usize>() / 8)?;
                 Value::List(inner.flatten().cloned().collect())
             }
-            Function::Join => {
-                let computed = if self.held(b).is_none() { self.value(b)? } else { Value::None };
-                self.with_items(a, |machine, items| match (items, machine.held(b).unwrap_or(&computed)) {
-                    ([only @ Value::Text(_)], Value::Text(_)) => Ok(only.clone()),
-                    (_, Value::Text(glue)) => {
-                        text(items.iter().map(ToString::to_string).collect::<Vec<_>>().join(glue))
-                    }
-                    (_, other) => Err(Stop::expected("text", other)),
-                })?
-            }
-            Function::TextWidth => {
-                (lettering::USUAL_SIZE * lettering::width(&self.text(a)?, lettering::Face::Sans)).into()
-            }
+            Function::Join => match (items(a)?, string(b)?) {
+                ([], _) => Value::Text(Default::default()),
+                ([only @ Value::Text(_)], _) => only.clone(),
+                (items, glue) => text(items.iter().map(ToString::to_string).collect::<Vec<_>>().join(glue))?,
+            },
+            Function::TextWidth => (lettering::USUAL_SIZE * lettering::width(string(a)?, lettering::Face::Sans)).into(),
             Function::Number => {
-                self.text(a)?.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Value::None, Value::from)
+                string(a)?.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Value::None, Value::from)
             }
-            Function::Round => self.number(a)?.round().into(),
-            Function::Upper => self.text(a)?.to_uppercase().into(),
-            Function::Trim => self.text(a)?.trim().into(),
-            Function::Indent => text(self.text(a)?.split_inclusive('\n').flat_map(|line| ["  ", line]).collect())?,
-            Function::Fail => {
-                let (message, hint) = (self.text(a)?.to_string(), self.text(b)?.to_string());
+            Function::Round => number(a)?.round().into(),
+            Function::Upper => string(a)?.to_uppercase().into(),
+            Function::Trim => string(a)?.trim().into(),
+            Function::Indent => text(string(a)?.split_inclusive('\n').flat_map(|line| ["  ", line]).collect())?,
+            _ => {
+                let (message, hint) = (string(a)?.into(), string(b)?.into());
                 return Err(Box::new(Stop::Refusal { code: "semantics", message, hint }));
             }
         })
     }
 
-    pub(super) fn search_text(&mut self, search: TextSearch, pattern: &Regex, arguments: &[Expr]) -> Outcome<Value> {
-        if let (TextSearch::Matches, Some(Value::Text(subject))) = (search, self.held(&arguments[0])) {
-            return Ok(pattern.is_match(subject).into());
-        }
-        let subject = self.text(&arguments[0])?;
-        match search {
-            TextSearch::Matches => Ok(pattern.is_match(&subject).into()),
-            TextSearch::Find => {
-                let found = pattern.captures_iter(&subject).filter_map(|found| found.get(1).or(found.get(0)));
-                Ok(Value::List(list(found.map(|found| found.as_str().into()))?))
-            }
-            TextSearch::Replace => text(pattern.replace_all(&subject, &*self.text(&arguments[1])?).into_owned()),
-        }
-    }
-
-    fn text(&mut self, expr: &Expr) -> Outcome<Arc<str>> {
-        match self.value(expr)? {
-            Value::Text(text) => Ok(text),
-            other => Err(Stop::expected("text", &other)),
-        }
-    }
-
-    /// The R-tree cannot hold what is not finite.
-    #[inline]
-    pub fn coordinate(&mut self, expr: &Expr) -> Outcome<f64> {
-        match self.number(expr)? {
-            number if number.abs() < 1e100 => Ok(number),
-            number => Err(Box::new(Stop::Mistake(format!("{number} is no length"), None))),
-        }
-    }
-
-    fn mismatch(&mut self, strokes: &Expr, model: &Expr) -> Outcome<f64> {
+    fn mismatch(&mut self, strokes: &[Value], model: &str) -> Outcome<f64> {
         let mut drawn = Vec::new();
-        for stroke in self.list(strokes)?.iter() {
+        for stroke in strokes {
             drawn.extend(area_of(self.graph, stroke)?.segments());
         }
-        let model = self.text(model)?;
         let path =
-            BezPath::from_svg(&model).map_err(|_| Stop::Mistake(format!("`{model}` is not SVG path data"), None))?;
+            BezPath::from_svg(model).map_err(|_| Stop::Mistake(format!("`{model}` is not SVG path data"), None))?;
         let chains = geometry::flatten(&path);
         let model: Vec<Line> =
             chains.iter().flat_map(|chain| chain.windows(2)).map(|pair| Line::new(pair[0], pair[1])).collect();
@@ -335,6 +293,83 @@ impl Machine<'_> {
     }
 }
 
+fn measure(graph: &Hypergraph, owner: &Value, wanted: Measure) -> Outcome<Value> {
+    if let Value::List(owners) = owner {
+        return Ok(Value::List(owners.iter().map(|owner| measure(graph, owner, wanted)).collect::<Outcome<_>>()?));
+    }
+    let area = area_of(graph, owner)?;
+    Ok(match wanted {
+        Measure::Length => Value::Number(area.length()),
+        Measure::Center => place(area.bounds().center()),
+        Measure::Start => place(area.ends()[0]),
+        Measure::End => place(area.ends()[1]),
+        Measure::Bounds => place(area.bounds()),
+        _ => Value::Number(wanted.of_bounds(area.bounds())),
+    })
+}
+
+pub(super) fn of_items(graph: &Hypergraph, function: Function, items: &[Value]) -> Outcome<Value> {
+    Ok(match function {
+        Function::Hull => {
+            let wider = |all: Option<Rect>, item| {
+                area_of(graph, item).map(|one| Some(all.map_or(one.bounds(), |all| all.union(one.bounds()))))
+            };
+            items.iter().try_fold(None, wider)?.map_or(Value::None, place)
+        }
+        Function::Median if items.is_empty() => Value::None,
+        Function::Median => {
+            let (middle, mut items) = ((items.len() - 1) / 2, items.iter().collect::<Vec<_>>());
+            (*items.select_nth_unstable_by(middle, |a, b| a.order(b)).1).clone()
+        }
+        Function::Sum => (items.iter().map(number).sum::<Outcome<f64>>()? + 0.0).into(),
+        Function::Count => (items.len() as f64).into(),
+        Function::First => items.first().cloned().unwrap_or_default(),
+        _ => items.last().cloned().unwrap_or_default(),
+    })
+}
+
+fn search_text(search: TextSearch, pattern: &Regex, subject: &str, replacement: &Value) -> Outcome<Value> {
+    match search {
+        TextSearch::Matches => Ok(pattern.is_match(subject).into()),
+        TextSearch::Find => {
+            let found = pattern.captures_iter(subject).filter_map(|found| found.get(1).or(found.get(0)));
+            Ok(Value::List(list(found.map(|found| found.as_str().into()))?))
+        }
+        TextSearch::Replace => text(pattern.replace_all(subject, string(replacement)?).into_owned()),
+    }
+}
+
 fn place(area: impl Into<Area>) -> Value {
     Value::Area(area.into())
+}
+
+#[inline(always)]
+pub(crate) fn truth(value: &Value) -> Outcome<bool> {
+    if let Value::Bool(truth) = value { Ok(*truth) } else { Err(Stop::expected("true or false", value)) }
+}
+
+#[inline(always)]
+pub(super) fn number(value: &Value) -> Outcome<f64> {
+    if let Value::Number(number) = value { Ok(*number) } else { Err(Stop::expected("a number", value)) }
+}
+
+#[inline(always)]
+pub(super) fn items(value: &Value) -> Outcome<&[Value]> {
+    if let Value::List(items) = value { Ok(items) } else { Err(Stop::expected("a list", value)) }
+}
+
+fn string(value: &Value) -> Outcome<&str> {
+    value.as_text().ok_or_else(|| Stop::expected("text", value))
+}
+
+/// The R-tree cannot hold what is not finite.
+#[inline(always)]
+pub(super) fn coordinates<const N: usize>(numbers: [f64; N]) -> Outcome<[f64; N]> {
+    let size: f64 = numbers.iter().map(|number| number.abs()).sum();
+    if size < 1e100 { Ok(numbers) } else { Err(Stop::no_length(size)) }
+}
+
+#[inline]
+pub(crate) fn length(value: &Value) -> Outcome<f64> {
+    Ok(coordinates([number(value)?])?[0])
 }

@@ -5,38 +5,47 @@ use std::sync::OnceLock;
 use crate::hypergraph::{EdgeId, Hypergraph, Label, LabelInfo};
 use crate::spatial::BoxTree;
 
-const END: u32 = u32::MAX;
-
-/// Lists of edges by key, threaded through one vector.
-pub(super) struct Chains {
+/// Lists of edges by key, end to end in one vector.
+pub(super) struct Lists {
     /// By key from `lowest` on. Keys are ids that were handed out in order, so they lie close together.
-    first: Vec<u32>,
+    starts: Vec<u32>,
     lowest: u32,
-    links: Vec<(EdgeId, u32)>,
+    edges: Vec<EdgeId>,
 }
 
-impl Chains {
+impl Lists {
     fn new(edges: &[EdgeId], key: impl Fn(EdgeId) -> u32) -> Self {
-        let mut links: Vec<(EdgeId, u32)> = edges.iter().map(|edge| (*edge, key(*edge))).collect();
-        let (lowest, highest) = links.iter().fold((END, 0), |(low, high), link| (low.min(link.1), high.max(link.1)));
-        let mut first = vec![END; (highest + 1).saturating_sub(lowest) as usize];
-        for (position, link) in links.iter_mut().enumerate().rev() {
-            link.1 = std::mem::replace(&mut first[(link.1 - lowest) as usize], position as u32);
+        let keys: Vec<u32> = edges.iter().map(|edge| key(*edge)).collect();
+        let (lowest, highest) = keys.iter().fold((u32::MAX, 0), |(low, high), key| (low.min(*key), high.max(*key)));
+        let mut starts = vec![0; (highest + 2).saturating_sub(lowest) as usize];
+        keys.iter().for_each(|key| starts[(key - lowest) as usize] += 1);
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
         }
-        Self { first, lowest, links }
+        let mut sorted = edges.to_vec();
+        for (edge, key) in edges.iter().zip(keys).rev() {
+            let start = &mut starts[(key - lowest) as usize];
+            *start -= 1;
+            sorted[*start as usize] = *edge;
+        }
+        Self { starts, lowest, edges: sorted }
     }
 
-    pub fn get(&self, key: u32) -> impl Iterator<Item = EdgeId> + '_ {
-        let position = self.first.get(key.wrapping_sub(self.lowest) as usize);
-        let head = position.and_then(|position| self.links.get(*position as usize)).copied();
-        std::iter::successors(head, |(_, next)| self.links.get(*next as usize).copied()).map(|(edge, _)| edge)
+    #[inline]
+    pub fn get(&self, key: u32) -> &[EdgeId] {
+        match self.starts.get(key.wrapping_sub(self.lowest) as usize..) {
+            Some([start, end, ..]) => &self.edges[*start as usize..*end as usize],
+            _ => &[],
+        }
     }
 }
 
 struct LabelIndex {
     places: OnceLock<BoxTree>,
-    by_node: Vec<OnceLock<Chains>>,
-    by_part: Vec<OnceLock<Chains>>,
+    by_node: Vec<OnceLock<Lists>>,
+    by_part: Vec<OnceLock<Lists>>,
 }
 
 impl LabelIndex {
@@ -62,9 +71,10 @@ impl Index {
 
     /// To be called when nodes were unified.
     pub fn forget_nodes(&mut self) {
-        self.0.iter_mut().flat_map(|index| &mut index.by_node).for_each(|chains| *chains = OnceLock::new());
+        self.0.iter_mut().flat_map(|index| &mut index.by_node).for_each(|lists| *lists = OnceLock::new());
     }
 
+    #[inline]
     pub(super) fn places(&self, graph: &Hypergraph, label: Label) -> &BoxTree {
         self.0[label.index()].places.get_or_init(|| {
             let alive = graph.labelled(label).iter().filter(|edge| graph.is_alive(**edge));
@@ -72,14 +82,16 @@ impl Index {
         })
     }
 
-    pub(super) fn by_node(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Chains {
-        let build = || Chains::new(graph.labelled(label), |edge| graph.root(graph.nodes(edge)[tentacle]).0);
+    #[inline]
+    pub(super) fn by_node(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
+        let build = || Lists::new(graph.labelled(label), |edge| graph.root(graph.nodes(edge)[tentacle]).0);
         self.0[label.index()].by_node[tentacle].get_or_init(build)
     }
 
     /// For a relation, whose parts are its participants.
-    pub(super) fn by_part(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Chains {
-        let build = || Chains::new(graph.labelled(label), |edge| graph.parts(edge)[tentacle].0);
+    #[inline]
+    pub(super) fn by_part(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
+        let build = || Lists::new(graph.labelled(label), |edge| graph.parts(edge)[tentacle].0);
         self.0[label.index()].by_part[tentacle].get_or_init(build)
     }
 }

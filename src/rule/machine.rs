@@ -4,8 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use fixedbitset::FixedBitSet;
 
-use super::sum::Measured;
-use super::{Index, Slot, Span};
+use super::matches::Share;
+use super::search::Cursor;
+use super::{Index, Span};
 use crate::geometry::Area;
 use crate::hypergraph::{EdgeId, Hypergraph, List, NodeId, Value};
 use crate::limit::Limit;
@@ -30,6 +31,11 @@ impl Stop {
     }
 
     #[cold]
+    pub(super) fn no_length(number: f64) -> Box<Stop> {
+        Box::new(Stop::Mistake(format!("{number} is no length"), None))
+    }
+
+    #[cold]
     pub fn past(limit: Limit, what: &str) -> Box<Stop> {
         let error = limit.passed(what);
         Box::new(Stop::Refusal { code: "too-large", message: error.message, hint: error.hint.unwrap_or_default() })
@@ -37,9 +43,9 @@ impl Stop {
 
     /// Says where in the grammar a mistake stands, unless that is known.
     #[cold]
-    pub(super) fn placed(mut self: Box<Self>, at: Span) -> Box<Stop> {
+    pub(super) fn placed(mut self: Box<Self>, at: Option<Span>) -> Box<Stop> {
         if let Stop::Mistake(_, place @ None) = &mut *self {
-            *place = Some(at);
+            *place = at;
         }
         self
     }
@@ -54,18 +60,16 @@ pub(crate) struct Machine<'a> {
     pub(super) graph: &'a Hypergraph,
     pub(super) index: &'a Index,
     pub(super) globals: &'a [Value],
-    /// Once a machine has run, only [`Self::set`] may change a slot.
-    pub frame: Vec<Value>,
-    pub(super) measured: Measured,
+    /// By the depth of their loops.
+    pub(super) cursors: Vec<Cursor<'a>>,
+    /// The edges that the outermost loop is confined to, with the number of their label in its pattern.
+    pub(super) share: Option<(usize, &'a [EdgeId])>,
+    pub(super) found: Share,
     /// The items of lists that are being made.
     pub stack: Vec<Value>,
-    /// The edges that the current match is made of.
-    pub(super) recorded: Vec<EdgeId>,
     /// While attributes are being evaluated: those that have no value yet.
     pub unready: Option<&'a FixedBitSet>,
     pub needs: Vec<(EdgeId, usize)>,
-    /// Whether no other machine is at work, so that a long list is worth sharing out.
-    pub(super) is_alone: bool,
     fuel: usize,
 }
 
@@ -76,24 +80,14 @@ impl<'a> Machine<'a> {
             graph,
             index,
             globals,
-            frame: Vec::new(),
-            measured: Measured::NONE,
+            cursors: Vec::new(),
+            share: None,
+            found: Share::default(),
             stack: Vec::new(),
-            recorded: Vec::new(),
             unready: None,
             needs: Vec::new(),
-            is_alone: false,
             fuel,
         }
-    }
-
-    pub fn with_frame(mut self, slots: usize) -> Self {
-        self.frame.resize_with(slots, || Value::None);
-        self
-    }
-
-    pub fn alone(self) -> Self {
-        Self { is_alone: true, ..self }
     }
 
     /// Runs a job on shares of `0..count`, each with a machine of its own. Their steps count against this one.
@@ -103,9 +97,8 @@ impl<'a> Machine<'a> {
         job: impl Fn(&mut Self, std::ops::Range<usize>) -> Outcome<T> + Sync,
     ) -> Outcome<Vec<T>> {
         let (fuel, first_failure) = (self.fuel, AtomicUsize::new(usize::MAX));
-        let shares = crate::parallel::shares(count, 200, |share| {
-            let mut machine =
-                Self { frame: self.frame.clone(), fuel, ..Self::new(self.graph, self.index, self.globals) };
+        let shares = crate::parallel::shares(count, 400, |share| {
+            let mut machine = Self { fuel, ..Self::new(self.graph, self.index, self.globals) };
             let start = share.start;
             let is_moot = first_failure.load(Ordering::Relaxed) < start;
             let outcome = if is_moot { Err(Stop::crowded()) } else { job(&mut machine, share) };
@@ -123,12 +116,6 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    #[inline]
-    pub fn set(&mut self, slot: Slot, value: Value) {
-        self.measured.forget(slot);
-        discard(std::mem::replace(&mut self.frame[slot], value));
-    }
-
     /// Goes on past an attribute that is not ready, so that one pass finds all that are needed.
     #[inline]
     pub fn for_each<T>(&mut self, items: &[T], mut act: impl FnMut(&mut Self, &T) -> Outcome<()>) -> Outcome<()> {
@@ -143,38 +130,26 @@ impl<'a> Machine<'a> {
         }
         outcome
     }
-
-    #[inline]
-    pub(super) fn node(&self, value: &Value) -> Outcome<NodeId> {
-        Ok(self.graph.root(node_of(self.graph, value)?))
-    }
-
-    /// Unified nodes compare as equal.
-    pub(super) fn canonical(&self, value: Value) -> Value {
-        if let Value::Node(node) = value { Value::Node(self.graph.root(node)) } else { value }
-    }
-
-    #[inline]
-    pub(super) fn are_equal(&self, a: &Value, b: &Value) -> bool {
-        match (a, b) {
-            (Value::Node(a), Value::Node(b)) => self.graph.root(*a) == self.graph.root(*b),
-            (Value::Edge(a), Value::Edge(b)) => a == b,
-            (other, Value::None) | (Value::None, other) => matches!(other, Value::None),
-            _ => a == b,
-        }
-    }
 }
 
-/// Most values own nothing, and this spares them the call that would find that out.
+/// A node as the one that stands for all it was unified with. A list may outlive the graph that could tell.
 #[inline]
-pub(super) fn discard(value: Value) {
-    if !matches!(value, Value::Text(_) | Value::List(_) | Value::Term(..) | Value::Area(Area::Path(_))) {
-        std::mem::forget(value);
+pub(super) fn canonical(graph: &Hypergraph, value: Value) -> Value {
+    if let Value::Node(node) = value { Value::Node(graph.root(node)) } else { value }
+}
+
+#[inline(always)]
+pub(super) fn are_equal(graph: &Hypergraph, a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (other, Value::None) | (Value::None, other) => matches!(other, Value::None),
+        (Value::Node(a), Value::Node(b)) => graph.root(*a) == graph.root(*b),
+        (Value::Edge(a), Value::Edge(b)) => a == b,
+        _ => a == b,
     }
 }
 
 /// An edge stands for its shape, and a node for its attachment area.
-#[inline]
+#[inline(always)]
 pub(crate) fn area_of<'v>(graph: &'v Hypergraph, value: &'v Value) -> Outcome<&'v Area> {
     match value {
         Value::Edge(edge) => Ok(graph.shape(*edge)),

@@ -5,8 +5,11 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::{Machine, Outcome, Query};
-use crate::hypergraph::{EdgeId, Key, Value};
+use super::code::Source;
+use super::machine::canonical;
+use super::run::Frame;
+use super::{Machine, Outcome, Query, Step, Stop, truth};
+use crate::hypergraph::{EdgeId, Hypergraph, Key, Value};
 
 /// One match: the share that found it, where its outputs start there, and its parts.
 #[derive(Clone)]
@@ -26,25 +29,65 @@ pub(super) struct Share {
     room: usize,
 }
 
-impl Share {
-    pub fn with_room_for(room: usize) -> Self {
-        Self { room, ..Self::default() }
+impl Machine<'_> {
+    pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
+        let shares = self.find(query)?;
+        Ok(Matches::new(shares, query, self.graph))
     }
 
-    pub fn add(&mut self, machine: &mut Machine, query: &Query) -> Outcome<bool> {
-        let (first, first_part) = (self.outputs.len() as u32, self.parts.len() as u32);
-        if self.found.is_empty() {
-            self.outputs.reserve(self.room * query.outputs.len());
-            self.parts.reserve(self.room * machine.recorded.len());
-            self.found.reserve(self.room);
+    fn find(&mut self, query: &Query) -> Outcome<Vec<Share>> {
+        let (graph, mut steps, mut shares) = (self.graph, &query.steps[..], Vec::new());
+        if steps.iter().any(|step| matches!(step, Step::Edge(binder) if binder.finds_nothing(graph))) {
+            return Ok(shares);
         }
-        for output in &query.outputs {
-            self.outputs.push(machine.value(output)?);
+        // Leading tests are made once, so that what follows them can be shared out.
+        while let [Step::Test(condition), rest @ ..] = steps {
+            if !truth(&self.value(condition)?)? {
+                return Ok(shares);
+            }
+            steps = rest;
         }
-        self.parts.extend(&machine.recorded);
-        self.found.push(Found { share: 0, first, parts: first_part..self.parts.len() as u32 });
-        machine.spend(20).map(|()| false)
+        let mut routine = self.prepare_query(steps, &query.outputs);
+        match steps.first() {
+            _ if routine.code.ops.is_empty() => {}
+            Some(Step::Edge(binder)) if binder.is_unconstrained() => {
+                for (choice, (label, _)) in binder.labels.iter().filter(|own| graph.has_any(own.0)).enumerate() {
+                    let edges = graph.labelled(*label);
+                    shares.extend(self.in_shares(edges.len(), |machine, own| {
+                        (machine.found.room, machine.share) = (own.len(), Some((choice, &edges[own])));
+                        machine.run(&mut routine.clone()).map(|_| std::mem::take(&mut machine.found))
+                    })?);
+                }
+            }
+            _ => shares.push(self.run(&mut routine).map(|_| std::mem::take(&mut self.found))?),
+        }
+        Ok(shares)
     }
+
+    #[inline(never)]
+    pub(super) fn keep_match(&mut self, outputs: &[Source], parts: &[Source], frame: &Frame) -> Outcome<()> {
+        let share = &mut self.found;
+        let (first, first_part) = (share.outputs.len() as u32, share.parts.len() as u32);
+        if share.found.is_empty() {
+            share.outputs.reserve(share.room * outputs.len());
+            share.parts.reserve(share.room * parts.len());
+            share.found.reserve(share.room);
+        }
+        share.outputs.extend(outputs.iter().map(|output| frame.get(*output).clone()));
+        parts.iter().try_for_each(|part| record(frame.get(*part), &mut share.parts))?;
+        share.found.push(Found { share: 0, first, parts: first_part..share.parts.len() as u32 });
+        self.spend(20)
+    }
+}
+
+fn record(edges: &Value, parts: &mut Vec<EdgeId>) -> Outcome<()> {
+    match edges {
+        Value::Edge(edge) => parts.push(*edge),
+        Value::List(list) => return list.iter().try_for_each(|edges| record(edges, parts)),
+        Value::None => {}
+        other => return Err(Stop::expected("edges after `using`", other)),
+    }
+    Ok(())
 }
 
 /// All matches of a query, found before any of them changes the graph.
@@ -55,15 +98,15 @@ pub(crate) struct Matches {
     width: usize,
 }
 
-#[derive(Clone, Copy)]
 pub(crate) struct Match<'a> {
-    pub outputs: &'a [Value],
+    /// Each is for one use, which may take it.
+    pub outputs: &'a mut [Value],
     pub parts: &'a [EdgeId],
 }
 
 impl Matches {
     /// In the query's order, and without those that its `once per` excludes.
-    pub(super) fn new(shares: Vec<Share>, query: &Query, machine: &Machine) -> Self {
+    fn new(shares: Vec<Share>, query: &Query, graph: &Hypergraph) -> Self {
         let mut found = Vec::with_capacity(shares.iter().map(|share| share.found.len()).sum());
         for (own, share) in shares.iter().zip(0..) {
             found.extend(own.found.iter().map(|found| Found { share, ..found.clone() }));
@@ -85,7 +128,7 @@ impl Matches {
         if !query.once.is_empty() {
             let mut taken: Vec<Taken> = query.once.iter().map(|_| Taken::default()).collect();
             found.retain(|found| {
-                let keys = || query.once.iter().map(|key| machine.canonical(output(found, *key).clone()));
+                let keys = || query.once.iter().map(|key| canonical(graph, output(found, *key).clone()));
                 let is_first = keys().zip(&taken).all(|(key, taken)| !taken.contains(key));
                 keys().zip(&mut taken).filter(|_| is_first).for_each(|(key, taken)| taken.insert(key));
                 is_first
@@ -94,13 +137,17 @@ impl Matches {
         Self { shares, found, width: query.outputs.len() }
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Match<'_>> {
-        self.found.iter().map(|Found { share, first, parts }| {
-            let share = &self.shares[*share as usize];
-            Match {
-                outputs: &share.outputs[*first as usize..][..self.width],
+    pub fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
+    pub fn try_for_each(mut self, mut act: impl FnMut(Match) -> Outcome<()>) -> Outcome<()> {
+        self.found.iter().try_for_each(|Found { share, first, parts }| {
+            let share = &mut self.shares[*share as usize];
+            act(Match {
+                outputs: &mut share.outputs[*first as usize..][..self.width],
                 parts: &share.parts[parts.start as usize..parts.end as usize],
-            }
+            })
         })
     }
 }

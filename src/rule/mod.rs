@@ -2,24 +2,27 @@
 //!
 //! Knows no diagram language, and no grammar syntax.
 
-mod evaluate;
+mod code;
 mod functions;
 mod index;
 mod machine;
 mod matches;
 mod pattern;
+mod plan;
+mod run;
 mod search;
-mod sum;
 
 use std::sync::Arc;
 
-pub(crate) use functions::{Function, Measure, TextSearch};
+pub(crate) use code::Routine;
+pub(crate) use functions::{Function, Measure, TextSearch, length, truth};
 pub(crate) use index::Index;
+use machine::are_equal;
 pub(crate) use machine::{Machine, Outcome, Stop, area_of, list, node_of};
 pub(crate) use matches::Match;
 pub(crate) use pattern::Pattern;
 
-use crate::hypergraph::{Label, Value};
+use crate::hypergraph::{Hypergraph, Label, Value};
 
 /// A place in one of a grammar's files.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +37,7 @@ impl Span {
     }
 }
 
-/// The place of a variable in a rule's frame.
+/// The number of a variable within its rule.
 pub(crate) type Slot = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,17 +67,13 @@ pub(crate) enum Member {
 }
 
 #[derive(Clone, Debug)]
-#[repr(u8)]
 pub(crate) enum Expr {
     Constant(Value),
     Local(Slot),
     Global(usize),
     /// Its members are listed by label.
     Field(Box<Expr>, Arc<[Member]>),
-    LocalField(Slot, Arc<[Member]>),
     Measure(Box<Expr>, Measure),
-    LocalMeasure(Slot, Measure),
-    Sum(sum::Sum),
     Not(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),
@@ -95,7 +94,6 @@ pub(crate) enum Expr {
 
 /// One step of a search. Steps run in the order written.
 #[derive(Clone, Debug)]
-#[repr(u8)]
 pub(crate) enum Step {
     Edge(Binder),
     Each(Slot, Expr),
@@ -121,6 +119,10 @@ pub(crate) struct Binder {
 }
 
 impl Binder {
+    fn finds_nothing(&self, graph: &Hypergraph) -> bool {
+        !self.labels.iter().any(|(label, _)| graph.has_any(*label))
+    }
+
     /// Whether any edge of its labels is a candidate.
     fn is_unconstrained(&self) -> bool {
         self.near.is_none() && !self.arguments.iter().any(|argument| matches!(argument, Argument::Is(_)))
@@ -146,5 +148,4 @@ pub(crate) struct Query {
     pub by: Option<usize>,
     /// Outputs whose value may occur in one match only.
     pub once: Vec<usize>,
-    pub frame: usize,
 }

@@ -1,247 +1,170 @@
-//! Matches a rule's clauses against the hypergraph, by backtracking.
+//! The loops of a search: which edge or item comes next.
 
-use std::ops::ControlFlow;
+use super::code::{Choice, Finder, Register, Source, Tie, put_edge, put_node};
+use super::functions::items;
+use super::run::Frame;
+use super::{Machine, Outcome, Stop, node_of};
+use crate::hypergraph::{EdgeId, Hypergraph, NodeId, Value};
 
-use smallvec::SmallVec;
+/// Where only existence counts, the R-tree is asked for this many edges at first, and then for this many times more.
+const FEW: usize = 8;
 
-use super::matches::{Matches, Share};
-use super::{Argument, Binder, Machine, Outcome, Query, Step, Stop};
-use crate::geometry::Area;
-use crate::hypergraph::{EdgeId, EdgeKind, NodeId, Value};
-
-/// Called for each match. It returns true to end the search.
-type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Machine<'a>) -> Outcome<bool>;
-
-/// What a pattern asks of an edge, given the variables bound so far.
-struct Wanted<'b> {
-    binder: &'b Binder,
-    /// The [`Argument::Is`] arguments, by argument number.
-    known: SmallVec<[(usize, Known); 2]>,
-    near: Option<Area>,
+/// How far one loop has come.
+#[derive(Default)]
+pub(super) struct Cursor<'a> {
+    /// The number of the pattern's labels that it has begun with.
+    begun: usize,
+    /// The candidates are either what is left of this, or `nearby` from `position` on.
+    listed: &'a [EdgeId],
+    nearby: Vec<u32>,
+    position: usize,
+    /// Whether the R-tree may have more than `nearby`.
+    is_cut_short: bool,
+    /// The number of attributes that were waited for when it started.
+    needs: usize,
+    /// The height of the stack when this round started.
+    pub stacked: usize,
 }
 
-#[derive(Clone, Copy)]
-enum Known {
-    Node(NodeId),
-    /// A participant of a relation. Otherwise it stands for its body.
-    Edge(EdgeId),
-}
-
-impl<'a> Machine<'a> {
-    pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
-        self.frame.resize(query.frame, Value::None);
-        let mut shares = Vec::new();
-        let is_empty = |step: &Step| matches!(step, Step::Edge(binder) if self.has_no_edges(binder));
-        // Leading tests are made once, so that what follows them can be shared out.
-        let tests = query.steps.iter().take_while(|step| matches!(step, Step::Test(_))).count();
-        if !query.steps.iter().any(is_empty) && self.search(&query.steps[..tests], &mut |_| Ok(true))? {
-            match &query.steps[tests..] {
-                [Step::Edge(binder), rest @ ..] if binder.is_unconstrained() => {
-                    shares = self.search_in_shares(binder, rest, Share::with_room_for, |share, machine| {
-                        share.add(machine, query)
-                    })?
-                }
-                steps => {
-                    let mut share = Share::default();
-                    self.search(steps, &mut |machine| share.add(machine, query))?;
-                    shares.push(share);
-                }
-            }
-        }
-        Ok(Matches::new(shares, query, self))
-    }
-
-    /// Shares out the edges that the first clause can bind. Each share has a `T`, which is told of each match.
-    pub(super) fn search_in_shares<T: Send>(
-        &mut self,
-        binder: &Binder,
-        rest: &[Step],
-        new: impl Fn(usize) -> T + Sync,
-        add: impl Fn(&mut T, &mut Self) -> Outcome<bool> + Sync,
-    ) -> Outcome<Vec<T>> {
-        let (graph, wanted, mut all) = (self.graph, Wanted { binder, known: SmallVec::new(), near: None }, Vec::new());
-        for (label, tentacles) in &binder.labels {
-            let edges = graph.labelled(*label);
-            all.extend(self.in_shares(edges.len(), |machine, own| {
-                let mut share = new(own.len());
-                for edge in edges[own].iter().filter(|edge| graph.is_alive(**edge)) {
-                    machine.attempt(*edge, tentacles, &wanted, rest, &mut |machine| add(&mut share, machine))?;
-                }
-                Ok(share)
-            })?);
-        }
-        Ok(all)
-    }
-
-    /// Returns true if `visit` ended the search.
-    pub(super) fn search(&mut self, mut steps: &[Step], visit: Visit<'_, 'a>) -> Outcome<bool> {
-        while let Some((step, rest)) = steps.split_first() {
-            match step {
-                Step::Test(condition) => {
-                    if !self.truth(condition)? {
-                        return Ok(false);
-                    }
-                }
-                Step::Let(slot, value) => self.assign(*slot, value)?,
-                Step::Edge(binder) if self.has_no_edges(binder) => return Ok(false),
-                Step::Edge(binder) => return self.bind(binder, rest, visit),
-                Step::Each(slot, list) => {
-                    let (list, mut done) = (self.list(list)?, false);
-                    self.for_each(&list, |machine, item| {
-                        if !done {
-                            machine.set(*slot, item.clone());
-                            done = machine.search(rest, visit)?;
-                        }
-                        Ok(())
-                    })?;
-                    return Ok(done);
-                }
-                Step::Using(edges) => {
-                    let before = self.recorded.len();
-                    let edges = self.value(edges)?;
-                    self.record(&edges)?;
-                    let done = self.search(rest, visit);
-                    self.recorded.truncate(before);
-                    return done;
-                }
-            }
-            steps = rest;
-        }
-        visit(self)
-    }
-
-    fn record(&mut self, edges: &Value) -> Outcome<()> {
-        match edges {
-            Value::Edge(edge) => self.recorded.push(*edge),
-            Value::List(list) => return list.iter().try_for_each(|edges| self.record(edges)),
-            Value::None => {}
-            other => return Err(Stop::expected("edges after `using`", other)),
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn has_no_edges(&self, binder: &Binder) -> bool {
-        binder.labels.iter().all(|(label, _)| self.graph.labelled(*label).is_empty())
-    }
-
-    #[inline(never)]
-    fn bind(&mut self, binder: &Binder, rest: &[Step], visit: Visit<'_, 'a>) -> Outcome<bool> {
-        let (graph, index) = (self.graph, self.index);
-        let mut wanted = Wanted { binder, known: SmallVec::new(), near: None };
-        for (number, argument) in binder.arguments.iter().enumerate() {
-            if let Argument::Is(value) = argument {
-                let known = self.with(value, |machine, value| match value {
-                    Value::Edge(edge) => Ok(Known::Edge(*edge)),
-                    other => machine.node(other).map(Known::Node),
-                });
-                wanted.known.push((number, known?));
-            }
-        }
-        if let Some(area) = &binder.near {
-            wanted.near = Some(self.area(area)?);
-        }
-        for (label, tentacles) in &binder.labels {
-            let Some(&sample) = graph.labelled(*label).first() else { continue };
-            let chain = match wanted.known.first() {
-                Some((number, Known::Edge(part))) if graph.info(sample).kind == EdgeKind::Relation => {
-                    Some(index.by_part(graph, *label, tentacles[*number]).get(part.0))
-                }
-                Some((number, value)) => {
-                    Some(index.by_node(graph, *label, tentacles[*number]).get(self.known_node(*value)?.0))
-                }
-                None => None,
-            };
-            let mut attempt = |edge: EdgeId| match self.attempt(edge, tentacles, &wanted, rest, visit) {
-                Ok(false) => ControlFlow::Continue(()),
-                ended => ControlFlow::Break(ended),
-            };
-            let flow = match (chain, &wanted.near) {
-                (Some(mut chain), _) => chain.try_for_each(attempt),
-                (None, Some(area)) if binder.ordered => {
-                    index.places(graph, *label).meeting(area.bounds()).into_iter().map(EdgeId).try_for_each(attempt)
-                }
-                (None, Some(area)) => index.places(graph, *label).visit(area.bounds(), |edge| attempt(EdgeId(edge))),
-                (None, None) => graph.labelled(*label).iter().copied().try_for_each(attempt),
-            };
-            if let ControlFlow::Break(ended) = flow {
-                return ended;
-            }
-        }
-        Ok(false)
+impl Cursor<'_> {
+    #[inline(always)]
+    pub fn reset(&mut self, needs: usize) {
+        self.nearby.clear();
+        (self.begun, self.listed, self.position, self.is_cut_short, self.needs) = (0, &[], 0, false, needs);
     }
 
     #[inline(always)]
-    fn attempt(
-        &mut self,
-        edge: EdgeId,
-        tentacles: &[usize],
-        wanted: &Wanted,
-        rest: &[Step],
-        visit: Visit<'_, 'a>,
-    ) -> Outcome<bool> {
-        self.spend(1)?;
-        let binder = wanted.binder;
-        let is_taken = |slot: &usize| matches!(self.frame[*slot], Value::Edge(other) if other == edge);
-        if !self.graph.is_alive(edge) || binder.distinct.iter().any(is_taken) {
-            return Ok(false);
+    fn next(&mut self) -> Option<EdgeId> {
+        self.listed.split_off_first().copied().or_else(|| {
+            let edge = EdgeId(*self.nearby.get(self.position)?);
+            self.position += 1;
+            Some(edge)
+        })
+    }
+}
+
+impl<'a> Machine<'a> {
+    #[inline(always)]
+    pub(super) fn next_item(&mut self, depth: u32, item: Register, list: Source, frame: &mut Frame) -> Outcome<bool> {
+        let cursor = &mut self.cursors[depth as usize];
+        let Some(next) = items(frame.get(list))?.get(cursor.position) else {
+            return if self.needs.len() > cursor.needs { Err(Box::new(Stop::Pending)) } else { Ok(false) };
+        };
+        (cursor.position, cursor.stacked) = (cursor.position + 1, self.stack.len());
+        match *next {
+            Value::Edge(edge) => put_edge(frame.at(item), edge),
+            _ => frame.set(item, next.clone()),
         }
-        if wanted.near.as_ref().is_some_and(|area| !area.meets(self.graph.shape(edge))) {
-            return Ok(false);
-        }
-        let is_plain =
-            binder.arguments.len() == wanted.known.len().min(1) && self.graph.info(edge).kind != EdgeKind::Relation;
-        if !is_plain && !self.fits(edge, tentacles, wanted)? {
-            return Ok(false);
-        }
-        self.set(binder.slot, Value::Edge(edge));
-        if !binder.recorded {
-            return self.search(rest, visit);
-        }
-        self.recorded.push(edge);
-        let done = self.search(rest, visit);
-        self.recorded.pop();
-        done
+        self.spend(1).map(|()| true)
     }
 
-    #[inline]
-    fn known_node(&self, known: Known) -> Outcome<NodeId> {
-        match known {
-            Known::Node(node) => Ok(node),
-            Known::Edge(edge) => self.node(&Value::Edge(edge)),
+    #[inline(always)]
+    pub(super) fn next_edge(&mut self, depth: u32, finder: &Finder, frame: &mut Frame) -> Outcome<bool> {
+        // Most rounds are those of a rule's first clause, which asks for nothing but a label.
+        let listed = &mut self.cursors[depth as usize].listed;
+        if finder.is_plain
+            && let [edge, rest @ ..] = *listed
+            && self.graph.is_alive(*edge)
+        {
+            *listed = rest;
+            put_edge(frame.at(finder.register), *edge);
+            return self.spend(1).map(|()| true);
         }
+        self.next_fitting(depth, finder, frame)
     }
 
-    /// Checks the edge's arguments, and binds the new ones.
     #[inline(never)]
-    fn fits(&mut self, edge: EdgeId, tentacles: &[usize], wanted: &Wanted) -> Outcome<bool> {
+    fn next_fitting(&mut self, depth: u32, finder: &Finder, frame: &mut Frame) -> Outcome<bool> {
         let graph = self.graph;
-        let is_relation = graph.info(edge).kind == EdgeKind::Relation;
-        if is_relation && !graph.parts(edge).iter().all(|part| graph.is_alive(*part)) {
-            return Ok(false);
-        }
-        // An index has found the edge by the first.
-        for (number, value) in wanted.known.iter().skip(1) {
-            let fits = match value {
-                Known::Edge(part) if is_relation => graph.parts(edge)[tentacles[*number]] == *part,
-                _ => graph.root(graph.nodes(edge)[tentacles[*number]]) == self.known_node(*value)?,
-            };
-            if !fits {
-                return Ok(false);
-            }
-        }
-        for (argument, &tentacle) in wanted.binder.arguments.iter().zip(tentacles) {
-            let node = || graph.nodes(edge)[tentacle];
-            match argument {
-                Argument::Is(_) => {}
-                Argument::Node(slot) => self.set(*slot, Value::Node(node())),
-                Argument::Same(slot) if self.node(&self.frame[*slot])? == graph.root(node()) => {}
-                Argument::Owner(slot, labels) if labels.contains(&graph.label(graph.parts(edge)[tentacle])) => {
-                    self.set(*slot, Value::Edge(graph.parts(edge)[tentacle]));
+        loop {
+            let cursor = &mut self.cursors[depth as usize];
+            let Some(edge) = cursor.next() else {
+                if cursor.begun >= finder.choices.len() && !cursor.is_cut_short || !self.refill(depth, finder, frame)? {
+                    return Ok(false);
                 }
-                _ => return Ok(false),
+                continue;
+            };
+            let choice = &finder.choices[cursor.begun - 1];
+            self.spend(1)?;
+            let is_taken = |other: &Source| matches!(frame.get(*other), Value::Edge(other) if *other == edge);
+            if !graph.is_alive(edge) || finder.distinct.iter().any(is_taken) {
+                continue;
             }
+            if let Some(near) = finder.near
+                && !frame.area(near)?.meets(graph.shape(edge))
+            {
+                continue;
+            }
+            if !choice.has_more_to_check() || fits(graph, edge, choice, frame)? {
+                put_edge(frame.at(finder.register), edge);
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Finds further candidates. Returns false if there can be none.
+    #[inline(always)]
+    fn refill(&mut self, depth: u32, finder: &Finder, frame: &Frame) -> Outcome<bool> {
+        let (graph, index, cursor) = (self.graph, self.index, &mut self.cursors[depth as usize]);
+        if let (0, Some(share)) = (depth, &mut self.share) {
+            (cursor.begun, cursor.listed) = (share.0 + 1, std::mem::take(&mut share.1));
+            return Ok(!cursor.listed.is_empty());
+        }
+        if !cursor.is_cut_short {
+            (cursor.begun, cursor.position) = (cursor.begun + 1, 0);
+        }
+        let Choice { label, is_relation, key, .. } = finder.choices[cursor.begun - 1];
+        cursor.nearby.clear();
+        match (key.map(|(tentacle, known)| (tentacle, frame.get(known))), finder.near) {
+            (Some((tentacle, Value::Edge(part))), _) if is_relation => {
+                cursor.listed = index.by_part(graph, label, tentacle).get(part.0);
+            }
+            (Some((tentacle, known)), _) => {
+                cursor.listed = index.by_node(graph, label, tentacle).get(root_of(graph, known)?.0);
+            }
+            (None, Some(near)) => {
+                let (tree, area) = (index.places(graph, label), frame.area(near)?.bounds());
+                if finder.ordered {
+                    tree.list(area, &mut cursor.nearby);
+                } else {
+                    cursor.is_cut_short = tree.some(area, FEW * cursor.position.max(1), &mut cursor.nearby);
+                }
+            }
+            (None, None) => cursor.listed = graph.labelled(label),
         }
         Ok(true)
     }
+}
+
+#[inline]
+fn root_of(graph: &Hypergraph, value: &Value) -> Outcome<NodeId> {
+    Ok(graph.root(node_of(graph, value)?))
+}
+
+/// Checks the edge's arguments, and binds the new ones.
+#[inline(always)]
+fn fits(graph: &Hypergraph, edge: EdgeId, choice: &Choice, frame: &mut Frame) -> Outcome<bool> {
+    let (nodes, parts) = (graph.nodes(edge), if choice.is_relation { graph.parts(edge) } else { &[] });
+    if !parts.iter().all(|part| graph.is_alive(*part)) {
+        return Ok(false);
+    }
+    for (tentacle, tie) in &choice.others {
+        match tie {
+            Tie::Is(known) => {
+                let is_it = match frame.get(*known) {
+                    Value::Edge(part) if choice.is_relation => parts[*tentacle] == *part,
+                    known => graph.root(nodes[*tentacle]) == root_of(graph, known)?,
+                };
+                if !is_it {
+                    return Ok(false);
+                }
+            }
+            Tie::Node(register) => put_node(frame.at(*register), nodes[*tentacle]),
+            Tie::Owner(register, labels) if labels.contains(&graph.label(parts[*tentacle])) => {
+                put_edge(frame.at(*register), parts[*tentacle]);
+            }
+            Tie::Owner(..) => return Ok(false),
+        }
+    }
+    Ok(true)
 }

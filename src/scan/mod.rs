@@ -36,11 +36,11 @@ pub(crate) fn detects(figures: &Hypergraph, signs: &Grammar) -> bool {
     let (index, mut globals) = (Index::new(&compiled.labels), vec![Value::None; compiled.global_count]);
     compiled.options.iter().zip(&mut globals).for_each(|((_, choices), global)| *global = choices[0].as_str().into());
     compiled.scan_rules.iter().any(|rule| {
-        let machine = Machine::new(figures, &index, &globals);
+        let mut machine = Machine::new(figures, &index, &globals);
         match &rule.kind {
-            RuleKind::Detect { condition, frame } => machine.with_frame(*frame).truth(condition).unwrap_or(false),
-            RuleKind::Let { global, value, frame } => {
-                globals[*global] = machine.with_frame(*frame).value(value).unwrap_or_default();
+            RuleKind::Detect(condition) => matches!(machine.value(condition), Ok(Value::Bool(true))),
+            RuleKind::Let { global, value } => {
+                globals[*global] = machine.value(value).unwrap_or_default();
                 false
             }
             _ => false,

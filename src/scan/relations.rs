@@ -2,12 +2,11 @@
 
 use kurbo::Rect;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use crate::geometry::Area;
 use crate::grammar::compiled::Relation;
 use crate::hypergraph::{EdgeId, Hypergraph, Label, NodeId, Value};
-use crate::rule::{Machine, Outcome};
+use crate::rule::{Machine, Outcome, Routine, length, truth};
 use crate::spatial::BoxTree;
 use crate::stage::Work;
 
@@ -17,72 +16,105 @@ const TIE: f64 = 0.01;
 /// A component with one of its attachment areas.
 type Participant = (EdgeId, NodeId);
 
-struct Relationship {
-    participants: SmallVec<[Participant; 2]>,
+/// A candidate for a relationship. Its participants stand in a list beside it.
+#[derive(Clone, Copy)]
+struct Tuple {
     gap: f64,
     score: f64,
-    /// The overlap of the first two boxes, or the space between them.
-    between: Rect,
+}
+
+/// Tuples with the same number of participants.
+#[derive(Default)]
+struct Tuples {
+    measures: Vec<Tuple>,
+    participants: Vec<Participant>,
+}
+
+impl Tuples {
+    fn push(&mut self, tuple: Tuple, earlier: &[Participant], last: Participant) {
+        self.measures.push(tuple);
+        earlier.iter().for_each(|participant| self.participants.push(*participant));
+        self.participants.push(last);
+    }
+
+    fn clear(&mut self) {
+        self.measures.clear();
+        self.participants.clear();
+    }
+}
+
+/// The code of a relation's expressions.
+#[derive(Clone)]
+struct Routines {
+    within: Routine,
+    condition: Option<Routine>,
+    score: Option<Routine>,
 }
 
 /// The trees of participants, which several relations may share. Symbols no longer change when relations run.
-pub(super) type Trees = FxHashMap<Vec<(Label, usize)>, BoxTree>;
+pub(super) type Trees = FxHashMap<Vec<(Label, usize)>, (BoxTree, Vec<Participant>)>;
 
 pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) -> Outcome<()> {
-    for Relationship { participants, gap, between, .. } in find(work, relation, trees)?.into_iter().flatten() {
-        let (parts, nodes): (SmallVec<[EdgeId; 3]>, SmallVec<[NodeId; 3]>) = participants.into_iter().unzip();
-        work.graph.add_edge(relation.label, Area::from(between), &nodes, [(0, gap.into())], &parts);
+    if !relation.participants.iter().all(|areas| areas.iter().any(|area| work.graph.has_any(area.0))) {
+        return Ok(());
+    }
+    let (mut parts, mut nodes) = (Vec::new(), Vec::new());
+    for share in find(work, relation, trees)? {
+        for (tuple, participants) in share.measures.iter().zip(share.participants.chunks(relation.participants.len())) {
+            parts.clear();
+            nodes.clear();
+            parts.extend(participants.iter().map(|own| own.0));
+            nodes.extend(participants.iter().map(|own| own.1));
+            // The overlap of the first two boxes, or the space between them.
+            let (a, b) = (work.graph.area(nodes[0]).bounds(), work.graph.area(nodes[1]).bounds());
+            let between = Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
+            work.graph.add_edge(relation.label, Area::from(between), &nodes, [(0, tuple.gap.into())], &parts);
+        }
     }
     work.index.forget_label(relation.label);
     Ok(())
 }
 
-fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Vec<Relationship>>> {
-    let graph = &work.graph;
-    let sides: Vec<Vec<Participant>> = relation.participants.iter().map(|areas| participants(graph, areas)).collect();
-    if sides.iter().any(Vec::is_empty) {
-        return Ok(Vec::new());
+fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Tuples>> {
+    let (graph, mut machine) = (&work.graph, work.machine());
+    let firsts = participants(graph, &relation.participants[0]);
+    let known = |areas: &Vec<(Label, usize)>| areas.iter().copied().filter(|area| graph.has_any(area.0)).collect();
+    let kinds: Vec<Vec<(Label, usize)>> = relation.participants[1..].iter().map(known).collect();
+    for areas in &kinds {
+        trees.entry(areas.clone()).or_insert_with(|| {
+            let side = participants(graph, areas);
+            (BoxTree::new(side.iter().map(|own| graph.area(own.1).bounds()).zip(0..)), side)
+        });
     }
-    for (side, areas) in sides.iter().zip(&relation.participants).skip(1) {
-        trees
-            .entry(areas.clone())
-            .or_insert_with(|| BoxTree::new(side.iter().map(|own| graph.area(own.1).bounds()).zip(0..)));
-    }
-    let trees: Vec<&BoxTree> = relation.participants[1..].iter().map(|areas| &trees[areas]).collect();
-    work.machine().with_frame(relation.frame).in_shares(sides[0].len(), |machine, share| {
-        let (mut found, mut tuples, mut longer) = (Vec::with_capacity(share.len()), Vec::new(), Vec::new());
-        for first in &sides[0][share] {
-            enter(machine, &[*first]);
-            let (reach, area) = (machine.coordinate(&relation.within)?.max(0.0), graph.area(first.1));
-            tuples.push(Relationship {
-                participants: SmallVec::from_slice(&[*first]),
-                gap: 0.0,
-                score: 0.0,
-                between: Rect::ZERO,
-            });
-            for (side, tree) in sides[1..].iter().zip(&trees) {
-                for other in
-                    tree.meeting(area.bounds().inflate(reach, reach)).into_iter().map(|other| side[other as usize])
-                {
-                    machine.spend(10 * tuples.len())?;
-                    for tuple in tuples.iter().filter(|tuple| may_follow(&tuple.participants, other, relation)) {
-                        let gap = area.distance(graph.area(other.1));
-                        if gap <= reach {
-                            let mut participants = SmallVec::from_slice(&tuple.participants);
-                            participants.push(other);
-                            longer.push(Relationship { participants, gap: gap.max(tuple.gap), ..*tuple });
+    let sides: Vec<_> = kinds.iter().map(|areas| &trees[areas]).collect();
+    let prepare = |expr| machine.prepare(expr, 2 * relation.participants.len());
+    let routines = Routines {
+        within: prepare(&relation.within),
+        condition: relation.condition.as_ref().map(prepare),
+        score: relation.nearest.as_ref().and_then(Option::as_ref).map(prepare),
+    };
+    machine.in_shares(firsts.len(), |machine, share| {
+        let (mut routines, mut nearby) = (routines.clone(), Vec::new());
+        let [mut found, mut tuples, mut longer]: [Tuples; 3] = Default::default();
+        for &first in &firsts[share] {
+            let (reach, area) = (length(&run(machine, &mut routines.within, &[first])?)?.max(0.0), graph.area(first.1));
+            tuples.clear();
+            tuples.push(Tuple { gap: 0.0, score: 0.0 }, &[], first);
+            for ((tree, side), size) in sides.iter().zip(1..) {
+                tree.list(area.bounds().inflate(reach, reach), &mut nearby);
+                machine.spend(10 * tuples.measures.len() * nearby.len())?;
+                longer.clear();
+                for other in nearby.iter().map(|other| side[*other as usize]) {
+                    for (tuple, earlier) in tuples.measures.iter().zip(tuples.participants.chunks(size)) {
+                        let gap = || area.distance(graph.area(other.1));
+                        if let Some(gap) = may_follow(earlier, other, relation).then(gap).filter(|gap| *gap <= reach) {
+                            longer.push(Tuple { gap: gap.max(tuple.gap), ..*tuple }, earlier, other);
                         }
                     }
                 }
-                tuples.clear();
                 std::mem::swap(&mut tuples, &mut longer);
             }
-            select(machine, relation, &mut tuples, reach)?;
-            for tuple in &mut tuples {
-                let (a, b) = (area.bounds(), graph.area(tuple.participants[1].1).bounds());
-                tuple.between = Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
-            }
-            found.append(&mut tuples);
+            select(machine, relation, &mut routines, &mut tuples, reach, &mut found)?;
         }
         Ok(found)
     })
@@ -101,25 +133,34 @@ fn may_follow(earlier: &[Participant], next: Participant, relation: &Relation) -
 }
 
 /// Keeps the tuples that meet the condition and, if the relation asks, are nearest.
-fn select(machine: &mut Machine, relation: &Relation, tuples: &mut Vec<Relationship>, reach: f64) -> Outcome<()> {
-    for tuple in tuples.iter_mut() {
-        enter(machine, &tuple.participants);
-        let holds = relation.condition.as_ref().map_or(Ok(true), |condition| machine.truth(condition))?;
-        tuple.score = match &relation.nearest {
+fn select(
+    machine: &mut Machine,
+    relation: &Relation,
+    routines: &mut Routines,
+    tuples: &mut Tuples,
+    reach: f64,
+    kept: &mut Tuples,
+) -> Outcome<()> {
+    let (members, mut best) = (tuples.participants.chunks(relation.participants.len()), f64::MAX);
+    for (tuple, participants) in tuples.measures.iter_mut().zip(members.clone()) {
+        let holds = routines.condition.as_mut().map_or(Ok(true), |test| truth(&run(machine, test, participants)?))?;
+        tuple.score = match &mut routines.score {
             _ if !holds => f64::NAN,
-            Some(Some(score)) => machine.coordinate(score)?,
-            Some(None) => tuple.gap,
+            Some(score) => length(&run(machine, score, participants)?)?,
+            None if relation.nearest.is_some() => tuple.gap,
             None => 0.0,
         };
+        best = best.min(tuple.score);
     }
-    let best = tuples.iter().map(|tuple| tuple.score).fold(f64::MAX, f64::min);
-    tuples.retain(|tuple| tuple.score <= best + TIE * reach);
+    for (tuple, participants) in tuples.measures.iter().zip(members).filter(|own| own.0.score <= best + TIE * reach) {
+        kept.measures.push(*tuple);
+        kept.participants.extend(participants);
+    }
     Ok(())
 }
 
-fn enter(machine: &mut Machine, participants: &[Participant]) {
-    for (number, (edge, node)) in participants.iter().enumerate() {
-        machine.set(2 * number, Value::Edge(*edge));
-        machine.set(2 * number + 1, Value::Node(*node));
-    }
+#[inline]
+fn run(machine: &mut Machine, routine: &mut Routine, participants: &[Participant]) -> Outcome<Value> {
+    participants.iter().enumerate().for_each(|(number, participant)| routine.set_pair(2 * number, *participant));
+    machine.run(routine)
 }

@@ -11,14 +11,14 @@ use crate::stage::Work;
 pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<()> {
     let (matches, count) = (work.machine().matches(query)?, work.graph.edge_count());
     let mut ink = Vec::<EdgeId>::new();
-    for found in matches.iter() {
+    matches.try_for_each(|mut found| {
         ink.clear();
         for part in found.parts {
             ink.extend(strokes(&work.graph, *part));
             ink.push(*part);
         }
         if ink.is_empty() && make.shape.is_none() || !ink.iter().all(|edge| work.graph.is_alive(*edge)) {
-            continue;
+            return Ok(());
         }
         ink.iter().for_each(|edge| work.graph.retire(*edge));
         let mut nodes = SmallVec::<[NodeId; 4]>::new();
@@ -34,8 +34,8 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
                 parts.iter().map(|part| work.graph.bounds(*part)).reduce(|a, b| a.union(b)).unwrap_or_default(),
             ),
         };
-        work.make(make, found, &nodes, shape)?;
-    }
+        work.make(make, &mut found, &nodes, shape)
+    })?;
     if work.graph.edge_count() > count {
         work.index.forget_label(make.label);
     }

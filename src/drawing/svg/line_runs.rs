@@ -87,24 +87,41 @@ fn plain_line(text: &str) -> Option<(Line, SmallVec<[&str; 4]>, &str)> {
             let [x1, y1, x2, y2] = ends.map(|end| end.unwrap_or(0.0));
             return Some((Line::new((x1, y1), (x2, y2)), pen, after));
         }
-        let length = attribute.bytes().position(|byte| !byte.is_ascii_alphanumeric() && byte != b'-')?;
-        let value = attribute[length..].strip_prefix("=\"").filter(|_| attribute.len() < rest.len())?;
-        let (value, after) = value.split_at(value.bytes().position(|byte| matches!(byte, b'"' | b'<' | b'&'))?);
-        rest = after.strip_prefix('"')?;
-        match attribute.as_bytes()[..length] {
-            [axis @ (b'x' | b'y'), end @ (b'1' | b'2')] => {
-                // usvg rounds all other shapes to `f32`.
-                let number = value
-                    .parse::<i32>()
-                    .map_or_else(|_| value.parse().ok(), |whole| Some(whole as f32))
-                    .filter(|number| number.abs() < 1e12)?;
-                if ends[usize::from(2 * (end - b'1') + (axis - b'x'))].replace(f64::from(number)).is_some() {
-                    return None;
-                }
+        if attribute.len() == rest.len() {
+            return None;
+        }
+        if let [axis @ (b'x' | b'y'), end @ (b'1' | b'2'), b'=', b'"', ..] = *attribute.as_bytes() {
+            let number;
+            (number, rest) = coordinate(&attribute[4..])?;
+            if ends[usize::from(2 * (end - b'1') + (axis - b'x'))].replace(f64::from(number)).is_some() {
+                return None;
             }
-            _ if attribute.starts_with("stroke-miterlimit") => {}
-            _ if attribute.starts_with("stroke") => pen.push(&attribute[..attribute.len() - rest.len()]),
-            _ => return None,
+            continue;
+        }
+        let name = attribute.strip_prefix("stroke")?;
+        let value = name.trim_start_matches(|letter: char| letter.is_ascii_alphanumeric() || letter == '-');
+        rest = quoted(value.strip_prefix("=\"")?)?.1;
+        pen.extend((!name.starts_with("-miterlimit")).then(|| &attribute[..attribute.len() - rest.len()]));
+    }
+}
+
+/// The value that the text starts with, and what follows its closing quote.
+fn quoted(text: &str) -> Option<(&str, &str)> {
+    let (value, after) = text.split_at(text.bytes().position(|byte| matches!(byte, b'"' | b'<' | b'&'))?);
+    Some((value, after.strip_prefix('"')?))
+}
+
+/// usvg rounds all other shapes to `f32`.
+#[inline]
+fn coordinate(text: &str) -> Option<(f32, &str)> {
+    let mut whole = 0;
+    for (length, byte) in text.bytes().take(9).enumerate() {
+        match byte {
+            b'0'..=b'9' => whole = 10 * whole + u32::from(byte - b'0'),
+            b'"' if length > 0 => return Some((whole as f32, &text[length + 1..])),
+            _ => break,
         }
     }
+    let (value, after) = quoted(text)?;
+    Some((value.parse().ok().filter(|number: &f32| number.abs() < 1e12)?, after))
 }

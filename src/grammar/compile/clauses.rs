@@ -12,17 +12,15 @@ use crate::rule::{Argument, Binder, Expr, Query, Step};
 impl Scope<'_> {
     pub fn query(&mut self, query: &syntax::Query) -> Checked<Query> {
         let mut compiled =
-            Query { steps: self.steps(&query.clauses)?, outputs: Vec::new(), by: None, once: Vec::new(), frame: 0 };
+            Query { steps: self.steps(&query.clauses)?, outputs: Vec::new(), by: None, once: Vec::new() };
         compiled.by = query.by.as_ref().map(|by| self.output(by, &mut compiled)).transpose()?;
         compiled.once = query.once.iter().map(|key| self.output(key, &mut compiled)).collect::<Checked<_>>()?;
-        compiled.frame = self.frame;
         Ok(compiled)
     }
 
     /// Adds a value to take from each match, and returns its number.
     pub fn output(&mut self, expr: &syntax::Expr, query: &mut Query) -> Checked<usize> {
         query.outputs.push(self.expr(expr)?);
-        query.frame = self.frame;
         Ok(query.outputs.len() - 1)
     }
 

@@ -110,7 +110,7 @@ pub(super) fn compile(sections: &[Section], main: &Source, extent: Extent) -> Re
     }
     grammar.global_count = names.globals.len();
     if extent == Extent::Signs {
-        grammar.scan_rules.retain(|rule| needs_lets || matches!(rule.kind, RuleKind::Detect { .. }));
+        grammar.scan_rules.retain(|rule| needs_lets || matches!(rule.kind, RuleKind::Detect(_)));
         return if mistakes.is_empty() { Ok(grammar) } else { Err(mistakes) };
     }
     mistakes.extend(statements.filter_map(|statement| add_syntax(statement, start, &names, &mut grammar).err()));
@@ -164,28 +164,18 @@ fn rule<'a>(
         }
         Statement::Relation(relation) => (scope.relation(relation)?, relation.name.at),
         Statement::Reduce { query, actions, at } => (scope.reduction(query, actions)?, *at),
-        Statement::Detect(condition) => {
-            (RuleKind::Detect { condition: scope.expr(condition)?, frame: scope.frame }, condition.at)
-        }
+        Statement::Detect(condition) => (RuleKind::Detect(scope.expr(condition)?), condition.at),
         Statement::Require { condition, message, hint } => {
             let compiled = scope.expr(condition)?;
-            (
-                RuleKind::Require {
-                    condition: compiled,
-                    frame: scope.frame,
-                    message: message.clone(),
-                    hint: hint.clone(),
-                },
-                condition.at,
-            )
+            (RuleKind::Require { condition: compiled, message: message.clone(), hint: hint.clone() }, condition.at)
         }
         Statement::Let(name, _) if names.globals.iter().all(|global| global.0 != name.text) => {
             let source = lets[name.text.as_str()];
-            let (value, frame) = (scope.expr(source), scope.frame);
+            let value = scope.expr(source);
             names
                 .globals
                 .push((&name.text, if let Ok(Expr::Constant(fixed)) = &value { Some(fixed.clone()) } else { None }));
-            (RuleKind::Let { global: names.globals.len() - 1, value: value?, frame }, source.at)
+            (RuleKind::Let { global: names.globals.len() - 1, value: value? }, source.at)
         }
         _ => return Ok(None),
     };
@@ -205,7 +195,7 @@ fn add_syntax(statement: &Statement, start: Option<&Statement>, names: &Names, g
         }
         (Statement::Tool { name, term }, _) => {
             grammar.tools.retain(|known| known.name != *name);
-            grammar.tools.push(Tool { name: name.clone(), term: scope.expr(term)?, frame: scope.frame, at: term.at });
+            grammar.tools.push(Tool { name: name.clone(), term: scope.expr(term)?, at: term.at });
         }
         (Statement::Stuck { label, message, hint }, _) => {
             grammar.stuck.push((names.labels.find(label)?, message.clone(), hint.clone()))

@@ -52,17 +52,7 @@ impl Scope<'_> {
         let equations = self.equations(&source.equations, false)?;
         let condition = self.condition(source, &items, is_start)?;
         let (arity, node_count) = (source.nodes.len(), nodes.len());
-        Ok(Production {
-            head,
-            arity,
-            node_count,
-            items,
-            condition,
-            equations,
-            frame: self.frame,
-            text: spell(source),
-            at: source.at,
-        })
+        Ok(Production { head, arity, node_count, items, condition, equations, text: spell(source), at: source.at })
     }
 
     fn item(
@@ -214,13 +204,7 @@ impl Scope<'_> {
             _ => None,
         };
         let lists = equations.iter().filter_map(list).collect();
-        let query = Query {
-            steps,
-            outputs: (0..bound).map(Expr::Local).collect(),
-            by: None,
-            once: Vec::new(),
-            frame: self.frame,
-        };
+        let query = Query { steps, outputs: (0..bound).map(Expr::Local).collect(), by: None, once: Vec::new() };
         Ok(Embedding { label, query, equations, lists, at })
     }
 }

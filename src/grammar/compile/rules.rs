@@ -105,7 +105,6 @@ impl Scope<'_> {
             unordered: relation.unordered,
             condition: self.optional(relation.condition.as_ref())?,
             nearest: relation.nearest.as_ref().map(|score| self.optional(score.as_ref())).transpose()?,
-            frame: self.frame,
         }))
     }
 

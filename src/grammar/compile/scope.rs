@@ -137,7 +137,9 @@ impl<'a> Scope<'a> {
                     .map_or(Expr::List(items), |values| Expr::Constant(Value::List(values.into_iter().collect())))
             }
             Form::Not(inner) => Expr::Not(Box::new(self.expr(inner)?)),
-            Form::Binary(operator, sides) => Expr::binary(*operator, [self.expr(&sides[0])?, self.expr(&sides[1])?]),
+            Form::Binary(operator, sides) => {
+                Expr::Binary(*operator, Box::new([self.expr(&sides[0])?, self.expr(&sides[1])?]))
+            }
             Form::If(parts) => {
                 Expr::If(Box::new([self.expr(&parts[0])?, self.expr(&parts[1])?, self.expr(&parts[2])?]))
             }
@@ -184,12 +186,7 @@ impl<'a> Scope<'a> {
     fn field(&mut self, owner: &syntax::Expr, name: &Name) -> Checked<(Expr, Kind)> {
         let (owner, kind) = self.typed(owner)?;
         if let Some(measure) = Measure::named(&name.text) {
-            let expr = if let Expr::Local(slot) = owner {
-                Expr::LocalMeasure(slot, measure)
-            } else {
-                Expr::Measure(Box::new(owner), measure)
-            };
-            return Ok((expr, Kind::Unknown));
+            return Ok((Expr::Measure(Box::new(owner), measure), Kind::Unknown));
         }
         let labels = &self.names.labels.0;
         let mut known = self.names.members.borrow_mut();
@@ -224,12 +221,7 @@ impl<'a> Scope<'a> {
             let known = fields().filter(|field| !field.is_empty()).chain(Measure::ALL.map(|measure| measure.0));
             return Err(Mistake::new(name.at, format!("{owner} has no `{}`", name.text), suggest(&name.text, known)));
         }
-        let expr = if let Expr::Local(slot) = owner {
-            Expr::LocalField(slot, members)
-        } else {
-            Expr::Field(Box::new(owner), members)
-        };
-        Ok((expr, Kind::Unknown))
+        Ok((Expr::Field(Box::new(owner), members), Kind::Unknown))
     }
 
     fn call(&mut self, name: &Name, arguments: &[syntax::Expr]) -> Checked<(Expr, Kind)> {
@@ -254,9 +246,7 @@ impl<'a> Scope<'a> {
         }
         let expr = if let Some((_, function, count)) = Function::ALL.iter().find(|function| function.0 == name.text) {
             takes(*count)?;
-            let mut arguments = self.all(arguments)?;
-            arguments.iter_mut().skip(function.first_number()).for_each(Expr::flatten_number);
-            Expr::Call(*function, arguments, name.at)
+            Expr::Call(*function, self.all(arguments)?, name.at)
         } else if let Some((_, search, count)) = TextSearch::ALL.iter().find(|search| search.0 == name.text) {
             takes(*count)?;
             let mut compiled = self.all(arguments)?;

@@ -1,6 +1,7 @@
 //! Joins curve pieces, and runs of short lines that bend steadily, into arcs.
 
 use kurbo::{Line, ParamCurve, Point, Vec2};
+use rustc_hash::FxHashMap;
 
 use super::{Joined, Stroke, lines};
 use crate::geometry::{Area, nearest_on};
@@ -51,7 +52,7 @@ pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &m
         if visited[piece] || (pieces[piece].line().is_some() && links[start ^ 1].is_none()) {
             continue;
         }
-        let entries = std::iter::successors(Some(start), |entry| links[entry ^ 1]);
+        let entries = std::iter::successors(Some(start), |entry| links[entry ^ 1].map(|end| end as End));
         let chain: Vec<End> = entries.take_while(|entry| !std::mem::replace(&mut visited[entry / 2], true)).collect();
         let mut points = Vec::new();
         for entry in &chain {
@@ -61,15 +62,15 @@ pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &m
         let is_curved = pieces[piece].line().is_none();
         if is_curved || (chain.len() >= 3 && bends_steadily(&points)) {
             let shape = straightened(&points, FLAT).unwrap_or_else(|| Area::path(downwards(points)));
-            chain.iter().for_each(|entry| joined.owners[entry / 2] = Some(joined.strokes.len()));
+            chain.iter().for_each(|entry| joined.owners[entry / 2] = Some(joined.strokes.len() as u32));
             joined.strokes.push(Stroke { shape, ..pieces[piece].clone() });
         }
     }
 }
 
 /// For each end, the end that continues it most smoothly, if that choice is mutual.
-fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<End>> {
-    let mut best: Vec<(f64, Option<End>)> = vec![(0.0, None); 2 * pieces.len()];
+fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
+    let mut best = FxHashMap::<End, (f64, End)>::default();
     for (a, b) in neighbours.iter().map(|(a, b)| (*a as usize, *b as usize)) {
         let (first, second) = (&pieces[a], &pieces[b]);
         let straight = first.line().zip(second.line());
@@ -102,13 +103,17 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<End>> {
             let likeness = out_of_a.length().min(out_of_b.length()) / out_of_a.length().max(out_of_b.length());
             let merit = smoothness + nearness + 0.2 * likeness;
             for (end, other) in [(2 * a + a_end, 2 * b + b_end), (2 * b + b_end, 2 * a + a_end)] {
-                if fits && merit > best[end].0 {
-                    best[end] = (merit, Some(other));
+                if fits && merit > best.get(&end).map_or(0.0, |best| best.0) {
+                    best.insert(end, (merit, other));
                 }
             }
         }
     }
-    (0..best.len()).map(|end| best[end].1.filter(|other| best[*other].1 == Some(end))).collect()
+    let mut links = vec![None; 2 * pieces.len()];
+    for (end, (_, other)) in &best {
+        links[*end] = best.get(other).filter(|back| back.1 == *end).map(|_| *other as u32);
+    }
+    links
 }
 
 /// An end of a line or curve, with the direction in which it points outwards.

@@ -31,7 +31,7 @@ pub(super) fn join_lines(pieces: &[Stroke], in_line: &[(u32, u32)], joined: &mut
     }
     let free = (0..pieces.len()).filter(|piece| joined.owners[*piece].is_none());
     let mut members: Vec<(u32, usize)> = free.map(|piece| (sets.find_mut(piece as u32), piece)).collect();
-    members.sort_unstable();
+    members.sort_by_key(|member| member.0);
     for group in members.chunk_by(|a, b| a.0 == b.0) {
         let first = &pieces[group[0].1];
         let ends = || group.iter().flat_map(|(_, piece)| pieces[*piece].shape.ends());
@@ -54,7 +54,7 @@ pub(super) fn join_lines(pieces: &[Stroke], in_line: &[(u32, u32)], joined: &mut
             if whole.is_none() {
                 joined.strokes.push(pieces[*piece].clone());
             }
-            joined.owners[*piece] = Some(joined.strokes.len() - 1);
+            joined.owners[*piece] = Some(joined.strokes.len() as u32 - 1);
         }
     }
 }

@@ -47,12 +47,13 @@ impl Stroke {
 /// Strokes that were put together, and for each of the pieces the one it went into.
 struct Joined {
     strokes: Vec<Stroke>,
-    owners: Vec<Option<usize>>,
+    owners: Vec<Option<u32>>,
 }
 
 /// The graph of a drawing's figures, in an order that depends on their places alone.
 pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
-    let (mut pieces, mut others) = (Vec::with_capacity(drawing.marks.len()), Vec::new());
+    let (mut pieces, mut others) =
+        (Vec::with_capacity(drawing.marks.len()), Vec::<Other>::with_capacity(drawing.marks.len() / 4));
     for mark in &drawing.marks {
         if !mark.is_in_range() {
             return Err(out_of_range());
@@ -61,17 +62,18 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
     }
     let is_large = pieces.len() > 5000;
     let sort_others = || {
-        others.sort_by(|a: &Other, b| {
-            reading_order(a.1.bounds()).cmp(&reading_order(b.1.bounds())).then_with(|| a.2[0].order(&b.2[0]))
-        });
-        others.dedup();
+        let mut order: Vec<([i64; 4], usize)> =
+            others.iter().map(|own| reading_order(own.1.bounds())).zip(0..).collect();
+        order.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| others[a.1].2[0].order(&others[b.1].2[0])));
+        order.dedup_by(|a, b| a.0 == b.0 && others[a.1] == others[b.1]);
+        order
     };
-    parallel::both(is_large, sort_others, || {
+    let (order, ()) = parallel::both(is_large, sort_others, || {
         pieces = by_place(&pieces).map(|piece| pieces[piece].clone()).collect();
         pieces.dedup();
     });
     let reaches: Vec<Rect> =
-        pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach())).collect();
+        pieces.iter().map(|piece| piece.shape.bounds().inflate(piece.reach(), piece.reach()).abs()).collect();
     let neighbours = self_join(&reaches, Limit::Overlaps.get() + 20 * pieces.len()).ok_or_else(|| {
         Limit::Overlaps.passed("more shapes lie on each other, as in hatching or a traced picture, than")
     })?;
@@ -97,9 +99,10 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
         },
     );
     outlines::add_outlines(&mut graph, &joined.strokes, &loops, &edges);
-    for (label, shape, attributes) in others {
-        let count = if label >= Label::PICTURE { 0 } else { 3 };
-        graph.add_edge(label, shape, &[], attributes.into_iter().take(count).enumerate(), &[]);
+    for (_, number) in order {
+        let (label, shape, attributes) = &mut others[number];
+        let count = if *label >= Label::PICTURE { 0 } else { 3 };
+        graph.add_edge(*label, shape.clone(), &[], attributes[..count].iter_mut().map(std::mem::take).enumerate(), &[]);
     }
     graph.close_figures();
     Ok(graph)

@@ -25,6 +25,7 @@ pub(super) fn loops(joined: &Joined, neighbours: &[(u32, u32)]) -> Vec<Vec<End>>
     let strokes = &joined.strokes;
     let mut corners: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); 2 * strokes.len()];
     let owners = neighbours.iter().filter_map(|(a, b)| joined.owners[*a as usize].zip(joined.owners[*b as usize]));
+    let owners = owners.map(|(a, b)| (a as usize, b as usize));
     let curves = (0..strokes.len()).filter(|stroke| strokes[*stroke].line().is_none()).map(|stroke| (stroke, stroke));
     for (a, b) in owners.filter(|(a, b)| a != b).chain(curves) {
         let (first, second) = (&strokes[a], &strokes[b]);
