@@ -51,7 +51,7 @@ fn peak_memory() -> String {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
-    peak.map_or("not known on this system".into(), |peak| format!("{} MB", peak / 1024))
+    peak.map_or("not known on this system".into(), |peak| format!("{} MB", peak * 1024 / 1_000_000))
 }
 
 fn ladders() {

@@ -18,7 +18,7 @@ const HANDING_OVER: Duration = Duration::from_micros(80);
 struct Helpers {
     pool: ThreadPool,
     idle: AtomicUsize,
-    /// The nesting that their stacks allow. Rules are evaluated by recursion.
+    /// The nesting that their stacks allow. Expressions and values are walked by recursion.
     depth: usize,
 }
 

@@ -74,7 +74,7 @@ impl Node {
 
 impl Tile {
     fn new(boxes: &mut [Entry]) -> Self {
-        cut(boxes, FAN);
+        cut(boxes, FAN, false);
         let above = |nodes: &[Node]| -> Vec<Node> {
             nodes.chunks(FAN).map(|own| Node::new(own.iter().map(Node::bounds))).collect()
         };
@@ -127,8 +127,8 @@ impl BoxTree {
         let mut entries: Vec<Entry> = Vec::with_capacity(first.len() + boxes.size_hint().1.unwrap_or(0));
         first.into_iter().chain(boxes).for_each(|(rect, number)| entries.push((sides(rect, origin), number)));
         let mut long = if entries.len() > TILE_SIZE { take_long(&mut entries) } else { Vec::new() };
-        cut(&mut entries, TILE_SIZE);
-        cut(&mut long, TILE_SIZE);
+        cut(&mut entries, TILE_SIZE, false);
+        cut(&mut long, TILE_SIZE, false);
         let tiles = parallel::map(entries.chunks_mut(TILE_SIZE).chain(long.chunks_mut(TILE_SIZE)).collect(), Tile::new);
         let group = |tiles: &[Tile]| Node::new(tiles.iter().map(|tile| tile.levels[0][0].bounds()));
         let groups: Vec<Node> = tiles.chunks(FAN).map(group).collect();
@@ -208,23 +208,28 @@ fn take_long(boxes: &mut Vec<Entry>) -> Vec<Entry> {
     boxes.extract_if(.., |entry| span(entry) > 100.0 * usual).collect()
 }
 
-/// Sorts boxes so that each run of `size` times a power of two lies close together.
-fn cut(boxes: &mut [Entry], size: usize) {
+/// Sorts boxes so that each run of `size` times a power of two lies close together. Most come from the top down already.
+fn cut(boxes: &mut [Entry], size: usize, is_top_down: bool) {
     if boxes.len() <= size {
         return;
     }
-    let corner = |entry: &Entry| Point::new(entry.0[0].into(), entry.0[1].into());
-    let (first, samples) = (corner(&boxes[0]), boxes.iter().step_by(1 + boxes.len() / 24));
-    let spread = samples.fold(Rect::from_points(first, first), |all, one| all.union_pt(corner(one)));
-    let middle = size * boxes.len().div_ceil(size).next_power_of_two() / 2;
-    if spread.width() > spread.height() {
+    let [mut left, mut top, ..] = boxes[0].0;
+    let [mut right, mut bottom] = [left, top];
+    for ([x, y, ..], _) in boxes.iter().step_by(1 + boxes.len() / 12) {
+        let least = |a: f32, b: f32| if a < b { a } else { b };
+        let most = |a: f32, b: f32| if a > b { a } else { b };
+        [left, top, right, bottom] = [least(left, *x), least(top, *y), most(right, *x), most(bottom, *y)];
+    }
+    let (middle, is_wide) = (size * boxes.len().div_ceil(size).next_power_of_two() / 2, right - left > bottom - top);
+    let is_top_down = !is_wide && (is_top_down || boxes.is_sorted_by_key(|entry| entry.0[1]));
+    if is_wide {
         boxes.select_nth_unstable_by_key(middle, |entry| rank(entry.0[0]));
-    } else if !boxes.is_sorted_by_key(|entry| entry.0[1]) {
+    } else if !is_top_down {
         boxes.select_nth_unstable_by_key(middle, |entry| rank(entry.0[1]));
     }
     let (low, high) = boxes.split_at_mut(middle);
-    cut(low, size);
-    cut(high, size);
+    cut(low, size, is_top_down);
+    cut(high, size, is_top_down);
 }
 
 #[inline]

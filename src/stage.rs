@@ -119,9 +119,9 @@ impl Work {
         usual: crate::geometry::Area,
     ) -> Outcome<()> {
         let shape = make.shape.map_or(Ok(usual), |shape| area_of(&self.graph, &found.outputs[shape]).cloned())?;
-        let attributes =
-            make.attributes.iter().map(|(slot, output)| (*slot, std::mem::take(&mut found.outputs[*output])));
-        self.graph.add_edge(make.label, shape, nodes, attributes, found.parts);
+        let parts = found.parts;
+        let attributes = make.attributes.iter().map(|(slot, output)| (*slot, found.take(*output)));
+        self.graph.add_edge(make.label, shape, nodes, attributes, parts);
         Ok(())
     }
 }

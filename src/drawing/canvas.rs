@@ -13,6 +13,10 @@ const FAINT: f64 = 0.04;
 const GRID: f64 = 0.11;
 /// Below this contrast, a fill is shading rather than ink.
 const PALE: f64 = 0.25;
+/// Above this opacity, paint hides what is under it.
+pub(super) const OPAQUE: f64 = 0.9;
+/// The opacity that blended or masked paint counts with, since it lets what is under it show.
+pub(super) const VEILED: f64 = 0.85;
 /// In pixels.
 const SLIT: f64 = 0.3;
 
@@ -45,7 +49,7 @@ impl Paint {
     }
 
     fn is_opaque(self) -> bool {
-        self.opacity > 0.9
+        self.opacity > OPAQUE
     }
 }
 

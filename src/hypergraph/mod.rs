@@ -6,8 +6,9 @@
 mod label;
 mod value;
 
+use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use kurbo::Rect;
@@ -15,10 +16,11 @@ use petgraph::unionfind::UnionFind;
 
 pub use label::EdgeKind;
 pub(crate) use label::{BODY, Label, LabelInfo, figure_labels};
-pub(crate) use value::Key;
+pub(crate) use value::{Key, put};
 pub use value::{List, Value};
 
 use crate::geometry::Area;
+use crate::spatial::BoxTree;
 
 /// A node: an attachment area, or several that were unified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -72,6 +74,19 @@ pub struct Hypergraph {
     roots: Vec<NodeId>,
     /// The number of edges that are ink. Rules may make more figures.
     ink: usize,
+    /// The number of attributes that those have.
+    ink_attributes: usize,
+    ink_places: InkPlaces,
+}
+
+/// For each figure's label, the R-tree of its ink. All the grammars that are tried share them.
+#[derive(Clone, Default)]
+struct InkPlaces(Arc<[OnceLock<BoxTree>; Label::TAUGHT.0 as usize]>);
+
+impl fmt::Debug for InkPlaces {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
+    }
 }
 
 /// A view of one edge.
@@ -145,6 +160,8 @@ impl Hypergraph {
             areas: Vec::new(),
             roots: Vec::new(),
             ink: 0,
+            ink_attributes: 0,
+            ink_places: InkPlaces::default(),
         }
     }
 
@@ -152,7 +169,7 @@ impl Hypergraph {
     pub(crate) fn reserve(&mut self, marks: usize) {
         self.records.reserve(3 * marks);
         self.tentacles.reserve(6 * marks);
-        self.attributes.reserve(7 * marks);
+        self.attributes.reserve(4 * marks);
         self.parts.reserve(5 * marks);
         self.places.reserve(2 * marks);
         self.areas.reserve(marks / 2);
@@ -160,7 +177,14 @@ impl Hypergraph {
     }
 
     pub(crate) fn close_figures(&mut self) {
-        self.ink = self.records.len();
+        (self.ink, self.ink_attributes) = (self.records.len(), self.attributes.len());
+    }
+
+    /// The R-tree of all edges of a label, if they are all ink and most are alive.
+    pub(crate) fn ink_places(&self, label: Label) -> Option<&BoxTree> {
+        let (edges, tree) = (self.labelled(label), self.ink_places.0.get(label.index())?);
+        (edges.last()?.index() < self.ink && 2 * self.live[label.index()] as usize > edges.len())
+            .then(|| tree.get_or_init(|| BoxTree::new(edges.iter().map(|edge| (self.bounds(*edge), edge.0)))))
     }
 
     /// The figures that were read from the drawing, without the outlines and pages, which are no ink of their own.
@@ -179,9 +203,9 @@ impl Hypergraph {
     pub(crate) fn into_figures(mut self) -> Self {
         let count = self.ink;
         if let Some(first) = self.records.get(count) {
-            self.attributes.truncate(first.first_attribute as usize);
             self.parts.truncate(first.parts.start as usize);
         }
+        self.attributes.truncate(self.ink_attributes);
         self.records.truncate(count);
         self.states.truncate(count);
         self.states.iter_mut().for_each(|state| state.1 = true);
@@ -220,16 +244,13 @@ impl Hypergraph {
         parts: &[EdgeId],
     ) -> EdgeId {
         let id = EdgeId(self.records.len() as u32);
-        let (first_node, first_attribute, first_part) = (self.tentacles.len(), self.attributes.len(), self.parts.len());
-        self.tentacles.extend(nodes);
+        let (first_node, first_part) = (self.tentacles.len(), self.parts.len());
+        nodes.iter().for_each(|node| self.tentacles.push(*node));
         if self.labels[label.index()].has_body() {
             let body = self.add_node_at(SHAPE_OF + id.0);
             self.tentacles.push(body);
         }
-        self.attributes.resize_with(first_attribute + self.labels[label.index()].attributes.len(), || Value::None);
-        for (slot, value) in attributes {
-            self.attributes[first_attribute + slot] = value;
-        }
+        let first_attribute = self.add_attributes(label, attributes);
         self.parts.extend(parts);
         self.states.push((label.0 as u16, true));
         self.records.push(Record {
@@ -241,6 +262,24 @@ impl Hypergraph {
         self.by_label[label.index()].push(id);
         self.live[label.index()] += 1;
         id
+    }
+
+    /// Returns where they start. Most edges have the same as the one before, and then share them.
+    #[inline]
+    fn add_attributes(&mut self, label: Label, attributes: impl IntoIterator<Item = (usize, Value)>) -> usize {
+        let (first, info) = (self.attributes.len(), &self.labels[label.index()]);
+        (0..info.attributes.len()).for_each(|_| self.attributes.push(Value::None));
+        for (slot, value) in attributes {
+            value::put(&mut self.attributes[first + slot], value);
+        }
+        // Those of a nonterminal are set later.
+        let before = self.by_label[label.index()].last().filter(|_| info.kind != EdgeKind::Nonterminal);
+        let Some(earlier) = before.map(|edge| self.attribute_index(*edge, 0)) else { return first };
+        if !self.attributes[first..].iter().zip(&self.attributes[earlier..]).all(|(a, b)| a.is_plainly(b)) {
+            return first;
+        }
+        self.attributes.truncate(first);
+        earlier
     }
 
     #[inline]
@@ -321,7 +360,7 @@ impl Hypergraph {
     }
 
     /// The nodes as they were attached; [`Self::root`] tells what became of each.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn nodes(&self, edge: EdgeId) -> &[NodeId] {
         &self.tentacles[self.records[edge.index()].first_node as usize..][..self.info(edge).nodes.len()]
     }
@@ -342,7 +381,7 @@ impl Hypergraph {
         place.checked_sub(SHAPE_OF).map_or_else(|| &self.areas[place as usize], |edge| self.shape(EdgeId(edge)))
     }
 
-    /// A number for one attribute of one edge, below [`Self::attribute_count`].
+    /// A number for one attribute of one nonterminal, below [`Self::attribute_count`].
     #[inline]
     pub(crate) fn attribute_index(&self, edge: EdgeId, slot: usize) -> usize {
         self.records[edge.index()].first_attribute as usize + slot
@@ -353,6 +392,7 @@ impl Hypergraph {
         &self.attributes[self.attribute_index(edge, slot)]
     }
 
+    /// Only for a nonterminal.
     pub(crate) fn set_attribute(&mut self, edge: EdgeId, slot: usize, value: Value) {
         let index = self.attribute_index(edge, slot);
         self.attributes[index] = value;

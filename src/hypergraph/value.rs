@@ -119,6 +119,17 @@ impl Value {
         }
     }
 
+    /// Whether both are the same none, truth or number.
+    #[inline]
+    pub(super) fn is_plainly(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::None, Value::None) => true,
+            (Value::Bool(a), Value::Bool(b)) => a == b,
+            (Value::Number(a), Value::Number(b)) => a.to_bits() == b.to_bits(),
+            _ => false,
+        }
+    }
+
     /// The order of sort keys: numbers, texts and truths among themselves, and lists item by item.
     pub(crate) fn order(&self, other: &Value) -> Ordering {
         match (self, other) {
@@ -134,6 +145,15 @@ impl Value {
             _ => self.kind().cmp(other.kind()),
         }
     }
+}
+
+/// Most values own nothing, and this spares them the call that would find that out.
+#[inline(always)]
+pub(crate) fn put(place: &mut Value, value: Value) {
+    if matches!(place, Value::Text(_) | Value::List(_) | Value::Term(..) | Value::Area(Area::Path(_))) {
+        drop(std::mem::take(place));
+    }
+    std::mem::forget(std::mem::replace(place, value));
 }
 
 /// A value as the key of a set.

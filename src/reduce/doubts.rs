@@ -10,7 +10,7 @@ pub(super) fn report_lettering(work: &mut Work) {
     let graph = &work.graph;
     let string = |text: EdgeId| graph.attribute(text, 0).as_text().unwrap_or_default();
     let is_doubtful = |text: &EdgeId| string(*text).contains(char::REPLACEMENT_CHARACTER);
-    let is_outlined = |text: &EdgeId| *graph.attribute(*text, 2) == Value::Bool(true);
+    let is_outlined = |text: &EdgeId| matches!(graph.attribute(*text, 2), Value::Bool(true));
     let mut texts: Vec<EdgeId> =
         graph.labelled(Label::TEXT).iter().copied().filter(|text| is_doubtful(text) || is_outlined(text)).collect();
     if texts.is_empty() {

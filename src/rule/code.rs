@@ -7,7 +7,7 @@ use kurbo::{Point, Rect};
 
 use super::{Function, Measure, Member, Pattern, Slot, Span, TextSearch};
 use crate::geometry::Area;
-use crate::hypergraph::{EdgeId, Label, NodeId, Value};
+use crate::hypergraph::{EdgeId, Label, NodeId, Value, put};
 
 /// The number of a register that holds a value.
 pub(super) type Register = u32;
@@ -180,15 +180,6 @@ impl Routine {
         put_edge(&mut self.values[slot], edge);
         put_node(&mut self.values[slot + 1], node);
     }
-}
-
-/// Most values own nothing, and this spares them the call that would find that out.
-#[inline(always)]
-pub(super) fn put(place: &mut Value, value: Value) {
-    if matches!(place, Value::Text(_) | Value::List(_) | Value::Term(..) | Value::Area(Area::Path(_))) {
-        drop(std::mem::take(place));
-    }
-    std::mem::forget(std::mem::replace(place, value));
 }
 
 // A register mostly gets the kind of value that it had, and then only a part of it needs writing.

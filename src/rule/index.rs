@@ -75,7 +75,10 @@ impl Index {
     }
 
     #[inline]
-    pub(super) fn places(&self, graph: &Hypergraph, label: Label) -> &BoxTree {
+    pub(super) fn places<'a>(&'a self, graph: &'a Hypergraph, label: Label) -> &'a BoxTree {
+        if let Some(tree) = graph.ink_places(label) {
+            return tree;
+        }
         self.0[label.index()].places.get_or_init(|| {
             let alive = graph.labelled(label).iter().filter(|edge| graph.is_alive(**edge));
             BoxTree::new(alive.map(|edge| (graph.bounds(*edge), edge.0)))

@@ -6,7 +6,6 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::code::Source;
-use super::machine::canonical;
 use super::run::Frame;
 use super::{Machine, Outcome, Query, Step, Stop, truth};
 use crate::hypergraph::{EdgeId, Hypergraph, Key, Value};
@@ -73,7 +72,7 @@ impl Machine<'_> {
             share.parts.reserve(share.room * parts.len());
             share.found.reserve(share.room);
         }
-        share.outputs.extend(outputs.iter().map(|output| frame.get(*output).clone()));
+        outputs.iter().for_each(|output| share.outputs.push(frame.get(*output).clone()));
         parts.iter().try_for_each(|part| record(frame.get(*part), &mut share.parts))?;
         share.found.push(Found { share: 0, first, parts: first_part..share.parts.len() as u32 });
         self.spend(20)
@@ -99,9 +98,20 @@ pub(crate) struct Matches {
 }
 
 pub(crate) struct Match<'a> {
-    /// Each is for one use, which may take it.
     pub outputs: &'a mut [Value],
     pub parts: &'a [EdgeId],
+}
+
+impl Match<'_> {
+    /// Only an edge or a node may be wanted twice.
+    #[inline]
+    pub fn take(&mut self, output: usize) -> Value {
+        match &mut self.outputs[output] {
+            Value::Edge(edge) => Value::Edge(*edge),
+            Value::Node(node) => Value::Node(*node),
+            other => std::mem::take(other),
+        }
+    }
 }
 
 impl Matches {
@@ -128,9 +138,9 @@ impl Matches {
         if !query.once.is_empty() {
             let mut taken: Vec<Taken> = query.once.iter().map(|_| Taken::default()).collect();
             found.retain(|found| {
-                let keys = || query.once.iter().map(|key| canonical(graph, output(found, *key).clone()));
-                let is_first = keys().zip(&taken).all(|(key, taken)| !taken.contains(key));
-                keys().zip(&mut taken).filter(|_| is_first).for_each(|(key, taken)| taken.insert(key));
+                let keys = || query.once.iter().map(|key| output(found, *key));
+                let is_first = keys().zip(&taken).all(|(key, taken)| !taken.contains(graph, key));
+                keys().zip(&mut taken).filter(|_| is_first).for_each(|(key, taken)| taken.insert(graph, key));
                 is_first
             });
         }
@@ -159,26 +169,27 @@ struct Taken {
     others: FxHashSet<Key>,
 }
 
-fn number(value: &Value) -> Option<usize> {
+fn number(graph: &Hypergraph, value: &Value) -> Option<usize> {
     match value {
         Value::Edge(edge) => Some(2 * edge.index()),
-        Value::Node(node) => Some(2 * node.index() + 1),
+        Value::Node(node) => Some(2 * graph.root(*node).index() + 1),
         _ => None,
     }
 }
 
 impl Taken {
-    pub fn contains(&self, value: Value) -> bool {
-        number(&value).map_or_else(|| self.others.contains(&Key(value)), |number| self.numbered.contains(number))
+    pub fn contains(&self, graph: &Hypergraph, value: &Value) -> bool {
+        number(graph, value)
+            .map_or_else(|| self.others.contains(&Key(value.clone())), |number| self.numbered.contains(number))
     }
 
-    pub fn insert(&mut self, value: Value) {
-        match number(&value) {
+    pub fn insert(&mut self, graph: &Hypergraph, value: &Value) {
+        match number(graph, value) {
             Some(number) => {
                 self.numbered.grow((number + 1).next_power_of_two());
                 self.numbered.insert(number);
             }
-            None => _ = self.others.insert(Key(value)),
+            None => _ = self.others.insert(Key(value.clone())),
         }
     }
 }

@@ -119,6 +119,12 @@ pub(crate) struct Binder {
 }
 
 impl Binder {
+    pub fn binds(&self, slot: Slot) -> bool {
+        let is_it =
+            |argument: &Argument| matches!(argument, Argument::Node(own) | Argument::Owner(own, _) if *own == slot);
+        self.slot == slot || self.arguments.iter().any(is_it)
+    }
+
     fn finds_nothing(&self, graph: &Hypergraph) -> bool {
         !self.labels.iter().any(|(label, _)| graph.has_any(*label))
     }

@@ -2,13 +2,13 @@
 
 use kurbo::{Point, Rect};
 
-use super::code::{Cell, Code, Op, Register, Routine, Source, WHOLE, put, put_number, put_point, put_rect};
+use super::code::{Cell, Code, Op, Register, Routine, Source, WHOLE, put_number, put_point, put_rect};
 use super::functions::{self, coordinates, items, of_items, truth};
 use super::machine::{are_equal, list};
 use super::search::Cursor;
 use super::{Expr, Machine, Measure, Member, Outcome, Stop, area_of};
 use crate::geometry::Area;
-use crate::hypergraph::{Hypergraph, Value};
+use crate::hypergraph::{Hypergraph, Value, put};
 
 static NONE: Value = Value::None;
 

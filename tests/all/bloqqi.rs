@@ -76,6 +76,22 @@ fn the_c_reports_a_fault_with_its_place() {
 }
 
 #[test]
+#[cfg(feature = "fmu")]
+fn an_fmu_has_another_guid_with_another_program_or_period() {
+    let guid = |factor: u32, period: u64| {
+        let source = format!(
+            "diagramtype Main {{ output b: Int; Mul m; connect(3, m.in1); connect({factor}, m.in2); connect(m.out, b); }}"
+        );
+        let options = Options::default().format("fmu").period(Duration::from_millis(period));
+        let description = translate(Source::read(source).unwrap(), &options).unwrap().text;
+        description.split_once("guid=").unwrap().1.split('"').nth(1).unwrap().to_string()
+    };
+    assert_eq!(guid(2, 10), guid(2, 10));
+    assert_ne!(guid(2, 10), guid(3, 10));
+    assert_ne!(guid(2, 10), guid(2, 20));
+}
+
+#[test]
 fn a_string_stays_text_in_c() {
     let c = c_of(
         r#"diagramtype Main { input n: Int; output s: String; output never: String; connect("=*/ ??/ \"%s\" \q é", s); }"#,

@@ -197,6 +197,22 @@ fn files_that_cannot_be_read_are_refused_with_their_cause() {
 }
 
 #[test]
+fn a_binary_dxf_leaves_out_a_frozen_layer() {
+    let groups = "0 SECTION 2 TABLES 0 TABLE 2 LAYER 0 LAYER 2 Old 70 1 62 7 0 ENDTAB 0 ENDSEC 0 SECTION 2 ENTITIES
+        0 LINE 10 0 20 -10 11 0 21 10 0 LINE 10 0 20 0 11 4 21 0 0 LINE 10 6 20 0 11 19 21 0
+        0 LINE 10 4 20 -2 11 4 21 2 0 LINE 10 6 20 -2 11 6 21 2 0 LINE 8 Old 10 4 20 -2 11 6 21 2
+        0 CIRCLE 10 22 20 0 40 3 0 TEXT 10 4 20 3 40 2 1 A 0 TEXT 10 21 20 4 40 2 1 Y 0 ENDSEC 0 EOF";
+    let desk = Desk::new();
+    for code_size in [1, 2] {
+        let bytes = print::binary_dxf(groups, code_size);
+        desk.write("whole.dxf", &bytes);
+        desk.write("cut.dxf", &bytes[..bytes.len() - 30]);
+        assert!(desk.run("translate whole.dxf --to st").stdout.contains("Y := A;"));
+        assert!(desk.run("translate cut.dxf").stderr.contains("truncated"));
+    }
+}
+
+#[test]
 fn a_drawn_program_is_the_same_until_a_contact_changes() {
     let desk = Desk::new();
     let code = include_str!("../../fixtures/conveyor.st");

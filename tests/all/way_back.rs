@@ -141,6 +141,14 @@ fn what_others_can_see_or_change_is_compared() {
 }
 
 #[test]
+fn a_variable_is_no_helper_for_being_named_like_one() {
+    let drawing = sketch::svg("|   A     Y\n|--[P]---( )\n|");
+    let code = written(&drawing, "st").replace("END_VAR", "A_rise2 : BOOL; END_VAR A_rise2 := A;");
+    let comparison = program(&drawing).compare(&program(&code)).unwrap().to_string();
+    assert!(comparison.starts_with("different") && comparison.contains("A_rise2"), "{comparison}");
+}
+
+#[test]
 fn a_drawing_keeps_a_guard_and_is_no_template() {
     let code = "PROGRAM Main VAR m, n : INT; q : BOOL; END_VAR (* @if ${x} *)
         IF n <> 0 THEN IF m / n > 1 THEN q := TRUE; END_IF; END_IF; END_PROGRAM";

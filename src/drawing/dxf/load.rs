@@ -5,24 +5,24 @@ use std::panic::catch_unwind;
 use dxf::DxfError;
 use rustc_hash::FxHashSet;
 
-use super::text;
+use super::{binary, text};
 use crate::diagnostic::{Diagnostic, Error, Place};
+
+/// Whether the image was a wipeout in the file.
+pub(super) fn is_wipeout(image: &dxf::entities::Image) -> bool {
+    image.clipping_vertex_count < 0
+}
 
 /// With the names of the frozen layers, in capitals.
 pub(super) fn load(bytes: &[u8]) -> Result<(dxf::Drawing, Vec<String>), Error> {
-    let is_binary = bytes.starts_with(b"AutoCAD Binary DXF");
-    let (text, frozen) = if is_binary { None } else { Some(tidied(&text::decode(bytes)?)?) }.unzip();
-    if text
-        .as_ref()
-        .is_some_and(|text| !text.trim_end_matches(|c: char| c.is_whitespace() || c == '\x1a').ends_with("EOF"))
-    {
+    let is_binary = binary::is_binary(bytes);
+    let (text, frozen) =
+        tidied(&if is_binary { text::decode(&binary::as_text(bytes)?) } else { text::decode(bytes) }?)?;
+    if !text.trim_end_matches(|c: char| c.is_whitespace() || c == '\x1a').ends_with("EOF") {
         return Err(faulty("the DXF is truncated: it has no end mark".into()).into());
     }
-    let loaded = catch_unwind(|| match &text {
-        Some(text) => dxf::Drawing::load_with_encoding(&mut text.trim_start().as_bytes(), encoding_rs::UTF_8),
-        None => dxf::Drawing::load(&mut &*bytes),
-    });
-    loaded.unwrap_or(Err(DxfError::InvalidBinaryFile)).map(|file| (file, frozen.unwrap_or_default())).map_err(|error| {
+    let loaded = catch_unwind(|| dxf::Drawing::load_with_encoding(&mut text.as_bytes(), encoding_rs::UTF_8));
+    loaded.map_err(|_| faulty("the DXF is damaged".into()))?.map(|file| (file, frozen)).map_err(|error| {
         let line = match &error {
             DxfError::ParseFloatError(_, line)
             | DxfError::ParseIntError(_, line)
@@ -44,11 +44,18 @@ fn tidied(text: &str) -> Result<(String, Vec<String>), Diagnostic> {
     let text = text.replace("\r\n", "\n");
     let mut lines: Vec<&str> = text.trim_start().split(['\r', '\n']).map(str::trim_end).collect();
     let (mut kind, mut name, mut frozen, mut seen) = ("", "", Vec::new(), FxHashSet::default());
+    let mut opening = None;
     for [code, value] in lines.as_chunks_mut().0 {
         match (kind, code.trim_start()) {
             (_, "0") => {
                 kind = value;
                 seen.insert(kind);
+                opening = Some(value);
+            }
+            // The crate loses the corners of a wipeout, but keeps those of an image, which has the same groups.
+            ("WIPEOUT", "91") => {
+                *value = "-1";
+                opening.iter_mut().for_each(|name| **name = "IMAGE");
             }
             ("LAYER", "2") => name = value,
             ("LAYER", "70") if value.trim().parse().is_ok_and(|flags: u32| flags & 1 == 1) => {

@@ -1,15 +1,16 @@
 //! The DXF reader. It reads model space, or paper space if that is all there is.
 
+mod binary;
 mod load;
 mod text;
 
 use dxf::Block;
-use dxf::entities::{Entity, EntityType, Solid, Trace};
+use dxf::entities::{Entity, EntityType, Image, Solid, Trace};
 use dxf::enums::Units;
 use kurbo::{Affine, Arc, BezPath, Circle, Line, Point, Rect, Shape, Vec2};
 use rustc_hash::FxHashMap;
 
-use self::load::{faulty, load};
+use self::load::{faulty, is_wipeout, load};
 use super::canvas::{Canvas, Paint, Pen};
 use super::{Drawing, Mark};
 use crate::diagnostic::{Diagnostic, Error};
@@ -171,6 +172,10 @@ impl<'a> Painter<'a> {
                 self.canvas.path(&path, Some(Paint::BLACK), false, None);
                 return Ok(());
             }
+            EntityType::Image(mask) if is_wipeout(mask) => {
+                self.canvas.path(&(transform * boundary(mask)), Some(Paint::WHITE), false, None);
+                return Ok(());
+            }
             EntityType::Image(image) => {
                 self.canvas.picture(transform.transform_rect_bbox(frame(
                     &image.location,
@@ -181,16 +186,8 @@ impl<'a> Painter<'a> {
                 return Ok(());
             }
             EntityType::Wipeout(mask) => {
-                let (u, v) = (&mask.u_vector, &mask.v_vector);
-                let path = if mask.clipping_vertices.len() > 2 {
-                    // Its corners count from the middle of the top left pixel, downwards.
-                    let corner = |own: &dxf::Point| (Point::new(own.x + 0.5, mask.image_size.y - own.y - 0.5), 0.0);
-                    Affine::new([u.x, u.y, v.x, v.y, mask.location.x, mask.location.y])
-                        * polyline(mask.clipping_vertices.iter().map(corner).collect(), true)
-                } else {
-                    frame(&mask.location, u, v, &mask.image_size).to_path(0.1)
-                };
-                self.canvas.path(&(transform * path), Some(Paint::WHITE), false, None);
+                let frame = frame(&mask.location, &mask.u_vector, &mask.v_vector, &mask.image_size);
+                self.canvas.path(&(transform * frame.to_path(0.1)), Some(Paint::WHITE), false, None);
                 return Ok(());
             }
             other => {
@@ -246,6 +243,18 @@ fn sweep(start: f64, end: f64) -> f64 {
 fn frame(corner: &dxf::Point, across: &dxf::Vector, up: &dxf::Vector, pixels: &dxf::Vector) -> Rect {
     Affine::new([across.x, across.y, up.x, up.y, corner.x, corner.y])
         .transform_rect_bbox(Rect::new(0.0, 0.0, pixels.x, pixels.y))
+}
+
+/// The polygon of a wipeout, whose corners count from the middle of the top left pixel, downwards.
+fn boundary(mask: &Image) -> BezPath {
+    let (u, v, size) = (&mask.u_vector, &mask.v_vector, &mask.image_size);
+    let corner = |own: &dxf::Point| Point::new(own.x + 0.5, size.y - own.y - 0.5);
+    let path = match &mask.clipping_vertices[..] {
+        [] | [_] => Rect::new(0.0, 0.0, size.x, size.y).to_path(0.1),
+        [first, opposite] => Rect::from_points(corner(first), corner(opposite)).to_path(0.1),
+        corners => polyline(corners.iter().map(|own| (corner(own), 0.0)).collect(), true),
+    };
+    Affine::new([u.x, u.y, v.x, v.y, mask.location.x, mask.location.y]) * path
 }
 
 /// Each corner has the bulge of the side that follows it: the tangent of a quarter of the angle that it turns.

@@ -9,7 +9,7 @@ use kurbo::{Affine, BezPath, Point, Rect, Shape};
 
 use crate::diagnostic::Diagnostic;
 use crate::drawing::Mark;
-use crate::drawing::canvas::{Canvas, Paint, Pen, Region};
+use crate::drawing::canvas::{Canvas, Paint, Pen, Region, VEILED};
 use crate::drawing::lettering::CAP_HEIGHT;
 use crate::limit::Limit;
 
@@ -55,7 +55,7 @@ impl Painter {
 
     /// Paint that is masked or blended lets what is under it show.
     fn paint(&self, props: &DrawProps) -> Paint {
-        let veil = if props.soft_mask.is_some() || props.blend_mode != BlendMode::Normal { 0.85 } else { 1.0 };
+        let veil = if props.soft_mask.is_some() || props.blend_mode != BlendMode::Normal { VEILED } else { 1.0 };
         let opacity = veil * self.opacities.iter().map(|own| own.0).product::<f64>();
         match &props.paint {
             hayro_interpret::Paint::Color(colour) => {
@@ -182,7 +182,7 @@ impl<'a> Device<'a> for Painter {
     }
 
     fn push_transparency_group(&mut self, opacity: f32, mask: Option<SoftMask<'a>>, blend: BlendMode) {
-        let veil = if mask.is_some() || blend != BlendMode::Normal { 0.85 } else { 1.0 };
+        let veil = if mask.is_some() || blend != BlendMode::Normal { VEILED } else { 1.0 };
         self.opacities.push((veil * f64::from(opacity), mask.is_some()));
     }
 

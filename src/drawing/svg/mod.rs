@@ -15,7 +15,7 @@ use usvg::tiny_skia_path::PathSegment;
 use self::line_runs::Runs;
 use self::placeholders::{Content, Placeholders};
 use super::Drawing;
-use super::canvas::{Canvas, Paint, Pen, Region};
+use super::canvas::{Canvas, OPAQUE, Paint, Pen, Region, VEILED};
 use super::format::not_drawing;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::limit::Limit;
@@ -76,8 +76,7 @@ struct Painter {
 impl Painter {
     fn group(&mut self, group: &usvg::Group, outer: Affine, opacity: f64) -> Result<(), Error> {
         let transform = outer * affine(group.transform());
-        // Blended paint lets what is under it show.
-        let veil = if group.blend_mode() == usvg::BlendMode::Normal { 1.0 } else { 0.85 };
+        let veil = if group.blend_mode() == usvg::BlendMode::Normal { 1.0 } else { VEILED };
         let opacity = opacity * veil * f64::from(group.opacity().get());
         let outer_clips = self.canvas.clips.len();
         for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
@@ -115,7 +114,7 @@ impl Painter {
                             .fill()
                             .map(|fill| paint(fill.paint(), f64::from(fill.opacity().get() * group.opacity().get())));
                         let is_dim = |fill: Paint| {
-                            fill.opacity < 0.9
+                            fill.opacity < OPAQUE
                                 || mask == Some(usvg::MaskType::Luminance) && fill.contrast(Paint::WHITE) > 0.1
                         };
                         if mask.is_some() && fill.is_none_or(is_dim) {

@@ -18,9 +18,17 @@ impl Scope<'_> {
         Ok(compiled)
     }
 
-    /// Adds a value to take from each match, and returns its number.
+    /// Adds a value to take from each match, and returns its number. An edge or node that a clause binds is taken once.
     pub fn output(&mut self, expr: &syntax::Expr, query: &mut Query) -> Checked<usize> {
-        query.outputs.push(self.expr(expr)?);
+        let value = self.expr(expr)?;
+        if let Expr::Local(slot) = value
+            && query.steps.iter().any(|step| matches!(step, Step::Edge(binder) if binder.binds(slot)))
+            && let Some(known) =
+                query.outputs.iter().position(|known| matches!(known, Expr::Local(own) if *own == slot))
+        {
+            return Ok(known);
+        }
+        query.outputs.push(value);
         Ok(query.outputs.len() - 1)
     }
 

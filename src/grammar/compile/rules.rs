@@ -6,8 +6,8 @@ use super::super::syntax::{self, Equation, Form, Name, NewNode};
 use super::Checked;
 use super::labels::SHAPE;
 use super::scope::{Kind, Scope};
-use crate::hypergraph::BODY;
-use crate::rule::{Query, Step};
+use crate::hypergraph::{BODY, Value};
+use crate::rule::{Expr, Query, Step};
 
 impl Scope<'_> {
     pub fn symbol(
@@ -60,7 +60,13 @@ impl Scope<'_> {
             if field.text == SHAPE {
                 make.shape = Some(self.output(&equation.value, query)?);
             } else if let Some(slot) = self.names.labels.info(label).attribute(&field.text) {
-                make.attributes.push((slot, self.output(&equation.value, query)?));
+                let output = self.output(&equation.value, query)?;
+                // An attribute that is not set is none already.
+                let is_none = |value: &mut Expr| matches!(value, Expr::Constant(Value::None));
+                let is_new = output + 1 == query.outputs.len();
+                if !is_new || query.outputs.pop_if(is_none).is_none() {
+                    make.attributes.push((slot, output));
+                }
             }
         }
         Ok(make)

@@ -91,7 +91,7 @@ impl Pairing {
             let helpers =
                 helpers(programs[side], pairing.written.iter().map(|pair| root(&scans[side].slots[pair[side]])))?;
             let generated = programs[1 - side].main()?.variables.iter().filter(|variable| variable.generated);
-            let generated: FxHashSet<Name> = generated.map(|variable| stem(&variable.name)).collect();
+            let generated: FxHashSet<Name> = generated.map(|variable| variable.name.clone()).collect();
             let hidden: FxHashSet<Name> =
                 scans[1 - side].slots.iter().filter(|slot| slot.role == Role::Hidden).map(root).collect();
             for (number, slot) in visible(side).filter(|(number, _)| !is_paired(*number)) {
@@ -100,7 +100,7 @@ impl Pairing {
                     && !slot.is_shared
                     && (helpers.contains(&root(slot))
                         || hidden.contains(&root(slot))
-                        || generated.contains(&stem(&root(slot))));
+                        || generated.contains(&root(slot)));
                 if is_written(slot) && !is_helper {
                     let mut places = [Vec::new(), Vec::new()];
                     places[side].clone_from(&slot.written_at);
@@ -118,11 +118,6 @@ impl Pairing {
         }
         Ok(pairing)
     }
-}
-
-/// Without the numbers that keep generated names apart.
-fn stem(name: &Name) -> Name {
-    name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_').into()
 }
 
 fn root(slot: &Slot) -> Name {

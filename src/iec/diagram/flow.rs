@@ -219,7 +219,7 @@ impl<'a> Flow<'a> {
                 place.into(),
             ),
             _ => {
-                let stem = target.root().cloned().unwrap_or("edge".into());
+                let stem = target.root().cloned().unwrap_or_else(|| "edge".into());
                 Statement::assign(target, self.marked(value, mark, &stem, place)?, place.into())
             }
         })
@@ -316,7 +316,7 @@ impl<'a> Flow<'a> {
             None => operand,
         }
         .typed(Elementary::Bool);
-        let stem = operand.root().cloned().unwrap_or("edge".into());
+        let stem = operand.root().cloned().unwrap_or_else(|| "edge".into());
         let saved = self.saved.get(&stem).and_then(|saved| saved.iter().find(|saved| saved.0 == operand));
         let mut value = saved.map_or(operand, |saved| saved.1.clone());
         // A type clash is then reported at the contact itself.

@@ -206,7 +206,8 @@ impl Expr {
 
     /// `parts` must not be empty. Chains of the same operator are taken in where that keeps the meaning.
     pub fn chain(operator: Operator, parts: impl IntoIterator<Item = Expr>) -> Expr {
-        let mut flat = Vec::new();
+        let parts = parts.into_iter();
+        let mut flat = Vec::with_capacity(parts.size_hint().1.unwrap_or(0));
         for part in parts {
             match part.form {
                 Form::Chain(inner, parts)

@@ -46,10 +46,11 @@ pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &m
     let links = link_ends(pieces, neighbours);
     let mut visited = vec![false; pieces.len()];
     // Open chains are walked from an end; what is left after that is closed.
-    let open = (0..links.len()).filter(|end| links[*end].is_none());
-    for start in open.chain(0..links.len()) {
+    let may_bend = |start: &End| links[start ^ 1].is_some() || pieces[start / 2].line().is_none();
+    let (open, others): (Vec<End>, Vec<End>) = (0..links.len()).filter(may_bend).partition(|end| links[*end].is_none());
+    for start in open.into_iter().chain(others) {
         let piece = start / 2;
-        if visited[piece] || (pieces[piece].line().is_some() && links[start ^ 1].is_none()) {
+        if visited[piece] {
             continue;
         }
         let entries = std::iter::successors(Some(start), |entry| links[entry ^ 1].map(|end| end as End));
@@ -74,8 +75,11 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
     for (a, b) in neighbours.iter().map(|(a, b)| (*a as usize, *b as usize)) {
         let (first, second) = (&pieces[a], &pieces[b]);
         let straight = first.line().zip(second.line());
-        let is_corner = straight.is_some_and(|(a, b)| (a.p1 - a.p0).dot(b.p1 - b.p0) == 0.0);
-        if is_corner || first.line().is_some() != second.line().is_some() || !first.has_the_pen_of(second) {
+        let is_square = |line: Line| line.p0.x == line.p1.x || line.p0.y == line.p1.y;
+        if straight.is_some_and(|(a, b)| is_square(a) && is_square(b))
+            || first.line().is_some() != second.line().is_some()
+            || !first.has_the_pen_of(second)
+        {
             continue;
         }
         for (a_end, b_end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

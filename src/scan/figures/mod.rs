@@ -17,6 +17,9 @@ use crate::limit::Limit;
 use crate::parallel;
 use crate::spatial::self_join;
 
+/// How many strokes are sorted at a time.
+const STRETCH: usize = 4096;
+
 /// A figure that is no stroke, with its attributes.
 type Other = (Label, Area, [Value; 3]);
 
@@ -112,15 +115,16 @@ pub(crate) fn figures(drawing: &Drawing) -> Result<Hypergraph, Diagnostic> {
 fn by_place(strokes: &[Stroke]) -> impl Iterator<Item = usize> + use<> {
     let corner = |stroke: &Stroke| {
         let [top, left, ..] = reading_order(stroke.shape.bounds());
-        (top, left)
+        (i128::from(top) << 64) + i128::from(left)
     };
-    let mut order: Vec<((i64, i64), usize)> = strokes.iter().map(corner).zip(0..).collect();
-    // This sort takes runs that are in order as they are, which most files have.
+    let mut order: Vec<(i128, usize)> = strokes.iter().map(corner).zip(0..).collect();
+    // The last sort only merges these stretches, and in most files they barely overlap.
+    parallel::map(order.chunks_mut(STRETCH).collect(), |stretch| stretch.sort_unstable_by_key(|own| own.0));
     order.sort_by_key(|own| own.0);
     for tied in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
         tied.sort_by_key(|(_, number)| {
             let Stroke { shape, width, .. } = &strokes[*number];
-            (reading_order(shape.bounds()), width.to_bits(), shape.ends()[0].x.to_bits())
+            (reading_order(shape.bounds()), width.to_bits(), shape.ends()[0].x.to_bits(), *number)
         });
     }
     order.into_iter().map(|own| own.1)

@@ -1,6 +1,7 @@
 //! Prints sketches as a PDF, and turns their text into outlines.
 
 use diagrammar::kurbo::{Affine, BezPath, PathEl, Point, QuadBez};
+use pdf_writer::types::{AnnotationType, BlendMode};
 use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str};
 use skrifa::MetadataProvider;
 use skrifa::instance::{LocationRef, Size};
@@ -14,22 +15,33 @@ fn number(node: roxmltree::Node, name: &str) -> Option<f32> {
     node.attribute(name)?.parse().ok()
 }
 
-/// Pages are parted by a line `~~~`. A line that starts with `%` is PDF content, and `%turned` lays the page on its side.
+/// Pages are parted by a line `~~~`. A line that starts with `%` is PDF content, in which `/Multiply gs` blends.
+/// `%turned` lays the page on its side, and `%annotated` gives it a line without an appearance.
 pub fn pdf(sketches: &str) -> Vec<u8> {
     let (mut pdf, tree, font) = (Pdf::new(), Ref::new(2), Ref::new(3));
     let pages: Vec<(&str, i32)> = sketches.split("\n~~~\n").zip((10..).step_by(2)).collect();
     pdf.catalog(Ref::new(1)).pages(tree);
     pdf.pages(tree).kids(pages.iter().map(|page| Ref::new(page.1))).count(pages.len() as i32);
     pdf.type1_font(font).base_font(Name(b"Courier")).encoding_predefined(Name(b"WinAnsiEncoding"));
+    let (blend, annotation) = (Ref::new(4), Ref::new(5));
+    pdf.ext_graphics(blend).blend_mode(BlendMode::Multiply);
+    pdf.annotation(annotation).subtype(AnnotationType::Line).rect(Rect::new(25.0, 325.0, 40.0, 340.0));
     for (text, id) in pages {
         let (raw, rows): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with('%'));
         let mut page = pdf.page(Ref::new(id));
         page.parent(tree).media_box(Rect::new(0.0, 0.0, 0.75 * PAPER.0, 0.75 * PAPER.1)).contents(Ref::new(id + 1));
-        page.rotate(if raw.contains(&"%turned") { 90 } else { 0 }).resources().fonts().pair(Name(b"F"), font);
+        page.rotate(if raw.contains(&"%turned") { 90 } else { 0 });
+        page.annotations(raw.contains(&"%annotated").then_some(annotation));
+        let mut resources = page.resources();
+        resources.fonts().pair(Name(b"F"), font);
+        resources.ext_g_states().pair(Name(b"Multiply"), blend);
+        resources.finish();
         page.finish();
         let mut content = content(&sketch::svg(&rows.join("\n")));
         content.extend(
-            raw.iter().filter(|line| **line != "%turned").flat_map(|line| format!("\n{}", &line[1..]).into_bytes()),
+            raw.iter()
+                .filter(|line| !["%turned", "%annotated"].contains(*line))
+                .flat_map(|line| format!("\n{}", &line[1..]).into_bytes()),
         );
         pdf.stream(Ref::new(id + 1), &content);
     }
@@ -94,4 +106,20 @@ pub fn outlined(svg: &str) -> String {
 /// Codes and values follow each other on a line, and `~` in a value is a space.
 pub fn dxf(groups: &str) -> String {
     groups.split_whitespace().map(|word| word.replace('~', " ") + "\r\n").collect()
+}
+
+/// The same groups as a binary DXF, with codes of one byte as up to release 12, or of two.
+pub fn binary_dxf(groups: &str, code_size: usize) -> Vec<u8> {
+    let mut bytes = b"AutoCAD Binary DXF\r\n\x1a\0".to_vec();
+    for [code, value] in groups.split_whitespace().collect::<Vec<_>>().as_chunks().0 {
+        let code: u16 = code.parse().unwrap();
+        bytes.extend(&code.to_le_bytes()[..code_size]);
+        match code {
+            0..=9 => bytes.extend(value.replace('~', " ").bytes().chain([0])),
+            60..=79 => bytes.extend(value.parse::<i16>().unwrap().to_le_bytes()),
+            90..=99 => bytes.extend(value.parse::<i32>().unwrap().to_le_bytes()),
+            _ => bytes.extend(value.parse::<f64>().unwrap().to_le_bytes()),
+        }
+    }
+    bytes
 }
