@@ -68,15 +68,14 @@ pub(crate) fn from_terms<'a>(
                 declared.variables.iter().map(|variable| Variable { place: Place::Whole, ..variable.clone() });
             Pou { variables: variables.collect(), place: Place::Whole, ..(*declared).clone() }
         }
-        None if !programs.is_empty() && !is_titled => {
-            let doubt = Diagnostic::warning(
-                "left-out",
-                format!("the declarations have no POU `{name}`, so their variables are not used"),
-            );
-            linker.diagnostics.push(doubt.hint(suggest(&name, programs.iter().map(|pou| &*pou.name))));
+        None => {
+            if !programs.is_empty() && !is_titled {
+                let message = format!("the declarations have no POU `{name}`, so their variables are not used");
+                let hint = suggest(&name, programs.iter().map(|pou| &*pou.name));
+                linker.diagnostics.push(Diagnostic::warning("left-out", message).hint(hint));
+            }
             Pou::new(name, PouKind::Program, Place::Whole)
         }
-        None => Pou::new(name, PouKind::Program, Place::Whole),
     };
     diagram::translate(circuit, &mut pou, None, &linker.environment, linker.diagnostics);
     linker.add(pou);

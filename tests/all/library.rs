@@ -51,6 +51,16 @@ fn encodings_and_line_ends_do_not_matter() {
 }
 
 #[test]
+fn any_line_end_parts_the_networks_of_code() {
+    let code = "PROGRAM P VAR a, b : BOOL; END_VAR\nLD a // first\nST b\n\nLD b\nST a\nEND_PROGRAM";
+    for end in ["\n", "\r\n", "\r"] {
+        let source = diagrammar::Source::read(code.replace('\n', end)).unwrap();
+        let text = translate(source, &Options::default().format("st")).unwrap().text;
+        assert!(text.contains("\n\n  a := b;"), "{end:?}: {text}");
+    }
+}
+
+#[test]
 fn components_are_joined_by_net_numbers() {
     let symbol = |kind, name: &str, x: f64, [input, output]: [u64; 2]| {
         let shape = Rect::new(x, 0.0, x + 20.0, 20.0);

@@ -1,14 +1,11 @@
 //! Builds the tree: its lists, which a template's directives may stand in, and its expressions.
 
+use super::tokens::keywords;
 use super::{Child, Class, Dialect, Node, Role, Shape, Token};
 use crate::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::model::Operator;
 use crate::limit::check_depth;
-
-const KEYWORDS: &str = "AND OR XOR MOD DIV NOT IF THEN ELSE ELSIF CASE OF FOR TO BY DO WHILE REPEAT UNTIL BEGIN VAR STRUCT FUNCTION FUNCTION_BLOCK PROGRAM \
-    END_IF END_CASE END_FOR END_WHILE END_REPEAT END_VAR END_CONST END_LABEL END_STRUCT END_TYPE END_FUNCTION END_FUNCTION_BLOCK END_PROGRAM \
-    END_DATA_BLOCK END_ORGANIZATION_BLOCK END_REGION END_CONFIGURATION END_RESOURCE";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Goal {
@@ -66,7 +63,7 @@ impl Parser {
     pub fn is_name(&self) -> bool {
         let token = self.peek(0);
         matches!(token.class, Class::Name | Class::Hole(_) | Class::Computed(_))
-            || token.class == Class::Word && !KEYWORDS.split(' ').any(|word| token.is(word))
+            || token.class == Class::Word && !keywords().any(|word| token.is(word))
     }
 
     fn take_remarks(&mut self) {

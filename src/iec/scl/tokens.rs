@@ -114,13 +114,17 @@ fn plain(rest: &str, dialect: Dialect) -> Option<(Class, usize)> {
         Plain::Unknown | Plain::End => return None,
     };
     // `NOT#a` is no typed literal.
-    let keywords = [
-        "NOT", "AND", "OR", "XOR", "MOD", "DIV", "IF", "ELSIF", "THEN", "ELSE", "CASE", "FOR", "TO", "BY", "DO",
-        "WHILE", "UNTIL",
-    ];
     let prefix = lexer.slice().split_once('#').map(|parts| parts.0).filter(|_| dialect == Dialect::Scl);
-    let keyword = prefix.filter(|prefix| keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(prefix)));
+    let keyword = prefix.filter(|prefix| keywords().any(|keyword| keyword.eq_ignore_ascii_case(prefix)));
     Some(keyword.map_or((class, lexer.span().end), |keyword| (Class::Word, keyword.len())))
+}
+
+/// The words that cannot be names.
+pub(super) fn keywords() -> impl Iterator<Item = &'static str> {
+    "AND OR XOR MOD DIV NOT IF THEN ELSE ELSIF CASE OF FOR TO BY DO WHILE REPEAT UNTIL BEGIN VAR STRUCT FUNCTION FUNCTION_BLOCK PROGRAM \
+    END_IF END_CASE END_FOR END_WHILE END_REPEAT END_VAR END_CONST END_LABEL END_STRUCT END_TYPE END_FUNCTION END_FUNCTION_BLOCK END_PROGRAM \
+    END_DATA_BLOCK END_ORGANIZATION_BLOCK END_REGION END_CONFIGURATION END_RESOURCE"
+.split(' ')
 }
 
 /// The tokens of a stretch of the source. The last is its end.

@@ -165,8 +165,7 @@ impl<'a> Cursor<'a> {
 
     /// Whether an empty line stands right before `offset`.
     pub fn follows_empty_line(&self, offset: usize) -> bool {
-        let before = &self.source[..offset];
-        before[before.trim_end().len()..].matches('\n').count() > 1
+        self.lines.line(offset) > self.lines.line(self.source[..offset].trim_end().len()) + 1
     }
 
     /// The next remark that stands before the current token, if it is `wanted`.
