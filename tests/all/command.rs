@@ -233,6 +233,18 @@ fn a_drawn_program_is_the_same_until_a_contact_changes() {
 }
 
 #[test]
+fn a_drawing_is_the_same_as_its_code_with_a_temporary_that_nothing_reads() {
+    let desk = Desk::new();
+    desk.write("two.txt", "|   A    B       X\n|--[ ]--[ ]--+--(/)\n|            |   Y\n|            +--( )\n|");
+    let code = desk.run("translate two.txt").stdout;
+    assert_eq!(code.matches("flow_1").count(), 2, "{code}");
+    desk.write("own.il", &code);
+    desk.write("more.il", code.replace("END_VAR", "flow_2 : BOOL;\nEND_VAR\nLD A\nST flow_2"));
+    assert_eq!(desk.run("diff two.txt own.il").status, 0);
+    assert!(desk.run("diff two.txt more.il").stdout.contains("`flow_2` differs"));
+}
+
+#[test]
 fn what_a_drawing_would_garble_is_spelt_otherwise_or_refused() {
     let desk = Desk::new();
     let declared = "P AT %MX0.0 : BOOL; A AT %QX0.0 : BOOL; B AT %QX0.0 : BOOL;";

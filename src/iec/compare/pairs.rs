@@ -6,7 +6,7 @@ use crate::comparison::{Comparison, Difference};
 use crate::diagnostic::Diagnostic;
 use crate::iec::dataflow::{Graph, Role, Scan, Slot};
 use crate::iec::diagram::address_key;
-use crate::iec::model::{Kind, Name, Statement};
+use crate::iec::model::{Kind, Name, Pou, Statement};
 use crate::iec::{Checked, Program};
 
 /// Slots by their numbers in the two scans.
@@ -90,8 +90,9 @@ impl Pairing {
             let is_paired = |number: usize| if side == 0 { partners[number].is_some() } else { is_taken[number] };
             let helpers =
                 helpers(programs[side], pairing.written.iter().map(|pair| root(&scans[side].slots[pair[side]])))?;
-            let generated = programs[1 - side].main()?.variables.iter().filter(|variable| variable.generated);
-            let generated: FxHashSet<Name> = generated.map(|variable| variable.name.clone()).collect();
+            let lone =
+                scans[side].slots.iter().enumerate().filter(|(number, slot)| !is_paired(*number) && is_written(slot));
+            let generated = twins_of_generated(lone.map(|(_, slot)| root(slot)).collect(), programs[1 - side].main()?);
             let hidden: FxHashSet<Name> =
                 scans[1 - side].slots.iter().filter(|slot| slot.role == Role::Hidden).map(root).collect();
             for (number, slot) in visible(side).filter(|(number, _)| !is_paired(*number)) {
@@ -118,6 +119,20 @@ impl Pairing {
         }
         Ok(pairing)
     }
+}
+
+/// The names that stand one for one for the generated variables of `other`.
+///
+/// Their numbers may differ: a drawing that is read with the declarations of its own code finds the first names taken.
+fn twins_of_generated(mut names: FxHashSet<Name>, other: &Pou) -> FxHashSet<Name> {
+    let stem = |name: &Name| Name::from(name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_'));
+    let mut spare = FxHashMap::<Name, isize>::default();
+    for variable in other.variables.iter().filter(|variable| variable.generated) {
+        *spare.entry(stem(&variable.name)).or_default() += 1;
+    }
+    names.iter().for_each(|name| *spare.entry(stem(name)).or_default() -= 1);
+    names.retain(|name| spare[&stem(name)] >= 0);
+    names
 }
 
 fn root(slot: &Slot) -> Name {
