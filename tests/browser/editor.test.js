@@ -97,8 +97,14 @@ test("a ladder is extended by its syntax, and its code and ink light each other"
   await desk.shows("ST Pump LD Pump ST Out1");
   await desk.press("Fit");
 
-  await page.locator("#code div", { hasText: "LD Motor" }).click();
-  await page.locator("#pieces .linked text", { hasText: "Motor" }).waitFor();
+  // The line is clicked while the offers for the selection are still to come.
+  const offered = page.waitForResponse((response) => response.request().postData()?.includes('"offers"'));
+  await page.locator("#code div", { hasText: "LD Motor" }).evaluate((line) => {
+    document.getElementById("canvas").dispatchEvent(new window.Event("selection"));
+    line.click();
+  });
+  await offered;
+  await desk.settle();
   assert.deepEqual(await page.locator("#pieces .linked text").allTextContents(), ["Motor"]);
   await desk.label("Guard").click();
   await page.locator("#code .linked", { hasText: "AND Guard" }).waitFor();

@@ -11,6 +11,8 @@ import { listeners, send, upload } from "./server.js";
 const PAUSE = 150;
 const WATCH_PERIOD = 400;
 let pause = 0;
+/** A line that is clicked during the pause stays lit. */
+let isLineChosen = false;
 let fileName = "drawing.svg";
 
 async function offer() {
@@ -23,10 +25,11 @@ async function offer() {
   buttons.push(...(offers.block ? blockButtons(offers.block) : []));
   const advice = mode.isReadOnly ? "Following the file." : "Select a part of a sound drawing to see what can be done with it.";
   byId("offers").replaceChildren(...(buttons.length > 0 ? buttons : [advice]));
-  await link({ ids });
+  if (!isLineChosen) await link({ ids });
 }
 
 function offerSoon() {
+  isLineChosen = false;
   clearTimeout(pause);
   pause = setTimeout(() => void offer(), PAUSE);
 }
@@ -88,6 +91,7 @@ document.addEventListener("drop", (event) => {
   void open(event.dataTransfer?.files[0]);
 });
 canvas.addEventListener("selection", offerSoon);
+byId("code").addEventListener("click", () => (isLineChosen = true));
 new ResizeObserver(showView).observe(canvas);
 listen();
 
