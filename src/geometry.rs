@@ -138,7 +138,7 @@ impl Area {
     }
 
     #[inline]
-    fn fills_its_bounds(&self) -> bool {
+    pub(crate) fn fills_its_bounds(&self) -> bool {
         match self {
             Area::Point(_) | Area::Rect(_) => true,
             Area::Line(line) => line.p0.x == line.p1.x || line.p0.y == line.p1.y,

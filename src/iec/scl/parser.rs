@@ -1,6 +1,6 @@
 //! Builds the tree: its lists, which a template's directives may stand in, and its expressions.
 
-use super::tokens::keywords;
+use super::tokens::is_keyword;
 use super::{Child, Class, Dialect, Node, Role, Shape, Token};
 use crate::diagnostic::Diagnostic;
 use crate::iec::Checked;
@@ -63,7 +63,7 @@ impl Parser {
     pub fn is_name(&self) -> bool {
         let token = self.peek(0);
         matches!(token.class, Class::Name | Class::Hole(_) | Class::Computed(_))
-            || token.class == Class::Word && !keywords().any(|word| token.is(word))
+            || token.class == Class::Word && !is_keyword(&token.text)
     }
 
     fn take_remarks(&mut self) {

@@ -115,16 +115,16 @@ fn plain(rest: &str, dialect: Dialect) -> Option<(Class, usize)> {
     };
     // `NOT#a` is no typed literal.
     let prefix = lexer.slice().split_once('#').map(|parts| parts.0).filter(|_| dialect == Dialect::Scl);
-    let keyword = prefix.filter(|prefix| keywords().any(|keyword| keyword.eq_ignore_ascii_case(prefix)));
+    let keyword = prefix.filter(|prefix| is_keyword(prefix));
     Some(keyword.map_or((class, lexer.span().end), |keyword| (Class::Word, keyword.len())))
 }
 
-/// The words that cannot be names.
-pub(super) fn keywords() -> impl Iterator<Item = &'static str> {
-    "AND OR XOR MOD DIV NOT IF THEN ELSE ELSIF CASE OF FOR TO BY DO WHILE REPEAT UNTIL BEGIN VAR STRUCT FUNCTION FUNCTION_BLOCK PROGRAM \
+/// Whether the word cannot be a name.
+pub(super) fn is_keyword(word: &str) -> bool {
+    const KEYWORDS: &str = "AND OR XOR MOD DIV NOT IF THEN ELSE ELSIF CASE OF FOR TO BY DO WHILE REPEAT UNTIL BEGIN VAR STRUCT FUNCTION FUNCTION_BLOCK PROGRAM \
     END_IF END_CASE END_FOR END_WHILE END_REPEAT END_VAR END_CONST END_LABEL END_STRUCT END_TYPE END_FUNCTION END_FUNCTION_BLOCK END_PROGRAM \
-    END_DATA_BLOCK END_ORGANIZATION_BLOCK END_REGION END_CONFIGURATION END_RESOURCE"
-.split(' ')
+    END_DATA_BLOCK END_ORGANIZATION_BLOCK END_REGION END_CONFIGURATION END_RESOURCE";
+    KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
 /// The tokens of a stretch of the source. The last is its end.

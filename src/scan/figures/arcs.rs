@@ -75,11 +75,8 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
     for (a, b) in neighbours.iter().map(|(a, b)| (*a as usize, *b as usize)) {
         let (first, second) = (&pieces[a], &pieces[b]);
         let straight = first.line().zip(second.line());
-        let is_square = |line: Line| line.p0.x == line.p1.x || line.p0.y == line.p1.y;
-        if straight.is_some_and(|(a, b)| is_square(a) && is_square(b))
-            || first.line().is_some() != second.line().is_some()
-            || !first.has_the_pen_of(second)
-        {
+        let are_square = straight.is_some() && first.shape.fills_its_bounds() && second.shape.fills_its_bounds();
+        if are_square || first.line().is_some() != second.line().is_some() || !first.has_the_pen_of(second) {
             continue;
         }
         for (a_end, b_end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
