@@ -8,9 +8,15 @@ use std::time::Instant;
 use diagrammar::{Options, Source, translate};
 
 fn program(blocks: usize, is_chain: bool) -> String {
-    let declared: String = (1..=blocks).map(|block| format!("  Add_{block};\n")).collect();
+    let declared: String = (1..=blocks)
+        .map(|block| format!("  Add_{block};\n"))
+        .collect();
     let wire = |block: usize| {
-        let source = if is_chain && block > 1 { format!("Add_{}.out", block - 1) } else { "x".into() };
+        let source = if is_chain && block > 1 {
+            format!("Add_{}.out", block - 1)
+        } else {
+            "x".into()
+        };
         format!("  connect({source}, Add_{block}.in1);\n  connect({block}, Add_{block}.in2);\n")
     };
     let wires: String = (1..=blocks).map(wire).collect();
@@ -23,7 +29,9 @@ fn program(blocks: usize, is_chain: bool) -> String {
 fn ours(text: &str) -> f64 {
     let once = |_| {
         let start = Instant::now();
-        std::hint::black_box(translate(Source::read(text).unwrap(), &Options::default().format("c")).unwrap());
+        std::hint::black_box(
+            translate(Source::read(text).unwrap(), &Options::default().format("c")).unwrap(),
+        );
         start.elapsed().as_secs_f64()
     };
     let mut times: Vec<f64> = (0..15).map(once).collect();
@@ -53,10 +61,13 @@ fn main() {
             times[1] / times[0],
             1000.0 * times[1]
         );
-        let Ok(jar) = std::env::var("BLOQQI_COMPILER") else { continue };
+        let Ok(jar) = std::env::var("BLOQQI_COMPILER") else {
+            continue;
+        };
         for ((text, time), blocks) in texts.iter().zip(times).zip(["1,000", "10,000"]) {
-            let ratio = reference(&jar, text)
-                .map_or("fails".into(), |theirs| format!("takes {:.0} times as long", theirs / time));
+            let ratio = reference(&jar, text).map_or("fails".into(), |theirs| {
+                format!("takes {:.0} times as long", theirs / time)
+            });
             println!("  at {blocks} blocks the reference compiler {ratio}");
         }
     }

@@ -25,11 +25,15 @@ fn main() {
         group.bench_function(id("usvg"), |bencher| bencher.iter(|| usvg(&svg)));
         group.bench_function(id("read"), |bencher| bencher.iter(|| Drawing::read(&svg)));
         group.bench_function(id("scan"), |bencher| bencher.iter(scanned));
-        group.bench_function(id("reduce"), |bencher| bencher.iter_batched(scanned, reduce, BatchSize::PerIteration));
+        group.bench_function(id("reduce"), |bencher| {
+            bencher.iter_batched(scanned, reduce, BatchSize::PerIteration)
+        });
         group.bench_function(id("parse"), |bencher| {
             bencher.iter_batched(|| reduce(scanned()), parse, BatchSize::PerIteration)
         });
-        group.bench_function(id("whole job"), |bencher| bencher.iter(|| support::whole_job(&svg)));
+        group.bench_function(id("whole job"), |bencher| {
+            bencher.iter(|| support::whole_job(&svg))
+        });
     }
     group.finish();
     criterion.final_summary();

@@ -9,7 +9,8 @@ use std::time::Duration;
 
 use diagrammar::kurbo::{Arc, Circle, Line, Point, Rect};
 use diagrammar::{
-    Drawing, Grammar, Limit, Options, Sheet, Simulation, Source, Template, annotate, check, check_grammar, expand,
+    Drawing, Grammar, Limit, Options, Sheet, Simulation, Source, Template, annotate, check,
+    check_grammar, expand,
 };
 
 static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
@@ -31,39 +32,67 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
 
 fn grammar(bytes: &[u8]) {
-    static CHART: LazyLock<Drawing> = LazyLock::new(|| Drawing::read(include_str!("../fixtures/jump.svg")).unwrap());
+    static CHART: LazyLock<Drawing> =
+        LazyLock::new(|| Drawing::read(include_str!("../fixtures/jump.svg")).unwrap());
     if let Ok(grammar) = Grammar::parse(&String::from_utf8_lossy(bytes)) {
         _ = check_grammar(&grammar);
-        check(&*CHART, &Options::default().grammar(grammar).parse_budget(20_000));
+        check(
+            &*CHART,
+            &Options::default().grammar(grammar).parse_budget(20_000),
+        );
     }
 }
 
 /// Writes it in each format, reads the first of those back, and runs a scan.
 fn program(source: &Source, formats: &[&str]) {
     let report = check(source, &Options::default().format(formats[0]));
-    let Some((program, text)) = report.program.zip(report.text) else { return };
-    let again = Source::read_file(if formats[0] == "bloqqi" { "again.dia" } else { "" }, &text);
-    let is_misspelt = |errors: &[diagrammar::Diagnostic]| errors.iter().any(|error| error.code.ends_with("syntax"));
-    assert!(!again.is_err_and(|error| is_misspelt(&error.diagnostics)), "this does not read back:\n{text}");
-    formats[1..].iter().for_each(|format| _ = check(source, &Options::default().format(format)));
+    let Some((program, text)) = report.program.zip(report.text) else {
+        return;
+    };
+    let again = Source::read_file(
+        if formats[0] == "bloqqi" {
+            "again.dia"
+        } else {
+            ""
+        },
+        &text,
+    );
+    let is_misspelt = |errors: &[diagrammar::Diagnostic]| {
+        errors.iter().any(|error| error.code.ends_with("syntax"))
+    };
+    assert!(
+        !again.is_err_and(|error| is_misspelt(&error.diagnostics)),
+        "this does not read back:\n{text}"
+    );
+    formats[1..]
+        .iter()
+        .for_each(|format| _ = check(source, &Options::default().format(format)));
     _ = program.draw(None, &Options::default());
     // A loop may rightly take millions of steps.
-    if !["WHILE", "while", "FOR", "REPEAT", "JMP"].iter().any(|word| text.contains(word)) {
+    if !["WHILE", "while", "FOR", "REPEAT", "JMP"]
+        .iter()
+        .any(|word| text.contains(word))
+    {
         _ = Simulation::new(&program, Duration::from_millis(100)).and_then(|mut plc| plc.scan());
     }
 }
 
 fn iec(bytes: &[u8]) {
-    Source::read(bytes).iter().for_each(|source| program(source, &["st", "il", "scl", "plcopen", "json", "bloqqi"]));
+    Source::read(bytes)
+        .iter()
+        .for_each(|source| program(source, &["st", "il", "scl", "plcopen", "json", "bloqqi"]));
 }
 
 fn bloqqi(bytes: &[u8]) {
-    Source::read_file("input.dia", bytes).iter().for_each(|source| program(source, &["bloqqi", "c"]));
+    Source::read_file("input.dia", bytes)
+        .iter()
+        .for_each(|source| program(source, &["bloqqi", "c"]));
 }
 
 /// SCL is a template without holes.
 fn template(bytes: &[u8]) {
-    const ROWS: &str = "TAG,KIND,PARENT,N,Power,Zone,NOTE,ON\nP1,Fan,,2,7.5,2,*) x,yes\nP2,Damper,P1,-1,1,1,,no";
+    const ROWS: &str =
+        "TAG,KIND,PARENT,N,Power,Zone,NOTE,ON\nP1,Fan,,2,7.5,2,*) x,yes\nP2,Damper,P1,-1,1,1,,no";
     for name in ["input.scl", "input.st"] {
         if let Ok(template) = Template::read(name, bytes, &Options::default()) {
             _ = expand(&[template], &Sheet::read("rows", ROWS).unwrap());
@@ -75,16 +104,27 @@ fn drawing(drawing: &Drawing) {
     let report = check(drawing, &Options::default());
     annotate(drawing, &report);
     if report.program.is_some() {
-        program(&drawing.into(), &[if report.format == "bloqqi" { "bloqqi" } else { "st" }]);
+        program(
+            &drawing.into(),
+            &[if report.format == "bloqqi" {
+                "bloqqi"
+            } else {
+                "st"
+            }],
+        );
     }
 }
 
 /// Four bytes make a mark. They lie on a coarse grid, so that they often touch.
 fn ink(bytes: &[u8]) -> Drawing {
-    const WORDS: &str = "A B Y S R P / TON IN PT Q T#1s & >=1 5 %IX0.1 Start End yes no n:=1 ADD x:Add EN ENO JMP";
+    const WORDS: &str =
+        "A B Y S R P / TON IN PT Q T#1s & >=1 5 %IX0.1 Start End yes no n:=1 ADD x:Add EN ENO JMP";
     let mut drawing = Drawing::new();
     for &[kind, x, y, size] in bytes.as_chunks().0 {
-        let (at, size) = (Point::new(4.0 * f64::from(x), 4.0 * f64::from(y)), usize::from(size));
+        let (at, size) = (
+            Point::new(4.0 * f64::from(x), 4.0 * f64::from(y)),
+            usize::from(size),
+        );
         let (length, other) = (4.0 * size as f64, 8.0 * (size % 16) as f64);
         let bracket = |side: f64| Arc::new(at, (8.0, 8.0), side - 1.0, 2.0, 0.0);
         let bar = |x: f64| Line::new(at + (x, -8.0), at + (x, 8.0));
@@ -92,13 +132,22 @@ fn ink(bytes: &[u8]) -> Drawing {
             0 | 1 => drawing.stroke(Line::new(at, at + (length, 0.0)), 1.0),
             2 => drawing.stroke(Line::new(at, at + (0.0, length)), 1.0),
             3 => drawing.stroke(bar(0.0), 1.0).stroke(bar(12.0), 1.0),
-            4 => drawing.stroke(bracket(0.0), 1.0).stroke(bracket(std::f64::consts::PI), 1.0),
+            4 => drawing
+                .stroke(bracket(0.0), 1.0)
+                .stroke(bracket(std::f64::consts::PI), 1.0),
             5 => drawing.stroke(Rect::from_origin_size(at, (0.25 * length, other)), 1.0),
             6 => drawing.dashed(Rect::from_origin_size(at, (0.25 * length, other)), 1.0),
             7 => drawing.fill(Circle::new(at, (size % 8) as f64)),
             8 => drawing.stroke(Circle::new(at, (size % 16) as f64), 1.0),
-            9 => drawing.stroke(Line::new(at, at + (other - 64.0, 0.125 * length - 64.0)), f64::from(kind / 64)),
-            _ => drawing.text(WORDS.split(' ').cycle().nth(size).unwrap_or_default(), at, 12.0),
+            9 => drawing.stroke(
+                Line::new(at, at + (other - 64.0, 0.125 * length - 64.0)),
+                f64::from(kind / 64),
+            ),
+            _ => drawing.text(
+                WORDS.split(' ').cycle().nth(size).unwrap_or_default(),
+                at,
+                12.0,
+            ),
         };
     }
     drawing

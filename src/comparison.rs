@@ -46,16 +46,31 @@ pub struct Example {
 
 impl Difference {
     pub(crate) fn undecided(variable: String, cause: String, places: [Vec<Place>; 2]) -> Self {
-        Self { variable, is_certain: false, cause, example: None, places }
+        Self {
+            variable,
+            is_certain: false,
+            cause,
+            example: None,
+            places,
+        }
     }
 
     pub(crate) fn declared(variable: String, cause: String, places: [Vec<Place>; 2]) -> Self {
-        Self { is_certain: true, ..Self::undecided(variable, cause, places) }
+        Self {
+            is_certain: true,
+            ..Self::undecided(variable, cause, places)
+        }
     }
 
     pub(crate) fn shown(variable: String, example: Example, places: [Vec<Place>; 2]) -> Self {
-        let cause = format!("it is {} in the first and {} in the second", example.values[0], example.values[1]);
-        Self { example: Some(example), ..Self::declared(variable, cause, places) }
+        let cause = format!(
+            "it is {} in the first and {} in the second",
+            example.values[0], example.values[1]
+        );
+        Self {
+            example: Some(example),
+            ..Self::declared(variable, cause, places)
+        }
     }
 
     fn headline(&self) -> String {
@@ -81,9 +96,15 @@ impl Comparison {
             } else {
                 Diagnostic::warning("not-decided", difference.headline())
             };
-            let places = difference.places.get(program).filter(|places| !places.is_empty());
+            let places = difference
+                .places
+                .get(program)
+                .filter(|places| !places.is_empty());
             places.map_or(vec![mark.clone()], |places| {
-                places.iter().map(|place| mark.clone().at(drawing.locate(*place))).collect()
+                places
+                    .iter()
+                    .map(|place| mark.clone().at(drawing.locate(*place)))
+                    .collect()
             })
         };
         self.differences.iter().flat_map(marks).collect()
@@ -92,7 +113,10 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_certain = self.differences.iter().any(|difference| difference.is_certain);
+        let is_certain = self
+            .differences
+            .iter()
+            .any(|difference| difference.is_certain);
         writeln!(
             f,
             "{}",
@@ -105,22 +129,38 @@ impl fmt::Display for Comparison {
             }
         )?;
         for difference in &self.differences {
-            let pace = difference.example.as_ref().map(|example| match example.scans.len() {
-                1 => ", after the first scan".into(),
-                count => format!(", after {count} scans that are {:?} apart", example.period),
-            });
-            writeln!(f, "{}{}", difference.headline().replace(char::is_control, " "), pace.unwrap_or_default())?;
+            let pace = difference
+                .example
+                .as_ref()
+                .map(|example| match example.scans.len() {
+                    1 => ", after the first scan".into(),
+                    count => format!(", after {count} scans that are {:?} apart", example.period),
+                });
+            writeln!(
+                f,
+                "{}{}",
+                difference.headline().replace(char::is_control, " "),
+                pace.unwrap_or_default()
+            )?;
             for (changes, scan) in difference
                 .example
                 .iter()
                 .flat_map(|example| example.scans.iter().zip(1..))
                 .filter(|(changes, _)| !changes.is_empty())
             {
-                let changes: Vec<String> = changes.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+                let changes: Vec<String> = changes
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {value}"))
+                    .collect();
                 writeln!(f, "  scan {scan}: {}", changes.join(", "))?;
             }
         }
-        for (helpers, side) in self.helpers.iter().zip(["first", "second"]).filter(|(helpers, _)| !helpers.is_empty()) {
+        for (helpers, side) in self
+            .helpers
+            .iter()
+            .zip(["first", "second"])
+            .filter(|(helpers, _)| !helpers.is_empty())
+        {
             let more = if helpers.len() > 10 { " and more" } else { "" };
             writeln!(
                 f,

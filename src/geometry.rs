@@ -57,7 +57,10 @@ impl From<Rect> for Area {
 impl Area {
     /// `points` must not be empty.
     pub(crate) fn path(points: Vec<Point>) -> Self {
-        Area::Path(Polyline(Arc::new(Chain { bounds: bounds_of(&points), points })))
+        Area::Path(Polyline(Arc::new(Chain {
+            bounds: bounds_of(&points),
+            points,
+        })))
     }
 
     /// The smallest upright rectangle around it.
@@ -114,7 +117,10 @@ impl Area {
     pub(crate) fn distance(&self, other: &Area) -> f64 {
         if self.fills_its_bounds() && other.fills_its_bounds() {
             let (a, b) = (self.bounds(), other.bounds());
-            let (dx, dy) = ((a.x0 - b.x1).max(b.x0 - a.x1).max(0.0), (a.y0 - b.y1).max(b.y0 - a.y1).max(0.0));
+            let (dx, dy) = (
+                (a.x0 - b.x1).max(b.x0 - a.x1).max(0.0),
+                (a.y0 - b.y1).max(b.y0 - a.y1).max(0.0),
+            );
             return (dx * dx + dy * dy).sqrt();
         }
         self.link(other).length()
@@ -123,13 +129,21 @@ impl Area {
     #[inline]
     pub(crate) fn meets(&self, other: &Area) -> bool {
         let (a, b) = (self.bounds(), other.bounds());
-        a.overlaps(b) && (self.fills_its_bounds() && other.fills_its_bounds() || self.meets_closely(other))
+        a.overlaps(b)
+            && (self.fills_its_bounds() && other.fills_its_bounds() || self.meets_closely(other))
     }
 
     fn meets_closely(&self, other: &Area) -> bool {
-        let Area::Rect(rect) = self else { return self.link(other).length() <= 0.0 };
+        let Area::Rect(rect) = self else {
+            return self.link(other).length() <= 0.0;
+        };
         other.segments().any(|Line { p0, p1 }| {
-            let corners = [(rect.x0, rect.y0), (rect.x1, rect.y0), (rect.x1, rect.y1), (rect.x0, rect.y1)];
+            let corners = [
+                (rect.x0, rect.y0),
+                (rect.x1, rect.y0),
+                (rect.x1, rect.y1),
+                (rect.x0, rect.y1),
+            ];
             let sides = corners.map(|corner| (p1 - p0).cross(Point::from(corner) - p0));
             Area::from(Line { p0, p1 }).bounds().overlaps(*rect)
                 && sides.iter().any(|side| *side <= 0.0)
@@ -154,7 +168,9 @@ impl Area {
                 return Line::new(point, point);
             }
         }
-        let links = self.segments().flat_map(|a| other.segments().map(move |b| link_segments(a, b)));
+        let links = self
+            .segments()
+            .flat_map(|a| other.segments().map(move |b| link_segments(a, b)));
         shortest(links).unwrap_or(Line::new(self.ends()[0], other.ends()[0]))
     }
 
@@ -167,7 +183,9 @@ impl Area {
 
     /// Turned clockwise about the origin, by a number of right angles.
     pub(crate) fn turned(&self, quarters: i64) -> Area {
-        let turn = |point: Point| (0..quarters.rem_euclid(4)).fold(point, |point, _| Point::new(-point.y, point.x));
+        let turn = |point: Point| {
+            (0..quarters.rem_euclid(4)).fold(point, |point, _| Point::new(-point.y, point.x))
+        };
         let [start, end] = self.ends().map(turn);
         match self {
             Area::Point(_) => start.into(),
@@ -199,7 +217,11 @@ fn link_segments(a: Line, b: Line) -> Line {
 }
 
 pub(crate) fn nearest_on(line: Line, point: Point) -> Point {
-    if line.p0 == line.p1 { line.p0 } else { line.eval(line.nearest(point, 0.0).t) }
+    if line.p0 == line.p1 {
+        line.p0
+    } else {
+        line.eval(line.nearest(point, 0.0).t)
+    }
 }
 
 /// Where two segments cross. Parallel ones never do.
@@ -212,31 +234,65 @@ pub(crate) fn crossing(a: Line, b: Line) -> Option<Point> {
 
 /// The pieces of a line that lie in none of the rectangles.
 pub(crate) fn outside(line: Line, covers: &[Rect]) -> Vec<Line> {
-    let sides = covers.iter().flat_map(|cover| Area::Rect(*cover).segments().collect::<Vec<_>>());
-    let mut cuts: Vec<Point> = sides.filter_map(|side| crossing(line, side)).chain([line.p0, line.p1]).collect();
-    cuts.sort_by(|a, b| a.distance_squared(line.p0).total_cmp(&b.distance_squared(line.p0)));
-    let pieces = cuts.windows(2).map(|pair| Line::new(pair[0], pair[1])).filter(|piece| piece.p0 != piece.p1);
-    pieces.filter(|piece| covers.iter().all(|cover| !Area::Rect(*cover).encloses(piece.midpoint()))).collect()
+    let sides = covers
+        .iter()
+        .flat_map(|cover| Area::Rect(*cover).segments().collect::<Vec<_>>());
+    let mut cuts: Vec<Point> = sides
+        .filter_map(|side| crossing(line, side))
+        .chain([line.p0, line.p1])
+        .collect();
+    cuts.sort_by(|a, b| {
+        a.distance_squared(line.p0)
+            .total_cmp(&b.distance_squared(line.p0))
+    });
+    let pieces = cuts
+        .windows(2)
+        .map(|pair| Line::new(pair[0], pair[1]))
+        .filter(|piece| piece.p0 != piece.p1);
+    pieces
+        .filter(|piece| {
+            covers
+                .iter()
+                .all(|cover| !Area::Rect(*cover).encloses(piece.midpoint()))
+        })
+        .collect()
 }
 
 pub(crate) fn bounds_of(points: &[Point]) -> Rect {
     let first = points.first().copied().unwrap_or_default();
-    points.iter().fold(Rect::from_points(first, first), |bounds, point| bounds.union_pt(*point))
+    points
+        .iter()
+        .fold(Rect::from_points(first, first), |bounds, point| {
+            bounds.union_pt(*point)
+        })
 }
 
 /// The area inside a polygon.
 pub(crate) fn polygon_area(points: &[Point]) -> f64 {
-    let Some(&first) = points.first() else { return 0.0 };
-    points.windows(2).map(|pair| (pair[0] - first).cross(pair[1] - first)).sum::<f64>().abs() / 2.0
+    let Some(&first) = points.first() else {
+        return 0.0;
+    };
+    points
+        .windows(2)
+        .map(|pair| (pair[0] - first).cross(pair[1] - first))
+        .sum::<f64>()
+        .abs()
+        / 2.0
 }
 
 /// Each subpath as a chain of points, close enough for any drawing scale.
 pub(crate) fn flatten(path: &BezPath) -> Vec<Vec<Point>> {
     let mut chains: Vec<Vec<Point>> = Vec::new();
     for segment in path.segments() {
-        let steps = if matches!(segment, kurbo::PathSeg::Line(_)) { 1 } else { 8 };
+        let steps = if matches!(segment, kurbo::PathSeg::Line(_)) {
+            1
+        } else {
+            8
+        };
         // The end is taken as it is: a rounding error there would break the chain.
-        let points = (1..steps).map(|step| segment.eval(f64::from(step) / f64::from(steps))).chain([segment.end()]);
+        let points = (1..steps)
+            .map(|step| segment.eval(f64::from(step) / f64::from(steps)))
+            .chain([segment.end()]);
         match chains.last_mut() {
             Some(chain) if chain.last() == Some(&segment.start()) => chain.extend(points),
             _ => chains.push(std::iter::once(segment.start()).chain(points).collect()),
@@ -263,24 +319,46 @@ pub(crate) fn blots(path: &BezPath) -> Vec<Blot> {
         let holds = |outer: &usize| {
             boxes[*outer].area() > boxes[inner].area()
                 && boxes[*outer].contains_rect(boxes[inner])
-                && Area::path(borders[*outer].clone()).to_path().contains(borders[inner][0])
+                && Area::path(borders[*outer].clone())
+                    .to_path()
+                    .contains(borders[inner][0])
         };
-        (inner.saturating_sub(5)..borders.len().min(inner + 6)).filter(holds).collect()
+        (inner.saturating_sub(5)..borders.len().min(inner + 6))
+            .filter(holds)
+            .collect()
     };
     let holders: Vec<Vec<usize>> = (0..borders.len()).map(holders).collect();
     let mut blots: Vec<Option<Blot>> = holders
         .iter()
         .zip(&boxes)
-        .map(|(holders, bounds)| holders.is_empty().then(|| Blot { borders: Vec::new(), bounds: *bounds }))
+        .map(|(holders, bounds)| {
+            holders.is_empty().then(|| Blot {
+                borders: Vec::new(),
+                bounds: *bounds,
+            })
+        })
         .collect();
     for (number, mut border) in borders.into_iter().enumerate() {
-        let turn: f64 = border.windows(2).map(|pair| (pair[0] - border[0]).cross(pair[1] - border[0])).sum();
+        let turn: f64 = border
+            .windows(2)
+            .map(|pair| (pair[0] - border[0]).cross(pair[1] - border[0]))
+            .sum();
         if (turn > 0.0) != holders[number].len().is_multiple_of(2) {
             border.reverse();
         }
-        let owner = holders[number].iter().find(|holder| holders[**holder].is_empty()).unwrap_or(&number);
+        let owner = holders[number]
+            .iter()
+            .find(|holder| holders[**holder].is_empty())
+            .unwrap_or(&number);
         if let Some(blot) = &mut blots[*owner] {
-            blot.borders.insert(if *owner == number { 0 } else { blot.borders.len() }, border);
+            blot.borders.insert(
+                if *owner == number {
+                    0
+                } else {
+                    blot.borders.len()
+                },
+                border,
+            );
         }
     }
     blots.into_iter().flatten().collect()
@@ -290,14 +368,25 @@ pub(crate) fn blots(path: &BezPath) -> Vec<Blot> {
 /// the largest distance from a point of one to the other.
 pub(crate) fn mismatch(a: &[Line], b: &[Line]) -> f64 {
     let normalise = |lines: &[Line]| -> Vec<Line> {
-        let bounds = bounds_of(&lines.iter().flat_map(|line| [line.p0, line.p1]).collect::<Vec<_>>());
+        let bounds = bounds_of(
+            &lines
+                .iter()
+                .flat_map(|line| [line.p0, line.p1])
+                .collect::<Vec<_>>(),
+        );
         // Stretching a lone stroke sideways would turn its wobble into a shape.
         let least = 0.25 * bounds.width().max(bounds.height()) + f64::MIN_POSITIVE;
         let fit = |p: Point| {
             let offset = p - bounds.center();
-            Point::new(offset.x / bounds.width().max(least), offset.y / bounds.height().max(least))
+            Point::new(
+                offset.x / bounds.width().max(least),
+                offset.y / bounds.height().max(least),
+            )
         };
-        lines.iter().map(|line| Line::new(fit(line.p0), fit(line.p1))).collect()
+        lines
+            .iter()
+            .map(|line| Line::new(fit(line.p0), fit(line.p1)))
+            .collect()
     };
     let (a, b) = (normalise(a), normalise(b));
     farthest(&a, &b).max(farthest(&b, &a))
@@ -305,6 +394,14 @@ pub(crate) fn mismatch(a: &[Line], b: &[Line]) -> f64 {
 
 /// The largest distance from a point of some strokes to the nearest of others.
 pub(crate) fn farthest(from: &[Line], to: &[Line]) -> f64 {
-    let samples = from.iter().flat_map(|line| (0..=8).map(|step| line.eval(f64::from(step) / 8.0)));
-    samples.map(|p| to.iter().map(|line| nearest_on(*line, p).distance(p)).fold(f64::MAX, f64::min)).fold(0.0, f64::max)
+    let samples = from
+        .iter()
+        .flat_map(|line| (0..=8).map(|step| line.eval(f64::from(step) / 8.0)));
+    samples
+        .map(|p| {
+            to.iter()
+                .map(|line| nearest_on(*line, p).distance(p))
+                .fold(f64::MAX, f64::min)
+        })
+        .fold(0.0, f64::max)
 }

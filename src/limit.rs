@@ -77,12 +77,22 @@ impl Limit {
         let (name, most) = (self.name(), self.get());
         let is_bytes = matches!(self, Limit::FileSize | Limit::UnpackedSize | Limit::Output);
         let unit = if is_bytes { " bytes" } else { "" };
-        let error = Diagnostic::error("too-large", format!("{what} the limit `{name}` of {most}{unit}"));
-        error.hint(format!("if the input is as it should be, raise it with --limit {name}={}", 2 * most))
+        let error = Diagnostic::error(
+            "too-large",
+            format!("{what} the limit `{name}` of {most}{unit}"),
+        );
+        error.hint(format!(
+            "if the input is as it should be, raise it with --limit {name}={}",
+            2 * most
+        ))
     }
 
     pub(crate) fn check(self, amount: usize, what: &str) -> Result<(), Diagnostic> {
-        if amount > self.get() { Err(self.passed(what)) } else { Ok(()) }
+        if amount > self.get() {
+            Err(self.passed(what))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -97,7 +107,10 @@ pub(crate) fn check_depth(depth: usize) -> Result<(), Diagnostic> {
 /// Stops one byte past the limit, so that its reader can say so.
 pub(crate) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(Limit::FileSize.get() as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    std::fs::File::open(path)?
+        .take(Limit::FileSize.get() as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map(|_| bytes)
 }
 
 /// What the parts of one file have unpacked to.

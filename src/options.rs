@@ -81,13 +81,19 @@ impl Options {
     /// The language for [`translate`](crate::translate). By default, the built-in one that explains the most ink.
     #[must_use]
     pub fn grammar(self, grammar: Grammar) -> Self {
-        Self { grammar: Some(grammar), ..self }
+        Self {
+            grammar: Some(grammar),
+            ..self
+        }
     }
 
     /// The output format, such as `il`. By default, and for `text`, the first of the grammar's.
     #[must_use]
     pub fn format(self, format: &str) -> Self {
-        Self { format: Some(format.into()), ..self }
+        Self {
+            format: Some(format.into()),
+            ..self
+        }
     }
 
     /// Sets an option that the grammar declares, such as `crossings`. A grammar without it is not affected.
@@ -115,13 +121,19 @@ impl Options {
     /// names the diagram type to run, whose parameters then serve as inputs and outputs.
     #[must_use]
     pub fn pou(self, name: &str) -> Self {
-        Self { pou: Some(name.into()), ..self }
+        Self {
+            pou: Some(name.into()),
+            ..self
+        }
     }
 
     /// Whether to add the configuration and the task that make a complete OpenPLC program.
     #[must_use]
     pub fn configuration(self, configuration: bool) -> Self {
-        Self { configuration, ..self }
+        Self {
+            configuration,
+            ..self
+        }
     }
 
     /// Whether [`check`](crate::check) gives the text of a faulty drawing too: the networks that were understood, a
@@ -146,25 +158,39 @@ impl Options {
     /// How often the program is to run. Timers that become Bloqqi count such periods, and an FMU samples at it.
     #[must_use]
     pub fn period(self, period: Duration) -> Self {
-        Self { period: Some(period), ..self }
+        Self {
+            period: Some(period),
+            ..self
+        }
     }
 
     pub(crate) fn iec_libraries(&self) -> impl Iterator<Item = &crate::iec::Library> {
-        self.declarations
-            .iter()
-            .filter_map(|own| if let Declared::Iec(library) = &own.0 { Some(&**library) } else { None })
+        self.declarations.iter().filter_map(|own| {
+            if let Declared::Iec(library) = &own.0 {
+                Some(&**library)
+            } else {
+                None
+            }
+        })
     }
 
     pub(crate) fn bloqqi_libraries(&self) -> impl Iterator<Item = &crate::bloqqi::File> {
-        self.declarations
-            .iter()
-            .filter_map(|own| if let Declared::Bloqqi(file) = &own.0 { Some(&**file) } else { None })
+        self.declarations.iter().filter_map(|own| {
+            if let Declared::Bloqqi(file) = &own.0 {
+                Some(&**file)
+            } else {
+                None
+            }
+        })
     }
 
     /// Calls a function each time that a page has been read, perhaps from another thread.
     #[must_use]
     pub fn on_page(self, done: impl Fn() + Send + Sync + 'static) -> Self {
-        Self { progress: Some(Progress(Arc::new(done))), ..self }
+        Self {
+            progress: Some(Progress(Arc::new(done))),
+            ..self
+        }
     }
 
     /// Chooses the parser.
@@ -176,6 +202,9 @@ impl Options {
     /// The number of steps that the general parser may take on one drawing. By default, 10 million.
     #[must_use]
     pub fn parse_budget(self, steps: usize) -> Self {
-        Self { parse_budget: steps, ..self }
+        Self {
+            parse_budget: steps,
+            ..self
+        }
     }
 }

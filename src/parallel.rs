@@ -23,10 +23,21 @@ struct Helpers {
 }
 
 static HELPERS: LazyLock<Option<Helpers>> = LazyLock::new(|| {
-    let count = std::thread::available_parallelism().ok().map(|cores| cores.get() - 1).filter(|count| *count > 0)?;
+    let count = std::thread::available_parallelism()
+        .ok()
+        .map(|cores| cores.get() - 1)
+        .filter(|count| *count > 0)?;
     let depth = Limit::Nesting.get().max(128);
-    let pool = ThreadPoolBuilder::new().num_threads(count).stack_size(depth.saturating_mul(64 << 10)).build().ok()?;
-    Some(Helpers { pool, idle: AtomicUsize::new(count), depth })
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(count)
+        .stack_size(depth.saturating_mul(64 << 10))
+        .build()
+        .ok()?;
+    Some(Helpers {
+        pool,
+        idle: AtomicUsize::new(count),
+        depth,
+    })
 });
 
 /// Frees a helper, after a panic too.
@@ -40,10 +51,23 @@ impl Drop for Hired<'_> {
 
 /// Does `own`, while up to `most` helpers each do `help`.
 fn helped<T>(most: usize, help: impl Fn() + Sync, own: impl FnOnce() -> T) -> T {
-    let is_fit =
-        |helpers: &&Helpers| rayon_core::current_thread_index().is_none() && Limit::Nesting.get() <= helpers.depth;
-    let Some(helpers) = (most > 0).then(|| HELPERS.as_ref().filter(is_fit)).flatten() else { return own() };
-    let hire = || helpers.idle.fetch_update(Ordering::Acquire, Ordering::Relaxed, |idle| idle.checked_sub(1)).ok();
+    let is_fit = |helpers: &&Helpers| {
+        rayon_core::current_thread_index().is_none() && Limit::Nesting.get() <= helpers.depth
+    };
+    let Some(helpers) = (most > 0)
+        .then(|| HELPERS.as_ref().filter(is_fit))
+        .flatten()
+    else {
+        return own();
+    };
+    let hire = || {
+        helpers
+            .idle
+            .fetch_update(Ordering::Acquire, Ordering::Relaxed, |idle| {
+                idle.checked_sub(1)
+            })
+            .ok()
+    };
     let at_work = AtomicUsize::new(0);
     helpers.pool.in_place_scope(|scope| {
         for _ in std::iter::from_fn(hire).take(most.min(helpers.pool.current_num_threads())) {
@@ -68,7 +92,11 @@ fn helped<T>(most: usize, help: impl Fn() + Sync, own: impl FnOnce() -> T) -> T 
 ///
 /// The cuts do not depend on the machine, so neither does the result. Unless the items are few and large, the first share
 /// shows whether the others are worth a helper.
-pub(crate) fn shares<T: Send>(count: usize, least: usize, job: impl Fn(Range<usize>) -> T + Sync) -> Vec<T> {
+pub(crate) fn shares<T: Send>(
+    count: usize,
+    least: usize,
+    job: impl Fn(Range<usize>) -> T + Sync,
+) -> Vec<T> {
     let shares = (count / least).clamp(1, MAX_SHARES);
     if shares == 1 {
         return vec![job(0..count)];
@@ -76,13 +104,23 @@ pub(crate) fn shares<T: Send>(count: usize, least: usize, job: impl Fn(Range<usi
     let results: Vec<Mutex<Option<T>>> = (0..shares).map(|_| Mutex::new(None)).collect();
     let (next, start) = (AtomicUsize::new(0), Instant::now());
     let work = |most: usize| {
-        for share in (0..most).map(|_| next.fetch_add(1, Ordering::Relaxed)).take_while(|share| *share < shares) {
-            put(&results[share], job(share * count / shares..(share + 1) * count / shares));
+        for share in (0..most)
+            .map(|_| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|share| *share < shares)
+        {
+            put(
+                &results[share],
+                job(share * count / shares..(share + 1) * count / shares),
+            );
         }
     };
     work(usize::from(least > 1));
     let is_worth = least == 1 || start.elapsed() * (shares as u32 - 1) > HANDING_OVER;
-    helped(if is_worth { shares - 1 } else { 0 }, || work(shares), || work(shares));
+    helped(
+        if is_worth { shares - 1 } else { 0 },
+        || work(shares),
+        || work(shares),
+    );
     results.iter().filter_map(take).collect()
 }
 
@@ -95,7 +133,11 @@ fn take<T>(place: &Mutex<Option<T>>) -> Option<T> {
 }
 
 /// Does two jobs at once, if they are large.
-pub(crate) fn both<A: Send, B>(is_large: bool, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
+pub(crate) fn both<A: Send, B>(
+    is_large: bool,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B,
+) -> (A, B) {
     let (first, result) = (Mutex::new(Some(first)), Mutex::new(None));
     let run = || take(&first).into_iter().for_each(|job| put(&result, job()));
     let second = helped(usize::from(is_large), run, second);
@@ -105,7 +147,16 @@ pub(crate) fn both<A: Send, B>(is_large: bool, first: impl FnOnce() -> A + Send,
 
 /// Does a job on each item, and keeps their order.
 pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, job: impl Fn(T) -> U + Sync) -> Vec<U> {
-    let items: Vec<Mutex<Option<T>>> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
-    let results = shares(items.len(), 1, |share| items[share].iter().filter_map(take).map(&job).collect::<Vec<U>>());
+    let items: Vec<Mutex<Option<T>>> = items
+        .into_iter()
+        .map(|item| Mutex::new(Some(item)))
+        .collect();
+    let results = shares(items.len(), 1, |share| {
+        items[share]
+            .iter()
+            .filter_map(take)
+            .map(&job)
+            .collect::<Vec<U>>()
+    });
     results.into_iter().flatten().collect()
 }

@@ -37,10 +37,22 @@ impl Program {
     /// assert!(translate(Source::read(svg)?, &options)?.text.contains("LDN a"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn draw(&self, notation: Option<&str>, options: &Options) -> Result<crate::Translation, Error> {
+    pub fn draw(
+        &self,
+        notation: Option<&str>,
+        options: &Options,
+    ) -> Result<crate::Translation, Error> {
         let mut warnings = Vec::new();
-        let text = layout::svg(self.laid_out(notation, options, &mut warnings)?.pieces.iter());
-        Ok(crate::Translation { text, binary: None, warnings })
+        let text = layout::svg(
+            self.laid_out(notation, options, &mut warnings)?
+                .pieces
+                .iter(),
+        );
+        Ok(crate::Translation {
+            text,
+            binary: None,
+            warnings,
+        })
     }
 
     pub(crate) fn laid_out(
@@ -60,8 +72,15 @@ impl Program {
                 Ok(as_bloqqi(program, options, warnings)?.1.draw(None, false)?)
             }
             (_, Some(other)) => {
-                let error = Diagnostic::error("format", format!("this program cannot be drawn as `{other}`"));
-                Err(error.hint("Bloqqi is drawn as `bloqqi`, and an IEC program as `ladder` or `fbd` too").into())
+                let error = Diagnostic::error(
+                    "format",
+                    format!("this program cannot be drawn as `{other}`"),
+                );
+                Err(error
+                    .hint(
+                        "Bloqqi is drawn as `bloqqi`, and an IEC program as `ladder` or `fbd` too",
+                    )
+                    .into())
             }
         }
     }
@@ -106,14 +125,22 @@ impl Program {
     /// assert_eq!(program.specialise("P", "pid", &["d", "i"])?, "pid: P {\n  feature i;\n  feature d;\n};\n");
     /// # Ok::<(), diagrammar::Error>(())
     /// ```
-    pub fn specialise(&self, diagram_type: &str, block: &str, selection: &[&str]) -> Result<String, Error> {
+    pub fn specialise(
+        &self,
+        diagram_type: &str,
+        block: &str,
+        selection: &[&str],
+    ) -> Result<String, Error> {
         self.as_bloqqi()?.specialise(diagram_type, block, selection)
     }
 
     pub(crate) fn as_bloqqi(&self) -> Result<&bloqqi::Program, Diagnostic> {
         let Language::Bloqqi(program) = &self.0 else {
-            return Err(Diagnostic::error("format", "only Bloqqi has variants, and this is an IEC program")
-                .hint("give a Bloqqi library"));
+            return Err(Diagnostic::error(
+                "format",
+                "only Bloqqi has variants, and this is an IEC program",
+            )
+            .hint("give a Bloqqi library"));
         };
         Ok(program)
     }
@@ -131,7 +158,10 @@ impl Program {
             }
             Language::Iec(program) => {
                 let (text, converted) = as_bloqqi(program, options, warnings)?;
-                let options = Options { period: options.period.or(Some(bloqqi::DEFAULT_PERIOD)), ..options.clone() };
+                let options = Options {
+                    period: options.period.or(Some(bloqqi::DEFAULT_PERIOD)),
+                    ..options.clone()
+                };
                 if format == "bloqqi" && !options.flatten {
                     Ok(text.into())
                 } else {
@@ -148,11 +178,20 @@ fn as_bloqqi(
     options: &Options,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(String, bloqqi::Program), Error> {
-    let (text, mut diagnostics) = (bloqqi::from_iec(program, options.period, warnings)?, Vec::new());
-    let converted = bloqqi::Program::new(bloqqi::read(text.as_bytes())?, &Options::default(), &mut diagnostics);
+    let (text, mut diagnostics) = (
+        bloqqi::from_iec(program, options.period, warnings)?,
+        Vec::new(),
+    );
+    let converted = bloqqi::Program::new(
+        bloqqi::read(text.as_bytes())?,
+        &Options::default(),
+        &mut diagnostics,
+    );
     // Its lines would mean nothing to the user.
     diagnostics
         .into_iter()
         .find(Diagnostic::is_error)
-        .map_or(Ok((text, converted)), |error| Err(error.at(crate::Place::Whole).into()))
+        .map_or(Ok((text, converted)), |error| {
+            Err(error.at(crate::Place::Whole).into())
+        })
 }

@@ -29,11 +29,17 @@ impl Source<'_> {
     pub fn read_file(name: &str, bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
         crate::limit::check_size(bytes.as_ref())?;
         if is_bloqqi(name, bytes.as_ref()) {
-            return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(bytes.as_ref())?))));
+            return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(
+                bytes.as_ref(),
+            )?))));
         }
-        if name.to_ascii_lowercase().ends_with(".scl") && !matches!(Library::read(bytes.as_ref()), Some(Ok(_))) {
+        if name.to_ascii_lowercase().ends_with(".scl")
+            && !matches!(Library::read(bytes.as_ref()), Some(Ok(_)))
+        {
             let error = crate::Diagnostic::error("unsupported", "SCL is read only as a template");
-            return Err(error.hint("use `check` or `expand` on it, or give the program as ST").into());
+            return Err(error
+                .hint("use `check` or `expand` on it, or give the program as ST")
+                .into());
         }
         Ok(Source(match Library::read(bytes.as_ref()) {
             Some(library) => Content::Project(Arc::new(library?)),
@@ -43,7 +49,11 @@ impl Source<'_> {
 
     /// The drawing, if it is one.
     pub fn drawing(&self) -> Option<&Drawing> {
-        if let Content::Drawing(drawing) = &self.0 { Some(drawing) } else { None }
+        if let Content::Drawing(drawing) = &self.0 {
+            Some(drawing)
+        } else {
+            None
+        }
     }
 }
 
@@ -87,13 +97,21 @@ impl Declarations {
     /// Reads PLCopen XML, IEC 61131-3 text, a tag table in CSV or xlsx, or Bloqqi. Diagnostics call the file `name`.
     pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
         let read = if is_bloqqi(name, bytes.as_ref()) {
-            bloqqi::read(bytes.as_ref())
-                .map(|file| Declared::Bloqqi(Arc::new(bloqqi::File { name: Some(name.into()), ..file })))
+            bloqqi::read(bytes.as_ref()).map(|file| {
+                Declared::Bloqqi(Arc::new(bloqqi::File {
+                    name: Some(name.into()),
+                    ..file
+                }))
+            })
         } else {
-            Library::declarations(name, bytes.as_ref()).map(|library| Declared::Iec(Arc::new(library)))
+            Library::declarations(name, bytes.as_ref())
+                .map(|library| Declared::Iec(Arc::new(library)))
         };
         read.map(Self).map_err(|mut error| {
-            error.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.file = Some(name.into()));
+            error
+                .diagnostics
+                .iter_mut()
+                .for_each(|diagnostic| diagnostic.file = Some(name.into()));
             error
         })
     }

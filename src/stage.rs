@@ -47,7 +47,8 @@ impl Work {
                 .find(|setting| setting.0 == *name)
                 .map_or(&choices[0], |setting| &setting.1);
             if !choices.contains(value) {
-                let error = Diagnostic::error("option", format!("the option `{name}` cannot be `{value}`"));
+                let error =
+                    Diagnostic::error("option", format!("the option `{name}` cannot be `{value}`"));
                 work.halt(error.hint(format!("choose from: {}", choices.join(", "))));
             }
             work.globals[number] = value.as_str().into();
@@ -69,22 +70,33 @@ impl Work {
     }
 
     /// Runs rules in order: `let` and `require` here, and the others through `apply`.
-    pub fn run(&mut self, rules: &[Rule], mut apply: impl FnMut(&mut Work, &RuleKind) -> Outcome<()>) {
+    pub fn run(
+        &mut self,
+        rules: &[Rule],
+        mut apply: impl FnMut(&mut Work, &RuleKind) -> Outcome<()>,
+    ) {
         for rule in rules {
             if self.halted {
                 break;
             }
             let outcome = match &rule.kind {
-                RuleKind::Let { global, value } => {
-                    self.machine().value(value).map(|value| self.globals[*global] = value)
-                }
-                RuleKind::Require { condition, message, hint } => {
-                    self.machine().value(condition).and_then(|holds| truth(&holds)).map(|holds| {
+                RuleKind::Let { global, value } => self
+                    .machine()
+                    .value(value)
+                    .map(|value| self.globals[*global] = value),
+                RuleKind::Require {
+                    condition,
+                    message,
+                    hint,
+                } => self
+                    .machine()
+                    .value(condition)
+                    .and_then(|holds| truth(&holds))
+                    .map(|holds| {
                         if !holds {
                             self.halt(Diagnostic::error(NO_DIAGRAM, message).hint(hint));
                         }
-                    })
-                }
+                    }),
                 other => apply(self, other),
             };
             if let Err(stop) = outcome {
@@ -97,15 +109,23 @@ impl Work {
     /// The error for a rule that stopped, at `ink` if that is known.
     pub fn explain(&self, stop: Stop, rule: Span, ink: Option<Rect>) -> Diagnostic {
         match stop {
-            Stop::Refusal { code, message, hint } => {
-                Diagnostic::error(code, message).hint(hint).at(ink.map_or(Place::Whole, Place::from))
-            }
-            Stop::Mistake(message, at) => {
-                self.grammar.mistake(at.unwrap_or(rule), message, "mend the rule; `??` gives a default for none")
-            }
-            Stop::Pending => {
-                self.grammar.mistake(rule, "this needs an attribute that has no value yet", "read it in an equation")
-            }
+            Stop::Refusal {
+                code,
+                message,
+                hint,
+            } => Diagnostic::error(code, message)
+                .hint(hint)
+                .at(ink.map_or(Place::Whole, Place::from)),
+            Stop::Mistake(message, at) => self.grammar.mistake(
+                at.unwrap_or(rule),
+                message,
+                "mend the rule; `??` gives a default for none",
+            ),
+            Stop::Pending => self.grammar.mistake(
+                rule,
+                "this needs an attribute that has no value yet",
+                "read it in an equation",
+            ),
         }
     }
 
@@ -118,10 +138,16 @@ impl Work {
         nodes: &[NodeId],
         usual: crate::geometry::Area,
     ) -> Outcome<()> {
-        let shape = make.shape.map_or(Ok(usual), |shape| area_of(&self.graph, &found.outputs[shape]).cloned())?;
+        let shape = make.shape.map_or(Ok(usual), |shape| {
+            area_of(&self.graph, &found.outputs[shape]).cloned()
+        })?;
         let parts = found.parts;
-        let attributes = make.attributes.iter().map(|(slot, output)| (*slot, found.take(*output)));
-        self.graph.add_edge(make.label, shape, nodes, attributes, parts);
+        let attributes = make
+            .attributes
+            .iter()
+            .map(|(slot, output)| (*slot, found.take(*output)));
+        self.graph
+            .add_edge(make.label, shape, nodes, attributes, parts);
         Ok(())
     }
 }
@@ -143,7 +169,9 @@ macro_rules! step_result {
 
         impl std::fmt::Debug for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.debug_struct(stringify!($name)).field("diagnostics", &self.diagnostics()).finish_non_exhaustive()
+                f.debug_struct(stringify!($name))
+                    .field("diagnostics", &self.diagnostics())
+                    .finish_non_exhaustive()
             }
         }
     };

@@ -15,7 +15,8 @@ pub fn rungs(count: usize) -> String {
         let first = body.contact(&[rail], 1, row);
         let upper = body.contact(&[first], 2, row);
         let lower = body.contact(&[first], 2, row + 2);
-        let ends = [(upper, 0), (upper, 1), (lower, 2)].map(|(feed, down)| body.contact(&[feed], 3, row + down));
+        let ends = [(upper, 0), (upper, 1), (lower, 2)]
+            .map(|(feed, down)| body.contact(&[feed], 3, row + down));
         let last = body.contact(&ends, 4, row);
         body.coil(&[last], 5, row, rung);
     }
@@ -27,7 +28,9 @@ pub fn pairs(count: usize) -> String {
     let mut body = Body::default();
     let mut feeds = vec![body.rail(0)];
     for column in 1..=count {
-        feeds = (0..2).map(|row| body.contact(&feeds, column, row)).collect();
+        feeds = (0..2)
+            .map(|row| body.contact(&feeds, column, row))
+            .collect();
     }
     body.coil(&feeds, count + 1, 0, 0);
     body.project(1)
@@ -35,7 +38,9 @@ pub fn pairs(count: usize) -> String {
 
 pub fn to_st(xml: &str) -> String {
     let source = Source::read(xml).expect("the XML is sound");
-    diagrammar::translate(&source, &Options::default()).expect("the ladder is sound").text
+    diagrammar::translate(&source, &Options::default())
+        .expect("the ladder is sound")
+        .text
 }
 
 /// An element's id, column and row.
@@ -64,11 +69,18 @@ impl Body {
     ) -> Placed {
         self.elements += 1;
         let (id, here) = (self.elements, position(column, row));
-        _ = write!(self.xml, r#"<{tag} localId="{id}" height="20" width="20"{more}>{here}"#);
+        _ = write!(
+            self.xml,
+            r#"<{tag} localId="{id}" height="20" width="20"{more}>{here}"#
+        );
         if !feeds.is_empty() {
             self.xml += r#"<connectionPointIn><relPosition x="0" y="10"/>"#;
             for (id, column, row) in feeds {
-                _ = write!(self.xml, r#"<connection refLocalId="{id}">{here}{}</connection>"#, position(*column, *row));
+                _ = write!(
+                    self.xml,
+                    r#"<connection refLocalId="{id}">{here}{}</connection>"#,
+                    position(*column, *row)
+                );
             }
             self.xml += "</connectionPointIn>";
         }
@@ -82,19 +94,31 @@ impl Body {
 
     fn contact(&mut self, feeds: &[Placed], column: usize, row: usize) -> Placed {
         let negated = format!(r#" negated="{}""#, self.elements.is_multiple_of(3));
-        let rest = format!("{OUTPUT}<variable>X{}</variable>", self.elements * 73 % NAMES);
+        let rest = format!(
+            "{OUTPUT}<variable>X{}</variable>",
+            self.elements * 73 % NAMES
+        );
         self.element("contact", &negated, feeds, (column, row), &rest)
     }
 
     fn coil(&mut self, feeds: &[Placed], column: usize, row: usize, number: usize) {
-        let coil = self.element("coil", "", feeds, (column, row), &format!("{OUTPUT}<variable>Y{number}</variable>"));
+        let coil = self.element(
+            "coil",
+            "",
+            feeds,
+            (column, row),
+            &format!("{OUTPUT}<variable>Y{number}</variable>"),
+        );
         self.element("rightPowerRail", "", &[coil], (column + 1, row), "");
     }
 
     fn project(self, coils: usize) -> String {
-        let names = (0..NAMES).map(|number| format!("X{number}")).chain((0..coils).map(|number| format!("Y{number}")));
-        let variables: String =
-            names.map(|name| format!("<variable name=\"{name}\"><type><BOOL/></type></variable>\n")).collect();
+        let names = (0..NAMES)
+            .map(|number| format!("X{number}"))
+            .chain((0..coils).map(|number| format!("Y{number}")));
+        let variables: String = names
+            .map(|name| format!("<variable name=\"{name}\"><type><BOOL/></type></variable>\n"))
+            .collect();
         format!(
             r#"<project xmlns="http://www.plcopen.org/xml/tc6_0201"><types><pous><pou name="Main" pouType="program">
 <interface><localVars>{variables}</localVars></interface><body><LD>{}</LD></body></pou></pous></types></project>"#,

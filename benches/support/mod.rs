@@ -54,13 +54,21 @@ struct Sheet {
 
 impl Sheet {
     fn line(&mut self, x1: usize, y1: usize, x2: usize, y2: usize) {
-        _ = writeln!(self.ink, r#"<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>"#);
+        _ = writeln!(
+            self.ink,
+            r#"<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>"#
+        );
     }
 
     fn leads(&mut self, x: usize, y: usize, half_width: usize, name: &str) {
         self.line(x, y, x + 45 - half_width, y);
         self.line(x + 45 + half_width, y, x + CELL, y);
-        _ = writeln!(self.labels, r#"<text x="{}" y="{}">{name}</text>"#, x + 45, y - 15);
+        _ = writeln!(
+            self.labels,
+            r#"<text x="{}" y="{}">{name}</text>"#,
+            x + 45,
+            y - 15
+        );
     }
 
     fn contact(&mut self, x: usize, y: usize) {
@@ -94,10 +102,18 @@ pub fn yardstick() -> impl Fn(&str) -> usvg::Tree {
     fonts.set_sans_serif_family(family);
     let resolver = usvg::FontdbResolver::new(move || fonts);
     let open = move |svg: &str| {
-        let resolvers = usvg::Resolvers { font: &resolver, ..Default::default() };
+        let resolvers = usvg::Resolvers {
+            font: &resolver,
+            ..Default::default()
+        };
         usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers).expect("the SVG is sound")
     };
-    let tree = open(r#"<svg xmlns="http://www.w3.org/2000/svg"><text font-family="sans-serif">A</text></svg>"#);
-    assert!(tree.has_text_nodes(), "usvg dropped the text, so the comparison would be unfair");
+    let tree = open(
+        r#"<svg xmlns="http://www.w3.org/2000/svg"><text font-family="sans-serif">A</text></svg>"#,
+    );
+    assert!(
+        tree.has_text_nodes(),
+        "usvg dropped the text, so the comparison would be unfair"
+    );
     open
 }

@@ -33,7 +33,8 @@ impl Evaluation {
     }
     /// An attribute of the start symbol. `None` if there is no such attribute, or if the drawing has errors.
     pub fn value(&self, attribute: &str) -> Option<&Value> {
-        self.value_of_sound_pieces(attribute).filter(|_| !self.work.has_errors())
+        self.value_of_sound_pieces(attribute)
+            .filter(|_| !self.work.has_errors())
     }
 
     /// The value for the grammar's first format.
@@ -50,12 +51,19 @@ impl Evaluation {
 pub fn evaluate(derivation: Derivation) -> Evaluation {
     let Derivation { mut work, tree } = derivation;
     let grammar = work.grammar.clone();
-    let mut root = tree.applications.last().map(|start| start.edge).filter(|_| !work.halted);
+    let mut root = tree
+        .applications
+        .last()
+        .map(|start| start.edge)
+        .filter(|_| !work.halted);
     if root.is_some() {
         let mut evaluator = Evaluator::new(&mut work, grammar.compiled(), &tree);
         let wanted = |production: &Production| -> Vec<usize> {
             let names = &grammar.compiled().labels[production.head.index()].attributes;
-            let own = production.equations.iter().filter(|equation| equation.owner == Production::SELF);
+            let own = production
+                .equations
+                .iter()
+                .filter(|equation| equation.owner == Production::SELF);
             own.map(|equation| equation.attribute)
                 .filter(|attribute| !ON_DEMAND.contains(&&*names[*attribute]))
                 .collect()
@@ -86,7 +94,9 @@ impl Evaluation {
         name: &str,
         change: Option<(EdgeId, Value)>,
     ) -> Result<Value, Diagnostic> {
-        let Some(attribute) = self.work.graph.info(edge).attribute(name) else { return Ok(Value::None) };
+        let Some(attribute) = self.work.graph.info(edge).attribute(name) else {
+            return Ok(Value::None);
+        };
         let (grammar, known) = (self.work.grammar.clone(), self.work.diagnostics.len());
         let mut evaluator = Evaluator::new(&mut self.work, grammar.compiled(), &self.tree);
         if let Some((phrase, layout)) = change
@@ -97,7 +107,10 @@ impl Evaluation {
         }
         evaluator.demand((edge, attribute));
         let fault = self.work.diagnostics.drain(known..).next();
-        fault.map_or_else(|| Ok(self.work.graph.attribute(edge, attribute).clone()), Err)
+        fault.map_or_else(
+            || Ok(self.work.graph.attribute(edge, attribute).clone()),
+            Err,
+        )
     }
 }
 
@@ -127,13 +140,21 @@ impl<'a> Evaluator<'a> {
         let (graph, first) = (&work.graph, tree.applications[0].edge);
         let mut parents = vec![None; tree.applications.len()];
         for (parent, application) in tree.applications.iter().enumerate() {
-            for (item, value) in tree.bindings[application.bindings.clone()].iter().enumerate() {
-                let members = if let Value::List(members) = value { &members[..] } else { std::slice::from_ref(value) };
+            for (item, value) in tree.bindings[application.bindings.clone()]
+                .iter()
+                .enumerate()
+            {
+                let members = if let Value::List(members) = value {
+                    &members[..]
+                } else {
+                    std::slice::from_ref(value)
+                };
                 for (position, member) in members.iter().enumerate() {
                     if let Value::Edge(child) = member
                         && *child >= first
                     {
-                        parents[child.index() - first.index()] = Some((parent, Production::item_slot(item), position));
+                        parents[child.index() - first.index()] =
+                            Some((parent, Production::item_slot(item), position));
                     }
                 }
             }
@@ -142,7 +163,10 @@ impl<'a> Evaluator<'a> {
         for (number, (embedding, values)) in tree.embedded.iter().enumerate() {
             for equation in &grammar.embeddings[*embedding].equations {
                 if let Value::Edge(owner) = values[equation.owner] {
-                    embedded.entry((owner, equation.attribute)).or_default().push((number, equation));
+                    embedded
+                        .entry((owner, equation.attribute))
+                        .or_default()
+                        .push((number, equation));
                 }
             }
         }
@@ -189,14 +213,24 @@ impl<'a> Evaluator<'a> {
                 }
                 Err(Stop::Pending) if needs.iter().any(|need| self.open[self.index(*need)]) => {
                     let info = self.work.graph.info(instance.0);
-                    let message = format!("`{}.{}` depends on itself here", info.name, info.attributes[instance.1]);
-                    let hint = "break the loop in the drawing, or the cycle in the grammar's equations";
-                    self.work.diagnostics.push(Diagnostic::error("attribute-cycle", message).hint(hint).at(ink));
+                    let message = format!(
+                        "`{}.{}` depends on itself here",
+                        info.name, info.attributes[instance.1]
+                    );
+                    let hint =
+                        "break the loop in the drawing, or the cycle in the grammar's equations";
+                    self.work.diagnostics.push(
+                        Diagnostic::error("attribute-cycle", message)
+                            .hint(hint)
+                            .at(ink),
+                    );
                     self.failed.insert(index);
                 }
                 Err(Stop::Pending) => stack.extend(needs),
                 Err(stop) => {
-                    self.work.diagnostics.push(self.work.explain(stop, at, Some(ink)));
+                    self.work
+                        .diagnostics
+                        .push(self.work.explain(stop, at, Some(ink)));
                     self.failed.insert(index);
                 }
             }
@@ -222,27 +256,54 @@ impl<'a> Evaluator<'a> {
         let outcome = if let Some((application, equation, position)) =
             defined_in((own, Production::SELF, 0)).or_else(|| defined_in(self.parents[own]?))
         {
-            let head = [Value::Edge(application.edge), Value::Number(position as f64)];
+            let head = [
+                Value::Edge(application.edge),
+                Value::Number(position as f64),
+            ];
             at = equation.at;
-            solve(&mut machine, &mut self.routines, equation, &head, &tree.bindings[application.bindings.clone()])
+            solve(
+                &mut machine,
+                &mut self.routines,
+                equation,
+                &head,
+                &tree.bindings[application.bindings.clone()],
+            )
         } else {
-            let sources = self.embedded.get(&(edge, attribute)).map_or(&[][..], Vec::as_slice);
+            let sources = self
+                .embedded
+                .get(&(edge, attribute))
+                .map_or(&[][..], Vec::as_slice);
             let mut values = Vec::new();
             let evaluated = machine.for_each(sources, |machine, (number, equation)| {
                 at = equation.at;
-                solve(machine, &mut self.routines, equation, &[], &tree.embedded[*number].1)
-                    .map(|value| values.push(value))
+                solve(
+                    machine,
+                    &mut self.routines,
+                    equation,
+                    &[],
+                    &tree.embedded[*number].1,
+                )
+                .map(|value| values.push(value))
             });
             let label = self.work.graph.label(edge);
-            let is_list = grammar.embeddings.iter().any(|embedding| embedding.lists.contains(&(label, attribute)));
+            let is_list = grammar
+                .embeddings
+                .iter()
+                .any(|embedding| embedding.lists.contains(&(label, attribute)));
             evaluated.and_then(|()| match values.len() {
                 _ if is_list => crate::rule::list(values).map(Value::List),
                 0 | 1 => Ok(values.pop().unwrap_or_default()),
                 count => {
                     let info = self.work.graph.info(edge);
-                    let message =
-                        format!("{count} edges give this `{}` its `{}`", info.name, info.attributes[attribute]);
-                    Err(Box::new(Stop::Refusal { code: "syntax", message, hint: "remove all but one".into() }))
+                    let message = format!(
+                        "{count} edges give this `{}` its `{}`",
+                        info.name, info.attributes[attribute]
+                    );
+                    Err(Box::new(Stop::Refusal {
+                        code: "syntax",
+                        message,
+                        hint: "remove all but one".into(),
+                    }))
                 }
             })
         };
@@ -259,7 +320,12 @@ fn solve(
     head: &[Value],
     rest: &[Value],
 ) -> Outcome<Value> {
-    let routine = routines.entry(equation).or_insert_with(|| machine.prepare(&equation.value, head.len() + rest.len()));
-    head.iter().chain(rest).enumerate().for_each(|(slot, value)| routine.set(slot, value.clone()));
+    let routine = routines
+        .entry(equation)
+        .or_insert_with(|| machine.prepare(&equation.value, head.len() + rest.len()));
+    head.iter()
+        .chain(rest)
+        .enumerate()
+        .for_each(|(slot, value)| routine.set(slot, value.clone()));
     machine.run(routine)
 }

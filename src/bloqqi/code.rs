@@ -64,7 +64,11 @@ impl Value {
     pub fn zero(model: &Model, ty: TypeId) -> Value {
         match (ty, &model.types[ty].kind) {
             (_, Kind::Struct) => Value::Struct(Arc::new(
-                model.types[ty].outputs.iter().map(|field| Value::zero(model, field.ty)).collect(),
+                model.types[ty]
+                    .outputs
+                    .iter()
+                    .map(|field| Value::zero(model, field.ty))
+                    .collect(),
             )),
             (REAL, _) => Value::Real(0.0),
             (BOOL, _) => Value::Bool(false),
@@ -75,7 +79,11 @@ impl Value {
 
     /// An Int becomes a Real where one is wanted.
     pub fn widened(self, ty: TypeId) -> Value {
-        if let (Value::Int(number), REAL) = (&self, ty) { Value::Real(f64::from(*number)) } else { self }
+        if let (Value::Int(number), REAL) = (&self, ty) {
+            Value::Real(f64::from(*number))
+        } else {
+            self
+        }
     }
 }
 
@@ -86,7 +94,9 @@ impl From<&Literal> for Value {
             INT => Value::Int(spelling.parse().unwrap_or_default()),
             REAL => Value::Real(spelling.parse().unwrap_or_default()),
             BOOL => Value::Bool(spelling == "true"),
-            _ if spelling.starts_with(r#"""""#) => Value::Text(spelling[3..spelling.len() - 3].into()),
+            _ if spelling.starts_with(r#"""""#) => {
+                Value::Text(spelling[3..spelling.len() - 3].into())
+            }
             _ => Value::Text(unescaped(&spelling[1..spelling.len() - 1]).into()),
         }
     }
@@ -115,7 +125,9 @@ impl Expr {
         match self {
             Expr::Unary(_, _, inner) => inner.visit(act),
             Expr::Binary(_, _, sides, _) => sides.iter().for_each(|side| side.visit(act)),
-            Expr::Call(_, arguments, _) => arguments.iter().for_each(|argument| argument.visit(act)),
+            Expr::Call(_, arguments, _) => {
+                arguments.iter().for_each(|argument| argument.visit(act))
+            }
             Expr::Value(_) | Expr::Zero(_) | Expr::Local(_) => {}
         }
     }

@@ -38,30 +38,40 @@ impl Program {
 
     pub(crate) fn block_at(&self, piece: Rect) -> Option<DrawnBlock> {
         let model = &self.model;
-        let is_there =
-            |place| matches!(place, Place::Ink { bounds, .. } if piece.inflate(1.0, 1.0).contains_rect(bounds));
-        let mut blocks =
-            model.diagrams().flat_map(|(ty, diagram)| diagram.own.blocks.iter().map(move |block| (ty, block)));
+        let is_there = |place| matches!(place, Place::Ink { bounds, .. } if piece.inflate(1.0, 1.0).contains_rect(bounds));
+        let mut blocks = model
+            .diagrams()
+            .flat_map(|(ty, diagram)| diagram.own.blocks.iter().map(move |block| (ty, block)));
         let (holder, block) = blocks.find(|(_, block)| is_there(block.place))?;
-        let (holder, ty, diagram) =
-            (model.name(holder).to_string(), model.name(block.ty).to_string(), model.diagram(block.ty)?);
+        let (holder, ty, diagram) = (
+            model.name(holder).to_string(),
+            model.name(block.ty).to_string(),
+            model.diagram(block.ty)?,
+        );
         let base = diagram
             .supertypes
             .first()
             .copied()
             .filter(|_| ty == variant_name(&holder, &block.name))
             .unwrap_or(block.ty);
-        let chosen = model.choices(base).into_iter().filter(|_| base != block.ty).filter_map(|choice| {
-            let own = diagram
-                .own
-                .blocks
-                .iter()
-                .find(|own| *own.key.1 == choice.name)
-                .map(|own| format!("{}={}", choice.name, model.name(own.ty)));
-            let is_feature = choice.kind == super::ChoiceKind::Feature
-                && diagram.linear.iter().any(|ty| **model.name(*ty) == choice.types[0]);
-            own.or(is_feature.then_some(choice.name))
-        });
+        let chosen = model
+            .choices(base)
+            .into_iter()
+            .filter(|_| base != block.ty)
+            .filter_map(|choice| {
+                let own = diagram
+                    .own
+                    .blocks
+                    .iter()
+                    .find(|own| *own.key.1 == choice.name)
+                    .map(|own| format!("{}={}", choice.name, model.name(own.ty)));
+                let is_feature = choice.kind == super::ChoiceKind::Feature
+                    && diagram
+                        .linear
+                        .iter()
+                        .any(|ty| **model.name(*ty) == choice.types[0]);
+                own.or(is_feature.then_some(choice.name))
+            });
         Some(DrawnBlock {
             name: block.name.to_string(),
             is_inline: block.is_inline,
@@ -73,19 +83,39 @@ impl Program {
     }
 
     /// The program in which the block has a type of its own, with the selection. An anonymous type would have no drawing.
-    pub(crate) fn with_selection(&self, block: &DrawnBlock, selection: &[&str]) -> Result<Program, Error> {
-        let (body, name) = (self.selected(&block.base, selection)?, variant_name(&block.holder, &block.name));
-        let word = |text: &str| Word { text: text.into(), place: Place::Whole };
+    pub(crate) fn with_selection(
+        &self,
+        block: &DrawnBlock,
+        selection: &[&str],
+    ) -> Result<Program, Error> {
+        let (body, name) = (
+            self.selected(&block.base, selection)?,
+            variant_name(&block.holder, &block.name),
+        );
+        let word = |text: &str| Word {
+            text: text.into(),
+            place: Place::Whole,
+        };
         let mut files = self.model.files.clone();
         let items = &mut files[0].items;
         items.retain(|item| !matches!(item, Item::Type(own) if *own.name == name));
         for item in items.iter_mut() {
-            if let Item::Type(Declaration { name: holder, definition: Definition::Diagram(diagram), .. }) = item
+            if let Item::Type(Declaration {
+                name: holder,
+                definition: Definition::Diagram(diagram),
+                ..
+            }) = item
                 && **holder == block.holder
             {
-                let own = Arc::make_mut(diagram).blocks.iter_mut().filter(|own| *own.name == block.name);
+                let own = Arc::make_mut(diagram)
+                    .blocks
+                    .iter_mut()
+                    .filter(|own| *own.name == block.name);
                 own.for_each(|own| {
-                    (own.ty, own.is_short) = (Some(word(if body.is_some() { &name } else { &block.base })), false)
+                    (own.ty, own.is_short) = (
+                        Some(word(if body.is_some() { &name } else { &block.base })),
+                        false,
+                    )
                 });
             }
         }
@@ -101,7 +131,10 @@ impl Program {
         let (model, mut diagnostics) = resolve(files);
         diagnostics.retain(Diagnostic::is_error);
         if diagnostics.is_empty() {
-            Ok(Program { model: Arc::new(model), chosen: None })
+            Ok(Program {
+                model: Arc::new(model),
+                chosen: None,
+            })
         } else {
             Err(Error { diagnostics })
         }

@@ -23,8 +23,15 @@ pub(crate) fn from_iec(
 ) -> Checked<String> {
     let names = standard_names().chain(["Main".into()]).collect();
     let (types, text, doubts) = Default::default();
-    let mut writer =
-        Writer { program, period: period.unwrap_or(DEFAULT_PERIOD), names, types, text, has_timers: false, doubts };
+    let mut writer = Writer {
+        program,
+        period: period.unwrap_or(DEFAULT_PERIOD),
+        names,
+        types,
+        text,
+        has_timers: false,
+        doubts,
+    };
     writer.diagram(None, "Main")?;
     warnings.append(&mut writer.doubts);
     if !writer.has_timers {
@@ -37,7 +44,10 @@ pub(crate) fn from_iec(
         );
         warnings.push(doubt.hint("give its period with --period"));
     }
-    Ok(format!("// Times are in milliseconds. Run this every {:?}.\n{}", writer.period, writer.text))
+    Ok(format!(
+        "// Times are in milliseconds. Run this every {:?}.\n{}",
+        writer.period, writer.text
+    ))
 }
 
 struct Writer<'a> {
@@ -54,8 +64,15 @@ struct Writer<'a> {
 
 /// A legal name that is not taken yet.
 fn fresh(wish: &str, taken: &mut FxHashSet<String>) -> String {
-    let stem = wish.replace(['.', '[', ',', ' '], "_").replace('-', "m").replace([']', '#', '%'], "");
-    let stem = if is_name(&stem) { stem } else { format!("v_{stem}") };
+    let stem = wish
+        .replace(['.', '[', ',', ' '], "_")
+        .replace('-', "m")
+        .replace([']', '#', '%'], "");
+    let stem = if is_name(&stem) {
+        stem
+    } else {
+        format!("v_{stem}")
+    };
     [stem.clone()]
         .into_iter()
         .chain((2..).map(|number| format!("{stem}_{number}")))
@@ -75,7 +92,12 @@ fn type_name(ty: Option<Elementary>, place: Place) -> Checked<&'static str> {
         Some(Bool) => Ok("Bool"),
         Some(Sint | Int | Dint | Usint | Uint | Byte | Word | Time) => Ok("Int"),
         Some(Real | Lreal) => Ok("Real"),
-        _ => Err(refusal(ty.map_or("an enumeration".into(), |ty| format!("the type {}", ty.name())), place)),
+        _ => Err(refusal(
+            ty.map_or("an enumeration".into(), |ty| {
+                format!("the type {}", ty.name())
+            }),
+            place,
+        )),
     }
 }
 
@@ -86,13 +108,20 @@ impl Writer<'_> {
         let scan = self.program.steady_scan(
             block,
             &mut graph,
-            Settings { period: Some(self.period), ..Default::default() },
+            Settings {
+                period: Some(self.period),
+                ..Default::default()
+            },
         )?;
         self.has_timers |= scan.has_timers;
         if scan.has_timers && self.period.as_nanos() as i128 % MILLISECOND != 0 {
-            return Err(refusal("a period that is no whole number of milliseconds".into(), Place::Whole));
+            return Err(refusal(
+                "a period that is no whole number of milliseconds".into(),
+                Place::Whole,
+            ));
         }
-        let (taken, counts, sources, pending, params, variables, blocks, flows, started, states) = Default::default();
+        let (taken, counts, sources, pending, params, variables, blocks, flows, started, states) =
+            Default::default();
         let slots = scan.slots.iter().map(|slot| (slot.before, slot)).collect();
         let mut body = Body {
             writer: self,
@@ -110,9 +139,23 @@ impl Writer<'_> {
             states,
         };
         body.write(&scan, block.is_some())?;
-        let Body { params: [inputs, outputs], variables, blocks, flows, .. } = body;
-        let params = if block.is_some() { super::syntax::spelt_params(inputs, outputs) } else { String::new() };
-        _ = writeln!(self.text, "diagramtype {name}{params} {{\n{}{blocks}{flows}}}", variables.concat());
+        let Body {
+            params: [inputs, outputs],
+            variables,
+            blocks,
+            flows,
+            ..
+        } = body;
+        let params = if block.is_some() {
+            super::syntax::spelt_params(inputs, outputs)
+        } else {
+            String::new()
+        };
+        _ = writeln!(
+            self.text,
+            "diagramtype {name}{params} {{\n{}{blocks}{flows}}}",
+            variables.concat()
+        );
         Ok(())
     }
 
@@ -172,23 +215,45 @@ impl<'a> Body<'a, '_> {
         let mut outputs = Vec::new();
         for slot in &scan.slots {
             let is_input = slot.role == Role::Input
-                || !is_block && slot.role != Role::Hidden && slot.after == slot.before && !slot.is_constant;
+                || !is_block
+                    && slot.role != Role::Hidden
+                    && slot.after == slot.before
+                    && !slot.is_constant;
             let is_output = !is_input
-                && if is_block { slot.role == Role::Output } else { slot.role != Role::Hidden && !slot.is_constant };
+                && if is_block {
+                    slot.role == Role::Output
+                } else {
+                    slot.role != Role::Hidden && !slot.is_constant
+                };
             if !is_input && !is_output {
                 continue;
             }
-            let (name, ty) = (fresh(&slot.path, &mut self.taken), type_name(self.graph.ty(slot.before), slot.place)?);
+            let (name, ty) = (
+                fresh(&slot.path, &mut self.taken),
+                type_name(self.graph.ty(slot.before), slot.place)?,
+            );
             if is_input
                 && !is_block
                 && slot.is_setting
-                && !matches!(self.graph.node(slot.initial), Node::Integer(0) | Node::Real(0))
+                && !matches!(
+                    self.graph.node(slot.initial),
+                    Node::Integer(0) | Node::Real(0)
+                )
             {
-                let doubt = Diagnostic::warning("left-out", format!("the input `{name}` loses its initial value"));
-                self.writer.doubts.push(doubt.at(slot.place).hint("give it that value from outside"));
+                let doubt = Diagnostic::warning(
+                    "left-out",
+                    format!("the input `{name}` loses its initial value"),
+                );
+                self.writer
+                    .doubts
+                    .push(doubt.at(slot.place).hint("give it that value from outside"));
             }
-            let drawn = (!slot.drawn_as.is_empty())
-                .then(|| format!(" // drawn as: {}", slot.drawn_as.join("|").replace(char::is_control, " ")));
+            let drawn = (!slot.drawn_as.is_empty()).then(|| {
+                format!(
+                    " // drawn as: {}",
+                    slot.drawn_as.join("|").replace(char::is_control, " ")
+                )
+            });
             if is_block {
                 self.params[usize::from(is_output)].push(format!("{name}: {ty}"));
             } else {
@@ -199,14 +264,21 @@ impl<'a> Body<'a, '_> {
                     drawn.unwrap_or_default()
                 );
             }
-            if is_input { _ = self.sources.insert(slot.before, name) } else { outputs.push((name, slot.after)) }
+            if is_input {
+                _ = self.sources.insert(slot.before, name)
+            } else {
+                outputs.push((name, slot.after))
+            }
         }
         for (name, value) in outputs {
             let source = self.source(value)?;
             self.connect(&source, &name);
         }
         while let Some((name, value, pin)) = self.pending.pop() {
-            let mut source = self.source(value)? + &pin.as_ref().map_or(String::new(), |pin| format!(".{}", port(pin)));
+            let mut source = self.source(value)?
+                + &pin
+                    .as_ref()
+                    .map_or(String::new(), |pin| format!(".{}", port(pin)));
             // The reference compiler would let it see the new value of a variable that fed it directly.
             if let Some(ty) = self.states.get(&source).filter(|_| source != name).cloned() {
                 source = self.select(&ty, "true", &source, &source);
@@ -227,7 +299,9 @@ impl<'a> Body<'a, '_> {
             .find(|name| self.taken.insert(name.clone()))
             .unwrap_or_default();
         _ = writeln!(self.blocks, "  {name};");
-        inputs.iter().for_each(|(port, source)| self.connect(source, &format!("{name}.{port}")));
+        inputs
+            .iter()
+            .for_each(|(port, source)| self.connect(source, &format!("{name}.{port}")));
         name
     }
 
@@ -240,11 +314,15 @@ impl<'a> Body<'a, '_> {
     }
 
     fn select(&mut self, ty: &str, test: &str, a: &str, b: &str) -> String {
-        self.block(&format!("Sel{ty}"), &[("sel", test), ("in1", a), ("in2", b)]) + ".out"
+        self.block(
+            &format!("Sel{ty}"),
+            &[("sel", test), ("in1", a), ("in2", b)],
+        ) + ".out"
     }
 
     fn wrapped(&mut self, value: String, ty: Option<Elementary>) -> String {
-        ty.and_then(|ty| self.writer.wrapper(ty)).map_or(value.clone(), |wrapper| self.unary(&wrapper, &value))
+        ty.and_then(|ty| self.writer.wrapper(ty))
+            .map_or(value.clone(), |wrapper| self.unary(&wrapper, &value))
     }
 
     /// Writes the blocks that give a value, those of its operands first.
@@ -253,11 +331,16 @@ impl<'a> Body<'a, '_> {
         while let Some(id) = pending.pop() {
             let operands = match self.graph.node(id) {
                 Node::Call(_, _, inputs) => inputs.iter().map(|input| input.1).collect(),
-                Node::Pin(state, _) if matches!(self.graph.node(*state), Node::Variable(_)) => Vec::new(),
+                Node::Pin(state, _) if matches!(self.graph.node(*state), Node::Variable(_)) => {
+                    Vec::new()
+                }
                 node => node.operands(),
             };
-            let missing: Vec<Id> =
-                operands.into_iter().rev().filter(|operand| !self.sources.contains_key(operand)).collect();
+            let missing: Vec<Id> = operands
+                .into_iter()
+                .rev()
+                .filter(|operand| !self.sources.contains_key(operand))
+                .collect();
             if self.sources.contains_key(&id) {
                 continue;
             } else if missing.is_empty() {
@@ -281,18 +364,33 @@ impl<'a> Body<'a, '_> {
         let (graph, place, own) = (self.graph, self.graph.place(id), self.graph.ty(id));
         let of = |body: &Self, operand: &Id| body.sources[operand].clone();
         if let Node::Call(block, state, inputs) = graph.node(id) {
-            let (ty, name) = (self.writer.block_type(block)?, fresh(&self.slots[state].path, &mut self.taken));
+            let (ty, name) = (
+                self.writer.block_type(block)?,
+                fresh(&self.slots[state].path, &mut self.taken),
+            );
             _ = writeln!(self.blocks, "  {name}: {ty};");
-            inputs.iter().for_each(|(pin, value)| self.connect(&of(self, value), &format!("{name}.{}", port(pin))));
+            inputs.iter().for_each(|(pin, value)| {
+                self.connect(&of(self, value), &format!("{name}.{}", port(pin)))
+            });
             return Ok(name);
         }
         let ty = type_name(own, place)?;
-        if own == Some(Elementary::Real) && self.writer.doubts.iter().all(|doubt| doubt.code != "portability") {
+        if own == Some(Elementary::Real)
+            && self
+                .writer
+                .doubts
+                .iter()
+                .all(|doubt| doubt.code != "portability")
+        {
             let doubt = Diagnostic::warning(
                 "portability",
                 "a REAL has 32 bits and becomes a Real of 64, so results are rounded less",
             );
-            self.writer.doubts.push(doubt.at(place).hint("see that no comparison relies on the rounding"));
+            self.writer.doubts.push(
+                doubt
+                    .at(place)
+                    .hint("see that no comparison relies on the rounding"),
+            );
         }
         Ok(match graph.node(id) {
             Node::Integer(truth) if ty == "Bool" => (*truth != 0).to_string(),
@@ -302,42 +400,70 @@ impl<'a> Body<'a, '_> {
                     .filter(|whole| time % MILLISECOND == 0 && whole.abs() <= 2_000_000_000);
                 whole
                     .ok_or_else(|| {
-                        refusal("a time that is no whole number of milliseconds, or is over 23 days".into(), place)
+                        refusal(
+                            "a time that is no whole number of milliseconds, or is over 23 days"
+                                .into(),
+                            place,
+                        )
                     })?
                     .to_string()
             }
             // The reference compiler cannot read the least Int.
-            Node::Integer(number) if *number == i32::MIN.into() => self.binary("Sub", "-2147483647", "1"),
+            Node::Integer(number) if *number == i32::MIN.into() => {
+                self.binary("Sub", "-2147483647", "1")
+            }
             Node::Integer(number) => number.to_string(),
             Node::Real(bits) => Some(format!("{:?}", f64::from_bits(*bits)))
-                .map(|text| if text.contains('.') { text } else { text.replace('e', ".0e") })
+                .map(|text| {
+                    if text.contains('.') {
+                        text
+                    } else {
+                        text.replace('e', ".0e")
+                    }
+                })
                 .unwrap_or_default(),
             Node::Variable(_) => self.remembered(self.slots[&id], ty)?,
             Node::Pin(state, pin) => match self.slots.get(state).copied() {
                 Some(slot) => {
                     let name = self.variable(&format!("{} {pin} before", slot.path), ty);
-                    self.pending.push((name.clone(), slot.after, Some(pin.clone())));
+                    self.pending
+                        .push((name.clone(), slot.after, Some(pin.clone())));
                     name
                 }
                 None => format!("{}.{}", of(self, state), port(pin)),
             },
             Node::Not(inner) if ty == "Bool" => self.unary("Not", &of(self, inner)),
-            Node::Select(test, a, b) => self.select(ty, &of(self, test), &of(self, a), &of(self, b)),
+            Node::Select(test, a, b) => {
+                self.select(ty, &of(self, test), &of(self, a), &of(self, b))
+            }
             Node::Binary(operator, a, b) => {
-                let shared = if operator.compares() { type_name(graph.ty(*a), place)? } else { ty };
+                let shared = if operator.compares() {
+                    type_name(graph.ty(*a), place)?
+                } else {
+                    ty
+                };
                 let value = self.operation(*operator, shared, &of(self, a), &of(self, b));
                 let value = value.filter(|_| {
                     ty == "Real"
-                        || graph.ty(*b).is_none_or(|ty| type_name(Some(ty), place) != Ok("Real"))
+                        || graph
+                            .ty(*b)
+                            .is_none_or(|ty| type_name(Some(ty), place) != Ok("Real"))
                         || operator.compares()
                 });
                 let value = value.ok_or_else(|| {
                     refusal(
-                        format!("`{}` on a {}", operator.name(), graph.ty(*a).map_or("value", Elementary::name)),
+                        format!(
+                            "`{}` on a {}",
+                            operator.name(),
+                            graph.ty(*a).map_or("value", Elementary::name)
+                        ),
                         place,
                     )
                 })?;
-                if matches!(operator, Operator::Add | Operator::Sub | Operator::Mul | Operator::Div) {
+                if matches!(
+                    operator,
+                    Operator::Add | Operator::Sub | Operator::Mul | Operator::Div
+                ) {
                     self.wrapped(value, own)
                 } else {
                     value
@@ -350,7 +476,10 @@ impl<'a> Body<'a, '_> {
                         && ![Some(*from), own].contains(&Some(Elementary::Time))
                 });
                 let value = of(self, &arguments[0]);
-                match (from.map(|from| type_name(Some(from), place)).transpose()?, ty) {
+                match (
+                    from.map(|from| type_name(Some(from), place)).transpose()?,
+                    ty,
+                ) {
                     (Some("Bool"), _) => self.select(
                         ty,
                         &value,
@@ -358,23 +487,39 @@ impl<'a> Body<'a, '_> {
                         if ty == "Real" { "0.0" } else { "0" },
                     ),
                     (Some("Int"), "Bool") => self.binary("Ne", &value, "0"),
-                    (Some("Int"), "Int") if !from.zip(own).is_some_and(|(from, to)| from.widens_to(to)) => {
+                    (Some("Int"), "Int")
+                        if !from.zip(own).is_some_and(|(from, to)| from.widens_to(to)) =>
+                    {
                         self.wrapped(value, own)
                     }
                     (Some("Int"), _) | (Some("Real"), "Real") => value,
                     _ => return Err(refusal(format!("`{name}`"), place)),
                 }
             }
-            _ => return Err(refusal(format!("`NOT` on a {}", own.map_or("value", Elementary::name)), place)),
+            _ => {
+                return Err(refusal(
+                    format!("`NOT` on a {}", own.map_or("value", Elementary::name)),
+                    place,
+                ));
+            }
         })
     }
 
     /// The value that a slot had in the period before.
     fn remembered(&mut self, slot: &'a Slot, ty: &str) -> Checked<String> {
-        let name = self
-            .variable(&if slot.role == Role::Hidden { slot.path.clone() } else { format!("{} before", slot.path) }, ty);
+        let name = self.variable(
+            &if slot.role == Role::Hidden {
+                slot.path.clone()
+            } else {
+                format!("{} before", slot.path)
+            },
+            ty,
+        );
         self.pending.push((name.clone(), slot.after, None));
-        if matches!(self.graph.node(slot.initial), Node::Integer(0) | Node::Real(0)) {
+        if matches!(
+            self.graph.node(slot.initial),
+            Node::Integer(0) | Node::Real(0)
+        ) {
             return Ok(name);
         }
         // Every `var` starts at zero.
@@ -384,14 +529,20 @@ impl<'a> Body<'a, '_> {
             self.started = Some(started);
         }
         let initial = self.node(slot.initial)?;
-        Ok(self.select(ty, &self.started.clone().unwrap_or_default(), &name, &initial))
+        Ok(self.select(
+            ty,
+            &self.started.clone().unwrap_or_default(),
+            &name,
+            &initial,
+        ))
     }
 
     fn operation(&mut self, operator: Operator, ty: &str, a: &str, b: &str) -> Option<String> {
         use Operator::{Add, And, Div, Eq, Ge, Gt, Le, Lt, Mod, Mul, Ne, Or, Sub, Xor};
         let word = operator.name()[..1].to_string() + &operator.name()[1..].to_lowercase();
         Some(match (ty, operator) {
-            ("Bool", And | Or | Xor) | ("Int", Add | Sub | Mul | Div | Mod | Eq | Ne | Lt | Le | Gt | Ge) => {
+            ("Bool", And | Or | Xor)
+            | ("Int", Add | Sub | Mul | Div | Mod | Eq | Ne | Lt | Le | Gt | Ge) => {
                 self.binary(&word, a, b)
             }
             ("Real", Add | Sub | Mul | Div | Gt) => self.binary(&format!("R{word}"), a, b),

@@ -42,20 +42,37 @@ impl Model {
         for ty in &self.order {
             let graph = self.diagram(*ty).map(|diagram| diagram.flat());
             let parts = graph.iter().flat_map(|graph| {
-                graph.blocks.iter().map(|block| block.ty).chain(graph.variables.iter().map(|own| own.1.ty))
+                graph
+                    .blocks
+                    .iter()
+                    .map(|block| block.ty)
+                    .chain(graph.variables.iter().map(|own| own.1.ty))
             });
             sizes[*ty] = parts
                 .chain(self.types[*ty].outputs.iter().map(|field| field.ty))
                 .fold(1, |sum, part| sizes[part].saturating_add(sum));
         }
         if sizes[ty] > MAX_PARTS {
-            let error =
-                Diagnostic::error("too-large", format!("`{}` holds over {MAX_PARTS} blocks and values", self.name(ty)));
-            return Err(error.at(self.types[ty].place).hint("split it into several programs"));
+            let error = Diagnostic::error(
+                "too-large",
+                format!(
+                    "`{}` holds over {MAX_PARTS} blocks and values",
+                    self.name(ty)
+                ),
+            );
+            return Err(error
+                .at(self.types[ty].place)
+                .hint("split it into several programs"));
         }
         let mut found = Vec::new();
         self.expose(
-            Exposed { path: Vec::new(), numbers: Vec::new(), depth: 0, storage: Storage::State, ty },
+            Exposed {
+                path: Vec::new(),
+                numbers: Vec::new(),
+                depth: 0,
+                storage: Storage::State,
+                ty,
+            },
             by_fields,
             &mut found,
         );
@@ -66,20 +83,34 @@ impl Model {
         match &self.types[whole.ty].kind {
             Kind::Diagram(diagram) => {
                 let graph = diagram.flat();
-                for (number, (storage, variable)) in
-                    graph.variables.iter().enumerate().filter(|(_, own)| own.0 != Storage::State)
+                for (number, (storage, variable)) in graph
+                    .variables
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, own)| own.0 != Storage::State)
                 {
                     self.expose(
-                        Exposed { storage: *storage, ty: variable.ty, ..whole.step(&variable.name, number) },
+                        Exposed {
+                            storage: *storage,
+                            ty: variable.ty,
+                            ..whole.step(&variable.name, number)
+                        },
                         by_fields,
                         found,
                     );
                 }
-                for (number, block) in
-                    graph.blocks.iter().enumerate().filter(|(_, block)| self.diagram(block.ty).is_some())
+                for (number, block) in graph
+                    .blocks
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, block)| self.diagram(block.ty).is_some())
                 {
                     self.expose(
-                        Exposed { depth: whole.depth + 1, ty: block.ty, ..whole.step(&block.name, number) },
+                        Exposed {
+                            depth: whole.depth + 1,
+                            ty: block.ty,
+                            ..whole.step(&block.name, number)
+                        },
                         by_fields,
                         found,
                     );
@@ -87,7 +118,14 @@ impl Model {
             }
             Kind::Struct if by_fields => {
                 for (number, field) in self.types[whole.ty].outputs.iter().enumerate() {
-                    self.expose(Exposed { ty: field.ty, ..whole.step(&field.name, number) }, by_fields, found);
+                    self.expose(
+                        Exposed {
+                            ty: field.ty,
+                            ..whole.step(&field.name, number)
+                        },
+                        by_fields,
+                        found,
+                    );
                 }
             }
             _ => found.push(whole),

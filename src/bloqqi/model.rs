@@ -149,16 +149,26 @@ pub(crate) struct Interception {
 impl Model {
     /// A drawing names anonymous types too, as `Owner$block`.
     pub fn named(&self, name: &str) -> Option<TypeId> {
-        let anonymous = || name.contains('$').then(|| self.types.iter().position(|ty| &*ty.name == name)).flatten();
+        let anonymous = || {
+            name.contains('$')
+                .then(|| self.types.iter().position(|ty| &*ty.name == name))
+                .flatten()
+        };
         self.by_name.get(name).copied().or_else(anonymous)
     }
 
     pub fn diagram(&self, ty: TypeId) -> Option<&Diagram> {
-        if let Kind::Diagram(diagram) = &self.types[ty].kind { Some(diagram) } else { None }
+        if let Kind::Diagram(diagram) = &self.types[ty].kind {
+            Some(diagram)
+        } else {
+            None
+        }
     }
 
     pub fn diagram_mut(&mut self, ty: TypeId) -> &mut Diagram {
-        let Kind::Diagram(diagram) = &mut self.types[ty].kind else { unreachable!("only diagram types are changed") };
+        let Kind::Diagram(diagram) = &mut self.types[ty].kind else {
+            unreachable!("only diagram types are changed")
+        };
         diagram
     }
 
@@ -173,7 +183,9 @@ impl Model {
 
     /// The diagram types of [`Self::linear`].
     pub fn lineage(&self, ty: TypeId) -> impl DoubleEndedIterator<Item = (TypeId, &Diagram)> {
-        self.linear(ty).iter().filter_map(|ty| Some((*ty, self.diagram(*ty)?)))
+        self.linear(ty)
+            .iter()
+            .filter_map(|ty| Some((*ty, self.diagram(*ty)?)))
     }
 
     pub fn name(&self, ty: TypeId) -> &Name {
@@ -190,7 +202,8 @@ impl Model {
     }
 
     pub fn is_abstract(&self, ty: TypeId) -> bool {
-        self.diagram(ty).is_some_and(|diagram| syntax::has(&diagram.syntax.modifiers, "abstract"))
+        self.diagram(ty)
+            .is_some_and(|diagram| syntax::has(&diagram.syntax.modifiers, "abstract"))
     }
 
     /// Whether the user wrote it in the input.
@@ -199,14 +212,25 @@ impl Model {
     }
 
     pub fn field(&self, ty: TypeId, name: &str) -> Option<(usize, TypeId)> {
-        let fields = if matches!(self.types[ty].kind, Kind::Struct) { &self.types[ty].outputs[..] } else { &[] };
-        fields.iter().position(|field| &*field.name == name).map(|position| (position, fields[position].ty))
+        let fields = if matches!(self.types[ty].kind, Kind::Struct) {
+            &self.types[ty].outputs[..]
+        } else {
+            &[]
+        };
+        fields
+            .iter()
+            .position(|field| &*field.name == name)
+            .map(|position| (position, fields[position].ty))
     }
 
     /// The most specific type in its lineage that has a wiring, unless two are unrelated.
     pub fn wired_by(&self, ty: TypeId) -> Option<(&syntax::Wiring, TypeId)> {
-        let mut all = self.lineage(ty).rev().filter_map(|(ty, diagram)| Some((diagram.syntax.wiring.as_ref()?, ty)));
-        all.next().filter(|last| all.all(|other| self.is_subtype(last.1, other.1)))
+        let mut all = self
+            .lineage(ty)
+            .rev()
+            .filter_map(|(ty, diagram)| Some((diagram.syntax.wiring.as_ref()?, ty)));
+        all.next()
+            .filter(|last| all.all(|other| self.is_subtype(last.1, other.1)))
     }
 }
 
@@ -234,22 +258,34 @@ impl Diagram {
 
 impl From<Node> for End {
     fn from(node: Node) -> Self {
-        Self { node, fields: Vec::new() }
+        Self {
+            node,
+            fields: Vec::new(),
+        }
     }
 }
 
 impl End {
     pub fn block(&self) -> Option<&Key> {
-        if let Node::Port(key, _) = &self.node { Some(key) } else { None }
+        if let Node::Port(key, _) = &self.node {
+            Some(key)
+        } else {
+            None
+        }
     }
 
     /// The fields by which it goes deeper than the other, if it is the other or a part of it.
     pub fn within(&self, whole: &End) -> Option<&[Name]> {
-        self.fields.strip_prefix(&whole.fields[..]).filter(|_| self.node == whole.node)
+        self.fields
+            .strip_prefix(&whole.fields[..])
+            .filter(|_| self.node == whole.node)
     }
 
     pub fn with(&self, fields: &[Name]) -> End {
-        End { node: self.node.clone(), fields: [&self.fields, fields].concat() }
+        End {
+            node: self.node.clone(),
+            fields: [&self.fields, fields].concat(),
+        }
     }
 
     /// As it is written, given the name of its block.
@@ -259,7 +295,9 @@ impl End {
             Node::Member(name) => name.to_string(),
             Node::Port(key, port) => format!("{}.{port}", block(key)),
         };
-        self.fields.iter().fold(root, |path, field| path + "." + field)
+        self.fields
+            .iter()
+            .fold(root, |path, field| path + "." + field)
     }
 
     pub fn shown(&self) -> String {
@@ -269,23 +307,40 @@ impl End {
 
 impl Graph {
     pub fn numbers(&self) -> FxHashMap<&Key, usize> {
-        self.blocks.iter().map(|block| &block.key).zip(0..).collect()
+        self.blocks
+            .iter()
+            .map(|block| &block.key)
+            .zip(0..)
+            .collect()
     }
 
     /// The wire into each target.
     pub fn feeds(&self) -> FxHashMap<&Node, &Wire> {
-        self.wires.iter().map(|wire| (&wire.target.node, wire)).collect()
+        self.wires
+            .iter()
+            .map(|wire| (&wire.target.node, wire))
+            .collect()
     }
 
     /// The order in which the blocks run. Those in or behind a cycle are left out.
     pub fn schedule(&self) -> Vec<usize> {
         let numbers = self.numbers();
-        let (mut waits, mut fed) = (vec![0; self.blocks.len()], vec![Vec::new(); self.blocks.len()]);
-        for (source, target) in self.wires.iter().filter_map(|wire| wire.source.block().zip(wire.target.block())) {
+        let (mut waits, mut fed) = (
+            vec![0; self.blocks.len()],
+            vec![Vec::new(); self.blocks.len()],
+        );
+        for (source, target) in self
+            .wires
+            .iter()
+            .filter_map(|wire| wire.source.block().zip(wire.target.block()))
+        {
             waits[numbers[target]] += 1;
             fed[numbers[source]].push(numbers[target]);
         }
-        let mut ready: Vec<usize> = (0..self.blocks.len()).rev().filter(|block| waits[*block] == 0).collect();
+        let mut ready: Vec<usize> = (0..self.blocks.len())
+            .rev()
+            .filter(|block| waits[*block] == 0)
+            .collect();
         let mut order = Vec::with_capacity(self.blocks.len());
         while let Some(block) = ready.pop() {
             order.push(block);

@@ -57,19 +57,33 @@ struct Transfer {
 impl Instance {
     pub fn new(program: &Program) -> Result<Self, Error> {
         let program = program.executable()?;
-        let plans = program.types.iter().filter_map(|ty| Some((*ty, Plan::of(&program.model, *ty)?))).collect();
+        let plans = program
+            .types
+            .iter()
+            .filter_map(|ty| Some((*ty, Plan::of(&program.model, *ty)?)))
+            .collect();
         let mut has_calls = false;
         program.types.iter().for_each(|ty| {
-            program.model.types[*ty].kind.visit(&mut |expr| has_calls |= matches!(expr, Expr::Call(..)))
+            program.model.types[*ty]
+                .kind
+                .visit(&mut |expr| has_calls |= matches!(expr, Expr::Call(..)))
         });
-        Ok(Self { memory: Memory::of(&program.model, program.main), plans, program, has_calls })
+        Ok(Self {
+            memory: Memory::of(&program.model, program.main),
+            plans,
+            program,
+            has_calls,
+        })
     }
 
     fn value(&mut self, probe: usize) -> &mut Value {
         let exposed = &self.program.exposed[probe];
         let (blocks, rest) = exposed.numbers.split_at(exposed.depth);
         part(
-            &mut blocks.iter().fold(&mut self.memory, |memory, block| &mut memory.blocks[*block]).variables[rest[0]],
+            &mut blocks
+                .iter()
+                .fold(&mut self.memory, |memory, block| &mut memory.blocks[*block])
+                .variables[rest[0]],
             &rest[1..],
         )
     }
@@ -81,21 +95,36 @@ impl Instance {
             INT | REAL => Style::Number,
             _ => Style::Text,
         };
-        Probe { id, heading: exposed.path.join("."), style }
+        Probe {
+            id,
+            heading: exposed.path.join("."),
+            style,
+        }
     }
 }
 
 impl Controller for Instance {
     fn find(&mut self, name: &str) -> Checked<Probe> {
         let (all, wanted) = (&self.program.exposed, name.replace('$', "."));
-        let found = all.iter().position(|exposed| exposed.name(".") == wanted).or_else(|| {
-            let mut alike = (0..all.len()).filter(|id| all[*id].name(".").eq_ignore_ascii_case(&wanted));
-            alike.next().filter(|_| alike.next().is_none())
-        });
+        let found = all
+            .iter()
+            .position(|exposed| exposed.name(".") == wanted)
+            .or_else(|| {
+                let mut alike =
+                    (0..all.len()).filter(|id| all[*id].name(".").eq_ignore_ascii_case(&wanted));
+                alike.next().filter(|_| alike.next().is_none())
+            });
         found.map(|id| self.probe(id)).ok_or_else(|| {
-            let known: Vec<String> = all.iter().take(200).map(|exposed| exposed.name(".")).collect();
-            Diagnostic::error("undeclared", format!("`{name}` is no `input` or `output` of the program"))
-                .hint(suggest(name, known.iter().map(String::as_str)))
+            let known: Vec<String> = all
+                .iter()
+                .take(200)
+                .map(|exposed| exposed.name("."))
+                .collect();
+            Diagnostic::error(
+                "undeclared",
+                format!("`{name}` is no `input` or `output` of the program"),
+            )
+            .hint(suggest(name, known.iter().map(String::as_str)))
         })
     }
 
@@ -129,14 +158,34 @@ impl Controller for Instance {
     }
 
     fn scan(&mut self, _: std::time::Duration) -> Checked<()> {
-        let mut period = Period { model: &self.program.model, plans: &self.plans, steps: 0, calls: 0, depth: 0 };
-        let mut run = || period.call(self.program.main, Vec::new(), &mut self.memory).map(drop);
+        let mut period = Period {
+            model: &self.program.model,
+            plans: &self.plans,
+            steps: 0,
+            calls: 0,
+            depth: 0,
+        };
+        let mut run = || {
+            period
+                .call(self.program.main, Vec::new(), &mut self.memory)
+                .map(drop)
+        };
         if !self.has_calls {
             return run();
         }
-        std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, run) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(error) => Err(fault(format!("the period cannot be run: {error}"), "free some memory")),
+        std::thread::scope(|scope| {
+            match std::thread::Builder::new()
+                .stack_size(STACK)
+                .spawn_scoped(scope, run)
+            {
+                Ok(thread) => thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(error) => Err(fault(
+                    format!("the period cannot be run: {error}"),
+                    "free some memory",
+                )),
+            }
         })
     }
 }
@@ -152,14 +201,28 @@ impl Memory {
     fn of(model: &Model, ty: TypeId) -> Self {
         match &model.types[ty].kind {
             Kind::Diagram(diagram) => Memory {
-                variables: diagram.flat().variables.iter().map(|variable| Value::zero(model, variable.1.ty)).collect(),
-                blocks: diagram.flat().blocks.iter().map(|block| Memory::of(model, block.ty)).collect(),
+                variables: diagram
+                    .flat()
+                    .variables
+                    .iter()
+                    .map(|variable| Value::zero(model, variable.1.ty))
+                    .collect(),
+                blocks: diagram
+                    .flat()
+                    .blocks
+                    .iter()
+                    .map(|block| Memory::of(model, block.ty))
+                    .collect(),
                 state: None,
             },
             Kind::Machine(machine) => {
-                let variables = &machine.locals[model.types[ty].inputs.len() + model.types[ty].outputs.len()..];
+                let variables =
+                    &machine.locals[model.types[ty].inputs.len() + model.types[ty].outputs.len()..];
                 Memory {
-                    variables: variables.iter().map(|local| Value::zero(model, local.1)).collect(),
+                    variables: variables
+                        .iter()
+                        .map(|local| Value::zero(model, local.1))
+                        .collect(),
                     ..Default::default()
                 }
             }
@@ -171,11 +234,19 @@ impl Memory {
 impl Plan {
     fn of(model: &Model, ty: TypeId) -> Option<Plan> {
         let (own, graph) = (&model.types[ty], model.diagram(ty)?.flat());
-        let (order, feeds, member) = (graph.schedule(), graph.feeds(), |name: &Name| Node::Member(name.clone()));
+        let (order, feeds, member) = (graph.schedule(), graph.feeds(), |name: &Name| {
+            Node::Member(name.clone())
+        });
         let mut literals: Vec<_> = graph
             .wires
             .iter()
-            .filter_map(|wire| if let Node::Literal(own) = &wire.source.node { Some(own) } else { None })
+            .filter_map(|wire| {
+                if let Node::Literal(own) = &wire.source.node {
+                    Some(own)
+                } else {
+                    None
+                }
+            })
             .collect();
         literals.dedup();
         let members = own
@@ -183,13 +254,26 @@ impl Plan {
             .iter()
             .chain(graph.variables.iter().map(|variable| &variable.1))
             .map(|own| (member(&own.name), own.ty));
-        let results = order.iter().map(|block| &graph.blocks[*block]).flat_map(|block| {
-            model.types[block.ty].outputs.iter().map(|port| (Node::Port(block.key.clone(), port.name.clone()), port.ty))
-        });
-        let sources =
-            members.chain(literals.iter().map(|own| (Node::Literal((*own).clone()), own.ty()))).chain(results);
-        let sources: FxHashMap<Node, (usize, TypeId)> =
-            sources.zip(0..).map(|((node, ty), number)| (node, (number, ty))).collect();
+        let results = order
+            .iter()
+            .map(|block| &graph.blocks[*block])
+            .flat_map(|block| {
+                model.types[block.ty]
+                    .outputs
+                    .iter()
+                    .map(|port| (Node::Port(block.key.clone(), port.name.clone()), port.ty))
+            });
+        let sources = members
+            .chain(
+                literals
+                    .iter()
+                    .map(|own| (Node::Literal((*own).clone()), own.ty())),
+            )
+            .chain(results);
+        let sources: FxHashMap<Node, (usize, TypeId)> = sources
+            .zip(0..)
+            .map(|((node, ty), number)| (node, (number, ty)))
+            .collect();
         let numbers = |mut ty: TypeId, end: &End| -> (Vec<usize>, TypeId) {
             (
                 end.fields
@@ -202,26 +286,42 @@ impl Plan {
         };
         let transfer = |target: Node, ty: TypeId| {
             let wire = feeds.get(&target)?;
-            let ((value, whole), (into, ty)) = (sources[&wire.source.node], numbers(ty, &wire.target));
-            Some(Transfer { value, from: numbers(whole, &wire.source).0, into, ty })
+            let ((value, whole), (into, ty)) =
+                (sources[&wire.source.node], numbers(ty, &wire.target));
+            Some(Transfer {
+                value,
+                from: numbers(whole, &wire.source).0,
+                into,
+                ty,
+            })
         };
         let call = |number: &usize| {
             let block = &graph.blocks[*number];
             let ports = model.types[block.ty].inputs.iter();
             (
                 *number,
-                ports.filter_map(|port| transfer(Node::Port(block.key.clone(), port.name.clone()), port.ty)).collect(),
+                ports
+                    .filter_map(|port| {
+                        transfer(Node::Port(block.key.clone(), port.name.clone()), port.ty)
+                    })
+                    .collect(),
             )
         };
         Some(Plan {
             literals: literals.into_iter().map(Value::from).collect(),
             calls: order.iter().map(call).collect(),
-            results: own.outputs.iter().filter_map(|output| transfer(member(&output.name), output.ty)).collect(),
+            results: own
+                .outputs
+                .iter()
+                .filter_map(|output| transfer(member(&output.name), output.ty))
+                .collect(),
             stores: graph
                 .variables
                 .iter()
                 .zip(0..)
-                .filter_map(|((_, own), number)| Some((number, transfer(member(&own.name), own.ty)?)))
+                .filter_map(|((_, own), number)| {
+                    Some((number, transfer(member(&own.name), own.ty)?))
+                })
                 .collect(),
         })
     }
@@ -230,7 +330,11 @@ impl Plan {
 impl Transfer {
     fn write(&self, values: &[Value], target: &mut Value) {
         let source = self.from.iter().fold(&values[self.value], |value, field| {
-            if let Value::Struct(fields) = value { &fields[*field] } else { value }
+            if let Value::Struct(fields) = value {
+                &fields[*field]
+            } else {
+                value
+            }
         });
         *part(target, &self.into) = source.clone().widened(self.ty);
     }
@@ -250,26 +354,45 @@ fn fault(message: impl Into<String>, hint: &str) -> Diagnostic {
 
 impl Period<'_> {
     /// Returns the out-parameters.
-    fn call(&mut self, ty: TypeId, mut values: Vec<Value>, memory: &mut Memory) -> Checked<Vec<Value>> {
+    fn call(
+        &mut self,
+        ty: TypeId,
+        mut values: Vec<Value>,
+        memory: &mut Memory,
+    ) -> Checked<Vec<Value>> {
         let (model, own) = (self.model, &self.model.types[ty]);
         let results = values.len()..values.len() + own.outputs.len();
         let outcome = match &own.kind {
             Kind::Diagram(_) => return self.diagram(ty, values, memory),
             Kind::Function(function) => {
-                values.extend(function.locals[results.start..].iter().map(|local| Value::zero(model, local.1)));
-                self.block(&function.body, &function.locals, &mut values).map(drop)
+                values.extend(
+                    function.locals[results.start..]
+                        .iter()
+                        .map(|local| Value::zero(model, local.1)),
+                );
+                self.block(&function.body, &function.locals, &mut values)
+                    .map(drop)
             }
             Kind::Machine(machine) => {
                 values.extend(
-                    own.outputs.iter().map(|output| Value::zero(model, output.ty)).chain(memory.variables.drain(..)),
+                    own.outputs
+                        .iter()
+                        .map(|output| Value::zero(model, output.ty))
+                        .chain(memory.variables.drain(..)),
                 );
-                let mut exits = memory.state.iter().flat_map(|state| &machine.states[*state].exits);
+                let mut exits = memory
+                    .state
+                    .iter()
+                    .flat_map(|state| &machine.states[*state].exits);
                 let next = exits.find_map(|(guard, next)| {
-                    self.holds(guard, &values).map(|holds| holds.then_some(*next)).transpose()
+                    self.holds(guard, &values)
+                        .map(|holds| holds.then_some(*next))
+                        .transpose()
                 });
                 let outcome = next.transpose().and_then(|next| {
                     let state = *memory.state.insert(next.or(memory.state).unwrap_or(0));
-                    self.block(&machine.states[state].body, &machine.locals, &mut values).map(drop)
+                    self.block(&machine.states[state].body, &machine.locals, &mut values)
+                        .map(drop)
                 });
                 memory.variables = values.split_off(results.end);
                 outcome
@@ -283,25 +406,56 @@ impl Period<'_> {
             }
         };
         // A fault in a standard function is shown where that is used.
-        outcome.map_err(|error| if own.is_standard { error.at(Place::Whole) } else { error.in_file(&own.file) })?;
+        outcome.map_err(|error| {
+            if own.is_standard {
+                error.at(Place::Whole)
+            } else {
+                error.in_file(&own.file)
+            }
+        })?;
         Ok(values.drain(results).collect())
     }
 
-    fn diagram(&mut self, ty: TypeId, mut values: Vec<Value>, memory: &mut Memory) -> Checked<Vec<Value>> {
+    fn diagram(
+        &mut self,
+        ty: TypeId,
+        mut values: Vec<Value>,
+        memory: &mut Memory,
+    ) -> Checked<Vec<Value>> {
         let (model, plan) = (self.model, &self.plans[&ty]);
-        let gather = |transfers: &[Transfer], ports: &[super::model::Member], values: &[Value]| -> Vec<Value> {
-            let mut gathered: Vec<Value> = ports.iter().map(|port| Value::zero(model, port.ty)).collect();
-            transfers.iter().zip(&mut gathered).for_each(|(transfer, target)| transfer.write(values, target));
+        let gather = |transfers: &[Transfer],
+                      ports: &[super::model::Member],
+                      values: &[Value]|
+         -> Vec<Value> {
+            let mut gathered: Vec<Value> = ports
+                .iter()
+                .map(|port| Value::zero(model, port.ty))
+                .collect();
+            transfers
+                .iter()
+                .zip(&mut gathered)
+                .for_each(|(transfer, target)| transfer.write(values, target));
             gathered
         };
         values.extend(memory.variables.iter().chain(&plan.literals).cloned());
         for (number, arguments) in &plan.calls {
-            let Some(block) = model.diagram(ty).map(|diagram| &diagram.flat().blocks[*number]) else { continue };
+            let Some(block) = model
+                .diagram(ty)
+                .map(|diagram| &diagram.flat().blocks[*number])
+            else {
+                continue;
+            };
             let arguments = gather(arguments, &model.types[block.ty].inputs, &values);
             let results = self.call(block.ty, arguments, &mut memory.blocks[*number]);
-            values.extend(results.map_err(|error| error.or_at(block.place, &model.types[block.declared_in].file))?);
+            values.extend(
+                results.map_err(|error| {
+                    error.or_at(block.place, &model.types[block.declared_in].file)
+                })?,
+            );
         }
-        plan.stores.iter().for_each(|(variable, transfer)| transfer.write(&values, &mut memory.variables[*variable]));
+        plan.stores.iter().for_each(|(variable, transfer)| {
+            transfer.write(&values, &mut memory.variables[*variable])
+        });
         Ok(gather(&plan.results, &model.types[ty].outputs, &values))
     }
 
@@ -313,11 +467,20 @@ impl Period<'_> {
                 "look for a loop or a recursion that never stops",
             )
         };
-        if self.steps > MAX_STEPS { Err(error().at(place)) } else { Ok(()) }
+        if self.steps > MAX_STEPS {
+            Err(error().at(place))
+        } else {
+            Ok(())
+        }
     }
 
     /// Returns whether a `return` ended it.
-    fn block(&mut self, body: &[Statement], locals: &[(Name, TypeId)], values: &mut [Value]) -> Checked<bool> {
+    fn block(
+        &mut self,
+        body: &[Statement],
+        locals: &[(Name, TypeId)],
+        values: &mut [Value],
+    ) -> Checked<bool> {
         self.depth += 1;
         let mut has_returned = false;
         for statement in body {
@@ -328,12 +491,18 @@ impl Period<'_> {
                 }
                 Statement::Return => has_returned = true,
                 Statement::If(test, body, otherwise) => {
-                    let branch = if self.holds(test, values)? { body } else { otherwise };
+                    let branch = if self.holds(test, values)? {
+                        body
+                    } else {
+                        otherwise
+                    };
                     has_returned = self.block(branch, locals, values)?;
                 }
                 Statement::While(test, body, place) => {
                     while !has_returned && self.holds(test, values)? {
-                        has_returned = self.step(*place).and_then(|()| self.block(body, locals, values))?;
+                        has_returned = self
+                            .step(*place)
+                            .and_then(|()| self.block(body, locals, values))?;
                     }
                 }
             }
@@ -360,18 +529,30 @@ impl Period<'_> {
                 Value::Real(number) => Value::Real(-number),
                 truth => Value::Bool(truth == Value::Bool(false)),
             },
-            Expr::Binary(sign, ty, sides, place) => match (*sign, self.evaluate(&sides[0], values)?.widened(*ty)) {
-                ("&&", settled @ Value::Bool(false)) | ("||", settled @ Value::Bool(true)) => settled,
-                (_, left) => apply(sign, left, self.evaluate(&sides[1], values)?.widened(*ty))
-                    .map_err(|error| error.at(*place))?,
-            },
-            Expr::Call(callee, arguments, place) => self.function(*callee, arguments, *place, values)?,
+            Expr::Binary(sign, ty, sides, place) => {
+                match (*sign, self.evaluate(&sides[0], values)?.widened(*ty)) {
+                    ("&&", settled @ Value::Bool(false)) | ("||", settled @ Value::Bool(true)) => {
+                        settled
+                    }
+                    (_, left) => apply(sign, left, self.evaluate(&sides[1], values)?.widened(*ty))
+                        .map_err(|error| error.at(*place))?,
+                }
+            }
+            Expr::Call(callee, arguments, place) => {
+                self.function(*callee, arguments, *place, values)?
+            }
         };
         self.depth -= 1;
         Ok(value)
     }
 
-    fn function(&mut self, callee: TypeId, arguments: &[Expr], place: Place, values: &[Value]) -> Checked<Value> {
+    fn function(
+        &mut self,
+        callee: TypeId,
+        arguments: &[Expr],
+        place: Place,
+        values: &[Value],
+    ) -> Checked<Value> {
         let own = &self.model.types[callee];
         let arguments = arguments
             .iter()
@@ -387,8 +568,9 @@ impl Period<'_> {
             )
             .at(place));
         }
-        let mut results =
-            self.call(callee, arguments, &mut Memory::default()).map_err(|error| error.or_at(place, &None))?;
+        let mut results = self
+            .call(callee, arguments, &mut Memory::default())
+            .map_err(|error| error.or_at(place, &None))?;
         self.calls -= 1;
         Ok(results.swap_remove(0))
     }

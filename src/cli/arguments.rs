@@ -62,7 +62,9 @@ pub enum Command {
         reading: Reading,
     },
     /// Show one stage of reading a drawing
-    #[command(after_help = "Example: diagrammar explain motor.svg --stage components -o components.svg")]
+    #[command(
+        after_help = "Example: diagrammar explain motor.svg --stage components -o components.svg"
+    )]
     Explain {
         /// A drawing; - is standard input
         file: PathBuf,
@@ -78,7 +80,9 @@ pub enum Command {
         reading: Reading,
     },
     /// Run a program on a table of inputs, and print what it writes as CSV
-    #[command(after_help = "Example: diagrammar run motor.svg --inputs buttons.csv --plot chart.svg")]
+    #[command(
+        after_help = "Example: diagrammar run motor.svg --inputs buttons.csv --plot chart.svg"
+    )]
     Run {
         /// A drawing, PLCopen XML, IEC text or Bloqqi; - is standard input
         file: PathBuf,
@@ -134,7 +138,9 @@ pub enum Command {
         reading: Reading,
     },
     /// Write a program for each device in a sheet, from templates
-    #[command(after_help = "Example: diagrammar expand motor.svg valve.scl --sheet devices.xlsx -o plant")]
+    #[command(
+        after_help = "Example: diagrammar expand motor.svg valve.scl --sheet devices.xlsx -o plant"
+    )]
     Expand {
         /// Drawings, SCL or ST with parameters
         #[arg(required = true)]
@@ -152,7 +158,9 @@ pub enum Command {
         reading: Reading,
     },
     /// Tell which template each drawing came from, and how it has drifted
-    #[command(after_help = "Example: diagrammar match plant --template motor.svg --template fan.svg")]
+    #[command(
+        after_help = "Example: diagrammar match plant --template motor.svg --template fan.svg"
+    )]
     Match {
         /// Drawings, or folders of them
         #[arg(required = true)]
@@ -186,7 +194,10 @@ pub enum Command {
         reading: Reading,
     },
     /// List, show and check diagram languages
-    #[command(subcommand, after_help = "Example: diagrammar grammar show flowchart > mine.dg")]
+    #[command(
+        subcommand,
+        after_help = "Example: diagrammar grammar show flowchart > mine.dg"
+    )]
     Grammar(GrammarCommand),
     /// Print the script that completes this command in a shell
     #[command(
@@ -281,26 +292,42 @@ pub struct Reading {
 }
 
 fn period(text: &str) -> Result<Duration, &'static str> {
-    diagrammar::Simulation::parse_period(text).ok_or("write a time above zero with its unit, such as 100ms")
+    diagrammar::Simulation::parse_period(text)
+        .ok_or("write a time above zero with its unit, such as 100ms")
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {
     let (name, number) = text.split_once('=').unwrap_or((text, ""));
     let names = || Limit::all().map(Limit::name).collect::<Vec<_>>().join(", ");
-    let limit = Limit::all().find(|limit| limit.name() == name).ok_or_else(|| format!("the limits are {}", names()))?;
-    let most = if limit == Limit::Nesting { 1024 } else { usize::MAX };
-    let number = number.parse().ok().filter(|number| (1..=most).contains(number));
-    number.map(|number| (limit, number)).ok_or("write a whole number from 1, and for nesting at most 1024".into())
+    let limit = Limit::all()
+        .find(|limit| limit.name() == name)
+        .ok_or_else(|| format!("the limits are {}", names()))?;
+    let most = if limit == Limit::Nesting {
+        1024
+    } else {
+        usize::MAX
+    };
+    let number = number
+        .parse()
+        .ok()
+        .filter(|number| (1..=most).contains(number));
+    number
+        .map(|number| (limit, number))
+        .ok_or("write a whole number from 1, and for nesting at most 1024".into())
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(option, value)| (option.into(), value.into())).ok_or("write it as OPTION=VALUE")
+    text.split_once('=')
+        .map(|(option, value)| (option.into(), value.into()))
+        .ok_or("write it as OPTION=VALUE")
 }
 
 fn page_range(text: &str) -> Result<(u32, u32), &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     let range = first.trim().parse().ok().zip(last.trim().parse().ok());
-    range.filter(|(first, last)| (1..=*last).contains(first)).ok_or("write pages as numbers from 1, such as 1,3-5")
+    range
+        .filter(|(first, last)| (1..=*last).contains(first))
+        .ok_or("write pages as numbers from 1, such as 1,3-5")
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]

@@ -21,7 +21,9 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
             file.take(most).read_to_end(&mut bytes)
         })
     };
-    outcome.map(|_| bytes).map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
+    outcome
+        .map(|_| bytes)
+        .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
 }
 
 /// Writes to standard output, or replaces the file in one step.
@@ -52,11 +54,17 @@ fn unwritable(path: &Path, error: &io::Error) -> Failure {
 fn replace(path: &Path, bytes: &[u8], waits: bool) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+    if existing
+        .as_ref()
+        .is_some_and(|existing| !existing.is_file())
+    {
         return fs::write(path, bytes);
     }
     let path = path.canonicalize().unwrap_or(path.into());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let mut file = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
     file.write_all(bytes)?;
     if let Some(existing) = existing {
@@ -65,15 +73,24 @@ fn replace(path: &Path, bytes: &[u8], waits: bool) -> io::Result<()> {
     if waits {
         file.as_file().sync_all()?;
     }
-    file.persist(&path).map(drop).map_err(|failure| failure.error)
+    file.persist(&path)
+        .map(drop)
+        .map_err(|failure| failure.error)
 }
 
 /// Refuses to write over a drawing that is being read.
 pub fn protect(inputs: &[impl AsRef<Path>], output: Option<&Path>) -> Result<(), Failure> {
-    let Some((output, real)) = output.and_then(|output| Some((output, output.canonicalize().ok()?))) else {
+    let Some((output, real)) =
+        output.and_then(|output| Some((output, output.canonicalize().ok()?)))
+    else {
         return Ok(());
     };
-    if inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == real)) {
+    if inputs.iter().any(|input| {
+        input
+            .as_ref()
+            .canonicalize()
+            .is_ok_and(|input| input == real)
+    }) {
         return Err(Failure::Usage(format!(
             "{} is also an input; choose another name for the output",
             output.display()
@@ -86,11 +103,20 @@ pub fn protect(inputs: &[impl AsRef<Path>], output: Option<&Path>) -> Result<(),
 pub fn below(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
     let (mut files, mut pending) = (Vec::new(), vec![PathBuf::new()]);
     while let Some(inner) = pending.pop() {
-        let fail = |error| Failure::Usage(format!("cannot read {}: {error}", folder.join(&inner).display()));
+        let fail = |error| {
+            Failure::Usage(format!(
+                "cannot read {}: {error}",
+                folder.join(&inner).display()
+            ))
+        };
         for entry in fs::read_dir(folder.join(&inner)).map_err(fail)? {
             let entry = entry.map_err(fail)?;
             if !entry.file_name().to_string_lossy().starts_with('.') {
-                let list = if entry.file_type().map_err(fail)?.is_dir() { &mut pending } else { &mut files };
+                let list = if entry.file_type().map_err(fail)?.is_dir() {
+                    &mut pending
+                } else {
+                    &mut files
+                };
                 list.push(inner.join(entry.file_name()));
             }
         }

@@ -27,7 +27,11 @@ pub struct Response {
 
 impl Response {
     pub fn plain(status: &'static str, text: &str) -> Self {
-        Self { status, kind: "text/plain", body: format!("{text}\n") }
+        Self {
+            status,
+            kind: "text/plain",
+            body: format!("{text}\n"),
+        }
     }
 }
 
@@ -59,13 +63,20 @@ impl Server {
         });
     }
 
-    fn exchange(&self, mut stream: &TcpStream, answer: impl Fn(&str, Option<Vec<u8>>) -> Response) -> io::Result<()> {
+    fn exchange(
+        &self,
+        mut stream: &TcpStream,
+        answer: impl Fn(&str, Option<Vec<u8>>) -> Response,
+    ) -> io::Result<()> {
         stream.set_read_timeout(Some(PATIENCE))?;
         stream.set_write_timeout(Some(PATIENCE))?;
         let (mut reader, mut head) = (BufReader::new(stream).take(MAX_HEAD), Vec::new());
         while !head.ends_with(b"\r\n\r\n") && reader.read_until(b'\n', &mut head)? > 0 {}
         let response = match self.admit(&head) {
-            None => Response::plain("403 Forbidden", "Open the address that `diagrammar edit` printed."),
+            None => Response::plain(
+                "403 Forbidden",
+                "Open the address that `diagrammar edit` printed.",
+            ),
             Some((path, None)) => answer(&path, None),
             Some((_, Some(length))) if length > MAX_BODY => {
                 io::copy(&mut reader.into_inner().take(length), &mut io::sink())?;
@@ -89,7 +100,10 @@ impl Server {
     fn admit(&self, head: &[u8]) -> Option<(String, Option<u64>)> {
         let mut headers = [httparse::EMPTY_HEADER; 64];
         let mut request = httparse::Request::new(&mut headers);
-        request.parse(head).ok().filter(httparse::Status::is_complete)?;
+        request
+            .parse(head)
+            .ok()
+            .filter(httparse::Status::is_complete)?;
         let values = |name: &'static str| {
             request
                 .headers
@@ -99,11 +113,20 @@ impl Server {
         };
         let (token, path) = request.path?.split_at_checked(self.root.len())?;
         // Every byte is looked at, so that the time tells nothing of the token.
-        let has_token = token.bytes().zip(self.root.bytes()).fold(0, |all, (a, b)| all | (a ^ b)) == 0;
+        let has_token = token
+            .bytes()
+            .zip(self.root.bytes())
+            .fold(0, |all, (a, b)| all | (a ^ b))
+            == 0;
         let is_own = values("Origin").eq([format!("http://{}", self.host).as_bytes()]);
         let length = match request.method? {
             "GET" if is_own || values("Origin").next().is_none() => None,
-            "POST" if is_own => Some(std::str::from_utf8(values("Content-Length").next()?).ok()?.parse().ok()?),
+            "POST" if is_own => Some(
+                std::str::from_utf8(values("Content-Length").next()?)
+                    .ok()?
+                    .parse()
+                    .ok()?,
+            ),
             _ => return None,
         };
         (has_token && values("Host").eq([self.host.as_bytes()])).then(|| (path.into(), length))

@@ -38,8 +38,18 @@ struct Desk {
 
 pub fn run(editing: &Editing, reading: &Reading) -> Result<(), Failure> {
     let editor = Editor::new(grammars::options(reading, ReportFormat::Human)?);
-    let mut desk = Desk { editor, file: editing.file.clone(), known: None, is_watching: editing.watch, fault: None };
-    if let Some(file) = editing.file.as_deref().filter(|file| file.exists() || editing.watch || !is_svg(file)) {
+    let mut desk = Desk {
+        editor,
+        file: editing.file.clone(),
+        known: None,
+        is_watching: editing.watch,
+        fault: None,
+    };
+    if let Some(file) = editing
+        .file
+        .as_deref()
+        .filter(|file| file.exists() || editing.watch || !is_svg(file))
+    {
         let bytes = files::read(file)?;
         desk.editor
             .open(&file.to_string_lossy(), &bytes)
@@ -48,16 +58,21 @@ pub fn run(editing: &Editing, reading: &Reading) -> Result<(), Failure> {
     }
     desk.editor.settle(true);
 
-    let server =
-        Server::new(editing.port).map_err(|error| Failure::Usage(format!("cannot start the editor: {error}")))?;
+    let server = Server::new(editing.port)
+        .map_err(|error| Failure::Usage(format!("cannot start the editor: {error}")))?;
     files::write(None, &format!("{}\n", server.url()))?;
-    report::to_stderr("The editor is at this address. Save in the page, then stop here with Ctrl+C.\n");
+    report::to_stderr(
+        "The editor is at this address. Save in the page, then stop here with Ctrl+C.\n",
+    );
     if !editing.no_browser {
         open_browser(&server.url());
     }
     let desk = Mutex::new(desk);
     server.serve(|path, body| match body {
-        Some(body) => desk.lock().unwrap_or_else(PoisonError::into_inner).serve(path, &body),
+        Some(body) => desk
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .serve(path, &body),
         None => page_file(if path.is_empty() { "index.html" } else { path }),
     });
     Ok(())
@@ -71,11 +86,16 @@ fn page_file(name: &str) -> Response {
         .iter()
         .find(|kind| name.ends_with(kind.0))
         .map_or("text/javascript", |kind| kind.1);
-    Response { status: "200 OK", kind, body: (*text).into() }
+    Response {
+        status: "200 OK",
+        kind,
+        body: (*text).into(),
+    }
 }
 
 fn is_svg(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
+    file.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
 }
 
 /// The address has been printed, so a failure here costs the user one click.
@@ -88,7 +108,12 @@ fn open_browser(url: &str) {
         "xdg-open"
     };
     let quiet = std::process::Stdio::null;
-    _ = std::process::Command::new(opener).arg(url).stdin(quiet()).stdout(quiet()).stderr(quiet()).spawn();
+    _ = std::process::Command::new(opener)
+        .arg(url)
+        .stdin(quiet())
+        .stdout(quiet())
+        .stderr(quiet())
+        .spawn();
 }
 
 impl Desk {
@@ -113,15 +138,25 @@ impl Desk {
             _ => return Response::plain("400 Bad Request", "There is no such command."),
         };
         let own = json!({ "do": "state", "version": command["version"] });
-        let mut reply = self.editor.answer(if outcome == Ok(None) { &command } else { &own });
+        let mut reply = self
+            .editor
+            .answer(if outcome == Ok(None) { &command } else { &own });
         match outcome {
             Ok(Some(result)) => reply["result"] = result,
             Ok(None) => {}
             Err(notice) => reply["notice"] = notice.into(),
         }
-        let name = self.file.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
+        let name = self
+            .file
+            .as_deref()
+            .and_then(Path::file_name)
+            .map(|name| name.to_string_lossy());
         reply["file"] = json!({ "name": name, "watching": self.is_watching, "fault": self.fault });
-        Response { status: "200 OK", kind: "application/json", body: reply.to_string() }
+        Response {
+            status: "200 OK",
+            kind: "application/json",
+            body: reply.to_string(),
+        }
     }
 
     /// `None` if the command is the editor's own.
@@ -139,12 +174,20 @@ impl Desk {
 
     /// Returns whether the file has changed. One that is half written is tried again when it changes next.
     fn follow(&mut self) -> bool {
-        let Some((file, bytes)) = self.file.as_ref().and_then(|file| Some((file, std::fs::read(file).ok()?))) else {
+        let Some((file, bytes)) = self
+            .file
+            .as_ref()
+            .and_then(|file| Some((file, std::fs::read(file).ok()?)))
+        else {
             return false;
         };
         let is_new = self.known.as_ref() != Some(&bytes);
         if is_new {
-            self.fault = self.editor.open(&file.to_string_lossy(), &bytes).err().map(|error| error.to_string());
+            self.fault = self
+                .editor
+                .open(&file.to_string_lossy(), &bytes)
+                .err()
+                .map(|error| error.to_string());
             self.editor.settle(true);
             self.known = Some(bytes);
         }
@@ -163,14 +206,24 @@ impl Desk {
                 file.display()
             ));
         }
-        if !is_confirmed && self.known.as_deref().is_some_and(|known| !Editor::is_own(known)) {
+        if !is_confirmed
+            && self
+                .known
+                .as_deref()
+                .is_some_and(|known| !Editor::is_own(known))
+        {
             return Ok(
                 json!({ "confirm": "This file was made in another tool. Saving turns it into plain SVG, without its layers, colours and bitmaps." }),
             );
         }
         let svg = self.editor.svg();
-        files::write(Some(file), &svg)
-            .map_err(|failure| if let Failure::Usage(message) = failure { message } else { String::new() })?;
+        files::write(Some(file), &svg).map_err(|failure| {
+            if let Failure::Usage(message) = failure {
+                message
+            } else {
+                String::new()
+            }
+        })?;
         self.known = Some(svg.into_bytes());
         self.editor.settle(false);
         Ok(json!({ "remark": format!("Saved {}.", file.display()) }))

@@ -10,12 +10,21 @@ use crate::instances::Folder;
 use crate::{Failure, batch, files, grammars, read, report};
 
 /// Reports the faults of all of them before it fails.
-fn templates(paths: &[PathBuf], options: &Options, format: ReportFormat) -> Result<Vec<Template>, Failure> {
+fn templates(
+    paths: &[PathBuf],
+    options: &Options,
+    format: ReportFormat,
+) -> Result<Vec<Template>, Failure> {
     let read = |path: &PathBuf| {
         let template = Template::read(&path.to_string_lossy(), files::read(path)?, options);
         template.map_err(|error| grammars::faulty(path, &error, format))
     };
-    paths.iter().map(read).collect::<Vec<_>>().into_iter().collect()
+    paths
+        .iter()
+        .map(read)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect()
 }
 
 fn expansion(
@@ -25,15 +34,25 @@ fn expansion(
     format: ReportFormat,
 ) -> Result<Expansion, Failure> {
     let read = |path: &Path| {
-        Sheet::read(&path.to_string_lossy(), files::read(path)?).map_err(|error| grammars::faulty(path, &error, format))
+        Sheet::read(&path.to_string_lossy(), files::read(path)?)
+            .map_err(|error| grammars::faulty(path, &error, format))
     };
-    let (templates, sheet) = (templates(paths, options, format), sheet.map_or(Ok(Sheet::default()), read));
-    let expansion = expand(&templates?, &sheet?).map_err(|error| grammars::faulty(&paths[0], &error, format))?;
+    let (templates, sheet) = (
+        templates(paths, options, format),
+        sheet.map_or(Ok(Sheet::default()), read),
+    );
+    let expansion = expand(&templates?, &sheet?)
+        .map_err(|error| grammars::faulty(&paths[0], &error, format))?;
     report::print(&paths[0], &expansion.warnings, format, false).map(|()| expansion)
 }
 
 /// With a sheet, it does all that `expand` does but write.
-pub fn check(paths: &[PathBuf], sheet: Option<&Path>, options: &Options, format: ReportFormat) -> Result<(), Failure> {
+pub fn check(
+    paths: &[PathBuf],
+    sheet: Option<&Path>,
+    options: &Options,
+    format: ReportFormat,
+) -> Result<(), Failure> {
     if sheet.is_some() {
         return expansion(paths, sheet, options, format).map(drop);
     }
@@ -50,9 +69,17 @@ pub fn run(
     output: &Path,
     reading: &Reading,
 ) -> Result<(), Failure> {
-    let options = to.into_iter().fold(grammars::options(reading, ReportFormat::Human)?, Options::format);
+    let options = to.into_iter().fold(
+        grammars::options(reading, ReportFormat::Human)?,
+        Options::format,
+    );
     let expansion = expansion(paths, sheet, &options, ReportFormat::Human)?;
-    let inputs: Vec<&Path> = paths.iter().chain(&reading.with).map(PathBuf::as_path).chain(sheet).collect();
+    let inputs: Vec<&Path> = paths
+        .iter()
+        .chain(&reading.with)
+        .map(PathBuf::as_path)
+        .chain(sheet)
+        .collect();
     Folder::open(output)?.update(&expansion.instances, &inputs)
 }
 
@@ -73,24 +100,37 @@ pub fn compare(
             outcome = Err(Failure::Faults);
             continue;
         };
-        let structure =
-            match Structure::of(source.drawing().ok_or_else(|| crate::no_drawing("match", &path))?, &options) {
-                Ok(structure) => structure,
-                Err(error) => {
-                    outcome = Err(grammars::faulty(&path, &error, format));
-                    continue;
-                }
-            };
-        let matches = templates.iter().filter_map(|template| Some((template.name(), template.compare(&structure)?)));
+        let structure = match Structure::of(
+            source
+                .drawing()
+                .ok_or_else(|| crate::no_drawing("match", &path))?,
+            &options,
+        ) {
+            Ok(structure) => structure,
+            Err(error) => {
+                outcome = Err(grammars::faulty(&path, &error, format));
+                continue;
+            }
+        };
+        let matches = templates
+            .iter()
+            .filter_map(|template| Some((template.name(), template.compare(&structure)?)));
         let mut matches: Vec<_> = matches.collect();
         matches.sort_by_key(|own| std::cmp::Reverse(own.1.score));
         let Some((name, best)) = matches.first() else {
             return Err(Failure::Usage("none of the templates is a drawing".into()));
         };
-        let rivals: Vec<&str> =
-            matches[1..].iter().filter(|other| other.1.score == best.score).map(|other| other.0).collect();
+        let rivals: Vec<&str> = matches[1..]
+            .iter()
+            .filter(|other| other.1.score == best.score)
+            .map(|other| other.0)
+            .collect();
         let centre = |drift: &Drift| {
-            if let Place::Ink { bounds, .. } = drift.place { bounds.center().round() } else { Default::default() }
+            if let Place::Ink { bounds, .. } = drift.place {
+                bounds.center().round()
+            } else {
+                Default::default()
+            }
         };
         let text = if format == ReportFormat::Json {
             let drifts = |all: &[Drift]| {
@@ -101,23 +141,38 @@ pub fn compare(
             let (file, fingerprint) = (path.display().to_string(), structure.fingerprint());
             json!({ "file": file, "fingerprint": fingerprint, "template": name, "rivals": rivals, "score": best.score, "added": drifts(&best.added), "removed": drifts(&best.removed) }).to_string() + "\n"
         } else {
-            let tie = if rivals.is_empty() { String::new() } else { format!(", as do {}", rivals.join(", ")) };
+            let tie = if rivals.is_empty() {
+                String::new()
+            } else {
+                format!(", as do {}", rivals.join(", "))
+            };
             let mut lines = vec![format!(
                 "{}: {name} scores {}{tie}; fingerprint {}",
                 path.display(),
                 best.score,
                 structure.fingerprint()
             )];
-            lines.extend(best.removed.iter().map(|drift| format!("  removed: {}", drift.symbol)));
             lines.extend(
-                best.added
+                best.removed
                     .iter()
-                    .map(|drift| format!("  added: {} at ({}, {})", drift.symbol, centre(drift).x, centre(drift).y)),
+                    .map(|drift| format!("  removed: {}", drift.symbol)),
             );
+            lines.extend(best.added.iter().map(|drift| {
+                format!(
+                    "  added: {} at ({}, {})",
+                    drift.symbol,
+                    centre(drift).x,
+                    centre(drift).y
+                )
+            }));
             lines.extend(
-                (lines.len() == 1 && best.score < 100).then(|| "  the same symbols, wired or ordered otherwise".into()),
+                (lines.len() == 1 && best.score < 100)
+                    .then(|| "  the same symbols, wired or ordered otherwise".into()),
             );
-            lines.into_iter().map(|line| line.replace(char::is_control, " ") + "\n").collect()
+            lines
+                .into_iter()
+                .map(|line| line.replace(char::is_control, " ") + "\n")
+                .collect()
         };
         files::write(None, &text)?;
     }

@@ -12,8 +12,13 @@ pub(crate) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
-        let breaks = text.match_indices(if text.contains('\n') { '\n' } else { '\r' }).map(|(offset, _)| offset + 1);
-        Self { text, starts: [0].into_iter().chain(breaks).collect() }
+        let breaks = text
+            .match_indices(if text.contains('\n') { '\n' } else { '\r' })
+            .map(|(offset, _)| offset + 1);
+        Self {
+            text,
+            starts: [0].into_iter().chain(breaks).collect(),
+        }
     }
 
     /// Counted from 1.
@@ -24,7 +29,14 @@ impl<'a> Lines<'a> {
     pub fn place(&self, offset: usize) -> Place {
         let line = self.line(offset);
         let before = &self.text[self.starts[line - 1]..self.text.floor_char_boundary(offset)];
-        let column = if before.len() > MAX_COUNTED { before.len() } else { before.chars().count() };
-        Place::Text { line: line as u32, column: column as u32 + 1 }
+        let column = if before.len() > MAX_COUNTED {
+            before.len()
+        } else {
+            before.chars().count()
+        };
+        Place::Text {
+            line: line as u32,
+            column: column as u32 + 1,
+        }
     }
 }

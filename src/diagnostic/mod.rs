@@ -76,7 +76,14 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(severity: Severity, code: &str, message: impl Into<String>) -> Self {
-        Self { severity, code: code.into(), message: message.into(), hint: None, file: None, place: Place::Whole }
+        Self {
+            severity,
+            code: code.into(),
+            message: message.into(),
+            hint: None,
+            file: None,
+            place: Place::Whole,
+        }
     }
 
     pub(crate) fn error(code: &str, message: impl Into<String>) -> Self {
@@ -88,21 +95,34 @@ impl Diagnostic {
     }
 
     pub(crate) fn at(self, place: impl Into<Place>) -> Self {
-        Self { place: place.into(), ..self }
+        Self {
+            place: place.into(),
+            ..self
+        }
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
+        Self {
+            hint: Some(hint.into()),
+            ..self
+        }
     }
 
     /// Names the file, unless one is named already.
     pub(crate) fn in_file(self, file: &Option<String>) -> Self {
-        Self { file: self.file.or_else(|| file.clone()), ..self }
+        Self {
+            file: self.file.or_else(|| file.clone()),
+            ..self
+        }
     }
 
     /// Gives it a place, unless it has one.
     pub(crate) fn or_at(self, place: Place, file: &Option<String>) -> Self {
-        if self.place == Place::Whole { self.at(place).in_file(file) } else { self }
+        if self.place == Place::Whole {
+            self.at(place).in_file(file)
+        } else {
+            self
+        }
     }
 
     /// Whether this is an error rather than a warning.
@@ -136,9 +156,12 @@ impl fmt::Display for Diagnostic {
         match self.place {
             Place::Whole => {}
             Place::Text { line, column } => write!(f, "{line}:{column}: ")?,
-            Place::Ink { page, bounds } => {
-                write!(f, "page {page}, ({:.0}, {:.0}): ", bounds.center().x, bounds.center().y)?
-            }
+            Place::Ink { page, bounds } => write!(
+                f,
+                "page {page}, ({:.0}, {:.0}): ",
+                bounds.center().x,
+                bounds.center().y
+            )?,
         }
         write!(f, "{}: {}", self.severity, self.message)
     }
@@ -154,7 +177,9 @@ pub struct Error {
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { diagnostics: vec![diagnostic] }
+        Self {
+            diagnostics: vec![diagnostic],
+        }
     }
 }
 
@@ -189,9 +214,14 @@ pub(crate) fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
     let mut candidates: Vec<&str> = candidates.into_iter().collect();
     candidates.sort_unstable();
     candidates.dedup();
-    let closest = candidates.iter().map(|candidate| (strsim::damerau_levenshtein(word, candidate), candidate)).min();
+    let closest = candidates
+        .iter()
+        .map(|candidate| (strsim::damerau_levenshtein(word, candidate), candidate))
+        .min();
     match closest {
-        Some((edits, candidate)) if edits <= word.len().div_ceil(3) => format!("did you mean `{candidate}`?"),
+        Some((edits, candidate)) if edits <= word.len().div_ceil(3) => {
+            format!("did you mean `{candidate}`?")
+        }
         Some(_) => format!("choose from: {}", candidates.join(", ")),
         None => "declare it first".into(),
     }

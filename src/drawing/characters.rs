@@ -14,7 +14,9 @@ const TAB: usize = 8;
 
 /// Whether the text has a wire that leads to a bracket or a box.
 pub(super) fn is_typed_drawing(text: &str) -> bool {
-    ["-[", "-]", "-(", "-|", "─[", "─(", "─┤", "-{"].iter().any(|sign| text.contains(sign))
+    ["-[", "-]", "-(", "-|", "─[", "─(", "─┤", "-{"]
+        .iter()
+        .any(|sign| text.contains(sign))
         && (text.contains("--") || text.contains("──"))
 }
 
@@ -34,7 +36,10 @@ pub(super) fn read(text: &str) -> Drawing {
         cells
     };
     let lines = text.replace("\r\n", "\n");
-    let mut grid = Grid { rows: lines.split(['\n', '\r']).map(row).collect(), ..Grid::default() };
+    let mut grid = Grid {
+        rows: lines.split(['\n', '\r']).map(row).collect(),
+        ..Grid::default()
+    };
     for row in 0..grid.rows.len() {
         let mut column = 0;
         while column < grid.rows[row].len() {
@@ -42,7 +47,11 @@ pub(super) fn read(text: &str) -> Drawing {
         }
     }
     grid.join_words();
-    Drawing { marks: grid.marks, cell: Some(CELL), ..Drawing::new() }
+    Drawing {
+        marks: grid.marks,
+        cell: Some(CELL),
+        ..Drawing::new()
+    }
 }
 
 #[derive(Default)]
@@ -56,20 +65,34 @@ struct Grid {
 }
 
 fn center(row: isize, column: isize) -> Point {
-    Point::new((column as f64 + 0.5) * CELL.width, (row as f64 + 0.5) * CELL.height)
+    Point::new(
+        (column as f64 + 0.5) * CELL.width,
+        (row as f64 + 0.5) * CELL.height,
+    )
 }
 
 impl Grid {
     fn at(&self, row: isize, column: isize) -> char {
-        self.rows.get(row as usize).and_then(|row| row.get(column as usize)).copied().unwrap_or(' ')
+        self.rows
+            .get(row as usize)
+            .and_then(|row| row.get(column as usize))
+            .copied()
+            .unwrap_or(' ')
     }
 
     fn stroke(&mut self, segment: impl Into<PathSeg>) {
-        self.marks.push(Mark::Stroke { segment: segment.into(), width: 0.5, dashed: false });
+        self.marks.push(Mark::Stroke {
+            segment: segment.into(),
+            width: 0.5,
+            dashed: false,
+        });
     }
 
     fn arm(&mut self, from: Point, by: (f64, f64)) {
-        self.stroke(Line::new(from, from + Vec2::new(by.0 * CELL.width, by.1 * CELL.height)));
+        self.stroke(Line::new(
+            from,
+            from + Vec2::new(by.0 * CELL.width, by.1 * CELL.height),
+        ));
     }
 
     /// Whether a wire comes to the cell from that side.
@@ -81,44 +104,77 @@ impl Grid {
     fn draw(&mut self, row: isize, column: isize) -> usize {
         let (here, character) = (center(row, column), self.at(row, column));
         let is_upright = |other: char| "|+*".contains(other);
-        let (up, down) = (is_upright(self.at(row - 1, column)), is_upright(self.at(row + 1, column)));
+        let (up, down) = (
+            is_upright(self.at(row - 1, column)),
+            is_upright(self.at(row + 1, column)),
+        );
         if let Some(length) = self.enclosure(row, column) {
-            self.enclosures.entry(row).or_default().push(column..column + length as isize);
+            self.enclosures
+                .entry(row)
+                .or_default()
+                .push(column..column + length as isize);
             return length;
         }
         let arms = match character {
             ' ' => return 1,
             '-' if self.is_minus(row, column) => return self.note_word(row, column),
-            '-' if !self.at(row, column - 1).is_alphanumeric() && !self.at(row, column + 1).is_ascii_digit()
+            '-' if !self.at(row, column - 1).is_alphanumeric()
+                && !self.at(row, column + 1).is_ascii_digit()
                 || self.is_wired(row, column, 1)
                 || self.is_wired(row, column, -1) =>
             {
                 [true, true, false, false]
             }
-            '+' | '*' if up || down || self.is_wired(row, column, 1) || self.is_wired(row, column, -1) => {
+            '+' | '*'
+                if up
+                    || down
+                    || self.is_wired(row, column, 1)
+                    || self.is_wired(row, column, -1) =>
+            {
                 let leads = |side, brackets: &str| {
-                    self.is_wired(row, column, side) || brackets.contains(self.at(row, column + side))
+                    self.is_wired(row, column, side)
+                        || brackets.contains(self.at(row, column + side))
                 };
                 [leads(-1, "[])}"), leads(1, "[]({"), up, down]
             }
             // A double line is one line, on its inner side.
             '|' if self.at(row, column + 1) == '|' && self.is_outer_left(row, column) => return 1,
-            '|' if self.at(row, column - 1) == '|' && !self.is_outer_left(row, column - 1) => return 1,
+            '|' if self.at(row, column - 1) == '|' && !self.is_outer_left(row, column - 1) => {
+                return 1;
+            }
             // Where it stands within a wire, that wire passes over it.
-            '|' if up && down && self.at(row, column - 1) == '-' && self.at(row, column + 1) == '-' => {
+            '|' if up
+                && down
+                && self.at(row, column - 1) == '-'
+                && self.at(row, column + 1) == '-' =>
+            {
                 self.hop(here);
                 [false, false, true, true]
             }
-            '|' => [self.at(row, column - 1) == '-', self.at(row, column + 1) == '-', true, true],
+            '|' => [
+                self.at(row, column - 1) == '-',
+                self.at(row, column + 1) == '-',
+                true,
+                true,
+            ],
             _ => return self.note_word(row, column),
         };
-        for (by, _) in [(-0.5, 0.0), (0.5, 0.0), (0.0, -0.5), (0.0, 0.5)].into_iter().zip(arms).filter(|arm| arm.1) {
+        for (by, _) in [(-0.5, 0.0), (0.5, 0.0), (0.0, -0.5), (0.0, 0.5)]
+            .into_iter()
+            .zip(arms)
+            .filter(|arm| arm.1)
+        {
             self.arm(here, by);
         }
         // Without this, a junction of four wires would be a mere crossing.
         if arms == [true; 4] {
             let path = kurbo::Shape::to_path(&kurbo::Circle::new(here, 0.25 * CELL.width), 0.01);
-            self.marks.push(Mark::Fill { path, rim: 0.0, tint: false, paint: super::canvas::Paint::BLACK });
+            self.marks.push(Mark::Fill {
+                path,
+                rim: 0.0,
+                tint: false,
+                paint: super::canvas::Paint::BLACK,
+            });
         }
         1
     }
@@ -134,19 +190,34 @@ impl Grid {
     }
 
     fn hop(&mut self, here: Point) {
-        let arc = kurbo::Arc::new(here, (CELL.width / 2.0, CELL.width / 2.0), 0.0, -std::f64::consts::PI, 0.0);
+        let arc = kurbo::Arc::new(
+            here,
+            (CELL.width / 2.0, CELL.width / 2.0),
+            0.0,
+            -std::f64::consts::PI,
+            0.0,
+        );
         kurbo::Shape::path_segments(&arc, 0.01).for_each(|segment| self.stroke(segment));
     }
 
     /// Draws a pair of brackets in a wire. Around a short mark they are strokes; around more, they are text.
     fn enclosure(&mut self, row: isize, column: isize) -> Option<usize> {
         let open = self.at(row, column);
-        let close = [('[', ']'), (']', '['), ('(', ')'), ('{', '}'), ('|', '|')].iter().find(|pair| pair.0 == open)?.1;
-        let is_fed = self.is_wired(row, column, -1) || open != '|' && "|])".contains(self.at(row, column - 1));
-        let end =
-            (column + 1..column + 60).find(|end| self.at(row, *end) == close).filter(|_| is_fed || open != '|')?;
+        let close = [('[', ']'), (']', '['), ('(', ')'), ('{', '}'), ('|', '|')]
+            .iter()
+            .find(|pair| pair.0 == open)?
+            .1;
+        let is_fed = self.is_wired(row, column, -1)
+            || open != '|' && "|])".contains(self.at(row, column - 1));
+        let end = (column + 1..column + 60)
+            .find(|end| self.at(row, *end) == close)
+            .filter(|_| is_fed || open != '|')?;
         let inside: String = (column + 1..end).map(|inner| self.at(row, inner)).collect();
-        let stands_alone = |column| [-1, 1].iter().all(|way| !"|+".contains(self.at(row + way, column)));
+        let stands_alone = |column| {
+            [-1, 1]
+                .iter()
+                .all(|way| !"|+".contains(self.at(row + way, column)))
+        };
         if inside.contains("--")
             || open == '|' && !(stands_alone(column) && stands_alone(end) && inside.len() <= 5)
             || !(is_fed || self.is_wired(row, end, 1))
@@ -155,7 +226,9 @@ impl Grid {
         }
         let length = (end - column + 1) as usize;
         let is_long = open == '{'
-            || open == '[' && inside.chars().count() > 2 && !matches!(inside.trim(), "" | "/" | "P" | "N" | "NOT");
+            || open == '['
+                && inside.chars().count() > 2
+                && !matches!(inside.trim(), "" | "/" | "P" | "N" | "NOT");
         if is_long {
             self.text(row, column..end + 1);
             return Some(length);
@@ -164,17 +237,35 @@ impl Grid {
             let (here, half) = (center(row, column), Vec2::new(0.0, 0.45 * CELL.height));
             if open == '(' {
                 let bulge = Vec2::new(0.3 * side * CELL.width, 0.0);
-                self.stroke(QuadBez::new(here - half - bulge, here + bulge, here + half - bulge));
+                self.stroke(QuadBez::new(
+                    here - half - bulge,
+                    here + bulge,
+                    here + half - bulge,
+                ));
             } else {
                 self.stroke(Line::new(here - half, here + half));
             }
             if "-+*|[]()".contains(self.at(row, column + side as isize)) {
-                self.arm(here, (if self.at(row, column + side as isize) == '|' { side } else { 0.5 * side }, 0.0));
+                self.arm(
+                    here,
+                    (
+                        if self.at(row, column + side as isize) == '|' {
+                            side
+                        } else {
+                            0.5 * side
+                        },
+                        0.0,
+                    ),
+                );
             }
         }
         let mut inner = column + 1;
         while inner < end {
-            let word = if self.at(row, inner) == ' ' { inner..inner + 1 } else { self.word(row, inner, end) };
+            let word = if self.at(row, inner) == ' ' {
+                inner..inner + 1
+            } else {
+                self.word(row, inner, end)
+            };
             inner = word.end;
             self.text(row, word);
         }
@@ -185,7 +276,9 @@ impl Grid {
     fn word(&self, row: isize, column: isize, end: isize) -> Range<isize> {
         let goes_on = |next: &isize| match self.at(row, *next) {
             ' ' | '|' => false,
-            '-' | '+' => self.at(row, next + 1).is_alphanumeric() && !"|+".contains(self.at(row - 1, *next)),
+            '-' | '+' => {
+                self.at(row, next + 1).is_alphanumeric() && !"|+".contains(self.at(row - 1, *next))
+            }
             _ => true,
         };
         column..column + 1 + (column + 1..end).take_while(goes_on).count() as isize
@@ -201,20 +294,30 @@ impl Grid {
     fn join_words(&mut self) {
         let words = std::mem::take(&mut self.words);
         let follows = |(row, a): &(isize, Range<isize>), (next, b): &(isize, Range<isize>)| {
-            row == next && b.start == a.end + 1 && self.at(*row, a.end) == ' ' && !self.are_apart(*row, a, b)
+            row == next
+                && b.start == a.end + 1
+                && self.at(*row, a.end) == ' '
+                && !self.are_apart(*row, a, b)
         };
-        let labels: Vec<_> =
-            words.chunk_by(follows).map(|own| (own[0].0, own[0].1.start..own[own.len() - 1].1.end)).collect();
-        labels.into_iter().for_each(|(row, columns)| self.text(row, columns));
+        let labels: Vec<_> = words
+            .chunk_by(follows)
+            .map(|own| (own[0].0, own[0].1.start..own[own.len() - 1].1.end))
+            .collect();
+        labels
+            .into_iter()
+            .for_each(|(row, columns)| self.text(row, columns));
     }
 
     /// Whether each of two words has a side of a box, a bracket or a symbol of its own.
     fn are_apart(&self, row: isize, a: &Range<isize>, b: &Range<isize>) -> bool {
-        let is_side = |columns: [isize; 2]| columns.iter().any(|column| self.at(row, *column) == '|');
+        let is_side =
+            |columns: [isize; 2]| columns.iter().any(|column| self.at(row, *column) == '|');
         let symbol_at = |row: isize, word: &Range<isize>| {
             let all = self.enclosures.get(&row)?;
             let first = all.partition_point(|own| own.end <= word.start);
-            all.get(first).filter(|own| own.start < word.end).map(|_| first)
+            all.get(first)
+                .filter(|own| own.start < word.end)
+                .map(|_| first)
         };
         let symbols = [1, -1, 2]
             .into_iter()
@@ -227,11 +330,19 @@ impl Grid {
 
     fn text(&mut self, row: isize, columns: Range<isize>) {
         let (first, half) = (center(row, columns.start), CAP_HEIGHT * FONT_SIZE / 2.0);
-        let (left, width) = (first.x - CELL.width / 2.0, columns.len() as f64 * CELL.width);
+        let (left, width) = (
+            first.x - CELL.width / 2.0,
+            columns.len() as f64 * CELL.width,
+        );
         let bounds = Rect::new(left, first.y - half, left + width, first.y + half);
         let string: String = columns.map(|column| self.at(row, column)).collect();
         if string != " " {
-            self.marks.push(Mark::Text(Text { string, bounds, size: FONT_SIZE, outlined: false }));
+            self.marks.push(Mark::Text(Text {
+                string,
+                bounds,
+                size: FONT_SIZE,
+                outlined: false,
+            }));
         }
     }
 }

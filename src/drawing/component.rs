@@ -39,13 +39,19 @@ pub(crate) enum Attachment {
 impl Component {
     /// An instance of the grammar's `symbol`, covering `shape`.
     pub fn new(symbol: &str, shape: impl Into<Area>) -> Self {
-        Self { symbol: symbol.into(), shape: shape.into(), attachments: Vec::new(), attributes: Vec::new() }
+        Self {
+            symbol: symbol.into(),
+            shape: shape.into(),
+            attachments: Vec::new(),
+            attributes: Vec::new(),
+        }
     }
 
     /// Places one of the symbol's attachment areas.
     #[must_use]
     pub fn area(mut self, name: &str, area: impl Into<Area>) -> Self {
-        self.attachments.push((name.into(), Attachment::Area(area.into())));
+        self.attachments
+            .push((name.into(), Attachment::Area(area.into())));
         self
     }
 

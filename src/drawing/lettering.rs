@@ -41,7 +41,11 @@ pub(super) fn advance(character: char, face: Face) -> f64 {
         _ if character.is_uppercase() => 0.68,
         _ => 0.55,
     };
-    if face == Face::Serif { 0.92 * sans } else { sans }
+    if face == Face::Serif {
+        0.92 * sans
+    } else {
+        sans
+    }
 }
 
 /// As a share of the font size.
@@ -55,7 +59,9 @@ pub(super) fn wrap(paragraph: &str, room: f64, face: Face) -> Vec<String> {
     for word in paragraph.split_whitespace() {
         match lines.last_mut() {
             Some(line) if line.is_empty() => line.push_str(word),
-            Some(line) if width(&format!("{line} {word}"), face) <= room => line.extend([" ", word]),
+            Some(line) if width(&format!("{line} {word}"), face) <= room => {
+                line.extend([" ", word])
+            }
             _ => lines.push(word.into()),
         }
     }

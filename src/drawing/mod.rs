@@ -92,9 +92,16 @@ pub(crate) struct Text {
 impl Text {
     /// Whether it has a hole or is a directive.
     pub fn is_for_template(&self) -> bool {
-        let word = self.string.trim_start().strip_prefix('@').and_then(|rest| rest.split_once(' ')).map(|rest| rest.0);
+        let word = self
+            .string
+            .trim_start()
+            .strip_prefix('@')
+            .and_then(|rest| rest.split_once(' '))
+            .map(|rest| rest.0);
         self.string.contains("${")
-            || word.is_some_and(|word| ["if", "elif", "for", "param", "var", "require", "kind"].contains(&word))
+            || word.is_some_and(|word| {
+                ["if", "elif", "for", "param", "var", "require", "kind"].contains(&word)
+            })
     }
 }
 
@@ -112,7 +119,9 @@ impl Mark {
         match &mut self {
             Mark::Stroke { segment, .. } => *segment = kurbo::Affine::translate(by) * *segment,
             Mark::Fill { path, .. } => path.apply_affine(kurbo::Affine::translate(by)),
-            Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => *bounds = *bounds + by,
+            Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => {
+                *bounds = *bounds + by
+            }
         }
         self
     }
@@ -131,7 +140,9 @@ impl Mark {
 }
 
 pub(crate) fn in_range(rect: Rect) -> bool {
-    [rect.x0, rect.y0, rect.x1, rect.y1].iter().all(|coordinate| coordinate.abs() < 1e12)
+    [rect.x0, rect.y0, rect.x1, rect.y1]
+        .iter()
+        .all(|coordinate| coordinate.abs() < 1e12)
 }
 
 impl Drawing {
@@ -159,7 +170,11 @@ impl Drawing {
 
     fn outline(&mut self, shape: impl Shape, width: f64, dashed: bool) -> &mut Self {
         let segments = shape.path_segments(accuracy_for(&shape));
-        self.marks.extend(segments.map(|segment| Mark::Stroke { segment, width, dashed }));
+        self.marks.extend(segments.map(|segment| Mark::Stroke {
+            segment,
+            width,
+            dashed,
+        }));
         self
     }
 
@@ -178,7 +193,12 @@ impl Drawing {
     pub fn text(&mut self, string: &str, center: impl Into<Point>, size: f64) -> &mut Self {
         let width = lettering::width(string, lettering::Face::Sans);
         let bounds = Rect::from_center_size(center, (width * size, lettering::CAP_HEIGHT * size));
-        self.marks.push(Mark::Text(Text { string: string.into(), bounds, size, outlined: false }));
+        self.marks.push(Mark::Text(Text {
+            string: string.into(),
+            bounds,
+            size,
+            outlined: false,
+        }));
         self
     }
 
@@ -190,13 +210,23 @@ impl Drawing {
 
     /// Where it shows that it is a template.
     pub(crate) fn template_mark(&self) -> Option<Rect> {
-        self.marks.iter().find(|mark| matches!(mark, Mark::Text(text) if text.is_for_template())).map(Mark::bounds)
+        self.marks
+            .iter()
+            .find(|mark| matches!(mark, Mark::Text(text) if text.is_for_template()))
+            .map(Mark::bounds)
     }
 
     /// The rectangle around everything drawn, or `None` for an empty page.
     pub fn bounds(&self) -> Option<Rect> {
-        let components = self.components.iter().map(|component| component.shape.bounds());
-        self.marks.iter().map(Mark::bounds).chain(components).reduce(|a, b| a.union(b))
+        let components = self
+            .components
+            .iter()
+            .map(|component| component.shape.bounds());
+        self.marks
+            .iter()
+            .map(Mark::bounds)
+            .chain(components)
+            .reduce(|a, b| a.union(b))
     }
 }
 

@@ -10,9 +10,12 @@ const DARK: u32 = 200;
 
 pub(super) fn mark_grounds(marks: &mut [Mark]) {
     let ground = |mark: &Mark| match mark {
-        Mark::Fill { path, tint: false, paint, .. }
-            if mark.is_in_range() && path.area().abs() > 0.9 * mark.bounds().area() =>
-        {
+        Mark::Fill {
+            path,
+            tint: false,
+            paint,
+            ..
+        } if mark.is_in_range() && path.area().abs() > 0.9 * mark.bounds().area() => {
             Some(paint.rgb.iter().map(|part| u32::from(*part)).sum::<u32>() < DARK)
         }
         _ => None,
@@ -30,11 +33,19 @@ pub(super) fn mark_grounds(marks: &mut [Mark]) {
     for number in 0..marks.len() {
         let (ink, width) = match &marks[number] {
             mark if !mark.is_in_range() => continue,
-            Mark::Stroke { segment, width, .. } => (Rect::from_points(segment.start(), segment.end()), Some(*width)),
+            Mark::Stroke { segment, width, .. } => (
+                Rect::from_points(segment.start(), segment.end()),
+                Some(*width),
+            ),
             Mark::Text(text) => (text.bounds, None),
             _ => continue,
         };
-        for under in tree.meeting(ink).into_iter().map(|under| under as usize).filter(|under| *under < number) {
+        for under in tree
+            .meeting(ink)
+            .into_iter()
+            .map(|under| under as usize)
+            .filter(|under| *under < number)
+        {
             let area = marks[under].bounds();
             let shared = area.intersect(ink).size();
             let lies_on = match width {
@@ -46,7 +57,9 @@ pub(super) fn mark_grounds(marks: &mut [Mark]) {
                         && is_inside
                         && area.size().min_side() > 2.5 * width
                         && shared.max_side()
-                            > (0.2 * area.size().max_side()).min(1.2 * area.size().min_side()).max(4.0 * width)
+                            > (0.2 * area.size().max_side())
+                                .min(1.2 * area.size().min_side())
+                                .max(4.0 * width)
                 }
             };
             if let (Mark::Fill { tint, .. }, true) = (&mut marks[under], lies_on) {

@@ -31,59 +31,98 @@ pub(super) struct Checked {
 }
 
 /// The pieces whose ink mostly went into the model. A lead may be part of a sound wire though its symbol is not.
-fn sound<'a>(graph: &Hypergraph, pieces: impl Iterator<Item = (Id, &'a Piece, Rect)>) -> impl Iterator<Item = Id> {
+fn sound<'a>(
+    graph: &Hypergraph,
+    pieces: impl Iterator<Item = (Id, &'a Piece, Rect)>,
+) -> impl Iterator<Item = Id> {
     let understood = graph.understood();
-    let tree =
-        BoxTree::new(graph.ink().filter(|edge| understood[edge.index()]).map(|edge| (graph.bounds(edge), edge.0)));
+    let tree = BoxTree::new(
+        graph
+            .ink()
+            .filter(|edge| understood[edge.index()])
+            .map(|edge| (graph.bounds(edge), edge.0)),
+    );
     let is_sound = move |ink: &Ink| {
         let (probe, labels): (Point, &[Label]) = match ink {
-            Ink::Stroke(path, _) => {
-                (path.segments().next().map_or(Point::ZERO, |first| first.eval(0.47)), &[Label::LINE, Label::ARC])
-            }
+            Ink::Stroke(path, _) => (
+                path.segments()
+                    .next()
+                    .map_or(Point::ZERO, |first| first.eval(0.47)),
+                &[Label::LINE, Label::ARC],
+            ),
             Ink::Fill(..) => (ink.bounds().center(), &[Label::FILL, Label::LINE]),
             _ => (ink.bounds().center(), &[Label::TEXT]),
         };
         let near = tree.meeting(Rect::from_center_size(probe, (0.6, 0.6)));
-        near.into_iter().any(|figure| labels.contains(&graph.label(EdgeId(figure))))
+        near.into_iter()
+            .any(|figure| labels.contains(&graph.label(EdgeId(figure))))
     };
     pieces
-        .filter(move |piece| 2 * piece.1.iter().filter(|ink| is_sound(ink)).count() >= piece.1.len())
+        .filter(move |piece| {
+            2 * piece.1.iter().filter(|ink| is_sound(ink)).count() >= piece.1.len()
+        })
         .map(|piece| piece.0)
 }
 
 impl Editor {
     pub(super) fn check_whole(&mut self) {
-        let report = check(drawing(self.sheet.pieces().map(|piece| piece.1)), &self.options);
+        let report = check(
+            drawing(self.sheet.pieces().map(|piece| piece.1)),
+            &self.options,
+        );
         let graphs = report.evaluations.iter().map(crate::Evaluation::graph);
-        self.checked.sound = graphs.flat_map(|graph| sound(graph, self.sheet.pieces())).collect();
-        self.checked.strips =
-            Strips::new(&self.sheet, &report, &self.grammar, &self.options, self.checked.strips.take());
+        self.checked.sound = graphs
+            .flat_map(|graph| sound(graph, self.sheet.pieces()))
+            .collect();
+        self.checked.strips = Strips::new(
+            &self.sheet,
+            &report,
+            &self.grammar,
+            &self.options,
+            self.checked.strips.take(),
+        );
         self.checked_as(report, false);
     }
 
     /// Reads just the strips that have changed, if the drawing is large and has such.
     pub(super) fn check_changes(&mut self) {
-        let Checked { strips, sound: known, report, .. } = &mut self.checked;
+        let Checked {
+            strips,
+            sound: known,
+            report,
+            ..
+        } = &mut self.checked;
         let recolour = |graph: &Hypergraph, band: Rect| {
-            let inside = self.sheet.pieces().filter(|piece| band.contains_rect(piece.2));
+            let inside = self
+                .sheet
+                .pieces()
+                .filter(|piece| band.contains_rect(piece.2));
             inside.clone().for_each(|piece| _ = known.remove(&piece.0));
             known.extend(sound(graph, inside));
         };
         // Freeing a reading of the whole would take longer than a frame.
         let old = std::mem::take(report);
         _ = std::thread::Builder::new().spawn(|| drop(old));
-        match strips.as_mut().and_then(|strips| strips.update(&self.sheet, &self.grammar, &self.options, recolour)) {
+        match strips
+            .as_mut()
+            .and_then(|strips| strips.update(&self.sheet, &self.grammar, &self.options, recolour))
+        {
             Some(report) => self.checked_as(report, true),
             None => self.check_whole(),
         }
     }
 
     fn checked_as(&mut self, report: Report, is_provisional: bool) {
-        self.running.take_if(|_| self.checked.version != self.sheet.version());
+        self.running
+            .take_if(|_| self.checked.version != self.sheet.version());
         self.sheet.touched.clear();
         let checked = &mut self.checked;
-        (checked.report, checked.version, checked.is_provisional, checked.is_news) =
-            (report, self.sheet.version(), is_provisional, true);
+        (
+            checked.report,
+            checked.version,
+            checked.is_provisional,
+            checked.is_news,
+        ) = (report, self.sheet.version(), is_provisional, true);
     }
 
     /// What reading all of the drawing gives.
@@ -102,11 +141,23 @@ impl Checked {
             self.shown.clear();
         }
         let fault = |found: &Diagnostic| {
-            let message = if found.file.is_some() { found.to_string() } else { found.message.clone() };
-            let bounds = found.bounds().filter(|_| found.file.is_none()).map(messages::rect);
+            let message = if found.file.is_some() {
+                found.to_string()
+            } else {
+                found.message.clone()
+            };
+            let bounds = found
+                .bounds()
+                .filter(|_| found.file.is_none())
+                .map(messages::rect);
             json!({ "error": found.is_error(), "message": message, "hint": found.hint, "bounds": bounds })
         };
-        let faults = self.report.diagnostics.iter().filter(|_| sheet.pieces().next().is_some()).take(MAX_FAULTS);
+        let faults = self
+            .report
+            .diagnostics
+            .iter()
+            .filter(|_| sheet.pieces().next().is_some())
+            .take(MAX_FAULTS);
         let message = json!({
             "code": self.report.text,
             "faults": faults.map(fault).collect::<Vec<_>>(),
@@ -121,13 +172,20 @@ impl Checked {
 
 pub(super) fn mean_the_same(old: &Report, new: &Report) -> bool {
     let lines = |text: &Option<String>| {
-        text.iter().flat_map(|text| text.lines()).map(String::from).collect::<std::collections::BTreeSet<_>>()
+        text.iter()
+            .flat_map(|text| text.lines())
+            .map(String::from)
+            .collect::<std::collections::BTreeSet<_>>()
     };
     match (&old.program, &new.program) {
         _ if new.text == old.text => true,
         // The order of Bloqqi's declarations means nothing, and follows that of the drawing.
-        (Some(program), Some(_)) if program.as_bloqqi().is_ok() => lines(&new.text) == lines(&old.text),
-        (Some(old), Some(new)) => old.compare(new).is_ok_and(|comparison| comparison.is_same()),
+        (Some(program), Some(_)) if program.as_bloqqi().is_ok() => {
+            lines(&new.text) == lines(&old.text)
+        }
+        (Some(old), Some(new)) => old
+            .compare(new)
+            .is_ok_and(|comparison| comparison.is_same()),
         _ => false,
     }
 }

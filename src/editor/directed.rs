@@ -32,14 +32,26 @@ pub(super) fn tools(grammar: &Grammar) -> impl Iterator<Item = &str> {
 /// With the middle of its main line at the origin.
 pub(super) fn tool(grammar: &Grammar, name: &str) -> Done<Vec<Piece>> {
     let compiled = grammar.compiled();
-    let tool = compiled.tools.iter().find(|tool| tool.name == name).ok_or("There is no such tool.")?;
-    let (graph, index, globals) =
-        (Hypergraph::new(), Index::new(&compiled.labels), vec![Value::None; compiled.global_count]);
-    let term = Machine::new(&graph, &index, &globals).value(&tool.term).map_err(|stop| {
-        let cause =
-            if let Stop::Mistake(message, _) | Stop::Refusal { message, .. } = *stop { message } else { String::new() };
-        notice(grammar.mistake(tool.at, cause, ""))
-    })?;
+    let tool = compiled
+        .tools
+        .iter()
+        .find(|tool| tool.name == name)
+        .ok_or("There is no such tool.")?;
+    let (graph, index, globals) = (
+        Hypergraph::new(),
+        Index::new(&compiled.labels),
+        vec![Value::None; compiled.global_count],
+    );
+    let term = Machine::new(&graph, &index, &globals)
+        .value(&tool.term)
+        .map_err(|stop| {
+            let cause = if let Stop::Mistake(message, _) | Stop::Refusal { message, .. } = *stop {
+                message
+            } else {
+                String::new()
+            };
+            notice(grammar.mistake(tool.at, cause, ""))
+        })?;
     let tile = drawn(&term)?;
     Ok(tile
         .pieces
@@ -50,7 +62,10 @@ pub(super) fn tool(grammar: &Grammar, name: &str) -> Done<Vec<Piece>> {
 
 fn drawn(term: &Value) -> Done<Tile> {
     terms::tile(term).map_err(|part| {
-        format!("The grammar gives `{}`, which cannot be drawn.", part.to_string().chars().take(80).collect::<String>())
+        format!(
+            "The grammar gives `{}`, which cannot be drawn.",
+            part.to_string().chars().take(80).collect::<String>()
+        )
     })
 }
 
@@ -68,25 +83,43 @@ impl Editor {
             .map(bounds)
             .collect();
         let report = self.whole();
-        let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else { return Ok(Vec::new()) };
+        let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else {
+            return Ok(Vec::new());
+        };
         let graph = evaluation.graph();
         let holds = |edge: &EdgeId| {
-            let is_around =
-                !chosen.is_empty() && chosen.iter().all(|piece| graph.bounds(*edge).overlaps(piece.inset(-1.0)));
-            graph.info(*edge).attribute("edits").is_some() && (is_around || Some(*edge) == evaluation.root)
+            let is_around = !chosen.is_empty()
+                && chosen
+                    .iter()
+                    .all(|piece| graph.bounds(*edge).overlaps(piece.inset(-1.0)));
+            graph.info(*edge).attribute("edits").is_some()
+                && (is_around || Some(*edge) == evaluation.root)
         };
-        let mut phrases: Vec<EdgeId> =
-            evaluation.tree.applications.iter().map(|application| application.edge).filter(holds).collect();
+        let mut phrases: Vec<EdgeId> = evaluation
+            .tree
+            .applications
+            .iter()
+            .map(|application| application.edge)
+            .filter(holds)
+            .collect();
         phrases.sort_by(|a, b| graph.bounds(*a).area().total_cmp(&graph.bounds(*b).area()));
         let mut offers: Vec<Offer> = Vec::new();
         for phrase in phrases {
-            let Value::List(edits) = evaluation.ask(phrase, "edits", None).map_err(notice)? else { continue };
+            let Value::List(edits) = evaluation.ask(phrase, "edits", None).map_err(notice)? else {
+                continue;
+            };
             for edit in edits.iter() {
-                let Value::Term(_, parts) = edit else { continue };
+                let Value::Term(_, parts) = edit else {
+                    continue;
+                };
                 if let [Value::Text(own), layout] = &parts[..]
                     && !offers.iter().any(|offer| offer.title == **own)
                 {
-                    offers.push(Offer { title: own.to_string(), phrase, layout: layout.clone() });
+                    offers.push(Offer {
+                        title: own.to_string(),
+                        phrase,
+                        layout: layout.clone(),
+                    });
                 }
             }
         }
@@ -99,22 +132,33 @@ impl Editor {
         let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else {
             return Err("Mend the faults first.".into());
         };
-        let layout =
-            evaluation.root.map_or(Ok(Value::None), |root| evaluation.ask(root, "layout", change)).map_err(notice)?;
+        let layout = evaluation
+            .root
+            .map_or(Ok(Value::None), |root| {
+                evaluation.ask(root, "layout", change)
+            })
+            .map_err(notice)?;
         match (&layout, &report.program) {
-            (Value::None, Some(program)) => {
-                Ok(program.laid_out(None, &options, &mut Vec::new()).map_err(notice)?.pieces)
-            }
+            (Value::None, Some(program)) => Ok(program
+                .laid_out(None, &options, &mut Vec::new())
+                .map_err(notice)?
+                .pieces),
             _ => Ok(drawn(&layout)?.pieces),
         }
     }
 
     /// The new ink, if it means what the drawing does.
     fn faithful(&self, pieces: Vec<Piece>) -> Done<Vec<Piece>> {
-        if mean_the_same(&self.checked.report, &check(drawing(pieces.iter()), &self.options)) {
+        if mean_the_same(
+            &self.checked.report,
+            &check(drawing(pieces.iter()), &self.options),
+        ) {
             Ok(pieces)
         } else {
-            Err("The grammar's layout would not read back as this program, so nothing was changed.".into())
+            Err(
+                "The grammar's layout would not read back as this program, so nothing was changed."
+                    .into(),
+            )
         }
     }
 
@@ -134,30 +178,48 @@ impl Editor {
     }
 
     pub(super) fn apply(&mut self, ids: &[Id], title: &str) -> Done {
-        self.laid_out(None).and_then(|pieces| self.faithful(pieces))?;
-        let offer =
-            self.offers(ids)?.into_iter().find(|offer| offer.title == title).ok_or("That edit does not apply here.")?;
+        self.laid_out(None)
+            .and_then(|pieces| self.faithful(pieces))?;
+        let offer = self
+            .offers(ids)?
+            .into_iter()
+            .find(|offer| offer.title == title)
+            .ok_or("That edit does not apply here.")?;
         let pieces = self.laid_out(Some((offer.phrase, offer.layout)))?;
         Ok(self.redraw(pieces))
     }
 
     /// Puts new ink in the place of the diagram. What stands above or below it stays, such as a title.
     pub(super) fn redraw(&mut self, pieces: Vec<Piece>) -> serde_json::Value {
-        let (sound, idle): (Vec<_>, Vec<_>) =
-            self.sheet.pieces().partition(|piece| self.checked.sound.contains(&piece.0));
-        let (old, new) = (hull(sound.iter().map(|piece| piece.2)), hull(pieces.iter().map(bounds)));
+        let (sound, idle): (Vec<_>, Vec<_>) = self
+            .sheet
+            .pieces()
+            .partition(|piece| self.checked.sound.contains(&piece.0));
+        let (old, new) = (
+            hull(sound.iter().map(|piece| piece.2)),
+            hull(pieces.iter().map(bounds)),
+        );
         let by = ((old.origin() - new.origin()) / 10.0).round() * 10.0;
         let mut pieces: Vec<Piece> = pieces.into_iter().map(|piece| shifted(piece, by)).collect();
-        let written: rustc_hash::FxHashSet<String> = pieces.iter().flat_map(texts).map(str::to_lowercase).collect();
+        let written: rustc_hash::FxHashSet<String> = pieces
+            .iter()
+            .flat_map(texts)
+            .map(str::to_lowercase)
+            .collect();
         let mut lost = 0;
         for (_, piece, place) in idle {
             if place.y1 < old.y0 {
                 pieces.push(piece.clone());
             } else if place.y0 > old.y1 {
-                pieces.push(shifted(piece.clone(), Vec2::new(0.0, new.y1 + by.y - old.y1)));
+                pieces.push(shifted(
+                    piece.clone(),
+                    Vec2::new(0.0, new.y1 + by.y - old.y1),
+                ));
             } else {
                 lost += texts(piece)
-                    .filter(|text| !written.contains(&text.to_lowercase()) && text.parse::<u32>().is_err())
+                    .filter(|text| {
+                        !written.contains(&text.to_lowercase()) && text.parse::<u32>().is_err()
+                    })
                     .count();
             }
         }

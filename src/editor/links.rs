@@ -10,12 +10,17 @@ use crate::program::Language;
 
 /// In capitals. A dot parts them, so `T1.Q` goes with `T1`.
 fn words(text: &str) -> Vec<String> {
-    text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_uppercase).collect()
+    text.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_uppercase)
+        .collect()
 }
 
 /// How many words of the piece's best label stand in the line, in a row.
 fn likeness(piece: &Piece, line: &[String]) -> usize {
-    let stands = |label: &Vec<String>| !label.is_empty() && line.windows(label.len()).any(|run| run == &label[..]);
+    let stands = |label: &Vec<String>| {
+        !label.is_empty() && line.windows(label.len()).any(|run| run == &label[..])
+    };
     // A label such as `name: Type` is used by its name alone.
     texts(piece)
         .flat_map(|text| [words(text), words(text.split(": ").next().unwrap_or(text))])
@@ -32,15 +37,23 @@ impl Editor {
         let report = self.whole();
         let text = report.text.clone().unwrap_or_default();
         let networks = match report.program.as_ref().map(|program| &program.0) {
-            Some(Language::Iec(program)) => program.networks_by_line(&report.format, &options, &text),
+            Some(Language::Iec(program)) => {
+                program.networks_by_line(&report.format, &options, &text)
+            }
             _ => Vec::new(),
         };
         let lines: Vec<Vec<String>> = text.lines().map(words).collect();
         let is_within = |line: usize, place: Rect| {
-            networks.get(line).copied().flatten().is_none_or(|network| network.overlaps(place))
+            networks
+                .get(line)
+                .copied()
+                .flatten()
+                .is_none_or(|network| network.overlaps(place))
         };
         let named = || {
-            self.sheet.pieces().filter(|piece| self.checked.sound.contains(&piece.0) && texts(piece.1).next().is_some())
+            self.sheet.pieces().filter(|piece| {
+                self.checked.sound.contains(&piece.0) && texts(piece.1).next().is_some()
+            })
         };
         let pieces_of = |line: usize| {
             let scores: Vec<(Id, usize)> = named()
@@ -48,22 +61,31 @@ impl Editor {
                 .map(|piece| (piece.0, likeness(piece.1, &lines[line])))
                 .collect();
             // Without networks, a label that is the whole statement outdoes those that only share a name with it.
-            let best = scores
-                .iter()
-                .map(|score| score.1)
-                .max()
-                .filter(|best| networks.is_empty() && *best > 1 && *best + 2 >= lines[line].len());
-            scores.into_iter().filter(|score| score.1 >= best.unwrap_or(1)).map(|score| score.0).collect::<Vec<Id>>()
+            let best =
+                scores.iter().map(|score| score.1).max().filter(|best| {
+                    networks.is_empty() && *best > 1 && *best + 2 >= lines[line].len()
+                });
+            scores
+                .into_iter()
+                .filter(|score| score.1 >= best.unwrap_or(1))
+                .map(|score| score.0)
+                .collect::<Vec<Id>>()
         };
         match line.filter(|line| *line < lines.len()) {
             Some(line) => json!({ "ids": pieces_of(line), "lines": [line] }),
             None => {
-                let chosen: Vec<_> = named().filter(|piece| ids.binary_search(&piece.0).is_ok()).take(50).collect();
+                let chosen: Vec<_> = named()
+                    .filter(|piece| ids.binary_search(&piece.0).is_ok())
+                    .take(50)
+                    .collect();
                 let shares = |line: &usize| {
-                    chosen.iter().any(|piece| is_within(*line, piece.2) && likeness(piece.1, &lines[*line]) > 0)
+                    chosen.iter().any(|piece| {
+                        is_within(*line, piece.2) && likeness(piece.1, &lines[*line]) > 0
+                    })
                 };
-                let is_linked =
-                    |line: &usize| !networks.is_empty() || pieces_of(*line).iter().any(|id| ids.contains(id));
+                let is_linked = |line: &usize| {
+                    !networks.is_empty() || pieces_of(*line).iter().any(|id| ids.contains(id))
+                };
                 json!({ "ids": [], "lines": (0..lines.len()).filter(shares).filter(is_linked).collect::<Vec<_>>() })
             }
         }

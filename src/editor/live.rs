@@ -49,7 +49,11 @@ struct Logic {
 
 impl Logic {
     fn holds(&self, lit: &FxHashSet<NodeId>) -> bool {
-        let count = self.inputs.iter().filter(|(net, is_negated)| lit.contains(net) != *is_negated).count();
+        let count = self
+            .inputs
+            .iter()
+            .filter(|(net, is_negated)| lit.contains(net) != *is_negated)
+            .count();
         let result = match &*self.kind {
             "OR" => count > 0,
             "XOR" => count % 2 == 1,
@@ -63,34 +67,76 @@ impl Logic {
 impl Running {
     /// The first of the names that is a variable, or else a number.
     fn operand(&mut self, names: &Value) -> Option<Operand> {
-        let names = if let Value::List(names) = names { &names[..] } else { std::slice::from_ref(names) };
+        let names = if let Value::List(names) = names {
+            &names[..]
+        } else {
+            std::slice::from_ref(names)
+        };
         let mut lines = names.iter().filter_map(Value::as_text).flat_map(str::lines);
-        let Some(probe) = lines.clone().find_map(|name| self.simulation.controller.find(name).ok()) else {
+        let Some(probe) = lines
+            .clone()
+            .find_map(|name| self.simulation.controller.find(name).ok())
+        else {
             return lines
-                .find_map(|text| if text.eq_ignore_ascii_case("TRUE") { Some(1.0) } else { text.parse().ok() })
+                .find_map(|text| {
+                    if text.eq_ignore_ascii_case("TRUE") {
+                        Some(1.0)
+                    } else {
+                        text.parse().ok()
+                    }
+                })
                 .map(Operand::Number);
         };
-        let known = self.variables.iter().position(|known| known.0.id == probe.id);
-        self.variables.extend(known.is_none().then_some((probe, 0.0)));
+        let known = self
+            .variables
+            .iter()
+            .position(|known| known.0.id == probe.id);
+        self.variables
+            .extend(known.is_none().then_some((probe, 0.0)));
         Some(Operand::Variable(known.unwrap_or(self.variables.len() - 1)))
     }
 
     /// A term that names no variable is left out, and what follows it stays dark.
     fn take(&mut self, term: &Value) -> Option<()> {
-        let node = |value: &Value| if let Value::Node(node) = value { Some(*node) } else { None };
+        let node = |value: &Value| {
+            if let Value::Node(node) = value {
+                Some(*node)
+            } else {
+                None
+            }
+        };
         match term {
             Value::List(terms) => terms.iter().for_each(|term| _ = self.take(term)),
             Value::Term(name, parts) => match (&**name, &parts[..]) {
                 ("Flow", [from, to, Value::Text(test), operands @ ..]) => {
-                    let mut operand =
-                        |number| operands.get(number).map_or(Some(Operand::Number(1.0)), |names| self.operand(names));
+                    let mut operand = |number| {
+                        operands
+                            .get(number)
+                            .map_or(Some(Operand::Number(1.0)), |names| self.operand(names))
+                    };
                     let operands = [operand(0)?, operand(1)?];
-                    self.flows.push(Flow { from: node(from), to: node(to)?, test: test.to_string(), operands });
+                    self.flows.push(Flow {
+                        from: node(from),
+                        to: node(to)?,
+                        test: test.to_string(),
+                        operands,
+                    });
                 }
-                ("Gate", [Value::List(inputs), to, Value::Text(kind), Value::Bool(is_negated)]) => {
+                (
+                    "Gate",
+                    [
+                        Value::List(inputs),
+                        to,
+                        Value::Text(kind),
+                        Value::Bool(is_negated),
+                    ],
+                ) => {
                     let input = |input: &Value| {
                         if let Value::List(pair) = input {
-                            Some((node(pair.first()?)?, pair.last() == Some(&Value::Bool(true))))
+                            Some((
+                                node(pair.first()?)?,
+                                pair.last() == Some(&Value::Bool(true)),
+                            ))
                         } else {
                             None
                         }
@@ -102,7 +148,9 @@ impl Running {
                     });
                 }
                 ("Show", [names, Value::Area(place)]) => {
-                    let Operand::Variable(variable) = self.operand(names)? else { return None };
+                    let Operand::Variable(variable) = self.operand(names)? else {
+                        return None;
+                    };
                     self.shown.push((variable, place.bounds()));
                 }
                 _ => {}
@@ -119,23 +167,49 @@ impl Running {
                 Operand::Variable(variable) => (levels[variable], self.variables[variable].1),
                 Operand::Number(number) => (number, number),
             });
-            let tests = [("on", a != 0.0), ("off", a == 0.0), ("rising", a > before), ("falling", a < before)];
-            let comparisons =
-                [("EQ", a == b), ("NE", a != b), ("LT", a < b), ("LE", a <= b), ("GT", a > b), ("GE", a >= b)];
-            if tests.iter().chain(&comparisons).any(|(test, holds)| *holds && *test == flow.test) {
+            let tests = [
+                ("on", a != 0.0),
+                ("off", a == 0.0),
+                ("rising", a > before),
+                ("falling", a < before),
+            ];
+            let comparisons = [
+                ("EQ", a == b),
+                ("NE", a != b),
+                ("LT", a < b),
+                ("LE", a <= b),
+                ("GT", a > b),
+                ("GE", a >= b),
+            ];
+            if tests
+                .iter()
+                .chain(&comparisons)
+                .any(|(test, holds)| *holds && *test == flow.test)
+            {
                 open.entry(flow.from).or_default().push(flow.to);
             }
         }
         // Each round gets the flow through one more gate.
         let mut lit = FxHashSet::default();
         for _ in 0..=self.logic.len().min(MAX_ROUNDS) {
-            let outputs = self.logic.iter().filter(|gate| gate.holds(&lit)).map(|gate| gate.output.0);
+            let outputs = self
+                .logic
+                .iter()
+                .filter(|gate| gate.holds(&lit))
+                .map(|gate| gate.output.0);
             let (mut next, mut pending) = (
                 FxHashSet::default(),
-                outputs.chain(open.get(&None).into_iter().flatten().copied()).collect::<Vec<_>>(),
+                outputs
+                    .chain(open.get(&None).into_iter().flatten().copied())
+                    .collect::<Vec<_>>(),
             );
             while let Some(net) = pending.pop() {
-                pending.extend(open.get(&Some(net)).filter(|_| !next.contains(&net)).into_iter().flatten());
+                pending.extend(
+                    open.get(&Some(net))
+                        .filter(|_| !next.contains(&net))
+                        .into_iter()
+                        .flatten(),
+                );
                 next.insert(net);
             }
             if std::mem::replace(&mut lit, next) == lit {
@@ -159,19 +233,33 @@ impl Editor {
             Vec::new(),
             FxHashMap::default(),
         );
-        let mut running = Running { simulation, variables, flows, logic: Vec::new(), shown, wires };
-        running
-            .take(&evaluation.root.map_or(Ok(Value::None), |root| evaluation.ask(root, "live", None)).map_err(notice)?);
+        let mut running = Running {
+            simulation,
+            variables,
+            flows,
+            logic: Vec::new(),
+            shown,
+            wires,
+        };
+        running.take(
+            &evaluation
+                .root
+                .map_or(Ok(Value::None), |root| evaluation.ask(root, "live", None))
+                .map_err(notice)?,
+        );
         let graph = evaluation.graph();
         for edge in graph
             .ids()
             .map(|edge| graph.edge(edge))
             .filter(|edge| edge.kind() == EdgeKind::Symbol && matches!(edge.shape(), Area::Line(_)))
         {
-            edge.nodes()
-                .last()
-                .into_iter()
-                .for_each(|net| running.wires.entry(net).or_default().push_str(&data(&edge.shape().to_path())));
+            edge.nodes().last().into_iter().for_each(|net| {
+                running
+                    .wires
+                    .entry(net)
+                    .or_default()
+                    .push_str(&data(&edge.shape().to_path()))
+            });
         }
         Ok(running)
     }
@@ -185,19 +273,29 @@ impl Editor {
             .filter_map(|(name, value)| running.simulation.set(name, value.as_str()?).err());
         let remark = refusals.map(notice).last();
         running.simulation.scan().map_err(notice)?;
-        let readings = running.variables.iter().map(|variable| running.simulation.controller.read(variable.0.id));
+        let readings = running
+            .variables
+            .iter()
+            .map(|variable| running.simulation.controller.read(variable.0.id));
         let readings: Vec<_> = readings.collect::<Result<_, _>>().map_err(notice)?;
         let levels: Vec<f64> = readings.iter().map(|reading| reading.level).collect();
         let mut lit: Vec<NodeId> = running.lit(&levels).into_iter().collect();
         lit.sort_unstable();
-        running.variables.iter_mut().zip(levels).for_each(|(variable, level)| variable.1 = level);
+        running
+            .variables
+            .iter_mut()
+            .zip(levels)
+            .for_each(|(variable, level)| variable.1 = level);
         let value = |(variable, place): &(usize, Rect)| {
             let probe = &running.variables[*variable].0;
             json!({ "name": probe.heading, "value": readings[*variable].text, "binary": probe.style == Style::Binary, "bounds": messages::rect(*place) })
         };
-        let flow: String = lit.iter().filter_map(|net| running.wires.get(net)).map(String::as_str).collect();
-        let result =
-            json!({ "flow": flow, "values": running.shown.iter().map(value).collect::<Vec<_>>(), "remark": remark });
+        let flow: String = lit
+            .iter()
+            .filter_map(|net| running.wires.get(net))
+            .map(String::as_str)
+            .collect();
+        let result = json!({ "flow": flow, "values": running.shown.iter().map(value).collect::<Vec<_>>(), "remark": remark });
         self.running = Some(running);
         Ok(result)
     }

@@ -11,7 +11,10 @@ use crate::layout::{Ink, Piece, bounds, data};
 pub(super) struct Request<'a>(pub &'a Json);
 
 fn number(value: &Json) -> f64 {
-    value.as_f64().filter(|number| number.abs() < 1e9).unwrap_or(0.0)
+    value
+        .as_f64()
+        .filter(|number| number.abs() < 1e9)
+        .unwrap_or(0.0)
 }
 
 impl<'a> Request<'a> {
@@ -33,12 +36,15 @@ impl<'a> Request<'a> {
 
     /// In order, and each once.
     pub fn ids(self) -> Vec<Id> {
-        let ids: std::collections::BTreeSet<Id> = self.items("ids").filter_map(Json::as_u64).collect();
+        let ids: std::collections::BTreeSet<Id> =
+            self.items("ids").filter_map(Json::as_u64).collect();
         ids.into_iter().collect()
     }
 
     pub fn points(self) -> Vec<Point> {
-        self.items("points").map(|point| Point::new(number(&point[0]), number(&point[1]))).collect()
+        self.items("points")
+            .map(|point| Point::new(number(&point[0]), number(&point[1])))
+            .collect()
     }
 }
 
@@ -54,18 +60,31 @@ pub(super) fn piece(piece: &Piece) -> Json {
             json!({ "stroke": data(path), "width": pen.width, "dashed": pen.is_dashed, "colour": colour(pen.colour) })
         }
         Ink::Fill(path, paint) => json!({ "fill": data(path), "colour": colour(*paint) }),
-        Ink::Text { text, at, anchor, size, width } => {
+        Ink::Text {
+            text,
+            at,
+            anchor,
+            size,
+            width,
+        } => {
             json!({ "text": text, "x": at.x, "y": at.y, "anchor": anchor.name(), "size": size, "length": width })
         }
         Ink::Page(paper) => json!({ "page": rect(*paper) }),
     };
-    let strokes =
-        piece.iter().filter_map(|ink| if let Ink::Stroke(path, _) = ink { Some(path.elements()) } else { None });
-    let lines = strokes.flat_map(|path| path.windows(2)).filter_map(|pair| match pair {
-        [PathEl::MoveTo(from), PathEl::LineTo(to)] if from.y == to.y || piece.len() == 1 => {
-            Some([[from.x, from.y], [to.x, to.y]])
+    let strokes = piece.iter().filter_map(|ink| {
+        if let Ink::Stroke(path, _) = ink {
+            Some(path.elements())
+        } else {
+            None
         }
-        _ => None,
     });
+    let lines = strokes
+        .flat_map(|path| path.windows(2))
+        .filter_map(|pair| match pair {
+            [PathEl::MoveTo(from), PathEl::LineTo(to)] if from.y == to.y || piece.len() == 1 => {
+                Some([[from.x, from.y], [to.x, to.y]])
+            }
+            _ => None,
+        });
     json!({ "ink": piece.iter().map(ink).collect::<Vec<_>>(), "bounds": rect(bounds(piece)), "pins": lines.flatten().take(40).collect::<Vec<_>>() })
 }

@@ -45,10 +45,27 @@ pub struct Editor {
 impl Editor {
     /// An empty drawing in the grammar of the options, or else a ladder.
     pub fn new(given: Options) -> Self {
-        let grammar = given.grammar.clone().or_else(|| Grammar::detected().next()).expect("a language is built in");
-        let (options, sheet, checked, running, clipboard) =
-            (given.clone().grammar(grammar.clone()), Sheet::default(), Checked::default(), None, Vec::new());
-        Self { sheet, grammar, given, options, checked, running, clipboard }
+        let grammar = given
+            .grammar
+            .clone()
+            .or_else(|| Grammar::detected().next())
+            .expect("a language is built in");
+        let (options, sheet, checked, running, clipboard) = (
+            given.clone().grammar(grammar.clone()),
+            Sheet::default(),
+            Checked::default(),
+            None,
+            Vec::new(),
+        );
+        Self {
+            sheet,
+            grammar,
+            given,
+            options,
+            checked,
+            running,
+            clipboard,
+        }
     }
 
     /// Takes a drawing as it is, and draws a program.
@@ -87,20 +104,29 @@ impl Editor {
         let outcome = match request.text("do") {
             "state" => Ok(Json::Null),
             _ if is_current => self.obey(request),
-            _ => Err("The drawing was changed in another window. This is how it stands now.".into()),
+            _ => {
+                Err("The drawing was changed in another window. This is how it stands now.".into())
+            }
         };
         if self.checked.version != self.sheet.version() {
             self.check_changes();
         }
-        let mut reply = outcome.map_or_else(|notice| json!({ "notice": notice }), |result| json!({ "result": result }));
+        let mut reply = outcome.map_or_else(
+            |notice| json!({ "notice": notice }),
+            |result| json!({ "result": result }),
+        );
         let (is_whole, changed) = self.sheet.take_news(is_current);
         reply["pieces"] = changed
             .iter()
-            .map(|id| (id.to_string(), self.sheet.get(*id).map_or(Json::Null, messages::piece)))
+            .map(|id| {
+                (
+                    id.to_string(),
+                    self.sheet.get(*id).map_or(Json::Null, messages::piece),
+                )
+            })
             .collect();
         (reply["whole"], reply["version"]) = (is_whole.into(), self.sheet.version().into());
-        reply["history"] =
-            json!({ "undo": self.sheet.can_undo(), "redo": self.sheet.can_redo(), "unsaved": !self.sheet.is_saved() });
+        reply["history"] = json!({ "undo": self.sheet.can_undo(), "redo": self.sheet.can_redo(), "unsaved": !self.sheet.is_saved() });
         if is_whole || std::mem::take(&mut self.checked.is_news) {
             reply["check"] = self.checked.message(&self.sheet, is_whole);
         }
@@ -111,7 +137,10 @@ impl Editor {
     }
 
     fn obey(&mut self, request: Request) -> Done {
-        let (ids, at) = (request.ids(), Point::new(request.number("x"), request.number("y")));
+        let (ids, at) = (
+            request.ids(),
+            Point::new(request.number("x"), request.number("y")),
+        );
         let selection = |ids: Vec<Id>| json!({ "select": ids });
         Ok(match request.text("do") {
             "place" => {
@@ -121,11 +150,18 @@ impl Editor {
             }
             "wire" => selection(self.sheet.wire(&request.points())),
             "write" => selection(self.sheet.write(request.text("text"), at)),
-            "rename" => selection(self.sheet.rename(&ids, request.number("ink") as usize, request.text("text"))),
+            "rename" => selection(self.sheet.rename(
+                &ids,
+                request.number("ink") as usize,
+                request.text("text"),
+            )),
             "move" => selection(self.sheet.shift(&ids, at.to_vec2())),
             "delete" => selection(self.sheet.delete(&ids)),
             "copy" => {
-                self.clipboard = ids.iter().filter_map(|id| self.sheet.get(*id).cloned()).collect();
+                self.clipboard = ids
+                    .iter()
+                    .filter_map(|id| self.sheet.get(*id).cloned())
+                    .collect();
                 Json::Null
             }
             "paste" => selection(self.sheet.paste(&self.clipboard, at)),
@@ -152,8 +188,14 @@ impl Editor {
 
     fn choose(&mut self, grammar: &str, format: &str) -> Done {
         if grammar != self.grammar.name() {
-            let own = self.given.grammar.clone().filter(|own| own.name() == grammar);
-            self.grammar = own.or_else(|| Grammar::built_in(grammar)).ok_or("There is no such language.")?;
+            let own = self
+                .given
+                .grammar
+                .clone()
+                .filter(|own| own.name() == grammar);
+            self.grammar = own
+                .or_else(|| Grammar::built_in(grammar))
+                .ok_or("There is no such language.")?;
         }
         self.options.grammar = Some(self.grammar.clone());
         self.options.format = self.formats().contains(&format).then(|| format.into());
@@ -163,18 +205,24 @@ impl Editor {
 
     /// Those that are text.
     fn formats(&self) -> Vec<&str> {
-        self.grammar.formats().filter(|format| *format != "fmu").collect()
+        self.grammar
+            .formats()
+            .filter(|format| *format != "fmu")
+            .collect()
     }
 
     fn language(&self) -> Json {
         let mut names: Vec<&str> = self.given.grammar.iter().map(Grammar::name).collect();
-        names.extend(
-            built_in::LANGUAGES
-                .iter()
-                .filter(|name| self.given.grammar.as_ref().is_none_or(|own| own.name() != **name)),
-        );
+        names.extend(built_in::LANGUAGES.iter().filter(|name| {
+            self.given
+                .grammar
+                .as_ref()
+                .is_none_or(|own| own.name() != **name)
+        }));
         let tool = |name: &str| match directed::tool(&self.grammar, name) {
-            Ok(pieces) => json!({ "name": name, "piece": messages::piece(&sheet::as_sample(pieces.concat())) }),
+            Ok(pieces) => {
+                json!({ "name": name, "piece": messages::piece(&sheet::as_sample(pieces.concat())) })
+            }
             Err(fault) => json!({ "name": name, "fault": fault }),
         };
         let compiled = self.grammar.compiled();
@@ -192,6 +240,19 @@ impl Editor {
 }
 
 fn notice(error: impl Into<Error>) -> String {
-    let shown = |found: &Diagnostic| if found.file.is_some() { found.to_string() } else { found.message.clone() };
-    error.into().diagnostics.iter().take(3).map(shown).collect::<Vec<_>>().join("; ")
+    let shown = |found: &Diagnostic| {
+        if found.file.is_some() {
+            found.to_string()
+        } else {
+            found.message.clone()
+        }
+    };
+    error
+        .into()
+        .diagnostics
+        .iter()
+        .take(3)
+        .map(shown)
+        .collect::<Vec<_>>()
+        .join("; ")
 }

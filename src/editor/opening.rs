@@ -16,7 +16,12 @@ pub(super) struct Opened {
     pub options: Options,
 }
 
-pub(super) fn open(name: &str, bytes: &[u8], source: &Source, given: &Options) -> Result<Opened, Error> {
+pub(super) fn open(
+    name: &str,
+    bytes: &[u8],
+    source: &Source,
+    given: &Options,
+) -> Result<Opened, Error> {
     if let Some(drawing) = source.drawing() {
         // What its reader could not read would be missing without a trace.
         if let Some(fault) = drawing.diagnostics.iter().find(|found| found.is_error()) {
@@ -28,27 +33,56 @@ pub(super) fn open(name: &str, bytes: &[u8], source: &Source, given: &Options) -
             Some(grammar) => reduce(scan(drawing, grammar, given)).work.graph,
             None => scan::figures(drawing)?,
         };
-        let pieces: Vec<Piece> = layout::traced(&graph).into_iter().map(|traced| traced.1).collect();
-        let traced =
-            check(layout::drawing(pieces.iter()), &grammar.iter().cloned().fold(given.clone(), Options::grammar));
+        let pieces: Vec<Piece> = layout::traced(&graph)
+            .into_iter()
+            .map(|traced| traced.1)
+            .collect();
+        let traced = check(
+            layout::drawing(pieces.iter()),
+            &grammar
+                .iter()
+                .cloned()
+                .fold(given.clone(), Options::grammar),
+        );
         if report.text.is_some() && traced.text.is_some() && !mean_the_same(&report, &traced) {
-            let error =
-                Diagnostic::error("unsupported", "as the editor holds ink, this drawing would be another program");
-            return Err(error.hint("open the result of `diagrammar draw` instead").into());
+            let error = Diagnostic::error(
+                "unsupported",
+                "as the editor holds ink, this drawing would be another program",
+            );
+            return Err(error
+                .hint("open the result of `diagrammar draw` instead")
+                .into());
         }
-        return Ok(Opened { pieces, grammar, options: given.clone() });
+        return Ok(Opened {
+            pieces,
+            grammar,
+            options: given.clone(),
+        });
     }
     let mut report = check(source, given);
     report.diagnostics.retain(Diagnostic::is_error);
-    let program = report.program.ok_or(Error { diagnostics: report.diagnostics })?;
+    let program = report.program.ok_or(Error {
+        diagnostics: report.diagnostics,
+    })?;
     let pieces = program.laid_out(None, given, &mut Vec::new())?.pieces;
     // The file goes on to serve for what has no drawing, such as functions.
     let options = given.clone().with(Declarations::read(name, bytes)?);
-    Ok(Opened { grammar: language(&check(layout::drawing(pieces.iter()), &options)), pieces, options })
+    Ok(Opened {
+        grammar: language(&check(layout::drawing(pieces.iter()), &options)),
+        pieces,
+        options,
+    })
 }
 
 fn language(report: &Report) -> Option<Grammar> {
-    let has_diagram =
-        |own: &&crate::Evaluation| own.diagnostics().iter().all(|found| found.code != crate::stage::NO_DIAGRAM);
-    report.evaluations.iter().find(has_diagram).map(|own| own.grammar().clone())
+    let has_diagram = |own: &&crate::Evaluation| {
+        own.diagnostics()
+            .iter()
+            .all(|found| found.code != crate::stage::NO_DIAGRAM)
+    };
+    report
+        .evaluations
+        .iter()
+        .find(has_diagram)
+        .map(|own| own.grammar().clone())
 }

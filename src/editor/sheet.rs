@@ -36,7 +36,13 @@ pub(super) struct Sheet {
 }
 
 pub(super) fn texts(piece: &Piece) -> impl Iterator<Item = &str> {
-    piece.iter().filter_map(|ink| if let Ink::Text { text, .. } = ink { Some(text.as_str()) } else { None })
+    piece.iter().filter_map(|ink| {
+        if let Ink::Text { text, .. } = ink {
+            Some(text.as_str())
+        } else {
+            None
+        }
+    })
 }
 
 pub(super) fn shifted(mut piece: Piece, by: Vec2) -> Piece {
@@ -56,7 +62,9 @@ impl Sheet {
     }
 
     pub fn pieces(&self) -> impl Iterator<Item = (Id, &Piece, Rect)> + Clone {
-        self.pieces.iter().map(|(id, piece)| (*id, &piece.0, piece.1))
+        self.pieces
+            .iter()
+            .map(|(id, piece)| (*id, &piece.0, piece.1))
     }
 
     pub fn version(&self) -> u64 {
@@ -90,7 +98,11 @@ impl Sheet {
     pub fn take_news(&mut self, is_current: bool) -> (bool, Vec<Id>) {
         let news = std::mem::take(&mut self.news);
         self.told = self.version;
-        if is_current { (false, news.into_iter().collect()) } else { (true, self.pieces.keys().copied().collect()) }
+        if is_current {
+            (false, news.into_iter().collect())
+        } else {
+            (true, self.pieces.keys().copied().collect())
+        }
     }
 
     /// Returns the change that takes it back.
@@ -107,16 +119,27 @@ impl Sheet {
             self.news.insert(id);
             (id, old.map(|old| old.0))
         };
-        change.into_iter().map(&mut swap).collect::<Change>().into_iter().rev().collect()
+        change
+            .into_iter()
+            .map(&mut swap)
+            .collect::<Change>()
+            .into_iter()
+            .rev()
+            .collect()
     }
 
     /// One step of the history. Returns the ids of the pieces that are added.
     fn change(&mut self, mut change: Change, added: Vec<Piece>) -> Vec<Id> {
         let first = self.last_id + 1;
-        change.extend(added.into_iter().filter(|piece| !piece.is_empty()).map(|piece| {
-            self.last_id += 1;
-            (self.last_id, Some(piece))
-        }));
+        change.extend(
+            added
+                .into_iter()
+                .filter(|piece| !piece.is_empty())
+                .map(|piece| {
+                    self.last_id += 1;
+                    (self.last_id, Some(piece))
+                }),
+        );
         if !change.is_empty() {
             self.saved_at.take_if(|count| *count > self.done.len());
             let back = self.carry_out(change);
@@ -144,11 +167,19 @@ impl Sheet {
 
     /// Numbers the fresh names. Returns the piece and the ink of the first.
     fn name(&self, pieces: &mut [Piece]) -> Option<(usize, usize)> {
-        let (mut taken, mut first) =
-            (self.pieces.values().flat_map(|piece| texts(&piece.0)).map(String::from).collect::<FxHashSet<_>>(), None);
+        let (mut taken, mut first) = (
+            self.pieces
+                .values()
+                .flat_map(|piece| texts(&piece.0))
+                .map(String::from)
+                .collect::<FxHashSet<_>>(),
+            None,
+        );
         for (number, piece) in pieces.iter_mut().enumerate() {
             for (position, ink) in piece.iter_mut().enumerate() {
-                let Ink::Text { text, .. } = ink else { continue };
+                let Ink::Text { text, .. } = ink else {
+                    continue;
+                };
                 if text.contains(FRESH) {
                     *text = (1_u32..)
                         .map(|count| text.replace(FRESH, &count.to_string()))
@@ -169,27 +200,52 @@ impl Sheet {
     }
 
     pub fn remove_pages(&mut self) {
-        let pages: Vec<Id> =
-            self.pieces().filter(|piece| matches!(piece.1[..], [Ink::Page(_)])).map(|piece| piece.0).collect();
+        let pages: Vec<Id> = self
+            .pieces()
+            .filter(|piece| matches!(piece.1[..], [Ink::Page(_)]))
+            .map(|piece| piece.0)
+            .collect();
         self.delete(&pages);
     }
 
     pub fn delete(&mut self, ids: &[Id]) -> Vec<Id> {
-        self.change(ids.iter().filter(|id| self.pieces.contains_key(id)).map(|id| (*id, None)).collect(), Vec::new())
+        self.change(
+            ids.iter()
+                .filter(|id| self.pieces.contains_key(id))
+                .map(|id| (*id, None))
+                .collect(),
+            Vec::new(),
+        )
     }
 
     /// A symbol that is put on a wire takes the place of that stretch of it.
     pub fn place(&mut self, pieces: Vec<Piece>, at: Point) -> (Vec<Id>, Option<(Id, usize)>) {
-        let mut pieces: Vec<Piece> = pieces.into_iter().map(|piece| shifted(piece, at.to_vec2())).collect();
+        let mut pieces: Vec<Piece> = pieces
+            .into_iter()
+            .map(|piece| shifted(piece, at.to_vec2()))
+            .collect();
         let (fresh, count, mut change) = (self.name(&mut pieces), pieces.len(), Change::new());
         if let [only] = &pieces[..]
             && only.len() > 1
         {
-            let body = bounds(&only.iter().filter(|ink| matches!(ink, Ink::Stroke(..))).cloned().collect());
-            for (id, (line, pen)) in self.pieces().filter_map(|piece| Some((piece.0, as_line(piece.1)?))) {
+            let body = bounds(
+                &only
+                    .iter()
+                    .filter(|ink| matches!(ink, Ink::Stroke(..)))
+                    .cloned()
+                    .collect(),
+            );
+            for (id, (line, pen)) in self
+                .pieces()
+                .filter_map(|piece| Some((piece.0, as_line(piece.1)?)))
+            {
                 if line.nearest(at, 0.0).distance_sq < GRIP {
                     change.push((id, None));
-                    pieces.extend(outside(line, &[body]).into_iter().map(|rest| vec![pen.shape(rest)]));
+                    pieces.extend(
+                        outside(line, &[body])
+                            .into_iter()
+                            .map(|rest| vec![pen.shape(rest)]),
+                    );
                 }
             }
         }
@@ -200,52 +256,82 @@ impl Sheet {
     }
 
     pub fn wire(&mut self, points: &[Point]) -> Vec<Id> {
-        let lines =
-            points.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| vec![Pen::PLAIN.line(pair[0], pair[1])]);
+        let lines = points
+            .windows(2)
+            .filter(|pair| pair[0] != pair[1])
+            .map(|pair| vec![Pen::PLAIN.line(pair[0], pair[1])]);
         self.change(Vec::new(), lines.collect());
         Vec::new()
     }
 
     pub fn write(&mut self, text: &str, at: Point) -> Vec<Id> {
-        let words = (!text.trim().is_empty()).then(|| Ink::text(plain(text), at.x, at.y, Anchor::Middle));
+        let words =
+            (!text.trim().is_empty()).then(|| Ink::text(plain(text), at.x, at.y, Anchor::Middle));
         self.change(Vec::new(), vec![words.into_iter().collect()])
     }
 
     pub fn rename(&mut self, ids: &[Id], ink: usize, new: &str) -> Vec<Id> {
-        let Some((id, mut piece)) = ids.first().and_then(|id| Some((*id, self.get(*id)?.clone()))) else {
+        let Some((id, mut piece)) = ids
+            .first()
+            .and_then(|id| Some((*id, self.get(*id)?.clone())))
+        else {
             return Vec::new();
         };
         match piece.get_mut(ink) {
             Some(Ink::Text { .. }) if new.trim().is_empty() => _ = piece.remove(ink),
-            Some(Ink::Text { text, width, .. }) if *text != plain(new) => (*text, *width) = (plain(new), None),
+            Some(Ink::Text { text, width, .. }) if *text != plain(new) => {
+                (*text, *width) = (plain(new), None)
+            }
             _ => return vec![id],
         }
-        self.change(vec![(id, Some(piece).filter(|piece| !piece.is_empty()))], Vec::new());
+        self.change(
+            vec![(id, Some(piece).filter(|piece| !piece.is_empty()))],
+            Vec::new(),
+        );
         vec![id]
     }
 
     /// Puts the top left of the pieces near `at`, a whole number of grid steps from where they were.
     pub fn paste(&mut self, pieces: &[Piece], at: Point) -> Vec<Id> {
-        let Some(all) = pieces.iter().map(bounds).reduce(|a, b| a.union(b)) else { return Vec::new() };
+        let Some(all) = pieces.iter().map(bounds).reduce(|a, b| a.union(b)) else {
+            return Vec::new();
+        };
         let by = ((at - all.origin()) / 10.0).round() * 10.0;
-        self.change(Vec::new(), pieces.iter().map(|piece| shifted(piece.clone(), by)).collect())
+        self.change(
+            Vec::new(),
+            pieces
+                .iter()
+                .map(|piece| shifted(piece.clone(), by))
+                .collect(),
+        )
     }
 
     /// Wires that end at the pieces follow them, and stay square.
     pub fn shift(&mut self, ids: &[Id], by: Vec2) -> Vec<Id> {
-        let moved: Vec<(Id, &Piece, Rect)> =
-            self.pieces().filter(|piece| ids.binary_search(&piece.0).is_ok() && by != Vec2::ZERO).collect();
+        let moved: Vec<(Id, &Piece, Rect)> = self
+            .pieces()
+            .filter(|piece| ids.binary_search(&piece.0).is_ok() && by != Vec2::ZERO)
+            .collect();
         let is_held = |point: Point| {
-            let strokes =
-                moved.iter().filter(|piece| piece.2.inflate(GRIP, GRIP).contains(point)).flat_map(|piece| piece.1);
+            let strokes = moved
+                .iter()
+                .filter(|piece| piece.2.inflate(GRIP, GRIP).contains(point))
+                .flat_map(|piece| piece.1);
             let mut segments = strokes
                 .filter_map(|ink| {
-                    if let Ink::Stroke(path, _) | Ink::Fill(path, _) = ink { Some(path.segments()) } else { None }
+                    if let Ink::Stroke(path, _) | Ink::Fill(path, _) = ink {
+                        Some(path.segments())
+                    } else {
+                        None
+                    }
                 })
                 .flatten();
             segments.any(|segment| segment.nearest(point, 1e-3).distance_sq < GRIP)
         };
-        let mut change: Change = moved.iter().map(|piece| (piece.0, Some(shifted(piece.1.clone(), by)))).collect();
+        let mut change: Change = moved
+            .iter()
+            .map(|piece| (piece.0, Some(shifted(piece.1.clone(), by))))
+            .collect();
         let mut added = Vec::new();
         for (id, (line, pen)) in self
             .pieces()
@@ -261,8 +347,11 @@ impl Sheet {
                 [true, false] => (line.p1, line.p0),
                 [false, true] => (line.p0, line.p1),
             };
-            let along =
-                if (end - fixed).x.abs() > (end - fixed).y.abs() { Vec2::new(by.x, 0.0) } else { Vec2::new(0.0, by.y) };
+            let along = if (end - fixed).x.abs() > (end - fixed).y.abs() {
+                Vec2::new(by.x, 0.0)
+            } else {
+                Vec2::new(0.0, by.y)
+            };
             // A wire that still meets what was moved needs no bend.
             let bend = fixed.midpoint(end + along);
             let route = if is_held(end + along - by) {
@@ -272,7 +361,10 @@ impl Sheet {
             };
             change.push((id, None));
             added.extend(
-                route.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| vec![pen.line(pair[0], pair[1])]),
+                route
+                    .windows(2)
+                    .filter(|pair| pair[0] != pair[1])
+                    .map(|pair| vec![pen.line(pair[0], pair[1])]),
             );
         }
         self.change(change, added);
@@ -282,5 +374,8 @@ impl Sheet {
 
 /// As it will read back from the saved file.
 fn plain(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || c == FRESH, " ").split_whitespace().collect::<Vec<_>>().join(" ")
+    text.replace(|c: char| c.is_control() || c == FRESH, " ")
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }

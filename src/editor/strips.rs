@@ -40,12 +40,32 @@ fn band(cuts: &[f64], strip: usize) -> Rect {
 
 /// `None` if more than a straight line reaches over the edge of the band.
 fn ink_in(sheet: &Sheet, band: Rect) -> Option<Vec<Piece>> {
-    let beyond = [Rect { y0: -FAR, y1: band.y0, ..band }, Rect { y0: band.y1, y1: FAR, ..band }];
+    let beyond = [
+        Rect {
+            y0: -FAR,
+            y1: band.y0,
+            ..band
+        },
+        Rect {
+            y0: band.y1,
+            y1: FAR,
+            ..band
+        },
+    ];
     let own = |(_, piece, bounds): (_, &Piece, Rect)| match as_line(piece) {
         _ if band.contains_rect(bounds) => Some(piece.clone()),
-        line => line.map(|(line, pen)| outside(line, &beyond).into_iter().map(|rest| pen.shape(rest)).collect()),
+        line => line.map(|(line, pen)| {
+            outside(line, &beyond)
+                .into_iter()
+                .map(|rest| pen.shape(rest))
+                .collect()
+        }),
     };
-    sheet.pieces().filter(|piece| piece.2.overlaps(band)).map(own).collect()
+    sheet
+        .pieces()
+        .filter(|piece| piece.2.overlaps(band))
+        .map(own)
+        .collect()
 }
 
 fn hash(ink: &[Piece]) -> u64 {
@@ -67,10 +87,15 @@ fn spans(evaluation: &Evaluation) -> Vec<(f64, f64)> {
         .filter(|item| item.repeat == Repeat::Once)
         .map(|item| item.label)
         .collect();
-    let terminals = graph.ids().filter(|edge| graph.is_alive(*edge) && graph.info(*edge).terminal);
+    let terminals = graph
+        .ids()
+        .filter(|edge| graph.is_alive(*edge) && graph.info(*edge).terminal);
     let (anchors, terminals): (Vec<EdgeId>, Vec<EdgeId>) =
         terminals.partition(|edge| singles.contains(&graph.label(*edge)));
-    let fixed: Vec<_> = anchors.iter().flat_map(|edge| graph.attached(*edge)).collect();
+    let fixed: Vec<_> = anchors
+        .iter()
+        .flat_map(|edge| graph.attached(*edge))
+        .collect();
     let mut sets = UnionFind::<usize>::new(terminals.len() + graph.node_count());
     for (number, edge) in terminals.iter().enumerate() {
         graph
@@ -80,7 +105,10 @@ fn spans(evaluation: &Evaluation) -> Vec<(f64, f64)> {
     }
     let mut spans = FxHashMap::<usize, Rect>::default();
     for (number, bounds) in terminals.iter().map(|edge| graph.bounds(*edge)).enumerate() {
-        spans.entry(sets.find_mut(number)).and_modify(|span| *span = span.union(bounds)).or_insert(bounds);
+        spans
+            .entry(sets.find_mut(number))
+            .and_modify(|span| *span = span.union(bounds))
+            .or_insert(bounds);
     }
     spans.into_values().map(|span| (span.y0, span.y1)).collect()
 }
@@ -90,7 +118,9 @@ fn cuts(sheet: &Sheet, evaluation: &Evaluation) -> Vec<f64> {
     let model = spans(evaluation);
     let tallest = model.iter().map(|span| span.1 - span.0).fold(0.0, f64::max);
     let last = model.iter().map(|span| span.0).fold(-FAR, f64::max);
-    let ink = sheet.pieces().filter(|piece| as_line(piece.1).is_none() || piece.2.height() < 3.0 * tallest);
+    let ink = sheet
+        .pieces()
+        .filter(|piece| as_line(piece.1).is_none() || piece.2.height() < 3.0 * tallest);
     let mut all: Vec<(f64, f64, bool)> = ink
         .map(|piece| (piece.2.y0, piece.2.y1, false))
         .chain(model.iter().map(|span| (span.0, span.1, true)))
@@ -100,13 +130,21 @@ fn cuts(sheet: &Sheet, evaluation: &Evaluation) -> Vec<f64> {
     // The label above a part is not in its span, so a cut goes into the first gap below a part.
     let mut follows_model = false;
     for (top, end, is_model) in all {
-        if top > bottom && std::mem::take(&mut follows_model) && has_model && count >= PIECES_IN_A_STRIP && top <= last
+        if top > bottom
+            && std::mem::take(&mut follows_model)
+            && has_model
+            && count >= PIECES_IN_A_STRIP
+            && top <= last
         {
             cuts.push(bottom.midpoint(top));
             (count, has_model) = (0, false);
         }
-        (bottom, count, has_model, follows_model) =
-            (bottom.max(end), count + 1, has_model || is_model, follows_model || is_model);
+        (bottom, count, has_model, follows_model) = (
+            bottom.max(end),
+            count + 1,
+            has_model || is_model,
+            follows_model || is_model,
+        );
     }
     cuts.push(FAR);
     cuts
@@ -121,8 +159,14 @@ impl Strips {
         options: &Options,
         earlier: Option<Strips>,
     ) -> Option<Self> {
-        let has_back_end = grammar.compiled().outputs.iter().all(|output| output.back_end.is_some());
-        let [evaluation] = &whole.evaluations[..] else { return None };
+        let has_back_end = grammar
+            .compiled()
+            .outputs
+            .iter()
+            .all(|output| output.back_end.is_some());
+        let [evaluation] = &whole.evaluations[..] else {
+            return None;
+        };
         sheet.pieces().nth(MIN_PIECES).filter(|_| has_back_end)?;
         let earlier = earlier.filter(|earlier| {
             earlier.evaluations[0].grammar().name() == grammar.name()
@@ -133,21 +177,40 @@ impl Strips {
             Some(earlier) if whole.text.is_none() => earlier.cuts.clone(),
             _ => cuts(sheet, evaluation),
         };
-        let mut known: FxHashMap<u64, Evaluation> =
-            earlier.into_iter().flat_map(|earlier| earlier.hashes.into_iter().zip(earlier.evaluations)).collect();
-        let inks: Vec<Vec<Piece>> =
-            (0..cuts.len() - 1).map(|strip| ink_in(sheet, band(&cuts, strip))).collect::<Option<_>>()?;
+        let mut known: FxHashMap<u64, Evaluation> = earlier
+            .into_iter()
+            .flat_map(|earlier| earlier.hashes.into_iter().zip(earlier.evaluations))
+            .collect();
+        let inks: Vec<Vec<Piece>> = (0..cuts.len() - 1)
+            .map(|strip| ink_in(sheet, band(&cuts, strip)))
+            .collect::<Option<_>>()?;
         let hashes: Vec<u64> = inks.iter().map(|ink| hash(ink)).collect();
-        let jobs = inks.into_iter().zip(&hashes).map(|(ink, hash)| (ink, known.remove(hash))).collect();
-        let evaluations = parallel::map(jobs, |(ink, known)| known.unwrap_or_else(|| read(&ink, grammar, options)));
-        let mut strips = Self { cuts, evaluations, hashes };
+        let jobs = inks
+            .into_iter()
+            .zip(&hashes)
+            .map(|(ink, hash)| (ink, known.remove(hash)))
+            .collect();
+        let evaluations = parallel::map(jobs, |(ink, known)| {
+            known.unwrap_or_else(|| read(&ink, grammar, options))
+        });
+        let mut strips = Self {
+            cuts,
+            evaluations,
+            hashes,
+        };
         let report = strips.report();
-        (strips.cuts.len() > 2 && report.text == whole.text && report.diagnostics.len() == whole.diagnostics.len())
-            .then_some(strips)
+        (strips.cuts.len() > 2
+            && report.text == whole.text
+            && report.diagnostics.len() == whole.diagnostics.len())
+        .then_some(strips)
     }
 
     fn report(&mut self) -> Report {
-        let mut report = conclude(&Drawing::new(), std::mem::take(&mut self.evaluations), Vec::new());
+        let mut report = conclude(
+            &Drawing::new(),
+            std::mem::take(&mut self.evaluations),
+            Vec::new(),
+        );
         self.evaluations = std::mem::take(&mut report.evaluations);
         report
     }
@@ -160,7 +223,12 @@ impl Strips {
         options: &Options,
         mut on_read: impl FnMut(&Hypergraph, Rect),
     ) -> Option<Report> {
-        let strip_at = |y: f64| self.cuts.partition_point(|cut| *cut <= y).clamp(1, self.evaluations.len()) - 1;
+        let strip_at = |y: f64| {
+            self.cuts
+                .partition_point(|cut| *cut <= y)
+                .clamp(1, self.evaluations.len())
+                - 1
+        };
         let mut changed: Vec<usize> = sheet
             .touched
             .iter()
@@ -170,8 +238,13 @@ impl Strips {
         changed.dedup();
         for strip in changed {
             let ink = ink_in(sheet, band(&self.cuts, strip))?;
-            (self.evaluations[strip], self.hashes[strip]) = (read(&ink, grammar, options), hash(&ink));
-            if self.evaluations[strip].diagnostics().iter().any(|found| found.code == NO_DIAGRAM) {
+            (self.evaluations[strip], self.hashes[strip]) =
+                (read(&ink, grammar, options), hash(&ink));
+            if self.evaluations[strip]
+                .diagnostics()
+                .iter()
+                .any(|found| found.code == NO_DIAGRAM)
+            {
                 return None;
             }
             on_read(self.evaluations[strip].graph(), band(&self.cuts, strip));

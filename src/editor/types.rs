@@ -9,20 +9,28 @@ use crate::layout::bounds;
 
 impl Editor {
     fn bloqqi(&mut self) -> Done<bloqqi::Program> {
-        let program = self.whole().program.as_ref().ok_or("Mend the faults first.")?;
+        let program = self
+            .whole()
+            .program
+            .as_ref()
+            .ok_or("Mend the faults first.")?;
         program.as_bloqqi().cloned().map_err(notice)
     }
 
     /// What the page may offer for a selection that is one block of a diagram type.
     pub(super) fn block(&mut self, ids: &[Id]) -> Option<Json> {
-        let (program, [id]) = (self.bloqqi().ok()?, ids) else { return None };
+        let (program, [id]) = (self.bloqqi().ok()?, ids) else {
+            return None;
+        };
         let piece = self.sheet.get(*id)?;
         let Some(block) = program.block_at(bounds(piece)) else {
             // An inherited block is declared in another frame.
             let ty = texts(piece).find_map(|label| program.type_in(label))?;
             return Some(json!({ "type": ty }));
         };
-        let has_choices = program.choices(&block.base).is_ok_and(|choices| !choices.is_empty());
+        let has_choices = program
+            .choices(&block.base)
+            .is_ok_and(|choices| !choices.is_empty());
         Some(
             json!({ "type": block.ty, "name": block.name, "inline": block.is_inline.then_some(block.holder), "base": has_choices.then_some(block.base), "chosen": block.chosen }),
         )
@@ -39,18 +47,32 @@ impl Editor {
                 .into();
             message
         };
-        Ok(program.draw(Some(ty), expands).map_err(notice)?.pieces.iter().map(with_type).collect())
+        Ok(program
+            .draw(Some(ty), expands)
+            .map_err(notice)?
+            .pieces
+            .iter()
+            .map(with_type)
+            .collect())
     }
 
     pub(super) fn choices(&mut self, ty: &str) -> Done {
         let choice = |own: crate::Choice| json!({ "name": own.name, "kind": own.kind.to_string(), "types": own.types, "excludes": own.excludes });
-        Ok(self.bloqqi()?.choices(ty).map_err(notice)?.into_iter().map(choice).collect())
+        Ok(self
+            .bloqqi()?
+            .choices(ty)
+            .map_err(notice)?
+            .into_iter()
+            .map(choice)
+            .collect())
     }
 
     pub(super) fn specialise(&mut self, ids: &[Id], selection: &[&str]) -> Done {
         let program = self.bloqqi()?;
-        let block =
-            ids.first().and_then(|id| program.block_at(bounds(self.sheet.get(*id)?))).ok_or("Select a block first.")?;
+        let block = ids
+            .first()
+            .and_then(|id| program.block_at(bounds(self.sheet.get(*id)?)))
+            .ok_or("Select a block first.")?;
         let changed = program.with_selection(&block, selection).map_err(notice)?;
         Ok(self.redraw(changed.draw(None, false).map_err(notice)?.pieces))
     }

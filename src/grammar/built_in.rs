@@ -60,5 +60,8 @@ pub(crate) fn detected() -> impl DoubleEndedIterator<Item = &'static str> {
 }
 
 pub(super) fn source(name: &str) -> Option<&'static str> {
-    FILES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+    FILES
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|(_, text)| *text)
 }

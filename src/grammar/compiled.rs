@@ -43,9 +43,16 @@ pub(crate) struct Rule {
 }
 
 pub(crate) enum RuleKind {
-    Let { global: usize, value: Expr },
+    Let {
+        global: usize,
+        value: Expr,
+    },
     Detect(Expr),
-    Require { condition: Expr, message: String, hint: String },
+    Require {
+        condition: Expr,
+        message: String,
+        hint: String,
+    },
     Symbol(Query, Make),
     Relation(Relation),
     Reduce(Query, Vec<Action>),
@@ -71,7 +78,13 @@ pub(crate) enum Action {
     Make(Make),
     Merge(usize, usize),
     Drop(usize),
-    Report { severity: Severity, code: String, message: usize, place: Option<usize>, hint: Option<usize> },
+    Report {
+        severity: Severity,
+        code: String,
+        message: usize,
+        place: Option<usize>,
+        hint: Option<usize>,
+    },
 }
 
 /// In its expressions, participant `i` is slot `2 * i` and its area is slot `2 * i + 1`.

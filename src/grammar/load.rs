@@ -37,13 +37,17 @@ impl Loader {
         let statements = parse_file(&source.text, file as u32);
         self.sources.push(source);
         self.open.push(file);
-        let mut sections = vec![Section { stage: None, statements: Vec::new() }];
+        let mut sections = vec![Section {
+            stage: None,
+            statements: Vec::new(),
+        }];
         for statement in statements? {
             match (statement, sections.last_mut()) {
                 (Statement::Import(name), _) => self.import(&name, file)?,
-                (Statement::Stage(name), _) => {
-                    sections.push(Section { stage: Some(name.text), statements: Vec::new() })
-                }
+                (Statement::Stage(name), _) => sections.push(Section {
+                    stage: Some(name.text),
+                    statements: Vec::new(),
+                }),
                 (statement, Some(section)) => section.statements.push(statement),
                 (_, None) => {}
             }
@@ -55,27 +59,63 @@ impl Loader {
 
     fn import(&mut self, name: &Name, importer: usize) -> Result<(), Mistake> {
         let source = match built_in::source(&name.text) {
-            Some(text) => Source { name: name.text.clone(), path: None, text: text.into() },
+            Some(text) => Source {
+                name: name.text.clone(),
+                path: None,
+                text: text.into(),
+            },
             None => read_beside(name, &self.sources[importer])?,
         };
-        let identity =
-            |source: &Source| source.path.as_ref().and_then(|path| path.canonicalize().ok()).ok_or(source.text.clone());
-        let known = self.sources.iter().position(|known| identity(known) == identity(&source));
-        if known.is_some_and(|file| self.open.contains(&file)) || self.open.len() > MAX_IMPORT_DEPTH {
-            let message = format!("`{}` imports itself, directly or through other files", name.text);
-            return Err(Mistake::new(name.at, message, "move what the files share into a third file"));
+        let identity = |source: &Source| {
+            source
+                .path
+                .as_ref()
+                .and_then(|path| path.canonicalize().ok())
+                .ok_or(source.text.clone())
+        };
+        let known = self
+            .sources
+            .iter()
+            .position(|known| identity(known) == identity(&source));
+        if known.is_some_and(|file| self.open.contains(&file)) || self.open.len() > MAX_IMPORT_DEPTH
+        {
+            let message = format!(
+                "`{}` imports itself, directly or through other files",
+                name.text
+            );
+            return Err(Mistake::new(
+                name.at,
+                message,
+                "move what the files share into a third file",
+            ));
         }
-        if known.is_none() { self.load(source) } else { Ok(()) }
+        if known.is_none() {
+            self.load(source)
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn read_beside(name: &Name, importer: &Source) -> Result<Source, Mistake> {
-    let fail = |cause: &str, hint: &str| Mistake::new(name.at, format!("cannot import `{}`: {cause}", name.text), hint);
+    let fail = |cause: &str, hint: &str| {
+        Mistake::new(
+            name.at,
+            format!("cannot import `{}`: {cause}", name.text),
+            hint,
+        )
+    };
     if !name.text.contains(['.', '/']) {
-        return Err(fail("no built-in file has that name", &suggest(&name.text, built_in::FILES.map(|file| file.0))));
+        return Err(fail(
+            "no built-in file has that name",
+            &suggest(&name.text, built_in::FILES.map(|file| file.0)),
+        ));
     }
     let Some(beside) = &importer.path else {
-        return Err(fail("this grammar was not read from a file", "load it with `Grammar::open`"));
+        return Err(fail(
+            "this grammar was not read from a file",
+            "load it with `Grammar::open`",
+        ));
     };
     let path = beside.parent().unwrap_or(Path::new("")).join(&name.text);
     let hint = "a path is taken from the folder of the importing file";
@@ -83,8 +123,14 @@ fn read_beside(name: &Name, importer: &Source) -> Result<Source, Mistake> {
         return Err(fail("there is no such file", hint));
     }
     let bytes = crate::limit::read_file(&path).map_err(|error| fail(&error.to_string(), hint))?;
-    let text = decode(&bytes).map_err(|_| fail("it is not UTF-8 or UTF-16 text", "save it as UTF-8"))?.into_owned();
-    Ok(Source { name: path.display().to_string(), path: Some(path), text })
+    let text = decode(&bytes)
+        .map_err(|_| fail("it is not UTF-8 or UTF-16 text", "save it as UTF-8"))?
+        .into_owned();
+    Ok(Source {
+        name: path.display().to_string(),
+        path: Some(path),
+        text,
+    })
 }
 
 /// Stages run in the order they were first named. A file that reopens one goes before its imports.
@@ -92,15 +138,21 @@ fn read_beside(name: &Name, importer: &Source) -> Result<Source, Mistake> {
 pub(super) fn in_running_order(sections: &[Section]) -> Vec<&Section> {
     let mut ordered: Vec<&Section> = Vec::new();
     for section in sections {
-        let earlier = ordered.iter().position(|other| other.stage.is_some() && other.stage == section.stage);
+        let earlier = ordered
+            .iter()
+            .position(|other| other.stage.is_some() && other.stage == section.stage);
         let is_rule = |statement: &Statement| {
             matches!(
                 statement,
-                Statement::Symbol { query: Some(_), .. } | Statement::Relation(_) | Statement::Reduce { .. }
+                Statement::Symbol { query: Some(_), .. }
+                    | Statement::Relation(_)
+                    | Statement::Reduce { .. }
             )
         };
         let is_preamble = section.stage.is_none() && !section.statements.iter().any(is_rule);
-        let first_stage = ordered.iter().position(|other| is_preamble && other.stage.is_some());
+        let first_stage = ordered
+            .iter()
+            .position(|other| is_preamble && other.stage.is_some());
         ordered.insert(earlier.or(first_stage).unwrap_or(ordered.len()), section);
     }
     ordered

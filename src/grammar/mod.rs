@@ -57,18 +57,26 @@ impl Grammar {
     fn built_in_as_far_as(name: &str, extent: Extent) -> Option<Grammar> {
         static LOADED: [[OnceLock<Grammar>; 2]; built_in::LANGUAGES.len()] =
             [const { [const { OnceLock::new() }; 2] }; _];
-        let number = built_in::LANGUAGES.iter().position(|known| *known == name)?;
+        let number = built_in::LANGUAGES
+            .iter()
+            .position(|known| *known == name)?;
         let load = || {
-            let source =
-                Source { name: name.into(), path: None, text: built_in::source(name).unwrap_or_default().into() };
-            Self::load(source, extent).unwrap_or_else(|error| panic!("a built-in grammar is broken:\n{error}"))
+            let source = Source {
+                name: name.into(),
+                path: None,
+                text: built_in::source(name).unwrap_or_default().into(),
+            };
+            Self::load(source, extent)
+                .unwrap_or_else(|error| panic!("a built-in grammar is broken:\n{error}"))
         };
         Some(LOADED[number][extent as usize].get_or_init(load).clone())
     }
 
     /// A built-in language as far as its `detect` goes, which is quick to load. `None` if it has no `detect`.
     pub(crate) fn signs_of(name: &str) -> Option<Grammar> {
-        built_in::source(name)?.contains("\ndetect ").then(|| Self::built_in_as_far_as(name, Extent::Signs))?
+        built_in::source(name)?
+            .contains("\ndetect ")
+            .then(|| Self::built_in_as_far_as(name, Extent::Signs))?
     }
 
     /// The built-in languages that are tried when none is named.
@@ -83,21 +91,40 @@ impl Grammar {
 
     /// Loads a grammar from text. It can import built-in files only.
     pub fn parse(text: &str) -> Result<Grammar, Error> {
-        Self::load(Source { name: "grammar".into(), path: None, text: text.into() }, Extent::Whole)
+        Self::load(
+            Source {
+                name: "grammar".into(),
+                path: None,
+                text: text.into(),
+            },
+            Extent::Whole,
+        )
     }
 
     /// Loads a grammar file, and the files it imports. If it cannot be read, the error's code is `io`.
     pub fn open(path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let bytes = crate::limit::read_file(path)
-            .map_err(|error| Diagnostic::error("io", format!("cannot read the grammar: {error}")).into());
-        let text =
-            bytes.and_then(|bytes| Ok(crate::encoding::decode(&bytes)?.into_owned())).map_err(|mut error: Error| {
-                error.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.file = Some(name.clone()));
+        let bytes = crate::limit::read_file(path).map_err(|error| {
+            Diagnostic::error("io", format!("cannot read the grammar: {error}")).into()
+        });
+        let text = bytes
+            .and_then(|bytes| Ok(crate::encoding::decode(&bytes)?.into_owned()))
+            .map_err(|mut error: Error| {
+                error
+                    .diagnostics
+                    .iter_mut()
+                    .for_each(|diagnostic| diagnostic.file = Some(name.clone()));
                 error
             })?;
-        Self::load(Source { name, path: Some(path.into()), text }, Extent::Whole)
+        Self::load(
+            Source {
+                name,
+                path: Some(path.into()),
+                text,
+            },
+            Extent::Whole,
+        )
     }
 
     fn load(source: Source, extent: Extent) -> Result<Grammar, Error> {
@@ -105,11 +132,20 @@ impl Grammar {
         let loaded = loader.load(source).map_err(|mistake| vec![mistake]);
         match loaded.and_then(|()| compile::compile(&loader.sections, &loader.sources[0], extent)) {
             Ok(compiled) => {
-                let compiled = Compiled { sources: loader.sources, ..compiled };
-                Ok(Grammar(Arc::new(Shared { compiled, tables: OnceLock::new() })))
+                let compiled = Compiled {
+                    sources: loader.sources,
+                    ..compiled
+                };
+                Ok(Grammar(Arc::new(Shared {
+                    compiled,
+                    tables: OnceLock::new(),
+                })))
             }
             Err(mistakes) => {
-                let mut diagnostics = mistakes.into_iter().map(|mistake| mistake.locate(&loader.sources)).collect();
+                let mut diagnostics = mistakes
+                    .into_iter()
+                    .map(|mistake| mistake.locate(&loader.sources))
+                    .collect();
                 diagnostic::sort(&mut diagnostics);
                 Err(Error { diagnostics })
             }
@@ -128,22 +164,34 @@ impl Grammar {
 
     /// The formats it translates to, the default first.
     pub fn formats(&self) -> impl Iterator<Item = &str> {
-        self.compiled().outputs.iter().map(|output| output.format.as_str())
+        self.compiled()
+            .outputs
+            .iter()
+            .map(|output| output.format.as_str())
     }
 
     /// Its options, each with the values it takes, the default first.
     pub fn options(&self) -> impl Iterator<Item = (&str, &[String])> {
-        self.compiled().options.iter().map(|(name, choices)| (name.as_str(), choices.as_slice()))
+        self.compiled()
+            .options
+            .iter()
+            .map(|(name, choices)| (name.as_str(), choices.as_slice()))
     }
 
     /// Whether it imports the other, which is built in.
     pub(crate) fn extends(&self, other: &Grammar) -> bool {
-        self.compiled().sources[1..].iter().any(|source| source.name == other.name())
+        self.compiled().sources[1..]
+            .iter()
+            .any(|source| source.name == other.name())
     }
 
     /// The words in its files, in capitals.
     pub(crate) fn words(&self) -> impl Iterator<Item = String> {
-        let words = self.compiled().sources.iter().flat_map(|source| source.text.split(|c: char| !c.is_alphabetic()));
+        let words = self
+            .compiled()
+            .sources
+            .iter()
+            .flat_map(|source| source.text.split(|c: char| !c.is_alphabetic()));
         words.filter(|word| !word.is_empty()).map(str::to_uppercase)
     }
 
@@ -152,11 +200,18 @@ impl Grammar {
     }
 
     pub(crate) fn tables(&self) -> &crate::parse::Tables {
-        self.0.tables.get_or_init(|| crate::parse::Tables::new(self.compiled()))
+        self.0
+            .tables
+            .get_or_init(|| crate::parse::Tables::new(self.compiled()))
     }
 
     /// An error in this grammar's own text.
-    pub(crate) fn mistake(&self, at: Span, message: impl Into<String>, remedy: impl Into<String>) -> Diagnostic {
+    pub(crate) fn mistake(
+        &self,
+        at: Span,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Diagnostic {
         Mistake::new(at, message, remedy).locate(&self.compiled().sources)
     }
 }
@@ -177,7 +232,11 @@ struct Mistake {
 
 impl Mistake {
     fn new(at: Span, message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self { at, message: message.into(), remedy: remedy.into() }
+        Self {
+            at,
+            message: message.into(),
+            remedy: remedy.into(),
+        }
     }
 
     fn locate(self, sources: &[Source]) -> Diagnostic {
@@ -185,6 +244,9 @@ impl Mistake {
         let diagnostic = Diagnostic::error("grammar", self.message)
             .hint(self.remedy)
             .at(Place::in_text(&source.text, self.at.offset));
-        Diagnostic { file: Some(source.name.clone()), ..diagnostic }
+        Diagnostic {
+            file: Some(source.name.clone()),
+            ..diagnostic
+        }
     }
 }

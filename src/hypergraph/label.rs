@@ -37,7 +37,10 @@ impl Label {
 const FIGURES: [(&str, &[&str]); 8] = [
     ("line", &["thickness", "dashed"]),
     ("arc", &["thickness", "dashed", "middle", "turn"]),
-    ("outline", &["thickness", "dashed", "sides", "arcs", "solidity"]),
+    (
+        "outline",
+        &["thickness", "dashed", "sides", "arcs", "solidity"],
+    ),
     ("fill", &["tint", "solidity", "hue"]),
     ("text", &["string", "size", "outlined"]),
     ("picture", &[]),
@@ -70,7 +73,9 @@ impl LabelInfo {
     }
 
     pub fn attribute(&self, name: &str) -> Option<usize> {
-        self.attributes.iter().position(|attribute| attribute == name)
+        self.attributes
+            .iter()
+            .position(|attribute| attribute == name)
     }
 
     pub fn node(&self, name: &str) -> Option<usize> {

@@ -119,30 +119,44 @@ impl<'a> Edge<'a> {
 
     /// The nodes it attaches to, in order. For a figure or a symbol, the last is its `body`.
     pub fn nodes(self) -> impl Iterator<Item = NodeId> + 'a {
-        self.graph.nodes(self.id).iter().map(move |node| self.graph.root(*node))
+        self.graph
+            .nodes(self.id)
+            .iter()
+            .map(move |node| self.graph.root(*node))
     }
 
     /// Its attributes, by name.
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a Value)> {
         let names = &self.graph.info(self.id).attributes;
-        names.iter().enumerate().map(move |(slot, name)| (name.as_str(), self.graph.attribute(self.id, slot)))
+        names
+            .iter()
+            .enumerate()
+            .map(move |(slot, name)| (name.as_str(), self.graph.attribute(self.id, slot)))
     }
 
     /// One attribute, if its label has it.
     pub fn attribute(self, name: &str) -> Option<&'a Value> {
-        Some(self.graph.attribute(self.id, self.graph.info(self.id).attribute(name)?))
+        Some(
+            self.graph
+                .attribute(self.id, self.graph.info(self.id).attribute(name)?),
+        )
     }
 
     /// The edges it was made from. For a nonterminal these are its children in the derivation.
     pub fn parts(self) -> impl Iterator<Item = Edge<'a>> {
-        self.graph.parts(self.id).iter().map(move |part| self.graph.edge(*part))
+        self.graph
+            .parts(self.id)
+            .iter()
+            .map(move |part| self.graph.edge(*part))
     }
 }
 
 impl Hypergraph {
     /// The edges of this stage, in the order they were made.
     pub fn edges(&self) -> impl Iterator<Item = Edge<'_>> {
-        self.ids().filter(|id| self.is_alive(*id)).map(|id| self.edge(id))
+        self.ids()
+            .filter(|id| self.is_alive(*id))
+            .map(|id| self.edge(id))
     }
 
     pub(crate) fn new() -> Self {
@@ -184,12 +198,18 @@ impl Hypergraph {
     pub(crate) fn ink_places(&self, label: Label) -> Option<&BoxTree> {
         let (edges, tree) = (self.labelled(label), self.ink_places.0.get(label.index())?);
         (edges.last()?.index() < self.ink && 2 * self.live[label.index()] as usize > edges.len())
-            .then(|| tree.get_or_init(|| BoxTree::new(edges.iter().map(|edge| (self.bounds(*edge), edge.0)))))
+            .then(|| {
+                tree.get_or_init(|| {
+                    BoxTree::new(edges.iter().map(|edge| (self.bounds(*edge), edge.0)))
+                })
+            })
     }
 
     /// The figures that were read from the drawing, without the outlines and pages, which are no ink of their own.
     pub(crate) fn ink(&self) -> impl Iterator<Item = EdgeId> + '_ {
-        self.ids().take(self.ink).filter(|edge| ![Label::OUTLINE, Label::PAGE].contains(&self.label(*edge)))
+        self.ids()
+            .take(self.ink)
+            .filter(|edge| ![Label::OUTLINE, Label::PAGE].contains(&self.label(*edge)))
     }
 
     /// Opens a graph of figures to the labels of a grammar.
@@ -214,8 +234,14 @@ impl Hypergraph {
         self.areas.clear();
         self.roots = self.tentacles.clone();
         self.by_label.truncate(Label::TAUGHT.index() + 1);
-        self.by_label.iter_mut().for_each(|edges| edges.retain(|edge| edge.index() < count));
-        self.live = self.by_label.iter().map(|edges| edges.len() as u32).collect();
+        self.by_label
+            .iter_mut()
+            .for_each(|edges| edges.retain(|edge| edge.index() < count));
+        self.live = self
+            .by_label
+            .iter()
+            .map(|edges| edges.len() as u32)
+            .collect();
         self
     }
 
@@ -266,16 +292,28 @@ impl Hypergraph {
 
     /// Returns where they start. Most edges have the same as the one before, and then share them.
     #[inline]
-    fn add_attributes(&mut self, label: Label, attributes: impl IntoIterator<Item = (usize, Value)>) -> usize {
+    fn add_attributes(
+        &mut self,
+        label: Label,
+        attributes: impl IntoIterator<Item = (usize, Value)>,
+    ) -> usize {
         let (first, info) = (self.attributes.len(), &self.labels[label.index()]);
         (0..info.attributes.len()).for_each(|_| self.attributes.push(Value::None));
         for (slot, value) in attributes {
             value::put(&mut self.attributes[first + slot], value);
         }
         // Those of a nonterminal are set later.
-        let before = self.by_label[label.index()].last().filter(|_| info.kind != EdgeKind::Nonterminal);
-        let Some(earlier) = before.map(|edge| self.attribute_index(*edge, 0)) else { return first };
-        if !self.attributes[first..].iter().zip(&self.attributes[earlier..]).all(|(a, b)| a.is_plainly(b)) {
+        let before = self.by_label[label.index()]
+            .last()
+            .filter(|_| info.kind != EdgeKind::Nonterminal);
+        let Some(earlier) = before.map(|edge| self.attribute_index(*edge, 0)) else {
+            return first;
+        };
+        if !self.attributes[first..]
+            .iter()
+            .zip(&self.attributes[earlier..])
+            .all(|(a, b)| a.is_plainly(b))
+        {
             return first;
         }
         self.attributes.truncate(first);
@@ -362,7 +400,8 @@ impl Hypergraph {
     /// The nodes as they were attached; [`Self::root`] tells what became of each.
     #[inline(always)]
     pub(crate) fn nodes(&self, edge: EdgeId) -> &[NodeId] {
-        &self.tentacles[self.records[edge.index()].first_node as usize..][..self.info(edge).nodes.len()]
+        &self.tentacles[self.records[edge.index()].first_node as usize..]
+            [..self.info(edge).nodes.len()]
     }
 
     /// The nodes that a pattern lists, after unification.
@@ -378,7 +417,10 @@ impl Hypergraph {
     #[inline]
     pub(crate) fn area(&self, node: NodeId) -> &Area {
         let place = self.places[node.index()];
-        place.checked_sub(SHAPE_OF).map_or_else(|| &self.areas[place as usize], |edge| self.shape(EdgeId(edge)))
+        place.checked_sub(SHAPE_OF).map_or_else(
+            || &self.areas[place as usize],
+            |edge| self.shape(EdgeId(edge)),
+        )
     }
 
     /// A number for one attribute of one nonterminal, below [`Self::attribute_count`].
@@ -418,14 +460,19 @@ impl Hypergraph {
     pub(crate) fn understood(&self) -> FixedBitSet {
         let mut edges = FixedBitSet::with_capacity(self.records.len());
         let mut nodes = FixedBitSet::with_capacity(self.roots.len());
-        for edge in self.ids().filter(|edge| self.is_alive(*edge) && self.info(*edge).terminal) {
+        for edge in self
+            .ids()
+            .filter(|edge| self.is_alive(*edge) && self.info(*edge).terminal)
+        {
             edges.insert(edge.index());
             nodes.extend(self.edge(edge).nodes().map(NodeId::index));
         }
         // Parts are older than what they make, so one pass from the newest edge reaches them all.
         for edge in self.ids().rev() {
             let is_symbol = self.info(edge).kind == EdgeKind::Symbol;
-            if edges[edge.index()] || (is_symbol && self.edge(edge).nodes().any(|node| nodes[node.index()])) {
+            if edges[edge.index()]
+                || (is_symbol && self.edge(edge).nodes().any(|node| nodes[node.index()]))
+            {
                 edges.insert(edge.index());
                 edges.extend(self.parts(edge).iter().map(|part| part.index()));
             }

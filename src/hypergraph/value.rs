@@ -54,13 +54,21 @@ impl List {
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
         let items = items.into_iter();
-        let items =
-            (items.size_hint().1 != Some(0)).then(|| items.collect::<Arc<[Value]>>()).filter(|items| !items.is_empty());
-        let depths = items.as_deref().unwrap_or_default().iter().map(|item| match item {
-            Value::List(inner) | Value::Term(_, inner) => inner.depth,
-            _ => 0,
-        });
-        Self { depth: depths.max().unwrap_or(0) + 1, items }
+        let items = (items.size_hint().1 != Some(0))
+            .then(|| items.collect::<Arc<[Value]>>())
+            .filter(|items| !items.is_empty());
+        let depths = items
+            .as_deref()
+            .unwrap_or_default()
+            .iter()
+            .map(|item| match item {
+                Value::List(inner) | Value::Term(_, inner) => inner.depth,
+                _ => 0,
+            });
+        Self {
+            depth: depths.max().unwrap_or(0) + 1,
+            items,
+        }
     }
 }
 
@@ -150,7 +158,10 @@ impl Value {
 /// Most values own nothing, and this spares them the call that would find that out.
 #[inline(always)]
 pub(crate) fn put(place: &mut Value, value: Value) {
-    if matches!(place, Value::Text(_) | Value::List(_) | Value::Term(..) | Value::Area(Area::Path(_))) {
+    if matches!(
+        place,
+        Value::Text(_) | Value::List(_) | Value::Term(..) | Value::Area(Area::Path(_))
+    ) {
         drop(std::mem::take(place));
     }
     std::mem::forget(std::mem::replace(place, value));
@@ -170,10 +181,13 @@ impl Hash for Key {
                 Value::Bool(truth) => truth.hash(state),
                 Value::Number(number) => (number + 0.0).to_bits().hash(state),
                 Value::Text(text) => text.hash(state),
-                Value::List(items) | Value::Term(_, items) => items.iter().for_each(|item| feed(item, state)),
-                Value::Area(area) => {
-                    area.ends().iter().for_each(|end| feed(&Value::Number(end.x + 3.0 * end.y), state))
+                Value::List(items) | Value::Term(_, items) => {
+                    items.iter().for_each(|item| feed(item, state))
                 }
+                Value::Area(area) => area
+                    .ends()
+                    .iter()
+                    .for_each(|end| feed(&Value::Number(end.x + 3.0 * end.y), state)),
                 Value::Node(node) => node.hash(state),
                 Value::Edge(edge) => edge.hash(state),
             }
@@ -185,18 +199,28 @@ impl Hash for Key {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let items = |f: &mut fmt::Formatter<'_>, list: &List| {
-            list.iter().enumerate().try_for_each(|(i, item)| write!(f, "{}{item}", if i == 0 { "" } else { ", " }))
+            list.iter()
+                .enumerate()
+                .try_for_each(|(i, item)| write!(f, "{}{item}", if i == 0 { "" } else { ", " }))
         };
         match self {
             Value::None => f.write_str("none"),
             Value::Bool(truth) => write!(f, "{truth}"),
             Value::Number(number) => write!(f, "{number}"),
             Value::Text(text) => f.write_str(text),
-            Value::List(list) => f.write_str("[").and_then(|()| items(f, list)).and_then(|()| f.write_str("]")),
-            Value::Term(name, list) => {
-                write!(f, "{name}(").and_then(|()| items(f, list)).and_then(|()| f.write_str(")"))
-            }
-            Value::Area(area) => write!(f, "({:.0}, {:.0})", area.bounds().center().x, area.bounds().center().y),
+            Value::List(list) => f
+                .write_str("[")
+                .and_then(|()| items(f, list))
+                .and_then(|()| f.write_str("]")),
+            Value::Term(name, list) => write!(f, "{name}(")
+                .and_then(|()| items(f, list))
+                .and_then(|()| f.write_str(")")),
+            Value::Area(area) => write!(
+                f,
+                "({:.0}, {:.0})",
+                area.bounds().center().x,
+                area.bounds().center().y
+            ),
             Value::Node(node) => write!(f, "n{}", node.index()),
             Value::Edge(edge) => write!(f, "e{}", edge.index()),
         }

@@ -36,11 +36,17 @@ impl Program {
             claims.push(Claim::Unit(pou.name.clone()));
             for variable in pou.variables.iter().filter(|variable| !variable.generated) {
                 let (name, is_written) = (variable.name.clone(), written.contains(&variable.name));
-                let drawn = variable.drawn_as.iter().find(|alias| alias.starts_with('%') || alias.contains([':', '/']));
+                let drawn = variable
+                    .drawn_as
+                    .iter()
+                    .find(|alias| alias.starts_with('%') || alias.contains([':', '/']));
                 claims.extend(match variable.location.as_ref().or(drawn) {
                     Some(address) => Some(Claim::Address(address_key(address), name, is_written)),
-                    None if variable.section == Section::External => is_written.then_some(Claim::Global(name)),
-                    None => (is_written && variable.section == Section::Local).then_some(Claim::Local(name)),
+                    None if variable.section == Section::External => {
+                        is_written.then_some(Claim::Global(name))
+                    }
+                    None => (is_written && variable.section == Section::Local)
+                        .then_some(Claim::Local(name)),
                 });
             }
         }
@@ -55,13 +61,24 @@ pub(crate) fn is_free_name(name: &str) -> bool {
 
 /// The nearest legal name, as a drawn name gets it.
 pub(crate) fn as_identifier(name: &str) -> Name {
-    if is_free_name(name) { name.into() } else { Identifiers::default().invent(name) }
+    if is_free_name(name) {
+        name.into()
+    } else {
+        Identifiers::default().invent(name)
+    }
 }
 
 /// `None` if it is no direct address. The `%` may be left out.
 pub(crate) fn spelt_address(text: &str) -> Option<String> {
-    let address = format!("%{}", text.trim_start_matches('%').replace(' ', "").to_ascii_uppercase());
-    types_at(&address).filter(|_| !address.contains('*')).map(|_| address)
+    let address = format!(
+        "%{}",
+        text.trim_start_matches('%')
+            .replace(' ', "")
+            .to_ascii_uppercase()
+    );
+    types_at(&address)
+        .filter(|_| !address.contains('*'))
+        .map(|_| address)
 }
 
 pub(crate) fn spelt_real(number: f64) -> String {

@@ -16,18 +16,22 @@ const KEYWORDS: &str = "ACTION ANY ARRAY AT BY CASE CONFIGURATION CONSTANT CONTI
     VAR_INPUT VAR_OUTPUT VAR_IN_OUT VAR_EXTERNAL VAR_GLOBAL VAR_TEMP VAR_ACCESS VAR_CONFIG \
     END_ACTION END_CASE END_CONFIGURATION END_FOR END_FUNCTION END_FUNCTION_BLOCK END_IF END_PROGRAM END_REPEAT END_RESOURCE \
     END_STEP END_STRUCT END_TRANSITION END_TYPE END_VAR END_WHILE";
-const INSTRUCTIONS: &str =
-    "LD LDN ST STN S R S1 R1 CLK CU CD PV IN PT ANDN ORN XORN CAL CALC CALCN RET RETC RETCN JMP JMPC JMPCN";
+const INSTRUCTIONS: &str = "LD LDN ST STN S R S1 R1 CLK CU CD PV IN PT ANDN ORN XORN CAL CALC CALCN RET RETC RETCN JMP JMPC JMPCN";
 /// Blocks that matiec's library adds, and macros in the C that it writes.
-const COMPILER_NAMES: &str = "RTC INTEGRAL DERIVATIVE PID RAMP HYSTERESIS SEMA NULL EOF NAN INFINITY";
+const COMPILER_NAMES: &str =
+    "RTC INTEGRAL DERIVATIVE PID RAMP HYSTERESIS SEMA NULL EOF NAN INFINITY";
 
 fn words(list: &'static str) -> impl Iterator<Item = &'static str> {
     list.split_whitespace()
 }
 
 pub(super) fn is_reserved(name: &str) -> bool {
-    static RESERVED: LazyLock<FxHashSet<&str>> =
-        LazyLock::new(|| [TYPES, KEYWORDS, COMPILER_NAMES].into_iter().flat_map(words).collect());
+    static RESERVED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        [TYPES, KEYWORDS, COMPILER_NAMES]
+            .into_iter()
+            .flat_map(words)
+            .collect()
+    });
     RESERVED.contains(name.to_ascii_uppercase().as_str())
         // Most tags end in a digit, and nothing in the standard library does.
         || !name.ends_with(|c: char| c.is_ascii_digit()) && (standard::function(name).is_some() || standard::block(name).is_some())
@@ -56,7 +60,12 @@ pub(super) struct Identifiers {
 
 impl<'a> FromIterator<&'a Name> for Identifiers {
     fn from_iter<I: IntoIterator<Item = &'a Name>>(names: I) -> Self {
-        Self { taken: names.into_iter().map(|name| (name.to_ascii_uppercase(), 1)).collect() }
+        Self {
+            taken: names
+                .into_iter()
+                .map(|name| (name.to_ascii_uppercase(), 1))
+                .collect(),
+        }
     }
 }
 

@@ -33,8 +33,10 @@ pub(crate) struct Library {
 
 impl Library {
     pub(super) fn second_resource(place: Place) -> Diagnostic {
-        let error =
-            Diagnostic::error("unsupported", "programs run on several resources, and a translation has only one");
+        let error = Diagnostic::error(
+            "unsupported",
+            "programs run on several resources, and a translation has only one",
+        );
         error.at(place).hint("translate each program with --pou")
     }
 
@@ -47,29 +49,45 @@ impl Library {
         }
         text::is_library(&head).then(|| {
             let (text, warning) = encoding::decode_or_guess(bytes)?;
-            Ok(Library { warnings: warning.into_iter().collect(), ..text::library(&text)? })
+            Ok(Library {
+                warnings: warning.into_iter().collect(),
+                ..text::library(&text)?
+            })
         })
     }
 
     /// Reads a tag table too. `name` is that of the file, which is not the input.
     pub fn declarations(name: &str, bytes: &[u8]) -> Result<Library, Error> {
-        let library = Library::read(bytes).unwrap_or_else(|| Ok(tags::read(&Table::read(bytes)?)?))?;
-        Ok(Library { file: Some(name.into()), ..library })
+        let library =
+            Library::read(bytes).unwrap_or_else(|| Ok(tags::read(&Table::read(bytes)?)?))?;
+        Ok(Library {
+            file: Some(name.into()),
+            ..library
+        })
     }
 
     pub(super) fn sfc(pou: &Name, place: Place) -> Diagnostic {
-        Diagnostic::error("unsupported", format!("`{pou}` is written in SFC, which is not supported"))
-            .at(place)
-            .hint("choose with --pou a POU that does not call it")
+        Diagnostic::error(
+            "unsupported",
+            format!("`{pou}` is written in SFC, which is not supported"),
+        )
+        .at(place)
+        .hint("choose with --pou a POU that does not call it")
     }
 
     pub(super) fn check_names(&self) -> Checked<()> {
         let mut seen = rustc_hash::FxHashSet::default();
         let pous = self.units.iter().map(|(pou, _)| (&pou.name, pou.place));
-        match pous.chain(self.types.iter().map(|ty| (&ty.name, ty.place))).find(|(name, _)| !seen.insert(*name)) {
-            Some((name, place)) => Err(Diagnostic::error("declared-twice", format!("`{name}` is declared twice"))
-                .at(place)
-                .hint("rename one")),
+        match pous
+            .chain(self.types.iter().map(|ty| (&ty.name, ty.place)))
+            .find(|(name, _)| !seen.insert(*name))
+        {
+            Some((name, place)) => Err(Diagnostic::error(
+                "declared-twice",
+                format!("`{name}` is declared twice"),
+            )
+            .at(place)
+            .hint("rename one")),
             None => Ok(()),
         }
     }

@@ -26,8 +26,15 @@ pub(crate) fn from_terms<'a>(
     let is_titled = diagram::choose_unit(&mut circuit, options.pou.as_deref(), diagnostics);
     let header = circuit.take_header().and_then(|(text, place)| {
         let doubt = |error: Diagnostic| {
-            let message = format!("the printed declarations cannot be read, and are left out: {}", error.message);
-            diagnostics.push(Diagnostic::warning("left-out", message).at(place).hint("give them with --with"));
+            let message = format!(
+                "the printed declarations cannot be read, and are left out: {}",
+                error.message
+            );
+            diagnostics.push(
+                Diagnostic::warning("left-out", message)
+                    .at(place)
+                    .hint("give them with --with"),
+            );
         };
         super::text::library(&text).map_err(doubt).ok()
     });
@@ -42,17 +49,24 @@ pub(crate) fn from_terms<'a>(
         .map(|unit| &unit.0)
         .filter(|pou| pou.kind == PouKind::Program && seen.insert(&pou.name))
         .collect();
-    let printed = header.iter().flat_map(|header| &header.units).next().map(|unit| unit.0.name.to_string());
+    let printed = header
+        .iter()
+        .flat_map(|header| &header.units)
+        .next()
+        .map(|unit| unit.0.name.to_string());
     let name: Name = match (&options.pou.clone().or(printed), &programs[..]) {
-        (Some(name), _) if is_titled && !super::identifiers::is_identifier(name) => Identifiers::default().invent(name),
+        (Some(name), _) if is_titled && !super::identifiers::is_identifier(name) => {
+            Identifiers::default().invent(name)
+        }
         (Some(name), _) => name.as_str().into(),
         (None, [only]) => only.name.clone(),
         (None, []) => "Main".into(),
         (None, _) => {
             let error = Diagnostic::error("which-pou", "the declarations hold several programs");
-            linker
-                .diagnostics
-                .push(error.hint(format!("say with --pou which one is drawn: {}", listed(programs.iter().copied()))));
+            linker.diagnostics.push(error.hint(format!(
+                "say with --pou which one is drawn: {}",
+                listed(programs.iter().copied())
+            )));
             programs[0].name.clone()
         }
     };
@@ -64,38 +78,66 @@ pub(crate) fn from_terms<'a>(
     }
     let mut pou = match linker.environment.units.get(&name) {
         Some((declared, ..)) => {
-            let variables =
-                declared.variables.iter().map(|variable| Variable { place: Place::Whole, ..variable.clone() });
-            Pou { variables: variables.collect(), place: Place::Whole, ..(*declared).clone() }
+            let variables = declared.variables.iter().map(|variable| Variable {
+                place: Place::Whole,
+                ..variable.clone()
+            });
+            Pou {
+                variables: variables.collect(),
+                place: Place::Whole,
+                ..(*declared).clone()
+            }
         }
         None => {
             if !programs.is_empty() && !is_titled {
-                let message = format!("the declarations have no POU `{name}`, so their variables are not used");
+                let message = format!(
+                    "the declarations have no POU `{name}`, so their variables are not used"
+                );
                 let hint = suggest(&name, programs.iter().map(|pou| &*pou.name));
-                linker.diagnostics.push(Diagnostic::warning("left-out", message).hint(hint));
+                linker
+                    .diagnostics
+                    .push(Diagnostic::warning("left-out", message).hint(hint));
             }
             Pou::new(name, PouKind::Program, Place::Whole)
         }
     };
-    diagram::translate(circuit, &mut pou, None, &linker.environment, linker.diagnostics);
+    diagram::translate(
+        circuit,
+        &mut pou,
+        None,
+        &linker.environment,
+        linker.diagnostics,
+    );
     linker.add(pou);
     Ok(linker.finish(None))
 }
 
 /// The program of a project file. It is whole only if no error was added.
-pub(crate) fn from_library(library: &Library, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Program {
-    let libraries: Vec<&Library> = [library].into_iter().chain(options.iec_libraries()).collect();
+pub(crate) fn from_library(
+    library: &Library,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
+    let libraries: Vec<&Library> = [library]
+        .into_iter()
+        .chain(options.iec_libraries())
+        .collect();
     let mut linker = Linker::new(&libraries, options, diagnostics);
     let pous = || library.units.iter().map(|unit| &unit.0);
-    let chosen: Vec<&Pou> = pous().filter(|pou| options.pou.as_ref().is_none_or(|name| pou.name.is(name))).collect();
+    let chosen: Vec<&Pou> = pous()
+        .filter(|pou| options.pou.as_ref().is_none_or(|name| pou.name.is(name)))
+        .collect();
     if chosen.is_empty() {
         linker.diagnostics.push(match &options.pou {
             Some(name) => Diagnostic::error("which-pou", format!("there is no POU `{name}`"))
                 .hint(suggest(name, pous().map(|pou| &*pou.name))),
-            None => Diagnostic::error("which-pou", "the file holds no POU").hint("give declarations alone with --with"),
+            None => Diagnostic::error("which-pou", "the file holds no POU")
+                .hint("give declarations alone with --with"),
         });
     }
-    chosen.into_iter().for_each(|pou| _ = linker.want(&pou.name));
+    chosen
+        .into_iter()
+        .for_each(|pou| _ = linker.want(&pou.name));
     linker.finish(options.pou.is_none().then_some(library))
 }
 
@@ -119,7 +161,11 @@ struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    fn new(libraries: &[&'a Library], options: &'a Options, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    fn new(
+        libraries: &[&'a Library],
+        options: &'a Options,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
         for library in libraries {
             diagnostics.extend(
                 library
@@ -140,26 +186,42 @@ impl<'a> Linker<'a> {
     }
 
     fn want(&mut self, name: &Name) -> Option<NodeIndex> {
-        let is_declared = self.environment.units.contains_key(name) || self.environment.types.contains_key(name);
+        let is_declared =
+            self.environment.units.contains_key(name) || self.environment.types.contains_key(name);
         is_declared.then(|| {
-            *self.nodes.entry(name.clone()).or_insert_with(|| self.units.add_node(Unit::Pending(name.clone())))
+            *self
+                .nodes
+                .entry(name.clone())
+                .or_insert_with(|| self.units.add_node(Unit::Pending(name.clone())))
         })
     }
 
     fn uses(&mut self, user: NodeIndex, names: Vec<Name>) {
         let mut seen = FxHashSet::default();
         for name in names.iter().filter(|name| seen.insert(*name)) {
-            self.want(name).map(|used| self.units.add_edge(user, used, ()));
+            self.want(name)
+                .map(|used| self.units.add_edge(user, used, ()));
         }
     }
 
     fn add(&mut self, mut pou: Pou) {
-        let node =
-            *self.nodes.entry(pou.name.clone()).or_insert_with(|| self.units.add_node(Unit::Pending(pou.name.clone())));
-        let mut names: Vec<Name> = pou.variables.iter().flat_map(|variable| variable.ty.names()).cloned().collect();
+        let node = *self
+            .nodes
+            .entry(pou.name.clone())
+            .or_insert_with(|| self.units.add_node(Unit::Pending(pou.name.clone())));
+        let mut names: Vec<Name> = pou
+            .variables
+            .iter()
+            .flat_map(|variable| variable.ty.names())
+            .cloned()
+            .collect();
         if !self.environment.units.is_empty() {
             visit(&mut pou.body, &mut |expr, _| {
-                names.extend(if let Form::Call(name, _) = &expr.form { Some(name.clone()) } else { None })
+                names.extend(if let Form::Call(name, _) = &expr.form {
+                    Some(name.clone())
+                } else {
+                    None
+                })
             });
         }
         self.uses(node, names);
@@ -170,12 +232,20 @@ impl<'a> Linker<'a> {
     fn checked(&mut self, declaration: &Variable, library: &Library) -> Variable {
         let mut holder = Pou {
             variables: vec![declaration.clone()],
-            ..Pou::new(declaration.name.clone(), PouKind::Program, declaration.place)
+            ..Pou::new(
+                declaration.name.clone(),
+                PouKind::Program,
+                declaration.place,
+            )
         };
         let mut found = Vec::new();
         check(&mut holder, &self.environment, &mut found);
-        self.diagnostics
-            .extend(found.into_iter().filter(Diagnostic::is_error).map(|found| found.in_file(&library.file)));
+        self.diagnostics.extend(
+            found
+                .into_iter()
+                .filter(Diagnostic::is_error)
+                .map(|found| found.in_file(&library.file)),
+        );
         holder.variables.swap_remove(0)
     }
 
@@ -185,7 +255,13 @@ impl<'a> Linker<'a> {
             return self.uses(node, declared.ty.names().into_iter().cloned().collect());
         }
         let (declared, body, library) = self.environment.units[name];
-        let (mut pou, mut found) = (Pou { file: library.file.clone(), ..declared.clone() }, Vec::new());
+        let (mut pou, mut found) = (
+            Pou {
+                file: library.file.clone(),
+                ..declared.clone()
+            },
+            Vec::new(),
+        );
         match body {
             Body::Code(code) => {
                 pou.body = code.body.clone();
@@ -195,21 +271,33 @@ impl<'a> Linker<'a> {
             }
             Body::Sheet(sheet) => {
                 if let Some(circuit) = plcopen::recognise(sheet, self.options, &mut found) {
-                    diagram::translate(circuit, &mut pou, Some(sheet), &self.environment, &mut found);
+                    diagram::translate(
+                        circuit,
+                        &mut pou,
+                        Some(sheet),
+                        &self.environment,
+                        &mut found,
+                    );
                 }
             }
-            Body::Faulty(_) | Body::Missing if library.file.is_some() && !pou.variables.is_empty() => {
+            Body::Faulty(_) | Body::Missing
+                if library.file.is_some() && !pou.variables.is_empty() =>
+            {
                 let cause = if let Body::Faulty(fault) = body {
                     fault.message.clone()
                 } else {
                     format!("`{name}` has no body")
                 };
-                let doubt =
-                    Diagnostic::warning("left-out", format!("only the declaration of `{name}` is used: {cause}"))
-                        .at(pou.place);
-                return self
-                    .diagnostics
-                    .push(doubt.in_file(&library.file).hint("compile it together with this program"));
+                let doubt = Diagnostic::warning(
+                    "left-out",
+                    format!("only the declaration of `{name}` is used: {cause}"),
+                )
+                .at(pou.place);
+                return self.diagnostics.push(
+                    doubt
+                        .in_file(&library.file)
+                        .hint("compile it together with this program"),
+                );
             }
             Body::Faulty(fault) => found.push(fault.clone()),
             Body::Missing => found.push(
@@ -218,7 +306,8 @@ impl<'a> Linker<'a> {
                     .hint("export it with its body"),
             ),
         }
-        self.diagnostics.extend(found.into_iter().map(|found| found.in_file(&library.file)));
+        self.diagnostics
+            .extend(found.into_iter().map(|found| found.in_file(&library.file)));
         self.add(pou);
     }
 
@@ -226,14 +315,28 @@ impl<'a> Linker<'a> {
     fn finish(mut self, whole: Option<&Library>) -> Program {
         let mut project = Project::default();
         if let Some(library) = whole {
-            self.diagnostics.extend(library.faulty_configuration.clone());
+            self.diagnostics
+                .extend(library.faulty_configuration.clone());
             let mut seen = FxHashSet::default();
-            self.diagnostics.extend(library.globals.iter().find(|global| !seen.insert(&global.name)).map(|global| {
-                let error = Diagnostic::error("declared-twice", format!("there are two globals `{}`", global.name));
-                error.at(global.place).hint("rename one of them")
-            }));
+            self.diagnostics.extend(
+                library
+                    .globals
+                    .iter()
+                    .find(|global| !seen.insert(&global.name))
+                    .map(|global| {
+                        let error = Diagnostic::error(
+                            "declared-twice",
+                            format!("there are two globals `{}`", global.name),
+                        );
+                        error.at(global.place).hint("rename one of them")
+                    }),
+            );
             project.tasks = library.tasks.clone();
-            project.globals = library.globals.iter().map(|global| self.checked(global, library)).collect();
+            project.globals = library
+                .globals
+                .iter()
+                .map(|global| self.checked(global, library))
+                .collect();
             let names = library
                 .types
                 .iter()
@@ -259,25 +362,45 @@ impl<'a> Linker<'a> {
                 Unit::Pending(_) => {}
             }
         }
-        let mut known: FxHashSet<Name> = project.globals.iter().map(|global| global.name.clone()).collect();
-        let externals =
-            project.pous.iter().flat_map(|pou| &pou.variables).filter(|variable| variable.section == Section::External);
+        let mut known: FxHashSet<Name> = project
+            .globals
+            .iter()
+            .map(|global| global.name.clone())
+            .collect();
+        let externals = project
+            .pous
+            .iter()
+            .flat_map(|pou| &pou.variables)
+            .filter(|variable| variable.section == Section::External);
         for external in externals.filter(|external| known.insert(external.name.clone())) {
-            project.globals.push(match self.environment.globals.get(&external.name) {
-                Some(&(global, library)) => self.checked(global, library),
-                None => Variable { section: Section::Global, ..external.clone() },
-            });
+            project
+                .globals
+                .push(match self.environment.globals.get(&external.name) {
+                    Some(&(global, library)) => self.checked(global, library),
+                    None => Variable {
+                        section: Section::Global,
+                        ..external.clone()
+                    },
+                });
         }
-        if let Some(task) = project.tasks.iter().find(|task| !project.pous.iter().any(|pou| pou.name == task.program)) {
+        if let Some(task) = project
+            .tasks
+            .iter()
+            .find(|task| !project.pous.iter().any(|pou| pou.name == task.program))
+        {
             let error = Diagnostic::error(
                 "undeclared",
-                format!("the configuration runs `{}`, which is not in the file", task.program),
+                format!(
+                    "the configuration runs `{}`, which is not in the file",
+                    task.program
+                ),
             );
             self.diagnostics.push(error.hint("choose a POU with --pou"));
         }
         Program {
             project,
-            has_configuration: whole.is_some_and(|library| !library.tasks.is_empty() || !library.globals.is_empty()),
+            has_configuration: whole
+                .is_some_and(|library| !library.tasks.is_empty() || !library.globals.is_empty()),
         }
     }
 
@@ -286,13 +409,26 @@ impl<'a> Linker<'a> {
         if let Err(cycle) = petgraph::algo::toposort(&self.units, None) {
             let (name, place, file) = match &self.units[cycle.node_id()] {
                 Unit::Pou(pou) => (&pou.name, pou.place, pou.file.clone()),
-                Unit::Type(ty) => (&ty.name, ty.place, self.environment.types[&ty.name].1.file.clone()),
+                Unit::Type(ty) => (
+                    &ty.name,
+                    ty.place,
+                    self.environment.types[&ty.name].1.file.clone(),
+                ),
                 Unit::Pending(name) => (name, Place::Whole, None),
             };
-            let error = Diagnostic::error("recursion", format!("`{name}` uses itself, directly or through others"));
-            return Err(error.at(place).in_file(&file).hint("IEC 61131-3 has no recursion; use a loop"));
+            let error = Diagnostic::error(
+                "recursion",
+                format!("`{name}` uses itself, directly or through others"),
+            );
+            return Err(error
+                .at(place)
+                .in_file(&file)
+                .hint("IEC 61131-3 has no recursion; use a loop"));
         }
-        let (mut walk, mut order) = (petgraph::visit::DfsPostOrder::empty(&self.units), Vec::new());
+        let (mut walk, mut order) = (
+            petgraph::visit::DfsPostOrder::empty(&self.units),
+            Vec::new(),
+        );
         for node in self.units.node_indices() {
             walk.move_to(node);
             order.extend(std::iter::from_fn(|| walk.next(&self.units)));
@@ -303,12 +439,24 @@ impl<'a> Linker<'a> {
 
 /// The variables that a reader made for itself start with `#`.
 pub(super) fn name_temporaries(pou: &mut Pou) {
-    if !pou.variables.iter().any(|variable| variable.name.starts_with('#')) {
+    if !pou
+        .variables
+        .iter()
+        .any(|variable| variable.name.starts_with('#'))
+    {
         return;
     }
-    let mut identifiers: Identifiers = pou.variables.iter().map(|variable| &variable.name).collect();
+    let mut identifiers: Identifiers = pou
+        .variables
+        .iter()
+        .map(|variable| &variable.name)
+        .collect();
     let mut names = FxHashMap::default();
-    for variable in pou.variables.iter_mut().filter(|variable| variable.name.starts_with('#')) {
+    for variable in pou
+        .variables
+        .iter_mut()
+        .filter(|variable| variable.name.starts_with('#'))
+    {
         let name = identifiers.invent(&format!("result_{}", names.len() + 1));
         names.insert(std::mem::replace(&mut variable.name, name.clone()), name);
     }

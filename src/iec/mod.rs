@@ -21,7 +21,9 @@ mod text;
 mod write;
 
 pub(crate) use compare::compare;
-pub(crate) use footprint::{Claim, as_identifier, is_free_name, spelt_address, spelt_real, spelt_text, spelt_time};
+pub(crate) use footprint::{
+    Claim, as_identifier, is_free_name, spelt_address, spelt_real, spelt_text, spelt_time,
+};
 pub(crate) use library::Library;
 pub(crate) use link::{from_library, from_terms};
 pub(crate) use model::Name;

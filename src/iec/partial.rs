@@ -19,17 +19,35 @@ pub(crate) fn around_faults(
     faults.retain(Diagnostic::is_error);
     for _ in 0..MAX_ROUNDS {
         let gap = |fault: &Diagnostic| {
-            let place = Diagnostic { place: locate(fault.place), ..fault.clone() };
-            Some((fault.bounds()?, format!("!!! GAP: something is NOT TRANSLATED here. {place}")))
+            let place = Diagnostic {
+                place: locate(fault.place),
+                ..fault.clone()
+            };
+            Some((
+                fault.bounds()?,
+                format!("!!! GAP: something is NOT TRANSLATED here. {place}"),
+            ))
         };
-        let Some(gaps) = faults.iter().map(gap).collect::<Option<Vec<_>>>() else { break };
+        let Some(gaps) = faults.iter().map(gap).collect::<Option<Vec<_>>>() else {
+            break;
+        };
         let mut found = Vec::new();
-        let Ok(mut program) = from_terms(terms, &gaps, options, &mut found) else { break };
+        let Ok(mut program) = from_terms(terms, &gaps, options, &mut found) else {
+            break;
+        };
         if !found.iter().any(Diagnostic::is_error) {
             // No compiler knows this type, so the program cannot reach a machine by mistake.
-            for pou in program.project.pous.iter_mut().filter(|pou| pou.place == Place::Whole) {
-                let mut stop =
-                    Variable::new("INCOMPLETE_PROGRAM".into(), Type::Named("FILL_THE_GAPS".into()), Place::Whole);
+            for pou in program
+                .project
+                .pous
+                .iter_mut()
+                .filter(|pou| pou.place == Place::Whole)
+            {
+                let mut stop = Variable::new(
+                    "INCOMPLETE_PROGRAM".into(),
+                    Type::Named("FILL_THE_GAPS".into()),
+                    Place::Whole,
+                );
                 stop.description = "Remove this when every GAP below has been filled.".into();
                 pou.variables.insert(0, stop);
                 // A fault may lie in a unit that is not run, or whose call was left out.
@@ -38,9 +56,10 @@ pub(crate) fn around_faults(
                     let says = |text: &String, own: &Statement| matches!(&own.kind, Kind::Comment(own) if own == text);
                     unsaid.retain(|text| !block.iter().any(|statement| says(text, statement)));
                 });
-                pou.body.extend(
-                    unsaid.into_iter().map(|text| Statement { kind: Kind::Comment(text), place: Place::Whole }),
-                );
+                pou.body.extend(unsaid.into_iter().map(|text| Statement {
+                    kind: Kind::Comment(text),
+                    place: Place::Whole,
+                }));
             }
             faults.extend(found);
             return (Some(program), faults);

@@ -21,7 +21,10 @@ pub(crate) struct Program {
 
 impl Program {
     pub(crate) fn is_empty(&self) -> bool {
-        self.project.pous.iter().all(|pou| pou.body.iter().all(Statement::is_remark))
+        self.project
+            .pous
+            .iter()
+            .all(|pou| pou.body.iter().all(Statement::is_remark))
     }
 
     /// The only program, or else the only POU that no other uses.
@@ -31,38 +34,61 @@ impl Program {
             let mut is_called = false;
             for user in pous {
                 super::model::visit(&mut user.body.clone(), &mut |expr, _| {
-                    is_called |= matches!(&expr.form, super::model::Form::Call(name, _) if *name == pou.name)
+                    is_called |=
+                        matches!(&expr.form, super::model::Form::Call(name, _) if *name == pou.name)
                 });
-                is_called |= user.variables.iter().any(|variable| variable.ty.names().contains(&&pou.name));
+                is_called |= user
+                    .variables
+                    .iter()
+                    .any(|variable| variable.ty.names().contains(&&pou.name));
             }
             is_called
         };
-        let mut candidates: Vec<&Pou> = pous.iter().filter(|pou| pou.kind == PouKind::Program).collect();
+        let mut candidates: Vec<&Pou> = pous
+            .iter()
+            .filter(|pou| pou.kind == PouKind::Program)
+            .collect();
         if candidates.is_empty() {
             candidates.extend(pous.iter().filter(|pou| !is_used(pou)));
         }
-        let error = Diagnostic::error("which-pou", "there are several POUs that could be the main one");
+        let error = Diagnostic::error(
+            "which-pou",
+            "there are several POUs that could be the main one",
+        );
         if let [only] = candidates[..] {
             Ok(only)
         } else {
-            Err(error.hint(format!("choose with --pou: {}", link::listed(candidates.into_iter()))))
+            Err(error.hint(format!(
+                "choose with --pou: {}",
+                link::listed(candidates.into_iter())
+            )))
         }
     }
 
     /// `format` is one of [`FORMATS`].
-    pub(crate) fn write(&self, format: &str, options: &Options, warnings: &mut Vec<Diagnostic>) -> Checked<String> {
+    pub(crate) fn write(
+        &self,
+        format: &str,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Checked<String> {
         let mut project = Cow::Borrowed(&self.project);
         if options.configuration && project.tasks.is_empty() {
             add_task(
                 project.to_mut(),
                 self.main()?,
-                options.period.map_or(INTERVAL, |period| period.as_nanos() as i128),
+                options
+                    .period
+                    .map_or(INTERVAL, |period| period.as_nanos() as i128),
             )?;
         }
         let is_configured = options.configuration || self.has_configuration;
         let is_telling = |global: &&Variable| global.initial.is_some() || global.location.is_some();
-        if let Some(global) =
-            project.globals.iter().find(is_telling).filter(|_| !is_configured && matches!(format, "il" | "st"))
+        if let Some(global) = project
+            .globals
+            .iter()
+            .find(is_telling)
+            .filter(|_| !is_configured && matches!(format, "il" | "st"))
         {
             let message = format!(
                 "globals such as `{}` have a value or an address that only a configuration can state",
@@ -83,24 +109,44 @@ impl Program {
 #[cfg(feature = "editor")]
 impl Program {
     /// For each line of `text`, which it gave in that format, the network that it is from. Empty if that cannot be told.
-    pub(crate) fn networks_by_line(&self, format: &str, options: &Options, text: &str) -> Vec<Option<kurbo::Rect>> {
+    pub(crate) fn networks_by_line(
+        &self,
+        format: &str,
+        options: &Options,
+        text: &str,
+    ) -> Vec<Option<kurbo::Rect>> {
         const MARK: &str = "start of network ";
         let (mut marked, mut networks) = (self.clone(), Vec::new());
-        for pou in marked.project.pous.iter_mut().filter(|pou| pou.file.is_none()) {
+        for pou in marked
+            .project
+            .pous
+            .iter_mut()
+            .filter(|pou| pou.file.is_none())
+        {
             for statement in std::mem::take(&mut pou.body) {
-                let start = if let (Kind::Gap, Place::Ink { bounds, .. }) = (&statement.kind, statement.place) {
+                let start = if let (Kind::Gap, Place::Ink { bounds, .. }) =
+                    (&statement.kind, statement.place)
+                {
                     Some(bounds)
                 } else {
                     None
                 };
                 pou.body.push(statement);
-                pou.body.extend(start.map(|_| Statement { kind: Kind::Comment(MARK.into()), place: Place::Whole }));
+                pou.body.extend(start.map(|_| Statement {
+                    kind: Kind::Comment(MARK.into()),
+                    place: Place::Whole,
+                }));
                 networks.extend(start);
             }
         }
-        let marked = marked.write(format, options, &mut Vec::new()).unwrap_or_default();
-        let (mut networks, mut current, mut marked) =
-            (networks.into_iter(), None, marked.lines().filter(|line| !line.trim().is_empty()));
+        let marked = marked
+            .write(format, options, &mut Vec::new())
+            .unwrap_or_default();
+        let (mut networks, mut current, mut marked) = (
+            networks.into_iter(),
+            None,
+            marked.lines().filter(|line| !line.trim().is_empty()),
+        );
         let mut network_of = |line: &str| {
             while !line.trim().is_empty() {
                 match marked.next()? {
@@ -110,27 +156,53 @@ impl Program {
             }
             Some(None)
         };
-        text.lines().map(&mut network_of).collect::<Option<_>>().unwrap_or_default()
+        text.lines()
+            .map(&mut network_of)
+            .collect::<Option<_>>()
+            .unwrap_or_default()
     }
 }
 
 /// A function block gets a program that calls it.
 fn add_task(project: &mut Project, main: &Pou, interval: i128) -> Checked<()> {
     let mut program = main.name.clone();
-    if main.kind == PouKind::Function || main.parameters().any(|pin| pin.section == super::model::Section::InOut) {
-        let error = Diagnostic::error("which-pou", format!("no task can run `{program}`, because it needs arguments"));
+    if main.kind == PouKind::Function
+        || main
+            .parameters()
+            .any(|pin| pin.section == super::model::Section::InOut)
+    {
+        let error = Diagnostic::error(
+            "which-pou",
+            format!("no task can run `{program}`, because it needs arguments"),
+        );
         return Err(error.hint("choose a program with --pou, or leave out --configuration"));
     }
-    let mut names: super::identifiers::Identifiers =
-        project.pous.iter().map(|pou| &pou.name).chain(project.globals.iter().map(|global| &global.name)).collect();
+    let mut names: super::identifiers::Identifiers = project
+        .pous
+        .iter()
+        .map(|pou| &pou.name)
+        .chain(project.globals.iter().map(|global| &global.name))
+        .collect();
     if main.kind == PouKind::FunctionBlock {
         let instance: Name = names.invent("unit");
         let mut caller = Pou::new(names.invent("Main"), PouKind::Program, Place::Whole);
-        caller.variables.push(Variable::new(instance.clone(), Type::Named(program), Place::Whole));
-        caller.body.push(Statement { kind: Kind::Call(Expr::variable(instance), Vec::new()), place: Place::Whole });
+        caller.variables.push(Variable::new(
+            instance.clone(),
+            Type::Named(program),
+            Place::Whole,
+        ));
+        caller.body.push(Statement {
+            kind: Kind::Call(Expr::variable(instance), Vec::new()),
+            place: Place::Whole,
+        });
         program = caller.name.clone();
         project.pous.push(caller);
     }
-    project.tasks.push(Task { instance: names.invent("instance0"), program, interval: Some(interval), priority: 0 });
+    project.tasks.push(Task {
+        instance: names.invent("instance0"),
+        program,
+        interval: Some(interval),
+        priority: 0,
+    });
     Ok(())
 }

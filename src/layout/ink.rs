@@ -51,12 +51,18 @@ pub(crate) enum Ink {
 pub(crate) type Piece = Vec<Ink>;
 
 pub(crate) fn bounds(piece: &Piece) -> Rect {
-    piece.iter().map(Ink::bounds).reduce(|a, b| a.union(b)).unwrap_or_default()
+    piece
+        .iter()
+        .map(Ink::bounds)
+        .reduce(|a, b| a.union(b))
+        .unwrap_or_default()
 }
 
 /// The line of a piece that is nothing else.
 pub(crate) fn as_line(piece: &Piece) -> Option<(kurbo::Line, Pen)> {
-    let [Ink::Stroke(path, pen)] = &piece[..] else { return None };
+    let [Ink::Stroke(path, pen)] = &piece[..] else {
+        return None;
+    };
     if let [PathEl::MoveTo(from), PathEl::LineTo(to)] = path.elements() {
         Some((kurbo::Line::new(*from, *to), *pen))
     } else {
@@ -70,7 +76,11 @@ pub(crate) fn text_width(text: &str) -> f64 {
 }
 
 impl Pen {
-    pub const PLAIN: Pen = Pen { width: 1.2, is_dashed: false, colour: 0 };
+    pub const PLAIN: Pen = Pen {
+        width: 1.2,
+        is_dashed: false,
+        colour: 0,
+    };
 
     pub fn shape(self, shape: impl Shape) -> Ink {
         Ink::Stroke(shape.to_path(0.1), self)
@@ -117,7 +127,13 @@ impl Ink {
     pub fn bounds(&self) -> Rect {
         match self {
             Ink::Stroke(path, _) | Ink::Fill(path, _) => path.bounding_box(),
-            Ink::Text { text, at, anchor, size, width } => {
+            Ink::Text {
+                text,
+                at,
+                anchor,
+                size,
+                width,
+            } => {
                 let width = width.unwrap_or_else(|| size * lettering::width(text, Face::Sans));
                 let left = at.x - 0.5 * width * f64::from(*anchor as u8);
                 Rect::new(left, at.y - CAP_HEIGHT * size, left + width, at.y)
@@ -127,31 +143,54 @@ impl Ink {
     }
 
     fn write(&self, text: &mut String) {
-        _ =
-            match self {
-                Ink::Stroke(path, pen) => {
-                    _ = write!(text, r##"<path d="{}" fill="none" stroke="#{:06x}""##, data(path), pen.colour);
-                    text.extend(
-                        (pen.width != Pen::PLAIN.width).then(|| format!(r#" stroke-width="{}""#, short(pen.width))),
-                    );
-                    text.extend(pen.is_dashed.then(|| {
-                        format!(r#" stroke-dasharray="{} {}""#, short(3.5 * pen.width), short(2.0 * pen.width))
-                    }));
-                    writeln!(text, "/>")
-                }
-                Ink::Fill(path, colour) => writeln!(text, r##"<path d="{}" fill="#{colour:06x}"/>"##, data(path)),
-                Ink::Text { text: string, at, anchor, size, width } => {
-                    _ = write!(text, r#"<text x="{}" y="{}""#, short(at.x), short(at.y));
-                    text.extend((*anchor != Anchor::Start).then(|| format!(r#" text-anchor="{}""#, anchor.name())));
-                    text.extend((*size != SIZE).then(|| format!(r#" font-size="{}""#, short(*size))));
-                    text.extend(
-                        width.map(|width| format!(r#" textLength="{}" lengthAdjust="spacingAndGlyphs""#, short(width))),
-                    );
-                    text.extend(string.contains("  ").then_some(r#" xml:space="preserve""#));
-                    writeln!(text, ">{}</text>", escape(string))
-                }
-                Ink::Page(_) => Ok(()),
-            };
+        _ = match self {
+            Ink::Stroke(path, pen) => {
+                _ = write!(
+                    text,
+                    r##"<path d="{}" fill="none" stroke="#{:06x}""##,
+                    data(path),
+                    pen.colour
+                );
+                text.extend(
+                    (pen.width != Pen::PLAIN.width)
+                        .then(|| format!(r#" stroke-width="{}""#, short(pen.width))),
+                );
+                text.extend(pen.is_dashed.then(|| {
+                    format!(
+                        r#" stroke-dasharray="{} {}""#,
+                        short(3.5 * pen.width),
+                        short(2.0 * pen.width)
+                    )
+                }));
+                writeln!(text, "/>")
+            }
+            Ink::Fill(path, colour) => {
+                writeln!(text, r##"<path d="{}" fill="#{colour:06x}"/>"##, data(path))
+            }
+            Ink::Text {
+                text: string,
+                at,
+                anchor,
+                size,
+                width,
+            } => {
+                _ = write!(text, r#"<text x="{}" y="{}""#, short(at.x), short(at.y));
+                text.extend(
+                    (*anchor != Anchor::Start)
+                        .then(|| format!(r#" text-anchor="{}""#, anchor.name())),
+                );
+                text.extend((*size != SIZE).then(|| format!(r#" font-size="{}""#, short(*size))));
+                text.extend(width.map(|width| {
+                    format!(
+                        r#" textLength="{}" lengthAdjust="spacingAndGlyphs""#,
+                        short(width)
+                    )
+                }));
+                text.extend(string.contains("  ").then_some(r#" xml:space="preserve""#));
+                writeln!(text, ">{}</text>", escape(string))
+            }
+            Ink::Page(_) => Ok(()),
+        };
     }
 }
 
@@ -171,7 +210,10 @@ pub(crate) fn data(path: &BezPath) -> String {
             PathEl::ClosePath => ('Z', &[]),
         };
         data.push(letter);
-        points.iter().zip(["", " ", " "]).for_each(|(p, gap)| _ = write!(data, "{gap}{} {}", short(p.x), short(p.y)));
+        points
+            .iter()
+            .zip(["", " ", " "])
+            .for_each(|(p, gap)| _ = write!(data, "{gap}{} {}", short(p.x), short(p.y)));
     }
     data
 }
@@ -179,8 +221,15 @@ pub(crate) fn data(path: &BezPath) -> String {
 /// Whether [`svg`] could have written it.
 #[cfg(feature = "editor")]
 pub(crate) fn is_own(text: &str) -> bool {
-    let is_plain = |line: &str| ["<path d=", "<text x=", "</svg>"].iter().any(|start| line.starts_with(start));
-    text.lines().next().is_some_and(|first| first.contains(FONT)) && text.lines().skip(2).all(is_plain)
+    let is_plain = |line: &str| {
+        ["<path d=", "<text x=", "</svg>"]
+            .iter()
+            .any(|start| line.starts_with(start))
+    };
+    text.lines()
+        .next()
+        .is_some_and(|first| first.contains(FONT))
+        && text.lines().skip(2).all(is_plain)
 }
 
 /// Plain SVG. Fills go first, so that none hides a line.
@@ -200,7 +249,9 @@ pub(crate) fn svg<'a>(pieces: impl Iterator<Item = &'a Piece> + Clone) -> String
         Pen::PLAIN.width
     );
     for fills in [true, false] {
-        all().filter(|ink| matches!(ink, Ink::Fill(..)) == fills).for_each(|ink| ink.write(&mut text));
+        all()
+            .filter(|ink| matches!(ink, Ink::Fill(..)) == fills)
+            .for_each(|ink| ink.write(&mut text));
     }
     text + "</svg>\n"
 }

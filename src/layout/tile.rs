@@ -24,7 +24,12 @@ pub(crate) fn on_grid(length: f64) -> f64 {
 
 impl Tile {
     pub fn new(width: f64, up: f64, down: f64, piece: Piece) -> Self {
-        Self { width, up, down, pieces: vec![piece] }
+        Self {
+            width,
+            up,
+            down,
+            pieces: vec![piece],
+        }
     }
 
     pub fn wire(length: f64) -> Self {
@@ -33,7 +38,11 @@ impl Tile {
 
     /// Draws another tile in it, which makes it as tall as it needs to be, but no wider.
     pub fn put(&mut self, mut other: Tile, x: f64, y: f64) {
-        other.pieces.iter_mut().flatten().for_each(|ink| ink.shift(Vec2::new(x, y)));
+        other
+            .pieces
+            .iter_mut()
+            .flatten()
+            .for_each(|ink| ink.shift(Vec2::new(x, y)));
         (self.up, self.down) = (self.up.max(other.up - y), self.down.max(other.down + y));
         self.pieces.append(&mut other.pieces);
     }
@@ -43,7 +52,8 @@ impl Tile {
     }
 
     pub fn connect(&mut self, from: (f64, f64), to: (f64, f64)) {
-        self.pieces.extend((from != to).then(|| vec![Pen::PLAIN.line(from, to)]));
+        self.pieces
+            .extend((from != to).then(|| vec![Pen::PLAIN.line(from, to)]));
     }
 
     /// With its main line drawn on to that width.
@@ -69,10 +79,23 @@ impl Tile {
         if tiles.len() < 2 {
             return tiles.pop().unwrap_or_default();
         }
-        let inner = tiles.iter().map(|tile| tile.width).fold(2.0 * GAP, f64::max);
-        let (mut whole, mut y) = (Self { width: inner + 2.0 * GAP, ..Default::default() }, 0.0);
+        let inner = tiles
+            .iter()
+            .map(|tile| tile.width)
+            .fold(2.0 * GAP, f64::max);
+        let (mut whole, mut y) = (
+            Self {
+                width: inner + 2.0 * GAP,
+                ..Default::default()
+            },
+            0.0,
+        );
         for (number, tile) in tiles.into_iter().enumerate() {
-            y = if number == 0 { 0.0 } else { on_grid(whole.down + GAP + tile.up).max(y + 4.0 * GAP) };
+            y = if number == 0 {
+                0.0
+            } else {
+                on_grid(whole.down + GAP + tile.up).max(y + 4.0 * GAP)
+            };
             whole.put(tile.stretched(inner), GAP, y);
         }
         for (x, outer) in [(GAP, 0.0), (GAP + inner, whole.width)] {
@@ -84,7 +107,11 @@ impl Tile {
 
     /// Draws another tile below all that it holds, and returns the y of that one's main line.
     pub fn append(&mut self, other: Tile, x: f64, gap: f64) -> f64 {
-        let y = if self.pieces.is_empty() { 0.0 } else { on_grid(self.down + gap + other.up) };
+        let y = if self.pieces.is_empty() {
+            0.0
+        } else {
+            on_grid(self.down + gap + other.up)
+        };
         self.width = self.width.max(x + other.width);
         self.put(other, x, y);
         y

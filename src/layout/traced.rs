@@ -13,15 +13,24 @@ pub(crate) fn drawing<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Drawing {
     let mut drawing = Drawing::new();
     for ink in pieces.flatten() {
         match ink {
-            Ink::Stroke(path, pen) => drawing.marks.extend(path.segments().map(|segment| Mark::Stroke {
-                segment,
-                width: pen.width,
-                dashed: pen.is_dashed,
-            })),
+            Ink::Stroke(path, pen) => {
+                drawing
+                    .marks
+                    .extend(path.segments().map(|segment| Mark::Stroke {
+                        segment,
+                        width: pen.width,
+                        dashed: pen.is_dashed,
+                    }))
+            }
             Ink::Fill(path, colour) => {
                 let [_, rgb @ ..] = colour.to_be_bytes();
                 let paint = Paint { rgb, opacity: 1.0 };
-                drawing.marks.push(Mark::Fill { path: path.clone(), rim: 0.0, tint: paint.is_pale(), paint });
+                drawing.marks.push(Mark::Fill {
+                    path: path.clone(),
+                    rim: 0.0,
+                    tint: paint.is_pale(),
+                    paint,
+                });
             }
             Ink::Text { text, size, .. } => drawing.marks.push(Mark::Text(Text {
                 string: text.clone(),
@@ -37,19 +46,29 @@ pub(crate) fn drawing<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Drawing {
 
 /// Each piece with its first figure.
 pub(crate) fn traced(graph: &Hypergraph) -> Vec<(EdgeId, Piece)> {
-    let is_symbol =
-        |edge: EdgeId| graph.info(edge).kind == EdgeKind::Symbol && !matches!(graph.shape(edge), Area::Line(_));
+    let is_symbol = |edge: EdgeId| {
+        graph.info(edge).kind == EdgeKind::Symbol && !matches!(graph.shape(edge), Area::Line(_))
+    };
     let mut owners = FxHashMap::<EdgeId, EdgeId>::default();
     for symbol in graph.ids().filter(|edge| is_symbol(*edge)) {
-        graph.ancestors(symbol).into_iter().for_each(|part| _ = owners.entry(part).or_insert(symbol));
+        graph
+            .ancestors(symbol)
+            .into_iter()
+            .for_each(|part| _ = owners.entry(part).or_insert(symbol));
     }
     for terminal in graph.ids().filter(|edge| graph.info(*edge).terminal) {
-        let Some(symbol) = std::iter::successors(Some(terminal), |edge| graph.parts(*edge).first().copied())
-            .find(|edge| is_symbol(*edge))
+        let Some(symbol) =
+            std::iter::successors(Some(terminal), |edge| graph.parts(*edge).first().copied())
+                .find(|edge| is_symbol(*edge))
         else {
             continue;
         };
-        let is_mark = |part: &EdgeId| graph.bounds(symbol).inflate(2.0, 2.0).contains_rect(graph.bounds(*part));
+        let is_mark = |part: &EdgeId| {
+            graph
+                .bounds(symbol)
+                .inflate(2.0, 2.0)
+                .contains_rect(graph.bounds(*part))
+        };
         for part in graph.ancestors(terminal) {
             if graph.label(part) == Label::TEXT && !owners.contains_key(&part)
                 || is_mark(&part) && owners.contains_key(&part)
@@ -59,8 +78,15 @@ pub(crate) fn traced(graph: &Hypergraph) -> Vec<(EdgeId, Piece)> {
         }
     }
     let (mut pieces, mut numbers) = (Vec::<(EdgeId, Piece)>::new(), FxHashMap::default());
-    for figure in graph.labelled(Label::PAGE).iter().copied().chain(graph.ink()) {
-        let number = *numbers.entry(owners.get(&figure).copied().unwrap_or(figure)).or_insert(pieces.len());
+    for figure in graph
+        .labelled(Label::PAGE)
+        .iter()
+        .copied()
+        .chain(graph.ink())
+    {
+        let number = *numbers
+            .entry(owners.get(&figure).copied().unwrap_or(figure))
+            .or_insert(pieces.len());
         pieces.resize_with(pieces.len().max(number + 1), || (figure, Vec::new()));
         pieces[number].1.extend(ink(graph, figure));
     }
@@ -69,14 +95,25 @@ pub(crate) fn traced(graph: &Hypergraph) -> Vec<(EdgeId, Piece)> {
 
 fn ink(graph: &Hypergraph, figure: EdgeId) -> Vec<Ink> {
     let (edge, bounds) = (graph.edge(figure), graph.bounds(figure));
-    let number = |name| if let Some(Value::Number(number)) = edge.attribute(name) { Some(*number) } else { None };
+    let number = |name| {
+        if let Some(Value::Number(number)) = edge.attribute(name) {
+            Some(*number)
+        } else {
+            None
+        }
+    };
     let holds = |name| edge.attribute(name) == Some(&Value::Bool(true));
     vec![match graph.label(figure) {
         Label::PAGE => Ink::Page(bounds),
         Label::TEXT => {
-            let (text, size) =
-                (edge.attribute("string").and_then(Value::as_text).unwrap_or_default(), number("size").unwrap_or(0.0));
-            let width = Some(bounds.width()).filter(|own| (own - size * width(text, Face::Sans)).abs() > 0.01 * size);
+            let (text, size) = (
+                edge.attribute("string")
+                    .and_then(Value::as_text)
+                    .unwrap_or_default(),
+                number("size").unwrap_or(0.0),
+            );
+            let width = Some(bounds.width())
+                .filter(|own| (own - size * width(text, Face::Sans)).abs() > 0.01 * size);
             Ink::Text {
                 text: text.into(),
                 at: Point::new(bounds.center().x, bounds.y1),
@@ -89,7 +126,9 @@ fn ink(graph: &Hypergraph, figure: EdgeId) -> Vec<Ink> {
         Label::FILL => Ink::Fill(edge.shape().to_path(), number("hue").map_or(0, of_hue)),
         // A bitmap may be part of a symbol, so something that no grammar knows must stay in its place.
         Label::PICTURE => {
-            let slant = |from: f64, to: f64| Pen::PLAIN.shape(Line::new((from, bounds.y0), (to, bounds.y1)));
+            let slant = |from: f64, to: f64| {
+                Pen::PLAIN.shape(Line::new((from, bounds.y0), (to, bounds.y1)))
+            };
             return vec![
                 Pen::PLAIN.shape(bounds.to_path(0.1)),
                 slant(bounds.x0, bounds.x1),
@@ -98,7 +137,11 @@ fn ink(graph: &Hypergraph, figure: EdgeId) -> Vec<Ink> {
         }
         _ => Ink::Stroke(
             edge.shape().to_path(),
-            Pen { width: number("thickness").unwrap_or(1.0), is_dashed: holds("dashed"), colour: 0 },
+            Pen {
+                width: number("thickness").unwrap_or(1.0),
+                is_dashed: holds("dashed"),
+                colour: 0,
+            },
         ),
     }]
 }

@@ -39,13 +39,21 @@ pub(super) fn analyse(grammar: &Compiled, tables: &Tables) -> Verdict {
     let mut steps = 0;
     for (number, first) in tables.rules.iter().enumerate() {
         let conflict = |other: usize, witness| {
-            let productions = [first.production, other].map(|production| grammar.productions[production].text.clone());
-            Verdict::Conflict { productions, witness: spell(grammar, tables, &witness) }
+            let productions = [first.production, other]
+                .map(|production| grammar.productions[production].text.clone());
+            Verdict::Conflict {
+                productions,
+                witness: spell(grammar, tables, &witness),
+            }
         };
         if competes_with_start(grammar, tables, first) {
             return conflict(
                 grammar.start,
-                first.patterns.iter().map(|p| (p.symbol, p.nodes.iter().map(|n| *n as Node).collect())).collect(),
+                first
+                    .patterns
+                    .iter()
+                    .map(|p| (p.symbol, p.nodes.iter().map(|n| *n as Node).collect()))
+                    .collect(),
             );
         }
         for (other, second) in tables.rules.iter().enumerate().skip(number) {
@@ -70,8 +78,9 @@ pub(super) fn analyse(grammar: &Compiled, tables: &Tables) -> Verdict {
 
 /// The symbols that an item can have and that fit both.
 fn common(tables: &Tables, a: Symbol, b: Symbol) -> impl Iterator<Item = Symbol> {
-    (0..tables.is_made.len())
-        .filter(move |symbol| tables.is_made[*symbol] && tables.may_be[*symbol][a] && tables.may_be[*symbol][b])
+    (0..tables.is_made.len()).filter(move |symbol| {
+        tables.is_made[*symbol] && tables.may_be[*symbol][a] && tables.may_be[*symbol][b]
+    })
 }
 
 /// Whether the rule can take items that the start would have accepted, and make one that it does not.
@@ -79,7 +88,11 @@ fn competes_with_start(grammar: &Compiled, tables: &Tables, rule: &Rule) -> bool
     let places = &grammar.productions[grammar.start].items;
     let homes = |pattern: &Pattern| {
         (0..places.len())
-            .filter(|place| common(tables, pattern.symbol, places[*place].label.index()).next().is_some())
+            .filter(|place| {
+                common(tables, pattern.symbol, places[*place].label.index())
+                    .next()
+                    .is_some()
+            })
             .collect::<Vec<_>>()
     };
     let homes: Vec<Vec<usize>> = rule.patterns.iter().map(homes).collect();
@@ -91,7 +104,8 @@ fn competes_with_start(grammar: &Compiled, tables: &Tables, rule: &Rule) -> bool
         return false;
     }
     let takes_head = |place: &usize| {
-        tables.always_is[rule.head][places[*place].label.index()] && places[*place].nodes.iter().all(Option::is_none)
+        tables.always_is[rule.head][places[*place].label.index()]
+            && places[*place].nodes.iter().all(Option::is_none)
     };
     !(all.iter().all(repeats) && all.iter().any(takes_head))
 }
@@ -128,26 +142,41 @@ impl Overlap<'_> {
     }
 
     fn choose_edges(&mut self) -> Option<Graph> {
-        let Some(pattern) = self.second.patterns.get(self.shared.len()) else { return self.witness() };
-        let same_nodes =
-            |other: &Pattern| other.nodes.iter().copied().eq(pattern.nodes.iter().map(|node| self.nodes[*node]));
+        let Some(pattern) = self.second.patterns.get(self.shared.len()) else {
+            return self.witness();
+        };
+        let same_nodes = |other: &Pattern| {
+            other
+                .nodes
+                .iter()
+                .copied()
+                .eq(pattern.nodes.iter().map(|node| self.nodes[*node]))
+        };
         let partners = self
             .first
             .patterns
             .iter()
             .enumerate()
-            .filter(|(number, other)| same_nodes(other) && !self.shared.iter().flatten().any(|s| s.0 == *number));
+            .filter(|(number, other)| {
+                same_nodes(other) && !self.shared.iter().flatten().any(|s| s.0 == *number)
+            });
         let tables = self.tables;
         let choices = partners.flat_map(|(number, other)| {
             common(tables, pattern.symbol, other.symbol).map(move |symbol| Some((number, symbol)))
         });
-        choices.chain([None]).collect::<Vec<_>>().into_iter().find_map(|choice| {
-            *self.steps += 1;
-            self.shared.push(choice);
-            let witness = (*self.steps <= MAX_STEPS).then(|| self.choose_edges()).flatten();
-            self.shared.pop();
-            witness
-        })
+        choices
+            .chain([None])
+            .collect::<Vec<_>>()
+            .into_iter()
+            .find_map(|choice| {
+                *self.steps += 1;
+                self.shared.push(choice);
+                let witness = (*self.steps <= MAX_STEPS)
+                    .then(|| self.choose_edges())
+                    .flatten();
+                self.shared.pop();
+                witness
+            })
     }
 
     /// The overlap, if both rules apply to it and their outcomes stay apart.
@@ -163,9 +192,14 @@ impl Overlap<'_> {
             second_edges.push(shared.map_or(graph.len(), |shared| shared.0));
             match shared {
                 Some((edge, symbol)) => graph[*edge].0 = *symbol,
-                None => {
-                    graph.push((pattern.symbol, pattern.nodes.iter().map(|node| self.nodes[*node] as Node).collect()))
-                }
+                None => graph.push((
+                    pattern.symbol,
+                    pattern
+                        .nodes
+                        .iter()
+                        .map(|node| self.nodes[*node] as Node)
+                        .collect(),
+                )),
             }
         }
         let attempt = |rule, children: Vec<usize>, nodes: Vec<usize>| Attempt {
@@ -176,11 +210,18 @@ impl Overlap<'_> {
             best: (0, 0),
         };
         let matches = [
-            attempt(self.rules[0], (0..self.first.patterns.len()).collect(), (0..self.first.degrees.len()).collect()),
+            attempt(
+                self.rules[0],
+                (0..self.first.patterns.len()).collect(),
+                (0..self.first.degrees.len()).collect(),
+            ),
             attempt(self.rules[1], second_edges, self.nodes.clone()),
         ];
         let mut degrees = vec![0; self.first.degrees.len() + self.second.degrees.len()];
-        graph.iter().flat_map(|edge| &edge.1).for_each(|node| degrees[*node as usize] += 1);
+        graph
+            .iter()
+            .flat_map(|edge| &edge.1)
+            .for_each(|node| degrees[*node as usize] += 1);
         let mut hidden = Vec::new();
         for (rule, found) in [self.first, self.second].into_iter().zip(&matches) {
             for (node, degree) in found.nodes.iter().zip(&rule.degrees).skip(rule.arity) {
@@ -189,7 +230,11 @@ impl Overlap<'_> {
         }
         self.shared.iter().flatten().next()?;
         // The rest of a drawing may touch any node that neither rule hides.
-        degrees.iter_mut().zip(0..).filter(|(_, node)| !hidden.contains(node)).for_each(|(degree, _)| *degree += 1);
+        degrees
+            .iter_mut()
+            .zip(0..)
+            .filter(|(_, node)| !hidden.contains(node))
+            .for_each(|(degree, _)| *degree += 1);
         let [a, b] = matches.map(|found| self.outcome(&graph, degrees.clone(), &found, &hidden));
         (a != b).then_some(graph)
     }
@@ -202,9 +247,16 @@ impl Overlap<'_> {
             bounds: Rect::ZERO,
             origin: Origin::Terminal(EdgeId(0)),
         };
-        let mut forest = Forest { tables: self.tables, items: graph.iter().map(item).collect(), conditions: None };
+        let mut forest = Forest {
+            tables: self.tables,
+            items: graph.iter().map(item).collect(),
+            conditions: None,
+        };
         let mut parser = FastParser::new(degrees);
-        found.children.iter().for_each(|child| parser.stand(&forest, *child));
+        found
+            .children
+            .iter()
+            .for_each(|child| parser.stand(&forest, *child));
         let made = parser.replace(&mut forest, found);
         (0..graph.len())
             .filter(|edge| !found.children.contains(edge))
@@ -214,13 +266,28 @@ impl Overlap<'_> {
         let mut left: Graph = parser
             .standing()
             .into_iter()
-            .map(|item| (self.tables.acts_like[forest.items[item].symbol], forest.items[item].nodes.to_vec()))
+            .map(|item| {
+                (
+                    self.tables.acts_like[forest.items[item].symbol],
+                    forest.items[item].nodes.to_vec(),
+                )
+            })
             .collect();
         left.sort_by_cached_key(|(symbol, nodes)| {
-            (*symbol, nodes.iter().map(|node| (!hidden.contains(node)).then_some(*node)).collect::<Vec<_>>())
+            (
+                *symbol,
+                nodes
+                    .iter()
+                    .map(|node| (!hidden.contains(node)).then_some(*node))
+                    .collect::<Vec<_>>(),
+            )
         });
         let mut seen = Vec::new();
-        for node in left.iter_mut().flat_map(|edge| &mut edge.1).filter(|node| hidden.contains(node)) {
+        for node in left
+            .iter_mut()
+            .flat_map(|edge| &mut edge.1)
+            .filter(|node| hidden.contains(node))
+        {
             if !seen.contains(node) {
                 seen.push(*node);
             }
@@ -236,17 +303,28 @@ fn spell(grammar: &Compiled, tables: &Tables, graph: &Graph) -> String {
         if !seen.contains(node) {
             seen.push(*node);
         }
-        char::from(b'a' + (seen.iter().position(|other| other == node).unwrap_or(0) % 26) as u8).to_string()
+        char::from(b'a' + (seen.iter().position(|other| other == node).unwrap_or(0) % 26) as u8)
+            .to_string()
     };
     // A run is shown as what it is renamed to, and a part as what it repeats.
     let label = |symbol: Symbol| {
-        let repeated =
-            tables.renames[symbol].get(1).map(|rename| rename.from).filter(|_| symbol >= grammar.labels.len());
-        let shown = repeated.or((symbol < grammar.labels.len()).then_some(symbol)).or(tables.may_be[symbol].minimum());
-        shown.and_then(|label| grammar.labels.get(label)).map_or("repetition", |label| &label.name)
+        let repeated = tables.renames[symbol]
+            .get(1)
+            .map(|rename| rename.from)
+            .filter(|_| symbol >= grammar.labels.len());
+        let shown = repeated
+            .or((symbol < grammar.labels.len()).then_some(symbol))
+            .or(tables.may_be[symbol].minimum());
+        shown
+            .and_then(|label| grammar.labels.get(label))
+            .map_or("repetition", |label| &label.name)
     };
     let edges = graph.iter().map(|(symbol, nodes)| {
-        format!("{}({})", label(*symbol), nodes.iter().map(&mut letter).collect::<Vec<_>>().join(", "))
+        format!(
+            "{}({})",
+            label(*symbol),
+            nodes.iter().map(&mut letter).collect::<Vec<_>>().join(", ")
+        )
     });
     edges.collect::<Vec<_>>().join(" ")
 }

@@ -27,7 +27,11 @@ impl Pool for FastParser {
 
 impl FastParser {
     pub fn new(degrees: Vec<u32>) -> Self {
-        Self { at: vec![SmallVec::new(); degrees.len()], degrees, positions: Vec::new() }
+        Self {
+            at: vec![SmallVec::new(); degrees.len()],
+            degrees,
+            positions: Vec::new(),
+        }
     }
 
     pub fn take(&mut self, forest: &mut Forest, mut item: ItemId) {
@@ -36,16 +40,24 @@ impl FastParser {
             let mut matches = forest.tables.seeds[forest.items[item].symbol]
                 .iter()
                 .map(|seed| forest.search(*seed, item, self, &mut |_| true));
-            let Some((_, found)) = matches.find(|(matched, _)| *matched) else { return };
+            let Some((_, found)) = matches.find(|(matched, _)| *matched) else {
+                return;
+            };
             item = self.replace(forest, &found);
         }
     }
 
     /// Removes the items of a match, and returns the item that it makes, which does not stand yet.
     pub fn replace(&mut self, forest: &mut Forest, found: &Attempt) -> ItemId {
-        found.children.iter().for_each(|child| self.remove(forest, *child));
+        found
+            .children
+            .iter()
+            .for_each(|child| self.remove(forest, *child));
         let item = forest.apply(found);
-        forest.items[item].nodes.iter().for_each(|node| self.degrees[*node as usize] += 1);
+        forest.items[item]
+            .nodes
+            .iter()
+            .for_each(|node| self.degrees[*node as usize] += 1);
         item
     }
 
@@ -64,12 +76,20 @@ impl FastParser {
 
     fn remove(&mut self, forest: &Forest, item: ItemId) {
         for (tentacle, &node) in forest.items[item].nodes.iter().enumerate() {
-            let Some(position) = self.positions[item].as_ref().map(|positions| positions[tentacle]) else { return };
+            let Some(position) = self.positions[item]
+                .as_ref()
+                .map(|positions| positions[tentacle])
+            else {
+                return;
+            };
             let list = &mut self.at[node as usize];
             list.swap_remove(position as usize);
             self.degrees[node as usize] -= 1;
             if let Some(&moved) = list.get(position as usize) {
-                let tentacles = forest.items[moved].nodes.iter().zip(self.positions[moved].iter_mut().flatten());
+                let tentacles = forest.items[moved]
+                    .nodes
+                    .iter()
+                    .zip(self.positions[moved].iter_mut().flatten());
                 tentacles
                     .filter(|(at, old)| **at == node && **old as usize == list.len())
                     .for_each(|(_, old)| *old = position);
@@ -80,6 +100,8 @@ impl FastParser {
 
     /// The items that no production has taken.
     pub fn standing(&self) -> Vec<ItemId> {
-        (0..self.positions.len()).filter(|item| self.positions[*item].is_some()).collect()
+        (0..self.positions.len())
+            .filter(|item| self.positions[*item].is_some())
+            .collect()
     }
 }

@@ -41,8 +41,14 @@ pub(super) struct Conditions<'a> {
 
 impl<'a> Conditions<'a> {
     pub fn new(productions: &'a [Production], machine: Machine<'a>) -> Self {
-        let test = |own: &Production| Some(machine.prepare(own.condition.as_ref()?, own.input_count()));
-        Self { productions, tests: productions.iter().map(test).collect(), machine, fault: None }
+        let test =
+            |own: &Production| Some(machine.prepare(own.condition.as_ref()?, own.input_count()));
+        Self {
+            productions,
+            tests: productions.iter().map(test).collect(),
+            machine,
+            fault: None,
+        }
     }
 }
 
@@ -80,10 +86,19 @@ impl Forest<'_> {
 
     pub fn apply(&mut self, found: &Attempt) -> ItemId {
         let rule = &self.tables.rules[found.rule];
-        let bounds =
-            found.children.iter().map(|child| self.items[*child].bounds).reduce(|a, b| a.union(b)).unwrap_or_default();
+        let bounds = found
+            .children
+            .iter()
+            .map(|child| self.items[*child].bounds)
+            .reduce(|a, b| a.union(b))
+            .unwrap_or_default();
         let origin = Origin::Rule(found.rule, SmallVec::from_slice(&found.children));
-        self.add(Item { symbol: rule.head, nodes: found.nodes[..rule.arity].into(), bounds, origin })
+        self.add(Item {
+            symbol: rule.head,
+            nodes: found.nodes[..rule.arity].into(),
+            bounds,
+            origin,
+        })
     }
 
     /// The terminal items that an item derives.
@@ -108,14 +123,24 @@ impl Forest<'_> {
     pub fn rename_to(&self, item: ItemId, symbol: Symbol) -> Option<&super::tables::Rename> {
         let holds = |production| self.holds(production, &[item]);
         self.tables.renames[symbol].iter().find(|rename| {
-            self.can_be(item, rename.from) && (!rename.conditional || rename.production.is_some_and(holds))
+            self.can_be(item, rename.from)
+                && (!rename.conditional || rename.production.is_some_and(holds))
         })
     }
 
     fn holds(&self, production: usize, children: &[ItemId]) -> bool {
-        let Some(conditions) = &self.conditions else { return false };
-        let Conditions { productions, tests, machine, fault } = &mut *conditions.borrow_mut();
-        let (production, Some(test)) = (&productions[production], &mut tests[production]) else { return true };
+        let Some(conditions) = &self.conditions else {
+            return false;
+        };
+        let Conditions {
+            productions,
+            tests,
+            machine,
+            fault,
+        } = &mut *conditions.borrow_mut();
+        let (production, Some(test)) = (&productions[production], &mut tests[production]) else {
+            return true;
+        };
         for (number, child) in children.iter().map(|child| &self.items[*child]).enumerate() {
             let value = match child.origin {
                 Origin::Terminal(edge) => Value::Edge(edge),
@@ -123,10 +148,13 @@ impl Forest<'_> {
             };
             test.set(Production::item_slot(number), value);
         }
-        machine.run(test).and_then(|holds| truth(&holds)).unwrap_or_else(|stop| {
-            fault.get_or_insert((*stop, production.at, self.items[children[0]].bounds));
-            false
-        })
+        machine
+            .run(test)
+            .and_then(|holds| truth(&holds))
+            .unwrap_or_else(|stop| {
+                fault.get_or_insert((*stop, production.at, self.items[children[0]].bounds));
+                false
+            })
     }
 
     /// Visits the matches in which `seed` is the given pattern, until `visit` returns true.
@@ -138,9 +166,21 @@ impl Forest<'_> {
         visit: &mut impl FnMut(&Attempt) -> bool,
     ) -> (bool, Attempt) {
         let shape = &self.tables.rules[rule];
-        let (children, nodes) = (smallvec![ItemId::MAX; shape.patterns.len()], smallvec![UNBOUND; shape.degrees.len()]);
-        let mut attempt = Attempt { rule, children, nodes, steps: 0, best: (0, pattern) };
-        (self.place(shape, pattern, seed, &mut attempt, pool, visit), attempt)
+        let (children, nodes) = (
+            smallvec![ItemId::MAX; shape.patterns.len()],
+            smallvec![UNBOUND; shape.degrees.len()],
+        );
+        let mut attempt = Attempt {
+            rule,
+            children,
+            nodes,
+            steps: 0,
+            best: (0, pattern),
+        };
+        (
+            self.place(shape, pattern, seed, &mut attempt, pool, visit),
+            attempt,
+        )
     }
 
     fn place(
@@ -157,13 +197,17 @@ impl Forest<'_> {
             return false;
         }
         let before = SmallVec::from_slice(&attempt.nodes);
-        let fits = rule.patterns[pattern].nodes.iter().zip(&self.items[item].nodes).all(|(&variable, &node)| {
-            if attempt.nodes[variable] != UNBOUND || attempt.nodes.contains(&node) {
-                return attempt.nodes[variable] == node;
-            }
-            attempt.nodes[variable] = node;
-            variable < rule.arity || pool.may_hide(node, rule.degrees[variable])
-        });
+        let fits = rule.patterns[pattern]
+            .nodes
+            .iter()
+            .zip(&self.items[item].nodes)
+            .all(|(&variable, &node)| {
+                if attempt.nodes[variable] != UNBOUND || attempt.nodes.contains(&node) {
+                    return attempt.nodes[variable] == node;
+                }
+                attempt.nodes[variable] = node;
+                variable < rule.arity || pool.may_hide(node, rule.degrees[variable])
+            });
         attempt.children[pattern] = item;
         if fits && self.extend(rule, attempt, pool, visit) {
             return true;
@@ -180,15 +224,26 @@ impl Forest<'_> {
         pool: &impl Pool,
         visit: &mut impl FnMut(&Attempt) -> bool,
     ) -> bool {
-        let open = || (0..rule.patterns.len()).filter(|pattern| attempt.children[*pattern] == ItemId::MAX);
+        let open =
+            || (0..rule.patterns.len()).filter(|pattern| attempt.children[*pattern] == ItemId::MAX);
         let bound = |pattern: usize| {
-            rule.patterns[pattern].nodes.iter().map(|variable| attempt.nodes[*variable]).filter(|node| *node != UNBOUND)
+            rule.patterns[pattern]
+                .nodes
+                .iter()
+                .map(|variable| attempt.nodes[*variable])
+                .filter(|node| *node != UNBOUND)
         };
-        let ways = open().flat_map(|pattern| bound(pattern).map(move |node| (pattern, pool.at(node))));
+        let ways =
+            open().flat_map(|pattern| bound(pattern).map(move |node| (pattern, pool.at(node))));
         let Some((pattern, items)) = ways.min_by_key(|(_, items)| items.len()) else {
-            return (!rule.conditional || self.holds(rule.production, &attempt.children)) && visit(attempt);
+            return (!rule.conditional || self.holds(rule.production, &attempt.children))
+                && visit(attempt);
         };
-        attempt.best = attempt.best.max((rule.patterns.len() - open().count(), pattern));
-        items.iter().any(|item| self.place(rule, pattern, *item, attempt, pool, visit))
+        attempt.best = attempt
+            .best
+            .max((rule.patterns.len() - open().count(), pattern));
+        items
+            .iter()
+            .any(|item| self.place(rule, pattern, *item, attempt, pool, visit))
     }
 }

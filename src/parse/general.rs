@@ -44,28 +44,46 @@ impl<'a> Chart<'a> {
         budget: &'a mut usize,
     ) -> Result<Self, OutOfBudget> {
         let (covers, at, incident) = Default::default();
-        let mut chart = Self { degrees, terminals, items: terminals.to_vec(), covers, at, incident, budget };
+        let mut chart = Self {
+            degrees,
+            terminals,
+            items: terminals.to_vec(),
+            covers,
+            at,
+            incident,
+            budget,
+        };
         chart.spend(terminals.len())?;
         for (number, &terminal) in terminals.iter().enumerate() {
             let mut cover = FixedBitSet::with_capacity(terminals.len());
             cover.insert(number);
             chart.covers.insert(terminal, cover);
-            forest.items[terminal].nodes.iter().for_each(|node| chart.incident.entry(*node).or_default().push(number));
+            forest.items[terminal]
+                .nodes
+                .iter()
+                .for_each(|node| chart.incident.entry(*node).or_default().push(number));
         }
         let mut known: FxHashSet<(Symbol, SmallVec<[Node; 3]>, FixedBitSet)> = FxHashSet::default();
         let mut next = 0;
         while let Some(&item) = chart.items.get(next) {
             next += 1;
-            forest.items[item].nodes.iter().for_each(|node| chart.at.entry(*node).or_default().push(item));
+            forest.items[item]
+                .nodes
+                .iter()
+                .for_each(|node| chart.at.entry(*node).or_default().push(item));
             for &seed in &forest.tables.seeds[forest.items[item].symbol] {
                 let (rule, mut new) = (&forest.tables.rules[seed.0], Vec::new());
                 let (_, searched) = forest.search(seed, item, &chart, &mut |found| {
                     let cover = chart.cover_of(found, rule.arity);
-                    if let Some(cover) =
-                        cover.filter(|cover| known.insert((rule.head, found.nodes[..rule.arity].into(), cover.clone())))
-                    {
+                    if let Some(cover) = cover.filter(|cover| {
+                        known.insert((rule.head, found.nodes[..rule.arity].into(), cover.clone()))
+                    }) {
                         new.push((
-                            Attempt { children: found.children.clone(), nodes: found.nodes.clone(), ..*found },
+                            Attempt {
+                                children: found.children.clone(),
+                                nodes: found.nodes.clone(),
+                                ..*found
+                            },
                             cover,
                         ));
                     }
@@ -117,15 +135,18 @@ impl<'a> Chart<'a> {
         let mut by_first: Vec<Vec<ItemId>> = vec![Vec::new(); self.terminals.len()];
         let mut coverable = FixedBitSet::with_capacity(self.terminals.len());
         for item in self.items.iter().filter(|item| may_stand(**item)) {
-            self.covers[item].minimum().into_iter().for_each(|first| by_first[first].push(*item));
+            self.covers[item]
+                .minimum()
+                .into_iter()
+                .for_each(|first| by_first[first].push(*item));
             coverable.union_with(&self.covers[item]);
         }
         if !coverable.is_full() {
             return Ok(None);
         }
-        by_first
-            .iter_mut()
-            .for_each(|items| items.sort_by_cached_key(|item| std::cmp::Reverse(self.covers[item].count_ones(..))));
+        by_first.iter_mut().for_each(|items| {
+            items.sort_by_cached_key(|item| std::cmp::Reverse(self.covers[item].count_ones(..)))
+        });
         let mut covered = FixedBitSet::with_capacity(self.terminals.len());
         let (mut chosen, mut choices, mut choice) = (Vec::new(), Vec::new(), 0);
         loop {
@@ -145,7 +166,9 @@ impl<'a> Chart<'a> {
                 }
                 Some(_) => choice += 1,
                 None => {
-                    let Some((item, last)) = chosen.pop().zip(choices.pop()) else { return Ok(None) };
+                    let Some((item, last)) = chosen.pop().zip(choices.pop()) else {
+                        return Ok(None);
+                    };
                     covered.difference_with(&self.covers[&item]);
                     choice = last + 1;
                 }

@@ -37,7 +37,10 @@ step_result!(Derivation);
 impl Derivation {
     /// The start symbol, whose [`parts`](Edge::parts) lead down the derivation.
     pub fn root(&self) -> Option<Edge<'_>> {
-        self.tree.applications.last().map(|start| self.work.graph.edge(start.edge))
+        self.tree
+            .applications
+            .last()
+            .map(|start| self.work.graph.edge(start.edge))
     }
 }
 
@@ -47,7 +50,10 @@ pub fn parse(model: Model) -> Derivation {
     if !work.halted {
         let parsed = strategy::run(&work);
         work.diagnostics.extend(parsed.errors);
-        parsed.left_out.into_iter().for_each(|edge| work.graph.retire(edge));
+        parsed
+            .left_out
+            .into_iter()
+            .for_each(|edge| work.graph.retire(edge));
         if let Some(plan) = parsed.tree {
             tree = plan.add_to(&mut work.graph, &work.grammar.compiled().productions);
             work.index = crate::rule::Index::new(&work.grammar.compiled().labels);
@@ -60,5 +66,8 @@ pub fn parse(model: Model) -> Derivation {
 
 /// Tells which parser the grammar gets.
 pub(crate) fn verdict(grammar: &Grammar) -> &Verdict {
-    grammar.tables().verdict.get_or_init(|| confluence::analyse(grammar.compiled(), grammar.tables()))
+    grammar
+        .tables()
+        .verdict
+        .get_or_init(|| confluence::analyse(grammar.compiled(), grammar.tables()))
 }

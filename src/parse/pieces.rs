@@ -30,7 +30,9 @@ impl Input {
             degrees: Vec::new(),
         };
         for edge in graph.ids().filter(|edge| graph.is_alive(*edge)) {
-            let is_embedded = embeddings.iter().any(|embedding| embedding.label == graph.label(edge));
+            let is_embedded = embeddings
+                .iter()
+                .any(|embedding| embedding.label == graph.label(edge));
             let nodes = graph.attached(edge).map(|node| {
                 let number = &mut input.numbers[node.index()];
                 if *number == UNBOUND {
@@ -46,7 +48,11 @@ impl Input {
                 bounds: graph.bounds(edge),
                 origin: Origin::Terminal(edge),
             };
-            if is_embedded { input.embedded.push(edge) } else { input.terminals.push(forest.add(item)) }
+            if is_embedded {
+                input.embedded.push(edge)
+            } else {
+                input.terminals.push(forest.add(item))
+            }
         }
         input
     }
@@ -64,36 +70,62 @@ impl Pieces {
     pub fn new(work: &Work, input: &Input, forest: &Forest, start: &Start) -> Self {
         let first_node = input.terminals.len();
         let size = first_node + input.degrees.len();
-        let mut pieces = Self { sets: UnionFind::new(size), first_node, faulty: FixedBitSet::with_capacity(size) };
+        let mut pieces = Self {
+            sets: UnionFind::new(size),
+            first_node,
+            faulty: FixedBitSet::with_capacity(size),
+        };
         for &terminal in &input.terminals {
-            for node in forest.items[terminal].nodes.iter().filter(|node| !start.pins(**node)) {
+            for node in forest.items[terminal]
+                .nodes
+                .iter()
+                .filter(|node| !start.pins(**node))
+            {
                 pieces.sets.union(terminal, first_node + *node as usize);
             }
         }
         let free_nodes = |edge: EdgeId| {
-            let numbers = work.graph.edge(edge).nodes().map(|node| input.numbers[node.index()]);
+            let numbers = work
+                .graph
+                .edge(edge)
+                .nodes()
+                .map(|node| input.numbers[node.index()]);
             numbers
                 .filter(|node| *node != UNBOUND && !start.pins(*node))
                 .map(|node| first_node + node as usize)
                 .collect::<Vec<_>>()
         };
         for edge in &input.embedded {
-            free_nodes(*edge).windows(2).for_each(|pair| _ = pieces.sets.union(pair[0], pair[1]));
+            free_nodes(*edge)
+                .windows(2)
+                .for_each(|pair| _ = pieces.sets.union(pair[0], pair[1]));
         }
         let mut blamed = FixedBitSet::with_capacity(work.graph.edge_count());
         let mut pending = work.blamed.clone();
         while let Some(edge) = pending.pop() {
             if !blamed.put(edge.index()) && work.graph.info(edge).kind != EdgeKind::Figure {
-                free_nodes(edge).into_iter().for_each(|node| pieces.condemn(node));
+                free_nodes(edge)
+                    .into_iter()
+                    .for_each(|node| pieces.condemn(node));
                 pending.extend(work.graph.parts(edge));
             }
         }
         // A terminal with no node of its own is at fault if it, or what it was made from, was blamed.
-        for &terminal in
-            input.terminals.iter().filter(|terminal| !work.blamed.is_empty() && !start.anchors.contains(terminal))
+        for &terminal in input
+            .terminals
+            .iter()
+            .filter(|terminal| !work.blamed.is_empty() && !start.anchors.contains(terminal))
         {
-            let Origin::Terminal(edge) = forest.items[terminal].origin else { continue };
-            if blamed[edge.index()] || work.graph.parts(edge).first().is_some_and(|part| blamed[part.index()]) {
+            let Origin::Terminal(edge) = forest.items[terminal].origin else {
+                continue;
+            };
+            if blamed[edge.index()]
+                || work
+                    .graph
+                    .parts(edge)
+                    .first()
+                    .is_some_and(|part| blamed[part.index()])
+            {
                 pieces.condemn(terminal);
             }
         }
@@ -107,7 +139,9 @@ impl Pieces {
     /// The piece of an item. Pieces that it spans become one.
     pub fn of_item(&mut self, forest: &Forest, item: ItemId) -> usize {
         let leaves = forest.leaves(item);
-        leaves.windows(2).for_each(|pair| _ = self.sets.union(pair[0], pair[1]));
+        leaves
+            .windows(2)
+            .for_each(|pair| _ = self.sets.union(pair[0], pair[1]));
         self.of(leaves[0])
     }
 
@@ -125,7 +159,9 @@ impl Pieces {
     pub fn faulty_edges(&mut self, work: &Work, input: &Input, forest: &Forest) -> Vec<EdgeId> {
         let mut edges = Vec::new();
         for &terminal in &input.terminals {
-            if let (Origin::Terminal(edge), true) = (&forest.items[terminal].origin, self.is_faulty(terminal)) {
+            if let (Origin::Terminal(edge), true) =
+                (&forest.items[terminal].origin, self.is_faulty(terminal))
+            {
                 edges.push(*edge);
             }
         }

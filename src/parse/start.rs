@@ -15,13 +15,29 @@ pub(super) struct Start<'a> {
 
 impl<'a> Start<'a> {
     pub fn new(production: &'a Production, forest: &Forest, terminals: &[ItemId]) -> Self {
-        let mut start = Self { production, nodes: vec![UNBOUND; production.node_count], anchors: Vec::new() };
-        for (place, item) in production.items.iter().enumerate().filter(|(_, item)| item.repeat == Repeat::Once) {
+        let mut start = Self {
+            production,
+            nodes: vec![UNBOUND; production.node_count],
+            anchors: Vec::new(),
+        };
+        for (place, item) in production
+            .items
+            .iter()
+            .enumerate()
+            .filter(|(_, item)| item.repeat == Repeat::Once)
+        {
             let symbol = item.label.index();
             let is_private = forest.tables.may_be[symbol].count_ones(..) == 1
                 && forest.tables.seeds[symbol].is_empty()
-                && production.items.iter().filter(|other| other.label == item.label).count() == 1;
-            let mut edges = terminals.iter().filter(|terminal| is_private && forest.items[**terminal].symbol == symbol);
+                && production
+                    .items
+                    .iter()
+                    .filter(|other| other.label == item.label)
+                    .count()
+                    == 1;
+            let mut edges = terminals
+                .iter()
+                .filter(|terminal| is_private && forest.items[**terminal].symbol == symbol);
             if let (Some(&anchor), None) = (edges.next(), edges.next())
                 && let Some(nodes) = start.bind(forest, place, anchor, &start.nodes)
             {
@@ -37,12 +53,22 @@ impl<'a> Start<'a> {
         self.nodes.contains(&node)
     }
 
-    fn bind(&self, forest: &Forest, place: usize, item: ItemId, nodes: &[Node]) -> Option<Vec<Node>> {
+    fn bind(
+        &self,
+        forest: &Forest,
+        place: usize,
+        item: ItemId,
+        nodes: &[Node],
+    ) -> Option<Vec<Node>> {
         let wanted = &self.production.items[place];
-        let mut nodes = forest.can_be(item, wanted.label.index()).then(|| nodes.to_vec())?;
+        let mut nodes = forest
+            .can_be(item, wanted.label.index())
+            .then(|| nodes.to_vec())?;
         for (variable, node) in wanted.nodes.iter().zip(&forest.items[item].nodes) {
             match *variable {
-                Some(variable) if nodes[variable] == UNBOUND && !nodes.contains(node) => nodes[variable] = *node,
+                Some(variable) if nodes[variable] == UNBOUND && !nodes.contains(node) => {
+                    nodes[variable] = *node
+                }
                 Some(variable) if nodes[variable] != *node => return None,
                 _ => {}
             }
@@ -52,7 +78,8 @@ impl<'a> Start<'a> {
 
     /// Whether the item fits some place of the start, taken by itself.
     pub fn may_take(&self, forest: &Forest, item: ItemId) -> bool {
-        (0..self.production.items.len()).any(|place| self.bind(forest, place, item, &self.nodes).is_some())
+        (0..self.production.items.len())
+            .any(|place| self.bind(forest, place, item, &self.nodes).is_some())
     }
 
     /// The first single place that none of the items fits, or that several compete for.
@@ -67,8 +94,8 @@ impl<'a> Start<'a> {
                     .collect::<Vec<_>>(),
             )
         };
-        let singles =
-            (0..self.production.items.len()).filter(|place| self.production.items[*place].repeat == Repeat::Once);
+        let singles = (0..self.production.items.len())
+            .filter(|place| self.production.items[*place].repeat == Repeat::Once);
         singles.map(fitting).find(|(_, items)| items.len() != 1)
     }
 
@@ -76,7 +103,8 @@ impl<'a> Start<'a> {
     pub fn assign(&self, forest: &Forest, items: &[ItemId]) -> Option<Vec<Vec<ItemId>>> {
         let mut places = vec![Vec::new(); self.production.items.len()];
         let mut tries = MAX_TRIES + (1 + 2 * places.len()) * items.len();
-        self.assign_from(0, forest, items, &self.nodes, &mut places, &mut tries).then_some(places)
+        self.assign_from(0, forest, items, &self.nodes, &mut places, &mut tries)
+            .then_some(places)
     }
 
     fn assign_from(
@@ -91,22 +119,32 @@ impl<'a> Start<'a> {
         let repeats = |place: &usize| self.production.items[*place].repeat == Repeat::Many;
         let singles: Vec<ItemId> = places.iter().flatten().copied().collect();
         let mut free = items.iter().copied().filter(|item| !singles.contains(item));
-        let Some(left) = tries.checked_sub(items.len()) else { return false };
+        let Some(left) = tries.checked_sub(items.len()) else {
+            return false;
+        };
         *tries = left;
         let Some(place) = (place..places.len()).find(|place| !repeats(place)) else {
-            let home =
-                |item| (0..places.len()).filter(repeats).find(|place| self.bind(forest, *place, item, nodes).is_some());
-            let Some(homes) = free.map(|item| Some((home(item)?, item))).collect::<Option<Vec<_>>>() else {
+            let home = |item| {
+                (0..places.len())
+                    .filter(repeats)
+                    .find(|place| self.bind(forest, *place, item, nodes).is_some())
+            };
+            let Some(homes) = free
+                .map(|item| Some((home(item)?, item)))
+                .collect::<Option<Vec<_>>>()
+            else {
                 return false;
             };
-            homes.into_iter().for_each(|(place, item)| places[place].push(item));
+            homes
+                .into_iter()
+                .for_each(|(place, item)| places[place].push(item));
             return true;
         };
         free.any(|item| {
             places[place] = vec![item];
-            let done = self
-                .bind(forest, place, item, nodes)
-                .is_some_and(|nodes| self.assign_from(place + 1, forest, items, &nodes, places, tries));
+            let done = self.bind(forest, place, item, nodes).is_some_and(|nodes| {
+                self.assign_from(place + 1, forest, items, &nodes, places, tries)
+            });
             if !done {
                 places[place].clear();
             }

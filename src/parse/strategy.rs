@@ -43,22 +43,45 @@ enum Finding {
 pub(super) fn run(work: &Work) -> Parsed {
     let grammar = work.grammar.compiled();
     let conditions = Conditions::new(&grammar.productions, work.machine());
-    let mut forest =
-        Forest { tables: work.grammar.tables(), items: Vec::<Item>::new(), conditions: Some(RefCell::new(conditions)) };
+    let mut forest = Forest {
+        tables: work.grammar.tables(),
+        items: Vec::<Item>::new(),
+        conditions: Some(RefCell::new(conditions)),
+    };
     let input = Input::new(work, &mut forest);
-    let start = Start::new(&grammar.productions[grammar.start], &forest, &input.terminals);
+    let start = Start::new(
+        &grammar.productions[grammar.start],
+        &forest,
+        &input.terminals,
+    );
     let pieces = Pieces::new(work, &input, &forest, &start);
-    let mut driver =
-        Driver { work, forest, input, start, pieces, budget: work.options.parse_budget, errors: Vec::new() };
+    let mut driver = Driver {
+        work,
+        forest,
+        input,
+        start,
+        pieces,
+        budget: work.options.parse_budget,
+        errors: Vec::new(),
+    };
 
     let places = driver.parse();
     let mut tree = places.map(|places| super::tree::plan(grammar, &driver.forest, places));
-    if let Some((stop, at, bounds)) =
-        driver.forest.conditions.take().and_then(|conditions| conditions.into_inner().fault)
+    if let Some((stop, at, bounds)) = driver
+        .forest
+        .conditions
+        .take()
+        .and_then(|conditions| conditions.into_inner().fault)
     {
         (tree, driver.errors) = (None, vec![work.explain(stop, at, Some(bounds))]);
     }
-    Parsed { tree, left_out: driver.pieces.faulty_edges(work, &driver.input, &driver.forest), errors: driver.errors }
+    Parsed {
+        tree,
+        left_out: driver
+            .pieces
+            .faulty_edges(work, &driver.input, &driver.forest),
+        errors: driver.errors,
+    }
 }
 
 impl Driver<'_> {
@@ -69,7 +92,11 @@ impl Driver<'_> {
         let general_only = self.work.options.parser == Parser::General;
         let mut fast = FastParser::new(self.input.degrees.clone());
         for &terminal in &terminals {
-            if general_only { fast.stand(&self.forest, terminal) } else { fast.take(&mut self.forest, terminal) }
+            if general_only {
+                fast.stand(&self.forest, terminal)
+            } else {
+                fast.take(&mut self.forest, terminal)
+            }
         }
         let mut standing = fast.standing();
         if !general_only && let Some(places) = self.start.assign(&self.forest, &standing) {
@@ -91,25 +118,47 @@ impl Driver<'_> {
                 Ok(Finding::Sound(items)) => found.extend(items),
                 Ok(Finding::NeedsOthers) => doubtful.push((*piece, error)),
                 Ok(Finding::Faulty) => self.reject(*piece, error),
-                Err(OutOfBudget) => self.reject(*piece, out_of_budget(error, self.work.options.parse_budget)),
+                Err(OutOfBudget) => {
+                    self.reject(*piece, out_of_budget(error, self.work.options.parse_budget))
+                }
             }
         }
         standing.retain(|item| !stuck.contains_key(&self.pieces.of_item(&self.forest, *item)));
         standing.extend(found);
 
-        let places = self.start.assign(&self.forest, &standing).filter(|_| !general_only);
+        let places = self
+            .start
+            .assign(&self.forest, &standing)
+            .filter(|_| !general_only);
         if places.is_some() && doubtful.is_empty() {
             return places;
         }
-        let whole = if trusted { Ok(None) } else { self.parse_whole() };
+        let whole = if trusted {
+            Ok(None)
+        } else {
+            self.parse_whole()
+        };
         if let Ok(Some(places)) = whole {
             return Some(places);
         }
         let budget = self.work.options.parse_budget;
-        let qualified = |error| if whole.is_err() { out_of_budget(error, budget) } else { error };
-        doubtful.into_iter().for_each(|(piece, error)| self.reject(piece, qualified(error)));
+        let qualified = |error| {
+            if whole.is_err() {
+                out_of_budget(error, budget)
+            } else {
+                error
+            }
+        };
+        doubtful
+            .into_iter()
+            .for_each(|(piece, error)| self.reject(piece, qualified(error)));
         if places.is_none() && self.errors.is_empty() && !self.work.has_errors() {
-            self.errors.push(qualified(explain_start(grammar, &self.forest, &self.start, &standing)));
+            self.errors.push(qualified(explain_start(
+                grammar,
+                &self.forest,
+                &self.start,
+                &standing,
+            )));
         }
         places
     }
@@ -124,7 +173,10 @@ impl Driver<'_> {
         }
         let left = |terminal: ItemId| self.forest.items[terminal].bounds.x0;
         terminals.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| left(a.1).total_cmp(&left(b.1))));
-        terminals.into_iter().map(|(_, terminal)| terminal).collect()
+        terminals
+            .into_iter()
+            .map(|(_, terminal)| terminal)
+            .collect()
     }
 
     /// For each piece with items that the start cannot take: those items, and the piece's terminals.
@@ -134,44 +186,74 @@ impl Driver<'_> {
         terminals: &[ItemId],
     ) -> BTreeMap<usize, (Vec<ItemId>, Vec<ItemId>)> {
         // Pieces must have stopped growing before they are used as keys.
-        standing.iter().for_each(|item| _ = self.pieces.of_item(&self.forest, *item));
+        standing
+            .iter()
+            .for_each(|item| _ = self.pieces.of_item(&self.forest, *item));
         let mut stuck: BTreeMap<usize, (Vec<ItemId>, Vec<ItemId>)> = BTreeMap::new();
-        for &item in standing.iter().filter(|item| !self.start.may_take(&self.forest, **item)) {
-            stuck.entry(self.pieces.of_item(&self.forest, item)).or_default().0.push(item);
+        for &item in standing
+            .iter()
+            .filter(|item| !self.start.may_take(&self.forest, **item))
+        {
+            stuck
+                .entry(self.pieces.of_item(&self.forest, item))
+                .or_default()
+                .0
+                .push(item);
         }
         for &terminal in terminals {
-            stuck.entry(self.pieces.of(terminal)).and_modify(|piece| piece.1.push(terminal));
+            stuck
+                .entry(self.pieces.of(terminal))
+                .and_modify(|piece| piece.1.push(terminal));
         }
         stuck
     }
 
     /// Starts again from the terminals, because what the fast parser left may hold its wrong choice.
     fn parse_piece(&mut self, terminals: &[ItemId]) -> Result<Finding, OutOfBudget> {
-        let mut chart = Chart::fill(&mut self.forest, terminals, &self.input.degrees, &mut self.budget)?;
+        let mut chart = Chart::fill(
+            &mut self.forest,
+            terminals,
+            &self.input.degrees,
+            &mut self.budget,
+        )?;
         let (forest, start) = (&self.forest, &self.start);
         if let Some(items) = chart.exact_cover(|item| start.may_take(forest, item), |_| true)? {
             return Ok(Finding::Sound(items));
         }
         let reaches_out = |item: &ItemId| {
             let item = &forest.items[*item];
-            forest.tables.seeds[item.symbol].iter().map(|seed| &forest.tables.rules[seed.0]).any(|rule| {
-                !rule.is_tied_inside()
-                    && if rule.merges {
-                        item.nodes.iter().all(|node| start.pins(*node))
-                    } else {
-                        item.nodes.iter().any(|node| start.pins(*node))
-                    }
-            })
+            forest.tables.seeds[item.symbol]
+                .iter()
+                .map(|seed| &forest.tables.rules[seed.0])
+                .any(|rule| {
+                    !rule.is_tied_inside()
+                        && if rule.merges {
+                            item.nodes.iter().all(|node| start.pins(*node))
+                        } else {
+                            item.nodes.iter().any(|node| start.pins(*node))
+                        }
+                })
         };
-        Ok(if chart.items.iter().any(reaches_out) { Finding::NeedsOthers } else { Finding::Faulty })
+        Ok(if chart.items.iter().any(reaches_out) {
+            Finding::NeedsOthers
+        } else {
+            Finding::Faulty
+        })
     }
 
     fn parse_whole(&mut self) -> Result<Option<Vec<Vec<ItemId>>>, OutOfBudget> {
         let terminals = self.sound_terminals();
-        let mut chart = Chart::fill(&mut self.forest, &terminals, &self.input.degrees, &mut self.budget)?;
+        let mut chart = Chart::fill(
+            &mut self.forest,
+            &terminals,
+            &self.input.degrees,
+            &mut self.budget,
+        )?;
         let (forest, start) = (&self.forest, &self.start);
-        let items =
-            chart.exact_cover(|item| start.may_take(forest, item), |items| start.assign(forest, items).is_some())?;
+        let items = chart.exact_cover(
+            |item| start.may_take(forest, item),
+            |items| start.assign(forest, items).is_some(),
+        )?;
         Ok(items.and_then(|items| start.assign(forest, &items)))
     }
 

@@ -75,53 +75,93 @@ impl Tables {
             runs: Vec::new(),
         };
         for (number, production) in grammar.productions.iter().enumerate() {
-            let symbols: Vec<Symbol> = production.items.iter().map(|item| tables.symbol_of(item, number)).collect();
+            let symbols: Vec<Symbol> = production
+                .items
+                .iter()
+                .map(|item| tables.symbol_of(item, number))
+                .collect();
             let (head, conditional) = (production.head.index(), production.condition.is_some());
             if number == grammar.start {
             } else if production.is_unit() {
-                tables.renames[head].push(Rename { from: symbols[0], production: Some(number), conditional });
+                tables.renames[head].push(Rename {
+                    from: symbols[0],
+                    production: Some(number),
+                    conditional,
+                });
             } else {
                 let pattern = |(item, symbol): (&Item, &Symbol)| Pattern {
                     symbol: *symbol,
                     nodes: item.nodes.iter().flatten().copied().collect(),
                 };
                 let patterns = production.items.iter().zip(&symbols).map(pattern).collect();
-                tables.rules.push(Rule { conditional, ..Rule::new(head, production.arity, patterns, number) });
+                tables.rules.push(Rule {
+                    conditional,
+                    ..Rule::new(head, production.arity, patterns, number)
+                });
             }
             tables.item_symbols.push(symbols);
         }
         let count = tables.renames.len();
-        tables.may_be = (0..count).map(|symbol| tables.reach(symbol, true)).collect();
-        tables.always_is = (0..count).map(|symbol| tables.reach(symbol, false)).collect();
+        tables.may_be = (0..count)
+            .map(|symbol| tables.reach(symbol, true))
+            .collect();
+        tables.always_is = (0..count)
+            .map(|symbol| tables.reach(symbol, false))
+            .collect();
         let patterns = || {
-            tables
-                .rules
-                .iter()
-                .enumerate()
-                .flat_map(|(r, rule)| rule.patterns.iter().enumerate().map(move |(p, pattern)| (r, p, pattern)))
+            tables.rules.iter().enumerate().flat_map(|(r, rule)| {
+                rule.patterns
+                    .iter()
+                    .enumerate()
+                    .map(move |(p, pattern)| (r, p, pattern))
+            })
         };
         let seeds = |symbol: Symbol| {
-            patterns().filter(|seed| tables.may_be[symbol][seed.2.symbol]).map(|seed| (seed.0, seed.1)).collect()
+            patterns()
+                .filter(|seed| tables.may_be[symbol][seed.2.symbol])
+                .map(|seed| (seed.0, seed.1))
+                .collect()
         };
         tables.seeds = (0..count).map(seeds).collect();
-        let is_terminal =
-            |symbol: Symbol| grammar.labels.get(symbol).is_some_and(|label| label.kind != EdgeKind::Nonterminal);
+        let is_terminal = |symbol: Symbol| {
+            grammar
+                .labels
+                .get(symbol)
+                .is_some_and(|label| label.kind != EdgeKind::Nonterminal)
+        };
         tables.is_made = (0..count)
-            .map(|symbol| is_terminal(symbol) || tables.rules.iter().any(|rule| rule.head == symbol))
+            .map(|symbol| {
+                is_terminal(symbol) || tables.rules.iter().any(|rule| rule.head == symbol)
+            })
             .collect();
         tables.acts_like = tables.classes(grammar.start);
         tables
     }
 
     fn classes(&self, start: usize) -> Vec<Symbol> {
-        let patterns = self.rules.iter().flat_map(|rule| &rule.patterns).map(|pattern| pattern.symbol);
-        let wanted: Vec<Symbol> = patterns.chain(self.item_symbols[start].iter().copied()).collect();
+        let patterns = self
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.patterns)
+            .map(|pattern| pattern.symbol);
+        let wanted: Vec<Symbol> = patterns
+            .chain(self.item_symbols[start].iter().copied())
+            .collect();
         let fits = |symbol: Symbol, wanted: Symbol| {
-            (self.may_be[symbol][wanted] == self.always_is[symbol][wanted]).then(|| self.may_be[symbol][wanted])
+            (self.may_be[symbol][wanted] == self.always_is[symbol][wanted])
+                .then(|| self.may_be[symbol][wanted])
         };
-        let alike = |a: Symbol, b: Symbol| wanted.iter().all(|w| fits(a, *w).is_some() && fits(a, *w) == fits(b, *w));
+        let alike = |a: Symbol, b: Symbol| {
+            wanted
+                .iter()
+                .all(|w| fits(a, *w).is_some() && fits(a, *w) == fits(b, *w))
+        };
         let mut classes: Vec<Symbol> = (0..self.renames.len())
-            .map(|symbol| (0..symbol).find(|other| alike(symbol, *other)).unwrap_or(symbol))
+            .map(|symbol| {
+                (0..symbol)
+                    .find(|other| alike(symbol, *other))
+                    .unwrap_or(symbol)
+            })
             .collect();
         // A part is a run or a single member, so if those two are alike it is like both.
         for (member, _, run) in &self.runs {
@@ -136,16 +176,36 @@ impl Tables {
         if !matches!(item.repeat, Repeat::Series | Repeat::Parallel) {
             return item.label.index();
         }
-        if let Some(known) = self.runs.iter().find(|run| (run.0, run.1) == (item.label, item.repeat)) {
+        if let Some(known) = self
+            .runs
+            .iter()
+            .find(|run| (run.0, run.1) == (item.label, item.repeat))
+        {
             return known.2;
         }
         let (run, part) = (self.renames.len(), self.renames.len() + 1);
-        let into_part = [run, item.label.index()].map(|from| Rename { from, production: None, conditional: false });
+        let into_part = [run, item.label.index()].map(|from| Rename {
+            from,
+            production: None,
+            conditional: false,
+        });
         self.renames.extend([Vec::new(), into_part.into()]);
         let all: Vec<usize> = (0..item.nodes.len()).collect();
-        let nodes = if item.repeat == Repeat::Series { [vec![0, 2], vec![2, 1]] } else { [all.clone(), all] };
-        let patterns = nodes.map(|nodes| Pattern { symbol: part, nodes }).into();
-        self.rules.push(Rule { merges: true, ..Rule::new(run, item.nodes.len(), patterns, production) });
+        let nodes = if item.repeat == Repeat::Series {
+            [vec![0, 2], vec![2, 1]]
+        } else {
+            [all.clone(), all]
+        };
+        let patterns = nodes
+            .map(|nodes| Pattern {
+                symbol: part,
+                nodes,
+            })
+            .into();
+        self.rules.push(Rule {
+            merges: true,
+            ..Rule::new(run, item.nodes.len(), patterns, production)
+        });
         self.runs.push((item.label, item.repeat, run));
         run
     }
@@ -156,9 +216,11 @@ impl Tables {
         let leads = |rename: &Rename, reached: &FixedBitSet| {
             reached[rename.from] && (through_conditions || !rename.conditional)
         };
-        while let Some(next) =
-            reached.zeroes().find(|to| self.renames[*to].iter().any(|rename| leads(rename, &reached)))
-        {
+        while let Some(next) = reached.zeroes().find(|to| {
+            self.renames[*to]
+                .iter()
+                .any(|rename| leads(rename, &reached))
+        }) {
             reached.insert(next);
         }
         reached
@@ -170,15 +232,30 @@ impl Rule {
         let nodes = || patterns.iter().flat_map(|pattern| &pattern.nodes);
         let mut degrees = vec![0; nodes().max().map_or(0, |last| last + 1)];
         nodes().for_each(|node| degrees[*node] += 1);
-        Self { head, arity, patterns, degrees, production, merges: false, conditional: false }
+        Self {
+            head,
+            arity,
+            patterns,
+            degrees,
+            production,
+            merges: false,
+            conditional: false,
+        }
     }
 
     /// Whether all its patterns hang together by internal nodes.
     pub fn is_tied_inside(&self) -> bool {
-        let tied = |a: &Pattern, b: &Pattern| a.nodes.iter().any(|node| *node >= self.arity && b.nodes.contains(node));
+        let tied = |a: &Pattern, b: &Pattern| {
+            a.nodes
+                .iter()
+                .any(|node| *node >= self.arity && b.nodes.contains(node))
+        };
         let mut reached = vec![&self.patterns[0]];
         let mut rest: Vec<&Pattern> = self.patterns[1..].iter().collect();
-        while let Some(next) = rest.iter().position(|pattern| reached.iter().any(|other| tied(pattern, other))) {
+        while let Some(next) = rest
+            .iter()
+            .position(|pattern| reached.iter().any(|other| tied(pattern, other)))
+        {
             reached.push(rest.swap_remove(next));
         }
         rest.is_empty()

@@ -44,7 +44,11 @@ pub(crate) struct Tree {
 }
 
 pub(super) fn plan(grammar: &Compiled, forest: &Forest, start: Vec<Vec<ItemId>>) -> Plan {
-    let mut plan = Plan { steps: Vec::new(), ends: Vec::new(), children: Vec::new() };
+    let mut plan = Plan {
+        steps: Vec::new(),
+        ends: Vec::new(),
+        children: Vec::new(),
+    };
     let mut pending: Vec<(ItemId, Symbol)> = Vec::new();
     let mut expand = |production: usize,
                       items: &mut dyn Iterator<Item = SmallVec<[ItemId; 4]>>,
@@ -58,31 +62,51 @@ pub(super) fn plan(grammar: &Compiled, forest: &Forest, start: Vec<Vec<ItemId>>)
                 members.sort_by(|a, b| by_position(forest, wanted, *a, *b));
             }
             let first_child = plan.children.len();
-            plan.children.extend(members.into_iter().map(|member| match forest.items[member].origin {
-                Origin::Terminal(edge) if forest.items[member].symbol == wanted.label.index() => Child::Terminal(edge),
-                _ => {
-                    pending.push((member, wanted.label.index()));
-                    Child::Step(pending.len())
-                }
-            }));
+            plan.children.extend(members.into_iter().map(
+                |member| match forest.items[member].origin {
+                    Origin::Terminal(edge)
+                        if forest.items[member].symbol == wanted.label.index() =>
+                    {
+                        Child::Terminal(edge)
+                    }
+                    _ => {
+                        pending.push((member, wanted.label.index()));
+                        Child::Step(pending.len())
+                    }
+                },
+            ));
             plan.ends.push(first_child..plan.children.len());
         }
         plan.steps.push((production, first_end..plan.ends.len()));
     };
-    expand(grammar.start, &mut start.into_iter().map(SmallVec::from_vec), &mut pending);
+    expand(
+        grammar.start,
+        &mut start.into_iter().map(SmallVec::from_vec),
+        &mut pending,
+    );
     let mut next = 0;
     while let Some(&(item, symbol)) = pending.get(next) {
         next += 1;
         let single = |item: &ItemId| SmallVec::from_slice(&[*item]);
         match &forest.items[item].origin {
             Origin::Rule(rule, children) if forest.items[item].symbol == symbol => {
-                expand(forest.tables.rules[*rule].production, &mut children.iter().map(single), &mut pending);
+                expand(
+                    forest.tables.rules[*rule].production,
+                    &mut children.iter().map(single),
+                    &mut pending,
+                );
             }
             _ => {
-                let rename = forest.rename_to(item, symbol).and_then(|rename| rename.production);
+                let rename = forest
+                    .rename_to(item, symbol)
+                    .and_then(|rename| rename.production);
                 // The parser has seen the rename hold, unless a condition has run out of steps since.
                 let Some(production) = rename else { break };
-                expand(production, &mut std::iter::once(single(&item)), &mut pending);
+                expand(
+                    production,
+                    &mut std::iter::once(single(&item)),
+                    &mut pending,
+                );
             }
         }
     }
@@ -118,8 +142,14 @@ impl Plan {
     pub fn add_to(&self, graph: &mut Hypergraph, productions: &[Production]) -> Tree {
         let mut tree = Tree::default();
         tree.applications.reserve(self.steps.len());
-        tree.bindings
-            .reserve(self.ends.len() + self.steps.iter().map(|step| productions[step.0].node_count).sum::<usize>());
+        tree.bindings.reserve(
+            self.ends.len()
+                + self
+                    .steps
+                    .iter()
+                    .map(|step| productions[step.0].node_count)
+                    .sum::<usize>(),
+        );
         let last = graph.edge_count() + self.steps.len() - 1;
         let edge_of = |child: &Child| match *child {
             Child::Terminal(edge) => edge,
@@ -135,12 +165,17 @@ impl Plan {
                 parts.extend(self.children[children.clone()].iter().map(edge_of));
                 let members = &parts[parts.len() - children.len()..];
                 for (tentacle, variable) in item.nodes.iter().enumerate() {
-                    let member =
-                        if item.repeat == Repeat::Series && tentacle == 1 { members.last() } else { members.first() };
+                    let member = if item.repeat == Repeat::Series && tentacle == 1 {
+                        members.last()
+                    } else {
+                        members.first()
+                    };
                     variable
                         .zip(member)
                         .into_iter()
-                        .for_each(|(variable, member)| nodes[variable] = graph.root(graph.nodes(*member)[tentacle]));
+                        .for_each(|(variable, member)| {
+                            nodes[variable] = graph.root(graph.nodes(*member)[tentacle])
+                        });
                 }
                 let values = || members.iter().copied().map(Value::Edge);
                 tree.bindings.push(if item.repeat == Repeat::Once {
@@ -150,8 +185,18 @@ impl Plan {
                 });
             }
             tree.bindings.extend(nodes.iter().copied().map(Value::Node));
-            let bounds = parts.iter().map(|part| graph.bounds(*part)).reduce(|a, b| a.union(b)).unwrap_or_default();
-            let edge = graph.add_edge(production.head, bounds.into(), &nodes[..production.arity], [], &parts);
+            let bounds = parts
+                .iter()
+                .map(|part| graph.bounds(*part))
+                .reduce(|a, b| a.union(b))
+                .unwrap_or_default();
+            let edge = graph.add_edge(
+                production.head,
+                bounds.into(),
+                &nodes[..production.arity],
+                [],
+                &parts,
+            );
             tree.applications.push(Application {
                 edge,
                 production: *number,

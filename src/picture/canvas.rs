@@ -32,17 +32,35 @@ impl Canvas {
         let mut sizes: Vec<f64> = drawing
             .marks
             .iter()
-            .filter_map(|mark| if let Mark::Text(text) = mark { Some(text.size) } else { None })
+            .filter_map(|mark| {
+                if let Mark::Text(text) = mark {
+                    Some(text.size)
+                } else {
+                    None
+                }
+            })
             .collect();
         sizes.sort_by(f64::total_cmp);
-        let size = sizes.get(sizes.len() / 2).copied().unwrap_or(bounds.size().max_side() / 60.0);
-        Self { body: String::new(), bounds, size: if size.is_normal() { size } else { 12.0 } }
+        let size = sizes
+            .get(sizes.len() / 2)
+            .copied()
+            .unwrap_or(bounds.size().max_side() / 60.0);
+        Self {
+            body: String::new(),
+            bounds,
+            size: if size.is_normal() { size } else { 12.0 },
+        }
     }
 
     /// A number with as many digits as the drawing's scale needs.
     fn number(&self, value: f64) -> String {
-        let digits = (1..12).find(|digits| self.size * 10f64.powi(*digits) >= 500.0).unwrap_or(12);
-        format!("{value:.*}", digits as usize).trim_end_matches('0').trim_end_matches('.').into()
+        let digits = (1..12)
+            .find(|digits| self.size * 10f64.powi(*digits) >= 500.0)
+            .unwrap_or(12);
+        format!("{value:.*}", digits as usize)
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .into()
     }
 
     pub fn path(&mut self, shape: &impl Shape, style: &str) {
@@ -54,15 +72,24 @@ impl Canvas {
             PathEl::CurveTo(a, b, p) => format!("C{} {} {}", point(a), point(b), point(p)),
             PathEl::ClosePath => "Z".into(),
         };
-        let data: String = shape.path_elements(self.size / 100.0).map(element).collect();
+        let data: String = shape
+            .path_elements(self.size / 100.0)
+            .map(element)
+            .collect();
         self.bounds = self.bounds.union(shape.bounding_box());
         _ = writeln!(self.body, r#"<path d="{data}" {style}/>"#);
     }
 
     pub fn pen(&self, colour: &str, width: f64, dashed: bool) -> String {
-        let dashes =
-            if dashed { format!(r#" stroke-dasharray="{}""#, self.number(self.size / 3.0)) } else { String::new() };
-        format!(r#"fill="none" stroke="{colour}" stroke-width="{}"{dashes}"#, self.number(width.max(self.size / 20.0)))
+        let dashes = if dashed {
+            format!(r#" stroke-dasharray="{}""#, self.number(self.size / 3.0))
+        } else {
+            String::new()
+        };
+        format!(
+            r#"fill="none" stroke="{colour}" stroke-width="{}"{dashes}"#,
+            self.number(width.max(self.size / 20.0))
+        )
     }
 
     pub fn area(&mut self, area: &Area, style: &str) {
@@ -75,12 +102,19 @@ impl Canvas {
 
     /// Text that starts at `origin` on its baseline, and fills `width` if that is given.
     pub fn text(&mut self, text: &str, origin: Point, size: f64, width: Option<f64>, colour: &str) {
-        let length = width
-            .filter(|_| text.chars().count() > 1)
-            .map(|width| format!(r#" textLength="{}" lengthAdjust="spacingAndGlyphs""#, self.number(width)));
+        let length = width.filter(|_| text.chars().count() > 1).map(|width| {
+            format!(
+                r#" textLength="{}" lengthAdjust="spacingAndGlyphs""#,
+                self.number(width)
+            )
+        });
         let estimate = width.unwrap_or(0.56 * size * text.chars().count() as f64);
-        self.bounds =
-            self.bounds.union(Rect::new(origin.x, origin.y - size, origin.x + estimate, origin.y + 0.3 * size));
+        self.bounds = self.bounds.union(Rect::new(
+            origin.x,
+            origin.y - size,
+            origin.x + estimate,
+            origin.y + 0.3 * size,
+        ));
         let [x, y, size] = [origin.x, origin.y, size].map(|value| self.number(value));
         _ = writeln!(
             self.body,
@@ -94,7 +128,8 @@ impl Canvas {
         let page = self.bounds.inflate(self.size, self.size);
         // Tiny and huge drawings alike open with lettering of a readable size.
         let zoom = 13.0 / self.size;
-        let [x, y, width, height] = [page.x0, page.y0, page.width(), page.height()].map(|value| self.number(value));
+        let [x, y, width, height] =
+            [page.x0, page.y0, page.width(), page.height()].map(|value| self.number(value));
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" viewBox=\"{x} {y} {width} {height}\" \
              font-family=\"Helvetica, Arial, sans-serif\">\n<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{}</svg>\n",

@@ -13,8 +13,10 @@ const MAX_DEPTH: usize = 6;
 pub(super) fn json(edges: &[Edge]) -> String {
     let line = |edge: &Edge| {
         let bounds = edge.shape().bounds();
-        let attributes: serde_json::Map<_, _> =
-            edge.attributes().map(|(name, value)| (name.into(), value_json(value, 0))).collect();
+        let attributes: serde_json::Map<_, _> = edge
+            .attributes()
+            .map(|(name, value)| (name.into(), value_json(value, 0)))
+            .collect();
         let object = json!({
             "id": edge.id().index(),
             "label": edge.label(),
@@ -26,7 +28,10 @@ pub(super) fn json(edges: &[Edge]) -> String {
         });
         object.to_string()
     };
-    format!("{{\"edges\":[\n{}\n]}}\n", edges.iter().map(line).collect::<Vec<_>>().join(",\n"))
+    format!(
+        "{{\"edges\":[\n{}\n]}}\n",
+        edges.iter().map(line).collect::<Vec<_>>().join(",\n")
+    )
 }
 
 fn rounded(number: f64) -> f64 {
@@ -34,7 +39,12 @@ fn rounded(number: f64) -> f64 {
 }
 
 fn value_json(value: &Value, depth: usize) -> serde_json::Value {
-    let each = |items: &[Value]| items.iter().map(|item| value_json(item, depth + 1)).collect::<Vec<_>>();
+    let each = |items: &[Value]| {
+        items
+            .iter()
+            .map(|item| value_json(item, depth + 1))
+            .collect::<Vec<_>>()
+    };
     match value {
         Value::List(_) | Value::Term(..) if depth > MAX_DEPTH => json!({ "elided": true }),
         Value::None => json!(null),
@@ -54,11 +64,15 @@ fn value_json(value: &Value, depth: usize) -> serde_json::Value {
 /// Its label, and the attributes that are short text.
 fn describe(edge: &Edge) -> String {
     let is_text = |value: &Value| match value {
-        Value::List(items) => !items.is_empty() && items.iter().all(|item| item.as_text().is_some()),
+        Value::List(items) => {
+            !items.is_empty() && items.iter().all(|item| item.as_text().is_some())
+        }
         _ => value.as_text().is_some_and(|text| !text.is_empty()),
     };
-    let attributes =
-        edge.attributes().filter(|(_, value)| is_text(value)).map(|(name, value)| format!("\n{name}: {value}"));
+    let attributes = edge
+        .attributes()
+        .filter(|(_, value)| is_text(value))
+        .map(|(name, value)| format!("\n{name}: {value}"));
     std::iter::once(edge.label().into())
         .chain(attributes.filter(|line| line.len() < 60 && line.lines().count() == 2))
         .collect()
@@ -68,12 +82,21 @@ fn describe(edge: &Edge) -> String {
 pub(super) fn graph_dot(edges: &[Edge]) -> String {
     let (mut graph, mut points) = (DiGraph::new(), FxHashMap::default());
     let mut degrees = FxHashMap::<_, usize>::default();
-    edges.iter().flat_map(|edge| edge.nodes()).for_each(|node| *degrees.entry(node).or_default() += 1);
+    edges
+        .iter()
+        .flat_map(|edge| edge.nodes())
+        .for_each(|node| *degrees.entry(node).or_default() += 1);
     for edge in edges {
         let own = graph.add_node(describe(edge));
         let has_body = matches!(edge.kind(), EdgeKind::Figure | EdgeKind::Symbol);
-        for (node, tentacle) in edge.nodes().zip(1..).filter(|(node, _)| !has_body || degrees[node] > 1) {
-            let point = *points.entry(node).or_insert_with(|| graph.add_node(String::new()));
+        for (node, tentacle) in edge
+            .nodes()
+            .zip(1..)
+            .filter(|(node, _)| !has_body || degrees[node] > 1)
+        {
+            let point = *points
+                .entry(node)
+                .or_insert_with(|| graph.add_node(String::new()));
             graph.add_edge(own, point, format!("{tentacle}"));
         }
     }
@@ -82,8 +105,14 @@ pub(super) fn graph_dot(edges: &[Edge]) -> String {
 
 pub(super) fn tree_dot(edges: &[Edge]) -> String {
     let mut graph = DiGraph::new();
-    let boxes: FxHashMap<_, _> = edges.iter().map(|edge| (edge.id(), graph.add_node(describe(edge)))).collect();
-    for phrase in edges.iter().filter(|edge| edge.kind() == EdgeKind::Nonterminal) {
+    let boxes: FxHashMap<_, _> = edges
+        .iter()
+        .map(|edge| (edge.id(), graph.add_node(describe(edge))))
+        .collect();
+    for phrase in edges
+        .iter()
+        .filter(|edge| edge.kind() == EdgeKind::Nonterminal)
+    {
         for child in phrase.parts().filter_map(|part| boxes.get(&part.id())) {
             graph.add_edge(boxes[&phrase.id()], *child, String::new());
         }
@@ -92,7 +121,13 @@ pub(super) fn tree_dot(edges: &[Edge]) -> String {
 }
 
 fn dot(graph: &DiGraph<String, String>, edge_style: &str) -> String {
-    let shape =
-        |_, (_, label): (_, &String)| if label.is_empty() { "shape = point" } else { "shape = box" }.to_string();
+    let shape = |_, (_, label): (_, &String)| {
+        if label.is_empty() {
+            "shape = point"
+        } else {
+            "shape = box"
+        }
+        .to_string()
+    };
     Dot::with_attr_getters(graph, &[] as &[Config], &|_, _| edge_style.into(), &shape).to_string()
 }

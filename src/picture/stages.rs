@@ -48,13 +48,32 @@ pub enum View {
 /// assert!(graph.contains("contact") && faults.is_empty());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn explain(drawing: &Drawing, options: &Options, stage: Stage, view: View) -> (String, Vec<Diagnostic>) {
+pub fn explain(
+    drawing: &Drawing,
+    options: &Options,
+    stage: Stage,
+    view: View,
+) -> (String, Vec<Diagnostic>) {
     let (graph, diagnostics) = if stage == Stage::Ink {
-        crate::scan::figures(drawing).map_or_else(|error| (Hypergraph::new(), vec![error]), |graph| (graph, Vec::new()))
+        crate::scan::figures(drawing).map_or_else(
+            |error| (Hypergraph::new(), vec![error]),
+            |graph| (graph, Vec::new()),
+        )
     } else {
-        let detected = || crate::check(drawing, options).evaluations.pop().map(|last| last.grammar().clone());
-        let grammar = options.grammar.clone().or_else(detected).or_else(|| Grammar::detected().next());
-        let Some(scanned) = grammar.map(|grammar| scan(drawing, &grammar, options)) else { return Default::default() };
+        let detected = || {
+            crate::check(drawing, options)
+                .evaluations
+                .pop()
+                .map(|last| last.grammar().clone())
+        };
+        let grammar = options
+            .grammar
+            .clone()
+            .or_else(detected)
+            .or_else(|| Grammar::detected().next());
+        let Some(scanned) = grammar.map(|grammar| scan(drawing, &grammar, options)) else {
+            return Default::default();
+        };
         let work = match stage {
             Stage::Model => reduce(scanned).work,
             Stage::Derivation => evaluate(parse(reduce(scanned))).work,
@@ -62,29 +81,38 @@ pub fn explain(drawing: &Drawing, options: &Options, stage: Stage, view: View) -
         };
         (work.graph, work.diagnostics)
     };
-    let edges: Vec<Edge> =
-        graph.edges().filter(|edge| stage == Stage::Relations || edge.kind() != EdgeKind::Relation).collect();
+    let edges: Vec<Edge> = graph
+        .edges()
+        .filter(|edge| stage == Stage::Relations || edge.kind() != EdgeKind::Relation)
+        .collect();
     let text = match view {
         View::Svg => draw(drawing, &graph, &edges, stage),
         View::Dot if stage == Stage::Derivation => data::tree_dot(&edges),
         View::Dot => data::graph_dot(&edges),
         View::Json => data::json(&edges),
     };
-    let locate = |found: Diagnostic| Diagnostic { place: drawing.locate(found.place), ..found };
+    let locate = |found: Diagnostic| Diagnostic {
+        place: drawing.locate(found.place),
+        ..found
+    };
     (text, diagnostics.into_iter().map(locate).collect())
 }
 
 fn draw(drawing: &Drawing, graph: &Hypergraph, edges: &[Edge], stage: Stage) -> String {
     let mut canvas = Canvas::new(drawing);
     match stage {
-        Stage::Ink => edges.iter().for_each(|edge| draw_figure(&mut canvas, graph, edge.id(), ink_colour(graph, edge))),
+        Stage::Ink => edges
+            .iter()
+            .for_each(|edge| draw_figure(&mut canvas, graph, edge.id(), ink_colour(graph, edge))),
         Stage::Components | Stage::Relations => draw_ink(&mut canvas, graph, &taken(graph, edges)),
         Stage::Model | Stage::Derivation => draw_ink(&mut canvas, graph, &graph.understood()),
     }
     let of_kind = |kind| edges.iter().filter(move |edge| edge.kind() == kind);
     match stage {
         Stage::Ink => {}
-        Stage::Components => of_kind(EdgeKind::Symbol).for_each(|symbol| draw_symbol(&mut canvas, graph, symbol)),
+        Stage::Components => {
+            of_kind(EdgeKind::Symbol).for_each(|symbol| draw_symbol(&mut canvas, graph, symbol))
+        }
         Stage::Relations => draw_relations(&mut canvas, graph, of_kind(EdgeKind::Relation)),
         Stage::Model => draw_model(&mut canvas, edges),
         Stage::Derivation => draw_derivation(&mut canvas, of_kind(EdgeKind::Nonterminal)),
@@ -105,7 +133,12 @@ fn ink_colour(graph: &Hypergraph, edge: &Edge) -> &'static str {
 /// The symbols and related figures among the edges, with all their parts.
 fn taken(graph: &Hypergraph, edges: &[Edge]) -> FixedBitSet {
     let mut taken = FixedBitSet::with_capacity(graph.edge_count());
-    taken.extend(edges.iter().filter(|edge| edge.kind() != EdgeKind::Figure).map(|edge| edge.id().index()));
+    taken.extend(
+        edges
+            .iter()
+            .filter(|edge| edge.kind() != EdgeKind::Figure)
+            .map(|edge| edge.id().index()),
+    );
     for edge in graph.ids().rev() {
         if taken[edge.index()] {
             taken.extend(graph.parts(edge).iter().map(|part| part.index()));
@@ -126,20 +159,42 @@ fn draw_symbol(canvas: &mut Canvas, graph: &Hypergraph, symbol: &Edge) {
     {
         return;
     }
-    let bounds = symbol.shape().bounds().inflate(0.15 * canvas.size, 0.15 * canvas.size);
+    let bounds = symbol
+        .shape()
+        .bounds()
+        .inflate(0.15 * canvas.size, 0.15 * canvas.size);
     canvas.path(&bounds, &canvas.pen(BLUE, 0.0, false));
-    let rows = if graph.info(symbol.id()).arity() == 0 { 1.1 } else { 0.55 };
-    caption(canvas, symbol.label(), Point::new(bounds.x0, bounds.y1 + rows * canvas.size), BLUE);
+    let rows = if graph.info(symbol.id()).arity() == 0 {
+        1.1
+    } else {
+        0.55
+    };
+    caption(
+        canvas,
+        symbol.label(),
+        Point::new(bounds.x0, bounds.y1 + rows * canvas.size),
+        BLUE,
+    );
     for node in &graph.nodes(symbol.id())[..graph.info(symbol.id()).arity()] {
-        canvas.area(graph.area(*node), &canvas.pen(PURPLE, 0.1 * canvas.size, false));
+        canvas.area(
+            graph.area(*node),
+            &canvas.pen(PURPLE, 0.1 * canvas.size, false),
+        );
     }
 }
 
-fn draw_relations<'a>(canvas: &mut Canvas, graph: &Hypergraph, relations: impl Iterator<Item = &'a Edge<'a>>) {
+fn draw_relations<'a>(
+    canvas: &mut Canvas,
+    graph: &Hypergraph,
+    relations: impl Iterator<Item = &'a Edge<'a>>,
+) {
     const PALETTE: [&str; 6] = [BLUE, "#d1242f", PURPLE, "#b86a00", "#0a8fa8", "#c2338f"];
     let (mut labels, corner) = (Vec::new(), Point::new(canvas.bounds.x0, canvas.bounds.y1));
     for relation in relations {
-        let number = labels.iter().position(|label| *label == relation.label()).unwrap_or(labels.len());
+        let number = labels
+            .iter()
+            .position(|label| *label == relation.label())
+            .unwrap_or(labels.len());
         if number == labels.len() {
             labels.push(relation.label());
         }
@@ -147,12 +202,21 @@ fn draw_relations<'a>(canvas: &mut Canvas, graph: &Hypergraph, relations: impl I
         for other in &nodes[1..] {
             let link = graph.area(nodes[0]).link(graph.area(*other));
             canvas.path(&link, &canvas.pen(colour, 0.1 * canvas.size, false));
-            canvas.path(&Circle::new(link.midpoint(), 0.22 * canvas.size), &format!(r#"fill="{colour}""#));
+            canvas.path(
+                &Circle::new(link.midpoint(), 0.22 * canvas.size),
+                &format!(r#"fill="{colour}""#),
+            );
         }
     }
     for (number, label) in labels.into_iter().enumerate() {
         let origin = corner + Vec2::new(0.0, (2.0 + 1.3 * number as f64) * canvas.size);
-        canvas.text(&format!("● {label}"), origin, canvas.size, None, PALETTE[number % PALETTE.len()]);
+        canvas.text(
+            &format!("● {label}"),
+            origin,
+            canvas.size,
+            None,
+            PALETTE[number % PALETTE.len()],
+        );
     }
 }
 
@@ -164,14 +228,23 @@ fn draw_model(canvas: &mut Canvas, edges: &[Edge]) {
             let next = numbers.len() + 1;
             numbers.entry(node).or_insert(next).to_string()
         };
-        let text = format!("{}({})", edge.label(), edge.nodes().map(&mut number).collect::<Vec<_>>().join(","));
+        let text = format!(
+            "{}({})",
+            edge.label(),
+            edge.nodes().map(&mut number).collect::<Vec<_>>().join(",")
+        );
         let bounds = edge.shape().bounds();
-        let row = rows.entry([bounds.x0.to_bits(), bounds.y1.to_bits()]).or_insert(0.0);
+        let row = rows
+            .entry([bounds.x0.to_bits(), bounds.y1.to_bits()])
+            .or_insert(0.0);
         *row += 0.65 * canvas.size;
         caption(
             canvas,
             &text,
-            Point::new(bounds.center().x - 0.14 * canvas.size * text.len() as f64, bounds.y1 + *row),
+            Point::new(
+                bounds.center().x - 0.14 * canvas.size * text.len() as f64,
+                bounds.y1 + *row,
+            ),
             BLUE,
         );
     }
@@ -183,14 +256,25 @@ fn draw_derivation<'a>(canvas: &mut Canvas, nonterminals: impl Iterator<Item = &
     let size = canvas.size;
     for phrase in nonterminals {
         let parts = phrase.parts().map(|part| {
-            frames.get(&part.id()).copied().unwrap_or(part.shape().bounds().inflate(0.1 * size, 0.1 * size))
+            frames
+                .get(&part.id())
+                .copied()
+                .unwrap_or(part.shape().bounds().inflate(0.1 * size, 0.1 * size))
         });
         let mut frame = parts.reduce(|a, b| a.union(b)).unwrap_or_default();
         if phrase.parts().count() > 1 {
             frame = frame.inflate(0.25 * size, 0.1 * size);
             frame.y1 += 0.55 * size;
-            canvas.path(&frame.to_rounded_rect(0.2 * size), &canvas.pen(BLUE, 0.0, false));
-            caption(canvas, phrase.label(), Point::new(frame.x0 + 0.2 * size, frame.y1 - 0.12 * size), BLUE);
+            canvas.path(
+                &frame.to_rounded_rect(0.2 * size),
+                &canvas.pen(BLUE, 0.0, false),
+            );
+            caption(
+                canvas,
+                phrase.label(),
+                Point::new(frame.x0 + 0.2 * size, frame.y1 - 0.12 * size),
+                BLUE,
+            );
         }
         frames.insert(phrase.id(), frame);
     }

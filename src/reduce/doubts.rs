@@ -11,18 +11,27 @@ pub(super) fn report_lettering(work: &mut Work) {
     let string = |text: EdgeId| graph.attribute(text, 0).as_text().unwrap_or_default();
     let is_doubtful = |text: &EdgeId| string(*text).contains(char::REPLACEMENT_CHARACTER);
     let is_outlined = |text: &EdgeId| matches!(graph.attribute(*text, 2), Value::Bool(true));
-    let mut texts: Vec<EdgeId> =
-        graph.labelled(Label::TEXT).iter().copied().filter(|text| is_doubtful(text) || is_outlined(text)).collect();
+    let mut texts: Vec<EdgeId> = graph
+        .labelled(Label::TEXT)
+        .iter()
+        .copied()
+        .filter(|text| is_doubtful(text) || is_outlined(text))
+        .collect();
     if texts.is_empty() {
         return;
     }
     let understood = graph.understood();
     texts.retain(|text| understood[text.index()]);
     if let Some(first) = texts.iter().copied().find(is_outlined) {
-        let warning =
-            Diagnostic::warning("outlined-text", "the text is drawn as outlines, so names were read from their shapes");
-        work.diagnostics
-            .push(warning.at(graph.bounds(first)).hint("check the names, or export with text kept as text"));
+        let warning = Diagnostic::warning(
+            "outlined-text",
+            "the text is drawn as outlines, so names were read from their shapes",
+        );
+        work.diagnostics.push(
+            warning
+                .at(graph.bounds(first))
+                .hint("check the names, or export with text kept as text"),
+        );
     }
     let mut tainted = FixedBitSet::with_capacity(graph.edge_count());
     for text in texts.into_iter().filter(is_doubtful) {
@@ -31,7 +40,8 @@ pub(super) fn report_lettering(work: &mut Work) {
             string(text).replace(char::REPLACEMENT_CHARACTER, "?")
         );
         let error = Diagnostic::error("doubtful-character", message).at(graph.bounds(text));
-        work.diagnostics.push(error.hint("export with text kept as text and level, or type this label again"));
+        work.diagnostics
+            .push(error.hint("export with text kept as text and level, or type this label again"));
         tainted.insert(text.index());
     }
     for edge in graph.ids() {

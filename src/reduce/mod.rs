@@ -47,7 +47,9 @@ fn apply(work: &mut Work, query: &Query, actions: &[Action]) -> Outcome<()> {
     let (mut fresh, mut merges) = (Vec::new(), Vec::new());
     matches.try_for_each(|mut found| {
         fresh.clear();
-        actions.iter().try_for_each(|action| act(work, action, &mut found, &mut fresh, &mut merges))
+        actions
+            .iter()
+            .try_for_each(|action| act(work, action, &mut found, &mut fresh, &mut merges))
     })?;
     merges.retain(|(a, b)| work.graph.root(*a) != work.graph.root(*b));
     if !merges.is_empty() {
@@ -72,7 +74,9 @@ fn act(
     let outputs = &*found.outputs;
     match action {
         Action::Make(make) => {
-            let Some(first) = found.parts.first() else { return Ok(()) };
+            let Some(first) = found.parts.first() else {
+                return Ok(());
+            };
             let shape = work.graph.shape(*first).clone();
             let mut nodes = SmallVec::<[NodeId; 4]>::new();
             for source in &make.nodes {
@@ -88,12 +92,21 @@ fn act(
             }
             work.make(make, found, &nodes, shape)?;
         }
-        Action::Merge(a, b) => merges.push((node_of(&work.graph, &outputs[*a])?, node_of(&work.graph, &outputs[*b])?)),
+        Action::Merge(a, b) => merges.push((
+            node_of(&work.graph, &outputs[*a])?,
+            node_of(&work.graph, &outputs[*b])?,
+        )),
         Action::Drop(output) => match &outputs[*output] {
             Value::Edge(edge) => work.graph.retire(*edge),
             other => return Err(Stop::expected("an edge after `drop`", other)),
         },
-        Action::Report { severity, code, message, place, hint } => {
+        Action::Report {
+            severity,
+            code,
+            message,
+            place,
+            hint,
+        } => {
             let bounds = match place {
                 Some(place) => Some(area_of(&work.graph, &outputs[*place])?.bounds()),
                 None => found.parts.first().map(|first| work.graph.bounds(*first)),
@@ -103,7 +116,10 @@ fn act(
             if diagnostic.is_error() {
                 work.blamed.extend(found.parts);
             }
-            work.diagnostics.push(Diagnostic { hint: hint.map(|hint| outputs[hint].to_string()), ..diagnostic });
+            work.diagnostics.push(Diagnostic {
+                hint: hint.map(|hint| outputs[hint].to_string()),
+                ..diagnostic
+            });
         }
     }
     Ok(())

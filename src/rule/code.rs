@@ -28,7 +28,10 @@ pub(super) struct Source {
 
 impl From<Register> for Source {
     fn from(register: Register) -> Self {
-        Self { register, field: WHOLE }
+        Self {
+            register,
+            field: WHOLE,
+        }
     }
 }
 
@@ -186,17 +189,29 @@ impl Routine {
 
 #[inline(always)]
 pub(super) fn put_edge(place: &mut Value, edge: EdgeId) {
-    if let Value::Edge(old) = place { *old = edge } else { put_other(place, || Value::Edge(edge)) }
+    if let Value::Edge(old) = place {
+        *old = edge
+    } else {
+        put_other(place, || Value::Edge(edge))
+    }
 }
 
 #[inline(always)]
 pub(super) fn put_node(place: &mut Value, node: NodeId) {
-    if let Value::Node(old) = place { *old = node } else { put_other(place, || Value::Node(node)) }
+    if let Value::Node(old) = place {
+        *old = node
+    } else {
+        put_other(place, || Value::Node(node))
+    }
 }
 
 #[inline(always)]
 pub(super) fn put_number(place: &mut Value, number: f64) {
-    if let Value::Number(old) = place { *old = number } else { put_other(place, || Value::Number(number)) }
+    if let Value::Number(old) = place {
+        *old = number
+    } else {
+        put_other(place, || Value::Number(number))
+    }
 }
 
 #[inline(always)]

@@ -48,7 +48,10 @@ impl Measure {
     ];
 
     pub fn named(name: &str) -> Option<Measure> {
-        Self::ALL.iter().find(|(known, _)| *known == name).map(|(_, measure)| *measure)
+        Self::ALL
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|(_, measure)| *measure)
     }
 
     /// The first so many are numbers that the bounding box decides.
@@ -61,7 +64,16 @@ impl Measure {
     #[inline(always)]
     pub fn all_of_bounds(bounds: Rect) -> [f64; Self::OF_BOUNDS] {
         let center = bounds.center();
-        [bounds.x0, bounds.x1, bounds.y0, bounds.y1, center.x, center.y, bounds.width(), bounds.height()]
+        [
+            bounds.x0,
+            bounds.x1,
+            bounds.y0,
+            bounds.y1,
+            center.x,
+            center.y,
+            bounds.width(),
+            bounds.height(),
+        ]
     }
 
     #[inline]
@@ -159,8 +171,11 @@ pub(crate) enum TextSearch {
 }
 
 impl TextSearch {
-    pub const ALL: [(&str, TextSearch, usize); 3] =
-        [("matches", TextSearch::Matches, 2), ("find", TextSearch::Find, 2), ("replace", TextSearch::Replace, 3)];
+    pub const ALL: [(&str, TextSearch, usize); 3] = [
+        ("matches", TextSearch::Matches, 2),
+        ("find", TextSearch::Find, 2),
+        ("replace", TextSearch::Replace, 3),
+    ];
 }
 
 impl Machine<'_> {
@@ -178,10 +193,24 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn result(&mut self, operation: &Operation, arguments: &[Source], frame: &Frame) -> Outcome<Value> {
-        let (graph, all) = (self.graph, arguments.iter().map(|argument| frame.get(*argument)));
-        let first = arguments.first().map_or(&Value::None, |first| frame.get(*first));
-        let last = if let [_, .., last] = arguments { frame.get(*last) } else { first };
+    fn result(
+        &mut self,
+        operation: &Operation,
+        arguments: &[Source],
+        frame: &Frame,
+    ) -> Outcome<Value> {
+        let (graph, all) = (
+            self.graph,
+            arguments.iter().map(|argument| frame.get(*argument)),
+        );
+        let first = arguments
+            .first()
+            .map_or(&Value::None, |first| frame.get(*first));
+        let last = if let [_, .., last] = arguments {
+            frame.get(*last)
+        } else {
+            first
+        };
         match operation {
             Operation::Add => match (first, last) {
                 (Value::Number(a), Value::Number(b)) => Ok(Value::Number(a + b)),
@@ -192,7 +221,9 @@ impl Machine<'_> {
                 }
                 (a, b) => Err(Stop::expected(&format!("{} after `+`", a.kind()), b)),
             },
-            Operation::List => list(all.map(|item| canonical(graph, item.clone()))).map(Value::List),
+            Operation::List => {
+                list(all.map(|item| canonical(graph, item.clone()))).map(Value::List)
+            }
             Operation::Template => text(all.map(ToString::to_string).collect()),
             Operation::Term(name) => {
                 // A term outlives the graph, so it holds an edge's shape rather than the edge.
@@ -203,12 +234,20 @@ impl Machine<'_> {
                 Ok(Value::Term(name.clone(), list(all.map(kept))?))
             }
             Operation::Measure(wanted) => measure(graph, first, *wanted),
-            Operation::Search(search, pattern) => search_text(*search, pattern.regex()?, string(first)?, last),
-            Operation::Call(function) if function.is_of_items() => of_items(graph, *function, items(first)?),
+            Operation::Search(search, pattern) => {
+                search_text(*search, pattern.regex()?, string(first)?, last)
+            }
+            Operation::Call(function) if function.is_of_items() => {
+                of_items(graph, *function, items(first)?)
+            }
             Operation::Call(function) => self.call(
                 *function,
                 first,
-                if let [_, middle, _] = arguments { frame.get(*middle) } else { last },
+                if let [_, middle, _] = arguments {
+                    frame.get(*middle)
+                } else {
+                    last
+                },
                 last,
             ),
         }
@@ -219,7 +258,10 @@ impl Machine<'_> {
         let graph = self.graph;
         let area = |value| area_of(graph, value);
         Ok(match function {
-            Function::Segment => place(Line::new(area(a)?.bounds().center(), area(b)?.bounds().center())),
+            Function::Segment => place(Line::new(
+                area(a)?.bounds().center(),
+                area(b)?.bounds().center(),
+            )),
             Function::Meeting => place(area(a)?.link(area(b)?).midpoint()),
             Function::Contains => {
                 let (outer, inner) = (area(a)?, area(b)?.bounds());
@@ -228,17 +270,29 @@ impl Machine<'_> {
             Function::Crosses => {
                 let (a, b, margin) = (area(a)?.ends(), area(b)?.ends(), number(c)?);
                 let crossing = geometry::crossing(Line::new(a[0], a[1]), Line::new(b[0], b[1]));
-                crossing.is_some_and(|point| a.iter().chain(&b).all(|end| end.distance(point) > margin)).into()
+                crossing
+                    .is_some_and(|point| a.iter().chain(&b).all(|end| end.distance(point) > margin))
+                    .into()
             }
             Function::Mismatch => self.mismatch(items(a)?, string(b)?)?.into(),
             Function::Turned => Value::Area(area(a)?.turned(length(b)?.round() as i64)),
             Function::Outside => {
                 let [start, end] = area(a)?.ends();
-                let covers =
-                    items(b)?.iter().map(|cover| area(cover).map(Area::bounds)).collect::<Outcome<Vec<_>>>()?;
-                Value::List(geometry::outside(Line::new(start, end), &covers).into_iter().map(place).collect())
+                let covers = items(b)?
+                    .iter()
+                    .map(|cover| area(cover).map(Area::bounds))
+                    .collect::<Outcome<Vec<_>>>()?;
+                Value::List(
+                    geometry::outside(Line::new(start, end), &covers)
+                        .into_iter()
+                        .map(place)
+                        .collect(),
+                )
             }
-            Function::Item => items(a)?.get(number(b)? as usize).cloned().unwrap_or_default(),
+            Function::Item => items(a)?
+                .get(number(b)? as usize)
+                .cloned()
+                .unwrap_or_default(),
             Function::Lookup => {
                 let value = |pair: &Value| match pair {
                     Value::List(pair) if pair.first() == Some(b) => pair.last().cloned(),
@@ -252,28 +306,51 @@ impl Machine<'_> {
                 Value::List(items(a)?.iter().filter(is_new).cloned().collect())
             }
             Function::Flatten => {
-                let inner = items(a)?
-                    .iter()
-                    .map(|item| if let Value::List(inner) = item { &inner[..] } else { std::slice::from_ref(item) });
+                let inner = items(a)?.iter().map(|item| {
+                    if let Value::List(inner) = item {
+                        &inner[..]
+                    } else {
+                        std::slice::from_ref(item)
+                    }
+                });
                 self.spend(inner.clone().map(<[Value]>::len).sum::<usize>() / 8)?;
                 Value::List(inner.flatten().cloned().collect())
             }
             Function::Join => match (items(a)?, string(b)?) {
                 ([], _) => Value::Text(Default::default()),
                 ([only @ Value::Text(_)], _) => only.clone(),
-                (items, glue) => text(items.iter().map(ToString::to_string).collect::<Vec<_>>().join(glue))?,
+                (items, glue) => text(
+                    items
+                        .iter()
+                        .map(ToString::to_string)
+                        .collect::<Vec<_>>()
+                        .join(glue),
+                )?,
             },
-            Function::TextWidth => (lettering::USUAL_SIZE * lettering::width(string(a)?, lettering::Face::Sans)).into(),
-            Function::Number => {
-                string(a)?.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Value::None, Value::from)
+            Function::TextWidth => {
+                (lettering::USUAL_SIZE * lettering::width(string(a)?, lettering::Face::Sans)).into()
             }
+            Function::Number => string(a)?
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite())
+                .map_or(Value::None, Value::from),
             Function::Round => number(a)?.round().into(),
             Function::Upper => string(a)?.to_uppercase().into(),
             Function::Trim => string(a)?.trim().into(),
-            Function::Indent => text(string(a)?.split_inclusive('\n').flat_map(|line| ["  ", line]).collect())?,
+            Function::Indent => text(
+                string(a)?
+                    .split_inclusive('\n')
+                    .flat_map(|line| ["  ", line])
+                    .collect(),
+            )?,
             _ => {
                 let (message, hint) = (string(a)?.into(), string(b)?.into());
-                return Err(Box::new(Stop::Refusal { code: "semantics", message, hint }));
+                return Err(Box::new(Stop::Refusal {
+                    code: "semantics",
+                    message,
+                    hint,
+                }));
             }
         })
     }
@@ -283,11 +360,14 @@ impl Machine<'_> {
         for stroke in strokes {
             drawn.extend(area_of(self.graph, stroke)?.segments());
         }
-        let path =
-            BezPath::from_svg(model).map_err(|_| Stop::Mistake(format!("`{model}` is not SVG path data"), None))?;
+        let path = BezPath::from_svg(model)
+            .map_err(|_| Stop::Mistake(format!("`{model}` is not SVG path data"), None))?;
         let chains = geometry::flatten(&path);
-        let model: Vec<Line> =
-            chains.iter().flat_map(|chain| chain.windows(2)).map(|pair| Line::new(pair[0], pair[1])).collect();
+        let model: Vec<Line> = chains
+            .iter()
+            .flat_map(|chain| chain.windows(2))
+            .map(|pair| Line::new(pair[0], pair[1]))
+            .collect();
         self.spend(drawn.len() * model.len())?;
         Ok(geometry::mismatch(&drawn, &model))
     }
@@ -295,7 +375,12 @@ impl Machine<'_> {
 
 fn measure(graph: &Hypergraph, owner: &Value, wanted: Measure) -> Outcome<Value> {
     if let Value::List(owners) = owner {
-        return Ok(Value::List(owners.iter().map(|owner| measure(graph, owner, wanted)).collect::<Outcome<_>>()?));
+        return Ok(Value::List(
+            owners
+                .iter()
+                .map(|owner| measure(graph, owner, wanted))
+                .collect::<Outcome<_>>()?,
+        ));
     }
     let area = area_of(graph, owner)?;
     Ok(match wanted {
@@ -312,9 +397,13 @@ pub(super) fn of_items(graph: &Hypergraph, function: Function, items: &[Value]) 
     Ok(match function {
         Function::Hull => {
             let wider = |all: Option<Rect>, item| {
-                area_of(graph, item).map(|one| Some(all.map_or(one.bounds(), |all| all.union(one.bounds()))))
+                area_of(graph, item)
+                    .map(|one| Some(all.map_or(one.bounds(), |all| all.union(one.bounds()))))
             };
-            items.iter().try_fold(None, wider)?.map_or(Value::None, place)
+            items
+                .iter()
+                .try_fold(None, wider)?
+                .map_or(Value::None, place)
         }
         Function::Median if items.is_empty() => Value::None,
         Function::Median => {
@@ -328,14 +417,25 @@ pub(super) fn of_items(graph: &Hypergraph, function: Function, items: &[Value]) 
     })
 }
 
-fn search_text(search: TextSearch, pattern: &Regex, subject: &str, replacement: &Value) -> Outcome<Value> {
+fn search_text(
+    search: TextSearch,
+    pattern: &Regex,
+    subject: &str,
+    replacement: &Value,
+) -> Outcome<Value> {
     match search {
         TextSearch::Matches => Ok(pattern.is_match(subject).into()),
         TextSearch::Find => {
-            let found = pattern.captures_iter(subject).filter_map(|found| found.get(1).or(found.get(0)));
+            let found = pattern
+                .captures_iter(subject)
+                .filter_map(|found| found.get(1).or(found.get(0)));
             Ok(Value::List(list(found.map(|found| found.as_str().into()))?))
         }
-        TextSearch::Replace => text(pattern.replace_all(subject, string(replacement)?).into_owned()),
+        TextSearch::Replace => text(
+            pattern
+                .replace_all(subject, string(replacement)?)
+                .into_owned(),
+        ),
     }
 }
 
@@ -345,17 +445,29 @@ fn place(area: impl Into<Area>) -> Value {
 
 #[inline(always)]
 pub(crate) fn truth(value: &Value) -> Outcome<bool> {
-    if let Value::Bool(truth) = value { Ok(*truth) } else { Err(Stop::expected("true or false", value)) }
+    if let Value::Bool(truth) = value {
+        Ok(*truth)
+    } else {
+        Err(Stop::expected("true or false", value))
+    }
 }
 
 #[inline(always)]
 pub(super) fn number(value: &Value) -> Outcome<f64> {
-    if let Value::Number(number) = value { Ok(*number) } else { Err(Stop::expected("a number", value)) }
+    if let Value::Number(number) = value {
+        Ok(*number)
+    } else {
+        Err(Stop::expected("a number", value))
+    }
 }
 
 #[inline(always)]
 pub(super) fn items(value: &Value) -> Outcome<&[Value]> {
-    if let Value::List(items) = value { Ok(items) } else { Err(Stop::expected("a list", value)) }
+    if let Value::List(items) = value {
+        Ok(items)
+    } else {
+        Err(Stop::expected("a list", value))
+    }
 }
 
 fn string(value: &Value) -> Outcome<&str> {
@@ -366,7 +478,11 @@ fn string(value: &Value) -> Outcome<&str> {
 #[inline(always)]
 pub(super) fn coordinates<const N: usize>(numbers: [f64; N]) -> Outcome<[f64; N]> {
     let size: f64 = numbers.iter().map(|number| number.abs()).sum();
-    if size < 1e100 { Ok(numbers) } else { Err(Stop::no_length(size)) }
+    if size < 1e100 {
+        Ok(numbers)
+    } else {
+        Err(Stop::no_length(size))
+    }
 }
 
 #[inline]

@@ -16,9 +16,12 @@ pub(super) struct Lists {
 impl Lists {
     fn new(edges: &[EdgeId], key: impl Fn(EdgeId) -> u32) -> Self {
         let keys: Vec<u32> = edges.iter().map(|edge| key(*edge)).collect();
-        let (lowest, highest) = keys.iter().fold((u32::MAX, 0), |(low, high), key| (low.min(*key), high.max(*key)));
+        let (lowest, highest) = keys.iter().fold((u32::MAX, 0), |(low, high), key| {
+            (low.min(*key), high.max(*key))
+        });
         let mut starts = vec![0; (highest + 2).saturating_sub(lowest) as usize];
-        keys.iter().for_each(|key| starts[(key - lowest) as usize] += 1);
+        keys.iter()
+            .for_each(|key| starts[(key - lowest) as usize] += 1);
         let mut total = 0;
         for start in &mut starts {
             total += *start;
@@ -30,7 +33,11 @@ impl Lists {
             *start -= 1;
             sorted[*start as usize] = *edge;
         }
-        Self { starts, lowest, edges: sorted }
+        Self {
+            starts,
+            lowest,
+            edges: sorted,
+        }
     }
 
     #[inline]
@@ -51,7 +58,11 @@ struct LabelIndex {
 impl LabelIndex {
     fn new(arity: usize) -> Self {
         let empty = || (0..arity).map(|_| OnceLock::new()).collect();
-        Self { places: OnceLock::new(), by_node: empty(), by_part: empty() }
+        Self {
+            places: OnceLock::new(),
+            by_node: empty(),
+            by_part: empty(),
+        }
     }
 }
 
@@ -60,7 +71,12 @@ pub(crate) struct Index(Vec<LabelIndex>);
 
 impl Index {
     pub fn new(labels: &[LabelInfo]) -> Self {
-        Self(labels.iter().map(|label| LabelIndex::new(label.nodes.len())).collect())
+        Self(
+            labels
+                .iter()
+                .map(|label| LabelIndex::new(label.nodes.len()))
+                .collect(),
+        )
     }
 
     /// To be called when the label has gained edges.
@@ -71,7 +87,10 @@ impl Index {
 
     /// To be called when nodes were unified.
     pub fn forget_nodes(&mut self) {
-        self.0.iter_mut().flat_map(|index| &mut index.by_node).for_each(|lists| *lists = OnceLock::new());
+        self.0
+            .iter_mut()
+            .flat_map(|index| &mut index.by_node)
+            .for_each(|lists| *lists = OnceLock::new());
     }
 
     #[inline]
@@ -80,14 +99,21 @@ impl Index {
             return tree;
         }
         self.0[label.index()].places.get_or_init(|| {
-            let alive = graph.labelled(label).iter().filter(|edge| graph.is_alive(**edge));
+            let alive = graph
+                .labelled(label)
+                .iter()
+                .filter(|edge| graph.is_alive(**edge));
             BoxTree::new(alive.map(|edge| (graph.bounds(*edge), edge.0)))
         })
     }
 
     #[inline]
     pub(super) fn by_node(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
-        let build = || Lists::new(graph.labelled(label), |edge| graph.root(graph.nodes(edge)[tentacle]).0);
+        let build = || {
+            Lists::new(graph.labelled(label), |edge| {
+                graph.root(graph.nodes(edge)[tentacle]).0
+            })
+        };
         self.0[label.index()].by_node[tentacle].get_or_init(build)
     }
 

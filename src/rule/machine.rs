@@ -17,7 +17,11 @@ pub(crate) enum Stop {
     /// The grammar is at fault.
     Mistake(String, Option<Span>),
     /// The grammar called `fail`, or the drawing is past a limit.
-    Refusal { code: &'static str, message: String, hint: String },
+    Refusal {
+        code: &'static str,
+        message: String,
+        hint: String,
+    },
     /// Attributes listed in [`Machine::needs`] must be evaluated first.
     Pending,
 }
@@ -27,7 +31,10 @@ pub(crate) type Outcome<T> = Result<T, Box<Stop>>;
 impl Stop {
     #[cold]
     pub fn expected(wanted: &str, found: &Value) -> Box<Stop> {
-        Box::new(Stop::Mistake(format!("expected {wanted}, found {}", found.kind()), None))
+        Box::new(Stop::Mistake(
+            format!("expected {wanted}, found {}", found.kind()),
+            None,
+        ))
     }
 
     #[cold]
@@ -38,7 +45,11 @@ impl Stop {
     #[cold]
     pub fn past(limit: Limit, what: &str) -> Box<Stop> {
         let error = limit.passed(what);
-        Box::new(Stop::Refusal { code: "too-large", message: error.message, hint: error.hint.unwrap_or_default() })
+        Box::new(Stop::Refusal {
+            code: "too-large",
+            message: error.message,
+            hint: error.hint.unwrap_or_default(),
+        })
     }
 
     /// Says where in the grammar a mistake stands, unless that is known.
@@ -52,7 +63,10 @@ impl Stop {
 
     #[cold]
     pub fn crowded() -> Box<Stop> {
-        Stop::past(Limit::Overlaps, "shapes lie on each other, or a rule of the grammar pairs all with all, beyond")
+        Stop::past(
+            Limit::Overlaps,
+            "shapes lie on each other, or a rule of the grammar pairs all with all, beyond",
+        )
     }
 }
 
@@ -98,16 +112,26 @@ impl<'a> Machine<'a> {
     ) -> Outcome<Vec<T>> {
         let (fuel, first_failure) = (self.fuel, AtomicUsize::new(usize::MAX));
         let shares = crate::parallel::shares(count, 400, |share| {
-            let mut machine = Self { fuel, ..Self::new(self.graph, self.index, self.globals) };
+            let mut machine = Self {
+                fuel,
+                ..Self::new(self.graph, self.index, self.globals)
+            };
             let start = share.start;
             let is_moot = first_failure.load(Ordering::Relaxed) < start;
-            let outcome = if is_moot { Err(Stop::crowded()) } else { job(&mut machine, share) };
+            let outcome = if is_moot {
+                Err(Stop::crowded())
+            } else {
+                job(&mut machine, share)
+            };
             if outcome.is_err() {
                 first_failure.fetch_min(start, Ordering::Relaxed);
             }
             (outcome, fuel - machine.fuel)
         });
-        shares.into_iter().map(|(outcome, steps)| self.spend(steps).and(outcome)).collect()
+        shares
+            .into_iter()
+            .map(|(outcome, steps)| self.spend(steps).and(outcome))
+            .collect()
     }
 
     #[inline]
@@ -118,7 +142,11 @@ impl<'a> Machine<'a> {
 
     /// Goes on past an attribute that is not ready, so that one pass finds all that are needed.
     #[inline]
-    pub fn for_each<T>(&mut self, items: &[T], mut act: impl FnMut(&mut Self, &T) -> Outcome<()>) -> Outcome<()> {
+    pub fn for_each<T>(
+        &mut self,
+        items: &[T],
+        mut act: impl FnMut(&mut Self, &T) -> Outcome<()>,
+    ) -> Outcome<()> {
         let mut outcome = Ok(());
         self.spend(items.len())?;
         for item in items {
@@ -135,7 +163,11 @@ impl<'a> Machine<'a> {
 /// A node as the one that stands for all it was unified with. A list may outlive the graph that could tell.
 #[inline]
 pub(super) fn canonical(graph: &Hypergraph, value: Value) -> Value {
-    if let Value::Node(node) = value { Value::Node(graph.root(node)) } else { value }
+    if let Value::Node(node) = value {
+        Value::Node(graph.root(node))
+    } else {
+        value
+    }
 }
 
 #[inline(always)]
@@ -164,8 +196,13 @@ pub(crate) fn area_of<'v>(graph: &'v Hypergraph, value: &'v Value) -> Outcome<&'
 pub(crate) fn node_of(graph: &Hypergraph, value: &Value) -> Outcome<NodeId> {
     match value {
         Value::Node(node) => Ok(*node),
-        Value::Edge(edge) if graph.info(*edge).has_body() => Ok(graph.nodes(*edge)[graph.info(*edge).arity()]),
-        other => Err(Stop::expected("a node, or a figure or symbol for its body", other)),
+        Value::Edge(edge) if graph.info(*edge).has_body() => {
+            Ok(graph.nodes(*edge)[graph.info(*edge).arity()])
+        }
+        other => Err(Stop::expected(
+            "a node, or a figure or symbol for its body",
+            other,
+        )),
     }
 }
 

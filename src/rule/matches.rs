@@ -36,7 +36,10 @@ impl Machine<'_> {
 
     fn find(&mut self, query: &Query) -> Outcome<Vec<Share>> {
         let (graph, mut steps, mut shares) = (self.graph, &query.steps[..], Vec::new());
-        if steps.iter().any(|step| matches!(step, Step::Edge(binder) if binder.finds_nothing(graph))) {
+        if steps
+            .iter()
+            .any(|step| matches!(step, Step::Edge(binder) if binder.finds_nothing(graph)))
+        {
             return Ok(shares);
         }
         // Leading tests are made once, so that what follows them can be shared out.
@@ -50,21 +53,37 @@ impl Machine<'_> {
         match steps.first() {
             _ if routine.code.ops.is_empty() => {}
             Some(Step::Edge(binder)) if binder.is_unconstrained() => {
-                for (choice, (label, _)) in binder.labels.iter().filter(|own| graph.has_any(own.0)).enumerate() {
+                for (choice, (label, _)) in binder
+                    .labels
+                    .iter()
+                    .filter(|own| graph.has_any(own.0))
+                    .enumerate()
+                {
                     let edges = graph.labelled(*label);
                     shares.extend(self.in_shares(edges.len(), |machine, own| {
-                        (machine.found.room, machine.share) = (own.len(), Some((choice, &edges[own])));
-                        machine.run(&mut routine.clone()).map(|_| std::mem::take(&mut machine.found))
+                        (machine.found.room, machine.share) =
+                            (own.len(), Some((choice, &edges[own])));
+                        machine
+                            .run(&mut routine.clone())
+                            .map(|_| std::mem::take(&mut machine.found))
                     })?);
                 }
             }
-            _ => shares.push(self.run(&mut routine).map(|_| std::mem::take(&mut self.found))?),
+            _ => shares.push(
+                self.run(&mut routine)
+                    .map(|_| std::mem::take(&mut self.found))?,
+            ),
         }
         Ok(shares)
     }
 
     #[inline(never)]
-    pub(super) fn keep_match(&mut self, outputs: &[Source], parts: &[Source], frame: &Frame) -> Outcome<()> {
+    pub(super) fn keep_match(
+        &mut self,
+        outputs: &[Source],
+        parts: &[Source],
+        frame: &Frame,
+    ) -> Outcome<()> {
         let share = &mut self.found;
         let (first, first_part) = (share.outputs.len() as u32, share.parts.len() as u32);
         if share.found.is_empty() {
@@ -72,9 +91,17 @@ impl Machine<'_> {
             share.parts.reserve(share.room * parts.len());
             share.found.reserve(share.room);
         }
-        outputs.iter().for_each(|output| share.outputs.push(frame.get(*output).clone()));
-        parts.iter().try_for_each(|part| record(frame.get(*part), &mut share.parts))?;
-        share.found.push(Found { share: 0, first, parts: first_part..share.parts.len() as u32 });
+        outputs
+            .iter()
+            .for_each(|output| share.outputs.push(frame.get(*output).clone()));
+        parts
+            .iter()
+            .try_for_each(|part| record(frame.get(*part), &mut share.parts))?;
+        share.found.push(Found {
+            share: 0,
+            first,
+            parts: first_part..share.parts.len() as u32,
+        });
         self.spend(20)
     }
 }
@@ -119,13 +146,21 @@ impl Matches {
     fn new(shares: Vec<Share>, query: &Query, graph: &Hypergraph) -> Self {
         let mut found = Vec::with_capacity(shares.iter().map(|share| share.found.len()).sum());
         for (own, share) in shares.iter().zip(0..) {
-            found.extend(own.found.iter().map(|found| Found { share, ..found.clone() }));
+            found.extend(own.found.iter().map(|found| Found {
+                share,
+                ..found.clone()
+            }));
         }
-        let output =
-            |found: &Found, number: usize| &shares[found.share as usize].outputs[found.first as usize + number];
+        let output = |found: &Found, number: usize| {
+            &shares[found.share as usize].outputs[found.first as usize + number]
+        };
         if let Some(by) = query.by {
             let keyed = |found: &Found| {
-                if let Value::Number(key) = output(found, by) { Some((key + 0.0, found.clone())) } else { None }
+                if let Value::Number(key) = output(found, by) {
+                    Some((key + 0.0, found.clone()))
+                } else {
+                    None
+                }
             };
             match found.iter().map(keyed).collect::<Option<Vec<_>>>() {
                 Some(mut keyed) => {
@@ -139,12 +174,21 @@ impl Matches {
             let mut taken: Vec<Taken> = query.once.iter().map(|_| Taken::default()).collect();
             found.retain(|found| {
                 let keys = || query.once.iter().map(|key| output(found, *key));
-                let is_first = keys().zip(&taken).all(|(key, taken)| !taken.contains(graph, key));
-                keys().zip(&mut taken).filter(|_| is_first).for_each(|(key, taken)| taken.insert(graph, key));
+                let is_first = keys()
+                    .zip(&taken)
+                    .all(|(key, taken)| !taken.contains(graph, key));
+                keys()
+                    .zip(&mut taken)
+                    .filter(|_| is_first)
+                    .for_each(|(key, taken)| taken.insert(graph, key));
                 is_first
             });
         }
-        Self { shares, found, width: query.outputs.len() }
+        Self {
+            shares,
+            found,
+            width: query.outputs.len(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -152,13 +196,19 @@ impl Matches {
     }
 
     pub fn try_for_each(mut self, mut act: impl FnMut(Match) -> Outcome<()>) -> Outcome<()> {
-        self.found.iter().try_for_each(|Found { share, first, parts }| {
-            let share = &mut self.shares[*share as usize];
-            act(Match {
-                outputs: &mut share.outputs[*first as usize..][..self.width],
-                parts: &share.parts[parts.start as usize..parts.end as usize],
-            })
-        })
+        self.found.iter().try_for_each(
+            |Found {
+                 share,
+                 first,
+                 parts,
+             }| {
+                let share = &mut self.shares[*share as usize];
+                act(Match {
+                    outputs: &mut share.outputs[*first as usize..][..self.width],
+                    parts: &share.parts[parts.start as usize..parts.end as usize],
+                })
+            },
+        )
     }
 }
 
@@ -179,8 +229,10 @@ fn number(graph: &Hypergraph, value: &Value) -> Option<usize> {
 
 impl Taken {
     pub fn contains(&self, graph: &Hypergraph, value: &Value) -> bool {
-        number(graph, value)
-            .map_or_else(|| self.others.contains(&Key(value.clone())), |number| self.numbered.contains(number))
+        number(graph, value).map_or_else(
+            || self.others.contains(&Key(value.clone())),
+            |number| self.numbered.contains(number),
+        )
     }
 
     pub fn insert(&mut self, graph: &Hypergraph, value: &Value) {

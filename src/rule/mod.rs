@@ -33,7 +33,10 @@ pub(crate) struct Span {
 
 impl Span {
     pub fn after(self, bytes: usize) -> Span {
-        Span { offset: self.offset + bytes, ..self }
+        Span {
+            offset: self.offset + bytes,
+            ..self
+        }
     }
 }
 
@@ -120,8 +123,7 @@ pub(crate) struct Binder {
 
 impl Binder {
     pub fn binds(&self, slot: Slot) -> bool {
-        let is_it =
-            |argument: &Argument| matches!(argument, Argument::Node(own) | Argument::Owner(own, _) if *own == slot);
+        let is_it = |argument: &Argument| matches!(argument, Argument::Node(own) | Argument::Owner(own, _) if *own == slot);
         self.slot == slot || self.arguments.iter().any(is_it)
     }
 
@@ -131,7 +133,11 @@ impl Binder {
 
     /// Whether any edge of its labels is a candidate.
     fn is_unconstrained(&self) -> bool {
-        self.near.is_none() && !self.arguments.iter().any(|argument| matches!(argument, Argument::Is(_)))
+        self.near.is_none()
+            && !self
+                .arguments
+                .iter()
+                .any(|argument| matches!(argument, Argument::Is(_)))
     }
 }
 

@@ -24,17 +24,34 @@ impl Pattern {
         if let Some(pattern) = known.get(text) {
             return Ok(pattern.clone());
         }
-        regex_syntax::parse(text)
-            .map_err(|error| error.to_string().lines().last().unwrap_or_default().replace("error: ", ""))?;
+        regex_syntax::parse(text).map_err(|error| {
+            error
+                .to_string()
+                .lines()
+                .last()
+                .unwrap_or_default()
+                .replace("error: ", "")
+        })?;
         if known.len() > MAX_KNOWN {
             known.clear();
         }
-        let pattern = Arc::new(Pattern { text: text.clone(), compiled: OnceLock::new() });
+        let pattern = Arc::new(Pattern {
+            text: text.clone(),
+            compiled: OnceLock::new(),
+        });
         Ok(known.entry(text.clone()).or_insert(pattern).clone())
     }
 
     pub(super) fn regex(&self) -> Outcome<&Regex> {
-        let regex = self.compiled.get_or_init(|| Regex::new(&self.text).ok()).as_ref();
-        regex.ok_or_else(|| Box::new(Stop::Mistake("a regular expression of this rule is too large".into(), None)))
+        let regex = self
+            .compiled
+            .get_or_init(|| Regex::new(&self.text).ok())
+            .as_ref();
+        regex.ok_or_else(|| {
+            Box::new(Stop::Mistake(
+                "a regular expression of this rule is too large".into(),
+                None,
+            ))
+        })
     }
 }

@@ -2,7 +2,9 @@
 
 use kurbo::{Point, Rect};
 
-use super::code::{Cell, Code, Op, Register, Routine, Source, WHOLE, put_number, put_point, put_rect};
+use super::code::{
+    Cell, Code, Op, Register, Routine, Source, WHOLE, put_number, put_point, put_rect,
+};
 use super::functions::{self, coordinates, items, of_items, truth};
 use super::machine::{are_equal, list};
 use super::search::Cursor;
@@ -23,12 +25,18 @@ impl Frame<'_> {
     #[inline(always)]
     pub fn get(&self, source: Source) -> &Value {
         let value = &self.values[source.register as usize];
-        if source.field == WHOLE { value } else { self.attribute(value, source.field) }
+        if source.field == WHOLE {
+            value
+        } else {
+            self.attribute(value, source.field)
+        }
     }
 
     #[inline]
     fn attribute(&self, owner: &Value, field: u32) -> &Value {
-        let Value::Edge(edge) = owner else { return &NONE };
+        let Value::Edge(edge) = owner else {
+            return &NONE;
+        };
         match self.code.fields[field as usize][self.graph.label(*edge).index()] {
             Member::Attribute(slot) => self.graph.attribute(*edge, slot.into()),
             _ => &NONE,
@@ -43,7 +51,9 @@ impl Frame<'_> {
     #[inline(never)]
     fn has(&self, list: Source, item: Source) -> Outcome<bool> {
         let item = self.get(item);
-        Ok(items(self.get(list))?.iter().any(|other| are_equal(self.graph, other, item)))
+        Ok(items(self.get(list))?
+            .iter()
+            .any(|other| are_equal(self.graph, other, item)))
     }
 
     #[inline(always)]
@@ -67,8 +77,13 @@ impl Machine<'_> {
     }
 
     pub fn run(&mut self, routine: &mut Routine) -> Outcome<Value> {
-        let (code, numbers, known_needs) = (&*routine.code, &mut routine.numbers[..], self.needs.len());
-        let mut frame = Frame { graph: self.graph, code, values: &mut routine.values };
+        let (code, numbers, known_needs) =
+            (&*routine.code, &mut routine.numbers[..], self.needs.len());
+        let mut frame = Frame {
+            graph: self.graph,
+            code,
+            values: &mut routine.values,
+        };
         if self.cursors.len() < code.depth {
             self.cursors.resize_with(code.depth, Cursor::default);
         }
@@ -84,7 +99,14 @@ impl Machine<'_> {
                     }
                 }
                 _ if self.needs.len() > known_needs => break,
-                _ => return Err(stop.placed(code.calls.iter().find(|call| call.0.contains(&at)).map(|call| call.1))),
+                _ => {
+                    return Err(stop.placed(
+                        code.calls
+                            .iter()
+                            .find(|call| call.0.contains(&at))
+                            .map(|call| call.1),
+                    ));
+                }
             }
         }
         if self.needs.len() > known_needs {
@@ -95,7 +117,12 @@ impl Machine<'_> {
     }
 
     /// Fails with the operation that stopped.
-    fn run_from(&mut self, first: usize, numbers: &mut [f64], frame: &mut Frame) -> Result<(), (usize, Box<Stop>)> {
+    fn run_from(
+        &mut self,
+        first: usize,
+        numbers: &mut [f64],
+        frame: &mut Frame,
+    ) -> Result<(), (usize, Box<Stop>)> {
         let all = &frame.code.ops[..];
         let mut ops = all[first..].iter();
         macro_rules! sure {
@@ -117,26 +144,44 @@ impl Machine<'_> {
             let number = |cell: Cell| numbers[cell as usize];
             match *op {
                 Op::Jump(target) => jump_if!(true, target),
-                Op::Less(when, target, [a, b], [m, n]) => jump_if!((m * number(a) < n * number(b)) == when, target),
-                Op::AtMost(when, target, [a, b], [m, n]) => jump_if!((m * number(a) <= n * number(b)) == when, target),
-                Op::Equal(a, b, when, target) => {
-                    jump_if!(are_equal(frame.graph, frame.get(a), frame.get(b)) == when, target)
+                Op::Less(when, target, [a, b], [m, n]) => {
+                    jump_if!((m * number(a) < n * number(b)) == when, target)
                 }
-                Op::In(item, list, when, target) => jump_if!(sure!(frame.has(list, item)) == when, target),
-                Op::Truth(value, when, target) => jump_if!(sure!(truth(frame.get(value))) == when, target),
+                Op::AtMost(when, target, [a, b], [m, n]) => {
+                    jump_if!((m * number(a) <= n * number(b)) == when, target)
+                }
+                Op::Equal(a, b, when, target) => {
+                    jump_if!(
+                        are_equal(frame.graph, frame.get(a), frame.get(b)) == when,
+                        target
+                    )
+                }
+                Op::In(item, list, when, target) => {
+                    jump_if!(sure!(frame.has(list, item)) == when, target)
+                }
+                Op::Truth(value, when, target) => {
+                    jump_if!(sure!(truth(frame.get(value))) == when, target)
+                }
 
-                Op::Add(sum, a, b, factor) => numbers[sum as usize] = number(a) + factor * number(b),
+                Op::Add(sum, a, b, factor) => {
+                    numbers[sum as usize] = number(a) + factor * number(b)
+                }
                 Op::Multiply(product, a, b) => numbers[product as usize] = number(a) * number(b),
                 Op::Divide(quotient, a, b) => numbers[quotient as usize] = number(a) / number(b),
                 Op::Min(least, a, b) => numbers[least as usize] = number(a).min(number(b)),
                 Op::Max(most, a, b) => numbers[most as usize] = number(a).max(number(b)),
                 Op::Abs(size, a) => numbers[size as usize] = number(a).abs(),
-                Op::Distance(gap, a, b) => numbers[gap as usize] = sure!(frame.area(a)).distance(sure!(frame.area(b))),
+                Op::Distance(gap, a, b) => {
+                    numbers[gap as usize] = sure!(frame.area(a)).distance(sure!(frame.area(b)))
+                }
                 Op::Measure(first, owner) => {
                     let measures = Measure::all_of_bounds(sure!(frame.area(owner)).bounds());
-                    numbers[first as usize..first as usize + Measure::OF_BOUNDS].copy_from_slice(&measures);
+                    numbers[first as usize..first as usize + Measure::OF_BOUNDS]
+                        .copy_from_slice(&measures);
                 }
-                Op::Load(cell, value) => numbers[cell as usize] = sure!(functions::number(frame.get(value))),
+                Op::Load(cell, value) => {
+                    numbers[cell as usize] = sure!(functions::number(frame.get(value)))
+                }
 
                 Op::Store(register, cell) => put_number(frame.at(register), number(cell)),
                 Op::Copy(register, value) => frame.set(register, frame.get(value).clone()),
@@ -149,24 +194,40 @@ impl Machine<'_> {
                     put_point(frame.at(register), tip);
                 }
                 Op::Rect(register, [x0, y0, x1, y1]) => {
-                    let [x0, y0, x1, y1] = sure!(coordinates([number(x0), number(y0), number(x1), number(y1)]));
+                    let [x0, y0, x1, y1] = sure!(coordinates([
+                        number(x0),
+                        number(y0),
+                        number(x1),
+                        number(y1)
+                    ]));
                     put_rect(frame.at(register), Rect { x0, y0, x1, y1 });
                 }
                 Op::Grow(register, first, dx, dy) => {
                     let side = |measure: Measure| number(first + measure as Cell);
                     let [dx, dy] = sure!(coordinates([number(dx), number(dy)]));
-                    let bounds =
-                        Rect::new(side(Measure::Left), side(Measure::Top), side(Measure::Right), side(Measure::Bottom));
+                    let bounds = Rect::new(
+                        side(Measure::Left),
+                        side(Measure::Top),
+                        side(Measure::Right),
+                        side(Measure::Bottom),
+                    );
                     put_rect(frame.at(register), bounds.inflate(dx, dy));
                 }
-                Op::Field(register, owner, field) => sure!(self.read_field(register, owner, field, frame)),
-                Op::Apply(register, ref call) => sure!(self.apply(register, &call.0, &call.1, frame)),
+                Op::Field(register, owner, field) => {
+                    sure!(self.read_field(register, owner, field, frame))
+                }
+                Op::Apply(register, ref call) => {
+                    sure!(self.apply(register, &call.0, &call.1, frame))
+                }
 
                 Op::Begin(start) => numbers[start as usize] = f64::from(self.stack.len() as u32),
                 Op::Push(item) => sure!(self.push(frame.get(item))),
                 Op::Sort(start) => self.sort_pairs(number(start) as u32 as usize),
                 Op::End(register, start, function) => {
-                    frame.set(register, sure!(self.take_items(number(start) as u32 as usize, function)));
+                    frame.set(
+                        register,
+                        sure!(self.take_items(number(start) as u32 as usize, function)),
+                    );
                 }
 
                 Op::Open(depth) => self.cursors[depth as usize].reset(self.needs.len()),
@@ -189,7 +250,13 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn read_field(&mut self, register: Register, owner: Source, field: u32, frame: &mut Frame) -> Outcome<()> {
+    fn read_field(
+        &mut self,
+        register: Register,
+        owner: Source,
+        field: u32,
+        frame: &mut Frame,
+    ) -> Outcome<()> {
         let value = self.field(frame.get(owner), &frame.code.fields[field as usize])?;
         frame.set(register, value);
         Ok(())
@@ -199,7 +266,12 @@ impl Machine<'_> {
     fn take_items(&mut self, start: usize, function: Option<super::Function>) -> Outcome<Value> {
         let Some(function) = function else {
             let graph = self.graph;
-            return list(self.stack.drain(start..).map(|item| super::machine::canonical(graph, item))).map(Value::List);
+            return list(
+                self.stack
+                    .drain(start..)
+                    .map(|item| super::machine::canonical(graph, item)),
+            )
+            .map(Value::List);
         };
         let value = of_items(self.graph, function, &self.stack[start..]);
         self.stack.truncate(start);
@@ -220,9 +292,13 @@ impl Machine<'_> {
         match *owner {
             Value::Edge(edge) => Ok(match members[self.graph.label(edge).index()] {
                 Member::Absent => Value::None,
-                Member::Node(tentacle) => Value::Node(self.graph.nodes(edge)[usize::from(tentacle)]),
+                Member::Node(tentacle) => {
+                    Value::Node(self.graph.nodes(edge)[usize::from(tentacle)])
+                }
                 Member::Attribute(slot) => {
-                    if self.unready.is_some_and(|unready| unready[self.graph.attribute_index(edge, slot.into())]) {
+                    if self.unready.is_some_and(|unready| {
+                        unready[self.graph.attribute_index(edge, slot.into())]
+                    }) {
                         self.needs.push((edge, slot.into()));
                         return Err(Box::new(Stop::Pending));
                     }
@@ -238,7 +314,11 @@ impl Machine<'_> {
     #[inline(never)]
     fn fields(&mut self, owners: &[Value], members: &[Member]) -> Outcome<Value> {
         let start = self.stack.len();
-        self.for_each(owners, |machine, owner| machine.field(owner, members).map(|value| machine.stack.push(value)))?;
+        self.for_each(owners, |machine, owner| {
+            machine
+                .field(owner, members)
+                .map(|value| machine.stack.push(value))
+        })?;
         list(self.stack.drain(start..)).map(Value::List)
     }
 }

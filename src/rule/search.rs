@@ -30,7 +30,13 @@ impl Cursor<'_> {
     #[inline(always)]
     pub fn reset(&mut self, needs: usize) {
         self.nearby.clear();
-        (self.begun, self.listed, self.position, self.is_cut_short, self.needs) = (0, &[], 0, false, needs);
+        (
+            self.begun,
+            self.listed,
+            self.position,
+            self.is_cut_short,
+            self.needs,
+        ) = (0, &[], 0, false, needs);
     }
 
     #[inline(always)]
@@ -45,10 +51,20 @@ impl Cursor<'_> {
 
 impl<'a> Machine<'a> {
     #[inline(always)]
-    pub(super) fn next_item(&mut self, depth: u32, item: Register, list: Source, frame: &mut Frame) -> Outcome<bool> {
+    pub(super) fn next_item(
+        &mut self,
+        depth: u32,
+        item: Register,
+        list: Source,
+        frame: &mut Frame,
+    ) -> Outcome<bool> {
         let cursor = &mut self.cursors[depth as usize];
         let Some(next) = items(frame.get(list))?.get(cursor.position) else {
-            return if self.needs.len() > cursor.needs { Err(Box::new(Stop::Pending)) } else { Ok(false) };
+            return if self.needs.len() > cursor.needs {
+                Err(Box::new(Stop::Pending))
+            } else {
+                Ok(false)
+            };
         };
         (cursor.position, cursor.stacked) = (cursor.position + 1, self.stack.len());
         match *next {
@@ -59,7 +75,12 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn next_edge(&mut self, depth: u32, finder: &Finder, frame: &mut Frame) -> Outcome<bool> {
+    pub(super) fn next_edge(
+        &mut self,
+        depth: u32,
+        finder: &Finder,
+        frame: &mut Frame,
+    ) -> Outcome<bool> {
         // Most rounds are those of a rule's first clause, which asks for nothing but a label.
         let listed = &mut self.cursors[depth as usize].listed;
         if finder.is_plain
@@ -79,14 +100,17 @@ impl<'a> Machine<'a> {
         loop {
             let cursor = &mut self.cursors[depth as usize];
             let Some(edge) = cursor.next() else {
-                if cursor.begun >= finder.choices.len() && !cursor.is_cut_short || !self.refill(depth, finder, frame)? {
+                if cursor.begun >= finder.choices.len() && !cursor.is_cut_short
+                    || !self.refill(depth, finder, frame)?
+                {
                     return Ok(false);
                 }
                 continue;
             };
             let choice = &finder.choices[cursor.begun - 1];
             self.spend(1)?;
-            let is_taken = |other: &Source| matches!(frame.get(*other), Value::Edge(other) if *other == edge);
+            let is_taken =
+                |other: &Source| matches!(frame.get(*other), Value::Edge(other) if *other == edge);
             if !graph.is_alive(edge) || finder.distinct.iter().any(is_taken) {
                 continue;
             }
@@ -113,21 +137,32 @@ impl<'a> Machine<'a> {
         if !cursor.is_cut_short {
             (cursor.begun, cursor.position) = (cursor.begun + 1, 0);
         }
-        let Choice { label, is_relation, key, .. } = finder.choices[cursor.begun - 1];
+        let Choice {
+            label,
+            is_relation,
+            key,
+            ..
+        } = finder.choices[cursor.begun - 1];
         cursor.nearby.clear();
-        match (key.map(|(tentacle, known)| (tentacle, frame.get(known))), finder.near) {
+        match (
+            key.map(|(tentacle, known)| (tentacle, frame.get(known))),
+            finder.near,
+        ) {
             (Some((tentacle, Value::Edge(part))), _) if is_relation => {
                 cursor.listed = index.by_part(graph, label, tentacle).get(part.0);
             }
             (Some((tentacle, known)), _) => {
-                cursor.listed = index.by_node(graph, label, tentacle).get(root_of(graph, known)?.0);
+                cursor.listed = index
+                    .by_node(graph, label, tentacle)
+                    .get(root_of(graph, known)?.0);
             }
             (None, Some(near)) => {
                 let (tree, area) = (index.places(graph, label), frame.area(near)?.bounds());
                 if finder.ordered {
                     tree.list(area, &mut cursor.nearby);
                 } else {
-                    cursor.is_cut_short = tree.some(area, FEW * cursor.position.max(1), &mut cursor.nearby);
+                    cursor.is_cut_short =
+                        tree.some(area, FEW * cursor.position.max(1), &mut cursor.nearby);
                 }
             }
             (None, None) => cursor.listed = graph.labelled(label),
@@ -144,7 +179,14 @@ fn root_of(graph: &Hypergraph, value: &Value) -> Outcome<NodeId> {
 /// Checks the edge's arguments, and binds the new ones.
 #[inline(always)]
 fn fits(graph: &Hypergraph, edge: EdgeId, choice: &Choice, frame: &mut Frame) -> Outcome<bool> {
-    let (nodes, parts) = (graph.nodes(edge), if choice.is_relation { graph.parts(edge) } else { &[] });
+    let (nodes, parts) = (
+        graph.nodes(edge),
+        if choice.is_relation {
+            graph.parts(edge)
+        } else {
+            &[]
+        },
+    );
     if !parts.iter().all(|part| graph.is_alive(*part)) {
         return Ok(false);
     }

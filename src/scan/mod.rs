@@ -33,12 +33,21 @@ pub fn scan(drawing: &Drawing, grammar: &Grammar, options: &Options) -> Scan {
 /// Whether the figures have the signs that the grammar's `detect` asks for.
 pub(crate) fn detects(figures: &Hypergraph, signs: &Grammar) -> bool {
     let compiled = signs.compiled();
-    let (index, mut globals) = (Index::new(&compiled.labels), vec![Value::None; compiled.global_count]);
-    compiled.options.iter().zip(&mut globals).for_each(|((_, choices), global)| *global = choices[0].as_str().into());
+    let (index, mut globals) = (
+        Index::new(&compiled.labels),
+        vec![Value::None; compiled.global_count],
+    );
+    compiled
+        .options
+        .iter()
+        .zip(&mut globals)
+        .for_each(|((_, choices), global)| *global = choices[0].as_str().into());
     compiled.scan_rules.iter().any(|rule| {
         let mut machine = Machine::new(figures, &index, &globals);
         match &rule.kind {
-            RuleKind::Detect(condition) => matches!(machine.value(condition), Ok(Value::Bool(true))),
+            RuleKind::Detect(condition) => {
+                matches!(machine.value(condition), Ok(Value::Bool(true)))
+            }
             RuleKind::Let { global, value } => {
                 globals[*global] = machine.value(value).unwrap_or_default();
                 false
@@ -56,7 +65,11 @@ pub(crate) fn scan_figures(
     options: &Options,
 ) -> Scan {
     let fault = figures.as_ref().err().cloned();
-    let mut work = Work::new(figures.unwrap_or_else(|_| Hypergraph::new()), grammar, options);
+    let mut work = Work::new(
+        figures.unwrap_or_else(|_| Hypergraph::new()),
+        grammar,
+        options,
+    );
     if let Some(error) = fault.or_else(|| ready_made::add(&mut work, &drawing.components).err()) {
         work.halt(error);
     }

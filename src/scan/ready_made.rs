@@ -11,31 +11,61 @@ pub(super) fn add(work: &mut Work, components: &[Component]) -> Result<(), Diagn
     let labels = work.grammar.compiled().labels.clone();
     let (mut nets, mut joined) = (FxHashMap::default(), Vec::new());
     for component in components {
-        let symbols = || labels.iter().zip(0..).filter(|(label, _)| label.kind == EdgeKind::Symbol);
-        let Some((info, label)) = symbols().find(|(label, _)| label.name == component.symbol) else {
-            let known = suggest(&component.symbol, symbols().map(|(label, _)| label.name.as_str()));
+        let symbols = || {
+            labels
+                .iter()
+                .zip(0..)
+                .filter(|(label, _)| label.kind == EdgeKind::Symbol)
+        };
+        let Some((info, label)) = symbols().find(|(label, _)| label.name == component.symbol)
+        else {
+            let known = suggest(
+                &component.symbol,
+                symbols().map(|(label, _)| label.name.as_str()),
+            );
             return Err(fault(component, "is no symbol of the grammar", known));
         };
         check(component, info)?;
         let mut nodes = Vec::new();
         for name in &info.nodes[..info.arity()] {
-            let attachment = component.attachments.iter().rev().find(|attachment| attachment.0 == *name);
-            let missing =
-                || fault(component, &format!("lacks its area `{name}`"), "give it with `area` or `net`".into());
+            let attachment = component
+                .attachments
+                .iter()
+                .rev()
+                .find(|attachment| attachment.0 == *name);
+            let missing = || {
+                fault(
+                    component,
+                    &format!("lacks its area `{name}`"),
+                    "give it with `area` or `net`".into(),
+                )
+            };
             nodes.push(match &attachment.ok_or_else(missing)?.1 {
                 Attachment::Area(area) => work.graph.add_node(area.clone()),
                 Attachment::Net(net) => {
-                    let node = work.graph.add_node(component.shape.bounds().center().into());
+                    let node = work
+                        .graph
+                        .add_node(component.shape.bounds().center().into());
                     joined.push((node, *nets.entry(*net).or_insert(node)));
                     node
                 }
             });
         }
-        let attributes =
-            component.attributes.iter().filter_map(|(name, value)| Some((info.attribute(name)?, value.clone())));
-        let edge = work.graph.add_edge(Label(label), component.shape.clone(), &nodes, attributes, &[]);
+        let attributes = component
+            .attributes
+            .iter()
+            .filter_map(|(name, value)| Some((info.attribute(name)?, value.clone())));
+        let edge = work.graph.add_edge(
+            Label(label),
+            component.shape.clone(),
+            &nodes,
+            attributes,
+            &[],
+        );
         for (name, attachment) in &component.attachments {
-            if let (Attachment::Net(net), true) = (attachment, info.node(name) == Some(info.arity())) {
+            if let (Attachment::Net(net), true) =
+                (attachment, info.node(name) == Some(info.arity()))
+            {
                 let body = work.graph.nodes(edge)[info.arity()];
                 joined.push((body, *nets.entry(*net).or_insert(body)));
             }
@@ -48,17 +78,24 @@ pub(super) fn add(work: &mut Work, components: &[Component]) -> Result<(), Diagn
 }
 
 fn check(component: &Component, info: &LabelInfo) -> Result<(), Diagnostic> {
-    let areas = component
-        .attachments
-        .iter()
-        .filter_map(|(_, a)| if let Attachment::Area(area) = a { Some(area) } else { None });
+    let areas = component.attachments.iter().filter_map(|(_, a)| {
+        if let Attachment::Area(area) = a {
+            Some(area)
+        } else {
+            None
+        }
+    });
     if !areas
         .chain([&component.shape])
         .all(|area| in_range(area.bounds()) && area.ends().iter().all(|end| end.is_finite()))
     {
         return Err(super::figures::out_of_range());
     }
-    if let Some((name, _)) = component.attachments.iter().find(|(name, _)| info.node(name).is_none()) {
+    if let Some((name, _)) = component
+        .attachments
+        .iter()
+        .find(|(name, _)| info.node(name).is_none())
+    {
         return Err(fault(
             component,
             &format!("has no area `{name}`"),
@@ -94,7 +131,10 @@ fn is_plain(value: &Value) -> bool {
 }
 
 fn fault(component: &Component, cause: &str, hint: String) -> Diagnostic {
-    Diagnostic::error("component", format!("the component `{}` {cause}", component.symbol))
-        .at(component.shape.bounds())
-        .hint(hint)
+    Diagnostic::error(
+        "component",
+        format!("the component `{}` {cause}", component.symbol),
+    )
+    .at(component.shape.bounds())
+    .hint(hint)
 }

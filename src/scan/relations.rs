@@ -33,7 +33,9 @@ struct Tuples {
 impl Tuples {
     fn push(&mut self, tuple: Tuple, earlier: &[Participant], last: Participant) {
         self.measures.push(tuple);
-        earlier.iter().for_each(|participant| self.participants.push(*participant));
+        earlier
+            .iter()
+            .for_each(|participant| self.participants.push(*participant));
         self.participants.push(last);
     }
 
@@ -55,20 +57,42 @@ struct Routines {
 pub(super) type Trees = FxHashMap<Vec<(Label, usize)>, (BoxTree, Vec<Participant>)>;
 
 pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) -> Outcome<()> {
-    if !relation.participants.iter().all(|areas| areas.iter().any(|area| work.graph.has_any(area.0))) {
+    if !relation
+        .participants
+        .iter()
+        .all(|areas| areas.iter().any(|area| work.graph.has_any(area.0)))
+    {
         return Ok(());
     }
     let (mut parts, mut nodes) = (Vec::new(), Vec::new());
     for share in find(work, relation, trees)? {
-        for (tuple, participants) in share.measures.iter().zip(share.participants.chunks(relation.participants.len())) {
+        for (tuple, participants) in share
+            .measures
+            .iter()
+            .zip(share.participants.chunks(relation.participants.len()))
+        {
             parts.clear();
             nodes.clear();
             parts.extend(participants.iter().map(|own| own.0));
             nodes.extend(participants.iter().map(|own| own.1));
             // The overlap of the first two boxes, or the space between them.
-            let (a, b) = (work.graph.area(nodes[0]).bounds(), work.graph.area(nodes[1]).bounds());
-            let between = Rect::new(a.x0.max(b.x0), a.y0.max(b.y0), a.x1.min(b.x1), a.y1.min(b.y1));
-            work.graph.add_edge(relation.label, Area::from(between), &nodes, [(0, tuple.gap.into())], &parts);
+            let (a, b) = (
+                work.graph.area(nodes[0]).bounds(),
+                work.graph.area(nodes[1]).bounds(),
+            );
+            let between = Rect::new(
+                a.x0.max(b.x0),
+                a.y0.max(b.y0),
+                a.x1.min(b.x1),
+                a.y1.min(b.y1),
+            );
+            work.graph.add_edge(
+                relation.label,
+                Area::from(between),
+                &nodes,
+                [(0, tuple.gap.into())],
+                &parts,
+            );
         }
     }
     work.index.forget_label(relation.label);
@@ -78,12 +102,21 @@ pub(super) fn relate(work: &mut Work, relation: &Relation, trees: &mut Trees) ->
 fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Tuples>> {
     let (graph, mut machine) = (&work.graph, work.machine());
     let firsts = participants(graph, &relation.participants[0]);
-    let known = |areas: &Vec<(Label, usize)>| areas.iter().copied().filter(|area| graph.has_any(area.0)).collect();
+    let known = |areas: &Vec<(Label, usize)>| {
+        areas
+            .iter()
+            .copied()
+            .filter(|area| graph.has_any(area.0))
+            .collect()
+    };
     let kinds: Vec<Vec<(Label, usize)>> = relation.participants[1..].iter().map(known).collect();
     for areas in &kinds {
         trees.entry(areas.clone()).or_insert_with(|| {
             let side = participants(graph, areas);
-            (BoxTree::new(side.iter().map(|own| graph.area(own.1).bounds()).zip(0..)), side)
+            (
+                BoxTree::new(side.iter().map(|own| graph.area(own.1).bounds()).zip(0..)),
+                side,
+            )
         });
     }
     let sides: Vec<_> = kinds.iter().map(|areas| &trees[areas]).collect();
@@ -91,30 +124,63 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Tupl
     let routines = Routines {
         within: prepare(&relation.within),
         condition: relation.condition.as_ref().map(prepare),
-        score: relation.nearest.as_ref().and_then(Option::as_ref).map(prepare),
+        score: relation
+            .nearest
+            .as_ref()
+            .and_then(Option::as_ref)
+            .map(prepare),
     };
     machine.in_shares(firsts.len(), |machine, share| {
         let (mut routines, mut nearby) = (routines.clone(), Vec::new());
         let [mut found, mut tuples, mut longer]: [Tuples; 3] = Default::default();
         for &first in &firsts[share] {
-            let (reach, area) = (length(&run(machine, &mut routines.within, &[first])?)?.max(0.0), graph.area(first.1));
+            let (reach, area) = (
+                length(&run(machine, &mut routines.within, &[first])?)?.max(0.0),
+                graph.area(first.1),
+            );
             tuples.clear();
-            tuples.push(Tuple { gap: 0.0, score: 0.0 }, &[], first);
+            tuples.push(
+                Tuple {
+                    gap: 0.0,
+                    score: 0.0,
+                },
+                &[],
+                first,
+            );
             for ((tree, side), size) in sides.iter().zip(1..) {
                 tree.list(area.bounds().inflate(reach, reach), &mut nearby);
                 machine.spend(10 * tuples.measures.len() * nearby.len())?;
                 longer.clear();
                 for other in nearby.iter().map(|other| side[*other as usize]) {
-                    for (tuple, earlier) in tuples.measures.iter().zip(tuples.participants.chunks(size)) {
+                    for (tuple, earlier) in
+                        tuples.measures.iter().zip(tuples.participants.chunks(size))
+                    {
                         let gap = || area.distance(graph.area(other.1));
-                        if let Some(gap) = may_follow(earlier, other, relation).then(gap).filter(|gap| *gap <= reach) {
-                            longer.push(Tuple { gap: gap.max(tuple.gap), ..*tuple }, earlier, other);
+                        if let Some(gap) = may_follow(earlier, other, relation)
+                            .then(gap)
+                            .filter(|gap| *gap <= reach)
+                        {
+                            longer.push(
+                                Tuple {
+                                    gap: gap.max(tuple.gap),
+                                    ..*tuple
+                                },
+                                earlier,
+                                other,
+                            );
                         }
                     }
                 }
                 std::mem::swap(&mut tuples, &mut longer);
             }
-            select(machine, relation, &mut routines, &mut tuples, reach, &mut found)?;
+            select(
+                machine,
+                relation,
+                &mut routines,
+                &mut tuples,
+                reach,
+                &mut found,
+            )?;
         }
         Ok(found)
     })
@@ -122,14 +188,23 @@ fn find(work: &Work, relation: &Relation, trees: &mut Trees) -> Outcome<Vec<Tupl
 
 fn participants(graph: &Hypergraph, areas: &[(Label, usize)]) -> Vec<Participant> {
     let of_label = |&(label, tentacle): &(Label, usize)| {
-        let alive = graph.labelled(label).iter().filter(|edge| graph.is_alive(**edge));
+        let alive = graph
+            .labelled(label)
+            .iter()
+            .filter(|edge| graph.is_alive(**edge));
         alive.map(move |edge| (*edge, graph.nodes(*edge)[tentacle]))
     };
     areas.iter().flat_map(of_label).collect()
 }
 
 fn may_follow(earlier: &[Participant], next: Participant, relation: &Relation) -> bool {
-    earlier.iter().all(|(edge, _)| if relation.unordered { *edge < next.0 } else { *edge != next.0 })
+    earlier.iter().all(|(edge, _)| {
+        if relation.unordered {
+            *edge < next.0
+        } else {
+            *edge != next.0
+        }
+    })
 }
 
 /// Keeps the tuples that meet the condition and, if the relation asks, are nearest.
@@ -141,9 +216,15 @@ fn select(
     reach: f64,
     kept: &mut Tuples,
 ) -> Outcome<()> {
-    let (members, mut best) = (tuples.participants.chunks(relation.participants.len()), f64::MAX);
+    let (members, mut best) = (
+        tuples.participants.chunks(relation.participants.len()),
+        f64::MAX,
+    );
     for (tuple, participants) in tuples.measures.iter_mut().zip(members.clone()) {
-        let holds = routines.condition.as_mut().map_or(Ok(true), |test| truth(&run(machine, test, participants)?))?;
+        let holds = routines
+            .condition
+            .as_mut()
+            .map_or(Ok(true), |test| truth(&run(machine, test, participants)?))?;
         tuple.score = match &mut routines.score {
             _ if !holds => f64::NAN,
             Some(score) => length(&run(machine, score, participants)?)?,
@@ -152,7 +233,12 @@ fn select(
         };
         best = best.min(tuple.score);
     }
-    for (tuple, participants) in tuples.measures.iter().zip(members).filter(|own| own.0.score <= best + TIE * reach) {
+    for (tuple, participants) in tuples
+        .measures
+        .iter()
+        .zip(members)
+        .filter(|own| own.0.score <= best + TIE * reach)
+    {
         kept.measures.push(*tuple);
         kept.participants.extend(participants);
     }
@@ -160,7 +246,14 @@ fn select(
 }
 
 #[inline]
-fn run(machine: &mut Machine, routine: &mut Routine, participants: &[Participant]) -> Outcome<Value> {
-    participants.iter().enumerate().for_each(|(number, participant)| routine.set_pair(2 * number, *participant));
+fn run(
+    machine: &mut Machine,
+    routine: &mut Routine,
+    participants: &[Participant],
+) -> Outcome<Value> {
+    participants
+        .iter()
+        .enumerate()
+        .for_each(|(number, participant)| routine.set_pair(2 * number, *participant));
     machine.run(routine)
 }

@@ -17,7 +17,9 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
             ink.extend(strokes(&work.graph, *part));
             ink.push(*part);
         }
-        if ink.is_empty() && make.shape.is_none() || !ink.iter().all(|edge| work.graph.is_alive(*edge)) {
+        if ink.is_empty() && make.shape.is_none()
+            || !ink.iter().all(|edge| work.graph.is_alive(*edge))
+        {
             return Ok(());
         }
         ink.iter().for_each(|edge| work.graph.retire(*edge));
@@ -31,7 +33,11 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
         let shape = match found.parts {
             [only] => work.graph.shape(*only).clone(),
             parts => Area::Rect(
-                parts.iter().map(|part| work.graph.bounds(*part)).reduce(|a, b| a.union(b)).unwrap_or_default(),
+                parts
+                    .iter()
+                    .map(|part| work.graph.bounds(*part))
+                    .reduce(|a, b| a.union(b))
+                    .unwrap_or_default(),
             ),
         };
         work.make(make, &mut found, &nodes, shape)
@@ -45,13 +51,26 @@ pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<
 
 pub(super) fn retire_broken_outlines(graph: &mut Hypergraph) {
     let is_broken = |outline: &EdgeId| {
-        graph.is_alive(*outline) && !graph.parts(*outline).iter().all(|stroke| graph.is_alive(*stroke))
+        graph.is_alive(*outline)
+            && !graph
+                .parts(*outline)
+                .iter()
+                .all(|stroke| graph.is_alive(*stroke))
     };
-    let broken: Vec<EdgeId> = graph.labelled(Label::OUTLINE).iter().copied().filter(is_broken).collect();
+    let broken: Vec<EdgeId> = graph
+        .labelled(Label::OUTLINE)
+        .iter()
+        .copied()
+        .filter(is_broken)
+        .collect();
     broken.into_iter().for_each(|outline| graph.retire(outline));
 }
 
 /// An outline is only another view of its lines and arcs, so taking it takes them.
 fn strokes(graph: &Hypergraph, edge: EdgeId) -> &[EdgeId] {
-    if graph.label(edge) == Label::OUTLINE { graph.parts(edge) } else { &[] }
+    if graph.label(edge) == Label::OUTLINE {
+        graph.parts(edge)
+    } else {
+        &[]
+    }
 }

@@ -10,13 +10,38 @@ use crate::iec::{Claim, Name};
 pub(super) fn collisions(made: &[Made]) -> Vec<(usize, Diagnostic)> {
     let (mut owners, mut found) = (FxHashMap::<Claim, Option<usize>>::default(), Vec::new());
     let mut addresses = FxHashMap::<&str, (usize, &Name, bool)>::default();
-    let name = |number: usize| made[number].instance.as_ref().map_or("", |instance| &instance.name);
-    for (number, own) in made.iter().enumerate().filter(|(_, own)| own.instance.is_some()) {
-        let mut earlier =
-            |claim: Claim| owners.entry(claim).or_insert(Some(number)).take_if(|first| *first != number).map(name);
+    let name = |number: usize| {
+        made[number]
+            .instance
+            .as_ref()
+            .map_or("", |instance| &instance.name)
+    };
+    for (number, own) in made
+        .iter()
+        .enumerate()
+        .filter(|(_, own)| own.instance.is_some())
+    {
+        let mut earlier = |claim: Claim| {
+            owners
+                .entry(claim)
+                .or_insert(Some(number))
+                .take_if(|first| *first != number)
+                .map(name)
+        };
         let mut clash = |is_error: bool, first: &str, what: String, hint: &str| {
-            let severity = if is_error { Diagnostic::error } else { Diagnostic::warning };
-            found.push((number, severity("collision", format!("`{first}` and `{}` {what}", name(number))).hint(hint)));
+            let severity = if is_error {
+                Diagnostic::error
+            } else {
+                Diagnostic::warning
+            };
+            found.push((
+                number,
+                severity(
+                    "collision",
+                    format!("`{first}` and `{}` {what}", name(number)),
+                )
+                .hint(hint),
+            ));
         };
         if let Some(first) = earlier(Claim::Unit(format!("file {}", name(number)).into())) {
             clash(
@@ -29,16 +54,37 @@ pub(super) fn collisions(made: &[Made]) -> Vec<(usize, Diagnostic)> {
         }
         for claim in &own.claims {
             let hint = "put the tag or another column into that name";
-            match (claim, if matches!(claim, Claim::Address(..)) { None } else { earlier(claim.clone()) }) {
-                (Claim::Unit(unit), Some(first)) => clash(true, first, format!("both declare `{unit}`"), hint),
-                (Claim::Global(global), Some(first)) => clash(true, first, format!("both write `{global}`"), hint),
-                (Claim::Local(local), Some(first)) => {
-                    clash(false, first, format!("each write a variable `{local}` of their own"), hint)
+            match (
+                claim,
+                if matches!(claim, Claim::Address(..)) {
+                    None
+                } else {
+                    earlier(claim.clone())
+                },
+            ) {
+                (Claim::Unit(unit), Some(first)) => {
+                    clash(true, first, format!("both declare `{unit}`"), hint)
                 }
+                (Claim::Global(global), Some(first)) => {
+                    clash(true, first, format!("both write `{global}`"), hint)
+                }
+                (Claim::Local(local), Some(first)) => clash(
+                    false,
+                    first,
+                    format!("each write a variable `{local}` of their own"),
+                    hint,
+                ),
                 (Claim::Address(address, variable, writes), _) => {
-                    let known = addresses.entry(address).or_insert((number, variable, *writes));
+                    let known = addresses
+                        .entry(address)
+                        .or_insert((number, variable, *writes));
                     if known.0 != number && known.2 && *writes {
-                        clash(true, name(known.0), format!("both write %{address}"), "give each an address of its own");
+                        clash(
+                            true,
+                            name(known.0),
+                            format!("both write %{address}"),
+                            "give each an address of its own",
+                        );
                     } else if known.0 != number && known.1 != variable {
                         clash(
                             false,
@@ -47,7 +93,11 @@ pub(super) fn collisions(made: &[Made]) -> Vec<(usize, Diagnostic)> {
                             "give each an address of its own, unless they are to share it",
                         );
                     }
-                    *known = if *writes { (number, variable, true) } else { *known };
+                    *known = if *writes {
+                        (number, variable, true)
+                    } else {
+                        *known
+                    };
                 }
                 _ => {}
             }

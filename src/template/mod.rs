@@ -66,7 +66,10 @@ struct Needs {
 
 impl Needs {
     fn of(checker: &Checker) -> Self {
-        Self { columns: checker.columns.clone(), kinds: checker.kinds.iter().copied().cloned().collect() }
+        Self {
+            columns: checker.columns.clone(),
+            kinds: checker.kinds.iter().copied().cloned().collect(),
+        }
     }
 }
 
@@ -110,29 +113,55 @@ impl Made {
         drawing: Option<String>,
         has_plant_names: bool,
     ) -> Result<Self, Vec<Diagnostic>> {
-        let (errors, warnings): (Vec<_>, Vec<_>) = report.diagnostics.into_iter().partition(Diagnostic::is_error);
-        let program = report.binary.or(report.text.map(Vec::from)).filter(|_| errors.is_empty()).ok_or(errors)?;
-        let mut claims = if let Some(Language::Iec(program)) = report.program.map(|program| program.0) {
-            program.claims()
-        } else {
-            Vec::new()
-        };
+        let (errors, warnings): (Vec<_>, Vec<_>) = report
+            .diagnostics
+            .into_iter()
+            .partition(Diagnostic::is_error);
+        let program = report
+            .binary
+            .or(report.text.map(Vec::from))
+            .filter(|_| errors.is_empty())
+            .ok_or(errors)?;
+        let mut claims =
+            if let Some(Language::Iec(program)) = report.program.map(|program| program.0) {
+                program.claims()
+            } else {
+                Vec::new()
+            };
         claims.retain(|claim| has_plant_names || !matches!(claim, Claim::Local(_)));
-        Ok(Self { instance: Some(Instance { name, format: report.format, program, drawing }), claims, warnings })
+        Ok(Self {
+            instance: Some(Instance {
+                name,
+                format: report.format,
+                program,
+                drawing,
+            }),
+            claims,
+            warnings,
+        })
     }
 }
 
 fn capped(mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostic::sort(&mut found);
-    if let Some((more, first)) = found.len().checked_sub(MAX_DIAGNOSTICS).zip(found.get(MAX_DIAGNOSTICS).cloned()) {
+    if let Some((more, first)) = found
+        .len()
+        .checked_sub(MAX_DIAGNOSTICS)
+        .zip(found.get(MAX_DIAGNOSTICS).cloned())
+    {
         found.truncate(MAX_DIAGNOSTICS);
-        found.push(Diagnostic { message: format!("{}; and {} more", first.message, more - 1), ..first });
+        found.push(Diagnostic {
+            message: format!("{}; and {} more", first.message, more - 1),
+            ..first
+        });
     }
     found
 }
 
 fn failure(faults: Vec<Diagnostic>) -> Error {
-    Error { diagnostics: capped(faults) }
+    Error {
+        diagnostics: capped(faults),
+    }
 }
 
 impl std::fmt::Debug for Template {
@@ -147,39 +176,60 @@ impl Template {
     /// The options serve for its instances too. What it imports is sought beside the file that `name` is the path of.
     pub fn read(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<Template, Error> {
         let in_file = |found: Vec<Diagnostic>| {
-            found.into_iter().map(|found| found.in_file(&Some(name.into()))).collect::<Vec<_>>()
+            found
+                .into_iter()
+                .map(|found| found.in_file(&Some(name.into())))
+                .collect::<Vec<_>>()
         };
         let read = || match dialect(name) {
             Some(dialect) => {
-                let (text, warning) = encoding::decode_or_guess(bytes.as_ref()).map_err(|error| error.diagnostics)?;
-                let (template, needs) = TextTemplate::read(&text, dialect, Path::new(name).parent(), options)?;
+                let (text, warning) =
+                    encoding::decode_or_guess(bytes.as_ref()).map_err(|error| error.diagnostics)?;
+                let (template, needs) =
+                    TextTemplate::read(&text, dialect, Path::new(name).parent(), options)?;
                 Ok((Body::Text(template), needs, warning.into_iter().collect()))
             }
             None => {
-                let drawing = crate::Drawing::read(bytes.as_ref()).map_err(|error| error.diagnostics)?;
-                DrawnTemplate::read(&drawing, options)
-                    .map(|(template, needs, warnings)| (Body::Drawn(Box::new(template)), needs, warnings))
+                let drawing =
+                    crate::Drawing::read(bytes.as_ref()).map_err(|error| error.diagnostics)?;
+                DrawnTemplate::read(&drawing, options).map(|(template, needs, warnings)| {
+                    (Body::Drawn(Box::new(template)), needs, warnings)
+                })
             }
         };
         let (body, needs, warnings) = read().map_err(|faults| failure(in_file(faults)))?;
-        Ok(Template { file: name.into(), body, needs, options: options.clone(), warnings: in_file(warnings) })
+        Ok(Template {
+            file: name.into(),
+            body,
+            needs,
+            options: options.clone(),
+            warnings: in_file(warnings),
+        })
     }
 
     /// Whether a file is to be read as a template: SCL, or ST or a drawing with a hole or a directive. `source` is what else it reads as.
     #[doc(hidden)]
     pub fn is_meant(name: &str, bytes: &[u8], source: Option<&Source>) -> bool {
-        let has_marks = |text: &str| text.contains("${") || text.lines().any(|line| line.trim_start().starts_with('@'));
+        let has_marks = |text: &str| {
+            text.contains("${") || text.lines().any(|line| line.trim_start().starts_with('@'))
+        };
         match dialect(name) {
             Some(dialect) => {
-                dialect == Dialect::Scl || encoding::decode_or_guess(bytes).is_ok_and(|text| has_marks(&text.0))
+                dialect == Dialect::Scl
+                    || encoding::decode_or_guess(bytes).is_ok_and(|text| has_marks(&text.0))
             }
-            None => source.and_then(Source::drawing).is_some_and(|drawing| drawing.template_mark().is_some()),
+            None => source
+                .and_then(Source::drawing)
+                .is_some_and(|drawing| drawing.template_mark().is_some()),
         }
     }
 
     /// Its file's name, without folder and ending. The column `TEMPLATE` names it so.
     pub fn name(&self) -> &str {
-        Path::new(&self.file).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
+        Path::new(&self.file)
+            .file_stem()
+            .and_then(|stem| stem.to_str())
+            .unwrap_or_default()
     }
 
     /// What deserves a look, whatever the data.
@@ -189,7 +239,9 @@ impl Template {
 
     /// How near a drawing comes to the nearest of this template's variants. `None` for a text template.
     pub fn compare(&self, drawing: &Structure) -> Option<Match> {
-        let Body::Drawn(template) = &self.body else { return None };
+        let Body::Drawn(template) = &self.body else {
+            return None;
+        };
         template
             .structures()
             .map(|own| own.compare(drawing))
@@ -201,13 +253,20 @@ impl Template {
             !may_be_empty || sheet.text(row, name).is_none_or(|text| !text.is_empty())
         };
         let own = rows.iter().flat_map(|row| {
-            self.needs.columns.iter().filter(|column| is_given(*row, column)).map(|(name, ty, _)| (*row, name, ty))
+            self.needs
+                .columns
+                .iter()
+                .filter(|column| is_given(*row, column))
+                .map(|(name, ty, _)| (*row, name, ty))
         });
         let devices = self.needs.kinds.iter().flat_map(|kind| {
             let rows = sheet.of_kinds(std::slice::from_ref(&kind.name), None);
-            rows.into_iter().flat_map(|row| kind.columns.iter().map(move |(name, ty)| (row, name, ty)))
+            rows.into_iter()
+                .flat_map(|row| kind.columns.iter().map(move |(name, ty)| (row, name, ty)))
         });
-        own.chain(devices).filter_map(|(row, name, ty)| sheet.value(row, name, ty).err()).collect()
+        own.chain(devices)
+            .filter_map(|(row, name, ty)| sheet.value(row, name, ty).err())
+            .collect()
     }
 
     /// Makes them in growing batches, to refuse as soon as the rest cannot fit. `size` counts the bytes.
@@ -220,16 +279,25 @@ impl Template {
         let (mut all, mut least) = (Vec::new(), usize::MAX);
         while all.len() < rows.len() {
             let batch = self.instances(sheet, &rows[all.len()..rows.len().min(32 + 4 * all.len())]);
-            for instance in batch.iter().map(|made| made.as_ref().ok().and_then(|made| made.instance.as_ref())) {
-                let own = instance.map_or(0, |own| own.program.len() + own.drawing.as_ref().map_or(0, String::len));
+            for instance in batch
+                .iter()
+                .map(|made| made.as_ref().ok().and_then(|made| made.instance.as_ref()))
+            {
+                let own = instance.map_or(0, |own| {
+                    own.program.len() + own.drawing.as_ref().map_or(0, String::len)
+                });
                 (*size, least) = (*size + own, least.min(own));
             }
-            let is_endless = batch
-                .iter()
-                .any(|made| made.as_ref().is_err_and(|faults| faults.iter().any(|fault| fault.code == "too-large")));
+            let is_endless = batch.iter().any(|made| {
+                made.as_ref()
+                    .is_err_and(|faults| faults.iter().any(|fault| fault.code == "too-large"))
+            });
             all.extend(batch);
             Limit::Output
-                .check(*size + least * (rows.len() - all.len()), "together, the instances would be over")
+                .check(
+                    *size + least * (rows.len() - all.len()),
+                    "together, the instances would be over",
+                )
                 .map_err(|error| error.in_file(&Some(self.file.clone())))?;
             if is_endless {
                 break;
@@ -238,23 +306,39 @@ impl Template {
         Ok(all)
     }
 
-    fn instances(&self, sheet: &Sheet, rows: &[Option<usize>]) -> Vec<Result<Made, Vec<Diagnostic>>> {
-        let name = |row: Option<usize>| as_identifier(row.map_or(self.name(), |row| sheet.tag(row))).to_string();
-        let names: Vec<(Option<usize>, String)> = rows.iter().map(|row| (*row, name(*row))).collect();
+    fn instances(
+        &self,
+        sheet: &Sheet,
+        rows: &[Option<usize>],
+    ) -> Vec<Result<Made, Vec<Diagnostic>>> {
+        let name = |row: Option<usize>| {
+            as_identifier(row.map_or(self.name(), |row| sheet.tag(row))).to_string()
+        };
+        let names: Vec<(Option<usize>, String)> =
+            rows.iter().map(|row| (*row, name(*row))).collect();
         match &self.body {
             Body::Drawn(template) => template.instances(sheet, names, &self.options),
             Body::Text(template) => {
                 // Once a loop has not ended, the other rows would only take as long to say so again.
                 let is_endless = std::sync::atomic::AtomicUsize::new(usize::MAX);
-                parallel::map(names.into_iter().enumerate().collect(), |(number, (row, name))| {
-                    let is_moot = is_endless.load(std::sync::atomic::Ordering::Relaxed) < number;
-                    let made =
-                        if is_moot { Err(Vec::new()) } else { template.instance(name, sheet, row, &self.options) };
-                    if made.as_ref().is_err_and(|faults| faults.iter().any(|fault| fault.code == "too-large")) {
-                        is_endless.fetch_min(number, std::sync::atomic::Ordering::Relaxed);
-                    }
-                    made
-                })
+                parallel::map(
+                    names.into_iter().enumerate().collect(),
+                    |(number, (row, name))| {
+                        let is_moot =
+                            is_endless.load(std::sync::atomic::Ordering::Relaxed) < number;
+                        let made = if is_moot {
+                            Err(Vec::new())
+                        } else {
+                            template.instance(name, sheet, row, &self.options)
+                        };
+                        if made.as_ref().is_err_and(|faults| {
+                            faults.iter().any(|fault| fault.code == "too-large")
+                        }) {
+                            is_endless.fetch_min(number, std::sync::atomic::Ordering::Relaxed);
+                        }
+                        made
+                    },
+                )
             }
         }
     }
@@ -262,23 +346,40 @@ impl Template {
 
 fn dialect(name: &str) -> Option<Dialect> {
     let name = name.to_ascii_lowercase();
-    [(".scl", Dialect::Scl), (".st", Dialect::St)].into_iter().find(|own| name.ends_with(own.0)).map(|own| own.1)
+    [(".scl", Dialect::Scl), (".st", Dialect::St)]
+        .into_iter()
+        .find(|own| name.ends_with(own.0))
+        .map(|own| own.1)
 }
 
 /// Makes every instance, and checks each and all together. If any has a fault, the result is the diagnostics and no instance.
 ///
 /// A template that reads columns is for the rows that name it in their column `TEMPLATE`. Any other is expanded once.
 pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error> {
-    let per_row: Vec<&Template> = templates.iter().filter(|template| !template.needs.columns.is_empty()).collect();
+    let per_row: Vec<&Template> = templates
+        .iter()
+        .filter(|template| !template.needs.columns.is_empty())
+        .collect();
     let rows_of = |template: &Template| {
-        sheet.rows().filter(|row| sheet.is_for(*row, template.name(), per_row.len() == 1)).collect::<Vec<usize>>()
+        sheet
+            .rows()
+            .filter(|row| sheet.is_for(*row, template.name(), per_row.len() == 1))
+            .collect::<Vec<usize>>()
     };
-    let mut faults: Vec<Diagnostic> =
-        templates.iter().flat_map(|template| template.check_cells(sheet, &rows_of(template))).collect();
-    for template in per_row.iter().filter(|template| rows_of(template).is_empty()) {
+    let mut faults: Vec<Diagnostic> = templates
+        .iter()
+        .flat_map(|template| template.check_cells(sheet, &rows_of(template)))
+        .collect();
+    for template in per_row
+        .iter()
+        .filter(|template| rows_of(template).is_empty())
+    {
         let error = Diagnostic::error(
             "missing-column",
-            format!("no row of the sheet is for the template `{}`", template.name()),
+            format!(
+                "no row of the sheet is for the template `{}`",
+                template.name()
+            ),
         );
         faults.push(
             error
@@ -289,20 +390,32 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
     if !faults.is_empty() {
         return Err(failure(faults));
     }
-    let (mut made, mut rows, mut warnings, mut size) = (Vec::new(), Vec::new(), sheet.warnings.clone(), 0);
+    let (mut made, mut rows, mut warnings, mut size) =
+        (Vec::new(), Vec::new(), sheet.warnings.clone(), 0);
     for template in templates {
         let own: Vec<Option<usize>> = if template.needs.columns.is_empty() {
             vec![None]
         } else {
             rows_of(template).into_iter().map(Some).collect()
         };
-        let mut seen: rustc_hash::FxHashSet<String> =
-            template.warnings.iter().map(|known| format!("{}{:?}", known.code, known.place)).collect();
-        for (row, outcome) in own.iter().zip(template.all_instances(sheet, &own, &mut size)?) {
+        let mut seen: rustc_hash::FxHashSet<String> = template
+            .warnings
+            .iter()
+            .map(|known| format!("{}{:?}", known.code, known.place))
+            .collect();
+        for (row, outcome) in own
+            .iter()
+            .zip(template.all_instances(sheet, &own, &mut size)?)
+        {
             let about = |found: Diagnostic| {
                 match row.filter(|_| found.file.is_none()) {
                     Some(row) => Diagnostic {
-                        message: format!("for `{}` in {}: {}", sheet.tag(row), sheet.row_name(row), found.message),
+                        message: format!(
+                            "for `{}` in {}: {}",
+                            sheet.tag(row),
+                            sheet.row_name(row),
+                            found.message
+                        ),
                         ..found
                     },
                     None => found,
@@ -332,16 +445,27 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
         let (row, template) = rows[number];
         let place = row
             .map(|row| sheet.fault(row, "TAG", "", ""))
-            .map_or((Some(template.file.clone()), found.place), |cell| (cell.file, cell.place));
-        (if found.is_error() { &mut faults } else { &mut warnings }).push(Diagnostic {
+            .map_or((Some(template.file.clone()), found.place), |cell| {
+                (cell.file, cell.place)
+            });
+        (if found.is_error() {
+            &mut faults
+        } else {
+            &mut warnings
+        })
+        .push(Diagnostic {
             file: place.0,
             place: place.1,
             ..found
         });
     }
     let is_left = |row: &usize| {
-        sheet.text(*row, "TEMPLATE").is_some_and(|own| !own.is_empty())
-            && !per_row.iter().any(|template| sheet.is_for(*row, template.name(), false))
+        sheet
+            .text(*row, "TEMPLATE")
+            .is_some_and(|own| !own.is_empty())
+            && !per_row
+                .iter()
+                .any(|template| sheet.is_for(*row, template.name(), false))
     };
     if let Some((first, count)) = sheet
         .rows()
@@ -355,7 +479,11 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
             &format!("this template was not given; rows left out: {count}"),
             "give all templates at once, so that their instances are compared",
         );
-        warnings.push(Diagnostic { severity: crate::Severity::Warning, code: "left-out".into(), ..doubt });
+        warnings.push(Diagnostic {
+            severity: crate::Severity::Warning,
+            code: "left-out".into(),
+            ..doubt
+        });
     }
     if faults.is_empty() {
         Ok(Expansion {

@@ -10,7 +10,9 @@ use crate::iec::{Cell, is_free_name, spelt_address};
 use crate::table::{Row, Table};
 
 /// What a spreadsheet shows for a formula that has failed.
-const FAILURES: [&str; 8] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#DATA!"];
+const FAILURES: [&str; 8] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#DATA!",
+];
 
 /// A list of devices, for [`expand`](crate::expand). The default one is empty.
 #[derive(Default)]
@@ -50,7 +52,10 @@ fn key(name: &str) -> String {
 
 impl std::fmt::Debug for Sheet {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Sheet").field("file", &self.file).field("rows", &self.devices.len()).finish_non_exhaustive()
+        f.debug_struct("Sheet")
+            .field("file", &self.file)
+            .field("rows", &self.devices.len())
+            .finish_non_exhaustive()
     }
 }
 
@@ -58,9 +63,14 @@ impl Sheet {
     /// Reads xlsx, ods or CSV. Each worksheet with a column `TAG` counts. Diagnostics call the file `name`.
     pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Sheet, Error> {
         let in_file = |found: Vec<Diagnostic>| {
-            found.into_iter().map(|found| found.in_file(&Some(name.into()))).collect::<Vec<_>>()
+            found
+                .into_iter()
+                .map(|found| found.in_file(&Some(name.into())))
+                .collect::<Vec<_>>()
         };
-        let table = Table::read(bytes.as_ref()).map_err(|error| Error { diagnostics: in_file(error.diagnostics) })?;
+        let table = Table::read(bytes.as_ref()).map_err(|error| Error {
+            diagnostics: in_file(error.diagnostics),
+        })?;
         let mut sheet = Sheet {
             file: name.into(),
             decimal_mark: table.decimal_mark,
@@ -68,11 +78,16 @@ impl Sheet {
             ..Default::default()
         };
         for (number, rows) in table.sheets.into_iter().enumerate() {
-            let mut rows = rows.into_iter().skip_while(|row| !row.cells.iter().any(|cell| key(cell) == "TAG"));
+            let mut rows = rows
+                .into_iter()
+                .skip_while(|row| !row.cells.iter().any(|cell| key(cell) == "TAG"));
             let Some(heading) = rows.next() else { continue };
             let mut columns = FxHashMap::default();
             heading.cells.iter().zip(0..).for_each(|(name, column)| {
-                _ = columns.entry(key(name)).and_modify(|known| *known = None).or_insert(Some(column))
+                _ = columns
+                    .entry(key(name))
+                    .and_modify(|known| *known = None)
+                    .or_insert(Some(column))
             });
             sheet.devices.extend(rows.map(|row| Device {
                 page: sheet.pages.len(),
@@ -80,11 +95,15 @@ impl Sheet {
                 parent: None,
                 children: Vec::new(),
             }));
-            sheet.pages.push(Page { name: table.names.get(number).cloned(), heading, columns });
+            sheet.pages.push(Page {
+                name: table.names.get(number).cloned(),
+                heading,
+                columns,
+            });
         }
         if sheet.pages.is_empty() {
-            let error =
-                Diagnostic::error("bad-table", "no row has the heading `TAG`").hint("name each device in a column TAG");
+            let error = Diagnostic::error("bad-table", "no row has the heading `TAG`")
+                .hint("name each device in a column TAG");
             return Err(error.in_file(&Some(name.into())).into());
         }
         match sheet.link() {
@@ -100,9 +119,12 @@ impl Sheet {
             let first = *tags.entry(self.tag(row).to_uppercase()).or_insert(row);
             match self.cell(row, "TAG") {
                 Err(fault) => faults.push(fault),
-                Ok("") => {
-                    faults.push(self.fault(row, "TAG", "the cell is empty", "name the device, or remove the row"))
-                }
+                Ok("") => faults.push(self.fault(
+                    row,
+                    "TAG",
+                    "the cell is empty",
+                    "name the device, or remove the row",
+                )),
                 Ok(tag) if first != row => faults.push(Diagnostic {
                     code: "declared-twice".into(),
                     ..self.fault(
@@ -118,7 +140,9 @@ impl Sheet {
             self.by_kind.entry(kind).or_default().push(row);
         }
         for row in 0..self.devices.len() {
-            let Some(tag) = self.text(row, "PARENT").filter(|tag| !tag.is_empty()) else { continue };
+            let Some(tag) = self.text(row, "PARENT").filter(|tag| !tag.is_empty()) else {
+                continue;
+            };
             match tags.get(&tag.to_uppercase()) {
                 Some(&parent) => {
                     self.devices[row].parent = Some(parent);
@@ -147,7 +171,10 @@ impl Sheet {
                     &format!("`{}` is its own ancestor", self.tag(row)),
                     "leave the parent of one of them empty",
                 );
-                faults.push(Diagnostic { code: "circular".into(), ..fault });
+                faults.push(Diagnostic {
+                    code: "circular".into(),
+                    ..fault
+                });
             }
         }
         faults
@@ -160,7 +187,12 @@ impl Sheet {
     /// `None` if there is no one column of that name.
     pub(super) fn text(&self, row: usize, column: &str) -> Option<&str> {
         let device = &self.devices[row];
-        Some(device.row.cell((*self.pages[device.page].columns.get(&key(column))?)?).0)
+        Some(
+            device
+                .row
+                .cell((*self.pages[device.page].columns.get(&key(column))?)?)
+                .0,
+        )
     }
 
     pub(super) fn tag(&self, row: usize) -> &str {
@@ -168,19 +200,34 @@ impl Sheet {
     }
 
     fn kind(&self, row: usize) -> &str {
-        let stated =
-            ["KIND", "TEMPLATE"].into_iter().filter_map(|column| self.text(row, column)).find(|kind| !kind.is_empty());
-        stated.or(self.pages[self.devices[row].page].name.as_deref()).unwrap_or_default()
+        let stated = ["KIND", "TEMPLATE"]
+            .into_iter()
+            .filter_map(|column| self.text(row, column))
+            .find(|kind| !kind.is_empty());
+        stated
+            .or(self.pages[self.devices[row].page].name.as_deref())
+            .unwrap_or_default()
     }
 
     /// Whether the row is one for the template. `is_alone` says that there is no other template.
     pub(super) fn is_for(&self, row: usize, template: &str, is_alone: bool) -> bool {
-        let page = self.pages[self.devices[row].page].name.as_deref().unwrap_or_default();
+        let page = self.pages[self.devices[row].page]
+            .name
+            .as_deref()
+            .unwrap_or_default();
         let is_named = |name: &str| {
-            [name, name.rsplit_once('.').map_or(name, |name| name.0)].iter().any(|name| key(name) == key(template))
+            [name, name.rsplit_once('.').map_or(name, |name| name.0)]
+                .iter()
+                .any(|name| key(name) == key(template))
         };
-        let has_own_page = || self.pages.iter().filter_map(|page| page.name.as_deref()).any(is_named);
-        self.text(row, "TEMPLATE").map_or_else(|| is_named(page) || is_alone && !has_own_page(), is_named)
+        let has_own_page = || {
+            self.pages
+                .iter()
+                .filter_map(|page| page.name.as_deref())
+                .any(is_named)
+        };
+        self.text(row, "TEMPLATE")
+            .map_or_else(|| is_named(page) || is_alone && !has_own_page(), is_named)
     }
 
     /// In the order of the sheet.
@@ -193,7 +240,12 @@ impl Sheet {
                 .copied()
                 .filter(|child| keys.contains(&key(self.kind(*child))))
                 .collect(),
-            None => keys.iter().filter_map(|kind| self.by_kind.get(kind)).flatten().copied().collect(),
+            None => keys
+                .iter()
+                .filter_map(|kind| self.by_kind.get(kind))
+                .flatten()
+                .copied()
+                .collect(),
         };
         rows.sort_unstable();
         rows.dedup();
@@ -212,37 +264,76 @@ impl Sheet {
     }
 
     pub(super) fn row_name(&self, row: usize) -> String {
-        let page = self.pages[self.devices[row].page].name.as_ref().map(|name| format!(" of `{name}`"));
-        format!("row {}{}", self.devices[row].row.line, page.unwrap_or_default())
+        let page = self.pages[self.devices[row].page]
+            .name
+            .as_ref()
+            .map(|name| format!(" of `{name}`"));
+        format!(
+            "row {}{}",
+            self.devices[row].row.line,
+            page.unwrap_or_default()
+        )
     }
 
     pub(super) fn fault(&self, row: usize, column: &str, message: &str, hint: &str) -> Diagnostic {
         let device = &self.devices[row];
-        let number = self.pages[device.page].columns.get(&key(column)).copied().flatten().unwrap_or(0);
-        let error = Diagnostic::error("bad-value", format!("{}, column `{column}`: {message}", self.row_name(row)));
-        error.at(device.row.cell(number).1).in_file(&Some(self.file.clone())).hint(hint)
+        let number = self.pages[device.page]
+            .columns
+            .get(&key(column))
+            .copied()
+            .flatten()
+            .unwrap_or(0);
+        let error = Diagnostic::error(
+            "bad-value",
+            format!("{}, column `{column}`: {message}", self.row_name(row)),
+        );
+        error
+            .at(device.row.cell(number).1)
+            .in_file(&Some(self.file.clone()))
+            .hint(hint)
     }
 
     pub(super) fn cell(&self, row: usize, column: &str) -> Checked<&str> {
         let page = &self.pages[self.devices[row].page];
         let text = self.text(row, column).ok_or_else(|| {
             let (names, is_twice) = (
-                page.columns.keys().map(String::as_str).filter(|name| !name.is_empty()),
+                page.columns
+                    .keys()
+                    .map(String::as_str)
+                    .filter(|name| !name.is_empty()),
                 page.columns.contains_key(&key(column)),
             );
-            let whose = page.name.as_ref().map_or("the sheet".into(), |name| format!("the sheet `{name}`"));
+            let whose = page
+                .name
+                .as_ref()
+                .map_or("the sheet".into(), |name| format!("the sheet `{name}`"));
             let error = Diagnostic::error(
                 "missing-column",
-                format!("{whose} has {} `{column}`", if is_twice { "several columns" } else { "no column" }),
+                format!(
+                    "{whose} has {} `{column}`",
+                    if is_twice {
+                        "several columns"
+                    } else {
+                        "no column"
+                    }
+                ),
             );
-            error.at(page.heading.cell(0).1).in_file(&Some(self.file.clone())).hint(if is_twice {
-                "rename one".into()
-            } else {
-                suggest(&key(column), names)
-            })
+            error
+                .at(page.heading.cell(0).1)
+                .in_file(&Some(self.file.clone()))
+                .hint(if is_twice {
+                    "rename one".into()
+                } else {
+                    suggest(&key(column), names)
+                })
         })?;
         if FAILURES.contains(&text) {
-            Err(self.fault(row, column, &format!("its formula gives {text}"), "mend the formula"))
+            Err(self.fault(
+                row,
+                column,
+                &format!("its formula gives {text}"),
+                "mend the formula",
+            ))
         } else {
             Ok(text)
         }
@@ -263,25 +354,44 @@ impl Sheet {
             }
             Type::Bool if text.eq_ignore_ascii_case("x") => (Some(Cell::Bool(true)), ""),
             Type::Bool => (read("BOOL"), "write yes, no, TRUE, FALSE, 1, 0 or x"),
-            Type::Int => (read("LINT"), "write a whole number, without marks for thousands"),
-            Type::Real => (read("LREAL"), "write a number, without a unit and without marks for thousands"),
+            Type::Int => (
+                read("LINT"),
+                "write a whole number, without marks for thousands",
+            ),
+            Type::Real => (
+                read("LREAL"),
+                "write a number, without a unit and without marks for thousands",
+            ),
             Type::Time => (read("TIME"), "write it with its unit, as in 500ms or 2m30s"),
-            Type::Address => {
-                (spelt_address(text).map(|address| Cell::Text(address.into())), "write it like %IX0.1 or %QW4")
-            }
+            Type::Address => (
+                spelt_address(text).map(|address| Cell::Text(address.into())),
+                "write it like %IX0.1 or %QW4",
+            ),
             _ => (
                 is_free_name(text).then(|| Cell::Text(text.into())),
                 "use letters, digits and single underscores, and no keyword",
             ),
         };
-        Ok(match (value.ok_or_else(|| self.fault(row, column, &format!("`{text}` is no {ty}"), hint))?, ty) {
-            (Cell::Bool(truth), _) => Value::Bool(truth),
-            (Cell::Integer(number), Type::Time) => Value::Time(number as i64),
-            (Cell::Integer(number), _) => Value::Int(number as i64),
-            (Cell::Real(number), _) => Value::Real(number),
-            (Cell::Text(text), _) => {
-                Value::Code(Code::single(if *ty == Type::Address { Class::Address } else { Class::Word }, &text))
-            }
-        })
+        Ok(
+            match (
+                value.ok_or_else(|| {
+                    self.fault(row, column, &format!("`{text}` is no {ty}"), hint)
+                })?,
+                ty,
+            ) {
+                (Cell::Bool(truth), _) => Value::Bool(truth),
+                (Cell::Integer(number), Type::Time) => Value::Time(number as i64),
+                (Cell::Integer(number), _) => Value::Int(number as i64),
+                (Cell::Real(number), _) => Value::Real(number),
+                (Cell::Text(text), _) => Value::Code(Code::single(
+                    if *ty == Type::Address {
+                        Class::Address
+                    } else {
+                        Class::Word
+                    },
+                    &text,
+                )),
+            },
+        )
     }
 }

@@ -68,7 +68,9 @@ pub struct Drift {
 
 /// FNV-1a, which is the same in every release.
 fn hashed(bytes: impl IntoIterator<Item = u8>) -> u64 {
-    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    bytes.into_iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 fn mixed(numbers: impl IntoIterator<Item = u64>) -> u64 {
@@ -76,7 +78,9 @@ fn mixed(numbers: impl IntoIterator<Item = u64>) -> u64 {
 }
 
 fn unordered(numbers: impl IntoIterator<Item = u64>) -> u64 {
-    numbers.into_iter().fold(0, |sum, number| sum.wrapping_add(mixed([number])))
+    numbers
+        .into_iter()
+        .fold(0, |sum, number| sum.wrapping_add(mixed([number])))
 }
 
 struct Terminal {
@@ -93,7 +97,9 @@ impl Structure {
         if report.diagnostics.is_empty() {
             Ok(Self::new(&report.evaluations, &|text| text.into()))
         } else {
-            Err(Error { diagnostics: report.diagnostics })
+            Err(Error {
+                diagnostics: report.diagnostics,
+            })
         }
     }
 
@@ -105,20 +111,34 @@ impl Structure {
     /// `shown` gives a label as the user wrote it.
     pub(super) fn new(pages: &[Evaluation], shown: &dyn Fn(&str) -> String) -> Self {
         let (mut structure, mut networks) = (Self::default(), Vec::new());
-        pages.iter().for_each(|page| networks.extend(structure.add(page, shown)));
-        Self { fingerprint: mixed(networks), ..structure }
+        pages
+            .iter()
+            .for_each(|page| networks.extend(structure.add(page, shown)));
+        Self {
+            fingerprint: mixed(networks),
+            ..structure
+        }
     }
 
     /// Returns the hash of each network, from the top.
     fn add(&mut self, page: &Evaluation, shown: &dyn Fn(&str) -> String) -> Vec<u64> {
         let (graph, grammar) = (page.graph(), page.grammar().compiled());
-        let is_embedded =
-            |edge: EdgeId| grammar.embeddings.iter().any(|embedding| embedding.label == graph.label(edge));
+        let is_embedded = |edge: EdgeId| {
+            grammar
+                .embeddings
+                .iter()
+                .any(|embedding| embedding.label == graph.label(edge))
+        };
         // What is wired to nothing, such as a comment, is no structure.
-        let mut edges: Vec<EdgeId> =
-            graph.ids().filter(|edge| graph.is_alive(*edge) && graph.info(*edge).terminal).collect();
+        let mut edges: Vec<EdgeId> = graph
+            .ids()
+            .filter(|edge| graph.is_alive(*edge) && graph.info(*edge).terminal)
+            .collect();
         let mut degrees = FxHashMap::<_, usize>::default();
-        edges.iter().flat_map(|edge| graph.attached(*edge)).for_each(|node| *degrees.entry(node).or_default() += 1);
+        edges
+            .iter()
+            .flat_map(|edge| graph.attached(*edge))
+            .for_each(|node| *degrees.entry(node).or_default() += 1);
         edges.retain(|edge| graph.attached(*edge).any(|node| degrees[&node] > 1));
         edges.sort_by(|a, b| {
             graph
@@ -128,10 +148,14 @@ impl Structure {
                 .then(graph.bounds(*a).x0.total_cmp(&graph.bounds(*b).x0))
         });
         let mut tied = UnionFind::<usize>::new(graph.node_count());
-        for nodes in
-            edges.iter().filter(|edge| is_embedded(**edge)).map(|edge| graph.attached(*edge).collect::<Vec<_>>())
+        for nodes in edges
+            .iter()
+            .filter(|edge| is_embedded(**edge))
+            .map(|edge| graph.attached(*edge).collect::<Vec<_>>())
         {
-            nodes.windows(2).for_each(|pair| _ = tied.union(pair[0].index(), pair[1].index()));
+            nodes
+                .windows(2)
+                .for_each(|pair| _ = tied.union(pair[0].index(), pair[1].index()));
         }
         let words = |edge: EdgeId| {
             KINDS
@@ -149,9 +173,20 @@ impl Structure {
                     .join("\n")
                     .bytes(),
             );
-            Terminal { edge: *edge, kind, nodes: graph.attached(*edge).map(|node| tied.find(node.index())).collect() }
+            Terminal {
+                edge: *edge,
+                kind,
+                nodes: graph
+                    .attached(*edge)
+                    .map(|node| tied.find(node.index()))
+                    .collect(),
+            }
         };
-        let terminals: Vec<Terminal> = edges.iter().filter(|edge| !is_embedded(**edge)).map(terminal).collect();
+        let terminals: Vec<Terminal> = edges
+            .iter()
+            .filter(|edge| !is_embedded(**edge))
+            .map(terminal)
+            .collect();
 
         // Of the terminals that one piece of ink gave, the first stands for it.
         let ink = |edge: EdgeId| {
@@ -160,20 +195,41 @@ impl Structure {
         };
         let mut firsts = FxHashMap::<EdgeId, EdgeId>::default();
         for (own, ink) in terminals.iter().filter_map(|own| {
-            Some((own.edge, ink(own.edge).filter(|ink| !matches!(graph.shape(*ink), Area::Line(_)))?))
+            Some((
+                own.edge,
+                ink(own.edge).filter(|ink| !matches!(graph.shape(*ink), Area::Line(_)))?,
+            ))
         }) {
-            firsts.entry(ink).and_modify(|first| *first = own.min(*first)).or_insert(own);
+            firsts
+                .entry(ink)
+                .and_modify(|first| *first = own.min(*first))
+                .or_insert(own);
         }
-        let symbols: Vec<&Terminal> =
-            terminals.iter().filter(|own| ink(own.edge).and_then(|ink| firsts.get(&ink)) == Some(&own.edge)).collect();
+        let symbols: Vec<&Terminal> = terminals
+            .iter()
+            .filter(|own| ink(own.edge).and_then(|ink| firsts.get(&ink)) == Some(&own.edge))
+            .collect();
         let mut onward = FxHashMap::<usize, Vec<usize>>::default();
-        terminals.iter().for_each(|own| onward.entry(own.nodes[0]).or_default().extend(&own.nodes[1..]));
+        terminals.iter().for_each(|own| {
+            onward
+                .entry(own.nodes[0])
+                .or_default()
+                .extend(&own.nodes[1..])
+        });
         let first = self.symbols.len();
         for own in &symbols {
-            let (mut reached, mut pending) =
-                (rustc_hash::FxHashSet::default(), own.nodes[usize::from(own.nodes.len() > 1)..].to_vec());
+            let (mut reached, mut pending) = (
+                rustc_hash::FxHashSet::default(),
+                own.nodes[usize::from(own.nodes.len() > 1)..].to_vec(),
+            );
             while let Some(node) = pending.pop().filter(|_| symbols.len() <= MAX_SEARCHED) {
-                pending.extend(onward.get(&node).filter(|_| !reached.contains(&node)).into_iter().flatten());
+                pending.extend(
+                    onward
+                        .get(&node)
+                        .filter(|_| !reached.contains(&node))
+                        .into_iter()
+                        .flatten(),
+                );
                 reached.insert(node);
             }
             let reaches = symbols
@@ -184,7 +240,10 @@ impl Structure {
                 .map(|own| own.1)
                 .collect();
             let symbol = ink(own.edge).unwrap_or(own.edge);
-            let texts = graph.ancestors(own.edge).into_iter().filter(|part| graph.label(*part) == Label::TEXT);
+            let texts = graph
+                .ancestors(own.edge)
+                .into_iter()
+                .filter(|part| graph.label(*part) == Label::TEXT);
             let name = texts
                 .filter_map(|text| graph.attribute(text, 0).as_text())
                 .find(|text| words(own.edge).all(|word| word != *text));
@@ -209,15 +268,31 @@ impl Structure {
 
     /// This is the template.
     pub(super) fn compare(&self, drawing: &Structure) -> Match {
-        let pairs = shared(&self.symbols, &drawing.symbols, self.fingerprint == drawing.fingerprint);
+        let pairs = shared(
+            &self.symbols,
+            &drawing.symbols,
+            self.fingerprint == drawing.fingerprint,
+        );
         let rest = |symbols: &[Symbol], side: usize| -> Vec<Drift> {
             let matched: FixedBitSet = pairs.iter().map(|pair| pair[side]).collect();
-            let lone = symbols.iter().enumerate().filter(|(number, _)| !matched.contains(*number));
-            lone.map(|(_, symbol)| Drift { symbol: symbol.description.clone(), place: symbol.place.into() }).collect()
+            let lone = symbols
+                .iter()
+                .enumerate()
+                .filter(|(number, _)| !matched.contains(*number));
+            lone.map(|(_, symbol)| Drift {
+                symbol: symbol.description.clone(),
+                place: symbol.place.into(),
+            })
+            .collect()
         };
         let (removed, added) = (rest(&self.symbols, 0), rest(&drawing.symbols, 1));
-        let cost = (removed.len() + added.len()).max(usize::from(self.fingerprint != drawing.fingerprint));
-        Match { score: 100_usize.saturating_sub(cost) as u32, added, removed }
+        let cost =
+            (removed.len() + added.len()).max(usize::from(self.fingerprint != drawing.fingerprint));
+        Match {
+            score: 100_usize.saturating_sub(cost) as u32,
+            added,
+            removed,
+        }
     }
 }
 
@@ -228,7 +303,10 @@ fn networks(terminals: &[Terminal], is_anchor: &dyn Fn(&Terminal) -> bool) -> Ve
         .filter(|own| is_anchor(own))
         .flat_map(|own| own.nodes.iter().map(|node| (*node, own.kind)))
         .collect();
-    let (mut sets, mut owners) = (UnionFind::<usize>::new(terminals.len()), FxHashMap::default());
+    let (mut sets, mut owners) = (
+        UnionFind::<usize>::new(terminals.len()),
+        FxHashMap::default(),
+    );
     for (number, own) in terminals.iter().enumerate() {
         own.nodes
             .iter()
@@ -246,12 +324,24 @@ fn networks(terminals: &[Terminal], is_anchor: &dyn Fn(&Terminal) -> bool) -> Ve
                     .or_insert(mixed([*colour, place]))
             });
         }
-        terminals.iter().zip(&mut colours).for_each(|(own, colour)| {
-            *colour = mixed(own.nodes.iter().map(|node| *fixed.get(node).unwrap_or(&nodes[node])).chain([*colour]))
-        });
+        terminals
+            .iter()
+            .zip(&mut colours)
+            .for_each(|(own, colour)| {
+                *colour = mixed(
+                    own.nodes
+                        .iter()
+                        .map(|node| *fixed.get(node).unwrap_or(&nodes[node]))
+                        .chain([*colour]),
+                )
+            });
     }
     let (mut groups, mut numbers) = (Vec::<Vec<u64>>::new(), FxHashMap::default());
-    for (number, colour) in colours.into_iter().enumerate().filter(|(number, _)| !is_anchor(&terminals[*number])) {
+    for (number, colour) in colours
+        .into_iter()
+        .enumerate()
+        .filter(|(number, _)| !is_anchor(&terminals[*number]))
+    {
         let group = *numbers.entry(sets.find(number)).or_insert(groups.len());
         groups.resize_with(groups.len().max(group + 1), Vec::new);
         groups[group].push(colour);
@@ -266,15 +356,22 @@ type Candidates = [Vec<usize>; 2];
 fn shared(first: &[Symbol], second: &[Symbol], are_alike: bool) -> Vec<[usize; 2]> {
     let mut by_kind = std::collections::BTreeMap::<u64, Candidates>::new();
     for (side, symbols) in [first, second].into_iter().enumerate() {
-        symbols
-            .iter()
-            .enumerate()
-            .for_each(|(number, symbol)| by_kind.entry(symbol.kind).or_default()[side].push(number));
+        symbols.iter().enumerate().for_each(|(number, symbol)| {
+            by_kind.entry(symbol.kind).or_default()[side].push(number)
+        });
     }
     if are_alike || first.len().max(second.len()) > MAX_SEARCHED {
-        return by_kind.values().flat_map(|[a, b]| a.iter().zip(b).map(|(a, b)| [*a, *b])).collect();
+        return by_kind
+            .values()
+            .flat_map(|[a, b]| a.iter().zip(b).map(|(a, b)| [*a, *b]))
+            .collect();
     }
-    let mut search = Search { sides: [first, second], pairs: Vec::new(), best: Vec::new(), steps: 0 };
+    let mut search = Search {
+        sides: [first, second],
+        pairs: Vec::new(),
+        best: Vec::new(),
+        steps: 0,
+    };
     search.extend(by_kind.into_values().collect());
     search.best
 }
@@ -295,9 +392,10 @@ impl Search<'_> {
             }
             self.steps += classes.iter().flatten().map(Vec::len).sum::<usize>();
             let room: usize = classes.iter().map(|[a, b]| a.len().min(b.len())).sum();
-            let smallest =
-                (0..classes.len()).min_by_key(|class| classes[*class][0].len().max(classes[*class][1].len()));
-            let Some(class) = smallest.filter(|_| self.pairs.len() + room > self.best.len() && self.steps < MAX_STEPS)
+            let smallest = (0..classes.len())
+                .min_by_key(|class| classes[*class][0].len().max(classes[*class][1].len()));
+            let Some(class) = smallest
+                .filter(|_| self.pairs.len() + room > self.best.len() && self.steps < MAX_STEPS)
             else {
                 return;
             };
@@ -322,8 +420,11 @@ impl Search<'_> {
                         .flat_map(|side| class[side].iter().map(move |symbol| (side, *symbol)))
                         .filter(|(side, symbol)| *symbol != pair[*side])
                     {
-                        let reaches = |from: usize, to: usize| usize::from(self.sides[side][from].reaches.contains(to));
-                        parts[2 * reaches(pair[side], symbol) + reaches(symbol, pair[side])][side].push(symbol);
+                        let reaches = |from: usize, to: usize| {
+                            usize::from(self.sides[side][from].reaches.contains(to))
+                        };
+                        parts[2 * reaches(pair[side], symbol) + reaches(symbol, pair[side])][side]
+                            .push(symbol);
                     }
                     parts
                 };

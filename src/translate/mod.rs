@@ -33,12 +33,22 @@ pub struct Translation {
 }
 
 /// Translates a [`Drawing`] or another [`Source`]. If it has any fault, the result is all its diagnostics and no program.
-pub fn translate<'a>(source: impl Into<Source<'a>>, options: &Options) -> Result<Translation, Error> {
-    let Report { text, binary, diagnostics, .. } = check(source, options);
+pub fn translate<'a>(
+    source: impl Into<Source<'a>>,
+    options: &Options,
+) -> Result<Translation, Error> {
+    let Report {
+        text,
+        binary,
+        diagnostics,
+        ..
+    } = check(source, options);
     match text {
-        Some(text) if !diagnostics.iter().any(Diagnostic::is_error) => {
-            Ok(Translation { text, binary, warnings: diagnostics })
-        }
+        Some(text) if !diagnostics.iter().any(Diagnostic::is_error) => Ok(Translation {
+            text,
+            binary,
+            warnings: diagnostics,
+        }),
         _ => Err(Error { diagnostics }),
     }
 }
@@ -70,7 +80,8 @@ impl Report {
         if !self.has_errors() {
             match program.write(&self.format, options, &mut self.diagnostics) {
                 Ok(written) => {
-                    (self.text, self.binary, self.program) = (Some(written.text), written.binary, Some(program))
+                    (self.text, self.binary, self.program) =
+                        (Some(written.text), written.binary, Some(program))
                 }
                 Err(error) => self.diagnostics.extend(error.diagnostics),
             }
@@ -79,12 +90,22 @@ impl Report {
 
     fn finished(mut self, outcome: Result<(), Diagnostic>) -> Self {
         self.diagnostics.extend(outcome.err());
-        if let Err(error) = Limit::Output.check(self.text.as_ref().map_or(0, String::len), "the program is over") {
+        if let Err(error) = Limit::Output.check(
+            self.text.as_ref().map_or(0, String::len),
+            "the program is over",
+        ) {
             (self.text, self.binary) = (None, None);
             self.diagnostics.push(error);
         }
         diagnostic::sort(&mut self.diagnostics);
-        if self.has_errors() { Self { program: None, ..self } } else { self }
+        if self.has_errors() {
+            Self {
+                program: None,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 }
 
@@ -108,14 +129,26 @@ pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
             iec_formats(),
         ),
         Content::Bloqqi(file) => (
-            Language::Bloqqi(bloqqi::Program::new((**file).clone(), options, &mut diagnostics)),
+            Language::Bloqqi(bloqqi::Program::new(
+                (**file).clone(),
+                options,
+                &mut diagnostics,
+            )),
             "Bloqqi",
             "bloqqi",
             bloqqi::FORMATS.into(),
         ),
     };
-    let format = options.format.as_deref().filter(|format| *format != "text").unwrap_or(default);
-    let mut report = Report { format: format.into(), diagnostics, ..Default::default() };
+    let format = options
+        .format
+        .as_deref()
+        .filter(|format| *format != "text")
+        .unwrap_or(default);
+    let mut report = Report {
+        format: format.into(),
+        diagnostics,
+        ..Default::default()
+    };
     if !formats.contains(&format) {
         return report.finished(Err(no_format(what, format, formats.into_iter())));
     }
@@ -124,39 +157,90 @@ pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
 }
 
 fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str>) -> Diagnostic {
-    Diagnostic::error("format", format!("this is {what}, which cannot be written as `{wanted}`"))
-        .hint(format!("it can be written as: {}", formats.collect::<Vec<_>>().join(", ")))
+    Diagnostic::error(
+        "format",
+        format!("this is {what}, which cannot be written as `{wanted}`"),
+    )
+    .hint(format!(
+        "it can be written as: {}",
+        formats.collect::<Vec<_>>().join(", ")
+    ))
 }
 
 fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
     let (evaluations, diagnostics) = pages::read(drawing, options);
-    let Some(mark) = drawing.template_mark() else { return conclude(drawing, evaluations, diagnostics) };
+    let Some(mark) = drawing.template_mark() else {
+        return conclude(drawing, evaluations, diagnostics);
+    };
     let error = Diagnostic::error("template", "this is a template, so it is no program yet");
-    let diagnostics = vec![error.at(drawing.locate(mark.into())).hint("fill it in with `diagrammar expand`")];
-    Report { evaluations, diagnostics, ..Default::default() }
+    let diagnostics = vec![
+        error
+            .at(drawing.locate(mark.into()))
+            .hint("fill it in with `diagrammar expand`"),
+    ];
+    Report {
+        evaluations,
+        diagnostics,
+        ..Default::default()
+    }
 }
 
 /// The program of parts of a drawing that were read apart.
-pub(crate) fn conclude(drawing: &Drawing, evaluations: Vec<Evaluation>, mut diagnostics: Vec<Diagnostic>) -> Report {
-    diagnostics.extend(evaluations.iter().flat_map(|evaluation| evaluation.diagnostics()).cloned());
-    let mut report = Report { diagnostics, ..Default::default() };
+pub(crate) fn conclude(
+    drawing: &Drawing,
+    evaluations: Vec<Evaluation>,
+    mut diagnostics: Vec<Diagnostic>,
+) -> Report {
+    diagnostics.extend(
+        evaluations
+            .iter()
+            .flat_map(|evaluation| evaluation.diagnostics())
+            .cloned(),
+    );
+    let mut report = Report {
+        diagnostics,
+        ..Default::default()
+    };
     let outcome = emit(drawing, &evaluations, &Value::clone, None, &mut report);
-    let mut report = Report { evaluations, ..report.finished(outcome) };
+    let mut report = Report {
+        evaluations,
+        ..report.finished(outcome)
+    };
     let mut is_first = true;
-    report.diagnostics.retain(|diagnostic| diagnostic.code != "outlined-text" || std::mem::take(&mut is_first));
-    for diagnostic in report.diagnostics.iter_mut().filter(|diagnostic| diagnostic.file.is_none()) {
+    report
+        .diagnostics
+        .retain(|diagnostic| diagnostic.code != "outlined-text" || std::mem::take(&mut is_first));
+    for diagnostic in report
+        .diagnostics
+        .iter_mut()
+        .filter(|diagnostic| diagnostic.file.is_none())
+    {
         diagnostic.place = drawing.locate(diagnostic.place);
     }
     report
 }
 
 /// The program of a reading whose terms are changed first.
-pub(crate) fn report_of(evaluations: &[Evaluation], change: &dyn Fn(&Value) -> Value, options: &Options) -> Report {
+pub(crate) fn report_of(
+    evaluations: &[Evaluation],
+    change: &dyn Fn(&Value) -> Value,
+    options: &Options,
+) -> Report {
     let mut report = Report {
-        diagnostics: evaluations.iter().flat_map(Evaluation::diagnostics).cloned().collect(),
+        diagnostics: evaluations
+            .iter()
+            .flat_map(Evaluation::diagnostics)
+            .cloned()
+            .collect(),
         ..Default::default()
     };
-    let outcome = emit(&Drawing::new(), evaluations, change, Some(options), &mut report);
+    let outcome = emit(
+        &Drawing::new(),
+        evaluations,
+        change,
+        Some(options),
+        &mut report,
+    );
     report.finished(outcome)
 }
 
@@ -172,12 +256,24 @@ fn emit(
     let (mut terms, had_errors) = (Vec::new(), report.has_errors());
     let mut last = None;
     for evaluation in evaluations {
-        let (grammar, options) = (evaluation.grammar(), options.unwrap_or(&evaluation.work.options));
-        let (outputs, wanted) = (&grammar.compiled().outputs, options.format.as_deref().unwrap_or("text"));
+        let (grammar, options) = (
+            evaluation.grammar(),
+            options.unwrap_or(&evaluation.work.options),
+        );
+        let (outputs, wanted) = (
+            &grammar.compiled().outputs,
+            options.format.as_deref().unwrap_or("text"),
+        );
         let output = match outputs.iter().find(|output| output.format == wanted) {
             Some(output) => output,
             None if had_errors || wanted == "text" => &outputs[0],
-            None => return Err(no_format(&format!("a `{}` drawing", grammar.name()), wanted, grammar.formats())),
+            None => {
+                return Err(no_format(
+                    &format!("a `{}` drawing", grammar.name()),
+                    wanted,
+                    grammar.formats(),
+                ));
+            }
         };
         check_output(grammar, output)?;
         if let Some((other, _, _)) =
@@ -185,16 +281,26 @@ fn emit(
         {
             let error = Diagnostic::error(
                 "ambiguous-language",
-                format!("some pages are `{}`, and others `{}`", other.name(), grammar.name()),
+                format!(
+                    "some pages are `{}`, and others `{}`",
+                    other.name(),
+                    grammar.name()
+                ),
             );
             return Err(error.hint("translate them apart, with --pages"));
         }
         report.format = output.format.clone();
-        terms.extend(evaluation.value_of_sound_pieces(&output.attribute).map(change));
+        terms.extend(
+            evaluation
+                .value_of_sound_pieces(&output.attribute)
+                .map(change),
+        );
         last = Some((grammar, output, options));
     }
     let terms: Vec<&Value> = terms.iter().collect();
-    let Some((grammar, output, options)) = last.filter(|_| !terms.is_empty()) else { return Ok(()) };
+    let Some((grammar, output, options)) = last.filter(|_| !terms.is_empty()) else {
+        return Ok(());
+    };
     if output.back_end.is_none() {
         report.text = (!had_errors).then(|| terms[0].to_string());
         return Ok(());
@@ -216,17 +322,25 @@ fn emit(
         Err(term) => return Err(malformed(grammar, output, term)),
     };
     // What is missing after an error may only have been left out.
-    report.diagnostics.extend(found.into_iter().filter(|diagnostic| {
-        diagnostic.is_error() && !["undeclared", "dangling"].contains(&diagnostic.code.as_str()) || !had_errors
-    }));
+    report
+        .diagnostics
+        .extend(found.into_iter().filter(|diagnostic| {
+            diagnostic.is_error() && !["undeclared", "dangling"].contains(&diagnostic.code.as_str())
+                || !had_errors
+        }));
     if program.is_empty() && !report.has_errors() {
-        return Err(Diagnostic::error(NO_DIAGRAM, "nothing in the drawing writes a variable")
-            .hint("wire an output, a coil or a block"));
+        return Err(
+            Diagnostic::error(NO_DIAGRAM, "nothing in the drawing writes a variable")
+                .hint("wire an output, a coil or a block"),
+        );
     }
     if options.partial && report.has_errors() && iec::FORMATS.contains(&report.format.as_str()) {
-        let (program, faults) = iec::around_faults(&terms, known, options, |place| drawing.locate(place));
+        let (program, faults) =
+            iec::around_faults(&terms, known, options, |place| drawing.locate(place));
         report.diagnostics.extend(faults);
-        report.text = program.map(|program| program.write(&report.format, options, &mut Vec::new())).transpose()?;
+        report.text = program
+            .map(|program| program.write(&report.format, options, &mut Vec::new()))
+            .transpose()?;
         return Ok(());
     }
     report.write(Program(Language::Iec(program)), options);
@@ -243,7 +357,9 @@ fn malformed(grammar: &Grammar, output: &Output, term: &Value) -> Diagnostic {
 }
 
 fn check_output(grammar: &Grammar, output: &Output) -> Result<(), Diagnostic> {
-    let Some(name) = &output.back_end else { return Ok(()) };
+    let Some(name) = &output.back_end else {
+        return Ok(());
+    };
     match back_ends().into_iter().find(|back_end| back_end.0 == name) {
         Some((_, formats)) if formats.contains(&output.format.as_str()) => Ok(()),
         Some((_, formats)) => Err(grammar.mistake(
@@ -261,6 +377,10 @@ fn check_output(grammar: &Grammar, output: &Output) -> Result<(), Diagnostic> {
 
 /// Checks what loading a grammar cannot, that its back ends exist, and tells which parser it gets.
 pub fn check_grammar(grammar: &Grammar) -> Result<crate::Verdict, Error> {
-    grammar.compiled().outputs.iter().try_for_each(|output| check_output(grammar, output))?;
+    grammar
+        .compiled()
+        .outputs
+        .iter()
+        .try_for_each(|output| check_output(grammar, output))?;
     Ok(crate::parse::verdict(grammar).clone())
 }

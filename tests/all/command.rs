@@ -44,10 +44,17 @@ impl Desk {
     }
 
     fn start(&self, command: &mut Command) -> Run {
-        command.current_dir(&self.0).stdin(File::open(self.0.path().join("good.svg")).unwrap());
+        command
+            .current_dir(&self.0)
+            .stdin(File::open(self.0.path().join("good.svg")).unwrap());
         let output = command.output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { status: output.status.code().unwrap(), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run {
+            status: output.status.code().unwrap(),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -75,7 +82,14 @@ fn a_fault_says_where_what_and_what_to_try_and_writes_nothing() {
     let desk = Desk::new();
     desk.write("out.il", "earlier");
     let run = desk.run("translate bad.svg -o out.il");
-    assert_eq!((run.status, run.stdout.as_str(), desk.read("out.il").as_deref()), (1, "", Some("earlier")));
+    assert_eq!(
+        (
+            run.status,
+            run.stdout.as_str(),
+            desk.read("out.il").as_deref()
+        ),
+        (1, "", Some("earlier"))
+    );
     let expected = "error[missing-name]: this contact has no name\n  at bad.svg, (52, 38)\n  hint: write its name just above it, as text\n";
     assert_eq!(run.stderr, expected);
 }
@@ -86,9 +100,19 @@ fn check_prints_one_object_a_line_and_annotates() {
     let run = desk.run("check bad.svg --format json --annotate marked.svg");
     let object: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
     assert_eq!(run.status, 1);
-    assert_eq!([&object["file"], &object["severity"], &object["code"]], ["bad.svg", "error", "missing-name"]);
-    assert_eq!((&object["page"], &object["bounds"]), (&1.into(), &serde_json::json!([44.0, 30.0, 60.0, 46.0])));
-    assert!(desk.read("marked.svg").unwrap().contains("this contact has no name"));
+    assert_eq!(
+        [&object["file"], &object["severity"], &object["code"]],
+        ["bad.svg", "error", "missing-name"]
+    );
+    assert_eq!(
+        (&object["page"], &object["bounds"]),
+        (&1.into(), &serde_json::json!([44.0, 30.0, 60.0, 46.0]))
+    );
+    assert!(
+        desk.read("marked.svg")
+            .unwrap()
+            .contains("this contact has no name")
+    );
 }
 
 #[test]
@@ -96,21 +120,35 @@ fn wrong_usage_and_unreadable_files_exit_with_2() {
     let desk = Desk::new();
     for (arguments, cause) in [
         ("translate missing.svg", "cannot read missing.svg"),
-        ("translate good.svg --to cobol", "cannot translate to `cobol`"),
-        ("translate good.svg --grammar lader", "there is no grammar `lader`"),
+        (
+            "translate good.svg --to cobol",
+            "cannot translate to `cobol`",
+        ),
+        (
+            "translate good.svg --grammar lader",
+            "there is no grammar `lader`",
+        ),
         ("translate good.svg -o good.svg", "is also an input"),
         ("translate good.svg -o no/such/folder.il", "cannot write"),
         ("translate good.svg --set colour=red", "no option `colour`"),
     ] {
         let run = desk.run(arguments);
-        assert!(run.status == 2 && run.stderr.contains(cause), "{arguments}: {}", run.stderr);
+        assert!(
+            run.status == 2 && run.stderr.contains(cause),
+            "{arguments}: {}",
+            run.stderr
+        );
     }
 }
 
 #[test]
 fn explain_takes_its_format_from_the_file_name() {
     let desk = Desk::new();
-    assert_eq!(desk.run("explain good.svg --stage model -o model.dot").status, 0);
+    assert_eq!(
+        desk.run("explain good.svg --stage model -o model.dot")
+            .status,
+        0
+    );
     assert!(desk.read("model.dot").unwrap().contains("graph {"));
 }
 
@@ -119,11 +157,22 @@ fn a_shown_grammar_can_be_checked_and_used() {
     let desk = Desk::new();
     assert!(desk.run("grammar list").stdout.contains("flowchart"));
     desk.write("mine.dg", desk.run("grammar show ladder").stdout);
-    assert!(desk.run("grammar check mine.dg").stdout.contains("parser: fast;"));
-    assert_eq!(desk.run("translate good.svg --grammar mine.dg").stdout, desk.run("translate good.svg").stdout);
+    assert!(
+        desk.run("grammar check mine.dg")
+            .stdout
+            .contains("parser: fast;")
+    );
+    assert_eq!(
+        desk.run("translate good.svg --grammar mine.dg").stdout,
+        desk.run("translate good.svg").stdout
+    );
     desk.write("mine.dg", "format 1;\n  reduc");
     let run = desk.run("grammar check mine.dg");
-    assert!(run.status == 1 && run.stderr.contains("mine.dg:2:3"), "{}", run.stderr);
+    assert!(
+        run.status == 1 && run.stderr.contains("mine.dg:2:3"),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]
@@ -133,33 +182,62 @@ fn a_drawing_is_run_and_plotted() {
     let run = desk.run("run good.svg --inputs in.csv --period 20ms --plot chart.svg");
     assert_eq!((run.status, run.stdout.as_str()), (0, "Y\nfalse\ntrue\n"));
     let chart = desk.read("chart.svg").unwrap();
-    assert!(roxmltree::Document::parse(&chart).unwrap().descendants().any(|node| node.text() == Some("Y")));
+    assert!(
+        roxmltree::Document::parse(&chart)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text() == Some("Y"))
+    );
 }
 
 #[test]
 fn a_project_is_written_and_read_back() {
     let desk = Desk::new();
-    desk.write("tags.csv", "Name;Type;Address\nA;BOOL;%IX0.1\nY;BOOL;%QX0.0\n");
-    assert_eq!(desk.run("translate good.svg --with tags.csv --pou Pump -o project.xml").status, 0);
+    desk.write(
+        "tags.csv",
+        "Name;Type;Address\nA;BOOL;%IX0.1\nY;BOOL;%QX0.0\n",
+    );
+    assert_eq!(
+        desk.run("translate good.svg --with tags.csv --pou Pump -o project.xml")
+            .status,
+        0
+    );
     let run = desk.run("translate project.xml --configuration");
-    for part in ["PROGRAM Pump", "A AT %IX0.1 : BOOL;", "Y := A;", "END_CONFIGURATION"] {
-        assert!(run.stdout.contains(part), "{part}: {}{}", run.stdout, run.stderr);
+    for part in [
+        "PROGRAM Pump",
+        "A AT %IX0.1 : BOOL;",
+        "Y := A;",
+        "END_CONFIGURATION",
+    ] {
+        assert!(
+            run.stdout.contains(part),
+            "{part}: {}{}",
+            run.stdout,
+            run.stderr
+        );
     }
 }
 
 #[test]
 fn a_folder_is_translated_file_by_file_with_a_summary() {
     let desk = Desk::new();
-    desk.write("half.svg", sketch::svg("|   A     Y\n|--[ ]---( )\n|\n|         Z\n|--[ ]---( )\n|"));
+    desk.write(
+        "half.svg",
+        sketch::svg("|   A     Y\n|--[ ]---( )\n|\n|         Z\n|--[ ]---( )\n|"),
+    );
     desk.write("words.txt", "no drawing");
     let run = desk.run("translate . -o out --partial");
     assert_eq!(run.status, 1);
     assert!(
-        run.stderr.ends_with("refused: ./words.txt\n1 of 4 translated, 2 with gaps, 1 refused\n"),
+        run.stderr
+            .ends_with("refused: ./words.txt\n1 of 4 translated, 2 with gaps, 1 refused\n"),
         "{}",
         run.stderr
     );
-    assert!(desk.read("out/half.il").is_some_and(|text| text.contains("ST Y") && text.contains("GAP")));
+    assert!(
+        desk.read("out/half.il")
+            .is_some_and(|text| text.contains("ST Y") && text.contains("GAP"))
+    );
     assert_eq!(desk.run("translate . -o strict").status, 1);
     assert!(desk.read("strict/good.il").is_some() && desk.read("strict/half.il").is_none());
 }
@@ -167,21 +245,44 @@ fn a_folder_is_translated_file_by_file_with_a_summary() {
 #[test]
 fn pages_are_chosen_and_all_are_annotated() {
     let desk = Desk::new();
-    desk.write("book.pdf", print::pdf("Cover\n~~~\n|   A     Y\n|--[ ]---( )\n|\n~~~\n|         Z\n|--[ ]---( )\n|"));
-    assert!(desk.run("translate book.pdf --pages 2").stdout.contains("ST Y"));
-    assert!(desk.run("translate book.pdf --pages 4").stderr.contains("has no page 4"));
+    desk.write(
+        "book.pdf",
+        print::pdf("Cover\n~~~\n|   A     Y\n|--[ ]---( )\n|\n~~~\n|         Z\n|--[ ]---( )\n|"),
+    );
+    assert!(
+        desk.run("translate book.pdf --pages 2")
+            .stdout
+            .contains("ST Y")
+    );
+    assert!(
+        desk.run("translate book.pdf --pages 4")
+            .stderr
+            .contains("has no page 4")
+    );
     let run = desk.run("check book.pdf --annotate marked.svg");
-    assert!(run.status == 1 && run.stderr.contains("book.pdf, page 3, (52, 38)"), "{}", run.stderr);
+    assert!(
+        run.status == 1 && run.stderr.contains("book.pdf, page 3, (52, 38)"),
+        "{}",
+        run.stderr
+    );
     let picture = desk.read("marked.svg").unwrap();
-    assert!([">Cover<", ">Y<", ">Z<", ">page 3<"].iter().all(|text| picture.contains(text)));
+    assert!(
+        [">Cover<", ">Y<", ">Z<", ">page 3<"]
+            .iter()
+            .all(|text| picture.contains(text))
+    );
 }
 
 #[test]
 fn files_that_cannot_be_read_are_refused_with_their_cause() {
     let (desk, sound) = (Desk::new(), print::pdf("|   A     Y\n|--[ ]---( )\n|"));
     let key = "0".repeat(64);
-    let lock = format!("/ID [<00> <00>] /Encrypt << /Filter /Standard /V 1 /R 2 /P -1 /O <{key}> /U <{key}> >> /Root");
-    let locked = regex::bytes::Regex::new("/Root").unwrap().replace(&sound, lock.as_bytes());
+    let lock = format!(
+        "/ID [<00> <00>] /Encrypt << /Filter /Standard /V 1 /R 2 /P -1 /O <{key}> /U <{key}> >> /Root"
+    );
+    let locked = regex::bytes::Regex::new("/Root")
+        .unwrap()
+        .replace(&sound, lock.as_bytes());
     for (bytes, cause) in [
         (&sound[..sound.len() / 2], "truncated"),
         (&locked, "encrypted"),
@@ -192,7 +293,11 @@ fn files_that_cannot_be_read_are_refused_with_their_cause() {
     ] {
         desk.write("file", bytes);
         let run = desk.run("translate file");
-        assert!(run.status == 1 && run.stderr.contains(cause), "{cause}: {}", run.stderr);
+        assert!(
+            run.status == 1 && run.stderr.contains(cause),
+            "{cause}: {}",
+            run.stderr
+        );
     }
 }
 
@@ -207,7 +312,11 @@ fn a_binary_dxf_leaves_out_a_frozen_layer() {
         let bytes = print::binary_dxf(groups, code_size);
         desk.write("whole.dxf", &bytes);
         desk.write("cut.dxf", &bytes[..bytes.len() - 30]);
-        assert!(desk.run("translate whole.dxf --to st").stdout.contains("Y := A;"));
+        assert!(
+            desk.run("translate whole.dxf --to st")
+                .stdout
+                .contains("Y := A;")
+        );
         assert!(desk.run("translate cut.dxf").stderr.contains("truncated"));
     }
 }
@@ -218,61 +327,113 @@ fn a_drawn_program_is_the_same_until_a_contact_changes() {
     let code = include_str!("../../fixtures/conveyor.st");
     desk.write("code.st", code);
     desk.write("other.st", code.replace("NOT Stop", "Stop"));
-    desk.write("loop.st", code.replace("END_PROGRAM", "WHILE Jam DO Jam := FALSE; END_WHILE; END_PROGRAM"));
+    desk.write(
+        "loop.st",
+        code.replace(
+            "END_PROGRAM",
+            "WHILE Jam DO Jam := FALSE; END_WHILE; END_PROGRAM",
+        ),
+    );
     assert_eq!(desk.run("draw code.st -o drawn.svg").status, 0);
     assert_eq!(desk.run("diff drawn.svg code.st").stdout, "same\n");
     let run = desk.run("diff drawn.svg other.st --annotate marked.svg");
     assert!(
-        run.status == 1 && run.stdout.starts_with("different\n") && run.stdout.contains("Start = true"),
+        run.status == 1
+            && run.stdout.starts_with("different\n")
+            && run.stdout.contains("Start = true"),
         "{}",
         run.stdout
     );
     assert!(desk.read("marked.svg").unwrap().contains("`Motor` differs"));
     let run = desk.run("draw loop.st");
-    assert!(run.status == 1 && run.stderr.contains("cannot show a WHILE loop"), "{}", run.stderr);
+    assert!(
+        run.status == 1 && run.stderr.contains("cannot show a WHILE loop"),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]
 fn a_drawing_is_the_same_as_its_code_with_a_temporary_that_nothing_reads() {
     let desk = Desk::new();
-    desk.write("two.txt", "|   A    B       X\n|--[ ]--[ ]--+--(/)\n|            |   Y\n|            +--( )\n|");
+    desk.write(
+        "two.txt",
+        "|   A    B       X\n|--[ ]--[ ]--+--(/)\n|            |   Y\n|            +--( )\n|",
+    );
     let code = desk.run("translate two.txt").stdout;
     assert_eq!(code.matches("flow_1").count(), 2, "{code}");
     desk.write("own.il", &code);
-    desk.write("more.il", code.replace("END_VAR", "flow_2 : BOOL;\nEND_VAR\nLD A\nST flow_2"));
+    desk.write(
+        "more.il",
+        code.replace("END_VAR", "flow_2 : BOOL;\nEND_VAR\nLD A\nST flow_2"),
+    );
     assert_eq!(desk.run("diff two.txt own.il").status, 0);
-    assert!(desk.run("diff two.txt more.il").stdout.contains("`flow_2` differs"));
+    assert!(
+        desk.run("diff two.txt more.il")
+            .stdout
+            .contains("`flow_2` differs")
+    );
 }
 
 #[test]
 fn what_a_drawing_would_garble_is_spelt_otherwise_or_refused() {
     let desk = Desk::new();
     let declared = "P AT %MX0.0 : BOOL; A AT %QX0.0 : BOOL; B AT %QX0.0 : BOOL;";
-    desk.write("code.st", format!("PROGRAM Main VAR {declared} END_VAR P := NOT P; A := P; B := NOT P; END_PROGRAM"));
+    desk.write(
+        "code.st",
+        format!("PROGRAM Main VAR {declared} END_VAR P := NOT P; A := P; B := NOT P; END_PROGRAM"),
+    );
     assert_eq!(
-        (desk.run("draw code.st -o drawn.svg").status, desk.run("diff drawn.svg code.st").stdout.as_str()),
+        (
+            desk.run("draw code.st -o drawn.svg").status,
+            desk.run("diff drawn.svg code.st").stdout.as_str()
+        ),
         (0, "same\n")
     );
-    desk.write("text.dia", r#"diagramtype Main { output s: String; connect("a  b", s); }"#);
+    desk.write(
+        "text.dia",
+        r#"diagramtype Main { output s: String; connect("a  b", s); }"#,
+    );
     assert!(desk.run("draw text.dia").stderr.contains("repeated spaces"));
-    desk.write("inner.dia", "diagramtype B { } diagramtype Main { b: B { input x: Int; }; }");
-    assert!(desk.run("draw inner.dia --pou Main").stdout.contains("diagramtype Main$b"));
+    desk.write(
+        "inner.dia",
+        "diagramtype B { } diagramtype Main { b: B { input x: Int; }; }",
+    );
+    assert!(
+        desk.run("draw inner.dia --pou Main")
+            .stdout
+            .contains("diagramtype Main$b")
+    );
 }
 
 #[test]
 fn sarif_has_the_faults_of_all_files() {
     let desk = Desk::new();
-    desk.write("a#b.st", "PROGRAM Main VAR x : BOOL; END_VAR\ny := x; END_PROGRAM");
+    desk.write(
+        "a#b.st",
+        "PROGRAM Main VAR x : BOOL; END_VAR\ny := x; END_PROGRAM",
+    );
     let run = desk.run("check good.svg bad.svg a#b.st --format sarif");
     let log: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
     let brief = |result: &serde_json::Value| {
         let place = &result["locations"][0]["physicalLocation"];
-        format!("{} {} {}", result["ruleId"], place["artifactLocation"]["uri"], place["region"]["startLine"])
+        format!(
+            "{} {} {}",
+            result["ruleId"], place["artifactLocation"]["uri"], place["region"]["startLine"]
+        )
     };
-    let results: Vec<String> = log["runs"][0]["results"].as_array().unwrap().iter().map(brief).collect();
+    let results: Vec<String> = log["runs"][0]["results"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(brief)
+        .collect();
     assert_eq!(
         (run.status, results.join(", ").as_str()),
-        (1, r#""missing-name" "bad.svg" 1, "undeclared" "a%23b.st" 2"#)
+        (
+            1,
+            r#""missing-name" "bad.svg" 1, "undeclared" "a%23b.st" 2"#
+        )
     );
 }
 
@@ -281,13 +442,24 @@ fn completions_and_man_pages_know_the_subcommands() {
     let desk = Desk::new();
     assert!(desk.run("completions bash").stdout.contains("--annotate"));
     assert_eq!(desk.run("man pages").status, 0);
-    assert!(desk.read("pages/diagrammar-expand.1").unwrap().contains("sheet"));
+    assert!(
+        desk.read("pages/diagrammar-expand.1")
+            .unwrap()
+            .contains("sheet")
+    );
 }
 
 #[cfg(unix)]
 #[test]
 fn colour_can_be_forced_and_forbidden() {
-    let is_coloured =
-        |settings| Desk::new().shell(&format!("env -i {settings} \"$0\" check bad.svg")).stderr.contains('\x1b');
-    assert_eq!(["", "CLICOLOR_FORCE=1", "CLICOLOR_FORCE=1 NO_COLOR=1"].map(is_coloured), [false, true, false]);
+    let is_coloured = |settings| {
+        Desk::new()
+            .shell(&format!("env -i {settings} \"$0\" check bad.svg"))
+            .stderr
+            .contains('\x1b')
+    };
+    assert_eq!(
+        ["", "CLICOLOR_FORCE=1", "CLICOLOR_FORCE=1 NO_COLOR=1"].map(is_coloured),
+        [false, true, false]
+    );
 }

@@ -9,8 +9,16 @@ use proptest::test_runner::{RngSeed, TestRng};
 use crate::support::random_ladder::{Picture, rungs, truth_table_of};
 
 pub fn seeded(cases: u32) -> ProptestConfig {
-    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(61131), failure_persistence: None, ..Default::default() }
+    let cases = std::env::var("PROPTEST_CASES")
+        .ok()
+        .and_then(|cases| cases.parse().ok())
+        .unwrap_or(cases);
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(61131),
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 pub fn rng() -> impl Strategy<Value = TestRng> {
@@ -22,7 +30,10 @@ fn saved(drawing: &Drawing) -> String {
     let path = format!(
         "{}/{}.svg",
         env!("CARGO_TARGET_TMPDIR"),
-        std::thread::current().name().unwrap_or("failed").replace(':', "_")
+        std::thread::current()
+            .name()
+            .unwrap_or("failed")
+            .replace(':', "_")
     );
     let report = diagrammar::check(drawing, &Options::default());
     std::fs::write(&path, diagrammar::annotate(drawing, &report)).unwrap();

@@ -4,12 +4,18 @@ use diagrammar::{Declarations, Drawing, Options, translate};
 
 use crate::support::sketch;
 
-const TABLE: &str = "Anlage 3\n\nName;Data type;Address;Comment\nA;Bool;%I0.1;Tür öffnen für Behälter\n";
+const TABLE: &str =
+    "Anlage 3\n\nName;Data type;Address;Comment\nA;Bool;%I0.1;Tür öffnen für Behälter\n";
 const DECLARED: &str = "A AT %I0.1 : BOOL; (* Tür öffnen für Behälter *)";
 
 fn program(table: impl AsRef<[u8]>) -> String {
     let drawing = Drawing::read(sketch::svg("|   A     Y\n|--[ ]---( )\n|")).unwrap();
-    translate(&drawing, &Options::default().with(Declarations::read("tags", table).unwrap())).unwrap().text
+    translate(
+        &drawing,
+        &Options::default().with(Declarations::read("tags", table).unwrap()),
+    )
+    .unwrap()
+    .text
 }
 
 #[test]
@@ -35,8 +41,21 @@ fn a_workbook_may_have_a_title_a_margin_and_other_sheets() {
 
 #[test]
 fn a_row_without_values_is_reported() {
-    let source = diagrammar::Source::read("PROGRAM Main VAR a, b, y : BOOL; END_VAR y := a OR b; END_PROGRAM").unwrap();
-    let program = diagrammar::check(source, &diagrammar::Options::default()).program.unwrap();
-    let mut simulation = diagrammar::Simulation::new(&program, std::time::Duration::from_secs(1)).unwrap();
-    assert_eq!(simulation.run("inputs", "a,b\n1,0\n,\n0,0").unwrap().warnings()[0].code, "left-out");
+    let source = diagrammar::Source::read(
+        "PROGRAM Main VAR a, b, y : BOOL; END_VAR y := a OR b; END_PROGRAM",
+    )
+    .unwrap();
+    let program = diagrammar::check(source, &diagrammar::Options::default())
+        .program
+        .unwrap();
+    let mut simulation =
+        diagrammar::Simulation::new(&program, std::time::Duration::from_secs(1)).unwrap();
+    assert_eq!(
+        simulation
+            .run("inputs", "a,b\n1,0\n,\n0,0")
+            .unwrap()
+            .warnings()[0]
+            .code,
+        "left-out"
+    );
 }

@@ -15,9 +15,20 @@ fn template(name: &str, text: &str) -> Template {
 }
 
 fn programs(sheet: impl AsRef<[u8]>) -> Vec<Vec<u8>> {
-    let valve = template("valve.scl", include_str!("../../fixtures/templates/valve.scl"));
-    let expansion = expand(&[template("motor.svg", MOTOR), valve], &Sheet::read("devices", sheet).unwrap()).unwrap();
-    expansion.instances.into_iter().map(|instance| instance.program).collect()
+    let valve = template(
+        "valve.scl",
+        include_str!("../../fixtures/templates/valve.scl"),
+    );
+    let expansion = expand(
+        &[template("motor.svg", MOTOR), valve],
+        &Sheet::read("devices", sheet).unwrap(),
+    )
+    .unwrap();
+    expansion
+        .instances
+        .into_iter()
+        .map(|instance| instance.program)
+        .collect()
 }
 
 #[test]
@@ -28,10 +39,16 @@ fn workbooks_give_what_csv_gives() {
     for (line, row) in DEVICES.lines().zip(2..) {
         page.write_row(row, 1, line.split(',')).unwrap();
     }
-    let cell =
-        |text| format!(r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#);
+    let cell = |text| {
+        format!(
+            r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+        )
+    };
     let row = |line: &'static str| {
-        format!("<table:table-row>{}</table:table-row>", line.split(',').map(cell).collect::<String>())
+        format!(
+            "<table:table-row>{}</table:table-row>",
+            line.split(',').map(cell).collect::<String>()
+        )
     };
     let content = format!(
         r#"<office:document-content><office:body><office:spreadsheet><table:table table:name="Hall">{}</table:table></office:spreadsheet></office:body></office:document-content>"#,
@@ -39,8 +56,13 @@ fn workbooks_give_what_csv_gives() {
     );
     let mut ods = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     let mimetype = "application/vnd.oasis.opendocument.spreadsheet";
-    for (name, text) in [("mimetype", mimetype), ("META-INF/manifest.xml", "<manifest/>"), ("content.xml", &content)] {
-        ods.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+    for (name, text) in [
+        ("mimetype", mimetype),
+        ("META-INF/manifest.xml", "<manifest/>"),
+        ("content.xml", &content),
+    ] {
+        ods.start_file(name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         std::io::Write::write_all(&mut ods, text.as_bytes()).unwrap();
     }
     let expected = programs(DEVICES);
@@ -50,40 +72,88 @@ fn workbooks_give_what_csv_gives() {
 }
 
 fn structure(rows: &str) -> Structure {
-    Structure::of(&Drawing::read(sketch::svg(rows)).unwrap(), &Options::default()).unwrap()
+    Structure::of(
+        &Drawing::read(sketch::svg(rows)).unwrap(),
+        &Options::default(),
+    )
+    .unwrap()
 }
 
 #[test]
 fn each_symbol_that_is_added_or_removed_costs_a_point() {
-    let known = template("t.svg", &sketch::svg("|   ${A}   Stop   ${TAG}\n|---[ ]----[/]-----( )\n|"));
-    let score =
-        |rows| known.compare(&structure(rows)).map(|found| (found.score, found.added.len(), found.removed.len()));
-    let (near, wide) =
-        ("|   X     Y     Z\n|--[ ]---[/]---( )\n|", "|\n|      U           V      W\n|-----[ ]---------[/]----( )\n|");
-    assert_eq!((score(near), score(wide)), (Some((100, 0, 0)), Some((100, 0, 0))));
+    let known = template(
+        "t.svg",
+        &sketch::svg("|   ${A}   Stop   ${TAG}\n|---[ ]----[/]-----( )\n|"),
+    );
+    let score = |rows| {
+        known
+            .compare(&structure(rows))
+            .map(|found| (found.score, found.added.len(), found.removed.len()))
+    };
+    let (near, wide) = (
+        "|   X     Y     Z\n|--[ ]---[/]---( )\n|",
+        "|\n|      U           V      W\n|-----[ ]---------[/]----( )\n|",
+    );
+    assert_eq!(
+        (score(near), score(wide)),
+        (Some((100, 0, 0)), Some((100, 0, 0)))
+    );
     assert_eq!(structure(near).fingerprint(), structure(wide).fingerprint());
     assert_eq!(score("|   X     Z\n|--[ ]---( )\n|"), Some((99, 0, 1)));
-    assert_eq!(score("|   X     Y     Z\n|--[ ]---[P]---( )\n|"), Some((98, 1, 1)));
-    assert_eq!(score("|   X       Z\n|--[ ]--+--( )\n|       |\n|   Y   |\n|--[ ]--+\n|"), Some((98, 1, 1)));
+    assert_eq!(
+        score("|   X     Y     Z\n|--[ ]---[P]---( )\n|"),
+        Some((98, 1, 1))
+    );
+    assert_eq!(
+        score("|   X       Z\n|--[ ]--+--( )\n|       |\n|   Y   |\n|--[ ]--+\n|"),
+        Some((98, 1, 1))
+    );
     // The same symbols in parallel are another program.
-    assert!(score("|   X       Z\n|--[ ]--+--( )\n|       |\n|   Y   |\n|--[/]--+\n|").unwrap().0 < 100);
+    assert!(
+        score("|   X       Z\n|--[ ]--+--( )\n|       |\n|   Y   |\n|--[/]--+\n|")
+            .unwrap()
+            .0
+            < 100
+    );
 }
 
 /// Lines of a template in ST, of which some are at fault.
 fn lines() -> impl Strategy<Value = String> {
     let number = select(vec!["N", "N * N", "1 - N", "len(NOTE)", "2", "R", "ON"]);
-    let truth = select(vec!["ON", "N > 1", "`a OR b`", "`NOT ${TAG}_Run`", "all_of([`a`, `n > ${N}`])", "N"]);
+    let truth = select(vec![
+        "ON",
+        "N > 1",
+        "`a OR b`",
+        "`NOT ${TAG}_Run`",
+        "all_of([`a`, `n > ${N}`])",
+        "N",
+    ]);
     let simple = prop_oneof![
-        number.clone().prop_map(|value| format!("n := 2 - ${{{value}}};")),
+        number
+            .clone()
+            .prop_map(|value| format!("n := 2 - ${{{value}}};")),
         number.prop_map(|value| format!("r := ${{{value}}};")),
-        truth.clone().prop_map(|value| format!("a := NOT ${{{value}}} AND b;")),
+        truth
+            .clone()
+            .prop_map(|value| format!("a := NOT ${{{value}}} AND b;")),
         truth.prop_map(|value| format!("${{if_chain([(`${{{value}}}`, `b := a;`)])}};")),
-        select(vec!["${TAG}_Run := a;", "(* ${NOTE} *)", "s := ${literal(NOTE)};", "${IN} := b;", "@var v = N"])
-            .prop_map(String::from),
+        select(vec![
+            "${TAG}_Run := a;",
+            "(* ${NOTE} *)",
+            "s := ${literal(NOTE)};",
+            "${IN} := b;",
+            "@var v = N"
+        ])
+        .prop_map(String::from),
     ];
-    let block = |line| prop::collection::vec(line, 1..3).prop_map(|all: Vec<String>| all.join("\n"));
-    let around =
-        [("@if ON", "@end"), ("@if N > 1\n@else", "@end"), ("IF b THEN", "END_IF;"), ("@for i in range(2)", "@end")];
+    let block =
+        |line| prop::collection::vec(line, 1..3).prop_map(|all: Vec<String>| all.join("\n"));
+    let around = [
+        ("@if ON", "@end"),
+        ("@if N > 1\n@else", "@end"),
+        ("IF b THEN", "END_IF;"),
+        ("@for i in range(2)", "@end"),
+    ];
     block(
         simple
             .prop_recursive(2, 6, 2, move |inner| {
@@ -96,9 +166,16 @@ fn lines() -> impl Strategy<Value = String> {
 
 fn csv(rows: &[&[&str]]) -> Result<Sheet, diagrammar::Error> {
     let line = |cells: &&[&str]| {
-        cells.iter().map(|cell| format!("\"{}\"", cell.replace('"', "\"\""))).collect::<Vec<_>>().join(",")
+        cells
+            .iter()
+            .map(|cell| format!("\"{}\"", cell.replace('"', "\"\"")))
+            .collect::<Vec<_>>()
+            .join(",")
     };
-    Sheet::read("sheet", rows.iter().map(line).collect::<Vec<_>>().join("\n"))
+    Sheet::read(
+        "sheet",
+        rows.iter().map(line).collect::<Vec<_>>().join("\n"),
+    )
 }
 
 proptest! {
@@ -133,7 +210,12 @@ proptest! {
 fn an_expanded_drawing_translates_to_the_expanded_code() {
     let motor = template("motor.svg", MOTOR);
     let names = "[A-Za-z][A-Za-z0-9_-]{0,14}";
-    let rows = (names, prop::option::of(names), 0..64, select(vec!["", "250ms", "1h2m3s"]));
+    let rows = (
+        names,
+        prop::option::of(names),
+        0..64,
+        select(vec!["", "250ms", "1h2m3s"]),
+    );
     proptest!(seeded(40), |((tag, interlock, bit, time) in rows)| {
         let (address, interlock) = (format!("%QX{}.{}", bit / 8, bit % 8), interlock.unwrap_or_default());
         let sheet = csv(&[&["TAG", "INTERLOCK", "OUTPUT", "RUN_UP"], &[&tag, &interlock, &address, time]])?;
@@ -156,27 +238,45 @@ fn expanding_again_tells_what_changed_and_keeps_edits() {
     };
     let faulty = expand("A,%QX0.0,\nB,high,");
     assert!(
-        faulty.status == 1 && faulty.stderr.contains("row 3, column `OUTPUT`") && faulty.stderr.contains("d.csv:3"),
+        faulty.status == 1
+            && faulty.stderr.contains("row 3, column `OUTPUT`")
+            && faulty.stderr.contains("d.csv:3"),
         "{}",
         faulty.stderr
     );
     assert_eq!(desk.read("out/A.st"), None);
-    assert_eq!(expand("A,%QX0.0,\nB,%QX0.1,").stdout, "2 new, 0 changed, 0 unchanged, 0 kept as edited\n");
+    assert_eq!(
+        expand("A,%QX0.0,\nB,%QX0.1,").stdout,
+        "2 new, 0 changed, 0 unchanged, 0 kept as edited\n"
+    );
     let edited = desk.read("out/B.st").unwrap() + "(* tuned on site *)\n";
     desk.write("out/B.st", &edited);
     assert_eq!(expand("A,%QX0.0,\nB,%QX0.1,").status, 0);
     let again = expand("A,%QX0.0,Door\nB,%QX0.1,Door");
     assert!(
-        again.status == 1 && again.stdout.contains("changed    A.st") && again.stdout.contains("kept       B.st"),
+        again.status == 1
+            && again.stdout.contains("changed    A.st")
+            && again.stdout.contains("kept       B.st"),
         "{}",
         again.stdout
     );
-    assert_eq!((desk.read("out/B.st"), desk.read("out/A.st").unwrap().contains("AND Door")), (Some(edited), true));
+    assert_eq!(
+        (
+            desk.read("out/B.st"),
+            desk.read("out/A.st").unwrap().contains("AND Door")
+        ),
+        (Some(edited), true)
+    );
     let matched = desk.run("match out good.svg --template motor.svg");
     assert!(
-        matched.stdout.contains("A.svg: motor scores 100") && matched.stdout.contains("good.svg: motor scores 9"),
+        matched.stdout.contains("A.svg: motor scores 100")
+            && matched.stdout.contains("good.svg: motor scores 9"),
         "{}",
         matched.stdout
     );
-    assert!(desk.run("translate motor.svg").stderr.starts_with("error[template]"));
+    assert!(
+        desk.run("translate motor.svg")
+            .stderr
+            .starts_with("error[template]")
+    );
 }

@@ -14,14 +14,22 @@ impl Writer<'_> {
     fn fields(&self, mut ty: TypeId, end: &End) -> String {
         let mut path = String::new();
         for name in &end.fields {
-            let Some((number, inner)) = self.model.field(ty, name) else { break };
+            let Some((number, inner)) = self.model.field(ty, name) else {
+                break;
+            };
             path = path + "." + &self.types[&ty].fields[number];
             ty = inner;
         }
         path
     }
 
-    pub(super) fn diagram(&self, ty: TypeId, graph: &Graph, inputs: Vec<String>, mut names: Names) -> String {
+    pub(super) fn diagram(
+        &self,
+        ty: TypeId,
+        graph: &Graph,
+        inputs: Vec<String>,
+        mut names: Names,
+    ) -> String {
         let (own, spelling, feeds) = (&self.model.types[ty], &self.types[&ty], graph.feeds());
         let read: FxHashSet<&Node> = graph.wires.iter().map(|wire| &wire.source.node).collect();
         let (mut text, mut used) = (self.empty_result(ty, &own.outputs), [false; 3]);
@@ -33,8 +41,13 @@ impl Writer<'_> {
             sources.insert(node, (name, input.ty));
         }
         for ((storage, variable), name) in graph.variables.iter().zip(&spelling.variables) {
-            let (node, part) =
-                (Node::Member(variable.name.clone()), PARTS.iter().position(|part| part.0 == *storage).unwrap_or(0));
+            let (node, part) = (
+                Node::Member(variable.name.clone()),
+                PARTS
+                    .iter()
+                    .position(|part| part.0 == *storage)
+                    .unwrap_or(0),
+            );
             used[part] |= read.contains(&node) || feeds.contains_key(&node);
             sources.insert(node, (format!("_{}->{name}", PARTS[part].2), variable.ty));
         }
@@ -45,8 +58,9 @@ impl Writer<'_> {
 
         for number in graph.schedule() {
             let block = &graph.blocks[number];
-            let (callee, port) =
-                (&self.model.types[block.ty], |name: &_| Node::Port(block.key.clone(), Clone::clone(name)));
+            let (callee, port) = (&self.model.types[block.ty], |name: &_| {
+                Node::Port(block.key.clone(), Clone::clone(name))
+            });
             let mut arguments = Vec::new();
             for input in &callee.inputs {
                 let wire = feeds[&port(&input.name)];
@@ -65,17 +79,32 @@ impl Writer<'_> {
                 arguments.push(format!("&_{}->{}", PARTS[part].2, spelling.blocks[number]));
             }
             let call = self.call(block.ty, arguments, ty, block.place);
-            if !callee.outputs.iter().any(|output| read.contains(&port(&output.name))) {
+            if !callee
+                .outputs
+                .iter()
+                .any(|output| read.contains(&port(&output.name)))
+            {
                 _ = writeln!(text, "    {call};");
                 continue;
             }
             let name = names.take(&block.name);
             _ = match callee.kind {
-                Kind::External => writeln!(text, "    {} = {call};", self.typed(callee.outputs[0].ty, &name)),
-                _ => writeln!(text, "    {}_RES {name} = {call};", self.types[&block.ty].name),
+                Kind::External => writeln!(
+                    text,
+                    "    {} = {call};",
+                    self.typed(callee.outputs[0].ty, &name)
+                ),
+                _ => writeln!(
+                    text,
+                    "    {}_RES {name} = {call};",
+                    self.types[&block.ty].name
+                ),
             };
             sources.extend(callee.outputs.iter().zip(0..).map(|(output, number)| {
-                (port(&output.name), (name.clone() + &self.result(block.ty, number), output.ty))
+                (
+                    port(&output.name),
+                    (name.clone() + &self.result(block.ty, number), output.ty),
+                )
             }));
         }
 
@@ -91,9 +120,15 @@ impl Writer<'_> {
         // A variable that feeds a later one gives the value of the period before.
         let (mut stores, mut stored) = (String::new(), FxHashSet::default());
         for (storage, variable) in &graph.variables {
-            let Some((node, wire)) = feeds.get_key_value(&Node::Member(variable.name.clone())) else { continue };
+            let Some((node, wire)) = feeds.get_key_value(&Node::Member(variable.name.clone()))
+            else {
+                continue;
+            };
             let mut source = value(&sources, &wire.source);
-            if let Some((whole, ty)) = sources.get(&wire.source.node).filter(|_| stored.contains(&wire.source.node)) {
+            if let Some((whole, ty)) = sources
+                .get(&wire.source.node)
+                .filter(|_| stored.contains(&wire.source.node))
+            {
                 let name = names.take(&format!("{}_next", variable.name));
                 _ = writeln!(text, "    {} = {whole};", self.typed(*ty, &name));
                 source = name + &self.fields(*ty, &wire.source);
@@ -107,6 +142,10 @@ impl Writer<'_> {
                 .filter(|part| spelling.parts[*part] && !used[*part])
                 .map(|part| format!("    (void)_{};\n", PARTS[part].2)),
         );
-        text + if own.outputs.is_empty() { "" } else { "    return _result;\n" }
+        text + if own.outputs.is_empty() {
+            ""
+        } else {
+            "    return _result;\n"
+        }
     }
 }

@@ -22,10 +22,24 @@ impl Writer<'_> {
     pub(super) fn code(&self, ty: TypeId, mut locals: Vec<String>, mut names: Names) -> String {
         let (own, spelling) = (&self.model.types[ty], &self.types[&ty]);
         let (mut text, inputs) = (self.empty_result(ty, &own.outputs), locals.len());
-        locals.extend(spelling.fields.iter().map(|field| format!("_result.{field}")));
+        locals.extend(
+            spelling
+                .fields
+                .iter()
+                .map(|field| format!("_result.{field}")),
+        );
         let first_own = locals.len();
-        locals.extend(spelling.variables.iter().map(|variable| format!("_state->{variable}")));
-        let declared = if let Kind::Function(function) = &own.kind { &function.locals[first_own..] } else { &[] };
+        locals.extend(
+            spelling
+                .variables
+                .iter()
+                .map(|variable| format!("_state->{variable}")),
+        );
+        let declared = if let Kind::Function(function) = &own.kind {
+            &function.locals[first_own..]
+        } else {
+            &[]
+        };
         for (name, ty) in declared {
             locals.push(names.take(name));
             _ = writeln!(text, "    {};", self.typed(*ty, &locals[locals.len() - 1]));
@@ -36,11 +50,24 @@ impl Writer<'_> {
                 is_read[*local] = true;
             }
         });
-        for local in (0..inputs).chain(first_own..first_own + declared.len()).filter(|local| !is_read[*local]) {
+        for local in (0..inputs)
+            .chain(first_own..first_own + declared.len())
+            .filter(|local| !is_read[*local])
+        {
             _ = writeln!(text, "    (void)&{};", locals[local]);
         }
-        let exit = vec![if own.outputs.is_empty() { "return;" } else { "return _result;" }];
-        let mut body = Body { writer: self, ty, locals, exit, text };
+        let exit = vec![if own.outputs.is_empty() {
+            "return;"
+        } else {
+            "return _result;"
+        }];
+        let mut body = Body {
+            writer: self,
+            ty,
+            locals,
+            exit,
+            text,
+        };
         if self.recursive.contains(&ty) {
             _ = writeln!(
                 body.text,
@@ -74,8 +101,18 @@ impl Body<'_> {
         for (state, number) in machine.states.iter().zip(1..) {
             self.line(1, &format!("case {number}: /* {} */", state.name));
             for (position, (guard, next)) in state.exits.iter().enumerate() {
-                let (word, name) = (if position == 0 { "if" } else { "else if" }, &machine.states[*next].name);
-                self.line(2, &format!("{word} ({}) _state->_active = {}; /* {name} */", self.expr(guard), next + 1));
+                let (word, name) = (
+                    if position == 0 { "if" } else { "else if" },
+                    &machine.states[*next].name,
+                );
+                self.line(
+                    2,
+                    &format!(
+                        "{word} ({}) _state->_active = {}; /* {name} */",
+                        self.expr(guard),
+                        next + 1
+                    ),
+                );
             }
             self.line(2, "break;");
         }
@@ -96,18 +133,26 @@ impl Body<'_> {
                 Statement::Assign(local, Expr::Local(same)) if local == same => {
                     self.line(depth, &format!("(void){};", self.locals[*local]))
                 }
-                Statement::Assign(local, value) => {
-                    self.line(depth, &format!("{} = {};", self.locals[*local], self.expr(value)))
-                }
-                Statement::Return => self.exit.clone().into_iter().for_each(|line| self.line(depth, line)),
+                Statement::Assign(local, value) => self.line(
+                    depth,
+                    &format!("{} = {};", self.locals[*local], self.expr(value)),
+                ),
+                Statement::Return => self
+                    .exit
+                    .clone()
+                    .into_iter()
+                    .for_each(|line| self.line(depth, line)),
                 // After a fault, values mean nothing, and the loop might never end.
-                Statement::While(test, body, _) => {
-                    self.braced(&format!("while ({} && !bloqqi_fault)", self.operand(test)), body, depth)
-                }
+                Statement::While(test, body, _) => self.braced(
+                    &format!("while ({} && !bloqqi_fault)", self.operand(test)),
+                    body,
+                    depth,
+                ),
                 Statement::If(test, body, otherwise) => {
                     self.braced(&format!("if ({})", self.expr(test)), body, depth);
                     if !otherwise.is_empty() {
-                        self.text.truncate(self.text.len() - 4 * depth - "}\n".len());
+                        self.text
+                            .truncate(self.text.len() - 4 * depth - "}\n".len());
                         self.braced("} else", otherwise, depth);
                     }
                 }
@@ -137,24 +182,42 @@ impl Body<'_> {
         let writer = self.writer;
         match expr {
             Expr::Value(value) => literal(value),
-            Expr::Zero(ty @ (INT | REAL | BOOL | STRING)) => ["0", "0.0", "false", "\"\""][*ty].into(),
+            Expr::Zero(ty @ (INT | REAL | BOOL | STRING)) => {
+                ["0", "0.0", "false", "\"\""][*ty].into()
+            }
             Expr::Zero(ty) => format!("({}){{0}}", writer.types[ty].name),
             Expr::Local(local) => self.locals[*local].clone(),
             Expr::Unary(_, INT, inner) => format!("bloqqi_sub(0, {})", self.expr(inner)),
             Expr::Unary(sign, _, inner) => format!("{sign}{}", self.operand(inner)),
             Expr::Binary(sign, ty, sides, place) => self.binary(sign, *ty, sides, *place),
             Expr::Call(callee, arguments, place) => {
-                writer.call(*callee, arguments.iter().map(|argument| self.expr(argument)).collect(), self.ty, *place)
-                    + &writer.result(*callee, 0)
+                writer.call(
+                    *callee,
+                    arguments
+                        .iter()
+                        .map(|argument| self.expr(argument))
+                        .collect(),
+                    self.ty,
+                    *place,
+                ) + &writer.result(*callee, 0)
             }
         }
     }
 
     fn binary(&self, sign: &str, ty: TypeId, sides: &[Expr; 2], place: Place) -> String {
-        let helper = [("+", "add"), ("-", "sub"), ("*", "mul"), ("/", "div"), ("%", "mod")]
-            .into_iter()
-            .find(|helper| helper.0 == sign);
-        let Some((_, helper)) = helper.filter(|_| ty == INT).or((ty == STRING).then_some(("", "differ"))) else {
+        let helper = [
+            ("+", "add"),
+            ("-", "sub"),
+            ("*", "mul"),
+            ("/", "div"),
+            ("%", "mod"),
+        ]
+        .into_iter()
+        .find(|helper| helper.0 == sign);
+        let Some((_, helper)) = helper
+            .filter(|_| ty == INT)
+            .or((ty == STRING).then_some(("", "differ")))
+        else {
             let [left, right] = sides.each_ref().map(|side| self.operand(side));
             // Compilers warn of a comparison of a thing with itself.
             return if left == right && ty != REAL {
@@ -164,11 +227,17 @@ impl Body<'_> {
             };
         };
         let mut arguments = sides.each_ref().map(|side| self.expr(side)).to_vec();
-        arguments.extend(matches!(sign, "/" | "%").then(|| match self.writer.model.types[self.ty].is_standard {
-            true if sign == "%" => "fault".into(),
-            true => "NULL".into(),
-            false => self.writer.fault("this divides by zero", self.ty, place),
+        arguments.extend(matches!(sign, "/" | "%").then(|| {
+            match self.writer.model.types[self.ty].is_standard {
+                true if sign == "%" => "fault".into(),
+                true => "NULL".into(),
+                false => self.writer.fault("this divides by zero", self.ty, place),
+            }
         }));
-        format!("{}bloqqi_{helper}({})", if sign == "==" { "!" } else { "" }, arguments.join(", "))
+        format!(
+            "{}bloqqi_{helper}({})",
+            if sign == "==" { "!" } else { "" },
+            arguments.join(", ")
+        )
     }
 }

@@ -17,8 +17,11 @@ use super::syntax::Storage;
 use crate::diagnostic::{Diagnostic, Place};
 
 /// The parts of a diagram's memory, in the order of a function's parameters: each with its suffix and its field.
-const PARTS: [(Storage, &str, &str); 3] =
-    [(Storage::State, "_STATE", "state"), (Storage::Input, "_INPUT", "input"), (Storage::Output, "_OUTPUT", "output")];
+const PARTS: [(Storage, &str, &str); 3] = [
+    (Storage::State, "_STATE", "state"),
+    (Storage::Input, "_INPUT", "input"),
+    (Storage::Output, "_OUTPUT", "output"),
+];
 
 /// How one type is spelt.
 #[derive(Default)]
@@ -58,9 +61,17 @@ pub(super) fn with_ports(executable: &Executable) -> Checked<String> {
 fn write(executable: &Executable) -> (Writer<'_>, String) {
     let (writer, model) = (Writer::new(executable), &executable.model);
     let mut text = String::from(include_str!("preface.h"));
-    executable.types.iter().for_each(|ty| writer.declare(*ty, &mut text));
+    executable
+        .types
+        .iter()
+        .for_each(|ty| writer.declare(*ty, &mut text));
     let main = &writer.types[&executable.main];
-    let present = |order: [usize; 3]| order.into_iter().filter(|part| main.parts[*part]).map(|part| PARTS[part]);
+    let present = |order: [usize; 3]| {
+        order
+            .into_iter()
+            .filter(|part| main.parts[*part])
+            .map(|part| PARTS[part])
+    };
     structure(
         "Main_VARS",
         present([1, 2, 0]).map(|(_, suffix, field)| format!("{}{suffix} {field}", main.name)),
@@ -71,7 +82,11 @@ fn write(executable: &Executable) -> (Writer<'_>, String) {
     let (mut prototypes, mut bodies) = (String::new(), String::new());
     for ty in &executable.types {
         let mut names = Names::within(&writer.globals);
-        let inputs: Vec<String> = model.types[*ty].inputs.iter().map(|input| names.take(&input.name)).collect();
+        let inputs: Vec<String> = model.types[*ty]
+            .inputs
+            .iter()
+            .map(|input| names.take(&input.name))
+            .collect();
         let head = writer.head(*ty, &inputs);
         let body = match &model.types[*ty].kind {
             Kind::Diagram(diagram) => writer.diagram(*ty, diagram.flat(), inputs, names),
@@ -81,12 +96,25 @@ fn write(executable: &Executable) -> (Writer<'_>, String) {
         if matches!(model.types[*ty].kind, Kind::Function(_)) && !model.types[*ty].is_standard {
             _ = writeln!(prototypes, "{head};");
         }
-        _ = writeln!(if model.types[*ty].is_standard { &mut prototypes } else { &mut bodies }, "{head} {{\n{body}}}\n");
+        _ = writeln!(
+            if model.types[*ty].is_standard {
+                &mut prototypes
+            } else {
+                &mut bodies
+            },
+            "{head} {{\n{body}}}\n"
+        );
     }
     let code = prototypes.trim_end().to_string() + "\n\n" + &bodies;
     text += &helpers(&code).replace("MAX_CALLS", &MAX_CALLS.to_string());
-    let arguments: Vec<String> = present([0, 1, 2]).map(|(.., field)| format!("&vars->{field}")).collect();
-    let unused = if arguments.is_empty() { "    (void)vars;\n" } else { "" };
+    let arguments: Vec<String> = present([0, 1, 2])
+        .map(|(.., field)| format!("&vars->{field}"))
+        .collect();
+    let unused = if arguments.is_empty() {
+        "    (void)vars;\n"
+    } else {
+        ""
+    };
     _ = write!(
         text,
         "{}void bloqqi_main(Main_VARS *vars) {{\n{unused}    bloqqi_fault = NULL;\n    {}({});\n}}\n\n#endif\n",
@@ -101,8 +129,10 @@ fn write(executable: &Executable) -> (Writer<'_>, String) {
 fn helpers(code: &str) -> String {
     let mut used = String::new();
     for helper in include_str!("helpers.c").rsplit("\n\n") {
-        let name =
-            helper.find("bloqqi_").and_then(|start| helper[start..].split_inclusive('(').next()).unwrap_or(helper);
+        let name = helper
+            .find("bloqqi_")
+            .and_then(|start| helper[start..].split_inclusive('(').next())
+            .unwrap_or(helper);
         if code.contains(name) || used.contains(name) {
             used = format!("{}\n\n{used}", helper.trim_end());
         }
@@ -115,7 +145,11 @@ fn structure(name: &str, fields: impl Iterator<Item = String>, text: &mut String
     _ = writeln!(
         text,
         "typedef struct {{\n{}}} {name};\n",
-        if fields.is_empty() { "    char unused;\n" } else { &fields }
+        if fields.is_empty() {
+            "    char unused;\n"
+        } else {
+            &fields
+        }
     );
 }
 
@@ -125,8 +159,12 @@ impl<'a> Writer<'a> {
         let (mut globals, mut types) = (Names::default(), FxHashMap::<TypeId, Spelling>::default());
         globals.take("Main_VARS");
         let is_external = |ty: &&TypeId| matches!(model.types[**ty].kind, Kind::External);
-        let externals: FxHashMap<TypeId, String> =
-            executable.types.iter().filter(is_external).map(|ty| (*ty, globals.take(model.name(*ty)))).collect();
+        let externals: FxHashMap<TypeId, String> = executable
+            .types
+            .iter()
+            .filter(is_external)
+            .map(|ty| (*ty, globals.take(model.name(*ty))))
+            .collect();
         let mut calls = petgraph::graphmap::DiGraphMap::<TypeId, ()>::new();
         for ty in &executable.types {
             let own = &model.types[*ty];
@@ -136,7 +174,10 @@ impl<'a> Writer<'a> {
             } else {
                 own.name.to_string()
             };
-            let name = match (externals.get(ty), ["int", "double", "bool", "const char *"].get(*ty)) {
+            let name = match (
+                externals.get(ty),
+                ["int", "double", "bool", "const char *"].get(*ty),
+            ) {
                 (Some(name), _) => name.clone(),
                 (_, Some(name)) => name.to_string(),
                 _ => globals.take_with(&wish, &["", "_RES", "_STATE", "_INPUT", "_OUTPUT"]),
@@ -144,17 +185,41 @@ impl<'a> Writer<'a> {
             let (mut fields, mut members) = (Names::default(), Names::default());
             let mut spelling = Spelling {
                 name,
-                fields: own.outputs.iter().map(|output| fields.take(&output.name)).collect(),
+                fields: own
+                    .outputs
+                    .iter()
+                    .map(|output| fields.take(&output.name))
+                    .collect(),
                 ..Default::default()
             };
             if let Kind::Diagram(diagram) = &own.kind {
                 let graph = diagram.flat();
-                spelling.variables = graph.variables.iter().map(|variable| members.take(&variable.1.name)).collect();
-                let wish = |name: &str| if model.by_name.contains_key(name) { format!("_{name}") } else { name.into() };
-                spelling.blocks = graph.blocks.iter().map(|block| members.take(&wish(&block.name))).collect();
+                spelling.variables = graph
+                    .variables
+                    .iter()
+                    .map(|variable| members.take(&variable.1.name))
+                    .collect();
+                let wish = |name: &str| {
+                    if model.by_name.contains_key(name) {
+                        format!("_{name}")
+                    } else {
+                        name.into()
+                    }
+                };
+                spelling.blocks = graph
+                    .blocks
+                    .iter()
+                    .map(|block| members.take(&wish(&block.name)))
+                    .collect();
                 spelling.parts = [0, 1, 2].map(|part| {
-                    graph.variables.iter().any(|variable| variable.0 == PARTS[part].0)
-                        || graph.blocks.iter().any(|block| types[&block.ty].parts[part])
+                    graph
+                        .variables
+                        .iter()
+                        .any(|variable| variable.0 == PARTS[part].0)
+                        || graph
+                            .blocks
+                            .iter()
+                            .any(|block| types[&block.ty].parts[part])
                 });
             } else if let Kind::Machine(machine) = &own.kind {
                 members.take("_active");
@@ -174,17 +239,30 @@ impl<'a> Writer<'a> {
         let rings = petgraph::algo::kosaraju_scc(&calls)
             .into_iter()
             .filter(|ring| ring.len() > 1 || calls.contains_edge(ring[0], ring[0]));
-        Self { model, globals, types, recursive: rings.flatten().collect() }
+        Self {
+            model,
+            globals,
+            types,
+            recursive: rings.flatten().collect(),
+        }
     }
 
     /// Such as `int count`.
     fn typed(&self, ty: TypeId, name: &str) -> String {
-        format!("{}{}{name}", self.types[&ty].name, if ty == STRING { "" } else { " " })
+        format!(
+            "{}{}{name}",
+            self.types[&ty].name,
+            if ty == STRING { "" } else { " " }
+        )
     }
 
     fn declare(&self, ty: TypeId, text: &mut String) {
         let (own, spelling) = (&self.model.types[ty], &self.types[&ty]);
-        let fields = own.outputs.iter().zip(&spelling.fields).map(|(field, name)| self.typed(field.ty, name));
+        let fields = own
+            .outputs
+            .iter()
+            .zip(&spelling.fields)
+            .map(|(field, name)| self.typed(field.ty, name));
         match &own.kind {
             Kind::Struct => return structure(&spelling.name, fields, text),
             Kind::External => {
@@ -192,13 +270,25 @@ impl<'a> Writer<'a> {
                 _ = writeln!(
                     text,
                     "{};\n",
-                    self.head(ty, &own.inputs.iter().map(|input| names.take(&input.name)).collect::<Vec<_>>())
+                    self.head(
+                        ty,
+                        &own.inputs
+                            .iter()
+                            .map(|input| names.take(&input.name))
+                            .collect::<Vec<_>>()
+                    )
                 );
             }
-            _ if !own.outputs.is_empty() => structure(&format!("{}_RES", spelling.name), fields, text),
+            _ if !own.outputs.is_empty() => {
+                structure(&format!("{}_RES", spelling.name), fields, text)
+            }
             _ => {}
         }
-        for (part, (storage, suffix, _)) in PARTS.into_iter().enumerate().filter(|(part, _)| spelling.parts[*part]) {
+        for (part, (storage, suffix, _)) in PARTS
+            .into_iter()
+            .enumerate()
+            .filter(|(part, _)| spelling.parts[*part])
+        {
             let fields: Vec<String> = match &own.kind {
                 Kind::Diagram(diagram) => {
                     let variables = diagram
@@ -207,15 +297,24 @@ impl<'a> Writer<'a> {
                         .iter()
                         .zip(&spelling.variables)
                         .filter(|(variable, _)| variable.0 == storage);
-                    let blocks = diagram.flat().blocks.iter().map(|block| &self.types[&block.ty]).zip(&spelling.blocks);
+                    let blocks = diagram
+                        .flat()
+                        .blocks
+                        .iter()
+                        .map(|block| &self.types[&block.ty])
+                        .zip(&spelling.blocks);
                     let blocks = blocks
                         .filter(|(inner, _)| inner.parts[part])
                         .map(|(inner, name)| format!("{}{suffix} {name}", inner.name));
-                    variables.map(|(variable, name)| self.typed(variable.1.ty, name)).chain(blocks).collect()
+                    variables
+                        .map(|(variable, name)| self.typed(variable.1.ty, name))
+                        .chain(blocks)
+                        .collect()
                 }
                 Kind::Machine(machine) => {
-                    let variables =
-                        machine.locals[own.inputs.len() + own.outputs.len()..].iter().zip(&spelling.variables);
+                    let variables = machine.locals[own.inputs.len() + own.outputs.len()..]
+                        .iter()
+                        .zip(&spelling.variables);
                     ["int _active".into()]
                         .into_iter()
                         .chain(variables.map(|(local, name)| self.typed(local.1, name)))
@@ -223,7 +322,11 @@ impl<'a> Writer<'a> {
                 }
                 _ => Vec::new(),
             };
-            structure(&format!("{}{suffix}", spelling.name), fields.into_iter(), text);
+            structure(
+                &format!("{}{suffix}", spelling.name),
+                fields.into_iter(),
+                text,
+            );
         }
     }
 
@@ -233,8 +336,12 @@ impl<'a> Writer<'a> {
 
     fn head(&self, ty: TypeId, inputs: &[String]) -> String {
         let (own, spelling) = (&self.model.types[ty], &self.types[&ty]);
-        let mut parameters: Vec<String> =
-            own.inputs.iter().zip(inputs).map(|(input, name)| self.typed(input.ty, name)).collect();
+        let mut parameters: Vec<String> = own
+            .inputs
+            .iter()
+            .zip(inputs)
+            .map(|(input, name)| self.typed(input.ty, name))
+            .collect();
         parameters.extend(
             PARTS
                 .iter()
@@ -243,26 +350,46 @@ impl<'a> Writer<'a> {
                 .map(|((_, suffix, field), _)| format!("{}{suffix} *_{field}", spelling.name)),
         );
         parameters.extend(self.is_remainder(ty).then(|| "const char *fault".into()));
-        let call =
-            format!("{}({})", spelling.name, if parameters.is_empty() { "void".into() } else { parameters.join(", ") });
+        let call = format!(
+            "{}({})",
+            spelling.name,
+            if parameters.is_empty() {
+                "void".into()
+            } else {
+                parameters.join(", ")
+            }
+        );
         match (&own.kind, own.outputs.first()) {
             (_, None) => format!("void {call}"),
             (Kind::External, Some(result)) => self.typed(result.ty, &call),
-            _ => format!("{}{}_RES {call}", if own.is_standard { "static inline " } else { "" }, spelling.name),
+            _ => format!(
+                "{}{}_RES {call}",
+                if own.is_standard {
+                    "static inline "
+                } else {
+                    ""
+                },
+                spelling.name
+            ),
         }
     }
 
     /// A call. `caller` and `place` say where it stands.
     fn call(&self, ty: TypeId, mut arguments: Vec<String>, caller: TypeId, place: Place) -> String {
         let own = &self.model.types[ty];
-        for (argument, _) in
-            arguments.iter_mut().zip(&own.inputs).filter(|(own, input)| input.ty == STRING && !own.starts_with('"'))
+        for (argument, _) in arguments
+            .iter_mut()
+            .zip(&own.inputs)
+            .filter(|(own, input)| input.ty == STRING && !own.starts_with('"'))
         {
             if matches!(own.kind, Kind::External) {
                 *argument = format!("bloqqi_text({argument})");
             }
         }
-        arguments.extend(self.is_remainder(ty).then(|| self.fault("this divides by zero", caller, place)));
+        arguments.extend(
+            self.is_remainder(ty)
+                .then(|| self.fault("this divides by zero", caller, place)),
+        );
         format!("{}({})", self.types[&ty].name, arguments.join(", "))
     }
 
@@ -276,12 +403,23 @@ impl<'a> Writer<'a> {
     }
 
     fn fault(&self, message: &str, ty: TypeId, place: Place) -> String {
-        quoted(&Diagnostic::error("runtime", format!("in `{}`, {message}", self.model.name(ty))).at(place).to_string())
+        quoted(
+            &Diagnostic::error(
+                "runtime",
+                format!("in `{}`, {message}", self.model.name(ty)),
+            )
+            .at(place)
+            .to_string(),
+        )
     }
 
     /// The declaration of `_result`, if there are out-parameters.
     fn empty_result(&self, ty: TypeId, outputs: &[Member]) -> String {
-        if outputs.is_empty() { String::new() } else { format!("    {}_RES _result = {{0}};\n", self.types[&ty].name) }
+        if outputs.is_empty() {
+            String::new()
+        } else {
+            format!("    {}_RES _result = {{0}};\n", self.types[&ty].name)
+        }
     }
 
     /// A table of the inputs and the outputs, for code that does not know their names.
@@ -300,12 +438,20 @@ impl<'a> Writer<'a> {
             }
             let (mut ty, mut path) = (executable.main, exposed.storage.keyword().to_string());
             for (step, number) in exposed.numbers.iter().enumerate() {
-                let (spelling, graph) = (&self.types[&ty], self.model.diagram(ty).map(|diagram| diagram.flat()));
+                let (spelling, graph) = (
+                    &self.types[&ty],
+                    self.model.diagram(ty).map(|diagram| diagram.flat()),
+                );
                 let name;
                 (name, ty) = match graph {
-                    Some(graph) if step < exposed.depth => (&spelling.blocks[*number], graph.blocks[*number].ty),
+                    Some(graph) if step < exposed.depth => {
+                        (&spelling.blocks[*number], graph.blocks[*number].ty)
+                    }
                     Some(graph) => (&spelling.variables[*number], graph.variables[*number].1.ty),
-                    None => (&spelling.fields[*number], self.model.types[ty].outputs[*number].ty),
+                    None => (
+                        &spelling.fields[*number],
+                        self.model.types[ty].outputs[*number].ty,
+                    ),
                 };
                 path = path + "." + name;
             }

@@ -22,13 +22,18 @@ pub(super) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn within(outer: &'a Names<'a>) -> Self {
-        Self { outer: Some(outer), taken: FxHashSet::default() }
+        Self {
+            outer: Some(outer),
+            taken: FxHashSet::default(),
+        }
     }
 
     fn is_taken(&self, name: &str) -> bool {
         static ALL: std::sync::LazyLock<FxHashSet<&str>> =
             std::sync::LazyLock::new(|| RESERVED.split_whitespace().collect());
-        let is_ours = ["bloqqi_", "BLOQQI_", "fmi2", "FMI2_"].iter().any(|prefix| name.starts_with(prefix));
+        let is_ours = ["bloqqi_", "BLOQQI_", "fmi2", "FMI2_"]
+            .iter()
+            .any(|prefix| name.starts_with(prefix));
         is_ours
             || ALL.contains(name)
             || self.taken.contains(name)
@@ -39,13 +44,23 @@ impl<'a> Names<'a> {
     pub fn take_with(&mut self, name: &str, suffixes: &[&str]) -> String {
         let stem = name.replace('$', "__");
         // Names that start with two underscores belong to the compiler.
-        let stem = if stem.starts_with("__") { format!("v{stem}") } else { stem };
-        let mut tries =
-            [stem.clone(), format!("_{stem}")].into_iter().chain((2..).map(|number| format!("_{stem}_{number}")));
+        let stem = if stem.starts_with("__") {
+            format!("v{stem}")
+        } else {
+            stem
+        };
+        let mut tries = [stem.clone(), format!("_{stem}")]
+            .into_iter()
+            .chain((2..).map(|number| format!("_{stem}_{number}")));
         let free = tries
-            .find(|own| !suffixes.iter().any(|suffix| self.is_taken(&format!("{own}{suffix}"))))
+            .find(|own| {
+                !suffixes
+                    .iter()
+                    .any(|suffix| self.is_taken(&format!("{own}{suffix}")))
+            })
             .unwrap_or_default();
-        self.taken.extend(suffixes.iter().map(|suffix| format!("{free}{suffix}")));
+        self.taken
+            .extend(suffixes.iter().map(|suffix| format!("{free}{suffix}")));
         free
     }
 

@@ -19,8 +19,10 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
                 "give it a diagram type, and a frequency above zero",
             );
         }
-        let variables =
-            model.diagram(ty).filter(|_| model.order.contains(&ty)).and_then(|_| model.interface(ty, false).ok());
+        let variables = model
+            .diagram(ty)
+            .filter(|_| model.order.contains(&ty))
+            .and_then(|_| model.interface(ty, false).ok());
         if units.insert(&unit.name, variables).is_some() {
             faults.error(
                 "declared-twice",
@@ -32,10 +34,19 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
     }
     let end = |path: &Path, wanted: Storage, faults: &mut Faults| -> Option<TypeId> {
         let Some(variables) = units.get(&path.names[0]) else {
-            faults.error("undeclared", path.place, format!("there is no unit `{}`", path.names[0]), "declare it above");
+            faults.error(
+                "undeclared",
+                path.place,
+                format!("there is no unit `{}`", path.names[0]),
+                "declare it above",
+            );
             return None;
         };
-        match variables.as_ref()?.iter().find(|variable| variable.path == path.names[1..]) {
+        match variables
+            .as_ref()?
+            .iter()
+            .find(|variable| variable.path == path.names[1..])
+        {
             Some(variable) if variable.storage == wanted => return Some(variable.ty),
             Some(_) => faults.error(
                 "direction",
@@ -68,7 +79,11 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
         }
     }
     for (unit, _) in &configuration.units {
-        for input in units[&unit.name].iter().flatten().filter(|variable| variable.storage == Storage::Input) {
+        for input in units[&unit.name]
+            .iter()
+            .flatten()
+            .filter(|variable| variable.storage == Storage::Input)
+        {
             let path = [std::slice::from_ref(&unit.name), &input.path[..]].concat();
             let count = counts.get(&path[..]).copied().unwrap_or(0);
             if count != 1 {

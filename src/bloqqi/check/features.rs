@@ -22,13 +22,24 @@ pub(in crate::bloqqi) struct Features<'a> {
 }
 
 fn declarations(model: &Model) -> impl Iterator<Item = (&Word, &Vec<Feature>, &Option<String>)> {
-    let items = model.files.iter().flat_map(|file| file.items.iter().map(move |item| (item, &file.name)));
-    items.filter_map(|(item, file)| if let Item::Features(ty, all) = item { Some((ty, all, file)) } else { None })
+    let items = model
+        .files
+        .iter()
+        .flat_map(|file| file.items.iter().map(move |item| (item, &file.name)));
+    items.filter_map(|(item, file)| {
+        if let Item::Features(ty, all) = item {
+            Some((ty, all, file))
+        } else {
+            None
+        }
+    })
 }
 
 pub(in crate::bloqqi) fn features_of(model: &Model, ty: TypeId) -> Features<'_> {
     let mut features = Features::default();
-    for (_, all, file) in declarations(model).filter(|declared| model.by_name.get(&declared.0.text) == Some(&ty)) {
+    for (_, all, file) in
+        declarations(model).filter(|declared| model.by_name.get(&declared.0.text) == Some(&ty))
+    {
         for feature in all {
             match feature {
                 Feature::Named { name, ty, .. } => features.named.push(Named {
@@ -49,10 +60,21 @@ pub(in crate::bloqqi) fn features_of(model: &Model, ty: TypeId) -> Features<'_> 
 
 impl Features<'_> {
     fn has(&self, name: &Word, faults: &mut Faults) -> bool {
-        let is_known = self.named.iter().any(|feature| feature.name.text == name.text);
+        let is_known = self
+            .named
+            .iter()
+            .any(|feature| feature.name.text == name.text);
         if !is_known {
-            let hint = crate::diagnostic::suggest(&name.text, self.named.iter().map(|feature| &*feature.name.text));
-            faults.error("undeclared", name.place, format!("there is no feature `{name}`"), hint);
+            let hint = crate::diagnostic::suggest(
+                &name.text,
+                self.named.iter().map(|feature| &*feature.name.text),
+            );
+            faults.error(
+                "undeclared",
+                name.place,
+                format!("there is no feature `{name}`"),
+                hint,
+            );
         }
         is_known
     }
@@ -67,26 +89,48 @@ pub(super) fn check(model: &Model, faults: &mut Faults) {
         for feature in all {
             match feature {
                 Feature::Named { ty, .. } => _ = faults.find(model, ty),
-                Feature::Before(first, second) | Feature::Excludes(first, second) if base != UNKNOWN => {
+                Feature::Before(first, second) | Feature::Excludes(first, second)
+                    if base != UNKNOWN =>
+                {
                     _ = features.has(first, faults) & features.has(second, faults)
                 }
                 _ => {}
             }
         }
         if seen.insert(base) {
-            (0..features.named.len()).for_each(|number| check_feature(model, base, &features, number, faults));
+            (0..features.named.len())
+                .for_each(|number| check_feature(model, base, &features, number, faults));
         }
     }
-    for (ty, diagram) in model.diagrams().filter(|(_, diagram)| !diagram.syntax.features.is_empty()) {
-        let features = features_of(model, diagram.supertypes.first().copied().unwrap_or(UNKNOWN));
-        check_selection(&features, &diagram.syntax.features, faults.within(model, ty));
+    for (ty, diagram) in model
+        .diagrams()
+        .filter(|(_, diagram)| !diagram.syntax.features.is_empty())
+    {
+        let features = features_of(
+            model,
+            diagram.supertypes.first().copied().unwrap_or(UNKNOWN),
+        );
+        check_selection(
+            &features,
+            &diagram.syntax.features,
+            faults.within(model, ty),
+        );
     }
 }
 
-fn check_feature(model: &Model, base: TypeId, features: &Features, number: usize, faults: &mut Faults) {
+fn check_feature(
+    model: &Model,
+    base: TypeId,
+    features: &Features,
+    number: usize,
+    faults: &mut Faults,
+) {
     let Named { name, ty, file } = features.named[number];
     faults.file.clone_from(file);
-    if features.named[..number].iter().any(|other| other.name.text == name.text) {
+    if features.named[..number]
+        .iter()
+        .any(|other| other.name.text == name.text)
+    {
         return faults.error(
             "declared-twice",
             name.place,
@@ -95,46 +139,103 @@ fn check_feature(model: &Model, base: TypeId, features: &Features, number: usize
         );
     }
     if !model.is_subtype(ty, base) || model.diagram(base).is_none() {
-        let message = format!("`{}` is no subtype of `{}`", model.name(ty), model.name(base));
-        return faults.error("feature", name.place, message, "let it extend the diagram type");
+        let message = format!(
+            "`{}` is no subtype of `{}`",
+            model.name(ty),
+            model.name(base)
+        );
+        return faults.error(
+            "feature",
+            name.place,
+            message,
+            "let it extend the diagram type",
+        );
     }
-    let (later, excluded) = (features.before.from(&name.text), features.excludes.from(&name.text));
+    let (later, excluded) = (
+        features.before.from(&name.text),
+        features.excludes.from(&name.text),
+    );
     if later.contains(&name.text) {
-        return faults.error("circular", name.place, format!("`{name}` comes before itself"), "remove one `before`");
+        return faults.error(
+            "circular",
+            name.place,
+            format!("`{name}` comes before itself"),
+            "remove one `before`",
+        );
     }
-    let others =
-        || features.named.iter().filter(|other| other.name.text != name.text && !excluded.contains(&other.name.text));
-    let mut extended = others().filter(|other| other.ty != ty && model.linear(ty).contains(&other.ty)).peekable();
+    let others = || {
+        features
+            .named
+            .iter()
+            .filter(|other| other.name.text != name.text && !excluded.contains(&other.name.text))
+    };
+    let mut extended = others()
+        .filter(|other| other.ty != ty && model.linear(ty).contains(&other.ty))
+        .peekable();
     if extended.peek().is_some() {
-        let message = format!("the type of `{name}` extends that of {}", listed(extended.map(|other| other.name)));
-        return faults.error("feature", name.place, message, "say that it `excludes` them");
+        let message = format!(
+            "the type of `{name}` extends that of {}",
+            listed(extended.map(|other| other.name))
+        );
+        return faults.error(
+            "feature",
+            name.place,
+            message,
+            "say that it `excludes` them",
+        );
     }
     // The ends that one intercepts in types which the other does not share.
     let ends = |own: TypeId, other: TypeId| {
-        let types = model.lineage(own).filter(move |(owner, _)| !model.linear(other).contains(owner));
-        types.flat_map(|(_, diagram)| &diagram.own.flows.interceptions).map(|own| (own.is_source, &own.at))
+        let types = model
+            .lineage(own)
+            .filter(move |(owner, _)| !model.linear(other).contains(owner));
+        types
+            .flat_map(|(_, diagram)| &diagram.own.flows.interceptions)
+            .map(|own| (own.is_source, &own.at))
     };
-    let competes = |other: &&Named| ends(ty, other.ty).any(|end| ends(other.ty, ty).any(|theirs| theirs == end));
-    let is_ordered =
-        |other: &&Named| later.contains(&other.name.text) || features.before.holds(&other.name.text, &name.text);
-    let rivals: Vec<&Word> =
-        others().filter(|other| competes(other) && !is_ordered(other)).map(|other| other.name).collect();
+    let competes = |other: &&Named| {
+        ends(ty, other.ty).any(|end| ends(other.ty, ty).any(|theirs| theirs == end))
+    };
+    let is_ordered = |other: &&Named| {
+        later.contains(&other.name.text) || features.before.holds(&other.name.text, &name.text)
+    };
+    let rivals: Vec<&Word> = others()
+        .filter(|other| competes(other) && !is_ordered(other))
+        .map(|other| other.name)
+        .collect();
     if !rivals.is_empty() {
-        let message = format!("`{name}` intercepts the same wire as {}, and their order is not given", listed(rivals));
-        faults.error("feature", name.place, message, "order them with `before`, or keep them apart with `excludes`");
+        let message = format!(
+            "`{name}` intercepts the same wire as {}, and their order is not given",
+            listed(rivals)
+        );
+        faults.error(
+            "feature",
+            name.place,
+            message,
+            "order them with `before`, or keep them apart with `excludes`",
+        );
     }
 }
 
 fn check_selection(features: &Features, chosen: &[Word], faults: &mut Faults) {
     for (number, name) in chosen.iter().enumerate() {
-        let (later, excluded) = (features.before.from(&name.text), features.excludes.from(&name.text));
+        let (later, excluded) = (
+            features.before.from(&name.text),
+            features.excludes.from(&name.text),
+        );
         if !features.has(name, faults) {
             continue;
         }
         if chosen[..number].iter().any(|other| other.text == name.text) {
-            faults.error("declared-twice", name.place, format!("`{name}` is chosen twice"), "remove one");
-        } else if let Some(other) =
-            chosen.iter().find(|other| other.text != name.text && excluded.contains(&other.text))
+            faults.error(
+                "declared-twice",
+                name.place,
+                format!("`{name}` is chosen twice"),
+                "remove one",
+            );
+        } else if let Some(other) = chosen
+            .iter()
+            .find(|other| other.text != name.text && excluded.contains(&other.text))
         {
             faults.error(
                 "feature",
@@ -142,8 +243,16 @@ fn check_selection(features: &Features, chosen: &[Word], faults: &mut Faults) {
                 format!("`{name}` cannot be used together with `{other}`"),
                 "choose one of them",
             );
-        } else if let Some(other) = chosen[..number].iter().find(|other| later.contains(&other.text)) {
-            faults.error("feature", name.place, format!("`{name}` must come before `{other}`"), "swap them");
+        } else if let Some(other) = chosen[..number]
+            .iter()
+            .find(|other| later.contains(&other.text))
+        {
+            faults.error(
+                "feature",
+                name.place,
+                format!("`{name}` must come before `{other}`"),
+                "swap them",
+            );
         }
     }
 }

@@ -17,12 +17,21 @@ struct Lines<'a> {
 
 impl Lines<'_> {
     fn free_from(&self, source: &End) -> Vec<usize> {
-        self.by_source.get(source).into_iter().flatten().copied().filter(|line| !self.is_taken[*line]).collect()
+        self.by_source
+            .get(source)
+            .into_iter()
+            .flatten()
+            .copied()
+            .filter(|line| !self.is_taken[*line])
+            .collect()
     }
 
     /// The wires from a source whose values go on, through blocks, into the given wire.
     fn leading_to(&self, source: &End, last: usize) -> Vec<usize> {
-        let (mut reached, mut pending) = (FxHashSet::<&Node>::default(), vec![&self.all[last].source.node]);
+        let (mut reached, mut pending) = (
+            FxHashSet::<&Node>::default(),
+            vec![&self.all[last].source.node],
+        );
         let mut blocks = FxHashSet::<&Key>::default();
         while let Some(node) = pending.pop() {
             if let Node::Port(block, _) = node {
@@ -33,7 +42,11 @@ impl Lines<'_> {
                     || matches!((node, line.target.block()), (Node::Port(own, _), Some(other)) if own == other)
             };
             pending.extend(
-                self.all.iter().filter(feeds).map(|line| &line.source.node).filter(|next| reached.insert(next)),
+                self.all
+                    .iter()
+                    .filter(feeds)
+                    .map(|line| &line.source.node)
+                    .filter(|next| reached.insert(next)),
             );
         }
         reached.insert(&self.all[last].source.node);
@@ -41,41 +54,69 @@ impl Lines<'_> {
             self.all[*line]
                 .target
                 .block()
-                .map_or(reached.contains(&self.all[*line].target.node), |block| blocks.contains(block))
+                .map_or(reached.contains(&self.all[*line].target.node), |block| {
+                    blocks.contains(block)
+                })
         };
-        self.free_from(source).into_iter().filter(|line| *line != last).filter(leads).collect()
+        self.free_from(source)
+            .into_iter()
+            .filter(|line| *line != last)
+            .filter(leads)
+            .collect()
     }
 }
 
 impl Drawn<'_> {
     pub(super) fn flows(&mut self, all: &[Line]) -> Vec<Flow> {
         let by_target = all.iter().map(|line| &line.target.node).zip(0..).collect();
-        let mut lines = Lines { all, by_source: FxHashMap::default(), by_target, is_taken: vec![false; all.len()] };
-        all.iter().zip(0..).for_each(|(line, number)| lines.by_source.entry(&line.source).or_default().push(number));
+        let mut lines = Lines {
+            all,
+            by_source: FxHashMap::default(),
+            by_target,
+            is_taken: vec![false; all.len()],
+        };
+        all.iter().zip(0..).for_each(|(line, number)| {
+            lines
+                .by_source
+                .entry(&line.source)
+                .or_default()
+                .push(number)
+        });
         // The inherited wires whose targets are now fed by something else, with the line that does so.
         let mut moved: Vec<(&Wire, usize)> = Vec::new();
         for wire in &self.inherited.wires {
             match lines.by_target.get(&wire.target.node).copied() {
-                Some(line) if all[line].source == wire.source && all[line].target == wire.target => {
+                Some(line)
+                    if all[line].source == wire.source && all[line].target == wire.target =>
+                {
                     lines.is_taken[line] = true
                 }
                 line => moved.extend(line.map(|line| (wire, line))),
             }
         }
-        moved.iter().for_each(|(_, line)| lines.is_taken[*line] = true);
+        moved
+            .iter()
+            .for_each(|(_, line)| lines.is_taken[*line] = true);
         let mut interceptions = Vec::new();
         while let Some((first, _)) = moved.first().copied() {
             let is_literal = matches!(first.source.node, Node::Literal(_));
             let group: Vec<_> = moved
-                .extract_if(
-                    ..,
-                    |(wire, _)| if is_literal { std::ptr::eq(*wire, first) } else { wire.source == first.source },
-                )
+                .extract_if(.., |(wire, _)| {
+                    if is_literal {
+                        std::ptr::eq(*wire, first)
+                    } else {
+                        wire.source == first.source
+                    }
+                })
                 .collect();
             let mut source = &first.source;
             if let Some((into, from)) = self.source_interception(&lines, source, &group) {
                 lines.is_taken[into] = true;
-                let (at, into, from) = (self.path(source, &all[into]), self.path(&all[into].target, &all[into]), from);
+                let (at, into, from) = (
+                    self.path(source, &all[into]),
+                    self.path(&all[into].target, &all[into]),
+                    from,
+                );
                 source = &all[from].source;
                 interceptions.push(Flow::Intercept {
                     is_source: true,
@@ -85,9 +126,13 @@ impl Drawn<'_> {
                     from: self.path(source, &all[from]),
                 });
             }
-            for (wire, last) in group.into_iter().filter(|(_, last)| all[*last].source != *source) {
-                let Some(into) =
-                    self.entry(&lines, source, last).filter(|_| !matches!(all[last].source.node, Node::Literal(_)))
+            for (wire, last) in group
+                .into_iter()
+                .filter(|(_, last)| all[*last].source != *source)
+            {
+                let Some(into) = self
+                    .entry(&lines, source, last)
+                    .filter(|_| !matches!(all[last].source.node, Node::Literal(_)))
                 else {
                     let message = format!(
                         "a supertype feeds `{}` from `{}`, and that wire is not led on to here",
@@ -95,11 +140,16 @@ impl Drawn<'_> {
                         wire.source.shown()
                     );
                     let hint = "a subtype cannot remove a wire: lead it through a new block, on a wire of its own";
-                    self.diagnostics.push(Diagnostic::error("two-wires", message).at(all[last].place).hint(hint));
+                    self.diagnostics.push(
+                        Diagnostic::error("two-wires", message)
+                            .at(all[last].place)
+                            .hint(hint),
+                    );
                     continue;
                 };
                 lines.is_taken[into] = true;
-                let [at, from] = [&all[last].target, &all[last].source].map(|end| self.path(end, &all[last]));
+                let [at, from] =
+                    [&all[last].target, &all[last].source].map(|end| self.path(end, &all[last]));
                 interceptions.push(Flow::Intercept {
                     is_source: false,
                     place: at.place,
@@ -110,7 +160,12 @@ impl Drawn<'_> {
             }
         }
         let mut flows = Vec::new();
-        for line in all.iter().zip(&lines.is_taken).filter(|(_, is_taken)| !**is_taken).map(|(line, _)| line) {
+        for line in all
+            .iter()
+            .zip(&lines.is_taken)
+            .filter(|(_, is_taken)| !**is_taken)
+            .map(|(line, _)| line)
+        {
             if line.is_dashed && !self.has_errors() {
                 let message = format!(
                     "the wire from `{}` to `{}` is dashed, but no supertype has it",
@@ -118,7 +173,9 @@ impl Drawn<'_> {
                     line.target.shown()
                 );
                 self.diagnostics.push(
-                    Diagnostic::error("not-inherited", message).at(line.place).hint("draw it solid if it is new"),
+                    Diagnostic::error("not-inherited", message)
+                        .at(line.place)
+                        .hint("draw it solid if it is new"),
                 );
             }
             let source = if let Node::Literal(own) = &line.source.node {
@@ -126,45 +183,79 @@ impl Drawn<'_> {
             } else {
                 Origin::Path(self.path(&line.source, line))
             };
-            flows.push(Flow::Connect { source, target: self.path(&line.target, line), place: line.place.into() });
+            flows.push(Flow::Connect {
+                source,
+                target: self.path(&line.target, line),
+                place: line.place.into(),
+            });
         }
         flows.into_iter().chain(interceptions).collect()
     }
 
     fn crossbars(&self, line: &Line) -> impl Iterator<Item = kurbo::Rect> {
-        self.sheet.crossbars.iter().filter(|bar| bar.0 == line.net).map(|bar| bar.1)
+        self.sheet
+            .crossbars
+            .iter()
+            .filter(|bar| bar.0 == line.net)
+            .map(|bar| bar.1)
     }
 
     /// The wire into the new block, and one out of it, if all the source's wires go through it.
-    fn source_interception(&self, lines: &Lines, source: &End, group: &[(&Wire, usize)]) -> Option<(usize, usize)> {
+    fn source_interception(
+        &self,
+        lines: &Lines,
+        source: &End,
+        group: &[(&Wire, usize)],
+    ) -> Option<(usize, usize)> {
         // It would take the source's other wires too.
-        let [into] = lines.by_source.get(source)?[..] else { return None };
+        let [into] = lines.by_source.get(source)?[..] else {
+            return None;
+        };
         let feeds_all = |from: &usize| {
             let from = &lines.all[*from].source;
-            group.iter().filter(|(_, last)| lines.all[*last].source != *from).count() <= lines.free_from(from).len()
+            group
+                .iter()
+                .filter(|(_, last)| lines.all[*last].source != *from)
+                .count()
+                <= lines.free_from(from).len()
         };
         let from = group
             .iter()
             .map(|moved| moved.1)
             .find(feeds_all)
             .filter(|from| !matches!(lines.all[*from].source.node, Node::Literal(_)))?;
-        let size = |line: usize| self.crossbars(&lines.all[line]).map(|bar| bar.size().max_side()).fold(0.0, f64::max);
+        let size = |line: usize| {
+            self.crossbars(&lines.all[line])
+                .map(|bar| bar.size().max_side())
+                .fold(0.0, f64::max)
+        };
         let is_meant = group.len() > 1 || size(into) > 1.15 * size(from) && size(from) > 0.0;
-        (is_meant && !lines.is_taken[into] && !matches!(source.node, Node::Literal(_))).then_some((into, from))
+        (is_meant && !lines.is_taken[into] && !matches!(source.node, Node::Literal(_)))
+            .then_some((into, from))
     }
 
     /// The wire by which an intercepted source enters the new blocks.
     fn entry(&mut self, lines: &Lines, source: &End, last: usize) -> Option<usize> {
         let leading = lines.leading_to(source, last);
         let is_marked = |line: &usize| self.crossbars(&lines.all[*line]).next().is_some();
-        let candidates =
-            if leading.is_empty() { lines.free_from(source).into_iter().filter(is_marked).collect() } else { leading };
+        let candidates = if leading.is_empty() {
+            lines
+                .free_from(source)
+                .into_iter()
+                .filter(is_marked)
+                .collect()
+        } else {
+            leading
+        };
         let nearness = |line: &usize| {
             self.crossbars(&lines.all[*line])
                 .map(|bar| bar.center().distance(lines.all[*line].place.center()))
                 .fold(f64::MAX, f64::min)
         };
-        let chosen = candidates.iter().copied().min_by(|a, b| nearness(a).total_cmp(&nearness(b)))?;
+        let chosen = candidates
+            .iter()
+            .copied()
+            .min_by(|a, b| nearness(a).total_cmp(&nearness(b)))?;
         if candidates.len() > 1 && !is_marked(&chosen) {
             let message = format!(
                 "several wires from `{}` could be the intercepted one, and this is taken for it",
@@ -197,17 +288,37 @@ impl Drawn<'_> {
             Node::Literal(literal) => (None, vec![literal.spelling.clone()]),
         };
         names.extend(end.fields.iter().cloned());
-        Path { owner, names, place: line.place.into() }
+        Path {
+            owner,
+            names,
+            place: line.place.into(),
+        }
     }
 }
 
 /// The flows that were written must give the wires that were drawn.
 pub(super) fn verify(model: &Model, ty: TypeId, lines: &[Line]) -> Option<Diagnostic> {
-    let diagram = model.diagram(ty).filter(|diagram| !diagram.own.flows.interceptions.is_empty())?;
-    let wires: FxHashSet<(&End, &End)> = diagram.graph.wires.iter().map(|wire| (&wire.source, &wire.target)).collect();
-    let is_resolved =
-        diagram.own.flows.wires.len() + diagram.own.flows.interceptions.len() == diagram.syntax.flows.len();
-    let lost = lines.iter().find(|line| is_resolved && !wires.contains(&(&line.source, &line.target)))?;
-    let message = format!("no interception gives this wire from `{}` together with the others", lost.source.shown());
-    Some(Diagnostic::error("interception", message).at(lost.place).hint("make one of the changes in a further subtype"))
+    let diagram = model
+        .diagram(ty)
+        .filter(|diagram| !diagram.own.flows.interceptions.is_empty())?;
+    let wires: FxHashSet<(&End, &End)> = diagram
+        .graph
+        .wires
+        .iter()
+        .map(|wire| (&wire.source, &wire.target))
+        .collect();
+    let is_resolved = diagram.own.flows.wires.len() + diagram.own.flows.interceptions.len()
+        == diagram.syntax.flows.len();
+    let lost = lines
+        .iter()
+        .find(|line| is_resolved && !wires.contains(&(&line.source, &line.target)))?;
+    let message = format!(
+        "no interception gives this wire from `{}` together with the others",
+        lost.source.shown()
+    );
+    Some(
+        Diagnostic::error("interception", message)
+            .at(lost.place)
+            .hint("make one of the changes in a further subtype"),
+    )
 }

@@ -34,12 +34,27 @@ pub(crate) fn from_terms<'a>(
         sheets.extend(sheet::read(term, &mut found)?);
     }
     // A wiring has no drawing, so a type keeps the one that it has in a library.
-    for item in options.bloqqi_libraries().flat_map(|library| &library.items) {
-        let Item::Type(Declaration { name, definition: Definition::Diagram(known), .. }) = item else { continue };
-        let namesakes = sheets.iter_mut().filter(|sheet| sheet.name.text == *name && sheet.header.wiring.is_none());
+    for item in options
+        .bloqqi_libraries()
+        .flat_map(|library| &library.items)
+    {
+        let Item::Type(Declaration {
+            name,
+            definition: Definition::Diagram(known),
+            ..
+        }) = item
+        else {
+            continue;
+        };
+        let namesakes = sheets
+            .iter_mut()
+            .filter(|sheet| sheet.name.text == *name && sheet.header.wiring.is_none());
         namesakes.for_each(|sheet| sheet.header.wiring.clone_from(&known.wiring));
     }
-    let mut diagrams: Vec<Arc<Diagram>> = sheets.iter().map(|sheet| Arc::new(sheet.header.clone())).collect();
+    let mut diagrams: Vec<Arc<Diagram>> = sheets
+        .iter()
+        .map(|sheet| Arc::new(sheet.header.clone()))
+        .collect();
     let file = |diagrams: &[Arc<Diagram>]| {
         let declaration = |(sheet, diagram): (&Sheet, &Arc<Diagram>)| {
             let definition = Definition::Diagram(diagram.clone());
@@ -50,16 +65,28 @@ pub(crate) fn from_terms<'a>(
                 place: sheet.name.place,
             })
         };
-        File { items: sheets.iter().zip(diagrams).map(declaration).collect(), ..Default::default() }
+        File {
+            items: sheets.iter().zip(diagrams).map(declaration).collect(),
+            ..Default::default()
+        }
     };
     let resolved = |diagrams: &[Arc<Diagram>]| {
-        resolve([file(diagrams)].into_iter().chain(options.bloqqi_libraries().cloned()).collect()).0
+        resolve(
+            [file(diagrams)]
+                .into_iter()
+                .chain(options.bloqqi_libraries().cloned())
+                .collect(),
+        )
+        .0
     };
     let mut model: Model = resolved(&diagrams);
     for number in used_first(&sheets) {
         let (sheet, mut own) = (&sheets[number], Vec::new());
         let ty = model.by_name[&sheet.name.text];
-        let Some(known) = model.diagram(ty).filter(|known| Arc::ptr_eq(&known.syntax, &diagrams[number])) else {
+        let Some(known) = model
+            .diagram(ty)
+            .filter(|known| Arc::ptr_eq(&known.syntax, &diagrams[number]))
+        else {
             continue;
         };
         // If a supertype is faulty, the checker says so.
@@ -74,7 +101,11 @@ pub(crate) fn from_terms<'a>(
         };
         diagrams[number] = Arc::new(diagram);
         model = resolved(&diagrams);
-        own.extend(flows::verify(&model, model.by_name[&sheet.name.text], &wires));
+        own.extend(flows::verify(
+            &model,
+            model.by_name[&sheet.name.text],
+            &wires,
+        ));
         found.append(&mut own);
     }
     let has_errors = found.iter().any(Diagnostic::is_error);
@@ -87,7 +118,10 @@ pub(crate) fn from_terms<'a>(
             .filter(|(ty, _)| model.is_own(*ty) && !model.is_abstract(*ty))
             .flat_map(|(ty, _)| model.open_ports(ty))
         {
-            let doubt = Diagnostic::warning("open-pin", format!("no wire enters `{port}`, so this type cannot be run"));
+            let doubt = Diagnostic::warning(
+                "open-pin",
+                format!("no wire enters `{port}`, so this type cannot be run"),
+            );
             checked.extend(
                 matches!(place, crate::diagnostic::Place::Ink { .. })
                     .then(|| doubt.at(place).hint("wire it, or make the type abstract")),
@@ -95,14 +129,23 @@ pub(crate) fn from_terms<'a>(
         }
     }
     // A type that could not be read is empty, which would be blamed on its users too.
-    diagnostics
-        .extend(found.into_iter().chain(checked.into_iter().filter(|found| !has_errors || found.code == "circular")));
+    diagnostics.extend(
+        found.into_iter().chain(
+            checked
+                .into_iter()
+                .filter(|found| !has_errors || found.code == "circular"),
+        ),
+    );
     Ok(program)
 }
 
 /// The numbers of the sheets, each after those whose types it uses.
 fn used_first(sheets: &[Sheet]) -> Vec<usize> {
-    let numbers: rustc_hash::FxHashMap<&str, usize> = sheets.iter().map(|sheet| &*sheet.name.text).zip(0..).collect();
+    let numbers: rustc_hash::FxHashMap<&str, usize> = sheets
+        .iter()
+        .map(|sheet| &*sheet.name.text)
+        .zip(0..)
+        .collect();
     let mut uses = DiGraph::<(), ()>::new();
     sheets.iter().for_each(|_| _ = uses.add_node(()));
     for (number, sheet) in sheets.iter().enumerate() {
@@ -111,15 +154,31 @@ fn used_first(sheets: &[Sheet]) -> Vec<usize> {
             .iter()
             .filter(|part| part.role == sheet::Role::Block)
             .map(|part| part.ty.as_ref().unwrap_or(&part.name));
-        for name in sheet.header.extends.iter().map(|supertype| &supertype.text).chain(blocks) {
-            let used = numbers.get(&**name).or_else(|| numbers.get(short_type(name)?));
-            used.into_iter().for_each(|used| _ = uses.add_edge(NodeIndex::new(number), NodeIndex::new(*used), ()));
+        for name in sheet
+            .header
+            .extends
+            .iter()
+            .map(|supertype| &supertype.text)
+            .chain(blocks)
+        {
+            let used = numbers
+                .get(&**name)
+                .or_else(|| numbers.get(short_type(name)?));
+            used.into_iter().for_each(|used| {
+                _ = uses.add_edge(NodeIndex::new(number), NodeIndex::new(*used), ())
+            });
         }
     }
-    petgraph::algo::kosaraju_scc(&uses).into_iter().flatten().map(NodeIndex::index).collect()
+    petgraph::algo::kosaraju_scc(&uses)
+        .into_iter()
+        .flatten()
+        .map(NodeIndex::index)
+        .collect()
 }
 
 /// The `Type` of `Type_7`.
 fn short_type(name: &Name) -> Option<&str> {
-    name.rsplit_once('_').filter(|(_, number)| number.parse::<u64>().is_ok()).map(|both| both.0)
+    name.rsplit_once('_')
+        .filter(|(_, number)| number.parse::<u64>().is_ok())
+        .map(|both| both.0)
 }

@@ -7,16 +7,29 @@ use std::process::{Command, Stdio};
 use crate::bloqqi::Checked;
 use crate::diagnostic::Diagnostic;
 
-pub(super) fn pack(name: &str, description: &str, source: &str, warnings: &mut Vec<Diagnostic>) -> Checked<Vec<u8>> {
+pub(super) fn pack(
+    name: &str,
+    description: &str,
+    source: &str,
+    warnings: &mut Vec<Diagnostic>,
+) -> Checked<Vec<u8>> {
     let mut parts = vec![
-        ("modelDescription.xml".to_string(), description.as_bytes().to_vec()),
+        (
+            "modelDescription.xml".to_string(),
+            description.as_bytes().to_vec(),
+        ),
         ("sources/model.c".into(), source.into()),
     ];
     match compile(source) {
         Ok(library) => {
-            let system =
-                [("windows", "win"), ("macos", "darwin")].iter().find(|own| own.0 == OS).map_or(OS, |own| own.1);
-            parts.push((format!("binaries/{system}{}/{name}.{DLL_EXTENSION}", usize::BITS), library));
+            let system = [("windows", "win"), ("macos", "darwin")]
+                .iter()
+                .find(|own| own.0 == OS)
+                .map_or(OS, |own| own.1);
+            parts.push((
+                format!("binaries/{system}{}/{name}.{DLL_EXTENSION}", usize::BITS),
+                library,
+            ));
         }
         Err(cause) => {
             let doubt = Diagnostic::warning(
@@ -31,19 +44,24 @@ pub(super) fn pack(name: &str, description: &str, source: &str, warnings: &mut V
         for (path, bytes) in parts {
             archive.start_file(
                 path,
-                zip::write::SimpleFileOptions::default().last_modified_time(zip::DateTime::default()),
+                zip::write::SimpleFileOptions::default()
+                    .last_modified_time(zip::DateTime::default()),
             )?;
             archive.write_all(&bytes)?;
         }
         archive.finish()
     };
     zipped().map(Cursor::into_inner).map_err(|error| {
-        Diagnostic::error("too-large", format!("the FMU cannot be packed: {error}")).hint("split the program")
+        Diagnostic::error("too-large", format!("the FMU cannot be packed: {error}"))
+            .hint("split the program")
     })
 }
 
 fn compile(source: &str) -> Result<Vec<u8>, String> {
-    let compiler = std::env::var("CC").ok().filter(|own| !own.trim().is_empty()).unwrap_or("cc".into());
+    let compiler = std::env::var("CC")
+        .ok()
+        .filter(|own| !own.trim().is_empty())
+        .unwrap_or("cc".into());
     let run = || {
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join("model.c"), source)?;
@@ -61,11 +79,17 @@ fn compile(source: &str) -> Result<Vec<u8>, String> {
             "-o",
             "model.library",
         ]);
-        let done = command.current_dir(folder.path()).stdin(Stdio::null()).output()?;
+        let done = command
+            .current_dir(folder.path())
+            .stdin(Stdio::null())
+            .output()?;
         if !done.status.success() {
             let said = String::from_utf8_lossy(&done.stderr);
             return Err(std::io::Error::other(
-                said.lines().find(|line| line.contains("error")).unwrap_or("it failed").to_string(),
+                said.lines()
+                    .find(|line| line.contains("error"))
+                    .unwrap_or("it failed")
+                    .to_string(),
             ));
         }
         std::fs::read(folder.path().join("model.library"))

@@ -15,25 +15,40 @@ use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::written::Written;
 
-pub(super) fn write(executable: &Executable, options: &Options, warnings: &mut Vec<Diagnostic>) -> Checked<Written> {
+pub(super) fn write(
+    executable: &Executable,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Checked<Written> {
     let model = &executable.model;
-    if let Some(external) =
-        executable.types.iter().map(|ty| &model.types[*ty]).find(|ty| matches!(ty.kind, Kind::External))
+    if let Some(external) = executable
+        .types
+        .iter()
+        .map(|ty| &model.types[*ty])
+        .find(|ty| matches!(ty.kind, Kind::External))
     {
         let error = Diagnostic::error(
             "unsupported",
-            format!("`{}` is external, so the FMU would lack its code", external.name),
+            format!(
+                "`{}` is external, so the FMU would lack its code",
+                external.name
+            ),
         );
         return Err(error
             .at(external.place)
             .in_file(&external.file)
             .hint("use `input` and `output` variables, or write it as a function"));
     }
-    let (name, program) = (model.name(executable.main).replace('$', "_"), c::with_ports(executable)?);
+    let (name, program) = (
+        model.name(executable.main).replace('$', "_"),
+        c::with_ports(executable)?,
+    );
     let period = options.period.map_or(1.0, |period| period.as_secs_f64());
     // FNV-1a, which is the same on every machine.
-    let hash =
-        program.bytes().chain(period.to_le_bytes()).fold(0x6c62272e07bb014262b821756295c58d_u128, |hash, byte| {
+    let hash = program
+        .bytes()
+        .chain(period.to_le_bytes())
+        .fold(0x6c62272e07bb014262b821756295c58d_u128, |hash, byte| {
             (hash ^ u128::from(byte)).wrapping_mul((1 << 88) + 0x13b)
         });
     let guid = format!("{{{hash:032x}}}");
@@ -55,18 +70,32 @@ pub(super) fn write(executable: &Executable, options: &Options, warnings: &mut V
         source,
         "#define BLOQQI_GUID \"{guid}\"\n#define BLOQQI_PERIOD {period:?}\n#define BLOQQI_CAN_SERIALISE {can_serialise}\n"
     );
-    source +=
-        "/* The port of each value reference, by type. The last number only keeps the array from being empty. */\n";
-    for (name, ports) in ["integers", "reals", "booleans", "strings"].iter().zip(references) {
-        _ = writeln!(source, "static const size_t bloqqi_{name}[] = {{{ports}0}};");
+    source += "/* The port of each value reference, by type. The last number only keeps the array from being empty. */\n";
+    for (name, ports) in ["integers", "reals", "booleans", "strings"]
+        .iter()
+        .zip(references)
+    {
+        _ = writeln!(
+            source,
+            "static const size_t bloqqi_{name}[] = {{{ports}0}};"
+        );
     }
     source = source + "\n" + include_str!("interface.c");
     let text = description(executable, &name, &guid, period, can_serialise)?;
-    Ok(Written { binary: Some(archive::pack(&name, &text, &source, warnings)?), text })
+    Ok(Written {
+        binary: Some(archive::pack(&name, &text, &source, warnings)?),
+        text,
+    })
 }
 
 /// Names hold only letters, digits and underscores, so nothing needs escaping.
-fn description(executable: &Executable, name: &str, guid: &str, period: f64, can_serialise: bool) -> Checked<String> {
+fn description(
+    executable: &Executable,
+    name: &str,
+    guid: &str,
+    period: f64,
+    can_serialise: bool,
+) -> Checked<String> {
     let (mut variables, mut outputs, mut counts, mut seen) =
         (String::new(), String::new(), [0; 4], FxHashSet::default());
     let mut add = |name: &str, ty: usize, kind: &str, start: &str| {
@@ -81,21 +110,45 @@ fn description(executable: &Executable, name: &str, guid: &str, period: f64, can
     for (exposed, index) in executable.exposed.iter().zip(1..) {
         let (own, start) = (exposed.name("_"), ["0", "0", "false", ""][exposed.ty]);
         if !seen.insert(own.clone()) {
-            let error =
-                Diagnostic::error("declared-twice", format!("two variables would be called `{own}` in the FMU"));
+            let error = Diagnostic::error(
+                "declared-twice",
+                format!("two variables would be called `{own}` in the FMU"),
+            );
             return Err(error.hint(format!("rename `{}`", exposed.path.join("."))));
         }
         if exposed.storage == Storage::Output {
-            add(&own, exposed.ty, r#"causality="output" variability="discrete" initial="exact""#, start);
-            _ = writeln!(outputs, r#"      <Unknown index="{index}" dependencies=""/>"#);
+            add(
+                &own,
+                exposed.ty,
+                r#"causality="output" variability="discrete" initial="exact""#,
+                start,
+            );
+            _ = writeln!(
+                outputs,
+                r#"      <Unknown index="{index}" dependencies=""/>"#
+            );
         } else {
-            add(&own, exposed.ty, r#"causality="input" variability="discrete""#, start);
+            add(
+                &own,
+                exposed.ty,
+                r#"causality="input" variability="discrete""#,
+                start,
+            );
         }
     }
     for (name, start) in [("sampling-period", period), ("execution-time", 0.0)] {
-        add(name, REAL, r#"causality="parameter" variability="fixed""#, &format!("{start:?}"));
+        add(
+            name,
+            REAL,
+            r#"causality="parameter" variability="fixed""#,
+            &format!("{start:?}"),
+        );
     }
-    let outputs = if outputs.is_empty() { outputs } else { format!("    <Outputs>\n{outputs}    </Outputs>\n") };
+    let outputs = if outputs.is_empty() {
+        outputs
+    } else {
+        format!("    <Outputs>\n{outputs}    </Outputs>\n")
+    };
     Ok(format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <fmiModelDescription fmiVersion="2.0" modelName="{name}" guid="{guid}" generationTool="diagrammar" variableNamingConvention="flat">
@@ -117,6 +170,7 @@ mod archive {
     use super::{Checked, Diagnostic};
 
     pub(super) fn pack(_: &str, _: &str, _: &str, _: &mut Vec<Diagnostic>) -> Checked<Vec<u8>> {
-        Err(Diagnostic::error("format", "this build writes no FMUs").hint("enable the feature `fmu`"))
+        Err(Diagnostic::error("format", "this build writes no FMUs")
+            .hint("enable the feature `fmu`"))
     }
 }

@@ -3,17 +3,21 @@
 use rustc_hash::FxHashSet;
 
 use super::{Faults, Scope};
-use crate::bloqqi::model::{Block, End, Flows, Interception, Key, Model, Node, TypeId, UNKNOWN, Wire, fits};
+use crate::bloqqi::model::{
+    Block, End, Flows, Interception, Key, Model, Node, TypeId, UNKNOWN, Wire, fits,
+};
 use crate::bloqqi::syntax::{self, Actual, Flow, Origin};
 use crate::diagnostic::Place;
 
 pub(super) fn resolve(model: &mut Model, faults: &mut Faults) {
     let types: Vec<TypeId> = model.diagrams().map(|(ty, _)| ty).collect();
     for ty in &types {
-        model.diagram_mut(*ty).wiring = wiring(model, *ty, faults.within(model, *ty)).unwrap_or_default();
+        model.diagram_mut(*ty).wiring =
+            wiring(model, *ty, faults.within(model, *ty)).unwrap_or_default();
     }
     for ty in types {
-        model.diagram_mut(ty).own.flows = own_flows(model, ty, faults.within(model, ty)).unwrap_or_default();
+        model.diagram_mut(ty).own.flows =
+            own_flows(model, ty, faults.within(model, ty)).unwrap_or_default();
     }
 }
 
@@ -21,7 +25,12 @@ fn wiring(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
     let (wiring, name) = (model.diagram(ty)?.syntax.wiring.as_ref()?, model.name(ty));
     if wiring.name.text != *name {
         let message = format!("the wiring `{}` follows the type `{name}`", wiring.name);
-        faults.error("wiring", wiring.name.place, message, "give it the name of its type");
+        faults.error(
+            "wiring",
+            wiring.name.place,
+            message,
+            "give it the name of its type",
+        );
         return None;
     }
     let block = [Block {
@@ -42,7 +51,10 @@ fn wiring(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
                 "rename one",
             );
         }
-        scope.add(&model.member(&formal.typed, ty, faults), [!formal.is_target, formal.is_target]);
+        scope.add(
+            &model.member(&formal.typed, ty, faults),
+            [!formal.is_target, formal.is_target],
+        );
     }
     Some(written(&scope, &wiring.flows, faults))
 }
@@ -65,7 +77,12 @@ fn check_fit(model: &Model, value: TypeId, wanted: TypeId, place: Place, faults:
             model.name(value),
             model.name(wanted)
         );
-        faults.error("type-clash", place, message, "the types must be the same, except that an Int fits a Real");
+        faults.error(
+            "type-clash",
+            place,
+            message,
+            "the types must be the same, except that an Int fits a Real",
+        );
     }
 }
 
@@ -73,19 +90,40 @@ fn written(scope: &Scope, all: &[Flow], faults: &mut Faults) -> Flows {
     let (mut flows, mut intercepted) = (Flows::default(), FxHashSet::default());
     for flow in all {
         match flow {
-            Flow::Connect { source, target, place } => {
+            Flow::Connect {
+                source,
+                target,
+                place,
+            } => {
                 let source = match source {
                     Origin::Path(path) => scope.end(path, false, faults),
-                    Origin::Literal(literal) => Some((Node::Literal(literal.clone()).into(), literal.ty())),
+                    Origin::Literal(literal) => {
+                        Some((Node::Literal(literal.clone()).into(), literal.ty()))
+                    }
                 };
-                let Some((source, target)) = source.zip(scope.end(target, true, faults)) else { continue };
+                let Some((source, target)) = source.zip(scope.end(target, true, faults)) else {
+                    continue;
+                };
                 check_fit(scope.model, source.1, target.1, *place, faults);
-                flows.wires.push(Wire { source: source.0, target: target.0, declared_in: scope.ty, place: *place });
+                flows.wires.push(Wire {
+                    source: source.0,
+                    target: target.0,
+                    declared_in: scope.ty,
+                    place: *place,
+                });
             }
-            Flow::Intercept { is_source, at, into, from, place } => {
+            Flow::Intercept {
+                is_source,
+                at,
+                into,
+                from,
+                place,
+            } => {
                 let ends = [(at, !is_source), (into, true), (from, false)]
                     .map(|(path, is_target)| scope.end(path, is_target, faults));
-                let [Some(at), Some(into), Some(from)] = ends else { continue };
+                let [Some(at), Some(into), Some(from)] = ends else {
+                    continue;
+                };
                 check_fit(scope.model, at.1, into.1, *place, faults);
                 if *is_source {
                     check_fit(scope.model, at.1, from.1, *place, faults);
@@ -125,8 +163,18 @@ pub(in crate::bloqqi) fn applied(
     try_applied(scope, block, key, ty, faults).unwrap_or_default()
 }
 
-fn try_applied(scope: &Scope, block: &syntax::Block, key: &Key, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
-    let (model, actuals, place) = (scope.model, block.actuals.as_ref().filter(|_| ty != UNKNOWN)?, block.place);
+fn try_applied(
+    scope: &Scope,
+    block: &syntax::Block,
+    key: &Key,
+    ty: TypeId,
+    faults: &mut Faults,
+) -> Option<Flows> {
+    let (model, actuals, place) = (
+        scope.model,
+        block.actuals.as_ref().filter(|_| ty != UNKNOWN)?,
+        block.place,
+    );
     let Some((wiring, owner)) = model.wired_by(ty) else {
         faults.error(
             "wiring",
@@ -137,9 +185,18 @@ fn try_applied(scope: &Scope, block: &syntax::Block, key: &Key, ty: TypeId, faul
         return None;
     };
     if actuals.len() != wiring.formals.len() {
-        let message =
-            format!("the wiring of `{}` takes {} ends, not {}", model.name(owner), wiring.formals.len(), actuals.len());
-        faults.error("wiring", place, message, "give one for each of its parameters");
+        let message = format!(
+            "the wiring of `{}` takes {} ends, not {}",
+            model.name(owner),
+            wiring.formals.len(),
+            actuals.len()
+        );
+        faults.error(
+            "wiring",
+            place,
+            message,
+            "give one for each of its parameters",
+        );
         return None;
     }
     let named = |name: &syntax::Word| model.by_name.get(&name.text).copied().unwrap_or(UNKNOWN);
@@ -147,14 +204,32 @@ fn try_applied(scope: &Scope, block: &syntax::Block, key: &Key, ty: TypeId, faul
         let ((end, own), place) = match actual {
             Actual::Path(path) => (scope.end(path, formal.is_target, faults)?, path.place),
             Actual::New(new) if new.is_target != formal.is_target => {
-                let hint = if formal.is_target { "write `=>` before it" } else { "remove the `=>`" };
-                faults.error("direction", new.typed.place, format!("`{new}` does not go the way of `{formal}`"), hint);
+                let hint = if formal.is_target {
+                    "write `=>` before it"
+                } else {
+                    "remove the `=>`"
+                };
+                faults.error(
+                    "direction",
+                    new.typed.place,
+                    format!("`{new}` does not go the way of `{formal}`"),
+                    hint,
+                );
                 return None;
             }
-            Actual::New(new) => ((Node::Member(new.typed.name.clone()).into(), named(&new.typed.ty)), new.typed.place),
+            Actual::New(new) => (
+                (
+                    Node::Member(new.typed.name.clone()).into(),
+                    named(&new.typed.ty),
+                ),
+                new.typed.place,
+            ),
         };
-        let (value, wanted) =
-            if formal.is_target { (named(&formal.typed.ty), own) } else { (own, named(&formal.typed.ty)) };
+        let (value, wanted) = if formal.is_target {
+            (named(&formal.typed.ty), own)
+        } else {
+            (own, named(&formal.typed.ty))
+        };
         check_fit(model, value, wanted, place, faults);
         Some(end)
     };
@@ -162,15 +237,25 @@ fn try_applied(scope: &Scope, block: &syntax::Block, key: &Key, ty: TypeId, faul
     let ends: Vec<End> = ends.into_iter().collect::<Option<_>>()?;
     let put_in = |end: &End| match &end.node {
         Node::Member(name) => {
-            let position = wiring.formals.iter().position(|formal| formal.typed.name == *name);
+            let position = wiring
+                .formals
+                .iter()
+                .position(|formal| formal.typed.name == *name);
             position.map_or(end.clone(), |position| ends[position].with(&end.fields))
         }
-        Node::Port(_, port) => End { node: Node::Port(key.clone(), port.clone()), fields: end.fields.clone() },
+        Node::Port(_, port) => End {
+            node: Node::Port(key.clone(), port.clone()),
+            fields: end.fields.clone(),
+        },
         Node::Literal(_) => end.clone(),
     };
     let flows = &model.diagram(owner)?.wiring;
-    let wire =
-        |wire: &Wire| Wire { source: put_in(&wire.source), target: put_in(&wire.target), declared_in: scope.ty, place };
+    let wire = |wire: &Wire| Wire {
+        source: put_in(&wire.source),
+        target: put_in(&wire.target),
+        declared_in: scope.ty,
+        place,
+    };
     let interception = |own: &Interception| Interception {
         at: put_in(&own.at),
         into: put_in(&own.into),

@@ -13,9 +13,16 @@ pub(super) fn expand(model: &mut Model, faults: &mut Faults) -> bool {
     model.order = by_containment(model, faults);
     let mut parts = 0;
     for ty in model.order.clone() {
-        let Some(graph) = model.diagram(ty).map(|diagram| &diagram.graph) else { continue };
-        let sizes = graph.blocks.iter().filter_map(|block| contents(model, block));
-        let size: usize = sizes.map(|inner| inner.blocks.len() + inner.variables.len() + inner.wires.len()).sum();
+        let Some(graph) = model.diagram(ty).map(|diagram| &diagram.graph) else {
+            continue;
+        };
+        let sizes = graph
+            .blocks
+            .iter()
+            .filter_map(|block| contents(model, block));
+        let size: usize = sizes
+            .map(|inner| inner.blocks.len() + inner.variables.len() + inner.wires.len())
+            .sum();
         if !has_room(&mut parts, size, model, ty, faults) {
             return false;
         }
@@ -27,7 +34,11 @@ pub(super) fn expand(model: &mut Model, faults: &mut Faults) -> bool {
 fn by_containment(model: &Model, faults: &mut Faults) -> Vec<TypeId> {
     let parts = |ty: TypeId| -> Vec<TypeId> {
         let own = &model.types[ty];
-        let data = own.inputs.iter().chain(&own.outputs).map(|member| member.ty);
+        let data = own
+            .inputs
+            .iter()
+            .chain(&own.outputs)
+            .map(|member| member.ty);
         match &own.kind {
             Kind::Diagram(own) => data
                 .chain(own.graph.blocks.iter().map(|block| block.ty))
@@ -40,14 +51,17 @@ fn by_containment(model: &Model, faults: &mut Faults) -> Vec<TypeId> {
     let mut graph = DiGraph::<(), ()>::new();
     model.types.iter().for_each(|_| _ = graph.add_node(()));
     (0..model.types.len()).for_each(|ty| {
-        parts(ty).into_iter().for_each(|part| _ = graph.add_edge(NodeIndex::new(ty), NodeIndex::new(part), ()))
+        parts(ty)
+            .into_iter()
+            .for_each(|part| _ = graph.add_edge(NodeIndex::new(ty), NodeIndex::new(part), ()))
     });
     // For each sound type: how deep it nests, and for a struct how many values it holds.
     let (mut order, mut sizes) = (Vec::new(), FxHashMap::<TypeId, (usize, usize)>::default());
     for group in petgraph::algo::kosaraju_scc(&graph) {
         for ty in group.iter().map(|node| node.index()) {
             let (name, place, parts) = (model.name(ty), model.types[ty].place, parts(ty));
-            let inner: Option<Vec<(usize, usize)>> = parts.iter().map(|part| sizes.get(part).copied()).collect();
+            let inner: Option<Vec<(usize, usize)>> =
+                parts.iter().map(|part| sizes.get(part).copied()).collect();
             if group.len() > 1 || parts.contains(&ty) {
                 faults.within(model, ty).error(
                     "circular",
@@ -90,27 +104,51 @@ fn joined(first: &Wire, second: &Wire) -> Option<Wire> {
     let (given, taken) = (&first.target.fields[..], &second.source.fields[..]);
     let (source, target) = match taken.strip_prefix(given) {
         Some(deeper) => (first.source.with(deeper), second.target.clone()),
-        None => (first.source.clone(), second.target.with(given.strip_prefix(taken)?)),
+        None => (
+            first.source.clone(),
+            second.target.with(given.strip_prefix(taken)?),
+        ),
     };
-    Some(Wire { source, target, declared_in: first.declared_in, place: shown_at(second.place, first.place) })
+    Some(Wire {
+        source,
+        target,
+        declared_in: first.declared_in,
+        place: shown_at(second.place, first.place),
+    })
 }
 
 fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Graph {
-    let mut flat = Graph { variables: graph.variables.clone(), ..Default::default() };
+    let mut flat = Graph {
+        variables: graph.variables.clone(),
+        ..Default::default()
+    };
     let mut wires: Wires = graph.wires.iter().cloned().collect();
     for block in &graph.blocks {
         let Some(inner) = contents(model, block) else {
             flat.blocks.push(block.clone());
             continue;
         };
-        let (own, place) = (&model.types[block.ty], shown_at(model.types[ty].place, block.place));
+        let (own, place) = (
+            &model.types[block.ty],
+            shown_at(model.types[ty].place, block.place),
+        );
         let renamed = |name: &Name| Name::from(format!("{}${name}", block.name));
-        let keys: FxHashMap<_, _> = inner.blocks.iter().map(|part| (&part.key, (ty, renamed(&part.name)))).collect();
+        let keys: FxHashMap<_, _> = inner
+            .blocks
+            .iter()
+            .map(|part| (&part.key, (ty, renamed(&part.name))))
+            .collect();
         let (variables, outer) = (
-            inner
-                .variables
-                .iter()
-                .map(|(storage, variable)| (*storage, Member { name: renamed(&variable.name), place, ..*variable })),
+            inner.variables.iter().map(|(storage, variable)| {
+                (
+                    *storage,
+                    Member {
+                        name: renamed(&variable.name),
+                        place,
+                        ..*variable
+                    },
+                )
+            }),
             block,
         );
         flat.variables.extend(variables);
@@ -124,15 +162,25 @@ fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Gr
 
         // Seen from outside, the parameters are the block's ports.
         let port = |member: &Member| Node::Port(block.key.clone(), member.name.clone());
-        let ports: FxHashMap<&Name, Node> =
-            own.inputs.iter().chain(&own.outputs).map(|member| (&member.name, port(member))).collect();
+        let ports: FxHashMap<&Name, Node> = own
+            .inputs
+            .iter()
+            .chain(&own.outputs)
+            .map(|member| (&member.name, port(member)))
+            .collect();
         let moved = |end: &End| {
             let node = match &end.node {
-                Node::Member(name) => ports.get(name).cloned().unwrap_or_else(|| Node::Member(renamed(name))),
+                Node::Member(name) => ports
+                    .get(name)
+                    .cloned()
+                    .unwrap_or_else(|| Node::Member(renamed(name))),
                 Node::Port(key, port) => Node::Port(keys[key].clone(), port.clone()),
                 literal => literal.clone(),
             };
-            End { node, fields: end.fields.clone() }
+            End {
+                node,
+                fields: end.fields.clone(),
+            }
         };
         let is_port = |end: &End| end.block() == Some(&block.key);
         let entering = wires.take(own.inputs.iter().map(port), true, |_| true);
@@ -140,7 +188,12 @@ fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Gr
         let inside: Vec<Wire> = inner
             .wires
             .iter()
-            .map(|wire| Wire { source: moved(&wire.source), target: moved(&wire.target), place, ..*wire })
+            .map(|wire| Wire {
+                source: moved(&wire.source),
+                target: moved(&wire.target),
+                place,
+                ..*wire
+            })
             .collect();
         let feeds: FxHashMap<&Node, &Wire> = entering
             .iter()
@@ -159,21 +212,41 @@ fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Gr
             .filter(|wire| !is_port(&wire.source) && !is_port(&wire.target))
             .for_each(|wire| wires.push(wire.clone()));
         let inwards = entering.iter().flat_map(|first| {
-            readers.get(&first.target.node).into_iter().flatten().filter_map(|second| joined(first, second))
+            readers
+                .get(&first.target.node)
+                .into_iter()
+                .flatten()
+                .filter_map(|second| joined(first, second))
         });
         for wire in inwards.chain(leaving) {
             let steps = std::iter::successors(Some(wire), |wire| {
-                joined(feeds.get(&wire.source.node).filter(|_| is_port(&wire.source))?, wire)
+                joined(
+                    feeds
+                        .get(&wire.source.node)
+                        .filter(|_| is_port(&wire.source))?,
+                    wire,
+                )
             });
             match steps.take(ports.len() + 2).enumerate().last() {
                 Some((_, wire)) if !is_port(&wire.source) => wires.push(wire),
                 Some((count, _)) if count > ports.len() => {
-                    let message = format!("a value goes round through `{}` without a variable", block.name);
-                    faults.within(model, ty).error("cycle", place, message, "lead it through a `var`");
+                    let message = format!(
+                        "a value goes round through `{}` without a variable",
+                        block.name
+                    );
+                    faults.within(model, ty).error(
+                        "cycle",
+                        place,
+                        message,
+                        "lead it through a `var`",
+                    );
                 }
                 _ => {}
             }
         }
     }
-    Graph { wires: wires.finish(), ..flat }
+    Graph {
+        wires: wires.finish(),
+        ..flat
+    }
 }

@@ -15,8 +15,14 @@ pub(super) struct Wires {
 
 impl Wires {
     pub fn push(&mut self, wire: Wire) {
-        self.ends.entry((wire.source.node.clone(), false)).or_default().push(self.all.len());
-        self.ends.entry((wire.target.node.clone(), true)).or_default().push(self.all.len());
+        self.ends
+            .entry((wire.source.node.clone(), false))
+            .or_default()
+            .push(self.all.len());
+        self.ends
+            .entry((wire.target.node.clone(), true))
+            .or_default()
+            .push(self.all.len());
         self.all.push(Some(wire));
     }
 
@@ -27,10 +33,17 @@ impl Wires {
         is_target: bool,
         wanted: impl Fn(&Wire) -> bool,
     ) -> Vec<Wire> {
-        let mut numbers: Vec<usize> =
-            nodes.into_iter().filter_map(|node| self.ends.get(&(node, is_target))).flatten().copied().collect();
+        let mut numbers: Vec<usize> = nodes
+            .into_iter()
+            .filter_map(|node| self.ends.get(&(node, is_target)))
+            .flatten()
+            .copied()
+            .collect();
         numbers.sort_unstable();
-        numbers.into_iter().filter_map(|number| self.all[number].take_if(|wire| wanted(wire))).collect()
+        numbers
+            .into_iter()
+            .filter_map(|number| self.all[number].take_if(|wire| wanted(wire)))
+            .collect()
     }
 
     pub fn finish(self) -> Vec<Wire> {
@@ -50,19 +63,31 @@ impl FromIterator<Wire> for Wires {
 pub(super) fn connect(model: &mut Model, faults: &mut Faults) -> bool {
     let mut parts = 0;
     for ty in model.diagrams().map(|(ty, _)| ty).collect::<Vec<_>>() {
-        let written = model.lineage(ty).flat_map(|(_, diagram)| diagram.own.flows.wires.iter().cloned());
-        let interceptions = model
+        let written = model
             .lineage(ty)
-            .flat_map(|(owner, diagram)| diagram.own.flows.interceptions.iter().map(move |own| (owner, own)));
+            .flat_map(|(_, diagram)| diagram.own.flows.wires.iter().cloned());
+        let interceptions = model.lineage(ty).flat_map(|(owner, diagram)| {
+            diagram
+                .own
+                .flows
+                .interceptions
+                .iter()
+                .map(move |own| (owner, own))
+        });
         let interceptions: Vec<_> = interceptions.collect();
         let wires: Vec<Wire> = if interceptions.is_empty() {
             written.collect()
         } else {
             let mut wires: Wires = written.collect();
             for (owner, interception) in interceptions {
-                if !intercept(model, &mut wires, interception, owner) && owner == ty && !model.is_abstract(ty) {
-                    let message =
-                        format!("no wire enters `{}`, so intercepting it does nothing", interception.at.shown());
+                if !intercept(model, &mut wires, interception, owner)
+                    && owner == ty
+                    && !model.is_abstract(ty)
+                {
+                    let message = format!(
+                        "no wire enters `{}`, so intercepting it does nothing",
+                        interception.at.shown()
+                    );
                     faults.within(model, ty).warning(
                         "interception",
                         interception.place,
@@ -83,20 +108,42 @@ pub(super) fn connect(model: &mut Model, faults: &mut Faults) -> bool {
 
 /// Returns whether it had any effect.
 fn intercept(model: &Model, wires: &mut Wires, interception: &Interception, owner: TypeId) -> bool {
-    let Interception { is_source, at, into, from, place } = interception;
-    let wire = |source: End, target: End| Wire { source, target, declared_in: owner, place: *place };
+    let Interception {
+        is_source,
+        at,
+        into,
+        from,
+        place,
+    } = interception;
+    let wire = |source: End, target: End| Wire {
+        source,
+        target,
+        declared_in: owner,
+        place: *place,
+    };
     if *is_source {
-        let is_exempt = |wire: &Wire| wire.declared_in != owner && model.is_subtype(wire.declared_in, owner);
-        let taken = wires.take([at.node.clone()], false, |wire| wire.source.within(at).is_some() && !is_exempt(wire));
+        let is_exempt =
+            |wire: &Wire| wire.declared_in != owner && model.is_subtype(wire.declared_in, owner);
+        let taken = wires.take([at.node.clone()], false, |wire| {
+            wire.source.within(at).is_some() && !is_exempt(wire)
+        });
         wires.push(wire(at.clone(), into.clone()));
-        taken
-            .into_iter()
-            .for_each(|old| wires.push(wire(from.with(&old.source.fields[at.fields.len()..]), old.target)));
+        taken.into_iter().for_each(|old| {
+            wires.push(wire(
+                from.with(&old.source.fields[at.fields.len()..]),
+                old.target,
+            ))
+        });
         return true;
     }
-    let taken = wires.take([at.node.clone()], true, |wire| wire.target.within(at).is_some());
+    let taken = wires.take([at.node.clone()], true, |wire| {
+        wire.target.within(at).is_some()
+    });
     for old in &taken {
-        wires.push(wire(old.source.clone(), into.with(&old.target.fields[at.fields.len()..])));
+        wires.push(wire(
+            old.source.clone(),
+            into.with(&old.target.fields[at.fields.len()..]),
+        ));
         wires.push(wire(from.clone(), at.clone()));
     }
     !taken.is_empty()

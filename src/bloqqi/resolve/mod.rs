@@ -22,12 +22,17 @@ const MAX_PARTS: usize = 4_000_000;
 /// How deep types may extend or contain each other.
 const MAX_DEPTH: usize = 200;
 
-static STANDARD: LazyLock<File> =
-    LazyLock::new(|| syntax::parse(include_str!("../standard.dia")).expect("the standard functions parse"));
+static STANDARD: LazyLock<File> = LazyLock::new(|| {
+    syntax::parse(include_str!("../standard.dia")).expect("the standard functions parse")
+});
 
 /// The names of the primitive types and the standard functions.
 pub(super) fn standard_names() -> impl Iterator<Item = String> {
-    resolve(Vec::new()).0.by_name.into_keys().map(|name| name.to_string())
+    resolve(Vec::new())
+        .0
+        .by_name
+        .into_keys()
+        .map(|name| name.to_string())
 }
 
 /// Collects diagnostics, and knows the file that is being looked at.
@@ -43,21 +48,47 @@ impl Faults {
         self
     }
 
-    pub fn error(&mut self, code: &str, place: Place, message: impl Into<String>, hint: impl Into<String>) {
-        self.found.push(Diagnostic::error(code, message).at(place).hint(hint).in_file(&self.file));
+    pub fn error(
+        &mut self,
+        code: &str,
+        place: Place,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) {
+        self.found.push(
+            Diagnostic::error(code, message)
+                .at(place)
+                .hint(hint)
+                .in_file(&self.file),
+        );
     }
 
     /// What is doubtful in a library is left to its author.
     pub fn warning(&mut self, code: &str, place: Place, message: String, hint: &str) {
-        self.found.extend(self.file.is_none().then(|| Diagnostic::warning(code, message).at(place).hint(hint)));
+        self.found.extend(
+            self.file
+                .is_none()
+                .then(|| Diagnostic::warning(code, message).at(place).hint(hint)),
+        );
     }
 
     pub fn find(&mut self, model: &Model, name: &Word) -> TypeId {
         model.named(&name.text).unwrap_or_else(|| {
-            let hint = suggest(&name.text, model.by_name.keys().take(2000).map(|known| &**known));
-            let hint =
-                if hint.starts_with("did") { hint } else { "declare it, or give its library with --with".into() };
-            self.error("undeclared", name.place, format!("there is no type `{name}`"), hint);
+            let hint = suggest(
+                &name.text,
+                model.by_name.keys().take(2000).map(|known| &**known),
+            );
+            let hint = if hint.starts_with("did") {
+                hint
+            } else {
+                "declare it, or give its library with --with".into()
+            };
+            self.error(
+                "undeclared",
+                name.place,
+                format!("there is no type `{name}`"),
+                hint,
+            );
             UNKNOWN
         })
     }
@@ -65,7 +96,11 @@ impl Faults {
 
 /// A fault of a whole diagram is shown at the part that causes it in a drawing, and at the diagram's start in text.
 pub(super) fn shown_at(whole: Place, part: Place) -> Place {
-    if matches!(part, Place::Ink { .. }) { part } else { whole }
+    if matches!(part, Place::Ink { .. }) {
+        part
+    } else {
+        whole
+    }
 }
 
 /// `files` are the input, then its libraries. The model is whole only if there is no error.
@@ -85,11 +120,25 @@ pub(super) fn resolve(files: Vec<File>) -> (Model, Vec<Diagnostic>) {
 }
 
 /// Counts the parts of flat diagrams, and says whether there is still room.
-fn has_room(count: &mut usize, more: usize, model: &Model, ty: TypeId, faults: &mut Faults) -> bool {
+fn has_room(
+    count: &mut usize,
+    more: usize,
+    model: &Model,
+    ty: TypeId,
+    faults: &mut Faults,
+) -> bool {
     *count += more;
     if *count > MAX_PARTS {
-        let message = format!("with `{}`, the flat diagrams have over {MAX_PARTS} parts", model.name(ty));
-        faults.within(model, ty).error("too-large", model.types[ty].place, message, "inherit and inline less");
+        let message = format!(
+            "with `{}`, the flat diagrams have over {MAX_PARTS} parts",
+            model.name(ty)
+        );
+        faults.within(model, ty).error(
+            "too-large",
+            model.types[ty].place,
+            message,
+            "inherit and inline less",
+        );
     }
     *count <= MAX_PARTS
 }

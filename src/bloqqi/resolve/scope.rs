@@ -18,25 +18,45 @@ pub(in crate::bloqqi) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(model: &'a Model, ty: TypeId, blocks: &'a [Block]) -> Self {
-        let mut scope = Self { model, ty, members: FxHashMap::default(), blocks: FxHashMap::default() };
-        blocks.iter().for_each(|block| scope.blocks.entry(&block.key.1).or_default().push(block));
+        let mut scope = Self {
+            model,
+            ty,
+            members: FxHashMap::default(),
+            blocks: FxHashMap::default(),
+        };
+        blocks
+            .iter()
+            .for_each(|block| scope.blocks.entry(&block.key.1).or_default().push(block));
         scope
     }
 
     /// That of a diagram type. It is empty for other types.
     pub fn of(model: &'a Model, ty: TypeId) -> Self {
-        let Some(diagram) = model.diagram(ty) else { return Self::new(model, ty, &[]) };
+        let Some(diagram) = model.diagram(ty) else {
+            return Self::new(model, ty, &[]);
+        };
         let mut scope = Self::new(model, ty, &diagram.graph.blocks);
-        model.types[ty].inputs.iter().for_each(|input| scope.add(input, [true, false]));
-        model.types[ty].outputs.iter().for_each(|output| scope.add(output, [false, true]));
+        model.types[ty]
+            .inputs
+            .iter()
+            .for_each(|input| scope.add(input, [true, false]));
+        model.types[ty]
+            .outputs
+            .iter()
+            .for_each(|output| scope.add(output, [false, true]));
         for (storage, variable) in &diagram.graph.variables {
-            scope.add(variable, [*storage != Storage::Output, *storage != Storage::Input]);
+            scope.add(
+                variable,
+                [*storage != Storage::Output, *storage != Storage::Input],
+            );
         }
         scope
     }
 
     pub fn add(&mut self, member: &Member, roles: [bool; 2]) {
-        self.members.entry(member.name.clone()).or_insert((member.ty, roles));
+        self.members
+            .entry(member.name.clone())
+            .or_insert((member.ty, roles));
     }
 
     pub fn has(&self, name: &Name) -> bool {
@@ -48,7 +68,10 @@ impl<'a> Scope<'a> {
             Node::Literal(literal) => Some(literal.ty()),
             Node::Member(name) => self.members.get(name).map(|member| member.0),
             Node::Port(key, port) => {
-                let block = self.blocks.get(&key.1).and_then(|all| all.iter().find(|block| block.key == *key));
+                let block = self
+                    .blocks
+                    .get(&key.1)
+                    .and_then(|all| all.iter().find(|block| block.key == *key));
                 let mut ports = block
                     .iter()
                     .map(|block| &self.model.types[block.ty])
@@ -57,7 +80,11 @@ impl<'a> Scope<'a> {
             }
         };
         whole
-            .and_then(|whole| end.fields.iter().try_fold(whole, |ty, name| Some(self.model.field(ty, name)?.1)))
+            .and_then(|whole| {
+                end.fields
+                    .iter()
+                    .try_fold(whole, |ty, name| Some(self.model.field(ty, name)?.1))
+            })
             .unwrap_or(UNKNOWN)
     }
 
@@ -66,25 +93,58 @@ impl<'a> Scope<'a> {
         let (model, name) = (self.model, &path.names[0]);
         let mut seen_from = self.ty;
         if let Some(owner) = &path.owner {
-            let Some(supertype) = model.linear(self.ty).iter().find(|other| model.name(**other) == owner) else {
+            let Some(supertype) = model
+                .linear(self.ty)
+                .iter()
+                .find(|other| model.name(**other) == owner)
+            else {
                 let message = format!("`{owner}` is no supertype of `{}`", model.name(self.ty));
-                faults.error("undeclared", path.place, message, "name the supertype that declares the block");
+                faults.error(
+                    "undeclared",
+                    path.place,
+                    message,
+                    "name the supertype that declares the block",
+                );
                 return None;
             };
             seen_from = *supertype;
         }
-        let visible =
-            || self.blocks.get(name).into_iter().flatten().filter(|block| model.is_subtype(seen_from, block.key.0));
-        let local = visible().find(|block| block.declared_in == seen_from || block.key.0 == seen_from);
+        let visible = || {
+            self.blocks
+                .get(name)
+                .into_iter()
+                .flatten()
+                .filter(|block| model.is_subtype(seen_from, block.key.0))
+        };
+        let local =
+            visible().find(|block| block.declared_in == seen_from || block.key.0 == seen_from);
         match (local, visible().next(), visible().nth(1)) {
             (Some(block), ..) | (_, Some(block), None) => return Some(block),
             (_, Some(first), _) => {
-                let hint = format!("write `{}::{name}`, or name another supertype", model.name(first.declared_in));
-                faults.error("ambiguous-name", path.place, format!("several supertypes have a block `{name}`"), hint);
+                let hint = format!(
+                    "write `{}::{name}`, or name another supertype",
+                    model.name(first.declared_in)
+                );
+                faults.error(
+                    "ambiguous-name",
+                    path.place,
+                    format!("several supertypes have a block `{name}`"),
+                    hint,
+                );
             }
             _ => {
-                let known = self.members.keys().chain(self.blocks.keys().copied()).take(200).map(|known| &**known);
-                faults.error("undeclared", path.place, format!("`{name}` is not declared"), suggest(name, known));
+                let known = self
+                    .members
+                    .keys()
+                    .chain(self.blocks.keys().copied())
+                    .take(200)
+                    .map(|known| &**known);
+                faults.error(
+                    "undeclared",
+                    path.place,
+                    format!("`{name}` is not declared"),
+                    suggest(name, known),
+                );
             }
         }
         None
@@ -93,12 +153,22 @@ impl<'a> Scope<'a> {
     pub fn end(&self, path: &Path, is_target: bool, faults: &mut Faults) -> Option<(End, TypeId)> {
         let side = ["output", "input"][usize::from(is_target)];
         let (node, mut ty, roles, fields) = match self.members.get(&path.names[0]) {
-            Some((ty, roles)) => (Node::Member(path.names[0].clone()), *ty, *roles, &path.names[1..]),
+            Some((ty, roles)) => (
+                Node::Member(path.names[0].clone()),
+                *ty,
+                *roles,
+                &path.names[1..],
+            ),
             None => {
-                let block = self.block(path, faults).filter(|block| block.ty != UNKNOWN)?;
+                let block = self
+                    .block(path, faults)
+                    .filter(|block| block.ty != UNKNOWN)?;
                 let own = &self.model.types[block.ty];
-                let (wanted, others) =
-                    if is_target { (&own.inputs, &own.outputs) } else { (&own.outputs, &own.inputs) };
+                let (wanted, others) = if is_target {
+                    (&own.inputs, &own.outputs)
+                } else {
+                    (&own.outputs, &own.inputs)
+                };
                 let port = match (path.names.get(1), &wanted[..]) {
                     (Some(name), _) => wanted.iter().chain(others).find(|port| port.name == *name),
                     (None, [only]) => Some(only),
@@ -107,7 +177,10 @@ impl<'a> Scope<'a> {
                 let Some(port) = port else {
                     let message = match path.names.get(1) {
                         Some(name) => format!("`{}` has no port `{name}`", own.name),
-                        None => format!("`{path}` has {} {side}s, so it cannot stand for one", wanted.len()),
+                        None => format!(
+                            "`{path}` has {} {side}s, so it cannot stand for one",
+                            wanted.len()
+                        ),
                     };
                     let name = path.names.get(1).map_or("", |name| name);
                     faults.error(
@@ -129,7 +202,10 @@ impl<'a> Scope<'a> {
         };
         for name in fields {
             let Some(field) = self.model.field(ty, name) else {
-                let known = self.model.types[ty].outputs.iter().map(|field| &*field.name);
+                let known = self.model.types[ty]
+                    .outputs
+                    .iter()
+                    .map(|field| &*field.name);
                 if ty != UNKNOWN {
                     faults.error(
                         "undeclared",
@@ -148,9 +224,20 @@ impl<'a> Scope<'a> {
             } else {
                 format!("`{path}` takes a value, and cannot give one")
             };
-            faults.error("direction", path.place, message, "lead each wire from an output to an input");
+            faults.error(
+                "direction",
+                path.place,
+                message,
+                "lead each wire from an output to an input",
+            );
             return None;
         }
-        Some((End { node, fields: fields.to_vec() }, ty))
+        Some((
+            End {
+                node,
+                fields: fields.to_vec(),
+            },
+            ty,
+        ))
     }
 }

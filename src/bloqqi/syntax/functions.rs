@@ -26,12 +26,21 @@ impl Cursor<'_> {
             Ok(Statement::While(self.bracketed()?, self.statements()?))
         } else if self.eat("if") {
             let (condition, body) = (self.bracketed()?, self.statements()?);
-            Ok(Statement::If(condition, body, self.eat("else").then(|| self.statements()).transpose()?))
+            Ok(Statement::If(
+                condition,
+                body,
+                self.eat("else").then(|| self.statements()).transpose()?,
+            ))
         } else if self.ahead(1).1 == "=" {
             self.assignment()
         } else {
             let typed = self.typed()?;
-            self.ended(|cursor| Ok(Statement::Declare(typed, cursor.eat("=").then(|| cursor.expr()).transpose()?)))
+            self.ended(|cursor| {
+                Ok(Statement::Declare(
+                    typed,
+                    cursor.eat("=").then(|| cursor.expr()).transpose()?,
+                ))
+            })
         }
     }
 
@@ -51,11 +60,16 @@ impl Cursor<'_> {
     }
 
     fn operation(&mut self, level: usize) -> Checked<Expr> {
-        let Some((signs, repeats)) = OPERATORS.get(level) else { return self.unary() };
+        let Some((signs, repeats)) = OPERATORS.get(level) else {
+            return self.unary();
+        };
         let mut left = self.operation(level + 1)?;
         while let Some(sign) = signs.iter().find(|sign| self.eat(sign)) {
             self.deepen()?;
-            left = Expr { place: left.place, form: Form::Binary(sign, Box::new([left, self.operation(level + 1)?])) };
+            left = Expr {
+                place: left.place,
+                form: Form::Binary(sign, Box::new([left, self.operation(level + 1)?])),
+            };
             if !repeats {
                 break;
             }
@@ -65,7 +79,11 @@ impl Cursor<'_> {
 
     fn unary(&mut self) -> Checked<Expr> {
         let place = self.place();
-        let literal = if self.token() == Token::Text { None } else { self.literal()? };
+        let literal = if self.token() == Token::Text {
+            None
+        } else {
+            self.literal()?
+        };
         let form = if let Some(literal) = literal {
             Form::Literal(literal)
         } else if let Some(sign) = ["!", "-"].into_iter().find(|sign| self.eat(sign)) {
@@ -87,7 +105,8 @@ impl Cursor<'_> {
     }
 
     pub(super) fn machine(&mut self) -> Checked<Machine> {
-        let (params, mut variables, mut states, mut transitions) = (self.params()?, Vec::new(), Vec::new(), Vec::new());
+        let (params, mut variables, mut states, mut transitions) =
+            (self.params()?, Vec::new(), Vec::new(), Vec::new());
         self.expect("{")?;
         while self.eat("var") {
             variables.push(self.ended(Self::typed)?);
@@ -101,8 +120,17 @@ impl Cursor<'_> {
         }
         while !self.eat("}") {
             let (from, to) = (self.name()?, self.expect("=>").and_then(|()| self.name())?);
-            transitions.push((from, to, self.expect(":").and_then(|()| self.ended(Self::expr))?));
+            transitions.push((
+                from,
+                to,
+                self.expect(":").and_then(|()| self.ended(Self::expr))?,
+            ));
         }
-        Ok(Machine { params, variables, states, transitions })
+        Ok(Machine {
+            params,
+            variables,
+            states,
+            transitions,
+        })
     }
 }

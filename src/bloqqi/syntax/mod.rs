@@ -148,8 +148,18 @@ pub(crate) struct Path {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Flow {
-    Connect { source: Origin, target: Path, place: Place },
-    Intercept { is_source: bool, at: Path, into: Path, from: Path, place: Place },
+    Connect {
+        source: Origin,
+        target: Path,
+        place: Place,
+    },
+    Intercept {
+        is_source: bool,
+        at: Path,
+        into: Path,
+        from: Path,
+        place: Place,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -181,7 +191,11 @@ pub(crate) enum Advice {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Feature {
-    Named { is_optional: bool, name: Word, ty: Word },
+    Named {
+        is_optional: bool,
+        name: Word,
+        ty: Word,
+    },
     Before(Word, Word),
     Excludes(Word, Word),
 }

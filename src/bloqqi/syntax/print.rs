@@ -3,8 +3,8 @@
 use std::fmt::{self, Display};
 
 use super::{
-    Actual, Advice, Block, Declaration, Definition, Diagram, Expr, Feature, File, Flow, Form, Formal, Item, Machine,
-    Origin, Params, Path, Statement, Typed, Word,
+    Actual, Advice, Block, Declaration, Definition, Diagram, Expr, Feature, File, Flow, Form,
+    Formal, Item, Machine, Origin, Params, Path, Statement, Typed, Word,
 };
 
 #[derive(Default)]
@@ -14,7 +14,11 @@ pub(crate) struct Printer {
 }
 
 fn listed<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 pub(crate) fn spelt_params<T: Display>(
@@ -22,7 +26,10 @@ pub(crate) fn spelt_params<T: Display>(
     outputs: impl IntoIterator<Item = T>,
 ) -> String {
     let (inputs, outputs) = (listed(inputs), listed(outputs));
-    format!("({inputs}{}{outputs})", if outputs.is_empty() { "" } else { " => " })
+    format!(
+        "({inputs}{}{outputs})",
+        if outputs.is_empty() { "" } else { " => " }
+    )
 }
 
 fn modifiers(words: &[Word]) -> String {
@@ -44,8 +51,12 @@ impl Printer {
     }
 
     pub fn file(&mut self, file: &File) {
-        file.package.iter().for_each(|package| self.line(format_args!("package {package};")));
-        file.imports.iter().for_each(|(package, name)| self.line(format_args!("import {package}.{name};")));
+        file.package
+            .iter()
+            .for_each(|package| self.line(format_args!("package {package};")));
+        file.imports
+            .iter()
+            .for_each(|(package, name)| self.line(format_args!("import {package}.{name};")));
         file.items.iter().for_each(|item| self.item(item));
     }
 
@@ -54,25 +65,33 @@ impl Printer {
             Item::Type(declaration) => self.declaration(declaration),
             Item::Recommendation(own) => match &own.advice {
                 None => self.line(format_args!("recommendation {} extends super;", own.ty)),
-                Some(all) => self.braced(format_args!("recommendation {}", own.ty), "", |printer| {
-                    all.iter().for_each(|advice| printer.advice(advice))
-                }),
+                Some(all) => {
+                    self.braced(format_args!("recommendation {}", own.ty), "", |printer| {
+                        all.iter().for_each(|advice| printer.advice(advice))
+                    })
+                }
             },
-            Item::Features(ty, features) => self.braced(format_args!("features {ty}"), "", |printer| {
-                features.iter().for_each(|feature| printer.line(feature))
-            }),
+            Item::Features(ty, features) => {
+                self.braced(format_args!("features {ty}"), "", |printer| {
+                    features.iter().for_each(|feature| printer.line(feature))
+                })
+            }
             Item::Configuration(own) => self.braced("configuration", "", |printer| {
-                own.units.iter().for_each(|(block, hertz)| printer.block(block, &format!(" @ {hertz};")));
-                own.links
+                own.units
                     .iter()
-                    .for_each(|(source, target, _)| printer.line(format_args!("connect({source}, {target});")));
+                    .for_each(|(block, hertz)| printer.block(block, &format!(" @ {hertz};")));
+                own.links.iter().for_each(|(source, target, _)| {
+                    printer.line(format_args!("connect({source}, {target});"))
+                });
             }),
         }
     }
 
     fn advice(&mut self, advice: &Advice) {
         match advice {
-            Advice::Optional(block, Some(default)) => self.block(block, &format!(" default {default};")),
+            Advice::Optional(block, Some(default)) => {
+                self.block(block, &format!(" default {default};"))
+            }
             Advice::Optional(block, None) => self.block(block, ";"),
             Advice::Replaceable(name) => self.line(format_args!("replaceable {name};")),
             Advice::Before(first, second) => self.line(format_args!("{first} before {second};")),
@@ -80,72 +99,124 @@ impl Printer {
     }
 
     pub fn declaration(&mut self, declaration: &Declaration) {
-        declaration.documentation.iter().for_each(|text| self.line(text));
+        declaration
+            .documentation
+            .iter()
+            .for_each(|text| self.line(text));
         let name = &declaration.name;
         match &declaration.definition {
             Definition::Diagram(diagram) => self.diagram(name, diagram),
-            Definition::Struct(fields) => self.braced(format_args!("struct {name}"), "", |printer| {
-                fields.iter().for_each(|field| printer.line(format_args!("{field};")))
-            }),
-            Definition::External(params) => self.line(format_args!("external {name}{params};")),
-            Definition::Function(params, body) => self.body(format_args!("function {name}{params}"), body),
-            Definition::Machine(machine) => {
-                self.braced(format_args!("statemachine {name}{}", machine.params), "", |printer| {
-                    printer.machine(machine)
+            Definition::Struct(fields) => {
+                self.braced(format_args!("struct {name}"), "", |printer| {
+                    fields
+                        .iter()
+                        .for_each(|field| printer.line(format_args!("{field};")))
                 })
             }
+            Definition::External(params) => self.line(format_args!("external {name}{params};")),
+            Definition::Function(params, body) => {
+                self.body(format_args!("function {name}{params}"), body)
+            }
+            Definition::Machine(machine) => self.braced(
+                format_args!("statemachine {name}{}", machine.params),
+                "",
+                |printer| printer.machine(machine),
+            ),
         }
     }
 
     fn diagram(&mut self, name: &str, diagram: &Diagram) {
-        let mut head =
-            format!("{}diagramtype {name}{}", modifiers(&diagram.modifiers), diagram.params.unless_empty(""));
+        let mut head = format!(
+            "{}diagramtype {name}{}",
+            modifiers(&diagram.modifiers),
+            diagram.params.unless_empty("")
+        );
         if !diagram.extends.is_empty() {
             head += &format!(" extends {}", listed(&diagram.extends));
         }
         self.braced(head, "", |printer| printer.members(diagram));
         if let Some(places) = diagram.layout.as_ref().filter(|places| !places.is_empty()) {
-            let places: Vec<String> =
-                places.iter().map(|(path, numbers)| format!("  {path} = ({})", listed(numbers))).collect();
+            let places: Vec<String> = places
+                .iter()
+                .map(|(path, numbers)| format!("  {path} = ({})", listed(numbers)))
+                .collect();
             self.line(format_args!("annotation(\n{}\n)", places.join(",\n")));
         }
         if let Some(wiring) = &diagram.wiring {
-            self.braced(format_args!("wiring {}[{}]", wiring.name, listed(&wiring.formals)), "", |printer| {
-                wiring.flows.iter().for_each(|flow| printer.line(flow))
-            });
+            self.braced(
+                format_args!("wiring {}[{}]", wiring.name, listed(&wiring.formals)),
+                "",
+                |printer| wiring.flows.iter().for_each(|flow| printer.line(flow)),
+            );
         }
     }
 
     fn members(&mut self, diagram: &Diagram) {
-        diagram.features.iter().for_each(|name| self.line(format_args!("feature {name};")));
-        diagram.variables.iter().for_each(|(storage, typed)| self.line(format_args!("{} {typed};", storage.keyword())));
-        diagram.blocks.iter().for_each(|block| self.block(block, ";"));
+        diagram
+            .features
+            .iter()
+            .for_each(|name| self.line(format_args!("feature {name};")));
+        diagram
+            .variables
+            .iter()
+            .for_each(|(storage, typed)| self.line(format_args!("{} {typed};", storage.keyword())));
+        diagram
+            .blocks
+            .iter()
+            .for_each(|block| self.block(block, ";"));
         diagram.flows.iter().for_each(|flow| self.line(flow));
     }
 
     pub fn block(&mut self, block: &Block, tail: &str) {
-        let redeclare = if block.is_redeclared { "redeclare " } else { "" };
+        let redeclare = if block.is_redeclared {
+            "redeclare "
+        } else {
+            ""
+        };
         let mut head = format!("{}{redeclare}{}", modifiers(&block.modifiers), block.name);
         if !block.is_short {
             head += &block.ty.as_ref().map_or(":".into(), |ty| format!(": {ty}"));
         }
-        head.extend(block.actuals.iter().map(|actuals| format!("[{}]", listed(actuals))));
+        head.extend(
+            block
+                .actuals
+                .iter()
+                .map(|actuals| format!("[{}]", listed(actuals))),
+        );
         match &block.body {
-            Some(body) => self.braced(head + &body.params.unless_empty(" "), tail, |printer| printer.members(body)),
+            Some(body) => self.braced(head + &body.params.unless_empty(" "), tail, |printer| {
+                printer.members(body)
+            }),
             None => self.line(head + tail),
         }
     }
 
     fn machine(&mut self, machine: &Machine) {
-        machine.variables.iter().for_each(|variable| self.line(format_args!("var {variable};")));
+        machine
+            .variables
+            .iter()
+            .for_each(|variable| self.line(format_args!("var {variable};")));
         for state in &machine.states {
-            self.body(format_args!("{}{}", if state.is_public { "public " } else { "" }, state.name), &state.body);
+            self.body(
+                format_args!(
+                    "{}{}",
+                    if state.is_public { "public " } else { "" },
+                    state.name
+                ),
+                &state.body,
+            );
         }
-        machine.transitions.iter().for_each(|(from, to, guard)| self.line(format_args!("{from} => {to}: {guard};")));
+        machine
+            .transitions
+            .iter()
+            .for_each(|(from, to, guard)| self.line(format_args!("{from} => {to}: {guard};")));
     }
 
     fn body(&mut self, head: impl Display, body: &[Statement]) {
-        self.braced(head.to_string(), "", |printer| body.iter().for_each(|statement| printer.statement(statement)));
+        self.braced(head.to_string(), "", |printer| {
+            body.iter()
+                .for_each(|statement| printer.statement(statement))
+        });
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -158,7 +229,8 @@ impl Printer {
             Statement::If(condition, body, otherwise) => {
                 self.body(format!("if ({condition})"), body);
                 if let Some(otherwise) = otherwise {
-                    self.text.truncate(self.text.len() - 2 * self.depth - "}\n".len());
+                    self.text
+                        .truncate(self.text.len() - 2 * self.depth - "}\n".len());
                     self.body(String::from("} else"), otherwise);
                 }
             }
@@ -168,7 +240,11 @@ impl Printer {
 
 impl Params {
     fn unless_empty(&self, before: &str) -> String {
-        if self.inputs.is_empty() && self.outputs.is_empty() { String::new() } else { format!("{before}{self}") }
+        if self.inputs.is_empty() && self.outputs.is_empty() {
+            String::new()
+        } else {
+            format!("{before}{self}")
+        }
     }
 }
 
@@ -192,7 +268,12 @@ impl Display for Typed {
 
 impl Display for Formal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.is_target { "=>" } else { "" }, self.typed)
+        write!(
+            f,
+            "{}{}",
+            if self.is_target { "=>" } else { "" },
+            self.typed
+        )
     }
 }
 
@@ -207,7 +288,9 @@ impl Display for Actual {
 
 impl Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.owner.iter().try_for_each(|owner| write!(f, "{owner}::"))?;
+        self.owner
+            .iter()
+            .try_for_each(|owner| write!(f, "{owner}::"))?;
         f.write_str(&self.names.join("."))
     }
 }
@@ -215,12 +298,30 @@ impl Display for Path {
 impl Display for Flow {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Flow::Connect { source: Origin::Path(source), target, .. } => write!(f, "connect({source}, {target});"),
-            Flow::Connect { source: Origin::Literal(own), target, .. } => {
+            Flow::Connect {
+                source: Origin::Path(source),
+                target,
+                ..
+            } => write!(f, "connect({source}, {target});"),
+            Flow::Connect {
+                source: Origin::Literal(own),
+                target,
+                ..
+            } => {
                 write!(f, "connect({}, {target});", own.spelling)
             }
-            Flow::Intercept { is_source, at, into, from, .. } => {
-                write!(f, "intercept {}{at} with {into}, {from};", if *is_source { "source " } else { "" })
+            Flow::Intercept {
+                is_source,
+                at,
+                into,
+                from,
+                ..
+            } => {
+                write!(
+                    f,
+                    "intercept {}{at} with {into}, {from};",
+                    if *is_source { "source " } else { "" }
+                )
             }
         }
     }
@@ -229,8 +330,16 @@ impl Display for Flow {
 impl Display for Feature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Feature::Named { is_optional, name, ty } => {
-                write!(f, "{}{name}: {ty};", if *is_optional { "optional " } else { "" })
+            Feature::Named {
+                is_optional,
+                name,
+                ty,
+            } => {
+                write!(
+                    f,
+                    "{}{name}: {ty};",
+                    if *is_optional { "optional " } else { "" }
+                )
             }
             Feature::Before(first, second) => write!(f, "{first} before {second};"),
             Feature::Excludes(first, second) => write!(f, "{first} excludes {second};"),

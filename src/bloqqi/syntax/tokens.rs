@@ -40,27 +40,40 @@ fn is_keyword(word: &str) -> bool {
 }
 
 fn tokens(text: &str) -> impl Iterator<Item = (Token, &str, usize)> {
-    let all = Token::lexer(text).spanned().filter(|(token, _)| *token != Ok(Token::Comment));
-    all.map(|(token, span)| match (token, text.get(span.clone()).unwrap_or("?")) {
-        (Ok(Token::Name), word) if is_keyword(word) => (Token::Keyword, word, span.start),
-        (token, spelling) => (token.unwrap_or(Token::Illegal), spelling, span.start),
-    })
+    let all = Token::lexer(text)
+        .spanned()
+        .filter(|(token, _)| *token != Ok(Token::Comment));
+    all.map(
+        |(token, span)| match (token, text.get(span.clone()).unwrap_or("?")) {
+            (Ok(Token::Name), word) if is_keyword(word) => (Token::Keyword, word, span.start),
+            (token, spelling) => (token.unwrap_or(Token::Illegal), spelling, span.start),
+        },
+    )
 }
 
 /// Whether it is a legal name that is not reserved.
 pub(crate) fn is_name(text: &str) -> bool {
-    tokens(text).next().is_some_and(|first| first.0 == Token::Name && first.1 == text)
+    tokens(text)
+        .next()
+        .is_some_and(|first| first.0 == Token::Name && first.1 == text)
 }
 
 /// Whether the start of a file is that of Bloqqi, and not of ST in small letters.
 pub(crate) fn is_bloqqi(head: &str) -> bool {
-    let first: Vec<&str> =
-        tokens(head).skip_while(|token| token.0 == Token::Text).take(3).map(|token| token.1).collect();
+    let first: Vec<&str> = tokens(head)
+        .skip_while(|token| token.0 == Token::Text)
+        .take(3)
+        .map(|token| token.1)
+        .collect();
     matches!(
         first[..],
         ["diagramtype" | "statemachine" | "recommendation", ..]
             | ["configuration", "{", ..]
-            | ["abstract" | "inline", "diagramtype" | "abstract" | "inline", ..]
+            | [
+                "abstract" | "inline",
+                "diagramtype" | "abstract" | "inline",
+                ..
+            ]
             | ["function" | "external", _, "("]
             | ["struct" | "features", _, "{"]
             | ["package" | "import", _, "." | ";"]
@@ -71,7 +84,11 @@ impl Literal {
     /// The literal that the text is, if it is one and in range.
     pub fn parse(text: &str) -> Option<Literal> {
         let mut cursor = Cursor::new(text, None);
-        cursor.literal().ok().flatten().filter(|_| cursor.token() == Token::End)
+        cursor
+            .literal()
+            .ok()
+            .flatten()
+            .filter(|_| cursor.token() == Token::End)
     }
 }
 
@@ -87,7 +104,13 @@ pub(super) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, origin: Option<Place>) -> Self {
         let tokens = tokens(text).chain([(Token::End, "", text.len())]).collect();
-        Self { tokens, position: 0, lines: Lines::new(text), origin, depth: 0 }
+        Self {
+            tokens,
+            position: 0,
+            lines: Lines::new(text),
+            origin,
+            depth: 0,
+        }
     }
 
     pub fn ahead(&self, count: usize) -> (Token, &'a str) {
@@ -104,11 +127,15 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn place(&self) -> Place {
-        self.origin.unwrap_or_else(|| self.lines.place(self.tokens[self.position].2))
+        self.origin
+            .unwrap_or_else(|| self.lines.place(self.tokens[self.position].2))
     }
 
     pub fn take(&mut self) -> Word {
-        let word = Word { text: self.text().into(), place: self.place() };
+        let word = Word {
+            text: self.text().into(),
+            place: self.place(),
+        };
         self.position += usize::from(self.token() != Token::End);
         word
     }
@@ -122,29 +149,46 @@ impl<'a> Cursor<'a> {
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
         let found = match (self.token(), self.text()) {
             (Token::End, _) => "the end of the text".into(),
-            (Token::Illegal, text) if text.starts_with("/*") => "a comment that is not closed".into(),
+            (Token::Illegal, text) if text.starts_with("/*") => {
+                "a comment that is not closed".into()
+            }
             (Token::Illegal, text) if text.starts_with('"') => "a string that is not closed".into(),
             (Token::Keyword, word) => format!("the keyword `{word}`"),
             (_, text) => format!("`{}`", text.chars().take(40).collect::<String>()),
         };
         let hint = match self.text() {
             "_" => "a name starts with a letter or `$`".into(),
-            "var" | "input" | "output" => "declare variables first, then blocks, then connections".into(),
+            "var" | "input" | "output" => {
+                "declare variables first, then blocks, then connections".into()
+            }
             _ => format!("write {wanted} here"),
         };
-        Diagnostic::error("syntax", format!("expected {wanted}, but found {found}")).at(self.place()).hint(hint)
+        Diagnostic::error("syntax", format!("expected {wanted}, but found {found}"))
+            .at(self.place())
+            .hint(hint)
     }
 
     pub fn expect(&mut self, text: &str) -> Checked<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     pub fn name(&mut self) -> Checked<Word> {
-        if self.token() == Token::Name { Ok(self.take()) } else { Err(self.unexpected("a name")) }
+        if self.token() == Token::Name {
+            Ok(self.take())
+        } else {
+            Err(self.unexpected("a name"))
+        }
     }
 
     pub fn natural(&mut self) -> Checked<u32> {
-        let number = self.text().parse().map_err(|_| self.unexpected("a whole number"))?;
+        let number = self
+            .text()
+            .parse()
+            .map_err(|_| self.unexpected("a whole number"))?;
         self.position += 1;
         Ok(number)
     }
@@ -161,15 +205,22 @@ impl<'a> Cursor<'a> {
             _ => return Ok(None),
         };
         if !fits {
-            let error = Diagnostic::error("bad-value", format!("`{spelling}` is too large")).at(self.place());
+            let error = Diagnostic::error("bad-value", format!("`{spelling}` is too large"))
+                .at(self.place());
             return Err(error.hint("an Int has 32 bits, and a Real 64"));
         }
         self.position += 1 + sign.len();
-        Ok(Some(Literal { spelling: spelling.into() }))
+        Ok(Some(Literal {
+            spelling: spelling.into(),
+        }))
     }
 
     /// One or more, with a sign between them.
-    pub fn list<T>(&mut self, sign: &str, mut item: impl FnMut(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
+    pub fn list<T>(
+        &mut self,
+        sign: &str,
+        mut item: impl FnMut(&mut Self) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(sign) {
             items.push(item(self)?);

@@ -16,33 +16,53 @@ pub(super) fn is_wipeout(image: &dxf::entities::Image) -> bool {
 /// With the names of the frozen layers, in capitals.
 pub(super) fn load(bytes: &[u8]) -> Result<(dxf::Drawing, Vec<String>), Error> {
     let is_binary = binary::is_binary(bytes);
-    let (text, frozen) =
-        tidied(&if is_binary { text::decode(&binary::as_text(bytes)?) } else { text::decode(bytes) }?)?;
-    if !text.trim_end_matches(|c: char| c.is_whitespace() || c == '\x1a').ends_with("EOF") {
+    let (text, frozen) = tidied(&if is_binary {
+        text::decode(&binary::as_text(bytes)?)
+    } else {
+        text::decode(bytes)
+    }?)?;
+    if !text
+        .trim_end_matches(|c: char| c.is_whitespace() || c == '\x1a')
+        .ends_with("EOF")
+    {
         return Err(faulty("the DXF is truncated: it has no end mark".into()).into());
     }
-    let loaded = catch_unwind(|| dxf::Drawing::load_with_encoding(&mut text.as_bytes(), encoding_rs::UTF_8));
-    loaded.map_err(|_| faulty("the DXF is damaged".into()))?.map(|file| (file, frozen)).map_err(|error| {
-        let line = match &error {
-            DxfError::ParseFloatError(_, line)
-            | DxfError::ParseIntError(_, line)
-            | DxfError::ParseError(line)
-            | DxfError::UnexpectedCode(_, line)
-            | DxfError::UnexpectedEnumValue(line)
-            | DxfError::WrongValueType(line) => Some(*line),
-            DxfError::UnexpectedCodePair(pair, _) => Some(pair.offset),
-            _ => None,
-        };
-        let place =
-            line.filter(|_| !is_binary).map_or(Place::Whole, |line| Place::Text { line: line as u32, column: 1 });
-        faulty(format!("the DXF cannot be read: {error}")).at(place).into()
-    })
+    let loaded =
+        catch_unwind(|| dxf::Drawing::load_with_encoding(&mut text.as_bytes(), encoding_rs::UTF_8));
+    loaded
+        .map_err(|_| faulty("the DXF is damaged".into()))?
+        .map(|file| (file, frozen))
+        .map_err(|error| {
+            let line = match &error {
+                DxfError::ParseFloatError(_, line)
+                | DxfError::ParseIntError(_, line)
+                | DxfError::ParseError(line)
+                | DxfError::UnexpectedCode(_, line)
+                | DxfError::UnexpectedEnumValue(line)
+                | DxfError::WrongValueType(line) => Some(*line),
+                DxfError::UnexpectedCodePair(pair, _) => Some(pair.offset),
+                _ => None,
+            };
+            let place = line
+                .filter(|_| !is_binary)
+                .map_or(Place::Whole, |line| Place::Text {
+                    line: line as u32,
+                    column: 1,
+                });
+            faulty(format!("the DXF cannot be read: {error}"))
+                .at(place)
+                .into()
+        })
 }
 
 /// Editors change line ends and leave spaces, which the crate would take for parts of names.
 fn tidied(text: &str) -> Result<(String, Vec<String>), Diagnostic> {
     let text = text.replace("\r\n", "\n");
-    let mut lines: Vec<&str> = text.trim_start().split(['\r', '\n']).map(str::trim_end).collect();
+    let mut lines: Vec<&str> = text
+        .trim_start()
+        .split(['\r', '\n'])
+        .map(str::trim_end)
+        .collect();
     let (mut kind, mut name, mut frozen, mut seen) = ("", "", Vec::new(), FxHashSet::default());
     let mut opening = None;
     for [code, value] in lines.as_chunks_mut().0 {
@@ -69,15 +89,22 @@ fn tidied(text: &str) -> Result<(String, Vec<String>), Diagnostic> {
     let unsupported = [
         (seen.contains("MLINE"), "multilines"),
         (seen.contains("SPATIAL_FILTER"), "clipped blocks"),
-        (seen.contains("WIPEOUT") && seen.contains("SORTENTSTABLE"), "wipeouts with a changed drawing order"),
+        (
+            seen.contains("WIPEOUT") && seen.contains("SORTENTSTABLE"),
+            "wipeouts with a changed drawing order",
+        ),
     ];
     if let Some((_, what)) = unsupported.iter().find(|own| own.0) {
-        return Err(Diagnostic::error("bad-dxf", format!("this DXF has {what}, which are not read"))
-            .hint("explode them, or print it as a PDF"));
+        return Err(Diagnostic::error(
+            "bad-dxf",
+            format!("this DXF has {what}, which are not read"),
+        )
+        .hint("explode them, or print it as a PDF"));
     }
     Ok((lines.join("\n") + "\n", frozen))
 }
 
 pub(super) fn faulty(message: String) -> Diagnostic {
-    Diagnostic::error("bad-dxf", message).hint("save it again as DXF, with external references bound")
+    Diagnostic::error("bad-dxf", message)
+        .hint("save it again as DXF, with external references bound")
 }

@@ -11,7 +11,8 @@ use skrifa::outline::OutlinePen;
 use super::shape::Shape;
 use crate::geometry::blots;
 
-const ASCII: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.,:;/\\%#&=<>+-*()[]{}|!?'@$";
+const ASCII: &str =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.,:;/\\%#&=<>+-*()[]{}|!?'@$";
 /// Mostly there so that they are not taken for the letters that they resemble.
 const OTHERS: &str = "ÄÖÜäöüßÁÉÍÓÚáéíóúÀàÈèÂâÊêÔôÃãÕõÇçÑñÅåØøőű≥≤↑↓ﬁﬂ";
 
@@ -45,38 +46,73 @@ pub(super) static LETTERS: LazyLock<Vec<Letter>> = LazyLock::new(|| {
         dejavu::serif::regular(),
         dejavu::serif::italic(),
     ];
-    let tex = ["Main-Regular", "Math-Italic", "SansSerif-Regular", "Typewriter-Regular"];
+    let tex = [
+        "Main-Regular",
+        "Math-Italic",
+        "SansSerif-Regular",
+        "Typewriter-Regular",
+    ];
     let tex = tex.map(|name| {
-        true_type_outlines(&ratex_katex_fonts::ttf_bytes(&format!("KaTeX_{name}.ttf")).unwrap_or_default())
+        true_type_outlines(
+            &ratex_katex_fonts::ttf_bytes(&format!("KaTeX_{name}.ttf")).unwrap_or_default(),
+        )
     });
-    let fonts = standard.map(standard_outlines).into_iter().chain(dejavu.map(true_type_outlines)).chain(tex);
-    fonts.enumerate().flat_map(|(font, outlines)| letters(font, outlines)).collect()
+    let fonts = standard
+        .map(standard_outlines)
+        .into_iter()
+        .chain(dejavu.map(true_type_outlines))
+        .chain(tex);
+    fonts
+        .enumerate()
+        .flat_map(|(font, outlines)| letters(font, outlines))
+        .collect()
 });
 
 /// Each character with its outline and its advance.
 type Outlines = Vec<(char, BezPath, f64)>;
 
 fn letters(font: usize, outlines: Outlines) -> impl Iterator<Item = Letter> {
-    let capital = outlines.iter().find(|outline| outline.0 == 'H').map_or(1.0, |outline| outline.1.bounding_box().y1);
-    outlines.into_iter().filter_map(move |(character, path, advance)| {
-        let blots = blots(&(Affine::scale_non_uniform(1.0 / capital, -1.0 / capital) * path));
-        let bounds = blots.iter().map(|blot| blot.bounds).reduce(|a, b| a.union(b))?;
-        Some(Letter { character, font, shape: Shape::of(&blots, bounds), bounds, advance: advance / capital })
-    })
+    let capital = outlines
+        .iter()
+        .find(|outline| outline.0 == 'H')
+        .map_or(1.0, |outline| outline.1.bounding_box().y1);
+    outlines
+        .into_iter()
+        .filter_map(move |(character, path, advance)| {
+            let blots = blots(&(Affine::scale_non_uniform(1.0 / capital, -1.0 / capital) * path));
+            let bounds = blots
+                .iter()
+                .map(|blot| blot.bounds)
+                .reduce(|a, b| a.union(b))?;
+            Some(Letter {
+                character,
+                font,
+                shape: Shape::of(&blots, bounds),
+                bounds,
+                advance: advance / capital,
+            })
+        })
 }
 
 fn standard_outlines(font: StandardFont) -> Outlines {
     let resolver: FontResolverFn = Arc::new(move |_: &FontQuery| Some(font.get_font_data()));
-    let Some(font) = FontCache::new().standard_font(font, &resolver) else { return Vec::new() };
-    let outline = |character: char| match font.glyph(font.map_code(character.into()), character.into()) {
-        FontGlyph::Outline(glyph) => Some((character, glyph.outline(), glyph.advance_width()?.into())),
-        FontGlyph::Type3(_) => None,
+    let Some(font) = FontCache::new().standard_font(font, &resolver) else {
+        return Vec::new();
     };
+    let outline =
+        |character: char| match font.glyph(font.map_code(character.into()), character.into()) {
+            FontGlyph::Outline(glyph) => {
+                Some((character, glyph.outline(), glyph.advance_width()?.into()))
+            }
+            FontGlyph::Type3(_) => None,
+        };
     ASCII.chars().filter_map(outline).collect()
 }
 
 fn true_type_outlines(data: &[u8]) -> Outlines {
-    let Ok(font) = skrifa::FontRef::new(data) else { return Vec::new() };
+    let Ok(font) = skrifa::FontRef::new(data) else {
+        return Vec::new();
+    };
     let (codes, glyphs) = (font.charmap(), font.outline_glyphs());
     let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
     let outline = |character: char| {
@@ -84,7 +120,11 @@ fn true_type_outlines(data: &[u8]) -> Outlines {
         glyphs.get(glyph)?.draw(Size::unscaled(), &mut pen).ok()?;
         Some((character, pen.0, metrics.advance_width(glyph)?.into()))
     };
-    ASCII.chars().chain(OTHERS.chars()).filter_map(outline).collect()
+    ASCII
+        .chars()
+        .chain(OTHERS.chars())
+        .filter_map(outline)
+        .collect()
 }
 
 #[derive(Default)]

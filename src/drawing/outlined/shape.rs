@@ -23,20 +23,32 @@ impl Shape {
         let least = 0.4 * bounds.size().max_side();
         let fit = |point: Point| {
             let offset = point - bounds.center();
-            Point::new(offset.x / bounds.width().max(least) + 0.5, offset.y / bounds.height().max(least) + 0.5)
+            Point::new(
+                offset.x / bounds.width().max(least) + 0.5,
+                offset.y / bounds.height().max(least) + 0.5,
+            )
         };
         let mut edges = [0.0_f32; CELLS * CELLS * WAYS];
         let borders = || blots.iter().flat_map(|blot| &blot.borders);
-        for (from, to) in borders().flat_map(|border| border.windows(2)).map(|pair| (fit(pair[0]), fit(pair[1]))) {
+        for (from, to) in borders()
+            .flat_map(|border| border.windows(2))
+            .map(|pair| (fit(pair[0]), fit(pair[1])))
+        {
             let steps = (from.distance(to) * 20.0).ceil();
-            let way = (libm::atan2(to.y - from.y, to.x - from.x) / TAU).rem_euclid(1.0) * WAYS as f64;
+            let way =
+                (libm::atan2(to.y - from.y, to.x - from.x) / TAU).rem_euclid(1.0) * WAYS as f64;
             for step in 0..steps as usize {
                 let point = from.lerp(to, (step as f64 + 0.5) / steps);
-                let [columns, rows] = [point.x, point.y].map(|share| split(share * (CELLS - 1) as f64));
-                for ((column, a), (row, b)) in columns.into_iter().flat_map(|column| rows.map(|row| (column, row))) {
+                let [columns, rows] =
+                    [point.x, point.y].map(|share| split(share * (CELLS - 1) as f64));
+                for ((column, a), (row, b)) in columns
+                    .into_iter()
+                    .flat_map(|column| rows.map(|row| (column, row)))
+                {
                     for (way, c) in split(way) {
                         let cell = row.min(CELLS - 1) * CELLS + column.min(CELLS - 1);
-                        edges[cell * WAYS + way % WAYS] += (a * b * c * from.distance(to) / steps) as f32;
+                        edges[cell * WAYS + way % WAYS] +=
+                            (a * b * c * from.distance(to) / steps) as f32;
                     }
                 }
             }
@@ -52,10 +64,18 @@ impl Shape {
     /// 0 for the same shape, and about 1 for shapes that share nothing.
     pub fn distance(&self, other: &Shape) -> f32 {
         let mut lanes = [0.0_f32; WAYS];
-        for (a, b) in self.edges.chunks_exact(WAYS).zip(other.edges.chunks_exact(WAYS)) {
+        for (a, b) in self
+            .edges
+            .chunks_exact(WAYS)
+            .zip(other.edges.chunks_exact(WAYS))
+        {
             (0..WAYS).for_each(|way| lanes[way] += (a[way] - b[way]) * (a[way] - b[way]));
         }
-        let parts = if self.borders == other.borders { 0.0 } else { 0.08 };
+        let parts = if self.borders == other.borders {
+            0.0
+        } else {
+            0.08
+        };
         lanes.iter().sum::<f32>().sqrt() + 0.2 * (self.aspect - other.aspect).abs() + parts
     }
 }

@@ -10,7 +10,8 @@ use crate::diagnostic::Diagnostic;
 use crate::limit::Unpacked;
 
 static LANDMARK: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?-u)obj\b|/Subtype\s*/Image\b|/Fl(?:ateDecode)?\b|\bstream(?:\r\n|\r|\n)").expect("a valid pattern")
+    Regex::new(r"(?-u)obj\b|/Subtype\s*/Image\b|/Fl(?:ateDecode)?\b|\bstream(?:\r\n|\r|\n)")
+        .expect("a valid pattern")
 });
 
 /// Images do not count, since they are never unpacked.
@@ -23,7 +24,8 @@ pub(super) fn check_unpacked_size(bytes: &[u8]) -> Result<(), Diagnostic> {
             [b's', ..] if layers > 0 && !is_image => {
                 let raw: Box<dyn Read> = Box::new(&bytes[landmark.end()..]);
                 unpacked.add(
-                    (0..std::mem::take(&mut layers).min(8)).fold(raw, |inner, _| Box::new(ZlibDecoder::new(inner))),
+                    (0..std::mem::take(&mut layers).min(8))
+                        .fold(raw, |inner, _| Box::new(ZlibDecoder::new(inner))),
                 )?;
             }
             _ => (layers, is_image) = (0, false),

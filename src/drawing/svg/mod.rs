@@ -31,19 +31,35 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let (tree, placeholders) = placeholders::prepare(&plain, &document, open)?;
     drop(document);
     let tree = tree?;
-    let page = Rect::new(0.0, 0.0, tree.size().width().into(), tree.size().height().into());
-    let mut painter = Painter { canvas: Canvas::new(page), placeholders, runs, lines: 0, path: BezPath::new() };
+    let page = Rect::new(
+        0.0,
+        0.0,
+        tree.size().width().into(),
+        tree.size().height().into(),
+    );
+    let mut painter = Painter {
+        canvas: Canvas::new(page),
+        placeholders,
+        runs,
+        lines: 0,
+        path: BezPath::new(),
+    };
     painter.canvas.reserve(painter.runs.line_count() * 3 / 2);
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
-    Ok(Drawing { marks: painter.canvas.finish(true), ..Drawing::new() })
+    Ok(Drawing {
+        marks: painter.canvas.finish(true),
+        ..Drawing::new()
+    })
 }
 
 fn open(prepared: &str) -> Result<usvg::Tree, Error> {
     let mut resolvers = usvg::Resolvers::default();
     resolvers.image_href.resolve_string = Box::new(|_, _, _| None);
     resolvers.image_href.resolve_data = Box::new(|_, _, _, _| None);
-    let options =
-        usvg::Options { max_depth: (2 * Limit::Nesting.get()).try_into().unwrap_or(u32::MAX), ..Default::default() };
+    let options = usvg::Options {
+        max_depth: (2 * Limit::Nesting.get()).try_into().unwrap_or(u32::MAX),
+        ..Default::default()
+    };
     usvg::Tree::from_str(prepared.trim_start(), &options, &resolvers).map_err(|error| match error {
         usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => too_large(),
         error => not_drawing(&format!("this SVG cannot be read: {error}")),
@@ -54,14 +70,20 @@ fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {
     let document = crate::xml::parse(source)?;
     match document.root_element().tag_name().name() {
         "svg" => Ok(document),
-        other => Err(not_drawing(&format!("this XML holds a `{other}`, not an SVG drawing"))),
+        other => Err(not_drawing(&format!(
+            "this XML holds a `{other}`, not an SVG drawing"
+        ))),
     }
 }
 
 fn too_large() -> Error {
-    let error =
-        Diagnostic::error("too-large", "the SVG has over a million elements, or its definitions nest too deeply");
-    error.hint("split the drawing; this limit cannot be raised").into()
+    let error = Diagnostic::error(
+        "too-large",
+        "the SVG has over a million elements, or its definitions nest too deeply",
+    );
+    error
+        .hint("split the drawing; this limit cannot be raised")
+        .into()
 }
 
 struct Painter {
@@ -76,16 +98,28 @@ struct Painter {
 impl Painter {
     fn group(&mut self, group: &usvg::Group, outer: Affine, opacity: f64) -> Result<(), Error> {
         let transform = outer * affine(group.transform());
-        let veil = if group.blend_mode() == usvg::BlendMode::Normal { 1.0 } else { VEILED };
+        let veil = if group.blend_mode() == usvg::BlendMode::Normal {
+            1.0
+        } else {
+            VEILED
+        };
         let opacity = opacity * veil * f64::from(group.opacity().get());
         let outer_clips = self.canvas.clips.len();
         for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
             self.clip_to(clip.root(), transform * affine(clip.transform()), None)?;
         }
         for mask in std::iter::successors(group.mask(), |mask| mask.mask()) {
-            let [x0, y0, x1, y1] =
-                [mask.rect().left(), mask.rect().top(), mask.rect().right(), mask.rect().bottom()].map(f64::from);
-            self.canvas.clips.push(Region::new(&(transform * Rect::new(x0, y0, x1, y1).to_path(0.1)), false));
+            let [x0, y0, x1, y1] = [
+                mask.rect().left(),
+                mask.rect().top(),
+                mask.rect().right(),
+                mask.rect().bottom(),
+            ]
+            .map(f64::from);
+            self.canvas.clips.push(Region::new(
+                &(transform * Rect::new(x0, y0, x1, y1).to_path(0.1)),
+                false,
+            ));
             self.clip_to(mask.root(), transform, Some(mask.kind()))?;
         }
         for child in group.children() {
@@ -99,7 +133,12 @@ impl Painter {
         Ok(())
     }
 
-    fn clip_to(&mut self, shapes: &usvg::Group, transform: Affine, mask: Option<usvg::MaskType>) -> Result<(), Error> {
+    fn clip_to(
+        &mut self,
+        shapes: &usvg::Group,
+        transform: Affine,
+        mask: Option<usvg::MaskType>,
+    ) -> Result<(), Error> {
         let (mut outline, mut even_odd) = (BezPath::new(), false);
         let mut pending = vec![(shapes, transform)];
         while let Some((group, outer)) = pending.pop() {
@@ -109,16 +148,25 @@ impl Painter {
                     usvg::Node::Group(inner) => pending.push((inner, transform)),
                     usvg::Node::Path(path) => {
                         append(path, transform, &mut outline);
-                        even_odd |= path.fill().is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd);
-                        let fill = path
+                        even_odd |= path
                             .fill()
-                            .map(|fill| paint(fill.paint(), f64::from(fill.opacity().get() * group.opacity().get())));
+                            .is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd);
+                        let fill = path.fill().map(|fill| {
+                            paint(
+                                fill.paint(),
+                                f64::from(fill.opacity().get() * group.opacity().get()),
+                            )
+                        });
                         let is_dim = |fill: Paint| {
                             fill.opacity < OPAQUE
-                                || mask == Some(usvg::MaskType::Luminance) && fill.contrast(Paint::WHITE) > 0.1
+                                || mask == Some(usvg::MaskType::Luminance)
+                                    && fill.contrast(Paint::WHITE) > 0.1
                         };
                         if mask.is_some() && fill.is_none_or(is_dim) {
-                            let error = Diagnostic::error("svg-mask", "a mask may hide part of the drawing here");
+                            let error = Diagnostic::error(
+                                "svg-mask",
+                                "a mask may hide part of the drawing here",
+                            );
                             return Err(error
                                 .at(outline.control_box())
                                 .hint("release the mask and export again")
@@ -139,7 +187,10 @@ impl Painter {
             for content in contents {
                 match content {
                     Content::Text(line) => {
-                        let paint = Paint { opacity: line.paint.opacity * opacity, ..line.paint };
+                        let paint = Paint {
+                            opacity: line.paint.opacity * opacity,
+                            ..line.paint
+                        };
                         self.canvas.text(
                             line.string,
                             transform.transform_rect_bbox(line.bounds),
@@ -158,20 +209,27 @@ impl Painter {
             if let Some(lines) = self.runs.of(path) {
                 self.lines += lines.len();
                 Limit::Shapes.check(self.lines, TOO_MANY)?;
-                self.path.extend(
-                    lines
-                        .iter()
-                        .flat_map(|line| [PathEl::MoveTo(transform * line.p0), PathEl::LineTo(transform * line.p1)]),
-                );
+                self.path.extend(lines.iter().flat_map(|line| {
+                    [
+                        PathEl::MoveTo(transform * line.p0),
+                        PathEl::LineTo(transform * line.p1),
+                    ]
+                }));
             } else {
                 append(path, transform, &mut self.path);
             }
-            let fill = path.fill().map(|fill| paint(fill.paint(), opacity * f64::from(fill.opacity().get())));
-            let even_odd = path.fill().is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd);
+            let fill = path
+                .fill()
+                .map(|fill| paint(fill.paint(), opacity * f64::from(fill.opacity().get())));
+            let even_odd = path
+                .fill()
+                .is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd);
             let pen = path.stroke().map(|stroke| Pen {
                 paint: paint(stroke.paint(), opacity * f64::from(stroke.opacity().get())),
                 width: f64::from(stroke.width().get()) * scale,
-                dashed: stroke.dasharray().is_some_and(|dashes| dashes.iter().skip(1).step_by(2).any(|gap| *gap > 0.0)),
+                dashed: stroke
+                    .dasharray()
+                    .is_some_and(|dashes| dashes.iter().skip(1).step_by(2).any(|gap| *gap > 0.0)),
             });
             self.canvas.path(&self.path, fill, even_odd, pen);
         }
@@ -198,7 +256,10 @@ fn append(path: &usvg::Path, transform: Affine, target: &mut BezPath) {
 
 /// A gradient counts as its middle colour. A pattern shows, and lets what is under it show too.
 fn paint(paint: &usvg::Paint, opacity: f64) -> Paint {
-    let flat = |color: usvg::Color, opacity| Paint { rgb: [color.red, color.green, color.blue], opacity };
+    let flat = |color: usvg::Color, opacity| Paint {
+        rgb: [color.red, color.green, color.blue],
+        opacity,
+    };
     let stops = match paint {
         usvg::Paint::Color(color) => return flat(*color, opacity),
         usvg::Paint::LinearGradient(gradient) => gradient.stops(),
@@ -207,6 +268,9 @@ fn paint(paint: &usvg::Paint, opacity: f64) -> Paint {
     };
     match stops.get(stops.len() / 2) {
         Some(stop) => flat(stop.color(), opacity * f64::from(stop.opacity().get())),
-        None => Paint { opacity: 0.3 * opacity, ..Paint::BLACK },
+        None => Paint {
+            opacity: 0.3 * opacity,
+            ..Paint::BLACK
+        },
     }
 }

@@ -63,7 +63,11 @@ impl Style {
 
     fn set(&mut self, name: &str, value: &str, parent: &Style) {
         let value = value.trim();
-        let share = || value.parse::<Length>().map_or(1.0, |length| pixels(length, 1.0, 1.0).clamp(0.0, 1.0));
+        let share = || {
+            value
+                .parse::<Length>()
+                .map_or(1.0, |length| pixels(length, 1.0, 1.0).clamp(0.0, 1.0))
+        };
         match name {
             _ if value == "inherit" => {}
             "font" => {
@@ -75,7 +79,10 @@ impl Style {
             "font-size" => self.size = font_size(value, parent.size).unwrap_or(self.size),
             "font-family" => self.face = Face::of_family(value),
             "text-anchor" => {
-                self.anchor = [("middle", 0.5), ("end", 1.0)].iter().find(|a| a.0 == value).map_or(0.0, |a| a.1)
+                self.anchor = [("middle", 0.5), ("end", 1.0)]
+                    .iter()
+                    .find(|a| a.0 == value)
+                    .map_or(0.0, |a| a.1)
             }
             "dominant-baseline" | "alignment-baseline" => {
                 self.drop = match value {
@@ -87,10 +94,16 @@ impl Style {
                 }
             }
             "letter-spacing" => {
-                self.letter_spacing = value.parse().map_or(0.0, |length| pixels(length, self.size, 0.0))
+                self.letter_spacing = value
+                    .parse()
+                    .map_or(0.0, |length| pixels(length, self.size, 0.0))
             }
-            "space" | "white-space" => self.keeps_spaces = matches!(value, "preserve" | "pre" | "pre-wrap"),
-            "text-decoration" | "text-decoration-line" => self.overlined |= value.contains("overline"),
+            "space" | "white-space" => {
+                self.keeps_spaces = matches!(value, "preserve" | "pre" | "pre-wrap")
+            }
+            "text-decoration" | "text-decoration-line" => {
+                self.overlined |= value.contains("overline")
+            }
             "display" => self.displayed = value != "none",
             "visibility" => self.visible = value == "visible",
             "color" => self.color = value.parse().unwrap_or(self.color),
@@ -108,24 +121,43 @@ impl Style {
 
     /// For a group, whose own opacity comes back with the placeholder.
     pub fn opaque(self) -> Style {
-        Style { opacity: 1.0, ..self }
+        Style {
+            opacity: 1.0,
+            ..self
+        }
     }
 
     /// The paint of the letters, if they have any.
     pub fn paint(&self) -> Option<Paint> {
-        let (colour, opacity) =
-            self.fill.map(|fill| (fill, self.fill_opacity)).or(self.stroke.map(|stroke| (stroke, 1.0)))?;
+        let (colour, opacity) = self
+            .fill
+            .map(|fill| (fill, self.fill_opacity))
+            .or(self.stroke.map(|stroke| (stroke, 1.0)))?;
         let opacity = self.opacity * opacity * f64::from(colour.alpha) / 255.0;
-        (self.visible && opacity > 0.0 && self.size > 0.0)
-            .then_some(Paint { rgb: [colour.red, colour.green, colour.blue], opacity })
+        (self.visible && opacity > 0.0 && self.size > 0.0).then_some(Paint {
+            rgb: [colour.red, colour.green, colour.blue],
+            opacity,
+        })
     }
 }
 
 /// Of two for one property, the later counts.
-pub(super) fn declarations<'a>(element: Node<'a, '_>, sheet: &StyleSheet<'a>) -> Vec<Declaration<'a>> {
-    let rules = sheet.rules.iter().filter(|rule| rule.selector.matches(&Element(element)));
-    let inline = element.attribute("style").into_iter().flat_map(DeclarationTokenizer::from);
-    let mut declarations: Vec<_> = rules.flat_map(|rule| rule.declarations.iter().copied()).chain(inline).collect();
+pub(super) fn declarations<'a>(
+    element: Node<'a, '_>,
+    sheet: &StyleSheet<'a>,
+) -> Vec<Declaration<'a>> {
+    let rules = sheet
+        .rules
+        .iter()
+        .filter(|rule| rule.selector.matches(&Element(element)));
+    let inline = element
+        .attribute("style")
+        .into_iter()
+        .flat_map(DeclarationTokenizer::from);
+    let mut declarations: Vec<_> = rules
+        .flat_map(|rule| rule.declarations.iter().copied())
+        .chain(inline)
+        .collect();
     declarations.sort_by_key(|declaration| declaration.important);
     declarations
 }
@@ -180,7 +212,9 @@ impl simplecss::Element for Element<'_, '_> {
     }
 
     fn attribute_matches(&self, name: &str, operator: simplecss::AttributeOperator) -> bool {
-        self.0.attribute(name).is_some_and(|value| operator.matches(value))
+        self.0
+            .attribute(name)
+            .is_some_and(|value| operator.matches(value))
     }
 
     fn pseudo_class_matches(&self, class: simplecss::PseudoClass) -> bool {

@@ -11,10 +11,22 @@ use crate::rule::{Argument, Binder, Expr, Query, Step};
 
 impl Scope<'_> {
     pub fn query(&mut self, query: &syntax::Query) -> Checked<Query> {
-        let mut compiled =
-            Query { steps: self.steps(&query.clauses)?, outputs: Vec::new(), by: None, once: Vec::new() };
-        compiled.by = query.by.as_ref().map(|by| self.output(by, &mut compiled)).transpose()?;
-        compiled.once = query.once.iter().map(|key| self.output(key, &mut compiled)).collect::<Checked<_>>()?;
+        let mut compiled = Query {
+            steps: self.steps(&query.clauses)?,
+            outputs: Vec::new(),
+            by: None,
+            once: Vec::new(),
+        };
+        compiled.by = query
+            .by
+            .as_ref()
+            .map(|by| self.output(by, &mut compiled))
+            .transpose()?;
+        compiled.once = query
+            .once
+            .iter()
+            .map(|key| self.output(key, &mut compiled))
+            .collect::<Checked<_>>()?;
         Ok(compiled)
     }
 
@@ -22,9 +34,14 @@ impl Scope<'_> {
     pub fn output(&mut self, expr: &syntax::Expr, query: &mut Query) -> Checked<usize> {
         let value = self.expr(expr)?;
         if let Expr::Local(slot) = value
-            && query.steps.iter().any(|step| matches!(step, Step::Edge(binder) if binder.binds(slot)))
-            && let Some(known) =
-                query.outputs.iter().position(|known| matches!(known, Expr::Local(own) if *own == slot))
+            && query
+                .steps
+                .iter()
+                .any(|step| matches!(step, Step::Edge(binder) if binder.binds(slot)))
+            && let Some(known) = query
+                .outputs
+                .iter()
+                .position(|known| matches!(known, Expr::Local(own) if *own == slot))
         {
             return Ok(known);
         }
@@ -62,7 +79,11 @@ impl Scope<'_> {
         let label = self.names.labels.find(name)?;
         let kind = self.names.labels.info(label).kind;
         if !self.visible.contains(&kind) {
-            let message = format!("`{}` is {}, which this rule cannot see", name.text, describe(kind));
+            let message = format!(
+                "`{}` is {}, which this rule cannot see",
+                name.text,
+                describe(kind)
+            );
             return Err(Mistake::new(
                 name.at,
                 message,
@@ -73,14 +94,24 @@ impl Scope<'_> {
     }
 
     pub fn binder(&mut self, pattern: &Pattern) -> Checked<Binder> {
-        let labels = pattern.labels.iter().map(|name| self.label(name)).collect::<Checked<Vec<_>>>()?;
+        let labels = pattern
+            .labels
+            .iter()
+            .map(|name| self.label(name))
+            .collect::<Checked<Vec<_>>>()?;
         let may_be_the_same = |kind: &Kind| match kind {
-            Kind::Edge(others) | Kind::Participant(others, _) => others.iter().any(|other| labels.contains(other)),
+            Kind::Edge(others) | Kind::Participant(others, _) => {
+                others.iter().any(|other| labels.contains(other))
+            }
             Kind::Unknown => true,
             Kind::Node | Kind::Unparsed => false,
         };
-        let distinct =
-            self.variables.iter().filter(|variable| may_be_the_same(&variable.2)).map(|variable| variable.1).collect();
+        let distinct = self
+            .variables
+            .iter()
+            .filter(|variable| may_be_the_same(&variable.2))
+            .map(|variable| variable.1)
+            .collect();
         let near = self.optional(pattern.near.as_ref())?;
         let first_new = self.frame;
         let slot = match &pattern.name {
@@ -105,7 +136,10 @@ impl Scope<'_> {
         }
         for (label, name) in labels.iter().zip(&pattern.labels) {
             let tentacles = self.tentacles(*label, name, &pattern.arguments)?;
-            binder.labels.push((*label, kept.iter().map(|number| tentacles[*number]).collect()));
+            binder.labels.push((
+                *label,
+                kept.iter().map(|number| tentacles[*number]).collect(),
+            ));
         }
         Ok(binder)
     }
@@ -119,37 +153,72 @@ impl Scope<'_> {
     ) -> Checked<Option<Argument>> {
         Ok(Some(match argument {
             syntax::Argument::Owner(name, owners) => {
-                if labels.iter().any(|label| self.names.labels.info(*label).kind != EdgeKind::Relation) {
-                    let remedy = format!("to pick an attachment area by name, write `{} = ...`", name.text);
-                    return Err(Mistake::new(name.at, "only a relation has components as arguments", remedy));
+                if labels
+                    .iter()
+                    .any(|label| self.names.labels.info(*label).kind != EdgeKind::Relation)
+                {
+                    let remedy = format!(
+                        "to pick an attachment area by name, write `{} = ...`",
+                        name.text
+                    );
+                    return Err(Mistake::new(
+                        name.at,
+                        "only a relation has components as arguments",
+                        remedy,
+                    ));
                 }
-                let owners = owners.iter().map(|owner| self.label(owner)).collect::<Checked<Vec<_>>>()?;
+                let owners = owners
+                    .iter()
+                    .map(|owner| self.label(owner))
+                    .collect::<Checked<Vec<_>>>()?;
                 Argument::Owner(self.define(name, Kind::Edge(owners.clone()))?, owners)
             }
-            syntax::Argument::Positional(value) | syntax::Argument::Named(_, value) => match &value.form {
-                Form::Name(name) if name == "_" => return Ok(None),
-                Form::Name(name) => match self.variable(name) {
-                    Some((slot, _)) if slot >= first_new => Argument::Same(slot),
-                    Some((slot, _)) => Argument::Is(Expr::Local(slot)),
-                    None => Argument::Node(self.define(&Name { text: name.clone(), at: value.at }, Kind::Node)?),
-                },
-                _ => {
-                    // It is evaluated before the edge is found, so it cannot use what this pattern binds.
-                    let bound =
-                        self.variables.split_off(self.variables.partition_point(|variable| variable.1 < first_new));
-                    let known = self.expr(value)?;
-                    self.variables.extend(bound);
-                    Argument::Is(known)
+            syntax::Argument::Positional(value) | syntax::Argument::Named(_, value) => {
+                match &value.form {
+                    Form::Name(name) if name == "_" => return Ok(None),
+                    Form::Name(name) => match self.variable(name) {
+                        Some((slot, _)) if slot >= first_new => Argument::Same(slot),
+                        Some((slot, _)) => Argument::Is(Expr::Local(slot)),
+                        None => Argument::Node(self.define(
+                            &Name {
+                                text: name.clone(),
+                                at: value.at,
+                            },
+                            Kind::Node,
+                        )?),
+                    },
+                    _ => {
+                        // It is evaluated before the edge is found, so it cannot use what this pattern binds.
+                        let bound = self.variables.split_off(
+                            self.variables
+                                .partition_point(|variable| variable.1 < first_new),
+                        );
+                        let known = self.expr(value)?;
+                        self.variables.extend(bound);
+                        Argument::Is(known)
+                    }
                 }
-            },
+            }
         }))
     }
 
-    fn tentacles(&self, label: Label, name: &Name, arguments: &[syntax::Argument]) -> Checked<Vec<usize>> {
+    fn tentacles(
+        &self,
+        label: Label,
+        name: &Name,
+        arguments: &[syntax::Argument],
+    ) -> Checked<Vec<usize>> {
         let info = self.names.labels.info(label);
-        let positional = arguments.iter().filter(|argument| !matches!(argument, syntax::Argument::Named(..))).count();
+        let positional = arguments
+            .iter()
+            .filter(|argument| !matches!(argument, syntax::Argument::Named(..)))
+            .count();
         if positional > 0 && (positional != info.arity() || positional != arguments.len()) {
-            let message = format!("`{}` has {} nodes, not {positional}", name.text, info.arity());
+            let message = format!(
+                "`{}` has {} nodes, not {positional}",
+                name.text,
+                info.arity()
+            );
             return Err(Mistake::new(
                 name.at,
                 message,
@@ -171,7 +240,11 @@ impl Scope<'_> {
             } else {
                 "list its nodes in order".into()
             };
-            Mistake::new(area.at, format!("`{}` has no attachment area `{}`", info.name, area.text), remedy)
+            Mistake::new(
+                area.at,
+                format!("`{}` has no attachment area `{}`", info.name, area.text),
+                remedy,
+            )
         })
     }
 }

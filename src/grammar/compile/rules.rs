@@ -23,14 +23,19 @@ impl Scope<'_> {
         }
         let mut nodes = Vec::new();
         for area in areas {
-            let equation = equations.iter().find(|equation| equation.name.text == area.text).ok_or_else(|| {
-                Mistake::new(
-                    area.at,
-                    format!("the area `{}` is never placed", area.text),
-                    format!("add `{} = ...;` in the braces", area.text),
-                )
-            })?;
-            nodes.push(NodeSource::Output(self.output(&equation.value, &mut query)?));
+            let equation = equations
+                .iter()
+                .find(|equation| equation.name.text == area.text)
+                .ok_or_else(|| {
+                    Mistake::new(
+                        area.at,
+                        format!("the area `{}` is never placed", area.text),
+                        format!("add `{} = ...;` in the braces", area.text),
+                    )
+                })?;
+            nodes.push(NodeSource::Output(
+                self.output(&equation.value, &mut query)?,
+            ));
         }
         let make = self.make(name, nodes, equations, &mut query)?;
         Ok(RuleKind::Symbol(query, make))
@@ -44,7 +49,12 @@ impl Scope<'_> {
         query: &mut Query,
     ) -> Checked<Make> {
         let label = self.names.labels.find(name)?;
-        let mut make = Make { label, nodes, attributes: Vec::new(), shape: None };
+        let mut make = Make {
+            label,
+            nodes,
+            attributes: Vec::new(),
+            shape: None,
+        };
         for (number, equation) in equations.iter().enumerate() {
             let field = &equation.name;
             if equation.owner.is_some() || equation.appends {
@@ -54,8 +64,15 @@ impl Scope<'_> {
                     "write `name = value;`",
                 ));
             }
-            if equations[..number].iter().any(|earlier| earlier.name.text == field.text) {
-                return Err(Mistake::new(field.at, format!("`{}` is set twice", field.text), "remove one of the two"));
+            if equations[..number]
+                .iter()
+                .any(|earlier| earlier.name.text == field.text)
+            {
+                return Err(Mistake::new(
+                    field.at,
+                    format!("`{}` is set twice", field.text),
+                    "remove one of the two",
+                ));
             }
             if field.text == SHAPE {
                 make.shape = Some(self.output(&equation.value, query)?);
@@ -88,19 +105,35 @@ impl Scope<'_> {
                 let label = self.label(symbol)?;
                 areas.push((
                     label,
-                    self.area_of(label, area.as_ref().unwrap_or(&Name { text: BODY.into(), at: symbol.at }))?,
+                    self.area_of(
+                        label,
+                        area.as_ref().unwrap_or(&Name {
+                            text: BODY.into(),
+                            at: symbol.at,
+                        }),
+                    )?,
                 ));
             }
-            self.define(variable, Kind::Participant(areas.iter().map(|area| area.0).collect(), self.frame + 1))?;
+            self.define(
+                variable,
+                Kind::Participant(areas.iter().map(|area| area.0).collect(), self.frame + 1),
+            )?;
             self.slot();
             participants.push(areas);
         }
         if relation.unordered && participants.iter().any(|areas| *areas != participants[0]) {
-            return Err(Mistake::new(name.at, "`unordered` needs participants of the same kind", "remove `unordered`"));
+            return Err(Mistake::new(
+                name.at,
+                "`unordered` needs participants of the same kind",
+                "remove `unordered`",
+            ));
         }
         let others = self.variables.split_off(self.variables.len().min(1));
         let within = self.expr(&relation.within).map_err(|mistake| Mistake {
-            remedy: format!("{} (`within` sees the first participant only)", mistake.remedy),
+            remedy: format!(
+                "{} (`within` sees the first participant only)",
+                mistake.remedy
+            ),
             ..mistake
         })?;
         self.variables.extend(others);
@@ -110,17 +143,29 @@ impl Scope<'_> {
             within,
             unordered: relation.unordered,
             condition: self.optional(relation.condition.as_ref())?,
-            nearest: relation.nearest.as_ref().map(|score| self.optional(score.as_ref())).transpose()?,
+            nearest: relation
+                .nearest
+                .as_ref()
+                .map(|score| self.optional(score.as_ref()))
+                .transpose()?,
         }))
     }
 
-    pub fn reduction(&mut self, query: &syntax::Query, actions: &[syntax::Action]) -> Checked<RuleKind> {
+    pub fn reduction(
+        &mut self,
+        query: &syntax::Query,
+        actions: &[syntax::Action],
+    ) -> Checked<RuleKind> {
         let mut query = self.query(query)?;
         let mut fresh: Vec<&str> = Vec::new();
         let mut compiled = Vec::new();
         for action in actions {
             compiled.push(match action {
-                syntax::Action::Make { label, nodes, equations } => {
+                syntax::Action::Make {
+                    label,
+                    nodes,
+                    equations,
+                } => {
                     needs_an_edge(&query, label)?;
                     let nodes = nodes
                         .iter()
@@ -128,14 +173,28 @@ impl Scope<'_> {
                         .collect::<Checked<_>>()?;
                     Action::Make(self.make(label, nodes, equations, &mut query)?)
                 }
-                syntax::Action::Merge(a, b) => Action::Merge(self.output(a, &mut query)?, self.output(b, &mut query)?),
+                syntax::Action::Merge(a, b) => {
+                    Action::Merge(self.output(a, &mut query)?, self.output(b, &mut query)?)
+                }
                 syntax::Action::Drop(edge) => Action::Drop(self.output(edge, &mut query)?),
-                syntax::Action::Report { severity, code, message, place, hint } => Action::Report {
+                syntax::Action::Report {
+                    severity,
+                    code,
+                    message,
+                    place,
+                    hint,
+                } => Action::Report {
                     severity: *severity,
                     code: code.clone(),
                     message: self.output(message, &mut query)?,
-                    place: place.as_ref().map(|place| self.output(place, &mut query)).transpose()?,
-                    hint: hint.as_ref().map(|hint| self.output(hint, &mut query)).transpose()?,
+                    place: place
+                        .as_ref()
+                        .map(|place| self.output(place, &mut query))
+                        .transpose()?,
+                    hint: hint
+                        .as_ref()
+                        .map(|hint| self.output(hint, &mut query))
+                        .transpose()?,
                 },
             });
         }
@@ -154,7 +213,10 @@ impl Scope<'_> {
                 Ok(NodeSource::Fresh(fresh.len() - 1))
             }
             NewNode::Known(expr) => {
-                match fresh.iter().rposition(|name| matches!(&expr.form, Form::Name(used) if used == name)) {
+                match fresh
+                    .iter()
+                    .rposition(|name| matches!(&expr.form, Form::Name(used) if used == name))
+                {
                     Some(number) => Ok(NodeSource::Fresh(number)),
                     None => self.output(expr, query).map(NodeSource::Output),
                 }
@@ -165,11 +227,9 @@ impl Scope<'_> {
 
 /// Every edge must come from ink, or an error about it could not be shown.
 fn needs_an_edge(query: &Query, made: &Name) -> Checked<()> {
-    if query
-        .steps
-        .iter()
-        .any(|step| matches!(step, Step::Using(_)) || matches!(step, Step::Edge(binder) if binder.recorded))
-    {
+    if query.steps.iter().any(|step| {
+        matches!(step, Step::Using(_)) || matches!(step, Step::Edge(binder) if binder.recorded)
+    }) {
         return Ok(());
     }
     Err(Mistake::new(

@@ -55,7 +55,15 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(names: &'a Names<'a>, visible: &'a [EdgeKind]) -> Self {
-        Self { names, variables: Vec::new(), frame: 0, visible, calls: Vec::new(), depth: 0, size: 0 }
+        Self {
+            names,
+            variables: Vec::new(),
+            frame: 0,
+            visible,
+            calls: Vec::new(),
+            depth: 0,
+            size: 0,
+        }
     }
 
     pub fn slot(&mut self) -> Slot {
@@ -79,7 +87,11 @@ impl<'a> Scope<'a> {
     }
 
     pub fn variable(&self, name: &str) -> Option<(Slot, &Kind)> {
-        self.variables.iter().rev().find(|variable| variable.0 == name).map(|(_, slot, kind)| (*slot, kind))
+        self.variables
+            .iter()
+            .rev()
+            .find(|variable| variable.0 == name)
+            .map(|(_, slot, kind)| (*slot, kind))
     }
 
     pub fn expr(&mut self, expr: &syntax::Expr) -> Checked<Expr> {
@@ -119,7 +131,11 @@ impl<'a> Scope<'a> {
                 let steps = self.inner_steps(clauses, true)?;
                 let (value, kind) = self.typed(value)?;
                 return Ok((
-                    Expr::Collect { steps, value: Box::new(value), by: self.optional(by.as_deref())?.map(Box::new) },
+                    Expr::Collect {
+                        steps,
+                        value: Box::new(value),
+                        by: self.optional(by.as_deref())?.map(Box::new),
+                    },
                     kind,
                 ));
             }
@@ -128,21 +144,31 @@ impl<'a> Scope<'a> {
             Form::Template(pieces) => {
                 let pieces = self.all(pieces)?;
                 constants(&pieces).map_or(Expr::Template(pieces), |values| {
-                    Expr::Constant(values.iter().map(ToString::to_string).collect::<String>().into())
+                    Expr::Constant(
+                        values
+                            .iter()
+                            .map(ToString::to_string)
+                            .collect::<String>()
+                            .into(),
+                    )
                 })
             }
             Form::List(items) => {
                 let items = self.all(items)?;
-                constants(&items)
-                    .map_or(Expr::List(items), |values| Expr::Constant(Value::List(values.into_iter().collect())))
+                constants(&items).map_or(Expr::List(items), |values| {
+                    Expr::Constant(Value::List(values.into_iter().collect()))
+                })
             }
             Form::Not(inner) => Expr::Not(Box::new(self.expr(inner)?)),
-            Form::Binary(operator, sides) => {
-                Expr::Binary(*operator, Box::new([self.expr(&sides[0])?, self.expr(&sides[1])?]))
-            }
-            Form::If(parts) => {
-                Expr::If(Box::new([self.expr(&parts[0])?, self.expr(&parts[1])?, self.expr(&parts[2])?]))
-            }
+            Form::Binary(operator, sides) => Expr::Binary(
+                *operator,
+                Box::new([self.expr(&sides[0])?, self.expr(&sides[1])?]),
+            ),
+            Form::If(parts) => Expr::If(Box::new([
+                self.expr(&parts[0])?,
+                self.expr(&parts[1])?,
+                self.expr(&parts[2])?,
+            ])),
             Form::Any(clauses) => Expr::Any(self.inner_steps(clauses, false)?),
         };
         Ok((resolved, Kind::Unknown))
@@ -167,17 +193,25 @@ impl<'a> Scope<'a> {
         let expr = match (name, globals.iter().position(|global| global.0 == name)) {
             ("true" | "false", _) => Expr::Constant(Value::Bool(name == "true")),
             ("none", _) => Expr::Constant(Value::None),
-            (_, Some(number)) => globals[number].1.clone().map(Expr::Constant).unwrap_or_else(|| {
-                self.names.has_read_globals.set(true);
-                Expr::Global(number)
-            }),
+            (_, Some(number)) => globals[number]
+                .1
+                .clone()
+                .map(Expr::Constant)
+                .unwrap_or_else(|| {
+                    self.names.has_read_globals.set(true);
+                    Expr::Global(number)
+                }),
             (_, None) => {
                 let known = self
                     .variables
                     .iter()
                     .map(|variable| variable.0.as_str())
                     .chain(globals.iter().map(|global| global.0));
-                return Err(Mistake::new(at, format!("`{name}` is not defined here"), suggest(name, known)));
+                return Err(Mistake::new(
+                    at,
+                    format!("`{name}` is not defined here"),
+                    suggest(name, known),
+                ));
             }
         };
         Ok((expr, Kind::Unknown))
@@ -191,16 +225,20 @@ impl<'a> Scope<'a> {
         let labels = &self.names.labels.0;
         let mut known = self.names.members.borrow_mut();
         if !known.contains_key(&name.text) {
-            let members = labels.iter().map(|label| match (label.attribute(&name.text), label.node(&name.text)) {
-                (Some(slot), _) => Member::Attribute(slot as u16),
-                (_, Some(tentacle)) => Member::Node(tentacle as u16),
-                _ => Member::Absent,
+            let members = labels.iter().map(|label| {
+                match (label.attribute(&name.text), label.node(&name.text)) {
+                    (Some(slot), _) => Member::Attribute(slot as u16),
+                    (_, Some(tentacle)) => Member::Node(tentacle as u16),
+                    _ => Member::Absent,
+                }
             });
             known.insert(name.text.clone(), members.collect());
         }
         let members = known[&name.text].clone();
         let candidates: Vec<_> = match kind {
-            Kind::Participant(_, area) if name.text == "area" => return Ok((Expr::Local(area), Kind::Node)),
+            Kind::Participant(_, area) if name.text == "area" => {
+                return Ok((Expr::Local(area), Kind::Node));
+            }
             Kind::Edge(known) | Kind::Participant(known, _) => {
                 known.iter().map(|label| &labels[label.index()]).collect()
             }
@@ -211,29 +249,53 @@ impl<'a> Scope<'a> {
             Kind::Node => Vec::new(),
             Kind::Unparsed => {
                 let message = "a condition cannot read a nonterminal's attributes, which are evaluated after parsing";
-                return Err(Mistake::new(name.at, message, "test its position here, or call `fail` in an equation"));
+                return Err(Mistake::new(
+                    name.at,
+                    message,
+                    "test its position here, or call `fail` in an equation",
+                ));
             }
         };
-        let fields =
-            || candidates.iter().flat_map(|label| label.attributes.iter().chain(&label.nodes)).map(String::as_str);
+        let fields = || {
+            candidates
+                .iter()
+                .flat_map(|label| label.attributes.iter().chain(&label.nodes))
+                .map(String::as_str)
+        };
         if !fields().any(|field| field == name.text) {
-            let owner = if let [label] = candidates[..] { format!("`{}`", label.name) } else { "this".into() };
-            let known = fields().filter(|field| !field.is_empty()).chain(Measure::ALL.map(|measure| measure.0));
-            return Err(Mistake::new(name.at, format!("{owner} has no `{}`", name.text), suggest(&name.text, known)));
+            let owner = if let [label] = candidates[..] {
+                format!("`{}`", label.name)
+            } else {
+                "this".into()
+            };
+            let known = fields()
+                .filter(|field| !field.is_empty())
+                .chain(Measure::ALL.map(|measure| measure.0));
+            return Err(Mistake::new(
+                name.at,
+                format!("{owner} has no `{}`", name.text),
+                suggest(&name.text, known),
+            ));
         }
         Ok((Expr::Field(Box::new(owner), members), Kind::Unknown))
     }
 
     fn call(&mut self, name: &Name, arguments: &[syntax::Expr]) -> Checked<(Expr, Kind)> {
         let takes = |count: usize| {
-            let message = format!("`{}` takes {count} arguments, not {}", name.text, arguments.len());
+            let message = format!(
+                "`{}` takes {count} arguments, not {}",
+                name.text,
+                arguments.len()
+            );
             if count == arguments.len() {
                 Ok(())
             } else {
                 Err(Mistake::new(name.at, message, format!("give it {count}")))
             }
         };
-        if let Some((&key, &(parameters, body))) = self.names.functions.get_key_value(name.text.as_str()) {
+        if let Some((&key, &(parameters, body))) =
+            self.names.functions.get_key_value(name.text.as_str())
+        {
             takes(parameters.len())?;
             if self.calls.contains(&key) {
                 return Err(Mistake::new(
@@ -244,22 +306,41 @@ impl<'a> Scope<'a> {
             }
             return self.inline(key, parameters, body, arguments);
         }
-        let expr = if let Some((_, function, count)) = Function::ALL.iter().find(|function| function.0 == name.text) {
+        let expr = if let Some((_, function, count)) = Function::ALL
+            .iter()
+            .find(|function| function.0 == name.text)
+        {
             takes(*count)?;
             Expr::Call(*function, self.all(arguments)?, name.at)
-        } else if let Some((_, search, count)) = TextSearch::ALL.iter().find(|search| search.0 == name.text) {
+        } else if let Some((_, search, count)) =
+            TextSearch::ALL.iter().find(|search| search.0 == name.text)
+        {
             takes(*count)?;
             let mut compiled = self.all(arguments)?;
-            Expr::Search(*search, self.pattern(&compiled.remove(1), arguments[1].at)?, compiled)
+            Expr::Search(
+                *search,
+                self.pattern(&compiled.remove(1), arguments[1].at)?,
+                compiled,
+            )
         } else if name.text.starts_with(char::is_uppercase) {
             Expr::Term(name.text.as_str().into(), self.all(arguments)?)
         } else {
-            let built_in = Function::ALL.iter().map(|f| f.0).chain(TextSearch::ALL.iter().map(|search| search.0));
+            let built_in = Function::ALL
+                .iter()
+                .map(|f| f.0)
+                .chain(TextSearch::ALL.iter().map(|search| search.0));
             let remedy = match self.names.labels.find(name) {
                 Ok(_) => format!("to test for an edge, write `any({}(...))`", name.text),
-                Err(_) => suggest(&name.text, built_in.chain(self.names.functions.keys().copied())),
+                Err(_) => suggest(
+                    &name.text,
+                    built_in.chain(self.names.functions.keys().copied()),
+                ),
             };
-            return Err(Mistake::new(name.at, format!("there is no function `{}`", name.text), remedy));
+            return Err(Mistake::new(
+                name.at,
+                format!("there is no function `{}`", name.text),
+                remedy,
+            ));
         };
         Ok((expr, Kind::Unknown))
     }
@@ -287,8 +368,16 @@ impl<'a> Scope<'a> {
         let inlined = self.typed(body);
         self.calls.pop();
         self.variables = outer;
-        inlined
-            .map(|(body, kind)| (if bindings.is_empty() { body } else { Expr::Bind(bindings, Box::new(body)) }, kind))
+        inlined.map(|(body, kind)| {
+            (
+                if bindings.is_empty() {
+                    body
+                } else {
+                    Expr::Bind(bindings, Box::new(body))
+                },
+                kind,
+            )
+        })
     }
 
     fn pattern(&self, pattern: &Expr, at: Span) -> Checked<Arc<Pattern>> {
@@ -318,6 +407,12 @@ fn constants(exprs: &[Expr]) -> Option<Vec<Value>> {
     };
     exprs
         .iter()
-        .map(|expr| if let Expr::Constant(value) = expr { Some(value.clone()).filter(is_small) } else { None })
+        .map(|expr| {
+            if let Expr::Constant(value) = expr {
+                Some(value.clone()).filter(is_small)
+            } else {
+                None
+            }
+        })
         .collect()
 }

@@ -7,8 +7,10 @@ use crate::rule::Operator;
 
 const NOT: u8 = 3;
 const MINUS: u8 = 8;
-const KEYWORDS: [&str; 14] =
-    ["where", "unless", "let", "using", "near", "for", "by", "once", "then", "else", "and", "or", "hint", "in"];
+const KEYWORDS: [&str; 14] = [
+    "where", "unless", "let", "using", "near", "for", "by", "once", "then", "else", "and", "or",
+    "hint", "in",
+];
 
 fn operator(text: &str) -> Option<(Operator, u8)> {
     Some(match text {
@@ -43,7 +45,8 @@ impl Cursor<'_> {
             let at = self.at();
             let form = if self.eat(".") {
                 Form::Field(Box::new(left), self.name()?)
-            } else if let Some((operator, strength)) = operator(self.text()).filter(|(_, strength)| *strength > weakest)
+            } else if let Some((operator, strength)) =
+                operator(self.text()).filter(|(_, strength)| *strength > weakest)
             {
                 self.advance();
                 Form::Binary(operator, Box::new([left, self.binding_above(strength)?]))
@@ -63,17 +66,31 @@ impl Cursor<'_> {
             (Token::Number, _) => Form::Number(self.advance().parse().unwrap_or(f64::INFINITY)),
             (Token::RawText, _) => Form::Text(self.quoted()?),
             (Token::Text, _) => template(&self.quoted()?, at.after(1), self.depth)?,
-            _ if self.eat("(") => return self.expression().and_then(|inner| self.expect(")").map(|()| inner)),
+            _ if self.eat("(") => {
+                return self
+                    .expression()
+                    .and_then(|inner| self.expect(")").map(|()| inner));
+            }
             _ if self.eat("[") => self.list()?,
             _ if self.eat("not") => Form::Not(Box::new(self.binding_above(NOT)?)),
             _ if self.eat("-") => {
-                let zero = Expr { form: Form::Number(0.0), at };
-                Form::Binary(Operator::Subtract, Box::new([zero, self.binding_above(MINUS)?]))
+                let zero = Expr {
+                    form: Form::Number(0.0),
+                    at,
+                };
+                Form::Binary(
+                    Operator::Subtract,
+                    Box::new([zero, self.binding_above(MINUS)?]),
+                )
             }
             _ if self.eat("if") => {
                 let condition = self.expression()?;
                 let then = self.expect("then").and_then(|()| self.expression())?;
-                Form::If(Box::new([condition, then, self.expect("else").and_then(|()| self.expression())?]))
+                Form::If(Box::new([
+                    condition,
+                    then,
+                    self.expect("else").and_then(|()| self.expression())?,
+                ]))
             }
             _ if self.eat("any") => Form::Any(self.clauses_in_parentheses()?),
             (Token::Word, word) if !KEYWORDS.contains(&word) => {
@@ -89,7 +106,11 @@ impl Cursor<'_> {
     }
 
     fn list(&mut self) -> Parsed<Form> {
-        let mut items = if self.text() == "]" { Vec::new() } else { self.separated(",", Self::expression)? };
+        let mut items = if self.text() == "]" {
+            Vec::new()
+        } else {
+            self.separated(",", Self::expression)?
+        };
         let form = if items.len() == 1 && self.eat("for") {
             let clauses = self.clauses()?;
             Form::Collect {
@@ -107,7 +128,10 @@ impl Cursor<'_> {
     pub(super) fn clauses(&mut self) -> Parsed<Vec<Clause>> {
         let outer_depth = self.depth;
         let mut clauses = Vec::new();
-        while clauses.is_empty() || self.eat(",") || ["where", "unless", "let", "using"].contains(&self.text()) {
+        while clauses.is_empty()
+            || self.eat(",")
+            || ["where", "unless", "let", "using"].contains(&self.text())
+        {
             self.deepen()?;
             clauses.push(self.clause()?);
         }
@@ -128,7 +152,10 @@ impl Cursor<'_> {
         } else if self.eat("using") {
             Clause::Using(self.expression()?)
         } else if self.eat("let") {
-            Clause::Let(self.name()?, self.expect("=").and_then(|()| self.expression())?)
+            Clause::Let(
+                self.name()?,
+                self.expect("=").and_then(|()| self.expression())?,
+            )
         } else if self.eat("unless") {
             Clause::Unless(if self.text() == "(" {
                 self.clauses_in_parentheses()?
@@ -187,12 +214,23 @@ fn template(source: &str, start: Span, depth: usize) -> Parsed<Form> {
                 position += 1;
             }
             '{' => {
-                let unclosed =
-                    || Mistake::new(at, "this brace is not closed", r"close it, or write \{ for a plain brace");
+                let unclosed = || {
+                    Mistake::new(
+                        at,
+                        "this brace is not closed",
+                        r"close it, or write \{ for a plain brace",
+                    )
+                };
                 let length = source[position..].find('}').ok_or_else(unclosed)?;
                 let mut inner = Cursor::new(&source[position..][..length], at.after(1))?;
                 inner.depth = depth;
-                pieces.extend([Expr { form: Form::Text(std::mem::take(&mut literal)), at }, inner.expression()?]);
+                pieces.extend([
+                    Expr {
+                        form: Form::Text(std::mem::take(&mut literal)),
+                        at,
+                    },
+                    inner.expression()?,
+                ]);
                 if inner.token() != Token::End {
                     return Err(inner.unexpected("`}`"));
                 }
@@ -204,6 +242,9 @@ fn template(source: &str, start: Span, depth: usize) -> Parsed<Form> {
     if pieces.is_empty() {
         return Ok(Form::Text(literal));
     }
-    pieces.push(Expr { form: Form::Text(literal), at: start });
+    pieces.push(Expr {
+        form: Form::Text(literal),
+        at: start,
+    });
     Ok(Form::Template(pieces))
 }

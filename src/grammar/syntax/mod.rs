@@ -35,7 +35,11 @@ pub(super) enum Form {
     Binary(Operator, Box<[Expr; 2]>),
     If(Box<[Expr; 3]>),
     Any(Vec<Clause>),
-    Collect { value: Box<Expr>, clauses: Vec<Clause>, by: Option<Box<Expr>> },
+    Collect {
+        value: Box<Expr>,
+        clauses: Vec<Clause>,
+        by: Option<Box<Expr>>,
+    },
 }
 
 #[derive(Debug)]
@@ -83,10 +87,20 @@ pub(super) struct Equation {
 
 #[derive(Debug)]
 pub(super) enum Action {
-    Make { label: Name, nodes: Vec<NewNode>, equations: Vec<Equation> },
+    Make {
+        label: Name,
+        nodes: Vec<NewNode>,
+        equations: Vec<Equation>,
+    },
     Merge(Expr, Expr),
     Drop(Expr),
-    Report { severity: Severity, code: String, message: Expr, place: Option<Expr>, hint: Option<Expr> },
+    Report {
+        severity: Severity,
+        code: String,
+        message: Expr,
+        place: Option<Expr>,
+        hint: Option<Expr>,
+    },
 }
 
 #[derive(Debug)]

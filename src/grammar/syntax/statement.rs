@@ -1,14 +1,16 @@
 //! Parses the statements of a grammar file.
 
 use super::token::{Cursor, Parsed, Token};
-use super::{Action, Equation, Item, Name, NewNode, Production, Query, Relation, Repeat, Statement};
+use super::{
+    Action, Equation, Item, Name, NewNode, Production, Query, Relation, Repeat, Statement,
+};
 use crate::diagnostic::{Severity, suggest};
 use crate::grammar::{Mistake, Span};
 
 const FORMAT: &str = "1";
 const STATEMENTS: [&str; 19] = [
-    "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "detect", "symbol", "relation", "reduce",
-    "error", "warning", "start", "embed", "stuck", "output", "tool",
+    "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "detect", "symbol",
+    "relation", "reduce", "error", "warning", "start", "embed", "stuck", "output", "tool",
 ];
 
 pub(in crate::grammar) fn parse_file(source: &str, file: u32) -> Parsed<Vec<Statement>> {
@@ -21,8 +23,15 @@ pub(in crate::grammar) fn parse_file(source: &str, file: u32) -> Parsed<Vec<Stat
         ));
     }
     if !cursor.eat(FORMAT) {
-        let message = format!("this diagrammar reads format {FORMAT}, not `{}`", cursor.text());
-        return Err(Mistake::new(cursor.at(), message, "upgrade diagrammar to read a newer format"));
+        let message = format!(
+            "this diagrammar reads format {FORMAT}, not `{}`",
+            cursor.text()
+        );
+        return Err(Mistake::new(
+            cursor.at(),
+            message,
+            "upgrade diagrammar to read a newer format",
+        ));
     }
     cursor.expect(";")?;
     let mut statements = Vec::new();
@@ -44,15 +53,27 @@ impl Cursor<'_> {
     fn statement(&mut self) -> Parsed<Statement> {
         let at = self.at();
         Ok(match self.advance() {
-            "grammar" => Statement::Grammar { name: self.dashed_name()?, description: self.quoted()? },
-            "import" => Statement::Import(Name { at: self.at(), text: self.quoted()? }),
+            "grammar" => Statement::Grammar {
+                name: self.dashed_name()?,
+                description: self.quoted()?,
+            },
+            "import" => Statement::Import(Name {
+                at: self.at(),
+                text: self.quoted()?,
+            }),
             "stage" => Statement::Stage(self.name()?),
             "option" => {
                 let name = self.name()?;
                 self.expect("=")?;
-                Statement::Option { name, choices: self.separated("|", Self::quoted)? }
+                Statement::Option {
+                    name,
+                    choices: self.separated("|", Self::quoted)?,
+                }
             }
-            "let" => Statement::Let(self.name()?, self.expect("=").and_then(|()| self.expression())?),
+            "let" => Statement::Let(
+                self.name()?,
+                self.expect("=").and_then(|()| self.expression())?,
+            ),
             "fn" => Statement::Function {
                 name: self.name()?,
                 parameters: self.names()?,
@@ -62,7 +83,11 @@ impl Cursor<'_> {
             "require" => {
                 let condition = self.expression()?;
                 let (message, hint) = self.message_and_hint()?;
-                Statement::Require { condition, message, hint }
+                Statement::Require {
+                    condition,
+                    message,
+                    hint,
+                }
             }
             "symbol" => Statement::Symbol {
                 name: self.name()?,
@@ -70,12 +95,20 @@ impl Cursor<'_> {
                 query: self.after("from", Self::query)?,
                 equations: self.equations()?,
             },
-            "edge" => Statement::Edge { name: self.name()?, nodes: self.names()?, equations: self.equations()? },
+            "edge" => Statement::Edge {
+                name: self.name()?,
+                nodes: self.names()?,
+                equations: self.equations()?,
+            },
             "relation" => Statement::Relation(self.relation()?),
             "reduce" => {
                 let query = self.query()?;
                 self.expect("=>")?;
-                Statement::Reduce { query, actions: self.separated(",", Self::action)?, at }
+                Statement::Reduce {
+                    query,
+                    actions: self.separated(",", Self::action)?,
+                    at,
+                }
             }
             "error" => self.report(Severity::Error, at)?,
             "warning" => self.report(Severity::Warning, at)?,
@@ -89,13 +122,18 @@ impl Cursor<'_> {
                 context: self.expect("into").and_then(|()| self.clauses())?,
                 equations: self.equations()?,
             },
-            "tool" => {
-                Statement::Tool { name: self.quoted()?, term: self.expect("=").and_then(|()| self.expression())? }
-            }
+            "tool" => Statement::Tool {
+                name: self.quoted()?,
+                term: self.expect("=").and_then(|()| self.expression())?,
+            },
             "stuck" => {
                 let label = self.name()?;
                 let (message, hint) = self.message_and_hint()?;
-                Statement::Stuck { label, message, hint }
+                Statement::Stuck {
+                    label,
+                    message,
+                    hint,
+                }
             }
             "output" => Statement::Output {
                 format: self.name()?,
@@ -103,19 +141,34 @@ impl Cursor<'_> {
                 back_end: self.after("via", Self::name)?,
             },
             word => {
-                return Err(Mistake::new(at, format!("no statement begins with `{word}`"), suggest(word, STATEMENTS)));
+                return Err(Mistake::new(
+                    at,
+                    format!("no statement begins with `{word}`"),
+                    suggest(word, STATEMENTS),
+                ));
             }
         })
     }
 
     /// A block in braces ends a statement by itself.
     fn end_of_statement(&mut self) -> Parsed<()> {
-        if self.eat(";") || self.previous_text() == "}" { Ok(()) } else { Err(self.unexpected("`;`")) }
+        if self.eat(";") || self.previous_text() == "}" {
+            Ok(())
+        } else {
+            Err(self.unexpected("`;`"))
+        }
     }
 
     fn dashed_name(&mut self) -> Parsed<Name> {
         let words = self.separated("-", Self::name)?;
-        Ok(Name { at: words[0].at, text: words.iter().map(|word| word.text.as_str()).collect::<Vec<_>>().join("-") })
+        Ok(Name {
+            at: words[0].at,
+            text: words
+                .iter()
+                .map(|word| word.text.as_str())
+                .collect::<Vec<_>>()
+                .join("-"),
+        })
     }
 
     fn names(&mut self) -> Parsed<Vec<Name>> {
@@ -128,7 +181,11 @@ impl Cursor<'_> {
     }
 
     fn query(&mut self) -> Parsed<Query> {
-        let once = |cursor: &mut Self| cursor.expect("per").and_then(|()| cursor.separated(",", Self::expression));
+        let once = |cursor: &mut Self| {
+            cursor
+                .expect("per")
+                .and_then(|()| cursor.separated(",", Self::expression))
+        };
         Ok(Query {
             clauses: self.clauses()?,
             by: self.after("by", Self::expression)?,
@@ -144,7 +201,12 @@ impl Cursor<'_> {
                 if !appends {
                     self.expect("=")?;
                 }
-                equations.push(Equation { owner, name, appends, value: self.expression()? });
+                equations.push(Equation {
+                    owner,
+                    name,
+                    appends,
+                    value: self.expression()?,
+                });
                 if self.text() != "}" {
                     self.expect(";")?;
                 }
@@ -158,7 +220,12 @@ impl Cursor<'_> {
         let participant = |cursor: &mut Self| {
             let name = cursor.name()?;
             cursor.expect(":")?;
-            Ok((name, cursor.separated("|", |cursor| Ok((cursor.name()?, cursor.after(".", Self::name)?)))?))
+            Ok((
+                name,
+                cursor.separated("|", |cursor| {
+                    Ok((cursor.name()?, cursor.after(".", Self::name)?))
+                })?,
+            ))
         };
         Ok(Relation {
             name,
@@ -180,7 +247,10 @@ impl Cursor<'_> {
             place: self.after("at", Self::expression)?,
             hint: self.after("hint", Self::expression)?,
         }];
-        actions.extend(self.after("then", |cursor| cursor.separated(",", Self::action))?.unwrap_or_default());
+        actions.extend(
+            self.after("then", |cursor| cursor.separated(",", Self::action))?
+                .unwrap_or_default(),
+        );
         Ok(Statement::Reduce { query, actions, at })
     }
 
@@ -223,15 +293,23 @@ impl Cursor<'_> {
 
     fn item(&mut self) -> Parsed<Item> {
         let name = self.name_before(":");
-        let repeats = [("series", Repeat::Series), ("parallel", Repeat::Parallel), ("many", Repeat::Many)];
-        let repeat =
-            repeats.into_iter().find(|(keyword, _)| self.eat(keyword)).map_or(Repeat::Once, |(_, repeat)| repeat);
+        let repeats = [
+            ("series", Repeat::Series),
+            ("parallel", Repeat::Parallel),
+            ("many", Repeat::Many),
+        ];
+        let repeat = repeats
+            .into_iter()
+            .find(|(keyword, _)| self.eat(keyword))
+            .map_or(Repeat::Once, |(_, repeat)| repeat);
         Ok(Item {
             name,
             repeat,
             label: self.name()?,
             nodes: self.parenthesised(Self::name)?,
-            order: self.after("by", |cursor| cursor.separated("then", Self::name))?.unwrap_or_default(),
+            order: self
+                .after("by", |cursor| cursor.separated("then", Self::name))?
+                .unwrap_or_default(),
         })
     }
 }

@@ -58,7 +58,11 @@ impl<'a> Cursor<'a> {
             }
         }
         tokens.push((Token::End, "", start.after(source.len())));
-        Ok(Self { tokens, position: 0, depth: 0 })
+        Ok(Self {
+            tokens,
+            position: 0,
+            depth: 0,
+        })
     }
 
     fn ahead(&self, distance: usize) -> (Token, &'a str, Span) {
@@ -78,7 +82,9 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn previous_text(&self) -> &'a str {
-        self.tokens.get(self.position.wrapping_sub(1)).map_or("", |token| token.1)
+        self.tokens
+            .get(self.position.wrapping_sub(1))
+            .map_or("", |token| token.1)
     }
 
     pub fn at(&self) -> Span {
@@ -98,24 +104,41 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     pub fn unexpected(&self, wanted: &str) -> Mistake {
-        let found = if self.token() == Token::End { "the end".into() } else { format!("`{}`", self.text()) };
-        Mistake::new(self.at(), format!("expected {wanted}, found {found}"), format!("put {wanted} before {found}"))
+        let found = if self.token() == Token::End {
+            "the end".into()
+        } else {
+            format!("`{}`", self.text())
+        };
+        Mistake::new(
+            self.at(),
+            format!("expected {wanted}, found {found}"),
+            format!("put {wanted} before {found}"),
+        )
     }
 
     pub fn name(&mut self) -> Parsed<Name> {
         match self.token() {
-            Token::Word => Ok(Name { at: self.at(), text: self.advance().into() }),
+            Token::Word => Ok(Name {
+                at: self.at(),
+                text: self.advance().into(),
+            }),
             _ => Err(self.unexpected("a name")),
         }
     }
 
     /// A name followed by `mark`, if that is what comes next.
     pub fn name_before(&mut self, mark: &str) -> Option<Name> {
-        let name = (self.next_text() == mark).then(|| self.name().ok()).flatten()?;
+        let name = (self.next_text() == mark)
+            .then(|| self.name().ok())
+            .flatten()?;
         self.advance();
         Some(name)
     }
@@ -131,7 +154,11 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    pub fn separated<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub fn separated<T>(
+        &mut self,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
@@ -140,17 +167,28 @@ impl<'a> Cursor<'a> {
     }
 
     /// Items in parentheses, if parentheses come next.
-    pub fn parenthesised<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Option<Vec<T>>> {
+    pub fn parenthesised<T>(
+        &mut self,
+        item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Option<Vec<T>>> {
         if !self.eat("(") {
             return Ok(None);
         }
-        let items = if self.text() == ")" { Vec::new() } else { self.separated(",", item)? };
+        let items = if self.text() == ")" {
+            Vec::new()
+        } else {
+            self.separated(",", item)?
+        };
         self.expect(")")?;
         Ok(Some(items))
     }
 
     /// What follows `keyword`, if that comes next.
-    pub fn after<T>(&mut self, keyword: &str, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+    pub fn after<T>(
+        &mut self,
+        keyword: &str,
+        item: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
         self.eat(keyword).then(|| item(self)).transpose()
     }
 

@@ -19,14 +19,23 @@ pub(super) struct Class {
 
 impl From<TypeSet> for Class {
     fn from(set: TypeSet) -> Self {
-        Self { set, derived: None, foreign: None, is_numeric: false }
+        Self {
+            set,
+            derived: None,
+            foreign: None,
+            is_numeric: false,
+        }
     }
 }
 
 impl Class {
     /// Its type, or the likeliest one.
     pub fn elementary(&self) -> Option<Elementary> {
-        self.set.only().or_else(|| self.set.iter().find(|ty| !self.is_numeric || *ty != Elementary::Bool))
+        self.set.only().or_else(|| {
+            self.set
+                .iter()
+                .find(|ty| !self.is_numeric || *ty != Elementary::Bool)
+        })
     }
 
     pub fn described(&self) -> String {
@@ -60,8 +69,14 @@ pub(super) struct Classes {
 impl Classes {
     /// Each elementary type starts with the class of its own number.
     pub fn new() -> Self {
-        let classes: Vec<Class> = TypeSet::ELEMENTARY.iter().map(|ty| TypeSet::from(ty).into()).collect();
-        Self { sets: UnionFind::new(classes.len()), classes }
+        let classes: Vec<Class> = TypeSet::ELEMENTARY
+            .iter()
+            .map(|ty| TypeSet::from(ty).into())
+            .collect();
+        Self {
+            sets: UnionFind::new(classes.len()),
+            classes,
+        }
     }
 
     pub fn add(&mut self, class: impl Into<Class>) -> ClassId {
@@ -82,8 +97,11 @@ impl Classes {
             return true;
         }
         let (first, second) = (self.get(a), self.get(b));
-        let differ =
-            first.derived.as_ref().zip(second.derived.as_ref()).is_some_and(|(a, b)| !environment.is_same(a, b));
+        let differ = first
+            .derived
+            .as_ref()
+            .zip(second.derived.as_ref())
+            .is_some_and(|(a, b)| !environment.is_same(a, b));
         if differ || first.set & second.set == TypeSet::NONE {
             return false;
         }

@@ -30,15 +30,39 @@ impl<'a> Environment<'a> {
     pub fn new(libraries: &[&'a Library]) -> Self {
         let mut all = Self::default();
         for &library in libraries.iter().rev() {
-            all.units.extend(library.units.iter().map(|(pou, body)| (pou.name.clone(), (pou, body, library))));
-            all.types.extend(library.types.iter().map(|ty| (ty.name.clone(), (ty, library))));
-            all.globals.extend(library.globals.iter().map(|global| (global.name.clone(), (global, library))));
+            all.units.extend(
+                library
+                    .units
+                    .iter()
+                    .map(|(pou, body)| (pou.name.clone(), (pou, body, library))),
+            );
+            all.types.extend(
+                library
+                    .types
+                    .iter()
+                    .map(|ty| (ty.name.clone(), (ty, library))),
+            );
+            all.globals.extend(
+                library
+                    .globals
+                    .iter()
+                    .map(|global| (global.name.clone(), (global, library))),
+            );
             all.tags.extend(&library.tags);
-            let variables =
-                library.units.iter().flat_map(|unit| &unit.0.variables).map(|variable| (variable, variable.ty.clone()));
-            for (declared, ty) in variables.chain(library.types.iter().map(|ty| (ty, Type::Named(ty.name.clone())))) {
+            let variables = library
+                .units
+                .iter()
+                .flat_map(|unit| &unit.0.variables)
+                .map(|variable| (variable, variable.ty.clone()));
+            for (declared, ty) in variables.chain(
+                library
+                    .types
+                    .iter()
+                    .map(|ty| (ty, Type::Named(ty.name.clone()))),
+            ) {
                 if let Type::Enum(members) = &declared.ty {
-                    all.members.extend(members.iter().map(|member| (member.clone(), ty.clone())));
+                    all.members
+                        .extend(members.iter().map(|member| (member.clone(), ty.clone())));
                 }
             }
         }
@@ -46,7 +70,10 @@ impl<'a> Environment<'a> {
     }
 
     pub fn pou(&self, name: &Name) -> Option<&'a Pou> {
-        self.units.get(name).map(|unit| unit.0).or_else(|| standard::block(name))
+        self.units
+            .get(name)
+            .map(|unit| unit.0)
+            .or_else(|| standard::block(name))
     }
 
     /// What a declared type stands for. The name of a function block, or of an unknown type, stays.
@@ -55,7 +82,11 @@ impl<'a> Environment<'a> {
         'a: 't,
     {
         for _ in 0..MAX_ALIASES {
-            let Some((declared, _)) = (if let Type::Named(name) = ty { self.types.get(name) } else { None }) else {
+            let Some((declared, _)) = (if let Type::Named(name) = ty {
+                self.types.get(name)
+            } else {
+                None
+            }) else {
                 break;
             };
             ty = &declared.ty;
@@ -65,7 +96,11 @@ impl<'a> Environment<'a> {
 
     /// By name alone, so that a type which holds itself ends the comparison.
     fn is_alike(&self, a: &Type, b: &Type) -> bool {
-        if let (Type::Named(a), Type::Named(b)) = (a, b) { a == b } else { self.is_same(a, b) }
+        if let (Type::Named(a), Type::Named(b)) = (a, b) {
+            a == b
+        } else {
+            self.is_same(a, b)
+        }
     }
 
     pub fn is_same(&self, a: &Type, b: &Type) -> bool {
@@ -75,9 +110,14 @@ impl<'a> Environment<'a> {
             (.., Type::Array(a, of_a), Type::Array(b, of_b)) => a == b && self.is_same(of_a, of_b),
             (.., Type::Enum(a), Type::Enum(b)) => a == b,
             (.., Type::Struct(a), Type::Struct(b)) if self.has_unknowns && !std::ptr::eq(a, b) => {
-                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.name == b.name && self.is_alike(&a.ty, &b.ty))
+                a.len() == b.len()
+                    && a.iter()
+                        .zip(b)
+                        .all(|(a, b)| a.name == b.name && self.is_alike(&a.ty, &b.ty))
             }
-            (.., a, b) => std::ptr::eq(a, b) || a.elementary().is_some() && a.elementary() == b.elementary(),
+            (.., a, b) => {
+                std::ptr::eq(a, b) || a.elementary().is_some() && a.elementary() == b.elementary()
+            }
         }
     }
 }

@@ -4,17 +4,22 @@ use super::Checker;
 use super::expressions::BOOL;
 use crate::diagnostic::suggest;
 use crate::iec::Checked;
-use crate::iec::model::{Argument, Block, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable};
+use crate::iec::model::{
+    Argument, Block, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable,
+};
 
 impl Checker<'_> {
     pub(super) fn body(&mut self, body: &mut Block) {
         for statement in body.iter() {
             if let Kind::Label(label) = &statement.kind {
                 self.place = statement.place;
-                let error = self
-                    .labels
-                    .contains(label)
-                    .then(|| self.error("declared-twice", format!("the label `{label}` stands twice"), "rename one"));
+                let error = self.labels.contains(label).then(|| {
+                    self.error(
+                        "declared-twice",
+                        format!("the label `{label}` stands twice"),
+                        "rename one",
+                    )
+                });
                 self.diagnostics.extend(error);
                 self.labels.push(label.clone());
             }
@@ -29,9 +34,15 @@ impl Checker<'_> {
             for mut statement in before.into_iter().chain([statement]) {
                 let outcome = self.statement(&mut statement.kind);
                 self.diagnostics.extend(outcome.err());
-                let is_loop = matches!(statement.kind, Kind::For(..) | Kind::While(..) | Kind::Repeat(..));
+                let is_loop = matches!(
+                    statement.kind,
+                    Kind::For(..) | Kind::While(..) | Kind::Repeat(..)
+                );
                 self.loops += usize::from(is_loop);
-                statement.blocks().into_iter().for_each(|inner| self.block(inner));
+                statement
+                    .blocks()
+                    .into_iter()
+                    .for_each(|inner| self.block(inner));
                 self.loops -= usize::from(is_loop);
                 block.push(statement);
             }
@@ -42,21 +53,35 @@ impl Checker<'_> {
         let name = format!("#checked{}", self.variables.len()).into();
         let variable = Variable::generated(name, Type::Unknown, self.place);
         let expr = Expr::variable(variable.name.clone());
-        self.declare(variable, PouKind::Program).map_or(false.into(), |_| expr)
+        self.declare(variable, PouKind::Program)
+            .map_or(false.into(), |_| expr)
     }
 
     /// Gives a function that is called as a statement a place for its result, and turns EN and ENO into an IF.
     fn spell_out(&mut self, statement: &mut Statement) -> Option<Statement> {
         if let Kind::Call(callee, arguments) = &mut statement.kind
             && let Some(name) = callee.root().filter(|name| {
-                !self.scope.contains_key(*name) && self.environment.pou(name).is_some_and(|pou| pou.result().is_some())
+                !self.scope.contains_key(*name)
+                    && self
+                        .environment
+                        .pou(name)
+                        .is_some_and(|pou| pou.result().is_some())
             })
         {
-            statement.kind = Kind::Assign(self.temporary(), Form::Call(name.clone(), std::mem::take(arguments)).into());
+            statement.kind = Kind::Assign(
+                self.temporary(),
+                Form::Call(name.clone(), std::mem::take(arguments)).into(),
+            );
         }
         let (arguments, result) = match &mut statement.kind {
             Kind::Call(_, arguments) => (arguments, None),
-            Kind::Assign(target, Expr { form: Form::Call(_, arguments), .. }) => (arguments, Some(&*target)),
+            Kind::Assign(
+                target,
+                Expr {
+                    form: Form::Call(_, arguments),
+                    ..
+                },
+            ) => (arguments, Some(&*target)),
             _ => return None,
         };
         let mut take = |name| {
@@ -66,14 +91,22 @@ impl Checker<'_> {
                 .map(|position| arguments.remove(position).value)
         };
         let (enable, enabled) = (take("EN"), take("ENO"));
-        let (condition, place) = (enable.clone().or(enabled.as_ref().map(|_| true.into()))?, statement.place);
+        let (condition, place) = (
+            enable.clone().or(enabled.as_ref().map(|_| true.into()))?,
+            statement.place,
+        );
         // In ST, the result of a disabled function is zero.
-        let otherwise = result
-            .filter(|_| enable.is_some())
-            .map(|target| Statement::assign(target.clone(), Form::Literal(Literal::Zero).into(), place));
-        let call = Statement { kind: std::mem::replace(&mut statement.kind, Kind::Gap), place };
-        statement.kind =
-            Kind::If(vec![(enabled.clone().unwrap_or(condition.clone()), vec![call])], otherwise.into_iter().collect());
+        let otherwise = result.filter(|_| enable.is_some()).map(|target| {
+            Statement::assign(target.clone(), Form::Literal(Literal::Zero).into(), place)
+        });
+        let call = Statement {
+            kind: std::mem::replace(&mut statement.kind, Kind::Gap),
+            place,
+        };
+        statement.kind = Kind::If(
+            vec![(enabled.clone().unwrap_or(condition.clone()), vec![call])],
+            otherwise.into_iter().collect(),
+        );
         enabled.map(|enabled| Statement::assign(enabled, condition, place))
     }
 
@@ -96,7 +129,9 @@ impl Checker<'_> {
                 })
             }
             Kind::Call(instance, arguments) => self.call_block(instance, arguments),
-            Kind::If(branches, _) => branches.iter_mut().try_for_each(|branch| self.expect(&mut branch.0, BOOL)),
+            Kind::If(branches, _) => branches
+                .iter_mut()
+                .try_for_each(|branch| self.expect(&mut branch.0, BOOL)),
             Kind::While(condition, _) | Kind::Repeat(_, condition) => self.expect(condition, BOOL),
             Kind::Case(selector, branches, _) => {
                 let class = self.expr(selector)?;
@@ -121,7 +156,11 @@ impl Checker<'_> {
                     }
                     self.expect(choice, class)?;
                     if !matches!(choice.form, Form::Literal(_)) {
-                        return Err(self.error("bad-value", "a choice of CASE must be a constant".into(), "use IF"));
+                        return Err(self.error(
+                            "bad-value",
+                            "a choice of CASE must be a constant".into(),
+                            "use IF",
+                        ));
                     }
                 }
                 Ok(())
@@ -129,7 +168,9 @@ impl Checker<'_> {
             Kind::For(parts, _) => {
                 self.target(&mut parts[0].clone())?;
                 let class = self.expect_in(&mut parts[0], TypeSet::INTEGERS)?;
-                parts[1..].iter_mut().try_for_each(|part| self.expect(part, class))
+                parts[1..]
+                    .iter_mut()
+                    .try_for_each(|part| self.expect(part, class))
             }
             Kind::Jump(condition, label) => {
                 let known = self.labels.iter().find(|known| *known == label).cloned();
@@ -142,10 +183,17 @@ impl Checker<'_> {
                 })?;
                 self.expect(condition, BOOL)
             }
-            Kind::Exit if self.loops == 0 => {
-                Err(self.error("iec-syntax", "EXIT stands in no loop".into(), "use RETURN to leave the POU"))
-            }
-            Kind::Exit | Kind::Return | Kind::Label(_) | Kind::Comment(_) | Kind::Pragma(_) | Kind::Gap => Ok(()),
+            Kind::Exit if self.loops == 0 => Err(self.error(
+                "iec-syntax",
+                "EXIT stands in no loop".into(),
+                "use RETURN to leave the POU",
+            )),
+            Kind::Exit
+            | Kind::Return
+            | Kind::Label(_)
+            | Kind::Comment(_)
+            | Kind::Pragma(_)
+            | Kind::Gap => Ok(()),
         }
     }
 }

@@ -46,13 +46,20 @@ pub(super) fn shape(graph: &Graph, id: Id) -> Option<Shape> {
         }
         Node::Not(_) => Node::Not(0),
         Node::Function(name, _) => Node::Function(name.clone(), vec![0; operands.len()]),
-        Node::Call(block, _, inputs) => {
-            Node::Call(block.clone(), 0, inputs.iter().map(|input| (input.0.clone(), 0)).collect())
-        }
+        Node::Call(block, _, inputs) => Node::Call(
+            block.clone(),
+            0,
+            inputs.iter().map(|input| (input.0.clone(), 0)).collect(),
+        ),
         Node::Pin(_, name) => Node::Pin(0, name.clone()),
         leaf => leaf.clone(),
     };
-    Some(Shape { head: (head, ty), operands, commutes, is_negated })
+    Some(Shape {
+        head: (head, ty),
+        operands,
+        commutes,
+        is_negated,
+    })
 }
 
 #[derive(Default)]
@@ -71,9 +78,15 @@ impl Equality {
             return graph.truth(false);
         }
         // The later choice is opened first, so that two long chains of them are walked side by side.
-        let choice = [(a.max(b), a.min(b)), (a.min(b), a.max(b))].into_iter().find_map(|(own, other)| {
-            if let Node::Select(test, x, y) = *graph.node(own) { Some((test, [x, y], other)) } else { None }
-        });
+        let choice = [(a.max(b), a.min(b)), (a.min(b), a.max(b))]
+            .into_iter()
+            .find_map(|(own, other)| {
+                if let Node::Select(test, x, y) = *graph.node(own) {
+                    Some((test, [x, y], other))
+                } else {
+                    None
+                }
+            });
         let equal = match (choice, shape(graph, a).zip(shape(graph, b))) {
             (Some((test, branches, other)), _) => {
                 let [x, y] = branches.map(|branch| self.of(graph, branch, other, depth + 1));
@@ -90,13 +103,20 @@ impl Equality {
     pub fn of_operands(&mut self, graph: &mut Graph, a: &Shape, b: &Shape, depth: usize) -> Id {
         let mut all = |graph: &mut Graph, others: &mut dyn Iterator<Item = &Id>| {
             let always = graph.truth(true);
-            a.operands.iter().zip(others).fold(always, |all, (own, other)| {
-                let equal = self.of(graph, *own, *other, depth);
-                graph.and(all, equal)
-            })
+            a.operands
+                .iter()
+                .zip(others)
+                .fold(always, |all, (own, other)| {
+                    let equal = self.of(graph, *own, *other, depth);
+                    graph.and(all, equal)
+                })
         };
         let straight = all(graph, &mut b.operands.iter());
-        let crossed = if a.commutes { all(graph, &mut b.operands.iter().rev()) } else { straight };
+        let crossed = if a.commutes {
+            all(graph, &mut b.operands.iter().rev())
+        } else {
+            straight
+        };
         graph.or(straight, crossed)
     }
 }

@@ -39,11 +39,14 @@ impl Product {
         mut graph: Graph,
         settings: &Settings,
     ) -> Checked<Self> {
-        let mut before: [Vec<Option<Id>>; 2] = scans.each_ref().map(|scan| vec![None; scan.slots.len()]);
+        let mut before: [Vec<Option<Id>>; 2] =
+            scans.each_ref().map(|scan| vec![None; scan.slots.len()]);
         let mut inputs = FxHashMap::default();
         for (number, input) in pairing.inputs.iter().enumerate() {
             let members = || (0..2).filter_map(|side| Some((side, input[side]?)));
-            let variable = graph.variable(members().find_map(|(side, slot)| graph.ty(scans[side].slots[slot].before)));
+            let variable = graph.variable(
+                members().find_map(|(side, slot)| graph.ty(scans[side].slots[slot].before)),
+            );
             members().for_each(|(side, slot)| before[side][slot] = Some(variable));
             inputs.insert(variable, number);
         }
@@ -54,13 +57,19 @@ impl Product {
             .flat_map(|(pair, number)| [((0, pair[0]), number), ((1, pair[1]), number)])
             .collect();
         let (mut classes, mut numbers) = (Vec::<Vec<(usize, usize)>>::new(), FxHashMap::default());
-        for (side, number, slot) in
-            (0..2).flat_map(|side| scans[side].slots.iter().enumerate().map(move |(number, slot)| (side, number, slot)))
-        {
+        for (side, number, slot) in (0..2).flat_map(|side| {
+            scans[side]
+                .slots
+                .iter()
+                .enumerate()
+                .map(move |(number, slot)| (side, number, slot))
+        }) {
             if before[side][number].is_none() && slot.is_constant {
                 before[side][number] = Some(slot.initial);
             } else if before[side][number].is_none() {
-                let class = *numbers.entry((shared.get(&(side, number)), slot.initial)).or_insert(classes.len());
+                let class = *numbers
+                    .entry((shared.get(&(side, number)), slot.initial))
+                    .or_insert(classes.len());
                 classes.resize_with(classes.len().max(class + 1), Vec::new);
                 classes[class].push((side, number));
             }
@@ -75,18 +84,37 @@ impl Product {
         let (mut signatures, mut unassigned) = (Vec::new(), 0);
         for round in 0.. {
             for class in &classes[unassigned..] {
-                let variable = product.graph.variable(product.graph.ty(scans[class[0].0].slots[class[0].1].initial));
-                class.iter().for_each(|(side, slot)| before[*side][*slot] = Some(variable));
+                let variable = product.graph.variable(
+                    product
+                        .graph
+                        .ty(scans[class[0].0].slots[class[0].1].initial),
+                );
+                class
+                    .iter()
+                    .for_each(|(side, slot)| before[*side][*slot] = Some(variable));
             }
             for side in 0..2 {
-                let known: FxHashMap<&str, Option<Id>> =
-                    scans[side].slots.iter().map(|slot| &*slot.path).zip(before[side].iter().copied()).collect();
-                let mut start =
-                    |slot: &Slot, _: &mut Graph| known.get(&*slot.path).copied().flatten().unwrap_or(slot.initial);
+                let known: FxHashMap<&str, Option<Id>> = scans[side]
+                    .slots
+                    .iter()
+                    .map(|slot| &*slot.path)
+                    .zip(before[side].iter().copied())
+                    .collect();
+                let mut start = |slot: &Slot, _: &mut Graph| {
+                    known
+                        .get(&*slot.path)
+                        .copied()
+                        .flatten()
+                        .unwrap_or(slot.initial)
+                };
                 let scan = programs[side].scan(None, &mut product.graph, settings, &mut start)?;
-                let found: FxHashMap<&str, &Slot> = scan.slots.iter().map(|slot| (&*slot.path, slot)).collect();
-                let values =
-                    |slot: &Slot| found.get(&*slot.path).map_or([slot.initial; 2], |own| [own.before, own.after]);
+                let found: FxHashMap<&str, &Slot> =
+                    scan.slots.iter().map(|slot| (&*slot.path, slot)).collect();
+                let values = |slot: &Slot| {
+                    found
+                        .get(&*slot.path)
+                        .map_or([slot.initial; 2], |own| [own.before, own.after])
+                };
                 product.values[side] = scans[side].slots.iter().map(values).collect();
             }
             sign(&product.graph, &mut signatures);
@@ -115,7 +143,11 @@ impl Product {
     }
 
     /// The members in groups whose next values are equal.
-    fn split(&mut self, members: Vec<(usize, usize)>, signatures: &[Signature]) -> Vec<Vec<(usize, usize)>> {
+    fn split(
+        &mut self,
+        members: Vec<(usize, usize)>,
+        signatures: &[Signature],
+    ) -> Vec<Vec<(usize, usize)>> {
         let (mut groups, mut alike, mut same) = (
             Vec::<Vec<(usize, usize)>>::new(),
             FxHashMap::<&Signature, Vec<(Id, usize)>>::default(),
@@ -153,14 +185,17 @@ impl Product {
 
     pub fn stays_equal(&mut self, pair: [usize; 2]) -> bool {
         let [a, b] = [0, 1].map(|side| self.values[side][pair[side]]);
-        a[0] == b[0] && (a[1] == b[1] || !self.inputs.contains_key(&a[0]) || self.are_equal(a[1], b[1]))
+        a[0] == b[0]
+            && (a[1] == b[1] || !self.inputs.contains_key(&a[0]) || self.are_equal(a[1], b[1]))
     }
 
     /// The instances of unknown blocks, by side and slot, that the other program does not call alike.
     pub fn lone_calls(&self, scans: &[Scan; 2]) -> Vec<(usize, usize)> {
         let calls = |side: usize| {
             let slots = scans[side].slots.iter().zip(0..);
-            slots.filter(|(slot, _)| slot.is_foreign && !slot.written_at.is_empty()).map(move |own| (side, own.1))
+            slots
+                .filter(|(slot, _)| slot.is_foreign && !slot.written_at.is_empty())
+                .map(move |own| (side, own.1))
         };
         let mut balance = FxHashMap::<Id, i32>::default();
         for (side, slot) in calls(0).chain(calls(1)) {
@@ -182,7 +217,11 @@ impl Product {
     pub fn as_inputs(&self, steps: &[Step]) -> Vec<Step> {
         steps
             .iter()
-            .map(|step| step.iter().filter_map(|(leaf, truth)| Some((*self.inputs.get(leaf)?, *truth))).collect())
+            .map(|step| {
+                step.iter()
+                    .filter_map(|(leaf, truth)| Some((*self.inputs.get(leaf)?, *truth)))
+                    .collect()
+            })
             .collect()
     }
 }
@@ -196,12 +235,21 @@ fn sign(graph: &Graph, signatures: &mut Vec<Signature>) {
             (Node::Select(test, a, b), _) => of(if of(test, trial) == 1 { a } else { b }, trial),
             (Node::Integer(truth), None) => *truth as u32,
             (Node::Not(inner), None) => 1 - of(inner, trial),
-            (Node::Binary(operator, a, b), None) => u32::from(holds(*operator, of(a, trial), of(b, trial))),
-            (_, Some(Shape { head, operands, commutes, is_negated })) => {
-                let hashes = operands
-                    .iter()
-                    .zip(0..)
-                    .map(|(operand, place)| mixed((of(operand, trial), if *commutes { 0 } else { place })));
+            (Node::Binary(operator, a, b), None) => {
+                u32::from(holds(*operator, of(a, trial), of(b, trial)))
+            }
+            (
+                _,
+                Some(Shape {
+                    head,
+                    operands,
+                    commutes,
+                    is_negated,
+                }),
+            ) => {
+                let hashes = operands.iter().zip(0..).map(|(operand, place)| {
+                    mixed((of(operand, trial), if *commutes { 0 } else { place }))
+                });
                 let hash = mixed((head, trial, hashes.fold(0, u32::wrapping_add)));
                 // Long chains of contacts need trials in which most are true, and others in which few are.
                 if graph.ty(id) == super::equality::BOOL {

@@ -25,16 +25,25 @@ pub(crate) fn compare(programs: [&Program; 2]) -> Checked<Comparison> {
     programs[0].main().and(programs[1].main())?;
     let mut comparison = Comparison::default();
     if let Err(error) = run(programs, &mut comparison) {
-        let is_alike = |program: &Program| super::write::st(std::borrow::Cow::Owned(program.without_remarks()), false);
+        let is_alike = |program: &Program| {
+            super::write::st(std::borrow::Cow::Owned(program.without_remarks()), false)
+        };
         if is_alike(programs[0]) != is_alike(programs[1]) {
-            comparison.differences.push(Difference::undecided(String::new(), error.message, Default::default()));
+            comparison.differences.push(Difference::undecided(
+                String::new(),
+                error.message,
+                Default::default(),
+            ));
         }
     }
     Ok(comparison)
 }
 
 fn run(programs: [&Program; 2], comparison: &mut Comparison) -> Checked<()> {
-    let settings = Settings { opens_logic: true, ..Default::default() };
+    let settings = Settings {
+        opens_logic: true,
+        ..Default::default()
+    };
     let mut graph = Graph::default();
     let scans = [
         programs[0].steady_scan(None, &mut graph, settings.clone())?,
@@ -43,20 +52,30 @@ fn run(programs: [&Program; 2], comparison: &mut Comparison) -> Checked<()> {
     let pairing = Pairing::new(programs, &scans, &graph, comparison)?;
     let mut product = Product::settle(programs, &scans, &pairing, graph, &settings)?;
     let mut bench = Bench::new(programs, &scans, &pairing, &product.graph);
-    let suspects: Vec<[usize; 2]> =
-        pairing.written.iter().copied().filter(|pair| !product.stays_equal(*pair)).collect();
+    let suspects: Vec<[usize; 2]> = pairing
+        .written
+        .iter()
+        .copied()
+        .filter(|pair| !product.stays_equal(*pair))
+        .collect();
     for (number, pair) in suspects.into_iter().enumerate() {
-        let (name, places) =
-            (scans[0].slots[pair[0]].path.clone(), [0, 1].map(|side| scans[side].slots[pair[side]].written_at.clone()));
+        let (name, places) = (
+            scans[0].slots[pair[0]].path.clone(),
+            [0, 1].map(|side| scans[side].slots[pair[side]].written_at.clone()),
+        );
         let mut example: Option<Example> = bench.replay_known(pair);
-        let mut cause = "it depends on numbers or blocks that are not alike, and no trial showed a difference";
+        let mut cause =
+            "it depends on numbers or blocks that are not alike, and no trial showed a difference";
         if example.is_none() && number >= MAX_SEARCHES {
             cause = "too many other variables differ";
         } else if example.is_none() {
-            let is_truth = product.graph.ty(scans[0].slots[pair[0]].before) == Some(Elementary::Bool);
+            let is_truth =
+                product.graph.ty(scans[0].slots[pair[0]].before) == Some(Elementary::Bool);
             match is_truth.then(|| product.reach(pair)) {
                 Some(Reach::Never) => continue,
-                Some(Reach::By(steps)) => example = bench.try_steps(pair, &product.as_inputs(&steps)),
+                Some(Reach::By(steps)) => {
+                    example = bench.try_steps(pair, &product.as_inputs(&steps))
+                }
                 Some(Reach::Unknown) => cause = "its logic has too many states to search",
                 None => {}
             }
@@ -64,14 +83,22 @@ fn run(programs: [&Program; 2], comparison: &mut Comparison) -> Checked<()> {
         }
         comparison.differences.push(match example {
             Some(example) => Difference::shown(name, example, places),
-            None => Difference::undecided(name, bench.fault.clone().unwrap_or(cause.into()), places),
+            None => {
+                Difference::undecided(name, bench.fault.clone().unwrap_or(cause.into()), places)
+            }
         });
     }
-    if let (Some(&(side, slot)), true) = (product.lone_calls(&scans).first(), comparison.is_same()) {
+    if let (Some(&(side, slot)), true) = (product.lone_calls(&scans).first(), comparison.is_same())
+    {
         let (slot, mut places) = (&scans[side].slots[slot], [Vec::new(), Vec::new()]);
         places[side].clone_from(&slot.written_at);
-        let cause = "its block is declared nowhere, and the other program has no call like this one";
-        comparison.differences.push(Difference::undecided(slot.path.clone(), cause.into(), places));
+        let cause =
+            "its block is declared nowhere, and the other program has no call like this one";
+        comparison.differences.push(Difference::undecided(
+            slot.path.clone(),
+            cause.into(),
+            places,
+        ));
     }
     Ok(())
 }
@@ -80,8 +107,12 @@ impl Program {
     fn without_remarks(&self) -> super::model::Project {
         let mut project = self.project.clone();
         for pou in &mut project.pous {
-            super::model::visit_blocks(&mut pou.body, &mut |block| block.retain(|statement| !statement.is_remark()));
-            pou.variables.iter_mut().for_each(|variable| variable.description.clear());
+            super::model::visit_blocks(&mut pou.body, &mut |block| {
+                block.retain(|statement| !statement.is_remark())
+            });
+            pou.variables
+                .iter_mut()
+                .for_each(|variable| variable.description.clear());
         }
         project
     }

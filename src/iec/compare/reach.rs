@@ -36,8 +36,18 @@ struct Search {
 }
 
 /// `state` gives the initial and the next value of each variable that has them. All other truths are free in each scan.
-pub(super) fn search(graph: &mut Graph, equality: &mut Equality, state: &FxHashMap<Id, [Id; 2]>, goal: Id) -> Reach {
-    let mut search = Search { solver: Solver::default(), bits: Vec::new(), inputs: Vec::new(), frames: Vec::new() };
+pub(super) fn search(
+    graph: &mut Graph,
+    equality: &mut Equality,
+    state: &FxHashMap<Id, [Id; 2]>,
+    goal: Id,
+) -> Reach {
+    let mut search = Search {
+        solver: Solver::default(),
+        bits: Vec::new(),
+        inputs: Vec::new(),
+        frames: Vec::new(),
+    };
     let (goal, mut seen) = (search.solver.literal(graph, goal), 0);
     while search.solver.learn_congruences(graph, equality) {
         while let Some(leaf) = search.solver.leaves.get(seen).copied() {
@@ -73,7 +83,10 @@ impl Search {
                     return Some(Reach::Never);
                 }
             }
-            while self.solver.solve(&[self.within(depth), vec![goal]].concat())? {
+            while self
+                .solver
+                .solve(&[self.within(depth), vec![goal]].concat())?
+            {
                 if let Some(steps) = self.block(depth)? {
                     return Some(Reach::By(steps));
                 }
@@ -85,34 +98,60 @@ impl Search {
     /// The assumptions that keep the state within a frame.
     fn within(&self, frame: usize) -> Vec<Lit> {
         match frame {
-            0 => self.bits.iter().map(|bit| bit.now.apply_sign(bit.initial)).collect(),
+            0 => self
+                .bits
+                .iter()
+                .map(|bit| bit.now.apply_sign(bit.initial))
+                .collect(),
             _ => self.frames[frame..].iter().map(|frame| frame.0).collect(),
         }
     }
 
     fn model(&self) -> (Cube, Step) {
-        let state = self.bits.iter().map(|bit| self.solver.value(bit.now)).enumerate().collect();
-        (state, self.inputs.iter().map(|(leaf, literal)| (*leaf, self.solver.value(*literal))).collect())
+        let state = self
+            .bits
+            .iter()
+            .map(|bit| self.solver.value(bit.now))
+            .enumerate()
+            .collect();
+        (
+            state,
+            self.inputs
+                .iter()
+                .map(|(leaf, literal)| (*leaf, self.solver.value(*literal)))
+                .collect(),
+        )
     }
 
     fn holds_start(&self, cube: &Cube) -> bool {
-        cube.iter().all(|(bit, value)| self.bits[*bit].initial == *value)
+        cube.iter()
+            .all(|(bit, value)| self.bits[*bit].initial == *value)
     }
 
     fn outside(&self, cube: &Cube) -> Vec<Lit> {
-        cube.iter().map(|(bit, value)| self.bits[*bit].now.apply_sign(!value)).collect()
+        cube.iter()
+            .map(|(bit, value)| self.bits[*bit].now.apply_sign(!value))
+            .collect()
     }
 
     /// Whether one scan leads into the cube from a state of the frame that is outside it.
     fn can_enter(&mut self, cube: &Cube, frame: usize) -> Option<bool> {
         let switch = self.solver.fresh();
-        self.solver.clause(self.outside(cube).into_iter().chain([!switch]));
-        let inside = cube.iter().map(|(bit, value)| self.bits[*bit].next.apply_sign(*value));
-        self.solver.solve(&[self.within(frame), vec![switch], inside.collect()].concat())
+        self.solver
+            .clause(self.outside(cube).into_iter().chain([!switch]));
+        let inside = cube
+            .iter()
+            .map(|(bit, value)| self.bits[*bit].next.apply_sign(*value));
+        self.solver
+            .solve(&[self.within(frame), vec![switch], inside.collect()].concat())
     }
 
     fn exclude(&mut self, cube: Cube, frame: usize) {
-        self.solver.clause(self.outside(&cube).into_iter().chain([!self.frames[frame].0]));
+        self.solver.clause(
+            self.outside(&cube)
+                .into_iter()
+                .chain([!self.frames[frame].0]),
+        );
         self.frames[frame].1.push(cube);
     }
 
@@ -128,9 +167,16 @@ impl Search {
                 path.push(self.model());
                 continue;
             }
-            let needed: Cube =
-                cube.iter().copied().filter(|(bit, _)| self.solver.was_needed(self.bits[*bit].next)).collect();
-            let mut cube = if self.holds_start(&needed) { cube } else { needed };
+            let needed: Cube = cube
+                .iter()
+                .copied()
+                .filter(|(bit, _)| self.solver.was_needed(self.bits[*bit].next))
+                .collect();
+            let mut cube = if self.holds_start(&needed) {
+                cube
+            } else {
+                needed
+            };
             for position in (0..cube.len()).rev() {
                 let mut smaller = cube.clone();
                 smaller.remove(position);

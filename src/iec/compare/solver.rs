@@ -43,18 +43,29 @@ impl Solver {
     }
 
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
-        self.sat.add_clause_reuse(&mut literals.into_iter().collect());
+        self.sat
+            .add_clause_reuse(&mut literals.into_iter().collect());
     }
 
     pub fn literal(&mut self, graph: &Graph, root: Id) -> Lit {
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
-            let operands = if shape(graph, id).is_some() { Vec::new() } else { graph.node(id).operands() };
-            let Some(known) =
-                operands.iter().map(|operand| self.literals.get(operand).copied()).collect::<Option<Vec<Lit>>>()
+            let operands = if shape(graph, id).is_some() {
+                Vec::new()
+            } else {
+                graph.node(id).operands()
+            };
+            let Some(known) = operands
+                .iter()
+                .map(|operand| self.literals.get(operand).copied())
+                .collect::<Option<Vec<Lit>>>()
             else {
                 pending.extend(
-                    [id].into_iter().chain(operands.into_iter().filter(|operand| !self.literals.contains_key(operand))),
+                    [id].into_iter().chain(
+                        operands
+                            .into_iter()
+                            .filter(|operand| !self.literals.contains_key(operand)),
+                    ),
                 );
                 continue;
             };
@@ -73,17 +84,29 @@ impl Solver {
         let own = self.fresh();
         match (graph.node(id), operands) {
             (Node::Integer(truth), _) => self.clause([own.apply_sign(*truth != 0)]),
-            (Node::Select(..), &[test, a, b]) => [[!test, !a, own], [!test, a, !own], [test, !b, own], [test, b, !own]]
-                .into_iter()
-                .for_each(|clause| self.clause(clause)),
+            (Node::Select(..), &[test, a, b]) => [
+                [!test, !a, own],
+                [!test, a, !own],
+                [test, !b, own],
+                [test, b, !own],
+            ]
+            .into_iter()
+            .for_each(|clause| self.clause(clause)),
             (Node::Binary(operator, ..), &[a, b]) => {
                 for (x, y) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     // An operand that cannot change the result is left out, which lets the solver conclude more.
                     let result = holds(*operator, x, y);
-                    let first = (holds(*operator, 1 - x, y) != result || holds(*operator, x, 1 - y) == result)
+                    let first = (holds(*operator, 1 - x, y) != result
+                        || holds(*operator, x, 1 - y) == result)
                         .then(|| a.apply_sign(x == 0));
-                    let second = (holds(*operator, x, 1 - y) != result).then(|| b.apply_sign(y == 0));
-                    self.clause(first.into_iter().chain(second).chain([own.apply_sign(result)]));
+                    let second =
+                        (holds(*operator, x, 1 - y) != result).then(|| b.apply_sign(y == 0));
+                    self.clause(
+                        first
+                            .into_iter()
+                            .chain(second)
+                            .chain([own.apply_sign(result)]),
+                    );
                 }
             }
             _ => self.leaves.push(id),
@@ -97,7 +120,12 @@ impl Solver {
         let shapes: Vec<_> = self
             .leaves
             .iter()
-            .filter_map(|leaf| Some((*leaf, shape(graph, *leaf).filter(|own| !own.operands.is_empty())?)))
+            .filter_map(|leaf| {
+                Some((
+                    *leaf,
+                    shape(graph, *leaf).filter(|own| !own.operands.is_empty())?,
+                ))
+            })
             .collect();
         for (number, (leaf, own)) in shapes
             .iter()
@@ -105,8 +133,11 @@ impl Solver {
             .filter(|(_, (leaf, _))| self.leaves[range.clone()].contains(leaf))
             .collect::<Vec<_>>()
         {
-            for (other, theirs) in
-                shapes[..number].iter().rev().filter(|other| other.1.head == own.head).take(MAX_PARTNERS)
+            for (other, theirs) in shapes[..number]
+                .iter()
+                .rev()
+                .filter(|other| other.1.head == own.head)
+                .take(MAX_PARTNERS)
             {
                 let equal = equality.of_operands(graph, own, theirs, 0);
                 if graph.as_truth(equal) != Some(false) {
@@ -115,7 +146,9 @@ impl Solver {
                         self.literals[leaf],
                         self.literals[other].apply_sign(own.is_negated == theirs.is_negated),
                     );
-                    [[!equal, !a, b], [!equal, a, !b]].into_iter().for_each(|clause| self.clause(clause));
+                    [[!equal, !a, b], [!equal, a, !b]]
+                        .into_iter()
+                        .for_each(|clause| self.clause(clause));
                 }
             }
         }
@@ -124,7 +157,8 @@ impl Solver {
 
     /// Whether all can hold together. `None` if the budget is spent.
     pub fn solve(&mut self, assumptions: &[Lit]) -> Option<bool> {
-        let answer = (self.sat.num_propagations() < MAX_PROPAGATIONS).then(|| self.sat.solve_limited(assumptions))?;
+        let answer = (self.sat.num_propagations() < MAX_PROPAGATIONS)
+            .then(|| self.sat.solve_limited(assumptions))?;
         (answer != lbool::UNDEF).then(|| answer == lbool::TRUE)
     }
 

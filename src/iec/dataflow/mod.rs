@@ -45,7 +45,10 @@ impl Node {
             Node::Binary(_, a, b) => vec![*a, *b],
             Node::Select(test, a, b) => vec![*test, *a, *b],
             Node::Function(_, arguments) => arguments.clone(),
-            Node::Call(_, state, inputs) => [*state].into_iter().chain(inputs.iter().map(|input| input.1)).collect(),
+            Node::Call(_, state, inputs) => [*state]
+                .into_iter()
+                .chain(inputs.iter().map(|input| input.1))
+                .collect(),
         }
     }
 }
@@ -79,10 +82,13 @@ impl Graph {
     }
 
     pub fn add(&mut self, node: Node, ty: Option<Elementary>) -> Id {
-        *self.known.entry((node, ty)).or_insert_with_key(|(node, _)| {
-            self.nodes.push((node.clone(), ty, self.place));
-            self.nodes.len() - 1
-        })
+        *self
+            .known
+            .entry((node, ty))
+            .or_insert_with_key(|(node, _)| {
+                self.nodes.push((node.clone(), ty, self.place));
+                self.nodes.len() - 1
+            })
     }
 
     pub fn variable(&mut self, ty: Option<Elementary>) -> Id {
@@ -94,7 +100,11 @@ impl Graph {
     }
 
     pub fn as_truth(&self, id: Id) -> Option<bool> {
-        if let (Node::Integer(number), BOOL, _) = self.nodes[id] { Some(number != 0) } else { None }
+        if let (Node::Integer(number), BOOL, _) = self.nodes[id] {
+            Some(number != 0)
+        } else {
+            None
+        }
     }
 
     pub fn not(&mut self, value: Id) -> Id {
@@ -135,11 +145,7 @@ impl Graph {
     fn given(&self, test: Id, truth: bool, value: Id) -> Id {
         match *self.node(value) {
             Node::Select(own, a, b) if own == test || self.are_opposite(own, test) => {
-                if (own == test) == truth {
-                    a
-                } else {
-                    b
-                }
+                if (own == test) == truth { a } else { b }
             }
             _ => value,
         }
@@ -231,11 +237,20 @@ impl Program {
     }
 
     /// A scan in which what never changes is a constant, and each call that is kept is made once.
-    pub(crate) fn steady_scan(&self, block: Option<&Name>, graph: &mut Graph, mut settings: Settings) -> Checked<Scan> {
+    pub(crate) fn steady_scan(
+        &self,
+        block: Option<&Name>,
+        graph: &mut Graph,
+        mut settings: Settings,
+    ) -> Checked<Scan> {
         let mut constants = FxHashSet::<String>::default();
         loop {
             let mut start = |slot: &Slot, graph: &mut Graph| {
-                if constants.contains(&slot.path) { slot.initial } else { graph.variable(graph.ty(slot.initial)) }
+                if constants.contains(&slot.path) {
+                    slot.initial
+                } else {
+                    graph.variable(graph.ty(slot.initial))
+                }
             };
             let mut scan = self.scan(block, graph, &settings, &mut start)?;
             let count = constants.len() + settings.opened.len();
@@ -255,7 +270,9 @@ impl Program {
                 .filter(|slot| slot.after == slot.before && graph.ty(slot.before).is_some());
             constants.extend(unchanged.map(|slot| slot.path.clone()));
             if constants.len() + settings.opened.len() == count {
-                scan.slots.iter_mut().for_each(|slot| slot.is_constant = constants.contains(&slot.path));
+                scan.slots
+                    .iter_mut()
+                    .for_each(|slot| slot.is_constant = constants.contains(&slot.path));
                 return Ok(scan);
             }
         }

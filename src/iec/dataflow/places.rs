@@ -25,24 +25,53 @@ pub(super) struct Location<'a> {
 }
 
 pub(super) fn find_pou<'a>(project: &'a Project, name: &Name) -> Option<&'a Pou> {
-    project.pous.iter().find(|pou| pou.name == *name).or_else(|| standard::checked_block(name))
+    project
+        .pous
+        .iter()
+        .find(|pou| pou.name == *name)
+        .or_else(|| standard::checked_block(name))
 }
 
 pub(super) fn address(variable: &Variable) -> Option<String> {
-    variable.location.as_deref().filter(|address| !address.contains('*')).map(address_key)
+    variable
+        .location
+        .as_deref()
+        .filter(|address| !address.contains('*'))
+        .map(address_key)
 }
 
 /// An address is one place, whatever it is called and whichever POU uses it.
-pub(super) fn by_address<'a>(project: &'a Project, main: &'a Pou) -> FxHashMap<String, Location<'a>> {
-    let outer = main.variables.iter().filter(|own| own.section != Section::External).chain(&project.globals);
-    let inner = project.pous.iter().flat_map(|pou| pou.variables.iter().map(move |own| (Some(&pou.name), own)));
+pub(super) fn by_address<'a>(
+    project: &'a Project,
+    main: &'a Pou,
+) -> FxHashMap<String, Location<'a>> {
+    let outer = main
+        .variables
+        .iter()
+        .filter(|own| own.section != Section::External)
+        .chain(&project.globals);
+    let inner = project
+        .pous
+        .iter()
+        .flat_map(|pou| pou.variables.iter().map(move |own| (Some(&pou.name), own)));
     let mut located = FxHashMap::default();
     for (pou, variable) in outer.map(|own| (None, own)).chain(inner) {
-        let Some(address) = address(variable) else { continue };
+        let Some(address) = address(variable) else {
+            continue;
+        };
         located.entry(address).or_insert_with(|| {
-            let path = pou.map_or(variable.name.to_string(), |pou| format!("{pou}.{}", variable.name));
+            let path = pou.map_or(variable.name.to_string(), |pou| {
+                format!("{pou}.{}", variable.name)
+            });
             let location = Location::of(project, variable, path);
-            Location { role: if location.role == Role::Hidden { Role::Local } else { location.role }, ..location }
+            Location {
+                role: if location.role == Role::Hidden {
+                    Role::Local
+                } else {
+                    location.role
+                },
+                ..location
+            }
         });
     }
     located
@@ -57,8 +86,10 @@ impl<'a> Location<'a> {
             _ => Role::Local,
         };
         let initials = variable.initial.iter().collect();
-        let is_passed =
-            matches!(variable.section, Section::Input | Section::InOut | Section::External | Section::Global);
+        let is_passed = matches!(
+            variable.section,
+            Section::Input | Section::InOut | Section::External | Section::Global
+        );
         Self {
             path,
             ty: &variable.ty,
@@ -67,15 +98,21 @@ impl<'a> Location<'a> {
             whole: Some(variable),
             is_transient: false,
             is_shared: !variable.constant
-                && (is_passed || variable.location.as_ref().is_some_and(|own| own.starts_with("%I"))),
+                && (is_passed
+                    || variable
+                        .location
+                        .as_ref()
+                        .is_some_and(|own| own.starts_with("%I"))),
             place: variable.place,
         }
         .defined(project)
     }
 
     fn defined(mut self, project: &'a Project) -> Self {
-        while let Some(declared) =
-            project.types.iter().find(|declared| matches!(self.ty, Type::Named(name) if *name == declared.name))
+        while let Some(declared) = project
+            .types
+            .iter()
+            .find(|declared| matches!(self.ty, Type::Named(name) if *name == declared.name))
         {
             self.ty = &declared.ty;
             self.initials.extend(&declared.initial);
@@ -85,7 +122,11 @@ impl<'a> Location<'a> {
 
     /// The type of the function block, if it is an instance.
     pub fn block(&self) -> Option<&'a Name> {
-        if let Type::Named(name) = self.ty { Some(name) } else { None }
+        if let Type::Named(name) = self.ty {
+            Some(name)
+        } else {
+            None
+        }
     }
 
     fn members(&self, project: &'a Project) -> &'a [Variable] {
@@ -97,23 +138,55 @@ impl<'a> Location<'a> {
     }
 
     pub fn member(&self, project: &'a Project, name: &Name) -> Option<Self> {
-        let member = self.members(project).iter().find(|member| member.name == *name)?;
-        let given =
-            self.initials.iter().flat_map(|initial| if let Initial::Struct(all) = initial { &all[..] } else { &[] });
-        let initials = given.filter(|given| given.0 == *name).map(|given| &given.1).chain(&member.initial).collect();
-        let role = if self.block().is_some() { Role::Hidden } else { self.role };
+        let member = self
+            .members(project)
+            .iter()
+            .find(|member| member.name == *name)?;
+        let given = self.initials.iter().flat_map(|initial| {
+            if let Initial::Struct(all) = initial {
+                &all[..]
+            } else {
+                &[]
+            }
+        });
+        let initials = given
+            .filter(|given| given.0 == *name)
+            .map(|given| &given.1)
+            .chain(&member.initial)
+            .collect();
+        let role = if self.block().is_some() {
+            Role::Hidden
+        } else {
+            self.role
+        };
         let path = format!("{}.{}", self.path, member.name);
-        Some(Self { path, ty: &member.ty, initials, role, whole: None, ..*self }.defined(project))
+        Some(
+            Self {
+                path,
+                ty: &member.ty,
+                initials,
+                role,
+                whole: None,
+                ..*self
+            }
+            .defined(project),
+        )
     }
 
     pub fn element(&self, project: &'a Project, indices: &[i128]) -> Option<Self> {
-        let Type::Array(ranges, ty) = self.ty else { return None };
+        let Type::Array(ranges, ty) = self.ty else {
+            return None;
+        };
         let step = |position: i128, (range, index): (&std::ops::RangeInclusive<i128>, &i128)| {
-            range.contains(index).then(|| position * (range.end() - range.start() + 1) + index - range.start())
+            range
+                .contains(index)
+                .then(|| position * (range.end() - range.start() + 1) + index - range.start())
         };
         let position = ranges.iter().zip(indices).try_fold(0, step)?;
         let given = |initial: &&'a Initial| {
-            let (Initial::Array(items), mut passed) = (*initial, 0) else { return None };
+            let (Initial::Array(items), mut passed) = (*initial, 0) else {
+                return None;
+            };
             items
                 .iter()
                 .find(|item| {
@@ -122,19 +195,41 @@ impl<'a> Location<'a> {
                 })
                 .map(|item| &item.1)
         };
-        let path = format!("{}[{}]", self.path, indices.iter().map(i128::to_string).collect::<Vec<_>>().join(", "));
+        let path = format!(
+            "{}[{}]",
+            self.path,
+            indices
+                .iter()
+                .map(i128::to_string)
+                .collect::<Vec<_>>()
+                .join(", ")
+        );
         Some(
-            Self { path, ty, initials: self.initials.iter().filter_map(given).collect(), whole: None, ..*self }
-                .defined(project),
+            Self {
+                path,
+                ty,
+                initials: self.initials.iter().filter_map(given).collect(),
+                whole: None,
+                ..*self
+            }
+            .defined(project),
         )
     }
 
     /// Its members or its elements. `None` if it is a single value, or has too many.
     pub fn parts(&self, project: &'a Project) -> Option<Vec<Self>> {
         match self.ty {
-            Type::Struct(members) => members.iter().map(|member| self.member(project, &member.name)).collect(),
-            Type::Array(ranges, _) if ranges.len() == 1 && ranges[0].end() - ranges[0].start() < 1000 => {
-                ranges[0].clone().map(|index| self.element(project, &[index])).collect()
+            Type::Struct(members) => members
+                .iter()
+                .map(|member| self.member(project, &member.name))
+                .collect(),
+            Type::Array(ranges, _)
+                if ranges.len() == 1 && ranges[0].end() - ranges[0].start() < 1000 =>
+            {
+                ranges[0]
+                    .clone()
+                    .map(|index| self.element(project, &[index]))
+                    .collect()
             }
             _ => None,
         }

@@ -118,7 +118,9 @@ impl Circuit {
         let (mut elements, mut rail, mut dialect) = (Vec::new(), None, Dialect::default());
         let mut numbers = FxHashMap::default();
         for (page, term) in terms.iter().copied().enumerate() {
-            let ("Circuit", [own_rail, Value::List(own), Value::List(rules)]) = parts(term) else { return Err(term) };
+            let ("Circuit", [own_rail, Value::List(own), Value::List(rules)]) = parts(term) else {
+                return Err(term);
+            };
             for rule in rules.iter() {
                 match parts(rule) {
                     ("InTurn", []) => dialect.runs_in_turn = true,
@@ -134,7 +136,10 @@ impl Circuit {
             }
             // Each page has nodes of its own, but all share the rail.
             let mut renumber = |node: NodeId| {
-                let (key, next) = ((*own_rail != Value::Node(node)).then_some((page, node)), numbers.len());
+                let (key, next) = (
+                    (*own_rail != Value::Node(node)).then_some((page, node)),
+                    numbers.len(),
+                );
                 *numbers.entry(key).or_insert(NodeId(next as u32))
             };
             if let Value::Node(node) = own_rail {
@@ -142,11 +147,21 @@ impl Circuit {
             }
             for term in own.iter() {
                 let mut element = element(term)?;
-                element.inputs.iter_mut().chain(&mut element.outputs).for_each(|pin| pin.node = renumber(pin.node));
+                element
+                    .inputs
+                    .iter_mut()
+                    .chain(&mut element.outputs)
+                    .for_each(|pin| pin.node = renumber(pin.node));
                 elements.push(element);
             }
         }
-        let mut circuit = Circuit { rail, elements, nets: FxHashMap::default(), dialect, units: Units::default() };
+        let mut circuit = Circuit {
+            rail,
+            elements,
+            nets: FxHashMap::default(),
+            dialect,
+            units: Units::default(),
+        };
         circuit.connect();
         Ok(circuit)
     }
@@ -156,16 +171,15 @@ impl Circuit {
         let elements = super::order::in_reading_order(std::mem::take(&mut self.elements));
         let mut nets = FxHashMap::<NodeId, Net>::default();
         for (number, element) in elements.iter().enumerate() {
-            element
-                .inputs
-                .iter()
-                .zip(0..)
-                .for_each(|(pin, port)| nets.entry(pin.node).or_default().loads.push((number, port)));
-            element
-                .outputs
-                .iter()
-                .zip(0..)
-                .for_each(|(pin, port)| nets.entry(pin.node).or_default().drivers.push((number, port)));
+            element.inputs.iter().zip(0..).for_each(|(pin, port)| {
+                nets.entry(pin.node).or_default().loads.push((number, port))
+            });
+            element.outputs.iter().zip(0..).for_each(|(pin, port)| {
+                nets.entry(pin.node)
+                    .or_default()
+                    .drivers
+                    .push((number, port))
+            });
         }
         self.rail.map(|rail| nets.remove(&rail));
         (self.elements, self.nets) = (elements, nets);
@@ -181,23 +195,44 @@ impl Circuit {
 
     /// The elements whose outputs it needs.
     pub fn feeders(&self, element: usize) -> impl DoubleEndedIterator<Item = usize> + '_ {
-        self.elements[element].inputs.iter().flat_map(|input| self.drivers(input)).map(|driver| driver.0)
+        self.elements[element]
+            .inputs
+            .iter()
+            .flat_map(|input| self.drivers(input))
+            .map(|driver| driver.0)
     }
 }
 
 fn parts(term: &Value) -> (&str, &[Value]) {
-    if let Value::Term(name, arguments) = term { (name, arguments) } else { ("", &[]) }
+    if let Value::Term(name, arguments) = term {
+        (name, arguments)
+    } else {
+        ("", &[])
+    }
 }
 
 fn element(term: &Value) -> Read<'_, Element> {
     use Value::{Area, List, Node, Text};
-    let (name, [arguments @ .., Area(place)]) = parts(term) else { return Err(term) };
+    let (name, [arguments @ .., Area(place)]) = parts(term) else {
+        return Err(term);
+    };
     let place = place.bounds();
-    let at = |node: &NodeId| smallvec![Pin { name: Arc::default(), mark: Mark::Plain, node: *node, place }];
+    let at = |node: &NodeId| {
+        smallvec![Pin {
+            name: Arc::default(),
+            mark: Mark::Plain,
+            node: *node,
+            place
+        }]
+    };
     let mut order = None;
     let (part, inputs, outputs) = match (name, arguments) {
-        ("Path", [Node(from), Node(to), contacts]) => (Part::Path(logic(contacts)?), at(from), at(to)),
-        ("Coil", [Node(from), Node(to), coil, names]) => (Part::Coil(mark(coil)?, label(names, 1)?), at(from), at(to)),
+        ("Path", [Node(from), Node(to), contacts]) => {
+            (Part::Path(logic(contacts)?), at(from), at(to))
+        }
+        ("Coil", [Node(from), Node(to), coil, names]) => {
+            (Part::Coil(mark(coil)?, label(names, 1)?), at(from), at(to))
+        }
         ("Jump", [Node(from), Text(label)]) => (Part::Jump(label.clone()), at(from), smallvec![]),
         ("Call", [Node(from), Text(unit)]) => (Part::Call(unit.clone()), at(from), smallvec![]),
         ("Return", [Node(from)]) => (Part::Return, at(from), smallvec![]),
@@ -209,16 +244,35 @@ fn element(term: &Value) -> Read<'_, Element> {
         ("Block", [names, type_name, code, number, List(pins)]) => {
             let [mut inputs, mut outputs] = [SmallVec::<[Pin; 1]>::new(), SmallVec::new()];
             for pin in pins.iter() {
-                let (side @ ("Input" | "Output"), [Text(name), kind, Node(node), Area(place)]) = parts(pin) else {
+                let (side @ ("Input" | "Output"), [Text(name), kind, Node(node), Area(place)]) =
+                    parts(pin)
+                else {
                     return Err(pin);
                 };
-                let pin = Pin { name: name.clone(), mark: mark(kind)?, node: *node, place: place.bounds() };
-                if side == "Input" { inputs.push(pin) } else { outputs.push(pin) }
+                let pin = Pin {
+                    name: name.clone(),
+                    mark: mark(kind)?,
+                    node: *node,
+                    place: place.bounds(),
+                };
+                if side == "Input" {
+                    inputs.push(pin)
+                } else {
+                    outputs.push(pin)
+                }
             }
             for pins in [&mut inputs, &mut outputs] {
-                pins.sort_by(|a, b| a.place.y0.total_cmp(&b.place.y0).then(a.place.x0.total_cmp(&b.place.x0)));
+                pins.sort_by(|a, b| {
+                    a.place
+                        .y0
+                        .total_cmp(&b.place.y0)
+                        .then(a.place.x0.total_cmp(&b.place.x0))
+                });
             }
-            order = number.as_text().and_then(|number| number.parse().ok()).filter(|number| *number > 0);
+            order = number
+                .as_text()
+                .and_then(|number| number.parse().ok())
+                .filter(|number| *number > 0);
             let part = match type_name {
                 Text(type_name) => Part::Block {
                     instance: label(names, 0)?,
@@ -232,18 +286,32 @@ fn element(term: &Value) -> Read<'_, Element> {
         }
         _ => return Err(term),
     };
-    Ok(Element { part, inputs, outputs, order, place })
+    Ok(Element {
+        part,
+        inputs,
+        outputs,
+        order,
+        place,
+    })
 }
 
 fn logic(term: &Value) -> Read<'_, Logic> {
     match parts(term) {
-        ("Contact", [contact, ..]) if contact.as_text() == Some("wire") => Ok(Logic::All(Vec::new())),
+        ("Contact", [contact, ..]) if contact.as_text() == Some("wire") => {
+            Ok(Logic::All(Vec::new()))
+        }
         ("Contact", [contact, names, Value::Area(place)]) => match mark(contact)? {
             Mark::Set | Mark::Reset => Err(term),
             contact => Ok(Logic::Contact(contact, label(names, 1)?, place.bounds())),
         },
-        ("And", [Value::List(factors)]) => factors.iter().map(logic).collect::<Read<_>>().map(Logic::All),
-        ("Or", [Value::List(terms)]) => terms.iter().map(logic).collect::<Read<_>>().map(Logic::Any),
+        ("And", [Value::List(factors)]) => factors
+            .iter()
+            .map(logic)
+            .collect::<Read<_>>()
+            .map(Logic::All),
+        ("Or", [Value::List(terms)]) => {
+            terms.iter().map(logic).collect::<Read<_>>().map(Logic::Any)
+        }
         _ => Err(term),
     }
 }
@@ -273,7 +341,11 @@ fn label(names: &Value, least: usize) -> Read<'_, Label> {
                     _ => return Err(line),
                 }
             }
-            if label.len() < least { Err(names) } else { Ok(label) }
+            if label.len() < least {
+                Err(names)
+            } else {
+                Ok(label)
+            }
         }
         _ => Err(names),
     }
@@ -283,7 +355,9 @@ impl Logic {
     pub fn for_each_label<'a>(&'a self, visit: &mut impl FnMut(&'a Label, Rect)) {
         match self {
             Logic::Contact(_, label, place) => visit(label, *place),
-            Logic::All(parts) | Logic::Any(parts) => parts.iter().for_each(|part| part.for_each_label(visit)),
+            Logic::All(parts) | Logic::Any(parts) => {
+                parts.iter().for_each(|part| part.for_each_label(visit))
+            }
         }
     }
 

@@ -8,7 +8,9 @@ use super::flow::Write;
 use super::networks::Network;
 use crate::diagnostic::{Diagnostic, Place};
 use crate::hypergraph::NodeId;
-use crate::iec::model::{Access, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit};
+use crate::iec::model::{
+    Access, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit,
+};
 use crate::iec::write::spelt;
 
 /// The searches look at this many candidates at most, which keeps them linear.
@@ -21,18 +23,27 @@ pub(super) fn reverse_flow(circuit: &Circuit, network: &Network) -> Option<Diagn
     let reaches = |from: NodeId, avoid: NodeId, upstream: bool| {
         let (mut pending, mut seen) = (vec![from], FxHashSet::from_iter([from, avoid]));
         while let Some(node) = pending.pop() {
-            let Some(net) = nets.get(&node) else { return upstream };
-            for element in if upstream { &net.drivers } else { &net.loads }.iter().map(|end| &circuit.elements[end.0]) {
-                let passes =
-                    matches!(element.part, Part::Path(_)) || (upstream && matches!(element.part, Part::Coil(..)));
+            let Some(net) = nets.get(&node) else {
+                return upstream;
+            };
+            for element in if upstream { &net.drivers } else { &net.loads }
+                .iter()
+                .map(|end| &circuit.elements[end.0])
+            {
+                let passes = matches!(element.part, Part::Path(_))
+                    || (upstream && matches!(element.part, Part::Coil(..)));
                 if !passes {
                     return true;
                 }
                 pending.extend(
-                    if upstream { &element.inputs } else { &element.outputs }
-                        .iter()
-                        .map(|pin| pin.node)
-                        .filter(|next| seen.insert(*next)),
+                    if upstream {
+                        &element.inputs
+                    } else {
+                        &element.outputs
+                    }
+                    .iter()
+                    .map(|pin| pin.node)
+                    .filter(|next| seen.insert(*next)),
                 );
             }
         }
@@ -42,11 +53,14 @@ pub(super) fn reverse_flow(circuit: &Circuit, network: &Network) -> Option<Diagn
         .elements
         .iter()
         .map(|element| &circuit.elements[*element])
-        .filter(|element| matches!(&element.part, Part::Path(logic) if logic.first_place().is_some()));
+        .filter(
+            |element| matches!(&element.part, Part::Path(logic) if logic.first_place().is_some()),
+        );
     let forks = |node| nets.get(node).is_some_and(|net| net.loads.len() > 1);
     let joins = |node| nets.get(node).is_some_and(|net| net.drivers.len() > 1);
-    let mut bridges =
-        paths.filter(|path| forks(&path.inputs[0].node) && joins(&path.outputs[0].node)).take(MAX_CANDIDATES);
+    let mut bridges = paths
+        .filter(|path| forks(&path.inputs[0].node) && joins(&path.outputs[0].node))
+        .take(MAX_CANDIDATES);
     let bridge = bridges.find(|path| {
         reaches(path.outputs[0].node, path.inputs[0].node, true)
             && reaches(path.inputs[0].node, path.outputs[0].node, false)
@@ -55,30 +69,49 @@ pub(super) fn reverse_flow(circuit: &Circuit, network: &Network) -> Option<Diagn
         "reverse-flow",
         "power flows left to right only; with real relays it could also flow back through this",
     );
-    Some(doubt.at(bridge.place).hint("if that path is meant, draw it as a branch of its own"))
+    Some(
+        doubt
+            .at(bridge.place)
+            .hint("if that path is meant, draw it as a branch of its own"),
+    )
 }
 
 /// Networks that stand side by side, where one writes what the other uses.
 pub(super) fn side_by_side(pou: &mut Pou) -> Vec<Diagnostic> {
     let mut networks: Vec<(Rect, &mut [Statement])> = Vec::new();
-    for network in pou.body.chunk_by_mut(|_, next| !matches!(next.kind, Kind::Gap)) {
+    for network in pou
+        .body
+        .chunk_by_mut(|_, next| !matches!(next.kind, Kind::Gap))
+    {
         if let Place::Ink { bounds, .. } = network[0].place {
             networks.push((bounds, network));
         }
     }
     let interleaves = |a: Rect, b: Rect| a.y0 < b.center().y && b.center().y < a.y1;
-    let stands_beside = |a: Rect, b: Rect| a.x1 < b.x0 || b.x1 < a.x0 || interleaves(a, b) || interleaves(b, a);
+    let stands_beside =
+        |a: Rect, b: Rect| a.x1 < b.x0 || b.x1 < a.x0 || interleaves(a, b) || interleaves(b, a);
     let shares_a_row = |a: Rect, b: Rect| a.y0 < b.y1 && b.y0 < a.y1 && stands_beside(a, b);
     // With two columns on a page, a reader may expect the left one to finish first.
-    if !networks.windows(2).any(|pair| shares_a_row(pair[0].0, pair[1].0)) {
+    if !networks
+        .windows(2)
+        .any(|pair| shares_a_row(pair[0].0, pair[1].0))
+    {
         return Vec::new();
     }
-    let generated: FxHashSet<&Name> =
-        pou.variables.iter().filter(|variable| variable.generated).map(|variable| &variable.name).collect();
+    let generated: FxHashSet<&Name> = pou
+        .variables
+        .iter()
+        .filter(|variable| variable.generated)
+        .map(|variable| &variable.name)
+        .collect();
     let uses = |(bounds, statements): (Rect, &mut [Statement])| {
         let mut uses = FxHashSet::default();
         visit(statements, &mut |expr, writes| {
-            uses.extend(expr.root().filter(|root| !generated.contains(root)).map(|root| (root.clone(), writes)))
+            uses.extend(
+                expr.root()
+                    .filter(|root| !generated.contains(root))
+                    .map(|root| (root.clone(), writes)),
+            )
         });
         (bounds, uses)
     };
@@ -91,9 +124,18 @@ pub(super) fn side_by_side(pou: &mut Pou) -> Vec<Diagnostic> {
         let clashes = |(name, writes): &&(Name, bool)| {
             own.contains(&(name.clone(), true)) || *writes && own.contains(&(name.clone(), false))
         };
-        let name = neighbours.flat_map(|earlier| earlier.1.iter().filter(clashes)).map(|(name, _)| &**name).min()?;
-        let message = format!("this network runs after the one beside it, and the order matters for `{name}`");
-        Some(Diagnostic::warning("network-order", message).at(*bounds).hint("draw one below the other"))
+        let name = neighbours
+            .flat_map(|earlier| earlier.1.iter().filter(clashes))
+            .map(|(name, _)| &**name)
+            .min()?;
+        let message = format!(
+            "this network runs after the one beside it, and the order matters for `{name}`"
+        );
+        Some(
+            Diagnostic::warning("network-order", message)
+                .at(*bounds)
+                .hint("draw one below the other"),
+        )
     };
     networks.iter().enumerate().filter_map(doubt).collect()
 }
@@ -101,23 +143,52 @@ pub(super) fn side_by_side(pou: &mut Pou) -> Vec<Diagnostic> {
 /// A variable with two coils, and a latch that nothing resets.
 pub(super) fn coils(writes: &[Write], pou: &Pou) -> Vec<Diagnostic> {
     let mut by_root = FxHashMap::<Option<&Name>, Vec<&Write>>::default();
-    writes.iter().for_each(|write| by_root.entry(write.target.root()).or_default().push(write));
+    writes
+        .iter()
+        .for_each(|write| by_root.entry(write.target.root()).or_default().push(write));
     let is_open = |variable: &&crate::iec::model::Variable| {
-        matches!(variable.section, Section::External | Section::InOut | Section::Input)
+        matches!(
+            variable.section,
+            Section::External | Section::InOut | Section::Input
+        )
     };
-    let open: FxHashSet<&Name> = pou.variables.iter().filter(is_open).map(|variable| &variable.name).collect();
+    let open: FxHashSet<&Name> = pou
+        .variables
+        .iter()
+        .filter(is_open)
+        .map(|variable| &variable.name)
+        .collect();
     let is_plain = |write: &Write| write.is_coil && !matches!(write.mark, Mark::Set | Mark::Reset);
     let mut doubts = Vec::new();
     for write in writes {
-        let same = || by_root[&write.target.root()].iter().filter(|other| other.target.form == write.target.form);
-        if is_plain(write) && same().find(|other| is_plain(other)).is_some_and(|first| !std::ptr::eq(*first, write)) {
+        let same = || {
+            by_root[&write.target.root()]
+                .iter()
+                .filter(|other| other.target.form == write.target.form)
+        };
+        if is_plain(write)
+            && same()
+                .find(|other| is_plain(other))
+                .is_some_and(|first| !std::ptr::eq(*first, write))
+        {
             let doubt = Diagnostic::warning(
                 "coil-twice",
-                format!("`{}` has a coil already, which this one overrides", spelt(&write.target)),
+                format!(
+                    "`{}` has a coil already, which this one overrides",
+                    spelt(&write.target)
+                ),
             );
-            doubts.push(doubt.at(write.place).hint("join the two rungs, or use set and reset coils"));
+            doubts.push(
+                doubt
+                    .at(write.place)
+                    .hint("join the two rungs, or use set and reset coils"),
+            );
         }
-        let is_first = || same().next().is_some_and(|first| std::ptr::eq(*first, write));
+        let is_first = || {
+            same()
+                .next()
+                .is_some_and(|first| std::ptr::eq(*first, write))
+        };
         if write.mark == Mark::Set
             && is_first()
             && same().all(|other| other.mark == Mark::Set)
@@ -125,9 +196,16 @@ pub(super) fn coils(writes: &[Write], pou: &Pou) -> Vec<Diagnostic> {
         {
             let doubt = Diagnostic::warning(
                 "never-reset",
-                format!("`{}` is set here, and nothing resets it", spelt(&write.target)),
+                format!(
+                    "`{}` is set here, and nothing resets it",
+                    spelt(&write.target)
+                ),
             );
-            doubts.push(doubt.at(write.place).hint("add a reset coil, unless it is to stay on"));
+            doubts.push(
+                doubt
+                    .at(write.place)
+                    .hint("add a reset coil, unless it is to stay on"),
+            );
         }
     }
     doubts
@@ -141,8 +219,8 @@ pub(super) fn never_true(body: &[Statement]) -> Vec<Diagnostic> {
             Kind::Call(_, arguments) => &arguments.first()?.value,
             _ => return None,
         };
-        let is_logic =
-            matches!(power.form, Form::Chain(Operator::And | Operator::Or, _)) && power.ty() == Some(Elementary::Bool);
+        let is_logic = matches!(power.form, Form::Chain(Operator::And | Operator::Or, _))
+            && power.ty() == Some(Elementary::Bool);
         (is_logic && !can_hold(&mut vec![(power, true)], &mut Vec::new(), &mut 0)).then(|| {
             Diagnostic::warning("never-true", "the condition for this can never be true")
                 .at(statement.place)
@@ -153,8 +231,14 @@ pub(super) fn never_true(body: &[Statement]) -> Vec<Diagnostic> {
 }
 
 /// Whether some values of the variables give each of `goals` its truth. A search that takes too long says yes.
-fn can_hold<'a>(goals: &mut Vec<(&'a Expr, bool)>, chosen: &mut Vec<(&'a Access, bool)>, steps: &mut usize) -> bool {
-    let Some((expr, wanted)) = goals.pop() else { return true };
+fn can_hold<'a>(
+    goals: &mut Vec<(&'a Expr, bool)>,
+    chosen: &mut Vec<(&'a Access, bool)>,
+    steps: &mut usize,
+) -> bool {
+    let Some((expr, wanted)) = goals.pop() else {
+        return true;
+    };
     *steps += 1;
     let (pending, known) = (goals.len(), chosen.len());
     let holds = *steps > MAX_STEPS
@@ -164,7 +248,9 @@ fn can_hold<'a>(goals: &mut Vec<(&'a Expr, bool)>, chosen: &mut Vec<(&'a Access,
                 goals.push((inner, !wanted));
                 can_hold(goals, chosen, steps)
             }
-            Form::Chain(operator @ (Operator::And | Operator::Or), parts) if (*operator == Operator::And) == wanted => {
+            Form::Chain(operator @ (Operator::And | Operator::Or), parts)
+                if (*operator == Operator::And) == wanted =>
+            {
                 goals.extend(parts.iter().map(|part| (part, wanted)));
                 can_hold(goals, chosen, steps)
             }

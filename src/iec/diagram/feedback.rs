@@ -16,17 +16,35 @@ type Graph = DiGraphMap<usize, (), FxBuildHasher>;
 /// More candidates than this in one loop are never a clear choice.
 const MAX_CANDIDATES: usize = 64;
 
-pub(super) fn cuts(circuit: &Circuit, members: &[usize], doubts: &mut Vec<Diagnostic>) -> Checked<Cuts> {
-    let wires = || members.iter().flat_map(|load| circuit.feeders(*load).map(|driver| (driver, *load)));
+pub(super) fn cuts(
+    circuit: &Circuit,
+    members: &[usize],
+    doubts: &mut Vec<Diagnostic>,
+) -> Checked<Cuts> {
+    let wires = || {
+        members
+            .iter()
+            .flat_map(|load| circuit.feeders(*load).map(|driver| (driver, *load)))
+    };
     let element = |number: usize| &circuit.elements[number];
-    let runs_backwards =
-        |(driver, load): &(usize, usize)| element(*driver).place.center().x >= element(*load).place.center().x;
-    let is_numbered_backwards =
-        |(driver, load): &(usize, usize)| element(*driver).order.zip(element(*load).order).is_some_and(|(a, b)| a > b);
+    let runs_backwards = |(driver, load): &(usize, usize)| {
+        element(*driver).place.center().x >= element(*load).place.center().x
+    };
+    let is_numbered_backwards = |(driver, load): &(usize, usize)| {
+        element(*driver)
+            .order
+            .zip(element(*load).order)
+            .is_some_and(|(a, b)| a > b)
+    };
     let mut cuts: Cuts = wires().filter(is_numbered_backwards).collect();
-    let warning = |message: &str, load: usize| Diagnostic::warning("feedback", message).at(element(load).place);
+    let warning = |message: &str, load: usize| {
+        Diagnostic::warning("feedback", message).at(element(load).place)
+    };
     for (_, load) in wires().filter(is_numbered_backwards) {
-        let doubt = warning("this runs before what feeds it, so it reads the value of the scan before", load);
+        let doubt = warning(
+            "this runs before what feeds it, so it reads the value of the scan before",
+            load,
+        );
         doubts.push(doubt.hint("if that is not meant, change the order numbers"));
     }
     if !wires().any(|wire| runs_backwards(&wire)) {
@@ -44,9 +62,15 @@ pub(super) fn cuts(circuit: &Circuit, members: &[usize], doubts: &mut Vec<Diagno
             continue;
         }
         let place = element(ring[0]).place;
-        if ring.iter().all(|member| matches!(element(*member).part, Part::Path(_) | Part::Coil(..))) {
-            let error =
-                Diagnostic::error("short-circuit", "a wire leads from the right of this back to its left").at(place);
+        if ring
+            .iter()
+            .all(|member| matches!(element(*member).part, Part::Path(_) | Part::Coil(..)))
+        {
+            let error = Diagnostic::error(
+                "short-circuit",
+                "a wire leads from the right of this back to its left",
+            )
+            .at(place);
             return Err(error.hint(
                 "remove that wire, or feed back through a variable; if it only crosses another, try --crossings apart",
             ));
@@ -54,27 +78,46 @@ pub(super) fn cuts(circuit: &Circuit, members: &[usize], doubts: &mut Vec<Diagno
         let without = |is_cut: &dyn Fn(&(usize, usize)) -> bool| {
             Graph::from_edges(inner.iter().copied().filter(|wire| !is_cut(wire)))
         };
-        let variables =
-            ring.iter().copied().filter(|member| matches!(element(*member).part, Part::Value(_))).take(MAX_CANDIDATES);
-        let variables: Vec<usize> =
-            variables.filter(|variable| toposort(&without(&|wire| wire.0 == *variable), None).is_ok()).collect();
+        let variables = ring
+            .iter()
+            .copied()
+            .filter(|member| matches!(element(*member).part, Part::Value(_)))
+            .take(MAX_CANDIDATES);
+        let variables: Vec<usize> = variables
+            .filter(|variable| toposort(&without(&|wire| wire.0 == *variable), None).is_ok())
+            .collect();
         if let [variable] = variables[..] {
             cuts.extend(inner.iter().filter(|wire| wire.0 == variable));
             continue;
         }
         // Each loop has a wire that runs backwards. If some loop has two, either could be the cut.
-        let (forwards, backwards): (_, Vec<_>) =
-            (without(&runs_backwards), inner.iter().copied().filter(runs_backwards).collect());
-        let closes_a_loop =
-            |(driver, load): &(usize, usize)| driver == load || has_path_connecting(&forwards, *load, *driver, None);
+        let (forwards, backwards): (_, Vec<_>) = (
+            without(&runs_backwards),
+            inner.iter().copied().filter(runs_backwards).collect(),
+        );
+        let closes_a_loop = |(driver, load): &(usize, usize)| {
+            driver == load || has_path_connecting(&forwards, *load, *driver, None)
+        };
         if backwards.len() > MAX_CANDIDATES || !backwards.iter().all(closes_a_loop) {
-            let error = Diagnostic::error("ambiguous-loop", "this is part of a loop that has no clear place to be cut")
-                .at(place);
-            return Err(error.hint("feed back through one variable, or give the blocks order numbers"));
+            let error = Diagnostic::error(
+                "ambiguous-loop",
+                "this is part of a loop that has no clear place to be cut",
+            )
+            .at(place);
+            return Err(
+                error.hint("feed back through one variable, or give the blocks order numbers")
+            );
         }
         for (driver, load) in backwards {
-            let doubt = warning("a wire leads back to this, and brings the value of the scan before", load);
-            doubts.push(doubt.hint("some tools cut a loop elsewhere; to be sure, feed back through a variable"));
+            let doubt = warning(
+                "a wire leads back to this, and brings the value of the scan before",
+                load,
+            );
+            doubts.push(
+                doubt.hint(
+                    "some tools cut a loop elsewhere; to be sure, feed back through a variable",
+                ),
+            );
             cuts.insert((driver, load));
         }
     }

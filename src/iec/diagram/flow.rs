@@ -59,8 +59,11 @@ impl<'a> Flow<'a> {
         doubts: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (signals, block, saved, memories) = Default::default();
-        let paths_to_come =
-            network.elements.iter().filter(|element| matches!(circuit.elements[**element].part, Part::Path(_))).count();
+        let paths_to_come = network
+            .elements
+            .iter()
+            .filter(|element| matches!(circuit.elements[**element].part, Part::Path(_)))
+            .count();
         Self {
             circuit,
             network,
@@ -79,17 +82,28 @@ impl<'a> Flow<'a> {
 
     pub fn statements(mut self) -> Checked<Block> {
         let is_jump = |element: &usize| {
-            matches!(self.circuit.elements[*element].part, Part::Jump(_) | Part::Call(_) | Part::Return)
+            matches!(
+                self.circuit.elements[*element].part,
+                Part::Jump(_) | Part::Call(_) | Part::Return
+            )
         };
-        let (jumps, others): (Vec<usize>, Vec<usize>) = self.network.elements.iter().copied().partition(is_jump);
-        others.into_iter().try_for_each(|element| self.element(element))?;
+        let (jumps, others): (Vec<usize>, Vec<usize>) =
+            self.network.elements.iter().copied().partition(is_jump);
+        others
+            .into_iter()
+            .try_for_each(|element| self.element(element))?;
         for (driver, memory) in std::mem::take(&mut self.memories) {
             let place = self.circuit.elements[driver.0].place.into();
-            self.block
-                .extend(self.signals.get(&driver).map(|signal| Statement::assign(memory, signal.value.clone(), place)));
+            self.block.extend(
+                self.signals
+                    .get(&driver)
+                    .map(|signal| Statement::assign(memory, signal.value.clone(), place)),
+            );
         }
         // A jump must not keep the memory of an edge or a loop from being updated.
-        jumps.into_iter().try_for_each(|element| self.element(element))?;
+        jumps
+            .into_iter()
+            .try_for_each(|element| self.element(element))?;
         Ok(self.block)
     }
 
@@ -106,7 +120,11 @@ impl<'a> Flow<'a> {
             Part::Coil(mark, label) => {
                 let (power, target) = (self.power((number, 0))?, self.names.operand(label, place)?);
                 let passes_on = !self.circuit.loads(&element.outputs[0]).is_empty();
-                let power = if passes_on { self.hold(power, place) } else { power };
+                let power = if passes_on {
+                    self.hold(power, place)
+                } else {
+                    power
+                };
                 if passes_on {
                     self.give((number, 0), power.clone());
                 }
@@ -114,15 +132,22 @@ impl<'a> Flow<'a> {
                     return self.reset(target, &kind, power, place);
                 }
                 if label.len() > 1 && label.iter().any(|line| &**line == ":instance") {
-                    let message = "this resets a timer or a counter whose block is on no page that was read";
-                    return Err(Diagnostic::error("unsupported", message).at(place).hint("read its page too"));
+                    let message =
+                        "this resets a timer or a counter whose block is on no page that was read";
+                    return Err(Diagnostic::error("unsupported", message)
+                        .at(place)
+                        .hint("read its page too"));
                 }
                 let target = target.typed(Elementary::Bool);
-                if let Some(root) =
-                    target.root().filter(|_| self.paths_to_come > 0 && !self.circuit.dialect.runs_in_turn)
+                if let Some(root) = target
+                    .root()
+                    .filter(|_| self.paths_to_come > 0 && !self.circuit.dialect.runs_in_turn)
                 {
                     let old = self.hold(target.clone(), place);
-                    self.saved.entry(root.clone()).or_default().push((target.clone(), old));
+                    self.saved
+                        .entry(root.clone())
+                        .or_default()
+                        .push((target.clone(), old));
                 }
                 let store = self.store(target, *mark, power, true, place)?;
                 self.block.push(store);
@@ -131,51 +156,88 @@ impl<'a> Flow<'a> {
             Part::Block { .. } => self.call(number)?,
             Part::Jump(label) => {
                 let kind = Kind::Jump(self.power((number, 0))?, self.names.label(label));
-                self.block.push(Statement { kind, place: place.into() });
+                self.block.push(Statement {
+                    kind,
+                    place: place.into(),
+                });
             }
             // The unit's networks will follow this one, so a call is a jump past them when there is no power.
             Part::Call(unit) => {
                 let power = self.power((number, 0))?;
                 if power.truth() != Some(true) {
                     let kind = Kind::Jump(power.negated(), self.names.label(&Units::end_of(unit)));
-                    self.block.push(Statement { kind, place: place.into() });
+                    self.block.push(Statement {
+                        kind,
+                        place: place.into(),
+                    });
                 }
             }
             Part::Return if self.circuit.units.is_subroutine_at(place) => {
                 let unit = self.circuit.units.at(place);
-                let kind = Kind::Jump(self.power((number, 0))?, self.names.label(&Units::end_of(unit)));
-                self.block.push(Statement { kind, place: place.into() });
+                let kind = Kind::Jump(
+                    self.power((number, 0))?,
+                    self.names.label(&Units::end_of(unit)),
+                );
+                self.block.push(Statement {
+                    kind,
+                    place: place.into(),
+                });
             }
             Part::Return => {
                 let power = self.power((number, 0))?;
                 self.block.push(Statement::when(
                     power,
-                    vec![Statement { kind: Kind::Return, place: place.into() }],
+                    vec![Statement {
+                        kind: Kind::Return,
+                        place: place.into(),
+                    }],
                     place.into(),
                 ));
             }
-            Part::Label(_) | Part::Comment(_) | Part::Title(_) | Part::Header(_) | Part::Memory(_) => {}
+            Part::Label(_)
+            | Part::Comment(_)
+            | Part::Title(_)
+            | Part::Header(_)
+            | Part::Memory(_) => {}
         }
         Ok(())
     }
 
     /// The type of the timer or counter that an operand names, in a dialect that treats those as bits.
     fn device(&self, operand: &Expr) -> Option<Name> {
-        let name = &operand.access().filter(|access| access.steps.is_empty())?.root;
-        self.names.block_type(name).filter(|kind| self.circuit.dialect.devices.contains_key(&***kind)).cloned()
+        let name = &operand
+            .access()
+            .filter(|access| access.steps.is_empty())?
+            .root;
+        self.names
+            .block_type(name)
+            .filter(|kind| self.circuit.dialect.devices.contains_key(&***kind))
+            .cloned()
     }
 
     fn reset(&mut self, instance: Expr, kind: &Name, power: Expr, place: Rect) -> Checked<()> {
         let call = |pin: &str, value: bool| {
-            let arguments = vec![Argument::input(Some(pin.into()), value.into(), place.into())];
-            Statement { kind: Kind::Call(instance.clone(), arguments), place: place.into() }
+            let arguments = vec![Argument::input(
+                Some(pin.into()),
+                value.into(),
+                place.into(),
+            )];
+            Statement {
+                kind: Kind::Call(instance.clone(), arguments),
+                place: place.into(),
+            }
         };
         let calls = match &**kind {
             "TON" => vec![call("IN", false)],
             _ if kind.starts_with("CTU") => vec![call("R", true), call("R", false)],
             _ => {
-                let error = Diagnostic::error("unsupported", format!("a `{kind}` of IEC 61131-3 cannot be reset"));
-                return Err(error.at(place).hint("use --partial, and write this rung by hand"));
+                let error = Diagnostic::error(
+                    "unsupported",
+                    format!("a `{kind}` of IEC 61131-3 cannot be reset"),
+                );
+                return Err(error
+                    .at(place)
+                    .hint("use --partial, and write this rung by hand"));
             }
         };
         self.push_guarded(Some(power), calls, place);
@@ -196,8 +258,8 @@ impl<'a> Flow<'a> {
         }
         if let Some(pin) = element.outputs.first() {
             // An expression is worked out once, whatever its first load writes.
-            let is_shared =
-                self.circuit.loads(pin).len() > 1 && !matches!(operand.form, Form::Variable(_) | Form::Literal(_));
+            let is_shared = self.circuit.loads(pin).len() > 1
+                && !matches!(operand.form, Form::Variable(_) | Form::Literal(_));
             if !element.inputs.is_empty() || is_shared {
                 operand = self.hold(operand, place);
             }
@@ -207,20 +269,40 @@ impl<'a> Flow<'a> {
         Ok(())
     }
 
-    fn store(&mut self, target: Expr, mark: Mark, value: Expr, is_coil: bool, place: Rect) -> Checked<Statement> {
-        self.writes.push(Write { target: target.clone(), mark, is_coil, place });
+    fn store(
+        &mut self,
+        target: Expr,
+        mark: Mark,
+        value: Expr,
+        is_coil: bool,
+        place: Rect,
+    ) -> Checked<Statement> {
+        self.writes.push(Write {
+            target: target.clone(),
+            mark,
+            is_coil,
+            place,
+        });
         if !is_coil {
             target.root().map(|root| self.saved.remove(root));
         }
         Ok(match mark {
             Mark::Set | Mark::Reset => Statement::when(
                 value,
-                vec![Statement::assign(target, (mark == Mark::Set).into(), place.into())],
+                vec![Statement::assign(
+                    target,
+                    (mark == Mark::Set).into(),
+                    place.into(),
+                )],
                 place.into(),
             ),
             _ => {
                 let stem = target.root().cloned().unwrap_or_else(|| "edge".into());
-                Statement::assign(target, self.marked(value, mark, &stem, place)?, place.into())
+                Statement::assign(
+                    target,
+                    self.marked(value, mark, &stem, place)?,
+                    place.into(),
+                )
             }
         })
     }
@@ -233,11 +315,20 @@ impl<'a> Flow<'a> {
     }
 
     pub fn give(&mut self, output: End, value: Expr) {
-        self.signals.insert(output, Signal { value, guard: None, is_function: false });
+        self.signals.insert(
+            output,
+            Signal {
+                value,
+                guard: None,
+                is_function: false,
+            },
+        );
     }
 
     pub fn power(&mut self, input: End) -> Checked<Expr> {
-        let power = self.input(input, true)?.ok_or_else(|| unfed(self.circuit.elements[input.0].place))?;
+        let power = self
+            .input(input, true)?
+            .ok_or_else(|| unfed(self.circuit.elements[input.0].place))?;
         Ok(power.typed(Elementary::Bool))
     }
 
@@ -247,13 +338,23 @@ impl<'a> Flow<'a> {
         let drivers = self.circuit.drivers(pin);
         let mut values = Vec::with_capacity(drivers.len());
         for driver in drivers {
-            values.push(match self.signals.get(driver).filter(|_| !self.network.cuts.contains(&(driver.0, load))) {
-                Some(Signal { value, guard: Some(guard), is_function: true }) if is_power || drivers.len() > 1 => {
-                    Expr::all([guard.clone(), value.clone()])
-                }
-                Some(signal) => signal.value.clone(),
-                None => self.earlier(*driver)?,
-            });
+            values.push(
+                match self
+                    .signals
+                    .get(driver)
+                    .filter(|_| !self.network.cuts.contains(&(driver.0, load)))
+                {
+                    Some(Signal {
+                        value,
+                        guard: Some(guard),
+                        is_function: true,
+                    }) if is_power || drivers.len() > 1 => {
+                        Expr::all([guard.clone(), value.clone()])
+                    }
+                    Some(signal) => signal.value.clone(),
+                    None => self.earlier(*driver)?,
+                },
+            );
         }
         Ok(match values.len() {
             0 => (Some(pin.node) == self.circuit.rail).then(|| true.into()),
@@ -275,7 +376,10 @@ impl<'a> Flow<'a> {
                     && !pin.name.eq_ignore_ascii_case("ENO")
                     && !pin.name.is_empty() =>
             {
-                return Ok(self.names.operand(instance, element.place)?.field(pin.name.clone().into()));
+                return Ok(self
+                    .names
+                    .operand(instance, element.place)?
+                    .field(pin.name.clone().into()));
             }
             Part::Block { type_name, .. } => type_name,
             _ => "flow",
@@ -283,7 +387,9 @@ impl<'a> Flow<'a> {
         if let Some((_, memory)) = self.memories.iter().find(|memory| memory.0 == driver) {
             return Ok(memory.clone());
         }
-        let memory = self.names.memory(&format!("{stem} before"), Type::Unknown, element.place)?;
+        let memory = self
+            .names
+            .memory(&format!("{stem} before"), Type::Unknown, element.place)?;
         self.memories.push((driver, memory.clone()));
         Ok(memory)
     }
@@ -294,17 +400,27 @@ impl<'a> Flow<'a> {
             return value;
         }
         let temporary = self.temporary(place);
-        self.block.push(Statement::assign(temporary.clone(), value, place.into()));
+        self.block
+            .push(Statement::assign(temporary.clone(), value, place.into()));
         temporary
     }
 
     pub fn temporary(&mut self, place: Rect) -> Expr {
         *self.temporaries += 1;
-        self.names.add(format!("#{}", self.temporaries).into(), Type::Unknown, place)
+        self.names.add(
+            format!("#{}", self.temporaries).into(),
+            Type::Unknown,
+            place,
+        )
     }
 
     fn contacts(&mut self, logic: &Logic) -> Checked<Expr> {
-        let mut each = |parts: &[Logic]| parts.iter().map(|part| self.contacts(part)).collect::<Checked<Vec<_>>>();
+        let mut each = |parts: &[Logic]| {
+            parts
+                .iter()
+                .map(|part| self.contacts(part))
+                .collect::<Checked<Vec<_>>>()
+        };
         let (mark, label, place) = match logic {
             Logic::All(parts) => return each(parts).map(Expr::all),
             Logic::Any(parts) => return each(parts).map(Expr::any),
@@ -312,12 +428,17 @@ impl<'a> Flow<'a> {
         };
         let operand = self.names.operand(label, place)?;
         let operand = match self.device(&operand) {
-            Some(kind) => super::operands::of_pins(&self.circuit.dialect.devices[&*kind], &operand, place)?,
+            Some(kind) => {
+                super::operands::of_pins(&self.circuit.dialect.devices[&*kind], &operand, place)?
+            }
             None => operand,
         }
         .typed(Elementary::Bool);
         let stem = operand.root().cloned().unwrap_or_else(|| "edge".into());
-        let saved = self.saved.get(&stem).and_then(|saved| saved.iter().find(|saved| saved.0 == operand));
+        let saved = self
+            .saved
+            .get(&stem)
+            .and_then(|saved| saved.iter().find(|saved| saved.0 == operand));
         let mut value = saved.map_or(operand, |saved| saved.1.clone());
         // A type clash is then reported at the contact itself.
         if !self.names.is_surely_bool(&value) {
@@ -333,21 +454,36 @@ impl<'a> Flow<'a> {
             Mark::Negated if value.ty().is_some() => value.negated(),
             Mark::Negated => Form::Not(Box::new(value)).into(),
             Mark::Rising => {
-                let trigger = self.names.memory(&format!("{stem} rise"), Type::Named("R_TRIG".into()), place)?;
-                let kind = Kind::Call(trigger.clone(), vec![Argument::input(Some("CLK".into()), value, place.into())]);
-                self.block.push(Statement { kind, place: place.into() });
+                let trigger = self.names.memory(
+                    &format!("{stem} rise"),
+                    Type::Named("R_TRIG".into()),
+                    place,
+                )?;
+                let kind = Kind::Call(
+                    trigger.clone(),
+                    vec![Argument::input(Some("CLK".into()), value, place.into())],
+                );
+                self.block.push(Statement {
+                    kind,
+                    place: place.into(),
+                });
                 trigger.field("Q".into())
             }
             // F_TRIG fires in the first scan on some targets and not on others, so it is not used.
             Mark::Falling => {
-                let before = self.names.memory(&format!("{stem} before"), Type::BOOL, place)?;
+                let before = self
+                    .names
+                    .memory(&format!("{stem} before"), Type::BOOL, place)?;
                 let now = self.hold(value, place).typed(Elementary::Bool);
                 let pulse = self.hold(Expr::all([before.clone(), now.clone().negated()]), place);
-                self.block.push(Statement::assign(before, now, place.into()));
+                self.block
+                    .push(Statement::assign(before, now, place.into()));
                 pulse
             }
             Mark::Set | Mark::Reset => {
-                let error = Diagnostic::error("unsupported", "set or reset on this pin is not supported").at(place);
+                let error =
+                    Diagnostic::error("unsupported", "set or reset on this pin is not supported")
+                        .at(place);
                 return Err(error.hint("put it on a variable or a coil"));
             }
         })
@@ -355,5 +491,7 @@ impl<'a> Flow<'a> {
 }
 
 fn unfed(place: Rect) -> Diagnostic {
-    Diagnostic::error("dangling", "nothing feeds this").at(place).hint("wire its input")
+    Diagnostic::error("dangling", "nothing feeds this")
+        .at(place)
+        .hint("wire its input")
 }

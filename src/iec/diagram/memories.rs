@@ -10,17 +10,27 @@ use crate::diagnostic::Diagnostic;
 
 /// Equal for labels that name one variable.
 fn keys(spelling: &Spelling) -> impl Iterator<Item = String> {
-    spelling.tag.iter().map(|tag| tag_key(tag)).chain(spelling.address.iter().map(|address| address_key(address)))
+    spelling
+        .tag
+        .iter()
+        .map(|tag| tag_key(tag))
+        .chain(spelling.address.iter().map(|address| address_key(address)))
 }
 
 impl Circuit {
     /// Takes the memory bits out, and gives an error for each that is used in another way too.
     pub(super) fn take_memories(&mut self) -> Vec<Diagnostic> {
-        if !self.elements.iter().any(|element| matches!(element.part, Part::Memory(_))) {
+        if !self
+            .elements
+            .iter()
+            .any(|element| matches!(element.part, Part::Memory(_)))
+        {
             return Vec::new();
         }
         let mut uses = FxHashMap::<String, usize>::default();
-        let mut count = |label: &Label| keys(&Spelling::of(label)).for_each(|key| *uses.entry(key).or_default() += 1);
+        let mut count = |label: &Label| {
+            keys(&Spelling::of(label)).for_each(|key| *uses.entry(key).or_default() += 1)
+        };
         for element in &self.elements {
             match &element.part {
                 Part::Path(logic) => logic.for_each_label(&mut |label, _| count(label)),
@@ -31,11 +41,19 @@ impl Circuit {
         }
         let mut errors = Vec::new();
         self.elements.retain(|element| {
-            let Part::Memory(label) = &element.part else { return true };
+            let Part::Memory(label) = &element.part else {
+                return true;
+            };
             let spelling = Spelling::of(label);
-            let is_in_used_word = |key: &str| key.rsplit_once('/').is_some_and(|(word, _)| uses.contains_key(word));
+            let is_in_used_word = |key: &str| {
+                key.rsplit_once('/')
+                    .is_some_and(|(word, _)| uses.contains_key(word))
+            };
             if keys(&spelling).any(|key| uses[&key] > 1 || is_in_used_word(&key)) {
-                let message = format!("the memory bit of this edge, `{}`, is used elsewhere too", spelling.shown());
+                let message = format!(
+                    "the memory bit of this edge, `{}`, is used elsewhere too",
+                    spelling.shown()
+                );
                 let error = Diagnostic::error("unsupported", message).at(element.place);
                 errors.push(error.hint("use --partial, and write this rung by hand"));
             }

@@ -41,8 +41,18 @@ pub(super) fn translate(
 ) {
     let mut found = circuit.take_memories();
     let (networks, all_notes) = networks::networks(&circuit, &mut found);
-    let in_order = networks.iter().flat_map(|network| &network.elements).map(|element| &circuit.elements[*element]);
-    let mut names = Names::new(in_order, &circuit.dialect, pou, source.is_some(), environment, &mut found);
+    let in_order = networks
+        .iter()
+        .flat_map(|network| &network.elements)
+        .map(|element| &circuit.elements[*element]);
+    let mut names = Names::new(
+        in_order,
+        &circuit.dialect,
+        pou,
+        source.is_some(),
+        environment,
+        &mut found,
+    );
 
     let (mut writes, mut temporaries) = (Vec::new(), 0);
     for step in units::in_running_order(&circuit, &networks, &all_notes, &mut found) {
@@ -51,8 +61,15 @@ pub(super) fn translate(
             Step::Label(label, place) => (Kind::Label(names.label(&label)), place),
             Step::Comment(text, place) => (Kind::Comment(text), place),
             Step::Network(network) => {
-                let flow =
-                    Flow::new(&circuit, network, environment, &mut names, &mut temporaries, &mut writes, &mut found);
+                let flow = Flow::new(
+                    &circuit,
+                    network,
+                    environment,
+                    &mut names,
+                    &mut temporaries,
+                    &mut writes,
+                    &mut found,
+                );
                 match flow.statements() {
                     Ok(statements) => pou.body.extend(statements),
                     Err(error) => found.push(error),
@@ -61,22 +78,41 @@ pub(super) fn translate(
                 continue;
             }
         };
-        pou.body.push(Statement { kind, place: place.map_or(pou.place, Into::into) });
+        pou.body.push(Statement {
+            kind,
+            place: place.map_or(pou.place, Into::into),
+        });
     }
     // An END instruction after the last network does nothing.
-    while pou.body.pop_if(|last| matches!(last.kind, Kind::Gap | Kind::Return)).is_some() {}
+    while pou
+        .body
+        .pop_if(|last| matches!(last.kind, Kind::Gap | Kind::Return))
+        .is_some()
+    {}
     pou.sheet = Some(source.cloned().unwrap_or_else(|| {
         if !environment.needs_sheets {
-            return Sheet { is_ladder: circuit.rail.is_some(), items: Vec::new() };
+            return Sheet {
+                is_ladder: circuit.rail.is_some(),
+                items: Vec::new(),
+            };
         }
         Sheet::of(
             &circuit,
-            networks.iter().flat_map(|network| &network.elements).chain(&all_notes).copied(),
+            networks
+                .iter()
+                .flat_map(|network| &network.elements)
+                .chain(&all_notes)
+                .copied(),
             &mut names,
         )
     }));
     // One sheet cannot show the order of several units.
-    pou.sheet.take_if(|_| circuit.elements.iter().any(|element| matches!(element.part, Part::Call(_))));
+    pou.sheet.take_if(|_| {
+        circuit
+            .elements
+            .iter()
+            .any(|element| matches!(element.part, Part::Call(_)))
+    });
     pou.variables = names.into_variables();
 
     check(pou, environment, &mut found);

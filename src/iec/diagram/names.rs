@@ -38,9 +38,19 @@ struct Declared<'a> {
 impl<'a> Declared<'a> {
     fn new(pou: &'a Pou, environment: &Environment<'a>) -> Self {
         let (mut by_tag, mut by_address) = (FxHashMap::default(), FxHashMap::default());
-        let mut globals: Vec<&Variable> = environment.globals.values().map(|global| global.0).collect();
+        let mut globals: Vec<&Variable> = environment
+            .globals
+            .values()
+            .map(|global| global.0)
+            .collect();
         globals.sort_by(|a, b| a.name.cmp(&b.name));
-        for variable in environment.tags.iter().copied().chain(globals).chain(&pou.variables) {
+        for variable in environment
+            .tags
+            .iter()
+            .copied()
+            .chain(globals)
+            .chain(&pou.variables)
+        {
             by_tag.extend(
                 variable
                     .drawn_as
@@ -50,7 +60,11 @@ impl<'a> Declared<'a> {
                     .map(|name| (tag_key(name), variable)),
             );
             by_address.extend(
-                variable.location.iter().chain(&variable.drawn_as).map(|address| (address_key(address), variable)),
+                variable
+                    .location
+                    .iter()
+                    .chain(&variable.drawn_as)
+                    .map(|address| (address_key(address), variable)),
             );
         }
         Self { by_tag, by_address }
@@ -71,7 +85,8 @@ impl Names {
         let mut block_types = Vec::new();
         for element in elements {
             match &element.part {
-                Part::Path(logic) => logic.for_each_label(&mut |label, place| labels.push((label, Role::Power, place))),
+                Part::Path(logic) => logic
+                    .for_each_label(&mut |label, place| labels.push((label, Role::Power, place))),
                 Part::Coil(_, label) => labels.push((label, Role::Power, element.place)),
                 Part::Value(label) => {
                     labels.push((label, Role::Data, element.place));
@@ -80,30 +95,56 @@ impl Names {
                             .then_some((label, element.place)),
                     );
                 }
-                Part::Block { instance, type_name, .. } if !instance.is_empty() => {
+                Part::Block {
+                    instance,
+                    type_name,
+                    ..
+                } if !instance.is_empty() => {
                     let is_function = environment
                         .pou(&type_name.clone().into())
-                        .map_or(standard::function(type_name).is_some(), |pou| pou.kind == PouKind::Function);
+                        .map_or(standard::function(type_name).is_some(), |pou| {
+                            pou.kind == PouKind::Function
+                        });
                     block_types.push((instance, type_name));
-                    labels.extend((!is_function).then_some((instance, Role::Instance, element.place)));
+                    labels.extend((!is_function).then_some((
+                        instance,
+                        Role::Instance,
+                        element.place,
+                    )));
                 }
                 _ => {}
             }
         }
         let declared = Declared::new(pou, environment);
         let mut uses = FxHashMap::<&Label, usize>::default();
-        labels.iter().filter(|_| !in_wires.is_empty()).for_each(|label| *uses.entry(label.0).or_default() += 1);
+        labels
+            .iter()
+            .filter(|_| !in_wires.is_empty())
+            .for_each(|label| *uses.entry(label.0).or_default() += 1);
         for (label, place) in in_wires.into_iter().filter(|(label, _)| {
             uses[label] == 1
-                && !declared.by_tag.contains_key(&tag_key(label[0].split(['.', '[']).next().unwrap_or_default()))
+                && !declared.by_tag.contains_key(&tag_key(
+                    label[0].split(['.', '[']).next().unwrap_or_default(),
+                ))
         }) {
             let error = Diagnostic::error(
                 "unknown-symbol",
-                format!("`{}` stands in a wire, and may be a variable or a block with unnamed pins", label[0]),
+                format!(
+                    "`{}` stands in a wire, and may be a variable or a block with unnamed pins",
+                    label[0]
+                ),
             );
-            diagnostics.push(error.at(place).hint("declare the variable with --with, or name the block's pins"));
+            diagnostics.push(
+                error
+                    .at(place)
+                    .hint("declare the variable with --with, or name the block's pins"),
+            );
         }
-        let taken = pou.variables.iter().map(|variable| &variable.name).chain([&pou.name]);
+        let taken = pou
+            .variables
+            .iter()
+            .map(|variable| &variable.name)
+            .chain([&pou.name]);
         let (operands, positions, jump_labels, instances, data) = Default::default();
         let mut names = Self {
             identifiers: taken
@@ -120,7 +161,9 @@ impl Names {
             instances,
             data,
         };
-        pou.variables.iter().for_each(|variable| names.declare(variable.clone()));
+        pou.variables
+            .iter()
+            .for_each(|variable| names.declare(variable.clone()));
 
         let instances: FxHashSet<String> = labels
             .iter()
@@ -129,24 +172,31 @@ impl Names {
             .flat_map(|spelling| spelling.tag.into_iter().chain(spelling.address))
             .map(|name| tag_key(&name))
             .collect();
-        let (mut seen, mut drawn, mut compound) = (FxHashSet::<Label>::default(), Vec::new(), Vec::new());
+        let (mut seen, mut drawn, mut compound) =
+            (FxHashSet::<Label>::default(), Vec::new(), Vec::new());
         for &(label, role, place) in &labels {
             if seen.contains(label) {
                 continue;
             }
             let spelling = Spelling::of(label);
-            let text = if is_code || role == Role::Data && label.len() == 1 && spelling.address.is_none() {
+            let text = if is_code
+                || role == Role::Data && label.len() == 1 && spelling.address.is_none()
+            {
                 &label[0]
             } else {
                 spelling.shown()
             };
-            let is_known =
-                |name: &str| instances.contains(&tag_key(name)) || declared.by_tag.contains_key(&tag_key(name));
+            let is_known = |name: &str| {
+                instances.contains(&tag_key(name)) || declared.by_tag.contains_key(&tag_key(name))
+            };
             let is_member = |name: &Name| environment.members.contains_key(name) && !is_known(name);
             let spellings = || spelling.tag.iter().chain(&spelling.address);
             let Some(mut expr) = spellings()
                 .find_map(|text| member(text, dialect, &instances, place))
-                .or_else(|| as_code(text, is_code, role, &is_known, place).filter(|_| !label[0].starts_with('@')))
+                .or_else(|| {
+                    as_code(text, is_code, role, &is_known, place)
+                        .filter(|_| !label[0].starts_with('@'))
+                })
                 .or_else(|| is_member(&text.into()).then(|| Ok(Expr::variable(text.into()))))
             else {
                 seen.insert(label.clone());
@@ -155,8 +205,10 @@ impl Names {
             };
             expr.iter_mut().for_each(|expr| {
                 expr.visit(false, &mut |part, _| {
-                    let root =
-                        part.root().filter(|root| !is_member(root)).map(|root| Label::from_buf([Arc::from(&**root)]));
+                    let root = part
+                        .root()
+                        .filter(|root| !is_member(root))
+                        .map(|root| Label::from_buf([Arc::from(&**root)]));
                     drawn.extend(
                         root.filter(|root| seen.insert(root.clone()))
                             .map(|root| (root.clone(), Spelling::of(&root), place)),
@@ -168,21 +220,44 @@ impl Names {
         }
         diagnostics.extend(bit_of_a_word(&drawn, &declared));
         let identities = identify(drawn, diagnostics);
-        diagnostics.extend(dialect.counts_bytes.then(|| shared_bytes(&identities)).into_iter().flatten());
-        names.bind(identities, &declared, !pou.variables.is_empty() || is_code, diagnostics);
+        diagnostics.extend(
+            dialect
+                .counts_bytes
+                .then(|| shared_bytes(&identities))
+                .into_iter()
+                .flatten(),
+        );
+        names.bind(
+            identities,
+            &declared,
+            !pou.variables.is_empty() || is_code,
+            diagnostics,
+        );
         for (label, mut expr) in compound {
-            expr.iter_mut().for_each(|expr| expr.visit(false, &mut |part, _| names.respell(part)));
+            expr.iter_mut()
+                .for_each(|expr| expr.visit(false, &mut |part, _| names.respell(part)));
             names.operands.insert(label.clone(), expr);
         }
         for (label, role, _) in labels.into_iter().filter(|label| label.1 != Role::Power) {
-            let Some(root) = names.operands.get(label).and_then(|operand| operand.as_ref().ok()?.root()).cloned()
+            let Some(root) = names
+                .operands
+                .get(label)
+                .and_then(|operand| operand.as_ref().ok()?.root())
+                .cloned()
             else {
                 continue;
             };
-            if role == Role::Instance { _ = names.instances.insert(root, false) } else { _ = names.data.insert(root) }
+            if role == Role::Instance {
+                _ = names.instances.insert(root, false)
+            } else {
+                _ = names.data.insert(root)
+            }
         }
         let block_type = |(label, type_name): (&Label, &Arc<str>)| {
-            Some((names.operands.get(label)?.as_ref().ok()?.root()?.clone(), type_name.clone().into()))
+            Some((
+                names.operands.get(label)?.as_ref().ok()?.root()?.clone(),
+                type_name.clone().into(),
+            ))
         };
         names.block_types = block_types.into_iter().filter_map(block_type).collect();
         names
@@ -194,7 +269,9 @@ impl Names {
 
     fn respell(&self, expr: &mut Expr) {
         if let Form::Variable(access) = &mut expr.form
-            && let Some(Ok(known)) = self.operands.get(&Label::from_buf([Arc::from(&*access.root)]))
+            && let Some(Ok(known)) = self
+                .operands
+                .get(&Label::from_buf([Arc::from(&*access.root)]))
         {
             access.root = known.root().cloned().unwrap_or(access.root.clone());
         }
@@ -209,23 +286,37 @@ impl Names {
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         let find = |identity: &Identity| {
-            let by_tag = identity.tags().chain(identity.nicknames()).find_map(|tag| declared.by_tag.get(&tag_key(tag)));
+            let by_tag = identity
+                .tags()
+                .chain(identity.nicknames())
+                .find_map(|tag| declared.by_tag.get(&tag_key(tag)));
             by_tag
-                .or_else(|| identity.addresses().find_map(|address| declared.by_address.get(&address_key(address))))
+                .or_else(|| {
+                    identity
+                        .addresses()
+                        .find_map(|address| declared.by_address.get(&address_key(address)))
+                })
                 .copied()
         };
-        let is_foreign =
-            |variable: &Variable| variable.section != Section::Global && !self.positions.contains_key(&variable.name);
+        let is_foreign = |variable: &Variable| {
+            variable.section != Section::Global && !self.positions.contains_key(&variable.name)
+        };
         let wishes: Vec<Option<String>> = identities
             .iter()
             .map(|identity| {
-                find(identity)
-                    .map_or(Some(identity.name().into()), |known| is_foreign(known).then(|| known.name.to_string()))
+                find(identity).map_or(Some(identity.name().into()), |known| {
+                    is_foreign(known).then(|| known.name.to_string())
+                })
             })
             .collect();
         // Names that are legal as drawn go first, so that none of them is ever changed.
-        let kept: Vec<bool> =
-            wishes.iter().map(|wish| wish.as_ref().is_some_and(|wish| self.identifiers.take(wish))).collect();
+        let kept: Vec<bool> = wishes
+            .iter()
+            .map(|wish| {
+                wish.as_ref()
+                    .is_some_and(|wish| self.identifiers.take(wish))
+            })
+            .collect();
         let mut tags: FxHashMap<Name, Name> = FxHashMap::default();
         for ((identity, wish), is_kept) in identities.iter().zip(wishes).zip(kept) {
             let known = find(identity);
@@ -247,13 +338,21 @@ impl Names {
             let name = match (wish, known) {
                 (_, Some(known)) if tags.contains_key(&known.name) => tags[&known.name].clone(),
                 (Some(wish), _) => {
-                    let name = if is_kept { wish.as_str().into() } else { self.identifiers.invent(&wish) };
+                    let name = if is_kept {
+                        wish.as_str().into()
+                    } else {
+                        self.identifiers.invent(&wish)
+                    };
                     if known.is_none() && is_declared && identity.tags().next().is_some() {
                         let doubt = Diagnostic::warning(
                             "undeclared",
                             format!("`{wish}` is not among the declarations, so it is added"),
                         );
-                        diagnostics.push(doubt.at(identity.place).hint("declare it, or correct its spelling"));
+                        diagnostics.push(
+                            doubt
+                                .at(identity.place)
+                                .hint("declare it, or correct its spelling"),
+                        );
                     }
                     tags.extend(known.map(|known| (known.name.clone(), name.clone())));
                     self.declare(declaration(identity, name.clone(), known));
@@ -261,29 +360,56 @@ impl Names {
                 }
                 (None, known) => known.map_or(identity.name().into(), |known| known.name.clone()),
             };
-            self.operands.extend(identity.labels.iter().map(|label| (label.clone(), Ok(Expr::variable(name.clone())))));
+            self.operands.extend(
+                identity
+                    .labels
+                    .iter()
+                    .map(|label| (label.clone(), Ok(Expr::variable(name.clone())))),
+            );
         }
     }
 
     fn declare(&mut self, variable: Variable) {
-        self.positions.insert(variable.name.clone(), self.variables.len());
+        self.positions
+            .insert(variable.name.clone(), self.variables.len());
         self.variables.push(variable);
     }
 
     pub fn operand(&self, label: &Label, place: Rect) -> Checked<Expr> {
         let unknown = || {
-            Err(Diagnostic::error("bad-value", format!("`{}` cannot be read", label.join(" "))).hint("write a name"))
+            Err(
+                Diagnostic::error("bad-value", format!("`{}` cannot be read", label.join(" ")))
+                    .hint("write a name"),
+            )
         };
-        self.operands.get(label).cloned().unwrap_or_else(unknown).map_err(|error| error.at(place))
+        self.operands
+            .get(label)
+            .cloned()
+            .unwrap_or_else(unknown)
+            .map_err(|error| error.at(place))
     }
 
     /// Whether a contact cannot clash with the type of this operand.
     pub(super) fn is_surely_bool(&self, operand: &Expr) -> bool {
-        let Some(access) = operand.access().filter(|access| access.steps.is_empty()) else { return false };
-        match self.positions.get(&access.root).map(|position| &self.variables[*position]) {
-            Some(Variable { ty: Type::Unknown, location, .. }) => {
-                let fits = location.as_deref().and_then(types_at).is_none_or(|types| Elementary::Bool.is_in(types));
-                fits && !self.data.contains(&access.root) && !self.instances.contains_key(&access.root)
+        let Some(access) = operand.access().filter(|access| access.steps.is_empty()) else {
+            return false;
+        };
+        match self
+            .positions
+            .get(&access.root)
+            .map(|position| &self.variables[*position])
+        {
+            Some(Variable {
+                ty: Type::Unknown,
+                location,
+                ..
+            }) => {
+                let fits = location
+                    .as_deref()
+                    .and_then(types_at)
+                    .is_none_or(|types| Elementary::Bool.is_in(types));
+                fits && !self.data.contains(&access.root)
+                    && !self.instances.contains_key(&access.root)
             }
             known => known.is_some_and(|known| known.ty.elementary() == Some(Elementary::Bool)),
         }
@@ -297,10 +423,18 @@ impl Names {
         doubts: &mut Vec<Diagnostic>,
     ) -> Checked<Expr> {
         let instance = self.operand(label, place)?;
-        let Some(name) = instance.access().filter(|access| access.steps.is_empty()).map(|access| &access.root) else {
+        let Some(name) = instance
+            .access()
+            .filter(|access| access.steps.is_empty())
+            .map(|access| &access.root)
+        else {
             return Ok(instance);
         };
-        if let Some(variable) = self.positions.get(name).map(|position| &mut self.variables[*position]) {
+        if let Some(variable) = self
+            .positions
+            .get(name)
+            .map(|position| &mut self.variables[*position])
+        {
             if matches!(variable.ty, Type::Unknown) {
                 (variable.ty, variable.place) = (Type::Named(type_name.clone()), place.into());
             } else if !matches!(&variable.ty, Type::Named(known) if known == type_name || known.to_ascii_uppercase().starts_with(&format!("{type_name}_")) && standard::block(known).is_some())
@@ -323,12 +457,22 @@ impl Names {
     }
 
     pub fn label(&mut self, drawn: &str) -> Name {
-        let name = || if self.identifiers.take(drawn) { drawn.into() } else { self.identifiers.invent(drawn) };
-        self.jump_labels.entry(tag_key(drawn)).or_insert_with(name).clone()
+        let name = || {
+            if self.identifiers.take(drawn) {
+                drawn.into()
+            } else {
+                self.identifiers.invent(drawn)
+            }
+        };
+        self.jump_labels
+            .entry(tag_key(drawn))
+            .or_insert_with(name)
+            .clone()
     }
 
     pub(super) fn add(&mut self, name: Name, ty: Type, place: Rect) -> Expr {
-        self.variables.push(Variable::generated(name.clone(), ty, place.into()));
+        self.variables
+            .push(Variable::generated(name.clone(), ty, place.into()));
         Expr::variable(name)
     }
 
@@ -341,7 +485,11 @@ impl Names {
     /// A new variable that must keep its value from scan to scan.
     pub(super) fn memory(&mut self, wish: &str, ty: Type, place: Rect) -> Checked<Expr> {
         if self.is_function {
-            let error = Diagnostic::error("unsupported", "a function has no memory for this edge or loop").at(place);
+            let error = Diagnostic::error(
+                "unsupported",
+                "a function has no memory for this edge or loop",
+            )
+            .at(place);
             return Err(error.hint("make it a function block"));
         }
         let name = self.identifiers.invent(wish);
@@ -357,51 +505,69 @@ impl Names {
 fn bit_of_a_word(drawn: &[(Label, Spelling, Rect)], declared: &Declared) -> Option<Diagnostic> {
     let names: FxHashSet<String> = drawn.iter().map(|own| tag_key(own.1.shown())).collect();
     drawn.iter().find_map(|(_, spelling, place)| {
-        let (bit, is_declared) = (spelling.shown(), |name: &str| declared.by_tag.contains_key(&tag_key(name)));
-        let (word, _) =
-            bit.rsplit_once(['.', '/']).filter(|parts| parts.1.parse::<u8>().is_ok() && !is_declared(bit))?;
+        let (bit, is_declared) = (spelling.shown(), |name: &str| {
+            declared.by_tag.contains_key(&tag_key(name))
+        });
+        let (word, _) = bit
+            .rsplit_once(['.', '/'])
+            .filter(|parts| parts.1.parse::<u8>().is_ok() && !is_declared(bit))?;
         // What a direct address overlaps is the controller's affair.
-        (!word.starts_with('%') && (is_declared(word) || names.contains(&tag_key(word)))).then(|| {
-            let error =
-                Diagnostic::error("unsupported", format!("`{bit}` is a bit of `{word}`, which is not supported"));
-            error.at(*place).hint("give the bit a BOOL of its own")
-        })
+        (!word.starts_with('%') && (is_declared(word) || names.contains(&tag_key(word)))).then(
+            || {
+                let error = Diagnostic::error(
+                    "unsupported",
+                    format!("`{bit}` is a bit of `{word}`, which is not supported"),
+                );
+                error.at(*place).hint("give the bit a BOOL of its own")
+            },
+        )
     })
 }
 
 fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Variable {
-    let mut variable =
-        known.cloned().unwrap_or_else(|| Variable::new(name.clone(), Type::Unknown, identity.place.into()));
+    let mut variable = known
+        .cloned()
+        .unwrap_or_else(|| Variable::new(name.clone(), Type::Unknown, identity.place.into()));
     let stated = known.map(|known| {
-        [Some(known.name.to_string()), known.location.clone().filter(|address| types_at(address).is_none())]
+        [
+            Some(known.name.to_string()),
+            known
+                .location
+                .clone()
+                .filter(|address| types_at(address).is_none()),
+        ]
     });
-    for spelling in stated
-        .into_iter()
-        .flatten()
-        .flatten()
-        .chain(identity.tags().chain(identity.nicknames()).take(8).chain(identity.addresses().take(8)).cloned())
-    {
+    for spelling in stated.into_iter().flatten().flatten().chain(
+        identity
+            .tags()
+            .chain(identity.nicknames())
+            .take(8)
+            .chain(identity.addresses().take(8))
+            .cloned(),
+    ) {
         if !variable.drawn_as.contains(&spelling) {
             variable.drawn_as.push(spelling);
         }
     }
-    let stated =
-        identity.spellings.iter().find_map(|spelling| Elementary::named(&spelling.ty.as_ref()?.to_ascii_uppercase()));
+    let stated = identity
+        .spellings
+        .iter()
+        .find_map(|spelling| Elementary::named(&spelling.ty.as_ref()?.to_ascii_uppercase()));
     if let (Type::Unknown, Some(ty)) = (&variable.ty, stated) {
         variable.ty = Type::Elementary(ty);
     }
     if variable.drawn_as == [&*name] {
         variable.drawn_as.clear();
     }
-    let addresses = variable
-        .location
-        .take()
-        .into_iter()
-        .chain(identity.addresses().map(|address| address.to_ascii_uppercase().replace(' ', "")));
+    let addresses = variable.location.take().into_iter().chain(
+        identity
+            .addresses()
+            .map(|address| address.to_ascii_uppercase().replace(' ', "")),
+    );
     // matiec has no TIME at an address.
-    variable.location = addresses
-        .into_iter()
-        .find(|address| types_at(address).is_some_and(|types| stated.is_none_or(|ty| ty.is_in(types))));
+    variable.location = addresses.into_iter().find(|address| {
+        types_at(address).is_some_and(|types| stated.is_none_or(|ty| ty.is_in(types)))
+    });
     if variable.description.is_empty() {
         variable.description = identity
             .spellings
@@ -410,5 +576,10 @@ fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Var
             .find(|text| !text.is_empty())
             .unwrap_or_default();
     }
-    Variable { name, section: Section::Local, place: identity.place.into(), ..variable }
+    Variable {
+        name,
+        section: Section::Local,
+        place: identity.place.into(),
+        ..variable
+    }
 }

@@ -25,7 +25,9 @@ pub(super) fn member(
 ) -> Option<Checked<Expr>> {
     let (owner, name) = text.rsplit_once(['.', '/'])?;
     let code = dialect.members.get(&*name.to_ascii_uppercase())?;
-    instances.contains(&tag_key(owner)).then(|| of_pins(code, &Expr::variable(owner.into()), place))
+    instances
+        .contains(&tag_key(owner))
+        .then(|| of_pins(code, &Expr::variable(owner.into()), place))
 }
 
 /// An expression whose names are pins of the instance.
@@ -48,28 +50,38 @@ pub(super) fn as_code(
     place: Rect,
 ) -> Option<Checked<Expr>> {
     let parsed = text::expression(text, place.into());
-    let is_plain = parsed.as_ref().is_ok_and(|expr| expr.access().is_some_and(|access| access.steps.is_empty()));
+    let is_plain = parsed
+        .as_ref()
+        .is_ok_and(|expr| expr.access().is_some_and(|access| access.steps.is_empty()));
     if is_plain || !is_code && is_known(text) {
         return None;
     }
     if is_code || parsed.as_ref().is_ok_and(|expr| expr.truth().is_some()) {
         return Some(parsed);
     }
-    if let Some((owner, pin)) =
-        text.rsplit_once('.').filter(|(owner, pin)| is_known(owner) && crate::iec::identifiers::is_identifier(pin))
+    if let Some((owner, pin)) = text
+        .rsplit_once('.')
+        .filter(|(owner, pin)| is_known(owner) && crate::iec::identifiers::is_identifier(pin))
     {
         return Some(Ok(Expr::variable(owner.into()).field(pin.into())));
     }
     let mut are_known = true;
     let parsed = parsed.ok().map(|mut expr| {
-        expr.visit(false, &mut |part, _| are_known &= part.root().is_none_or(|root| is_known(root)));
+        expr.visit(false, &mut |part, _| {
+            are_known &= part.root().is_none_or(|root| is_known(root))
+        });
         expr
     });
     if role != Role::Data {
-        return parsed.filter(|expr| expr.access().is_some() && are_known).map(Ok);
+        return parsed
+            .filter(|expr| expr.access().is_some() && are_known)
+            .map(Ok);
     }
     let starts_name = text.starts_with(|c: char| c.is_alphabetic() || "_%\"".contains(c));
-    let is_name = starts_name && text.chars().all(|c| c.is_alphanumeric() || "_%\".:/ ".contains(c));
+    let is_name = starts_name
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "_%\".:/ ".contains(c));
     match parsed {
         Some(expr) if text.starts_with('"') => (!is_name).then_some(Ok(expr)),
         Some(expr)
@@ -82,7 +94,10 @@ pub(super) fn as_code(
         None if text.starts_with('"') => None,
         _ if is_name && (!text.contains('/') || text.contains(':')) => None,
         _ => Some(Expr::literal(&format!("T#{text}")).ok_or_else(|| {
-            let error = Diagnostic::error("bad-value", format!("`{text}` is neither a literal nor a name"));
+            let error = Diagnostic::error(
+                "bad-value",
+                format!("`{text}` is neither a literal nor a name"),
+            );
             error.hint("write a value such as 12, TRUE or T#2s, or the name of a variable")
         })),
     }

@@ -10,24 +10,38 @@ use super::feedback::Cuts;
 pub(super) fn in_reading_order(elements: Vec<Element>) -> Vec<Element> {
     let anchor = |element: &Element| match &element.part {
         Part::Path(logic) => logic.first_place().unwrap_or(element.place),
-        Part::Block { .. } => element.inputs.first().or(element.outputs.first()).map_or(element.place, |pin| pin.place),
+        Part::Block { .. } => element
+            .inputs
+            .first()
+            .or(element.outputs.first())
+            .map_or(element.place, |pin| pin.place),
         _ => element.place,
     };
     let mut order: Vec<(Rect, usize)> = elements.iter().map(anchor).zip(0..).collect();
     order.sort_by(|a, b| a.0.center().y.total_cmp(&b.0.center().y));
     // One height for all, so that the size of a box does not decide.
-    let mut heights: Vec<f64> = order.iter().map(|(place, _)| place.height()).filter(|height| *height > 0.0).collect();
+    let mut heights: Vec<f64> = order
+        .iter()
+        .map(|(place, _)| place.height())
+        .filter(|height| *height > 0.0)
+        .collect();
     heights.sort_by(f64::total_cmp);
     let slack = 0.42 * heights.get(heights.len() / 8).unwrap_or(&0.0);
     let mut rest = &mut order[..];
     while let Some(&(first, _)) = rest.first() {
-        let length = rest.iter().take_while(|(place, _)| place.center().y - first.center().y <= slack).count();
+        let length = rest
+            .iter()
+            .take_while(|(place, _)| place.center().y - first.center().y <= slack)
+            .count();
         let (row, below) = rest.split_at_mut(length.max(1));
         row.sort_by(|a, b| a.0.x0.total_cmp(&b.0.x0));
         rest = below;
     }
     let mut elements: Vec<Option<Element>> = elements.into_iter().map(Some).collect();
-    order.into_iter().filter_map(|(_, element)| elements[element].take()).collect()
+    order
+        .into_iter()
+        .filter_map(|(_, element)| elements[element].take())
+        .collect()
 }
 
 /// Whatever writes goes by its number or its position, after all that it needs. Jumps go last.
@@ -45,11 +59,20 @@ pub(super) fn schedule(circuit: &Circuit, members: &[usize], cuts: &Cuts) -> Vec
             // What several branches share is worked out before any of them.
             Part::Block { .. }
                 if circuit.dialect.runs_in_turn
-                    && element.outputs.iter().any(|output| circuit.loads(output).len() > 1) =>
+                    && element
+                        .outputs
+                        .iter()
+                        .any(|output| circuit.loads(output).len() > 1) =>
             {
                 1
             }
-            _ if element.outputs.iter().all(|output| circuit.loads(output).is_empty()) => 1,
+            _ if element
+                .outputs
+                .iter()
+                .all(|output| circuit.loads(output).is_empty()) =>
+            {
+                1
+            }
             _ => 2,
         };
         (group, element.order, *number)
@@ -71,9 +94,14 @@ pub(super) fn schedule(circuit: &Circuit, members: &[usize], cuts: &Cuts) -> Vec
             order.push(number);
             let element = &circuit.elements[number];
             if matches!(element.part, Part::Block { .. }) {
-                let loads = element.outputs.iter().flat_map(|output| circuit.loads(output)).map(|load| load.0);
-                let mut stores: Vec<usize> =
-                    loads.filter(|load| is_store(circuit, *load) && !cuts.contains(&(number, *load))).collect();
+                let loads = element
+                    .outputs
+                    .iter()
+                    .flat_map(|output| circuit.loads(output))
+                    .map(|load| load.0);
+                let mut stores: Vec<usize> = loads
+                    .filter(|load| is_store(circuit, *load) && !cuts.contains(&(number, *load)))
+                    .collect();
                 stores.sort_unstable();
                 pending.extend(stores.into_iter().rev().map(|store| (store, true)));
             }
@@ -84,5 +112,7 @@ pub(super) fn schedule(circuit: &Circuit, members: &[usize], cuts: &Cuts) -> Vec
 
 fn is_store(circuit: &Circuit, number: usize) -> bool {
     let element = &circuit.elements[number];
-    matches!(element.part, Part::Value(_)) && element.order.is_none() && circuit.feeders(number).count() == 1
+    matches!(element.part, Part::Value(_))
+        && element.order.is_none()
+        && circuit.feeders(number).count() == 1
 }

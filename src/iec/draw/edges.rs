@@ -2,36 +2,66 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::iec::model::{Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Statement, Step, Type, visit};
+use crate::iec::model::{
+    Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Statement, Step, Type, visit,
+};
 
 /// An edge contact is a call of one of these, which no program can name.
 pub(super) const RISING: &str = "P contact";
 pub(super) const FALLING: &str = "N contact";
 
 fn contact(kind: &str, value: Expr) -> Expr {
-    Expr::from(Form::Call(kind.into(), vec![Argument::input(None, value, Default::default())])).typed(Elementary::Bool)
+    Expr::from(Form::Call(
+        kind.into(),
+        vec![Argument::input(None, value, Default::default())],
+    ))
+    .typed(Elementary::Bool)
 }
 
 pub(super) fn fold(pou: &mut Pou) {
     let mut uses = FxHashMap::<Name, usize>::default();
     visit(&mut pou.body, &mut |expr, _| {
-        expr.root().into_iter().for_each(|root| *uses.entry(root.clone()).or_default() += 1)
+        expr.root()
+            .into_iter()
+            .for_each(|root| *uses.entry(root.clone()).or_default() += 1)
     });
-    let memories = pou.variables.iter().filter(|variable| variable.generated && uses.get(&variable.name) == Some(&2));
-    let is_trigger: FxHashMap<Name, bool> =
-        memories.map(|own| (own.name.clone(), matches!(&own.ty, Type::Named(ty) if ty.is("R_TRIG")))).collect();
+    let memories = pou
+        .variables
+        .iter()
+        .filter(|variable| variable.generated && uses.get(&variable.name) == Some(&2));
+    let is_trigger: FxHashMap<Name, bool> = memories
+        .map(|own| {
+            (
+                own.name.clone(),
+                matches!(&own.ty, Type::Named(ty) if ty.is("R_TRIG")),
+            )
+        })
+        .collect();
     let mut folded = FxHashSet::default();
-    for network in pou.body.chunk_by_mut(|_, next| !matches!(next.kind, Kind::Gap)) {
+    for network in pou
+        .body
+        .chunk_by_mut(|_, next| !matches!(next.kind, Kind::Gap))
+    {
         for own in 0..network.len() {
             let (memory, value, range) = match &network[own].kind {
-                Kind::Call(memory, arguments) if arguments.len() == 1 => {
-                    (memory.clone(), arguments[0].value.clone(), own + 1..network.len().min(own + 50))
+                Kind::Call(memory, arguments) if arguments.len() == 1 => (
+                    memory.clone(),
+                    arguments[0].value.clone(),
+                    own + 1..network.len().min(own + 50),
+                ),
+                Kind::Assign(memory, value) => {
+                    (memory.clone(), value.clone(), own.saturating_sub(50)..own)
                 }
-                Kind::Assign(memory, value) => (memory.clone(), value.clone(), own.saturating_sub(50)..own),
                 _ => continue,
             };
-            let (Some(name), Some(variable)) = (memory.root(), value.root()) else { continue };
-            let Some(is_rising) = is_trigger.get(name).copied().filter(|_| value.children().is_empty()) else {
+            let (Some(name), Some(variable)) = (memory.root(), value.root()) else {
+                continue;
+            };
+            let Some(is_rising) = is_trigger
+                .get(name)
+                .copied()
+                .filter(|_| value.children().is_empty())
+            else {
                 continue;
             };
             // Between the two statements, the variable must keep its value.
@@ -46,7 +76,9 @@ pub(super) fn fold(pou: &mut Pou) {
                     is_written |= writes && expr.root() == Some(variable)
                 });
                 if (is_rising || !is_written)
-                    && powers(&mut network[user]).into_iter().any(|power| replace(power, name, &value, is_rising))
+                    && powers(&mut network[user])
+                        .into_iter()
+                        .any(|power| replace(power, name, &value, is_rising))
                 {
                     network[own].kind = Kind::Comment(String::new());
                     folded.insert(name.clone());
@@ -57,18 +89,29 @@ pub(super) fn fold(pou: &mut Pou) {
             }
         }
     }
-    pou.variables.retain(|variable| !folded.contains(&variable.name));
+    pou.variables
+        .retain(|variable| !folded.contains(&variable.name));
 }
 
 /// The values that are drawn once each, as contacts.
 fn powers(statement: &mut Statement) -> Vec<&mut Expr> {
     match &mut statement.kind {
         Kind::Assign(_, power) | Kind::Jump(power, _) => vec![power],
-        Kind::Call(_, arguments) => {
-            arguments.iter_mut().filter(|argument| !argument.is_written).map(|argument| &mut argument.value).collect()
-        }
+        Kind::Call(_, arguments) => arguments
+            .iter_mut()
+            .filter(|argument| !argument.is_written)
+            .map(|argument| &mut argument.value)
+            .collect(),
         Kind::If(branches, otherwise) if otherwise.is_empty() => match &mut branches[..] {
-            [(power, body)] if matches!(body[..], [Statement { kind: Kind::Assign(..) | Kind::Call(..), .. }]) => {
+            [(power, body)]
+                if matches!(
+                    body[..],
+                    [Statement {
+                        kind: Kind::Assign(..) | Kind::Call(..),
+                        ..
+                    }]
+                ) =>
+            {
                 vec![power]
             }
             _ => Vec::new(),
@@ -91,10 +134,25 @@ fn replace(power: &mut Expr, memory: &Name, value: &Expr, is_rising: bool) -> bo
     else {
         return false;
     };
-    let is_fall =
-        |pair: &[Expr]| is_memory(&pair[0]) && matches!(&pair[1].form, Form::Not(inner) if inner.form == value.form);
-    match parts.windows(2).position(is_fall).filter(|_| !is_rising && *operator == Operator::And && is_power) {
-        Some(position) => parts.splice(position..position + 2, [contact(FALLING, value.clone())]).count() > 0,
-        None => is_power && parts.iter_mut().any(|part| replace(part, memory, value, is_rising)),
+    let is_fall = |pair: &[Expr]| {
+        is_memory(&pair[0]) && matches!(&pair[1].form, Form::Not(inner) if inner.form == value.form)
+    };
+    match parts
+        .windows(2)
+        .position(is_fall)
+        .filter(|_| !is_rising && *operator == Operator::And && is_power)
+    {
+        Some(position) => {
+            parts
+                .splice(position..position + 2, [contact(FALLING, value.clone())])
+                .count()
+                > 0
+        }
+        None => {
+            is_power
+                && parts
+                    .iter_mut()
+                    .any(|part| replace(part, memory, value, is_rising))
+        }
     }
 }

@@ -17,30 +17,60 @@ struct Ladder<'a> {
 /// The addresses to write at the symbols. The others stand in the header alone: below an address, some names would look
 /// like a mark, and two names with one address would be read as one.
 pub(super) fn shown_addresses(pou: &Pou) -> FxHashMap<&Name, &str> {
-    let located = || pou.variables.iter().filter_map(|variable| Some((&variable.name, variable.location.as_deref()?)));
+    let located = || {
+        pou.variables
+            .iter()
+            .filter_map(|variable| Some((&variable.name, variable.location.as_deref()?)))
+    };
     let mut counts = FxHashMap::<String, usize>::default();
     located().for_each(|(_, address)| *counts.entry(address_key(address)).or_default() += 1);
-    let is_like_a_mark = |name: &Name| ["S", "R", "L", "U", "P", "N", "SET", "RESET"].iter().any(|mark| name.is(mark));
-    located().filter(|(name, address)| !is_like_a_mark(name) && counts[&address_key(address)] == 1).collect()
+    let is_like_a_mark = |name: &Name| {
+        ["S", "R", "L", "U", "P", "N", "SET", "RESET"]
+            .iter()
+            .any(|mark| name.is(mark))
+    };
+    located()
+        .filter(|(name, address)| !is_like_a_mark(name) && counts[&address_key(address)] == 1)
+        .collect()
 }
 
 pub(super) fn page(networks: &[Network], pou: &Pou) -> Tile {
-    let ladder = Ladder { addresses: shown_addresses(pou) };
+    let ladder = Ladder {
+        addresses: shown_addresses(pou),
+    };
     let rung = |network: &Network| {
-        if let Network::Act(power, action) = network { ladder.rung(power, action) } else { Default::default() }
+        if let Network::Act(power, action) = network {
+            ladder.rung(power, action)
+        } else {
+            Default::default()
+        }
     };
     let mut rungs: Vec<(Tile, Vec<Tile>)> = networks.iter().map(rung).collect();
-    let coil_width = rungs.iter().flat_map(|rung| &rung.1).map(|coil| coil.width).fold(0.0, f64::max);
+    let coil_width = rungs
+        .iter()
+        .flat_map(|rung| &rung.1)
+        .map(|coil| coil.width)
+        .fold(0.0, f64::max);
     let width = rungs
         .iter()
-        .map(|(tile, coils)| tile.width + if coils.is_empty() { 10.0 } else { 20.0 + coil_width })
+        .map(|(tile, coils)| {
+            tile.width
+                + if coils.is_empty() {
+                    10.0
+                } else {
+                    20.0 + coil_width
+                }
+        })
         .fold(500.0, f64::max);
     let mut page = stacked(networks, |number| {
         let (tile, coils) = std::mem::take(&mut rungs[number]);
         if coils.is_empty() {
             tile
         } else {
-            Tile::series([tile.stretched(width - coil_width), branched(coils, coil_width)])
+            Tile::series([
+                tile.stretched(width - coil_width),
+                branched(coils, coil_width),
+            ])
         }
     });
     let right = width.max(on_grid(page.width));
@@ -73,11 +103,24 @@ fn branched(coils: Vec<Tile>, width: f64) -> Tile {
 
 impl Ladder<'_> {
     /// A contact or a coil with its name. `reach` is how far the symbol stands out from its middle.
-    fn symbol(&self, data: &str, reach: f64, mark: &str, name: &str, address: Option<&str>) -> Tile {
-        let half = on_grid(0.53 * text_width(name).max(address.map_or(0.0, text_width)) + 12.0).max(30.0);
+    fn symbol(
+        &self,
+        data: &str,
+        reach: f64,
+        mark: &str,
+        name: &str,
+        address: Option<&str>,
+    ) -> Tile {
+        let half =
+            on_grid(0.53 * text_width(name).max(address.map_or(0.0, text_width)) + 12.0).max(30.0);
         let mut ink = vec![
             Pen::PLAIN.path(data),
-            Pen::PLAIN.path(&format!("M{} 0H{}M{reach} 0H{}", 10.0 - half, -reach, half - 10.0)),
+            Pen::PLAIN.path(&format!(
+                "M{} 0H{}M{reach} 0H{}",
+                10.0 - half,
+                -reach,
+                half - 10.0
+            )),
         ];
         match mark {
             "" => {}
@@ -92,8 +135,15 @@ impl Ladder<'_> {
                 .filter(|line| !line.0.is_empty())
                 .map(|(line, y)| Ink::text(line, 0.0, y, Anchor::Middle)),
         );
-        let mut tile = Tile { width: 2.0 * half, ..Default::default() };
-        tile.put(Tile::new(0.0, if address.is_some() { 42.0 } else { 28.0 }, 12.0, ink), half, 0.0);
+        let mut tile = Tile {
+            width: 2.0 * half,
+            ..Default::default()
+        };
+        tile.put(
+            Tile::new(0.0, if address.is_some() { 42.0 } else { 28.0 }, 12.0, ink),
+            half,
+            0.0,
+        );
         tile.connect((0.0, 0.0), (10.0, 0.0));
         tile
     }
@@ -102,11 +152,22 @@ impl Ladder<'_> {
         self.addresses
             .get(operand.root()?)
             .copied()
-            .filter(|address| operand.access().is_some_and(|access| access.steps.is_empty()) && !address.contains('*'))
+            .filter(|address| {
+                operand
+                    .access()
+                    .is_some_and(|access| access.steps.is_empty())
+                    && !address.contains('*')
+            })
     }
 
     fn contact(&self, mark: &str, operand: &Expr) -> Tile {
-        let mut tile = self.symbol("M-7 -10v20M7 -10v20", 7.0, mark, &spelt(operand), self.address(operand));
+        let mut tile = self.symbol(
+            "M-7 -10v20M7 -10v20",
+            7.0,
+            mark,
+            &spelt(operand),
+            self.address(operand),
+        );
         tile.connect((tile.width - 10.0, 0.0), (tile.width, 0.0));
         tile
     }
@@ -114,7 +175,13 @@ impl Ladder<'_> {
     /// Its wire stops short of its right edge.
     fn coil(&self, mark: &str, name: &str, address: Option<&str>) -> Tile {
         let half = if mark.len() > 1 { 16.0 } else { 7.0 };
-        self.symbol(&format!("M-{half} -10q-8 10 0 20M{half} -10q8 10 0 20"), half + 4.0, mark, name, address)
+        self.symbol(
+            &format!("M-{half} -10q-8 10 0 20M{half} -10q8 10 0 20"),
+            half + 4.0,
+            mark,
+            name,
+            address,
+        )
     }
 
     fn power(&self, value: &Expr, is_negated: bool) -> Tile {
@@ -137,19 +204,31 @@ impl Ladder<'_> {
             Form::Chain(operator, parts) if operator.compares() && !is_negated => {
                 test(*operator, parts.iter().map(spelt))
             }
-            Form::Chain(Operator::Xor, parts) if parts.len() == 2 && parts.iter().all(Expr::is_operand) => {
+            Form::Chain(Operator::Xor, parts)
+                if parts.len() == 2 && parts.iter().all(Expr::is_operand) =>
+            {
                 let branch = |first: bool| {
-                    Tile::series([self.power(&parts[0], first), self.power(&parts[1], first == is_negated)])
+                    Tile::series([
+                        self.power(&parts[0], first),
+                        self.power(&parts[1], first == is_negated),
+                    ])
                 };
                 Tile::parallel(vec![branch(false), branch(true)])
             }
-            Form::Chain(operator @ (Operator::Eq | Operator::Ne), parts) => {
-                test(if *operator == Operator::Eq { Operator::Ne } else { Operator::Eq }, parts.iter().map(spelt))
-            }
+            Form::Chain(operator @ (Operator::Eq | Operator::Ne), parts) => test(
+                if *operator == Operator::Eq {
+                    Operator::Ne
+                } else {
+                    Operator::Eq
+                },
+                parts.iter().map(spelt),
+            ),
             // A real may be no number, and then no comparison holds.
             Form::Chain(operator, parts)
                 if operator.compares()
-                    && !parts[0].ty().is_some_and(|ty| ty.is_in(crate::iec::model::TypeSet::REALS)) =>
+                    && !parts[0]
+                        .ty()
+                        .is_some_and(|ty| ty.is_in(crate::iec::model::TypeSet::REALS)) =>
             {
                 let opposites = [
                     (Operator::Lt, Operator::Ge),
@@ -158,11 +237,17 @@ impl Ladder<'_> {
                     (Operator::Ge, Operator::Lt),
                 ];
                 test(
-                    opposites.iter().find(|pair| pair.0 == *operator).map_or(*operator, |pair| pair.1),
+                    opposites
+                        .iter()
+                        .find(|pair| pair.0 == *operator)
+                        .map_or(*operator, |pair| pair.1),
                     parts.iter().map(spelt),
                 )
             }
-            _ => test(Operator::Eq, [spelt(value), spelt(&(!is_negated).into())].into_iter()),
+            _ => test(
+                Operator::Eq,
+                [spelt(value), spelt(&(!is_negated).into())].into_iter(),
+            ),
         }
     }
 
@@ -171,9 +256,10 @@ impl Ladder<'_> {
         let contacts = |power: &Expr| Tile::series([Tile::wire(10.0), self.power(power, false)]);
         let enable = || Input::new("EN", Feed::Power(contacts(power)));
         let coils = match action {
-            Action::Coils(coils) => {
-                coils.iter().map(|(mark, target)| self.coil(mark, &spelt(target), self.address(target))).collect()
-            }
+            Action::Coils(coils) => coils
+                .iter()
+                .map(|(mark, target)| self.coil(mark, &spelt(target), self.address(target)))
+                .collect(),
             Action::Jump(label) => vec![self.coil("JMP", label, None)],
             Action::Return => vec![self.coil("RET", "", None)],
             Action::Move(target, value) => {
@@ -185,18 +271,28 @@ impl Ladder<'_> {
                 );
             }
             Action::Call(call) => {
-                let is_power = |value: &Expr| value.ty() == Some(Elementary::Bool) && value.truth() != Some(false);
+                let is_power = |value: &Expr| {
+                    value.ty() == Some(Elementary::Bool) && value.truth() != Some(false)
+                };
                 let first = call.arguments.iter().find(|argument| !argument.is_output);
                 let is_fed = power.truth() == Some(true)
                     && first.is_some_and(|first| !first.is_written && is_power(&first.value));
                 let feed = |value: &Expr| {
-                    if is_power(value) { Feed::Power(contacts(value)) } else { Feed::Value(spelt(value)) }
+                    if is_power(value) {
+                        Feed::Power(contacts(value))
+                    } else {
+                        Feed::Value(spelt(value))
+                    }
                 };
-                let block = shapes::call(call, (!is_fed).then(enable), Load::Onward, |name, value| {
-                    Input::new(name, feed(value))
-                });
-                let (rest, coils) =
-                    call.then.as_ref().map(|(_, power, action)| self.rung(power, action)).unwrap_or_default();
+                let block =
+                    shapes::call(call, (!is_fed).then(enable), Load::Onward, |name, value| {
+                        Input::new(name, feed(value))
+                    });
+                let (rest, coils) = call
+                    .then
+                    .as_ref()
+                    .map(|(_, power, action)| self.rung(power, action))
+                    .unwrap_or_default();
                 return (Tile::series([block, rest]), coils);
             }
         };
@@ -206,9 +302,22 @@ impl Ladder<'_> {
 
 /// A comparison that lets power through.
 fn test(operator: Operator, operands: impl Iterator<Item = String>) -> Tile {
-    let operands = operands.zip(1..).map(|(operand, number)| Input::new(&format!("IN{number}"), Feed::Value(operand)));
-    let inputs = [Input::new("EN", Feed::Power(Tile::default()))].into_iter().chain(operands).collect();
-    let tile = shapes::block(operator.name(), "", inputs, vec![("OUT".into(), Load::Onward)]);
+    let operands = operands
+        .zip(1..)
+        .map(|(operand, number)| Input::new(&format!("IN{number}"), Feed::Value(operand)));
+    let inputs = [Input::new("EN", Feed::Power(Tile::default()))]
+        .into_iter()
+        .chain(operands)
+        .collect();
+    let tile = shapes::block(
+        operator.name(),
+        "",
+        inputs,
+        vec![("OUT".into(), Load::Onward)],
+    );
     // Text of the branch above would be taken for its name.
-    Tile { up: tile.up + 16.0, ..tile }
+    Tile {
+        up: tile.up + 16.0,
+        ..tile
+    }
 }

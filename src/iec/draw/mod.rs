@@ -14,9 +14,17 @@ use crate::layout::{Anchor, Ink, Pen, Tile, on_grid};
 
 impl Program {
     /// As a ladder if `is_ladder` says so, and otherwise unless it came from a block diagram.
-    pub(crate) fn draw(&self, is_ladder: Option<bool>, warnings: &mut Vec<Diagnostic>) -> Checked<Tile> {
+    pub(crate) fn draw(
+        &self,
+        is_ladder: Option<bool>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Checked<Tile> {
         let mut project = std::borrow::Cow::Borrowed(&self.project);
-        let number = self.project.pous.iter().position(|pou| self.main().is_ok_and(|main| main.name == pou.name));
+        let number = self
+            .project
+            .pous
+            .iter()
+            .position(|pou| self.main().is_ok_and(|main| main.name == pou.name));
         let number = number.map_or_else(|| self.main().map(|_| 0), Ok)?;
         write::rename_reserved(&mut project, |_| false);
         let mut pou = project.pous[number].clone();
@@ -25,7 +33,10 @@ impl Program {
             edges::fold(&mut pou);
         }
         let networks = networks::of(&pou, &project, is_ladder)?;
-        if networks.iter().all(|network| matches!(network, Network::Comment(_) | Network::Label(_))) {
+        if networks
+            .iter()
+            .all(|network| matches!(network, Network::Comment(_) | Network::Label(_)))
+        {
             return Err(Diagnostic::error(
                 "unsupported",
                 format!("`{}` does nothing, so there is nothing to draw", pou.name),
@@ -33,11 +44,13 @@ impl Program {
             .at(pou.place)
             .hint("choose another POU with --pou"));
         }
-        let others = project
-            .types
-            .iter()
-            .map(|ty| &*ty.name)
-            .chain(project.pous.iter().map(|other| &*other.name).filter(|other| !pou.name.is(other)));
+        let others = project.types.iter().map(|ty| &*ty.name).chain(
+            project
+                .pous
+                .iter()
+                .map(|other| &*other.name)
+                .filter(|other| !pou.name.is(other)),
+        );
         if let Some(other) = others.into_iter().next() {
             let doubt = Diagnostic::warning(
                 "left-out",
@@ -52,7 +65,15 @@ impl Program {
         if !is_self_evident(&pou) {
             page.append(shapes::note(&write::header(&pou)), 0.0, 0.0);
         }
-        page.append(if is_ladder { ladder::page(&networks, &pou) } else { fbd::page(&networks) }, 0.0, 30.0);
+        page.append(
+            if is_ladder {
+                ladder::page(&networks, &pou)
+            } else {
+                fbd::page(&networks)
+            },
+            0.0,
+            30.0,
+        );
         Ok(page)
     }
 }
@@ -80,7 +101,12 @@ fn stacked(networks: &[Network], mut draw: impl FnMut(usize) -> Tile) -> Tile {
             Network::Comment(text) => _ = page.append(shapes::note(text), 20.0, 26.0),
             Network::Label(label) => {
                 _ = page.append(
-                    Tile::new(0.0, 6.0, 6.0, vec![Ink::text(format!("{label}:"), 0.0, 0.0, Anchor::Start)]),
+                    Tile::new(
+                        0.0,
+                        6.0,
+                        6.0,
+                        vec![Ink::text(format!("{label}:"), 0.0, 0.0, Anchor::Start)],
+                    ),
                     20.0,
                     30.0,
                 )
@@ -88,7 +114,13 @@ fn stacked(networks: &[Network], mut draw: impl FnMut(usize) -> Tile) -> Tile {
             Network::Act(..) => {
                 count += 1;
                 let y = page.append(draw(number), 0.0, 26.0);
-                page.add(Ink::sized_text(count.to_string(), -46.0, y, Anchor::End, 10.0));
+                page.add(Ink::sized_text(
+                    count.to_string(),
+                    -46.0,
+                    y,
+                    Anchor::End,
+                    10.0,
+                ));
             }
         }
     }
@@ -96,5 +128,14 @@ fn stacked(networks: &[Network], mut draw: impl FnMut(usize) -> Tile) -> Tile {
 }
 
 fn rail(page: &mut Tile, x: f64) {
-    page.add(Pen { width: 2.4, ..Pen::PLAIN }.line((x, -on_grid(page.up) - 10.0), (x, on_grid(page.down) + 20.0)));
+    page.add(
+        Pen {
+            width: 2.4,
+            ..Pen::PLAIN
+        }
+        .line(
+            (x, -on_grid(page.up) - 10.0),
+            (x, on_grid(page.down) + 20.0),
+        ),
+    );
 }

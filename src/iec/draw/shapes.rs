@@ -15,8 +15,14 @@ pub(super) fn spelt(expr: &Expr) -> String {
     let mut text = write::spelt(expr);
     expr.clone().visit(false, &mut |part, _| {
         if matches!(&part.form, Form::Literal(Literal::Text(own)) if own.contains("  ")) {
-            let (plain, space) =
-                (write::spelt(part), if write::spelt(part).starts_with('"') { "$0020" } else { "$20" });
+            let (plain, space) = (
+                write::spelt(part),
+                if write::spelt(part).starts_with('"') {
+                    "$0020"
+                } else {
+                    "$20"
+                },
+            );
             text = text.replace(&plain, &plain.replace(' ', space));
         }
     });
@@ -33,10 +39,11 @@ pub(super) fn note(text: &str) -> Tile {
         let line = line.replace("${", "$ {");
         for word in line.split_whitespace() {
             // In declarations, a string must not be broken.
-            match lines
-                .last_mut()
-                .filter(|last| last.1.len() + word.len() < MAX_LINE || last.1.is_empty() || line.contains(['\'', '"']))
-            {
+            match lines.last_mut().filter(|last| {
+                last.1.len() + word.len() < MAX_LINE
+                    || last.1.is_empty()
+                    || line.contains(['\'', '"'])
+            }) {
                 Some((_, last)) => last.extend([if last.is_empty() { "" } else { " " }, word]),
                 None => lines.push((indent, word.into())),
             }
@@ -48,15 +55,34 @@ pub(super) fn note(text: &str) -> Tile {
         }
     }
     let (width, height) = (
-        on_grid(lines.iter().map(|line| line.0 + 1.05 * text_width(&line.1)).fold(30.0, f64::max) + 30.0),
+        on_grid(
+            lines
+                .iter()
+                .map(|line| line.0 + 1.05 * text_width(&line.1))
+                .fold(30.0, f64::max)
+                + 30.0,
+        ),
         16.0 * lines.len() as f64 + 14.0,
     );
-    let frame = Pen { colour: 0x707070, ..Pen::PLAIN }.path(&format!("M0 0H{}l8 8V{height}H0Z", width - 8.0));
-    let words = lines
-        .into_iter()
-        .zip(0..)
-        .map(|((indent, line), row)| Ink::text(line, 10.0 + indent, 15.0 + 16.0 * f64::from(row), Anchor::Start));
-    Tile::new(width, 0.0, height, [frame].into_iter().chain(words).collect())
+    let frame = Pen {
+        colour: 0x707070,
+        ..Pen::PLAIN
+    }
+    .path(&format!("M0 0H{}l8 8V{height}H0Z", width - 8.0));
+    let words = lines.into_iter().zip(0..).map(|((indent, line), row)| {
+        Ink::text(
+            line,
+            10.0 + indent,
+            15.0 + 16.0 * f64::from(row),
+            Anchor::Start,
+        )
+    });
+    Tile::new(
+        width,
+        0.0,
+        height,
+        [frame].into_iter().chain(words).collect(),
+    )
 }
 
 /// What reaches a pin.
@@ -76,7 +102,11 @@ pub(super) struct Input {
 
 impl Input {
     pub fn new(name: &str, feed: Feed) -> Self {
-        Self { name: name.into(), feed, is_negated: false }
+        Self {
+            name: name.into(),
+            feed,
+            is_negated: false,
+        }
     }
 }
 
@@ -92,14 +122,20 @@ pub(super) type Applied<'a> = (String, Vec<(String, &'a Expr)>, Vec<(String, &'a
 
 /// The function that a value is the result of. For a plain value it is `MOVE`.
 pub(super) fn applied(value: &Expr) -> Applied<'_> {
-    let named = |argument: &'_ crate::iec::model::Argument| argument.name.as_ref().map(Name::to_string);
+    let named =
+        |argument: &'_ crate::iec::model::Argument| argument.name.as_ref().map(Name::to_string);
     match &value.form {
         Form::Chain(operator, parts)
-            if parts.len() == 2 || standard::function(operator.name()).is_some_and(|own| own.extensible) =>
+            if parts.len() == 2
+                || standard::function(operator.name()).is_some_and(|own| own.extensible) =>
         {
             (
                 operator.name().into(),
-                parts.iter().zip(1..).map(|(part, number)| (format!("IN{number}"), part)).collect(),
+                parts
+                    .iter()
+                    .zip(1..)
+                    .map(|(part, number)| (format!("IN{number}"), part))
+                    .collect(),
                 Vec::new(),
             )
         }
@@ -122,29 +158,62 @@ pub(super) fn applied(value: &Expr) -> Applied<'_> {
 }
 
 /// A block with all that feeds it. Its first input is on the main line, and so is the output that goes onward.
-pub(super) fn block(ty: &str, instance: &str, inputs: Vec<Input>, mut outputs: Vec<(String, Load)>) -> Tile {
-    if let Some(onward) = outputs.iter().position(|output| matches!(output.1, Load::Onward)) {
+pub(super) fn block(
+    ty: &str,
+    instance: &str,
+    inputs: Vec<Input>,
+    mut outputs: Vec<(String, Load)>,
+) -> Tile {
+    if let Some(onward) = outputs
+        .iter()
+        .position(|output| matches!(output.1, Load::Onward))
+    {
         outputs[..=onward].rotate_right(1);
     }
     let reach = |feed: &Feed| match feed {
         Feed::Value(text) => 1.05 * text_width(text) + STUB + 14.0,
         Feed::Power(tile) | Feed::Blocks(tile) => tile.width + STUB,
     };
-    let widest = |names: &mut dyn Iterator<Item = &String>| names.map(|name| text_width(name)).fold(0.0, f64::max);
-    let names =
-        widest(&mut inputs.iter().map(|input| &input.name)).max(widest(&mut outputs.iter().map(|output| &output.0)));
-    let width =
-        2.0 * on_grid(0.5 * (2.0 * names + 24.0).max(text_width(ty) + 24.0).max(if names > 0.0 { 70.0 } else { 0.0 }));
+    let widest = |names: &mut dyn Iterator<Item = &String>| {
+        names.map(|name| text_width(name)).fold(0.0, f64::max)
+    };
+    let names = widest(&mut inputs.iter().map(|input| &input.name))
+        .max(widest(&mut outputs.iter().map(|output| &output.0)));
+    let width = 2.0
+        * on_grid(
+            0.5 * (2.0 * names + 24.0)
+                .max(text_width(ty) + 24.0)
+                .max(if names > 0.0 { 70.0 } else { 0.0 }),
+        );
     let overhang = 0.5 * (text_width(instance) - width) + 10.0;
-    let left = on_grid(inputs.iter().map(|input| reach(&input.feed)).fold(overhang, f64::max));
+    let left = on_grid(
+        inputs
+            .iter()
+            .map(|input| reach(&input.feed))
+            .fold(overhang, f64::max),
+    );
     let (right, top) = (left + width, if names > 0.0 { -30.0 } else { -14.0 });
     let (mut whole, mut ink, mut y) = (Tile::default(), Vec::new(), 0.0);
     for (number, input) in inputs.into_iter().enumerate() {
-        let up = if let Feed::Power(tile) | Feed::Blocks(tile) = &input.feed { tile.up } else { 4.0 };
-        y = if number == 0 { 0.0 } else { on_grid(whole.down + up + if up > 4.0 { 14.0 } else { 6.0 }).max(y + PITCH) };
+        let up = if let Feed::Power(tile) | Feed::Blocks(tile) = &input.feed {
+            tile.up
+        } else {
+            4.0
+        };
+        y = if number == 0 {
+            0.0
+        } else {
+            on_grid(whole.down + up + if up > 4.0 { 14.0 } else { 6.0 }).max(y + PITCH)
+        };
         let end = if input.is_negated { left - 8.0 } else { left };
-        ink.extend(input.is_negated.then(|| Pen::PLAIN.shape(Circle::new((left - 4.0, y), 4.0))));
-        ink.extend((!input.name.is_empty()).then(|| Ink::text(input.name, left + 5.0, y, Anchor::Start)));
+        ink.extend(
+            input
+                .is_negated
+                .then(|| Pen::PLAIN.shape(Circle::new((left - 4.0, y), 4.0))),
+        );
+        ink.extend(
+            (!input.name.is_empty()).then(|| Ink::text(input.name, left + 5.0, y, Anchor::Start)),
+        );
         match input.feed {
             Feed::Value(text) => {
                 ink.extend([
@@ -170,7 +239,9 @@ pub(super) fn block(ty: &str, instance: &str, inputs: Vec<Input>, mut outputs: V
             Load::Nothing => ink.push(Pen::PLAIN.line((right, own), (right + 10.0, own))),
             Load::Onward => goes_on = true,
             Load::Variable(text) => {
-                whole.width = whole.width.max(right + STUB + 1.05 * text_width(&text) + 14.0);
+                whole.width = whole
+                    .width
+                    .max(right + STUB + 1.05 * text_width(&text) + 14.0);
                 ink.extend([
                     Pen::PLAIN.line((right, own), (right + STUB, own)),
                     Ink::text(text, right + STUB + 4.0, own, Anchor::Start),
@@ -185,10 +256,31 @@ pub(super) fn block(ty: &str, instance: &str, inputs: Vec<Input>, mut outputs: V
     let frame = Rect::new(left, top, right, y + 14.0);
     ink.extend([
         Pen::PLAIN.shape(frame),
-        Ink::text(ty, frame.center().x, if names > 0.0 { top + 11.0 } else { frame.center().y }, Anchor::Middle),
+        Ink::text(
+            ty,
+            frame.center().x,
+            if names > 0.0 {
+                top + 11.0
+            } else {
+                frame.center().y
+            },
+            Anchor::Middle,
+        ),
     ]);
-    ink.extend((!instance.is_empty()).then(|| Ink::text(instance, frame.center().x, top - 9.0, Anchor::Middle)));
-    whole.put(Tile::new(0.0, -top + if instance.is_empty() { 4.0 } else { 16.0 }, frame.y1, ink), 0.0, 0.0);
+    ink.extend(
+        (!instance.is_empty())
+            .then(|| Ink::text(instance, frame.center().x, top - 9.0, Anchor::Middle)),
+    );
+    whole.put(
+        Tile::new(
+            0.0,
+            -top + if instance.is_empty() { 4.0 } else { 16.0 },
+            frame.y1,
+            ink,
+        ),
+        0.0,
+        0.0,
+    );
     whole
 }
 
@@ -200,13 +292,23 @@ pub(super) fn store(
     mut input: impl FnMut(&str, &Expr) -> Input,
 ) -> Tile {
     let (ty, inputs, others) = applied(value);
-    let mut outputs: Vec<_> = enable.iter().map(|_| ("ENO".to_string(), Load::Nothing)).collect();
+    let mut outputs: Vec<_> = enable
+        .iter()
+        .map(|_| ("ENO".to_string(), Load::Nothing))
+        .collect();
     outputs.push(("OUT".into(), Load::Variable(spelt(target))));
-    outputs.extend(others.into_iter().map(|(name, variable)| (name, Load::Variable(spelt(variable)))));
+    outputs.extend(
+        others
+            .into_iter()
+            .map(|(name, variable)| (name, Load::Variable(spelt(variable)))),
+    );
     block(
         &ty,
         "",
-        enable.into_iter().chain(inputs.into_iter().map(|(name, value)| input(&name, value))).collect(),
+        enable
+            .into_iter()
+            .chain(inputs.into_iter().map(|(name, value)| input(&name, value)))
+            .collect(),
         outputs,
     )
 }
@@ -218,8 +320,11 @@ pub(super) fn call(
     onward: Load,
     mut input: impl FnMut(&str, &Expr) -> Input,
 ) -> Tile {
-    let mut outputs: Vec<_> =
-        enable.iter().filter(|_| call.then.is_none()).map(|_| ("ENO".to_string(), Load::Nothing)).collect();
+    let mut outputs: Vec<_> = enable
+        .iter()
+        .filter(|_| call.then.is_none())
+        .map(|_| ("ENO".to_string(), Load::Nothing))
+        .collect();
     let mut onward = Some(onward);
     for pin in &call.outputs {
         let stored = call
@@ -230,13 +335,22 @@ pub(super) fn call(
         let fed = onward.take_if(|_| call.then.as_ref().is_some_and(|then| then.0 == *pin));
         outputs.push((pin.to_string(), stored.or(fed).unwrap_or(Load::Nothing)));
     }
-    let inputs = call.arguments.iter().filter(|argument| !argument.is_output).map(|argument| {
-        let name = argument.name.as_deref().unwrap_or_default();
-        if argument.is_written {
-            Input::new(name, Feed::Value(spelt(&argument.value)))
-        } else {
-            input(name, &argument.value)
-        }
-    });
-    block(&call.ty, &spelt(&call.instance), enable.into_iter().chain(inputs).collect(), outputs)
+    let inputs = call
+        .arguments
+        .iter()
+        .filter(|argument| !argument.is_output)
+        .map(|argument| {
+            let name = argument.name.as_deref().unwrap_or_default();
+            if argument.is_written {
+                Input::new(name, Feed::Value(spelt(&argument.value)))
+            } else {
+                input(name, &argument.value)
+            }
+        });
+    block(
+        &call.ty,
+        &spelt(&call.instance),
+        enable.into_iter().chain(inputs).collect(),
+        outputs,
+    )
 }

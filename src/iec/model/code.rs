@@ -43,7 +43,10 @@ impl Operator {
     ];
 
     pub fn named(name: &str) -> Option<Operator> {
-        Self::ALL.iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0)
+        Self::ALL
+            .iter()
+            .find(|entry| entry.1.eq_ignore_ascii_case(name))
+            .map(|entry| entry.0)
     }
 
     pub fn name(self) -> &'static str {
@@ -78,7 +81,11 @@ pub(crate) enum Typing {
 
 impl Typing {
     pub fn ty(self) -> Option<Elementary> {
-        if let Typing::Is(ty) = self { Some(ty) } else { None }
+        if let Typing::Is(ty) = self {
+            Some(ty)
+        } else {
+            None
+        }
     }
 }
 
@@ -125,7 +132,13 @@ pub(crate) struct Argument {
 
 impl Argument {
     pub fn input(name: Option<Name>, value: Expr, place: Place) -> Self {
-        Self { name, value, is_output: false, is_written: false, place }
+        Self {
+            name,
+            value,
+            is_output: false,
+            is_written: false,
+            place,
+        }
     }
 
     pub fn is(&self, name: &str) -> bool {
@@ -135,7 +148,10 @@ impl Argument {
 
 impl From<Form> for Expr {
     fn from(form: Form) -> Self {
-        Self { form, typing: Typing::Open }
+        Self {
+            form,
+            typing: Typing::Open,
+        }
     }
 }
 
@@ -147,7 +163,11 @@ impl From<bool> for Expr {
 
 impl Expr {
     pub fn variable(root: Name) -> Expr {
-        Form::Variable(Access { root, steps: Vec::new() }).into()
+        Form::Variable(Access {
+            root,
+            steps: Vec::new(),
+        })
+        .into()
     }
 
     pub fn integer(number: i128) -> Expr {
@@ -155,12 +175,17 @@ impl Expr {
     }
 
     pub fn literal(text: &str) -> Option<Expr> {
-        Literal::parse(text)
-            .map(|(literal, ty)| Expr { form: Form::Literal(literal), typing: ty.map_or(Typing::Open, Typing::Is) })
+        Literal::parse(text).map(|(literal, ty)| Expr {
+            form: Form::Literal(literal),
+            typing: ty.map_or(Typing::Open, Typing::Is),
+        })
     }
 
     pub fn typed(self, ty: Elementary) -> Expr {
-        Expr { typing: Typing::Is(ty), ..self }
+        Expr {
+            typing: Typing::Is(ty),
+            ..self
+        }
     }
 
     pub fn ty(&self) -> Option<Elementary> {
@@ -176,7 +201,11 @@ impl Expr {
     }
 
     pub fn access(&self) -> Option<&Access> {
-        if let Form::Variable(access) = &self.form { Some(access) } else { None }
+        if let Form::Variable(access) = &self.form {
+            Some(access)
+        } else {
+            None
+        }
     }
 
     pub fn root(&self) -> Option<&Name> {
@@ -184,7 +213,11 @@ impl Expr {
     }
 
     pub fn truth(&self) -> Option<bool> {
-        if let Form::Literal(Literal::Bool(truth)) = self.form { Some(truth) } else { None }
+        if let Form::Literal(Literal::Bool(truth)) = self.form {
+            Some(truth)
+        } else {
+            None
+        }
     }
 
     /// A literal or a variable.
@@ -200,7 +233,10 @@ impl Expr {
         match self.form {
             Form::Literal(Literal::Bool(truth)) => (!truth).into(),
             Form::Not(inner) if self.typing == inner.typing => *inner,
-            _ => Expr { typing: self.typing, form: Form::Not(Box::new(self)) },
+            _ => Expr {
+                typing: self.typing,
+                form: Form::Not(Box::new(self)),
+            },
         }
     }
 
@@ -211,27 +247,47 @@ impl Expr {
         for part in parts {
             match part.form {
                 Form::Chain(inner, parts)
-                    if inner == operator && flat.is_empty() && !operator.compares() && operator != Operator::Expt =>
+                    if inner == operator
+                        && flat.is_empty()
+                        && !operator.compares()
+                        && operator != Operator::Expt =>
                 {
                     flat = parts
                 }
-                Form::Chain(inner, parts) if inner == operator && operator.is_logical() => flat.extend(parts),
+                Form::Chain(inner, parts) if inner == operator && operator.is_logical() => {
+                    flat.extend(parts)
+                }
                 _ => flat.push(part),
             }
         }
-        if flat.len() == 1 { flat.remove(0) } else { Form::Chain(operator, flat).into() }
+        if flat.len() == 1 {
+            flat.remove(0)
+        } else {
+            Form::Chain(operator, flat).into()
+        }
     }
 
     /// Boolean AND, without needless TRUE.
     pub fn all(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        let mut parts = parts.into_iter().filter(|part| part.truth() != Some(true)).peekable();
-        if parts.peek().is_none() { true.into() } else { Expr::chain(Operator::And, parts).typed(Elementary::Bool) }
+        let mut parts = parts
+            .into_iter()
+            .filter(|part| part.truth() != Some(true))
+            .peekable();
+        if parts.peek().is_none() {
+            true.into()
+        } else {
+            Expr::chain(Operator::And, parts).typed(Elementary::Bool)
+        }
     }
 
     /// Boolean OR.
     pub fn any(parts: impl IntoIterator<Item = Expr>) -> Expr {
         let mut parts = parts.into_iter().peekable();
-        if parts.peek().is_none() { false.into() } else { Expr::chain(Operator::Or, parts).typed(Elementary::Bool) }
+        if parts.peek().is_none() {
+            false.into()
+        } else {
+            Expr::chain(Operator::Or, parts).typed(Elementary::Bool)
+        }
     }
 
     pub fn children(&self) -> Vec<&Expr> {
@@ -240,7 +296,13 @@ impl Expr {
             Form::Variable(access) => access
                 .steps
                 .iter()
-                .flat_map(|step| if let Step::Index(indices) = step { &indices[..] } else { &[] })
+                .flat_map(|step| {
+                    if let Step::Index(indices) = step {
+                        &indices[..]
+                    } else {
+                        &[]
+                    }
+                })
                 .collect(),
             Form::Not(inner) | Form::Negate(inner) => vec![inner],
             Form::Chain(_, parts) => parts.iter().collect(),
@@ -249,7 +311,11 @@ impl Expr {
     }
 
     pub fn depth(&self) -> usize {
-        self.children().into_iter().map(|child| 1 + child.depth()).max().unwrap_or(0)
+        self.children()
+            .into_iter()
+            .map(|child| 1 + child.depth())
+            .max()
+            .unwrap_or(0)
     }
 
     /// Visits the parts, then the whole, telling of each whether it is written.
@@ -265,9 +331,9 @@ impl Expr {
             }
             Form::Not(inner) | Form::Negate(inner) => inner.visit(false, act),
             Form::Chain(_, parts) => parts.iter_mut().for_each(|part| part.visit(false, act)),
-            Form::Call(_, arguments) => {
-                arguments.iter_mut().for_each(|argument| argument.value.visit(argument.is_written, act))
-            }
+            Form::Call(_, arguments) => arguments
+                .iter_mut()
+                .for_each(|argument| argument.value.visit(argument.is_written, act)),
         }
         act(self, is_written);
     }
@@ -310,11 +376,17 @@ pub(crate) enum Kind {
 
 impl Statement {
     pub fn assign(target: Expr, value: Expr, place: Place) -> Statement {
-        Statement { kind: Kind::Assign(target, value), place }
+        Statement {
+            kind: Kind::Assign(target, value),
+            place,
+        }
     }
 
     pub fn when(condition: Expr, body: Block, place: Place) -> Statement {
-        Statement { kind: Kind::If(vec![(condition, body)], Vec::new()), place }
+        Statement {
+            kind: Kind::If(vec![(condition, body)], Vec::new()),
+            place,
+        }
     }
 
     /// Whether running it does nothing.
@@ -324,12 +396,16 @@ impl Statement {
 
     pub fn blocks(&mut self) -> Vec<&mut Block> {
         match &mut self.kind {
-            Kind::If(branches, otherwise) => {
-                branches.iter_mut().map(|branch| &mut branch.1).chain([otherwise]).collect()
-            }
-            Kind::Case(_, branches, otherwise) => {
-                branches.iter_mut().map(|branch| &mut branch.1).chain([otherwise]).collect()
-            }
+            Kind::If(branches, otherwise) => branches
+                .iter_mut()
+                .map(|branch| &mut branch.1)
+                .chain([otherwise])
+                .collect(),
+            Kind::Case(_, branches, otherwise) => branches
+                .iter_mut()
+                .map(|branch| &mut branch.1)
+                .chain([otherwise])
+                .collect(),
             Kind::For(_, body) | Kind::While(_, body) | Kind::Repeat(body, _) => vec![body],
             _ => Vec::new(),
         }
@@ -343,17 +419,27 @@ impl Statement {
                 target.visit(true, act);
             }
             Kind::Call(instance, arguments) => {
-                arguments.iter_mut().for_each(|argument| argument.value.visit(argument.is_written, act));
+                arguments
+                    .iter_mut()
+                    .for_each(|argument| argument.value.visit(argument.is_written, act));
                 instance.visit(true, act);
             }
-            Kind::If(branches, _) => branches.iter_mut().for_each(|branch| branch.0.visit(false, act)),
+            Kind::If(branches, _) => branches
+                .iter_mut()
+                .for_each(|branch| branch.0.visit(false, act)),
             Kind::Case(selector, branches, _) => {
                 selector.visit(false, act);
                 for (low, high) in branches.iter_mut().flat_map(|branch| &mut branch.0) {
-                    [low].into_iter().chain(high).for_each(|value| value.visit(false, act));
+                    [low]
+                        .into_iter()
+                        .chain(high)
+                        .for_each(|value| value.visit(false, act));
                 }
             }
-            Kind::For(parts, _) => parts.iter_mut().zip(0..).for_each(|(part, number)| part.visit(number == 0, act)),
+            Kind::For(parts, _) => parts
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(part, number)| part.visit(number == 0, act)),
             Kind::While(condition, _) | Kind::Repeat(_, condition) | Kind::Jump(condition, _) => {
                 condition.visit(false, act)
             }
@@ -363,24 +449,35 @@ impl Statement {
 
     /// Rewrites a CASE as an IF, and a FOR as a WHILE, which follows the statement that is returned.
     pub fn simplify(&mut self) -> Option<Statement> {
-        let compare =
-            |operator, a: &Expr, b: &Expr| Expr::chain(operator, [a.clone(), b.clone()]).typed(Elementary::Bool);
+        let compare = |operator, a: &Expr, b: &Expr| {
+            Expr::chain(operator, [a.clone(), b.clone()]).typed(Elementary::Bool)
+        };
         match std::mem::replace(&mut self.kind, Kind::Gap) {
             Kind::Case(selector, branches, otherwise) => {
                 let test = |(low, high): (Expr, Option<Expr>)| match high {
-                    Some(high) => {
-                        Expr::all([compare(Operator::Ge, &selector, &low), compare(Operator::Le, &selector, &high)])
-                    }
+                    Some(high) => Expr::all([
+                        compare(Operator::Ge, &selector, &low),
+                        compare(Operator::Le, &selector, &high),
+                    ]),
                     None => compare(Operator::Eq, &selector, &low),
                 };
-                let branches =
-                    branches.into_iter().map(|(choices, body)| (Expr::any(choices.into_iter().map(test)), body));
+                let branches = branches
+                    .into_iter()
+                    .map(|(choices, body)| (Expr::any(choices.into_iter().map(test)), body));
                 self.kind = Kind::If(branches.collect(), otherwise);
             }
             Kind::For(parts, mut body) => {
                 let [counter, first, last, step] = *parts;
-                let [up, down] = [Operator::Le, Operator::Ge].map(|operator| compare(operator, &counter, &last));
-                let rises = compare(Operator::Gt, &step, &Expr { typing: step.typing, ..Expr::integer(0) });
+                let [up, down] =
+                    [Operator::Le, Operator::Ge].map(|operator| compare(operator, &counter, &last));
+                let rises = compare(
+                    Operator::Gt,
+                    &step,
+                    &Expr {
+                        typing: step.typing,
+                        ..Expr::integer(0)
+                    },
+                );
                 let goes_on = match step.form {
                     Form::Literal(Literal::Integer(step, _)) => {
                         if step > 0 {
@@ -389,9 +486,15 @@ impl Statement {
                             down
                         }
                     }
-                    _ => Expr::any([Expr::all([rises.clone(), up]), Expr::all([rises.negated(), down])]),
+                    _ => Expr::any([
+                        Expr::all([rises.clone(), up]),
+                        Expr::all([rises.negated(), down]),
+                    ]),
                 };
-                let next = Expr { typing: counter.typing, ..Expr::chain(Operator::Add, [counter.clone(), step]) };
+                let next = Expr {
+                    typing: counter.typing,
+                    ..Expr::chain(Operator::Add, [counter.clone(), step])
+                };
                 body.push(Statement::assign(counter.clone(), next, self.place));
                 self.kind = Kind::While(goes_on, body);
                 return Some(Statement::assign(counter, first, self.place));
@@ -406,12 +509,18 @@ impl Statement {
 pub(crate) fn visit(block: &mut [Statement], act: &mut dyn FnMut(&mut Expr, bool)) {
     for statement in block {
         statement.visit_own(act);
-        statement.blocks().into_iter().for_each(|inner| visit(inner, act));
+        statement
+            .blocks()
+            .into_iter()
+            .for_each(|inner| visit(inner, act));
     }
 }
 
 /// Visits the inner blocks, then the block itself.
 pub(crate) fn visit_blocks(block: &mut Block, act: &mut dyn FnMut(&mut Block)) {
-    block.iter_mut().flat_map(Statement::blocks).for_each(|inner| visit_blocks(inner, act));
+    block
+        .iter_mut()
+        .flat_map(Statement::blocks)
+        .for_each(|inner| visit_blocks(inner, act));
     act(block);
 }

@@ -7,8 +7,15 @@ use super::{Elementary, Name, TypeSet};
 
 const SECOND: i128 = 1_000_000_000;
 const DAY: i128 = 86_400 * SECOND;
-const UNITS: [(&str, i128); 7] =
-    [("d", DAY), ("h", 3600 * SECOND), ("m", 60 * SECOND), ("s", SECOND), ("ms", 1_000_000), ("us", 1000), ("ns", 1)];
+const UNITS: [(&str, i128); 7] = [
+    ("d", DAY),
+    ("h", 3600 * SECOND),
+    ("m", 60 * SECOND),
+    ("s", SECOND),
+    ("ms", 1_000_000),
+    ("us", 1000),
+    ("ns", 1),
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Literal {
@@ -32,9 +39,15 @@ impl Literal {
     pub fn parse(text: &str) -> Option<(Literal, Option<Elementary>)> {
         if let Some(quote @ ('\'' | '"')) = text.chars().next() {
             let wide = (quote == '"').then_some(Elementary::Wstring);
-            return Some((Literal::Text(unescape(text[1..].strip_suffix(quote)?, quote)?.into()), wide));
+            return Some((
+                Literal::Text(unescape(text[1..].strip_suffix(quote)?, quote)?.into()),
+                wide,
+            ));
         }
-        let Some((prefix, rest)) = text.split_once('#').filter(|_| text.starts_with(char::is_alphabetic)) else {
+        let Some((prefix, rest)) = text
+            .split_once('#')
+            .filter(|_| text.starts_with(char::is_alphabetic))
+        else {
             return Some((number(text)?, None));
         };
         let short = [("T", Elementary::Time), ("D", Elementary::Date)]
@@ -46,9 +59,17 @@ impl Literal {
             Elementary::Time => duration(rest)?,
             Elementary::Date => date(rest)?,
             Elementary::Tod => time_of_day(rest)?,
-            Elementary::Dt => rest.rsplit_once('-').and_then(|(day, time)| Some(date(day)? + time_of_day(time)?))?,
-            _ if ty.is_in(TypeSet::STRINGS) => return rest.starts_with(['\'', '"']).then(|| Self::parse(rest))?,
-            _ => return number(rest).filter(|literal| ty.is_in(literal.types())).map(|literal| (literal, Some(ty))),
+            Elementary::Dt => rest
+                .rsplit_once('-')
+                .and_then(|(day, time)| Some(date(day)? + time_of_day(time)?))?,
+            _ if ty.is_in(TypeSet::STRINGS) => {
+                return rest.starts_with(['\'', '"']).then(|| Self::parse(rest))?;
+            }
+            _ => {
+                return number(rest)
+                    .filter(|literal| ty.is_in(literal.types()))
+                    .map(|literal| (literal, Some(ty)));
+            }
         };
         Some((Literal::Time(ty, nanoseconds), None))
     }
@@ -57,7 +78,9 @@ impl Literal {
         match self {
             Literal::Bool(_) => Elementary::Bool.into(),
             Literal::Integer(number, _) => {
-                TypeSet::ELEMENTARY.filter(|ty| ty.range().is_some_and(|range| range.contains(number))) | TypeSet::REALS
+                TypeSet::ELEMENTARY
+                    .filter(|ty| ty.range().is_some_and(|range| range.contains(number)))
+                    | TypeSet::REALS
             }
             Literal::Real(number) if (*number as f32).is_infinite() => Elementary::Lreal.into(),
             Literal::Real(_) => TypeSet::REALS,
@@ -75,7 +98,9 @@ impl Literal {
             Literal::Zero if ty.bits() == 0 => Literal::Time(ty, 0),
             Literal::Zero => Literal::Integer(0, 10).as_type(ty),
             Literal::Integer(number, _) if ty == Elementary::Bool => Literal::Bool(*number != 0),
-            Literal::Integer(number, _) if ty.is_in(TypeSet::REALS) => Literal::Real(*number as f64),
+            Literal::Integer(number, _) if ty.is_in(TypeSet::REALS) => {
+                Literal::Real(*number as f64)
+            }
             _ => self.clone(),
         }
     }
@@ -89,13 +114,30 @@ impl Literal {
             Literal::Integer(number, _) => number.to_string(),
             Literal::Real(number) => {
                 let text = format!("{number:?}");
-                if text.contains('.') { text } else { text.replace('e', ".0e") }
+                if text.contains('.') {
+                    text
+                } else {
+                    text.replace('e', ".0e")
+                }
             }
             Literal::Time(Elementary::Time, nanoseconds) => spell_duration(*nanoseconds),
-            Literal::Time(Elementary::Date, nanoseconds) => format!("D#{}", spell_date(*nanoseconds)),
-            Literal::Time(Elementary::Tod, nanoseconds) => format!("TOD#{}", spell_time_of_day(*nanoseconds)),
-            Literal::Time(_, moment) => format!("DT#{}-{}", spell_date(*moment), spell_time_of_day(*moment)),
-            Literal::Text(text) => escape(text, if ty == Some(Elementary::Wstring) { '"' } else { '\'' }),
+            Literal::Time(Elementary::Date, nanoseconds) => {
+                format!("D#{}", spell_date(*nanoseconds))
+            }
+            Literal::Time(Elementary::Tod, nanoseconds) => {
+                format!("TOD#{}", spell_time_of_day(*nanoseconds))
+            }
+            Literal::Time(_, moment) => {
+                format!("DT#{}-{}", spell_date(*moment), spell_time_of_day(*moment))
+            }
+            Literal::Text(text) => escape(
+                text,
+                if ty == Some(Elementary::Wstring) {
+                    '"'
+                } else {
+                    '\''
+                },
+            ),
             Literal::Enum(name) => name.to_string(),
             Literal::Zero => "0".into(),
         }
@@ -103,10 +145,17 @@ impl Literal {
 }
 
 fn number(text: &str) -> Option<Literal> {
-    if let Some(truth) = ["FALSE", "TRUE"].iter().position(|word| word.eq_ignore_ascii_case(text)) {
+    if let Some(truth) = ["FALSE", "TRUE"]
+        .iter()
+        .position(|word| word.eq_ignore_ascii_case(text))
+    {
         return Some(Literal::Bool(truth == 1));
     }
-    text.strip_prefix(['-', '+']).unwrap_or(text).chars().next().filter(char::is_ascii_digit)?;
+    text.strip_prefix(['-', '+'])
+        .unwrap_or(text)
+        .chars()
+        .next()
+        .filter(char::is_ascii_digit)?;
     let digits = text.replace('_', "");
     let (radix, digits) = match digits.split_once('#') {
         Some((radix @ ("2" | "8" | "16"), digits)) => (radix.parse().ok()?, digits),
@@ -114,30 +163,47 @@ fn number(text: &str) -> Option<Literal> {
     };
     match i128::from_str_radix(digits, radix) {
         Ok(number) => (number.unsigned_abs() >> 64 == 0).then_some(Literal::Integer(number, radix)),
-        Err(_) => digits.parse().ok().filter(|number: &f64| radix == 10 && number.is_finite()).map(Literal::Real),
+        Err(_) => digits
+            .parse()
+            .ok()
+            .filter(|number: &f64| radix == 10 && number.is_finite())
+            .map(Literal::Real),
     }
 }
 
 /// Decimal digits times a unit, without the rounding of floating point.
 fn scaled(digits: &str, unit: i128) -> Option<i128> {
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let is_sound =
-        (1..16).contains(&whole.len()) && [whole, fraction].concat().bytes().all(|byte| byte.is_ascii_digit());
+    let is_sound = (1..16).contains(&whole.len())
+        && [whole, fraction]
+            .concat()
+            .bytes()
+            .all(|byte| byte.is_ascii_digit());
     let fraction = fraction.get(..9).unwrap_or(fraction);
     Some(
-        [whole, fraction].concat().parse::<i128>().ok().filter(|_| is_sound)? * unit
+        [whole, fraction]
+            .concat()
+            .parse::<i128>()
+            .ok()
+            .filter(|_| is_sound)?
+            * unit
             / 10i128.pow(fraction.len() as u32),
     )
 }
 
 fn duration(text: &str) -> Option<i128> {
     let text = text.replace('_', "").to_ascii_lowercase();
-    let (mut rest, sign) = text.strip_prefix('-').map_or((&*text, 1), |rest| (rest, -1));
+    let (mut rest, sign) = text
+        .strip_prefix('-')
+        .map_or((&*text, 1), |rest| (rest, -1));
     let (mut total, mut units) = (None, UNITS.iter());
     while !rest.is_empty() {
         let (digits, tail) = rest.split_at(rest.find(char::is_alphabetic)?);
         let unit;
-        (unit, rest) = tail.split_at(tail.find(|c: char| !c.is_alphabetic()).unwrap_or(tail.len()));
+        (unit, rest) = tail.split_at(
+            tail.find(|c: char| !c.is_alphabetic())
+                .unwrap_or(tail.len()),
+        );
         *total.get_or_insert(0) += sign * scaled(digits, units.find(|known| known.0 == unit)?.1)?;
     }
     total.filter(|total| i64::try_from(*total).is_ok())
@@ -157,8 +223,13 @@ fn new_year(year: i128) -> i128 {
 }
 
 fn date(text: &str) -> Option<i128> {
-    let parts: Vec<i128> = text.split('-').map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let [year @ 1..=9999, month @ 1..=12, day @ 1..=31] = parts[..] else { return None };
+    let parts: Vec<i128> = text
+        .split('-')
+        .map(|part| part.parse().ok())
+        .collect::<Option<_>>()?;
+    let [year @ 1..=9999, month @ 1..=12, day @ 1..=31] = parts[..] else {
+        return None;
+    };
     let earlier: i128 = (1..month).map(|month| days_in(year, month)).sum();
     (day <= days_in(year, month)).then(|| (new_year(year) + earlier + day - 1) * DAY)
 }
@@ -170,15 +241,22 @@ fn time_of_day(text: &str) -> Option<i128> {
         .zip(&UNITS[1..])
         .zip(UNITS)
         .map(|((part, unit), above)| scaled(part, unit.1).filter(|part| *part < above.1));
-    each.sum::<Option<i128>>().filter(|_| (2..=3).contains(&parts.len()))
+    each.sum::<Option<i128>>()
+        .filter(|_| (2..=3).contains(&parts.len()))
 }
 
 fn fraction(nanoseconds: i128, digits: usize) -> String {
-    format!(".{nanoseconds:0digits$}").trim_end_matches('0').trim_end_matches('.').into()
+    format!(".{nanoseconds:0digits$}")
+        .trim_end_matches('0')
+        .trim_end_matches('.')
+        .into()
 }
 
 fn spell_duration(nanoseconds: i128) -> String {
-    let (mut text, mut rest) = (String::from(if nanoseconds < 0 { "T#-" } else { "T#" }), nanoseconds.abs());
+    let (mut text, mut rest) = (
+        String::from(if nanoseconds < 0 { "T#-" } else { "T#" }),
+        nanoseconds.abs(),
+    );
     for (name, unit) in &UNITS[..4] {
         if rest >= *unit {
             _ = write!(text, "{}{name}", rest / unit);
@@ -186,14 +264,24 @@ fn spell_duration(nanoseconds: i128) -> String {
         }
     }
     if rest > 0 || nanoseconds == 0 {
-        _ = write!(text, "{}{}ms", rest / 1_000_000, fraction(rest % 1_000_000, 6));
+        _ = write!(
+            text,
+            "{}{}ms",
+            rest / 1_000_000,
+            fraction(rest % 1_000_000, 6)
+        );
     }
     text
 }
 
 fn spell_date(nanoseconds: i128) -> String {
-    let days = nanoseconds.div_euclid(DAY).clamp(new_year(1), new_year(10_000) - 1);
-    let year = (1..=1972 + days / 365).rev().find(|year| new_year(*year) <= days).unwrap_or(1);
+    let days = nanoseconds
+        .div_euclid(DAY)
+        .clamp(new_year(1), new_year(10_000) - 1);
+    let year = (1..=1972 + days / 365)
+        .rev()
+        .find(|year| new_year(*year) <= days)
+        .unwrap_or(1);
     let (mut month, mut day) = (1, days - new_year(year));
     while day >= days_in(year, month) {
         (month, day) = (month + 1, day - days_in(year, month));
@@ -202,12 +290,29 @@ fn spell_date(nanoseconds: i128) -> String {
 }
 
 fn spell_time_of_day(nanoseconds: i128) -> String {
-    let (seconds, rest) = (nanoseconds.rem_euclid(DAY) / SECOND, nanoseconds.rem_euclid(SECOND));
-    format!("{:02}:{:02}:{:02}{}", seconds / 3600, seconds / 60 % 60, seconds % 60, fraction(rest, 9))
+    let (seconds, rest) = (
+        nanoseconds.rem_euclid(DAY) / SECOND,
+        nanoseconds.rem_euclid(SECOND),
+    );
+    format!(
+        "{:02}:{:02}:{:02}{}",
+        seconds / 3600,
+        seconds / 60 % 60,
+        seconds % 60,
+        fraction(rest, 9)
+    )
 }
 
-const ESCAPES: [(char, char); 8] =
-    [('$', '$'), ('\'', '\''), ('"', '"'), ('N', '\n'), ('L', '\n'), ('P', '\x0c'), ('R', '\r'), ('T', '\t')];
+const ESCAPES: [(char, char); 8] = [
+    ('$', '$'),
+    ('\'', '\''),
+    ('"', '"'),
+    ('N', '\n'),
+    ('L', '\n'),
+    ('P', '\x0c'),
+    ('R', '\r'),
+    ('T', '\t'),
+];
 
 fn unescape(text: &str, quote: char) -> Option<String> {
     let (mut plain, mut rest) = (String::new(), text.chars());
@@ -220,8 +325,10 @@ fn unescape(text: &str, quote: char) -> Option<String> {
         plain.push(match ESCAPES.iter().find(|escape| escape.0 == next) {
             Some(escape) => escape.1,
             None => {
-                let digits: String =
-                    [next].into_iter().chain(rest.by_ref().take(if quote == '"' { 3 } else { 1 })).collect();
+                let digits: String = [next]
+                    .into_iter()
+                    .chain(rest.by_ref().take(if quote == '"' { 3 } else { 1 }))
+                    .collect();
                 char::from_u32(u32::from_str_radix(&digits, 16).ok()?)?
             }
         });
@@ -232,10 +339,20 @@ fn unescape(text: &str, quote: char) -> Option<String> {
 fn escape(text: &str, quote: char) -> String {
     let mut spelt = String::from(quote);
     for c in text.chars() {
-        _ = match ESCAPES.iter().find(|escape| escape.1 == c && (c == quote || !"'\"".contains(c))) {
+        _ = match ESCAPES
+            .iter()
+            .find(|escape| escape.1 == c && (c == quote || !"'\"".contains(c)))
+        {
             Some(escape) => write!(spelt, "${}", escape.0),
-            None if (' '..='~').contains(&c) || c > '\u{ff}' && quote == '\'' => write!(spelt, "{c}"),
-            None => write!(spelt, "${:01$X}", c as u32, if quote == '"' { 4 } else { 2 }),
+            None if (' '..='~').contains(&c) || c > '\u{ff}' && quote == '\'' => {
+                write!(spelt, "{c}")
+            }
+            None => write!(
+                spelt,
+                "${:01$X}",
+                c as u32,
+                if quote == '"' { 4 } else { 2 }
+            ),
         };
     }
     spelt + &quote.to_string()

@@ -6,7 +6,9 @@ mod name;
 mod types;
 
 pub(crate) use code::Operator;
-pub(super) use code::{Access, Argument, Block, Expr, Form, Kind, Statement, Step, Typing, visit, visit_blocks};
+pub(super) use code::{
+    Access, Argument, Block, Expr, Form, Kind, Statement, Step, Typing, visit, visit_blocks,
+};
 pub(super) use literal::Literal;
 pub(crate) use name::Name;
 pub(crate) use types::Elementary;
@@ -75,20 +77,34 @@ pub(super) struct Pou {
 
 impl Pou {
     pub fn new(name: Name, kind: PouKind, place: Place) -> Self {
-        Self { name, kind, variables: Vec::new(), body: Vec::new(), sheet: None, file: None, place }
+        Self {
+            name,
+            kind,
+            variables: Vec::new(),
+            body: Vec::new(),
+            sheet: None,
+            file: None,
+            place,
+        }
     }
 
     pub fn variable(&self, name: &Name) -> Option<&Variable> {
-        self.variables.iter().find(|variable| variable.name == *name)
+        self.variables
+            .iter()
+            .find(|variable| variable.name == *name)
     }
 
     pub fn result(&self) -> Option<&Variable> {
-        self.variables.iter().find(|variable| variable.section == Section::Result)
+        self.variables
+            .iter()
+            .find(|variable| variable.section == Section::Result)
     }
 
     /// What a call without names passes, in order.
     pub fn parameters(&self) -> impl Iterator<Item = &Variable> {
-        self.variables.iter().filter(|variable| matches!(variable.section, Section::Input | Section::InOut))
+        self.variables
+            .iter()
+            .filter(|variable| matches!(variable.section, Section::Input | Section::InOut))
     }
 }
 
@@ -117,11 +133,15 @@ impl Section {
     ];
 
     pub fn keyword(self) -> &'static str {
-        Self::ALL.get(self as usize).map_or("RESULT", |section| section.1)
+        Self::ALL
+            .get(self as usize)
+            .map_or("RESULT", |section| section.1)
     }
 
     pub fn tag(self) -> &'static str {
-        Self::ALL.get(self as usize).map_or("returnType", |section| section.2)
+        Self::ALL
+            .get(self as usize)
+            .map_or("returnType", |section| section.2)
     }
 }
 
@@ -146,23 +166,50 @@ pub(super) struct Variable {
 
 impl Variable {
     pub fn new(name: Name, ty: Type, place: Place) -> Self {
-        let (initial, location, constant, retain, generated, drawn_as, description) = Default::default();
+        let (initial, location, constant, retain, generated, drawn_as, description) =
+            Default::default();
         let section = Section::Local;
-        Self { name, ty, section, initial, location, constant, retain, generated, drawn_as, description, place }
+        Self {
+            name,
+            ty,
+            section,
+            initial,
+            location,
+            constant,
+            retain,
+            generated,
+            drawn_as,
+            description,
+            place,
+        }
     }
 
     pub fn generated(name: Name, ty: Type, place: Place) -> Self {
-        Self { generated: true, ..Self::new(name, ty, place) }
+        Self {
+            generated: true,
+            ..Self::new(name, ty, place)
+        }
     }
 
     /// Runs of variables that can share one `VAR` block. matiec wants located ones in blocks of their own.
     pub fn blocks(variables: &[Variable]) -> Vec<Vec<&Variable>> {
-        let key =
-            |variable: &Variable| (variable.section, variable.location.is_none(), variable.constant, variable.retain);
-        let mut sorted: Vec<&Variable> =
-            variables.iter().filter(|variable| variable.section != Section::Result).collect();
+        let key = |variable: &Variable| {
+            (
+                variable.section,
+                variable.location.is_none(),
+                variable.constant,
+                variable.retain,
+            )
+        };
+        let mut sorted: Vec<&Variable> = variables
+            .iter()
+            .filter(|variable| variable.section != Section::Result)
+            .collect();
         // The order of parameters is part of the interface.
         sorted.sort_by_key(|variable| (variable.section > Section::InOut).then(|| key(variable)));
-        sorted.chunk_by(|a, b| key(a) == key(b)).map(<[_]>::to_vec).collect()
+        sorted
+            .chunk_by(|a, b| key(a) == key(b))
+            .map(<[_]>::to_vec)
+            .collect()
     }
 }

@@ -59,9 +59,14 @@ const ELEMENTARY: [(Elementary, &str, u32); 21] = [
 
 impl Elementary {
     pub fn named(name: &str) -> Option<Self> {
-        let known =
-            ELEMENTARY.iter().map(|entry| (entry.0, entry.1)).chain([(Tod, "TIME_OF_DAY"), (Dt, "DATE_AND_TIME")]);
-        known.into_iter().find(|entry| entry.1.eq_ignore_ascii_case(name)).map(|entry| entry.0)
+        let known = ELEMENTARY
+            .iter()
+            .map(|entry| (entry.0, entry.1))
+            .chain([(Tod, "TIME_OF_DAY"), (Dt, "DATE_AND_TIME")]);
+        known
+            .into_iter()
+            .find(|entry| entry.1.eq_ignore_ascii_case(name))
+            .map(|entry| entry.0)
     }
 
     pub fn name(self) -> &'static str {
@@ -80,8 +85,13 @@ impl Elementary {
     /// The values of an integer or a bit string.
     pub fn range(self) -> Option<RangeInclusive<i128>> {
         let count = 1i128 << self.bits();
-        let lowest = if self.is_in(TypeSet::SIGNED) { -count / 2 } else { 0 };
-        self.is_in(TypeSet::INTEGERS | TypeSet::BITS).then(|| lowest..=lowest + count - 1)
+        let lowest = if self.is_in(TypeSet::SIGNED) {
+            -count / 2
+        } else {
+            0
+        };
+        self.is_in(TypeSet::INTEGERS | TypeSet::BITS)
+            .then(|| lowest..=lowest + count - 1)
     }
 
     /// Whether the other type holds each of its values exactly, so that it converts without being asked.
@@ -122,15 +132,23 @@ impl TypeSet {
     }
 
     pub fn iter(self) -> impl Iterator<Item = Elementary> {
-        ELEMENTARY.iter().map(|entry| entry.0).filter(move |ty| ty.is_in(self))
+        ELEMENTARY
+            .iter()
+            .map(|entry| entry.0)
+            .filter(move |ty| ty.is_in(self))
     }
 
     pub fn filter(self, keep: impl Fn(Elementary) -> bool) -> Self {
-        self.iter().filter(|ty| keep(*ty)).fold(Self::NONE, |set, ty| set | ty.into())
+        self.iter()
+            .filter(|ty| keep(*ty))
+            .fold(Self::NONE, |set, ty| set | ty.into())
     }
 
     pub fn only(self) -> Option<Elementary> {
-        ELEMENTARY.get(self.0.trailing_zeros() as usize).filter(|_| self.0.is_power_of_two()).map(|entry| entry.0)
+        ELEMENTARY
+            .get(self.0.trailing_zeros() as usize)
+            .filter(|_| self.0.is_power_of_two())
+            .map(|entry| entry.0)
     }
 }
 
@@ -196,7 +214,10 @@ impl Type {
         match self {
             Type::Named(name) => vec![name],
             Type::Array(_, element) => element.names(),
-            Type::Struct(members) => members.iter().flat_map(|member| member.ty.names()).collect(),
+            Type::Struct(members) => members
+                .iter()
+                .flat_map(|member| member.ty.names())
+                .collect(),
             _ => Vec::new(),
         }
     }

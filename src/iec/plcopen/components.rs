@@ -16,7 +16,10 @@ pub(in crate::iec) fn recognise(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Circuit> {
     let is_ladder = sheet.is_ladder
-        || sheet.items.iter().any(|item| matches!(item.shape, Shape::Contact | Shape::Coil | Shape::LeftRail));
+        || sheet
+            .items
+            .iter()
+            .any(|item| matches!(item.shape, Shape::Contact | Shape::Coil | Shape::LeftRail));
     let grammar = Grammar::built_in(if is_ladder { "ladder" } else { "fbd" })?;
     let drawing = components(sheet);
     if drawing.components.is_empty() {
@@ -24,10 +27,16 @@ pub(in crate::iec) fn recognise(
     }
     let evaluation = evaluate(parse(reduce(scan(&drawing, &grammar, options))));
     let locate = sheet.locator();
-    diagnostics.extend(evaluation.diagnostics().iter().cloned().map(|mut diagnostic| {
-        locate(&mut diagnostic.place);
-        diagnostic
-    }));
+    diagnostics.extend(
+        evaluation
+            .diagnostics()
+            .iter()
+            .cloned()
+            .map(|mut diagnostic| {
+                locate(&mut diagnostic.place);
+                diagnostic
+            }),
+    );
     let mut circuit = Circuit::read(&[evaluation.value_of_sound_pieces("term")?]).ok()?;
     diagnostics.extend(number(&mut circuit, sheet).err());
     Some(circuit)
@@ -38,14 +47,27 @@ fn number(circuit: &mut Circuit, sheet: &Sheet) -> Result<(), Diagnostic> {
     let key = |bounds: Rect| [bounds.x0, bounds.y0, bounds.x1, bounds.y1].map(f64::to_bits);
     let mut numbers = FxHashMap::default();
     for item in &sheet.items {
-        let lacks_it = matches!(item.shape, Shape::Coil | Shape::Jump | Shape::Return | Shape::Label);
-        if lacks_it && numbers.insert(key(item.bounds), item.order).is_some_and(|other| other != item.order) {
-            let error = Diagnostic::error("network-order", "this lies exactly on an element with another order number");
+        let lacks_it = matches!(
+            item.shape,
+            Shape::Coil | Shape::Jump | Shape::Return | Shape::Label
+        );
+        if lacks_it
+            && numbers
+                .insert(key(item.bounds), item.order)
+                .is_some_and(|other| other != item.order)
+        {
+            let error = Diagnostic::error(
+                "network-order",
+                "this lies exactly on an element with another order number",
+            );
             return Err(error.at(item.place).hint("move them apart"));
         }
     }
     for element in &mut circuit.elements {
-        if matches!(element.part, Part::Coil(..) | Part::Jump(_) | Part::Return | Part::Label(_)) {
+        if matches!(
+            element.part,
+            Part::Coil(..) | Part::Jump(_) | Part::Return | Part::Label(_)
+        ) {
             element.order = numbers.get(&key(element.place)).copied().flatten();
         }
     }
@@ -70,27 +92,52 @@ impl<'a> Nets<'a> {
             first.push(next);
             next += item.outputs.len() as u64;
         }
-        let mut nets = Self { sheet, first, next, shared: FxHashMap::default(), joints: FxHashMap::default() };
-        let inputs = sheet.items.iter().filter(|item| item.shape != Shape::RightRail).flat_map(|item| &item.inputs);
-        let groups: rustc_hash::FxHashSet<Vec<u64>> = inputs.map(|input| nets.sources(input)).collect();
-        let mut uses = FxHashMap::<u64, usize>::default();
-        groups.iter().flatten().for_each(|source| *uses.entry(*source).or_default() += 1);
-        for group in groups
+        let mut nets = Self {
+            sheet,
+            first,
+            next,
+            shared: FxHashMap::default(),
+            joints: FxHashMap::default(),
+        };
+        let inputs = sheet
+            .items
             .iter()
-            .filter(|group| group.len() > 1 && group.iter().all(|source| *source != RAIL && uses[source] == 1))
-        {
-            nets.shared.extend(group.iter().map(|source| (*source, group[0])));
+            .filter(|item| item.shape != Shape::RightRail)
+            .flat_map(|item| &item.inputs);
+        let groups: rustc_hash::FxHashSet<Vec<u64>> =
+            inputs.map(|input| nets.sources(input)).collect();
+        let mut uses = FxHashMap::<u64, usize>::default();
+        groups
+            .iter()
+            .flatten()
+            .for_each(|source| *uses.entry(*source).or_default() += 1);
+        for group in groups.iter().filter(|group| {
+            group.len() > 1
+                && group
+                    .iter()
+                    .all(|source| *source != RAIL && uses[source] == 1)
+        }) {
+            nets.shared
+                .extend(group.iter().map(|source| (*source, group[0])));
         }
         nets
     }
 
     fn output(&self, item: usize, output: usize) -> u64 {
-        let own = if self.sheet.items[item].shape == Shape::LeftRail { RAIL } else { self.first[item] + output as u64 };
+        let own = if self.sheet.items[item].shape == Shape::LeftRail {
+            RAIL
+        } else {
+            self.first[item] + output as u64
+        };
         self.shared.get(&own).copied().unwrap_or(own)
     }
 
     fn sources(&self, input: &Port) -> Vec<u64> {
-        let mut sources: Vec<u64> = input.wires.iter().map(|wire| self.output(wire.item, wire.output)).collect();
+        let mut sources: Vec<u64> = input
+            .wires
+            .iter()
+            .map(|wire| self.output(wire.item, wire.output))
+            .collect();
         sources.sort_unstable();
         sources.dedup();
         sources
@@ -111,7 +158,11 @@ impl<'a> Nets<'a> {
                 let joint = self.fresh();
                 for source in &sources {
                     let place = Rect::from_origin_size(item.input_point(input), (0.0, 0.0));
-                    drawing.component(Component::new("joint", place).net("input", *source).net("output", joint));
+                    drawing.component(
+                        Component::new("joint", place)
+                            .net("input", *source)
+                            .net("output", joint),
+                    );
                 }
                 *self.joints.entry(sources).or_insert(joint)
             }
@@ -121,30 +172,55 @@ impl<'a> Nets<'a> {
 
 fn components(sheet: &Sheet) -> Drawing {
     let (mut drawing, mut nets) = (Drawing::new(), Nets::new(sheet));
-    for (number, item) in sheet.items.iter().enumerate().filter(|(_, item)| item.shape != Shape::RightRail) {
-        let inputs: Vec<u64> = (0..item.inputs.len()).map(|input| nets.input(item, input, &mut drawing)).collect();
-        let (new, output) = (|symbol| Component::new(symbol, item.bounds), nets.output(number, 0));
+    for (number, item) in sheet
+        .items
+        .iter()
+        .enumerate()
+        .filter(|(_, item)| item.shape != Shape::RightRail)
+    {
+        let inputs: Vec<u64> = (0..item.inputs.len())
+            .map(|input| nets.input(item, input, &mut drawing))
+            .collect();
+        let (new, output) = (
+            |symbol| Component::new(symbol, item.bounds),
+            nets.output(number, 0),
+        );
         let component = match item.shape {
             Shape::LeftRail => new("power").net("net", RAIL),
             Shape::Contact | Shape::Coil => {
-                let mut symbol = new(item.tag()).net("input", inputs[0]).net("output", output);
+                let mut symbol = new(item.tag())
+                    .net("input", inputs[0])
+                    .net("output", output);
                 if item.mark != Mark::Plain {
-                    symbol = symbol.attribute("mark", ["", "/", "S", "R", "P", "N"][item.mark as usize]);
+                    symbol =
+                        symbol.attribute("mark", ["", "/", "S", "R", "P", "N"][item.mark as usize]);
                 }
-                if item.text.is_empty() { symbol } else { symbol.attribute("name", &*item.text) }
+                if item.text.is_empty() {
+                    symbol
+                } else {
+                    symbol.attribute("name", &*item.text)
+                }
             }
             Shape::Block | Shape::Source | Shape::Sink | Shape::Variable => {
                 let owner = nets.fresh();
                 let port = |port: &Port, at, net, is_input| {
-                    let pin = Component::new("port", crate::Area::Point(at)).net("owner", owner).net("net", net);
+                    let pin = Component::new("port", crate::Area::Point(at))
+                        .net("owner", owner)
+                        .net("net", net);
                     pin.attribute("pin", &*port.name)
                         .attribute("mark", port.mark.name())
                         .attribute("is_input", is_input)
                 };
                 // Pins are put in order by their places, which a file need not give.
-                let spread = |point: kurbo::Point, position: usize| point + (0.0, position as f64 * 1e-3);
+                let spread =
+                    |point: kurbo::Point, position: usize| point + (0.0, position as f64 * 1e-3);
                 for (position, own) in item.inputs.iter().enumerate() {
-                    drawing.component(port(own, spread(item.input_point(position), position), inputs[position], true));
+                    drawing.component(port(
+                        own,
+                        spread(item.input_point(position), position),
+                        inputs[position],
+                        true,
+                    ));
                 }
                 for (position, own) in item.outputs.iter().enumerate() {
                     drawing.component(port(
@@ -154,7 +230,11 @@ fn components(sheet: &Sheet) -> Drawing {
                         false,
                     ));
                 }
-                let name = if item.shape == Shape::Block { &item.instance } else { &item.text };
+                let name = if item.shape == Shape::Block {
+                    &item.instance
+                } else {
+                    &item.text
+                };
                 let order = item.order.map(|order| order.to_string());
                 let fields = [
                     ("type", (item.shape == Shape::Block).then_some(&item.text)),
@@ -165,13 +245,24 @@ fn components(sheet: &Sheet) -> Drawing {
                 fields
                     .into_iter()
                     .filter_map(|(field, value)| Some((field, value?)))
-                    .fold(new("element").net("owner", owner), |unit, (field, value)| unit.attribute(field, &**value))
+                    .fold(
+                        new("element").net("owner", owner),
+                        |unit, (field, value)| unit.attribute(field, &**value),
+                    )
             }
-            Shape::Connector | Shape::Jump | Shape::Return => {
-                new("flag").net("net", inputs[0]).attribute("kind", item.tag()).attribute("string", &*item.text)
-            }
+            Shape::Connector | Shape::Jump | Shape::Return => new("flag")
+                .net("net", inputs[0])
+                .attribute("kind", item.tag())
+                .attribute("string", &*item.text),
             _ => new("flag")
-                .net("net", if item.outputs.is_empty() { nets.fresh() } else { output })
+                .net(
+                    "net",
+                    if item.outputs.is_empty() {
+                        nets.fresh()
+                    } else {
+                        output
+                    },
+                )
                 .attribute("kind", item.tag())
                 .attribute("string", &*item.text),
         };

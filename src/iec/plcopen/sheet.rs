@@ -89,7 +89,18 @@ pub(crate) struct Wire {
 impl Item {
     pub fn new(shape: Shape, text: impl Into<String>, bounds: Rect) -> Self {
         let (instance, code, mark, order, inputs, outputs, place) = Default::default();
-        Self { shape, text: text.into(), instance, code, mark, order, bounds, inputs, outputs, place }
+        Self {
+            shape,
+            text: text.into(),
+            instance,
+            code,
+            mark,
+            order,
+            bounds,
+            inputs,
+            outputs,
+            place,
+        }
     }
 
     pub fn tag(&self) -> &'static str {
@@ -116,10 +127,17 @@ impl Sheet {
 
     /// Finds the place in the XML of the element that a place on the sheet points at.
     pub fn locator(&self) -> impl Fn(&mut Place) {
-        let tree = std::cell::LazyCell::new(|| BoxTree::new(self.items.iter().map(|item| item.bounds).zip(0..)));
+        let tree = std::cell::LazyCell::new(|| {
+            BoxTree::new(self.items.iter().map(|item| item.bounds).zip(0..))
+        });
         move |place| {
-            let Place::Ink { bounds, .. } = *place else { return };
-            let near = tree.meeting(bounds.inflate(0.5, 0.5)).into_iter().map(|item| &self.items[item as usize]);
+            let Place::Ink { bounds, .. } = *place else {
+                return;
+            };
+            let near = tree
+                .meeting(bounds.inflate(0.5, 0.5))
+                .into_iter()
+                .map(|item| &self.items[item as usize]);
             let unlike = |item: &&Item| {
                 (
                     item.shape == Shape::Comment,
@@ -127,14 +145,21 @@ impl Sheet {
                     !item.bounds.inflate(1.0, 1.0).contains_rect(bounds),
                 )
             };
-            *place = near.min_by_key(unlike).or(self.items.first()).map_or(Place::Whole, |item| item.place);
+            *place = near
+                .min_by_key(unlike)
+                .or(self.items.first())
+                .map_or(Place::Whole, |item| item.place);
         }
     }
 
     pub fn locate_in_text(&self, pou: &mut Pou, diagnostics: &mut [Diagnostic]) {
         let locate = self.locator();
-        diagnostics.iter_mut().for_each(|diagnostic| locate(&mut diagnostic.place));
-        pou.variables.iter_mut().for_each(|variable| locate(&mut variable.place));
+        diagnostics
+            .iter_mut()
+            .for_each(|diagnostic| locate(&mut diagnostic.place));
+        pou.variables
+            .iter_mut()
+            .for_each(|variable| locate(&mut variable.place));
         visit_blocks(&mut pou.body, &mut |block| {
             block
                 .iter_mut()

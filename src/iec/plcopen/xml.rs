@@ -7,11 +7,16 @@ use roxmltree::Node;
 use crate::xml::{escape, legal};
 
 pub(super) fn child<'a, 'input>(node: Node<'a, 'input>, name: &str) -> Option<Node<'a, 'input>> {
-    node.children().find(|child| child.tag_name().name() == name)
+    node.children()
+        .find(|child| child.tag_name().name() == name)
 }
 
-pub(super) fn children<'a, 'input>(node: Node<'a, 'input>, name: &'a str) -> impl Iterator<Item = Node<'a, 'input>> {
-    node.children().filter(move |child| child.tag_name().name() == name)
+pub(super) fn children<'a, 'input>(
+    node: Node<'a, 'input>,
+    name: &'a str,
+) -> impl Iterator<Item = Node<'a, 'input>> {
+    node.children()
+        .filter(move |child| child.tag_name().name() == name)
 }
 
 /// Formatted text is XHTML, where elements break lines too.
@@ -20,7 +25,9 @@ pub(super) fn text(node: Node) -> String {
     for piece in node.descendants() {
         match piece.tag_name().name() {
             "br" => text.push('\n'),
-            "p" | "div" | "li" if !text.trim().is_empty() && !text.ends_with('\n') => text.push('\n'),
+            "p" | "div" | "li" if !text.trim().is_empty() && !text.ends_with('\n') => {
+                text.push('\n')
+            }
             _ => text.extend(piece.text().filter(|_| piece.is_text())),
         }
     }
@@ -28,11 +35,16 @@ pub(super) fn text(node: Node) -> String {
 }
 
 pub(super) fn child_text(node: Node, name: &str) -> String {
-    child(node, name).map(text).unwrap_or_default().trim().into()
+    child(node, name)
+        .map(text)
+        .unwrap_or_default()
+        .trim()
+        .into()
 }
 
 pub(super) fn is_set(node: Node, attribute: &str) -> bool {
-    node.attribute(attribute).is_some_and(|value| value.trim() == "1" || value.trim().eq_ignore_ascii_case("true"))
+    node.attribute(attribute)
+        .is_some_and(|value| value.trim() == "1" || value.trim().eq_ignore_ascii_case("true"))
 }
 
 pub(super) type Attributes<'a> = &'a [(&'a str, &'a dyn Display)];
@@ -46,8 +58,12 @@ pub(super) struct Writer {
 impl Writer {
     /// An attribute whose value is empty is left out, unless its name ends with `!`.
     fn start(&mut self, tag: &str, attributes: Attributes) {
-        self.text.extend(std::iter::repeat_n("  ", self.depth).chain(["<", tag]));
-        for (name, value) in attributes.iter().map(|(name, value)| (name, value.to_string())) {
+        self.text
+            .extend(std::iter::repeat_n("  ", self.depth).chain(["<", tag]));
+        for (name, value) in attributes
+            .iter()
+            .map(|(name, value)| (name, value.to_string()))
+        {
             if !value.is_empty() || name.ends_with('!') {
                 self.text.extend([
                     " ",
@@ -80,7 +96,8 @@ impl Writer {
         if self.text.len() == length {
             self.text.replace_range(length - 2.., "/>\n");
         } else {
-            self.text.extend(std::iter::repeat_n("  ", self.depth).chain(["</", tag, ">\n"]));
+            self.text
+                .extend(std::iter::repeat_n("  ", self.depth).chain(["</", tag, ">\n"]));
         }
     }
 
@@ -88,7 +105,11 @@ impl Writer {
     pub fn formatted(&mut self, tag: &str, text: &str) {
         self.element(tag, &[], |xml| {
             xml.start("xhtml:p", &[]);
-            xml.text.extend(["><![CDATA[", &legal(text).replace("]]>", "]]]]><![CDATA[>"), "]]></xhtml:p>\n"]);
+            xml.text.extend([
+                "><![CDATA[",
+                &legal(text).replace("]]>", "]]]]><![CDATA[>"),
+                "]]></xhtml:p>\n",
+            ]);
         });
     }
 }

@@ -13,7 +13,10 @@ const MAX_ELEMENTS: i128 = 256;
 impl Machine {
     fn definition<'a>(&'a self, ty: &'a Type) -> &'a Type {
         let declared = if let Type::Named(name) = ty {
-            self.project.types.iter().find(|declared| declared.name == *name)
+            self.project
+                .types
+                .iter()
+                .find(|declared| declared.name == *name)
         } else {
             None
         };
@@ -41,10 +44,16 @@ impl Machine {
     /// A variable by its name, a drawn spelling or its address, or a part of one.
     pub fn find(&self, name: &str) -> Checked<Expr> {
         let is_alias = |variable: &&Variable| {
-            variable.drawn_as.iter().chain(&variable.location).any(|alias| alias.to_lowercase() == name.to_lowercase())
+            variable
+                .drawn_as
+                .iter()
+                .chain(&variable.location)
+                .any(|alias| alias.to_lowercase() == name.to_lowercase())
         };
-        let whole =
-            self.variables().find(|variable| variable.name.is(name)).or_else(|| self.variables().find(is_alias));
+        let whole = self
+            .variables()
+            .find(|variable| variable.name.is(name))
+            .or_else(|| self.variables().find(is_alias));
         let path = whole
             .map(|variable| Expr::variable(variable.name.clone()))
             .or_else(|| text::expression(name, Place::Whole).ok());
@@ -53,11 +62,16 @@ impl Machine {
             let ty = steps.iter().try_fold(
                 &self.variables().find(|variable| variable.name == *root)?.ty,
                 |ty, step| match (step, self.definition(ty)) {
-                    (Step::Field(name), _) => {
-                        self.members(ty).iter().find(|member| member.name == *name).map(|member| &member.ty)
-                    }
-                    (Step::Index(indices), Type::Array(ranges, element)) => (indices.len() == ranges.len()
-                        && indices.iter().all(|index| matches!(index.form, Form::Literal(Literal::Integer(..)))))
+                    (Step::Field(name), _) => self
+                        .members(ty)
+                        .iter()
+                        .find(|member| member.name == *name)
+                        .map(|member| &member.ty),
+                    (Step::Index(indices), Type::Array(ranges, element)) => (indices.len()
+                        == ranges.len()
+                        && indices.iter().all(|index| {
+                            matches!(index.form, Form::Literal(Literal::Integer(..)))
+                        }))
                     .then_some(&**element),
                     _ => None,
                 },
@@ -67,10 +81,17 @@ impl Machine {
                 ty => ty.elementary().map(|ty| path.clone().typed(ty)),
             }
         });
-        let known = self.variables().filter(|variable| !variable.generated).take(200).map(|variable| &*variable.name);
+        let known = self
+            .variables()
+            .filter(|variable| !variable.generated)
+            .take(200)
+            .map(|variable| &*variable.name);
         typed.ok_or_else(|| {
-            Diagnostic::error("undeclared", format!("`{name}` names no single value of `{}`", self.main.pou.name))
-                .hint(suggest(name, known))
+            Diagnostic::error(
+                "undeclared",
+                format!("`{name}` names no single value of `{}`", self.main.pou.name),
+            )
+            .hint(suggest(name, known))
         })
     }
 
@@ -80,24 +101,37 @@ impl Machine {
         for pou in &self.project.pous {
             let is_seen = |root: &&Name| {
                 pou.name == self.main.pou.name
-                    || pou.variable(root).is_some_and(|variable| variable.section == Section::External)
+                    || pou
+                        .variable(root)
+                        .is_some_and(|variable| variable.section == Section::External)
             };
             visit(&mut pou.body.clone(), &mut |expr, is_written| {
-                written.extend(expr.root().filter(|root| is_written && is_seen(root)).cloned())
+                written.extend(
+                    expr.root()
+                        .filter(|root| is_written && is_seen(root))
+                        .cloned(),
+                )
             });
         }
         let mut columns = Vec::new();
-        for variable in self.variables().filter(|variable| !variable.generated && written.remove(&variable.name)) {
-            self.leaves(Expr::variable(variable.name.clone()), &variable.ty, &mut columns);
+        for variable in self
+            .variables()
+            .filter(|variable| !variable.generated && written.remove(&variable.name))
+        {
+            self.leaves(
+                Expr::variable(variable.name.clone()),
+                &variable.ty,
+                &mut columns,
+            );
         }
         columns
     }
 
     fn leaves(&self, path: Expr, ty: &Type, columns: &mut Vec<Expr>) {
         match self.definition(ty) {
-            Type::Struct(members) => members
-                .iter()
-                .for_each(|member| self.leaves(path.clone().field(member.name.clone()), &member.ty, columns)),
+            Type::Struct(members) => members.iter().for_each(|member| {
+                self.leaves(path.clone().field(member.name.clone()), &member.ty, columns)
+            }),
             Type::Array(ranges, element) => {
                 let lengths = || ranges.iter().map(|range| range.end() - range.start() + 1);
                 for mut position in 0..lengths().product::<i128>().min(MAX_ELEMENTS) {

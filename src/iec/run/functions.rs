@@ -15,10 +15,20 @@ pub(super) fn call(
     result: Option<Elementary>,
 ) -> Outcome<Value> {
     let real = |function: fn(f64) -> f64| Value::Real(function(values[0].real()));
-    let larger =
-        |a: &Value, b: &Value| if a.compare(b).is_some_and(|order| order.is_lt()) { b.clone() } else { a.clone() };
-    let smaller =
-        |a: &Value, b: &Value| if a.compare(b).is_some_and(|order| order.is_gt()) { b.clone() } else { a.clone() };
+    let larger = |a: &Value, b: &Value| {
+        if a.compare(b).is_some_and(|order| order.is_lt()) {
+            b.clone()
+        } else {
+            a.clone()
+        }
+    };
+    let smaller = |a: &Value, b: &Value| {
+        if a.compare(b).is_some_and(|order| order.is_gt()) {
+            b.clone()
+        } else {
+            a.clone()
+        }
+    };
     Ok(match name {
         "ABS" if matches!(values[0], Value::Whole(_)) => Value::Whole(values[0].whole().abs()),
         "ABS" => real(f64::abs),
@@ -33,12 +43,19 @@ pub(super) fn call(
         "ACOS" => real(libm::acos),
         "ATAN" => real(libm::atan),
         "TRUNC" => Value::Whole(real(f64::trunc).whole()),
-        "SHL" | "SHR" | "ROL" | "ROR" => {
-            shift(name, values[0].whole(), values[1].whole(), first.map_or(64, Elementary::bits))?
-        }
+        "SHL" | "SHR" | "ROL" | "ROR" => shift(
+            name,
+            values[0].whole(),
+            values[1].whole(),
+            first.map_or(64, Elementary::bits),
+        )?,
         "SEL" | "MUX" => {
-            let chosen = usize::try_from(values[0].whole()).ok().and_then(|choice| values[1..].get(choice));
-            chosen.cloned().ok_or_else(|| format!("MUX has no input number {}", values[0].whole()))?
+            let chosen = usize::try_from(values[0].whole())
+                .ok()
+                .and_then(|choice| values[1..].get(choice));
+            chosen
+                .cloned()
+                .ok_or_else(|| format!("MUX has no input number {}", values[0].whole()))?
         }
         "MAX" => values.iter().fold(values[0].clone(), |a, b| larger(&a, b)),
         "MIN" => values.iter().fold(values[0].clone(), |a, b| smaller(&a, b)),
@@ -46,13 +63,27 @@ pub(super) fn call(
         "CONCAT_DATE_TOD" => Value::Whole(values[0].whole() + values[1].whole()),
         "LEN" => Value::Whole(values[0].text().chars().count() as i128),
         "FIND" => {
-            let found = values[0].text().find(values[1].text()).filter(|_| !values[1].text().is_empty());
-            Value::Whole(found.map_or(0, |found| values[0].text()[..found].chars().count() as i128 + 1))
+            let found = values[0]
+                .text()
+                .find(values[1].text())
+                .filter(|_| !values[1].text().is_empty());
+            Value::Whole(found.map_or(0, |found| {
+                values[0].text()[..found].chars().count() as i128 + 1
+            }))
         }
-        "LEFT" | "RIGHT" | "MID" | "CONCAT" | "INSERT" | "DELETE" | "REPLACE" => {
-            Value::Text(edit(name, values).chars().take(MAX_LENGTH).collect::<String>().into())
-        }
-        _ => convert(name, &values[0], first.unwrap_or(Elementary::Lint), result.unwrap_or(Elementary::Lint))?,
+        "LEFT" | "RIGHT" | "MID" | "CONCAT" | "INSERT" | "DELETE" | "REPLACE" => Value::Text(
+            edit(name, values)
+                .chars()
+                .take(MAX_LENGTH)
+                .collect::<String>()
+                .into(),
+        ),
+        _ => convert(
+            name,
+            &values[0],
+            first.unwrap_or(Elementary::Lint),
+            result.unwrap_or(Elementary::Lint),
+        )?,
     })
 }
 
@@ -60,7 +91,10 @@ fn shift(name: &str, bits: i128, count: i128, width: u32) -> Outcome<Value> {
     if count < 0 {
         return Err(format!("{name} cannot shift by {count}"));
     }
-    let (moved, turned) = (count.min(width.into()) as u32, (count % i128::from(width)) as u32);
+    let (moved, turned) = (
+        count.min(width.into()) as u32,
+        (count % i128::from(width)) as u32,
+    );
     Ok(Value::Whole(match name {
         "SHL" => bits << moved,
         "SHR" => bits >> moved,
@@ -72,16 +106,25 @@ fn shift(name: &str, bits: i128, count: i128, width: u32) -> Outcome<Value> {
 fn edit(name: &str, values: &[Value]) -> String {
     let letters: Vec<char> = values[0].text().chars().collect();
     let part = |from: i128, to: i128| {
-        letters.iter().take(to.clamp(0, 1 << 30) as usize).skip(from.clamp(0, 1 << 30) as usize).collect::<String>()
+        letters
+            .iter()
+            .take(to.clamp(0, 1 << 30) as usize)
+            .skip(from.clamp(0, 1 << 30) as usize)
+            .collect::<String>()
     };
-    let (number, end) = (|position: usize| values[position].whole().max(0), letters.len() as i128);
+    let (number, end) = (
+        |position: usize| values[position].whole().max(0),
+        letters.len() as i128,
+    );
     match name {
         "LEFT" => part(0, number(1)),
         "RIGHT" => part(end - number(1), end),
         "MID" => part(number(2) - 1, number(2) - 1 + number(1)),
         "INSERT" => part(0, number(2)) + values[1].text() + &part(number(2), end),
         "DELETE" => part(0, number(2) - 1) + &part(number(2) - 1 + number(1), end),
-        "REPLACE" => part(0, number(3) - 1) + values[1].text() + &part(number(3) - 1 + number(2), end),
+        "REPLACE" => {
+            part(0, number(3) - 1) + values[1].text() + &part(number(3) - 1 + number(2), end)
+        }
         _ => values.iter().map(Value::text).collect(),
     }
 }

@@ -10,7 +10,8 @@ use super::value::{Record, Value};
 use crate::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::model::{
-    Access, Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Statement, Step, Type,
+    Access, Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Statement, Step,
+    Type,
 };
 
 /// The statements that one scan may run.
@@ -45,11 +46,22 @@ impl Machine {
         let main = memory.unit(&main.name)?;
         let instance = memory.record(main.pou.variables.iter(), &main.pou.file)?;
         let globals = memory.record(project.globals.iter(), &None)?;
-        Ok(Self { project: project.clone(), main, units: memory.units, instance, globals, now: 0, steps: 0 })
+        Ok(Self {
+            project: project.clone(),
+            main,
+            units: memory.units,
+            instance,
+            globals,
+            now: 0,
+            steps: 0,
+        })
     }
 
     /// Works on the main instance, between scans or in one.
-    pub fn outside<T>(&mut self, act: impl FnOnce(&mut Self, &mut Record) -> Checked<T>) -> Checked<T> {
+    pub fn outside<T>(
+        &mut self,
+        act: impl FnOnce(&mut Self, &mut Record) -> Checked<T>,
+    ) -> Checked<T> {
         let mut frame = std::mem::take(&mut self.instance);
         let outcome = act(self, &mut frame);
         self.instance = frame;
@@ -61,7 +73,11 @@ impl Machine {
         let main = self.main.clone();
         self.outside(|machine, frame| {
             // A function's inputs are set from outside, and must not start anew.
-            let is_kept = |name: &Name| main.pou.parameters().any(|parameter| parameter.name == *name);
+            let is_kept = |name: &Name| {
+                main.pou
+                    .parameters()
+                    .any(|parameter| parameter.name == *name)
+            };
             frame.extend(
                 main.temporaries
                     .iter()
@@ -74,9 +90,13 @@ impl Machine {
 
     fn body(&mut self, unit: &Unit, frame: &mut Record) -> Checked<()> {
         let mut start = 0;
-        while let Flow::Jump(label) = self
-            .block(&unit.pou.body[start..], frame)
-            .map_err(|error| error.or_at(unit.pou.place, &unit.pou.file).in_file(&unit.pou.file))?
+        while let Flow::Jump(label) =
+            self.block(&unit.pou.body[start..], frame)
+                .map_err(|error| {
+                    error
+                        .or_at(unit.pou.place, &unit.pou.file)
+                        .in_file(&unit.pou.file)
+                })?
         {
             start = unit.labels[&label];
         }
@@ -86,10 +106,17 @@ impl Machine {
     fn step(&mut self) -> Checked<()> {
         self.steps += 1;
         let error = || {
-            Diagnostic::error("runtime", format!("the scan has not ended after {MAX_STEPS} statements"))
-                .hint("look for a loop or a jump that never stops")
+            Diagnostic::error(
+                "runtime",
+                format!("the scan has not ended after {MAX_STEPS} statements"),
+            )
+            .hint("look for a loop or a jump that never stops")
         };
-        if self.steps > MAX_STEPS { Err(error()) } else { Ok(()) }
+        if self.steps > MAX_STEPS {
+            Err(error())
+        } else {
+            Ok(())
+        }
     }
 
     fn block(&mut self, block: &[Statement], frame: &mut Record) -> Checked<Flow> {
@@ -135,7 +162,9 @@ impl Machine {
             }
             Kind::Exit => return Ok(Flow::Exit),
             Kind::Return => return Ok(Flow::Return),
-            Kind::Jump(condition, label) if self.holds(condition, frame)? => return Ok(Flow::Jump(label.clone())),
+            Kind::Jump(condition, label) if self.holds(condition, frame)? => {
+                return Ok(Flow::Jump(label.clone()));
+            }
             // CASE and FOR have been simplified.
             _ => {}
         }
@@ -148,7 +177,9 @@ impl Machine {
     }
 
     fn store(&mut self, target: &Expr, value: Value, frame: &mut Record) -> Checked<()> {
-        let access = target.access().ok_or_else(|| fault("this is no variable"))?;
+        let access = target
+            .access()
+            .ok_or_else(|| fault("this is no variable"))?;
         *self.locate(access, frame)? = value;
         Ok(())
     }
@@ -157,22 +188,35 @@ impl Machine {
         let mut indices = Vec::new();
         for step in &access.steps {
             if let Step::Index(own) = step {
-                own.iter()
-                    .try_for_each(|index| self.evaluate(index, frame).map(|index| indices.push(index.whole())))?;
+                own.iter().try_for_each(|index| {
+                    self.evaluate(index, frame)
+                        .map(|index| indices.push(index.whole()))
+                })?;
             }
         }
-        let (mut indices, unknown) = (indices.into_iter(), || fault(format!("`{}` has no such part", access.root)));
-        let mut value = frame.get_mut(&access.root).or(self.globals.get_mut(&access.root)).ok_or_else(unknown)?;
+        let (mut indices, unknown) = (indices.into_iter(), || {
+            fault(format!("`{}` has no such part", access.root))
+        });
+        let mut value = frame
+            .get_mut(&access.root)
+            .or(self.globals.get_mut(&access.root))
+            .ok_or_else(unknown)?;
         for step in &access.steps {
             value = match (step, value) {
-                (Step::Field(name), Value::Record(_, record)) => record.get_mut(name).ok_or_else(unknown)?,
+                (Step::Field(name), Value::Record(_, record)) => {
+                    record.get_mut(name).ok_or_else(unknown)?
+                }
                 (Step::Index(_), Value::Array(ranges, elements)) => {
                     let mut position = 0;
                     for (range, index) in ranges.iter().zip(&mut indices) {
                         if !range.contains(&index) {
-                            return Err(fault(format!("the index {index} lies outside `{}`", access.root)));
+                            return Err(fault(format!(
+                                "the index {index} lies outside `{}`",
+                                access.root
+                            )));
                         }
-                        position = position * (range.end() - range.start() + 1) + index - range.start();
+                        position =
+                            position * (range.end() - range.start() + 1) + index - range.start();
                     }
                     &mut elements[position as usize]
                 }
@@ -187,21 +231,32 @@ impl Machine {
             Form::Literal(literal) => literal.into(),
             Form::Variable(access) => {
                 let value = self.locate(access, frame)?.clone();
-                self.steps += if let Value::Array(_, elements) = &value { elements.len() / 8 } else { 0 };
+                self.steps += if let Value::Array(_, elements) = &value {
+                    elements.len() / 8
+                } else {
+                    0
+                };
                 return Ok(value);
             }
             Form::Not(inner) => Value::Whole(!self.evaluate(inner, frame)?.whole()),
-            Form::Negate(inner) => {
-                self.evaluate(inner, frame)?.apply(Operator::Mul, &Value::Whole(-1)).map_err(fault)?
-            }
+            Form::Negate(inner) => self
+                .evaluate(inner, frame)?
+                .apply(Operator::Mul, &Value::Whole(-1))
+                .map_err(fault)?,
             Form::Chain(operator, parts) => {
                 let mut value = self.evaluate(&parts[0], frame)?;
                 for part in &parts[1..] {
                     // As in the C that matiec writes, `i <= n AND a[i]` does not read past the array.
                     let is_settled = expr.ty() == Some(Elementary::Bool)
-                        && matches!((operator, value.whole()), (Operator::And, 0) | (Operator::Or, 1));
+                        && matches!(
+                            (operator, value.whole()),
+                            (Operator::And, 0) | (Operator::Or, 1)
+                        );
                     if !is_settled {
-                        value = value.apply(*operator, &self.evaluate(part, frame)?).map_err(fault)?.fitted(expr.ty());
+                        value = value
+                            .apply(*operator, &self.evaluate(part, frame)?)
+                            .map_err(fault)?
+                            .fitted(expr.ty());
                     }
                 }
                 value
@@ -221,7 +276,8 @@ impl Machine {
                         .iter()
                         .map(|argument| self.evaluate(&argument.value, frame))
                         .collect::<Checked<Vec<_>>>()?;
-                    functions::call(name, &values, arguments[0].value.ty(), expr.ty()).map_err(fault)?
+                    functions::call(name, &values, arguments[0].value.ty(), expr.ty())
+                        .map_err(fault)?
                 }
             },
         };
@@ -229,26 +285,44 @@ impl Machine {
     }
 
     /// An in-out is copied in and out, as in matiec.
-    fn inputs(&mut self, arguments: &[Argument], frame: &mut Record) -> Checked<Vec<(Name, Value)>> {
+    fn inputs(
+        &mut self,
+        arguments: &[Argument],
+        frame: &mut Record,
+    ) -> Checked<Vec<(Name, Value)>> {
         let inputs = arguments
             .iter()
             .filter(|argument| !argument.is_output)
             .filter_map(|argument| Some((argument.name.clone()?, &argument.value)));
-        inputs.map(|(name, value)| Ok((name, self.evaluate(value, frame)?))).collect()
+        inputs
+            .map(|(name, value)| Ok((name, self.evaluate(value, frame)?)))
+            .collect()
     }
 
     fn outputs<'a>(&self, arguments: &'a [Argument], own: &Record) -> Vec<(&'a Expr, Value)> {
         arguments
             .iter()
             .filter(|argument| argument.is_written)
-            .filter_map(|argument| Some((&argument.value, own.get(argument.name.as_ref()?)?.clone())))
+            .filter_map(|argument| {
+                Some((&argument.value, own.get(argument.name.as_ref()?)?.clone()))
+            })
             .collect()
     }
 
-    fn call_block(&mut self, instance: &Expr, arguments: &[Argument], frame: &mut Record) -> Checked<()> {
-        let (inputs, access) =
-            (self.inputs(arguments, frame)?, instance.access().ok_or_else(|| fault("this is no instance"))?);
-        let Value::Record(Some(block), mut own) = std::mem::replace(self.locate(access, frame)?, Value::Whole(0))
+    fn call_block(
+        &mut self,
+        instance: &Expr,
+        arguments: &[Argument],
+        frame: &mut Record,
+    ) -> Checked<()> {
+        let (inputs, access) = (
+            self.inputs(arguments, frame)?,
+            instance
+                .access()
+                .ok_or_else(|| fault("this is no instance"))?,
+        );
+        let Value::Record(Some(block), mut own) =
+            std::mem::replace(self.locate(access, frame)?, Value::Whole(0))
         else {
             return Err(fault("this instance is running already"));
         };
@@ -260,7 +334,11 @@ impl Machine {
         let outcome = self.body(&unit, &mut own);
         let outputs = self.outputs(arguments, &own);
         *self.locate(access, frame)? = Value::Record(Some(block), own);
-        outcome.and_then(|()| outputs.into_iter().try_for_each(|(target, value)| self.store(target, value, frame)))
+        outcome.and_then(|()| {
+            outputs
+                .into_iter()
+                .try_for_each(|(target, value)| self.store(target, value, frame))
+        })
     }
 
     /// The values of the enumerations that the program can see.
@@ -270,12 +348,25 @@ impl Machine {
             .types
             .iter()
             .chain(&self.main.pou.variables)
-            .filter_map(|declared| if let Type::Enum(values) = &declared.ty { Some(values) } else { None });
-        let found = lists.flatten().find(|value| value.is(text.rsplit('#').next().unwrap_or(text)));
+            .filter_map(|declared| {
+                if let Type::Enum(values) = &declared.ty {
+                    Some(values)
+                } else {
+                    None
+                }
+            });
+        let found = lists
+            .flatten()
+            .find(|value| value.is(text.rsplit('#').next().unwrap_or(text)));
         let error = || {
-            Diagnostic::error("bad-value", format!("`{text}` is no value of an enumeration"))
-                .hint("write one of the declared names")
+            Diagnostic::error(
+                "bad-value",
+                format!("`{text}` is no value of an enumeration"),
+            )
+            .hint("write one of the declared names")
         };
-        found.map(|value| Form::Literal(crate::iec::model::Literal::Enum(value.clone())).into()).ok_or_else(error)
+        found
+            .map(|value| Form::Literal(crate::iec::model::Literal::Enum(value.clone())).into())
+            .ok_or_else(error)
     }
 }

@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::value::{Record, Value};
 use crate::diagnostic::Diagnostic;
-use crate::iec::model::{Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks};
+use crate::iec::model::{
+    Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks,
+};
 use crate::iec::{Checked, standard};
 
 const MAX_VALUES: usize = 4_000_000;
@@ -28,13 +30,21 @@ pub(super) struct Memory<'a> {
 }
 
 pub(super) fn missing(name: &Name) -> Diagnostic {
-    Diagnostic::error("unknown-block", format!("`{name}` is declared nowhere, so it cannot be run"))
-        .hint("give its source with --with")
+    Diagnostic::error(
+        "unknown-block",
+        format!("`{name}` is declared nowhere, so it cannot be run"),
+    )
+    .hint("give its source with --with")
 }
 
 impl<'a> Memory<'a> {
     pub fn new(project: &'a Project) -> Self {
-        Self { project, units: FxHashMap::default(), values: 0, depth: 0 }
+        Self {
+            project,
+            units: FxHashMap::default(),
+            values: 0,
+            depth: 0,
+        }
     }
 
     pub fn unit(&mut self, name: &Name) -> Checked<Arc<Unit>> {
@@ -53,7 +63,8 @@ impl<'a> Memory<'a> {
         visit_blocks(&mut pou.body, &mut |block| {
             for mut statement in std::mem::take(block) {
                 // An attribute is a hint to a compiler. Other pragmas may hold C.
-                if matches!(&statement.kind, Kind::Pragma(text) if !text.starts_with("{attribute")) {
+                if matches!(&statement.kind, Kind::Pragma(text) if !text.starts_with("{attribute"))
+                {
                     fault = Some(
                         Diagnostic::error("unsupported", "a pragma cannot be run")
                             .at(statement.place)
@@ -62,7 +73,11 @@ impl<'a> Memory<'a> {
                 }
                 let place = statement.place;
                 statement.visit_own(&mut |expr, _| {
-                    called.extend(if let Form::Call(name, _) = &expr.form { Some((name.clone(), place)) } else { None })
+                    called.extend(if let Form::Call(name, _) = &expr.form {
+                        Some((name.clone(), place))
+                    } else {
+                        None
+                    })
                 });
                 block.extend(statement.simplify().into_iter().chain([statement]));
             }
@@ -71,28 +86,50 @@ impl<'a> Memory<'a> {
         for (name, place) in called
             .into_iter()
             .filter(|(name, _)| {
-                standard::function(name).is_none() || self.project.pous.iter().any(|pou| pou.name == *name)
+                standard::function(name).is_none()
+                    || self.project.pous.iter().any(|pou| pou.name == *name)
             })
             .collect::<Vec<_>>()
         {
-            self.nested(|memory| memory.unit(&name)).map_err(|error| error.or_at(place, &pou.file))?;
+            self.nested(|memory| memory.unit(&name))
+                .map_err(|error| error.or_at(place, &pou.file))?;
         }
-        let is_temporary = |variable: &&Variable| variable.section == Section::Temp || pou.result().is_some();
+        let is_temporary =
+            |variable: &&Variable| variable.section == Section::Temp || pou.result().is_some();
         let temporaries = self.record(pou.variables.iter().filter(is_temporary), &pou.file)?;
-        let labels = pou.body.iter().enumerate().filter_map(|(position, statement)| {
-            if let Kind::Label(label) = &statement.kind { Some((label.clone(), position)) } else { None }
+        let labels = pou
+            .body
+            .iter()
+            .enumerate()
+            .filter_map(|(position, statement)| {
+                if let Kind::Label(label) = &statement.kind {
+                    Some((label.clone(), position))
+                } else {
+                    None
+                }
+            });
+        let unit = Arc::new(Unit {
+            labels: labels.collect(),
+            temporaries,
+            pou,
         });
-        let unit = Arc::new(Unit { labels: labels.collect(), temporaries, pou });
         Ok(self.units.entry(name.clone()).or_insert(unit).clone())
     }
 
     fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         self.depth += 1;
         let too_deep = || {
-            Diagnostic::error("too-large", format!("types or calls nest over {MAX_DEPTH} levels deep"))
-                .hint("flatten them")
+            Diagnostic::error(
+                "too-large",
+                format!("types or calls nest over {MAX_DEPTH} levels deep"),
+            )
+            .hint("flatten them")
         };
-        let outcome = if self.depth > MAX_DEPTH { Err(too_deep()) } else { inner(self) };
+        let outcome = if self.depth > MAX_DEPTH {
+            Err(too_deep())
+        } else {
+            inner(self)
+        };
         self.depth -= 1;
         outcome
     }
@@ -106,7 +143,8 @@ impl<'a> Memory<'a> {
         own.map(|variable| {
             Ok((
                 variable.name.clone(),
-                self.nested(|memory| memory.variable(variable)).map_err(|error| error.or_at(variable.place, file))?,
+                self.nested(|memory| memory.variable(variable))
+                    .map_err(|error| error.or_at(variable.place, file))?,
             ))
         })
         .collect()
@@ -114,17 +152,27 @@ impl<'a> Memory<'a> {
 
     fn variable(&mut self, variable: &Variable) -> Checked<Value> {
         let mut value = self.value(&variable.ty)?;
-        variable.initial.iter().for_each(|initial| initialise(&mut value, initial));
+        variable
+            .initial
+            .iter()
+            .for_each(|initial| initialise(&mut value, initial));
         Ok(value)
     }
 
     fn count(&mut self, values: usize) -> Checked<()> {
         self.values = self.values.saturating_add(values);
         let too_large = || {
-            Diagnostic::error("too-large", format!("the program has over {MAX_VALUES} values"))
-                .hint("make its arrays smaller")
+            Diagnostic::error(
+                "too-large",
+                format!("the program has over {MAX_VALUES} values"),
+            )
+            .hint("make its arrays smaller")
         };
-        if self.values > MAX_VALUES { Err(too_large()) } else { Ok(()) }
+        if self.values > MAX_VALUES {
+            Err(too_large())
+        } else {
+            Ok(())
+        }
     }
 
     fn value(&mut self, ty: &Type) -> Checked<Value> {
@@ -136,10 +184,14 @@ impl<'a> Memory<'a> {
             Type::Enum(values) => Value::Text(values.first().map_or("", |first| first).into()),
             Type::Struct(members) => Value::Record(None, self.record(members.iter(), &None)?),
             Type::Array(ranges, element) => {
-                let lengths =
-                    ranges.iter().map(|range| usize::try_from(range.end() - range.start() + 1).unwrap_or(usize::MAX));
-                let (length, before, element) =
-                    (lengths.fold(1, usize::saturating_mul), self.values, self.nested(|memory| memory.value(element))?);
+                let lengths = ranges.iter().map(|range| {
+                    usize::try_from(range.end() - range.start() + 1).unwrap_or(usize::MAX)
+                });
+                let (length, before, element) = (
+                    lengths.fold(1, usize::saturating_mul),
+                    self.values,
+                    self.nested(|memory| memory.value(element))?,
+                );
                 self.count(length.saturating_mul(self.values - before))?;
                 Value::Array(ranges[..].into(), vec![element; length])
             }
@@ -147,7 +199,10 @@ impl<'a> Memory<'a> {
                 Some(declared) => self.nested(|memory| memory.variable(declared))?,
                 None => {
                     let unit = self.unit(name)?;
-                    Value::Record(Some(name.clone()), self.record(unit.pou.variables.iter(), &unit.pou.file)?)
+                    Value::Record(
+                        Some(name.clone()),
+                        self.record(unit.pou.variables.iter(), &unit.pou.file)?,
+                    )
                 }
             },
         })
@@ -162,12 +217,20 @@ fn initialise(value: &mut Value, initial: &Initial) {
             }
         }
         (Initial::Array(items), Value::Array(_, elements)) => {
-            let items = items.iter().flat_map(|(count, item)| std::iter::repeat_n(item, *count as usize));
-            elements.iter_mut().zip(items).for_each(|(element, item)| initialise(element, item));
+            let items = items
+                .iter()
+                .flat_map(|(count, item)| std::iter::repeat_n(item, *count as usize));
+            elements
+                .iter_mut()
+                .zip(items)
+                .for_each(|(element, item)| initialise(element, item));
         }
         (Initial::Struct(members), Value::Record(_, record)) => {
             members.iter().for_each(|(name, member)| {
-                record.get_mut(name).into_iter().for_each(|value| initialise(value, member))
+                record
+                    .get_mut(name)
+                    .into_iter()
+                    .for_each(|value| initialise(value, member))
             });
         }
         _ => {}

@@ -26,14 +26,21 @@ pub(crate) struct Plc {
 
 /// Reads a period such as `100ms` or `T#1.5s`.
 pub(crate) fn period(text: &str) -> Option<Duration> {
-    let parsed = Literal::parse(text).filter(|_| text.contains('#')).or_else(|| Literal::parse(&format!("T#{text}")));
-    let Some((Literal::Time(Elementary::Time, nanoseconds @ 1..), _)) = parsed else { return None };
+    let parsed = Literal::parse(text)
+        .filter(|_| text.contains('#'))
+        .or_else(|| Literal::parse(&format!("T#{text}")));
+    let Some((Literal::Time(Elementary::Time, nanoseconds @ 1..), _)) = parsed else {
+        return None;
+    };
     Some(Duration::from_nanos(nanoseconds as u64))
 }
 
 impl Plc {
     pub fn new(program: &Program) -> Checked<Self> {
-        Ok(Self { machine: Machine::new(&program.project, program.main()?)?, probes: Vec::new() })
+        Ok(Self {
+            machine: Machine::new(&program.project, program.main()?)?,
+            probes: Vec::new(),
+        })
     }
 
     fn probe(&mut self, value: Expr, known: Option<usize>) -> Probe {
@@ -42,7 +49,11 @@ impl Plc {
             Some(ty) if !ty.is_in(TypeSet::STRINGS) => Style::Number,
             _ => Style::Text,
         };
-        let probe = Probe { id: known.unwrap_or(self.probes.len()), heading: write::spelt(&value), style };
+        let probe = Probe {
+            id: known.unwrap_or(self.probes.len()),
+            heading: write::spelt(&value),
+            style,
+        };
         self.probes.extend(known.is_none().then_some(value));
         probe
     }
@@ -56,7 +67,11 @@ impl Controller for Plc {
     }
 
     fn outputs(&mut self) -> Vec<Probe> {
-        self.machine.outputs_of_main().into_iter().map(|output| self.probe(output, None)).collect()
+        self.machine
+            .outputs_of_main()
+            .into_iter()
+            .map(|output| self.probe(output, None))
+            .collect()
     }
 
     fn store(&mut self, probe: usize, text: &str, decimal_mark: char) -> Checked<()> {
@@ -65,13 +80,19 @@ impl Controller for Plc {
             Some(ty) => cell(text, ty, decimal_mark)?,
             None => self.machine.member(text)?,
         };
-        self.machine.outside(|machine, frame| machine.assign(target, &value, frame))
+        self.machine
+            .outside(|machine, frame| machine.assign(target, &value, frame))
     }
 
     fn read(&mut self, probe: usize) -> Checked<Reading> {
         let source = &self.probes[probe];
-        let value = self.machine.outside(|machine, frame| machine.evaluate(source, frame))?;
-        Ok(Reading { text: cells::shown(&value, source.ty()), level: value.real() })
+        let value = self
+            .machine
+            .outside(|machine, frame| machine.evaluate(source, frame))?;
+        Ok(Reading {
+            text: cells::shown(&value, source.ty()),
+            level: value.real(),
+        })
     }
 
     fn scan(&mut self, period: Duration) -> Checked<()> {

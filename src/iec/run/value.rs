@@ -54,20 +54,35 @@ impl Value {
     }
 
     pub fn real(&self) -> f64 {
-        if let Value::Real(number) = self { *number } else { self.whole() as f64 }
+        if let Value::Real(number) = self {
+            *number
+        } else {
+            self.whole() as f64
+        }
     }
 
     pub fn text(&self) -> &str {
-        if let Value::Text(text) = self { text } else { "" }
+        if let Value::Text(text) = self {
+            text
+        } else {
+            ""
+        }
     }
 
     /// As the type holds it: integers wrap around, and a REAL has 32 bits.
     pub fn fitted(self, ty: Option<Elementary>) -> Value {
         match (self, ty) {
             (Value::Real(number), Some(Elementary::Real)) => Value::Real(f64::from(number as f32)),
-            (Value::Whole(number), Some(Elementary::Tod)) => Value::Whole(number.rem_euclid(Literal::DAY)),
+            (Value::Whole(number), Some(Elementary::Tod)) => {
+                Value::Whole(number.rem_euclid(Literal::DAY))
+            }
             (Value::Whole(number), Some(ty)) => Value::Whole(match ty.range() {
-                Some(range) => number.wrapping_sub(*range.start()).rem_euclid(1 << ty.bits()) + range.start(),
+                Some(range) => {
+                    number
+                        .wrapping_sub(*range.start())
+                        .rem_euclid(1 << ty.bits())
+                        + range.start()
+                }
                 None => number.clamp(-1 << 90, 1 << 90),
             }),
             (value, _) => value,
@@ -92,7 +107,9 @@ impl Value {
             (Operator::Le, ..) => order().is_some_and(Ordering::is_le).into(),
             (Operator::Gt, ..) => order().is_some_and(Ordering::is_gt).into(),
             (Operator::Ge, ..) => order().is_some_and(Ordering::is_ge).into(),
-            (Operator::Div, Value::Whole(_), _) if other.real() == 0.0 => return Err("this divides by zero".into()),
+            (Operator::Div, Value::Whole(_), _) if other.real() == 0.0 => {
+                return Err("this divides by zero".into());
+            }
             (_, Value::Whole(a), Value::Whole(b)) => Value::Whole(match operator {
                 Operator::Or => a | b,
                 Operator::Xor => a ^ b,
@@ -113,7 +130,11 @@ impl Value {
                     Operator::Div => a / b,
                     _ => libm::pow(a, b),
                 });
-                if matches!(self, Value::Whole(_)) { Value::Whole(result.whole()) } else { result }
+                if matches!(self, Value::Whole(_)) {
+                    Value::Whole(result.whole())
+                } else {
+                    result
+                }
             }
         })
     }

@@ -4,12 +4,40 @@ use super::parser::Parser;
 use super::{Class, Dialect, Shape};
 use crate::iec::Checked;
 
-const UNITS: [&str; 5] = ["FUNCTION_BLOCK", "FUNCTION", "PROGRAM", "DATA_BLOCK", "ORGANIZATION_BLOCK"];
-const SECTIONS: [&str; 9] =
-    ["VAR", "VAR_INPUT", "VAR_OUTPUT", "VAR_IN_OUT", "VAR_TEMP", "VAR_EXTERNAL", "VAR_GLOBAL", "CONST", "LABEL"];
-const QUALIFIERS: [&str; 5] = ["CONSTANT", "RETAIN", "NON_RETAIN", "PERSISTENT", "DB_SPECIFIC"];
+const UNITS: [&str; 5] = [
+    "FUNCTION_BLOCK",
+    "FUNCTION",
+    "PROGRAM",
+    "DATA_BLOCK",
+    "ORGANIZATION_BLOCK",
+];
+const SECTIONS: [&str; 9] = [
+    "VAR",
+    "VAR_INPUT",
+    "VAR_OUTPUT",
+    "VAR_IN_OUT",
+    "VAR_TEMP",
+    "VAR_EXTERNAL",
+    "VAR_GLOBAL",
+    "CONST",
+    "LABEL",
+];
+const QUALIFIERS: [&str; 5] = [
+    "CONSTANT",
+    "RETAIN",
+    "NON_RETAIN",
+    "PERSISTENT",
+    "DB_SPECIFIC",
+];
 const PROPERTIES: [&str; 4] = ["VERSION", "AUTHOR", "NAME", "FAMILY"];
-const FLAGS: [&str; 6] = ["KNOW_HOW_PROTECT", "NON_RETAIN", "UNLINKED", "READ_ONLY", "STANDARD", "CODE_VERSION1"];
+const FLAGS: [&str; 6] = [
+    "KNOW_HOW_PROTECT",
+    "NON_RETAIN",
+    "UNLINKED",
+    "READ_ONLY",
+    "STANDARD",
+    "CODE_VERSION1",
+];
 
 impl Parser {
     pub fn unit(&mut self) -> Checked<()> {
@@ -17,7 +45,10 @@ impl Parser {
             let is_scl = parser.dialect == Dialect::Scl;
             if parser.eat("TYPE") {
                 if is_scl {
-                    parser.name().and_then(|()| parser.headings()).and_then(|()| parser.type_spec())?;
+                    parser
+                        .name()
+                        .and_then(|()| parser.headings())
+                        .and_then(|()| parser.type_spec())?;
                     parser.eat(";");
                 } else {
                     parser.declarations()?;
@@ -45,7 +76,9 @@ impl Parser {
             // The Siemens compiler does without it.
             _ = is_scl && parser.eat("BEGIN");
             parser.statements(false)?;
-            parser.expect(&format!("END_{keyword}")).map(|()| (parser.eat(";"), Shape::Unit).1)
+            parser
+                .expect(&format!("END_{keyword}"))
+                .map(|()| (parser.eat(";"), Shape::Unit).1)
         })
     }
 
@@ -93,7 +126,9 @@ impl Parser {
             } else {
                 parser.list(&Self::is_name, &|parser| parser.node(plain))?
             }
-            parser.expect(&end).map(|()| (parser.eat(";"), Shape::Section).1)
+            parser
+                .expect(&end)
+                .map(|()| (parser.eat(";"), Shape::Section).1)
         })
     }
 
@@ -104,7 +139,11 @@ impl Parser {
     fn declaration(&mut self) -> Checked<Shape> {
         self.separated(Self::name)?;
         if self.eat("AT") {
-            if self.peek(0).class == Class::Address { self.take() } else { self.name()? }
+            if self.peek(0).class == Class::Address {
+                self.take()
+            } else {
+                self.name()?
+            }
         }
         self.expect(":")?;
         let is_struct = self.is("STRUCT");
@@ -112,25 +151,45 @@ impl Parser {
         if self.eat(":=") {
             self.node(Self::initial)?;
         }
-        if self.eat(";") || is_struct { Ok(Shape::Declaration) } else { Err(self.unexpected("`;`")) }
+        if self.eat(";") || is_struct {
+            Ok(Shape::Declaration)
+        } else {
+            Err(self.unexpected("`;`"))
+        }
     }
 
     fn type_spec(&mut self) -> Checked<()> {
         self.node(|parser| {
             if parser.eat("ARRAY") {
+                parser.expect("[").and_then(|()| {
+                    parser.separated(|parser| {
+                        if parser.eat("*") {
+                            Ok(())
+                        } else {
+                            parser.range()
+                        }
+                    })
+                })?;
                 parser
-                    .expect("[")
-                    .and_then(|()| parser.separated(|parser| if parser.eat("*") { Ok(()) } else { parser.range() }))?;
-                parser.expect("]").and_then(|()| parser.expect("OF")).and_then(|()| parser.type_spec())?;
+                    .expect("]")
+                    .and_then(|()| parser.expect("OF"))
+                    .and_then(|()| parser.type_spec())?;
             } else if parser.eat("STRUCT") {
-                parser.declarations().and_then(|()| parser.expect("END_STRUCT"))?;
+                parser
+                    .declarations()
+                    .and_then(|()| parser.expect("END_STRUCT"))?;
             } else if parser.eat("(") {
-                parser.separated(Self::name).and_then(|()| parser.expect(")"))?;
+                parser
+                    .separated(Self::name)
+                    .and_then(|()| parser.expect(")"))?;
             } else if parser.eat("REF_TO") {
                 parser.type_spec()?;
             } else {
                 parser.name()?;
-                if let Some((_, close)) = [("[", "]"), ("(", ")")].into_iter().find(|pair| parser.eat(pair.0)) {
+                if let Some((_, close)) = [("[", "]"), ("(", ")")]
+                    .into_iter()
+                    .find(|pair| parser.eat(pair.0))
+                {
                     parser.range().and_then(|()| parser.expect(close))?;
                 }
             }
@@ -146,9 +205,17 @@ impl Parser {
     fn value(&mut self) -> Checked<()> {
         let is_repeated = self.peek(0).class == Class::Literal && self.peek(1).is("(");
         let is_list = self.is("(")
-            && (self.peek(2).is(":=") || self.peek(2).is(",") || self.peek(1).is(")") || self.peek(1).is("["));
+            && (self.peek(2).is(":=")
+                || self.peek(2).is(",")
+                || self.peek(1).is(")")
+                || self.peek(1).is("["));
         if self.is_name() && self.peek(1).is(":=") {
-            (self.take(), self.take(), self.node(|parser| parser.value().map(|()| Shape::Initial))).2
+            (
+                self.take(),
+                self.take(),
+                self.node(|parser| parser.value().map(|()| Shape::Initial)),
+            )
+                .2
         } else if is_repeated || is_list || self.is("[") {
             let close = if self.is("[") { "]" } else { ")" };
             (0..1 + usize::from(is_repeated)).for_each(|_| self.take());

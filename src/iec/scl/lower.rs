@@ -10,8 +10,8 @@ use super::scope::{Guard, Unit, as_type, each_item, name_of, unknown};
 use super::{Child, Class, Dialect, Filling, Node, Scopes, Shape, Token};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{
-    Access, Argument, Block, Elementary, Expr, Form, Kind, Literal, Name, Operator, Section, Statement, Step, Type,
-    Variable,
+    Access, Argument, Block, Elementary, Expr, Form, Kind, Literal, Name, Operator, Section,
+    Statement, Step, Type, Variable,
 };
 use crate::iec::standard;
 
@@ -42,9 +42,24 @@ impl<'a> Lowering<'a> {
         holes: &'a dyn Fn(usize) -> Filling,
         computed: Option<&'a FxHashSet<Name>>,
     ) -> Self {
-        let (variables, declared) =
-            (unit.pou.variables.clone(), unit.pou.variables.iter().map(|variable| variable.name.clone()).collect());
-        Self { scopes, unit, holes, computed, variables, declared, has_unknowns: false, faults: Vec::new() }
+        let (variables, declared) = (
+            unit.pou.variables.clone(),
+            unit.pou
+                .variables
+                .iter()
+                .map(|variable| variable.name.clone())
+                .collect(),
+        );
+        Self {
+            scopes,
+            unit,
+            holes,
+            computed,
+            variables,
+            declared,
+            has_unknowns: false,
+            faults: Vec::new(),
+        }
     }
 
     pub fn fresh(&mut self, ty: Type, place: Place) -> Expr {
@@ -70,7 +85,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn fault(&mut self, code: &str, message: String, hint: &str, place: Place) -> Expr {
-        self.faults.push(Diagnostic::error(code, message).at(place).hint(hint));
+        self.faults
+            .push(Diagnostic::error(code, message).at(place).hint(hint));
         self.unknown(place)
     }
 
@@ -84,14 +100,20 @@ impl<'a> Lowering<'a> {
     }
 
     fn statement(&mut self, node: &Node, guard: Option<&Guard>, block: &mut Block) {
-        let (lists, values): (Vec<&Node>, Vec<&Node>) = node.nodes().partition(|own| own.shape == Shape::List);
+        let (lists, values): (Vec<&Node>, Vec<&Node>) =
+            node.nodes().partition(|own| own.shape == Shape::List);
         let mut exprs: Vec<Expr> = values.iter().map(|value| self.expr(value, guard)).collect();
-        let mut blocks: Vec<Block> =
-            lists.iter().skip(usize::from(node.shape == Shape::Case)).map(|list| self.block(list, guard)).collect();
+        let mut blocks: Vec<Block> = lists
+            .iter()
+            .skip(usize::from(node.shape == Shape::Case))
+            .map(|list| self.block(list, guard))
+            .collect();
         let place = node.place();
         let mut add = |kind| block.push(Statement { kind, place });
         match node.shape {
-            Shape::Assignment => exprs.windows(2).for_each(|pair| add(Kind::Assign(pair[0].clone(), pair[1].clone()))),
+            Shape::Assignment => exprs
+                .windows(2)
+                .for_each(|pair| add(Kind::Assign(pair[0].clone(), pair[1].clone()))),
             Shape::Command => match self.callee(values[0], guard) {
                 Ok(_) => add(Kind::Assign(self.unknown(place), exprs.remove(0))),
                 Err(instance) => add(Kind::Call(instance, self.arguments(values[0], guard))),
@@ -110,23 +132,37 @@ impl<'a> Lowering<'a> {
             }
             // Its choices may be constants of any kind, which a comparison takes as well.
             Shape::Case => {
-                each_item(lists[0], guard.unwrap_or(&Guard::new()), &mut |choice, own| {
-                    let (own, mut branches) = (guard.and(Some(own)), Vec::new());
-                    for value in choice.nodes() {
-                        match value.shape {
-                            Shape::List => branches.push((true.into(), self.block(value, own))),
-                            _ => branches.push((
-                                Expr::chain(Operator::Eq, [exprs[0].clone(), self.expr(value, own)]),
-                                Vec::new(),
-                            )),
+                each_item(
+                    lists[0],
+                    guard.unwrap_or(&Guard::new()),
+                    &mut |choice, own| {
+                        let (own, mut branches) = (guard.and(Some(own)), Vec::new());
+                        for value in choice.nodes() {
+                            match value.shape {
+                                Shape::List => branches.push((true.into(), self.block(value, own))),
+                                _ => branches.push((
+                                    Expr::chain(
+                                        Operator::Eq,
+                                        [exprs[0].clone(), self.expr(value, own)],
+                                    ),
+                                    Vec::new(),
+                                )),
+                            }
                         }
-                    }
-                    block.push(Statement { kind: Kind::If(branches, Vec::new()), place: choice.place() });
-                });
+                        block.push(Statement {
+                            kind: Kind::If(branches, Vec::new()),
+                            place: choice.place(),
+                        });
+                    },
+                );
                 block.extend(blocks.concat());
             }
             _ => match node.first_token() {
-                Some(Token { class: Class::Hole(hole), text, .. }) if (self.holes)(*hole) != Filling::Statements => {
+                Some(Token {
+                    class: Class::Hole(hole),
+                    text,
+                    ..
+                }) if (self.holes)(*hole) != Filling::Statements => {
                     self.fault(
                         "type-clash",
                         format!("`{text}` stands as a statement, but is none"),
@@ -144,29 +180,47 @@ impl<'a> Lowering<'a> {
         let (place, first) = (node.place(), node.tokens().next());
         let mut parts = node.nodes();
         match node.shape {
-            Shape::Literal => first.and_then(|token| Expr::literal(&token.text)).unwrap_or_else(|| self.unknown(place)),
+            Shape::Literal => first
+                .and_then(|token| Expr::literal(&token.text))
+                .unwrap_or_else(|| self.unknown(place)),
             Shape::Access => self.access(node, guard),
             Shape::Call => match self.callee(node, guard) {
                 Ok(name) => Form::Call(name, self.arguments(node, guard)).into(),
                 Err(_) => self.unknown(place),
             },
             Shape::Binary => {
-                let left = parts.next().map_or(false.into(), |left| self.expr(left, guard));
-                node.tokens().filter_map(binary).zip(parts).take(1000).fold(left, |left, (operator, right)| {
-                    // SCL compares a time with a zero that has no unit.
-                    let is_zero = right.shape == Shape::Literal
-                        && right.tokens().all(|token| &*token.text == "0")
-                        && self.scopes.dialect == Dialect::Scl;
-                    let right =
-                        if is_zero && operator.compares() { self.unknown(place) } else { self.expr(right, guard) };
-                    Expr::chain(operator, [left, right])
-                })
+                let left = parts
+                    .next()
+                    .map_or(false.into(), |left| self.expr(left, guard));
+                node.tokens().filter_map(binary).zip(parts).take(1000).fold(
+                    left,
+                    |left, (operator, right)| {
+                        // SCL compares a time with a zero that has no unit.
+                        let is_zero = right.shape == Shape::Literal
+                            && right.tokens().all(|token| &*token.text == "0")
+                            && self.scopes.dialect == Dialect::Scl;
+                        let right = if is_zero && operator.compares() {
+                            self.unknown(place)
+                        } else {
+                            self.expr(right, guard)
+                        };
+                        Expr::chain(operator, [left, right])
+                    },
+                )
             }
             Shape::Unary | Shape::Bracketed => match (
-                parts.next().map_or(false.into(), |inner| self.expr(inner, guard)),
+                parts
+                    .next()
+                    .map_or(false.into(), |inner| self.expr(inner, guard)),
                 first.map(|sign| sign.text.to_ascii_uppercase()).as_deref(),
             ) {
-                (Expr { form: Form::Literal(Literal::Integer(number, _)), .. }, Some("-")) => Expr::integer(-number),
+                (
+                    Expr {
+                        form: Form::Literal(Literal::Integer(number, _)),
+                        ..
+                    },
+                    Some("-"),
+                ) => Expr::integer(-number),
                 (inner, Some("-")) => Form::Negate(Box::new(inner)).into(),
                 (inner, Some("NOT")) => Form::Not(Box::new(inner)).into(),
                 (inner, _) => inner,
@@ -177,17 +231,27 @@ impl<'a> Lowering<'a> {
 
     /// A function's name, or else an instance.
     fn callee(&mut self, call: &Node, guard: Option<&Guard>) -> Result<Name, Expr> {
-        let Some((access, token)) = call.nodes().next().and_then(|access| Some((access, access.first_token()?))) else {
+        let Some((access, token)) = call
+            .nodes()
+            .next()
+            .and_then(|access| Some((access, access.first_token()?)))
+        else {
             return Err(self.unknown(call.place()));
         };
         let (name, is_alone) = (name_of(token), access.tokens().count() == 1);
         let is_variable = token.text.starts_with('#')
             || self.declared.contains(&name) && name != self.unit.pou.name
             || self.scopes.is_instance(&name);
-        let is_missing = self.computed.is_some_and(|computed| computed.contains(&name))
+        let is_missing = self
+            .computed
+            .is_some_and(|computed| computed.contains(&name))
             && !self.scopes.is_declared(&name)
             && standard::function(&name).is_none();
-        if matches!(token.class, Class::Word | Class::Name) && is_alone && !is_variable && !is_missing {
+        if matches!(token.class, Class::Word | Class::Name)
+            && is_alone
+            && !is_variable
+            && !is_missing
+        {
             return Ok(name);
         }
         if self.scopes.dialect == Dialect::St {
@@ -199,15 +263,21 @@ impl<'a> Lowering<'a> {
         }
         let mut instance = self.access(access, guard);
         if let Form::Variable(Access { steps, .. }) = &mut instance.form {
-            steps.pop_if(|step| matches!(step, Step::Field(name) if standard::block(name).is_some()));
+            steps.pop_if(
+                |step| matches!(step, Step::Field(name) if standard::block(name).is_some()),
+            );
         }
         Err(instance)
     }
 
     fn arguments(&mut self, call: &Node, guard: Option<&Guard>) -> Vec<Argument> {
         let argument = |node: &Node| {
-            let (value, is_output) =
-                (node.nodes().next().map_or(false.into(), |value| self.expr(value, guard)), node.has("=>"));
+            let (value, is_output) = (
+                node.nodes()
+                    .next()
+                    .map_or(false.into(), |value| self.expr(value, guard)),
+                node.has("=>"),
+            );
             Argument {
                 is_output,
                 is_written: is_output,
@@ -217,7 +287,12 @@ impl<'a> Lowering<'a> {
         call.nodes()
             .skip(1)
             .map(argument)
-            .filter(|argument| !argument.name.as_ref().is_some_and(|name| name.contains('$')))
+            .filter(|argument| {
+                !argument
+                    .name
+                    .as_ref()
+                    .is_some_and(|name| name.contains('$'))
+            })
             .collect()
     }
 
@@ -230,15 +305,28 @@ impl<'a> Lowering<'a> {
             .get(&name)
             .filter(|_| !(is_scl && text.starts_with('"') && self.scopes.is_declared(&name)));
         if let Some((guards, guard)) = guards.zip(guard) {
-            let lacks =
-                |own: &Guard| own.iter().filter(|condition| !guard.contains(condition)).cloned().collect::<Guard>();
+            let lacks = |own: &Guard| {
+                own.iter()
+                    .filter(|condition| !guard.contains(condition))
+                    .cloned()
+                    .collect::<Guard>()
+            };
             let lacking: Vec<Guard> = guards.iter().map(lacks).collect();
-            let has_both_ways =
-                |own: &Guard| matches!(&own[..], [(text, holds)] if lacking.contains(&vec![(text.clone(), !holds)]));
-            if !lacking.iter().any(|own| own.is_empty() || has_both_ways(own)) {
-                let message =
-                    format!("`{name}` is declared only under `{}`, and is used outside that", lacking[0][0].0);
-                return self.fault("undeclared", message, "put the same directive around its use", place);
+            let has_both_ways = |own: &Guard| matches!(&own[..], [(text, holds)] if lacking.contains(&vec![(text.clone(), !holds)]));
+            if !lacking
+                .iter()
+                .any(|own| own.is_empty() || has_both_ways(own))
+            {
+                let message = format!(
+                    "`{name}` is declared only under `{}`, and is used outside that",
+                    lacking[0][0].0
+                );
+                return self.fault(
+                    "undeclared",
+                    message,
+                    "put the same directive around its use",
+                    place,
+                );
             }
         }
         match token.class {
@@ -255,8 +343,9 @@ impl<'a> Lowering<'a> {
                     self.named(text, as_type(&ty), false, place)
                 }
                 Filling::Structure(members) => {
-                    let members =
-                        members.iter().map(|(name, ty)| Variable::new(name.clone().into(), as_type(ty), place));
+                    let members = members
+                        .iter()
+                        .map(|(name, ty)| Variable::new(name.clone().into(), as_type(ty), place));
                     self.named(text, Type::Struct(members.collect()), false, place)
                 }
                 Filling::Statements => self.fault(
@@ -267,17 +356,25 @@ impl<'a> Lowering<'a> {
                 ),
             },
             Class::Computed(_) | Class::Address => self.unknown(place),
-            _ if self.declared.contains(&name) || self.scopes.is_declared(&name) => Expr::variable(name),
-            _ if self.computed.is_some_and(|computed| computed.contains(&name)) => self.fault(
-                "undeclared",
-                format!("the name `{name}` was put together, and nothing declares it"),
-                "declare it, or give its tag table with --with",
-                place,
-            ),
+            _ if self.declared.contains(&name) || self.scopes.is_declared(&name) => {
+                Expr::variable(name)
+            }
+            _ if self
+                .computed
+                .is_some_and(|computed| computed.contains(&name)) =>
+            {
+                self.fault(
+                    "undeclared",
+                    format!("the name `{name}` was put together, and nothing declares it"),
+                    "declare it, or give its tag table with --with",
+                    place,
+                )
+            }
             // A quoted name is a PLC tag, which no source declares.
             _ if is_scl
                 && (text.starts_with('"')
-                    || ALWAYS_THERE.is_match(&[&*text, if is_indexed { "[" } else { "" }].concat())) =>
+                    || ALWAYS_THERE
+                        .is_match(&[&*text, if is_indexed { "[" } else { "" }].concat())) =>
             {
                 self.unknown(place)
             }
@@ -286,19 +383,30 @@ impl<'a> Lowering<'a> {
     }
 
     fn access(&mut self, node: &Node, guard: Option<&Guard>) -> Expr {
-        let Some(first) = node.tokens().next() else { return self.unknown(node.place()) };
-        let (mut expr, mut steps, mut is_known) = (self.root(first, node.has("["), guard), Vec::new(), true);
-        for child in
-            node.children.iter().skip_while(|child| !matches!(child, Child::Token(token) if !token.is_remark())).skip(1)
+        let Some(first) = node.tokens().next() else {
+            return self.unknown(node.place());
+        };
+        let (mut expr, mut steps, mut is_known) =
+            (self.root(first, node.has("["), guard), Vec::new(), true);
+        for child in node
+            .children
+            .iter()
+            .skip_while(|child| !matches!(child, Child::Token(token) if !token.is_remark()))
+            .skip(1)
         {
             match (child, steps.last_mut()) {
                 // A hole has no value yet that could lie outside the array.
-                (Child::Node(index), Some(Step::Index(indices))) => indices.push(match self.expr(index, guard) {
-                    Expr { form: Form::Literal(Literal::Integer(..)), .. } if index.shape == Shape::Access => {
-                        self.fresh(Type::Elementary(Elementary::Dint), index.place())
-                    }
-                    other => other,
-                }),
+                (Child::Node(index), Some(Step::Index(indices))) => {
+                    indices.push(match self.expr(index, guard) {
+                        Expr {
+                            form: Form::Literal(Literal::Integer(..)),
+                            ..
+                        } if index.shape == Shape::Access => {
+                            self.fresh(Type::Elementary(Elementary::Dint), index.place())
+                        }
+                        other => other,
+                    })
+                }
                 (Child::Token(token), _) if token.is("[") => steps.push(Step::Index(Vec::new())),
                 (Child::Token(token), _) if matches!(token.class, Class::Word | Class::Name) => {
                     steps.push(Step::Field(name_of(token)))

@@ -69,13 +69,23 @@ pub(crate) enum Child {
 
 impl Node {
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = &Node> + Clone {
-        self.children.iter().filter_map(|child| if let Child::Node(node) = child { Some(node) } else { None })
+        self.children.iter().filter_map(|child| {
+            if let Child::Node(node) = child {
+                Some(node)
+            } else {
+                None
+            }
+        })
     }
 
     /// Its own, without remarks.
     pub fn tokens(&self) -> impl DoubleEndedIterator<Item = &Token> + Clone {
         self.children.iter().filter_map(|child| {
-            if let Child::Token(token) = child { Some(token).filter(|token| !token.is_remark()) } else { None }
+            if let Child::Token(token) = child {
+                Some(token).filter(|token| !token.is_remark())
+            } else {
+                None
+            }
         })
     }
 
@@ -87,7 +97,9 @@ impl Node {
     }
 
     pub fn place(&self) -> crate::diagnostic::Place {
-        self.first_token().map(|token| token.place).unwrap_or_default()
+        self.first_token()
+            .map(|token| token.place)
+            .unwrap_or_default()
     }
 
     fn has(&self, word: &str) -> bool {
@@ -101,32 +113,51 @@ mod tests {
 
     fn assert_prints_back(name: &str, text: &str) {
         let read = |text: &str| {
-            let tokens =
-                tokens(text, 0..text.len(), &crate::diagnostic::Lines::new(text), Dialect::Scl, &mut |_| Ok(None));
+            let tokens = tokens(
+                text,
+                0..text.len(),
+                &crate::diagnostic::Lines::new(text),
+                Dialect::Scl,
+                &mut |_| Ok(None),
+            );
             tokens
                 .and_then(|tokens| parse(tokens, Dialect::Scl, Goal::File))
                 .unwrap_or_else(|error| panic!("{name}: {error}\n{text}"))
         };
         let tree = read(text);
-        assert!(read(&print(&tree)) == tree, "{name} reads differently as:\n{}", print(&tree));
+        assert!(
+            read(&print(&tree)) == tree,
+            "{name} reads differently as:\n{}",
+            print(&tree)
+        );
     }
 
     #[test]
     fn printing_and_parsing_again_gives_the_same_tree() {
-        assert_prints_back("the sample", include_str!("../../../tests/cases/sample.scl"));
+        assert_prints_back(
+            "the sample",
+            include_str!("../../../tests/cases/sample.scl"),
+        );
     }
 
     #[test]
     #[ignore = "needs SCL_SOURCES, a folder of SCL files"]
     fn other_sources_print_back_too() {
-        let files =
-            std::fs::read_dir(std::env::var("SCL_SOURCES").unwrap()).unwrap().map(|entry| entry.unwrap().path());
-        let files: Vec<_> =
-            files.filter(|file| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("scl"))).collect();
+        let files = std::fs::read_dir(std::env::var("SCL_SOURCES").unwrap())
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        let files: Vec<_> = files
+            .filter(|file| {
+                file.extension()
+                    .is_some_and(|ending| ending.eq_ignore_ascii_case("scl"))
+            })
+            .collect();
         for file in &files {
             assert_prints_back(
                 &file.to_string_lossy(),
-                &crate::encoding::decode_or_guess(&std::fs::read(file).unwrap()).unwrap().0,
+                &crate::encoding::decode_or_guess(&std::fs::read(file).unwrap())
+                    .unwrap()
+                    .0,
             );
         }
         assert!(!files.is_empty());

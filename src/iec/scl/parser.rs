@@ -27,10 +27,19 @@ pub(super) struct Parser {
 pub(crate) fn parse(tokens: Vec<Token>, dialect: Dialect, goal: Goal) -> Checked<Node> {
     let (mut ahead, mut remarks) = (Vec::new(), Vec::new());
     for token in tokens {
-        if token.is_remark() { remarks.push(token) } else { ahead.push((std::mem::take(&mut remarks), token)) }
+        if token.is_remark() {
+            remarks.push(token)
+        } else {
+            ahead.push((std::mem::take(&mut remarks), token))
+        }
     }
     ahead.reverse();
-    let mut parser = Parser { ahead, built: Vec::new(), dialect, depth: 0 };
+    let mut parser = Parser {
+        ahead,
+        built: Vec::new(),
+        dialect,
+        depth: 0,
+    };
     match goal {
         Goal::File => parser.list(&|_| true, &Parser::unit)?,
         Goal::Statements => parser.statements(false)?,
@@ -43,8 +52,15 @@ pub(crate) fn parse(tokens: Vec<Token>, dialect: Dialect, goal: Goal) -> Checked
 }
 
 pub(super) fn binary(token: &Token) -> Option<Operator> {
-    let other = [("&", Operator::And), ("DIV", Operator::Div)].into_iter().find(|other| token.is(other.0));
-    other.map(|other| other.1).or_else(|| Operator::ALL.iter().find(|entry| token.is(entry.2)).map(|entry| entry.0))
+    let other = [("&", Operator::And), ("DIV", Operator::Div)]
+        .into_iter()
+        .find(|other| token.is(other.0));
+    other.map(|other| other.1).or_else(|| {
+        Operator::ALL
+            .iter()
+            .find(|entry| token.is(entry.2))
+            .map(|entry| entry.0)
+    })
 }
 
 impl Parser {
@@ -62,17 +78,29 @@ impl Parser {
 
     pub fn is_name(&self) -> bool {
         let token = self.peek(0);
-        matches!(token.class, Class::Name | Class::Hole(_) | Class::Computed(_))
-            || token.class == Class::Word && !is_keyword(&token.text)
+        matches!(
+            token.class,
+            Class::Name | Class::Hole(_) | Class::Computed(_)
+        ) || token.class == Class::Word && !is_keyword(&token.text)
     }
 
     fn take_remarks(&mut self) {
-        self.built.extend(self.ahead.last_mut().into_iter().flat_map(|next| next.0.drain(..)).map(Child::Token));
+        self.built.extend(
+            self.ahead
+                .last_mut()
+                .into_iter()
+                .flat_map(|next| next.0.drain(..))
+                .map(Child::Token),
+        );
     }
 
     pub fn take(&mut self) {
         self.take_remarks();
-        self.built.extend(self.ahead.pop_if(|next| next.1.class != Class::End).map(|next| Child::Token(next.1)));
+        self.built.extend(
+            self.ahead
+                .pop_if(|next| next.1.class != Class::End)
+                .map(|next| Child::Token(next.1)),
+        );
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
@@ -84,11 +112,17 @@ impl Parser {
     }
 
     pub fn expect(&mut self, text: &str) -> Checked<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     pub fn name(&mut self) -> Checked<()> {
-        self.is_name().then(|| self.take()).ok_or_else(|| self.unexpected("a name"))
+        self.is_name()
+            .then(|| self.take())
+            .ok_or_else(|| self.unexpected("a name"))
     }
 
     pub fn separated(&mut self, item: impl Fn(&mut Self) -> Checked<()>) -> Checked<()> {
@@ -100,7 +134,9 @@ impl Parser {
     }
 
     pub fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let Token { class, text, place, .. } = self.peek(0);
+        let Token {
+            class, text, place, ..
+        } = self.peek(0);
         let found = if *class == Class::End {
             "the end of the text".into()
         } else {
@@ -111,7 +147,9 @@ impl Parser {
         } else {
             "mend the text here or just before"
         };
-        Diagnostic::error("iec-syntax", format!("expected {wanted}, found {found}")).at(*place).hint(hint)
+        Diagnostic::error("iec-syntax", format!("expected {wanted}, found {found}"))
+            .at(*place)
+            .hint(hint)
     }
 
     pub fn deepen(&mut self) -> Checked<()> {
@@ -134,19 +172,31 @@ impl Parser {
     }
 
     pub fn last_shape(&self) -> Option<Shape> {
-        if let Some(Child::Node(node)) = self.built.last() { Some(node.shape) } else { None }
+        if let Some(Child::Node(node)) = self.built.last() {
+            Some(node.shape)
+        } else {
+            None
+        }
     }
 
     /// Items for as long as one starts. A directive holds whole items, so each way through it gives a sound list.
-    pub fn list(&mut self, starts: &dyn Fn(&Self) -> bool, item: &dyn Fn(&mut Self) -> Checked<()>) -> Checked<()> {
+    pub fn list(
+        &mut self,
+        starts: &dyn Fn(&Self) -> bool,
+        item: &dyn Fn(&mut Self) -> Checked<()>,
+    ) -> Checked<()> {
         self.node(|parser| {
             loop {
                 parser.take_remarks();
                 let class = parser.peek(0).class;
                 match class {
-                    Class::End | Class::Directive(Role::Divides | Role::Closes, _) => return Ok(Shape::List),
+                    Class::End | Class::Directive(Role::Divides | Role::Closes, _) => {
+                        return Ok(Shape::List);
+                    }
                     Class::Directive(Role::Stands, _) => parser.take(),
-                    Class::Directive(Role::Opens, _) if !parser.leads_to(starts) => return Ok(Shape::List),
+                    Class::Directive(Role::Opens, _) if !parser.leads_to(starts) => {
+                        return Ok(Shape::List);
+                    }
                     Class::Directive(Role::Opens, _) => parser.node(|parser| {
                         while parser.peek(0).class != Class::End {
                             parser.take();
@@ -173,7 +223,10 @@ impl Parser {
     fn leads_to(&mut self, starts: &dyn Fn(&Self) -> bool) -> bool {
         let (mut count, mut open) = (0, 0);
         while let Class::Directive(role, _) = self.peek(count).class {
-            (count, open) = (count + 1, open + i32::from(role == Role::Opens) - i32::from(role == Role::Closes));
+            (count, open) = (
+                count + 1,
+                open + i32::from(role == Role::Opens) - i32::from(role == Role::Closes),
+            );
             if open == 0 {
                 return true;
             }
@@ -191,7 +244,10 @@ impl Parser {
     fn binding_above(&mut self, weakest: u8) -> Checked<()> {
         let (start, depth) = (self.built.len(), self.depth);
         self.operand()?;
-        while let Some(strength) = binary(self.peek(0)).map(Operator::strength).filter(|strength| *strength > weakest) {
+        while let Some(strength) = binary(self.peek(0))
+            .map(Operator::strength)
+            .filter(|strength| *strength > weakest)
+        {
             // A run of equally strong operators is one node, however long.
             while binary(self.peek(0)).is_some_and(|next| next.strength() == strength) {
                 self.take();
@@ -213,7 +269,10 @@ impl Parser {
         } else if self.is("(") {
             self.node(|parser| {
                 parser.take();
-                parser.expression().and_then(|()| parser.expect(")")).map(|()| Shape::Bracketed)
+                parser
+                    .expression()
+                    .and_then(|()| parser.expect(")"))
+                    .map(|()| Shape::Bracketed)
             })
         } else if self.peek(0).class == Class::Literal || self.is_any(&["TRUE", "FALSE"]) {
             self.node(|parser| {
@@ -238,11 +297,18 @@ impl Parser {
             parser.take();
             loop {
                 if parser.eat("[") {
-                    parser.separated(Self::expression).and_then(|()| parser.expect("]"))?;
+                    parser
+                        .separated(Self::expression)
+                        .and_then(|()| parser.expect("]"))?;
                 } else if parser.eat(".") {
                     let is_step = parser.is_name()
-                        || matches!(parser.peek(0).class, Class::Address | Class::Literal | Class::Word);
-                    is_step.then(|| parser.take()).ok_or_else(|| parser.unexpected("a name"))?;
+                        || matches!(
+                            parser.peek(0).class,
+                            Class::Address | Class::Literal | Class::Word
+                        );
+                    is_step
+                        .then(|| parser.take())
+                        .ok_or_else(|| parser.unexpected("a name"))?;
                 } else if !parser.eat("^") {
                     return Ok(Shape::Access);
                 }

@@ -5,7 +5,13 @@ use super::{Child, Class, Node, Shape, Token};
 const INDENT: &str = "    ";
 
 pub(crate) fn print(file: &Node) -> String {
-    let mut printer = Printer { text: String::new(), depth: 0, must_break: true, ends_line: false, is_tight: false };
+    let mut printer = Printer {
+        text: String::new(),
+        depth: 0,
+        must_break: true,
+        ends_line: false,
+        is_tight: false,
+    };
     printer.items(file, true);
     printer.text + "\n"
 }
@@ -34,12 +40,17 @@ impl Printer {
     fn child(&mut self, child: &Child, parent: &Node) {
         match child {
             Child::Token(token) => self.token(token, parent.shape),
-            Child::Node(list) if list.shape == Shape::List => {
-                self.items(list, list.nodes().next().is_some_and(|first| first.shape == Shape::Section))
-            }
+            Child::Node(list) if list.shape == Shape::List => self.items(
+                list,
+                list.nodes()
+                    .next()
+                    .is_some_and(|first| first.shape == Shape::Section),
+            ),
             Child::Node(node) => {
                 self.must_break |= node.shape == Shape::Heading;
-                node.children.iter().for_each(|child| self.child(child, node));
+                node.children
+                    .iter()
+                    .for_each(|child| self.child(child, node));
                 self.must_break |= node.shape == Shape::Heading;
             }
         }
@@ -48,7 +59,8 @@ impl Printer {
     fn token(&mut self, token: &Token, shape: Shape) {
         let is_sign = |signs: &[&str]| signs.iter().any(|sign| token.is(sign));
         let trails = token.is_remark() && token.breaks == 0;
-        let starts_item = self.must_break && !trails || token.is("BEGIN") || token.class == Class::Line;
+        let starts_item =
+            self.must_break && !trails || token.is("BEGIN") || token.class == Class::Line;
         let clings = is_sign(&[";", ",", ")", "]", ".", "..", "^"])
             || is_sign(&["(", "["])
                 && matches!(shape, Shape::Call | Shape::Access | Shape::Type)
@@ -58,16 +70,20 @@ impl Printer {
         if !self.text.is_empty() && (starts_item || self.ends_line || token.breaks > 0) {
             let is_flush = starts_item
                 || shape == Shape::Unit
-                || token.class == Class::Word && matches!(shape, Shape::If | Shape::For | Shape::While);
+                || token.class == Class::Word
+                    && matches!(shape, Shape::If | Shape::For | Shape::While);
             self.text += if token.breaks > 1 { "\n\n" } else { "\n" };
-            self.text.extend(std::iter::repeat_n(INDENT, self.depth + usize::from(!is_flush)));
+            self.text.extend(std::iter::repeat_n(
+                INDENT,
+                self.depth + usize::from(!is_flush),
+            ));
         } else if !self.text.is_empty() && (trails || !self.is_tight && !clings) {
             self.text.push(' ');
         }
         self.text += &token.text;
         self.must_break &= trails;
         self.ends_line = token.class == Class::Line || token.text.starts_with("//");
-        self.is_tight =
-            is_sign(&["(", "[", ".", ".."]) || is_sign(&["-", "+"]) && matches!(shape, Shape::Unary | Shape::Heading);
+        self.is_tight = is_sign(&["(", "[", ".", ".."])
+            || is_sign(&["-", "+"]) && matches!(shape, Shape::Unary | Shape::Heading);
     }
 }

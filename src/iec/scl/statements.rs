@@ -8,8 +8,8 @@ impl Parser {
     /// `is_choice` says that the label of another choice ends them.
     pub fn statements(&mut self, is_choice: bool) -> Checked<()> {
         let starts = |parser: &Parser| {
-            let is_keyword =
-                parser.is_any(&["IF", "CASE", "FOR", "WHILE", "REPEAT", ";"]) || parser.peek(0).is_line("REGION");
+            let is_keyword = parser.is_any(&["IF", "CASE", "FOR", "WHILE", "REPEAT", ";"])
+                || parser.peek(0).is_line("REGION");
             is_keyword
                 || (parser.is_name() || parser.peek(0).class == Class::Address)
                     && !(is_choice && parser.starts_choice())
@@ -43,7 +43,11 @@ impl Parser {
             while self.eat("ELSIF") {
                 self.then("THEN").and_then(|()| self.statements(false))?;
             }
-            if self.eat("ELSE") { self.until("END_IF", Shape::If) } else { self.end("END_IF", Shape::If) }
+            if self.eat("ELSE") {
+                self.until("END_IF", Shape::If)
+            } else {
+                self.end("END_IF", Shape::If)
+            }
         } else if self.eat("CASE") {
             self.then("OF")?;
             self.list(&Self::starts_choice, &|parser| parser.node(Self::choice))?;
@@ -54,15 +58,21 @@ impl Parser {
                 self.end("END_CASE", Shape::Case)
             }
         } else if self.eat("FOR") {
-            self.then(":=").and_then(|()| self.then("TO")).and_then(|()| self.expression())?;
+            self.then(":=")
+                .and_then(|()| self.then("TO"))
+                .and_then(|()| self.expression())?;
             if self.eat("BY") {
                 self.expression()?;
             }
-            self.expect("DO").and_then(|()| self.until("END_FOR", Shape::For))
+            self.expect("DO")
+                .and_then(|()| self.until("END_FOR", Shape::For))
         } else if self.eat("WHILE") {
-            self.then("DO").and_then(|()| self.until("END_WHILE", Shape::While))
+            self.then("DO")
+                .and_then(|()| self.until("END_WHILE", Shape::While))
         } else if self.eat("REPEAT") {
-            self.statements(false).and_then(|()| self.expect("UNTIL")).and_then(|()| self.expression())?;
+            self.statements(false)
+                .and_then(|()| self.expect("UNTIL"))
+                .and_then(|()| self.expression())?;
             (self.eat(";"), self.end("END_REPEAT", Shape::Repeat)).1
         } else if self.peek(0).is_line("REGION") {
             self.take();
@@ -83,13 +93,19 @@ impl Parser {
         {
             Ok((self.take(), self.take(), Shape::Simple).2)
         } else if is_scl && self.peek(2).is(";") && self.eat("GOTO") {
-            self.name().and_then(|()| self.expect(";")).map(|()| Shape::Simple)
+            self.name()
+                .and_then(|()| self.expect(";"))
+                .map(|()| Shape::Simple)
         } else {
             self.access_or_call()?;
             if self.last_shape() == Some(Shape::Call) {
                 return self.expect(";").map(|()| Shape::Command);
             }
-            if ["+=", "-=", "*=", "/=", "?="].iter().any(|sign| self.eat(sign)) || self.expect(":=").map(|()| true)? {
+            if ["+=", "-=", "*=", "/=", "?="]
+                .iter()
+                .any(|sign| self.eat(sign))
+                || self.expect(":=").map(|()| true)?
+            {
                 self.expression()?;
             }
             while is_scl && self.eat(":=") {
@@ -101,12 +117,18 @@ impl Parser {
 
     fn choice(&mut self) -> Checked<Shape> {
         self.separated(Self::range)?;
-        self.expect(":").and_then(|()| self.statements(true)).map(|()| Shape::Choice)
+        self.expect(":")
+            .and_then(|()| self.statements(true))
+            .map(|()| Shape::Choice)
     }
 
     /// A value, or the two ends of a range.
     pub fn range(&mut self) -> Checked<()> {
         self.expression()?;
-        if self.eat("..") { self.expression() } else { Ok(()) }
+        if self.eat("..") {
+            self.expression()
+        } else {
+            Ok(())
+        }
     }
 }

@@ -72,7 +72,10 @@ impl Token {
     /// Whether it is a line that starts with the word.
     pub(super) fn is_line(&self, word: &str) -> bool {
         let starts = self.text.starts_with(char::is_alphabetic)
-            && self.text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+            && self
+                .text
+                .get(..word.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(word));
         matches!(self.class, Class::Line | Class::Worded(_)) && starts
     }
 }
@@ -97,9 +100,12 @@ static SIEMENS: LazyLock<[(Regex, Class); 6]> = LazyLock::new(|| {
 
 /// The class and the length of the token that `rest` starts with.
 fn plain(rest: &str, dialect: Dialect) -> Option<(Class, usize)> {
-    let may_differ = dialect == Dialect::Scl && rest.starts_with(|c| "TtRrEe(#\"Pp%-+*/?^".contains(c));
-    if let Some(found) =
-        SIEMENS.iter().take_while(|_| may_differ).find_map(|(pattern, class)| Some((*class, pattern.find(rest)?.end())))
+    let may_differ =
+        dialect == Dialect::Scl && rest.starts_with(|c| "TtRrEe(#\"Pp%-+*/?^".contains(c));
+    if let Some(found) = SIEMENS
+        .iter()
+        .take_while(|_| may_differ)
+        .find_map(|(pattern, class)| Some((*class, pattern.find(rest)?.end())))
     {
         return Some(found);
     }
@@ -114,9 +120,15 @@ fn plain(rest: &str, dialect: Dialect) -> Option<(Class, usize)> {
         Plain::Unknown | Plain::End => return None,
     };
     // `NOT#a` is no typed literal.
-    let prefix = lexer.slice().split_once('#').map(|parts| parts.0).filter(|_| dialect == Dialect::Scl);
+    let prefix = lexer
+        .slice()
+        .split_once('#')
+        .map(|parts| parts.0)
+        .filter(|_| dialect == Dialect::Scl);
     let keyword = prefix.filter(|prefix| is_keyword(prefix));
-    Some(keyword.map_or((class, lexer.span().end), |keyword| (Class::Word, keyword.len())))
+    Some(keyword.map_or((class, lexer.span().end), |keyword| {
+        (Class::Word, keyword.len())
+    }))
 }
 
 /// Whether the word cannot be a name.
@@ -124,7 +136,9 @@ pub(super) fn is_keyword(word: &str) -> bool {
     const KEYWORDS: &str = "AND OR XOR MOD DIV NOT IF THEN ELSE ELSIF CASE OF FOR TO BY DO WHILE REPEAT UNTIL BEGIN VAR STRUCT FUNCTION FUNCTION_BLOCK PROGRAM \
     END_IF END_CASE END_FOR END_WHILE END_REPEAT END_VAR END_CONST END_LABEL END_STRUCT END_TYPE END_FUNCTION END_FUNCTION_BLOCK END_PROGRAM \
     END_DATA_BLOCK END_ORGANIZATION_BLOCK END_REGION END_CONFIGURATION END_RESOURCE";
-    KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(word))
+    KEYWORDS
+        .split(' ')
+        .any(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
 /// The tokens of a stretch of the source. The last is its end.
@@ -140,14 +154,25 @@ pub(crate) fn tokens(
         let rest = source[offset..range.end]
             .trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\x1a'));
         let start = range.end - rest.len();
-        let (breaks, place) = (lines.line(start).saturating_sub(lines.line(offset)).min(2) as u8, lines.place(start));
-        let found = if rest.is_empty() { Some((Class::End, start)) } else { special(start)? };
-        let Some((class, end)) = found.or_else(|| plain(rest, dialect).map(|(class, length)| (class, start + length)))
+        let (breaks, place) = (
+            lines.line(start).saturating_sub(lines.line(offset)).min(2) as u8,
+            lines.place(start),
+        );
+        let found = if rest.is_empty() {
+            Some((Class::End, start))
+        } else {
+            special(start)?
+        };
+        let Some((class, end)) =
+            found.or_else(|| plain(rest, dialect).map(|(class, length)| (class, start + length)))
         else {
             let what = if rest.starts_with(['(', '/', '{', '\'', '"']) {
                 "this comment or string is not closed".into()
             } else {
-                format!("`{}` has no meaning here", rest.chars().next().unwrap_or(' '))
+                format!(
+                    "`{}` has no meaning here",
+                    rest.chars().next().unwrap_or(' ')
+                )
             };
             let hint = if dialect == Dialect::St && rest.starts_with('#') {
                 "a template in SCL has a name that ends in .scl"
@@ -159,7 +184,10 @@ pub(crate) fn tokens(
         offset = end.min(range.end);
         tokens.push(Token {
             class,
-            text: source[start..offset].trim_end().replace("\r\n", "\n").into(),
+            text: source[start..offset]
+                .trim_end()
+                .replace("\r\n", "\n")
+                .into(),
             breaks,
             place,
         });

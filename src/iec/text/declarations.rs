@@ -11,7 +11,10 @@ use crate::iec::model::{
 };
 
 pub(in crate::iec) fn library(text: &str) -> Checked<Library> {
-    let (mut cursor, mut library) = (Cursor::new(text, Place::Text { line: 1, column: 1 }), Library::default());
+    let (mut cursor, mut library) = (
+        Cursor::new(text, Place::Text { line: 1, column: 1 }),
+        Library::default(),
+    );
     while cursor.token() != Token::End {
         if cursor.eat("TYPE") {
             while !cursor.eat("END_TYPE") {
@@ -22,14 +25,19 @@ pub(in crate::iec) fn library(text: &str) -> Checked<Library> {
         } else if cursor.eat("CONFIGURATION") {
             cursor.configuration(&mut library)?;
         } else if let Some(variables) = cursor.variables()? {
-            let list = if variables.iter().all(|variable| variable.section == Section::Global) {
+            let list = if variables
+                .iter()
+                .all(|variable| variable.section == Section::Global)
+            {
                 &mut library.globals
             } else {
                 &mut library.tags
             };
             list.extend(variables);
         } else {
-            return Err(cursor.unexpected("PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, CONFIGURATION or VAR"));
+            return Err(
+                cursor.unexpected("PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, CONFIGURATION or VAR")
+            );
         }
         cursor.eat(";");
     }
@@ -38,7 +46,9 @@ pub(in crate::iec) fn library(text: &str) -> Checked<Library> {
 
 fn whole<T>(text: &str, place: Place, parse: impl FnOnce(&mut Cursor) -> Checked<T>) -> Checked<T> {
     let mut cursor = Cursor::new(text, place);
-    parse(&mut cursor).and_then(|parsed| cursor.expect_end().map(|()| parsed)).map_err(|error| error.at(place))
+    parse(&mut cursor)
+        .and_then(|parsed| cursor.expect_end().map(|()| parsed))
+        .map_err(|error| error.at(place))
 }
 
 pub(in crate::iec) fn type_of(text: &str, place: Place) -> Checked<Type> {
@@ -59,20 +69,32 @@ impl Cursor<'_> {
         }
         if kind == PouKind::Function {
             let ty = self.expect(":").and_then(|()| self.type_spec())?;
-            pou.variables.push(Variable { section: Section::Result, ..Variable::new(pou.name.clone(), ty, place) });
+            pou.variables.push(Variable {
+                section: Section::Result,
+                ..Variable::new(pou.name.clone(), ty, place)
+            });
         }
         while let Some(variables) = self.variables()? {
             pou.variables.extend(variables);
         }
         self.skip_remarks();
         let end = format!("END_{}", kind.keyword());
-        let is_chart = ["INITIAL_STEP", "STEP", "ACTION", "TRANSITION"].iter().any(|word| self.is(word))
+        let is_chart = ["INITIAL_STEP", "STEP", "ACTION", "TRANSITION"]
+            .iter()
+            .any(|word| self.is(word))
             && self.ahead(1).token == Token::Word;
-        let code =
-            if is_chart { Err(Library::sfc(&pou.name, self.place())) } else { self.body(self.starts_instructions()) };
+        let code = if is_chart {
+            Err(Library::sfc(&pou.name, self.place()))
+        } else {
+            self.body(self.starts_instructions())
+        };
         // A fault in one body does not keep the other POUs from being used.
         let code = code.and_then(|code| {
-            if self.is(&end) { Ok(code) } else { Err(self.unexpected(&format!("a statement or {end}"))) }
+            if self.is(&end) {
+                Ok(code)
+            } else {
+                Err(self.unexpected(&format!("a statement or {end}")))
+            }
         });
         while !self.eat(&end) {
             if self.advance().is_empty() {
@@ -87,7 +109,9 @@ impl Cursor<'_> {
         if self.is("VAR_ACCESS") || self.is("VAR_CONFIG") {
             return Err(self.unsupported(self.ahead(0).text));
         }
-        let Some(&(section, ..)) = Section::ALL.iter().find(|section| self.eat(section.1)) else { return Ok(None) };
+        let Some(&(section, ..)) = Section::ALL.iter().find(|section| self.eat(section.1)) else {
+            return Ok(None);
+        };
         let [constant, retain, persistent, _] =
             ["CONSTANT", "RETAIN", "PERSISTENT", "NON_RETAIN"].map(|word| self.eat(word));
         let mut variables = Vec::new();
@@ -110,7 +134,9 @@ impl Cursor<'_> {
             self.separated(|cursor| Ok((cursor.place(), cursor.name()?)))?
         };
         let location = match self.eat("AT") {
-            true if self.token() != Token::Address => return Err(self.unexpected("an address such as %IX0.0")),
+            true if self.token() != Token::Address => {
+                return Err(self.unexpected("an address such as %IX0.0"));
+            }
             is_located => is_located.then(|| self.advance().to_ascii_uppercase()),
         };
         let ty = self.expect(":").and_then(|()| self.type_spec())?;
@@ -121,34 +147,55 @@ impl Cursor<'_> {
         if !self.eat(";") && !matches!(ty, Type::Struct(_)) {
             return Err(self.unexpected("`;`"));
         }
-        let mut variable = Variable { location, initial, ..Variable::new("".into(), ty, Place::Whole) };
+        let mut variable = Variable {
+            location,
+            initial,
+            ..Variable::new("".into(), ty, Place::Whole)
+        };
         self.skip_remarks();
-        while let Some(remark) =
-            self.remark(|cursor, remark| remark.token == Token::Comment && cursor.breaks_before(remark.offset) == 0)
-        {
+        while let Some(remark) = self.remark(|cursor, remark| {
+            remark.token == Token::Comment && cursor.breaks_before(remark.offset) == 0
+        }) {
             match remark.words().strip_prefix("drawn as: ") {
                 Some(names) => variable.drawn_as = names.split('|').map(String::from).collect(),
                 None => variable.description = remark.words(),
             }
         }
-        Ok(names.into_iter().map(|(place, name)| Variable { name, place, ..variable.clone() }).collect())
+        Ok(names
+            .into_iter()
+            .map(|(place, name)| Variable {
+                name,
+                place,
+                ..variable.clone()
+            })
+            .collect())
     }
 
     fn integer(&mut self) -> Checked<i128> {
         let error = self.unsupported("a bound or a count that is no whole number");
-        if let Form::Literal(Literal::Integer(number, _)) = self.operand()?.form { Ok(number) } else { Err(error) }
+        if let Form::Literal(Literal::Integer(number, _)) = self.operand()?.form {
+            Ok(number)
+        } else {
+            Err(error)
+        }
     }
 
     fn range(&mut self) -> Checked<RangeInclusive<i128>> {
         let error = self.error("this range is empty", "write the lower bound first");
         let range = self.integer()?..=self.expect("..").and_then(|()| self.integer())?;
-        if range.is_empty() { Err(error) } else { Ok(range) }
+        if range.is_empty() {
+            Err(error)
+        } else {
+            Ok(range)
+        }
     }
 
     fn type_spec(&mut self) -> Checked<Type> {
         self.nested(|cursor| {
             if cursor.eat("ARRAY") {
-                let ranges = cursor.expect("[").and_then(|()| cursor.separated(Self::range))?;
+                let ranges = cursor
+                    .expect("[")
+                    .and_then(|()| cursor.separated(Self::range))?;
                 cursor.expect("]").and_then(|()| cursor.expect("OF"))?;
                 return Ok(Type::Array(ranges, Box::new(cursor.type_spec()?)));
             }
@@ -167,13 +214,19 @@ impl Cursor<'_> {
                     cursor.expect(")").map(|()| Type::Enum(values))
                 };
             }
-            if ["POINTER", "REFERENCE", "REF_TO"].iter().any(|word| cursor.is(word)) {
+            if ["POINTER", "REFERENCE", "REF_TO"]
+                .iter()
+                .any(|word| cursor.is(word))
+            {
                 return Err(cursor.unsupported("a pointer"));
             }
             let ty = Type::named(&cursor.name()?);
-            let (Some(base), Some(close)) =
-                (ty.elementary(), [("(", ")"), ("[", "]")].iter().find(|pair| cursor.eat(pair.0)))
-            else {
+            let (Some(base), Some(close)) = (
+                ty.elementary(),
+                [("(", ")"), ("[", "]")]
+                    .iter()
+                    .find(|pair| cursor.eat(pair.0)),
+            ) else {
                 return Ok(ty);
             };
             let ty = if base.is_in(TypeSet::STRINGS) {
@@ -196,11 +249,17 @@ impl Cursor<'_> {
                     let value = cursor.expect("(").and_then(|()| cursor.initial())?;
                     cursor.expect(")").map(|()| (count, value))
                 };
-                return cursor.separated(item).and_then(|items| cursor.expect("]").map(|()| Initial::Array(items)));
+                return cursor
+                    .separated(item)
+                    .and_then(|items| cursor.expect("]").map(|()| Initial::Array(items)));
             }
             if cursor.eat("(") {
-                let members = cursor
-                    .separated(|cursor| Ok((cursor.name()?, cursor.expect(":=").and_then(|()| cursor.initial())?)))?;
+                let members = cursor.separated(|cursor| {
+                    Ok((
+                        cursor.name()?,
+                        cursor.expect(":=").and_then(|()| cursor.initial())?,
+                    ))
+                })?;
                 return cursor.expect(")").map(|()| Initial::Struct(members));
             }
             cursor.operand().map(Initial::Value)
@@ -217,12 +276,20 @@ impl Cursor<'_> {
                 if !library.tasks.is_empty() {
                     library.faulty_configuration = Some(Library::second_resource(self.place()));
                 }
-                self.name().and_then(|_| self.expect("ON")).and_then(|()| self.name())?;
+                self.name()
+                    .and_then(|_| self.expect("ON"))
+                    .and_then(|()| self.name())?;
             } else if self.eat("TASK") {
                 let (name, settings) = (self.name()?, self.arguments()?);
-                let setting =
-                    |name| settings.iter().find(|setting| setting.is(name)).map(|setting| &setting.value.form);
-                let priority = if let Some(Form::Literal(Literal::Integer(priority, _))) = setting("PRIORITY") {
+                let setting = |name| {
+                    settings
+                        .iter()
+                        .find(|setting| setting.is(name))
+                        .map(|setting| &setting.value.form)
+                };
+                let priority = if let Some(Form::Literal(Literal::Integer(priority, _))) =
+                    setting("PRIORITY")
+                {
                     *priority as u32
                 } else {
                     0
@@ -233,11 +300,15 @@ impl Cursor<'_> {
                     }
                     (None, None) => tasks.push((name, None, priority)),
                     _ => {
-                        library.faulty_configuration = Some(self.unsupported("a task that a variable starts or times"))
+                        library.faulty_configuration =
+                            Some(self.unsupported("a task that a variable starts or times"))
                     }
                 }
             } else if self.eat("PROGRAM") {
-                let (instance, task) = (self.name()?, self.eat("WITH").then(|| self.name()).transpose()?);
+                let (instance, task) = (
+                    self.name()?,
+                    self.eat("WITH").then(|| self.name()).transpose()?,
+                );
                 let task = tasks.iter().find(|known| Some(&known.0) == task.as_ref());
                 let (interval, priority) = task.map_or((None, 0), |task| (task.1, task.2));
                 library.tasks.push(Task {

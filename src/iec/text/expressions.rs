@@ -7,7 +7,9 @@ use crate::iec::model::{Access, Argument, Elementary, Expr, Form, Literal, Opera
 
 /// Signs bind more tightly than any operator, as they do in matiec.
 const UNARY: u8 = 8;
-const KEYWORDS: [&str; 12] = ["THEN", "DO", "OF", "TO", "BY", "ELSE", "ELSIF", "UNTIL", "AND", "OR", "XOR", "MOD"];
+const KEYWORDS: [&str; 12] = [
+    "THEN", "DO", "OF", "TO", "BY", "ELSE", "ELSIF", "UNTIL", "AND", "OR", "XOR", "MOD",
+];
 
 /// Reads a text that is one expression. All of it counts as standing at `place`.
 pub(in crate::iec) fn expression(text: &str, place: Place) -> Checked<Expr> {
@@ -15,7 +17,10 @@ pub(in crate::iec) fn expression(text: &str, place: Place) -> Checked<Expr> {
         return Ok(Expr::literal(text).unwrap_or_else(|| Expr::variable(text.into())));
     }
     let mut cursor = Cursor::new(text, place);
-    cursor.expression().and_then(|expr| cursor.expect_end().map(|()| expr)).map_err(|error| error.at(place))
+    cursor
+        .expression()
+        .and_then(|expr| cursor.expect_end().map(|()| expr))
+        .map_err(|error| error.at(place))
 }
 
 impl Cursor<'_> {
@@ -30,13 +35,18 @@ impl Cursor<'_> {
                 let is_next = |entry: &&(Operator, &str, &str, u8)| {
                     cursor.is(entry.2) || entry.0 == Operator::And && cursor.is("&")
                 };
-                let Some(&(operator, .., strength)) =
-                    Operator::ALL.iter().find(is_next).filter(|entry| entry.3 > weakest)
+                let Some(&(operator, .., strength)) = Operator::ALL
+                    .iter()
+                    .find(is_next)
+                    .filter(|entry| entry.3 > weakest)
                 else {
                     return Ok(left);
                 };
                 cursor.advance();
-                if previous.replace(operator) != Some(operator) || operator.compares() || operator == Operator::Expt {
+                if previous.replace(operator) != Some(operator)
+                    || operator.compares()
+                    || operator == Operator::Expt
+                {
                     cursor.deepen()?;
                 }
                 left = Expr::chain(operator, [left, cursor.binding_above(strength)?]);
@@ -53,7 +63,9 @@ impl Cursor<'_> {
             return Ok(Form::Negate(Box::new(self.binding_above(UNARY)?)).into());
         }
         if self.eat("(") {
-            return self.expression().and_then(|inner| self.expect(")").map(|()| inner));
+            return self
+                .expression()
+                .and_then(|inner| self.expect(")").map(|()| inner));
         }
         if self.token() == Token::Word && self.ahead(1).text == "(" {
             return Ok(Form::Call(self.name()?, self.arguments()?).into());
@@ -77,16 +89,19 @@ impl Cursor<'_> {
                     && member.starts_with(char::is_alphabetic)
                     && !["T", "D"].contains(ty)
             });
-            let literal =
-                Expr::literal(text).or(member.map(|(_, member)| Form::Literal(Literal::Enum(member.into())).into()));
+            let literal = Expr::literal(text)
+                .or(member.map(|(_, member)| Form::Literal(Literal::Enum(member.into())).into()));
             let mut literal = literal.ok_or_else(|| {
-                self.error(format!("`{text}` is no valid literal"), "write it like 12, 16#FF, 1.5, T#2s or 'text'")
+                self.error(
+                    format!("`{text}` is no valid literal"),
+                    "write it like 12, 16#FF, 1.5, T#2s or 'text'",
+                )
             })?;
             match &mut literal.form {
                 _ if !is_negative => {}
-                Form::Literal(Literal::Integer(number, _) | Literal::Time(Elementary::Time, number)) => {
-                    *number = -*number
-                }
+                Form::Literal(
+                    Literal::Integer(number, _) | Literal::Time(Elementary::Time, number),
+                ) => *number = -*number,
                 Form::Literal(Literal::Real(number)) => *number = -*number,
                 _ => return Err(self.unexpected("a number")),
             }
@@ -97,13 +112,20 @@ impl Cursor<'_> {
     }
 
     pub(super) fn variable(&mut self) -> Checked<Expr> {
-        if !matches!(self.token(), Token::Word | Token::Address) || KEYWORDS.iter().any(|word| self.is(word)) {
+        if !matches!(self.token(), Token::Word | Token::Address)
+            || KEYWORDS.iter().any(|word| self.is(word))
+        {
             return Err(self.unexpected("a value"));
         }
-        let mut access = Access { root: self.advance().into(), steps: Vec::new() };
+        let mut access = Access {
+            root: self.advance().into(),
+            steps: Vec::new(),
+        };
         loop {
             if self.eat("[") {
-                access.steps.push(Step::Index(self.separated(Self::expression)?));
+                access
+                    .steps
+                    .push(Step::Index(self.separated(Self::expression)?));
                 self.expect("]")?;
             } else if !self.eat(".") {
                 return Ok(Form::Variable(access).into());
@@ -118,8 +140,13 @@ impl Cursor<'_> {
     /// With their parentheses.
     pub(super) fn arguments(&mut self) -> Checked<Vec<Argument>> {
         self.expect("(")?;
-        let arguments = if self.is(")") { Vec::new() } else { self.separated(Self::argument)? };
-        self.expect(")").map(|()| arguments.into_iter().flatten().collect())
+        let arguments = if self.is(")") {
+            Vec::new()
+        } else {
+            self.separated(Self::argument)?
+        };
+        self.expect(")")
+            .map(|()| arguments.into_iter().flatten().collect())
     }
 
     /// CODESYS lists unused pins with no value.
@@ -128,12 +155,24 @@ impl Cursor<'_> {
         if self.is("NOT") && self.ahead(2).text == "=>" {
             return Err(self.unsupported("a negated output in a call"));
         }
-        let name = matches!(sign, ":=" | "=>").then(|| self.name().inspect(|_| _ = self.advance())).transpose()?;
+        let name = matches!(sign, ":=" | "=>")
+            .then(|| self.name().inspect(|_| _ = self.advance()))
+            .transpose()?;
         if name.is_some() && (self.is(",") || self.is(")")) {
             return Ok(None);
         }
         let is_output = sign == "=>";
-        let value = if is_output { self.variable()? } else { self.expression()? };
-        Ok(Some(Argument { name, value, is_output, is_written: is_output, place }))
+        let value = if is_output {
+            self.variable()?
+        } else {
+            self.expression()?
+        };
+        Ok(Some(Argument {
+            name,
+            value,
+            is_output,
+            is_written: is_output,
+            place,
+        }))
     }
 }

@@ -56,6 +56,13 @@ pub(super) fn body(text: &str, origin: Place, is_il: bool) -> Checked<Code> {
 
 impl Cursor<'_> {
     fn body(&mut self, is_il: bool) -> Checked<Code> {
-        if is_il { self.instructions() } else { Ok(Code { body: self.block()?, temporaries: Vec::new() }) }
+        if is_il {
+            self.instructions()
+        } else {
+            Ok(Code {
+                body: self.block()?,
+                temporaries: Vec::new(),
+            })
+        }
     }
 }

@@ -21,7 +21,11 @@ impl Cursor<'_> {
                     if !cursor.eat(";")
                         && !matches!(
                             kind,
-                            Kind::If(..) | Kind::Case(..) | Kind::For(..) | Kind::While(..) | Kind::Repeat(..)
+                            Kind::If(..)
+                                | Kind::Case(..)
+                                | Kind::For(..)
+                                | Kind::While(..)
+                                | Kind::Repeat(..)
                         )
                     {
                         return Err(cursor.unexpected("`;`"));
@@ -37,8 +41,14 @@ impl Cursor<'_> {
         loop {
             let remark = self.remark(|_, _| true);
             let offset = remark.unwrap_or(self.ahead(0)).offset;
-            if !block.is_empty() && self.follows_empty_line(offset) && (remark.is_some() || !self.ends_block()) {
-                block.push(Statement { kind: Kind::Gap, place: self.place_of(offset) });
+            if !block.is_empty()
+                && self.follows_empty_line(offset)
+                && (remark.is_some() || !self.ends_block())
+            {
+                block.push(Statement {
+                    kind: Kind::Gap,
+                    place: self.place_of(offset),
+                });
             }
             let Some(remark) = remark else { return };
             let kind = if remark.token == Token::Pragma {
@@ -46,13 +56,20 @@ impl Cursor<'_> {
             } else {
                 Kind::Comment(remark.words())
             };
-            block.push(Statement { kind, place: self.place_of(offset) });
+            block.push(Statement {
+                kind,
+                place: self.place_of(offset),
+            });
         }
     }
 
     pub(super) fn ends_pou(&self) -> bool {
         self.token() == Token::End
-            || self.ahead(0).text.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("END_"))
+            || self
+                .ahead(0)
+                .text
+                .get(..4)
+                .is_some_and(|start| start.eq_ignore_ascii_case("END_"))
                 && crate::iec::identifiers::is_reserved(self.ahead(0).text)
     }
 
@@ -60,19 +77,27 @@ impl Cursor<'_> {
         let is_label = self.token() == Token::Literal
             || self.is("-")
             || matches!(self.ahead(1).text, ":" | "," | "..") && !self.is(";");
-        self.ends_pou() || is_label && !self.is("IF") || ["ELSE", "ELSIF", "UNTIL"].iter().any(|word| self.is(word))
+        self.ends_pou()
+            || is_label && !self.is("IF")
+            || ["ELSE", "ELSIF", "UNTIL"].iter().any(|word| self.is(word))
     }
 
     fn until(&mut self, end: &str) -> Checked<Block> {
-        self.block().and_then(|block| self.expect(end).map(|()| block))
+        self.block()
+            .and_then(|block| self.expect(end).map(|()| block))
     }
 
     fn expression_then(&mut self, word: &str) -> Checked<Expr> {
-        self.expression().and_then(|expr| self.expect(word).map(|()| expr))
+        self.expression()
+            .and_then(|expr| self.expect(word).map(|()| expr))
     }
 
     fn otherwise(&mut self, end: &str) -> Checked<Block> {
-        if self.eat("ELSE") { self.until(end) } else { self.expect(end).map(|()| Vec::new()) }
+        if self.eat("ELSE") {
+            self.until(end)
+        } else {
+            self.expect(end).map(|()| Vec::new())
+        }
     }
 
     fn statement(&mut self) -> Checked<Kind> {
@@ -86,27 +111,43 @@ impl Cursor<'_> {
             let (selector, mut branches) = (self.expression_then("OF")?, Vec::new());
             while branches.is_empty() || !self.is("ELSE") && !self.ends_pou() {
                 let choices = self.separated(|cursor| {
-                    Ok((cursor.operand()?, cursor.eat("..").then(|| cursor.operand()).transpose()?))
+                    Ok((
+                        cursor.operand()?,
+                        cursor.eat("..").then(|| cursor.operand()).transpose()?,
+                    ))
                 })?;
                 branches.push((choices, self.expect(":").and_then(|()| self.block())?));
             }
             Kind::Case(selector, branches, self.otherwise("END_CASE")?)
         } else if self.eat("FOR") {
-            let (counter, first, last) = (self.expression_then(":=")?, self.expression_then("TO")?, self.expression()?);
-            let step = if self.eat("BY") { self.expression()? } else { Expr::integer(1) };
-            Kind::For(Box::new([counter, first, last, step]), self.expect("DO").and_then(|()| self.until("END_FOR"))?)
+            let (counter, first, last) = (
+                self.expression_then(":=")?,
+                self.expression_then("TO")?,
+                self.expression()?,
+            );
+            let step = if self.eat("BY") {
+                self.expression()?
+            } else {
+                Expr::integer(1)
+            };
+            Kind::For(
+                Box::new([counter, first, last, step]),
+                self.expect("DO").and_then(|()| self.until("END_FOR"))?,
+            )
         } else if self.eat("WHILE") {
             Kind::While(self.expression_then("DO")?, self.until("END_WHILE")?)
         } else if self.eat("REPEAT") {
             let (body, condition) = (self.until("UNTIL")?, self.expression()?);
             self.eat(";");
-            self.expect("END_REPEAT").map(|()| Kind::Repeat(body, condition))?
+            self.expect("END_REPEAT")
+                .map(|()| Kind::Repeat(body, condition))?
         } else if self.eat("EXIT") {
             Kind::Exit
         } else if self.eat("RETURN") {
             Kind::Return
-        } else if let Some(word) =
-            ["CONTINUE", "GOTO", "JMP"].iter().find(|word| self.is(word) && self.ahead(1).text != ":=")
+        } else if let Some(word) = ["CONTINUE", "GOTO", "JMP"]
+            .iter()
+            .find(|word| self.is(word) && self.ahead(1).text != ":=")
         {
             return Err(self.unsupported(word));
         } else {

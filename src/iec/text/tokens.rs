@@ -38,14 +38,22 @@ fn skip_to(lexer: &mut Lexer<Token>, close: &str) -> bool {
 }
 
 fn skip_while(lexer: &mut Lexer<Token>, keep: impl Fn(char) -> bool) {
-    lexer.bump(lexer.remainder().find(|c| !keep(c)).unwrap_or(lexer.remainder().len()));
+    lexer.bump(
+        lexer
+            .remainder()
+            .find(|c| !keep(c))
+            .unwrap_or(lexer.remainder().len()),
+    );
 }
 
 /// Takes the rest of a real number. `1..5` has none.
 fn fraction(lexer: &mut Lexer<Token>) {
     for starts in [&["."][..], &["e+", "e-", "E+", "E-", "e", "E"]] {
         let has_digits = |start: &&&str| {
-            lexer.remainder().strip_prefix(**start).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+            lexer
+                .remainder()
+                .strip_prefix(**start)
+                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
         };
         if let Some(start) = starts.iter().find(has_digits) {
             lexer.bump(start.len());
@@ -58,7 +66,16 @@ fn fraction(lexer: &mut Lexer<Token>) {
 fn typed_value(lexer: &mut Lexer<Token>) {
     let prefix = lexer.slice().to_ascii_uppercase();
     skip_while(lexer, |c| c == ' ');
-    if ["D#", "DATE#", "TOD#", "TIME_OF_DAY#", "DT#", "DATE_AND_TIME#"].contains(&prefix.as_str()) {
+    if [
+        "D#",
+        "DATE#",
+        "TOD#",
+        "TIME_OF_DAY#",
+        "DT#",
+        "DATE_AND_TIME#",
+    ]
+    .contains(&prefix.as_str())
+    {
         return skip_while(lexer, |c| c.is_ascii_digit() || "-:.".contains(c));
     }
     lexer.bump(usize::from(lexer.remainder().starts_with(['-', '+'])));
@@ -97,16 +114,31 @@ pub(super) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a str, origin: Place) -> Self {
         let (mut lexemes, mut remarks) = (Vec::new(), Vec::new());
-        let tokens = Token::lexer(source).spanned().map(|(token, span)| (token.unwrap_or(Token::Unknown), span));
+        let tokens = Token::lexer(source)
+            .spanned()
+            .map(|(token, span)| (token.unwrap_or(Token::Unknown), span));
         for (token, span) in tokens.chain([(Token::End, source.len()..source.len())]) {
-            let lexeme = Lexeme { token, offset: span.start, text: source.get(span).unwrap_or("?") };
+            let lexeme = Lexeme {
+                token,
+                offset: span.start,
+                text: source.get(span).unwrap_or("?"),
+            };
             if matches!(token, Token::Comment | Token::Pragma) {
                 remarks.push(lexeme)
             } else {
                 lexemes.push((lexeme, remarks.len()))
             }
         }
-        Self { source, lines: Lines::new(source), origin, lexemes, remarks, remarks_taken: 0, position: 0, depth: 0 }
+        Self {
+            source,
+            lines: Lines::new(source),
+            origin,
+            lexemes,
+            remarks,
+            remarks_taken: 0,
+            position: 0,
+            depth: 0,
+        }
     }
 
     pub fn ahead(&self, count: usize) -> Lexeme<'a> {
@@ -134,18 +166,33 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Checked<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     pub fn expect_end(&self) -> Checked<()> {
-        if self.token() == Token::End { Ok(()) } else { Err(self.unexpected("nothing more")) }
+        if self.token() == Token::End {
+            Ok(())
+        } else {
+            Err(self.unexpected("nothing more"))
+        }
     }
 
     pub fn name(&mut self) -> Checked<Name> {
-        if self.token() == Token::Word { Ok(self.advance().into()) } else { Err(self.unexpected("a name")) }
+        if self.token() == Token::Word {
+            Ok(self.advance().into())
+        } else {
+            Err(self.unexpected("a name"))
+        }
     }
 
-    pub fn separated<T>(&mut self, mut item: impl FnMut(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
+    pub fn separated<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",") {
             items.push(item(self)?);
@@ -155,12 +202,19 @@ impl<'a> Cursor<'a> {
 
     /// The line breaks between the token before and `offset`.
     pub fn breaks_before(&self, offset: usize) -> usize {
-        let previous = self.position.checked_sub(1).map_or(0, |previous| self.lexemes[previous].0.offset);
-        self.lines.line(offset).saturating_sub(self.lines.line(previous))
+        let previous = self
+            .position
+            .checked_sub(1)
+            .map_or(0, |previous| self.lexemes[previous].0.offset);
+        self.lines
+            .line(offset)
+            .saturating_sub(self.lines.line(previous))
     }
 
     pub fn starts_line(&self) -> bool {
-        self.position == 0 || self.token() == Token::End || self.breaks_before(self.ahead(0).offset) > 0
+        self.position == 0
+            || self.token() == Token::End
+            || self.breaks_before(self.ahead(0).offset) > 0
     }
 
     /// Whether an empty line stands right before `offset`.
@@ -178,7 +232,9 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn skip_remarks(&mut self) {
-        self.remarks_taken = self.lexemes[self.position.saturating_sub(1)].1.max(self.remarks_taken);
+        self.remarks_taken = self.lexemes[self.position.saturating_sub(1)]
+            .1
+            .max(self.remarks_taken);
     }
 
     pub fn place(&self) -> Place {
@@ -187,15 +243,24 @@ impl<'a> Cursor<'a> {
 
     pub fn place_of(&self, offset: usize) -> Place {
         match (self.origin, self.lines.place(offset)) {
-            (Place::Text { line: first, column: left }, Place::Text { line, column }) => {
-                Place::Text { line: first + line - 1, column: if line == 1 { left + column - 1 } else { column } }
-            }
+            (
+                Place::Text {
+                    line: first,
+                    column: left,
+                },
+                Place::Text { line, column },
+            ) => Place::Text {
+                line: first + line - 1,
+                column: if line == 1 { left + column - 1 } else { column },
+            },
             (origin, _) => origin,
         }
     }
 
     pub fn error(&self, message: impl Into<String>, hint: &str) -> Diagnostic {
-        Diagnostic::error("iec-syntax", message).at(self.place()).hint(hint)
+        Diagnostic::error("iec-syntax", message)
+            .at(self.place())
+            .hint(hint)
     }
 
     pub fn unsupported(&self, what: &str) -> Diagnostic {
@@ -213,7 +278,10 @@ impl<'a> Cursor<'a> {
             }
             _ => format!("`{}`", text.chars().take(40).collect::<String>()),
         };
-        self.error(format!("expected {wanted}, found {found}"), "mend the text here or just before")
+        self.error(
+            format!("expected {wanted}, found {found}"),
+            "mend the text here or just before",
+        )
     }
 
     pub fn deepen(&mut self) -> Checked<()> {
@@ -233,6 +301,11 @@ impl Lexeme<'_> {
     /// The words of a comment.
     pub fn words(&self) -> String {
         let end = self.text.len() - if self.text.starts_with("//") { 0 } else { 2 };
-        self.text[2..end].trim().lines().map(str::trim).collect::<Vec<_>>().join("\n")
+        self.text[2..end]
+            .trim()
+            .lines()
+            .map(str::trim)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }

@@ -6,7 +6,8 @@ use super::{comment, spelt};
 use crate::iec::model::{Elementary, Initial, Literal, Pou, Project, Type, Variable};
 
 pub(super) fn type_text(ty: &Type) -> String {
-    let range = |range: &std::ops::RangeInclusive<i128>| format!("{}..{}", range.start(), range.end());
+    let range =
+        |range: &std::ops::RangeInclusive<i128>| format!("{}..{}", range.start(), range.end());
     match ty {
         Type::Unknown => "BOOL".into(),
         Type::Elementary(ty) => ty.name().into(),
@@ -14,13 +15,27 @@ pub(super) fn type_text(ty: &Type) -> String {
         Type::Range(ty, values) => format!("{} ({})", ty.name(), range(values)),
         Type::Named(name) => name.to_string(),
         Type::Array(ranges, element) => {
-            format!("ARRAY [{}] OF {}", ranges.iter().map(range).collect::<Vec<_>>().join(", "), type_text(element))
+            format!(
+                "ARRAY [{}] OF {}",
+                ranges.iter().map(range).collect::<Vec<_>>().join(", "),
+                type_text(element)
+            )
         }
         Type::Struct(members) => format!(
             "STRUCT\n{}  END_STRUCT",
-            members.iter().map(|member| format!("  {}", declaration(member))).collect::<String>()
+            members
+                .iter()
+                .map(|member| format!("  {}", declaration(member)))
+                .collect::<String>()
         ),
-        Type::Enum(values) => format!("({})", values.iter().map(|value| &**value).collect::<Vec<_>>().join(", ")),
+        Type::Enum(values) => format!(
+            "({})",
+            values
+                .iter()
+                .map(|value| &**value)
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
     }
 }
 
@@ -32,7 +47,10 @@ pub(super) fn initial_text(initial: &Initial) -> String {
     };
     match initial {
         Initial::Value(value) => spelt(value),
-        Initial::Array(items) => format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", ")),
+        Initial::Array(items) => format!(
+            "[{}]",
+            items.iter().map(item).collect::<Vec<_>>().join(", ")
+        ),
         Initial::Struct(members) => format!(
             "({})",
             members
@@ -45,18 +63,34 @@ pub(super) fn initial_text(initial: &Initial) -> String {
 }
 
 fn declaration(variable: &Variable) -> String {
-    let location = variable.location.as_ref().map(|location| format!(" AT {location}")).unwrap_or_default();
-    declared_as(variable, &format!("{location} : {}", type_text(&variable.ty)))
+    let location = variable
+        .location
+        .as_ref()
+        .map(|location| format!(" AT {location}"))
+        .unwrap_or_default();
+    declared_as(
+        variable,
+        &format!("{location} : {}", type_text(&variable.ty)),
+    )
 }
 
 /// `middle` stands between the name and the initial value.
 pub(super) fn declared_as(variable: &Variable, middle: &str) -> String {
-    let initial = variable.initial.as_ref().map(|initial| format!(" := {}", initial_text(initial))).unwrap_or_default();
-    format!("  {}{middle}{initial};{}\n", variable.name, remarks(variable))
+    let initial = variable
+        .initial
+        .as_ref()
+        .map(|initial| format!(" := {}", initial_text(initial)))
+        .unwrap_or_default();
+    format!(
+        "  {}{middle}{initial};{}\n",
+        variable.name,
+        remarks(variable)
+    )
 }
 
 pub(super) fn remarks(variable: &Variable) -> String {
-    let spellings = (!variable.drawn_as.is_empty()).then(|| format!("drawn as: {}", variable.drawn_as.join("|")));
+    let spellings = (!variable.drawn_as.is_empty())
+        .then(|| format!("drawn as: {}", variable.drawn_as.join("|")));
     spellings
         .iter()
         .chain([&variable.description])
@@ -79,14 +113,20 @@ pub(super) fn blocks(variables: &[Variable], declaration: impl Fn(&Variable) -> 
             text,
             "{}{qualifier}\n{}END_VAR",
             block[0].section.keyword(),
-            block.iter().map(|variable| declaration(variable)).collect::<String>()
+            block
+                .iter()
+                .map(|variable| declaration(variable))
+                .collect::<String>()
         );
     }
     text
 }
 
 fn heading(pou: &Pou) -> String {
-    let result = pou.result().map(|result| format!(" : {}", type_text(&result.ty))).unwrap_or_default();
+    let result = pou
+        .result()
+        .map(|result| format!(" : {}", type_text(&result.ty)))
+        .unwrap_or_default();
     format!("{} {}{result}", pou.kind.keyword(), pou.name)
 }
 
@@ -103,14 +143,21 @@ pub(super) fn project(
 ) -> String {
     let mut parts = Vec::new();
     if !project.types.is_empty() {
-        parts.push(format!("TYPE\n{}END_TYPE\n", project.types.iter().map(declaration).collect::<String>()));
+        parts.push(format!(
+            "TYPE\n{}END_TYPE\n",
+            project.types.iter().map(declaration).collect::<String>()
+        ));
     }
     for pou in &project.pous {
         let mut variables = pou.variables.clone();
         let body = body(pou, &mut variables);
         // matiec wants at least one variable.
         if Variable::blocks(&variables).is_empty() {
-            variables.push(Variable::generated(format!("{}_unused", pou.name).into(), Type::BOOL, pou.place));
+            variables.push(Variable::generated(
+                format!("{}_unused", pou.name).into(),
+                Type::BOOL,
+                pou.place,
+            ));
         }
         let keyword = pou.kind.keyword();
         parts.push(format!(
@@ -130,24 +177,38 @@ fn configuration(project: &Project) -> String {
     let (mut tasks, mut instances) = (Vec::new(), String::new());
     for task in &project.tasks {
         let timing = (task.interval, task.priority);
-        tasks.extend(task.interval.and(Some(timing)).filter(|timing| !tasks.contains(timing)));
+        tasks.extend(
+            task.interval
+                .and(Some(timing))
+                .filter(|timing| !tasks.contains(timing)),
+        );
         let with = tasks
             .iter()
             .position(|known| *known == timing)
             .map(|number| format!(" WITH task{number}"))
             .unwrap_or_default();
-        _ = writeln!(instances, "  PROGRAM {}{with} : {};", task.instance, task.program);
+        _ = writeln!(
+            instances,
+            "  PROGRAM {}{with} : {};",
+            task.instance, task.program
+        );
     }
     if !instances.is_empty() {
         text += "RESOURCE Res0 ON PLC\n";
         for (number, (interval, priority)) in tasks.into_iter().enumerate() {
-            let interval = Literal::Time(Elementary::Time, interval.unwrap_or_default()).spelt(None);
-            _ = writeln!(text, "  TASK task{number}(INTERVAL := {interval}, PRIORITY := {priority});");
+            let interval =
+                Literal::Time(Elementary::Time, interval.unwrap_or_default()).spelt(None);
+            _ = writeln!(
+                text,
+                "  TASK task{number}(INTERVAL := {interval}, PRIORITY := {priority});"
+            );
         }
         text.extend([&instances, "END_RESOURCE\n"]);
     }
     format!(
         "CONFIGURATION Config0\n{}END_CONFIGURATION\n",
-        text.lines().map(|line| format!("  {line}\n")).collect::<String>()
+        text.lines()
+            .map(|line| format!("  {line}\n"))
+            .collect::<String>()
     )
 }

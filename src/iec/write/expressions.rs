@@ -24,11 +24,15 @@ pub(in crate::iec) fn shows_type(expr: &Expr) -> bool {
         Form::Variable(_) => true,
         Form::Chain(operator, _) if operator.compares() => true,
         Form::Call(name, _)
-            if standard::function(name).is_none_or(|function| matches!(function.result, standard::Slot::Own(_))) =>
+            if standard::function(name)
+                .is_none_or(|function| matches!(function.result, standard::Slot::Own(_))) =>
         {
             true
         }
-        _ => expr.children().into_iter().any(|part| part.typing == expr.typing && shows_type(part)),
+        _ => expr
+            .children()
+            .into_iter()
+            .any(|part| part.typing == expr.typing && shows_type(part)),
     }
 }
 
@@ -44,7 +48,10 @@ impl Spelling<'_> {
         match &expr.form {
             Form::Literal(literal) => {
                 text.extend(
-                    expr.ty().filter(|_| states_type && !shows_type(expr)).into_iter().flat_map(|ty| [ty.name(), "#"]),
+                    expr.ty()
+                        .filter(|_| states_type && !shows_type(expr))
+                        .into_iter()
+                        .flat_map(|ty| [ty.name(), "#"]),
                 );
                 text.push_str(&literal.spelt(expr.ty()));
             }
@@ -59,31 +66,50 @@ impl Spelling<'_> {
                         Step::Field(name) => text.extend([".", name]),
                         Step::Index(indices) => text.extend([
                             "[",
-                            &indices.iter().map(|index| self.expr(index)).collect::<Vec<_>>().join(", "),
+                            &indices
+                                .iter()
+                                .map(|index| self.expr(index))
+                                .collect::<Vec<_>>()
+                                .join(", "),
                             "]",
                         ]),
                     }
                 }
             }
             Form::Not(inner) | Form::Negate(inner) => {
-                text.push_str(if matches!(expr.form, Form::Not(_)) { "NOT " } else { "-" });
+                text.push_str(if matches!(expr.form, Form::Not(_)) {
+                    "NOT "
+                } else {
+                    "-"
+                });
                 self.enclosed(
                     inner,
-                    !matches!(inner.form, Form::Variable(_) | Form::Call(..)) && inner.truth().is_none(),
+                    !matches!(inner.form, Form::Variable(_) | Form::Call(..))
+                        && inner.truth().is_none(),
                     states_type,
                     text,
                 );
             }
-            Form::Chain(Operator::Expt, parts) if self.tags.is_none() => {
-                text.extend(["EXPT(", &self.expr(&parts[0]), ", ", &self.expr(&parts[1]), ")"])
-            }
+            Form::Chain(Operator::Expt, parts) if self.tags.is_none() => text.extend([
+                "EXPT(",
+                &self.expr(&parts[0]),
+                ", ",
+                &self.expr(&parts[1]),
+                ")",
+            ]),
             Form::Chain(operator, parts) => {
-                let states_type = states_type || operator.compares() && !parts.iter().any(shows_type);
+                let states_type =
+                    states_type || operator.compares() && !parts.iter().any(shows_type);
                 for (position, part) in parts.iter().enumerate() {
                     if position > 0 {
                         text.extend([" ", operator.sign(), " "]);
                     }
-                    self.enclosed(part, needs_parentheses(*operator, position, part), states_type, text);
+                    self.enclosed(
+                        part,
+                        needs_parentheses(*operator, position, part),
+                        states_type,
+                        text,
+                    );
                 }
             }
             Form::Call(name, arguments) => {
@@ -101,32 +127,53 @@ impl Spelling<'_> {
                         is_standard
                             || callee.is_some_and(is_in_order)
                                 && callee.is_some_and(|callee| {
-                                    callee.variables.iter().all(|pin| pin.section != crate::iec::model::Section::Output)
+                                    callee.variables.iter().all(|pin| {
+                                        pin.section != crate::iec::model::Section::Output
+                                    })
                                 })
                     }
                 };
-                let quote = if self.tags.is_some() && !is_standard { "\"" } else { "" };
-                let states_type =
-                    is_standard && (states_type && !shows_type(expr) || name.is("TRUNC") || name.starts_with("BCD"));
+                let quote = if self.tags.is_some() && !is_standard {
+                    "\""
+                } else {
+                    ""
+                };
+                let states_type = is_standard
+                    && (states_type && !shows_type(expr)
+                        || name.is("TRUNC")
+                        || name.starts_with("BCD"));
                 text.extend([
                     quote,
                     name,
                     quote,
                     "(",
-                    &self.arguments(arguments, is_positional, states_type).join(", "),
+                    &self
+                        .arguments(arguments, is_positional, states_type)
+                        .join(", "),
                     ")",
                 ]);
             }
         }
     }
 
-    pub fn enclosed(&self, expr: &Expr, has_parentheses: bool, states_type: bool, text: &mut String) {
+    pub fn enclosed(
+        &self,
+        expr: &Expr,
+        has_parentheses: bool,
+        states_type: bool,
+        text: &mut String,
+    ) {
         text.push_str(if has_parentheses { "(" } else { "" });
         self.write(expr, states_type, text);
         text.push_str(if has_parentheses { ")" } else { "" });
     }
 
-    pub fn arguments(&self, arguments: &[Argument], is_positional: bool, states_type: bool) -> Vec<String> {
+    pub fn arguments(
+        &self,
+        arguments: &[Argument],
+        is_positional: bool,
+        states_type: bool,
+    ) -> Vec<String> {
         let spell = |argument: &Argument| {
             let sign = if argument.is_output { "=>" } else { ":=" };
             let mut text = argument
@@ -137,7 +184,11 @@ impl Spelling<'_> {
                 .unwrap_or_default();
             self.write(
                 &argument.value,
-                states_type && argument.value.ty().is_some_and(|ty| ty.is_in(TypeSet::NUMBERS | TypeSet::BITS)),
+                states_type
+                    && argument
+                        .value
+                        .ty()
+                        .is_some_and(|ty| ty.is_in(TypeSet::NUMBERS | TypeSet::BITS)),
                 &mut text,
             );
             text
@@ -150,7 +201,9 @@ impl Spelling<'_> {
 pub(super) fn needs_parentheses(outer: Operator, position: usize, part: &Expr) -> bool {
     match &part.form {
         Form::Chain(inner, _) => {
-            outer.is_logical() || inner.compares() || inner.strength() < outer.strength() + u8::from(position > 0)
+            outer.is_logical()
+                || inner.compares()
+                || inner.strength() < outer.strength() + u8::from(position > 0)
         }
         Form::Literal(Literal::Integer(..0, _)) | Form::Negate(_) => {
             position > 0 && outer.strength() > 5 || outer == Operator::Expt

@@ -8,12 +8,16 @@ use super::{comment_lines, declarations, rename, spelt};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::iec::identifiers::{Identifiers, is_instruction, is_reserved};
 use crate::iec::model::{
-    Argument, Elementary, Expr, Form, Kind, Literal, Name, Operator, Pou, Project, Section, Statement, Type, TypeSet,
-    Variable,
+    Argument, Elementary, Expr, Form, Kind, Literal, Name, Operator, Pou, Project, Section,
+    Statement, Type, TypeSet, Variable,
 };
 use crate::iec::standard;
 
-pub(in crate::iec) fn il(mut project: Cow<Project>, is_configured: bool, warnings: &mut Vec<Diagnostic>) -> String {
+pub(in crate::iec) fn il(
+    mut project: Cow<Project>,
+    is_configured: bool,
+    warnings: &mut Vec<Diagnostic>,
+) -> String {
     rename::reserved(&mut project, is_instruction);
     declarations::project(&project, is_configured, |pou, variables| {
         if !suits_il(pou) {
@@ -21,13 +25,33 @@ pub(in crate::iec) fn il(mut project: Cow<Project>, is_configured: bool, warning
                 "`{}` is written as ST, because matiec's IL cannot compute with strings, structures or enumerations",
                 pou.name
             );
-            warnings.push(Diagnostic::warning("portability", message).hint("matiec takes a file that mixes the two"));
+            warnings.push(
+                Diagnostic::warning("portability", message)
+                    .hint("matiec takes a file that mixes the two"),
+            );
             return super::st_body(pou, &project, variables);
         }
-        let units = project.pous.iter().map(|pou| &pou.name).chain(project.types.iter().map(|ty| &ty.name));
-        let identifiers = variables.iter().map(|variable| &variable.name).chain(units).collect();
+        let units = project
+            .pous
+            .iter()
+            .map(|pou| &pou.name)
+            .chain(project.types.iter().map(|ty| &ty.name));
+        let identifiers = variables
+            .iter()
+            .map(|variable| &variable.name)
+            .chain(units)
+            .collect();
         let (text, pool, exits, labels, current) = Default::default();
-        let mut writer = Writer { project: &project, variables, identifiers, text, pool, exits, labels, current };
+        let mut writer = Writer {
+            project: &project,
+            variables,
+            identifiers,
+            text,
+            pool,
+            exits,
+            labels,
+            current,
+        };
         writer.block(&pou.body);
         if pou.body.iter().all(Statement::is_remark) {
             writer.line("RET", "");
@@ -38,20 +62,28 @@ pub(in crate::iec) fn il(mut project: Cow<Project>, is_configured: bool, warning
 
 fn suits_il(pou: &Pou) -> bool {
     fn is_plain(expr: &Expr) -> bool {
-        expr.ty().is_some_and(|ty| !ty.is_in(TypeSet::STRINGS)) && expr.children().into_iter().all(is_plain)
+        expr.ty().is_some_and(|ty| !ty.is_in(TypeSet::STRINGS))
+            && expr.children().into_iter().all(is_plain)
     }
     fn suits(block: &[Statement]) -> bool {
         block.iter().all(|statement| match &statement.kind {
             Kind::Assign(_, value) | Kind::Jump(value, _) => is_plain(value),
             Kind::Call(_, arguments) => arguments.iter().all(|argument| is_plain(&argument.value)),
             Kind::If(branches, otherwise) => {
-                branches.iter().all(|(condition, body)| is_plain(condition) && suits(body)) && suits(otherwise)
+                branches
+                    .iter()
+                    .all(|(condition, body)| is_plain(condition) && suits(body))
+                    && suits(otherwise)
             }
             Kind::Case(selector, branches, otherwise) => {
-                is_plain(selector) && branches.iter().all(|branch| suits(&branch.1)) && suits(otherwise)
+                is_plain(selector)
+                    && branches.iter().all(|branch| suits(&branch.1))
+                    && suits(otherwise)
             }
             Kind::For(parts, body) => parts.iter().all(is_plain) && suits(body),
-            Kind::While(condition, body) | Kind::Repeat(body, condition) => is_plain(condition) && suits(body),
+            Kind::While(condition, body) | Kind::Repeat(body, condition) => {
+                is_plain(condition) && suits(body)
+            }
             _ => true,
         })
     }
@@ -82,7 +114,13 @@ fn as_operand(expr: &Expr, can_negate: bool) -> Option<(&Expr, bool)> {
 
 impl Writer<'_> {
     fn line(&mut self, instruction: &str, operand: &str) {
-        self.text.extend(["  ", instruction, if operand.is_empty() { "" } else { " " }, operand, "\n"]);
+        self.text.extend([
+            "  ",
+            instruction,
+            if operand.is_empty() { "" } else { " " },
+            operand,
+            "\n",
+        ]);
         self.current = None;
     }
 
@@ -93,14 +131,24 @@ impl Writer<'_> {
 
     fn own_label(&mut self, label: &Name) -> Name {
         let is_free = !is_instruction(label) && !is_reserved(label);
-        let name =
-            || if is_free && self.identifiers.take(label) { label.clone() } else { self.identifiers.invent(label) };
-        self.labels.entry(label.clone()).or_insert_with(name).clone()
+        let name = || {
+            if is_free && self.identifiers.take(label) {
+                label.clone()
+            } else {
+                self.identifiers.invent(label)
+            }
+        };
+        self.labels
+            .entry(label.clone())
+            .or_insert_with(name)
+            .clone()
     }
 
     fn block(&mut self, block: &[Statement]) {
         for statement in block {
-            self.pool.iter_mut().for_each(|temporary| temporary.1 = false);
+            self.pool
+                .iter_mut()
+                .for_each(|temporary| temporary.1 = false);
             self.statement(statement);
         }
     }
@@ -125,10 +173,21 @@ impl Writer<'_> {
                 self.exits.push(done.clone());
                 self.block(body);
                 self.exits.pop();
-                self.conditional("JMP", &if tests_first { true.into() } else { condition.clone().negated() }, &again);
+                self.conditional(
+                    "JMP",
+                    &if tests_first {
+                        true.into()
+                    } else {
+                        condition.clone().negated()
+                    },
+                    &again,
+                );
                 self.label(&done);
             }
-            Kind::Exit => self.line("JMP", &self.exits.last().map(Name::to_string).unwrap_or_default()),
+            Kind::Exit => self.line(
+                "JMP",
+                &self.exits.last().map(Name::to_string).unwrap_or_default(),
+            ),
             Kind::Return => self.line("RET", ""),
             Kind::Label(label) => {
                 let label = self.own_label(label);
@@ -141,7 +200,11 @@ impl Writer<'_> {
             Kind::Comment(text) => comment_lines(text).for_each(|line| self.line(&line, "")),
             Kind::Pragma(text) => self.line(text, ""),
             Kind::Gap => {
-                self.text.push_str(if self.text.ends_with("\n\n") { "" } else { "\n" });
+                self.text.push_str(if self.text.ends_with("\n\n") {
+                    ""
+                } else {
+                    "\n"
+                });
                 self.current = None;
             }
         }
@@ -159,16 +222,24 @@ impl Writer<'_> {
 
     fn assign(&mut self, target: &Expr, value: &Expr) {
         let (value, instruction) = match &value.form {
-            Form::Not(inner) if !inner.is_operand() || self.current.as_ref() == Some(inner) => (&**inner, "STN"),
+            Form::Not(inner) if !inner.is_operand() || self.current.as_ref() == Some(inner) => {
+                (&**inner, "STN")
+            }
             _ => (value, "ST"),
         };
         self.load(value);
         self.line(instruction, &spelt(target));
         let is_unchanged = value.access().is_none_or(|access| {
             Some(&access.root) != target.root()
-                && access.steps.iter().all(|step| matches!(step, crate::iec::model::Step::Field(_)))
+                && access
+                    .steps
+                    .iter()
+                    .all(|step| matches!(step, crate::iec::model::Step::Field(_)))
         });
-        self.current = if value.is_operand() && is_unchanged && (value.root().is_some() || value.truth().is_some()) {
+        self.current = if value.is_operand()
+            && is_unchanged
+            && (value.root().is_some() || value.truth().is_some())
+        {
             Some(value.clone())
         } else {
             (instruction == "ST" && target.children().is_empty()).then(|| target.clone())
@@ -178,10 +249,17 @@ impl Writer<'_> {
     fn choose(&mut self, branches: &[(Expr, Vec<Statement>)], otherwise: &[Statement]) {
         if let ([(condition, body)], []) = (branches, otherwise) {
             match &body[..] {
-                [Statement { kind: Kind::Return, .. }] => return self.conditional("RET", condition, ""),
-                [Statement { kind: Kind::Assign(target, value), .. }]
-                    if value.truth().is_some() && target.children().is_empty() =>
-                {
+                [
+                    Statement {
+                        kind: Kind::Return, ..
+                    },
+                ] => return self.conditional("RET", condition, ""),
+                [
+                    Statement {
+                        kind: Kind::Assign(target, value),
+                        ..
+                    },
+                ] if value.truth().is_some() && target.children().is_empty() => {
                     let held = if value.truth() == Some(true) {
                         Expr::any([condition.clone(), target.clone()])
                     } else {
@@ -192,7 +270,8 @@ impl Writer<'_> {
                 _ => {}
             }
         }
-        let end = (branches.len() > 1 || !otherwise.is_empty()).then(|| self.identifiers.invent("done"));
+        let end =
+            (branches.len() > 1 || !otherwise.is_empty()).then(|| self.identifiers.invent("done"));
         for (condition, body) in branches {
             let skip = self.identifiers.invent("skip");
             self.conditional("JMP", &condition.clone().negated(), &skip);
@@ -207,29 +286,43 @@ impl Writer<'_> {
     fn call(&mut self, instance: &Expr, arguments: &[Argument]) {
         let pin = |argument: &Argument| Expr {
             typing: argument.value.typing,
-            ..instance.clone().field(argument.name.clone().unwrap_or("".into()))
+            ..instance
+                .clone()
+                .field(argument.name.clone().unwrap_or("".into()))
         };
         let is_stored = |argument: &&Argument| !argument.is_written && argument.name.is_some();
         // A later input must not see what was stored in an earlier one.
         let reads_a_pin = |argument: &Argument| {
             let mut reads = false;
             argument.value.clone().visit(false, &mut |part, _| {
-                reads |= arguments.iter().filter(is_stored).any(|other| part.form == pin(other).form)
+                reads |= arguments
+                    .iter()
+                    .filter(is_stored)
+                    .any(|other| part.form == pin(other).form)
             });
             reads
         };
         let values: Vec<Expr> = arguments
             .iter()
             .filter(is_stored)
-            .map(|argument| if reads_a_pin(argument) { self.keep(&argument.value) } else { argument.value.clone() })
+            .map(|argument| {
+                if reads_a_pin(argument) {
+                    self.keep(&argument.value)
+                } else {
+                    argument.value.clone()
+                }
+            })
             .collect();
         arguments
             .iter()
             .filter(is_stored)
             .zip(values)
             .for_each(|(argument, value)| self.assign(&pin(argument), &value));
-        let listed: Vec<Argument> =
-            arguments.iter().filter(|argument| !is_stored(argument) && !argument.is_output).cloned().collect();
+        let listed: Vec<Argument> = arguments
+            .iter()
+            .filter(|argument| !is_stored(argument) && !argument.is_output)
+            .cloned()
+            .collect();
         if listed.is_empty() {
             self.line("CAL", &spelt(instance))
         } else {
@@ -242,28 +335,40 @@ impl Writer<'_> {
     }
 
     fn formal_call(&mut self, callee: &str, mut arguments: Vec<Argument>) {
-        for argument in arguments.iter_mut().filter(|argument| !argument.value.is_operand()) {
+        for argument in arguments
+            .iter_mut()
+            .filter(|argument| !argument.value.is_operand())
+        {
             argument.value = self.keep(&argument.value);
         }
-        let lines = Spelling::default().arguments(&arguments, false, false).join(",\n    ");
+        let lines = Spelling::default()
+            .arguments(&arguments, false, false)
+            .join(",\n    ");
         self.line(&format!("{callee}(\n    {lines}\n  )"), "");
     }
 
     /// Computes a value into a temporary.
     fn keep(&mut self, value: &Expr) -> Expr {
         self.load(value);
-        let free = self
-            .pool
-            .iter()
-            .position(|(temporary, is_used)| !is_used && value.ty().is_some() && temporary.typing == value.typing);
+        let free = self.pool.iter().position(|(temporary, is_used)| {
+            !is_used && value.ty().is_some() && temporary.typing == value.typing
+        });
         let position = free.unwrap_or_else(|| {
-            let name = self.identifiers.invent(&format!("branch_{}", self.pool.len() + 1));
+            let name = self
+                .identifiers
+                .invent(&format!("branch_{}", self.pool.len() + 1));
             self.variables.push(Variable::generated(
                 name.clone(),
                 value.ty().map_or(Type::BOOL, Type::Elementary),
                 Place::Whole,
             ));
-            self.pool.push((Expr { typing: value.typing, ..Expr::variable(name) }, true));
+            self.pool.push((
+                Expr {
+                    typing: value.typing,
+                    ..Expr::variable(name)
+                },
+                true,
+            ));
             self.pool.len() - 1
         });
         self.pool[position].1 = true;
@@ -288,9 +393,15 @@ impl Writer<'_> {
                     .eq(arguments.iter().map(|argument| argument.name.as_ref()));
                 is_in_order
                     && !arguments.is_empty()
-                    && callee.variables.iter().all(|pin| !matches!(pin.section, Section::Output | Section::InOut))
+                    && callee
+                        .variables
+                        .iter()
+                        .all(|pin| !matches!(pin.section, Section::Output | Section::InOut))
             }
-            None => standard::function(name).is_some() || arguments.first().is_some_and(|first| first.name.is_none()),
+            None => {
+                standard::function(name).is_some()
+                    || arguments.first().is_some_and(|first| first.name.is_none())
+            }
         }
     }
 
@@ -300,12 +411,25 @@ impl Writer<'_> {
             Form::Literal(_) | Form::Variable(_) => {}
             Form::Not(inner) => **inner = self.flatten(inner.take(), in_parentheses),
             Form::Negate(inner) => {
-                let zero = Form::Literal(Literal::Zero.as_type(expr.typing.ty().unwrap_or(Elementary::Int)));
-                expr.form = Form::Chain(Operator::Sub, vec![Expr { form: zero, typing: expr.typing }, inner.take()]);
+                let zero = Form::Literal(
+                    Literal::Zero.as_type(expr.typing.ty().unwrap_or(Elementary::Int)),
+                );
+                expr.form = Form::Chain(
+                    Operator::Sub,
+                    vec![
+                        Expr {
+                            form: zero,
+                            typing: expr.typing,
+                        },
+                        inner.take(),
+                    ],
+                );
                 return self.flatten(expr, in_parentheses);
             }
             // matiec's library cannot compare BOOLs.
-            Form::Chain(operator @ (Operator::Eq | Operator::Ne), parts) if parts[0].ty() == Some(Elementary::Bool) => {
+            Form::Chain(operator @ (Operator::Eq | Operator::Ne), parts)
+                if parts[0].ty() == Some(Elementary::Bool) =>
+            {
                 if std::mem::replace(operator, Operator::Xor) == Operator::Eq {
                     parts[1] = parts[1].take().negated();
                 }
@@ -357,7 +481,11 @@ impl Writer<'_> {
                 self.emit(&parts[0], first, states_type);
                 for part in &parts[1..] {
                     if as_operand(part, operator.is_logical()).is_some() {
-                        self.emit(part, operator.name(), states_type || part.typing != parts[0].typing);
+                        self.emit(
+                            part,
+                            operator.name(),
+                            states_type || part.typing != parts[0].typing,
+                        );
                     } else {
                         self.emit(part, &format!("{}(", operator.name()), states_type);
                         self.line(")", "");
@@ -367,7 +495,9 @@ impl Writer<'_> {
             Form::Call(name, arguments) if self.is_positional(name, arguments) => {
                 self.emit(&arguments[0].value, first, true);
                 let mut rest = String::new();
-                arguments[1..].iter().for_each(|argument| _ = write!(rest, ", {}", operand(&argument.value, true)));
+                arguments[1..]
+                    .iter()
+                    .for_each(|argument| _ = write!(rest, ", {}", operand(&argument.value, true)));
                 self.line(name, rest.trim_start_matches(", "));
             }
             Form::Call(name, arguments) => self.formal_call(name, arguments.clone()),

@@ -10,7 +10,9 @@ use crate::iec::plcopen::Sheet;
 
 pub(in crate::iec) fn json(project: &Project) -> String {
     let task = |task: &crate::iec::model::Task| {
-        let interval = task.interval.map(|interval| Literal::Time(Elementary::Time, interval).spelt(None));
+        let interval = task
+            .interval
+            .map(|interval| Literal::Time(Elementary::Time, interval).spelt(None));
         json!({ "instance": *task.instance, "program": *task.program, "interval": interval, "priority": task.priority })
     };
     let whole = json!({
@@ -29,7 +31,9 @@ fn each<T>(items: &[T], convert: impl FnMut(&T) -> Value) -> Value {
 
 fn without_empty(mut object: Value) -> Value {
     if let Value::Object(fields) = &mut object {
-        fields.retain(|_, value| !value.is_null() && *value != false && *value != "" && *value != json!([]));
+        fields.retain(|_, value| {
+            !value.is_null() && *value != false && *value != "" && *value != json!([])
+        });
     }
     object
 }
@@ -64,8 +68,15 @@ fn pou(pou: &Pou) -> Value {
 
 fn layout(sheet: &Sheet) -> Value {
     let elements = each(&sheet.items, |item| {
-        let bounds = [item.bounds.x0, item.bounds.y0, item.bounds.x1, item.bounds.y1];
-        without_empty(json!({ "element": item.tag(), "text": item.text, "instance": item.instance, "bounds": bounds }))
+        let bounds = [
+            item.bounds.x0,
+            item.bounds.y0,
+            item.bounds.x1,
+            item.bounds.y1,
+        ];
+        without_empty(
+            json!({ "element": item.tag(), "text": item.text, "instance": item.instance, "bounds": bounds }),
+        )
     });
     json!({ "language": sheet.language(), "elements": elements })
 }
@@ -82,14 +93,18 @@ fn block(statements: &[Statement], has_comments: bool) -> Value {
                 json!({ "statement": "call", "instance": expr(instance), "arguments": each(arguments, argument) })
             }
             Kind::If(branches, otherwise) => {
-                let branches =
-                    each(branches, |(condition, body)| json!({ "condition": expr(condition), "body": inner(body) }));
+                let branches = each(
+                    branches,
+                    |(condition, body)| json!({ "condition": expr(condition), "body": inner(body) }),
+                );
                 json!({ "statement": "if", "branches": branches, "else": inner(otherwise) })
             }
             Kind::Case(selector, branches, otherwise) => {
                 let choice = |(low, high): &(Expr, Option<Expr>)| json!({ "from": expr(low), "to": expr(high.as_ref().unwrap_or(low)) });
-                let branches =
-                    each(branches, |(choices, body)| json!({ "choices": each(choices, choice), "body": inner(body) }));
+                let branches = each(
+                    branches,
+                    |(choices, body)| json!({ "choices": each(choices, choice), "body": inner(body) }),
+                );
                 json!({ "statement": "case", "selector": expr(selector), "branches": branches, "else": inner(otherwise) })
             }
             Kind::For(parts, body) => {
@@ -129,11 +144,17 @@ fn expr(whole: &Expr) -> Value {
     };
     let mut object = match &whole.form {
         Form::Literal(literal) => json!({ "literal": literal.spelt(whole.ty()) }),
-        Form::Variable(access) => json!({ "variable": *access.root, "path": each(&access.steps, step) }),
+        Form::Variable(access) => {
+            json!({ "variable": *access.root, "path": each(&access.steps, step) })
+        }
         Form::Not(inner) => json!({ "operator": "NOT", "operands": [expr(inner)] }),
         Form::Negate(inner) => json!({ "operator": "NEG", "operands": [expr(inner)] }),
-        Form::Chain(operator, parts) => json!({ "operator": operator.name(), "operands": each(parts, expr) }),
-        Form::Call(name, arguments) => json!({ "function": **name, "arguments": each(arguments, argument) }),
+        Form::Chain(operator, parts) => {
+            json!({ "operator": operator.name(), "operands": each(parts, expr) })
+        }
+        Form::Call(name, arguments) => {
+            json!({ "function": **name, "arguments": each(arguments, argument) })
+        }
     };
     object["type"] = json!(whole.ty().map(Elementary::name));
     without_empty(object)

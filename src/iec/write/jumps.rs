@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::iec::identifiers::Identifiers;
-use crate::iec::model::{Block, Elementary, Expr, Kind, Name, Operator, Pou, Statement, Type, Variable};
+use crate::iec::model::{
+    Block, Elementary, Expr, Kind, Name, Operator, Pou, Statement, Type, Variable,
+};
 
 /// More jumps than this are not nested into IFs, which are walked by recursion.
 const MAX_NESTED: usize = 100;
@@ -20,7 +22,11 @@ pub(super) fn structured<'a>(pou: &'a Pou, variables: &mut Vec<Variable>) -> Cow
         return Cow::Borrowed(&pou.body);
     }
     let body = with_ifs(pou.body.clone());
-    Cow::Owned(if body.iter().any(is_control) { with_selector(body, pou, variables) } else { body })
+    Cow::Owned(if body.iter().any(is_control) {
+        with_selector(body, pou, variables)
+    } else {
+        body
+    })
 }
 
 /// A jump forward over plain statements is an IF. Works from the end, so `done` is in reverse.
@@ -41,10 +47,12 @@ fn with_ifs(body: Block) -> Block {
                 continue;
             }
         };
-        let controls: Vec<usize> =
-            (0..done.len()).rev().filter(|position| is_control(&done[*position])).take(3).collect();
-        let is_label =
-            |position: &usize, wanted: &Name| matches!(&done[*position].kind, Kind::Label(own) if own == wanted);
+        let controls: Vec<usize> = (0..done.len())
+            .rev()
+            .filter(|position| is_control(&done[*position]))
+            .take(3)
+            .collect();
+        let is_label = |position: &usize, wanted: &Name| matches!(&done[*position].kind, Kind::Label(own) if own == wanted);
         let (end, branches) = match controls[..] {
             [end, ..] if is_label(&end, label) => (end, None),
             [skip, middle, end]
@@ -53,7 +61,9 @@ fn with_ifs(body: Block) -> Block {
                     && done[middle + 1..skip].iter().all(Statement::is_remark) =>
             {
                 match &done[skip].kind {
-                    Kind::Jump(always, label) if always.truth() == Some(true) && is_label(&end, label) => {
+                    Kind::Jump(always, label)
+                        if always.truth() == Some(true) && is_label(&end, label) =>
+                    {
                         (end, Some(middle))
                     }
                     _ => (usize::MAX, None),
@@ -66,14 +76,24 @@ fn with_ifs(body: Block) -> Block {
             continue;
         }
         let mut take_from = |start: usize| {
-            done.split_off(start).into_iter().rev().filter(|statement| !is_control(statement)).collect::<Block>()
+            done.split_off(start)
+                .into_iter()
+                .rev()
+                .filter(|statement| !is_control(statement))
+                .collect::<Block>()
         };
         let kind = match branches {
             Some(middle) => {
                 let otherwise = take_from(middle);
-                Kind::If(vec![(condition, trimmed(take_from(end + 1)))], trimmed(otherwise))
+                Kind::If(
+                    vec![(condition, trimmed(take_from(end + 1)))],
+                    trimmed(otherwise),
+                )
             }
-            None => Kind::If(vec![(condition.negated(), trimmed(take_from(end + 1)))], Vec::new()),
+            None => Kind::If(
+                vec![(condition.negated(), trimmed(take_from(end + 1)))],
+                Vec::new(),
+            ),
         };
         if let Kind::Label(label) = &done[end].kind {
             uses.entry(label.clone()).and_modify(|count| *count -= 1);
@@ -88,7 +108,13 @@ fn with_ifs(body: Block) -> Block {
             {
                 done.extend(branches.remove(0).1.into_iter().rev())
             }
-            kind => done.extend([Statement { kind: Kind::Gap, ..statement }, Statement { kind, ..statement }]),
+            kind => done.extend([
+                Statement {
+                    kind: Kind::Gap,
+                    ..statement
+                },
+                Statement { kind, ..statement },
+            ]),
         }
         nested += 1;
     }
@@ -98,19 +124,39 @@ fn with_ifs(body: Block) -> Block {
 }
 
 fn trimmed(mut block: Block) -> Block {
-    while block.pop_if(|last| matches!(last.kind, Kind::Gap)).is_some() {}
-    block.drain(..block.iter().take_while(|first| matches!(first.kind, Kind::Gap)).count());
+    while block
+        .pop_if(|last| matches!(last.kind, Kind::Gap))
+        .is_some()
+    {}
+    block.drain(
+        ..block
+            .iter()
+            .take_while(|first| matches!(first.kind, Kind::Gap))
+            .count(),
+    );
     block
 }
 
 /// A variable holds the number of the label that is sought, and everything is skipped until that is reached.
 fn with_selector(body: Block, pou: &Pou, variables: &mut Vec<Variable>) -> Block {
-    let name =
-        variables.iter().map(|variable| &variable.name).chain([&pou.name]).collect::<Identifiers>().invent("jump_to");
-    variables.push(Variable::generated(name.clone(), Type::Elementary(Elementary::Dint), pou.place));
-    let labels = body
+    let name = variables
         .iter()
-        .filter_map(|statement| if let Kind::Label(label) = &statement.kind { Some(label.clone()) } else { None });
+        .map(|variable| &variable.name)
+        .chain([&pou.name])
+        .collect::<Identifiers>()
+        .invent("jump_to");
+    variables.push(Variable::generated(
+        name.clone(),
+        Type::Elementary(Elementary::Dint),
+        pou.place,
+    ));
+    let labels = body.iter().filter_map(|statement| {
+        if let Kind::Label(label) = &statement.kind {
+            Some(label.clone())
+        } else {
+            None
+        }
+    });
     let numbers: FxHashMap<Name, i128> = labels.zip(1..).collect();
     let (selector, place) = (Expr::variable(name), pou.place);
     let seeks = |number| Expr::chain(Operator::Eq, [selector.clone(), Expr::integer(number)]);
@@ -126,7 +172,10 @@ fn with_selector(body: Block, pou: &Pou, variables: &mut Vec<Variable>) -> Block
                 flush(&mut run, &mut whole);
                 reached = numbers[&label];
                 whole.extend([
-                    Statement { kind: Kind::Comment(label.to_string()), place },
+                    Statement {
+                        kind: Kind::Comment(label.to_string()),
+                        place,
+                    },
                     Statement::when(seeks(reached), vec![seek(0)], place),
                 ]);
             }
@@ -144,5 +193,12 @@ fn with_selector(body: Block, pou: &Pou, variables: &mut Vec<Variable>) -> Block
         }
     }
     flush(&mut run, &mut whole);
-    if loops { vec![Statement { kind: Kind::Repeat(whole, seeks(0)), place }] } else { whole }
+    if loops {
+        vec![Statement {
+            kind: Kind::Repeat(whole, seeks(0)),
+            place,
+        }]
+    } else {
+        whole
+    }
 }

@@ -19,10 +19,21 @@ pub(super) use st::{st, st_body};
 
 /// Users' text must not end the comment, open another, or break the line.
 fn comment(text: &str) -> String {
-    let one_line = text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ");
-    format!("(* {} *)", one_line.trim_end().replace("(*", "( *").replace("*)", "* )"))
+    let one_line = text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'),
+        " ",
+    );
+    format!(
+        "(* {} *)",
+        one_line
+            .trim_end()
+            .replace("(*", "( *")
+            .replace("*)", "* )")
+    )
 }
 
 fn comment_lines(text: &str) -> impl Iterator<Item = String> {
-    text.lines().filter(|line| !line.trim().is_empty()).map(comment)
+    text.lines()
+        .filter(|line| !line.trim().is_empty())
+        .map(comment)
 }

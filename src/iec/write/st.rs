@@ -10,16 +10,32 @@ const LINE_WIDTH: usize = 100;
 
 pub(in crate::iec) fn st(mut project: Cow<Project>, is_configured: bool) -> String {
     rename::reserved(&mut project, |_| false);
-    declarations::project(&project, is_configured, |pou, variables| st_body(pou, &project, variables))
+    declarations::project(&project, is_configured, |pou, variables| {
+        st_body(pou, &project, variables)
+    })
 }
 
 /// It may need more `variables`.
-pub(in crate::iec) fn st_body(pou: &Pou, project: &Project, variables: &mut Vec<Variable>) -> String {
-    body(&jumps::structured(pou, variables), &Spelling { pous: &project.pous, tags: None })
+pub(in crate::iec) fn st_body(
+    pou: &Pou,
+    project: &Project,
+    variables: &mut Vec<Variable>,
+) -> String {
+    body(
+        &jumps::structured(pou, variables),
+        &Spelling {
+            pous: &project.pous,
+            tags: None,
+        },
+    )
 }
 
 pub(super) fn body(statements: &[Statement], spelling: &Spelling) -> String {
-    let mut writer = Writer { spelling, text: String::new(), depth: 0 };
+    let mut writer = Writer {
+        spelling,
+        text: String::new(),
+        depth: 0,
+    };
     writer.block(statements, "RETURN;");
     writer.text
 }
@@ -32,7 +48,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn line(&mut self, line: &str) {
-        self.text.extend(std::iter::repeat_n("  ", self.depth).chain([line, "\n"]));
+        self.text
+            .extend(std::iter::repeat_n("  ", self.depth).chain([line, "\n"]));
     }
 
     /// Breaks a long line before the expression's outermost operators.
@@ -42,8 +59,17 @@ impl Writer<'_> {
             Form::Chain(operator, parts) if whole.len() > LINE_WIDTH && operator.is_logical() => {
                 let mut line = String::from(before);
                 for (position, part) in parts.iter().enumerate() {
-                    let mut piece = if position > 0 { format!(" {} ", operator.sign()) } else { String::new() };
-                    self.spelling.enclosed(part, needs_parentheses(*operator, position, part), false, &mut piece);
+                    let mut piece = if position > 0 {
+                        format!(" {} ", operator.sign())
+                    } else {
+                        String::new()
+                    };
+                    self.spelling.enclosed(
+                        part,
+                        needs_parentheses(*operator, position, part),
+                        false,
+                        &mut piece,
+                    );
                     if position > 0 && line.len() + piece.len() > LINE_WIDTH {
                         self.line(&std::mem::replace(&mut line, "   ".into()));
                     }
@@ -67,7 +93,11 @@ impl Writer<'_> {
 
     /// matiec has no empty statement.
     fn nothing(&self) -> &'static str {
-        if self.spelling.tags.is_some() { ";" } else { "IF FALSE THEN RETURN; END_IF;" }
+        if self.spelling.tags.is_some() {
+            ";"
+        } else {
+            "IF FALSE THEN RETURN; END_IF;"
+        }
     }
 
     fn otherwise(&mut self, block: &[Statement], end: &str) {
@@ -81,10 +111,16 @@ impl Writer<'_> {
     fn statement(&mut self, statement: &Statement) {
         let spelt = |expr| self.spelling.expr(expr);
         match &statement.kind {
-            Kind::Assign(target, value) => self.line_with(&format!("{} := ", spelt(target)), value, ";"),
+            Kind::Assign(target, value) => {
+                self.line_with(&format!("{} := ", spelt(target)), value, ";")
+            }
             Kind::Call(instance, arguments) => {
-                let (instance, arguments) = (spelt(instance), self.spelling.arguments(arguments, false, false));
-                let is_long = arguments.iter().map(String::len).sum::<usize>() + instance.len() > LINE_WIDTH - 10;
+                let (instance, arguments) = (
+                    spelt(instance),
+                    self.spelling.arguments(arguments, false, false),
+                );
+                let is_long = arguments.iter().map(String::len).sum::<usize>() + instance.len()
+                    > LINE_WIDTH - 10;
                 let glue = if is_long {
                     format!(",\n{}", " ".repeat(2 * self.depth + instance.len() + 1))
                 } else {
@@ -94,7 +130,11 @@ impl Writer<'_> {
             }
             Kind::If(branches, otherwise) => {
                 for (number, (condition, block)) in branches.iter().enumerate() {
-                    self.line_with(if number == 0 { "IF " } else { "ELSIF " }, condition, " THEN");
+                    self.line_with(
+                        if number == 0 { "IF " } else { "ELSIF " },
+                        condition,
+                        " THEN",
+                    );
                     self.block(block, self.nothing());
                 }
                 self.otherwise(otherwise, "END_IF;");
@@ -104,9 +144,17 @@ impl Writer<'_> {
                 self.depth += 1;
                 for (choices, block) in branches {
                     let choice = |(low, high): &(Expr, Option<Expr>)| {
-                        [low].into_iter().chain(high).map(super::spelt).collect::<Vec<_>>().join("..")
+                        [low]
+                            .into_iter()
+                            .chain(high)
+                            .map(super::spelt)
+                            .collect::<Vec<_>>()
+                            .join("..")
                     };
-                    self.line(&format!("{}:", choices.iter().map(choice).collect::<Vec<_>>().join(", ")));
+                    self.line(&format!(
+                        "{}:",
+                        choices.iter().map(choice).collect::<Vec<_>>().join(", ")
+                    ));
                     self.block(block, self.nothing());
                 }
                 self.depth -= 1;

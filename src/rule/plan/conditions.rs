@@ -15,13 +15,21 @@ impl Planner<'_> {
             Expr::Bind(arguments, body) => self.pass(arguments).branch(body, when, target),
             Expr::Binary(operator @ (And | Or), sides) => {
                 let (settles, end) = (*operator == Or, self.mark());
-                self.branch(&sides[0], settles, if settles == when { target } else { end });
+                self.branch(
+                    &sides[0],
+                    settles,
+                    if settles == when { target } else { end },
+                );
                 self.branch(&sides[1], when, target);
                 self.arrive(end);
             }
             Expr::Binary(operator @ (Less | AtMost | Greater | AtLeast), sides) => {
                 let (a, b) = (self.multiple(&sides[0]), self.multiple(&sides[1]));
-                let (low, high) = if matches!(operator, Less | AtMost) { (a, b) } else { (b, a) };
+                let (low, high) = if matches!(operator, Less | AtMost) {
+                    (a, b)
+                } else {
+                    (b, a)
+                };
                 self.compare(low, high, matches!(operator, Less | Greater), when, target);
             }
             Expr::Binary(operator @ (Equal | Unequal), sides) => {
@@ -73,11 +81,24 @@ impl Planner<'_> {
         when: bool,
         target: Target,
     ) {
-        if let (Place::Fixed(Value::Number(low)), Place::Fixed(Value::Number(high))) = (&low, &high) {
-            return self.jump_if(when == if is_strict { m * low < n * high } else { m * low <= n * high }, target);
+        if let (Place::Fixed(Value::Number(low)), Place::Fixed(Value::Number(high))) = (&low, &high)
+        {
+            return self.jump_if(
+                when == if is_strict {
+                    m * low < n * high
+                } else {
+                    m * low <= n * high
+                },
+                target,
+            );
         }
         let cells = [self.cell(low), self.cell(high)];
-        self.emit(if is_strict { Op::Less } else { Op::AtMost }(when, target, cells, [m, n]));
+        self.emit(if is_strict { Op::Less } else { Op::AtMost }(
+            when,
+            target,
+            cells,
+            [m, n],
+        ));
     }
 
     fn equate(&mut self, a: Place, b: Place, when: bool, target: Target) {

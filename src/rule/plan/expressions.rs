@@ -16,17 +16,23 @@ impl Planner<'_> {
             Expr::Local(slot) => self.slot(*slot),
             Expr::Field(owner, members) => self.field(owner, members),
             Expr::Measure(owner, measure) => self.measure(owner, *measure),
-            Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => self.number(expr),
+            Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
+                self.number(expr)
+            }
             Expr::Binary(Operator::Add, sides) => self.sum(sides),
             Expr::Binary(Operator::Otherwise, sides) => self.otherwise(sides),
-            Expr::Binary(..) | Expr::Not(_) | Expr::Any(_) => {
-                self.choice(expr, &Expr::Constant(true.into()), &Expr::Constant(false.into()))
-            }
+            Expr::Binary(..) | Expr::Not(_) | Expr::Any(_) => self.choice(
+                expr,
+                &Expr::Constant(true.into()),
+                &Expr::Constant(false.into()),
+            ),
             Expr::If(parts) => self.choice(&parts[0], &parts[1], &parts[2]),
             Expr::Template(pieces) => self.apply(Operation::Template, pieces),
             Expr::List(items) => self.apply(Operation::List, items),
             Expr::Term(name, arguments) => self.apply(Operation::Term(name.clone()), arguments),
-            Expr::Search(search, pattern, texts) => self.apply(Operation::Search(*search, pattern.clone()), texts),
+            Expr::Search(search, pattern, texts) => {
+                self.apply(Operation::Search(*search, pattern.clone()), texts)
+            }
             Expr::Call(function, arguments, at) => {
                 let start = self.here();
                 let place = self.call(*function, arguments);
@@ -63,14 +69,21 @@ impl Planner<'_> {
                 Place::Number(self.measures(owner) + *measure as Cell)
             }
             Expr::Binary(operator @ (Add | Subtract), sides) => {
-                let (first, sign) = (self.number(&sides[0]), if *operator == Add { 1.0 } else { -1.0 });
+                let (first, sign) = (
+                    self.number(&sides[0]),
+                    if *operator == Add { 1.0 } else { -1.0 },
+                );
                 let (factor, second) = self.multiple(&sides[1]);
                 self.add(first, sign * factor, second)
             }
             Expr::Binary(operator @ (Multiply | Divide), sides) => {
                 match (*operator, self.number(&sides[0]), self.number(&sides[1])) {
                     (_, Place::Fixed(Value::Number(a)), Place::Fixed(Value::Number(b))) => {
-                        Place::Fixed(Value::Number(if *operator == Multiply { a * b } else { a / b }))
+                        Place::Fixed(Value::Number(if *operator == Multiply {
+                            a * b
+                        } else {
+                            a / b
+                        }))
                     }
                     (Multiply, a, b) => self.combine(Op::Multiply, a, b),
                     (_, a, b) => self.combine(Op::Divide, a, b),
@@ -92,7 +105,8 @@ impl Planner<'_> {
     }
 
     fn add(&mut self, first: Place, factor: f64, second: Place) -> Place {
-        if let (Place::Fixed(Value::Number(a)), Place::Fixed(Value::Number(b))) = (&first, &second) {
+        if let (Place::Fixed(Value::Number(a)), Place::Fixed(Value::Number(b))) = (&first, &second)
+        {
             return Place::Fixed(Value::Number(a + factor * b));
         }
         self.combine(|sum, a, b| Op::Add(sum, a, b, factor), first, second)
@@ -111,25 +125,42 @@ impl Planner<'_> {
     /// `+` also joins texts and lists.
     fn sum(&mut self, sides: &[Expr; 2]) -> Place {
         let sides = sides.each_ref().map(|side| self.place(side));
-        if sides.iter().any(|side| matches!(side, Place::Number(_) | Place::Fixed(Value::Number(_)))) {
+        if sides
+            .iter()
+            .any(|side| matches!(side, Place::Number(_) | Place::Fixed(Value::Number(_))))
+        {
             let [a, b] = sides;
             return self.add(a, 1.0, b);
         }
         let sides = sides.map(|side| self.stored(side));
-        self.make(Holds::Anything, |sum| Op::Apply(sum, Box::new((Operation::Add, sides.into()))))
+        self.make(Holds::Anything, |sum| {
+            Op::Apply(sum, Box::new((Operation::Add, sides.into())))
+        })
     }
 
     fn apply(&mut self, operation: Operation, arguments: &[Expr]) -> Place {
         let arguments = self.sources(arguments);
-        self.make(Holds::Anything, |result| Op::Apply(result, Box::new((operation, arguments))))
+        self.make(Holds::Anything, |result| {
+            Op::Apply(result, Box::new((operation, arguments)))
+        })
     }
 
     fn field(&mut self, owner: &Expr, members: &Arc<[Member]>) -> Place {
         let owner = self.source(owner);
-        let known = self.code.fields.iter().position(|known| Arc::ptr_eq(known, members));
+        let known = self
+            .code
+            .fields
+            .iter()
+            .position(|known| Arc::ptr_eq(known, members));
         let field = known.unwrap_or(self.code.fields.len()) as u32;
-        self.code.fields.extend(known.is_none().then(|| members.clone()));
-        let may_be_a_node = || members.iter().any(|member| matches!(member, Member::Node(_)));
+        self.code
+            .fields
+            .extend(known.is_none().then(|| members.clone()));
+        let may_be_a_node = || {
+            members
+                .iter()
+                .any(|member| matches!(member, Member::Node(_)))
+        };
         if self.holds(owner) == Holds::Edge && !self.may_wait && !may_be_a_node() {
             return Place::Stored(Source { field, ..owner });
         }
@@ -143,17 +174,31 @@ impl Planner<'_> {
 
     fn measure(&mut self, owner: &Expr, measure: Measure) -> Place {
         let owner = self.source(owner);
-        let holds = if self.holds(owner) == Holds::Anything { Holds::Anything } else { Holds::NoList };
+        let holds = if self.holds(owner) == Holds::Anything {
+            Holds::Anything
+        } else {
+            Holds::NoList
+        };
         match (holds, measure) {
-            (Holds::NoList, _) if measure.is_of_bounds() => Place::Number(self.load(owner, true) + measure as Cell),
+            (Holds::NoList, _) if measure.is_of_bounds() => {
+                Place::Number(self.load(owner, true) + measure as Cell)
+            }
             (Holds::NoList, Measure::Center) => {
                 let first = self.load(owner, true);
-                self.make(holds, |center| Op::Point(center, first + Measure::X as Cell, first + Measure::Y as Cell))
+                self.make(holds, |center| {
+                    Op::Point(
+                        center,
+                        first + Measure::X as Cell,
+                        first + Measure::Y as Cell,
+                    )
+                })
             }
             (Holds::NoList, Measure::Start | Measure::End) => {
                 self.make(holds, |tip| Op::Tip(tip, owner, measure == Measure::End))
             }
-            _ => self.make(holds, |value| Op::Apply(value, Box::new((Operation::Measure(measure), vec![owner])))),
+            _ => self.make(holds, |value| {
+                Op::Apply(value, Box::new((Operation::Measure(measure), vec![owner])))
+            }),
         }
     }
 
@@ -163,7 +208,11 @@ impl Planner<'_> {
             Place::Stored(source) => source,
             sure => return sure,
         };
-        let (result, none, end) = (self.register(Holds::Anything), self.stored(Place::Fixed(Value::None)), self.mark());
+        let (result, none, end) = (
+            self.register(Holds::Anything),
+            self.stored(Place::Fixed(Value::None)),
+            self.mark(),
+        );
         self.emit(Op::Copy(result, first));
         self.emit(Op::Equal(result.into(), none, false, end));
         let default = self.source(default);
@@ -201,7 +250,15 @@ impl Planner<'_> {
             }
             (Function::Min | Function::Max, [a, b]) => {
                 let (a, b) = (self.number(a), self.number(b));
-                self.combine(if function == Function::Min { Op::Min } else { Op::Max }, a, b)
+                self.combine(
+                    if function == Function::Min {
+                        Op::Min
+                    } else {
+                        Op::Max
+                    },
+                    a,
+                    b,
+                )
             }
             (Function::Distance, [a, b]) => {
                 let (a, b) = (self.source(a), self.source(b));
@@ -219,7 +276,9 @@ impl Planner<'_> {
                 let (area, dx, dy) = (self.measures(area), self.cell_of(dx), self.cell_of(dy));
                 self.make(Holds::NoList, |rect| Op::Grow(rect, area, dx, dy))
             }
-            (_, [list]) if function.is_of_items() && is_written_out(list) => self.gather(list, Some(function)),
+            (_, [list]) if function.is_of_items() && is_written_out(list) => {
+                self.gather(list, Some(function))
+            }
             _ => self.apply(Operation::Call(function), arguments),
         }
     }
@@ -240,7 +299,9 @@ impl Planner<'_> {
                 // An item that had to wait may come before the one that is found.
                 let needs_one = function == Some(Function::First) && by.is_none() && !self.may_wait;
                 self.search(steps, |planner, _| {
-                    by.iter().chain([value]).for_each(|item| push(planner, item));
+                    by.iter()
+                        .chain([value])
+                        .for_each(|item| push(planner, item));
                     if needs_one {
                         planner.emit(Op::Jump(end));
                     }

@@ -92,7 +92,9 @@ impl<'a> Planner<'a> {
             numbers: Vec::new(),
             values: vec![Value::None; inputs],
             holds: vec![Holds::Anything; inputs],
-            slots: (0..inputs as Register).map(|input| Place::Stored(input.into())).collect(),
+            slots: (0..inputs as Register)
+                .map(|input| Place::Stored(input.into()))
+                .collect(),
             loaded: Vec::new(),
             marks: Vec::new(),
             depth: 0,
@@ -105,7 +107,12 @@ impl<'a> Planner<'a> {
         for target in self.code.ops.iter_mut().filter_map(Op::target) {
             *target = self.marks[*target as usize].at as Target;
         }
-        Routine { code: Arc::new(self.code), numbers: self.numbers, values: self.values, result }
+        Routine {
+            code: Arc::new(self.code),
+            numbers: self.numbers,
+            values: self.values,
+            result,
+        }
     }
 
     fn here(&self) -> usize {
@@ -115,7 +122,9 @@ impl<'a> Planner<'a> {
     fn emit(&mut self, mut op: Op) {
         if self.is_reached {
             if let Some(target) = op.target() {
-                self.marks[*target as usize].first_jump.get_or_insert(self.code.ops.len());
+                self.marks[*target as usize]
+                    .first_jump
+                    .get_or_insert(self.code.ops.len());
             }
             self.is_reached = !matches!(op, Op::Jump(_));
             self.code.ops.push(op);
@@ -168,17 +177,25 @@ impl<'a> Planner<'a> {
     }
 
     fn bind(&mut self, slot: Slot, place: Place) {
-        self.slots.resize(self.slots.len().max(slot + 1), Place::Fixed(Value::None));
+        self.slots
+            .resize(self.slots.len().max(slot + 1), Place::Fixed(Value::None));
         self.slots[slot] = place;
     }
 
     /// A slot that no code fills is none.
     fn slot(&self, slot: Slot) -> Place {
-        self.slots.get(slot).cloned().unwrap_or(Place::Fixed(Value::None))
+        self.slots
+            .get(slot)
+            .cloned()
+            .unwrap_or(Place::Fixed(Value::None))
     }
 
     fn holds(&self, source: Source) -> Holds {
-        if source == source.register.into() { self.holds[source.register as usize] } else { Holds::Anything }
+        if source == source.register.into() {
+            self.holds[source.register as usize]
+        } else {
+            Holds::Anything
+        }
     }
 
     fn stored(&mut self, place: Place) -> Source {
@@ -210,15 +227,36 @@ impl<'a> Planner<'a> {
 
     /// The cell with a value's number, or the first of those with its measures.
     fn load(&mut self, from: Source, is_measures: bool) -> Cell {
-        if let Some(known) = self.loaded.iter().rfind(|known| known.from == from && known.is_measures == is_measures) {
+        if let Some(known) = self
+            .loaded
+            .iter()
+            .rfind(|known| known.from == from && known.is_measures == is_measures)
+        {
             return known.cell;
         }
         let cell = self.numbers.len() as Cell;
-        self.numbers.resize(self.numbers.len() + if is_measures { super::Measure::OF_BOUNDS } else { 1 }, 0.0);
+        self.numbers.resize(
+            self.numbers.len()
+                + if is_measures {
+                    super::Measure::OF_BOUNDS
+                } else {
+                    1
+                },
+            0.0,
+        );
         if self.is_reached {
-            self.loaded.push(Loaded { from, is_measures, cell, by: self.here() });
+            self.loaded.push(Loaded {
+                from,
+                is_measures,
+                cell,
+                by: self.here(),
+            });
         }
-        self.emit(if is_measures { Op::Measure(cell, from) } else { Op::Load(cell, from) });
+        self.emit(if is_measures {
+            Op::Measure(cell, from)
+        } else {
+            Op::Load(cell, from)
+        });
         cell
     }
 }

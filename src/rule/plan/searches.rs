@@ -8,7 +8,8 @@ use crate::hypergraph::{EdgeKind, Value};
 impl Planner<'_> {
     /// `on_match` makes the code for each match. It is told where the match's parts are.
     pub(super) fn search(&mut self, steps: &[Step], on_match: impl FnOnce(&mut Self, Vec<Source>)) {
-        let (start, depth, refusals, was_reached) = (self.here(), self.depth, self.refusals, self.is_reached);
+        let (start, depth, refusals, was_reached) =
+            (self.here(), self.depth, self.refusals, self.is_reached);
         let end = self.mark();
         let (mut again, mut parts, mut bodies) = (end, Vec::new(), Vec::new());
         for step in steps {
@@ -20,7 +21,9 @@ impl Planner<'_> {
                     self.bind(*slot, place);
                 }
                 Step::Using(edges) => parts.push(self.source(edges)),
-                Step::Edge(binder) if binder.finds_nothing(self.graph) => self.emit(Op::Jump(again)),
+                Step::Edge(binder) if binder.finds_nothing(self.graph) => {
+                    self.emit(Op::Jump(again))
+                }
                 Step::Edge(binder) => {
                     let finder = self.finder(binder);
                     parts.extend(binder.recorded.then_some(Source::from(finder.register)));
@@ -42,7 +45,9 @@ impl Planner<'_> {
             self.emit(Op::Jump(again));
             self.arrive(end);
             let here = self.here();
-            self.code.bodies.extend(bodies.into_iter().rev().map(|body| body..here));
+            self.code
+                .bodies
+                .extend(bodies.into_iter().rev().map(|body| body..here));
         }
         self.depth = depth;
     }
@@ -69,19 +74,38 @@ impl Planner<'_> {
             Argument::Is(value) => Tie::Is(self.source(value)),
             Argument::Same(slot) => Tie::Is(self.stored(self.slot(*slot))),
             Argument::Node(slot) => Tie::Node(self.variable(*slot, Holds::NoList)),
-            Argument::Owner(slot, labels) => Tie::Owner(self.variable(*slot, Holds::Edge), labels.clone()),
+            Argument::Owner(slot, labels) => {
+                Tie::Owner(self.variable(*slot, Holds::Edge), labels.clone())
+            }
         };
         let ties: Vec<Tie> = binder.arguments.iter().map(tie).collect();
-        let key = binder.arguments.iter().position(|argument| matches!(argument, Argument::Is(_)));
+        let key = binder
+            .arguments
+            .iter()
+            .position(|argument| matches!(argument, Argument::Is(_)));
         let choice = |(label, tentacles): &(_, Vec<usize>)| {
-            let mut others: Vec<(usize, Tie)> = tentacles.iter().copied().zip(ties.iter().cloned()).collect();
+            let mut others: Vec<(usize, Tie)> = tentacles
+                .iter()
+                .copied()
+                .zip(ties.iter().cloned())
+                .collect();
             let key = match key.map(|key| others.remove(key)) {
                 Some((tentacle, Tie::Is(known))) => Some((tentacle, known)),
                 _ => None,
             };
-            Choice { label: *label, is_relation: self.graph.kind(*label) == EdgeKind::Relation, key, others }
+            Choice {
+                label: *label,
+                is_relation: self.graph.kind(*label) == EdgeKind::Relation,
+                key,
+                others,
+            }
         };
-        let choices: Vec<Choice> = binder.labels.iter().filter(|own| self.graph.has_any(own.0)).map(choice).collect();
+        let choices: Vec<Choice> = binder
+            .labels
+            .iter()
+            .filter(|own| self.graph.has_any(own.0))
+            .map(choice)
+            .collect();
         let may_be_an_edge = |slot: &Slot| match self.slot(*slot) {
             Place::Stored(source) if self.holds(source) == Holds::NoList => None,
             Place::Stored(_) | Place::Fixed(Value::Edge(_)) => Some(self.slot(*slot)),
@@ -89,9 +113,14 @@ impl Planner<'_> {
         };
         let distinct: Vec<Place> = binder.distinct.iter().filter_map(may_be_an_edge).collect();
         Finder {
-            is_plain: binder.near.is_none() && distinct.is_empty() && !choices.iter().any(Choice::has_more_to_check),
+            is_plain: binder.near.is_none()
+                && distinct.is_empty()
+                && !choices.iter().any(Choice::has_more_to_check),
             choices,
-            distinct: distinct.into_iter().map(|place| self.stored(place)).collect(),
+            distinct: distinct
+                .into_iter()
+                .map(|place| self.stored(place))
+                .collect(),
             near: binder.near.as_ref().map(|area| self.source(area)),
             register: self.variable(binder.slot, Holds::Edge),
             ordered: binder.ordered,

@@ -25,20 +25,31 @@ pub(super) fn shape_of(points: Vec<Point>) -> Area {
 pub(super) fn split_at_corners(mut points: Vec<Point>) -> Vec<Area> {
     let least = 1e-3 * crate::geometry::bounds_of(&points).size().max_side();
     points.dedup_by(|a, b| a.distance(*b) <= least);
-    let sides: Vec<Line> = points.windows(2).map(|pair| Line::new(pair[0], pair[1])).collect();
+    let sides: Vec<Line> = points
+        .windows(2)
+        .map(|pair| Line::new(pair[0], pair[1]))
+        .collect();
     let whole: f64 = sides.iter().map(|side| side.length()).sum();
     let is_smooth = |a: &Line, b: &Line| {
         angle(a.p1 - a.p0, b.p1 - b.p0).abs() < 0.8
-            && (a.length().max(b.length()) < 0.2 * whole || (0.25..4.0).contains(&(a.length() / b.length())))
+            && (a.length().max(b.length()) < 0.2 * whole
+                || (0.25..4.0).contains(&(a.length() / b.length())))
     };
-    let shape = |run: &[Line]| shape_of(std::iter::once(run[0].p0).chain(run.iter().map(|side| side.p1)).collect());
+    let shape = |run: &[Line]| {
+        shape_of(
+            std::iter::once(run[0].p0)
+                .chain(run.iter().map(|side| side.p1))
+                .collect(),
+        )
+    };
     sides.chunk_by(is_smooth).map(shape).collect()
 }
 
 fn straightened(points: &[Point], tolerance: f64) -> Option<Area> {
     let chord = Line::new(points[0], points[points.len() - 1]);
-    let is_straight =
-        points.iter().all(|point| nearest_on(chord, *point).distance(*point) <= tolerance * chord.length());
+    let is_straight = points
+        .iter()
+        .all(|point| nearest_on(chord, *point).distance(*point) <= tolerance * chord.length());
     is_straight.then(|| lines::forwards(chord).into())
 }
 
@@ -47,14 +58,19 @@ pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &m
     let mut visited = vec![false; pieces.len()];
     // Open chains are walked from an end; what is left after that is closed.
     let may_bend = |start: &End| links[start ^ 1].is_some() || pieces[start / 2].line().is_none();
-    let (open, others): (Vec<End>, Vec<End>) = (0..links.len()).filter(may_bend).partition(|end| links[*end].is_none());
+    let (open, others): (Vec<End>, Vec<End>) = (0..links.len())
+        .filter(may_bend)
+        .partition(|end| links[*end].is_none());
     for start in open.into_iter().chain(others) {
         let piece = start / 2;
         if visited[piece] {
             continue;
         }
-        let entries = std::iter::successors(Some(start), |entry| links[entry ^ 1].map(|end| end as End));
-        let chain: Vec<End> = entries.take_while(|entry| !std::mem::replace(&mut visited[entry / 2], true)).collect();
+        let entries =
+            std::iter::successors(Some(start), |entry| links[entry ^ 1].map(|end| end as End));
+        let chain: Vec<End> = entries
+            .take_while(|entry| !std::mem::replace(&mut visited[entry / 2], true))
+            .collect();
         let mut points = Vec::new();
         for entry in &chain {
             let own = points_from(&pieces[entry / 2].shape, entry % 2 == 1);
@@ -62,9 +78,15 @@ pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &m
         }
         let is_curved = pieces[piece].line().is_none();
         if is_curved || (chain.len() >= 3 && bends_steadily(&points)) {
-            let shape = straightened(&points, FLAT).unwrap_or_else(|| Area::path(downwards(points)));
-            chain.iter().for_each(|entry| joined.owners[entry / 2] = Some(joined.strokes.len() as u32));
-            joined.strokes.push(Stroke { shape, ..pieces[piece].clone() });
+            let shape =
+                straightened(&points, FLAT).unwrap_or_else(|| Area::path(downwards(points)));
+            chain
+                .iter()
+                .for_each(|entry| joined.owners[entry / 2] = Some(joined.strokes.len() as u32));
+            joined.strokes.push(Stroke {
+                shape,
+                ..pieces[piece].clone()
+            });
         }
     }
 }
@@ -75,12 +97,17 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
     for (a, b) in neighbours.iter().map(|(a, b)| (*a as usize, *b as usize)) {
         let (first, second) = (&pieces[a], &pieces[b]);
         let straight = first.line().zip(second.line());
-        let are_square = straight.is_some() && first.shape.fills_its_bounds() && second.shape.fills_its_bounds();
-        if are_square || first.line().is_some() != second.line().is_some() || !first.has_the_pen_of(second) {
+        let are_square =
+            straight.is_some() && first.shape.fills_its_bounds() && second.shape.fills_its_bounds();
+        if are_square
+            || first.line().is_some() != second.line().is_some()
+            || !first.has_the_pen_of(second)
+        {
             continue;
         }
         for (a_end, b_end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let ((p, out_of_a), (q, out_of_b)) = (tip(&first.shape, a_end), tip(&second.shape, b_end));
+            let ((p, out_of_a), (q, out_of_b)) =
+                (tip(&first.shape, a_end), tip(&second.shape, b_end));
             let reach = if straight.is_some() { 0.3 } else { 1.0 } * first.reach();
             if p.distance_squared(q) > reach * reach {
                 continue;
@@ -89,9 +116,12 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
             let fits = match straight {
                 Some((a, b)) => {
                     // A curve on a coarse grid has slanted steps that are in line.
-                    let is_slanted = out_of_a.x.abs().min(out_of_a.y.abs()) > 0.3 * out_of_a.length();
+                    let is_slanted =
+                        out_of_a.x.abs().min(out_of_a.y.abs()) > 0.3 * out_of_a.length();
                     let is_step = is_slanted && (0.5..2.0).contains(&(a.length() / b.length()));
-                    let is_upright = [out_of_a, out_of_b].iter().any(|way| way.x.abs() < 0.02 * way.y.abs());
+                    let is_upright = [out_of_a, out_of_b]
+                        .iter()
+                        .any(|way| way.x.abs() < 0.02 * way.y.abs());
                     smoothness >= if is_upright { ANGULAR } else { SMOOTH[1] }
                         && (smoothness < 0.9999 || is_step)
                         && (0.2..5.0).contains(&(a.length() / b.length()))
@@ -101,9 +131,13 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
             // Of two tiny pieces, all four pairs of ends are near; the touching pair must win.
             let nearness = 1.0 - p.distance(q) / reach.max(f64::MIN_POSITIVE);
             // Where a small circle touches a large curve, each must go on with itself.
-            let likeness = out_of_a.length().min(out_of_b.length()) / out_of_a.length().max(out_of_b.length());
+            let likeness =
+                out_of_a.length().min(out_of_b.length()) / out_of_a.length().max(out_of_b.length());
             let merit = smoothness + nearness + 0.2 * likeness;
-            for (end, other) in [(2 * a + a_end, 2 * b + b_end), (2 * b + b_end, 2 * a + a_end)] {
+            for (end, other) in [
+                (2 * a + a_end, 2 * b + b_end),
+                (2 * b + b_end, 2 * a + a_end),
+            ] {
                 if fits && merit > best.get(&end).map_or(0.0, |best| best.0) {
                     best.insert(end, (merit, other));
                 }
@@ -112,7 +146,10 @@ fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
     }
     let mut links = vec![None; 2 * pieces.len()];
     for (end, (_, other)) in &best {
-        links[*end] = best.get(other).filter(|back| back.1 == *end).map(|_| *other as u32);
+        links[*end] = best
+            .get(other)
+            .filter(|back| back.1 == *end)
+            .map(|_| *other as u32);
     }
     links
 }
@@ -128,7 +165,11 @@ pub(super) fn tip(shape: &Area, end: usize) -> (Point, Vec2) {
 }
 
 pub(super) fn points_from(shape: &Area, reversed: bool) -> Vec<Point> {
-    let mut points = if let Area::Path(path) = shape { path.points().to_vec() } else { shape.ends().into() };
+    let mut points = if let Area::Path(path) = shape {
+        path.points().to_vec()
+    } else {
+        shape.ends().into()
+    };
     if reversed {
         points.reverse();
     }
@@ -144,7 +185,9 @@ fn downwards(mut points: Vec<Point>) -> Vec<Point> {
 }
 
 fn turns(points: &[Point]) -> impl Iterator<Item = f64> + '_ {
-    points.windows(3).map(|corner| angle(corner[1] - corner[0], corner[2] - corner[1]))
+    points
+        .windows(3)
+        .map(|corner| angle(corner[1] - corner[0], corner[2] - corner[1]))
 }
 
 /// From one direction to another, in radians, positive when clockwise on the page.

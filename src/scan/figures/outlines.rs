@@ -24,15 +24,31 @@ type End = usize;
 pub(super) fn loops(joined: &Joined, neighbours: &[(u32, u32)]) -> Vec<Vec<End>> {
     let strokes = &joined.strokes;
     let mut corners: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); 2 * strokes.len()];
-    let owners = neighbours.iter().filter_map(|(a, b)| joined.owners[*a as usize].zip(joined.owners[*b as usize]));
+    let owners = neighbours
+        .iter()
+        .filter_map(|(a, b)| joined.owners[*a as usize].zip(joined.owners[*b as usize]));
     let owners = owners.map(|(a, b)| (a as usize, b as usize));
-    let curves = (0..strokes.len()).filter(|stroke| strokes[*stroke].line().is_none()).map(|stroke| (stroke, stroke));
+    let curves = (0..strokes.len())
+        .filter(|stroke| strokes[*stroke].line().is_none())
+        .map(|stroke| (stroke, stroke));
     for (a, b) in owners.filter(|(a, b)| a != b).chain(curves) {
         let (first, second) = (&strokes[a], &strokes[b]);
-        let reach = (first.reach() + second.reach())
-            .min(0.4 * first.shape.bounds().size().max_side().min(second.shape.bounds().size().max_side()));
-        for (p, q) in [(2 * a, 2 * b), (2 * a, 2 * b + 1), (2 * a + 1, 2 * b), (2 * a + 1, 2 * b + 1)] {
-            let meets = first.shape.ends()[p % 2].distance_squared(second.shape.ends()[q % 2]) <= reach * reach;
+        let reach = (first.reach() + second.reach()).min(
+            0.4 * first
+                .shape
+                .bounds()
+                .size()
+                .max_side()
+                .min(second.shape.bounds().size().max_side()),
+        );
+        for (p, q) in [
+            (2 * a, 2 * b),
+            (2 * a, 2 * b + 1),
+            (2 * a + 1, 2 * b),
+            (2 * a + 1, 2 * b + 1),
+        ] {
+            let meets = first.shape.ends()[p % 2].distance_squared(second.shape.ends()[q % 2])
+                <= reach * reach;
             if meets
                 && p != q
                 && first.dashed == second.dashed
@@ -44,22 +60,40 @@ pub(super) fn loops(joined: &Joined, neighbours: &[(u32, u32)]) -> Vec<Vec<End>>
             }
         }
     }
-    let mut search = Search { strokes, corners: &corners, path: Vec::new(), steps: 0, loops: Vec::new() };
-    for start in (0..corners.len()).filter(|end| !corners[*end].is_empty() && !corners[end ^ 1].is_empty()) {
+    let mut search = Search {
+        strokes,
+        corners: &corners,
+        path: Vec::new(),
+        steps: 0,
+        loops: Vec::new(),
+    };
+    for start in
+        (0..corners.len()).filter(|end| !corners[*end].is_empty() && !corners[end ^ 1].is_empty())
+    {
         search.steps = 0;
         search.follow(start, 0.0);
     }
     search.loops
 }
 
-pub(super) fn add_outlines(graph: &mut Hypergraph, strokes: &[Stroke], loops: &[Vec<End>], edges: &[EdgeId]) {
-    let mut outlines: Vec<(Area, &Vec<End>)> =
-        loops.iter().map(|entries| (border(strokes, entries), entries)).collect();
+pub(super) fn add_outlines(
+    graph: &mut Hypergraph,
+    strokes: &[Stroke],
+    loops: &[Vec<End>],
+    edges: &[EdgeId],
+) {
+    let mut outlines: Vec<(Area, &Vec<End>)> = loops
+        .iter()
+        .map(|entries| (border(strokes, entries), entries))
+        .collect();
     outlines.sort_by_key(|(shape, _)| reading_order(shape.bounds()));
     for (shape, entries) in outlines {
         let Area::Path(path) = &shape else { continue };
         let solidity = polygon_area(path.points()) / shape.bounds().area();
-        let sides = entries.iter().filter(|entry| strokes[**entry / 2].line().is_some()).count();
+        let sides = entries
+            .iter()
+            .filter(|entry| strokes[**entry / 2].line().is_some())
+            .count();
         let first = &strokes[entries[0] / 2];
         let attributes: [Value; 5] = [
             first.width.into(),
@@ -70,7 +104,13 @@ pub(super) fn add_outlines(graph: &mut Hypergraph, strokes: &[Stroke], loops: &[
         ];
         let parts: Vec<EdgeId> = entries.iter().map(|entry| edges[entry / 2]).collect();
         if solidity > 0.2 {
-            graph.add_edge(Label::OUTLINE, shape, &[], attributes.into_iter().enumerate(), &parts);
+            graph.add_edge(
+                Label::OUTLINE,
+                shape,
+                &[],
+                attributes.into_iter().enumerate(),
+                &parts,
+            );
         }
     }
 }
@@ -99,14 +139,19 @@ impl Search<'_> {
         }
         self.path.push(entry);
         for next in self.corners[entry ^ 1].iter().map(|next| *next as End) {
-            let corner = angle(tip(shape, 1 - entry % 2).1, -tip(&self.strokes[next / 2].shape, next % 2).1);
+            let corner = angle(
+                tip(shape, 1 - entry % 2).1,
+                -tip(&self.strokes[next / 2].shape, next % 2).1,
+            );
             let turned = turned + own_turn + corner;
             if !(-WOBBLE..HAIRPIN).contains(&corner) || turned > TAU + 1.0 {
                 continue;
             }
             if next == self.path[0] && turned > TAU - 1.0 {
                 self.loops.push(self.path.clone());
-            } else if next / 2 > self.path[0] / 2 && self.path.iter().all(|earlier| earlier / 2 != next / 2) {
+            } else if next / 2 > self.path[0] / 2
+                && self.path.iter().all(|earlier| earlier / 2 != next / 2)
+            {
                 self.follow(next, turned);
             }
         }
@@ -115,8 +160,10 @@ impl Search<'_> {
 }
 
 fn border(strokes: &[Stroke], entries: &[End]) -> Area {
-    let mut points: Vec<Point> =
-        entries.iter().flat_map(|entry| points_from(&strokes[entry / 2].shape, entry % 2 == 1)).collect();
+    let mut points: Vec<Point> = entries
+        .iter()
+        .flat_map(|entry| points_from(&strokes[entry / 2].shape, entry % 2 == 1))
+        .collect();
     points.push(points[0]);
     points.dedup();
     Area::path(points)

@@ -32,17 +32,24 @@ pub(super) struct Label {
     pub room: f64,
 }
 
-static STAND_IN: std::sync::LazyLock<Regex> =
-    std::sync::LazyLock::new(|| Regex::new("(?:Zq|ZQ|7395)([0-9]{3})(?:q|Q|5)").expect("a valid pattern"));
+static STAND_IN: std::sync::LazyLock<Regex> = std::sync::LazyLock::new(|| {
+    Regex::new("(?:Zq|ZQ|7395)([0-9]{3})(?:q|Q|5)").expect("a valid pattern")
+});
 
 /// Types the holes, and gives each its number.
 pub(super) fn number_holes(labels: &mut [Label], checker: &mut Checker) -> Vec<Hole> {
     let mut holes: Vec<Hole> = Vec::new();
     for (number, label) in labels.iter_mut().enumerate() {
         for (position, part) in label.parts.iter().enumerate() {
-            let Part::Hole(expr, source) = part else { continue };
+            let Part::Hole(expr, source) = part else {
+                continue;
+            };
             let text = |position: usize| {
-                if let Some(Part::Text(text)) = label.parts.get(position) { text.to_uppercase() } else { String::new() }
+                if let Some(Part::Text(text)) = label.parts.get(position) {
+                    text.to_uppercase()
+                } else {
+                    String::new()
+                }
             };
             let (before, after) = (text(position.wrapping_sub(1)), text(position + 1));
             let has_unit = before.ends_with('#') && after.starts_with(char::is_alphabetic);
@@ -59,17 +66,25 @@ pub(super) fn number_holes(labels: &mut [Label], checker: &mut Checker) -> Vec<H
                 );
             }
             let known = holes.iter().position(|hole| {
-                hole.source == *source && hole.stand_in.starts_with('7') == (ty.is_number() || in_address)
+                hole.source == *source
+                    && hole.stand_in.starts_with('7') == (ty.is_number() || in_address)
             });
             label.holes[position] = Some(known.unwrap_or(holes.len()));
             let own = holes.len();
             let (stand_in, sample) = match ty {
-                _ if ty.is_number() || in_address => (format!("7395{own:03}5"), (own % 7 + 1).to_string()),
+                _ if ty.is_number() || in_address => {
+                    (format!("7395{own:03}5"), (own % 7 + 1).to_string())
+                }
                 _ if before.ends_with('#') => (format!("Zq{own:03}q"), "1s".into()),
                 Type::Time => (format!("Zq{own:03}q"), "T#1s".into()),
                 Type::Bool => (format!("Zq{own:03}q"), "TRUE".into()),
-                _ if ty == Type::Address || before.ends_with(" AT ") => (format!("Zq{own:03}q"), format!("%MX{own}.0")),
-                _ => (format!("Zq{own:03}q"), crate::iec::as_identifier(source).to_string()),
+                _ if ty == Type::Address || before.ends_with(" AT ") => {
+                    (format!("Zq{own:03}q"), format!("%MX{own}.0"))
+                }
+                _ => (
+                    format!("Zq{own:03}q"),
+                    crate::iec::as_identifier(source).to_string(),
+                ),
             };
             holes.extend(known.is_none().then(|| Hole {
                 at: (number, position),
@@ -91,23 +106,34 @@ pub(super) fn number_holes(labels: &mut [Label], checker: &mut Checker) -> Vec<H
 
 /// The numbers of the holes that a text has the stand-ins of.
 pub(super) fn holes_in(text: &str) -> impl Iterator<Item = usize> {
-    STAND_IN.captures_iter(text).filter_map(|found| found[1].parse().ok())
+    STAND_IN
+        .captures_iter(text)
+        .filter_map(|found| found[1].parse().ok())
 }
 
 pub(super) fn filled_text(text: &str, values: &[String]) -> String {
     let value = |found: &regex::Captures| {
-        found[1].parse().ok().and_then(|hole: usize| values.get(hole).cloned()).unwrap_or(found[0].into())
+        found[1]
+            .parse()
+            .ok()
+            .and_then(|hole: usize| values.get(hole).cloned())
+            .unwrap_or(found[0].into())
     };
     STAND_IN.replace_all(text, value).into_owned()
 }
 
 pub(super) fn filled_term(term: &Term, values: &[String]) -> Term {
     match term {
-        Term::Text(text) if STAND_IN.is_match(text) => Term::Text(Arc::from(filled_text(text, values).trim())),
-        Term::List(items) => Term::List(items.iter().map(|item| filled_term(item, values)).collect()),
-        Term::Term(name, parts) => {
-            Term::Term(name.clone(), parts.iter().map(|part| filled_term(part, values)).collect())
+        Term::Text(text) if STAND_IN.is_match(text) => {
+            Term::Text(Arc::from(filled_text(text, values).trim()))
         }
+        Term::List(items) => {
+            Term::List(items.iter().map(|item| filled_term(item, values)).collect())
+        }
+        Term::Term(name, parts) => Term::Term(
+            name.clone(),
+            parts.iter().map(|part| filled_term(part, values)).collect(),
+        ),
         other => other.clone(),
     }
 }
@@ -135,14 +161,23 @@ impl Label {
     pub fn ink(&self, text: String) -> Ink {
         let x = [self.bounds.x0, self.bounds.center().x, self.bounds.x1][self.anchor as usize];
         let width = (self.size * width(&text, Face::Sans) > self.room).then_some(self.room);
-        Ink::Text { text, at: Point::new(x, self.bounds.y1), anchor: self.anchor, size: self.size, width }
+        Ink::Text {
+            text,
+            at: Point::new(x, self.bounds.y1),
+            anchor: self.anchor,
+            size: self.size,
+            width,
+        }
     }
 
     /// Looks at the bounds of the other ink, and of the other texts.
     pub fn settle(&mut self, ink: &[Rect], texts: &[Rect]) {
         let (own, size) = (self.bounds, self.size);
-        let level =
-            || ink.iter().chain(texts).filter(|other| **other != own && other.y0 <= own.y1 && own.y0 <= other.y1);
+        let level = || {
+            ink.iter()
+                .chain(texts)
+                .filter(|other| **other != own && other.y0 <= own.y1 && own.y0 <= other.y1)
+        };
         let left = level()
             .filter(|other| other.x1 <= own.x0 + 0.3 * size)
             .map(|other| own.x0 - other.x1)
@@ -162,6 +197,7 @@ impl Label {
             (false, true) => Anchor::End,
             _ => Anchor::Middle,
         };
-        self.room = own.width() + ([right, left.min(right), left][self.anchor as usize] - 0.6 * size).max(0.0);
+        self.room = own.width()
+            + ([right, left.min(right), left][self.anchor as usize] - 0.6 * size).max(0.0);
     }
 }

@@ -47,36 +47,78 @@ type Filling = (usize, Vec<String>);
 
 impl DrawnTemplate {
     /// With its warnings.
-    pub fn read(drawing: &Drawing, options: &Options) -> Result<(Self, Needs, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let mut faults: Vec<Diagnostic> =
-            drawing.diagnostics.iter().filter(|found| found.is_error()).cloned().collect();
-        let Marked { directives, frames, mut labels, rest: mut whole } =
-            ink::take_apart(drawing).map_err(|fault| vec![fault])?;
+    pub fn read(
+        drawing: &Drawing,
+        options: &Options,
+    ) -> Result<(Self, Needs, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let mut faults: Vec<Diagnostic> = drawing
+            .diagnostics
+            .iter()
+            .filter(|found| found.is_error())
+            .cloned()
+            .collect();
+        let Marked {
+            directives,
+            frames,
+            mut labels,
+            rest: mut whole,
+        } = ink::take_apart(drawing).map_err(|fault| vec![fault])?;
         let mut checker = Checker::new(&NO_HOLES, None);
         checker.items(&directives);
-        faults.extend(frames.iter().filter_map(|frame| checker.expect(&frame.condition, &Type::Bool).err()));
-        let (holes, needs) = (labels::number_holes(&mut labels, &mut checker), Needs::of(&checker));
+        faults.extend(
+            frames
+                .iter()
+                .filter_map(|frame| checker.expect(&frame.condition, &Type::Bool).err()),
+        );
+        let (holes, needs) = (
+            labels::number_holes(&mut labels, &mut checker),
+            Needs::of(&checker),
+        );
         faults.append(&mut checker.faults);
         if !faults.is_empty() {
             return Err(faults);
         }
         let stand_ins: Vec<String> = holes.iter().map(|hole| hole.stand_in.clone()).collect();
         whole.marks.extend(labels.iter().map(|label| {
-            Mark::Text(Text { string: label.text(&stand_ins), bounds: label.bounds, size: label.size, outlined: false })
+            Mark::Text(Text {
+                string: label.text(&stand_ins),
+                bounds: label.bounds,
+                size: label.size,
+                outlined: false,
+            })
         }));
         let mut first = check(&whole, options);
-        let Some(grammar) = first.evaluations.pop().map(|reading| reading.grammar().clone()) else {
+        let Some(grammar) = first
+            .evaluations
+            .pop()
+            .map(|reading| reading.grammar().clone())
+        else {
             return Err(first.diagnostics);
         };
-        let parts =
-            Parts::new(&reduce(scan(&whole, &grammar, options)).work.graph, &frames).map_err(|fault| vec![fault])?;
-        let combinations = conditions::combinations(&frames.iter().map(|frame| &frame.condition).collect::<Vec<_>>())
+        let parts = Parts::new(&reduce(scan(&whole, &grammar, options)).work.graph, &frames)
             .map_err(|fault| vec![fault])?;
+        let combinations = conditions::combinations(
+            &frames
+                .iter()
+                .map(|frame| &frame.condition)
+                .collect::<Vec<_>>(),
+        )
+        .map_err(|fault| vec![fault])?;
 
-        let mut template = Self { directives, frames, labels, holes, variants: Vec::new() };
+        let mut template = Self {
+            directives,
+            frames,
+            labels,
+            holes,
+            variants: Vec::new(),
+        };
         let options = with_format(options.clone().grammar(grammar), &first.format);
         let (variants, found): (Vec<Variant>, Vec<Vec<Diagnostic>>) =
-            parallel::map(combinations, |is_on| template.variant(is_on, &parts, &options)).into_iter().unzip();
+            parallel::map(combinations, |is_on| {
+                template.variant(is_on, &parts, &options)
+            })
+            .into_iter()
+            .unzip();
         // One combination that shows a fault is enough.
         let mut seen = FxHashSet::default();
         let (errors, warnings): (Vec<_>, Vec<_>) = found
@@ -85,26 +127,51 @@ impl DrawnTemplate {
             .filter(|found| seen.insert(format!("{}{:?}", found.code, found.place)))
             .partition(Diagnostic::is_error);
         template.variants = variants;
-        if errors.is_empty() { Ok((template, needs, warnings)) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok((template, needs, warnings))
+        } else {
+            Err(errors)
+        }
     }
 
-    fn variant(&self, is_on: Vec<bool>, parts: &Parts, options: &Options) -> (Variant, Vec<Diagnostic>) {
+    fn variant(
+        &self,
+        is_on: Vec<bool>,
+        parts: &Parts,
+        options: &Options,
+    ) -> (Variant, Vec<Diagnostic>) {
         let (mut pieces, doubt) = parts.without(
-            &self.frames.iter().zip(&is_on).filter(|frame| !frame.1).map(|frame| frame.0.bounds).collect::<Vec<_>>(),
+            &self
+                .frames
+                .iter()
+                .zip(&is_on)
+                .filter(|frame| !frame.1)
+                .map(|frame| frame.0.bounds)
+                .collect::<Vec<_>>(),
         );
-        let (reading, mut labels) = (check(layout::drawing(pieces.iter()), options).evaluations, Vec::new());
+        let (reading, mut labels) = (
+            check(layout::drawing(pieces.iter()), options).evaluations,
+            Vec::new(),
+        );
         for piece in &mut pieces {
             piece.retain(|ink| {
-                let Ink::Text { text, .. } = ink else { return true };
-                let label = self
-                    .labels
-                    .iter()
-                    .position(|label| holes_in(text).next().is_some() && label.bounds.contains(ink.bounds().center()));
+                let Ink::Text { text, .. } = ink else {
+                    return true;
+                };
+                let label = self.labels.iter().position(|label| {
+                    holes_in(text).next().is_some() && label.bounds.contains(ink.bounds().center())
+                });
                 labels.extend(label);
                 label.is_none()
             });
         }
-        let mut variant = Variant { is_on, pieces, labels, reading, in_code: FxHashSet::default() };
+        let mut variant = Variant {
+            is_on,
+            pieces,
+            labels,
+            reading,
+            in_code: FxHashSet::default(),
+        };
         let samples: Vec<String> = self.holes.iter().map(|hole| hole.sample.clone()).collect();
         let mut found = variant.report(&samples, options).diagnostics;
         found.extend(doubt);
@@ -118,61 +185,116 @@ impl DrawnTemplate {
             .frames
             .iter()
             .zip(&variant.is_on)
-            .map(|(frame, is_on)| format!("`{}` {}", frame.source, if *is_on { "holds" } else { "does not" }));
+            .map(|(frame, is_on)| {
+                format!(
+                    "`{}` {}",
+                    frame.source,
+                    if *is_on { "holds" } else { "does not" }
+                )
+            });
         let mut seen = FxHashSet::default();
-        let ways = ways.filter(|way| seen.insert(way.clone())).collect::<Vec<_>>().join(" and ");
+        let ways = ways
+            .filter(|way| seen.insert(way.clone()))
+            .collect::<Vec<_>>()
+            .join(" and ");
         // What the samples are called, and which types they suggest, says nothing about the template.
         found.retain(|found| {
-            !["guessed-type", "undeclared", "address-size", "one-variable"].contains(&&*found.code) || found.is_error()
+            !["guessed-type", "undeclared", "address-size", "one-variable"].contains(&&*found.code)
+                || found.is_error()
         });
         for found in &mut found {
-            found.message =
-                [if ways.is_empty() { String::new() } else { format!("when {ways}: ") }, self.shown(&found.message)]
-                    .concat();
+            found.message = [
+                if ways.is_empty() {
+                    String::new()
+                } else {
+                    format!("when {ways}: ")
+                },
+                self.shown(&found.message),
+            ]
+            .concat();
         }
         (variant, found)
     }
 
     /// With the formulas in the place of their stand-ins.
     fn shown(&self, text: &str) -> String {
-        filled_text(text, &self.holes.iter().map(|hole| hole.source.clone()).collect::<Vec<_>>())
+        filled_text(
+            text,
+            &self
+                .holes
+                .iter()
+                .map(|hole| hole.source.clone())
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn structures(&self) -> impl Iterator<Item = Structure> {
-        self.variants.iter().map(|variant| Structure::new(&variant.reading, &|text| self.shown(text)))
+        self.variants
+            .iter()
+            .map(|variant| Structure::new(&variant.reading, &|text| self.shown(text)))
     }
 
     fn fill(&self, sheet: &Sheet, row: Option<usize>) -> Checked<Filling> {
         let mut run = Run::new(&NO_HOLES, sheet, row, Dialect::St);
         run.run(&self.directives)?;
-        let is_on = self.frames.iter().map(|frame| run.holds(&frame.condition)).collect::<Checked<Vec<bool>>>()?;
+        let is_on = self
+            .frames
+            .iter()
+            .map(|frame| run.holds(&frame.condition))
+            .collect::<Checked<Vec<bool>>>()?;
         let unforeseen = || {
-            Diagnostic::error("formula", "the conditions hold in a way that was not foreseen")
-                .hint("compare a column with one kind of constant only")
+            Diagnostic::error(
+                "formula",
+                "the conditions hold in a way that was not foreseen",
+            )
+            .hint("compare a column with one kind of constant only")
         };
-        let number = self.variants.iter().position(|variant| variant.is_on == is_on).ok_or_else(unforeseen)?;
+        let number = self
+            .variants
+            .iter()
+            .position(|variant| variant.is_on == is_on)
+            .ok_or_else(unforeseen)?;
         let (variant, mut values) = (&self.variants[number], vec![None; self.holes.len()]);
-        let has_back_end =
-            variant.reading.iter().all(|reading| reading.grammar().compiled().outputs[0].back_end.is_some());
-        for hole in variant.labels.iter().flat_map(|label| self.labels[*label].holes.iter().flatten().copied()) {
+        let has_back_end = variant
+            .reading
+            .iter()
+            .all(|reading| reading.grammar().compiled().outputs[0].back_end.is_some());
+        for hole in variant
+            .labels
+            .iter()
+            .flat_map(|label| self.labels[*label].holes.iter().flatten().copied())
+        {
             let (label, part) = self.holes[hole].at;
-            let (Part::Hole(expr, source), None) = (&self.labels[label].parts[part], &values[hole]) else { continue };
-            let value = run.value(expr)?.to_string().replace(|c: char| c.is_control() || c.is_whitespace(), " ");
+            let (Part::Hole(expr, source), None) = (&self.labels[label].parts[part], &values[hole])
+            else {
+                continue;
+            };
+            let value = run
+                .value(expr)?
+                .to_string()
+                .replace(|c: char| c.is_control() || c.is_whitespace(), " ");
             if variant.in_code.contains(&hole) && !is_one_value(&value, has_back_end) {
                 let (message, hint) = (
                     format!("`{source}` gives `{value}`, which is not one name or one value"),
                     "mend the cell, or use name() to make a name of it",
                 );
                 return Err(match (&expr.form, row) {
-                    (super::formula::Form::Name(column, 0, _), Some(row)) if sheet.text(row, column).is_some() => {
+                    (super::formula::Form::Name(column, 0, _), Some(row))
+                        if sheet.text(row, column).is_some() =>
+                    {
                         sheet.fault(row, column, &message, hint)
                     }
-                    _ => Diagnostic::error("bad-value", message).at(expr.place).hint(hint),
+                    _ => Diagnostic::error("bad-value", message)
+                        .at(expr.place)
+                        .hint(hint),
                 });
             }
             values[hole] = Some(value);
         }
-        Ok((number, values.into_iter().map(Option::unwrap_or_default).collect()))
+        Ok((
+            number,
+            values.into_iter().map(Option::unwrap_or_default).collect(),
+        ))
     }
 
     pub fn instances(
@@ -181,14 +303,22 @@ impl DrawnTemplate {
         rows: Vec<(Option<usize>, String)>,
         options: &Options,
     ) -> Vec<Result<Made, Vec<Diagnostic>>> {
-        let Some(grammar) = self.variants.first().and_then(|variant| variant.reading.first()).map(Evaluation::grammar)
+        let Some(grammar) = self
+            .variants
+            .first()
+            .and_then(|variant| variant.reading.first())
+            .map(Evaluation::grammar)
         else {
             return Vec::new();
         };
         let words: FxHashSet<String> = grammar.words().collect();
-        let options =
-            with_format(options.clone().grammar(grammar.clone()), grammar.formats().next().unwrap_or_default());
-        let fillings = parallel::map(rows.iter().map(|row| row.0).collect(), |row| self.fill(sheet, row));
+        let options = with_format(
+            options.clone().grammar(grammar.clone()),
+            grammar.formats().next().unwrap_or_default(),
+        );
+        let fillings = parallel::map(rows.iter().map(|row| row.0).collect(), |row| {
+            self.fill(sheet, row)
+        });
         // A grammar could take a value for something else than its stand-in. So a row with a new sort of value is read as drawn too.
         let mut seen = FxHashSet::default();
         let mut is_new = |(variant, values): &Filling| {
@@ -205,17 +335,36 @@ impl DrawnTemplate {
             .map(|((_, name), filling)| (name, filling.as_ref().is_ok_and(&mut is_new), filling))
             .collect();
         parallel::map(jobs, |(name, is_new, filling)| {
-            let (variant, values) =
-                filling.map(|(variant, values)| (&self.variants[variant], values)).map_err(|fault| vec![fault])?;
-            let texts = variant.labels.iter().map(|label| (&self.labels[*label], self.labels[*label].text(&values)));
+            let (variant, values) = filling
+                .map(|(variant, values)| (&self.variants[variant], values))
+                .map_err(|fault| vec![fault])?;
+            let texts = variant
+                .labels
+                .iter()
+                .map(|label| (&self.labels[*label], self.labels[*label].text(&values)));
             let texts: Vec<(&Label, String)> = texts.collect();
             // A program and its variable cannot share a name, and the variable's is the one that matters.
-            let is_taken = texts.iter().any(|(_, text)| crate::iec::as_identifier(text).is(&name));
-            let pou = if is_taken { format!("{name}_Program") } else { name.clone() };
-            let options = if variant.is_named() { options.clone() } else { options.clone().pou(&pou) };
-            let labels: Piece = texts.into_iter().map(|(label, text)| label.ink(text)).collect();
-            let (report, drawing) =
-                (variant.report(&values, &options), layout::svg(variant.pieces.iter().chain([&labels])));
+            let is_taken = texts
+                .iter()
+                .any(|(_, text)| crate::iec::as_identifier(text).is(&name));
+            let pou = if is_taken {
+                format!("{name}_Program")
+            } else {
+                name.clone()
+            };
+            let options = if variant.is_named() {
+                options.clone()
+            } else {
+                options.clone().pou(&pou)
+            };
+            let labels: Piece = texts
+                .into_iter()
+                .map(|(label, text)| label.ink(text))
+                .collect();
+            let (report, drawing) = (
+                variant.report(&values, &options),
+                layout::svg(variant.pieces.iter().chain([&labels])),
+            );
             if is_new && report.text.is_some() {
                 let drawn = Drawing::read(&drawing)
                     .map(|drawing| check(&drawing, &options))
@@ -230,7 +379,9 @@ impl DrawnTemplate {
                         "ambiguous-value",
                         format!("the drawing does not take these values: {cause}"),
                     );
-                    return Err(vec![error.hint("mend the row, or give the template's labels more room")]);
+                    return Err(vec![
+                        error.hint("mend the row, or give the template's labels more room"),
+                    ]);
                 }
             }
             Made::of(name, report, Some(drawing), true)
@@ -240,27 +391,42 @@ impl DrawnTemplate {
 
 /// An instance is ST, where the language has that and the user has not chosen.
 fn with_format(options: Options, usual: &str) -> Options {
-    let has_st = options.grammar.as_ref().is_some_and(|grammar| grammar.formats().any(|format| format == "st"));
-    if options.format.is_some() { options } else { options.format(if has_st { "st" } else { usual }) }
+    let has_st = options
+        .grammar
+        .as_ref()
+        .is_some_and(|grammar| grammar.formats().any(|format| format == "st"));
+    if options.format.is_some() {
+        options
+    } else {
+        options.format(if has_st { "st" } else { usual })
+    }
 }
 
 impl Variant {
     fn report(&self, values: &[String], options: &Options) -> Report {
         let mut report = report_of(&self.reading, &|term| filled_term(term, values), options);
-        report.diagnostics.iter_mut().for_each(|found| found.message = filled_text(&found.message, values));
+        report
+            .diagnostics
+            .iter_mut()
+            .for_each(|found| found.message = filled_text(&found.message, values));
         report
     }
 
     /// Whether the drawing itself says what its program is called.
     fn is_named(&self) -> bool {
-        self.reading.iter().filter_map(Evaluation::output).any(|term| has_term(term, &["Header", "Page"]))
+        self.reading
+            .iter()
+            .filter_map(Evaluation::output)
+            .any(|term| has_term(term, &["Header", "Page"]))
     }
 }
 
 fn has_term(term: &crate::Value, names: &[&str]) -> bool {
     match term {
         crate::Value::Term(name, _) if names.contains(&&**name) => true,
-        crate::Value::List(parts) | crate::Value::Term(_, parts) => parts.iter().any(|part| has_term(part, names)),
+        crate::Value::List(parts) | crate::Value::Term(_, parts) => {
+            parts.iter().any(|part| has_term(part, names))
+        }
         _ => false,
     }
 }
@@ -288,11 +454,14 @@ fn code_of(term: &crate::Value) -> String {
 fn is_one_value(text: &str, has_back_end: bool) -> bool {
     let (signs, unsigned) = (
         if has_back_end { "_.#%:/-" } else { "_.#" },
-        text.strip_prefix('-').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())),
+        text.strip_prefix('-')
+            .filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())),
     );
     let text = unsigned.unwrap_or(text);
     text.starts_with(|c: char| c.is_alphanumeric() || "_%".contains(c))
-        && text.chars().all(|c| c.is_alphanumeric() || signs.contains(c))
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || signs.contains(c))
 }
 
 /// What a grammar might tell values apart by: being one of its words, the kinds of their characters, and their length.
@@ -314,6 +483,10 @@ fn sort_of(value: &str, words: &FxHashSet<String>) -> String {
     if is_word {
         value.into()
     } else {
-        format!("{} {}", kinds.into_iter().take(8).collect::<String>(), value.len().div_ceil(2))
+        format!(
+            "{} {}",
+            kinds.into_iter().take(8).collect::<String>(),
+            value.len().div_ceil(2)
+        )
     }
 }

@@ -37,33 +37,52 @@ fn clash(expr: &Expr, wanted: impl std::fmt::Display, found: &Type) -> Diagnosti
     } else {
         "convert it, or declare it with another type"
     };
-    error("type-clash", expr.place, format!("this needs {wanted}, not {found}"), hint)
+    error(
+        "type-clash",
+        expr.place,
+        format!("this needs {wanted}, not {found}"),
+        hint,
+    )
 }
 
 /// Whether each way through it returns.
 fn returns(items: &[Item]) -> bool {
     let is_whole = |last: &Item| {
         std::iter::successors(Some(last), |item| item.otherwise.as_deref())
-            .try_fold(false, |_, item| returns(&item.body).then_some(matches!(item.step, Step::Else)))
+            .try_fold(false, |_, item| {
+                returns(&item.body).then_some(matches!(item.step, Step::Else))
+            })
     };
     items.iter().any(|item| {
-        matches!(item.step, Step::Return(_)) || matches!(item.step, Step::If(_)) && is_whole(item) == Some(true)
+        matches!(item.step, Step::Return(_))
+            || matches!(item.step, Step::If(_)) && is_whole(item) == Some(true)
     })
 }
 
 impl<'a> Checker<'a> {
     pub fn new(holes: &'a Holes, scopes: Option<&'a Scopes<'a>>) -> Self {
         let (variables, functions, kinds, columns, fillings, faults) = Default::default();
-        Self { holes, scopes, variables, functions, kinds, columns, fillings, faults, result: None, loops: 0, depth: 0 }
+        Self {
+            holes,
+            scopes,
+            variables,
+            functions,
+            kinds,
+            columns,
+            fillings,
+            faults,
+            result: None,
+            loops: 0,
+            depth: 0,
+        }
     }
 
     /// What they declare stays in scope.
     pub fn items(&mut self, items: &'a [Item]) {
         let is_code = |item: &&Item| !matches!(&item.step, Step::Code(tokens) if tokens.iter().all(Token::is_remark));
-        let mut rest = items
-            .iter()
-            .filter(is_code)
-            .skip_while(|item| !matches!(item.step, Step::Break | Step::Continue | Step::Return(_)));
+        let mut rest = items.iter().filter(is_code).skip_while(|item| {
+            !matches!(item.step, Step::Break | Step::Continue | Step::Return(_))
+        });
         self.faults.extend(rest.nth(1).map(|next| {
             error(
                 "formula",
@@ -80,7 +99,9 @@ impl<'a> Checker<'a> {
 
     fn block(&mut self, items: &'a [Item], variable: Option<(&Name, Type, Place)>) -> Checked<()> {
         let outer = self.variables.len();
-        variable.map_or(Ok(()), |(name, ty, place)| self.declare(name, ty, false, place))?;
+        variable.map_or(Ok(()), |(name, ty, place)| {
+            self.declare(name, ty, false, place)
+        })?;
         self.depth += 1;
         self.items(items);
         self.depth -= 1;
@@ -103,12 +124,21 @@ impl<'a> Checker<'a> {
 
     fn known_kinds(&self, ty: &Type, place: Place) -> Checked<()> {
         match ty {
-            Type::Device(kinds) if kinds.is_empty() => {
-                Err(error("formula", place, "no kind is named here".into(), "write it as in devices(Fan)"))
-            }
-            Type::Device(kinds) => kinds.iter().try_for_each(|name| self.kind(name, place).map(drop)),
-            Type::Pair(sides) => sides.iter().try_for_each(|side| self.known_kinds(side, place)),
-            _ => ty.item().map_or(Ok(()), |item| self.known_kinds(item, place)),
+            Type::Device(kinds) if kinds.is_empty() => Err(error(
+                "formula",
+                place,
+                "no kind is named here".into(),
+                "write it as in devices(Fan)",
+            )),
+            Type::Device(kinds) => kinds
+                .iter()
+                .try_for_each(|name| self.kind(name, place).map(drop)),
+            Type::Pair(sides) => sides
+                .iter()
+                .try_for_each(|side| self.known_kinds(side, place)),
+            _ => ty
+                .item()
+                .map_or(Ok(()), |item| self.known_kinds(item, place)),
         }
     }
 
@@ -124,12 +154,26 @@ impl<'a> Checker<'a> {
             .iter()
             .copied()
             .find(|kind| kind.name == *name)
-            .ok_or_else(|| error("undeclared", place, format!("there is no kind `{name}`"), hint()))
+            .ok_or_else(|| {
+                error(
+                    "undeclared",
+                    place,
+                    format!("there is no kind `{name}`"),
+                    hint(),
+                )
+            })
     }
 
     fn item(&mut self, item: &'a Item) -> Checked<()> {
         let place = item.place;
-        let misplaced = |what: &str| Err(error("formula", place, what.into(), "move it, or remove it"));
+        let misplaced = |what: &str| {
+            Err(error(
+                "formula",
+                place,
+                what.into(),
+                "move it, or remove it",
+            ))
+        };
         let plain = |name: &Name, ty: &Type| {
             if ty.is_plain() {
                 Ok(())
@@ -151,16 +195,29 @@ impl<'a> Checker<'a> {
             }
             Step::Code(tokens) => self.code(tokens),
             Step::Param(name, ty, default) => {
-                self.columns.push((name.clone(), ty.clone(), default.is_some()));
-                let default = default.as_ref().map_or(Ok(()), |default| self.expect(default, ty));
-                self.declare(name, ty.clone(), false, place).and(plain(name, ty)).and(default)
+                self.columns
+                    .push((name.clone(), ty.clone(), default.is_some()));
+                let default = default
+                    .as_ref()
+                    .map_or(Ok(()), |default| self.expect(default, ty));
+                self.declare(name, ty.clone(), false, place)
+                    .and(plain(name, ty))
+                    .and(default)
             }
             Step::Var(name, stated, value) => {
                 let found = match stated {
                     Some(ty) => self.expect(value, ty).map(|()| ty.clone()),
                     None => self.expr(value, None),
                 };
-                self.declare(name, stated.clone().or(found.clone().ok()).unwrap_or(Type::Nothing), true, place)?;
+                self.declare(
+                    name,
+                    stated
+                        .clone()
+                        .or(found.clone().ok())
+                        .unwrap_or(Type::Nothing),
+                    true,
+                    place,
+                )?;
                 if found?.is_complete() {
                     Ok(())
                 } else {
@@ -172,11 +229,19 @@ impl<'a> Checker<'a> {
                     ))
                 }
             }
-            Step::Set(name, value) => match self.variables.iter().find(|known| known.0 == *name).cloned() {
+            Step::Set(name, value) => match self
+                .variables
+                .iter()
+                .find(|known| known.0 == *name)
+                .cloned()
+            {
                 Some((_, ty, true)) => self.expect(value, &ty),
-                Some(_) => {
-                    Err(error("formula", place, format!("`{name}` is given, and cannot be set"), "copy it into a @var"))
-                }
+                Some(_) => Err(error(
+                    "formula",
+                    place,
+                    format!("`{name}` is given, and cannot be set"),
+                    "copy it into a @var",
+                )),
                 None => Err(self.undeclared(name, place)),
             },
             Step::If(_) | Step::Elif(_) | Step::Else => {
@@ -186,7 +251,11 @@ impl<'a> Checker<'a> {
                     Ok(())
                 };
                 self.block(&item.body, None)
-                    .and(item.otherwise.as_ref().map_or(Ok(()), |next| self.item(next)))
+                    .and(
+                        item.otherwise
+                            .as_ref()
+                            .map_or(Ok(()), |next| self.item(next)),
+                    )
                     .and(condition)
             }
             Step::While(condition) => {
@@ -195,24 +264,34 @@ impl<'a> Checker<'a> {
             }
             Step::For(name, collection) => {
                 let ty = self.item_of(collection);
-                self.looped(&item.body, Some((name, ty.clone().unwrap_or(Type::Nothing), place))).and(ty.map(drop))
+                self.looped(
+                    &item.body,
+                    Some((name, ty.clone().unwrap_or(Type::Nothing), place)),
+                )
+                .and(ty.map(drop))
             }
             Step::Break | Step::Continue if self.loops == 0 => misplaced("this stands in no loop"),
-            Step::Return(value) => {
-                self.result.map_or_else(|| misplaced("this stands in no function"), |ty| self.expect(value, ty))
-            }
-            Step::Require(condition, message) => {
-                self.expect(condition, &Type::Bool).and(self.expect(message, &Type::Text))
-            }
-            Step::Def(name, parameters, result, file) => {
-                self.function(item, name, parameters, result, file).map_err(|fault| fault.in_file(file))
-            }
-            Step::Kind(kind) if self.kind(&kind.name, place).is_ok() => {
-                Err(error("declared-twice", place, format!("the kind `{}` is declared twice", kind.name), "remove one"))
-            }
+            Step::Return(value) => self.result.map_or_else(
+                || misplaced("this stands in no function"),
+                |ty| self.expect(value, ty),
+            ),
+            Step::Require(condition, message) => self
+                .expect(condition, &Type::Bool)
+                .and(self.expect(message, &Type::Text)),
+            Step::Def(name, parameters, result, file) => self
+                .function(item, name, parameters, result, file)
+                .map_err(|fault| fault.in_file(file)),
+            Step::Kind(kind) if self.kind(&kind.name, place).is_ok() => Err(error(
+                "declared-twice",
+                place,
+                format!("the kind `{}` is declared twice", kind.name),
+                "remove one",
+            )),
             Step::Kind(kind) => {
                 self.kinds.push(kind);
-                kind.columns.iter().try_for_each(|(name, ty)| plain(name, ty))
+                kind.columns
+                    .iter()
+                    .try_for_each(|(name, ty)| plain(name, ty))
             }
             Step::Break | Step::Continue | Step::End | Step::Import(_) => Ok(()),
         }
@@ -241,9 +320,14 @@ impl<'a> Checker<'a> {
             .try_for_each(|(name, ty)| self.declare(name, ty.clone(), false, item.place))
             .and(self.block(&item.body, None));
         (self.variables, self.result) = (outer, None);
-        self.faults[known..].iter_mut().for_each(|fault| fault.file.clone_from(file));
+        self.faults[known..]
+            .iter_mut()
+            .for_each(|fault| fault.file.clone_from(file));
         if signatures::NAMES.split(' ').any(|own| own == &**name)
-            || self.functions.iter().any(|known| known.0 == name && known.1.len() == parameters.len())
+            || self
+                .functions
+                .iter()
+                .any(|known| known.0 == name && known.1.len() == parameters.len())
         {
             return Err(error(
                 "declared-twice",
@@ -266,8 +350,8 @@ impl<'a> Checker<'a> {
     }
 
     fn undeclared(&self, name: &str, place: Place) -> Diagnostic {
-        let hint =
-            Some(suggest(name, self.variables.iter().map(|known| &*known.0))).filter(|hint| hint.starts_with("did"));
+        let hint = Some(suggest(name, self.variables.iter().map(|known| &*known.0)))
+            .filter(|hint| hint.starts_with("did"));
         error(
             "undeclared",
             place,
@@ -278,22 +362,38 @@ impl<'a> Checker<'a> {
 
     fn code(&mut self, tokens: &[Token]) -> Checked<()> {
         for token in tokens {
-            let (Class::Hole(number) | Class::Computed(number) | Class::Worded(number)) = token.class else { continue };
+            let (Class::Hole(number) | Class::Computed(number) | Class::Worded(number)) =
+                token.class
+            else {
+                continue;
+            };
             for part in &self.holes[number] {
                 let Part::Hole(expr, _) = part else { continue };
-                let outcome = self.expr(expr, None).and_then(|ty| match (token.class, &ty) {
-                    (Class::Hole(_), _) => self
-                        .filling(&ty)
-                        .map(|filling| _ = self.fillings.insert(number, filling))
-                        .ok_or_else(|| clash(expr, "something that code can hold", &ty)),
-                    (_, Type::Int | Type::Nothing) => Ok(()),
-                    (Class::Computed(_), Type::Var(_) | Type::Device(_)) if !token.text.starts_with('%') => Ok(()),
-                    (Class::Computed(_), _) => {
-                        Err(clash(expr, if token.text.starts_with('%') { "int" } else { "a name or an int" }, &ty))
-                    }
-                    _ if ty.is_plain() || matches!(ty, Type::Device(_)) => Ok(()),
-                    _ => Err(clash(expr, "something that text can hold", &ty)),
-                });
+                let outcome = self
+                    .expr(expr, None)
+                    .and_then(|ty| match (token.class, &ty) {
+                        (Class::Hole(_), _) => self
+                            .filling(&ty)
+                            .map(|filling| _ = self.fillings.insert(number, filling))
+                            .ok_or_else(|| clash(expr, "something that code can hold", &ty)),
+                        (_, Type::Int | Type::Nothing) => Ok(()),
+                        (Class::Computed(_), Type::Var(_) | Type::Device(_))
+                            if !token.text.starts_with('%') =>
+                        {
+                            Ok(())
+                        }
+                        (Class::Computed(_), _) => Err(clash(
+                            expr,
+                            if token.text.starts_with('%') {
+                                "int"
+                            } else {
+                                "a name or an int"
+                            },
+                            &ty,
+                        )),
+                        _ if ty.is_plain() || matches!(ty, Type::Device(_)) => Ok(()),
+                        _ => Err(clash(expr, "something that text can hold", &ty)),
+                    });
                 self.faults.extend(outcome.err());
             }
         }
@@ -311,7 +411,10 @@ impl<'a> Checker<'a> {
             Type::Address | Type::Nothing => Filling::Variable("".into()),
             Type::Statement => Filling::Statements,
             Type::Device(names) => {
-                let kinds: Vec<&Kind> = names.iter().filter_map(|name| self.kind(name, Place::Whole).ok()).collect();
+                let kinds: Vec<&Kind> = names
+                    .iter()
+                    .filter_map(|name| self.kind(name, Place::Whole).ok())
+                    .collect();
                 Filling::Structure(
                     kinds
                         .first()?
@@ -328,17 +431,30 @@ impl<'a> Checker<'a> {
 
     pub fn expect(&mut self, expr: &Expr, wanted: &Type) -> Checked<()> {
         let found = self.expr(expr, Some(wanted))?;
-        if found.fits(wanted) { Ok(()) } else { Err(clash(expr, wanted, &found)) }
+        if found.fits(wanted) {
+            Ok(())
+        } else {
+            Err(clash(expr, wanted, &found))
+        }
     }
 
     fn item_of(&mut self, collection: &Expr) -> Checked<Type> {
         let ty = self.expr(collection, None)?;
-        ty.item().cloned().ok_or_else(|| clash(collection, "a list, a set or a dict", &ty))
+        ty.item()
+            .cloned()
+            .ok_or_else(|| clash(collection, "a list, a set or a dict", &ty))
     }
 
-    fn joined<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, wish: Option<&Type>) -> Checked<Type> {
+    fn joined<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+        wish: Option<&Type>,
+    ) -> Checked<Type> {
         exprs.into_iter().try_fold(Type::Nothing, |all, expr| {
-            let ty = self.expr(expr, Some(&all).filter(|all| **all != Type::Nothing).or(wish))?;
+            let ty = self.expr(
+                expr,
+                Some(&all).filter(|all| **all != Type::Nothing).or(wish),
+            )?;
             all.join(&ty).ok_or_else(|| clash(expr, &all, &ty))
         })
     }
@@ -351,25 +467,52 @@ impl<'a> Checker<'a> {
             Form::Constant(Value::Int(_)) => Type::Int,
             Form::Constant(Value::Real(_)) => Type::Real,
             Form::Constant(_) => Type::Text,
-            Form::Name(name, up, column) => match self.variables.iter().find(|known| known.0 == *name) {
-                Some((_, ty, _)) if *up == 0 => ty.clone(),
-                Some((_, ty, false)) if ty.is_plain() => column.get_or_init(|| ty.clone()).clone(),
-                None if self.scopes.is_none() && self.result.is_none() => {
-                    let ty = column.get_or_init(|| wish.filter(|wish| wish.is_plain()).cloned().unwrap_or(Type::Text));
-                    self.columns.push((if *up == 0 { name.clone() } else { "PARENT".into() }, Type::Text, true));
-                    ty.clone()
+            Form::Name(name, up, column) => {
+                match self.variables.iter().find(|known| known.0 == *name) {
+                    Some((_, ty, _)) if *up == 0 => ty.clone(),
+                    Some((_, ty, false)) if ty.is_plain() => {
+                        column.get_or_init(|| ty.clone()).clone()
+                    }
+                    None if self.scopes.is_none() && self.result.is_none() => {
+                        let ty = column.get_or_init(|| {
+                            wish.filter(|wish| wish.is_plain())
+                                .cloned()
+                                .unwrap_or(Type::Text)
+                        });
+                        self.columns.push((
+                            if *up == 0 {
+                                name.clone()
+                            } else {
+                                "PARENT".into()
+                            },
+                            Type::Text,
+                            true,
+                        ));
+                        ty.clone()
+                    }
+                    _ => return Err(self.undeclared(name, place)),
                 }
-                _ => return Err(self.undeclared(name, place)),
-            },
+            }
             Form::Unary("not", inner) => self.expect(inner, &Type::Bool).map(|()| Type::Bool)?,
             Form::Unary(_, inner) => Some(self.expr(inner, Some(&Type::Real))?)
                 .filter(Type::is_number)
-                .ok_or_else(|| error("type-clash", place, "only a number can be negative".into(), "remove the sign"))?,
+                .ok_or_else(|| {
+                    error(
+                        "type-clash",
+                        place,
+                        "only a number can be negative".into(),
+                        "remove the sign",
+                    )
+                })?,
             Form::Binary(sign, sides) => self.binary(sign, sides, wish)?,
-            Form::If(parts) => self.expect(&parts[0], &Type::Bool).and_then(|()| self.joined(&parts[1..], wish))?,
+            Form::If(parts) => self
+                .expect(&parts[0], &Type::Bool)
+                .and_then(|()| self.joined(&parts[1..], wish))?,
             Form::List(items) => Type::list(self.joined(items, wish.and_then(Type::item))?),
             Form::Dict(entries) => Type::Dict(self.joined(entries, None)?.into()),
-            Form::Pair(sides) => Type::pair(self.expr(&sides[0], None)?, self.expr(&sides[1], None)?),
+            Form::Pair(sides) => {
+                Type::pair(self.expr(&sides[0], None)?, self.expr(&sides[1], None)?)
+            }
             Form::Collect(name, parts) => {
                 let (item, outer) = (self.item_of(&parts[1])?, self.variables.len());
                 let ty = self
@@ -382,16 +525,20 @@ impl<'a> Checker<'a> {
             Form::Index(sides) => match self.expr(&sides[0], None)? {
                 Type::List(item) => self.expect(&sides[1], &Type::Int).map(|()| *item)?,
                 Type::Dict(entry) => match *entry {
-                    Type::Pair(entry) => self.expect(&sides[1], &entry[0]).map(|()| entry[1].clone())?,
+                    Type::Pair(entry) => self
+                        .expect(&sides[1], &entry[0])
+                        .map(|()| entry[1].clone())?,
                     empty => empty,
                 },
                 other => return Err(clash(&sides[0], "a list or a dict", &other)),
             },
             Form::Field(owner, name, column) => match (self.expr(owner, None)?, &**name) {
-                (Type::Pair(sides), "left" | "right") => sides[usize::from(&**name == "right")].clone(),
-                (Type::Device(kinds), _) => {
-                    self.column(&kinds, name, place).map(|ty| column.get_or_init(|| ty).clone())?
+                (Type::Pair(sides), "left" | "right") => {
+                    sides[usize::from(&**name == "right")].clone()
                 }
+                (Type::Device(kinds), _) => self
+                    .column(&kinds, name, place)
+                    .map(|ty| column.get_or_init(|| ty).clone())?,
                 (other, _) => {
                     return Err(error(
                         "undeclared",
@@ -407,12 +554,30 @@ impl<'a> Checker<'a> {
             Form::Call(name, arguments) => self.call(name, arguments, wish, place)?,
             Form::Quote(tokens, tree) => {
                 let scopes = self.scopes.ok_or_else(|| {
-                    error("formula", place, "a drawing cannot quote code".into(), "use a dashed frame with a condition")
+                    error(
+                        "formula",
+                        place,
+                        "a drawing cannot quote code".into(),
+                        "use a dashed frame with a condition",
+                    )
                 })?;
                 self.code(tokens)?;
-                let filling = |hole| self.fillings.get(&hole).cloned().unwrap_or(Filling::Variable("".into()));
+                let filling = |hole| {
+                    self.fillings
+                        .get(&hole)
+                        .cloned()
+                        .unwrap_or(Filling::Variable("".into()))
+                };
                 // A function may be used in any unit, so it knows the variables of none.
-                match scopes.check_quote(tree, if self.result.is_some() { Place::Whole } else { place }, &filling)? {
+                match scopes.check_quote(
+                    tree,
+                    if self.result.is_some() {
+                        Place::Whole
+                    } else {
+                        place
+                    },
+                    &filling,
+                )? {
                     Filling::Value(ty) => Type::Expr(ty),
                     Filling::Variable(ty) => Type::Var(ty),
                     _ => Type::Statement,
@@ -449,12 +614,24 @@ impl<'a> Checker<'a> {
                 "declare it alike",
             )
         };
-        types.first().filter(|first| types.iter().all(|ty| ty == *first)).cloned().ok_or_else(differs)
+        types
+            .first()
+            .filter(|first| types.iter().all(|ty| ty == *first))
+            .cloned()
+            .ok_or_else(differs)
     }
 
-    fn binary(&mut self, sign: &str, [left, right]: &[Expr; 2], wish: Option<&Type>) -> Checked<Type> {
+    fn binary(
+        &mut self,
+        sign: &str,
+        [left, right]: &[Expr; 2],
+        wish: Option<&Type>,
+    ) -> Checked<Type> {
         if matches!(sign, "and" | "or") {
-            return self.expect(left, &Type::Bool).and(self.expect(right, &Type::Bool)).map(|()| Type::Bool);
+            return self
+                .expect(left, &Type::Bool)
+                .and(self.expect(right, &Type::Bool))
+                .map(|()| Type::Bool);
         }
         let like = |other: &Expr| match other.form {
             Form::Constant(Value::Text(_)) => Some(Type::Text),
@@ -463,13 +640,25 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let usual = match sign {
-            "+" => wish.filter(|wish| **wish == Type::Int).cloned().or(like(left)).or(like(right)).or(Some(Type::Real)),
+            "+" => wish
+                .filter(|wish| **wish == Type::Int)
+                .cloned()
+                .or(like(left))
+                .or(like(right))
+                .or(Some(Type::Real)),
             "==" | "!=" | "in" => like(left).or(like(right)),
             "%" => Some(Type::Int),
             _ => Some(Type::Real),
         };
         let a = self.expr(left, usual.as_ref())?;
-        let b = self.expr(right, Some(if a == Type::Text { &a } else { usual.as_ref().unwrap_or(&a) }))?;
+        let b = self.expr(
+            right,
+            Some(if a == Type::Text {
+                &a
+            } else {
+                usual.as_ref().unwrap_or(&a)
+            }),
+        )?;
         signatures::binary(sign, &a, &b).ok_or_else(|| {
             error(
                 "type-clash",
@@ -480,9 +669,17 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn call(&mut self, name: &Name, arguments: &[Expr], wish: Option<&Type>, place: Place) -> Checked<Type> {
-        if let Some(&(_, parameters, result)) =
-            self.functions.iter().find(|known| known.0 == name && known.1.len() == arguments.len())
+    fn call(
+        &mut self,
+        name: &Name,
+        arguments: &[Expr],
+        wish: Option<&Type>,
+        place: Place,
+    ) -> Checked<Type> {
+        if let Some(&(_, parameters, result)) = self
+            .functions
+            .iter()
+            .find(|known| known.0 == name && known.1.len() == arguments.len())
         {
             return arguments
                 .iter()
@@ -499,22 +696,39 @@ impl<'a> Checker<'a> {
             self.joined(keys.into_iter().map(|own| own.1).chain([key]), None)?;
             return self.joined(values.into_iter().map(|own| own.1), wish);
         }
-        let usual = ["abs", "min", "max", "round", "seconds"].contains(&&**name).then_some(Type::Real);
-        let types =
-            arguments.iter().map(|argument| self.expr(argument, usual.as_ref())).collect::<Checked<Vec<Type>>>()?;
+        let usual = ["abs", "min", "max", "round", "seconds"]
+            .contains(&&**name)
+            .then_some(Type::Real);
+        let types = arguments
+            .iter()
+            .map(|argument| self.expr(argument, usual.as_ref()))
+            .collect::<Checked<Vec<Type>>>()?;
         signatures::call(name, &types).ok_or_else(|| {
-            let known = || signatures::NAMES.split(' ').chain(self.functions.iter().map(|known| &**known.0));
+            let known = || {
+                signatures::NAMES
+                    .split(' ')
+                    .chain(self.functions.iter().map(|known| &**known.0))
+            };
             match known().any(|known| known == &**name) {
                 true => error(
                     "type-clash",
                     place,
                     format!(
                         "`{name}` does not take ({})",
-                        types.iter().map(Type::to_string).collect::<Vec<_>>().join(", ")
+                        types
+                            .iter()
+                            .map(Type::to_string)
+                            .collect::<Vec<_>>()
+                            .join(", ")
                     ),
                     "see the manual for what it takes",
                 ),
-                false => error("undeclared", place, format!("there is no function `{name}`"), suggest(name, known())),
+                false => error(
+                    "undeclared",
+                    place,
+                    format!("there is no function `{name}`"),
+                    suggest(name, known()),
+                ),
             }
         })
     }

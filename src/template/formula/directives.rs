@@ -60,8 +60,21 @@ impl Reader<'_> {
 
     fn kind(&mut self, name: Name) -> Checked<Kind> {
         let columns = self.separated(&[';', ')'], Self::typed)?;
-        let field = |reader: &mut Self| Ok((reader.name()?, scl::type_named(&reader.after(":", Self::name)?)));
-        Ok(Kind { name, columns, fields: if self.eat(";") { self.separated(&[')'], field)? } else { Vec::new() } })
+        let field = |reader: &mut Self| {
+            Ok((
+                reader.name()?,
+                scl::type_named(&reader.after(":", Self::name)?),
+            ))
+        };
+        Ok(Kind {
+            name,
+            columns,
+            fields: if self.eat(";") {
+                self.separated(&[')'], field)?
+            } else {
+                Vec::new()
+            },
+        })
     }
 
     /// One line.
@@ -72,9 +85,11 @@ impl Reader<'_> {
                 let (name, ty) = self.typed()?;
                 Step::Param(name, ty, self.eat("=").then(|| self.expr()).transpose()?)
             }
-            "var" => {
-                Step::Var(self.name()?, self.eat(":").then(|| self.ty()).transpose()?, self.after("=", Self::expr)?)
-            }
+            "var" => Step::Var(
+                self.name()?,
+                self.eat(":").then(|| self.ty()).transpose()?,
+                self.after("=", Self::expr)?,
+            ),
             "set" => Step::Set(self.name()?, self.after("=", Self::expr)?),
             "if" => Step::If(self.expr()?),
             "elif" => Step::Elif(self.expr()?),
@@ -89,14 +104,15 @@ impl Reader<'_> {
             "def" => {
                 let (name, parameters) = (
                     self.name()?,
-                    self.after("(", |reader| reader.within(")", |reader| reader.separated(&[')'], Self::typed)))?,
+                    self.after("(", |reader| {
+                        reader.within(")", |reader| reader.separated(&[')'], Self::typed))
+                    })?,
                 );
                 Step::Def(name, parameters, self.after(":", Self::ty)?, None)
             }
-            "kind" => Step::Kind(
-                self.name()
-                    .and_then(|name| self.after("(", |reader| reader.within(")", |reader| reader.kind(name))))?,
-            ),
+            "kind" => Step::Kind(self.name().and_then(|name| {
+                self.after("(", |reader| reader.within(")", |reader| reader.kind(name)))
+            })?),
             "import" => match self.expr()?.form {
                 super::Form::Constant(super::Value::Text(path)) => Step::Import(path.to_string()),
                 _ => return Err(self.unexpected("a file's name in quotes")),
@@ -104,9 +120,12 @@ impl Reader<'_> {
             _ => {
                 let known =
                     "param var set if elif else end while for break continue return require def kind import".split(' ');
-                return Err(Diagnostic::error("formula", format!("there is no directive `@{word}`"))
-                    .at(place)
-                    .hint(suggest(&word, known)));
+                return Err(Diagnostic::error(
+                    "formula",
+                    format!("there is no directive `@{word}`"),
+                )
+                .at(place)
+                .hint(suggest(&word, known)));
             }
         };
         let rest = self.ahead();
@@ -132,26 +151,40 @@ impl Reader<'_> {
 
 impl Item {
     pub fn new(step: Step, place: Place) -> Self {
-        Self { step, body: Vec::new(), otherwise: None, place }
+        Self {
+            step,
+            body: Vec::new(),
+            otherwise: None,
+            place,
+        }
     }
 }
 
 /// Puts code and directives into those that hold them. A comment after a directive is about the template, and is left out.
-pub(in crate::template) fn nest(tokens: Vec<Token>, mut steps: Vec<Option<Step>>) -> Checked<Vec<Item>> {
+pub(in crate::template) fn nest(
+    tokens: Vec<Token>,
+    mut steps: Vec<Option<Step>>,
+) -> Checked<Vec<Item>> {
     let (mut open, mut follows_directive) = (vec![Item::new(Step::Else, Place::Whole)], false);
     let stray = |place, what: &str| {
-        Diagnostic::error("formula", what)
-            .at(place)
-            .hint("each @if, @for, @while and @def has one @end, and only an @if has @elif and @else")
+        Diagnostic::error("formula", what).at(place).hint(
+            "each @if, @for, @while and @def has one @end, and only an @if has @elif and @else",
+        )
     };
     for token in tokens.into_iter().filter(|token| token.class != Class::End) {
         let (depth, place) = (open.len(), token.place);
         let Some(inner) = open.last_mut() else { break };
-        let was_directive = std::mem::replace(&mut follows_directive, matches!(token.class, Class::Directive(..)));
+        let was_directive = std::mem::replace(
+            &mut follows_directive,
+            matches!(token.class, Class::Directive(..)),
+        );
         let Class::Directive(role, number) = token.class else {
             match inner.body.last_mut() {
                 _ if was_directive && token.breaks == 0 => {}
-                Some(Item { step: Step::Code(code), .. }) => code.push(token),
+                Some(Item {
+                    step: Step::Code(code),
+                    ..
+                }) => code.push(token),
                 _ => inner.body.push(Item::new(Step::Code(vec![token]), place)),
             }
             continue;
@@ -171,11 +204,19 @@ pub(in crate::template) fn nest(tokens: Vec<Token>, mut steps: Vec<Option<Step>>
                     outer.otherwise = Some(Box::new(closed));
                 }
             }
-            _ => return Err(stray(place, "this directive belongs to nothing that is open")),
+            _ => {
+                return Err(stray(
+                    place,
+                    "this directive belongs to nothing that is open",
+                ));
+            }
         }
     }
     match open.pop() {
         Some(whole) if open.is_empty() => Ok(whole.body),
-        unclosed => Err(stray(unclosed.map(|item| item.place).unwrap_or_default(), "this directive has no `@end`")),
+        unclosed => Err(stray(
+            unclosed.map(|item| item.place).unwrap_or_default(),
+            "this directive has no `@end`",
+        )),
     }
 }

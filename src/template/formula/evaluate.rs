@@ -50,7 +50,8 @@ impl Value {
 
     pub(super) fn equals(&self, other: &Value) -> bool {
         self == other
-            || matches!(self, Value::Real(_)) != matches!(other, Value::Real(_)) && self.number() == other.number()
+            || matches!(self, Value::Real(_)) != matches!(other, Value::Real(_))
+                && self.number() == other.number()
     }
 
     /// To the precision of a spreadsheet, so that 0.1 + 0.2 is 0.3.
@@ -68,7 +69,10 @@ impl fmt::Display for Value {
             Value::Real(number) => write!(f, "{}", Value::rounded(*number)),
             Value::Text(text) | Value::Device(_, text) => f.write_str(text),
             Value::Time(time) => f.write_str(&spelt_time((*time).into())),
-            Value::Code(code) => code.tokens.iter().try_for_each(|token| f.write_str(&token.text)),
+            Value::Code(code) => code
+                .tokens
+                .iter()
+                .try_for_each(|token| f.write_str(&token.text)),
             _ => Ok(()),
         }
     }
@@ -105,7 +109,18 @@ pub(super) fn refusal(message: impl Into<String>, hint: &str) -> Diagnostic {
 impl<'a> Run<'a> {
     pub fn new(holes: &'a Holes, sheet: &'a Sheet, row: Option<usize>, dialect: Dialect) -> Self {
         let (variables, functions, output, computed) = Default::default();
-        Self { holes, sheet, row, dialect, real_holes: &[], variables, functions, steps: 0, output, computed }
+        Self {
+            holes,
+            sheet,
+            row,
+            dialect,
+            real_holes: &[],
+            variables,
+            functions,
+            steps: 0,
+            output,
+            computed,
+        }
     }
 
     /// A step is a part of a formula, an item of a collection, or a token of code.
@@ -152,16 +167,18 @@ impl<'a> Run<'a> {
                 self.output.extend(code);
             }
             Step::Param(name, ty, default) => {
-                let value = match default
-                    .as_ref()
-                    .filter(|_| self.row.is_none_or(|row| self.sheet.text(row, name).is_none_or(str::is_empty)))
-                {
+                let value = match default.as_ref().filter(|_| {
+                    self.row
+                        .is_none_or(|row| self.sheet.text(row, name).is_none_or(str::is_empty))
+                }) {
                     Some(default) => self.value(default)?,
                     None => self.sheet.value(self.own_row()?, name, ty)?,
                 };
                 self.variables.push((name, value));
             }
-            Step::Var(name, _, value) => self.value(value).map(|value| self.variables.push((name, value)))?,
+            Step::Var(name, _, value) => self
+                .value(value)
+                .map(|value| self.variables.push((name, value)))?,
             Step::Set(name, value) => {
                 let value = self.value(value)?;
                 self.variables
@@ -171,24 +188,33 @@ impl<'a> Run<'a> {
                     .for_each(|known| known.1 = value.clone());
             }
             Step::If(condition) | Step::Elif(condition) if !self.holds(condition)? => {
-                return item.otherwise.as_ref().map_or(Ok(Exit::End), |next| self.item(next));
+                return item
+                    .otherwise
+                    .as_ref()
+                    .map_or(Ok(Exit::End), |next| self.item(next));
             }
             Step::If(_) | Step::Elif(_) | Step::Else => return self.block(&item.body, None),
             Step::While(condition) => {
-                return self.repeat(&item.body, &mut |run| Ok(run.holds(condition)?.then_some(None)));
+                return self.repeat(&item.body, &mut |run| {
+                    Ok(run.holds(condition)?.then_some(None))
+                });
             }
             Step::For(name, collection) => {
                 let collection = self.value(collection)?;
                 let mut items = collection.items().iter();
                 return self.repeat(&item.body, &mut |run| {
-                    run.spend(1).map(|()| items.next().map(|item| Some((name, item.clone()))))
+                    run.spend(1)
+                        .map(|()| items.next().map(|item| Some((name, item.clone()))))
                 });
             }
             Step::Break => return Ok(Exit::Break),
             Step::Continue => return Ok(Exit::Continue),
             Step::Return(value) => return self.value(value).map(Exit::Return),
             Step::Require(condition, message) if !self.holds(condition)? => {
-                return Err(refusal(self.value(message)?.to_string(), "the template requires otherwise; mend the row"));
+                return Err(refusal(
+                    self.value(message)?.to_string(),
+                    "the template requires otherwise; mend the row",
+                ));
             }
             Step::Def(..) => self.functions.push(item),
             Step::Require(..) | Step::Kind(_) | Step::Import(_) | Step::End => {}
@@ -231,16 +257,20 @@ impl<'a> Run<'a> {
     }
 
     pub fn value(&mut self, expr: &'a Expr) -> Checked<Value> {
-        self.spend(1).and_then(|()| self.work_out(expr)).map_err(|fault| fault.or_at(expr.place, &None))
+        self.spend(1)
+            .and_then(|()| self.work_out(expr))
+            .map_err(|fault| fault.or_at(expr.place, &None))
     }
 
     fn work_out(&mut self, expr: &'a Expr) -> Checked<Value> {
         Ok(match &expr.form {
             Form::Constant(value) => value.clone(),
             Form::Name(name, up, column) => match column.get() {
-                Some(ty) => {
-                    self.sheet.value((0..*up).try_fold(self.own_row()?, |row, _| self.sheet.parent(row))?, name, ty)?
-                }
+                Some(ty) => self.sheet.value(
+                    (0..*up).try_fold(self.own_row()?, |row, _| self.sheet.parent(row))?,
+                    name,
+                    ty,
+                )?,
                 None => self
                     .variables
                     .iter()
@@ -249,21 +279,34 @@ impl<'a> Run<'a> {
             },
             Form::Unary("not", inner) => Value::Bool(!self.holds(inner)?),
             Form::Unary(_, inner) => library::binary("-", &Value::Int(0), &self.value(inner)?)?,
-            Form::Binary("and", sides) => Value::Bool(self.holds(&sides[0])? && self.holds(&sides[1])?),
-            Form::Binary("or", sides) => Value::Bool(self.holds(&sides[0])? || self.holds(&sides[1])?),
+            Form::Binary("and", sides) => {
+                Value::Bool(self.holds(&sides[0])? && self.holds(&sides[1])?)
+            }
+            Form::Binary("or", sides) => {
+                Value::Bool(self.holds(&sides[0])? || self.holds(&sides[1])?)
+            }
             Form::Binary(sign, sides) => {
                 let sides = self.values(&sides[..])?;
-                self.spend(library::cost(sign, &sides)).and_then(|()| library::binary(sign, &sides[0], &sides[1]))?
+                self.spend(library::cost(sign, &sides))
+                    .and_then(|()| library::binary(sign, &sides[0], &sides[1]))?
             }
-            Form::If(parts) => self.holds(&parts[0]).and_then(|holds| self.value(&parts[2 - usize::from(holds)]))?,
+            Form::If(parts) => self
+                .holds(&parts[0])
+                .and_then(|holds| self.value(&parts[2 - usize::from(holds)]))?,
             Form::List(items) => Value::List(self.values(items)?.into()),
             Form::Dict(entries) => Value::Dict(self.values(entries)?.into()),
-            Form::Pair(sides) => Value::Pair([self.value(&sides[0])?, self.value(&sides[1])?].into()),
+            Form::Pair(sides) => {
+                Value::Pair([self.value(&sides[0])?, self.value(&sides[1])?].into())
+            }
             Form::Collect(name, parts) => {
                 let mut items = Vec::new();
                 for item in self.value(&parts[1])?.items() {
                     self.variables.push((name, item.clone()));
-                    items.extend(self.holds(&parts[2])?.then(|| self.value(&parts[0])).transpose()?);
+                    items.extend(
+                        self.holds(&parts[2])?
+                            .then(|| self.value(&parts[0]))
+                            .transpose()?,
+                    );
                     self.variables.pop();
                 }
                 Value::List(items.into())
@@ -274,9 +317,15 @@ impl<'a> Run<'a> {
                 (pair, _) => library::index(&pair, &Value::Int((&**name == "right").into()))?,
             },
             Form::Devices(kinds, are_children) => {
-                let rows = self.sheet.of_kinds(kinds, are_children.then(|| self.own_row()).transpose()?);
+                let rows = self
+                    .sheet
+                    .of_kinds(kinds, are_children.then(|| self.own_row()).transpose()?);
                 self.spend(rows.len())?;
-                Value::List(rows.into_iter().map(|row| Value::Device(row, self.sheet.tag(row).into())).collect())
+                Value::List(
+                    rows.into_iter()
+                        .map(|row| Value::Device(row, self.sheet.tag(row).into()))
+                        .collect(),
+                )
             }
             Form::Call(name, arguments) => self.call(name, arguments, expr.place)?,
             Form::Quote(tokens, tree) => Value::Code(Code::quoted(self.fill(tokens)?, tree.shape)),
@@ -298,21 +347,36 @@ impl<'a> Run<'a> {
         }
         let values = self.values(arguments)?;
         for function in self.functions.clone() {
-            let Step::Def(own, parameters, _, file) = &function.step else { continue };
+            let Step::Def(own, parameters, _, file) = &function.step else {
+                continue;
+            };
             if own == name && parameters.len() == values.len() {
                 let outer = std::mem::replace(
                     &mut self.variables,
-                    parameters.iter().map(|parameter| &parameter.0).zip(values).collect(),
+                    parameters
+                        .iter()
+                        .map(|parameter| &parameter.0)
+                        .zip(values)
+                        .collect(),
                 );
-                let exit = self.items(&function.body).map_err(|fault| fault.in_file(file))?;
+                let exit = self
+                    .items(&function.body)
+                    .map_err(|fault| fault.in_file(file))?;
                 self.variables = outer;
-                return Ok(if let Exit::Return(value) = exit { value } else { Value::Bool(false) });
+                return Ok(if let Exit::Return(value) = exit {
+                    value
+                } else {
+                    Value::Bool(false)
+                });
             }
         }
         self.spend(library::cost(name, &values))?;
         match &**name {
-            "has_parent" => Ok(Value::Bool(self.row.is_some_and(|row| self.sheet.parent(row).is_ok()))),
-            _ => super::builders::call(name, &values, place).unwrap_or_else(|| library::call(name, &values)),
+            "has_parent" => Ok(Value::Bool(
+                self.row.is_some_and(|row| self.sheet.parent(row).is_ok()),
+            )),
+            _ => super::builders::call(name, &values, place)
+                .unwrap_or_else(|| library::call(name, &values)),
         }
     }
 }

@@ -22,15 +22,23 @@ pub(super) fn cost(name: &str, values: &[Value]) -> usize {
                 .sum::<usize>()
     };
     match (name, values) {
-        ("range", [.., Int(end)]) => (*end as f64 - if values.len() > 1 { values[0].number() } else { 0.0 }) as usize,
+        ("range", [.., Int(end)]) => {
+            (*end as f64
+                - if values.len() > 1 {
+                    values[0].number()
+                } else {
+                    0.0
+                }) as usize
+        }
         ("replace" | "join", [first, .., last]) => deep(first).saturating_mul(8 * size(last)),
         ("set" | "common" | "+" | "-", [Set(_), _] | [_]) => {
             values.iter().map(size).sum::<usize>().saturating_pow(2) / 16
         }
         ("len", _) => 1,
-        ("add" | "put" | "in" | "+", [List(_) | Set(_) | Dict(_), ..] | [_, List(_) | Set(_) | Dict(_)]) => {
-            values.iter().map(size).sum::<usize>().div_ceil(8)
-        }
+        (
+            "add" | "put" | "in" | "+",
+            [List(_) | Set(_) | Dict(_), ..] | [_, List(_) | Set(_) | Dict(_)],
+        ) => values.iter().map(size).sum::<usize>().div_ceil(8),
         _ => values.iter().map(deep).sum(),
     }
 }
@@ -39,12 +47,20 @@ fn real(number: f64) -> Checked<Value> {
     if number.is_finite() {
         Ok(Real(number))
     } else {
-        Err(refusal("this divides by zero, or is too large", "check the numbers in the row"))
+        Err(refusal(
+            "this divides by zero, or is too large",
+            "check the numbers in the row",
+        ))
     }
 }
 
 fn whole(number: Option<i64>, kind: fn(i64) -> Value) -> Checked<Value> {
-    number.map(kind).ok_or_else(|| refusal("this divides by zero, or is too large", "check the numbers in the row"))
+    number.map(kind).ok_or_else(|| {
+        refusal(
+            "this divides by zero, or is too large",
+            "check the numbers in the row",
+        )
+    })
 }
 
 fn nearest(number: f64) -> Option<i64> {
@@ -53,11 +69,18 @@ fn nearest(number: f64) -> Option<i64> {
 
 /// What an item of a collection is found by.
 fn key<'a>(collection: &Value, item: &'a Value) -> &'a Value {
-    if matches!(collection, Dict(_)) { &item.items()[0] } else { item }
+    if matches!(collection, Dict(_)) {
+        &item.items()[0]
+    } else {
+        item
+    }
 }
 
 fn holds(collection: &Value, wanted: &Value) -> bool {
-    collection.items().iter().any(|item| key(collection, item).equals(wanted))
+    collection
+        .items()
+        .iter()
+        .any(|item| key(collection, item).equals(wanted))
 }
 
 /// A collection of the same kind.
@@ -71,19 +94,29 @@ fn like<'a>(collection: &Value, items: impl Iterator<Item = &'a Value>) -> Value
 
 pub(super) fn index(collection: &Value, index: &Value) -> Checked<Value> {
     let found = match (collection, index) {
-        (Dict(entries), _) => {
-            entries.iter().find(|entry| key(collection, entry).equals(index)).map(|entry| &entry.items()[1])
-        }
-        (_, Int(position)) => usize::try_from(*position).ok().and_then(|position| collection.items().get(position)),
+        (Dict(entries), _) => entries
+            .iter()
+            .find(|entry| key(collection, entry).equals(index))
+            .map(|entry| &entry.items()[1]),
+        (_, Int(position)) => usize::try_from(*position)
+            .ok()
+            .and_then(|position| collection.items().get(position)),
         _ => None,
     };
     found.cloned().ok_or_else(|| {
-        refusal(format!("there is no item `{index}`"), "a list counts from 0; test with `in` or len() first")
+        refusal(
+            format!("there is no item `{index}`"),
+            "a list counts from 0; test with `in` or len() first",
+        )
     })
 }
 
 pub(super) fn binary(sign: &str, a: &Value, b: &Value) -> Checked<Value> {
-    let order = if let (Text(a), Text(b)) = (a, b) { Some(a.cmp(b)) } else { a.number().partial_cmp(&b.number()) };
+    let order = if let (Text(a), Text(b)) = (a, b) {
+        Some(a.cmp(b))
+    } else {
+        a.number().partial_cmp(&b.number())
+    };
     Ok(match (sign, a, b) {
         ("==" | "!=", ..) => Bool(a.equals(b) == (sign == "==")),
         ("<" | ">=", ..) => Bool(order.is_some_and(|order| order.is_lt() == (sign == "<"))),
@@ -92,16 +125,28 @@ pub(super) fn binary(sign: &str, a: &Value, b: &Value) -> Checked<Value> {
         ("in", ..) => Bool(holds(b, a)),
         ("+", Text(_), _) | ("+", _, Text(_)) => Text(format!("{a}{b}").into()),
         ("+", List(first), List(second)) => like(a, first.iter().chain(second.iter())),
-        ("+", Set(first), Set(second)) => like(a, first.iter().chain(second.iter().filter(|item| !holds(a, item)))),
+        ("+", Set(first), Set(second)) => like(
+            a,
+            first
+                .iter()
+                .chain(second.iter().filter(|item| !holds(a, item))),
+        ),
         ("-", Set(first), _) => like(a, first.iter().filter(|item| !holds(b, item))),
-        ("+", Value::Code(first), Value::Code(second)) => {
-            Value::Code(Code::statements([&first.tokens[..], &second.tokens].concat()))
-        }
+        ("+", Value::Code(first), Value::Code(second)) => Value::Code(Code::statements(
+            [&first.tokens[..], &second.tokens].concat(),
+        )),
         ("+" | "-" | "%" | "*", Int(x), Int(y)) | ("+" | "-", Time(x), Time(y)) => {
-            let result = [("+", x.checked_add(*y)), ("-", x.checked_sub(*y)), ("%", x.checked_rem_euclid(*y))]
-                .into_iter()
-                .find(|own| own.0 == sign);
-            whole(result.map_or(x.checked_mul(*y), |own| own.1), if matches!(a, Time(_)) { Time } else { Int })?
+            let result = [
+                ("+", x.checked_add(*y)),
+                ("-", x.checked_sub(*y)),
+                ("%", x.checked_rem_euclid(*y)),
+            ]
+            .into_iter()
+            .find(|own| own.0 == sign);
+            whole(
+                result.map_or(x.checked_mul(*y), |own| own.1),
+                if matches!(a, Time(_)) { Time } else { Int },
+            )?
         }
         _ => {
             let (x, y) = (a.number(), b.number());
@@ -109,7 +154,11 @@ pub(super) fn binary(sign: &str, a: &Value, b: &Value) -> Checked<Value> {
                 .into_iter()
                 .find(|own| own.0 == sign)
                 .map_or(x / y, |own| own.1);
-            if matches!(a, Time(_)) || matches!(b, Time(_)) { whole(nearest(result), Time)? } else { real(result)? }
+            if matches!(a, Time(_)) || matches!(b, Time(_)) {
+                whole(nearest(result), Time)?
+            } else {
+                real(result)?
+            }
         }
     })
 }
@@ -119,16 +168,30 @@ pub(super) fn call(name: &str, values: &[Value]) -> Checked<Value> {
     Ok(match (name, values) {
         ("len", [Text(all)]) => Int(all.chars().count() as i64),
         ("len", [all]) => Int(all.items().len() as i64),
-        ("add", [all, one]) => {
-            like(all, all.items().iter().chain(Some(one).filter(|one| matches!(all, List(_)) || !holds(all, one))))
-        }
+        ("add", [all, one]) => like(
+            all,
+            all.items()
+                .iter()
+                .chain(Some(one).filter(|one| matches!(all, List(_)) || !holds(all, one))),
+        ),
         ("remove" | "put", [all, wanted, new @ ..]) => {
-            let entry = new.first().map(|value| Pair([wanted.clone(), value.clone()].into()));
-            like(all, all.items().iter().filter(|item| !key(all, item).equals(wanted)).chain(&entry))
+            let entry = new
+                .first()
+                .map(|value| Pair([wanted.clone(), value.clone()].into()));
+            like(
+                all,
+                all.items()
+                    .iter()
+                    .filter(|item| !key(all, item).equals(wanted))
+                    .chain(&entry),
+            )
         }
-        ("keys" | "values", [all]) => {
-            List(all.items().iter().map(|entry| entry.items()[usize::from(name == "values")].clone()).collect())
-        }
+        ("keys" | "values", [all]) => List(
+            all.items()
+                .iter()
+                .map(|entry| entry.items()[usize::from(name == "values")].clone())
+                .collect(),
+        ),
         ("set", [List(all)]) => Set(all
             .iter()
             .enumerate()
@@ -148,23 +211,41 @@ pub(super) fn call(name: &str, values: &[Value]) -> Checked<Value> {
         ("lower", [Text(all)]) => text(all.to_lowercase()),
         ("strip", [Text(all)]) => Text(all.trim().into()),
         ("replace", [Text(all), Text(old), Text(new)]) => text(all.replace(&**old, new)),
-        ("split", [Text(all), Text(glue)]) => {
-            List(all.split(&**glue).filter(|part| !part.is_empty()).map(|part| Text(part.into())).collect())
-        }
-        ("join", [all, Text(glue)]) => text(all.items().iter().map(Value::to_string).collect::<Vec<_>>().join(glue)),
+        ("split", [Text(all), Text(glue)]) => List(
+            all.split(&**glue)
+                .filter(|part| !part.is_empty())
+                .map(|part| Text(part.into()))
+                .collect(),
+        ),
+        ("join", [all, Text(glue)]) => text(
+            all.items()
+                .iter()
+                .map(Value::to_string)
+                .collect::<Vec<_>>()
+                .join(glue),
+        ),
         ("abs", [Int(number)]) => whole(number.checked_abs(), Int)?,
         ("abs", [number]) => Real(number.number().abs()),
-        ("min" | "max", [a, b]) => if (a.number() <= b.number()) == (name == "min") { a } else { b }.clone(),
+        ("min" | "max", [a, b]) => if (a.number() <= b.number()) == (name == "min") {
+            a
+        } else {
+            b
+        }
+        .clone(),
         ("round", [number]) => whole(nearest(number.number()), Int)?,
-        ("any" | "all", [all]) => Bool(all.items().contains(&Bool(name == "any")) == (name == "any")),
+        ("any" | "all", [all]) => {
+            Bool(all.items().contains(&Bool(name == "any")) == (name == "any"))
+        }
         ("range", [Int(end)]) => List((0..*end).map(Int).collect()),
         ("range", [Int(start), Int(end)]) => List((*start..*end).map(Int).collect()),
         ("seconds", [number]) => whole(nearest(1e9 * number.number()), Time)?,
-        ("prefix", [Text(start), Text(rest)]) => Text(if rest.is_empty() || rest.starts_with(&**start) {
-            rest.clone()
-        } else {
-            format!("{start}{rest}").into()
-        }),
+        ("prefix", [Text(start), Text(rest)]) => {
+            Text(if rest.is_empty() || rest.starts_with(&**start) {
+                rest.clone()
+            } else {
+                format!("{start}{rest}").into()
+            })
+        }
         _ => text(values.iter().map(Value::to_string).collect()),
     })
 }

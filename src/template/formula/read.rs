@@ -12,8 +12,13 @@ use crate::limit::check_depth;
 use crate::template::Checked;
 
 /// From the weakest to the strongest.
-const OPERATORS: [&[&str]; 5] =
-    [&["or"], &["and"], &["==", "!=", "<=", ">=", "<", ">", "in"], &["+", "-"], &["*", "/", "%"]];
+const OPERATORS: [&[&str]; 5] = [
+    &["or"],
+    &["and"],
+    &["==", "!=", "<=", ">=", "<", ">", "in"],
+    &["+", "-"],
+    &["*", "/", "%"],
+];
 
 pub(in crate::template) struct Reader<'a> {
     source: &'a str,
@@ -31,8 +36,9 @@ pub(in crate::template) struct Reader<'a> {
 }
 
 /// What may stand before the first hole of a name or an address.
-static NAME_START: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r#"^(?:#?"[^"$\r\n]*|%[A-Za-z0-9.]*|#?[A-Za-z0-9_]*)\$\{"#).expect("a valid pattern"));
+static NAME_START: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"^(?:#?"[^"$\r\n]*|%[A-Za-z0-9.]*|#?[A-Za-z0-9_]*)\$\{"#).expect("a valid pattern")
+});
 
 impl<'a> Reader<'a> {
     pub fn new(
@@ -42,7 +48,17 @@ impl<'a> Reader<'a> {
         dialect: Dialect,
         holes: &'a mut Holes,
     ) -> Self {
-        Self { source, lines, origin, dialect, holes, steps: Vec::new(), offset: 0, open: 0, depth: 0 }
+        Self {
+            source,
+            lines,
+            origin,
+            dialect,
+            holes,
+            steps: Vec::new(),
+            offset: 0,
+            open: 0,
+            depth: 0,
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -61,8 +77,19 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn unexpected(&mut self, wanted: &str) -> Diagnostic {
-        let found: String = self.ahead().lines().next().unwrap_or_default().chars().take(20).collect();
-        let found = if found.trim().is_empty() { "the end".into() } else { format!("`{}`", found.trim()) };
+        let found: String = self
+            .ahead()
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .chars()
+            .take(20)
+            .collect();
+        let found = if found.trim().is_empty() {
+            "the end".into()
+        } else {
+            format!("`{}`", found.trim())
+        };
         Diagnostic::error("formula", format!("expected {wanted}, found {found}"))
             .at(self.place())
             .hint("mend the formula here or just before")
@@ -70,18 +97,27 @@ impl<'a> Reader<'a> {
 
     fn word(&mut self) -> &'a str {
         let rest = self.ahead();
-        &rest[..rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len())]
+        &rest[..rest
+            .find(|c: char| !c.is_alphanumeric() && c != '_')
+            .unwrap_or(rest.len())]
     }
 
     pub(super) fn eat(&mut self, text: &str) -> bool {
-        let is_there =
-            if text.starts_with(char::is_alphabetic) { self.word() == text } else { self.ahead().starts_with(text) };
+        let is_there = if text.starts_with(char::is_alphabetic) {
+            self.word() == text
+        } else {
+            self.ahead().starts_with(text)
+        };
         self.offset += if is_there { text.len() } else { 0 };
         is_there
     }
 
     pub(super) fn expect(&mut self, text: &str) -> Checked<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     pub(super) fn name(&mut self) -> Checked<Name> {
@@ -105,7 +141,11 @@ impl<'a> Reader<'a> {
         check_depth(self.depth).map_err(|error| error.at(self.place()))
     }
 
-    pub(super) fn within<T>(&mut self, close: &str, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+    pub(super) fn within<T>(
+        &mut self,
+        close: &str,
+        inner: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<T> {
         self.open += 1;
         let inner = self.nested(inner)?;
         self.expect(close)?;
@@ -120,7 +160,8 @@ impl<'a> Reader<'a> {
         mut item: impl FnMut(&mut Self) -> Checked<T>,
     ) -> Checked<Vec<T>> {
         let mut items = Vec::new();
-        while !self.ahead().starts_with(ends) && (items.is_empty() || self.eat(",") && !self.ahead().starts_with(ends))
+        while !self.ahead().starts_with(ends)
+            && (items.is_empty() || self.eat(",") && !self.ahead().starts_with(ends))
         {
             items.push(item(self)?);
         }
@@ -130,8 +171,9 @@ impl<'a> Reader<'a> {
     pub(super) fn ty(&mut self) -> Checked<Type> {
         let (place, name) = (self.place(), self.name()?);
         let inner = |reader: &mut Self, count: usize| {
-            let types =
-                reader.expect("(").and_then(|()| reader.within(")", |reader| reader.separated(&[')'], Self::ty)))?;
+            let types = reader
+                .expect("(")
+                .and_then(|()| reader.within(")", |reader| reader.separated(&[')'], Self::ty)))?;
             let error = || {
                 Diagnostic::error("formula", format!("`{name}` takes {count} types"))
                     .at(place)
@@ -144,7 +186,10 @@ impl<'a> Reader<'a> {
             }
         };
         let code = |reader: &mut Self| {
-            reader.expect("(").and_then(|()| reader.within(")", Self::name)).map(|ty| scl::type_named(&ty))
+            reader
+                .expect("(")
+                .and_then(|()| reader.within(")", Self::name))
+                .map(|ty| scl::type_named(&ty))
         };
         let plain = [
             Type::Bool,
@@ -187,24 +232,40 @@ impl<'a> Reader<'a> {
                 reader.expect("then").and_then(|()| reader.expr())?,
                 reader.expect("else").and_then(|()| reader.expr())?,
             ];
-            Ok(Expr { form: Form::If(Box::new(parts)), place })
+            Ok(Expr {
+                form: Form::If(Box::new(parts)),
+                place,
+            })
         })
     }
 
     fn binary(&mut self, level: usize) -> Checked<Expr> {
         let (place, depth) = (self.place(), self.depth);
-        if let Some(sign) = [(2, "not"), (OPERATORS.len(), "-")].iter().find(|sign| sign.0 == level && self.eat(sign.1))
+        if let Some(sign) = [(2, "not"), (OPERATORS.len(), "-")]
+            .iter()
+            .find(|sign| sign.0 == level && self.eat(sign.1))
         {
             return Ok(Expr {
-                form: Form::Unary(sign.1, Box::new(self.nested(|reader| reader.binary(level))?)),
+                form: Form::Unary(
+                    sign.1,
+                    Box::new(self.nested(|reader| reader.binary(level))?),
+                ),
                 place,
             });
         }
-        let Some(operators) = OPERATORS.get(level) else { return self.postfix() };
+        let Some(operators) = OPERATORS.get(level) else {
+            return self.postfix();
+        };
         let mut left = self.binary(level + 1)?;
-        while let Some(sign) = operators.iter().find(|sign| !self.ahead().starts_with("//") && self.eat(sign)) {
+        while let Some(sign) = operators
+            .iter()
+            .find(|sign| !self.ahead().starts_with("//") && self.eat(sign))
+        {
             self.deepen()?;
-            left = Expr { form: Form::Binary(sign, Box::new([left, self.binary(level + 1)?])), place };
+            left = Expr {
+                form: Form::Binary(sign, Box::new([left, self.binary(level + 1)?])),
+                place,
+            };
         }
         self.depth = depth;
         Ok(left)
@@ -212,7 +273,10 @@ impl<'a> Reader<'a> {
 
     fn postfix(&mut self) -> Checked<Expr> {
         let (place, depth) = (self.place(), self.depth);
-        let mut expr = Expr { form: self.operand()?, place };
+        let mut expr = Expr {
+            form: self.operand()?,
+            place,
+        };
         loop {
             let form = match expr.form {
                 _ if self.eat("[") => Form::Index(Box::new([expr, self.within("]", Self::expr)?])),
@@ -220,7 +284,9 @@ impl<'a> Reader<'a> {
                     self.depth = depth;
                     return Ok(expr);
                 }
-                Form::Name(name, up, _) if &*name == "parent" => Form::Name(self.name()?, up + 1, OnceLock::new()),
+                Form::Name(name, up, _) if &*name == "parent" => {
+                    Form::Name(self.name()?, up + 1, OnceLock::new())
+                }
                 _ => Form::Field(Box::new(expr), self.name()?, OnceLock::new()),
             };
             self.deepen()?;
@@ -231,22 +297,34 @@ impl<'a> Reader<'a> {
     fn operand(&mut self) -> Checked<Form> {
         let rest = self.ahead();
         if rest.starts_with(|c: char| c.is_ascii_digit()) {
-            let digits = |text: &str| text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len());
+            let digits = |text: &str| {
+                text.find(|c: char| !c.is_ascii_digit())
+                    .unwrap_or(text.len())
+            };
             let whole = digits(rest);
             let length = whole
-                + rest[whole..].strip_prefix('.').map(digits).filter(|count| *count > 0).map_or(0, |count| count + 1);
+                + rest[whole..]
+                    .strip_prefix('.')
+                    .map(digits)
+                    .filter(|count| *count > 0)
+                    .map_or(0, |count| count + 1);
             let number = if length == whole {
                 rest[..length].parse().map(Value::Int).ok()
             } else {
-                rest[..length].parse().ok().filter(|real: &f64| real.is_finite()).map(Value::Real)
+                rest[..length]
+                    .parse()
+                    .ok()
+                    .filter(|real: &f64| real.is_finite())
+                    .map(Value::Real)
             };
             let number = number.ok_or_else(|| self.unexpected("a smaller number"))?;
             self.offset += length;
             return Ok(Form::Constant(number));
         }
         // Drawing tools turn straight quotes into curly ones.
-        if let Some((open, close)) =
-            [("\"", '"'), ("'", '\''), ("“", '”'), ("‘", '’')].into_iter().find(|quotes| rest.starts_with(quotes.0))
+        if let Some((open, close)) = [("\"", '"'), ("'", '\''), ("“", '”'), ("‘", '’')]
+            .into_iter()
+            .find(|quotes| rest.starts_with(quotes.0))
         {
             let (text, _) = rest[open.len()..]
                 .split_once(close)
@@ -255,18 +333,29 @@ impl<'a> Reader<'a> {
             self.offset += open.len() + text.len() + close.len_utf8();
             return Ok(Form::Constant(Value::Text(text.into())));
         }
-        let pair = |left: Expr, right| Expr { place: left.place, form: Form::Pair(Box::new([left, right])) };
+        let pair = |left: Expr, right| Expr {
+            place: left.place,
+            form: Form::Pair(Box::new([left, right])),
+        };
         Ok(if self.eat("(") {
             self.within(")", |reader| {
                 let first = reader.expr()?;
-                Ok(if reader.eat(",") { pair(first, reader.expr()?) } else { first }.form)
+                Ok(if reader.eat(",") {
+                    pair(first, reader.expr()?)
+                } else {
+                    first
+                }
+                .form)
             })?
         } else if self.eat("[") {
             self.within("]", Self::list)?
         } else if self.eat("{") {
             Form::Dict(self.within("}", |reader| {
                 reader.separated(&['}'], |reader| {
-                    Ok(pair(reader.expr()?, reader.expect(":").and_then(|()| reader.expr())?))
+                    Ok(pair(
+                        reader.expr()?,
+                        reader.expect(":").and_then(|()| reader.expr())?,
+                    ))
                 })
             })?)
         } else if self.eat("`") {
@@ -277,12 +366,16 @@ impl<'a> Reader<'a> {
                 "true" | "false" => Form::Constant(Value::Bool(&*name == "true")),
                 _ if !self.rest().starts_with('(') => Form::Name(name, 0, OnceLock::new()),
                 "devices" | "children" => Form::Devices(
-                    self.expect("(").and_then(|()| self.within(")", |reader| reader.separated(&[')'], Self::name)))?,
+                    self.expect("(").and_then(|()| {
+                        self.within(")", |reader| reader.separated(&[')'], Self::name))
+                    })?,
                     &*name == "children",
                 ),
                 _ => Form::Call(
                     name,
-                    self.expect("(").and_then(|()| self.within(")", |reader| reader.separated(&[')'], Self::expr)))?,
+                    self.expect("(").and_then(|()| {
+                        self.within(")", |reader| reader.separated(&[')'], Self::expr))
+                    })?,
                 ),
             }
         })
@@ -293,10 +386,22 @@ impl<'a> Reader<'a> {
         let Some(value) = (items.len() == 1 && self.eat("for")).then(|| items.remove(0)) else {
             return Ok(Form::List(items));
         };
-        let (name, collection) = (self.name()?, self.expect("in").and_then(|()| self.binary(0))?);
-        let condition =
-            if self.eat("if") { self.expr()? } else { Expr { form: Form::Constant(Value::Bool(true)), place } };
-        Ok(Form::Collect(name, Box::new([value, collection, condition])))
+        let (name, collection) = (
+            self.name()?,
+            self.expect("in").and_then(|()| self.binary(0))?,
+        );
+        let condition = if self.eat("if") {
+            self.expr()?
+        } else {
+            Expr {
+                form: Form::Constant(Value::Bool(true)),
+                place,
+            }
+        };
+        Ok(Form::Collect(
+            name,
+            Box::new([value, collection, condition]),
+        ))
     }
 
     /// Statements end with a semicolon.
@@ -313,8 +418,15 @@ impl<'a> Reader<'a> {
             .skip(1)
             .find(|token| !token.is_remark())
             .is_none_or(|last| last.is(";") || last.class == Class::Line);
-        let tree =
-            scl::parse(tokens.clone(), self.dialect, if is_statement { Goal::Statements } else { Goal::Expression })?;
+        let tree = scl::parse(
+            tokens.clone(),
+            self.dialect,
+            if is_statement {
+                Goal::Statements
+            } else {
+                Goal::Expression
+            },
+        )?;
         tokens.pop();
         tokens.retain(|token| is_statement || !token.is_remark());
         Ok(Form::Quote(tokens, tree))
@@ -322,33 +434,44 @@ impl<'a> Reader<'a> {
 
     /// The tokens up to the end of the source, or of the quote.
     pub fn code(&mut self, is_quoted: bool) -> Checked<Vec<Token>> {
-        let (source, lines, dialect, origin, open) =
-            (self.source, self.lines, self.dialect, self.origin, std::mem::take(&mut self.open));
-        let mut tokens = scl::tokens(source, self.offset..source.len(), lines, dialect, &mut |offset| {
-            self.offset = offset;
-            let class = match self.rest().chars().next() {
-                Some('`') if is_quoted => {
-                    self.offset += 1;
-                    Class::End
-                }
-                Some('@') if !is_quoted => self.directive_token()?,
-                _ if NAME_START.is_match(self.rest()) => self.holed_name()?,
-                _ => return Ok(None),
-            };
-            Ok(Some((class, self.offset)))
-        })?;
+        let (source, lines, dialect, origin, open) = (
+            self.source,
+            self.lines,
+            self.dialect,
+            self.origin,
+            std::mem::take(&mut self.open),
+        );
+        let mut tokens = scl::tokens(
+            source,
+            self.offset..source.len(),
+            lines,
+            dialect,
+            &mut |offset| {
+                self.offset = offset;
+                let class = match self.rest().chars().next() {
+                    Some('`') if is_quoted => {
+                        self.offset += 1;
+                        Class::End
+                    }
+                    Some('@') if !is_quoted => self.directive_token()?,
+                    _ if NAME_START.is_match(self.rest()) => self.holed_name()?,
+                    _ => return Ok(None),
+                };
+                Ok(Some((class, self.offset)))
+            },
+        )?;
         self.open = open;
-        if let Some(string) =
-            tokens.iter().find(|own| own.class == Class::Literal && own.text.replace("$$", "").contains("${"))
+        if let Some(string) = tokens
+            .iter()
+            .find(|own| own.class == Class::Literal && own.text.replace("$$", "").contains("${"))
         {
-            let error =
-                Diagnostic::error("formula", "a hole cannot stand within a string").at(origin.unwrap_or(string.place));
+            let error = Diagnostic::error("formula", "a hole cannot stand within a string")
+                .at(origin.unwrap_or(string.place));
             return Err(error.hint(r#"make the whole string, as in ${literal("Fault " + TAG)}"#));
         }
-        for token in tokens
-            .iter_mut()
-            .filter(|token| matches!(token.class, Class::Comment | Class::Line) && token.text.contains("${"))
-        {
+        for token in tokens.iter_mut().filter(|token| {
+            matches!(token.class, Class::Comment | Class::Line) && token.text.contains("${")
+        }) {
             let parts = Reader::new(
                 &token.text,
                 &Lines::new(&token.text),
@@ -372,7 +495,10 @@ impl<'a> Reader<'a> {
 
     fn holed_name(&mut self) -> Checked<Class> {
         let (mut parts, start) = (Vec::new(), self.rest());
-        let (is_quoted, is_address) = (start.trim_start_matches('#').starts_with('"'), start.starts_with('%'));
+        let (is_quoted, is_address) = (
+            start.trim_start_matches('#').starts_with('"'),
+            start.starts_with('%'),
+        );
         let mut length = start.find("${").unwrap_or(0);
         loop {
             parts.extend((length > 0).then(|| Part::Text(self.rest()[..length].into())));
@@ -388,12 +514,20 @@ impl<'a> Reader<'a> {
                     c.is_ascii_alphanumeric() || c == '_' || is_address && c == '.'
                 }
             };
-            length = self.rest().find(|c| !goes_on(c)).unwrap_or(self.rest().len());
+            length = self
+                .rest()
+                .find(|c| !goes_on(c))
+                .unwrap_or(self.rest().len());
         }
         if is_quoted {
-            self.expect("\"").map(|()| parts.push(Part::Text("\"".into())))?;
+            self.expect("\"")
+                .map(|()| parts.push(Part::Text("\"".into())))?;
         }
-        let class = if parts.len() == 1 { Class::Hole } else { Class::Computed };
+        let class = if parts.len() == 1 {
+            Class::Hole
+        } else {
+            Class::Computed
+        };
         self.holes.push(parts);
         Ok(class(self.holes.len() - 1))
     }
@@ -403,7 +537,11 @@ impl<'a> Reader<'a> {
         let mut parts = Vec::new();
         while !self.rest().is_empty() {
             let length = self.rest().find("${").unwrap_or(self.rest().len());
-            parts.push(if length == 0 { self.hole()? } else { Part::Text(self.rest()[..length].into()) });
+            parts.push(if length == 0 {
+                self.hole()?
+            } else {
+                Part::Text(self.rest()[..length].into())
+            });
             self.offset += length;
         }
         Ok(parts)

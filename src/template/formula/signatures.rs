@@ -9,14 +9,21 @@ pub(super) fn binary(sign: &str, a: &Type, b: &Type) -> Option<Type> {
     let both = a.join(b);
     match (sign, a, b) {
         ("==" | "!=", ..) => both.map(|_| Bool),
-        ("<" | "<=" | ">" | ">=", ..) => both.filter(|ty| ty.is_number() || matches!(ty, Text | Time)).map(|_| Bool),
+        ("<" | "<=" | ">" | ">=", ..) => both
+            .filter(|ty| ty.is_number() || matches!(ty, Text | Time))
+            .map(|_| Bool),
         ("in", Text, Text) => Some(Bool),
-        ("in", _, Dict(entry)) => {
-            (if let Pair(entry) = &**entry { a.join(&entry[0]).is_some() } else { true }).then_some(Bool)
-        }
+        ("in", _, Dict(entry)) => (if let Pair(entry) = &**entry {
+            a.join(&entry[0]).is_some()
+        } else {
+            true
+        })
+        .then_some(Bool),
         ("in", ..) => a.join(b.item()?).map(|_| Bool),
         ("+", Text, other) | ("+", other, Text) => other.is_plain().then_some(Text),
-        ("+", ..) => both.filter(|ty| ty.is_number() || matches!(ty, Time | List(_) | Set(_) | Statement)),
+        ("+", ..) => {
+            both.filter(|ty| ty.is_number() || matches!(ty, Time | List(_) | Set(_) | Statement))
+        }
         ("-", ..) => both.filter(|ty| ty.is_number() || matches!(ty, Time | Set(_))),
         ("*" | "/", Time, other) | ("*", other, Time) => other.is_number().then_some(Time),
         ("*", ..) => both.filter(Type::is_number),
@@ -27,15 +34,21 @@ pub(super) fn binary(sign: &str, a: &Type, b: &Type) -> Option<Type> {
 
 pub(super) fn call(name: &str, types: &[Type]) -> Option<Type> {
     let takes = |wanted: &[Type], result: Type| {
-        (types.len() == wanted.len() && types.iter().zip(wanted).all(|(own, wanted)| own.fits(wanted)))
-            .then_some(result)
+        (types.len() == wanted.len()
+            && types
+                .iter()
+                .zip(wanted)
+                .all(|(own, wanted)| own.fits(wanted)))
+        .then_some(result)
     };
     let condition = || Expr("BOOL".into());
     match (name, types) {
         ("len", [Text | List(_) | Set(_) | Dict(_)]) => Some(Int),
         ("add", [all @ List(_), one]) => all.join(&Type::list(one.clone())),
         ("add", [all @ Set(_), one]) => all.join(&Set(one.clone().into())),
-        ("remove", [all @ (List(_) | Set(_) | Dict(_)), one]) => binary("in", one, all).map(|_| all.clone()),
+        ("remove", [all @ (List(_) | Set(_) | Dict(_)), one]) => {
+            binary("in", one, all).map(|_| all.clone())
+        }
         ("put", [all @ Dict(_), key, value]) if key.is_plain() => {
             all.join(&Dict(Type::pair(key.clone(), value.clone()).into()))
         }
@@ -50,7 +63,9 @@ pub(super) fn call(name: &str, types: &[Type]) -> Option<Type> {
         ("upper" | "lower" | "strip", _) => takes(&[Text], Text),
         ("replace", _) => takes(&[Text, Text, Text], Text),
         ("split", _) => takes(&[Text, Text], Type::list(Text)),
-        ("join", [List(item) | Set(item), Text]) => (item.is_plain() || **item == Nothing).then_some(Text),
+        ("join", [List(item) | Set(item), Text]) => {
+            (item.is_plain() || **item == Nothing).then_some(Text)
+        }
         ("abs", [number @ (Int | Real)]) => Some(number.clone()),
         ("min" | "max", [a, b]) => a.join(b).filter(|ty| ty.is_number() || *ty == Time),
         ("round", _) => takes(&[Real], Int),
@@ -65,13 +80,21 @@ pub(super) fn call(name: &str, types: &[Type]) -> Option<Type> {
         ("has_parent", []) => Some(Bool),
         ("all_of" | "any_of", _) => takes(&[Type::list(condition())], condition()),
         ("sequence", _) => takes(&[Type::list(Statement)], Statement),
-        ("if_chain", [_] | [_, _]) => {
-            takes(&[Type::list(Type::pair(condition(), Statement)), Statement][..types.len()], Statement)
-        }
+        ("if_chain", [_] | [_, _]) => takes(
+            &[Type::list(Type::pair(condition(), Statement)), Statement][..types.len()],
+            Statement,
+        ),
         ("case_of", [Expr(ty) | Var(ty), _] | [Expr(ty) | Var(ty), _, _])
             if ty.is_empty() || ty.ends_with("INT") || ty.ends_with("WORD") || &**ty == "BYTE" =>
         {
-            takes(&[Expr("".into()), Type::list(Type::pair(Int, Statement)), Statement][..types.len()], Statement)
+            takes(
+                &[
+                    Expr("".into()),
+                    Type::list(Type::pair(Int, Statement)),
+                    Statement,
+                ][..types.len()],
+                Statement,
+            )
         }
         _ => None,
     }

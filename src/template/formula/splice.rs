@@ -10,13 +10,18 @@ use crate::template::Checked;
 
 impl Run<'_> {
     pub(super) fn fill(&mut self, tokens: &[Token]) -> Checked<Vec<Token>> {
-        let (mut filled, mut rest) = (Vec::<Token>::with_capacity(tokens.len()), tokens.iter().peekable());
+        let (mut filled, mut rest) = (
+            Vec::<Token>::with_capacity(tokens.len()),
+            tokens.iter().peekable(),
+        );
         self.spend(tokens.len())?;
         while let Some(own) = rest.next() {
             let first = filled.len();
             match own.class {
                 Class::Hole(number) => {
-                    let Some(Part::Hole(expr, _)) = self.holes[number].first() else { continue };
+                    let Some(Part::Hole(expr, _)) = self.holes[number].first() else {
+                        continue;
+                    };
                     let code = match self.value(expr)? {
                         Value::Int(whole) if self.real_holes.contains(&number) => {
                             self.as_code(Value::Real(whole as f64), own.place)
@@ -27,18 +32,27 @@ impl Run<'_> {
                         filled.iter().rfind(|before| !before.is_remark()),
                         rest.clone().find(|after| !after.is_remark()),
                     ];
-                    let is_operand = neighbours.into_iter().flatten().any(is_operator) && !code.is_statement;
+                    let is_operand =
+                        neighbours.into_iter().flatten().any(is_operator) && !code.is_statement;
                     self.spend(code.tokens.len())?;
-                    filled.extend(if is_operand { code.enclosed(own.place) } else { code.tokens.to_vec() });
+                    filled.extend(if is_operand {
+                        code.enclosed(own.place)
+                    } else {
+                        code.tokens.to_vec()
+                    });
                     rest.next_if(|after| code.is_statement && after.is(";"));
                 }
-                Class::Computed(number) => {
-                    filled.push(self.name(number, own.place).map_err(|fault| fault.or_at(own.place, &None))?)
-                }
+                Class::Computed(number) => filled.push(
+                    self.name(number, own.place)
+                        .map_err(|fault| fault.or_at(own.place, &None))?,
+                ),
                 Class::Worded(number) => filled.push(self.words(number, own)?),
                 _ => filled.push(own.clone()),
             }
-            filled.get_mut(first).into_iter().for_each(|first| first.breaks = own.breaks);
+            filled
+                .get_mut(first)
+                .into_iter()
+                .for_each(|first| first.breaks = own.breaks);
             filled[first..]
                 .iter_mut()
                 .filter(|token| token.place == Place::Whole)
@@ -48,7 +62,11 @@ impl Run<'_> {
     }
 
     fn as_code(&self, value: Value, place: Place) -> Code {
-        let text = if let Value::Real(number) = value { spelt_real(Value::rounded(number)) } else { value.to_string() };
+        let text = if let Value::Real(number) = value {
+            spelt_real(Value::rounded(number))
+        } else {
+            value.to_string()
+        };
         match (value, text.strip_prefix('-')) {
             (Value::Code(code), _) => code,
             (Value::Bool(_), _) => Code::single(Class::Word, &text),
@@ -57,7 +75,11 @@ impl Run<'_> {
             }
             (Value::Device(..), _) => Code::single(Class::Word, &as_identifier(&text)),
             (_, Some(digits)) => Code {
-                tokens: [token(Class::Sign, "-", place), token(Class::Literal, digits, place)].into(),
+                tokens: [
+                    token(Class::Sign, "-", place),
+                    token(Class::Literal, digits, place),
+                ]
+                .into(),
                 is_compound: true,
                 is_statement: false,
             },
@@ -91,12 +113,35 @@ impl Run<'_> {
             text += piece.trim_start_matches('#').trim_matches('"');
         }
         let text = [marks[0], &text, marks[1]].concat();
-        match scl::tokens(&text, 0..text.len(), &Lines::new(&text), self.dialect, &mut |_| Ok(None)).as_deref() {
-            Ok([only @ Token { class: Class::Word | Class::Name | Class::Address, .. }, _]) => {
-                self.computed.insert(text.trim_start_matches('#').trim_matches('"').into());
-                Ok(Token { place, ..only.clone() })
+        match scl::tokens(
+            &text,
+            0..text.len(),
+            &Lines::new(&text),
+            self.dialect,
+            &mut |_| Ok(None),
+        )
+        .as_deref()
+        {
+            Ok(
+                [
+                    only @ Token {
+                        class: Class::Word | Class::Name | Class::Address,
+                        ..
+                    },
+                    _,
+                ],
+            ) => {
+                self.computed
+                    .insert(text.trim_start_matches('#').trim_matches('"').into());
+                Ok(Token {
+                    place,
+                    ..only.clone()
+                })
             }
-            _ => Err(refusal(format!("`{text}` is no name and no address"), "check the values that it is made of")),
+            _ => Err(refusal(
+                format!("`{text}` is no name and no address"),
+                "check the values that it is made of",
+            )),
         }
     }
 
@@ -105,22 +150,46 @@ impl Run<'_> {
         let mut text = String::new();
         for part in &self.holes[number] {
             let piece = match part {
-                Part::Text(piece) if text.ends_with(['*', '(', '/']) && piece.starts_with([')', '*', '/']) => {
+                Part::Text(piece)
+                    if text.ends_with(['*', '(', '/']) && piece.starts_with([')', '*', '/']) =>
+                {
                     format!(" {piece}")
                 }
                 Part::Text(piece) => piece.clone(),
-                Part::Hole(expr, _) => self.value(expr)?.to_string().chars().fold(String::new(), |mut piece, c| {
-                    let last = piece.chars().next_back().or(text.chars().next_back());
-                    piece.extend(
-                        matches!((last, c), (Some('*'), ')' | '/') | (Some('(' | '/'), '*') | (Some('/'), ')'))
-                            .then_some(' '),
-                    );
-                    piece.push(if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') { ' ' } else { c });
-                    piece
-                }),
+                Part::Hole(expr, _) => {
+                    self.value(expr)?
+                        .to_string()
+                        .chars()
+                        .fold(String::new(), |mut piece, c| {
+                            let last = piece.chars().next_back().or(text.chars().next_back());
+                            piece.extend(
+                                matches!(
+                                    (last, c),
+                                    (Some('*'), ')' | '/')
+                                        | (Some('(' | '/'), '*')
+                                        | (Some('/'), ')')
+                                )
+                                .then_some(' '),
+                            );
+                            piece.push(if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
+                                ' '
+                            } else {
+                                c
+                            });
+                            piece
+                        })
+                }
             };
             text += &piece;
         }
-        Ok(token(if own.is_remark() { Class::Comment } else { Class::Line }, text.trim_end(), own.place))
+        Ok(token(
+            if own.is_remark() {
+                Class::Comment
+            } else {
+                Class::Line
+            },
+            text.trim_end(),
+            own.place,
+        ))
     }
 }

@@ -42,11 +42,24 @@ impl Type {
 
     /// Whether a cell can hold it, and so whether it can be written as text.
     pub fn is_plain(&self) -> bool {
-        matches!(self, Type::Bool | Type::Int | Type::Real | Type::Text | Type::Time | Type::Address | Type::Var(_))
+        matches!(
+            self,
+            Type::Bool
+                | Type::Int
+                | Type::Real
+                | Type::Text
+                | Type::Time
+                | Type::Address
+                | Type::Var(_)
+        )
     }
 
     pub fn item(&self) -> Option<&Type> {
-        if let Type::List(item) | Type::Set(item) | Type::Dict(item) = self { Some(item) } else { None }
+        if let Type::List(item) | Type::Set(item) | Type::Dict(item) = self {
+            Some(item)
+        } else {
+            None
+        }
     }
 
     pub fn is_complete(&self) -> bool {
@@ -64,7 +77,9 @@ impl Type {
             (List(a), List(b)) | (Set(a), Set(b)) | (Dict(a), Dict(b)) => a.fits(b),
             (Pair(a), Pair(b)) => a[0].fits(&b[0]) && a[1].fits(&b[1]),
             (Device(a), Device(b)) => a.iter().all(|kind| b.contains(kind)),
-            (Expr(a) | Var(a), Expr(b)) | (Var(a), Var(b)) => a == b || a.is_empty() || b.is_empty(),
+            (Expr(a) | Var(a), Expr(b)) | (Var(a), Var(b)) => {
+                a == b || a.is_empty() || b.is_empty()
+            }
             _ => self == other,
         }
     }
@@ -79,9 +94,12 @@ impl Type {
             (Set(a), Set(b)) => Set(a.join(b)?.into()),
             (Dict(a), Dict(b)) => Dict(a.join(b)?.into()),
             (Pair(a), Pair(b)) => Type::pair(a[0].join(&b[0])?, a[1].join(&b[1])?),
-            (Device(a), Device(b)) => {
-                Device(a.iter().chain(b.iter().filter(|kind| !a.contains(kind))).cloned().collect())
-            }
+            (Device(a), Device(b)) => Device(
+                a.iter()
+                    .chain(b.iter().filter(|kind| !a.contains(kind)))
+                    .cloned()
+                    .collect(),
+            ),
             _ => return None,
         })
     }

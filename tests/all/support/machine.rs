@@ -6,9 +6,15 @@ pub type State = BTreeMap<String, bool>;
 
 /// One scan. Variables that `state` lacks are false.
 pub fn scan(program: &str, state: &mut State) {
-    let body = program.rsplit_once("END_VAR").map_or(program, |(_, body)| body);
+    let body = program
+        .rsplit_once("END_VAR")
+        .map_or(program, |(_, body)| body);
     let (mut result, mut deferred) = (false, Vec::new());
-    for line in body.lines().map(str::trim).filter(|line| !line.is_empty() && *line != "END_PROGRAM") {
+    for line in body
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && *line != "END_PROGRAM")
+    {
         let (instruction, operand) = line.split_once(' ').unwrap_or((line, ""));
         let value = operand == "TRUE" || state.get(operand) == Some(&true);
         match instruction {

@@ -21,15 +21,24 @@ pub fn pdf(sketches: &str) -> Vec<u8> {
     let (mut pdf, tree, font) = (Pdf::new(), Ref::new(2), Ref::new(3));
     let pages: Vec<(&str, i32)> = sketches.split("\n~~~\n").zip((10..).step_by(2)).collect();
     pdf.catalog(Ref::new(1)).pages(tree);
-    pdf.pages(tree).kids(pages.iter().map(|page| Ref::new(page.1))).count(pages.len() as i32);
-    pdf.type1_font(font).base_font(Name(b"Courier")).encoding_predefined(Name(b"WinAnsiEncoding"));
+    pdf.pages(tree)
+        .kids(pages.iter().map(|page| Ref::new(page.1)))
+        .count(pages.len() as i32);
+    pdf.type1_font(font)
+        .base_font(Name(b"Courier"))
+        .encoding_predefined(Name(b"WinAnsiEncoding"));
     let (blend, annotation) = (Ref::new(4), Ref::new(5));
     pdf.ext_graphics(blend).blend_mode(BlendMode::Multiply);
-    pdf.annotation(annotation).subtype(AnnotationType::Line).rect(Rect::new(25.0, 325.0, 40.0, 340.0));
+    pdf.annotation(annotation)
+        .subtype(AnnotationType::Line)
+        .rect(Rect::new(25.0, 325.0, 40.0, 340.0));
     for (text, id) in pages {
-        let (raw, rows): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with('%'));
+        let (raw, rows): (Vec<&str>, Vec<&str>) =
+            text.lines().partition(|line| line.starts_with('%'));
         let mut page = pdf.page(Ref::new(id));
-        page.parent(tree).media_box(Rect::new(0.0, 0.0, 0.75 * PAPER.0, 0.75 * PAPER.1)).contents(Ref::new(id + 1));
+        page.parent(tree)
+            .media_box(Rect::new(0.0, 0.0, 0.75 * PAPER.0, 0.75 * PAPER.1))
+            .contents(Ref::new(id + 1));
         page.rotate(if raw.contains(&"%turned") { 90 } else { 0 });
         page.annotations(raw.contains(&"%annotated").then_some(annotation));
         let mut resources = page.resources();
@@ -57,14 +66,16 @@ fn content(svg: &str) -> Vec<u8> {
             let mut pen = Point::ZERO;
             for element in BezPath::from_svg(data).unwrap().iter() {
                 let curve = match element {
-                    PathEl::QuadTo(control, end) => {
-                        Some(QuadBez::new(pen, control, end).raise()).map(|curve| [curve.p1, curve.p2, end])
-                    }
+                    PathEl::QuadTo(control, end) => Some(QuadBez::new(pen, control, end).raise())
+                        .map(|curve| [curve.p1, curve.p2, end]),
                     PathEl::CurveTo(a, b, end) => Some([a, b, end]),
                     _ => None,
                 };
                 pen = element.end_point().unwrap_or(pen);
-                match (element, curve.map(|points| points.map(|point| (point.x as f32, point.y as f32)))) {
+                match (
+                    element,
+                    curve.map(|points| points.map(|point| (point.x as f32, point.y as f32))),
+                ) {
                     (_, Some([a, b, end])) => content.cubic_to(a.0, a.1, b.0, b.1, end.0, end.1),
                     (PathEl::MoveTo(_), _) => content.move_to(pen.x as f32, pen.y as f32),
                     (PathEl::ClosePath, _) => content.close_path(),
@@ -73,8 +84,10 @@ fn content(svg: &str) -> Vec<u8> {
             }
             content.stroke();
         } else if let (true, Some(text)) = (node.has_tag_name("text"), node.text()) {
-            let (size, [x, y]) =
-                (number(node, "font-size").unwrap_or(12.0), ["x", "y"].map(|name| number(node, name).unwrap()));
+            let (size, [x, y]) = (
+                number(node, "font-size").unwrap_or(12.0),
+                ["x", "y"].map(|name| number(node, name).unwrap()),
+            );
             content.begin_text().set_font(Name(b"F"), size);
             content
                 .set_text_matrix([1.0, 0.0, 0.0, -1.0, x - 0.3 * size * text.len() as f32, y])
@@ -88,24 +101,48 @@ fn content(svg: &str) -> Vec<u8> {
 /// In a font that the reader does not have.
 pub fn outlined(svg: &str) -> String {
     let font = skrifa::FontRef::new(dejavu::serif_condensed::bold()).unwrap();
-    let (size, texts) = (Size::new(12.0), regex::Regex::new(r#"<text x="(.*?)" y="(.*?)">(.*?)</text>"#).unwrap());
+    let (size, texts) = (
+        Size::new(12.0),
+        regex::Regex::new(r#"<text x="(.*?)" y="(.*?)">(.*?)</text>"#).unwrap(),
+    );
     let outline = |text: &regex::Captures| {
         let (mut path, mut width) = (BezPath::new(), 0.0);
-        for glyph in text[3].chars().map(|character| font.charmap().map(character).unwrap()) {
+        for glyph in text[3]
+            .chars()
+            .map(|character| font.charmap().map(character).unwrap())
+        {
             let mut pen = SvgPen::new();
-            font.outline_glyphs().get(glyph).unwrap().draw(size, &mut pen).unwrap();
-            path.extend(Affine::translate((width, 0.0)) * Affine::FLIP_Y * BezPath::from_svg(pen.as_ref()).unwrap());
-            width += f64::from(font.glyph_metrics(size, LocationRef::default()).advance_width(glyph).unwrap());
+            font.outline_glyphs()
+                .get(glyph)
+                .unwrap()
+                .draw(size, &mut pen)
+                .unwrap();
+            path.extend(
+                Affine::translate((width, 0.0))
+                    * Affine::FLIP_Y
+                    * BezPath::from_svg(pen.as_ref()).unwrap(),
+            );
+            width += f64::from(
+                font.glyph_metrics(size, LocationRef::default())
+                    .advance_width(glyph)
+                    .unwrap(),
+            );
         }
         let [x, y] = [1, 2].map(|group| text[group].parse::<f64>().unwrap());
-        format!(r#"<path d="{}"/>"#, (Affine::translate((x - width / 2.0, y)) * path).to_svg())
+        format!(
+            r#"<path d="{}"/>"#,
+            (Affine::translate((x - width / 2.0, y)) * path).to_svg()
+        )
     };
     texts.replace_all(svg, outline).into()
 }
 
 /// Codes and values follow each other on a line, and `~` in a value is a space.
 pub fn dxf(groups: &str) -> String {
-    groups.split_whitespace().map(|word| word.replace('~', " ") + "\r\n").collect()
+    groups
+        .split_whitespace()
+        .map(|word| word.replace('~', " ") + "\r\n")
+        .collect()
 }
 
 /// The same groups as a binary DXF, with codes of one byte as up to release 12, or of two.

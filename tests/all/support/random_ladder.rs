@@ -22,10 +22,14 @@ pub enum Net {
 pub type Rung = (Net, Vec<bool>);
 
 pub fn rungs() -> impl Strategy<Value = Vec<Rung>> {
-    let contact = (0..INPUTS.len(), any::<bool>()).prop_map(|(input, closed)| Net::Contact { input, closed });
+    let contact =
+        (0..INPUTS.len(), any::<bool>()).prop_map(|(input, closed)| Net::Contact { input, closed });
     let net = contact.prop_recursive(4, 12, 3, |inner| {
         let parts = prop::collection::vec(inner, 2..4);
-        prop_oneof![parts.clone().prop_map(Net::Series), parts.prop_map(Net::Parallel)]
+        prop_oneof![
+            parts.clone().prop_map(Net::Series),
+            parts.prop_map(Net::Parallel)
+        ]
     });
     prop::collection::vec((net, prop::collection::vec(any::<bool>(), 1..3)), 1..4)
 }
@@ -77,7 +81,8 @@ impl Picture {
 
     fn wire(&mut self, from: impl Into<Point>, to: impl Into<Point>) {
         let line = Line::new(from, to);
-        self.ink.extend((line.length() > 0.0).then_some(Ink::Wire(line)));
+        self.ink
+            .extend((line.length() > 0.0).then_some(Ink::Wire(line)));
     }
 
     /// Returns the room that it takes.
@@ -99,8 +104,12 @@ impl Picture {
                     ends.push(at + (40.0 + size.x, height));
                     height += size.y;
                 }
-                let (right, last) = (ends.iter().map(|end| end.x).fold(0.0, f64::max) + 20.0, ends[ends.len() - 1].y);
-                ends.into_iter().for_each(|end| self.wire(end, (right, end.y)));
+                let (right, last) = (
+                    ends.iter().map(|end| end.x).fold(0.0, f64::max) + 20.0,
+                    ends[ends.len() - 1].y,
+                );
+                ends.into_iter()
+                    .for_each(|end| self.wire(end, (right, end.y)));
                 self.wire(at, at + (20.0, 0.0));
                 self.wire(at + (20.0, 0.0), (at.x + 20.0, last));
                 self.wire((right, at.y), (right, last));
@@ -123,20 +132,31 @@ impl Picture {
             }));
         }
         let slash = Line::new(center + (-5.0, 8.0), center + (5.0, -8.0));
-        self.ink.extend(negated.then_some(Ink::Slash(slash, self.symbols.len())));
-        self.ink.push(Ink::Label(name.clone(), center - (0.0, 20.0)));
-        self.symbols.push(Symbol { name, is_coil, ends: [center - (half, 0.0), center + (half, 0.0)] });
+        self.ink
+            .extend(negated.then_some(Ink::Slash(slash, self.symbols.len())));
+        self.ink
+            .push(Ink::Label(name.clone(), center - (0.0, 20.0)));
+        self.symbols.push(Symbol {
+            name,
+            is_coil,
+            ends: [center - (half, 0.0), center + (half, 0.0)],
+        });
     }
 
     /// Draws it at a random scale and offset, with its strokes split, jittered and shuffled.
     pub fn draw(&self, rng: &mut TestRng) -> Drawing {
         let scale = 10f64.powf(rng.random_range(-2.0..2.0));
-        let place =
-            Affine::scale(scale) * Affine::translate((rng.random_range(-3e3..3e3), rng.random_range(-3e3..3e3)));
+        let place = Affine::scale(scale)
+            * Affine::translate((rng.random_range(-3e3..3e3), rng.random_range(-3e3..3e3)));
         let jitter = if rng.random_bool(0.5) { 0.4 } else { 1e-9 };
         let (mut drawing, mut strokes) = (Drawing::new(), Vec::new());
         for ink in &self.ink {
-            let mut shake = || Vec2::new(rng.random_range(-jitter..jitter), rng.random_range(-jitter..jitter));
+            let mut shake = || {
+                Vec2::new(
+                    rng.random_range(-jitter..jitter),
+                    rng.random_range(-jitter..jitter),
+                )
+            };
             let stroke = match ink {
                 Ink::Wire(line) | Ink::Slash(line, _) | Ink::Outline(PathSeg::Line(line)) => {
                     Line::new(line.p0 + shake(), line.p1 + shake()).into()
@@ -147,26 +167,57 @@ impl Picture {
                     continue;
                 }
             };
-            let cuts = if rng.random_bool(0.4) { vec![0.0, rng.random_range(0.2..0.8), 1.0] } else { vec![0.0, 1.0] };
+            let cuts = if rng.random_bool(0.4) {
+                vec![0.0, rng.random_range(0.2..0.8), 1.0]
+            } else {
+                vec![0.0, 1.0]
+            };
             for cut in cuts.windows(2) {
                 let piece = place * stroke.subsegment(cut[0]..cut[1]);
-                strokes.push((rng.random::<u32>(), if rng.random_bool(0.5) { piece.reverse() } else { piece }));
+                strokes.push((
+                    rng.random::<u32>(),
+                    if rng.random_bool(0.5) {
+                        piece.reverse()
+                    } else {
+                        piece
+                    },
+                ));
             }
         }
         strokes.sort_by_key(|stroke| stroke.0);
-        strokes.into_iter().for_each(|(_, stroke)| _ = drawing.stroke(stroke, 1.5 * scale));
+        strokes
+            .into_iter()
+            .for_each(|(_, stroke)| _ = drawing.stroke(stroke, 1.5 * scale));
         drawing
     }
 
     /// For each set of inputs, what the coils write: found by letting power spread through the ink that is there.
     pub fn truth_table(&self) -> Vec<State> {
-        let wires: Vec<_> =
-            self.ink.iter().filter_map(|ink| if let Ink::Wire(line) = ink { Some(line) } else { None }).collect();
-        let lies_on = |p: Point, wire: &Line| (p.distance(wire.p0) + p.distance(wire.p1) - wire.length()) < 1e-6;
-        let is_negated = |number| self.ink.iter().any(|ink| matches!(ink, Ink::Slash(_, owner) if *owner == number));
+        let wires: Vec<_> = self
+            .ink
+            .iter()
+            .filter_map(|ink| {
+                if let Ink::Wire(line) = ink {
+                    Some(line)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let lies_on = |p: Point, wire: &Line| {
+            (p.distance(wire.p0) + p.distance(wire.p1) - wire.length()) < 1e-6
+        };
+        let is_negated = |number| {
+            self.ink
+                .iter()
+                .any(|ink| matches!(ink, Ink::Slash(_, owner) if *owner == number))
+        };
         let row = |inputs: State| {
-            let mut live: Vec<Point> =
-                wires.iter().flat_map(|wire| [wire.p0, wire.p1]).filter(|end| end.x == 0.0).collect();
+            let mut live: Vec<Point> = wires
+                .iter()
+                .flat_map(|wire| [wire.p0, wire.p1])
+                .filter(|end| end.x == 0.0)
+                .collect();
             let mut dark = wires.clone();
             let mut next = 0;
             while let Some(&point) = live.get(next) {
@@ -175,14 +226,26 @@ impl Picture {
                 let ends = wires.iter().flat_map(|wire| [wire.p0, wire.p1]);
                 live.extend(ends.filter(|end| lit.iter().any(|wire| lies_on(*end, wire))));
                 for (number, symbol) in self.symbols.iter().enumerate() {
-                    if !symbol.is_coil && symbol.ends[0] == point && inputs[&symbol.name] != is_negated(number) {
+                    if !symbol.is_coil
+                        && symbol.ends[0] == point
+                        && inputs[&symbol.name] != is_negated(number)
+                    {
                         live.push(symbol.ends[1]);
                     }
                 }
             }
-            let coils = self.symbols.iter().enumerate().filter(|(_, symbol)| symbol.is_coil);
+            let coils = self
+                .symbols
+                .iter()
+                .enumerate()
+                .filter(|(_, symbol)| symbol.is_coil);
             coils
-                .map(|(number, coil)| (coil.name.clone(), live.contains(&coil.ends[0]) != is_negated(number)))
+                .map(|(number, coil)| {
+                    (
+                        coil.name.clone(),
+                        live.contains(&coil.ends[0]) != is_negated(number),
+                    )
+                })
                 .collect()
         };
         all_inputs().map(row).collect()
@@ -190,8 +253,13 @@ impl Picture {
 }
 
 fn all_inputs() -> impl Iterator<Item = State> {
-    let inputs =
-        |bits: u32| INPUTS.iter().zip(0..).map(|(name, bit)| (name.to_string(), bits >> bit & 1 == 1)).collect();
+    let inputs = |bits: u32| {
+        INPUTS
+            .iter()
+            .zip(0..)
+            .map(|(name, bit)| (name.to_string(), bits >> bit & 1 == 1))
+            .collect()
+    };
     (0..1 << INPUTS.len()).map(inputs)
 }
 

@@ -20,14 +20,38 @@ pub struct Rung {
 
 pub fn rungs() -> impl Strategy<Value = Vec<Rung>> {
     use prop::sample::select;
-    let contact = || (select(vec![" ", " ", "/", "P", "N"]), select([INPUTS, OUTPUTS].concat()));
-    let timer =
-        (select(vec!["TON", "TOF", "TP "]), Just("IN"), Just("PT"), select(vec!["T#200ms", "T#350ms", "T#000ms"]));
+    let contact = || {
+        (
+            select(vec![" ", " ", "/", "P", "N"]),
+            select([INPUTS, OUTPUTS].concat()),
+        )
+    };
+    let timer = (
+        select(vec!["TON", "TOF", "TP "]),
+        Just("IN"),
+        Just("PT"),
+        select(vec!["T#200ms", "T#350ms", "T#000ms"]),
+    );
     let block = prop_oneof![3 => timer, 1 => Just(("CTU", "CU", "PV", "      2"))];
-    let coil = (select(vec![" ", " ", "/", "S", "R", "P", "N"]), select(OUTPUTS.to_vec()));
-    let rung =
-        (prop::collection::vec(contact(), 1..4), prop::option::of(contact()), prop::option::weighted(0.4, block), coil);
-    prop::collection::vec(rung.prop_map(|(contacts, branch, block, coil)| Rung { contacts, branch, block, coil }), 1..6)
+    let coil = (
+        select(vec![" ", " ", "/", "S", "R", "P", "N"]),
+        select(OUTPUTS.to_vec()),
+    );
+    let rung = (
+        prop::collection::vec(contact(), 1..4),
+        prop::option::of(contact()),
+        prop::option::weighted(0.4, block),
+        coil,
+    );
+    prop::collection::vec(
+        rung.prop_map(|(contacts, branch, block, coil)| Rung {
+            contacts,
+            branch,
+            block,
+            coil,
+        }),
+        1..6,
+    )
 }
 
 pub fn sketch(rungs: &[Rung]) -> String {
@@ -37,14 +61,23 @@ pub fn sketch(rungs: &[Rung]) -> String {
         // The rung runs in row 3.
         let mut add = |first: usize, parts: &[String]| {
             let width = rows[3].chars().count();
-            parts.iter().zip(&mut rows[first..]).for_each(|(part, row)| *row = format!("{row:width$}{part}"));
+            parts
+                .iter()
+                .zip(&mut rows[first..])
+                .for_each(|(part, row)| *row = format!("{row:width$}{part}"));
         };
         for (position, (mark, name)) in rung.contacts.iter().enumerate() {
             let (name, contact) = (format!("   {name}"), format!("--[{mark}]--"));
             match rung.branch.filter(|_| position == 0) {
-                Some((mark, other)) => {
-                    add(2, &[name, contact + "+", format!("   {other}   |"), format!("--[{mark}]--+")])
-                }
+                Some((mark, other)) => add(
+                    2,
+                    &[
+                        name,
+                        contact + "+",
+                        format!("   {other}   |"),
+                        format!("--[{mark}]--+"),
+                    ],
+                ),
                 None => add(2, &[name, contact]),
             }
         }
@@ -55,7 +88,13 @@ pub fn sketch(rungs: &[Rung]) -> String {
             );
             add(0, &block.lines().map(String::from).collect::<Vec<_>>());
         }
-        add(2, &[format!("   {}", rung.coil.1), format!("--({})", rung.coil.0)]);
+        add(
+            2,
+            &[
+                format!("   {}", rung.coil.1),
+                format!("--({})", rung.coil.0),
+            ],
+        );
         sketch += &(rows.join("\n") + "\n");
     }
     sketch
