@@ -18,61 +18,43 @@
 //!
 //! A diagram language is a [`Grammar`], loaded at run time. The engine knows none by itself.
 
-mod attribute;
+mod base;
 mod bloqqi;
-mod comparison;
-mod diagnostic;
 mod drawing;
 #[cfg(feature = "editor")]
 mod editor;
-mod encoding;
-mod geometry;
-mod grammar;
-mod hypergraph;
+mod engine;
 mod iec;
-mod layout;
-mod limit;
-mod options;
-mod parallel;
-mod parse;
-mod picture;
-mod program;
-mod reduce;
-mod rule;
-mod scan;
-mod simulation;
-mod source;
-mod spatial;
-mod stage;
-mod table;
+mod render;
 mod template;
 mod translate;
-mod written;
-mod xml;
 
-pub use attribute::{Evaluation, evaluate};
+pub use base::diagnostic::{Diagnostic, Error, Place, Severity};
+pub use base::geometry::{Area, Polyline};
+pub use base::limit::Limit;
+pub use base::value::{EdgeId, List, NodeId, Value};
 pub use bloqqi::{Choice, ChoiceKind};
-pub use comparison::{Comparison, Difference, Example};
-pub use diagnostic::{Diagnostic, Error, Place, Severity};
 pub use drawing::{Component, Drawing};
 #[cfg(feature = "editor")]
 pub use editor::Editor;
-pub use geometry::{Area, Polyline};
-pub use grammar::Grammar;
-pub use hypergraph::{Edge, EdgeId, EdgeKind, Hypergraph, List, NodeId, Value};
+pub use engine::attribute::{Evaluation, evaluate};
+pub use engine::grammar::Grammar;
+pub use engine::grammar::tables::Verdict;
+pub use engine::hypergraph::{Edge, EdgeKind, Hypergraph};
+pub use engine::parse::{Derivation, parse};
+pub use engine::reduce::{Model, reduce};
+pub use engine::scan::{Scan, Symbols};
+pub use engine::work::Parser;
+pub use iec::{Comparison, Difference, Example};
 /// The geometry types of this API. Its version changes only with a major version of this crate.
 pub use kurbo;
-pub use limit::Limit;
-pub use options::{Options, Parser};
-pub use parse::{Derivation, Verdict, parse};
-pub use picture::{Stage, View, annotate, explain};
-pub use program::Program;
-pub use reduce::{Model, reduce};
-pub use scan::{Scan, Symbols, scan};
-pub use simulation::{Simulation, Trace};
-pub use source::{Declarations, Source};
 pub use template::{Drift, Expansion, Instance, Match, Sheet, Structure, Template, expand};
-pub use translate::{Report, Translation, check, check_grammar, translate};
+pub use translate::options::Options;
+pub use translate::picture::{Stage, View, annotate, explain};
+pub use translate::program::Program;
+pub use translate::simulation::{Simulation, Trace};
+pub use translate::source::{Declarations, Source};
+pub use translate::{Report, Translation, check, check_grammar, scan, translate};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

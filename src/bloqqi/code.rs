@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::model::{BOOL, INT, Kind, Model, REAL, STRING, TypeId};
 use super::syntax::{Literal, Name};
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 /// Calls may nest this deep, in the simulator and in C.
 pub(crate) const MAX_CALLS: usize = 1000;

@@ -7,8 +7,8 @@ use super::code::Value;
 use super::model::{Block, Diagram, End, Graph, Member, Model, Node, TypeId, Wire};
 use super::syntax::{Literal, Name, Storage, spelt_params};
 use super::{Checked, Program};
-use crate::diagnostic::Diagnostic;
-use crate::layout::{Anchor, Ink, Part, Pen, Tile, on_grid, text_width, wired};
+use crate::base::diagnostic::Diagnostic;
+use crate::render::layout::{Anchor, Ink, Part, Pen, Tile, on_grid, text_width, wired};
 
 const BLUE: u32 = 0x1f4fa8;
 const DARK: u32 = 0x10306b;

@@ -7,7 +7,7 @@ use kurbo::Rect;
 use super::Program;
 use super::resolve::resolve;
 use super::syntax::{Declaration, Definition, Item, Word};
-use crate::diagnostic::{Diagnostic, Error, Place};
+use crate::base::diagnostic::{Diagnostic, Error, Place};
 
 /// A block whose type is a diagram type.
 pub(crate) struct DrawnBlock {

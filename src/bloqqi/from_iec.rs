@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Checked;
 use super::resolve::standard_names;
 use super::syntax::is_name;
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::dataflow::{Elementary, Graph, Id, Node, Operator, Role, Scan, Settings, Slot};
 use crate::iec::{self, Name};
 

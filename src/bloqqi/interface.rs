@@ -3,7 +3,7 @@
 use super::Checked;
 use super::model::{Kind, Model, TypeId};
 use super::syntax::{Name, Storage};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 /// The blocks and values that one instance of a type may hold, at all depths together.
 const MAX_PARTS: usize = 2_000_000;

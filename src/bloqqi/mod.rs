@@ -15,6 +15,7 @@ mod model;
 mod program;
 mod resolve;
 mod run;
+mod settings;
 mod syntax;
 mod variants;
 
@@ -22,7 +23,8 @@ pub(crate) use drawn::from_terms;
 pub(crate) use from_iec::{DEFAULT_PERIOD, from_iec};
 pub(crate) use program::{FORMATS, Program, read};
 pub(crate) use run::Instance;
+pub(crate) use settings::Settings;
 pub(crate) use syntax::{File, is_bloqqi};
 pub use variants::{Choice, ChoiceKind};
 
-type Checked<T> = Result<T, crate::diagnostic::Diagnostic>;
+type Checked<T> = Result<T, crate::base::diagnostic::Diagnostic>;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Function, Machine};
 use super::syntax::{self, File, Literal, Name, Storage};
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 pub(crate) type TypeId = usize;
 

@@ -6,12 +6,12 @@ use super::check::listed;
 use super::code::Expr;
 use super::model::{Kind, Model, Node, TypeId};
 use super::resolve::{Faults, resolve, shown_at};
+use super::settings::Settings;
 use super::syntax::{self, File, Printer};
 use super::{c, flatten, fmu};
-use crate::diagnostic::{Diagnostic, Error, suggest};
-use crate::encoding;
-use crate::options::Options;
-use crate::written::Written;
+use crate::base::diagnostic::{Diagnostic, Error, suggest};
+use crate::base::encoding;
+use crate::base::written::Written;
 
 pub(crate) const FORMATS: [&str; 3] = ["bloqqi", "c", "fmu"];
 
@@ -28,17 +28,17 @@ pub(crate) fn read(bytes: &[u8]) -> Result<File, Error> {
 
 impl Program {
     /// It is whole only if no error was added.
-    pub fn new(file: File, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Program {
+    pub fn new(file: File, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) -> Program {
         let (model, mut found) = resolve(
             [file]
                 .into_iter()
-                .chain(options.bloqqi_libraries().cloned())
+                .chain(settings.libraries.iter().copied().cloned())
                 .collect(),
         );
         diagnostics.append(&mut found);
         Program {
             model: Arc::new(model),
-            chosen: options.pou.clone(),
+            chosen: settings.main_type.map(String::from),
         }
     }
 
@@ -46,13 +46,13 @@ impl Program {
     pub fn write(
         &self,
         format: &str,
-        options: &Options,
+        settings: &Settings,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Written, Error> {
         if format == "bloqqi" {
             let mut printer = Printer::default();
             printer.file(&self.model.files[0]);
-            return Ok(if options.flatten {
+            return Ok(if settings.flatten {
                 flatten::flat_text(&self.model)
             } else {
                 printer.text
@@ -72,8 +72,8 @@ impl Program {
             warnings.push(doubt.hint("write each of its types with --pou"));
         }
         match format {
-            "c" => Ok(c::program(&executable, options.driver)?.into()),
-            _ => Ok(fmu::write(&executable, options, warnings)?),
+            "c" => Ok(c::program(&executable, settings.adds_driver)?.into()),
+            _ => Ok(fmu::write(&executable, settings, warnings)?),
         }
     }
 
@@ -245,7 +245,7 @@ impl Model {
     }
 
     /// The in-ports and out-parameters that no wire enters, each with its place.
-    pub(super) fn open_ports(&self, ty: TypeId) -> Vec<(String, crate::diagnostic::Place)> {
+    pub(super) fn open_ports(&self, ty: TypeId) -> Vec<(String, crate::base::diagnostic::Place)> {
         let Some(graph) = self.diagram(ty).map(|diagram| diagram.flat()) else {
             return Vec::new();
         };

@@ -9,9 +9,9 @@ use super::model::{BOOL, End, INT, Kind, Model, Node, REAL, TypeId};
 use super::program::Executable;
 use super::syntax::{Name, Storage};
 use super::{Checked, Program};
-use crate::diagnostic::{Diagnostic, Error, Place, suggest};
+use crate::base::controller::{Controller, Probe, Reading, Style};
+use crate::base::diagnostic::{Diagnostic, Error, Place, suggest};
 use crate::iec::Cell;
-use crate::simulation::{Controller, Probe, Reading, Style};
 
 /// The statements that one period may run.
 const MAX_STEPS: usize = 20_000_000;

@@ -10,7 +10,7 @@ use super::syntax::{
     Word,
 };
 use super::{Checked, Program};
-use crate::diagnostic::{Diagnostic, Error, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Error, Place, suggest};
 
 /// One thing that can be chosen for a block of a Bloqqi diagram type.
 #[derive(Clone, Debug, PartialEq)]

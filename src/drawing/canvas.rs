@@ -4,8 +4,8 @@ use kurbo::{BezPath, Line, ParamCurve, PathSeg, Point, Rect, Shape};
 
 use super::lettering::{Face, advance, width};
 use super::{Mark, Text};
-use crate::geometry::{Area, flatten, polygon_area};
-use crate::spatial::BoxTree;
+use crate::base::geometry::{Area, flatten, polygon_area};
+use crate::base::spatial::BoxTree;
 
 /// Below this contrast with the paper, paint does not show.
 const FAINT: f64 = 0.04;

@@ -1,7 +1,7 @@
 //! Ready-made symbols, for programs that already know what they have drawn.
 
-use crate::geometry::Area;
-use crate::hypergraph::Value;
+use crate::base::geometry::Area;
+use crate::base::value::Value;
 
 /// A symbol of the grammar, handed over whole. It is related, reduced and parsed like a recognised one.
 ///

@@ -1,11 +1,11 @@
 //! Tells a file's format from its bytes, and hands it to that reader.
 
 use super::{Drawing, characters, svg};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::encoding;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::encoding;
 
 pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
-    crate::limit::check_size(bytes)?;
+    crate::base::limit::check_size(bytes)?;
     let bitmaps: [(&[u8], &str); 5] = [
         (b"\x89PNG", "PNG"),
         (b"\xff\xd8\xff", "JPEG"),
@@ -81,7 +81,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
 /// The SVG in an SVGZ.
 fn unzipped(bytes: &[u8]) -> Result<Vec<u8>, Error> {
     let (packed, mut plain) = (|| flate2::read::MultiGzDecoder::new(bytes), Vec::new());
-    crate::limit::Unpacked::default().add(packed())?;
+    crate::base::limit::Unpacked::default().add(packed())?;
     match std::io::Read::read_to_end(&mut packed(), &mut plain) {
         Ok(_) if encoding::head(&plain).trim_start().starts_with('<') => Ok(plain),
         Ok(_) => Err(not_drawing("this is a compressed file, and no SVG")),

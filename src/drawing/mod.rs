@@ -25,7 +25,7 @@ pub(crate) use component::Attachment;
 pub use component::Component;
 pub(crate) use pages::Page;
 
-use crate::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Diagnostic, Error};
 
 /// Strokes, fills and text in page coordinates, after transforms, clipping and overpainting.
 ///

@@ -5,7 +5,7 @@ use std::ops::Range;
 use kurbo::{Rect, Size, Vec2};
 
 use super::Drawing;
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Page {
@@ -22,7 +22,7 @@ impl Drawing {
         &mut self,
         size: Size,
         marks: Vec<super::Mark>,
-        faults: Vec<crate::Diagnostic>,
+        faults: Vec<crate::base::diagnostic::Diagnostic>,
     ) {
         let top = self.pages.last().map_or(0.0, |last| {
             (last.paper.y1 + 0.05 * last.paper.height()).ceil()

@@ -3,7 +3,7 @@
 use kurbo::{ParamCurve, Rect, Shape};
 
 use super::Mark;
-use crate::spatial::BoxTree;
+use crate::base::spatial::BoxTree;
 
 /// A fill that is darker than this stays ink unless text is written on it.
 const DARK: u32 = 200;

@@ -4,7 +4,7 @@ use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
 use super::{Mark, Text};
-use crate::spatial::BoxTree;
+use crate::base::spatial::BoxTree;
 
 /// Gaps between letters, as shares of the font size: the least that parts words, and the most within a line.
 const WORD_GAP: f64 = 0.17;

@@ -7,10 +7,11 @@ use serde_json::{Value as Json, json};
 use super::sheet::{Id, Sheet};
 use super::strips::Strips;
 use super::{Editor, messages};
-use crate::diagnostic::Diagnostic;
-use crate::hypergraph::{EdgeId, Hypergraph, Label};
-use crate::layout::{Ink, Piece, drawing};
-use crate::spatial::BoxTree;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::spatial::BoxTree;
+use crate::base::value::EdgeId;
+use crate::engine::hypergraph::{Hypergraph, Label};
+use crate::render::layout::{Ink, Piece, drawing};
 use crate::translate::{Report, check};
 
 /// The page lists this many faults at most.
@@ -70,7 +71,10 @@ impl Editor {
             drawing(self.sheet.pieces().map(|piece| piece.1)),
             &self.options,
         );
-        let graphs = report.evaluations.iter().map(crate::Evaluation::graph);
+        let graphs = report
+            .evaluations
+            .iter()
+            .map(crate::engine::attribute::Evaluation::graph);
         self.checked.sound = graphs
             .flat_map(|graph| sound(graph, self.sheet.pieces()))
             .collect();

@@ -8,10 +8,11 @@ use serde_json::json;
 use super::checking::mean_the_same;
 use super::sheet::{Id, shifted, texts};
 use super::{Done, Editor, notice};
-use crate::grammar::Grammar;
-use crate::hypergraph::{EdgeId, Hypergraph, Value};
-use crate::layout::{Piece, Tile, as_line, bounds, drawing, terms};
-use crate::rule::{Expr, Index, Machine, Stop};
+use crate::base::value::{EdgeId, Value};
+use crate::engine::grammar::Grammar;
+use crate::engine::hypergraph::Hypergraph;
+use crate::engine::rule::{Expr, Index, Machine, Stop};
+use crate::render::layout::{Piece, Tile, as_line, bounds, drawing, terms};
 use crate::translate::check;
 
 pub(super) struct Offer {

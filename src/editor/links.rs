@@ -5,8 +5,8 @@ use serde_json::{Value as Json, json};
 
 use super::Editor;
 use super::sheet::{Id, texts};
-use crate::layout::Piece;
-use crate::program::Language;
+use crate::render::layout::Piece;
+use crate::translate::program::Language;
 
 /// In capitals. A dot parts them, so `T1.Q` goes with `T1`.
 fn words(text: &str) -> Vec<String> {
@@ -38,7 +38,7 @@ impl Editor {
         let text = report.text.clone().unwrap_or_default();
         let networks = match report.program.as_ref().map(|program| &program.0) {
             Some(Language::Iec(program)) => {
-                program.networks_by_line(&report.format, &options, &text)
+                program.networks_by_line(&report.format, &options.for_iec(), &text)
             }
             _ => Vec::new(),
         };

@@ -7,10 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value as Json, json};
 
 use super::{Done, Editor, messages, notice};
-use crate::geometry::Area;
-use crate::hypergraph::{EdgeKind, NodeId, Value};
-use crate::layout::data;
-use crate::simulation::{Probe, Simulation, Style};
+use crate::base::controller::{Probe, Style};
+use crate::base::geometry::Area;
+use crate::base::value::{NodeId, Value};
+use crate::engine::hypergraph::EdgeKind;
+use crate::render::layout::data;
+use crate::translate::simulation::Simulation;
 
 const PERIOD: Duration = Duration::from_millis(100);
 const MAX_ROUNDS: usize = 100;

@@ -4,7 +4,7 @@ use kurbo::{PathEl, Point, Rect};
 use serde_json::{Value as Json, json};
 
 use super::sheet::Id;
-use crate::layout::{Ink, Piece, bounds, data};
+use crate::render::layout::{Ink, Piece, bounds, data};
 
 /// What is missing or out of range counts as empty or zero.
 #[derive(Clone, Copy)]

@@ -19,11 +19,12 @@ use self::checking::Checked;
 use self::live::Running;
 use self::messages::Request;
 use self::sheet::{Id, Sheet};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::grammar::{Grammar, built_in};
-use crate::layout::{self, Piece};
-use crate::options::Options;
-use crate::source::Source;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::engine::grammar::Grammar;
+
+use crate::render::layout::{self, Piece};
+use crate::translate::options::Options;
+use crate::translate::source::Source;
 
 /// On failure, what to tell the user.
 type Done<T = Json> = Result<T, String>;
@@ -213,7 +214,7 @@ impl Editor {
 
     fn language(&self) -> Json {
         let mut names: Vec<&str> = self.given.grammar.iter().map(Grammar::name).collect();
-        names.extend(built_in::LANGUAGES.iter().filter(|name| {
+        names.extend(crate::translate::built_in::LANGUAGES.iter().filter(|name| {
             self.given
                 .grammar
                 .as_ref()

@@ -1,13 +1,14 @@
 //! Turns a file into pieces, and finds its language.
 
 use super::checking::mean_the_same;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::grammar::Grammar;
-use crate::layout::{self, Piece};
-use crate::options::Options;
-use crate::source::{Declarations, Source};
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::engine::grammar::Grammar;
+use crate::engine::reduce::reduce;
+use crate::engine::scan::{figures, scan};
+use crate::render::layout::{self, Piece};
+use crate::translate::options::Options;
+use crate::translate::source::{Declarations, Source};
 use crate::translate::{Report, check};
-use crate::{reduce, scan};
 
 pub(super) struct Opened {
     pub pieces: Vec<Piece>,
@@ -30,8 +31,8 @@ pub(super) fn open(
         let report = check(drawing, given);
         let grammar = language(&report);
         let graph = match &grammar {
-            Some(grammar) => reduce(scan(drawing, grammar, given)).work.graph,
-            None => scan::figures(drawing)?,
+            Some(grammar) => reduce(scan(drawing, grammar, &given.engine)).work.graph,
+            None => figures(drawing)?,
         };
         let pieces: Vec<Piece> = layout::traced(&graph)
             .into_iter()
@@ -75,10 +76,10 @@ pub(super) fn open(
 }
 
 fn language(report: &Report) -> Option<Grammar> {
-    let has_diagram = |own: &&crate::Evaluation| {
+    let has_diagram = |own: &&crate::engine::attribute::Evaluation| {
         own.diagnostics()
             .iter()
-            .all(|found| found.code != crate::stage::NO_DIAGRAM)
+            .all(|found| found.code != crate::engine::work::NO_DIAGRAM)
     };
     report
         .evaluations

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use kurbo::{ParamCurveNearest, Point, Rect, Vec2};
 use rustc_hash::FxHashSet;
 
-use crate::geometry::outside;
-use crate::layout::{Anchor, Ink, Pen, Piece, as_line, bounds};
+use crate::base::geometry::outside;
+use crate::render::layout::{Anchor, Ink, Pen, Piece, as_line, bounds};
 
 pub(super) type Id = u64;
 /// For each piece, what it becomes. `None` removes it.

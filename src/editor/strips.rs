@@ -9,17 +9,20 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::sheet::Sheet;
-use crate::attribute::{Evaluation, evaluate};
+use crate::base::geometry::outside;
+use crate::base::parallel;
+use crate::base::value::EdgeId;
 use crate::drawing::Drawing;
-use crate::geometry::outside;
-use crate::grammar::Grammar;
-use crate::grammar::compiled::Repeat;
-use crate::hypergraph::{EdgeId, Hypergraph};
-use crate::layout::{Piece, as_line, drawing, svg};
-use crate::options::Options;
-use crate::stage::NO_DIAGRAM;
+use crate::engine::attribute::Evaluation;
+use crate::engine::grammar::Grammar;
+use crate::engine::grammar::compiled::Repeat;
+use crate::engine::hypergraph::Hypergraph;
+use crate::engine::work::NO_DIAGRAM;
+use crate::render::layout::{Piece, as_line, drawing, svg};
+use crate::translate::options::Options;
 use crate::translate::{Report, conclude};
-use crate::{parallel, parse, reduce, scan};
+
+use crate::engine;
 
 /// A drawing with fewer pieces is read whole quickly enough.
 const MIN_PIECES: usize = 300;
@@ -75,7 +78,7 @@ fn hash(ink: &[Piece]) -> u64 {
 }
 
 fn read(ink: &[Piece], grammar: &Grammar, options: &Options) -> Evaluation {
-    evaluate(parse(reduce(scan(&drawing(ink.iter()), grammar, options))))
+    engine::read(&drawing(ink.iter()), grammar, &options.engine)
 }
 
 /// The top and the bottom of each part of the model that shares no node with another but those that the start production fixes.
@@ -168,10 +171,8 @@ impl Strips {
             return None;
         };
         sheet.pieces().nth(MIN_PIECES).filter(|_| has_back_end)?;
-        let earlier = earlier.filter(|earlier| {
-            earlier.evaluations[0].grammar().name() == grammar.name()
-                && earlier.evaluations[0].work.options.format == options.format
-        });
+        let earlier =
+            earlier.filter(|earlier| earlier.evaluations[0].grammar().name() == grammar.name());
         // A faulty part is not in the model, so the old cuts are the better ones.
         let cuts = match &earlier {
             Some(earlier) if whole.text.is_none() => earlier.cuts.clone(),
@@ -198,18 +199,19 @@ impl Strips {
             evaluations,
             hashes,
         };
-        let report = strips.report();
+        let report = strips.report(options);
         (strips.cuts.len() > 2
             && report.text == whole.text
             && report.diagnostics.len() == whole.diagnostics.len())
         .then_some(strips)
     }
 
-    fn report(&mut self) -> Report {
+    fn report(&mut self, options: &Options) -> Report {
         let mut report = conclude(
             &Drawing::new(),
             std::mem::take(&mut self.evaluations),
             Vec::new(),
+            options,
         );
         self.evaluations = std::mem::take(&mut report.evaluations);
         report
@@ -249,6 +251,6 @@ impl Strips {
             }
             on_read(self.evaluations[strip].graph(), band(&self.cuts, strip));
         }
-        Some(self.report())
+        Some(self.report(options))
     }
 }

@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::sheet::{Id, texts};
 use super::{Done, Editor, messages, notice};
 use crate::bloqqi;
-use crate::layout::bounds;
+use crate::render::layout::bounds;
 
 impl Editor {
     fn bloqqi(&mut self) -> Done<bloqqi::Program> {
@@ -57,7 +57,7 @@ impl Editor {
     }
 
     pub(super) fn choices(&mut self, ty: &str) -> Done {
-        let choice = |own: crate::Choice| json!({ "name": own.name, "kind": own.kind.to_string(), "types": own.types, "excludes": own.excludes });
+        let choice = |own: crate::bloqqi::Choice| json!({ "name": own.name, "kind": own.kind.to_string(), "types": own.types, "excludes": own.excludes });
         Ok(self
             .bloqqi()?
             .choices(ty)

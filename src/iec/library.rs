@@ -4,9 +4,9 @@ use super::model::{Name, Pou, Task, Variable};
 use super::plcopen::{self, Sheet};
 use super::text::{self, Code};
 use super::{Checked, tags};
-use crate::diagnostic::{Diagnostic, Error, Place};
-use crate::encoding;
-use crate::table::Table;
+use crate::base::diagnostic::{Diagnostic, Error, Place};
+use crate::base::encoding;
+use crate::base::table::Table;
 
 #[derive(Clone, Debug)]
 pub(super) enum Body {

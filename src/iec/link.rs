@@ -8,10 +8,10 @@ use super::diagram::{self, Circuit};
 use super::identifiers::Identifiers;
 use super::library::{Body, Library};
 use super::model::{Form, Name, Pou, PouKind, Project, Section, Variable, visit};
+use super::settings::Settings;
 use super::{Checked, Program, plcopen};
-use crate::diagnostic::{Diagnostic, Place, suggest};
-use crate::hypergraph::Value;
-use crate::options::Options;
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::value::Value;
 
 /// The program of a grammar's terms, one for each page. It is whole only if no error was added, and has no `gaps`.
 ///
@@ -19,11 +19,11 @@ use crate::options::Options;
 pub(crate) fn from_terms<'a>(
     terms: &[&'a Value],
     gaps: &[(kurbo::Rect, String)],
-    options: &Options,
+    settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Program, &'a Value> {
     let mut circuit = Circuit::read(terms)?;
-    let is_titled = diagram::choose_unit(&mut circuit, options.pou.as_deref(), diagnostics);
+    let is_titled = diagram::choose_unit(&mut circuit, settings.pou, diagnostics);
     let header = circuit.take_header().and_then(|(text, place)| {
         let doubt = |error: Diagnostic| {
             let message = format!(
@@ -39,9 +39,9 @@ pub(crate) fn from_terms<'a>(
         super::text::library(&text).map_err(doubt).ok()
     });
     circuit.leave_gaps(gaps);
-    let libraries: Vec<&Library> = options.iec_libraries().chain(&header).collect();
-    let mut linker = Linker::new(&libraries, options, diagnostics);
-    linker.environment.needs_sheets = matches!(options.format.as_deref(), Some("plcopen" | "json"));
+    let libraries: Vec<&Library> = settings.libraries.iter().copied().chain(&header).collect();
+    let mut linker = Linker::new(&libraries, settings, diagnostics);
+    linker.environment.needs_sheets = settings.keeps_sheets;
     let mut seen = FxHashSet::default();
     let programs: Vec<&Pou> = libraries
         .iter()
@@ -54,7 +54,7 @@ pub(crate) fn from_terms<'a>(
         .flat_map(|header| &header.units)
         .next()
         .map(|unit| unit.0.name.to_string());
-    let name: Name = match (&options.pou.clone().or(printed), &programs[..]) {
+    let name: Name = match (&settings.pou.map(String::from).or(printed), &programs[..]) {
         (Some(name), _) if is_titled && !super::identifiers::is_identifier(name) => {
             Identifiers::default().invent(name)
         }
@@ -115,20 +115,20 @@ pub(crate) fn from_terms<'a>(
 /// The program of a project file. It is whole only if no error was added.
 pub(crate) fn from_library(
     library: &Library,
-    options: &Options,
+    settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
     let libraries: Vec<&Library> = [library]
         .into_iter()
-        .chain(options.iec_libraries())
+        .chain(settings.libraries.iter().copied())
         .collect();
-    let mut linker = Linker::new(&libraries, options, diagnostics);
+    let mut linker = Linker::new(&libraries, settings, diagnostics);
     let pous = || library.units.iter().map(|unit| &unit.0);
     let chosen: Vec<&Pou> = pous()
-        .filter(|pou| options.pou.as_ref().is_none_or(|name| pou.name.is(name)))
+        .filter(|pou| settings.pou.as_ref().is_none_or(|name| pou.name.is(name)))
         .collect();
     if chosen.is_empty() {
-        linker.diagnostics.push(match &options.pou {
+        linker.diagnostics.push(match &settings.pou {
             Some(name) => Diagnostic::error("which-pou", format!("there is no POU `{name}`"))
                 .hint(suggest(name, pous().map(|pou| &*pou.name))),
             None => Diagnostic::error("which-pou", "the file holds no POU")
@@ -138,7 +138,7 @@ pub(crate) fn from_library(
     chosen
         .into_iter()
         .for_each(|pou| _ = linker.want(&pou.name));
-    linker.finish(options.pou.is_none().then_some(library))
+    linker.finish(settings.pou.is_none().then_some(library))
 }
 
 pub(super) fn listed<'a>(pous: impl Iterator<Item = &'a Pou>) -> String {
@@ -153,7 +153,7 @@ enum Unit {
 
 struct Linker<'a> {
     environment: Environment<'a>,
-    options: &'a Options,
+    settings: &'a Settings<'a>,
     /// An edge leads from a user to what it uses.
     units: DiGraph<Unit, ()>,
     nodes: FxHashMap<Name, NodeIndex>,
@@ -163,7 +163,7 @@ struct Linker<'a> {
 impl<'a> Linker<'a> {
     fn new(
         libraries: &[&'a Library],
-        options: &'a Options,
+        settings: &'a Settings<'a>,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         for library in libraries {
@@ -178,7 +178,7 @@ impl<'a> Linker<'a> {
         }
         Self {
             environment: Environment::new(libraries),
-            options,
+            settings,
             units: DiGraph::new(),
             nodes: FxHashMap::default(),
             diagnostics,
@@ -270,7 +270,9 @@ impl<'a> Linker<'a> {
                 name_temporaries(&mut pou);
             }
             Body::Sheet(sheet) => {
-                if let Some(circuit) = plcopen::recognise(sheet, self.options, &mut found) {
+                if let Some(circuit) =
+                    plcopen::recognise(sheet, &self.settings.sheet_reader, &mut found)
+                {
                     diagram::translate(
                         circuit,
                         &mut pou,

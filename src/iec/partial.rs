@@ -1,10 +1,10 @@
 //! The program of a drawing that has faults: the networks that are sound, with the gaps marked.
 
 use super::model::{Kind, Statement, Type, Variable, visit_blocks};
+use super::settings::Settings;
 use super::{Program, from_terms};
-use crate::diagnostic::{Diagnostic, Place};
-use crate::hypergraph::Value;
-use crate::options::Options;
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::value::Value;
 
 /// Leaving a network out can spoil others, as one that jumps to it. After this many rounds, nothing is written.
 const MAX_ROUNDS: usize = 50;
@@ -13,7 +13,7 @@ const MAX_ROUNDS: usize = 50;
 pub(crate) fn around_faults(
     terms: &[&Value],
     mut faults: Vec<Diagnostic>,
-    options: &Options,
+    settings: &Settings,
     locate: impl Fn(Place) -> Place,
 ) -> (Option<Program>, Vec<Diagnostic>) {
     faults.retain(Diagnostic::is_error);
@@ -32,7 +32,7 @@ pub(crate) fn around_faults(
             break;
         };
         let mut found = Vec::new();
-        let Ok(mut program) = from_terms(terms, &gaps, options, &mut found) else {
+        let Ok(mut program) = from_terms(terms, &gaps, settings, &mut found) else {
             break;
         };
         if !found.iter().any(Diagnostic::is_error) {

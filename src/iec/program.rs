@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::model::{Expr, Kind, Name, Pou, PouKind, Project, Statement, Task, Type, Variable};
+use super::settings::Settings;
 use super::{Checked, link, plcopen, write};
-use crate::diagnostic::{Diagnostic, Place};
-use crate::options::Options;
+use crate::base::diagnostic::{Diagnostic, Place};
 
 pub(crate) const FORMATS: [&str; 5] = ["il", "st", "scl", "plcopen", "json"];
 
@@ -69,20 +69,20 @@ impl Program {
     pub(crate) fn write(
         &self,
         format: &str,
-        options: &Options,
+        settings: &Settings,
         warnings: &mut Vec<Diagnostic>,
     ) -> Checked<String> {
         let mut project = Cow::Borrowed(&self.project);
-        if options.configuration && project.tasks.is_empty() {
+        if settings.adds_configuration && project.tasks.is_empty() {
             add_task(
                 project.to_mut(),
                 self.main()?,
-                options
+                settings
                     .period
                     .map_or(INTERVAL, |period| period.as_nanos() as i128),
             )?;
         }
-        let is_configured = options.configuration || self.has_configuration;
+        let is_configured = settings.adds_configuration || self.has_configuration;
         let is_telling = |global: &&Variable| global.initial.is_some() || global.location.is_some();
         if let Some(global) = project
             .globals
@@ -112,7 +112,7 @@ impl Program {
     pub(crate) fn networks_by_line(
         &self,
         format: &str,
-        options: &Options,
+        settings: &Settings,
         text: &str,
     ) -> Vec<Option<kurbo::Rect>> {
         const MARK: &str = "start of network ";
@@ -140,7 +140,7 @@ impl Program {
             }
         }
         let marked = marked
-            .write(format, options, &mut Vec::new())
+            .write(format, settings, &mut Vec::new())
             .unwrap_or_default();
         let (mut networks, mut current, mut marked) = (
             networks.into_iter(),

@@ -3,8 +3,8 @@
 use super::library::Library;
 use super::model::{Initial, Type, Variable};
 use super::{Checked, run, text};
-use crate::diagnostic::Diagnostic;
-use crate::table::{Row, Table};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::table::{Row, Table};
 
 /// The headings of the name, type, address, initial value and description, without spaces and in lower case.
 const HEADINGS: [&[&str]; 5] = [

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Made;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::{Claim, Name};
 
 /// Each with the number of the later instance, and one for each thing that is claimed.

@@ -15,15 +15,16 @@ pub use structure::{Drift, Match, Structure};
 use self::drawn::DrawnTemplate;
 use self::formula::{Checker, Kind, Name, Type};
 use self::text::TextTemplate;
-use crate::diagnostic::{self, Diagnostic, Error};
+use crate::base::diagnostic::{self, Diagnostic, Error};
+use crate::base::encoding;
+use crate::base::limit::Limit;
+use crate::base::parallel;
 use crate::iec::scl::Dialect;
 use crate::iec::{Claim, as_identifier};
-use crate::limit::Limit;
-use crate::options::Options;
-use crate::program::Language;
-use crate::source::Source;
 use crate::translate::Report;
-use crate::{encoding, parallel};
+use crate::translate::options::Options;
+use crate::translate::program::Language;
+use crate::translate::source::Source;
 
 type Checked<T> = Result<T, Diagnostic>;
 
@@ -190,8 +191,8 @@ impl Template {
                 Ok((Body::Text(template), needs, warning.into_iter().collect()))
             }
             None => {
-                let drawing =
-                    crate::Drawing::read(bytes.as_ref()).map_err(|error| error.diagnostics)?;
+                let drawing = crate::drawing::Drawing::read(bytes.as_ref())
+                    .map_err(|error| error.diagnostics)?;
                 DrawnTemplate::read(&drawing, options).map(|(template, needs, warnings)| {
                     (Body::Drawn(Box::new(template)), needs, warnings)
                 })
@@ -480,7 +481,7 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
             "give all templates at once, so that their instances are compared",
         );
         warnings.push(Diagnostic {
-            severity: crate::Severity::Warning,
+            severity: crate::base::diagnostic::Severity::Warning,
             code: "left-out".into(),
             ..doubt
         });

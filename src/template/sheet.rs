@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::formula::{Code, Name, Type, Value};
-use crate::diagnostic::{Diagnostic, Error, suggest};
+use crate::base::diagnostic::{Diagnostic, Error, suggest};
+use crate::base::table::{Row, Table};
 use crate::iec::scl::Class;
 use crate::iec::{Cell, is_free_name, spelt_address};
-use crate::table::{Row, Table};
 
 /// What a spreadsheet shows for a formula that has failed.
 const FAILURES: [&str; 8] = [

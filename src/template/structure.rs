@@ -7,12 +7,14 @@ use kurbo::Rect;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use crate::attribute::Evaluation;
-use crate::diagnostic::{Diagnostic, Error, Place};
-use crate::geometry::Area;
-use crate::grammar::compiled::Repeat;
-use crate::hypergraph::{EdgeId, EdgeKind, Label, Value};
-use crate::{Drawing, Options};
+use crate::base::diagnostic::{Diagnostic, Error, Place};
+use crate::base::geometry::Area;
+use crate::base::value::{EdgeId, Value};
+use crate::drawing::Drawing;
+use crate::engine::attribute::Evaluation;
+use crate::engine::grammar::compiled::Repeat;
+use crate::engine::hypergraph::{EdgeKind, Label};
+use crate::translate::options::Options;
 
 const KINDS: [&str; 5] = ["kind", "type", "pin", "mark", "takes"];
 /// The search for the symbols that two diagrams share keeps its best after this many steps.
@@ -92,7 +94,7 @@ struct Terminal {
 impl Structure {
     /// Reads a drawing as [`check`](crate::check) does. It must have no error.
     pub fn of(drawing: &Drawing, options: &Options) -> Result<Structure, Error> {
-        let mut report = crate::check(drawing, options);
+        let mut report = crate::translate::check(drawing, options);
         report.diagnostics.retain(Diagnostic::is_error);
         if report.diagnostics.is_empty() {
             Ok(Self::new(&report.evaluations, &|text| text.into()))

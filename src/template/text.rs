@@ -4,12 +4,12 @@ use std::path::Path;
 
 use super::formula::{Checker, Holes, Item, Reader, Run, Step, nest};
 use super::{Checked, Instance, Made, Needs, Sheet};
-use crate::diagnostic::{Diagnostic, Lines, Place};
-use crate::encoding::decode_or_guess;
+use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::encoding::decode_or_guess;
 use crate::iec::Claim;
 use crate::iec::scl::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
-use crate::options::Options;
-use crate::source::Source;
+use crate::translate::options::Options;
+use crate::translate::source::Source;
 
 pub(super) struct TextTemplate {
     dialect: Dialect,
@@ -45,7 +45,7 @@ fn import(
         .ok_or_else(|| fail(&"this template was not read from a file"))?
         .join(name);
     let bytes = if path.is_file() {
-        crate::limit::read_file(&path).map_err(|error| fail(&error))?
+        crate::base::limit::read_file(&path).map_err(|error| fail(&error))?
     } else {
         return Err(fail(&"there is no such file"));
     };
@@ -93,7 +93,7 @@ impl TextTemplate {
                 _ => items.push(item),
             }
         }
-        let scopes = Scopes::new(&tree, dialect, options);
+        let scopes = Scopes::new(&tree, dialect, options.iec_libraries());
         let mut checker = Checker::new(&holes, Some(&scopes));
         checker.items(&items);
         let mut faults = std::mem::take(&mut checker.faults);
@@ -151,7 +151,7 @@ impl TextTemplate {
         });
         let tree = scl::parse(std::mem::take(&mut run.output), self.dialect, Goal::File)
             .map_err(|fault| vec![fault])?;
-        let scopes = Scopes::new(&tree, self.dialect, options);
+        let scopes = Scopes::new(&tree, self.dialect, options.iec_libraries());
         let faults = scopes.check(&|_| Filling::Statements, Some(&run.computed));
         if !faults.is_empty() || tree.nodes().next().is_none() {
             return if faults.is_empty() {
@@ -162,13 +162,13 @@ impl TextTemplate {
         }
         let text = scl::print(&tree);
         if self.dialect == Dialect::St {
-            let report = crate::check(
+            let report = crate::translate::check(
                 Source::read(&text).map_err(|error| in_generated(error.diagnostics, &text))?,
                 options,
             );
             return Made::of(
                 name,
-                crate::Report {
+                crate::translate::Report {
                     diagnostics: in_generated(report.diagnostics, &text),
                     ..report
                 },

@@ -1,19 +1,26 @@
 //! The whole job: chooses a grammar, runs the four steps, and hands the value to a back end.
 
+pub(crate) mod built_in;
+pub(crate) mod options;
 mod pages;
+pub(crate) mod picture;
+pub(crate) mod program;
+pub(crate) mod simulation;
+pub(crate) mod source;
 
-use crate::attribute::Evaluation;
-use crate::diagnostic::{self, Diagnostic, Error, suggest};
+use crate::base::diagnostic::{self, Diagnostic, Error, suggest};
+use crate::base::limit::Limit;
+use crate::base::value::Value;
+use crate::bloqqi;
 use crate::drawing::Drawing;
-use crate::grammar::Grammar;
-use crate::grammar::compiled::Output;
-use crate::hypergraph::Value;
-use crate::limit::Limit;
-use crate::options::Options;
-use crate::program::{Language, Program, iec_formats};
-use crate::source::{Content, Source};
-use crate::stage::NO_DIAGRAM;
-use crate::{bloqqi, iec};
+use crate::engine::attribute::Evaluation;
+use crate::engine::grammar::Grammar;
+use crate::engine::grammar::compiled::Output;
+use crate::engine::work::NO_DIAGRAM;
+use crate::iec;
+use crate::translate::options::Options;
+use crate::translate::program::{Language, Program, iec_formats};
+use crate::translate::source::{Content, Source};
 
 /// Each back end with the formats that it writes.
 fn back_ends() -> [(&'static str, Vec<&'static str>); 2] {
@@ -123,7 +130,11 @@ pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
     let (program, what, default, formats) = match &source.into().0 {
         Content::Drawing(drawing) => return check_drawing(drawing, options),
         Content::Project(library) => (
-            Language::Iec(iec::from_library(library, options, &mut diagnostics)),
+            Language::Iec(iec::from_library(
+                library,
+                &options.for_iec(),
+                &mut diagnostics,
+            )),
             "an IEC program",
             "st",
             iec_formats(),
@@ -131,7 +142,7 @@ pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
         Content::Bloqqi(file) => (
             Language::Bloqqi(bloqqi::Program::new(
                 (**file).clone(),
-                options,
+                &options.for_bloqqi(),
                 &mut diagnostics,
             )),
             "Bloqqi",
@@ -170,7 +181,7 @@ fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str
 fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
     let (evaluations, diagnostics) = pages::read(drawing, options);
     let Some(mark) = drawing.template_mark() else {
-        return conclude(drawing, evaluations, diagnostics);
+        return conclude(drawing, evaluations, diagnostics, options);
     };
     let error = Diagnostic::error("template", "this is a template, so it is no program yet");
     let diagnostics = vec![
@@ -190,6 +201,7 @@ pub(crate) fn conclude(
     drawing: &Drawing,
     evaluations: Vec<Evaluation>,
     mut diagnostics: Vec<Diagnostic>,
+    options: &Options,
 ) -> Report {
     diagnostics.extend(
         evaluations
@@ -201,7 +213,7 @@ pub(crate) fn conclude(
         diagnostics,
         ..Default::default()
     };
-    let outcome = emit(drawing, &evaluations, &Value::clone, None, &mut report);
+    let outcome = emit(drawing, &evaluations, &Value::clone, options, &mut report);
     let mut report = Report {
         evaluations,
         ..report.finished(outcome)
@@ -234,32 +246,23 @@ pub(crate) fn report_of(
             .collect(),
         ..Default::default()
     };
-    let outcome = emit(
-        &Drawing::new(),
-        evaluations,
-        change,
-        Some(options),
-        &mut report,
-    );
+    let outcome = emit(&Drawing::new(), evaluations, change, options, &mut report);
     report.finished(outcome)
 }
 
 /// Runs the back end on the sound pieces even after errors, so that its own errors are not hidden.
-/// `options` take the place of those that the drawing was read with.
+
 fn emit(
     drawing: &Drawing,
     evaluations: &[Evaluation],
     change: &dyn Fn(&Value) -> Value,
-    options: Option<&Options>,
+    options: &Options,
     report: &mut Report,
 ) -> Result<(), Diagnostic> {
     let (mut terms, had_errors) = (Vec::new(), report.has_errors());
     let mut last = None;
     for evaluation in evaluations {
-        let (grammar, options) = (
-            evaluation.grammar(),
-            options.unwrap_or(&evaluation.work.options),
-        );
+        let grammar = evaluation.grammar();
         let (outputs, wanted) = (
             &grammar.compiled().outputs,
             options.format.as_deref().unwrap_or("text"),
@@ -310,13 +313,14 @@ fn emit(
     if output.back_end.as_deref() == Some("bloqqi") {
         // Without its faulty parts, the rest of a diagram type would seem faulty too.
         if !had_errors {
-            let program = bloqqi::from_terms(&terms, options, &mut report.diagnostics)
-                .map_err(|term| malformed(grammar, output, term))?;
+            let program =
+                bloqqi::from_terms(&terms, &options.for_bloqqi(), &mut report.diagnostics)
+                    .map_err(|term| malformed(grammar, output, term))?;
             report.write(Program(Language::Bloqqi(program)), options);
         }
         return Ok(());
     }
-    let program = match iec::from_terms(&terms, &[], options, &mut found) {
+    let program = match iec::from_terms(&terms, &[], &options.for_iec(), &mut found) {
         Ok(program) => program,
         Err(_) if had_errors => return Ok(()),
         Err(term) => return Err(malformed(grammar, output, term)),
@@ -335,11 +339,12 @@ fn emit(
         );
     }
     if options.partial && report.has_errors() && iec::FORMATS.contains(&report.format.as_str()) {
-        let (program, faults) =
-            iec::around_faults(&terms, known, options, |place| drawing.locate(place));
+        let (program, faults) = iec::around_faults(&terms, known, &options.for_iec(), |place| {
+            drawing.locate(place)
+        });
         report.diagnostics.extend(faults);
         report.text = program
-            .map(|program| program.write(&report.format, options, &mut Vec::new()))
+            .map(|program| program.write(&report.format, &options.for_iec(), &mut Vec::new()))
             .transpose()?;
         return Ok(());
     }
@@ -376,11 +381,16 @@ fn check_output(grammar: &Grammar, output: &Output) -> Result<(), Diagnostic> {
 }
 
 /// Checks what loading a grammar cannot, that its back ends exist, and tells which parser it gets.
-pub fn check_grammar(grammar: &Grammar) -> Result<crate::Verdict, Error> {
+pub fn check_grammar(grammar: &Grammar) -> Result<crate::engine::grammar::tables::Verdict, Error> {
     grammar
         .compiled()
         .outputs
         .iter()
         .try_for_each(|output| check_output(grammar, output))?;
-    Ok(crate::parse::verdict(grammar).clone())
+    Ok(crate::engine::parse::verdict(grammar).clone())
+}
+
+/// Recognises the grammar's symbols, and finds their relationships with R-tree joins.
+pub fn scan(drawing: &Drawing, grammar: &Grammar, options: &Options) -> crate::engine::scan::Scan {
+    crate::engine::scan::scan(drawing, grammar, &options.engine)
 }

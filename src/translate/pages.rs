@@ -2,18 +2,19 @@
 //!
 //! Pages are read alone and in parallel. Those whose wires go on to another page are then read again as one.
 
+use super::built_in;
 use super::{Report, emit};
-use crate::attribute::{Evaluation, evaluate};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::parallel;
 use crate::drawing::{Drawing, Mark, Page};
-use crate::grammar::{Grammar, built_in};
-use crate::hypergraph::Hypergraph;
-use crate::options::Options;
-use crate::parallel;
-use crate::parse::parse;
-use crate::reduce::{Model, reduce};
-use crate::scan::{detects, figures, scan_figures};
-use crate::stage::NO_DIAGRAM;
+use crate::engine::attribute::{Evaluation, evaluate};
+use crate::engine::grammar::Grammar;
+use crate::engine::hypergraph::Hypergraph;
+use crate::engine::parse::parse;
+use crate::engine::reduce::{Model, reduce};
+use crate::engine::scan::{detects, figures, scan_figures};
+use crate::engine::work::NO_DIAGRAM;
+use crate::translate::options::Options;
 
 /// The code of a grammar's error for what may go on elsewhere.
 const CUT_OFF: &str = "cut-off";
@@ -107,7 +108,7 @@ fn has_code(evaluation: &Evaluation, code: &str) -> bool {
 /// The built-in languages to try. A house style that some page shows takes the place of the language it extends.
 fn candidates(pages: &[Figures]) -> Vec<Grammar> {
     let shown = parallel::map(built_in::detected().rev().collect(), |name| {
-        let is_shown = Grammar::signs_of(name)
+        let is_shown = built_in::signs_of(name)
             .is_none_or(|signs| pages.iter().flatten().any(|page| detects(page, &signs)));
         Grammar::built_in(if is_shown { name } else { return None })
     });
@@ -139,8 +140,13 @@ fn read_sheet(
             }
             last => (!last.work.halted).then(|| Ok(last.graph().clone().into_figures())),
         });
-        let figures = figures.unwrap_or_else(|| crate::scan::figures(drawing));
-        models.push(reduce(scan_figures(figures, drawing, grammar, options)));
+        let figures = figures.unwrap_or_else(|| crate::engine::scan::figures(drawing));
+        models.push(reduce(scan_figures(
+            figures,
+            drawing,
+            grammar,
+            &options.engine,
+        )));
     }
     // A grammar with a mistake might have been the right one.
     let is_broken = |model: &Model| {
@@ -175,8 +181,8 @@ fn read_sheet(
         _ = emit(
             drawing,
             std::slice::from_ref(evaluation),
-            &crate::Value::clone,
-            None,
+            &crate::base::value::Value::clone,
+            options,
             &mut report,
         );
         report.text.take().filter(|_| !report.has_errors())

@@ -4,9 +4,9 @@ use std::fmt::Write as _;
 
 use super::Writer;
 use super::names::{Names, literal};
+use crate::base::diagnostic::Place;
 use crate::bloqqi::code::{Expr, Machine, Statement};
 use crate::bloqqi::model::{BOOL, INT, Kind, REAL, STRING, TypeId};
-use crate::diagnostic::Place;
 
 struct Body<'a> {
     writer: &'a Writer<'a>,

@@ -14,7 +14,7 @@ use super::code::{Expr, MAX_CALLS};
 use super::model::{Kind, Member, Model, STRING, TypeId};
 use super::program::Executable;
 use super::syntax::Storage;
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 
 /// The parts of a diagram's memory, in the order of a function's parameters: each with its suffix and its field.
 const PARTS: [(Storage, &str, &str); 3] = [

@@ -4,11 +4,11 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{listed, modifiers};
+use crate::base::diagnostic::Place;
 use crate::bloqqi::code::Value;
 use crate::bloqqi::model::{Diagram, End, Graph, Model, Node, TypeId, fits};
 use crate::bloqqi::resolve::{Faults, Scope, shown_at};
 use crate::bloqqi::syntax::{Actual, Name, Storage};
-use crate::diagnostic::Place;
 
 /// `is_flat` says that its inline blocks could be expanded.
 pub(super) fn check(

@@ -65,7 +65,7 @@ impl Features<'_> {
             .iter()
             .any(|feature| feature.name.text == name.text);
         if !is_known {
-            let hint = crate::diagnostic::suggest(
+            let hint = crate::base::diagnostic::suggest(
                 &name.text,
                 self.named.iter().map(|feature| &*feature.name.text),
             );

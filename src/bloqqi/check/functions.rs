@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::listed;
+use crate::base::diagnostic::{Place, suggest};
 use crate::bloqqi::code::{Expr, Function, Machine, State, Statement, Value};
 use crate::bloqqi::model::{BOOL, INT, Kind, Model, REAL, TypeId, UNKNOWN, fits};
 use crate::bloqqi::resolve::Faults;
 use crate::bloqqi::syntax::{self, Definition, Form, Name, Typed, Word};
-use crate::diagnostic::{Place, suggest};
 
 pub(in crate::bloqqi) fn bodies(
     model: &mut Model,

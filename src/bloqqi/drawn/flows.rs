@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::members::{Drawn, Line};
+use crate::base::diagnostic::Diagnostic;
 use crate::bloqqi::model::{End, Key, Model, Node, TypeId, Wire};
 use crate::bloqqi::syntax::{Flow, Origin, Path};
-use crate::diagnostic::Diagnostic;
 
 /// The drawn wires, each of which one flow at most accounts for.
 struct Lines<'a> {

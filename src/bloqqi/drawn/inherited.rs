@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::members::{Drawn, Plug};
 use super::sheet::{Part, Role};
 use super::short_type;
+use crate::base::diagnostic::Diagnostic;
 use crate::bloqqi::model::Block;
-use crate::diagnostic::Diagnostic;
 
 /// The search among blocks that are labelled alike gives up after this many steps.
 const MAX_STEPS: usize = 100_000;

@@ -4,12 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sheet::{Part, Pin, Role, Sheet};
 use super::short_type;
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::value::NodeId;
 use crate::bloqqi::Checked;
 use crate::bloqqi::model::{Block, End, Graph, INT, Model, Node, TypeId, UNKNOWN};
 use crate::bloqqi::resolve::Scope;
 use crate::bloqqi::syntax::{self, Diagram, Name, Storage, Typed, Word};
-use crate::diagnostic::{Diagnostic, Place, suggest};
-use crate::hypergraph::NodeId;
 
 pub(super) struct Drawn<'a> {
     pub sheet: &'a Sheet,

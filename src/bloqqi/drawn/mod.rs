@@ -17,16 +17,16 @@ use super::Program;
 use super::model::Model;
 use super::resolve::resolve;
 use super::syntax::{Declaration, Definition, Diagram, File, Item, Name};
-use crate::diagnostic::Diagnostic;
-use crate::hypergraph::Value;
-use crate::options::Options;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::value::Value;
+use crate::bloqqi::settings::Settings;
 
 /// The program of a grammar's terms, one for each page. It is whole only if no error was added.
 ///
 /// Fails with the part of a term that is malformed.
 pub(crate) fn from_terms<'a>(
     terms: &[&'a Value],
-    options: &Options,
+    settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Program, &'a Value> {
     let (mut sheets, mut found) = (Vec::new(), Vec::new());
@@ -34,8 +34,10 @@ pub(crate) fn from_terms<'a>(
         sheets.extend(sheet::read(term, &mut found)?);
     }
     // A wiring has no drawing, so a type keeps the one that it has in a library.
-    for item in options
-        .bloqqi_libraries()
+    for item in settings
+        .libraries
+        .iter()
+        .copied()
         .flat_map(|library| &library.items)
     {
         let Item::Type(Declaration {
@@ -74,7 +76,7 @@ pub(crate) fn from_terms<'a>(
         resolve(
             [file(diagrams)]
                 .into_iter()
-                .chain(options.bloqqi_libraries().cloned())
+                .chain(settings.libraries.iter().copied().cloned())
                 .collect(),
         )
         .0
@@ -110,7 +112,7 @@ pub(crate) fn from_terms<'a>(
     }
     let has_errors = found.iter().any(Diagnostic::is_error);
     let mut checked = Vec::new();
-    let program = Program::new(file(&diagrams), options, &mut checked);
+    let program = Program::new(file(&diagrams), settings, &mut checked);
     if !has_errors && !checked.iter().any(Diagnostic::is_error) {
         let model = &program.model;
         for (port, place) in model
@@ -123,7 +125,7 @@ pub(crate) fn from_terms<'a>(
                 format!("no wire enters `{port}`, so this type cannot be run"),
             );
             checked.extend(
-                matches!(place, crate::diagnostic::Place::Ink { .. })
+                matches!(place, crate::base::diagnostic::Place::Ink { .. })
                     .then(|| doubt.at(place).hint("wire it, or make the type abstract")),
             );
         }

@@ -5,10 +5,10 @@ use std::sync::{Arc, LazyLock};
 use kurbo::Rect;
 use regex::Regex;
 
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::value::{NodeId, Value};
 use crate::bloqqi::Checked;
 use crate::bloqqi::syntax::{self, Diagram, Literal, Name, Storage, Word};
-use crate::diagnostic::{Diagnostic, Place};
-use crate::hypergraph::{NodeId, Value};
 
 /// One diagram type.
 pub(super) struct Sheet {

@@ -4,8 +4,8 @@ use std::env::consts::{ARCH, DLL_EXTENSION, OS};
 use std::io::{Cursor, Write};
 use std::process::{Command, Stdio};
 
+use crate::base::diagnostic::Diagnostic;
 use crate::bloqqi::Checked;
-use crate::diagnostic::Diagnostic;
 
 pub(super) fn pack(
     name: &str,

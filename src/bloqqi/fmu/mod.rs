@@ -11,13 +11,13 @@ use super::model::{Kind, REAL, STRING};
 use super::program::Executable;
 use super::syntax::Storage;
 use super::{Checked, c};
-use crate::diagnostic::Diagnostic;
-use crate::options::Options;
-use crate::written::Written;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::written::Written;
+use crate::bloqqi::settings::Settings;
 
 pub(super) fn write(
     executable: &Executable,
-    options: &Options,
+    settings: &Settings,
     warnings: &mut Vec<Diagnostic>,
 ) -> Checked<Written> {
     let model = &executable.model;
@@ -43,7 +43,7 @@ pub(super) fn write(
         model.name(executable.main).replace('$', "_"),
         c::with_ports(executable)?,
     );
-    let period = options.period.map_or(1.0, |period| period.as_secs_f64());
+    let period = settings.period.map_or(1.0, |period| period.as_secs_f64());
     // FNV-1a, which is the same on every machine.
     let hash = program
         .bytes()

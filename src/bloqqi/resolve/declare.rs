@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Faults;
+use crate::base::diagnostic::Place;
 use crate::bloqqi::model::{BOOL, Diagram, Kind, Member, Model, Type, TypeId, UNKNOWN};
 use crate::bloqqi::syntax::{self, Actual, Advice, Definition, File, Item, Name, Typed};
-use crate::diagnostic::Place;
 
 fn add(model: &mut Model, name: Name, kind: Kind, file: &Option<String>, place: Place) -> TypeId {
     model.types.push(Type {

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::{Faults, Scope};
+use crate::base::diagnostic::Place;
 use crate::bloqqi::model::{
     Block, End, Flows, Interception, Key, Model, Node, TypeId, UNKNOWN, Wire, fits,
 };
 use crate::bloqqi::syntax::{self, Actual, Flow, Origin};
-use crate::diagnostic::Place;
 
 pub(super) fn resolve(model: &mut Model, faults: &mut Faults) {
     let types: Vec<TypeId> = model.diagrams().map(|(ty, _)| ty).collect();

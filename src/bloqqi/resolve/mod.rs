@@ -15,7 +15,7 @@ pub(super) use scope::Scope;
 use super::check;
 use super::model::{Model, TypeId, UNKNOWN};
 use super::syntax::{self, File, Word};
-use crate::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
 
 /// The blocks, wires and variables of all flat diagrams together.
 const MAX_PARTS: usize = 4_000_000;

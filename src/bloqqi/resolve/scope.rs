@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Faults;
+use crate::base::diagnostic::suggest;
 use crate::bloqqi::model::{Block, End, Member, Model, Node, TypeId, UNKNOWN};
 use crate::bloqqi::syntax::{Name, Path, Storage};
-use crate::diagnostic::suggest;
 
 pub(in crate::bloqqi) struct Scope<'a> {
     pub model: &'a Model,

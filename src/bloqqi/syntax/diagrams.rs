@@ -7,8 +7,8 @@ use super::{
     Actual, Advice, Block, Configuration, Declaration, Definition, Diagram, Feature, File, Flow,
     Formal, Item, Origin, Params, Path, Recommendation, Storage, Typed, Wiring, Word,
 };
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::bloqqi::Checked;
-use crate::diagnostic::{Diagnostic, Place};
 
 pub(crate) fn parse(text: &str) -> Checked<File> {
     let (mut cursor, mut file) = (Cursor::new(text, None), File::default());

@@ -11,7 +11,7 @@ pub(super) use diagrams::{header, parse};
 pub(super) use print::{Printer, spelt_params};
 pub(crate) use tokens::{is_bloqqi, is_name};
 
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 pub(crate) type Name = Arc<str>;
 

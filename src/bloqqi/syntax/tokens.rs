@@ -3,9 +3,9 @@
 use logos::Logos;
 
 use super::{Literal, Word};
+use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::limit::check_depth;
 use crate::bloqqi::Checked;
-use crate::diagnostic::{Diagnostic, Lines, Place};
-use crate::limit::check_depth;
 
 const KEYWORDS: &str = "abstract annotation before configuration connect default diagramtype else excludes extends external \
     false feature features function if import inline input intercept optional output package public recommendation \

@@ -3,7 +3,7 @@
 use dxf::ExpectedType;
 
 use super::load::faulty;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 const SENTINEL: &[u8] = b"AutoCAD Binary DXF\r\n\x1a\0";
 

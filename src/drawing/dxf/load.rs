@@ -6,7 +6,7 @@ use dxf::DxfError;
 use rustc_hash::FxHashSet;
 
 use super::{binary, text};
-use crate::diagnostic::{Diagnostic, Error, Place};
+use crate::base::diagnostic::{Diagnostic, Error, Place};
 
 /// Whether the image was a wipeout in the file.
 pub(super) fn is_wipeout(image: &dxf::entities::Image) -> bool {

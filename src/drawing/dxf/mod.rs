@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use self::load::{faulty, is_wipeout, load};
 use super::canvas::{Canvas, Paint, Pen};
 use super::{Drawing, Mark};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::limit::Limit;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::limit::Limit;
 
 /// CAD lines have no width, so they get this share of the size of the text.
 const PEN: f64 = 0.05;

@@ -8,7 +8,7 @@ use kurbo::{Affine, Point, Rect, Vec2};
 use regex::{Captures, Regex};
 
 use super::point;
-use crate::diagnostic::Error;
+use crate::base::diagnostic::Error;
 use crate::drawing::canvas::{Canvas, Paint};
 use crate::drawing::lettering::{CAP_HEIGHT, Face, width, wrap};
 
@@ -17,7 +17,7 @@ const LEADING: f64 = 5.0 / 3.0;
 
 /// Files from before 2007 are in the code page that their header names.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, Error> {
-    let head = crate::encoding::head(bytes);
+    let head = crate::base::encoding::head(bytes);
     let page = head.split_once("$DWGCODEPAGE").and_then(|(_, rest)| {
         rest.split_whitespace()
             .nth(1)?
@@ -32,7 +32,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Error> {
         page => format!("windows-{}", page.unwrap_or("1252")),
     };
     match (
-        crate::encoding::decode(bytes),
+        crate::base::encoding::decode(bytes),
         encoding_rs::Encoding::for_label(label.as_bytes()),
     ) {
         (Err(_), Some(encoding)) => Ok(encoding.decode(bytes).0.into()),

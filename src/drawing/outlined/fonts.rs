@@ -9,7 +9,7 @@ use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::OutlinePen;
 
 use super::shape::Shape;
-use crate::geometry::blots;
+use crate::base::geometry::blots;
 
 const ASCII: &str =
     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.,:;/\\%#&=<>+-*()[]{}|!?'@$";

@@ -11,8 +11,8 @@ use kurbo::Rect;
 
 use self::reading::{Glyph, Reader};
 use super::Mark;
-use crate::geometry::{Area, Blot, blots, polygon_area};
-use crate::spatial::BoxTree;
+use crate::base::geometry::{Area, Blot, blots, polygon_area};
+use crate::base::spatial::BoxTree;
 
 /// Replaces the fills that are letters by marks of one letter each.
 pub(super) fn read_outlines(marks: Vec<Mark>) -> Vec<Mark> {
@@ -41,9 +41,9 @@ pub(super) fn read_outlines(marks: Vec<Mark>) -> Vec<Mark> {
             .filter(|other| **other as usize != glyph.mark)
             .any(|other| {
                 let (borders, reach) = match &marks[*other as usize] {
-                    Mark::Fill { path, .. } => (crate::geometry::flatten(path), reach),
+                    Mark::Fill { path, .. } => (crate::base::geometry::flatten(path), reach),
                     Mark::Stroke { segment, width, .. } => (
-                        crate::geometry::flatten(&kurbo::Shape::to_path(segment, 0.1)),
+                        crate::base::geometry::flatten(&kurbo::Shape::to_path(segment, 0.1)),
                         reach + width / 2.0,
                     ),
                     _ => return false,

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::fonts::{LETTERS, Letter};
 use super::shape::Shape;
+use crate::base::geometry::Blot;
 use crate::drawing::Text;
 use crate::drawing::lettering::CAP_HEIGHT;
-use crate::geometry::Blot;
 
 /// Distances between shapes: of two copies, of two with coarse coordinates, of a sure match, and the most that is read at all.
 const SAME: f32 = 0.06;

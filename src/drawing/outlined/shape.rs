@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use kurbo::{Point, Rect};
 
-use crate::geometry::Blot;
+use crate::base::geometry::Blot;
 
 const CELLS: usize = 6;
 const WAYS: usize = 8;

@@ -18,8 +18,8 @@ use kurbo::{Affine, Rect};
 
 use self::painter::Painter;
 use super::{Drawing, Mark};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::parallel;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::parallel;
 
 const PIXELS_PER_POINT: f64 = 96.0 / 72.0;
 

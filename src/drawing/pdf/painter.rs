@@ -8,11 +8,11 @@ use hayro_interpret::{
 };
 use kurbo::{Affine, BezPath, Point, Rect, Shape};
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limit::Limit;
 use crate::drawing::Mark;
 use crate::drawing::canvas::{Canvas, Paint, Pen, Region, VEILED};
 use crate::drawing::lettering::CAP_HEIGHT;
-use crate::limit::Limit;
 
 /// hayro's glyphs have this many units to the em.
 const EM: f64 = 1000.0;

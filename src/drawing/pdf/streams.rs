@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use flate2::read::ZlibDecoder;
 use regex::bytes::Regex;
 
-use crate::diagnostic::Diagnostic;
-use crate::limit::Unpacked;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limit::Unpacked;
 
 static LANDMARK: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?-u)obj\b|/Subtype\s*/Image\b|/Fl(?:ateDecode)?\b|\bstream(?:\r\n|\r|\n)")

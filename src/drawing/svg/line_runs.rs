@@ -11,7 +11,7 @@ use kurbo::{Line, Point, Rect};
 use regex::Regex;
 use smallvec::SmallVec;
 
-use crate::parallel;
+use crate::base::parallel;
 
 /// What could tell a line from a path, or make an element of what is none.
 static OBSTACLE: LazyLock<Regex> = LazyLock::new(|| {

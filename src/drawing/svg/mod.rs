@@ -17,8 +17,8 @@ use self::placeholders::{Content, Placeholders};
 use super::Drawing;
 use super::canvas::{Canvas, OPAQUE, Paint, Pen, Region, VEILED};
 use super::format::not_drawing;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::limit::Limit;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::limit::Limit;
 
 const TOO_MANY: &str = "with each use counted, the SVG has more elements than";
 
@@ -67,7 +67,7 @@ fn open(prepared: &str) -> Result<usvg::Tree, Error> {
 }
 
 fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {
-    let document = crate::xml::parse(source)?;
+    let document = crate::base::xml::parse(source)?;
     match document.root_element().tag_name().name() {
         "svg" => Ok(document),
         other => Err(not_drawing(&format!(

@@ -7,7 +7,7 @@ use regex::{Captures, Regex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simplecss::Declaration;
 
-use crate::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Diagnostic, Error};
 
 /// An argument, with at most one level of parentheses inside.
 const ARGUMENT: &str = r#"(?:[^(),;<>"{}]|\([^()<>"]*\))*"#;

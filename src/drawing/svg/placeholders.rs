@@ -11,8 +11,8 @@ use simplecss::StyleSheet;
 use super::newer_css;
 use super::style::{Style, declarations, pixels};
 use super::text::{TextLine, flow, lay_out};
-use crate::diagnostic::Error;
-use crate::limit::Limit;
+use crate::base::diagnostic::Error;
+use crate::base::limit::Limit;
 
 /// The y of a placeholder's points; its x is its number. An id would not survive `<use>`.
 const SIGNATURE: [f32; 2] = [-7_654_321.0, -7_654_323.0];
@@ -118,7 +118,7 @@ pub(super) fn prepare<T>(
         )
     };
     let (placeholders, opened) =
-        crate::parallel::both(pass.edits.len() > 500, lay_out, || open(&prepared));
+        crate::base::parallel::both(pass.edits.len() > 500, lay_out, || open(&prepared));
     Ok((opened, placeholders))
 }
 

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::classes::ClassId;
-use crate::diagnostic::{Diagnostic, suggest};
+use crate::base::diagnostic::{Diagnostic, suggest};
 use crate::iec::Checked;
 use crate::iec::model::{Argument, Elementary, Expr, Form, Name, Pou, PouKind, Section, Type};
 use crate::iec::standard::{self, Function, Slot};

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::Checker;
 use super::classes::{Class, ClassId};
-use crate::diagnostic::{Diagnostic, suggest};
+use crate::base::diagnostic::{Diagnostic, suggest};
 use crate::iec::model::{
     Access, Argument, Elementary, Expr, Form, Literal, Name, Operator, Section, Step, Type,
     TypeSet, Typing,

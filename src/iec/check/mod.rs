@@ -16,7 +16,7 @@ use super::model::{
     Elementary, Expr, Form, Initial, Name, Pou, PouKind, Section, Type, TypeSet, Typing, Variable,
     visit,
 };
-use crate::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
 
 struct Checker<'a> {
     environment: &'a Environment<'a>,

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::expressions::BOOL;
-use crate::diagnostic::suggest;
+use crate::base::diagnostic::suggest;
 use crate::iec::Checked;
 use crate::iec::model::{
     Argument, Block, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable,

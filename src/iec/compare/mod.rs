@@ -3,6 +3,7 @@
 //! Induction finds the variables that stay equal. For each other one, a search through the reachable states proves it
 //! equal after all, or finds inputs. No difference is reported unless the simulator shows it.
 
+mod comparison;
 mod equality;
 mod induction;
 mod pairs;
@@ -10,13 +11,14 @@ mod reach;
 mod solver;
 mod witness;
 
+pub use comparison::{Comparison, Difference, Example};
+
 use self::induction::Product;
 use self::pairs::Pairing;
 use self::reach::Reach;
 use self::witness::Bench;
 use super::dataflow::{Elementary, Graph, Settings};
 use super::{Checked, Program};
-use crate::comparison::{Comparison, Difference, Example};
 
 /// The search for inputs is made for this many variables at most.
 const MAX_SEARCHES: usize = 40;

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::comparison::{Comparison, Difference};
-use crate::diagnostic::Diagnostic;
+use super::comparison::{Comparison, Difference};
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::dataflow::{Graph, Role, Scan, Slot};
 use crate::iec::diagram::address_key;
 use crate::iec::model::{Kind, Name, Pou, Statement};

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use super::comparison::Example;
 use super::pairs::Pairing;
 use super::reach::Step;
-use crate::comparison::Example;
+use crate::base::controller::Controller;
 use crate::iec::dataflow::{Elementary, Graph, Node, Scan};
 use crate::iec::model::{Literal, TypeSet};
 use crate::iec::{Checked, Plc, Program};
-use crate::simulation::Controller;
 
 /// What all trials together may cost, in scans times the size of the programs.
 const MAX_WORK: usize = 60_000_000;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::places::{self, Location, find_pou};
 use super::{BOOL, Graph, Id, Node, Role, Scan, Settings, Slot};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Initial, Kind, Literal, Name, Operator, Pou, PouKind,
     Project, Section, Statement, Step, Type, TypeSet, Variable,

@@ -12,7 +12,7 @@ pub(crate) use super::model::{Elementary, Operator};
 
 use super::model::Name;
 use super::{Checked, Program};
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 /// A node of a [`Graph`]. It is greater than its operands.
 pub(crate) type Id = usize;

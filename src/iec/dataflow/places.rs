@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Role;
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 use crate::iec::diagram::address_key;
 use crate::iec::model::{Initial, Name, Pou, Project, Section, Type, Variable};
 use crate::iec::standard;

@@ -2,7 +2,7 @@
 
 use super::circuit::{Element, Mark, Part, Pin};
 use super::flow::{Flow, Signal};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, PouKind, Statement,
 };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::units::Units;
-use crate::hypergraph::{NodeId, Value};
+use crate::base::value::{NodeId, Value};
 
 /// The lines of text on a symbol, the nearest first.
 pub(in crate::iec) type Label = SmallVec<[Arc<str>; 1]>;

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::circuit::{Circuit, Mark, Part};
 use super::flow::Write;
 use super::networks::Network;
-use crate::diagnostic::{Diagnostic, Place};
-use crate::hypergraph::NodeId;
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::value::NodeId;
 use crate::iec::model::{
     Access, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit,
 };

@@ -9,7 +9,7 @@ use super::circuit::{Circuit, End, Label, Logic, Mark, Part};
 use super::names::Names;
 use super::networks::Network;
 use super::units::Units;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::check::Environment;
 use crate::iec::model::{Argument, Block, Elementary, Expr, Form, Kind, Name, Statement, Type};

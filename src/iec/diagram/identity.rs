@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::Label;
 use super::spelling::{Spelling, address_key, ambiguous, compare, is_device, tag_key};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 /// One variable, with all the ways in which it is labelled.
 pub(super) struct Identity {

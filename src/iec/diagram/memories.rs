@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Label, Part};
 use super::spelling::{Spelling, address_key, tag_key};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 /// Equal for labels that name one variable.
 fn keys(spelling: &Spelling) -> impl Iterator<Item = String> {

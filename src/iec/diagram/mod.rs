@@ -29,7 +29,7 @@ use self::units::Step;
 use super::check::{Environment, check};
 use super::model::{Kind, Pou, Statement};
 use super::plcopen::Sheet;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 /// Gives `pou` its body and the variables that it lacks, and checks it. `source` is the XML that the circuit is from.
 pub(super) fn translate(

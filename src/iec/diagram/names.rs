@@ -9,7 +9,7 @@ use super::circuit::{Dialect, Element, Label, Part};
 use super::identity::{Identity, identify, shared_bytes};
 use super::operands::{Role, as_code, member};
 use super::spelling::{Spelling, address_key, ambiguous, tag_key};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::check::{Environment, types_at};
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{Elementary, Expr, Form, Name, Pou, PouKind, Section, Type, Variable};

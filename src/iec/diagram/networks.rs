@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, Element, Part};
 use super::feedback::{self, Cuts};
 use super::order::schedule;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 /// Elements that are wired together other than by the rail.
 pub(super) struct Network {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::circuit::Dialect;
 use super::spelling::tag_key;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::model::{Expr, Form};
 use crate::iec::{Checked, text};
 

@@ -8,7 +8,7 @@ use regex::Regex;
 use smallvec::SmallVec;
 
 use super::circuit::Label;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 
 static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"^(?:%[A-Za-z]{1,2} ?[0-9]+|%?[A-Za-z]{0,4} ?[0-9]*[.:/][0-9]+)(?:[.:/][0-9]+)*$")

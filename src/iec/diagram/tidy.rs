@@ -223,7 +223,7 @@ impl Tidier {
                     self.pool.push(Variable::generated(
                         name,
                         ty.clone(),
-                        crate::diagnostic::Place::Whole,
+                        crate::base::diagnostic::Place::Whole,
                     ));
                 }
                 self.pool[*next - 1].name.clone()

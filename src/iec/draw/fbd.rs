@@ -6,7 +6,7 @@ use super::networks::{Action, Network};
 use super::shapes::{self, Feed, Input, Load, applied, spelt};
 use super::stacked;
 use crate::iec::model::{Elementary, Expr, Form};
-use crate::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
+use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
 
 pub(super) fn page(networks: &[Network]) -> Tile {
     stacked(networks, |number| {

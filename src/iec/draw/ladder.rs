@@ -8,7 +8,7 @@ use super::shapes::{self, Feed, Input, Load, spelt};
 use super::{rail, stacked};
 use crate::iec::diagram::address_key;
 use crate::iec::model::{Elementary, Expr, Form, Name, Operator, Pou};
-use crate::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
+use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
 
 struct Ladder<'a> {
     addresses: FxHashMap<&'a Name, &'a str>,

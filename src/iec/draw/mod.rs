@@ -9,8 +9,8 @@ mod shapes;
 use self::networks::Network;
 use super::model::{Elementary, Pou, PouKind, Section, Type, Variable};
 use super::{Checked, Program, standard, write};
-use crate::diagnostic::Diagnostic;
-use crate::layout::{Anchor, Ink, Pen, Tile, on_grid};
+use crate::base::diagnostic::Diagnostic;
+use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid};
 
 impl Program {
     /// As a ladder if `is_ladder` says so, and otherwise unless it came from a block diagram.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Section, Statement, Step,

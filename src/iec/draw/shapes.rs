@@ -4,7 +4,7 @@ use kurbo::{Circle, Rect};
 
 use crate::iec::model::{Expr, Form, Literal, Name};
 use crate::iec::{standard, write};
-use crate::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
+use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
 
 const PITCH: f64 = 20.0;
 const STUB: f64 = 20.0;

@@ -1,7 +1,7 @@
 //! Expressions and statements.
 
 use super::{Elementary, Literal, Name};
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {

@@ -15,7 +15,7 @@ pub(crate) use types::Elementary;
 pub(super) use types::{Initial, Type, TypeSet};
 
 use super::plcopen::Sheet;
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Project {

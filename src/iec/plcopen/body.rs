@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::project::Reader;
 use super::sheet::{Item, Port, Shape, Sheet, Wire};
 use super::xml::{self, child, child_text, children, is_set};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::diagram::Mark;
 

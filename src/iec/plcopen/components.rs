@@ -4,15 +4,25 @@ use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
 use super::sheet::{Item, Port, Shape, Sheet};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::drawing::Component;
+use crate::drawing::Drawing;
+use crate::engine::grammar::Grammar;
+use crate::engine::{self, scan};
 use crate::iec::diagram::{Circuit, Mark, Part};
-use crate::{Component, Drawing, Grammar, Options, evaluate, parse, reduce, scan};
 
 const RAIL: u64 = 0;
 
+/// What it takes to read an LD or FBD body.
+pub(crate) struct SheetReader<'a> {
+    /// Finds a built-in grammar.
+    pub grammar_named: fn(&str) -> Option<Grammar>,
+    pub engine: &'a scan::Settings,
+}
+
 pub(in crate::iec) fn recognise(
     sheet: &Sheet,
-    options: &Options,
+    reader: &SheetReader,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Circuit> {
     let is_ladder = sheet.is_ladder
@@ -20,12 +30,12 @@ pub(in crate::iec) fn recognise(
             .items
             .iter()
             .any(|item| matches!(item.shape, Shape::Contact | Shape::Coil | Shape::LeftRail));
-    let grammar = Grammar::built_in(if is_ladder { "ladder" } else { "fbd" })?;
+    let grammar = (reader.grammar_named)(if is_ladder { "ladder" } else { "fbd" })?;
     let drawing = components(sheet);
     if drawing.components.is_empty() {
         return None;
     }
-    let evaluation = evaluate(parse(reduce(scan(&drawing, &grammar, options))));
+    let evaluation = engine::read(&drawing, &grammar, reader.engine);
     let locate = sheet.locator();
     diagnostics.extend(
         evaluation
@@ -204,7 +214,7 @@ fn components(sheet: &Sheet) -> Drawing {
             Shape::Block | Shape::Source | Shape::Sink | Shape::Variable => {
                 let owner = nets.fresh();
                 let port = |port: &Port, at, net, is_input| {
-                    let pin = Component::new("port", crate::Area::Point(at))
+                    let pin = Component::new("port", crate::base::geometry::Area::Point(at))
                         .net("owner", owner)
                         .net("net", net);
                     pin.attribute("pin", &*port.name)

@@ -11,7 +11,7 @@ use crate::iec::{standard, write};
 /// What feeds an input: the net that it is on, or contacts of the same path.
 #[derive(Clone)]
 enum Feed {
-    Net(crate::NodeId),
+    Net(crate::base::value::NodeId),
     Item(usize),
 }
 
@@ -20,7 +20,7 @@ struct Builder<'a> {
     items: Vec<Item>,
     feeds: Vec<Vec<Vec<Feed>>>,
     /// What drives each net: an output, or another net through a plain wire.
-    drivers: FxHashMap<crate::NodeId, Vec<(Feed, usize)>>,
+    drivers: FxHashMap<crate::base::value::NodeId, Vec<(Feed, usize)>>,
 }
 
 impl Sheet {

@@ -10,6 +10,7 @@ mod write;
 mod write_body;
 mod xml;
 
+pub(crate) use components::SheetReader;
 pub(super) use components::recognise;
 pub(super) use project::read;
 pub(super) use sheet::Sheet;

@@ -3,13 +3,13 @@
 use roxmltree::Node;
 
 use super::xml::{self, child, child_text, children, is_set};
-use crate::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::limit::{Limit, check_depth};
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{
     Elementary, Initial, Literal, Name, Pou, PouKind, Section, Task, Type, TypeSet, Variable,
 };
 use crate::iec::{Checked, check, text};
-use crate::limit::{Limit, check_depth};
 
 pub(super) struct Reader<'a> {
     source: &'a str,
@@ -17,7 +17,7 @@ pub(super) struct Reader<'a> {
 }
 
 pub(in crate::iec) fn read(source: &str) -> Checked<Library> {
-    let document = crate::xml::parse(source)?;
+    let document = crate::base::xml::parse(source)?;
     let (reader, root) = (
         Reader {
             source,

@@ -2,10 +2,10 @@
 
 use kurbo::{Point, Rect};
 
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::spatial::BoxTree;
 use crate::iec::diagram::Mark;
 use crate::iec::model::{Pou, visit_blocks};
-use crate::spatial::BoxTree;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sheet {

@@ -1,7 +1,7 @@
 //! Writes a project as PLCopen XML, version 2.01.
 
 use super::xml::Writer;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::model::{Elementary, Initial, Literal, Pou, Project, Type, TypeSet, Variable};
 use crate::iec::write::{spelt, st_body};
 

@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use super::sheet::{Item, Port, Shape, Sheet};
 use super::xml::Writer;
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::diagram::Mark;
 
 /// The values of the attributes `negated`, `edge` and `storage`.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use roxmltree::Node;
 
-use crate::xml::{escape, legal};
+use crate::base::xml::{escape, legal};
 
 pub(super) fn child<'a, 'input>(node: Node<'a, 'input>, name: &str) -> Option<Node<'a, 'input>> {
     node.children()

@@ -1,7 +1,7 @@
 //! Values as the cells of a table spell them.
 
 use super::value::Value;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::model::{Elementary, Expr, Form, Literal, TypeSet};
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::machine::Machine;
-use crate::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
 use crate::iec::model::{Access, Expr, Form, Literal, Name, Section, Step, Type, Variable, visit};
 use crate::iec::{Checked, standard, text};
 

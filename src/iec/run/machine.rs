@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::functions;
 use super::memory::{Memory, Unit};
 use super::value::{Record, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::Checked;
 use crate::iec::model::{
     Access, Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Statement, Step,

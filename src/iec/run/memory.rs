@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::value::{Record, Value};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::iec::model::{
     Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks,
 };

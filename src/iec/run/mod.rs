@@ -16,7 +16,7 @@ pub(super) use cells::cell;
 use self::machine::Machine;
 use super::model::{Elementary, Expr, Literal, TypeSet};
 use super::{Checked, Program, write};
-use crate::simulation::{Controller, Probe, Reading, Style};
+use crate::base::controller::{Controller, Probe, Reading, Style};
 
 /// A running program.
 pub(crate) struct Plc {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::parser::binary;
 use super::scope::{Guard, Unit, as_type, each_item, name_of, unknown};
 use super::{Child, Class, Dialect, Filling, Node, Scopes, Shape, Token};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{
     Access, Argument, Block, Elementary, Expr, Form, Kind, Literal, Name, Operator, Section,
     Statement, Step, Type, Variable,

@@ -96,7 +96,7 @@ impl Node {
         })
     }
 
-    pub fn place(&self) -> crate::diagnostic::Place {
+    pub fn place(&self) -> crate::base::diagnostic::Place {
         self.first_token()
             .map(|token| token.place)
             .unwrap_or_default()
@@ -116,7 +116,7 @@ mod tests {
             let tokens = tokens(
                 text,
                 0..text.len(),
-                &crate::diagnostic::Lines::new(text),
+                &crate::base::diagnostic::Lines::new(text),
                 Dialect::Scl,
                 &mut |_| Ok(None),
             );
@@ -155,7 +155,7 @@ mod tests {
         for file in &files {
             assert_prints_back(
                 &file.to_string_lossy(),
-                &crate::encoding::decode_or_guess(&std::fs::read(file).unwrap())
+                &crate::base::encoding::decode_or_guess(&std::fs::read(file).unwrap())
                     .unwrap()
                     .0,
             );

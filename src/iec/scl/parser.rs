@@ -2,10 +2,10 @@
 
 use super::tokens::is_keyword;
 use super::{Child, Class, Dialect, Node, Role, Shape, Token};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limit::check_depth;
 use crate::iec::Checked;
 use crate::iec::model::Operator;
-use crate::limit::check_depth;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Goal {

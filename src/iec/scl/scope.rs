@@ -6,12 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::Lowering;
 use super::{Child, Class, Dialect, Node, Shape, Token};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::check::{Environment, check};
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{Elementary, Expr, Name, Pou, PouKind, Section, Statement, Type, Variable};
 use crate::iec::{Checked, standard};
-use crate::options::Options;
 
 /// What a hole stands for. A type is given by its name, and is empty if it is not known.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,7 +42,8 @@ pub(crate) struct Scopes<'a> {
     pub(super) dialect: Dialect,
     units: Vec<Unit>,
     library: Library,
-    options: &'a Options,
+    /// The declarations beside the file.
+    beside: Vec<&'a Library>,
 }
 
 const UNKNOWN: &str = "UNKNOWN";
@@ -244,12 +244,12 @@ impl Unit {
 }
 
 impl<'a> Scopes<'a> {
-    pub fn new(file: &Node, dialect: Dialect, options: &'a Options) -> Self {
+    pub fn new(file: &Node, dialect: Dialect, beside: Vec<&'a Library>) -> Self {
         let mut scopes = Self {
             dialect,
             units: Vec::new(),
             library: Library::default(),
-            options,
+            beside,
         };
         each_item(file, &Guard::new(), &mut |node, guard| {
             scopes.add(node, guard)
@@ -371,7 +371,7 @@ impl<'a> Scopes<'a> {
     fn checked(&self, pou: &mut Pou) -> Vec<Diagnostic> {
         let libraries: Vec<&Library> = [&self.library]
             .into_iter()
-            .chain(self.options.iec_libraries())
+            .chain(self.beside.iter().copied())
             .collect();
         let environment = Environment {
             has_unknowns: true,
@@ -400,7 +400,7 @@ impl<'a> Scopes<'a> {
                 .chain(variables)
                 .any(|own| own.is(name))
         };
-        has(&self.library) || self.options.iec_libraries().any(has)
+        has(&self.library) || self.beside.iter().copied().any(has)
     }
 
     /// Whether it is a global, such as the data block of an instance.

@@ -7,7 +7,7 @@ use logos::Logos;
 use regex::Regex;
 
 use super::Dialect;
-use crate::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Diagnostic, Lines, Place};
 use crate::iec::Checked;
 use crate::iec::text::Token as Plain;
 

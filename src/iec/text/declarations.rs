@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::tokens::{Cursor, Token};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::Checked;
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{

@@ -1,7 +1,7 @@
 //! Parses the expressions of Structured Text.
 
 use super::tokens::{Cursor, Token};
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 use crate::iec::Checked;
 use crate::iec::model::{Access, Argument, Elementary, Expr, Form, Literal, Operator, Step};
 

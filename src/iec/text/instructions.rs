@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Code;
 use super::tokens::{Cursor, Token};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::Checked;
 use crate::iec::model::{
     Argument, Block, Expr, Form, Kind, Name, Operator, Statement, Type, Variable,

@@ -14,7 +14,7 @@ pub(super) use tokens::Token;
 use self::tokens::Cursor;
 use super::Checked;
 use super::model::{Block, Variable};
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 
 /// A body, with the variables that it needs for itself.
 #[derive(Clone, Debug, Default)]

@@ -2,10 +2,10 @@
 
 use logos::{Lexer, Logos};
 
-use crate::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::limit::check_depth;
 use crate::iec::Checked;
 use crate::iec::model::Name;
-use crate::limit::check_depth;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(skip r"[\s\x{feff}\x1a]+")]

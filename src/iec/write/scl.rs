@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use super::declarations::{blocks, declared_as, remarks, type_text};
 use super::expressions::Spelling;
 use super::{comment, jumps, st};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{
     Elementary, Expr, Form, Initial, Kind, Literal, Pou, PouKind, Project, Section, Statement,
     Type, Variable, visit, visit_blocks,

@@ -1,6 +1,6 @@
 //! The ways in which the conditions of a template's frames can hold together.
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::template::Checked;
 use crate::template::formula::{Expr, Form, Value};
 

@@ -4,12 +4,13 @@ use kurbo::Rect;
 
 use super::labels::Label;
 use super::regions::{self, Wire};
-use crate::diagnostic::{Diagnostic, Lines};
+use crate::base::diagnostic::{Diagnostic, Lines};
+use crate::base::geometry::Area;
+use crate::base::value::Value;
 use crate::drawing::{Drawing, Mark, Text};
-use crate::geometry::Area;
-use crate::hypergraph::{self, EdgeKind, Hypergraph, Value};
+use crate::engine::hypergraph::{self, EdgeKind, Hypergraph};
 use crate::iec::scl::Dialect;
-use crate::layout::{self, Anchor, Ink, Piece};
+use crate::render::layout::{self, Anchor, Ink, Piece};
 use crate::template::Checked;
 use crate::template::formula::{Expr, Holes, Item, Reader, Step};
 
@@ -30,7 +31,7 @@ pub(super) struct Marked {
 }
 
 pub(super) fn take_apart(drawing: &Drawing) -> Checked<Marked> {
-    let (figures, mut marked) = (crate::scan::figures(drawing)?, Marked::default());
+    let (figures, mut marked) = (crate::engine::scan::figures(drawing)?, Marked::default());
     let boxes = || {
         figures
             .labelled(hypergraph::Label::OUTLINE)

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use kurbo::{Point, Rect};
 use regex::Regex;
 
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::value::Value as Term;
 use crate::drawing::lettering::{Face, width};
-use crate::hypergraph::Value as Term;
-use crate::layout::{Anchor, Ink};
+use crate::render::layout::{Anchor, Ink};
 use crate::template::formula::{Checker, Part, Type};
 
 /// A formula that stands in labels, however often.

@@ -12,14 +12,16 @@ use self::ink::{Frame, Marked, Parts};
 use self::labels::{Hole, Label, filled_term, filled_text, holes_in};
 use super::formula::{Checker, Holes, Item, Part, Run, Type};
 use super::{Checked, Made, Needs, Sheet, Structure};
-use crate::attribute::Evaluation;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::parallel;
 use crate::drawing::{Drawing, Mark, Text};
+use crate::engine::attribute::Evaluation;
+use crate::engine::reduce::reduce;
 use crate::iec::scl::Dialect;
-use crate::layout::{self, Ink, Piece};
-use crate::options::Options;
+use crate::render::layout::{self, Ink, Piece};
+use crate::translate::options::Options;
+use crate::translate::scan;
 use crate::translate::{Report, check, report_of};
-use crate::{parallel, reduce, scan};
 
 static NO_HOLES: Holes = Holes::new();
 
@@ -421,10 +423,10 @@ impl Variant {
     }
 }
 
-fn has_term(term: &crate::Value, names: &[&str]) -> bool {
+fn has_term(term: &crate::base::value::Value, names: &[&str]) -> bool {
     match term {
-        crate::Value::Term(name, _) if names.contains(&&**name) => true,
-        crate::Value::List(parts) | crate::Value::Term(_, parts) => {
+        crate::base::value::Value::Term(name, _) if names.contains(&&**name) => true,
+        crate::base::value::Value::List(parts) | crate::base::value::Value::Term(_, parts) => {
             parts.iter().any(|part| has_term(part, names))
         }
         _ => false,
@@ -432,8 +434,8 @@ fn has_term(term: &crate::Value, names: &[&str]) -> bool {
 }
 
 /// The texts of a term, but for comments and for the descriptions that follow a symbol's name.
-fn code_of(term: &crate::Value) -> String {
-    use crate::Value::{List, Term, Text};
+fn code_of(term: &crate::base::value::Value) -> String {
+    use crate::base::value::Value::{List, Term, Text};
     match term {
         Text(text) => text.to_string(),
         Term(name, _) if &**name == "Comment" => String::new(),

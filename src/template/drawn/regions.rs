@@ -4,9 +4,9 @@
 
 use kurbo::{Line, ParamCurveNearest, Point, Rect, Vec2};
 
-use crate::geometry::outside;
-use crate::hypergraph::NodeId;
-use crate::layout::Pen;
+use crate::base::geometry::outside;
+use crate::base::value::NodeId;
+use crate::render::layout::Pen;
 
 #[derive(Clone)]
 pub(super) struct Wire {
@@ -212,15 +212,15 @@ fn take_back(wires: &mut [Wire], mut end: Point, net: NodeId) {
         let ends = others()
             .flat_map(|other| [other.line.p0, other.line.p1])
             .filter(|point| wires[own].touches(*point));
-        let crossings =
-            others().filter_map(|other| crate::geometry::crossing(wires[own].line, other.line));
+        let crossings = others()
+            .filter_map(|other| crate::base::geometry::crossing(wires[own].line, other.line));
         let joint = ends
             .chain(crossings)
             .min_by(|a, b| a.distance(end).total_cmp(&b.distance(end)))
             .filter(|joint| joint.distance(far) > reach);
         wires[own].line = Line::new(
             joint.map_or(far, |joint| {
-                crate::geometry::nearest_on(wires[own].line, joint)
+                crate::base::geometry::nearest_on(wires[own].line, joint)
             }),
             far,
         );

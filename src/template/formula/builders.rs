@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Value;
 use super::evaluate::refusal;
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 use crate::iec::scl::{Class, Shape, Token};
 use crate::iec::{as_identifier, spelt_address, spelt_text};
 use crate::template::Checked;

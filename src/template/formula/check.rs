@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Expr, Form, Holes, Item, Kind, Name, Part, Step, Type, Value, signatures};
-use crate::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
 use crate::iec::scl::{Class, Filling, Scopes, Token};
 use crate::template::Checked;
 

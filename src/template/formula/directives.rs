@@ -1,9 +1,9 @@
 //! Directives: the lines that start with `@`, and their nesting.
 
 use super::{Expr, Name, Reader, Type};
-use crate::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::limit::check_depth;
 use crate::iec::scl::{self, Class, Role, Token};
-use crate::limit::check_depth;
 use crate::template::Checked;
 
 #[derive(Debug)]

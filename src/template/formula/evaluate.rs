@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::builders::Code;
 use super::{Expr, Form, Holes, Item, Name, Step, library};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::limit::Limit;
 use crate::iec::scl::{Dialect, Token};
 use crate::iec::{self, spelt_time};
-use crate::limit::Limit;
 use crate::template::{Checked, Sheet};
 
 #[derive(Clone, Debug, PartialEq)]

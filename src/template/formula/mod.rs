@@ -19,7 +19,7 @@ pub(super) use evaluate::{Run, Value};
 pub(super) use read::Reader;
 pub(super) use types::Type;
 
-use crate::diagnostic::Place;
+use crate::base::diagnostic::Place;
 use crate::iec::scl::{Node, Token};
 
 pub(super) type Name = Arc<str>;

@@ -6,9 +6,9 @@ use regex::Regex;
 
 use super::directives::Step;
 use super::{Expr, Form, Holes, Name, Part, Type, Value};
-use crate::diagnostic::{Diagnostic, Lines, Place, suggest};
+use crate::base::diagnostic::{Diagnostic, Lines, Place, suggest};
+use crate::base::limit::check_depth;
 use crate::iec::scl::{self, Class, Dialect, Goal, Token};
-use crate::limit::check_depth;
 use crate::template::Checked;
 
 /// From the weakest to the strongest.

@@ -3,7 +3,7 @@
 use super::builders::{Code, is_operator, token};
 use super::evaluate::refusal;
 use super::{Part, Run, Value};
-use crate::diagnostic::{Lines, Place};
+use crate::base::diagnostic::{Lines, Place};
 use crate::iec::scl::{self, Class, Dialect, Token};
 use crate::iec::{as_identifier, spelt_real};
 use crate::template::Checked;

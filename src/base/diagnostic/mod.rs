@@ -1,0 +1,238 @@
+//! Errors and warnings as data. Only the command formats them for a terminal.
+
+mod lines;
+
+use std::fmt;
+
+use kurbo::Rect;
+
+pub(crate) use lines::Lines;
+
+/// Whether a diagnostic stops the translation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The input has a fault, and no program is produced.
+    Error,
+    /// The input was understood, but deserves a look.
+    Warning,
+}
+
+/// What a diagnostic points at.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Place {
+    /// The input as a whole.
+    #[default]
+    Whole,
+    /// A position in a text file.
+    #[non_exhaustive]
+    Text {
+        /// Counted from 1.
+        line: u32,
+        /// In characters, counted from 1.
+        column: u32,
+    },
+    /// A region of a drawing.
+    #[non_exhaustive]
+    Ink {
+        /// Counted from 1.
+        page: u32,
+        /// In CSS pixels from the top left of the page.
+        bounds: Rect,
+    },
+}
+
+impl Place {
+    /// The place of the byte at `offset` in `text`.
+    pub(crate) fn in_text(text: &str, offset: usize) -> Self {
+        Lines::new(text).place(offset)
+    }
+}
+
+impl From<Rect> for Place {
+    fn from(bounds: Rect) -> Self {
+        Place::Ink { page: 1, bounds }
+    }
+}
+
+/// One fault or doubt: where it is, what it is, and what to try.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// A stable name for the kind of fault, such as `missing-name`.
+    pub code: String,
+    /// What is wrong.
+    pub message: String,
+    /// What to try.
+    pub hint: Option<String>,
+    /// The file at fault, if it is another than the input: a grammar, declarations or a table.
+    pub file: Option<String>,
+    /// Where it is.
+    pub place: Place,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(severity: Severity, code: &str, message: impl Into<String>) -> Self {
+        Self {
+            severity,
+            code: code.into(),
+            message: message.into(),
+            hint: None,
+            file: None,
+            place: Place::Whole,
+        }
+    }
+
+    pub(crate) fn error(code: &str, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, code, message)
+    }
+
+    pub(crate) fn warning(code: &str, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, code, message)
+    }
+
+    pub(crate) fn at(self, place: impl Into<Place>) -> Self {
+        Self {
+            place: place.into(),
+            ..self
+        }
+    }
+
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
+        Self {
+            hint: Some(hint.into()),
+            ..self
+        }
+    }
+
+    /// Names the file, unless one is named already.
+    pub(crate) fn in_file(self, file: &Option<String>) -> Self {
+        Self {
+            file: self.file.or_else(|| file.clone()),
+            ..self
+        }
+    }
+
+    /// Gives it a place, unless it has one.
+    pub(crate) fn or_at(self, place: Place, file: &Option<String>) -> Self {
+        if self.place == Place::Whole {
+            self.at(place).in_file(file)
+        } else {
+            self
+        }
+    }
+
+    /// Whether this is an error rather than a warning.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The region of the drawing, if it points at one.
+    pub fn bounds(&self) -> Option<Rect> {
+        match self.place {
+            Place::Ink { bounds, .. } => Some(bounds),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        })
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.file {
+            write!(f, "{file}:")?;
+        }
+        match self.place {
+            Place::Whole => {}
+            Place::Text { line, column } => write!(f, "{line}:{column}: ")?,
+            Place::Ink { page, bounds } => write!(
+                f,
+                "page {page}, ({:.0}, {:.0}): ",
+                bounds.center().x,
+                bounds.center().y
+            )?,
+        }
+        write!(f, "{}: {}", self.severity, self.message)
+    }
+}
+
+/// The diagnostics of a step that gave no result. At least one is an error.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Error {
+    /// Everything that was found.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Error {
+    /// Says of each diagnostic that it is about the file `name`.
+    pub(crate) fn in_file(mut self, name: &str) -> Self {
+        for diagnostic in &mut self.diagnostics {
+            diagnostic.file = Some(name.into());
+        }
+        self
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self {
+            diagnostics: vec![diagnostic],
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines: Vec<String> = self.diagnostics.iter().map(ToString::to_string).collect();
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Puts errors first, each group in reading order, and removes repeats.
+pub(crate) fn sort(diagnostics: &mut Vec<Diagnostic>) {
+    let position = |diagnostic: &Diagnostic| match diagnostic.place {
+        Place::Whole => (0, 0.0, 0.0),
+        Place::Text { line, column } => (0, f64::from(line), f64::from(column)),
+        Place::Ink { page, bounds } => (page, bounds.y0, bounds.x0),
+    };
+    diagnostics.sort_by(|a, b| {
+        let ((a_page, a_y, a_x), (b_page, b_y, b_x)) = (position(a), position(b));
+        (a.severity, &a.file, a_page)
+            .cmp(&(b.severity, &b.file, b_page))
+            .then(a_y.total_cmp(&b_y))
+            .then(a_x.total_cmp(&b_x))
+    });
+    diagnostics.dedup();
+}
+
+/// A hint that names the candidate closest to a misspelt word, or else lists them.
+pub(crate) fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let mut candidates: Vec<&str> = candidates.into_iter().collect();
+    candidates.sort_unstable();
+    candidates.dedup();
+    let closest = candidates
+        .iter()
+        .map(|candidate| (strsim::damerau_levenshtein(word, candidate), candidate))
+        .min();
+    match closest {
+        Some((edits, candidate)) if edits <= word.len().div_ceil(3) => {
+            format!("did you mean `{candidate}`?")
+        }
+        Some(_) => format!("choose from: {}", candidates.join(", ")),
+        None => "declare it first".into(),
+    }
+}

@@ -1,0 +1,20 @@
+//! What a caller can choose for the linking and the writing of a program.
+
+use std::time::Duration;
+
+use super::library::Library;
+use super::plcopen::SheetReader;
+
+pub(crate) struct Settings<'a> {
+    /// Declarations beside the input. Of two things with one name, the earlier counts.
+    pub libraries: Vec<&'a Library>,
+    /// The POU to pick from a project, or the name of the one that is drawn.
+    pub pou: Option<&'a str>,
+    /// Whether a drawn POU keeps the elements of its diagram, which some formats write out.
+    pub keeps_sheets: bool,
+    pub sheet_reader: SheetReader<'a>,
+    /// Whether to add the configuration and the task that make a complete OpenPLC program.
+    pub adds_configuration: bool,
+    /// The interval of that task.
+    pub period: Option<Duration>,
+}

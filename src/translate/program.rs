@@ -1,0 +1,195 @@
+//! A checked program in any language, and its writing.
+
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::written::Written;
+use crate::bloqqi::{self, Choice};
+use crate::iec;
+use crate::iec::Comparison;
+use crate::render::layout::{self, Tile};
+use crate::translate::options::Options;
+
+/// A program that has passed all checks, in IEC 61131-3 or in Bloqqi. A [`Simulation`](crate::Simulation) runs it.
+#[derive(Clone, Debug)]
+pub struct Program(pub(crate) Language);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Language {
+    Iec(iec::Program),
+    Bloqqi(bloqqi::Program),
+}
+
+/// The formats of an IEC program: its own, and those that it has by way of Bloqqi.
+pub(crate) fn iec_formats() -> Vec<&'static str> {
+    iec::FORMATS.into_iter().chain(bloqqi::FORMATS).collect()
+}
+
+impl Program {
+    /// Draws the main POU, or the diagram types, as plain SVG that reads back as the same program.
+    ///
+    /// `notation` is `ladder`, `fbd` or `bloqqi`. Without one, a block diagram and Bloqqi keep theirs, and all else is a ladder.
+    ///
+    /// ```
+    /// use diagrammar::{Options, Source, check, translate};
+    ///
+    /// let (code, options) = ("PROGRAM Main VAR a, y : BOOL; END_VAR y := NOT a; END_PROGRAM", Options::default());
+    /// let program = check(Source::read(code)?, &options).program.expect("the code is sound");
+    /// let svg = program.draw(None, &options)?.text;
+    /// assert!(translate(Source::read(svg)?, &options)?.text.contains("LDN a"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn draw(
+        &self,
+        notation: Option<&str>,
+        options: &Options,
+    ) -> Result<crate::translate::Translation, Error> {
+        let mut warnings = Vec::new();
+        let text = layout::svg(
+            self.laid_out(notation, options, &mut warnings)?
+                .pieces
+                .iter(),
+        );
+        Ok(crate::translate::Translation {
+            text,
+            binary: None,
+            warnings,
+        })
+    }
+
+    pub(crate) fn laid_out(
+        &self,
+        notation: Option<&str>,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Tile, Error> {
+        match (&self.0, notation) {
+            (Language::Bloqqi(program), None | Some("bloqqi")) => {
+                Ok(program.draw(options.pou.as_deref(), options.flatten)?)
+            }
+            (Language::Iec(program), None | Some("ladder" | "fbd")) => {
+                Ok(program.draw(notation.map(|name| name == "ladder"), warnings)?)
+            }
+            (Language::Iec(program), Some("bloqqi")) => {
+                Ok(as_bloqqi(program, options, warnings)?.1.draw(None, false)?)
+            }
+            (_, Some(other)) => {
+                let error = Diagnostic::error(
+                    "format",
+                    format!("this program cannot be drawn as `{other}`"),
+                );
+                Err(error
+                    .hint(
+                        "Bloqqi is drawn as `bloqqi`, and an IEC program as `ladder` or `fbd` too",
+                    )
+                    .into())
+            }
+        }
+    }
+
+    /// Whether two IEC programs write the same values in every scan, for all inputs.
+    ///
+    /// ```
+    /// use diagrammar::{Options, Source, check};
+    ///
+    /// let program = |code: &str| {
+    ///     let text = format!("PROGRAM Main VAR a, b, y : BOOL; END_VAR {code} END_PROGRAM");
+    ///     check(&Source::read(text).unwrap(), &Options::default()).program.unwrap()
+    /// };
+    /// assert!(program("y := NOT (a OR b);").compare(&program("y := NOT a AND NOT b;"))?.is_same());
+    /// assert_eq!(program("y := a;").compare(&program("y := a OR y;"))?.differences[0].variable, "y");
+    /// # Ok::<(), diagrammar::Error>(())
+    /// ```
+    pub fn compare(&self, other: &Program) -> Result<Comparison, Error> {
+        let (Language::Iec(first), Language::Iec(second)) = (&self.0, &other.0) else {
+            return Err(Diagnostic::error("format", "Bloqqi cannot be compared")
+                .hint("compare the text that --flatten gives")
+                .into());
+        };
+        Ok(iec::compare([first, second])?)
+    }
+
+    /// The features and the recommendations that a Bloqqi diagram type offers, in the order in which they act.
+    pub fn choices(&self, diagram_type: &str) -> Result<Vec<Choice>, Error> {
+        Ok(self.as_bloqqi()?.choices(diagram_type)?)
+    }
+
+    /// The Bloqqi text of a block that has the type, specialised by a selection of its [choices](Self::choices).
+    ///
+    /// An entry is a choice's name, perhaps with `=Type`. `a.b` chooses `b` within the block `a`. Their order does not matter.
+    ///
+    /// ```
+    /// use diagrammar::{Options, Source, check};
+    ///
+    /// let library = "diagramtype P { } diagramtype I extends P { } diagramtype D extends P { }
+    ///                features P { i: I; d: D; i before d; }";
+    /// let program = check(&Source::read(library)?, &Options::default()).program.expect("it is sound");
+    /// assert_eq!(program.specialise("P", "pid", &["d", "i"])?, "pid: P {\n  feature i;\n  feature d;\n};\n");
+    /// # Ok::<(), diagrammar::Error>(())
+    /// ```
+    pub fn specialise(
+        &self,
+        diagram_type: &str,
+        block: &str,
+        selection: &[&str],
+    ) -> Result<String, Error> {
+        self.as_bloqqi()?.specialise(diagram_type, block, selection)
+    }
+
+    pub(crate) fn as_bloqqi(&self) -> Result<&bloqqi::Program, Diagnostic> {
+        let Language::Bloqqi(program) = &self.0 else {
+            return Err(Diagnostic::error(
+                "format",
+                "only Bloqqi has variants, and this is an IEC program",
+            )
+            .hint("give a Bloqqi library"));
+        };
+        Ok(program)
+    }
+
+    pub(crate) fn write(
+        &self,
+        format: &str,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Written, Error> {
+        match &self.0 {
+            Language::Bloqqi(program) => program.write(format, &options.for_bloqqi(), warnings),
+            Language::Iec(program) if iec::FORMATS.contains(&format) => {
+                Ok(program.write(format, &options.for_iec(), warnings)?.into())
+            }
+            Language::Iec(program) => {
+                let (text, converted) = as_bloqqi(program, options, warnings)?;
+                let mut settings = options.for_bloqqi();
+                settings.period.get_or_insert(bloqqi::DEFAULT_PERIOD);
+                if format == "bloqqi" && !options.flatten {
+                    Ok(text.into())
+                } else {
+                    converted.write(format, &settings, warnings)
+                }
+            }
+        }
+    }
+}
+
+/// Its text, and that text checked.
+fn as_bloqqi(
+    program: &iec::Program,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(String, bloqqi::Program), Error> {
+    let (text, mut diagnostics) = (
+        bloqqi::from_iec(program, options.period, warnings)?,
+        Vec::new(),
+    );
+    let converted = bloqqi::Program::new(
+        bloqqi::read(text.as_bytes())?,
+        &bloqqi::Settings::default(),
+        &mut diagnostics,
+    );
+    // Its lines would mean nothing to the user.
+    diagnostics
+        .into_iter()
+        .find(Diagnostic::is_error)
+        .map_or(Ok((text, converted)), |error| {
+            Err(error.at(crate::base::diagnostic::Place::Whole).into())
+        })
+}
