@@ -29,7 +29,7 @@ mod render;
 mod template;
 mod translate;
 
-pub use base::diagnostic::{Diagnostic, Error, Place, Severity};
+pub use base::diagnostic::{Code, Diagnostic, Error, Place, Severity};
 pub use base::geometry::{Area, Polyline};
 pub use base::limit::Limit;
 pub use base::value::{EdgeId, List, NodeId, Value};

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::base::diagnostic::{Diagnostic, Error, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 
 /// Decodes by byte-order mark, else by XML declaration, else as UTF-8. A code page is never guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
@@ -16,7 +16,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     }
     let place = Place::in_text(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
     let message = format!("these bytes are not {} text", encoding.name());
-    Err(Diagnostic::error("encoding", message)
+    Err(Diagnostic::error(Code::Encoding, message)
         .at(place)
         .hint("save the file as UTF-8")
         .into())
@@ -36,7 +36,7 @@ pub(crate) fn decode_or_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diag
     detector.feed(bytes, true);
     let encoding = detector.guess(None, chardetng::Utf8Detection::Deny);
     let doubt = Diagnostic::warning(
-        "encoding",
+        Code::Encoding,
         format!("this is not UTF-8, so it is read as {}", encoding.name()),
     );
     Ok((

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 /// A bound on input. Past it, the error is `too-large`.
 ///
@@ -78,7 +78,7 @@ impl Limit {
         let is_bytes = matches!(self, Limit::FileSize | Limit::UnpackedSize | Limit::Output);
         let unit = if is_bytes { " bytes" } else { "" };
         let error = Diagnostic::error(
-            "too-large",
+            Code::TooLarge,
             format!("{what} the limit `{name}` of {most}{unit}"),
         );
         error.hint(format!(

@@ -1,6 +1,6 @@
 //! Reads CSV and spreadsheets as people save them.
 
-use crate::base::diagnostic::{Diagnostic, Error, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Lines, Place};
 use crate::base::encoding::decode_or_guess;
 
 const DELIMITERS: [u8; 4] = [b';', b'\t', b'|', b','];
@@ -125,7 +125,7 @@ fn workbook(bytes: &[u8]) -> Result<Table, Error> {
     use crate::base::limit::{Limit, Unpacked};
     let fault = |error: calamine::Error| {
         Diagnostic::error(
-            "bad-table",
+            Code::BadTable,
             format!("the spreadsheet cannot be read: {error}"),
         )
         .hint("save it again as xlsx or CSV, without a password")
@@ -195,7 +195,7 @@ fn workbook(bytes: &[u8]) -> Result<Table, Error> {
 #[cfg(not(feature = "spreadsheets"))]
 fn workbook(_: &[u8]) -> Result<Table, Error> {
     Err(
-        Diagnostic::error("bad-table", "this build reads no spreadsheets")
+        Diagnostic::error(Code::BadTable, "this build reads no spreadsheets")
             .hint("save it as CSV, or enable the feature `spreadsheets`")
             .into(),
     )

@@ -1,6 +1,6 @@
 //! Parses XML, with errors that say where.
 
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::limit::Limit;
 
 pub(crate) fn parse(source: &str) -> Result<roxmltree::Document<'_>, Diagnostic> {
@@ -14,7 +14,7 @@ pub(crate) fn parse(source: &str) -> Result<roxmltree::Document<'_>, Diagnostic>
         let place = match error {
             NodesLimitReached => {
                 return Diagnostic::error(
-                    "too-large",
+                    Code::TooLarge,
                     "the XML has too many elements, or nests them too deeply",
                 )
                 .hint("split the file");
@@ -28,7 +28,7 @@ pub(crate) fn parse(source: &str) -> Result<roxmltree::Document<'_>, Diagnostic>
         let cause = error
             .to_string()
             .replace(&format!(" at {}", error.pos()), "");
-        Diagnostic::error("malformed-xml", format!("the XML is malformed: {cause}"))
+        Diagnostic::error(Code::MalformedXml, format!("the XML is malformed: {cause}"))
             .at(place)
             .hint("mend the file here, or export it again")
     })

@@ -7,7 +7,7 @@ use super::code::Value;
 use super::model::{Block, Diagram, End, Graph, Member, Model, Node, TypeId, Wire};
 use super::syntax::{Literal, Name, Storage, spelt_params};
 use super::{Checked, Program};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::render::layout::{Anchor, Ink, Part, Pen, Tile, on_grid, text_width, wired};
 
 const BLUE: u32 = 0x1f4fa8;
@@ -61,7 +61,7 @@ impl Program {
                         "a drawing cannot show the repeated spaces in the string for `{}`",
                         wire.target.shown()
                     );
-                    return Err(Diagnostic::error("unsupported", message)
+                    return Err(Diagnostic::error(Code::Unsupported, message)
                         .at(wire.place)
                         .hint("use single spaces"));
                 }
@@ -69,7 +69,7 @@ impl Program {
             page.append(Sheet::new(model, ty, diagram, graph).framed(), 0.0, 20.0);
         }
         let error = || {
-            Diagnostic::error("unsupported", "there is no diagram type to draw")
+            Diagnostic::error(Code::Unsupported, "there is no diagram type to draw")
                 .hint("functions and state machines have no drawing")
         };
         if page.pieces.is_empty() {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Checked;
 use super::resolve::standard_names;
 use super::syntax::is_name;
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::dataflow::{Elementary, Graph, Id, Node, Operator, Role, Scan, Settings, Slot};
 use crate::iec::{self, Name};
 
@@ -39,7 +39,7 @@ pub(crate) fn from_iec(
     }
     if period.is_none() {
         let doubt = Diagnostic::warning(
-            "period",
+            Code::Period,
             format!("the timers are right only if the program runs every {DEFAULT_PERIOD:?}"),
         );
         warnings.push(doubt.hint("give its period with --period"));
@@ -81,7 +81,7 @@ fn fresh(wish: &str, taken: &mut FxHashSet<String>) -> String {
 }
 
 fn refusal(what: String, place: Place) -> Diagnostic {
-    Diagnostic::error("unsupported", format!("Bloqqi has nothing like {what}"))
+    Diagnostic::error(Code::Unsupported, format!("Bloqqi has nothing like {what}"))
         .at(place)
         .hint("translate to another language, or leave this out")
 }
@@ -241,7 +241,7 @@ impl<'a> Body<'a, '_> {
                 )
             {
                 let doubt = Diagnostic::warning(
-                    "left-out",
+                    Code::LeftOut,
                     format!("the input `{name}` loses its initial value"),
                 );
                 self.writer
@@ -380,10 +380,10 @@ impl<'a> Body<'a, '_> {
                 .writer
                 .doubts
                 .iter()
-                .all(|doubt| doubt.code != "portability")
+                .all(|doubt| !doubt.is(Code::Portability))
         {
             let doubt = Diagnostic::warning(
-                "portability",
+                Code::Portability,
                 "a REAL has 32 bits and becomes a Real of 64, so results are rounded less",
             );
             self.writer.doubts.push(

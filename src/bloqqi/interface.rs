@@ -3,7 +3,7 @@
 use super::Checked;
 use super::model::{Kind, Model, TypeId};
 use super::syntax::{Name, Storage};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 /// The blocks and values that one instance of a type may hold, at all depths together.
 const MAX_PARTS: usize = 2_000_000;
@@ -54,7 +54,7 @@ impl Model {
         }
         if sizes[ty] > MAX_PARTS {
             let error = Diagnostic::error(
-                "too-large",
+                Code::TooLarge,
                 format!(
                     "`{}` holds over {MAX_PARTS} blocks and values",
                     self.name(ty)

@@ -9,7 +9,7 @@ use super::resolve::{Faults, resolve, shown_at};
 use super::settings::Settings;
 use super::syntax::{self, File, Printer};
 use super::{c, flatten, fmu};
-use crate::base::diagnostic::{Diagnostic, Error, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Error, suggest};
 use crate::base::encoding;
 use crate::base::written::Written;
 
@@ -66,7 +66,7 @@ impl Program {
             .any(|item| matches!(item, syntax::Item::Configuration(_)))
         {
             let doubt = Diagnostic::warning(
-                "left-out",
+                Code::LeftOut,
                 "the configuration is left out: the code runs one diagram type",
             );
             warnings.push(doubt.hint("write each of its types with --pou"));
@@ -89,7 +89,7 @@ impl Program {
                     .diagrams()
                     .filter(|(_, diagram)| diagram.owner.is_none())
                     .map(|(ty, _)| &**model.name(ty));
-                Diagnostic::error("which-pou", format!("there is no diagram type `{name}`"))
+                Diagnostic::error(Code::WhichPou, format!("there is no diagram type `{name}`"))
                     .hint(suggest(name, known))
             })
     }
@@ -124,13 +124,13 @@ impl Program {
             if self.chosen.is_none() && own.inputs.len() + own.outputs.len() > 0 {
                 let hint = "use `input` and `output` variables, or have the parameters taken for those with --pou Main";
                 faults.found.push(
-                    Diagnostic::error("which-pou", "`Main` cannot have parameters")
+                    Diagnostic::error(Code::WhichPou, "`Main` cannot have parameters")
                         .at(own.place)
                         .hint(hint),
                 );
             } else if main.as_ref().is_ok_and(|main| model.is_abstract(*main)) {
                 faults.found.push(
-                    Diagnostic::error("abstract", format!("`{}` is abstract", own.name))
+                    Diagnostic::error(Code::Abstract, format!("`{}` is abstract", own.name))
                         .at(own.place)
                         .hint("choose a subtype"),
                 );
@@ -274,7 +274,7 @@ fn open_ports(model: &Model, ty: TypeId, faults: &mut Faults) {
             listed(open.iter().map(|port| &port.0))
         );
         faults.error(
-            "open-pin",
+            Code::OpenPin,
             shown_at(model.types[ty].place, *first),
             message,
             "connect each, or make the type abstract",

@@ -10,7 +10,7 @@ use super::program::Executable;
 use super::syntax::{Name, Storage};
 use super::{Checked, Program};
 use crate::base::controller::{Controller, Probe, Reading, Style};
-use crate::base::diagnostic::{Diagnostic, Error, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place, suggest};
 use crate::iec::Cell;
 
 /// The statements that one period may run.
@@ -121,7 +121,7 @@ impl Controller for Instance {
                 .map(|exposed| exposed.name("."))
                 .collect();
             Diagnostic::error(
-                "undeclared",
+                Code::Undeclared,
                 format!("`{name}` is no `input` or `output` of the program"),
             )
             .hint(suggest(name, known.iter().map(String::as_str)))
@@ -349,7 +349,7 @@ struct Period<'a> {
 }
 
 fn fault(message: impl Into<String>, hint: &str) -> Diagnostic {
-    Diagnostic::error("runtime", message).hint(hint)
+    Diagnostic::error(Code::Runtime, message).hint(hint)
 }
 
 impl Period<'_> {

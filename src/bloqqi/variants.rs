@@ -10,7 +10,7 @@ use super::syntax::{
     Word,
 };
 use super::{Checked, Program};
-use crate::base::diagnostic::{Diagnostic, Error, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place, suggest};
 
 /// One thing that can be chosen for a block of a Bloqqi diagram type.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,11 +102,12 @@ impl Program {
     /// The declaration of a block, as text.
     pub fn specialise(&self, ty: &str, block: &str, selection: &[&str]) -> Result<String, Error> {
         if !syntax::is_name(block) {
-            return Err(
-                Diagnostic::error("bad-value", format!("`{block}` cannot name a block"))
-                    .hint("use letters, digits and underscores")
-                    .into(),
-            );
+            return Err(Diagnostic::error(
+                Code::BadValue,
+                format!("`{block}` cannot name a block"),
+            )
+            .hint("use letters, digits and underscores")
+            .into());
         }
         let block = Block {
             body: self.selected(ty, selection)?,
@@ -251,7 +252,7 @@ impl Model {
                 suggest(&name, choices.iter().map(|own| &*own.name))
             };
             return Err(Diagnostic::error(
-                "undeclared",
+                Code::Undeclared,
                 format!("`{}` offers no `{name}`", self.name(ty)),
             )
             .hint(hint)
@@ -285,7 +286,7 @@ impl Model {
                 || named.iter().any(|other| *other != wanted)
             {
                 let error = Diagnostic::error(
-                    "type-clash",
+                    Code::TypeClash,
                     format!("`{name}` cannot have the type `{}`", named.join("` and `")),
                 );
                 return Err(error
@@ -314,7 +315,7 @@ impl Model {
                 }
                 _ => {
                     return Err(Diagnostic::error(
-                        "undeclared",
+                        Code::Undeclared,
                         format!("`{name}` is a feature, and has no choices"),
                     )
                     .hint("choose it alone")
@@ -328,7 +329,7 @@ impl Model {
             if let Some(nested) = self.body(own, &inner)? {
                 if block.body.is_some() {
                     return Err(Diagnostic::error(
-                        "unsupported",
+                        Code::Unsupported,
                         format!("`{name}` has a body of its own, so nothing can be chosen in it"),
                     )
                     .hint("name its type")

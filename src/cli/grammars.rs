@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diagrammar::{Declarations, Drawing, Grammar, Options, Symbols, Verdict, check_grammar};
+use diagrammar::{Code, Declarations, Drawing, Grammar, Options, Symbols, Verdict, check_grammar};
 
 use crate::arguments::{GrammarCommand, Reading, ReportFormat};
 use crate::{Failure, files, report};
@@ -86,7 +86,7 @@ pub fn load(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
         return Err(unknown(&path.to_string_lossy()));
     }
     Grammar::open(path).map_err(|error| match error.diagnostics.first() {
-        Some(first) if first.code == "io" => {
+        Some(first) if first.is(Code::Io) => {
             Failure::Usage(format!("{}: {}", path.display(), first.message))
         }
         _ => faulty(path, &error, format),

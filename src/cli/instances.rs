@@ -177,9 +177,10 @@ impl Folder {
             ),
         )?;
         if kept > 0 {
-            report::to_stderr(
-                "error[edited]: some instances were edited by hand, and lack the changes to the template or the sheet\n",
-            );
+            report::to_stderr(&format!(
+                "error[{}]: some instances were edited by hand, and lack the changes to the template or the sheet\n",
+                diagrammar::Code::Edited
+            ));
         }
         if kept > 0 {
             Err(Failure::Faults)

@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
-use diagrammar::{Diagnostic, Limit, Options, Program, Report, Simulation, Source};
+use diagrammar::{Code, Diagnostic, Limit, Options, Program, Report, Simulation, Source};
 
 use self::arguments::{Arguments, Command, Reading, ReportFormat, Stage, View};
 use self::batch::Job;
@@ -169,7 +169,7 @@ fn no_drawing(what: &str, input: &Path) -> Failure {
 fn program_of(input: &Path, checked: &mut Report) -> Result<Program, Failure> {
     checked
         .diagnostics
-        .retain(|diagnostic| diagnostic.code != "left-out");
+        .retain(|diagnostic| !diagnostic.is(Code::LeftOut));
     report::print(input, &checked.diagnostics, ReportFormat::Human, false)?;
     match (checked.program.take(), &checked.text) {
         (Some(program), _) => Ok(program),

@@ -1,7 +1,7 @@
 //! Tells a file's format from its bytes, and hands it to that reader.
 
 use super::{Drawing, characters, svg};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::encoding;
 
 pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
@@ -18,7 +18,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
         .find(|(signature, _)| bytes.starts_with(signature))
     {
         let error = Diagnostic::error(
-            "bitmap",
+            Code::Bitmap,
             format!("this is a {kind} bitmap, which is not read"),
         );
         return Err(error
@@ -30,7 +30,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
         [b'A', b'C', b'1' | b'2', b'0' | b'.', b'0'..=b'9', ..]
     ) {
         let error = Diagnostic::error(
-            "not-drawing",
+            Code::NotDrawing,
             "this is a binary DWG file, which is not read",
         );
         return Err(error.hint("save it as DXF").into());
@@ -104,7 +104,7 @@ fn is_dxf(head: &str) -> bool {
 }
 
 pub(super) fn not_drawing(message: &str) -> Error {
-    Diagnostic::error("not-drawing", message)
+    Diagnostic::error(Code::NotDrawing, message)
         .hint("export the drawing as SVG, PDF or DXF")
         .into()
 }

@@ -1,7 +1,7 @@
 //! Turns a file into pieces, and finds its language.
 
 use super::checking::mean_the_same;
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::engine::grammar::Grammar;
 use crate::engine::reduce::reduce;
 use crate::engine::scan::{figures, scan};
@@ -47,7 +47,7 @@ pub(super) fn open(
         );
         if report.text.is_some() && traced.text.is_some() && !mean_the_same(&report, &traced) {
             let error = Diagnostic::error(
-                "unsupported",
+                Code::Unsupported,
                 "as the editor holds ink, this drawing would be another program",
             );
             return Err(error
@@ -79,7 +79,7 @@ fn language(report: &Report) -> Option<Grammar> {
     let has_diagram = |own: &&crate::engine::attribute::Evaluation| {
         own.diagnostics()
             .iter()
-            .all(|found| found.code != crate::engine::work::NO_DIAGRAM)
+            .all(|found| !found.is(Code::NoDiagram))
     };
     report
         .evaluations

@@ -17,11 +17,11 @@ use crate::engine::attribute::Evaluation;
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::Repeat;
 use crate::engine::hypergraph::Hypergraph;
-use crate::engine::work::NO_DIAGRAM;
 use crate::render::layout::{Piece, as_line, drawing, svg};
 use crate::translate::options::Options;
 use crate::translate::{Report, conclude};
 
+use crate::base::diagnostic::Code;
 use crate::engine;
 
 /// A drawing with fewer pieces is read whole quickly enough.
@@ -245,7 +245,7 @@ impl Strips {
             if self.evaluations[strip]
                 .diagnostics()
                 .iter()
-                .any(|found| found.code == NO_DIAGRAM)
+                .any(|found| found.is(Code::NoDiagram))
             {
                 return None;
             }

@@ -2,16 +2,13 @@
 
 use kurbo::Rect;
 
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::value::{EdgeId, NodeId, Value};
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::{Make, Rule, RuleKind};
 use crate::engine::hypergraph::Hypergraph;
 
 use crate::engine::rule::{Index, Machine, Match, Outcome, Span, Stop, area_of, truth};
-
-/// The code of the error that a grammar's `require` gives.
-pub(crate) const NO_DIAGRAM: &str = "no-diagram";
 
 /// Which parser to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,8 +74,10 @@ impl Work {
                 .rfind(|choice| choice.option == *name)
                 .map_or(&allowed[0], |choice| &choice.value);
             if !allowed.contains(value) {
-                let error =
-                    Diagnostic::error("option", format!("the option `{name}` cannot be `{value}`"));
+                let error = Diagnostic::error(
+                    Code::Option,
+                    format!("the option `{name}` cannot be `{value}`"),
+                );
                 work.halt(error.hint(format!("choose from: {}", allowed.join(", "))));
             }
             work.globals[number] = value.as_str().into();
@@ -124,7 +123,7 @@ impl Work {
                     .and_then(|holds| truth(&holds))
                     .map(|holds| {
                         if !holds {
-                            self.halt(Diagnostic::error(NO_DIAGRAM, message).hint(hint));
+                            self.halt(Diagnostic::error(Code::NoDiagram, message).hint(hint));
                         }
                     }),
                 other => apply(self, other),

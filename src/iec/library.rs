@@ -4,7 +4,7 @@ use super::model::{Name, Pou, Task, Variable};
 use super::plcopen::{self, Sheet};
 use super::text::{self, Code};
 use super::{Checked, tags};
-use crate::base::diagnostic::{Diagnostic, Error, Place};
+use crate::base::diagnostic::{self, Diagnostic, Error, Place};
 use crate::base::encoding;
 use crate::base::table::Table;
 
@@ -34,7 +34,7 @@ pub(crate) struct Library {
 impl Library {
     pub(super) fn second_resource(place: Place) -> Diagnostic {
         let error = Diagnostic::error(
-            "unsupported",
+            diagnostic::Code::Unsupported,
             "programs run on several resources, and a translation has only one",
         );
         error.at(place).hint("translate each program with --pou")
@@ -68,7 +68,7 @@ impl Library {
 
     pub(super) fn sfc(pou: &Name, place: Place) -> Diagnostic {
         Diagnostic::error(
-            "unsupported",
+            diagnostic::Code::Unsupported,
             format!("`{pou}` is written in SFC, which is not supported"),
         )
         .at(place)
@@ -83,7 +83,7 @@ impl Library {
             .find(|(name, _)| !seen.insert(*name))
         {
             Some((name, place)) => Err(Diagnostic::error(
-                "declared-twice",
+                diagnostic::Code::DeclaredTwice,
                 format!("`{name}` is declared twice"),
             )
             .at(place)

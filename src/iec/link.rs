@@ -10,7 +10,7 @@ use super::library::{Body, Library};
 use super::model::{Form, Name, Pou, PouKind, Project, Section, Variable, visit};
 use super::settings::Settings;
 use super::{Checked, Program, plcopen};
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::base::value::Value;
 
 /// The program of a grammar's terms, one for each page. It is whole only if no error was added, and has no `gaps`.
@@ -31,7 +31,7 @@ pub(crate) fn from_terms<'a>(
                 error.message
             );
             diagnostics.push(
-                Diagnostic::warning("left-out", message)
+                Diagnostic::warning(Code::LeftOut, message)
                     .at(place)
                     .hint("give them with --with"),
             );
@@ -62,7 +62,7 @@ pub(crate) fn from_terms<'a>(
         (None, [only]) => only.name.clone(),
         (None, []) => "Main".into(),
         (None, _) => {
-            let error = Diagnostic::error("which-pou", "the declarations hold several programs");
+            let error = Diagnostic::error(Code::WhichPou, "the declarations hold several programs");
             linker.diagnostics.push(error.hint(format!(
                 "say with --pou which one is drawn: {}",
                 listed(programs.iter().copied())
@@ -72,7 +72,7 @@ pub(crate) fn from_terms<'a>(
     };
     if !super::identifiers::is_identifier(&name) {
         linker.diagnostics.push(
-            Diagnostic::error("which-pou", format!("`{name}` cannot name a POU"))
+            Diagnostic::error(Code::WhichPou, format!("`{name}` cannot name a POU"))
                 .hint("use letters, digits and underscores"),
         );
     }
@@ -96,7 +96,7 @@ pub(crate) fn from_terms<'a>(
                 let hint = suggest(&name, programs.iter().map(|pou| &*pou.name));
                 linker
                     .diagnostics
-                    .push(Diagnostic::warning("left-out", message).hint(hint));
+                    .push(Diagnostic::warning(Code::LeftOut, message).hint(hint));
             }
             Pou::new(name, PouKind::Program, Place::Whole)
         }
@@ -129,9 +129,9 @@ pub(crate) fn from_library(
         .collect();
     if chosen.is_empty() {
         linker.diagnostics.push(match &settings.pou {
-            Some(name) => Diagnostic::error("which-pou", format!("there is no POU `{name}`"))
+            Some(name) => Diagnostic::error(Code::WhichPou, format!("there is no POU `{name}`"))
                 .hint(suggest(name, pous().map(|pou| &*pou.name))),
-            None => Diagnostic::error("which-pou", "the file holds no POU")
+            None => Diagnostic::error(Code::WhichPou, "the file holds no POU")
                 .hint("give declarations alone with --with"),
         });
     }
@@ -291,7 +291,7 @@ impl<'a> Linker<'a> {
                     format!("`{name}` has no body")
                 };
                 let doubt = Diagnostic::warning(
-                    "left-out",
+                    Code::LeftOut,
                     format!("only the declaration of `{name}` is used: {cause}"),
                 )
                 .at(pou.place);
@@ -303,7 +303,7 @@ impl<'a> Linker<'a> {
             }
             Body::Faulty(fault) => found.push(fault.clone()),
             Body::Missing => found.push(
-                Diagnostic::error("unsupported", format!("`{name}` has no body"))
+                Diagnostic::error(Code::Unsupported, format!("`{name}` has no body"))
                     .at(pou.place)
                     .hint("export it with its body"),
             ),
@@ -327,7 +327,7 @@ impl<'a> Linker<'a> {
                     .find(|global| !seen.insert(&global.name))
                     .map(|global| {
                         let error = Diagnostic::error(
-                            "declared-twice",
+                            Code::DeclaredTwice,
                             format!("there are two globals `{}`", global.name),
                         );
                         error.at(global.place).hint("rename one of them")
@@ -391,7 +391,7 @@ impl<'a> Linker<'a> {
             .find(|task| !project.pous.iter().any(|pou| pou.name == task.program))
         {
             let error = Diagnostic::error(
-                "undeclared",
+                Code::Undeclared,
                 format!(
                     "the configuration runs `{}`, which is not in the file",
                     task.program
@@ -419,7 +419,7 @@ impl<'a> Linker<'a> {
                 Unit::Pending(name) => (name, Place::Whole, None),
             };
             let error = Diagnostic::error(
-                "recursion",
+                Code::Recursion,
                 format!("`{name}` uses itself, directly or through others"),
             );
             return Err(error

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::model::{Expr, Kind, Name, Pou, PouKind, Project, Statement, Task, Type, Variable};
 use super::settings::Settings;
 use super::{Checked, link, plcopen, write};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 
 pub(crate) const FORMATS: [&str; 5] = ["il", "st", "scl", "plcopen", "json"];
 
@@ -52,7 +52,7 @@ impl Program {
             candidates.extend(pous.iter().filter(|pou| !is_used(pou)));
         }
         let error = Diagnostic::error(
-            "which-pou",
+            Code::WhichPou,
             "there are several POUs that could be the main one",
         );
         if let [only] = candidates[..] {
@@ -94,7 +94,7 @@ impl Program {
                 "globals such as `{}` have a value or an address that only a configuration can state",
                 global.name
             );
-            warnings.push(Diagnostic::warning("left-out", message).hint("add --configuration"));
+            warnings.push(Diagnostic::warning(Code::LeftOut, message).hint("add --configuration"));
         }
         match format {
             "il" => Ok(write::il(project, is_configured, warnings)),
@@ -172,7 +172,7 @@ fn add_task(project: &mut Project, main: &Pou, interval: i128) -> Checked<()> {
             .any(|pin| pin.section == super::model::Section::InOut)
     {
         let error = Diagnostic::error(
-            "which-pou",
+            Code::WhichPou,
             format!("no task can run `{program}`, because it needs arguments"),
         );
         return Err(error.hint("choose a program with --pou, or leave out --configuration"));

@@ -3,7 +3,7 @@
 use super::library::Library;
 use super::model::{Initial, Type, Variable};
 use super::{Checked, run, text};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::table::{Row, Table};
 
 /// The headings of the name, type, address, initial value and description, without spaces and in lower case.
@@ -61,7 +61,9 @@ pub(super) fn read(table: &Table) -> Checked<Library> {
                 continue;
             }
             let fault = |message: String, place, hint| {
-                Diagnostic::error("bad-table", message).at(place).hint(hint)
+                Diagnostic::error(Code::BadTable, message)
+                    .at(place)
+                    .hint(hint)
             };
             let tag = name.0.trim_matches('"');
             if tag.is_empty() || !names.insert(tag.to_uppercase()) {
@@ -99,7 +101,7 @@ pub(super) fn read(table: &Table) -> Checked<Library> {
         }
     }
     let error = Diagnostic::error(
-        "bad-table",
+        Code::BadTable,
         "this is no PLCopen XML, no IEC text, and no table with the columns `Name` and `Type`",
     );
     if has_header {

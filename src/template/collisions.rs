@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Made;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::{Claim, Name};
 
 /// Each with the number of the later instance, and one for each thing that is claimed.
@@ -37,7 +37,7 @@ pub(super) fn collisions(made: &[Made]) -> Vec<(usize, Diagnostic)> {
             found.push((
                 number,
                 severity(
-                    "collision",
+                    Code::Collision,
                     format!("`{first}` and `{}` {what}", name(number)),
                 )
                 .hint(hint),

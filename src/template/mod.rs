@@ -15,7 +15,7 @@ pub use structure::{Drift, Match, Structure};
 use self::drawn::DrawnTemplate;
 use self::formula::{Checker, Kind, Name, Type};
 use self::text::TextTemplate;
-use crate::base::diagnostic::{self, Diagnostic, Error};
+use crate::base::diagnostic::{self, Code, Diagnostic, Error};
 use crate::base::encoding;
 use crate::base::limit::Limit;
 use crate::base::parallel;
@@ -291,7 +291,7 @@ impl Template {
             }
             let is_endless = batch.iter().any(|made| {
                 made.as_ref()
-                    .is_err_and(|faults| faults.iter().any(|fault| fault.code == "too-large"))
+                    .is_err_and(|faults| faults.iter().any(|fault| fault.is(Code::TooLarge)))
             });
             all.extend(batch);
             Limit::Output
@@ -333,7 +333,7 @@ impl Template {
                             template.instance(name, sheet, row, &self.options)
                         };
                         if made.as_ref().is_err_and(|faults| {
-                            faults.iter().any(|fault| fault.code == "too-large")
+                            faults.iter().any(|fault| fault.is(Code::TooLarge))
                         }) {
                             is_endless.fetch_min(number, std::sync::atomic::Ordering::Relaxed);
                         }
@@ -376,7 +376,7 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
         .filter(|template| rows_of(template).is_empty())
     {
         let error = Diagnostic::error(
-            "missing-column",
+            Code::MissingColumn,
             format!(
                 "no row of the sheet is for the template `{}`",
                 template.name()
@@ -436,7 +436,7 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
                     made.push(instance);
                     rows.push((*row, template));
                 }
-                Err(found) if faults.iter().any(|fault| fault.code == "too-large") => drop(found),
+                Err(found) if faults.iter().any(|fault| fault.is(Code::TooLarge)) => drop(found),
                 Err(found) => faults.extend(found.into_iter().map(about)),
             }
         }
@@ -482,7 +482,7 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
         );
         warnings.push(Diagnostic {
             severity: crate::base::diagnostic::Severity::Warning,
-            code: "left-out".into(),
+            code: Code::LeftOut.name().into(),
             ..doubt
         });
     }

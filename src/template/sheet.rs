@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Checked;
 use super::formula::{Code, Name, Type, Value};
-use crate::base::diagnostic::{Diagnostic, Error, suggest};
+use crate::base::diagnostic::{self, Diagnostic, Error, suggest};
 use crate::base::table::{Row, Table};
 use crate::iec::scl::Class;
 use crate::iec::{Cell, is_free_name, spelt_address};
@@ -102,8 +102,9 @@ impl Sheet {
             });
         }
         if sheet.pages.is_empty() {
-            let error = Diagnostic::error("bad-table", "no row has the heading `TAG`")
-                .hint("name each device in a column TAG");
+            let error =
+                Diagnostic::error(diagnostic::Code::BadTable, "no row has the heading `TAG`")
+                    .hint("name each device in a column TAG");
             return Err(error.in_file(&Some(name.into())).into());
         }
         match sheet.link() {
@@ -126,7 +127,7 @@ impl Sheet {
                     "name the device, or remove the row",
                 )),
                 Ok(tag) if first != row => faults.push(Diagnostic {
-                    code: "declared-twice".into(),
+                    code: diagnostic::Code::DeclaredTwice.name().into(),
                     ..self.fault(
                         row,
                         "TAG",
@@ -171,10 +172,7 @@ impl Sheet {
                     &format!("`{}` is its own ancestor", self.tag(row)),
                     "leave the parent of one of them empty",
                 );
-                faults.push(Diagnostic {
-                    code: "circular".into(),
-                    ..fault
-                });
+                faults.push(fault.recoded(diagnostic::Code::Circular));
             }
         }
         faults
@@ -284,7 +282,7 @@ impl Sheet {
             .flatten()
             .unwrap_or(0);
         let error = Diagnostic::error(
-            "bad-value",
+            diagnostic::Code::BadValue,
             format!("{}, column `{column}`: {message}", self.row_name(row)),
         );
         error
@@ -308,7 +306,7 @@ impl Sheet {
                 .as_ref()
                 .map_or("the sheet".into(), |name| format!("the sheet `{name}`"));
             let error = Diagnostic::error(
-                "missing-column",
+                diagnostic::Code::MissingColumn,
                 format!(
                     "{whose} has {} `{column}`",
                     if is_twice {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::formula::{Checker, Holes, Item, Reader, Run, Step, nest};
 use super::{Checked, Instance, Made, Needs, Sheet};
-use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::base::encoding::decode_or_guess;
 use crate::iec::Claim;
 use crate::iec::scl::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
@@ -37,7 +37,7 @@ fn import(
     holes: &mut Holes,
 ) -> Checked<Vec<Item>> {
     let fail = |cause: &dyn std::fmt::Display| {
-        Diagnostic::error("io", format!("cannot import `{name}`: {cause}"))
+        Diagnostic::error(Code::Io, format!("cannot import `{name}`: {cause}"))
             .at(place)
             .hint("a path is taken from the template's folder")
     };
@@ -63,7 +63,7 @@ fn import(
             Step::Kind(_) => item.place = place,
             _ => {
                 return Err(Diagnostic::error(
-                    "formula",
+                    Code::Formula,
                     "a file that is imported holds only @kind and @def",
                 )
                 .at(item.place)
@@ -183,7 +183,7 @@ impl TextTemplate {
         {
             return Err(vec![
                 Diagnostic::error(
-                    "format",
+                    Code::Format,
                     format!("a template in SCL cannot be written as `{format}`"),
                 )
                 .hint("leave out --to, or expand it apart"),
@@ -199,7 +199,7 @@ impl TextTemplate {
         .and_then(|tokens| scl::parse(tokens, self.dialect, Goal::File));
         if again.ok().is_none_or(|again| again != tree) {
             return Err(vec![
-                Diagnostic::error("bad-value", "the code would not read as it was built")
+                Diagnostic::error(Code::BadValue, "the code would not read as it was built")
                     .hint("look for a value that is put into a title or a region's name"),
             ]);
         }
@@ -254,7 +254,7 @@ fn misplaced_holes(node: &Node, checker: &Checker) -> Vec<Diagnostic> {
         .filter(is_wrong);
     let own = own.map(|token| {
         Diagnostic::error(
-            "type-clash",
+            Code::TypeClash,
             format!("`{}` must give a name here", token.text),
         )
         .at(token.place)

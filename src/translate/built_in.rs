@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::{encoding, limit};
 use crate::engine::grammar::{BuiltInFiles, Extent, Grammar, Source};
 
@@ -140,7 +140,8 @@ impl Grammar {
 }
 
 fn read_text(path: &Path) -> Result<String, Error> {
-    let bytes = limit::read_file(path)
-        .map_err(|error| Diagnostic::error("io", format!("cannot read the grammar: {error}")))?;
+    let bytes = limit::read_file(path).map_err(|error| {
+        Diagnostic::error(Code::Io, format!("cannot read the grammar: {error}"))
+    })?;
     Ok(encoding::decode(&bytes)?.into_owned())
 }

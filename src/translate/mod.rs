@@ -8,7 +8,7 @@ pub(crate) mod program;
 pub(crate) mod simulation;
 pub(crate) mod source;
 
-use crate::base::diagnostic::{self, Diagnostic, Error, suggest};
+use crate::base::diagnostic::{self, Code, Diagnostic, Error, suggest};
 use crate::base::limit::Limit;
 use crate::base::value::Value;
 use crate::bloqqi;
@@ -16,7 +16,6 @@ use crate::drawing::Drawing;
 use crate::engine::attribute::Evaluation;
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::Output;
-use crate::engine::work::NO_DIAGRAM;
 use crate::iec;
 use crate::translate::options::Options;
 use crate::translate::program::{Language, Program, iec_formats};
@@ -169,7 +168,7 @@ pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
 
 fn no_format<'a>(what: &str, wanted: &str, formats: impl Iterator<Item = &'a str>) -> Diagnostic {
     Diagnostic::error(
-        "format",
+        Code::Format,
         format!("this is {what}, which cannot be written as `{wanted}`"),
     )
     .hint(format!(
@@ -183,7 +182,10 @@ fn check_drawing(drawing: &Drawing, options: &Options) -> Report {
     let Some(mark) = drawing.template_mark() else {
         return conclude(drawing, evaluations, diagnostics, options);
     };
-    let error = Diagnostic::error("template", "this is a template, so it is no program yet");
+    let error = Diagnostic::error(
+        Code::Template,
+        "this is a template, so it is no program yet",
+    );
     let diagnostics = vec![
         error
             .at(drawing.locate(mark.into()))
@@ -221,7 +223,7 @@ pub(crate) fn conclude(
     let mut is_first = true;
     report
         .diagnostics
-        .retain(|diagnostic| diagnostic.code != "outlined-text" || std::mem::take(&mut is_first));
+        .retain(|diagnostic| !diagnostic.is(Code::OutlinedText) || std::mem::take(&mut is_first));
     for diagnostic in report
         .diagnostics
         .iter_mut()
@@ -251,7 +253,6 @@ pub(crate) fn report_of(
 }
 
 /// Runs the back end on the sound pieces even after errors, so that its own errors are not hidden.
-
 fn emit(
     drawing: &Drawing,
     evaluations: &[Evaluation],
@@ -283,7 +284,7 @@ fn emit(
             last.filter(|last: &(&Grammar, &Output, &Options)| last.1.back_end != output.back_end)
         {
             let error = Diagnostic::error(
-                "ambiguous-language",
+                Code::AmbiguousLanguage,
                 format!(
                     "some pages are `{}`, and others `{}`",
                     other.name(),
@@ -329,12 +330,12 @@ fn emit(
     report
         .diagnostics
         .extend(found.into_iter().filter(|diagnostic| {
-            diagnostic.is_error() && !["undeclared", "dangling"].contains(&diagnostic.code.as_str())
+            diagnostic.is_error() && !diagnostic.is_any_of(&[Code::Undeclared, Code::Dangling])
                 || !had_errors
         }));
     if program.is_empty() && !report.has_errors() {
         return Err(
-            Diagnostic::error(NO_DIAGRAM, "nothing in the drawing writes a variable")
+            Diagnostic::error(Code::NoDiagram, "nothing in the drawing writes a variable")
                 .hint("wire an output, a coil or a block"),
         );
     }

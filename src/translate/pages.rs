@@ -4,7 +4,7 @@
 
 use super::built_in;
 use super::{Report, emit};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::parallel;
 use crate::drawing::{Drawing, Mark, Page};
 use crate::engine::attribute::{Evaluation, evaluate};
@@ -13,11 +13,8 @@ use crate::engine::hypergraph::Hypergraph;
 use crate::engine::parse::parse;
 use crate::engine::reduce::{Model, reduce};
 use crate::engine::scan::{detects, figures, scan_figures};
-use crate::engine::work::NO_DIAGRAM;
 use crate::translate::options::Options;
 
-/// The code of a grammar's error for what may go on elsewhere.
-const CUT_OFF: &str = "cut-off";
 /// Bitmaps that cover this share of a page may show a diagram.
 const PICTURE_SHARE: f64 = 0.04;
 
@@ -54,7 +51,7 @@ pub(super) fn read(drawing: &Drawing, options: &Options) -> (Vec<Evaluation>, Ve
     );
     let (read, blank): (Vec<_>, Vec<_>) = pages
         .into_iter()
-        .partition(|(_, evaluation)| !has_code(evaluation, NO_DIAGRAM));
+        .partition(|(_, evaluation)| !has_code(evaluation, Code::NoDiagram));
     let mut notes = passed_over(
         drawing,
         &blank.iter().map(|(page, _)| *page).collect::<Vec<_>>(),
@@ -73,7 +70,7 @@ pub(super) fn read(drawing: &Drawing, options: &Options) -> (Vec<Evaluation>, Ve
     });
     let is_cut = |position: usize| {
         read.get(position)
-            .is_some_and(|(_, page)| has_code(page, CUT_OFF))
+            .is_some_and(|(_, page)| has_code(page, Code::CutOff))
     };
     let is_joined = |position: &usize| {
         writes_text
@@ -98,11 +95,11 @@ pub(super) fn read(drawing: &Drawing, options: &Options) -> (Vec<Evaluation>, Ve
     (evaluations, notes)
 }
 
-fn has_code(evaluation: &Evaluation, code: &str) -> bool {
+fn has_code(evaluation: &Evaluation, code: Code) -> bool {
     evaluation
         .diagnostics()
         .iter()
-        .any(|diagnostic| diagnostic.code == code)
+        .any(|diagnostic| diagnostic.is(code))
 }
 
 /// The built-in languages to try. A house style that some page shows takes the place of the language it extends.
@@ -134,7 +131,7 @@ fn read_sheet(
                 .work
                 .diagnostics
                 .iter()
-                .any(|found| found.code == NO_DIAGRAM) =>
+                .any(|found| found.is(Code::NoDiagram)) =>
             {
                 models.pop().map(|last| Ok(last.work.graph.into_figures()))
             }
@@ -153,7 +150,7 @@ fn read_sheet(
         model
             .diagnostics()
             .iter()
-            .any(|found| found.code == "grammar")
+            .any(|found| found.is(Code::Grammar))
     };
     if models.iter().any(is_broken) {
         models.retain(is_broken);
@@ -201,7 +198,7 @@ fn read_sheet(
             .first()
             .map_or(Place::Whole, |page| page.paper.into());
         chosen.work.diagnostics.push(
-            Diagnostic::error("ambiguous-language", message)
+            Diagnostic::error(Code::AmbiguousLanguage, message)
                 .at(place)
                 .hint("choose with --grammar"),
         );
@@ -221,7 +218,7 @@ fn explained_ink(model: &Model) -> usize {
 
 /// Gives the cause where a single page has no diagram.
 fn explained(mut evaluation: Evaluation, drawing: &Drawing, was_detected: bool) -> Evaluation {
-    if has_code(&evaluation, NO_DIAGRAM) {
+    if has_code(&evaluation, Code::NoDiagram) {
         let paper = drawing
             .pages
             .first()
@@ -250,7 +247,7 @@ fn bitmap(marks: &[Mark], paper: kurbo::Rect) -> Option<Diagnostic> {
     (pictures().map(|picture| picture.area()).sum::<f64>() > PICTURE_SHARE * paper.area()).then(
         || {
             let error = Diagnostic::error(
-                "bitmap",
+                Code::Bitmap,
                 "this page has a scan or a screenshot and no drawn diagram; bitmaps are not read",
             );
             error.at(place).hint(
@@ -290,7 +287,8 @@ fn passed_over(drawing: &Drawing, pages: &[&Page]) -> Vec<Diagnostic> {
         ),
     };
     notes.push(
-        Diagnostic::warning("passed-over", message).hint("see that no logic stands there as text"),
+        Diagnostic::warning(Code::PassedOver, message)
+            .hint("see that no logic stands there as text"),
     );
     notes
 }
@@ -302,6 +300,6 @@ fn no_diagram() -> Diagnostic {
         .filter(|own| !languages.iter().any(|other| own.extends(other)))
         .map(Grammar::name)
         .collect();
-    Diagnostic::error(NO_DIAGRAM, format!("no diagram was found in any of these languages: {}", names.join(", ")))
+    Diagnostic::error(Code::NoDiagram, format!("no diagram was found in any of these languages: {}", names.join(", ")))
         .hint("`diagrammar explain --stage ink` shows what was read, and --grammar names another language")
 }

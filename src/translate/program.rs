@@ -1,6 +1,6 @@
 //! A checked program in any language, and its writing.
 
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::written::Written;
 use crate::bloqqi::{self, Choice};
 use crate::iec;
@@ -73,7 +73,7 @@ impl Program {
             }
             (_, Some(other)) => {
                 let error = Diagnostic::error(
-                    "format",
+                    Code::Format,
                     format!("this program cannot be drawn as `{other}`"),
                 );
                 Err(error
@@ -100,7 +100,7 @@ impl Program {
     /// ```
     pub fn compare(&self, other: &Program) -> Result<Comparison, Error> {
         let (Language::Iec(first), Language::Iec(second)) = (&self.0, &other.0) else {
-            return Err(Diagnostic::error("format", "Bloqqi cannot be compared")
+            return Err(Diagnostic::error(Code::Format, "Bloqqi cannot be compared")
                 .hint("compare the text that --flatten gives")
                 .into());
         };
@@ -137,7 +137,7 @@ impl Program {
     pub(crate) fn as_bloqqi(&self) -> Result<&bloqqi::Program, Diagnostic> {
         let Language::Bloqqi(program) = &self.0 else {
             return Err(Diagnostic::error(
-                "format",
+                Code::Format,
                 "only Bloqqi has variants, and this is an IEC program",
             )
             .hint("give a Bloqqi library"));

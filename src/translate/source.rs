@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::base::diagnostic::Error;
+use crate::base::diagnostic::{Code, Error};
 use crate::bloqqi;
 use crate::drawing::Drawing;
 use crate::iec::Library;
@@ -37,7 +37,7 @@ impl Source<'_> {
             && !matches!(Library::read(bytes.as_ref()), Some(Ok(_)))
         {
             let error = crate::base::diagnostic::Diagnostic::error(
-                "unsupported",
+                Code::Unsupported,
                 "SCL is read only as a template",
             );
             return Err(error

@@ -1,11 +1,13 @@
 //! Errors and warnings as data. Only the command formats them for a terminal.
 
+mod code;
 mod lines;
 
 use std::fmt;
 
 use kurbo::Rect;
 
+pub use code::Code;
 pub(crate) use lines::Lines;
 
 /// Whether a diagnostic stops the translation.
@@ -62,7 +64,8 @@ impl From<Rect> for Place {
 pub struct Diagnostic {
     /// Error or warning.
     pub severity: Severity,
-    /// A stable name for the kind of fault, such as `missing-name`.
+    /// A stable name for the kind of fault, such as `missing-name`: that of a [`Code`], or one that
+    /// a grammar has chosen.
     pub code: String,
     /// What is wrong.
     pub message: String,
@@ -75,6 +78,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// `code` is text because a grammar may choose any. All else uses [`Self::error`] or [`Self::warning`].
     pub(crate) fn new(severity: Severity, code: &str, message: impl Into<String>) -> Self {
         Self {
             severity,
@@ -86,12 +90,12 @@ impl Diagnostic {
         }
     }
 
-    pub(crate) fn error(code: &str, message: impl Into<String>) -> Self {
-        Self::new(Severity::Error, code, message)
+    pub(crate) fn error(code: Code, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, code.name(), message)
     }
 
-    pub(crate) fn warning(code: &str, message: impl Into<String>) -> Self {
-        Self::new(Severity::Warning, code, message)
+    pub(crate) fn warning(code: Code, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, code.name(), message)
     }
 
     pub(crate) fn at(self, place: impl Into<Place>) -> Self {
@@ -122,6 +126,24 @@ impl Diagnostic {
             self.at(place).in_file(file)
         } else {
             self
+        }
+    }
+
+    /// Whether it has this code.
+    pub fn is(&self, code: Code) -> bool {
+        self.code == code.name()
+    }
+
+    /// Whether it has one of these codes.
+    pub(crate) fn is_any_of(&self, codes: &[Code]) -> bool {
+        codes.iter().any(|code| self.is(*code))
+    }
+
+    /// The same finding, as another kind of fault.
+    pub(crate) fn recoded(self, code: Code) -> Self {
+        Self {
+            code: code.name().into(),
+            ..self
         }
     }
 

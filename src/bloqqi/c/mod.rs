@@ -14,7 +14,7 @@ use super::code::{Expr, MAX_CALLS};
 use super::model::{Kind, Member, Model, STRING, TypeId};
 use super::program::Executable;
 use super::syntax::Storage;
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 
 /// The parts of a diagram's memory, in the order of a function's parameters: each with its suffix and its field.
 const PARTS: [(Storage, &str, &str); 3] = [
@@ -405,7 +405,7 @@ impl<'a> Writer<'a> {
     fn fault(&self, message: &str, ty: TypeId, place: Place) -> String {
         quoted(
             &Diagnostic::error(
-                "runtime",
+                Code::Runtime,
                 format!("in `{}`, {message}", self.model.name(ty)),
             )
             .at(place)
@@ -431,7 +431,7 @@ impl<'a> Writer<'a> {
             let (name, is_output) = (exposed.path.join("."), exposed.storage == Storage::Output);
             if exposed.ty == STRING && !is_output {
                 let error = Diagnostic::error(
-                    "unsupported",
+                    Code::Unsupported,
                     format!("the input `{name}` is a String, which needs memory of its own"),
                 );
                 return Err(error.hint("write plain C, and give it the text from your own code"));

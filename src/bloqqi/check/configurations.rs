@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::base::diagnostic::Code;
 use crate::bloqqi::model::{Model, TypeId, UNKNOWN, fits};
 use crate::bloqqi::resolve::Faults;
 use crate::bloqqi::syntax::{Configuration, Path, Storage};
@@ -13,7 +14,7 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
         let ty = model.loose_type(unit, faults);
         if ty != UNKNOWN && (model.diagram(ty).is_none() || *hertz == 0) {
             faults.error(
-                "configuration",
+                Code::Configuration,
                 unit.place,
                 format!("`{}` cannot be run", unit.name),
                 "give it a diagram type, and a frequency above zero",
@@ -25,7 +26,7 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
             .and_then(|_| model.interface(ty, false).ok());
         if units.insert(&unit.name, variables).is_some() {
             faults.error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 unit.place,
                 format!("there is a unit `{}` already", unit.name),
                 "rename one",
@@ -35,7 +36,7 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
     let end = |path: &Path, wanted: Storage, faults: &mut Faults| -> Option<TypeId> {
         let Some(variables) = units.get(&path.names[0]) else {
             faults.error(
-                "undeclared",
+                Code::Undeclared,
                 path.place,
                 format!("there is no unit `{}`", path.names[0]),
                 "declare it above",
@@ -49,13 +50,13 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
         {
             Some(variable) if variable.storage == wanted => return Some(variable.ty),
             Some(_) => faults.error(
-                "direction",
+                Code::Direction,
                 path.place,
                 format!("`{path}` is no `{}`", wanted.keyword()),
                 "link an `output` to an `input`",
             ),
             None => faults.error(
-                "undeclared",
+                Code::Undeclared,
                 path.place,
                 format!("there is no variable `{path}`"),
                 "name an `input` or an `output`",
@@ -71,7 +72,7 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
             .is_some_and(|(value, wanted)| !fits(value, wanted))
         {
             faults.error(
-                "type-clash",
+                Code::TypeClash,
                 *place,
                 format!("`{source}` does not fit the type of `{target}`"),
                 "link variables of one type",
@@ -88,7 +89,7 @@ pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut F
             let count = counts.get(&path[..]).copied().unwrap_or(0);
             if count != 1 {
                 faults.error(
-                    "configuration",
+                    Code::Configuration,
                     unit.place,
                     format!("`{}` has {count} links", path.join(".")),
                     "link each input once",

@@ -4,7 +4,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{listed, modifiers};
-use crate::base::diagnostic::Place;
+use crate::base::diagnostic::{Code, Place};
 use crate::bloqqi::code::Value;
 use crate::bloqqi::model::{Diagram, End, Graph, Model, Node, TypeId, fits};
 use crate::bloqqi::resolve::{Faults, Scope, shown_at};
@@ -27,7 +27,7 @@ pub(super) fn check(
     );
     if model.is_abstract(ty) && &**name == "Main" {
         faults.error(
-            "abstract",
+            Code::Abstract,
             place,
             "`Main` cannot be abstract",
             "remove `abstract`",
@@ -49,7 +49,7 @@ pub(super) fn check(
             listed(unfinished.map(|block| &block.name))
         );
         faults.error(
-            "abstract",
+            Code::Abstract,
             shown_at(place, first),
             message,
             "write `abstract` before it, or redeclare the block",
@@ -129,7 +129,7 @@ fn unique_names(model: &Model, ty: TypeId, diagram: &Diagram, faults: &mut Fault
         } else {
             shown_at(own.place, place)
         };
-        faults.error("declared-twice", place, message, "rename one");
+        faults.error(Code::DeclaredTwice, place, message, "rename one");
     }
     faults.found.len() == count
 }
@@ -139,7 +139,7 @@ fn wires(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) {
     let is_changed = model
         .lineage(ty)
         .any(|(_, other)| !other.own.flows.interceptions.is_empty());
-    let scope = (is_changed && !faults.found.iter().any(|found| found.code == "type-clash"))
+    let scope = (is_changed && !faults.found.iter().any(|found| found.is(Code::TypeClash)))
         .then(|| Scope::of(model, ty));
     let remainders: FxHashSet<_> = graph
         .blocks
@@ -153,7 +153,7 @@ fn wires(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) {
         });
         if !entered.insert(&wire.target.node) {
             faults.error(
-                "two-wires",
+                Code::TwoWires,
                 place,
                 format!("more than one wire enters `{}`", target()),
                 "remove one, or join them with a block",
@@ -169,7 +169,7 @@ fn wires(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) {
                 target()
             );
             faults.error(
-                "type-clash",
+                Code::TypeClash,
                 place,
                 message,
                 "intercept with a block whose output has the type of the wire",
@@ -181,7 +181,7 @@ fn wires(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) {
             && remainders.contains(block)
         {
             faults.error(
-                "division-by-zero",
+                Code::DivisionByZero,
                 wire.place,
                 format!("`{}` takes the remainder of a division by zero", block.1),
                 "give it another divisor",
@@ -210,7 +210,7 @@ fn cycles(graph: &Graph, whole: Place, faults: &mut Faults) {
             listed(ring.iter().map(|block| &graph.blocks[*block].name))
         );
         faults.error(
-            "cycle",
+            Code::Cycle,
             shown_at(whole, graph.blocks[ring[0]].place),
             message,
             "lead it through a `var`, or through an inline block that holds one",
@@ -241,7 +241,7 @@ fn stores(graph: &Graph, ty: TypeId, whole: Place, faults: &mut Faults) {
                 whole
             };
             faults.warning(
-                "store-order",
+                Code::StoreOrder,
                 place,
                 message,
                 "declare the variable that is fed first, and both agree",
@@ -303,7 +303,7 @@ fn supertype_order(model: &Model, diagram: &Diagram, place: Place, faults: &mut 
                 end.shown()
             );
             faults.warning(
-                "supertype-order",
+                Code::SupertypeOrder,
                 place,
                 message,
                 "see that they are written in the order in which they are to act",

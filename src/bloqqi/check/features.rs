@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Relation, listed};
+use crate::base::diagnostic::Code;
 use crate::bloqqi::model::{Model, TypeId, UNKNOWN};
 use crate::bloqqi::resolve::Faults;
 use crate::bloqqi::syntax::{Feature, Item, Word};
@@ -70,7 +71,7 @@ impl Features<'_> {
                 self.named.iter().map(|feature| &*feature.name.text),
             );
             faults.error(
-                "undeclared",
+                Code::Undeclared,
                 name.place,
                 format!("there is no feature `{name}`"),
                 hint,
@@ -132,7 +133,7 @@ fn check_feature(
         .any(|other| other.name.text == name.text)
     {
         return faults.error(
-            "declared-twice",
+            Code::DeclaredTwice,
             name.place,
             format!("there is a feature `{name}` already"),
             "rename one",
@@ -145,7 +146,7 @@ fn check_feature(
             model.name(base)
         );
         return faults.error(
-            "feature",
+            Code::Feature,
             name.place,
             message,
             "let it extend the diagram type",
@@ -157,7 +158,7 @@ fn check_feature(
     );
     if later.contains(&name.text) {
         return faults.error(
-            "circular",
+            Code::Circular,
             name.place,
             format!("`{name}` comes before itself"),
             "remove one `before`",
@@ -178,7 +179,7 @@ fn check_feature(
             listed(extended.map(|other| other.name))
         );
         return faults.error(
-            "feature",
+            Code::Feature,
             name.place,
             message,
             "say that it `excludes` them",
@@ -209,7 +210,7 @@ fn check_feature(
             listed(rivals)
         );
         faults.error(
-            "feature",
+            Code::Feature,
             name.place,
             message,
             "order them with `before`, or keep them apart with `excludes`",
@@ -228,7 +229,7 @@ fn check_selection(features: &Features, chosen: &[Word], faults: &mut Faults) {
         }
         if chosen[..number].iter().any(|other| other.text == name.text) {
             faults.error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 name.place,
                 format!("`{name}` is chosen twice"),
                 "remove one",
@@ -238,7 +239,7 @@ fn check_selection(features: &Features, chosen: &[Word], faults: &mut Faults) {
             .find(|other| other.text != name.text && excluded.contains(&other.text))
         {
             faults.error(
-                "feature",
+                Code::Feature,
                 name.place,
                 format!("`{name}` cannot be used together with `{other}`"),
                 "choose one of them",
@@ -248,7 +249,7 @@ fn check_selection(features: &Features, chosen: &[Word], faults: &mut Faults) {
             .find(|other| later.contains(&other.text))
         {
             faults.error(
-                "feature",
+                Code::Feature,
                 name.place,
                 format!("`{name}` must come before `{other}`"),
                 "swap them",

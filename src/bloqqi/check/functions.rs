@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::listed;
-use crate::base::diagnostic::{Place, suggest};
+use crate::base::diagnostic::{Code, Place, suggest};
 use crate::bloqqi::code::{Expr, Function, Machine, State, Statement, Value};
 use crate::bloqqi::model::{BOOL, INT, Kind, Model, REAL, TypeId, UNKNOWN, fits};
 use crate::bloqqi::resolve::Faults;
@@ -64,7 +64,7 @@ impl Body<'_> {
             .is_some()
         {
             self.faults.error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 typed.place,
                 format!("`{}` is declared already", typed.name),
                 "rename one",
@@ -81,7 +81,7 @@ impl Body<'_> {
         let Some(local) = self.visible.get(name).copied() else {
             let hint = suggest(name, self.visible.keys().take(200).map(|known| &**known));
             self.faults.error(
-                "undeclared",
+                Code::Undeclared,
                 place,
                 format!("`{name}` is not declared"),
                 hint,
@@ -104,7 +104,7 @@ impl Body<'_> {
                 }
             );
             self.faults
-                .error("direction", place, message, "use a `var`");
+                .error(Code::Direction, place, message, "use a `var`");
         }
         Some(local)
     }
@@ -137,7 +137,7 @@ impl Body<'_> {
                 syntax::Statement::Return(place) => {
                     if !is_inner || number + 1 < statements.len() {
                         self.faults.error(
-                            "return",
+                            Code::Return,
                             *place,
                             "`return` must end the body of an `if`, an `else` or a `while`",
                             "move it or remove it",
@@ -181,7 +181,7 @@ impl Body<'_> {
             let name = &state.name;
             if numbers.insert(&name.text, states.len()).is_some() {
                 self.faults.error(
-                    "declared-twice",
+                    Code::DeclaredTwice,
                     name.place,
                     format!("there is a state `{name}` already"),
                     "rename one",
@@ -202,7 +202,7 @@ impl Body<'_> {
                 .collect();
             if !missed.is_empty() {
                 self.faults.error(
-                    "open-pin",
+                    Code::OpenPin,
                     name.place,
                     format!("the state `{name}` does not assign {}", listed(missed)),
                     "assign every output in every state",
@@ -226,7 +226,7 @@ impl Body<'_> {
                 numbers.get(&name.text).copied().or_else(|| {
                     let hint = suggest(&name.text, numbers.keys().map(|known| &***known));
                     self.faults.error(
-                        "undeclared",
+                        Code::Undeclared,
                         name.place,
                         format!("there is no state `{name}`"),
                         hint,
@@ -250,7 +250,7 @@ impl Body<'_> {
                 self.model.name(wanted)
             );
             self.faults.error(
-                "type-clash",
+                Code::TypeClash,
                 place,
                 message,
                 "the types must be the same, except that an Int fits a Real",
@@ -299,7 +299,7 @@ impl Body<'_> {
                     && matches!(right, Expr::Value(Value::Int(0)))
                 {
                     self.faults.error(
-                        "division-by-zero",
+                        Code::DivisionByZero,
                         sides[1].place,
                         "this divides by zero",
                         "give it another divisor",
@@ -355,7 +355,7 @@ impl Body<'_> {
             results => format!("has {} results", results.len()),
         };
         self.faults.error(
-            "call",
+            Code::Call,
             place,
             format!("`{name}` {cause}"),
             "call a function that has one result, with a value for each parameter",

@@ -15,6 +15,7 @@ pub(super) use recommendations::{Advised, advice_for};
 use super::model::Model;
 use super::resolve::Faults;
 use super::syntax::{Item, Name, Word};
+use crate::base::diagnostic::Code;
 
 pub(super) fn all(model: &Model, faults: &mut Faults) {
     let sound: FxHashSet<_> = model.order.iter().collect();
@@ -43,7 +44,7 @@ pub(super) fn modifiers(all: &[Word], allowed: &str, owner: &str, faults: &mut F
     for (number, modifier) in all.iter().enumerate() {
         if &*modifier.text != allowed {
             faults.error(
-                "modifier",
+                Code::Modifier,
                 modifier.place,
                 format!("{owner} cannot be `{modifier}`"),
                 "remove it",
@@ -53,7 +54,7 @@ pub(super) fn modifiers(all: &[Word], allowed: &str, owner: &str, faults: &mut F
             .any(|other| other.text == modifier.text)
         {
             faults.error(
-                "modifier",
+                Code::Modifier,
                 modifier.place,
                 format!("`{modifier}` is written twice"),
                 "remove one",

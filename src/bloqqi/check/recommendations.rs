@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Relation, listed};
+use crate::base::diagnostic::Code;
 use crate::bloqqi::model::{End, Model, TypeId, UNKNOWN};
 use crate::bloqqi::resolve::{Faults, Scope, applied};
 use crate::bloqqi::syntax::{self, Actual, Advice, Item, Path, Recommendation, Word};
@@ -80,7 +81,7 @@ pub(super) fn check(model: &Model, faults: &mut Faults) {
             if ty != UNKNOWN {
                 let message = format!("`{}` is no diagram type", recommendation.ty);
                 faults.error(
-                    "type-clash",
+                    Code::TypeClash,
                     recommendation.ty.place,
                     message,
                     "recommend blocks for a diagram type",
@@ -122,7 +123,7 @@ fn check_advice(scope: &Scope, advised: &Advised, advice: &Advice, faults: &mut 
             }) {
                 let message = format!("no block `{name}` is recommended, so this orders nothing");
                 faults.warning(
-                    "undeclared",
+                    Code::Undeclared,
                     name.place,
                     message,
                     "correct the name, or inherit with `extends super`",
@@ -150,7 +151,7 @@ fn check_advice(scope: &Scope, advised: &Advised, advice: &Advice, faults: &mut 
                 .filter(|(name, _)| scope.has(name))
             {
                 faults.error(
-                    "declared-twice",
+                    Code::DeclaredTwice,
                     *place,
                     format!("`{}` has a member `{name}` already", model.name(scope.ty)),
                     "choose another name",
@@ -161,7 +162,7 @@ fn check_advice(scope: &Scope, advised: &Advised, advice: &Advice, faults: &mut 
                 .filter(|default| !model.is_subtype(faults.find(model, default), ty))
             {
                 faults.error(
-                    "recommendation",
+                    Code::Recommendation,
                     block.place,
                     format!(
                         "the default `{default}` is no subtype of `{}`",
@@ -201,7 +202,7 @@ fn check_together(scope: &Scope, advised: &Advised, faults: &mut Faults) {
         };
         if later.contains(name) {
             faults.within(model, scope.ty).error(
-                "circular",
+                Code::Circular,
                 whole,
                 format!("`{name}` comes before itself"),
                 "remove one `before`",
@@ -209,7 +210,7 @@ fn check_together(scope: &Scope, advised: &Advised, faults: &mut Faults) {
         }
         if group().filter(|other| other.default.is_some()).count() > 1 {
             faults.within(model, scope.ty).error(
-                "recommendation",
+                Code::Recommendation,
                 whole,
                 format!("`{name}` has more than one default"),
                 "keep one",
@@ -227,7 +228,7 @@ fn check_together(scope: &Scope, advised: &Advised, faults: &mut Faults) {
                 model.name(first.ty)
             );
             faults.error(
-                "recommendation",
+                Code::Recommendation,
                 own.block.place,
                 message,
                 "let all alternatives extend one of them",
@@ -253,7 +254,7 @@ fn check_together(scope: &Scope, advised: &Advised, faults: &mut Faults) {
                 listed(rivals)
             );
             faults.error(
-                "recommendation",
+                Code::Recommendation,
                 own.block.place,
                 message,
                 "order them with `before`",

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::members::{Drawn, Line};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::bloqqi::model::{End, Key, Model, Node, TypeId, Wire};
 use crate::bloqqi::syntax::{Flow, Origin, Path};
 
@@ -141,7 +141,7 @@ impl Drawn<'_> {
                     );
                     let hint = "a subtype cannot remove a wire: lead it through a new block, on a wire of its own";
                     self.diagnostics.push(
-                        Diagnostic::error("two-wires", message)
+                        Diagnostic::error(Code::TwoWires, message)
                             .at(all[last].place)
                             .hint(hint),
                     );
@@ -173,7 +173,7 @@ impl Drawn<'_> {
                     line.target.shown()
                 );
                 self.diagnostics.push(
-                    Diagnostic::error("not-inherited", message)
+                    Diagnostic::error(Code::NotInherited, message)
                         .at(line.place)
                         .hint("draw it solid if it is new"),
                 );
@@ -261,7 +261,8 @@ impl Drawn<'_> {
                 "several wires from `{}` could be the intercepted one, and this is taken for it",
                 source.shown()
             );
-            let doubt = Diagnostic::warning("interception", message).at(lines.all[chosen].place);
+            let doubt =
+                Diagnostic::warning(Code::Interception, message).at(lines.all[chosen].place);
             self.diagnostics.push(
                 doubt.hint("it matters where another supertype intercepts too; mark the right one with a crossbar"),
             );
@@ -317,7 +318,7 @@ pub(super) fn verify(model: &Model, ty: TypeId, lines: &[Line]) -> Option<Diagno
         lost.source.shown()
     );
     Some(
-        Diagnostic::error("interception", message)
+        Diagnostic::error(Code::Interception, message)
             .at(lost.place)
             .hint("make one of the changes in a further subtype"),
     )

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::members::{Drawn, Plug};
 use super::sheet::{Part, Role};
 use super::short_type;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::bloqqi::model::Block;
 
 /// The search among blocks that are labelled alike gives up after this many steps.
@@ -64,7 +64,7 @@ impl<'a> Drawn<'a> {
                 };
                 let part = &self.sheet.parts[open.iter().find(differs).unwrap_or(&open[0]).0];
                 let error = Diagnostic::error(
-                    "ambiguous-name",
+                    Code::AmbiguousName,
                     format!(
                         "its wires do not tell which inherited `{}` this is",
                         part.name
@@ -153,7 +153,7 @@ impl<'a> Drawn<'a> {
             "draw it with solid lines if it is new, or correct its label"
         };
         Diagnostic::error(
-            "not-inherited",
+            Code::NotInherited,
             format!(
                 "`{label}` is dashed, but no supertype of `{}` has it",
                 self.sheet.name

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sheet::{Part, Pin, Role, Sheet};
 use super::short_type;
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::base::value::NodeId;
 use crate::bloqqi::Checked;
 use crate::bloqqi::model::{Block, End, Graph, INT, Model, Node, TypeId, UNKNOWN};
@@ -109,7 +109,7 @@ impl<'a> Drawn<'a> {
                 (
                     part.name.clone(),
                     known(ty).ok_or_else(|| {
-                        Diagnostic::error("undeclared", format!("there is no type `{ty}`"))
+                        Diagnostic::error(Code::Undeclared, format!("there is no type `{ty}`"))
                             .hint(hint())
                     })?,
                 )
@@ -130,7 +130,7 @@ impl<'a> Drawn<'a> {
             _ if part.pins.is_empty() && !part.is_redeclared => return Ok(None),
             _ => {
                 let error = Diagnostic::error(
-                    "missing-name",
+                    Code::MissingName,
                     format!("nothing shows the type of the block `{}`", part.name),
                 );
                 return Err(error
@@ -150,7 +150,7 @@ impl<'a> Drawn<'a> {
         };
         if namesake.is_some() && !part.is_redeclared && !is_shown() {
             let error = Diagnostic::error(
-                "ambiguous-name",
+                Code::AmbiguousName,
                 format!("a supertype has a block `{name}` too, and this may be that one"),
             );
             return Err(
@@ -194,7 +194,7 @@ impl<'a> Drawn<'a> {
         let port = match &own.name {
             Some(name) => ports.iter().find(|port| port.name == *name).ok_or_else(|| {
                 Diagnostic::error(
-                    "unknown-pin",
+                    Code::UnknownPin,
                     format!("`{}` has no {side} `{name}`", ty.name),
                 )
                 .hint(suggest(name, ports.iter().map(|port| &*port.name)))
@@ -208,7 +208,7 @@ impl<'a> Drawn<'a> {
                     ports.len(),
                     beside(&part.pins)
                 );
-                Err(Diagnostic::error("unknown-pin", message)
+                Err(Diagnostic::error(Code::UnknownPin, message)
                     .hint("draw all its ports, or label them"))
             }
         };
@@ -272,7 +272,7 @@ impl<'a> Drawn<'a> {
                         shown(second)
                     );
                     errors.push(fault(
-                        "two-wires",
+                        Code::TwoWires,
                         message,
                         targets.first().unwrap_or(second).0,
                         "remove one, or join them with a block",
@@ -280,7 +280,7 @@ impl<'a> Drawn<'a> {
                 }
                 ([], [first, ..]) if is_wired && errors.is_empty() => {
                     errors.push(fault(
-                        "direction",
+                        Code::Direction,
                         format!("no output feeds the wire into `{}`", shown(first)),
                         first.0,
                         "lead it from an output",
@@ -348,7 +348,7 @@ impl<'a> Drawn<'a> {
                     sheet.name
                 );
                 self.diagnostics.push(
-                    Diagnostic::warning("port-order", message)
+                    Diagnostic::warning(Code::PortOrder, message)
                         .at(part.place)
                         .hint("label the ports, or list the parameters in that title"),
                 );
@@ -469,7 +469,7 @@ impl<'a> Drawn<'a> {
         {
             let Some(ty) = part.ty.as_ref().or(types.get(&part.name)) else {
                 let error = Diagnostic::error(
-                    "missing-name",
+                    Code::MissingName,
                     format!("nothing shows the type of `{}`", part.name),
                 );
                 self.diagnostics

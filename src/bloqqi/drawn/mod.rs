@@ -17,7 +17,7 @@ use super::Program;
 use super::model::Model;
 use super::resolve::resolve;
 use super::syntax::{Declaration, Definition, Diagram, File, Item, Name};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::Value;
 use crate::bloqqi::settings::Settings;
 
@@ -121,7 +121,7 @@ pub(crate) fn from_terms<'a>(
             .flat_map(|(ty, _)| model.open_ports(ty))
         {
             let doubt = Diagnostic::warning(
-                "open-pin",
+                Code::OpenPin,
                 format!("no wire enters `{port}`, so this type cannot be run"),
             );
             checked.extend(
@@ -135,7 +135,7 @@ pub(crate) fn from_terms<'a>(
         found.into_iter().chain(
             checked
                 .into_iter()
-                .filter(|found| !has_errors || found.code == "circular"),
+                .filter(|found| !has_errors || found.is(Code::Circular)),
         ),
     );
     Ok(program)

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use kurbo::Rect;
 use regex::Regex;
 
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::value::{NodeId, Value};
 use crate::bloqqi::Checked;
 use crate::bloqqi::syntax::{self, Diagram, Literal, Name, Storage, Word};
@@ -105,7 +105,7 @@ pub(super) fn read<'a>(
     let mut unframed = sheets.iter().filter(|sheet| sheet.frame.is_none()).skip(1);
     if let Some(second) = unframed.next() {
         let error = Diagnostic::error(
-            "ambiguous-name",
+            Code::AmbiguousName,
             "several titles have no frame, so it is not clear what belongs to which",
         );
         errors.push(
@@ -250,8 +250,11 @@ fn part(kind: &str, label: &str, mut pins: Vec<Pin>, place: Rect) -> Checked<Par
             && later.is_target == first.is_target
             && later.place.contains(first.place.center())
     });
-    let fault =
-        |message: String, hint: &str| Diagnostic::error("bad-value", message).at(place).hint(hint);
+    let fault = |message: String, hint: &str| {
+        Diagnostic::error(Code::BadValue, message)
+            .at(place)
+            .hint(hint)
+    };
     let (owner, ty, is_inherited, is_redeclared, is_inline) = Default::default();
     let mut part = Part {
         role: Role::Block,

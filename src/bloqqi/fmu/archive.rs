@@ -4,7 +4,7 @@ use std::env::consts::{ARCH, DLL_EXTENSION, OS};
 use std::io::{Cursor, Write};
 use std::process::{Command, Stdio};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::bloqqi::Checked;
 
 pub(super) fn pack(
@@ -33,7 +33,7 @@ pub(super) fn pack(
         }
         Err(cause) => {
             let doubt = Diagnostic::warning(
-                "left-out",
+                Code::LeftOut,
                 format!("the FMU has its source, but no binary for {OS} on {ARCH}: {cause}"),
             );
             warnings.push(doubt.hint("install a C compiler, or name one in the variable CC"));
@@ -52,7 +52,7 @@ pub(super) fn pack(
         archive.finish()
     };
     zipped().map(Cursor::into_inner).map_err(|error| {
-        Diagnostic::error("too-large", format!("the FMU cannot be packed: {error}"))
+        Diagnostic::error(Code::TooLarge, format!("the FMU cannot be packed: {error}"))
             .hint("split the program")
     })
 }

@@ -11,7 +11,7 @@ use super::model::{Kind, REAL, STRING};
 use super::program::Executable;
 use super::syntax::Storage;
 use super::{Checked, c};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::written::Written;
 use crate::bloqqi::settings::Settings;
 
@@ -28,7 +28,7 @@ pub(super) fn write(
         .find(|ty| matches!(ty.kind, Kind::External))
     {
         let error = Diagnostic::error(
-            "unsupported",
+            Code::Unsupported,
             format!(
                 "`{}` is external, so the FMU would lack its code",
                 external.name
@@ -111,7 +111,7 @@ fn description(
         let (own, start) = (exposed.name("_"), ["0", "0", "false", ""][exposed.ty]);
         if !seen.insert(own.clone()) {
             let error = Diagnostic::error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 format!("two variables would be called `{own}` in the FMU"),
             );
             return Err(error.hint(format!("rename `{}`", exposed.path.join("."))));
@@ -170,7 +170,7 @@ mod archive {
     use super::{Checked, Diagnostic};
 
     pub(super) fn pack(_: &str, _: &str, _: &str, _: &mut Vec<Diagnostic>) -> Checked<Vec<u8>> {
-        Err(Diagnostic::error("format", "this build writes no FMUs")
+        Err(Diagnostic::error(Code::Format, "this build writes no FMUs")
             .hint("enable the feature `fmu`"))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Faults;
-use crate::base::diagnostic::Place;
+use crate::base::diagnostic::{Code, Place};
 use crate::bloqqi::model::{BOOL, Diagram, Kind, Member, Model, Type, TypeId, UNKNOWN};
 use crate::bloqqi::syntax::{self, Actual, Advice, Definition, File, Item, Name, Typed};
 
@@ -46,7 +46,7 @@ pub(super) fn types(
                 // A library gives way to the files before it.
                 Some(known) if (standard_count..first).contains(known) => continue,
                 Some(_) => faults.error(
-                    "declared-twice",
+                    Code::DeclaredTwice,
                     declaration.place,
                     format!("there is a type `{name}` already"),
                     "rename one",
@@ -188,7 +188,7 @@ impl Model {
                 "use Int, Real, Bool, String or a struct"
             };
             faults.error(
-                "type-clash",
+                Code::TypeClash,
                 typed.place,
                 format!("`{}` cannot have the type `{}`", typed.name, typed.ty),
                 hint,
@@ -249,7 +249,7 @@ pub(super) fn signatures(
             .filter(|member| !seen.insert(&member.name))
         {
             faults.error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 again.place,
                 format!("`{}` is declared twice", again.name),
                 "rename one",

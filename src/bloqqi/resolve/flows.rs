@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Faults, Scope};
-use crate::base::diagnostic::Place;
+use crate::base::diagnostic::{Code, Place};
 use crate::bloqqi::model::{
     Block, End, Flows, Interception, Key, Model, Node, TypeId, UNKNOWN, Wire, fits,
 };
@@ -26,7 +26,7 @@ fn wiring(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
     if wiring.name.text != *name {
         let message = format!("the wiring `{}` follows the type `{name}`", wiring.name);
         faults.error(
-            "wiring",
+            Code::Wiring,
             wiring.name.place,
             message,
             "give it the name of its type",
@@ -45,7 +45,7 @@ fn wiring(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
     for formal in &wiring.formals {
         if scope.has(&formal.typed.name) {
             faults.error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 formal.typed.place,
                 format!("`{}` is declared twice", formal.typed.name),
                 "rename one",
@@ -78,7 +78,7 @@ fn check_fit(model: &Model, value: TypeId, wanted: TypeId, place: Place, faults:
             model.name(wanted)
         );
         faults.error(
-            "type-clash",
+            Code::TypeClash,
             place,
             message,
             "the types must be the same, except that an Int fits a Real",
@@ -133,7 +133,7 @@ fn written(scope: &Scope, all: &[Flow], faults: &mut Faults) -> Flows {
                 if !intercepted.insert((*is_source, at.0.clone())) {
                     let message = format!("`{}` is intercepted in this type already", at.0.shown());
                     faults.error(
-                        "interception",
+                        Code::Interception,
                         *place,
                         message,
                         "intercept once, and connect the two blocks to each other",
@@ -177,7 +177,7 @@ fn try_applied(
     );
     let Some((wiring, owner)) = model.wired_by(ty) else {
         faults.error(
-            "wiring",
+            Code::Wiring,
             place,
             format!("`{}` has no wiring", model.name(ty)),
             "declare one after the type, or connect the block",
@@ -192,7 +192,7 @@ fn try_applied(
             actuals.len()
         );
         faults.error(
-            "wiring",
+            Code::Wiring,
             place,
             message,
             "give one for each of its parameters",
@@ -210,7 +210,7 @@ fn try_applied(
                     "remove the `=>`"
                 };
                 faults.error(
-                    "direction",
+                    Code::Direction,
                     new.typed.place,
                     format!("`{new}` does not go the way of `{formal}`"),
                     hint,

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Faults, MAX_DEPTH, has_room};
+use crate::base::diagnostic::Code;
 use crate::bloqqi::check::features_of;
 use crate::bloqqi::model::{Block, Key, Model, TypeId, UNKNOWN};
 use crate::bloqqi::syntax::{self, Name};
@@ -47,7 +48,7 @@ pub(super) fn members(model: &mut Model, faults: &mut Faults) -> bool {
                 model.name(before)
             );
             faults.within(model, block.declared_in).error(
-                "redeclare",
+                Code::Redeclare,
                 block.place,
                 message,
                 "extend its type, as in `super { }`",
@@ -87,14 +88,14 @@ impl Heir<'_> {
         let faults = self.faults.within(self.model, ty);
         if self.is_circular[ty] {
             faults.error(
-                "circular",
+                Code::Circular,
                 place,
                 format!("the inheritance of `{name}` goes round in a circle"),
                 "remove one `extends`",
             );
         } else if is_deep {
             faults.error(
-                "too-large",
+                Code::TooLarge,
                 place,
                 format!("`{name}` has over {MAX_DEPTH} supertypes"),
                 "merge some of them",
@@ -158,7 +159,7 @@ impl Heir<'_> {
                 model.name(*other)
             );
             faults.error(
-                "type-clash",
+                Code::TypeClash,
                 model.types[ty].place,
                 message,
                 "only diagram types can be extended",
@@ -209,7 +210,7 @@ impl Heir<'_> {
             }
             if !seen.insert(name) {
                 faults.error(
-                    "declared-twice",
+                    Code::DeclaredTwice,
                     place,
                     format!("there is a block `{name}` already"),
                     "rename one",
@@ -223,7 +224,7 @@ impl Heir<'_> {
                 self.redeclared.push((block.clone(), before.ty));
             } else if written.is_redeclared {
                 faults.error(
-                    "redeclare",
+                    Code::Redeclare,
                     place,
                     format!("no supertype has a block `{name}` to redeclare"),
                     "remove `redeclare`, or correct the name",
@@ -247,7 +248,7 @@ impl Model {
         if ty != UNKNOWN && self.is_data(ty) {
             let hint = "use a diagram type, a function or a state machine";
             faults.error(
-                "type-clash",
+                Code::TypeClash,
                 block.place,
                 format!("`{}` cannot be the type of a block", self.name(ty)),
                 hint,
@@ -257,7 +258,7 @@ impl Model {
             && syntax::has(&block.modifiers, "inline")
         {
             faults.error(
-                "modifier",
+                Code::Modifier,
                 block.place,
                 format!(
                     "`{}` is no diagram type, so it cannot be inline",
@@ -299,7 +300,7 @@ fn collect(model: &mut Model, ty: TypeId, faults: &mut Faults) -> usize {
                     before.name
                 );
                 faults.within(model, ty).error(
-                    "redeclare",
+                    Code::Redeclare,
                     model.types[ty].place,
                     message,
                     "let one of the types extend the other",

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::intercept::Wires;
 use super::{Faults, MAX_DEPTH, MAX_PARTS, has_room, shown_at};
+use crate::base::diagnostic::Code;
 use crate::bloqqi::model::{Block, End, Graph, Kind, Member, Model, Node, TypeId, Wire};
 use crate::bloqqi::syntax::Name;
 
@@ -64,7 +65,7 @@ fn by_containment(model: &Model, faults: &mut Faults) -> Vec<TypeId> {
                 parts.iter().map(|part| sizes.get(part).copied()).collect();
             if group.len() > 1 || parts.contains(&ty) {
                 faults.within(model, ty).error(
-                    "circular",
+                    Code::Circular,
                     place,
                     format!("`{name}` contains itself, directly or through others"),
                     "remove one of those parts",
@@ -78,7 +79,7 @@ fn by_containment(model: &Model, faults: &mut Faults) -> Vec<TypeId> {
                 };
                 if depth > MAX_DEPTH || count > MAX_PARTS / 100 {
                     faults.within(model, ty).error(
-                        "too-large",
+                        Code::TooLarge,
                         place,
                         format!("`{name}` nests too deep, or holds too many values"),
                         "flatten it",
@@ -235,7 +236,7 @@ fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Gr
                         block.name
                     );
                     faults.within(model, ty).error(
-                        "cycle",
+                        Code::Cycle,
                         place,
                         message,
                         "lead it through a `var`",

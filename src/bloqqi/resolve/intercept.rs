@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Faults, has_room};
+use crate::base::diagnostic::Code;
 use crate::bloqqi::model::{End, Interception, Model, Node, TypeId, Wire};
 
 /// Wires in order, which can be found by their ends and taken out.
@@ -89,7 +90,7 @@ pub(super) fn connect(model: &mut Model, faults: &mut Faults) -> bool {
                         interception.at.shown()
                     );
                     faults.within(model, ty).warning(
-                        "interception",
+                        Code::Interception,
                         interception.place,
                         message,
                         "connect the block instead",

@@ -15,7 +15,7 @@ pub(super) use scope::Scope;
 use super::check;
 use super::model::{Model, TypeId, UNKNOWN};
 use super::syntax::{self, File, Word};
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 
 /// The blocks, wires and variables of all flat diagrams together.
 const MAX_PARTS: usize = 4_000_000;
@@ -50,7 +50,7 @@ impl Faults {
 
     pub fn error(
         &mut self,
-        code: &str,
+        code: Code,
         place: Place,
         message: impl Into<String>,
         hint: impl Into<String>,
@@ -64,7 +64,7 @@ impl Faults {
     }
 
     /// What is doubtful in a library is left to its author.
-    pub fn warning(&mut self, code: &str, place: Place, message: String, hint: &str) {
+    pub fn warning(&mut self, code: Code, place: Place, message: String, hint: &str) {
         self.found.extend(
             self.file
                 .is_none()
@@ -84,7 +84,7 @@ impl Faults {
                 "declare it, or give its library with --with".into()
             };
             self.error(
-                "undeclared",
+                Code::Undeclared,
                 name.place,
                 format!("there is no type `{name}`"),
                 hint,
@@ -134,7 +134,7 @@ fn has_room(
             model.name(ty)
         );
         faults.within(model, ty).error(
-            "too-large",
+            Code::TooLarge,
             model.types[ty].place,
             message,
             "inherit and inline less",

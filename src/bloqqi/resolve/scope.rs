@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Faults;
-use crate::base::diagnostic::suggest;
+use crate::base::diagnostic::{Code, suggest};
 use crate::bloqqi::model::{Block, End, Member, Model, Node, TypeId, UNKNOWN};
 use crate::bloqqi::syntax::{Name, Path, Storage};
 
@@ -100,7 +100,7 @@ impl<'a> Scope<'a> {
             else {
                 let message = format!("`{owner}` is no supertype of `{}`", model.name(self.ty));
                 faults.error(
-                    "undeclared",
+                    Code::Undeclared,
                     path.place,
                     message,
                     "name the supertype that declares the block",
@@ -126,7 +126,7 @@ impl<'a> Scope<'a> {
                     model.name(first.declared_in)
                 );
                 faults.error(
-                    "ambiguous-name",
+                    Code::AmbiguousName,
                     path.place,
                     format!("several supertypes have a block `{name}`"),
                     hint,
@@ -140,7 +140,7 @@ impl<'a> Scope<'a> {
                     .take(200)
                     .map(|known| &**known);
                 faults.error(
-                    "undeclared",
+                    Code::Undeclared,
                     path.place,
                     format!("`{name}` is not declared"),
                     suggest(name, known),
@@ -184,7 +184,7 @@ impl<'a> Scope<'a> {
                     };
                     let name = path.names.get(1).map_or("", |name| name);
                     faults.error(
-                        "unknown-pin",
+                        Code::UnknownPin,
                         path.place,
                         message,
                         suggest(name, wanted.iter().map(|port| &*port.name)),
@@ -208,7 +208,7 @@ impl<'a> Scope<'a> {
                     .map(|field| &*field.name);
                 if ty != UNKNOWN {
                     faults.error(
-                        "undeclared",
+                        Code::Undeclared,
                         path.place,
                         format!("`{}` has no field `{name}`", self.model.name(ty)),
                         suggest(name, known),
@@ -225,7 +225,7 @@ impl<'a> Scope<'a> {
                 format!("`{path}` takes a value, and cannot give one")
             };
             faults.error(
-                "direction",
+                Code::Direction,
                 path.place,
                 message,
                 "lead each wire from an output to an input",

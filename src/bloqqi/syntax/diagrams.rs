@@ -7,7 +7,7 @@ use super::{
     Actual, Advice, Block, Configuration, Declaration, Definition, Diagram, Feature, File, Flow,
     Formal, Item, Origin, Params, Path, Recommendation, Storage, Typed, Wiring, Word,
 };
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::bloqqi::Checked;
 
 pub(crate) fn parse(text: &str) -> Checked<File> {
@@ -81,7 +81,7 @@ impl Cursor<'_> {
         } else if self.eat("external") {
             let (name, params) = (self.name()?, self.ended(Self::params)?);
             if let Some(second) = params.outputs.get(1) {
-                let error = Diagnostic::error("syntax", "an external has one result at most");
+                let error = Diagnostic::error(Code::Syntax, "an external has one result at most");
                 return Err(error.at(second.place).hint("declare one for each result"));
             }
             (name, Definition::External(params))
@@ -236,7 +236,7 @@ impl Cursor<'_> {
                 .filter(|(_, number)| number.parse::<u64>().is_ok())
                 .ok_or_else(|| {
                     let error = Diagnostic::error(
-                        "syntax",
+                        Code::Syntax,
                         format!("the block `{}` has no type", word.text),
                     );
                     error.at(place).hint("write `name: Type`, or `Type_1`")

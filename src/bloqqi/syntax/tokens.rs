@@ -3,7 +3,7 @@
 use logos::Logos;
 
 use super::{Literal, Word};
-use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::base::limit::check_depth;
 use crate::bloqqi::Checked;
 
@@ -163,9 +163,12 @@ impl<'a> Cursor<'a> {
             }
             _ => format!("write {wanted} here"),
         };
-        Diagnostic::error("syntax", format!("expected {wanted}, but found {found}"))
-            .at(self.place())
-            .hint(hint)
+        Diagnostic::error(
+            Code::Syntax,
+            format!("expected {wanted}, but found {found}"),
+        )
+        .at(self.place())
+        .hint(hint)
     }
 
     pub fn expect(&mut self, text: &str) -> Checked<()> {
@@ -205,7 +208,7 @@ impl<'a> Cursor<'a> {
             _ => return Ok(None),
         };
         if !fits {
-            let error = Diagnostic::error("bad-value", format!("`{spelling}` is too large"))
+            let error = Diagnostic::error(Code::BadValue, format!("`{spelling}` is too large"))
                 .at(self.place());
             return Err(error.hint("an Int has 32 bits, and a Real 64"));
         }

@@ -6,7 +6,7 @@ use dxf::DxfError;
 use rustc_hash::FxHashSet;
 
 use super::{binary, text};
-use crate::base::diagnostic::{Diagnostic, Error, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 
 /// Whether the image was a wipeout in the file.
 pub(super) fn is_wipeout(image: &dxf::entities::Image) -> bool {
@@ -96,7 +96,7 @@ fn tidied(text: &str) -> Result<(String, Vec<String>), Diagnostic> {
     ];
     if let Some((_, what)) = unsupported.iter().find(|own| own.0) {
         return Err(Diagnostic::error(
-            "bad-dxf",
+            Code::BadDxf,
             format!("this DXF has {what}, which are not read"),
         )
         .hint("explode them, or print it as a PDF"));
@@ -105,6 +105,6 @@ fn tidied(text: &str) -> Result<(String, Vec<String>), Diagnostic> {
 }
 
 pub(super) fn faulty(message: String) -> Diagnostic {
-    Diagnostic::error("bad-dxf", message)
+    Diagnostic::error(Code::BadDxf, message)
         .hint("save it again as DXF, with external references bound")
 }

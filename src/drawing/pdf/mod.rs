@@ -18,7 +18,7 @@ use kurbo::{Affine, Rect};
 
 use self::painter::Painter;
 use super::{Drawing, Mark};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::parallel;
 
 const PIXELS_PER_POINT: f64 = 96.0 / 72.0;
@@ -35,7 +35,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
     let pdf = match catch_unwind(|| Pdf::new(bytes.to_vec())) {
         Ok(Ok(pdf)) if !pdf.pages().is_empty() => pdf,
         Ok(Err(LoadPdfError::Decryption(_))) => {
-            let error = Diagnostic::error("encrypted", "the PDF is encrypted with a password");
+            let error = Diagnostic::error(Code::Encrypted, "the PDF is encrypted with a password");
             return Err(error
                 .hint("open it with its password, and save a copy without one")
                 .into());
@@ -65,7 +65,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Error> {
 }
 
 fn damaged(message: &str) -> Diagnostic {
-    Diagnostic::error("bad-pdf", message).hint("copy or print it again")
+    Diagnostic::error(Code::BadPdf, message).hint("copy or print it again")
 }
 
 /// Whether it is markup that has no appearance of its own, or one that a layer may hide.
@@ -141,7 +141,7 @@ fn upright_page<'a>(
         .any(|annotation| is_unpainted(&annotation))
     {
         let error = Diagnostic::error(
-            "bad-pdf",
+            Code::BadPdf,
             "a line or a note was added to this page, and whether it shows is up to the viewer",
         );
         faults.push(error.hint("flatten the annotations, or print the PDF again"));

@@ -8,7 +8,7 @@ use hayro_interpret::{
 };
 use kurbo::{Affine, BezPath, Point, Rect, Shape};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limit::Limit;
 use crate::drawing::Mark;
 use crate::drawing::canvas::{Canvas, Paint, Pen, Region, VEILED};
@@ -173,7 +173,7 @@ impl<'a> Device<'a> for Painter {
             && self.faults.is_empty()
         {
             let doubt = Diagnostic::warning(
-                "soft-mask",
+                Code::SoftMask,
                 "lines on this page lie under a soft mask, and are taken to show",
             );
             self.faults

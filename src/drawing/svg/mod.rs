@@ -17,7 +17,7 @@ use self::placeholders::{Content, Placeholders};
 use super::Drawing;
 use super::canvas::{Canvas, OPAQUE, Paint, Pen, Region, VEILED};
 use super::format::not_drawing;
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::limit::Limit;
 
 const TOO_MANY: &str = "with each use counted, the SVG has more elements than";
@@ -78,7 +78,7 @@ fn parse_xml(source: &str) -> Result<roxmltree::Document<'_>, Error> {
 
 fn too_large() -> Error {
     let error = Diagnostic::error(
-        "too-large",
+        Code::TooLarge,
         "the SVG has over a million elements, or its definitions nest too deeply",
     );
     error
@@ -164,7 +164,7 @@ impl Painter {
                         };
                         if mask.is_some() && fill.is_none_or(is_dim) {
                             let error = Diagnostic::error(
-                                "svg-mask",
+                                Code::SvgMask,
                                 "a mask may hide part of the drawing here",
                             );
                             return Err(error

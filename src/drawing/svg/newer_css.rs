@@ -7,7 +7,7 @@ use regex::{Captures, Regex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simplecss::Declaration;
 
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 
 /// An argument, with at most one level of parentheses inside.
 const ARGUMENT: &str = r#"(?:[^(),;<>"{}]|\([^()<>"]*\))*"#;
@@ -61,8 +61,11 @@ pub(super) fn resolve(source: &str) -> Result<Cow<'_, str>, Error> {
             + &value.unwrap_or_else(|| unknown.get_or_insert(paint[2].to_string()).clone())
     });
     let error = |value| {
-        Diagnostic::error("svg-colour", format!("the colour `{value}` cannot be read"))
-            .hint("use RGB colours")
+        Diagnostic::error(
+            Code::SvgColour,
+            format!("the colour `{value}` cannot be read"),
+        )
+        .hint("use RGB colours")
     };
     unknown.map_or(Ok(plain.into_owned().into()), |value| {
         Err(error(value).into())
@@ -91,7 +94,7 @@ pub(super) fn check_transform(
         return Ok(());
     }
     let error = Diagnostic::error(
-        "svg-transform",
+        Code::SvgTransform,
         format!("the CSS `{name}: {value}` cannot be read"),
     );
     Err(error.hint("use the attribute `transform`, or print the drawing as a PDF"))
@@ -153,7 +156,7 @@ fn without_variables(source: &str) -> Result<Cow<'_, str>, Error> {
         let first: &str = definitions.entry(name).or_insert(value);
         if !is_dark && first.trim() != value.trim() && used.contains(name) {
             let error = Diagnostic::error(
-                "svg-colour",
+                Code::SvgColour,
                 format!("`{name}` has several values, and their scopes are not followed"),
             );
             return Err(error.hint("export the SVG with plain values").into());
@@ -181,7 +184,7 @@ fn without_variables(source: &str) -> Result<Cow<'_, str>, Error> {
                 "strokes take their colour from `{}`, which the file does not define",
                 &paint[1]
             );
-            Err(Diagnostic::error("svg-colour", message)
+            Err(Diagnostic::error(Code::SvgColour, message)
                 .hint("define it in the SVG, or use plain colours")
                 .into())
         }

@@ -6,7 +6,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::{EdgeId, Value};
 use crate::engine::grammar::compiled::{Compiled, Equation, Production};
 use crate::engine::parse::{Derivation, Tree};
@@ -220,7 +220,7 @@ impl<'a> Evaluator<'a> {
                     let hint =
                         "break the loop in the drawing, or the cycle in the grammar's equations";
                     self.work.diagnostics.push(
-                        Diagnostic::error("attribute-cycle", message)
+                        Diagnostic::error(Code::AttributeCycle, message)
                             .hint(hint)
                             .at(ink),
                     );
@@ -300,7 +300,7 @@ impl<'a> Evaluator<'a> {
                         info.name, info.attributes[attribute]
                     );
                     Err(Box::new(Stop::Refusal {
-                        code: "syntax",
+                        code: Code::Syntax,
                         message,
                         hint: "remove all but one".into(),
                     }))

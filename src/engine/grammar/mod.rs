@@ -17,7 +17,7 @@ use self::compiled::Compiled;
 use self::load::Loader;
 pub(crate) use self::load::{BuiltInFiles, Source};
 use self::tables::Tables;
-use crate::base::diagnostic::{self, Diagnostic, Error, Place};
+use crate::base::diagnostic::{self, Code, Diagnostic, Error, Place};
 use crate::engine::rule::Span;
 
 /// A diagram language, loaded and checked. It is cheap to clone.
@@ -165,7 +165,7 @@ impl Mistake {
 
     fn locate(self, sources: &[Source]) -> Diagnostic {
         let source = &sources[self.at.file as usize];
-        let diagnostic = Diagnostic::error("grammar", self.message)
+        let diagnostic = Diagnostic::error(Code::Grammar, self.message)
             .hint(self.remedy)
             .at(Place::in_text(&source.text, self.at.offset));
         Diagnostic {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::tree::Tree;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::{EdgeId, Value};
 use crate::engine::work::Work;
 
@@ -51,7 +51,7 @@ pub(super) fn embed(work: &mut Work, tree: &mut Tree) {
             ),
         };
         let error = Diagnostic::error(
-            "syntax",
+            Code::Syntax,
             format!("this `{}` {message}", graph.info(*edge).name),
         );
         work.diagnostics

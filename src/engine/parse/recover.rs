@@ -3,10 +3,8 @@
 use super::fast::FastParser;
 use super::forest::{Forest, ItemId, Node, Origin, Pool};
 use super::start::Start;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::engine::grammar::compiled::Compiled;
-
-const CODE: &str = "syntax";
 
 /// The items that stand, with no regard to what else touches their nodes.
 struct Lenient<'a>(&'a FastParser);
@@ -49,11 +47,13 @@ pub(super) fn explain_stuck(
     let Some((nearest, culprit)) =
         suspects.min_by_key(|(nearest, _)| nearest.map(|nearest| nearest.matched))
     else {
-        return Diagnostic::error(CODE, "the drawing does not fit the grammar");
+        return Diagnostic::error(Code::Syntax, "the drawing does not fit the grammar");
     };
     let item = &forest.items[culprit];
     if let Some((_, message, hint)) = grammar.stuck.get(best.0) {
-        return Diagnostic::error(CODE, message).hint(hint).at(item.bounds);
+        return Diagnostic::error(Code::Syntax, message)
+            .hint(hint)
+            .at(item.bounds);
     }
     let hint = match nearest {
         Some(Nearest {
@@ -84,7 +84,7 @@ pub(super) fn explain_stuck(
         ),
     };
     Diagnostic::error(
-        CODE,
+        Code::Syntax,
         format!(
             "this `{}` does not fit the grammar",
             name(grammar, forest, culprit)
@@ -129,13 +129,14 @@ pub(super) fn explain_start(
 ) -> Diagnostic {
     let hint = format!("a whole drawing is `{}`", start.production.text);
     let Some((place, rivals)) = start.unfilled(forest, items) else {
-        return Diagnostic::error(CODE, "the parts of the drawing do not fit together").hint(hint);
+        return Diagnostic::error(Code::Syntax, "the parts of the drawing do not fit together")
+            .hint(hint);
     };
     let name = &grammar.labels[start.production.items[place].label.index()].name;
     match rivals.last() {
-        Some(last) => Diagnostic::error(CODE, format!("this is one `{name}` too many"))
+        Some(last) => Diagnostic::error(Code::Syntax, format!("this is one `{name}` too many"))
             .at(forest.items[*last].bounds),
-        None => Diagnostic::error(CODE, format!("the drawing has no `{name}`")),
+        None => Diagnostic::error(Code::Syntax, format!("the drawing has no `{name}`")),
     }
     .hint(hint)
 }
@@ -147,7 +148,7 @@ pub(super) fn out_of_budget(stuck: Diagnostic, budget: usize) -> Diagnostic {
         stuck.message
     );
     let hint = "raise --parse-budget, or see with `diagrammar grammar check` why the grammar needs the general parser";
-    Diagnostic::error("out-of-budget", message)
+    Diagnostic::error(Code::OutOfBudget, message)
         .hint(hint)
         .at(stuck.place)
 }

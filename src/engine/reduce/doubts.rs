@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::{EdgeId, Value};
 use crate::engine::hypergraph::Label;
 use crate::engine::work::Work;
@@ -25,7 +25,7 @@ pub(super) fn report_lettering(work: &mut Work) {
     texts.retain(|text| understood[text.index()]);
     if let Some(first) = texts.iter().copied().find(is_outlined) {
         let warning = Diagnostic::warning(
-            "outlined-text",
+            Code::OutlinedText,
             "the text is drawn as outlines, so names were read from their shapes",
         );
         work.diagnostics.push(
@@ -40,7 +40,7 @@ pub(super) fn report_lettering(work: &mut Work) {
             "a character of `{}` cannot be read for certain",
             string(text).replace(char::REPLACEMENT_CHARACTER, "?")
         );
-        let error = Diagnostic::error("doubtful-character", message).at(graph.bounds(text));
+        let error = Diagnostic::error(Code::DoubtfulCharacter, message).at(graph.bounds(text));
         work.diagnostics
             .push(error.hint("export with text kept as text and level, or type this label again"));
         tainted.insert(text.index());

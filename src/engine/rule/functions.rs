@@ -8,6 +8,7 @@ use super::code::{Operation, Register, Source};
 use super::machine::{canonical, list, text};
 use super::run::Frame;
 use super::{Machine, Outcome, Stop, area_of};
+use crate::base::diagnostic::Code;
 use crate::base::geometry::{self, Area};
 use crate::base::value::{Key, Value};
 use crate::drawing::lettering;
@@ -348,7 +349,7 @@ impl Machine<'_> {
             _ => {
                 let (message, hint) = (string(a)?.into(), string(b)?.into());
                 return Err(Box::new(Stop::Refusal {
-                    code: "semantics",
+                    code: Code::Semantics,
                     message,
                     hint,
                 }));

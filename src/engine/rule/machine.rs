@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::matches::Share;
 use super::search::Cursor;
 use super::{Index, Span};
+use crate::base::diagnostic::Code;
 use crate::base::geometry::Area;
 use crate::base::limit::Limit;
 use crate::base::value::{EdgeId, List, NodeId, Value};
@@ -19,7 +20,7 @@ pub(crate) enum Stop {
     Mistake(String, Option<Span>),
     /// The grammar called `fail`, or the drawing is past a limit.
     Refusal {
-        code: &'static str,
+        code: Code,
         message: String,
         hint: String,
     },
@@ -47,7 +48,7 @@ impl Stop {
     pub fn past(limit: Limit, what: &str) -> Box<Stop> {
         let error = limit.passed(what);
         Box::new(Stop::Refusal {
-            code: "too-large",
+            code: Code::TooLarge,
             message: error.message,
             hint: error.hint.unwrap_or_default(),
         })

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::base::diagnostic::{Diagnostic, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, suggest};
 use crate::base::value::Value;
 use crate::drawing::{Attachment, Component, in_range};
 use crate::engine::hypergraph::{EdgeKind, Label, LabelInfo};
@@ -133,7 +133,7 @@ fn is_plain(value: &Value) -> bool {
 
 fn fault(component: &Component, cause: &str, hint: String) -> Diagnostic {
     Diagnostic::error(
-        "component",
+        Code::Component,
         format!("the component `{}` {cause}", component.symbol),
     )
     .at(component.shape.bounds())

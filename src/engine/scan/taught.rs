@@ -6,7 +6,7 @@ use kurbo::{Affine, Line, Point, Rect};
 use petgraph::unionfind::UnionFind;
 
 use super::figures;
-use crate::base::diagnostic::{Diagnostic, Error, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::base::geometry::{Area, farthest};
 use crate::base::spatial::BoxTree;
 use crate::base::value::{EdgeId, Value};
@@ -40,7 +40,7 @@ struct Ink<'a> {
 }
 
 fn fault(message: &str, place: impl Into<Place>) -> Diagnostic {
-    Diagnostic::error("bad-symbols", message)
+    Diagnostic::error(Code::BadSymbols, message)
         .at(place)
         .hint("draw each symbol apart, with a short level wire on both sides and its meaning to the right")
 }

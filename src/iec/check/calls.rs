@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::classes::ClassId;
-use crate::base::diagnostic::{Diagnostic, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, suggest};
 use crate::iec::Checked;
 use crate::iec::model::{Argument, Elementary, Expr, Form, Name, Pou, PouKind, Section, Type};
 use crate::iec::standard::{self, Function, Slot};
@@ -16,7 +16,7 @@ impl Checker<'_> {
         if let Some(pou) = self.environment.pou(name) {
             let Some(result) = pou.result() else {
                 return Err(self.error(
-                    "missing-name",
+                    Code::MissingName,
                     format!("`{name}` is no function, so it needs an instance"),
                     "name an instance of it",
                 ));
@@ -40,7 +40,7 @@ impl Checker<'_> {
             && !name.contains("STRING")
         {
             let doubt = Diagnostic::warning(
-                "portability",
+                Code::Portability,
                 format!(
                     "`{name}` counts in seconds in matiec and here, but in milliseconds in most other tools"
                 ),
@@ -91,7 +91,7 @@ impl Checker<'_> {
                     .collect();
                 return Err(self
                     .error(
-                        "unknown-pin",
+                        Code::UnknownPin,
                         message,
                         format!("its inputs are {}", pins.join(", ")),
                     )
@@ -113,7 +113,7 @@ impl Checker<'_> {
                 .is_some_and(|argument| argument.is(pin))
         }) {
             Some((_, pin)) => Err(self.error(
-                "open-pin",
+                Code::OpenPin,
                 format!("`{name}` has no value for `{pin}`"),
                 "give each input one value",
             )),
@@ -166,7 +166,7 @@ impl Checker<'_> {
             Some(block) => self.arguments(block, arguments),
             None if known.foreign.is_some() => self.foreign_arguments(Some(class), arguments),
             None => Err(self.error(
-                "type-clash",
+                Code::TypeClash,
                 format!("this needs a function block, not {}", known.described()),
                 "call an instance",
             )),
@@ -225,14 +225,14 @@ impl Checker<'_> {
                     if is_output { "output" } else { "input" },
                 );
                 return Err(self.error(
-                    "unknown-pin",
+                    Code::UnknownPin,
                     format!("`{}` has no {side} `{name}`", callee.name),
                     suggest(&name, pins().map(|pin| &*pin.name)),
                 ));
             };
             if given.contains(&&pin.name) {
                 return Err(self.error(
-                    "unknown-pin",
+                    Code::UnknownPin,
                     format!("`{}` is given twice", pin.name),
                     "remove one",
                 ));
@@ -259,7 +259,7 @@ impl Checker<'_> {
             .find(|pin| (needs_all || pin.section == Section::InOut) && !given.contains(&&pin.name))
         {
             Some(pin) => Err(self.error(
-                "open-pin",
+                Code::OpenPin,
                 format!("`{}` has no variable for `{}`", callee.name, pin.name),
                 if needs_all {
                     "SCL wants all inputs of a function"

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::Checker;
 use super::classes::{Class, ClassId};
-use crate::base::diagnostic::{Diagnostic, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, suggest};
 use crate::iec::model::{
     Access, Argument, Elementary, Expr, Form, Literal, Name, Operator, Section, Step, Type,
     TypeSet, Typing,
@@ -77,7 +77,7 @@ impl Checker<'_> {
                 crate::iec::write::spelt(expr)
             );
             return self.error(
-                "type-clash",
+                Code::TypeClash,
                 message,
                 "let their names, types and order agree",
             );
@@ -115,7 +115,7 @@ impl Checker<'_> {
             ),
         };
         self.error(
-            "type-clash",
+            Code::TypeClash,
             format!("this needs {}, not {what}", wanted.described()),
             hint,
         )
@@ -165,7 +165,7 @@ impl Checker<'_> {
             Form::Literal(Literal::Enum(member)) => {
                 let Some((spelling, ty)) = self.environment.members.get_key_value(member) else {
                     return Err(self.error(
-                        "undeclared",
+                        Code::Undeclared,
                         format!("no enumeration has the value `{member}`"),
                         "declare its type",
                     ));
@@ -288,7 +288,7 @@ impl Checker<'_> {
         };
         let Some((class, true)) = checked else {
             return Err(self.error(
-                "bad-value",
+                Code::BadValue,
                 format!("`{}` cannot be written to", crate::iec::write::spelt(expr)),
                 "name a variable here",
             ));
@@ -340,7 +340,7 @@ impl Checker<'_> {
                     (class, ranges) = self.element(class)?;
                     if ranges.len() != indices.len() {
                         return Err(self.error(
-                            "type-clash",
+                            Code::TypeClash,
                             format!("`{}` takes {} indices", access.root, ranges.len()),
                             "give one for each dimension",
                         ));
@@ -350,7 +350,7 @@ impl Checker<'_> {
                         if matches!(index.form, Form::Literal(Literal::Integer(number, _)) if !range.contains(&number))
                         {
                             return Err(self.error(
-                                "bad-value",
+                                Code::BadValue,
                                 format!("this index lies outside `{}`", access.root),
                                 format!("use {} to {}", range.start(), range.end()),
                             ));
@@ -378,7 +378,7 @@ impl Checker<'_> {
         {
             Some(Type::Array(ranges, element)) => Ok((self.class_of(element), ranges.clone())),
             _ => Err(self.error(
-                "type-clash",
+                Code::TypeClash,
                 format!("this needs an array, not {}", class.described()),
                 "declare it as an array",
             )),
@@ -422,7 +422,7 @@ impl Checker<'_> {
             let offered = visible().filter(|member| !is_block || member.section <= Section::InOut);
             let message = format!("{} has no `{name}`", class.described());
             return Err(self.error(
-                "unknown-pin",
+                Code::UnknownPin,
                 message,
                 suggest(name, offered.map(|member| &*member.name)),
             ));

@@ -16,7 +16,7 @@ use super::model::{
     Elementary, Expr, Form, Initial, Name, Pou, PouKind, Section, Type, TypeSet, Typing, Variable,
     visit,
 };
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 
 struct Checker<'a> {
     environment: &'a Environment<'a>,
@@ -57,7 +57,7 @@ pub(super) fn check(pou: &mut Pou, environment: &Environment, diagnostics: &mut 
         .for_each(|variable| checker.settle_variable(variable));
     // An error keeps types from being found.
     if diagnostics.iter().any(Diagnostic::is_error) {
-        diagnostics.retain(|diagnostic| diagnostic.code != "guessed-type");
+        diagnostics.retain(|diagnostic| !diagnostic.is(Code::GuessedType));
     }
 }
 
@@ -80,7 +80,7 @@ pub(super) fn types_at(address: &str) -> Option<TypeSet> {
 }
 
 impl Checker<'_> {
-    fn error(&self, code: &str, message: String, hint: impl Into<String>) -> Diagnostic {
+    fn error(&self, code: Code, message: String, hint: impl Into<String>) -> Diagnostic {
         Diagnostic::error(code, message).at(self.place).hint(hint)
     }
 
@@ -94,7 +94,7 @@ impl Checker<'_> {
             .is_some()
         {
             outcome = Err(self.error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 format!("`{name}` is declared twice"),
                 "remove or rename one",
             ));
@@ -106,7 +106,7 @@ impl Checker<'_> {
             && !self.narrow(class, types)
         {
             let doubt = Diagnostic::warning(
-                "address-size",
+                Code::AddressSize,
                 format!("`{address}` has the wrong size for `{name}`, which matiec rejects"),
             );
             self.diagnostics.push(
@@ -125,7 +125,7 @@ impl Checker<'_> {
                 && !matches!(global.ty, Type::Struct(_))
         }) {
             outcome = Err(self.error(
-                "type-clash",
+                Code::TypeClash,
                 format!("the global `{name}` has another type"),
                 "declare both alike",
             ));
@@ -140,7 +140,7 @@ impl Checker<'_> {
                 || kind == PouKind::Function && variable.section == Section::Local
         }) {
             outcome = Err(self.error(
-                "type-clash",
+                Code::TypeClash,
                 format!("`{name}` cannot be an instance here"),
                 "only function blocks have instances, and a function holds none",
             ));
@@ -170,7 +170,7 @@ impl Checker<'_> {
                 self.settle(value);
                 let error = || {
                     self.error(
-                        "unsupported",
+                        Code::Unsupported,
                         "an initial value that is no literal is not supported".into(),
                         "write the value itself",
                     )
@@ -188,7 +188,7 @@ impl Checker<'_> {
                 });
                 if items.iter().map(|item| i128::from(item.0)).sum::<i128>() > room {
                     return Err(self.error(
-                        "type-clash",
+                        Code::TypeClash,
                         "there are more initial values than elements".into(),
                         "remove some",
                     ));
@@ -236,7 +236,7 @@ impl Checker<'_> {
         let key = (name.clone(), pin.cloned());
         if pin.is_none() && !self.foreign.contains_key(&key) {
             let doubt = Diagnostic::warning(
-                "unknown-block",
+                Code::UnknownBlock,
                 format!(
                     "`{name}` is not standard and is declared nowhere, so it is taken as it is used"
                 ),
@@ -300,7 +300,7 @@ impl Checker<'_> {
                     .take(200)
                     .map(|variable| &*variable.name);
                 return Err(self.error(
-                    "undeclared",
+                    Code::Undeclared,
                     format!("`{name}` is not declared"),
                     suggest(name, known),
                 ));
@@ -351,7 +351,7 @@ impl Checker<'_> {
                 guess.name()
             );
             self.diagnostics.push(
-                Diagnostic::warning("guessed-type", message)
+                Diagnostic::warning(Code::GuessedType, message)
                     .at(variable.place)
                     .hint("declare it with --with"),
             );

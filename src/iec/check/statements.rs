@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::expressions::BOOL;
-use crate::base::diagnostic::suggest;
+use crate::base::diagnostic::{Code, suggest};
 use crate::iec::Checked;
 use crate::iec::model::{
     Argument, Block, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable,
@@ -15,7 +15,7 @@ impl Checker<'_> {
                 self.place = statement.place;
                 let error = self.labels.contains(label).then(|| {
                     self.error(
-                        "declared-twice",
+                        Code::DeclaredTwice,
                         format!("the label `{label}` stands twice"),
                         "rename one",
                     )
@@ -157,7 +157,7 @@ impl Checker<'_> {
                     self.expect(choice, class)?;
                     if !matches!(choice.form, Form::Literal(_)) {
                         return Err(self.error(
-                            "bad-value",
+                            Code::BadValue,
                             "a choice of CASE must be a constant".into(),
                             "use IF",
                         ));
@@ -176,7 +176,7 @@ impl Checker<'_> {
                 let known = self.labels.iter().find(|known| *known == label).cloned();
                 *label = known.ok_or_else(|| {
                     self.error(
-                        "undeclared",
+                        Code::Undeclared,
                         format!("there is no label `{label}`"),
                         suggest(label, self.labels.iter().map(|label| &**label)),
                     )
@@ -184,7 +184,7 @@ impl Checker<'_> {
                 self.expect(condition, BOOL)
             }
             Kind::Exit if self.loops == 0 => Err(self.error(
-                "iec-syntax",
+                Code::IecSyntax,
                 "EXIT stands in no loop".into(),
                 "use RETURN to leave the POU",
             )),

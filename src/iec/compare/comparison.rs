@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::drawing::Drawing;
 
 /// The result of [`Program::compare`](crate::Program::compare). Its `Display` is the answer in words.
@@ -92,9 +92,9 @@ impl Comparison {
     pub fn marks(&self, program: usize, drawing: &Drawing) -> Vec<Diagnostic> {
         let marks = |difference: &Difference| -> Vec<Diagnostic> {
             let mark = if difference.is_certain {
-                Diagnostic::error("differs", difference.headline())
+                Diagnostic::error(Code::Differs, difference.headline())
             } else {
-                Diagnostic::warning("not-decided", difference.headline())
+                Diagnostic::warning(Code::NotDecided, difference.headline())
             };
             let places = difference
                 .places

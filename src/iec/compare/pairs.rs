@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::comparison::{Comparison, Difference};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::dataflow::{Graph, Role, Scan, Slot};
 use crate::iec::diagram::address_key;
 use crate::iec::model::{Kind, Name, Pou, Statement};
@@ -98,7 +98,7 @@ impl Pairing {
                     first.name(),
                     second.name()
                 );
-                return Err(Diagnostic::error("type-clash", message));
+                return Err(Diagnostic::error(Code::TypeClash, message));
             }
             if let Some((first, second)) = address(a)
                 .zip(address(b))

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::places::{self, Location, find_pou};
 use super::{BOOL, Graph, Id, Node, Role, Scan, Settings, Slot};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Initial, Kind, Literal, Name, Operator, Pou, PouKind,
     Project, Section, Statement, Step, Type, TypeSet, Variable,
@@ -47,7 +47,7 @@ struct Frame<'a> {
 
 fn unsupported(what: &str) -> Diagnostic {
     Diagnostic::error(
-        "unsupported",
+        Code::Unsupported,
         format!("{what} cannot be turned into data flow"),
     )
     .hint("write it out without that")
@@ -717,7 +717,7 @@ impl<'a> Executor<'a, '_> {
             }
             None if !self.settings.opens_logic => {
                 let error = Diagnostic::error(
-                    "unknown-block",
+                    Code::UnknownBlock,
                     format!("`{block}` is declared nowhere, so what it does is not known"),
                 );
                 return Err(error.hint("give its source with --with"));

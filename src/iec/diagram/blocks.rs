@@ -2,7 +2,7 @@
 
 use super::circuit::{Element, Mark, Part, Pin};
 use super::flow::{Flow, Signal};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, PouKind, Statement,
 };
@@ -36,7 +36,7 @@ impl Flow<'_> {
         };
         if !is_function && instance.is_empty() {
             return fault(
-                "missing-name",
+                Code::MissingName,
                 format!("this `{type_name}` block has no instance name"),
                 "write the name just above the block",
             );
@@ -49,7 +49,7 @@ impl Flow<'_> {
                 .all(|pin| identifiers::is_identifier(&pin.name));
         if !is_known && !is_spelt_out {
             return fault(
-                "unknown-block",
+                Code::UnknownBlock,
                 format!("`{type_name}` is no known block, and its pins are not named"),
                 "name each pin, or give the block's declaration with --with",
             );
@@ -62,7 +62,7 @@ impl Flow<'_> {
                 .any(|pin| is(pin, "PT") || is(pin, "PV"))
         {
             return fault(
-                "unknown-block",
+                Code::UnknownBlock,
                 format!("`{type_name}` has a preset, but is no known timer or counter"),
                 "write a type such as TON in the block, and its name above",
             );
@@ -138,7 +138,7 @@ impl Flow<'_> {
             let pin = &element.outputs[port];
             let value = value.ok_or_else(|| {
                 Diagnostic::error(
-                    "unknown-pin",
+                    Code::UnknownPin,
                     format!("`{type_name}` has no output `{}`", pin.name),
                 )
                 .at(pin.place)
@@ -234,7 +234,7 @@ impl Flow<'_> {
             .first()
             .filter(|pin| function.is_some() && !commutes || pin.name.is_empty())
         {
-            return Err(Diagnostic::error("open-pin", message(&pin.name))
+            return Err(Diagnostic::error(Code::OpenPin, message(&pin.name))
                 .at(pin.place)
                 .hint("wire the pin, or write a value at it"));
         }
@@ -265,7 +265,7 @@ impl Flow<'_> {
             );
         }
         let doubt = |pin| {
-            Diagnostic::warning("open-pin", message(pin))
+            Diagnostic::warning(Code::OpenPin, message(pin))
                 .at(element.place)
                 .hint("wire the pin, or write a value at it")
         };
@@ -339,7 +339,7 @@ impl Flow<'_> {
         if values.is_empty() && is_standard {
             self.doubts.push(
                 Diagnostic::warning(
-                    "unwired",
+                    Code::Unwired,
                     format!("the result of this `{name}` goes nowhere"),
                 )
                 .at(place)

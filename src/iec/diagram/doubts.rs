@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::circuit::{Circuit, Mark, Part};
 use super::flow::Write;
 use super::networks::Network;
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::value::NodeId;
 use crate::iec::model::{
     Access, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit,
@@ -66,7 +66,7 @@ pub(super) fn reverse_flow(circuit: &Circuit, network: &Network) -> Option<Diagn
             && reaches(path.inputs[0].node, path.outputs[0].node, false)
     })?;
     let doubt = Diagnostic::warning(
-        "reverse-flow",
+        Code::ReverseFlow,
         "power flows left to right only; with real relays it could also flow back through this",
     );
     Some(
@@ -132,7 +132,7 @@ pub(super) fn side_by_side(pou: &mut Pou) -> Vec<Diagnostic> {
             "this network runs after the one beside it, and the order matters for `{name}`"
         );
         Some(
-            Diagnostic::warning("network-order", message)
+            Diagnostic::warning(Code::NetworkOrder, message)
                 .at(*bounds)
                 .hint("draw one below the other"),
         )
@@ -172,7 +172,7 @@ pub(super) fn coils(writes: &[Write], pou: &Pou) -> Vec<Diagnostic> {
                 .is_some_and(|first| !std::ptr::eq(*first, write))
         {
             let doubt = Diagnostic::warning(
-                "coil-twice",
+                Code::CoilTwice,
                 format!(
                     "`{}` has a coil already, which this one overrides",
                     spelt(&write.target)
@@ -195,7 +195,7 @@ pub(super) fn coils(writes: &[Write], pou: &Pou) -> Vec<Diagnostic> {
             && !write.target.root().is_some_and(|root| open.contains(root))
         {
             let doubt = Diagnostic::warning(
-                "never-reset",
+                Code::NeverReset,
                 format!(
                     "`{}` is set here, and nothing resets it",
                     spelt(&write.target)
@@ -222,7 +222,7 @@ pub(super) fn never_true(body: &[Statement]) -> Vec<Diagnostic> {
         let is_logic = matches!(power.form, Form::Chain(Operator::And | Operator::Or, _))
             && power.ty() == Some(Elementary::Bool);
         (is_logic && !can_hold(&mut vec![(power, true)], &mut Vec::new(), &mut 0)).then(|| {
-            Diagnostic::warning("never-true", "the condition for this can never be true")
+            Diagnostic::warning(Code::NeverTrue, "the condition for this can never be true")
                 .at(statement.place)
                 .hint("look for a variable that must be both on and off")
         })

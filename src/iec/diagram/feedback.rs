@@ -5,7 +5,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::circuit::{Circuit, Part};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 
 /// Each is a driver and a load.
@@ -38,7 +38,7 @@ pub(super) fn cuts(
     };
     let mut cuts: Cuts = wires().filter(is_numbered_backwards).collect();
     let warning = |message: &str, load: usize| {
-        Diagnostic::warning("feedback", message).at(element(load).place)
+        Diagnostic::warning(Code::Feedback, message).at(element(load).place)
     };
     for (_, load) in wires().filter(is_numbered_backwards) {
         let doubt = warning(
@@ -67,7 +67,7 @@ pub(super) fn cuts(
             .all(|member| matches!(element(*member).part, Part::Path(_) | Part::Coil(..)))
         {
             let error = Diagnostic::error(
-                "short-circuit",
+                Code::ShortCircuit,
                 "a wire leads from the right of this back to its left",
             )
             .at(place);
@@ -100,7 +100,7 @@ pub(super) fn cuts(
         };
         if backwards.len() > MAX_CANDIDATES || !backwards.iter().all(closes_a_loop) {
             let error = Diagnostic::error(
-                "ambiguous-loop",
+                Code::AmbiguousLoop,
                 "this is part of a loop that has no clear place to be cut",
             )
             .at(place);

@@ -9,7 +9,7 @@ use super::circuit::{Circuit, End, Label, Logic, Mark, Part};
 use super::names::Names;
 use super::networks::Network;
 use super::units::Units;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 use crate::iec::check::Environment;
 use crate::iec::model::{Argument, Block, Elementary, Expr, Form, Kind, Name, Statement, Type};
@@ -134,7 +134,7 @@ impl<'a> Flow<'a> {
                 if label.len() > 1 && label.iter().any(|line| &**line == ":instance") {
                     let message =
                         "this resets a timer or a counter whose block is on no page that was read";
-                    return Err(Diagnostic::error("unsupported", message)
+                    return Err(Diagnostic::error(Code::Unsupported, message)
                         .at(place)
                         .hint("read its page too"));
                 }
@@ -232,7 +232,7 @@ impl<'a> Flow<'a> {
             _ if kind.starts_with("CTU") => vec![call("R", true), call("R", false)],
             _ => {
                 let error = Diagnostic::error(
-                    "unsupported",
+                    Code::Unsupported,
                     format!("a `{kind}` of IEC 61131-3 cannot be reset"),
                 );
                 return Err(error
@@ -481,9 +481,11 @@ impl<'a> Flow<'a> {
                 pulse
             }
             Mark::Set | Mark::Reset => {
-                let error =
-                    Diagnostic::error("unsupported", "set or reset on this pin is not supported")
-                        .at(place);
+                let error = Diagnostic::error(
+                    Code::Unsupported,
+                    "set or reset on this pin is not supported",
+                )
+                .at(place);
                 return Err(error.hint("put it on a variable or a coil"));
             }
         })
@@ -491,7 +493,7 @@ impl<'a> Flow<'a> {
 }
 
 fn unfed(place: Rect) -> Diagnostic {
-    Diagnostic::error("dangling", "nothing feeds this")
+    Diagnostic::error(Code::Dangling, "nothing feeds this")
         .at(place)
         .hint("wire its input")
 }

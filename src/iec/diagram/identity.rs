@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::Label;
 use super::spelling::{Spelling, address_key, ambiguous, compare, is_device, tag_key};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 /// One variable, with all the ways in which it is labelled.
 pub(super) struct Identity {
@@ -186,7 +186,7 @@ fn overlap(
                 ),
             };
             Some(
-                Diagnostic::error("ambiguous-name", message)
+                Diagnostic::error(Code::AmbiguousName, message)
                     .at(identity.place)
                     .hint(hint),
             )
@@ -237,7 +237,7 @@ pub(super) fn shared_bytes(identities: &[Identity]) -> Vec<Diagnostic> {
             .find(|(_, is_bit)| !(*is_bit && width == 0))
         {
             let error = Diagnostic::error(
-                "ambiguous-name",
+                Code::AmbiguousName,
                 format!(
                     "`{}` and `{}` share memory, and would become separate variables",
                     other.name(),

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Label, Part};
 use super::spelling::{Spelling, address_key, tag_key};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 /// Equal for labels that name one variable.
 fn keys(spelling: &Spelling) -> impl Iterator<Item = String> {
@@ -54,7 +54,7 @@ impl Circuit {
                     "the memory bit of this edge, `{}`, is used elsewhere too",
                     spelling.shown()
                 );
-                let error = Diagnostic::error("unsupported", message).at(element.place);
+                let error = Diagnostic::error(Code::Unsupported, message).at(element.place);
                 errors.push(error.hint("use --partial, and write this rung by hand"));
             }
             false

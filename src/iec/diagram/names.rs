@@ -9,7 +9,7 @@ use super::circuit::{Dialect, Element, Label, Part};
 use super::identity::{Identity, identify, shared_bytes};
 use super::operands::{Role, as_code, member};
 use super::spelling::{Spelling, address_key, ambiguous, tag_key};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::check::{Environment, types_at};
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{Elementary, Expr, Form, Name, Pou, PouKind, Section, Type, Variable};
@@ -128,7 +128,7 @@ impl Names {
                 ))
         }) {
             let error = Diagnostic::error(
-                "unknown-symbol",
+                Code::UnknownSymbol,
                 format!(
                     "`{}` stands in a wire, and may be a variable or a block with unnamed pins",
                     label[0]
@@ -345,7 +345,7 @@ impl Names {
                     };
                     if known.is_none() && is_declared && identity.tags().next().is_some() {
                         let doubt = Diagnostic::warning(
-                            "undeclared",
+                            Code::Undeclared,
                             format!("`{wish}` is not among the declarations, so it is added"),
                         );
                         diagnostics.push(
@@ -377,10 +377,11 @@ impl Names {
 
     pub fn operand(&self, label: &Label, place: Rect) -> Checked<Expr> {
         let unknown = || {
-            Err(
-                Diagnostic::error("bad-value", format!("`{}` cannot be read", label.join(" ")))
-                    .hint("write a name"),
+            Err(Diagnostic::error(
+                Code::BadValue,
+                format!("`{}` cannot be read", label.join(" ")),
             )
+            .hint("write a name"))
         };
         self.operands
             .get(label)
@@ -440,7 +441,7 @@ impl Names {
             } else if !matches!(&variable.ty, Type::Named(known) if known == type_name || known.to_ascii_uppercase().starts_with(&format!("{type_name}_")) && standard::block(known).is_some())
             {
                 let error = Diagnostic::error(
-                    "type-clash",
+                    Code::TypeClash,
                     format!("`{name}` is a `{type_name}` here, and has another type elsewhere"),
                 );
                 return Err(error.at(place).hint("give each block a name of its own"));
@@ -448,7 +449,7 @@ impl Names {
         }
         if self.instances.insert(name.clone(), true) == Some(true) {
             let doubt = Diagnostic::warning(
-                "called-twice",
+                Code::CalledTwice,
                 format!("`{name}` is drawn twice, so it is called twice in each scan"),
             );
             doubts.push(doubt.at(place).hint("give each block a name of its own"));
@@ -486,7 +487,7 @@ impl Names {
     pub(super) fn memory(&mut self, wish: &str, ty: Type, place: Rect) -> Checked<Expr> {
         if self.is_function {
             let error = Diagnostic::error(
-                "unsupported",
+                Code::Unsupported,
                 "a function has no memory for this edge or loop",
             )
             .at(place);
@@ -515,7 +516,7 @@ fn bit_of_a_word(drawn: &[(Label, Spelling, Rect)], declared: &Declared) -> Opti
         (!word.starts_with('%') && (is_declared(word) || names.contains(&tag_key(word)))).then(
             || {
                 let error = Diagnostic::error(
-                    "unsupported",
+                    Code::Unsupported,
                     format!("`{bit}` is a bit of `{word}`, which is not supported"),
                 );
                 error.at(*place).hint("give the bit a BOOL of its own")

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Circuit, Element, Part};
 use super::feedback::{self, Cuts};
 use super::order::schedule;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 /// Elements that are wired together other than by the rail.
 pub(super) struct Network {
@@ -69,7 +69,7 @@ pub(super) fn networks(
         .any(|block| block.order.is_some())
     {
         let doubt = Diagnostic::warning(
-            "network-order",
+            Code::NetworkOrder,
             "other blocks have an order number and this has none, so it runs after them unless they need it",
         );
         diagnostics.extend(
@@ -95,7 +95,7 @@ pub(super) fn networks(
     }
     diagnostics.extend(misnumbered(circuit, &networks, &notes).map(|element| {
         Diagnostic::error(
-            "network-order",
+            Code::NetworkOrder,
             "the order numbers and the positions disagree on what runs before this",
         )
         .at(element.place)

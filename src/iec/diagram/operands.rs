@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::circuit::Dialect;
 use super::spelling::tag_key;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::model::{Expr, Form};
 use crate::iec::{Checked, text};
 
@@ -95,7 +95,7 @@ pub(super) fn as_code(
         _ if is_name && (!text.contains('/') || text.contains(':')) => None,
         _ => Some(Expr::literal(&format!("T#{text}")).ok_or_else(|| {
             let error = Diagnostic::error(
-                "bad-value",
+                Code::BadValue,
                 format!("`{text}` is neither a literal nor a name"),
             );
             error.hint("write a value such as 12, TRUE or T#2s, or the name of a variable")

@@ -8,7 +8,7 @@ use regex::Regex;
 use smallvec::SmallVec;
 
 use super::circuit::Label;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"^(?:%[A-Za-z]{1,2} ?[0-9]+|%?[A-Za-z]{0,4} ?[0-9]*[.:/][0-9]+)(?:[.:/][0-9]+)*$")
@@ -147,7 +147,7 @@ pub(in crate::iec) fn address_key(address: &str) -> String {
 }
 
 pub(super) fn ambiguous(message: String) -> Diagnostic {
-    Diagnostic::error("ambiguous-name", message)
+    Diagnostic::error(Code::AmbiguousName, message)
         .hint("label each variable the same way everywhere, with its tag on one line")
 }
 
@@ -195,7 +195,7 @@ pub(super) fn compare(earlier: &Spelling, later: &Spelling) -> Option<Diagnostic
         "have the same address"
     };
     let doubt = Diagnostic::warning(
-        "one-variable",
+        Code::OneVariable,
         format!("`{name}` and `{other}` {cause}, so they are one variable"),
     );
     Some(doubt.hint("spell it one way, or rename one of them"))

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Element, Part};
 use super::networks::Network;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 
 #[derive(Default)]
 pub(in crate::iec) struct Units {
@@ -99,7 +99,7 @@ pub(in crate::iec) fn choose_unit(
             })
             .collect();
         let error = Diagnostic::error(
-            "which-pou",
+            Code::WhichPou,
             format!(
                 "the pages hold several program units that no other calls: {}",
                 listed.join(", ")
@@ -245,7 +245,7 @@ pub(super) fn in_running_order<'a>(
                 .map(|unit| Step::Label(Units::end_of(unit), Some(call.place))),
         );
         let error = Diagnostic::error(
-            "unsupported",
+            Code::Unsupported,
             format!("the subroutine `{unit}` cannot be put in here: {cause}"),
         );
         errors.push(

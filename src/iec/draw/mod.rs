@@ -9,7 +9,7 @@ mod shapes;
 use self::networks::Network;
 use super::model::{Elementary, Pou, PouKind, Section, Type, Variable};
 use super::{Checked, Program, standard, write};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid};
 
 impl Program {
@@ -38,7 +38,7 @@ impl Program {
             .all(|network| matches!(network, Network::Comment(_) | Network::Label(_)))
         {
             return Err(Diagnostic::error(
-                "unsupported",
+                Code::Unsupported,
                 format!("`{}` does nothing, so there is nothing to draw", pou.name),
             )
             .at(pou.place)
@@ -53,7 +53,7 @@ impl Program {
         );
         if let Some(other) = others.into_iter().next() {
             let doubt = Diagnostic::warning(
-                "left-out",
+                Code::LeftOut,
                 format!(
                     "the drawing shows `{}` alone, without what else the file declares, such as `{other}`",
                     pou.name

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Section, Statement, Step,
@@ -121,7 +121,7 @@ impl Builder<'_> {
 
     fn refusal(&self, what: &str) -> Diagnostic {
         let error = Diagnostic::error(
-            "unsupported",
+            Code::Unsupported,
             format!(
                 "{} cannot show {what}",
                 if self.is_ladder {

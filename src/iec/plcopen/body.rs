@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::project::Reader;
 use super::sheet::{Item, Port, Shape, Sheet, Wire};
 use super::xml::{self, child, child_text, children, is_set};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 use crate::iec::diagram::Mark;
 
@@ -179,7 +179,7 @@ impl Reader<'_> {
                 && element.tag_name().name() != "comment"
             {
                 let error = Diagnostic::error(
-                    "unsupported",
+                    Code::Unsupported,
                     format!("the vendor data `{name}` may change what this element does"),
                 );
                 return Err(error
@@ -225,7 +225,7 @@ impl Reader<'_> {
                     marks[0].name(),
                     marks[1].name()
                 );
-                Err(Diagnostic::error("unknown-mark", message)
+                Err(Diagnostic::error(Code::UnknownMark, message)
                     .at(self.place(node))
                     .hint("use one mark, and a NOT block for the other"))
             }

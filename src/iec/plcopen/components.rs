@@ -4,7 +4,7 @@ use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
 use super::sheet::{Item, Port, Shape, Sheet};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::drawing::Component;
 use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
@@ -67,7 +67,7 @@ fn number(circuit: &mut Circuit, sheet: &Sheet) -> Result<(), Diagnostic> {
                 .is_some_and(|other| other != item.order)
         {
             let error = Diagnostic::error(
-                "network-order",
+                Code::NetworkOrder,
                 "this lies exactly on an element with another order number",
             );
             return Err(error.at(item.place).hint("move them apart"));

@@ -3,7 +3,7 @@
 use roxmltree::Node;
 
 use super::xml::{self, child, child_text, children, is_set};
-use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::base::limit::{Limit, check_depth};
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{
@@ -70,7 +70,7 @@ impl Reader<'_> {
     }
 
     pub fn error(&self, node: Node, message: impl Into<String>, hint: &str) -> Diagnostic {
-        Diagnostic::error("bad-plcopen", message)
+        Diagnostic::error(Code::BadPlcopen, message)
             .at(self.place(node))
             .hint(hint)
     }
@@ -80,7 +80,7 @@ impl Reader<'_> {
             "the element `{}` is not supported here",
             node.tag_name().name()
         );
-        Diagnostic::error("unsupported", message)
+        Diagnostic::error(Code::Unsupported, message)
             .at(self.place(node))
             .hint("rewrite this part without it, or choose another POU with --pou")
     }

@@ -4,7 +4,7 @@ use kurbo::Point;
 
 use super::sheet::{Item, Port, Shape, Sheet};
 use super::xml::Writer;
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::diagram::Mark;
 
 /// The values of the attributes `negated`, `edge` and `storage`.
@@ -25,7 +25,7 @@ impl Writer {
             .any(|item| matches!(item.shape, Shape::Jump | Shape::Return) || item.code.is_some())
         {
             let doubt = Diagnostic::warning(
-                "portability",
+                Code::Portability,
                 "Beremiz and OpenPLC do not run the jumps, returns and ST boxes of a diagram",
             );
             warnings.push(doubt.hint("for those tools, write ST"));

@@ -1,7 +1,7 @@
 //! Values as the cells of a table spell them.
 
 use super::value::Value;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 use crate::iec::model::{Elementary, Expr, Form, Literal, TypeSet};
 
@@ -67,7 +67,7 @@ impl Cell {
 /// The literal that a cell holds. A cell's text is a value, and never code.
 pub(in crate::iec) fn cell(text: &str, ty: Elementary, decimal_mark: char) -> Checked<Expr> {
     let error = |cause: &str, hint: &str| {
-        Diagnostic::error("bad-value", format!("`{text}` {cause}")).hint(hint)
+        Diagnostic::error(Code::BadValue, format!("`{text}` {cause}")).hint(hint)
     };
     let is_grouped = |mark: char| {
         text.split_once(mark).is_some_and(|(whole, rest)| {

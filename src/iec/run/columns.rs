@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::machine::Machine;
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::iec::model::{Access, Expr, Form, Literal, Name, Section, Step, Type, Variable, visit};
 use crate::iec::{Checked, standard, text};
 
@@ -88,7 +88,7 @@ impl Machine {
             .map(|variable| &*variable.name);
         typed.ok_or_else(|| {
             Diagnostic::error(
-                "undeclared",
+                Code::Undeclared,
                 format!("`{name}` names no single value of `{}`", self.main.pou.name),
             )
             .hint(suggest(name, known))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::functions;
 use super::memory::{Memory, Unit};
 use super::value::{Record, Value};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 use crate::iec::model::{
     Access, Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Statement, Step,
@@ -37,7 +37,7 @@ enum Flow {
 }
 
 fn fault(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error("runtime", message).hint("guard this against such values")
+    Diagnostic::error(Code::Runtime, message).hint("guard this against such values")
 }
 
 impl Machine {
@@ -107,7 +107,7 @@ impl Machine {
         self.steps += 1;
         let error = || {
             Diagnostic::error(
-                "runtime",
+                Code::Runtime,
                 format!("the scan has not ended after {MAX_STEPS} statements"),
             )
             .hint("look for a loop or a jump that never stops")
@@ -360,7 +360,7 @@ impl Machine {
             .find(|value| value.is(text.rsplit('#').next().unwrap_or(text)));
         let error = || {
             Diagnostic::error(
-                "bad-value",
+                Code::BadValue,
                 format!("`{text}` is no value of an enumeration"),
             )
             .hint("write one of the declared names")

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::value::{Record, Value};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::model::{
     Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks,
 };
@@ -31,7 +31,7 @@ pub(super) struct Memory<'a> {
 
 pub(super) fn missing(name: &Name) -> Diagnostic {
     Diagnostic::error(
-        "unknown-block",
+        Code::UnknownBlock,
         format!("`{name}` is declared nowhere, so it cannot be run"),
     )
     .hint("give its source with --with")
@@ -66,7 +66,7 @@ impl<'a> Memory<'a> {
                 if matches!(&statement.kind, Kind::Pragma(text) if !text.starts_with("{attribute"))
                 {
                     fault = Some(
-                        Diagnostic::error("unsupported", "a pragma cannot be run")
+                        Diagnostic::error(Code::Unsupported, "a pragma cannot be run")
                             .at(statement.place)
                             .hint("remove it, or compile the program"),
                     );
@@ -120,7 +120,7 @@ impl<'a> Memory<'a> {
         self.depth += 1;
         let too_deep = || {
             Diagnostic::error(
-                "too-large",
+                Code::TooLarge,
                 format!("types or calls nest over {MAX_DEPTH} levels deep"),
             )
             .hint("flatten them")
@@ -163,7 +163,7 @@ impl<'a> Memory<'a> {
         self.values = self.values.saturating_add(values);
         let too_large = || {
             Diagnostic::error(
-                "too-large",
+                Code::TooLarge,
                 format!("the program has over {MAX_VALUES} values"),
             )
             .hint("make its arrays smaller")

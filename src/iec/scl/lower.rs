@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::parser::binary;
 use super::scope::{Guard, Unit, as_type, each_item, name_of, unknown};
 use super::{Child, Class, Dialect, Filling, Node, Scopes, Shape, Token};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::model::{
     Access, Argument, Block, Elementary, Expr, Form, Kind, Literal, Name, Operator, Section,
     Statement, Step, Type, Variable,
@@ -84,7 +84,7 @@ impl<'a> Lowering<'a> {
         Expr::variable(name.into())
     }
 
-    fn fault(&mut self, code: &str, message: String, hint: &str, place: Place) -> Expr {
+    fn fault(&mut self, code: Code, message: String, hint: &str, place: Place) -> Expr {
         self.faults
             .push(Diagnostic::error(code, message).at(place).hint(hint));
         self.unknown(place)
@@ -164,7 +164,7 @@ impl<'a> Lowering<'a> {
                     ..
                 }) if (self.holes)(*hole) != Filling::Statements => {
                     self.fault(
-                        "type-clash",
+                        Code::TypeClash,
                         format!("`{text}` stands as a statement, but is none"),
                         "assign it, or splice a `statement`",
                         place,
@@ -322,7 +322,7 @@ impl<'a> Lowering<'a> {
                     lacking[0][0].0
                 );
                 return self.fault(
-                    "undeclared",
+                    Code::Undeclared,
                     message,
                     "put the same directive around its use",
                     place,
@@ -349,7 +349,7 @@ impl<'a> Lowering<'a> {
                     self.named(text, Type::Struct(members.collect()), false, place)
                 }
                 Filling::Statements => self.fault(
-                    "type-clash",
+                    Code::TypeClash,
                     format!("`{text}` gives statements, where a value is needed"),
                     "write `;` after it, on its own",
                     place,
@@ -364,7 +364,7 @@ impl<'a> Lowering<'a> {
                 .is_some_and(|computed| computed.contains(&name)) =>
             {
                 self.fault(
-                    "undeclared",
+                    Code::Undeclared,
                     format!("the name `{name}` was put together, and nothing declares it"),
                     "declare it, or give its tag table with --with",
                     place,

@@ -2,7 +2,7 @@
 
 use super::tokens::is_keyword;
 use super::{Child, Class, Dialect, Node, Role, Shape, Token};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::limit::check_depth;
 use crate::iec::Checked;
 use crate::iec::model::Operator;
@@ -147,7 +147,7 @@ impl Parser {
         } else {
             "mend the text here or just before"
         };
-        Diagnostic::error("iec-syntax", format!("expected {wanted}, found {found}"))
+        Diagnostic::error(Code::IecSyntax, format!("expected {wanted}, found {found}"))
             .at(*place)
             .hint(hint)
     }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::Lowering;
 use super::{Child, Class, Dialect, Node, Shape, Token};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::check::{Environment, check};
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{Elementary, Expr, Name, Pou, PouKind, Section, Statement, Type, Variable};
@@ -380,7 +380,7 @@ impl<'a> Scopes<'a> {
         };
         let mut found = Vec::new();
         check(pou, &environment, &mut found);
-        found.retain(|found| found.is_error() && found.code != "unsupported");
+        found.retain(|found| found.is_error() && !found.is(Code::Unsupported));
         found
     }
 
@@ -454,7 +454,7 @@ impl<'a> Scopes<'a> {
         faults.extend(
             self.checked(&mut pou)
                 .into_iter()
-                .filter(|found| !["declared-twice", "iec-syntax"].contains(&&*found.code)),
+                .filter(|found| !found.is_any_of(&[Code::DeclaredTwice, Code::IecSyntax])),
         );
         faults.into_iter().next().map_or(Ok(()), Err)?;
         let is_open = |value: &Expr| value.ty().is_none() || lowering.has_unknowns;

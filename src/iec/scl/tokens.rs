@@ -7,7 +7,7 @@ use logos::Logos;
 use regex::Regex;
 
 use super::Dialect;
-use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::iec::Checked;
 use crate::iec::text::Token as Plain;
 
@@ -179,7 +179,9 @@ pub(crate) fn tokens(
             } else {
                 "mend the text here"
             };
-            return Err(Diagnostic::error("iec-syntax", what).at(place).hint(hint));
+            return Err(Diagnostic::error(Code::IecSyntax, what)
+                .at(place)
+                .hint(hint));
         };
         offset = end.min(range.end);
         tokens.push(Token {

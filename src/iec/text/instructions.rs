@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Code;
 use super::tokens::{Cursor, Token};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{self, Diagnostic, Place};
 use crate::iec::Checked;
 use crate::iec::model::{
     Argument, Block, Expr, Form, Kind, Name, Operator, Statement, Type, Variable,
@@ -45,7 +45,7 @@ impl Line {
     }
 
     fn error(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error("iec-syntax", message)
+        Diagnostic::error(diagnostic::Code::IecSyntax, message)
             .at(self.place)
             .hint("mend this instruction")
     }

@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use crate::base::diagnostic::{Diagnostic, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::base::limit::check_depth;
 use crate::iec::Checked;
 use crate::iec::model::Name;
@@ -258,13 +258,13 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn error(&self, message: impl Into<String>, hint: &str) -> Diagnostic {
-        Diagnostic::error("iec-syntax", message)
+        Diagnostic::error(Code::IecSyntax, message)
             .at(self.place())
             .hint(hint)
     }
 
     pub fn unsupported(&self, what: &str) -> Diagnostic {
-        Diagnostic::error("unsupported", format!("{what} is not supported"))
+        Diagnostic::error(Code::Unsupported, format!("{what} is not supported"))
             .at(self.place())
             .hint("rewrite this part without it")
     }

@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 
 use super::expressions::{Spelling, shows_type};
 use super::{comment_lines, declarations, rename, spelt};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::identifiers::{Identifiers, is_instruction, is_reserved};
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Kind, Literal, Name, Operator, Pou, Project, Section,
@@ -26,7 +26,7 @@ pub(in crate::iec) fn il(
                 pou.name
             );
             warnings.push(
-                Diagnostic::warning("portability", message)
+                Diagnostic::warning(Code::Portability, message)
                     .hint("matiec takes a file that mixes the two"),
             );
             return super::st_body(pou, &project, variables);

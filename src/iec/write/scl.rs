@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use super::declarations::{blocks, declared_as, remarks, type_text};
 use super::expressions::Spelling;
 use super::{comment, jumps, st};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::model::{
     Elementary, Expr, Form, Initial, Kind, Literal, Pou, PouKind, Project, Section, Statement,
     Type, Variable, visit, visit_blocks,
@@ -40,7 +40,7 @@ pub(in crate::iec) fn scl(project: &Project, warnings: &mut Vec<Diagnostic>) -> 
     }
     for tag in tags.iter().filter(|tag| tag.initial.is_some()) {
         let doubt = Diagnostic::warning(
-            "left-out",
+            Code::LeftOut,
             format!(
                 "`{}` becomes a PLC tag, which has no initial value",
                 tag.name
@@ -50,7 +50,7 @@ pub(in crate::iec) fn scl(project: &Project, warnings: &mut Vec<Diagnostic>) -> 
     }
     if !project.tasks.is_empty() {
         warnings.push(
-            Diagnostic::warning("left-out", "SCL has no configuration")
+            Diagnostic::warning(Code::LeftOut, "SCL has no configuration")
                 .hint("call each program's block from a cyclic OB"),
         );
     }
@@ -93,9 +93,12 @@ pub(in crate::iec) fn scl(project: &Project, warnings: &mut Vec<Diagnostic>) -> 
 }
 
 fn unsupported(what: &str, place: Place) -> Diagnostic {
-    Diagnostic::error("unsupported", format!("{what} cannot be written as SCL"))
-        .at(place)
-        .hint("write ST, and adapt this part")
+    Diagnostic::error(
+        Code::Unsupported,
+        format!("{what} cannot be written as SCL"),
+    )
+    .at(place)
+    .hint("write ST, and adapt this part")
 }
 
 fn unit(mut pou: Pou, project: &Project) -> Checked<String> {

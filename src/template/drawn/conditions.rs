@@ -1,6 +1,6 @@
 //! The ways in which the conditions of a template's frames can hold together.
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::template::Checked;
 use crate::template::formula::{Expr, Form, Value};
 
@@ -96,7 +96,7 @@ pub(super) fn combinations(conditions: &[&Expr]) -> Checked<Vec<Vec<bool>>> {
         .for_each(|condition| _ = holds(condition, &mut tests, 0));
     if tests.len() > MAX_TESTS {
         let error = Diagnostic::error(
-            "too-large",
+            Code::TooLarge,
             format!(
                 "the frames depend on over {MAX_TESTS} different tests, which is too many combinations to check"
             ),

@@ -4,7 +4,7 @@ use kurbo::Rect;
 
 use super::labels::Label;
 use super::regions::{self, Wire};
-use crate::base::diagnostic::{Diagnostic, Lines};
+use crate::base::diagnostic::{Code, Diagnostic, Lines};
 use crate::base::geometry::Area;
 use crate::base::value::Value;
 use crate::drawing::{Drawing, Mark, Text};
@@ -78,7 +78,9 @@ pub(super) fn take_apart(drawing: &Drawing) -> Checked<Marked> {
             &mut holes,
         );
         let fault = |message: &str, hint: &str| {
-            Diagnostic::error("formula", message).at(*bounds).hint(hint)
+            Diagnostic::error(Code::Formula, message)
+                .at(*bounds)
+                .hint(hint)
         };
         if !string.trim_start().starts_with('@') {
             let parts = reader.parts()?;
@@ -254,7 +256,7 @@ impl Parts {
                 }),
                 (_, Some(frame)) => {
                     let error = Diagnostic::error(
-                        "ambiguous-frame",
+                        Code::AmbiguousFrame,
                         format!("the frame of `{}` cuts through this symbol", frame.source),
                     );
                     return Err(error
@@ -291,7 +293,7 @@ impl Parts {
                 && !other.contains_rect(frame)
             {
                 return Err(
-                    Diagnostic::error("ambiguous-frame", "two frames overlap here")
+                    Diagnostic::error(Code::AmbiguousFrame, "two frames overlap here")
                         .at(frame.intersect(other))
                         .hint("draw one within the other, or apart"),
                 );
@@ -320,7 +322,7 @@ impl Parts {
         };
         let doubt = doubtful.first().map(|frame| {
             Diagnostic::error(
-                "ambiguous-frame",
+                Code::AmbiguousFrame,
                 "this frame stands between a fork and a join, so it may leave a wire or a gap",
             )
             .at(*frame)

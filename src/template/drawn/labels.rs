@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kurbo::{Point, Rect};
 use regex::Regex;
 
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::value::Value as Term;
 use crate::drawing::lettering::{Face, width};
 use crate::render::layout::{Anchor, Ink};
@@ -60,7 +60,7 @@ pub(super) fn number_holes(labels: &mut [Label], checker: &mut Checker) -> Vec<H
                 .unwrap_or(Type::Text);
             if !ty.is_plain() {
                 checker.faults.push(
-                    Diagnostic::error("type-clash", format!("a label cannot hold {ty}"))
+                    Diagnostic::error(Code::TypeClash, format!("a label cannot hold {ty}"))
                         .at(expr.place)
                         .hint("use join()"),
                 );
@@ -96,9 +96,12 @@ pub(super) fn number_holes(labels: &mut [Label], checker: &mut Checker) -> Vec<H
     }
     if holes.len() > 1000 {
         checker.faults.push(
-            Diagnostic::error("too-large", "the drawing has over 1000 different formulas")
-                .at(Place::Whole)
-                .hint("split the template"),
+            Diagnostic::error(
+                Code::TooLarge,
+                "the drawing has over 1000 different formulas",
+            )
+            .at(Place::Whole)
+            .hint("split the template"),
         );
     }
     holes

@@ -12,7 +12,7 @@ use self::ink::{Frame, Marked, Parts};
 use self::labels::{Hole, Label, filled_term, filled_text, holes_in};
 use super::formula::{Checker, Holes, Item, Part, Run, Type};
 use super::{Checked, Made, Needs, Sheet, Structure};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::parallel;
 use crate::drawing::{Drawing, Mark, Text};
 use crate::engine::attribute::Evaluation;
@@ -201,8 +201,12 @@ impl DrawnTemplate {
             .join(" and ");
         // What the samples are called, and which types they suggest, says nothing about the template.
         found.retain(|found| {
-            !["guessed-type", "undeclared", "address-size", "one-variable"].contains(&&*found.code)
-                || found.is_error()
+            !found.is_any_of(&[
+                Code::GuessedType,
+                Code::Undeclared,
+                Code::AddressSize,
+                Code::OneVariable,
+            ]) || found.is_error()
         });
         for found in &mut found {
             found.message = [
@@ -246,7 +250,7 @@ impl DrawnTemplate {
             .collect::<Checked<Vec<bool>>>()?;
         let unforeseen = || {
             Diagnostic::error(
-                "formula",
+                Code::Formula,
                 "the conditions hold in a way that was not foreseen",
             )
             .hint("compare a column with one kind of constant only")
@@ -286,7 +290,7 @@ impl DrawnTemplate {
                     {
                         sheet.fault(row, column, &message, hint)
                     }
-                    _ => Diagnostic::error("bad-value", message)
+                    _ => Diagnostic::error(Code::BadValue, message)
                         .at(expr.place)
                         .hint(hint),
                 });
@@ -378,7 +382,7 @@ impl DrawnTemplate {
                         .find(|found| found.is_error())
                         .map_or("it reads as another program", |found| &found.message);
                     let error = Diagnostic::error(
-                        "ambiguous-value",
+                        Code::AmbiguousValue,
                         format!("the drawing does not take these values: {cause}"),
                     );
                     return Err(vec![

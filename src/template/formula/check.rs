@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Expr, Form, Holes, Item, Kind, Name, Part, Step, Type, Value, signatures};
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::iec::scl::{Class, Filling, Scopes, Token};
 use crate::template::Checked;
 
@@ -27,7 +27,7 @@ pub(in crate::template) struct Checker<'a> {
     depth: usize,
 }
 
-fn error(code: &str, place: Place, message: String, hint: impl Into<String>) -> Diagnostic {
+fn error(code: Code, place: Place, message: String, hint: impl Into<String>) -> Diagnostic {
     Diagnostic::error(code, message).at(place).hint(hint)
 }
 
@@ -38,7 +38,7 @@ fn clash(expr: &Expr, wanted: impl std::fmt::Display, found: &Type) -> Diagnosti
         "convert it, or declare it with another type"
     };
     error(
-        "type-clash",
+        Code::TypeClash,
         expr.place,
         format!("this needs {wanted}, not {found}"),
         hint,
@@ -85,7 +85,7 @@ impl<'a> Checker<'a> {
         });
         self.faults.extend(rest.nth(1).map(|next| {
             error(
-                "formula",
+                Code::Formula,
                 next.place,
                 "this can never be reached".into(),
                 "let @break, @continue and @return end their block",
@@ -112,7 +112,7 @@ impl<'a> Checker<'a> {
     fn declare(&mut self, name: &Name, ty: Type, may_change: bool, place: Place) -> Checked<()> {
         if self.variables.iter().any(|known| known.0 == *name) || &**name == "parent" {
             return Err(error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 place,
                 format!("`{name}` names something already"),
                 "choose another name",
@@ -125,7 +125,7 @@ impl<'a> Checker<'a> {
     fn known_kinds(&self, ty: &Type, place: Place) -> Checked<()> {
         match ty {
             Type::Device(kinds) if kinds.is_empty() => Err(error(
-                "formula",
+                Code::Formula,
                 place,
                 "no kind is named here".into(),
                 "write it as in devices(Fan)",
@@ -156,7 +156,7 @@ impl<'a> Checker<'a> {
             .find(|kind| kind.name == *name)
             .ok_or_else(|| {
                 error(
-                    "undeclared",
+                    Code::Undeclared,
                     place,
                     format!("there is no kind `{name}`"),
                     hint(),
@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
         let place = item.place;
         let misplaced = |what: &str| {
             Err(error(
-                "formula",
+                Code::Formula,
                 place,
                 what.into(),
                 "move it, or remove it",
@@ -179,7 +179,7 @@ impl<'a> Checker<'a> {
                 Ok(())
             } else {
                 Err(error(
-                    "type-clash",
+                    Code::TypeClash,
                     place,
                     format!("no cell can give `{name}` the type {ty}"),
                     "use bool, int, real, string, time, address or name",
@@ -222,7 +222,7 @@ impl<'a> Checker<'a> {
                     Ok(())
                 } else {
                     Err(error(
-                        "type-clash",
+                        Code::TypeClash,
                         place,
                         format!("nothing shows what `{name}` will hold"),
                         "write its type, as in `@var names: list(string) = []`",
@@ -237,7 +237,7 @@ impl<'a> Checker<'a> {
             {
                 Some((_, ty, true)) => self.expect(value, &ty),
                 Some(_) => Err(error(
-                    "formula",
+                    Code::Formula,
                     place,
                     format!("`{name}` is given, and cannot be set"),
                     "copy it into a @var",
@@ -282,7 +282,7 @@ impl<'a> Checker<'a> {
                 .function(item, name, parameters, result, file)
                 .map_err(|fault| fault.in_file(file)),
             Step::Kind(kind) if self.kind(&kind.name, place).is_ok() => Err(error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 place,
                 format!("the kind `{}` is declared twice", kind.name),
                 "remove one",
@@ -330,7 +330,7 @@ impl<'a> Checker<'a> {
                 .any(|known| known.0 == name && known.1.len() == parameters.len())
         {
             return Err(error(
-                "declared-twice",
+                Code::DeclaredTwice,
                 item.place,
                 format!("there is a function `{name}` already"),
                 "choose another name",
@@ -341,7 +341,7 @@ impl<'a> Checker<'a> {
             Ok(())
         } else {
             Err(error(
-                "formula",
+                Code::Formula,
                 item.place,
                 format!("`{name}` may end without a result"),
                 "end each way through it with @return",
@@ -353,7 +353,7 @@ impl<'a> Checker<'a> {
         let hint = Some(suggest(name, self.variables.iter().map(|known| &*known.0)))
             .filter(|hint| hint.starts_with("did"));
         error(
-            "undeclared",
+            Code::Undeclared,
             place,
             format!("`{name}` is not declared"),
             hint.unwrap_or("declare it before its use, with @param or @var".into()),
@@ -498,7 +498,7 @@ impl<'a> Checker<'a> {
                 .filter(Type::is_number)
                 .ok_or_else(|| {
                     error(
-                        "type-clash",
+                        Code::TypeClash,
                         place,
                         "only a number can be negative".into(),
                         "remove the sign",
@@ -541,7 +541,7 @@ impl<'a> Checker<'a> {
                     .map(|ty| column.get_or_init(|| ty).clone())?,
                 (other, _) => {
                     return Err(error(
-                        "undeclared",
+                        Code::Undeclared,
                         place,
                         format!("{other} has no `{name}`"),
                         "a pair has left and right, and a device has its columns",
@@ -555,7 +555,7 @@ impl<'a> Checker<'a> {
             Form::Quote(tokens, tree) => {
                 let scopes = self.scopes.ok_or_else(|| {
                     error(
-                        "formula",
+                        Code::Formula,
                         place,
                         "a drawing cannot quote code".into(),
                         "use a dashed frame with a condition",
@@ -592,7 +592,7 @@ impl<'a> Checker<'a> {
             let columns = &self.kind(kind, place)?.columns;
             let missing = || {
                 error(
-                    "undeclared",
+                    Code::Undeclared,
                     place,
                     format!("the kind `{kind}` has no column `{name}`"),
                     suggest(name, columns.iter().map(|column| &*column.0).chain(["TAG"])),
@@ -608,7 +608,7 @@ impl<'a> Checker<'a> {
         let types = kinds.iter().map(own).collect::<Checked<Vec<Type>>>()?;
         let differs = || {
             error(
-                "type-clash",
+                Code::TypeClash,
                 place,
                 format!("`{name}` has different types in {}", kinds.join(" and ")),
                 "declare it alike",
@@ -661,7 +661,7 @@ impl<'a> Checker<'a> {
         )?;
         signatures::binary(sign, &a, &b).ok_or_else(|| {
             error(
-                "type-clash",
+                Code::TypeClash,
                 left.place,
                 format!("`{sign}` does not take {a} and {b}"),
                 "convert one, or declare it with another type",
@@ -711,7 +711,7 @@ impl<'a> Checker<'a> {
             };
             match known().any(|known| known == &**name) {
                 true => error(
-                    "type-clash",
+                    Code::TypeClash,
                     place,
                     format!(
                         "`{name}` does not take ({})",
@@ -724,7 +724,7 @@ impl<'a> Checker<'a> {
                     "see the manual for what it takes",
                 ),
                 false => error(
-                    "undeclared",
+                    Code::Undeclared,
                     place,
                     format!("there is no function `{name}`"),
                     suggest(name, known()),

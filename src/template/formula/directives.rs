@@ -1,7 +1,7 @@
 //! Directives: the lines that start with `@`, and their nesting.
 
 use super::{Expr, Name, Reader, Type};
-use crate::base::diagnostic::{Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::base::limit::check_depth;
 use crate::iec::scl::{self, Class, Role, Token};
 use crate::template::Checked;
@@ -121,7 +121,7 @@ impl Reader<'_> {
                 let known =
                     "param var set if elif else end while for break continue return require def kind import".split(' ');
                 return Err(Diagnostic::error(
-                    "formula",
+                    Code::Formula,
                     format!("there is no directive `@{word}`"),
                 )
                 .at(place)
@@ -167,7 +167,7 @@ pub(in crate::template) fn nest(
 ) -> Checked<Vec<Item>> {
     let (mut open, mut follows_directive) = (vec![Item::new(Step::Else, Place::Whole)], false);
     let stray = |place, what: &str| {
-        Diagnostic::error("formula", what).at(place).hint(
+        Diagnostic::error(Code::Formula, what).at(place).hint(
             "each @if, @for, @while and @def has one @end, and only an @if has @elif and @else",
         )
     };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::builders::Code;
 use super::{Expr, Form, Holes, Item, Name, Step, library};
-use crate::base::diagnostic::{Diagnostic, Place};
+use crate::base::diagnostic::{self, Diagnostic, Place};
 use crate::base::limit::Limit;
 use crate::iec::scl::{Dialect, Token};
 use crate::iec::{self, spelt_time};
@@ -103,7 +103,7 @@ enum Exit {
 }
 
 pub(super) fn refusal(message: impl Into<String>, hint: &str) -> Diagnostic {
-    Diagnostic::error("bad-value", message).hint(hint)
+    Diagnostic::error(diagnostic::Code::BadValue, message).hint(hint)
 }
 
 impl<'a> Run<'a> {
@@ -138,7 +138,7 @@ impl<'a> Run<'a> {
         for item in items {
             // A loop is named rather than whatever it was doing.
             let place = |fault: Diagnostic| {
-                if fault.code == "too-large" && matches!(item.step, Step::While(_)) {
+                if fault.is(diagnostic::Code::TooLarge) && matches!(item.step, Step::While(_)) {
                     fault.at(item.place)
                 } else {
                     fault.or_at(item.place, &None)

@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::directives::Step;
 use super::{Expr, Form, Holes, Name, Part, Type, Value};
-use crate::base::diagnostic::{Diagnostic, Lines, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place, suggest};
 use crate::base::limit::check_depth;
 use crate::iec::scl::{self, Class, Dialect, Goal, Token};
 use crate::template::Checked;
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
         } else {
             format!("`{}`", found.trim())
         };
-        Diagnostic::error("formula", format!("expected {wanted}, found {found}"))
+        Diagnostic::error(Code::Formula, format!("expected {wanted}, found {found}"))
             .at(self.place())
             .hint("mend the formula here or just before")
     }
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
                 .expect("(")
                 .and_then(|()| reader.within(")", |reader| reader.separated(&[')'], Self::ty)))?;
             let error = || {
-                Diagnostic::error("formula", format!("`{name}` takes {count} types"))
+                Diagnostic::error(Code::Formula, format!("`{name}` takes {count} types"))
                     .at(place)
                     .hint("write it as in list(int) or dict(string, real)")
             };
@@ -214,7 +214,7 @@ impl<'a> Reader<'a> {
             _ => plain.into_iter().find(|ty| ty.to_string() == *name).ok_or_else(|| {
                 let known =
                     "bool int real string time address name list set dict pair device expr var statement".split(' ');
-                Diagnostic::error("formula", format!("there is no type `{name}`"))
+                Diagnostic::error(Code::Formula, format!("there is no type `{name}`"))
                     .at(place)
                     .hint(suggest(&name.to_lowercase(), known))
             })?,
@@ -408,7 +408,7 @@ impl<'a> Reader<'a> {
     fn quote(&mut self) -> Checked<Form> {
         let (place, mut tokens) = (self.place(), self.code(true)?);
         if tokens.last().is_some_and(|end| end.text.is_empty()) {
-            return Err(Diagnostic::error("formula", "this quote is not closed")
+            return Err(Diagnostic::error(Code::Formula, "this quote is not closed")
                 .at(place)
                 .hint("end it with a backtick"));
         }
@@ -465,7 +465,7 @@ impl<'a> Reader<'a> {
             .iter()
             .find(|own| own.class == Class::Literal && own.text.replace("$$", "").contains("${"))
         {
-            let error = Diagnostic::error("formula", "a hole cannot stand within a string")
+            let error = Diagnostic::error(Code::Formula, "a hole cannot stand within a string")
                 .at(origin.unwrap_or(string.place));
             return Err(error.hint(r#"make the whole string, as in ${literal("Fault " + TAG)}"#));
         }

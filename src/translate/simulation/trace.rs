@@ -2,7 +2,7 @@
 
 use super::Simulation;
 use crate::base::controller::{Probe, Style};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::table::{Row, Table};
 use crate::iec::Cell;
 use crate::render::chart::Series;
@@ -44,7 +44,7 @@ impl Simulation {
             .find(|pair| pair[1].line > pair[0].line + 1)
             .map(|pair| {
                 let doubt = Diagnostic::warning(
-                    "left-out",
+                    Code::LeftOut,
                     "a row without any value above this one is no scan",
                 );
                 doubt
@@ -74,7 +74,7 @@ impl Simulation {
                 let stored = match inputs.get(column) {
                     Some(Some(target)) => self.controller.store(target.id, text, table.decimal_mark),
                     Some(None) => Ok(()),
-                    None => Err(Diagnostic::error("bad-table", "this cell has no heading")
+                    None => Err(Diagnostic::error(Code::BadTable, "this cell has no heading")
                         .hint("if a comma is a decimal mark, quote the number or separate with semicolons")),
                 };
                 stored.map_err(|error| in_table(error.at(place)))?;
@@ -132,7 +132,7 @@ impl Simulation {
             .rev()
             .max_by_key(|rows| (known(&rows[0]), filled(&rows[0])));
         let rows = rows.ok_or_else(|| {
-            Diagnostic::error("bad-table", "the table is empty")
+            Diagnostic::error(Code::BadTable, "the table is empty")
                 .hint("name the inputs in the first row, and give each scan a row")
         })?;
         let mut inputs: Vec<Option<Probe>> = Vec::new();
@@ -155,11 +155,12 @@ impl Simulation {
                 .as_ref()
                 .is_some_and(|input| inputs.iter().flatten().any(|other| other.id == input.id))
             {
-                return Err(
-                    Diagnostic::error("bad-table", format!("`{heading}` has two columns"))
-                        .at(place)
-                        .hint("remove one"),
-                );
+                return Err(Diagnostic::error(
+                    Code::BadTable,
+                    format!("`{heading}` has two columns"),
+                )
+                .at(place)
+                .hint("remove one"));
             }
             inputs.push(input);
         }

@@ -9,7 +9,7 @@ mod outlines;
 
 use kurbo::{Line, ParamCurve, PathSeg, Rect};
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::geometry::{Area, Blot, blots, polygon_area};
 use crate::base::limit::Limit;
 use crate::base::parallel;
@@ -180,7 +180,7 @@ fn by_place(strokes: &[Stroke]) -> impl Iterator<Item = usize> + use<> {
 
 pub(super) fn out_of_range() -> Diagnostic {
     Diagnostic::error(
-        "out-of-range",
+        Code::OutOfRange,
         "a coordinate or a size is not a number below 10^12",
     )
     .hint("look for a stray shape or transform")
