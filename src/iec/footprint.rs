@@ -4,7 +4,7 @@ use super::Program;
 use super::check::types_at;
 use super::diagram::address_key;
 use super::identifiers::{Identifiers, is_identifier, is_reserved};
-use super::model::{Elementary, Literal, Name, Section, visit};
+use super::model::{Elementary, Literal, Name, Section};
 
 /// A name or an address that other programs may have too.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,7 +30,7 @@ impl Program {
         let mut claims = Vec::new();
         for pou in self.project.pous.iter().filter(|pou| pou.file.is_none()) {
             let mut written = rustc_hash::FxHashSet::default();
-            visit(&mut pou.body.clone(), &mut |expr, is_written| {
+            pou.body.clone().visit(&mut |expr, is_written| {
                 written.extend(expr.root().filter(|_| is_written).cloned())
             });
             claims.push(Claim::Unit(pou.name.clone()));

@@ -7,7 +7,7 @@ use super::check::{Environment, check};
 use super::diagram::{self, Circuit};
 use super::identifiers::Identifiers;
 use super::library::{Body, Library};
-use super::model::{Form, Name, Pou, PouKind, Project, Section, Variable, visit};
+use super::model::{Form, Name, Pou, PouKind, Project, Section, Variable};
 use super::settings::Settings;
 use super::{Checked, Program, plcopen};
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
@@ -15,10 +15,11 @@ use crate::base::value::Value;
 
 /// The program of a grammar's terms, one for each page. It is whole only if no error was added, and has no `gaps`.
 ///
-/// Fails with the part of a term that is malformed.
+/// `locate` gives places as users know them. Fails with the part of a term that is malformed.
 pub(crate) fn from_terms<'a>(
     terms: &[&'a Value],
     gaps: &[(kurbo::Rect, String)],
+    locate: &dyn Fn(Place) -> Place,
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Program, &'a Value> {
@@ -108,6 +109,13 @@ pub(crate) fn from_terms<'a>(
         &linker.environment,
         linker.diagnostics,
     );
+    for network in &mut pou.body.networks {
+        if let Some(region) = network.region
+            && let Place::Ink { page, .. } = locate(region.into())
+        {
+            network.page = Some(page);
+        }
+    }
     linker.add(pou);
     Ok(linker.finish(None))
 }
@@ -216,7 +224,7 @@ impl<'a> Linker<'a> {
             .cloned()
             .collect();
         if !self.environment.units.is_empty() {
-            visit(&mut pou.body, &mut |expr, _| {
+            pou.body.visit(&mut |expr, _| {
                 names.extend(if let Form::Call(name, _) = &expr.form {
                     Some(name.clone())
                 } else {
@@ -264,7 +272,7 @@ impl<'a> Linker<'a> {
         );
         match body {
             Body::Code(code) => {
-                pou.body = code.body.clone();
+                pou.body = code.body.clone().into();
                 pou.variables.extend(code.temporaries.iter().cloned());
                 check(&mut pou, &self.environment, &mut found);
                 name_temporaries(&mut pou);
@@ -462,11 +470,94 @@ pub(super) fn name_temporaries(pou: &mut Pou) {
         let name = identifiers.invent(&format!("result_{}", names.len() + 1));
         names.insert(std::mem::replace(&mut variable.name, name.clone()), name);
     }
-    visit(&mut pou.body, &mut |expr, _| {
+    pou.body.visit(&mut |expr, _| {
         if let Form::Variable(access) = &mut expr.form
             && let Some(name) = names.get(&access.root)
         {
             access.root = name.clone();
         }
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use kurbo::Rect;
+
+    use super::*;
+    use crate::base::value::NodeId;
+    use crate::translate::options::Options;
+
+    const RAIL: Value = Value::Node(NodeId(0));
+    const PAGE_HEIGHT: f64 = 1000.0;
+
+    fn list(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::List(items.into_iter().collect())
+    }
+
+    fn bounds_at(y: f64) -> Rect {
+        Rect::new(0.0, y, 50.0, y + 10.0)
+    }
+
+    fn element(name: &str, y: f64, arguments: impl IntoIterator<Item = Value>) -> Value {
+        let place = Value::Area(bounds_at(y).into());
+        Value::Term(name.into(), arguments.into_iter().chain([place]).collect())
+    }
+
+    fn coil(y: f64, name: &str) -> Value {
+        let end = Value::Node(NodeId(y as u32));
+        element("Coil", y, [RAIL, end, "plain".into(), list([name.into()])])
+    }
+
+    #[test]
+    fn a_drawn_network_knows_its_unit_number_page_region_and_comment() {
+        let elements = list([
+            element("Title", 0.0, ["Cycle".into()]),
+            element("Comment", 80.0, ["Light the lamp".into()]),
+            coil(100.0, "Lamp"),
+            element("Call", 200.0, [RAIL, "Pumps".into()]),
+            coil(300.0, "Horn"),
+            element("Title", 1000.0, ["Pumps".into()]),
+            coil(1100.0, "Pump"),
+        ]);
+        let arguments = [RAIL, elements, list([])];
+        let circuit = Value::Term("Circuit".into(), arguments.into_iter().collect());
+        let locate = |place| match place {
+            Place::Ink { bounds, .. } => Place::Ink {
+                page: 1 + (bounds.y0 / PAGE_HEIGHT) as u32,
+                bounds,
+            },
+            other => other,
+        };
+        let options = Options::default();
+        let program = from_terms(
+            &[&circuit],
+            &[],
+            &locate,
+            &options.for_iec(),
+            &mut Vec::new(),
+        )
+        .unwrap();
+
+        let networks = &program.project.pous[0].body.networks;
+        let rungs: Vec<_> = networks
+            .iter()
+            .filter_map(|rung| {
+                Some((
+                    rung.unit.as_deref()?,
+                    rung.number?,
+                    rung.page?,
+                    rung.region?,
+                ))
+            })
+            .collect();
+        let in_scan_order = [
+            ("Cycle", 1, 1, bounds_at(100.0)),
+            ("Cycle", 2, 1, bounds_at(200.0)),
+            ("Pumps", 1, 2, bounds_at(1100.0)),
+            ("Cycle", 3, 1, bounds_at(300.0)),
+        ];
+        assert_eq!(rungs, in_scan_order);
+        assert_eq!(networks[0].comment, ["Light the lamp"]);
+        assert_eq!(networks[0].statements.len(), 1);
+    }
 }

@@ -1,6 +1,6 @@
 //! The program of a drawing that has faults: the networks that are sound, with the gaps marked.
 
-use super::model::{Kind, Statement, Type, Variable, visit_blocks};
+use super::model::{Kind, Statement, Type, Variable};
 use super::settings::Settings;
 use super::{Program, from_terms};
 use crate::base::diagnostic::{Diagnostic, Place};
@@ -32,7 +32,7 @@ pub(crate) fn around_faults(
             break;
         };
         let mut found = Vec::new();
-        let Ok(mut program) = from_terms(terms, &gaps, settings, &mut found) else {
+        let Ok(mut program) = from_terms(terms, &gaps, &locate, settings, &mut found) else {
             break;
         };
         if !found.iter().any(Diagnostic::is_error) {
@@ -52,14 +52,19 @@ pub(crate) fn around_faults(
                 pou.variables.insert(0, stop);
                 // A fault may lie in a unit that is not run, or whose call was left out.
                 let mut unsaid: Vec<String> = gaps.iter().map(|gap| gap.1.clone()).collect();
-                visit_blocks(&mut pou.body, &mut |block| {
+                pou.body.visit_blocks(&mut |block| {
                     let says = |text: &String, own: &Statement| matches!(&own.kind, Kind::Comment(own) if own == text);
                     unsaid.retain(|text| !block.iter().any(|statement| says(text, statement)));
                 });
-                pou.body.extend(unsaid.into_iter().map(|text| Statement {
-                    kind: Kind::Comment(text),
-                    place: Place::Whole,
-                }));
+                for network in &pou.body.networks {
+                    unsaid.retain(|text| !network.comment.contains(text));
+                }
+                for text in unsaid {
+                    pou.body.push(Statement {
+                        kind: Kind::Comment(text),
+                        place: Place::Whole,
+                    });
+                }
             }
             faults.extend(found);
             return (Some(program), faults);

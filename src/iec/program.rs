@@ -21,10 +21,7 @@ pub(crate) struct Program {
 
 impl Program {
     pub(crate) fn is_empty(&self) -> bool {
-        self.project
-            .pous
-            .iter()
-            .all(|pou| pou.body.iter().all(Statement::is_remark))
+        self.project.pous.iter().all(|pou| pou.body.does_nothing())
     }
 
     /// The only program, or else the only POU that no other uses.
@@ -33,7 +30,7 @@ impl Program {
         let is_used = |pou: &Pou| {
             let mut is_called = false;
             for user in pous {
-                super::model::visit(&mut user.body.clone(), &mut |expr, _| {
+                user.body.clone().visit(&mut |expr, _| {
                     is_called |=
                         matches!(&expr.form, super::model::Form::Call(name, _) if *name == pou.name)
                 });
@@ -123,20 +120,11 @@ impl Program {
             .iter_mut()
             .filter(|pou| pou.file.is_none())
         {
-            for statement in std::mem::take(&mut pou.body) {
-                let start = if let (Kind::Gap, Place::Ink { bounds, .. }) =
-                    (&statement.kind, statement.place)
-                {
-                    Some(bounds)
-                } else {
-                    None
-                };
-                pou.body.push(statement);
-                pou.body.extend(start.map(|_| Statement {
-                    kind: Kind::Comment(MARK.into()),
-                    place: Place::Whole,
-                }));
-                networks.extend(start);
+            for network in &mut pou.body.networks {
+                if let Some(region) = network.region {
+                    network.comment.insert(0, MARK.into());
+                    networks.push(region);
+                }
             }
         }
         let marked = marked

@@ -13,7 +13,7 @@ static BLOCKS: LazyLock<Vec<Pou>> = LazyLock::new(|| {
     let with_body = |(pou, body)| {
         if let Body::Code(code) = body {
             Pou {
-                body: code.body,
+                body: code.body.into(),
                 ..pou
             }
         } else {

@@ -321,7 +321,13 @@ fn emit(
         }
         return Ok(());
     }
-    let program = match iec::from_terms(&terms, &[], &options.for_iec(), &mut found) {
+    let program = match iec::from_terms(
+        &terms,
+        &[],
+        &|place| drawing.locate(place),
+        &options.for_iec(),
+        &mut found,
+    ) {
         Ok(program) => program,
         Err(_) if had_errors => return Ok(()),
         Err(term) => return Err(malformed(grammar, output, term)),

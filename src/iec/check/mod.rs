@@ -14,7 +14,6 @@ use self::classes::{Class, ClassId, Classes};
 use super::Checked;
 use super::model::{
     Elementary, Expr, Form, Initial, Name, Pou, PouKind, Section, Type, TypeSet, Typing, Variable,
-    visit,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 
@@ -50,7 +49,7 @@ pub(super) fn check(pou: &mut Pou, environment: &Environment, diagnostics: &mut 
         checker.diagnostics.extend(outcome.err());
     }
     checker.body(&mut pou.body);
-    visit(&mut pou.body, &mut |expr, _| checker.settle(expr));
+    pou.body.visit(&mut |expr, _| checker.settle(expr));
     pou.variables = std::mem::take(&mut checker.variables);
     pou.variables
         .iter_mut()

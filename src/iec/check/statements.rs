@@ -5,12 +5,12 @@ use super::expressions::BOOL;
 use crate::base::diagnostic::{Code, suggest};
 use crate::iec::Checked;
 use crate::iec::model::{
-    Argument, Block, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable,
+    Argument, Block, Body, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable,
 };
 
 impl Checker<'_> {
-    pub(super) fn body(&mut self, body: &mut Block) {
-        for statement in body.iter() {
+    pub(super) fn body(&mut self, body: &mut Body) {
+        for statement in body.statements() {
             if let Kind::Label(label) = &statement.kind {
                 self.place = statement.place;
                 let error = self.labels.contains(label).then(|| {
@@ -24,7 +24,9 @@ impl Checker<'_> {
                 self.labels.push(label.clone());
             }
         }
-        self.block(body);
+        for network in &mut body.networks {
+            self.block(&mut network.statements);
+        }
     }
 
     fn block(&mut self, block: &mut Block) {
@@ -100,7 +102,7 @@ impl Checker<'_> {
             Statement::assign(target.clone(), Form::Literal(Literal::Zero).into(), place)
         });
         let call = Statement {
-            kind: std::mem::replace(&mut statement.kind, Kind::Gap),
+            kind: std::mem::replace(&mut statement.kind, Kind::EmptyLine),
             place,
         };
         statement.kind = Kind::If(
@@ -193,7 +195,7 @@ impl Checker<'_> {
             | Kind::Label(_)
             | Kind::Comment(_)
             | Kind::Pragma(_)
-            | Kind::Gap => Ok(()),
+            | Kind::EmptyLine => Ok(()),
         }
     }
 }

@@ -109,9 +109,11 @@ impl Program {
     fn without_remarks(&self) -> super::model::Project {
         let mut project = self.project.clone();
         for pou in &mut project.pous {
-            super::model::visit_blocks(&mut pou.body, &mut |block| {
+            let mut statements = pou.body.flattened();
+            super::model::visit_blocks(&mut statements, &mut |block| {
                 block.retain(|statement| !statement.is_remark())
             });
+            pou.body = statements.into();
             pou.variables
                 .iter_mut()
                 .for_each(|variable| variable.description.clear());

@@ -242,7 +242,7 @@ fn helpers(program: &Program, shared: impl Iterator<Item = Name>) -> Checked<FxH
     }
     let (mut flows, mut pending) = (Vec::new(), shared.collect::<Vec<Name>>());
     gather(
-        &mut program.main()?.body.clone(),
+        &mut program.main()?.body.flattened(),
         &[],
         &mut flows,
         &mut pending,

@@ -6,8 +6,8 @@ use super::places::{self, Location, find_pou};
 use super::{BOOL, Graph, Id, Node, Role, Scan, Settings, Slot};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::model::{
-    Argument, Elementary, Expr, Form, Initial, Kind, Literal, Name, Operator, Pou, PouKind,
-    Project, Section, Statement, Step, Type, TypeSet, Variable,
+    Argument, Elementary, Expr, Form, Initial, Kind, Literal, Name, Network, Operator, Pou,
+    PouKind, Project, Section, Statement, Step, Type, TypeSet, Variable,
 };
 use crate::iec::{Checked, Program, standard};
 
@@ -132,35 +132,49 @@ impl<'a> Executor<'a, '_> {
             FxHashMap::<&Name, Id>::default(),
             Vec::new(),
         );
-        for statement in &frame.pou.body {
-            match &statement.kind {
-                Kind::Label(label) => {
-                    passed.push(label);
-                    self.active = jumps
-                        .remove(label)
-                        .map_or(self.active, |jump| self.graph.or(self.active, jump));
+        for network in &frame.pou.body.networks {
+            self.begin_network(network, frame);
+            for statement in &network.statements {
+                match &statement.kind {
+                    Kind::Label(label) => {
+                        passed.push(label);
+                        self.active = jumps
+                            .remove(label)
+                            .map_or(self.active, |jump| self.graph.or(self.active, jump));
+                    }
+                    Kind::Jump(_, label) if passed.contains(&label) => {
+                        return Err(unsupported("a jump backwards")
+                            .at(statement.place)
+                            .in_file(&frame.pou.file));
+                    }
+                    Kind::Jump(test, label) => {
+                        let test = self
+                            .value(test, frame)
+                            .map_err(|error| error.or_at(statement.place, &frame.pou.file))?;
+                        let (taken, stays) =
+                            (self.graph.and(self.active, test), self.graph.not(test));
+                        let all = jumps
+                            .get(label)
+                            .map_or(taken, |other| self.graph.or(*other, taken));
+                        jumps.insert(label, all);
+                        self.active = self.graph.and(self.active, stays);
+                    }
+                    _ => self.block(std::slice::from_ref(statement), frame)?,
                 }
-                Kind::Jump(_, label) if passed.contains(&label) => {
-                    return Err(unsupported("a jump backwards")
-                        .at(statement.place)
-                        .in_file(&frame.pou.file));
-                }
-                Kind::Jump(test, label) => {
-                    let test = self
-                        .value(test, frame)
-                        .map_err(|error| error.or_at(statement.place, &frame.pou.file))?;
-                    let (taken, stays) = (self.graph.and(self.active, test), self.graph.not(test));
-                    let all = jumps
-                        .get(label)
-                        .map_or(taken, |other| self.graph.or(*other, taken));
-                    jumps.insert(label, all);
-                    self.active = self.graph.and(self.active, stays);
-                }
-                _ => self.block(std::slice::from_ref(statement), frame)?,
             }
         }
         (self.active, self.graph.place) = (entry, caller);
         Ok(())
+    }
+
+    fn begin_network(&mut self, network: &Network, frame: &Frame) {
+        let region = network.region.map(Place::from);
+        if frame.depth == 0 {
+            self.network = region;
+        }
+        if network.is_drawn() && frame.pou.file.is_none() {
+            self.graph.place = region.unwrap_or(frame.pou.place);
+        }
     }
 
     fn block(&mut self, block: &[Statement], frame: &Frame<'a>) -> Checked<()> {
@@ -217,10 +231,7 @@ impl<'a> Executor<'a, '_> {
                 simple.simplify();
                 self.statement(&simple, frame)?;
             }
-            Kind::Gap if frame.depth == 0 => {
-                self.network =
-                    matches!(statement.place, Place::Ink { .. }).then_some(statement.place)
-            }
+
             Kind::Return => self.active = self.graph.truth(false),
             Kind::For(..) | Kind::While(..) | Kind::Repeat(..) => {
                 return Err(unsupported("a loop"));

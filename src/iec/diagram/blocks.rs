@@ -86,7 +86,7 @@ impl Flow<'_> {
 
         if let Some(code) = code {
             let mut body = text::body(code, place.into(), false)?.body;
-            body.retain(|statement| !matches!(statement.kind, Kind::Gap));
+            body.retain(|statement| !matches!(statement.kind, Kind::EmptyLine));
             self.block.push(Statement::when(
                 guard.clone().unwrap_or(true.into()),
                 body,

@@ -6,10 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::circuit::{Circuit, Mark, Part};
 use super::flow::Write;
 use super::networks::Network;
-use crate::base::diagnostic::{Code, Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::NodeId;
 use crate::iec::model::{
-    Access, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit,
+    Access, Body, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit,
 };
 use crate::iec::write::spelt;
 
@@ -79,12 +79,9 @@ pub(super) fn reverse_flow(circuit: &Circuit, network: &Network) -> Option<Diagn
 /// Networks that stand side by side, where one writes what the other uses.
 pub(super) fn side_by_side(pou: &mut Pou) -> Vec<Diagnostic> {
     let mut networks: Vec<(Rect, &mut [Statement])> = Vec::new();
-    for network in pou
-        .body
-        .chunk_by_mut(|_, next| !matches!(next.kind, Kind::Gap))
-    {
-        if let Place::Ink { bounds, .. } = network[0].place {
-            networks.push((bounds, network));
+    for network in &mut pou.body.networks {
+        if let Some(region) = network.region {
+            networks.push((region, &mut network.statements));
         }
     }
     let interleaves = |a: Rect, b: Rect| a.y0 < b.center().y && b.center().y < a.y1;
@@ -211,7 +208,7 @@ pub(super) fn coils(writes: &[Write], pou: &Pou) -> Vec<Diagnostic> {
     doubts
 }
 
-pub(super) fn never_true(body: &[Statement]) -> Vec<Diagnostic> {
+pub(super) fn never_true(body: &Body) -> Vec<Diagnostic> {
     let doubt = |statement: &Statement| {
         let power = match &statement.kind {
             Kind::Assign(_, power) | Kind::Jump(power, _) => power,
@@ -227,7 +224,7 @@ pub(super) fn never_true(body: &[Statement]) -> Vec<Diagnostic> {
                 .hint("look for a variable that must be both on and off")
         })
     };
-    body.iter().filter_map(doubt).collect()
+    body.statements().filter_map(doubt).collect()
 }
 
 /// Whether some values of the variables give each of `goals` its truth. A search that takes too long says yes.

@@ -27,7 +27,7 @@ use self::flow::Flow;
 use self::units::Step;
 
 use super::check::{Environment, check};
-use super::model::{Kind, Pou, Statement};
+use super::model::{Body, Kind, Network, Pou, Statement};
 use super::plcopen::Sheet;
 use crate::base::diagnostic::Diagnostic;
 
@@ -57,9 +57,27 @@ pub(super) fn translate(
     let (mut writes, mut temporaries) = (Vec::new(), 0);
     for step in units::in_running_order(&circuit, &networks, &all_notes, &mut found) {
         let (kind, place) = match step {
-            Step::Gap(place) => (Kind::Gap, place),
+            Step::Start {
+                unit,
+                number,
+                region,
+            } => {
+                pou.body.networks.push(Network {
+                    unit: (!unit.is_empty()).then(|| unit.into()),
+                    number: Some(number),
+                    region,
+                    ..Network::default()
+                });
+                continue;
+            }
             Step::Label(label, place) => (Kind::Label(names.label(&label)), place),
-            Step::Comment(text, place) => (Kind::Comment(text), place),
+            Step::Comment(text, place) => match pou.body.networks.last_mut() {
+                Some(network) if network.statements.is_empty() => {
+                    network.comment.push(text);
+                    continue;
+                }
+                _ => (Kind::Comment(text), place),
+            },
             Step::Network(network) => {
                 let flow = Flow::new(
                     &circuit,
@@ -71,7 +89,9 @@ pub(super) fn translate(
                     &mut found,
                 );
                 match flow.statements() {
-                    Ok(statements) => pou.body.extend(statements),
+                    Ok(statements) => statements
+                        .into_iter()
+                        .for_each(|statement| pou.body.push(statement)),
                     Err(error) => found.push(error),
                 }
                 found.extend(doubts::reverse_flow(&circuit, network));
@@ -83,12 +103,7 @@ pub(super) fn translate(
             place: place.map_or(pou.place, Into::into),
         });
     }
-    // An END instruction after the last network does nothing.
-    while pou
-        .body
-        .pop_if(|last| matches!(last.kind, Kind::Gap | Kind::Return))
-        .is_some()
-    {}
+    drop_idle_networks(&mut pou.body);
     pou.sheet = Some(source.cloned().unwrap_or_else(|| {
         if !environment.needs_sheets {
             return Sheet {
@@ -125,4 +140,18 @@ pub(super) fn translate(
         sheet.locate_in_text(pou, &mut found);
     }
     diagnostics.append(&mut found);
+}
+
+/// Drops the networks that show nothing, and an END instruction after the last rung.
+fn drop_idle_networks(body: &mut Body) {
+    body.networks
+        .retain(|network| network.region.is_some() || !network.is_blank());
+    while let Some(last) = body.networks.last_mut() {
+        let is_return = |statement: &mut Statement| matches!(statement.kind, Kind::Return);
+        while last.statements.pop_if(is_return).is_some() {}
+        if !last.is_blank() {
+            break;
+        }
+        body.networks.pop();
+    }
 }

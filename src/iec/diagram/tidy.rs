@@ -49,15 +49,9 @@ pub(super) fn tidy(pou: &mut Pou) {
         pool: Vec::new(),
     };
     pou.variables = variables;
-    let mut network = Vec::new();
-    for statement in std::mem::take(&mut pou.body) {
-        if matches!(statement.kind, Kind::Gap) {
-            pou.body
-                .extend(tidier.network(std::mem::take(&mut network)));
-        }
-        network.push(statement);
+    for network in &mut pou.body.networks {
+        network.statements = tidier.network(std::mem::take(&mut network.statements));
     }
-    pou.body.extend(tidier.network(network));
     pou.variables.extend(tidier.pool);
 }
 

@@ -139,7 +139,12 @@ pub(in crate::iec) fn choose_unit(
 }
 
 pub(super) enum Step<'a> {
-    Gap(Option<Rect>),
+    /// A network begins: in this unit, at this position in it, and with these bounds.
+    Start {
+        unit: &'a str,
+        number: u32,
+        region: Option<Rect>,
+    },
     Label(String, Option<Rect>),
     Comment(String, Option<Rect>),
     Network(&'a Network),
@@ -176,10 +181,15 @@ pub(super) fn in_running_order<'a>(
                 .push(note)
         });
     let mut steps_of = |unit: &str| {
-        let (networks, notes) = units.remove(unit)?;
+        let (unit, (networks, notes)) = units.remove_entry(unit)?;
         let (mut steps, mut notes) = (Vec::new(), notes.into_iter().peekable());
-        for network in networks.into_iter().map(Some).chain([None]) {
-            steps.push(Step::Gap(network.map(|network| network.bounds)));
+        for (network, number) in networks.into_iter().map(Some).chain([None]).zip(1..) {
+            let region = network.map(|network| network.bounds);
+            steps.push(Step::Start {
+                unit,
+                number,
+                region,
+            });
             while let Some(note) = notes
                 .next_if(|note| network.is_none_or(|network| note.place.y0 < network.bounds.y1))
             {

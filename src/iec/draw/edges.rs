@@ -20,7 +20,7 @@ fn contact(kind: &str, value: Expr) -> Expr {
 
 pub(super) fn fold(pou: &mut Pou) {
     let mut uses = FxHashMap::<Name, usize>::default();
-    visit(&mut pou.body, &mut |expr, _| {
+    pou.body.visit(&mut |expr, _| {
         expr.root()
             .into_iter()
             .for_each(|root| *uses.entry(root.clone()).or_default() += 1)
@@ -38,10 +38,13 @@ pub(super) fn fold(pou: &mut Pou) {
         })
         .collect();
     let mut folded = FxHashSet::default();
-    for network in pou
-        .body
-        .chunk_by_mut(|_, next| !matches!(next.kind, Kind::Gap))
-    {
+    // In text, empty lines part what will be drawn as networks.
+    let paragraphs = pou.body.networks.iter_mut().flat_map(|network| {
+        network
+            .statements
+            .chunk_by_mut(|_, next| !matches!(next.kind, Kind::EmptyLine))
+    });
+    for network in paragraphs {
         for own in 0..network.len() {
             let (memory, value, range) = match &network[own].kind {
                 Kind::Call(memory, arguments) if arguments.len() == 1 => (

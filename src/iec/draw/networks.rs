@@ -46,7 +46,7 @@ struct Builder<'a> {
 }
 
 pub(super) fn of(pou: &Pou, project: &Project, is_ladder: bool) -> Checked<Vec<Network>> {
-    let labels = pou.body.iter().filter_map(|statement| {
+    let labels = pou.body.statements().filter_map(|statement| {
         if let Kind::Label(label) = &statement.kind {
             Some(label)
         } else {
@@ -69,7 +69,7 @@ pub(super) fn of(pou: &Pou, project: &Project, is_ladder: bool) -> Checked<Vec<N
         networks: Vec::new(),
     };
     builder
-        .block(&pou.body, &true.into())
+        .block(&pou.body.flattened(), &true.into())
         .map_err(|error| error.in_file(&pou.file))?;
     Ok(builder.networks)
 }
@@ -174,7 +174,7 @@ impl Builder<'_> {
                 Some(Network::Comment(earlier)) => *earlier += &format!("\n{text}"),
                 _ => self.networks.push(Network::Comment(text.clone())),
             },
-            Kind::Comment(_) | Kind::Pragma(_) | Kind::Gap => {}
+            Kind::Comment(_) | Kind::Pragma(_) | Kind::EmptyLine => {}
         }
         Ok(())
     }

@@ -370,8 +370,7 @@ pub(crate) enum Kind {
     Comment(String),
     /// With its braces. Compilers give it a meaning of their own, such as C code.
     Pragma(String),
-    /// Starts a network, or stands for an empty line.
-    Gap,
+    EmptyLine,
 }
 
 impl Statement {
@@ -391,7 +390,7 @@ impl Statement {
 
     /// Whether running it does nothing.
     pub fn is_remark(&self) -> bool {
-        matches!(self.kind, Kind::Comment(_) | Kind::Gap)
+        matches!(self.kind, Kind::Comment(_) | Kind::EmptyLine)
     }
 
     pub fn blocks(&mut self) -> Vec<&mut Block> {
@@ -452,7 +451,7 @@ impl Statement {
         let compare = |operator, a: &Expr, b: &Expr| {
             Expr::chain(operator, [a.clone(), b.clone()]).typed(Elementary::Bool)
         };
-        match std::mem::replace(&mut self.kind, Kind::Gap) {
+        match std::mem::replace(&mut self.kind, Kind::EmptyLine) {
             Kind::Case(selector, branches, otherwise) => {
                 let test = |(low, high): (Expr, Option<Expr>)| match high {
                     Some(high) => Expr::all([

@@ -1,10 +1,12 @@
 //! A program, independent of how it was drawn and of how it will be written.
 
+mod body;
 mod code;
 mod literal;
 mod name;
 mod types;
 
+pub(super) use body::{Body, Network};
 pub(crate) use code::Operator;
 pub(super) use code::{
     Access, Argument, Block, Expr, Form, Kind, Statement, Step, Typing, visit, visit_blocks,
@@ -67,7 +69,7 @@ pub(super) struct Pou {
     pub kind: PouKind,
     /// A function's result is among them.
     pub variables: Vec<Variable>,
-    pub body: Block,
+    pub body: Body,
     /// The diagram that the body came from.
     pub sheet: Option<Sheet>,
     /// Set if it is from another file than the input.
@@ -81,7 +83,7 @@ impl Pou {
             name,
             kind,
             variables: Vec::new(),
-            body: Vec::new(),
+            body: Body::default(),
             sheet: None,
             file: None,
             place,

@@ -5,7 +5,7 @@ use kurbo::{Point, Rect};
 use crate::base::diagnostic::{Diagnostic, Place};
 use crate::base::spatial::BoxTree;
 use crate::iec::diagram::Mark;
-use crate::iec::model::{Pou, visit_blocks};
+use crate::iec::model::Pou;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sheet {
@@ -160,7 +160,7 @@ impl Sheet {
         pou.variables
             .iter_mut()
             .for_each(|variable| locate(&mut variable.place));
-        visit_blocks(&mut pou.body, &mut |block| {
+        pou.body.visit_blocks(&mut |block| {
             block
                 .iter_mut()
                 .filter(|statement| !statement.is_remark())

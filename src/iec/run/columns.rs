@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::machine::Machine;
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
-use crate::iec::model::{Access, Expr, Form, Literal, Name, Section, Step, Type, Variable, visit};
+use crate::iec::model::{Access, Expr, Form, Literal, Name, Section, Step, Type, Variable};
 use crate::iec::{Checked, standard, text};
 
 /// An array gets a column for each element, up to this many.
@@ -105,7 +105,7 @@ impl Machine {
                         .variable(root)
                         .is_some_and(|variable| variable.section == Section::External)
             };
-            visit(&mut pou.body.clone(), &mut |expr, is_written| {
+            pou.body.clone().visit(&mut |expr, is_written| {
                 written.extend(
                     expr.root()
                         .filter(|root| is_written && is_seen(root))

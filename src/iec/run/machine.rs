@@ -90,14 +90,11 @@ impl Machine {
 
     fn body(&mut self, unit: &Unit, frame: &mut Record) -> Checked<()> {
         let mut start = 0;
-        while let Flow::Jump(label) =
-            self.block(&unit.pou.body[start..], frame)
-                .map_err(|error| {
-                    error
-                        .or_at(unit.pou.place, &unit.pou.file)
-                        .in_file(&unit.pou.file)
-                })?
-        {
+        while let Flow::Jump(label) = self.block(&unit.code[start..], frame).map_err(|error| {
+            error
+                .or_at(unit.pou.place, &unit.pou.file)
+                .in_file(&unit.pou.file)
+        })? {
             start = unit.labels[&label];
         }
         Ok(())

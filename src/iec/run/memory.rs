@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::value::{Record, Value};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::model::{
-    Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks,
+    Block, Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks,
 };
 use crate::iec::{Checked, standard};
 
@@ -16,7 +16,9 @@ const MAX_DEPTH: usize = 100;
 
 /// A POU, ready to run.
 pub(super) struct Unit {
+    /// Without its body, which is in `code`.
     pub pou: Pou,
+    pub code: Block,
     pub labels: FxHashMap<Name, usize>,
     /// The variables that start anew in each call.
     pub temporaries: Record,
@@ -60,7 +62,8 @@ impl<'a> Memory<'a> {
             .cloned()
             .ok_or_else(|| missing(name))?;
         let (mut fault, mut called) = (None, Vec::new());
-        visit_blocks(&mut pou.body, &mut |block| {
+        let mut code = std::mem::take(&mut pou.body).flattened();
+        visit_blocks(&mut code, &mut |block| {
             for mut statement in std::mem::take(block) {
                 // An attribute is a hint to a compiler. Other pragmas may hold C.
                 if matches!(&statement.kind, Kind::Pragma(text) if !text.starts_with("{attribute"))
@@ -97,21 +100,18 @@ impl<'a> Memory<'a> {
         let is_temporary =
             |variable: &&Variable| variable.section == Section::Temp || pou.result().is_some();
         let temporaries = self.record(pou.variables.iter().filter(is_temporary), &pou.file)?;
-        let labels = pou
-            .body
-            .iter()
-            .enumerate()
-            .filter_map(|(position, statement)| {
-                if let Kind::Label(label) = &statement.kind {
-                    Some((label.clone(), position))
-                } else {
-                    None
-                }
-            });
+        let labels = code.iter().enumerate().filter_map(|(position, statement)| {
+            if let Kind::Label(label) = &statement.kind {
+                Some((label.clone(), position))
+            } else {
+                None
+            }
+        });
         let unit = Arc::new(Unit {
             labels: labels.collect(),
             temporaries,
             pou,
+            code,
         });
         Ok(self.units.entry(name.clone()).or_insert(unit).clone())
     }

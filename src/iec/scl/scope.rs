@@ -436,14 +436,15 @@ impl<'a> Scopes<'a> {
             ..lowering.unit.pou.clone()
         };
         if quote.shape == Shape::List {
-            pou.body = lowering.block(quote, None);
+            pou.body = lowering.block(quote, None).into();
         } else {
             let value = lowering.expr(quote, None);
             pou.body = vec![Statement::assign(
                 lowering.fresh(Type::Unknown, place),
                 value,
                 quote.place(),
-            )];
+            )]
+            .into();
         }
         let (mut faults, result) = (
             std::mem::take(&mut lowering.faults),
@@ -458,7 +459,7 @@ impl<'a> Scopes<'a> {
         );
         faults.into_iter().next().map_or(Ok(()), Err)?;
         let is_open = |value: &Expr| value.ty().is_none() || lowering.has_unknowns;
-        let value = pou.body.first().and_then(|first| {
+        let value = pou.body.statements().next().and_then(|first| {
             if let crate::iec::model::Kind::Assign(_, value) = &first.kind {
                 Some(value)
             } else {
@@ -507,11 +508,11 @@ impl<'a> Scopes<'a> {
                     place,
                 ));
             }
-            pou.body.extend(
-                unit.body
-                    .iter()
-                    .flat_map(|body| lowering.block(body, Some(&unit.guard))),
-            );
+            if let Some(body) = &unit.body {
+                for statement in lowering.block(body, Some(&unit.guard)) {
+                    pou.body.push(statement);
+                }
+            }
             pou.variables = lowering.variables;
             found.extend(lowering.faults.into_iter().chain(self.checked(&mut pou)));
         }

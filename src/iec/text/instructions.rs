@@ -127,7 +127,7 @@ impl Cursor<'_> {
         line.remarks.extend(
             self.follows_empty_line(self.ahead(0).offset)
                 .then(|| Statement {
-                    kind: Kind::Gap,
+                    kind: Kind::EmptyLine,
                     place: self.place(),
                 }),
         );

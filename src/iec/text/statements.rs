@@ -46,7 +46,7 @@ impl Cursor<'_> {
                 && (remark.is_some() || !self.ends_block())
             {
                 block.push(Statement {
-                    kind: Kind::Gap,
+                    kind: Kind::EmptyLine,
                     place: self.place_of(offset),
                 });
             }

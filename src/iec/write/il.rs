@@ -52,8 +52,12 @@ pub(in crate::iec) fn il(
             labels,
             current,
         };
-        writer.block(&pou.body);
-        if pou.body.iter().all(Statement::is_remark) {
+        for network in &pou.body.networks {
+            let heading: Vec<Statement> = network.heading().collect();
+            writer.block(&heading);
+            writer.block(&network.statements);
+        }
+        if pou.body.does_nothing() {
             writer.line("RET", "");
         }
         writer.text
@@ -87,7 +91,10 @@ fn suits_il(pou: &Pou) -> bool {
             _ => true,
         })
     }
-    suits(&pou.body)
+    pou.body
+        .networks
+        .iter()
+        .all(|network| suits(&network.statements))
 }
 
 struct Writer<'a> {
@@ -199,7 +206,7 @@ impl Writer<'_> {
             }
             Kind::Comment(text) => comment_lines(text).for_each(|line| self.line(&line, "")),
             Kind::Pragma(text) => self.line(text, ""),
-            Kind::Gap => {
+            Kind::EmptyLine => {
                 self.text.push_str(if self.text.ends_with("\n\n") {
                     ""
                 } else {

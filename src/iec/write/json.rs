@@ -59,7 +59,7 @@ fn variable(variable: &Variable) -> Value {
 }
 
 fn pou(pou: &Pou) -> Value {
-    let mut object = json!({ "name": *pou.name, "kind": pou.kind.keyword(), "variables": each(&pou.variables, variable), "body": block(&pou.body, pou.sheet.is_none()) });
+    let mut object = json!({ "name": *pou.name, "kind": pou.kind.keyword(), "variables": each(&pou.variables, variable), "body": block(&pou.body.flattened(), pou.sheet.is_none()) });
     if let Some(sheet) = &pou.sheet {
         object["layout"] = layout(sheet);
     }
@@ -125,7 +125,7 @@ fn block(statements: &[Statement], has_comments: bool) -> Value {
             }
             Kind::Pragma(text) => json!({ "statement": "pragma", "text": text }),
             Kind::Comment(text) if has_comments => json!({ "statement": "comment", "text": text }),
-            Kind::Comment(_) | Kind::Gap => return None,
+            Kind::Comment(_) | Kind::EmptyLine => return None,
         })
     };
     statements.iter().filter_map(convert).collect()

@@ -1,7 +1,5 @@
 //! Replaces jumps, which Structured Text lacks.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
 
 use crate::iec::identifiers::Identifiers;
@@ -17,16 +15,15 @@ fn is_control(statement: &Statement) -> bool {
 }
 
 /// The body without labels and jumps. It may need one more variable.
-pub(super) fn structured<'a>(pou: &'a Pou, variables: &mut Vec<Variable>) -> Cow<'a, [Statement]> {
-    if !pou.body.iter().any(is_control) {
-        return Cow::Borrowed(&pou.body);
+pub(super) fn structured(pou: &Pou, variables: &mut Vec<Variable>) -> Block {
+    let mut body = pou.body.flattened();
+    if body.iter().any(is_control) {
+        body = with_ifs(body);
     }
-    let body = with_ifs(pou.body.clone());
-    Cow::Owned(if body.iter().any(is_control) {
-        with_selector(body, pou, variables)
-    } else {
-        body
-    })
+    if body.iter().any(is_control) {
+        body = with_selector(body, pou, variables);
+    }
+    body
 }
 
 /// A jump forward over plain statements is an IF. Works from the end, so `done` is in reverse.
@@ -110,7 +107,7 @@ fn with_ifs(body: Block) -> Block {
             }
             kind => done.extend([
                 Statement {
-                    kind: Kind::Gap,
+                    kind: Kind::EmptyLine,
                     ..statement
                 },
                 Statement { kind, ..statement },
@@ -125,13 +122,13 @@ fn with_ifs(body: Block) -> Block {
 
 fn trimmed(mut block: Block) -> Block {
     while block
-        .pop_if(|last| matches!(last.kind, Kind::Gap))
+        .pop_if(|last| matches!(last.kind, Kind::EmptyLine))
         .is_some()
     {}
     block.drain(
         ..block
             .iter()
-            .take_while(|first| matches!(first.kind, Kind::Gap))
+            .take_while(|first| matches!(first.kind, Kind::EmptyLine))
             .count(),
     );
     block

@@ -6,8 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::iec::identifiers::{Identifiers, is_identifier, is_reserved};
 use crate::iec::model::{
-    Argument, Expr, Form, Initial, Kind, Name, Project, Section, Step, Type, Variable, visit,
-    visit_blocks,
+    Argument, Expr, Form, Initial, Kind, Name, Project, Section, Step, Type, Variable,
 };
 
 fn for_each_declaration(variables: &mut [Variable], act: &mut impl FnMut(&mut Variable)) {
@@ -95,7 +94,7 @@ pub(in crate::iec) fn reserved(project: &mut Cow<Project>, is_taken: impl Fn(&st
             .iter()
             .map(|variable| (&variable.name, variable))
             .collect();
-        visit_blocks(&mut pou.body, &mut |block| {
+        pou.body.visit_blocks(&mut |block| {
             for statement in block {
                 if let Kind::Call(instance, arguments) = &mut statement.kind
                     && renamer
@@ -107,7 +106,7 @@ pub(in crate::iec) fn reserved(project: &mut Cow<Project>, is_taken: impl Fn(&st
                 }
             }
         });
-        visit(&mut pou.body, &mut |expr, _| match &mut expr.form {
+        pou.body.visit(&mut |expr, _| match &mut expr.form {
             Form::Call(name, arguments) if renamer.old.pous.iter().any(|pou| pou.name == *name) => {
                 renamer.arguments(arguments)
             }

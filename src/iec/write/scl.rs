@@ -103,7 +103,7 @@ fn unsupported(what: &str, place: Place) -> Diagnostic {
 
 fn unit(mut pou: Pou, project: &Project) -> Checked<String> {
     let mut variables = pou.variables.clone();
-    let mut body = jumps::structured(&pou, &mut variables).into_owned();
+    let mut body = jumps::structured(&pou, &mut variables);
     let tags = variables.extract_if(.., |variable| {
         variable.section == Section::External || variable.location.is_some()
     });

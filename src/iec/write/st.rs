@@ -186,9 +186,9 @@ impl Writer<'_> {
             Kind::Return => self.line("RETURN;"),
             Kind::Comment(text) => comment_lines(text).for_each(|line| self.line(&line)),
             Kind::Pragma(text) => self.line(text),
-            Kind::Gap if !self.text.ends_with("\n\n") => self.text.push('\n'),
+            Kind::EmptyLine if !self.text.ends_with("\n\n") => self.text.push('\n'),
             // `jumps` has replaced labels and jumps.
-            Kind::Gap | Kind::Label(_) | Kind::Jump(..) => {}
+            Kind::EmptyLine | Kind::Label(_) | Kind::Jump(..) => {}
         }
     }
 }
