@@ -8,8 +8,10 @@ use super::diagram::{self, Circuit};
 use super::identifiers::Identifiers;
 use super::library::{Body, Library};
 use super::model::{Form, Name, Pou, PouKind, Project, Section, Variable};
+use super::program::{Program, listed};
 use super::settings::Settings;
-use super::{Checked, Program, plcopen};
+use super::temporaries::name_temporaries;
+use super::{Checked, plcopen};
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::base::value::Value;
 
@@ -147,10 +149,6 @@ pub(crate) fn from_library(
         .into_iter()
         .for_each(|pou| _ = linker.want(&pou.name));
     linker.finish(settings.pou.is_none().then_some(library))
-}
-
-pub(super) fn listed<'a>(pous: impl Iterator<Item = &'a Pou>) -> String {
-    pous.map(|pou| &*pou.name).collect::<Vec<_>>().join(", ")
 }
 
 enum Unit {
@@ -445,38 +443,6 @@ impl<'a> Linker<'a> {
         }
         Ok(order)
     }
-}
-
-/// The variables that a reader made for itself start with `#`.
-pub(super) fn name_temporaries(pou: &mut Pou) {
-    if !pou
-        .variables
-        .iter()
-        .any(|variable| variable.name.starts_with('#'))
-    {
-        return;
-    }
-    let mut identifiers: Identifiers = pou
-        .variables
-        .iter()
-        .map(|variable| &variable.name)
-        .collect();
-    let mut names = FxHashMap::default();
-    for variable in pou
-        .variables
-        .iter_mut()
-        .filter(|variable| variable.name.starts_with('#'))
-    {
-        let name = identifiers.invent(&format!("result_{}", names.len() + 1));
-        names.insert(std::mem::replace(&mut variable.name, name.clone()), name);
-    }
-    pou.body.visit(&mut |expr, _| {
-        if let Form::Variable(access) = &mut expr.form
-            && let Some(name) = names.get(&access.root)
-        {
-            access.root = name.clone();
-        }
-    });
 }
 
 #[cfg(test)]

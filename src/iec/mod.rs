@@ -5,6 +5,7 @@ mod compare;
 pub(crate) mod dataflow;
 mod diagram;
 mod draw;
+mod expression_text;
 mod footprint;
 mod identifiers;
 mod library;
@@ -18,6 +19,7 @@ pub(crate) mod scl;
 mod settings;
 mod standard;
 mod tags;
+mod temporaries;
 mod text;
 mod write;
 

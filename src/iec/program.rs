@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::model::{Expr, Kind, Name, Pou, PouKind, Project, Statement, Task, Type, Variable};
 use super::settings::Settings;
-use super::{Checked, link, plcopen, write};
+use super::{Checked, plcopen, write};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 
 pub(crate) const FORMATS: [&str; 5] = ["il", "st", "scl", "plcopen", "json"];
@@ -57,7 +57,7 @@ impl Program {
         } else {
             Err(error.hint(format!(
                 "choose with --pou: {}",
-                link::listed(candidates.into_iter())
+                listed(candidates.into_iter())
             )))
         }
     }
@@ -149,6 +149,10 @@ impl Program {
             .collect::<Option<_>>()
             .unwrap_or_default()
     }
+}
+
+pub(super) fn listed<'a>(pous: impl Iterator<Item = &'a Pou>) -> String {
+    pous.map(|pou| &*pou.name).collect::<Vec<_>>().join(", ")
 }
 
 /// A function block gets a program that calls it.

@@ -1,10 +1,10 @@
 //! The calls that a network's blocks stand for.
 
-use super::circuit::{Element, Mark, Part, Pin};
+use super::circuit::{Element, Part, Pin};
 use super::flow::{Flow, Signal};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::model::{
-    Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, PouKind, Statement,
+    Argument, Elementary, Expr, Form, Kind, Mark, Name, Operator, Pou, PouKind, Statement,
 };
 use crate::iec::{Checked, identifiers, standard, text};
 

@@ -8,27 +8,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::units::Units;
 use crate::base::value::{NodeId, Value};
+use crate::iec::model::Mark;
 
 /// The lines of text on a symbol, the nearest first.
 pub(in crate::iec) type Label = SmallVec<[Arc<str>; 1]>;
-
-/// What a contact, a coil or a pin does to the value that passes it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::iec) enum Mark {
-    #[default]
-    Plain,
-    Negated,
-    Set,
-    Reset,
-    Rising,
-    Falling,
-}
-
-impl Mark {
-    pub fn name(self) -> &'static str {
-        ["plain", "negated", "set", "reset", "rising", "falling"][self as usize]
-    }
-}
 
 pub(in crate::iec) enum Logic {
     Contact(Mark, Label, Rect),

@@ -3,15 +3,16 @@
 use kurbo::Rect;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Circuit, Mark, Part};
+use super::circuit::{Circuit, Part};
 use super::flow::Write;
 use super::networks::Network;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::NodeId;
+use crate::iec::expression_text::spelt;
 use crate::iec::model::{
-    Access, Body, Elementary, Expr, Form, Kind, Name, Operator, Pou, Section, Statement, visit,
+    Access, Body, Elementary, Expr, Form, Kind, Mark, Name, Operator, Pou, Section, Statement,
+    visit,
 };
-use crate::iec::write::spelt;
 
 /// The searches look at this many candidates at most, which keeps them linear.
 const MAX_CANDIDATES: usize = 32;

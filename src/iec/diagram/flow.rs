@@ -5,14 +5,16 @@
 use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, End, Label, Logic, Mark, Part};
+use super::circuit::{Circuit, End, Label, Logic, Part};
 use super::names::Names;
 use super::networks::Network;
 use super::units::Units;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 use crate::iec::check::Environment;
-use crate::iec::model::{Argument, Block, Elementary, Expr, Form, Kind, Name, Statement, Type};
+use crate::iec::model::{
+    Argument, Block, Elementary, Expr, Form, Kind, Mark, Name, Statement, Type,
+};
 
 /// A variable that a coil or an output writes.
 pub(super) struct Write {

@@ -14,21 +14,22 @@ mod names;
 mod networks;
 mod operands;
 mod order;
+mod sheet;
 mod spelling;
 mod tidy;
 mod units;
 
-pub(super) use circuit::{Circuit, Element, Label, Logic, Mark, Part};
-pub(super) use names::Names;
+pub(super) use circuit::{Circuit, Part};
 pub(super) use spelling::address_key;
 pub(super) use units::choose_unit;
 
 use self::flow::Flow;
+use self::names::Names;
 use self::units::Step;
 
 use super::check::{Environment, check};
-use super::model::{Body, Kind, Network, Pou, Statement};
-use super::plcopen::Sheet;
+use super::model::{Body, Kind, Network, Pou, Sheet, Statement};
+use super::temporaries::name_temporaries;
 use crate::base::diagnostic::Diagnostic;
 
 /// Gives `pou` its body and the variables that it lacks, and checks it. `source` is the XML that the circuit is from.
@@ -111,7 +112,7 @@ pub(super) fn translate(
                 items: Vec::new(),
             };
         }
-        Sheet::of(
+        sheet::of_circuit(
             &circuit,
             networks
                 .iter()
@@ -132,12 +133,12 @@ pub(super) fn translate(
 
     check(pou, environment, &mut found);
     tidy::tidy(pou);
-    super::link::name_temporaries(pou);
+    name_temporaries(pou);
     found.extend(doubts::coils(&writes, pou));
     found.extend(doubts::never_true(&pou.body));
     found.extend(doubts::side_by_side(pou));
     if let Some(sheet) = source {
-        sheet.locate_in_text(pou, &mut found);
+        sheet::locate_in_text(sheet, pou, &mut found);
     }
     diagnostics.append(&mut found);
 }

@@ -5,11 +5,11 @@ use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::project::Reader;
-use super::sheet::{Item, Port, Shape, Sheet, Wire};
 use super::xml::{self, child, child_text, children, is_set};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
-use crate::iec::diagram::Mark;
+use crate::iec::model::Mark;
+use crate::iec::model::{Item, Port, Shape, Sheet, Wire};
 
 /// The vendor's own data that says nothing about what a body does.
 const HARMLESS: [&str; 7] = [
@@ -157,7 +157,7 @@ impl Reader<'_> {
                 .distance(sheet.items[0].bounds.origin())
                 <= 1.0
         }) {
-            sheet.arrange();
+            super::layout::arrange(&mut sheet);
         }
         Ok(sheet)
     }

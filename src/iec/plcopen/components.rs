@@ -3,13 +3,14 @@
 use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
-use super::sheet::{Item, Port, Shape, Sheet};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::drawing::Component;
 use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
 use crate::engine::{self, scan};
-use crate::iec::diagram::{Circuit, Mark, Part};
+use crate::iec::diagram::{Circuit, Part};
+use crate::iec::model::Mark;
+use crate::iec::model::{Item, Port, Shape, Sheet};
 
 const RAIL: u64 = 0;
 

@@ -2,18 +2,17 @@
 
 mod body;
 mod components;
-mod drawn;
+mod fit;
 mod layout;
 mod project;
-mod sheet;
 mod write;
 mod write_body;
 mod xml;
 
+pub(super) use super::model::Sheet;
 pub(crate) use components::SheetReader;
 pub(super) use components::recognise;
 pub(super) use project::read;
-pub(super) use sheet::Sheet;
 pub(super) use write::write;
 
 /// Whether the start of a file is that of a project.

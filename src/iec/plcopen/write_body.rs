@@ -2,10 +2,10 @@
 
 use kurbo::Point;
 
-use super::sheet::{Item, Port, Shape, Sheet};
 use super::xml::Writer;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
-use crate::iec::diagram::Mark;
+use crate::iec::model::Mark;
+use crate::iec::model::{Item, Port, Shape, Sheet};
 
 /// The values of the attributes `negated`, `edge` and `storage`.
 fn marks(mark: Mark) -> [&'static str; 3] {
@@ -31,7 +31,11 @@ impl Writer {
             warnings.push(doubt.hint("for those tools, write ST"));
         }
         let is_drawn = sheet.items.iter().all(|item| item.place == Place::Whole);
-        let sheet = if is_drawn { &sheet.fitted() } else { sheet };
+        let sheet = if is_drawn {
+            &super::fit::fitted(sheet)
+        } else {
+            sheet
+        };
         self.element(sheet.language(), &[], |xml| {
             (0..sheet.items.len()).for_each(|number| xml.item(sheet, number))
         });
@@ -187,7 +191,7 @@ impl Writer {
             xml.point("relPosition", Point::new(0.0, item.inputs[input].offset));
             let (wires, to) = (&item.inputs[input].wires, item.input_point(input));
             let start =
-                |wire: &super::sheet::Wire| sheet.items[wire.item].output_point(wire.output);
+                |wire: &crate::iec::model::Wire| sheet.items[wire.item].output_point(wire.output);
             // Wires that join share one upright, halfway from the last of their sources.
             let last = wires
                 .iter()

@@ -1,141 +1,17 @@
-//! What ST and IL share: types, the frames of POUs, and the configuration.
+//! What ST, IL and SCL share: types, declarations, the frames of POUs, and the configuration.
 
 use std::fmt::Write as _;
+use std::ops::RangeInclusive;
 
-use super::{comment, spelt};
-use crate::iec::model::{Elementary, Initial, Literal, Pou, Project, Type, Variable};
+use super::lines::{INDENT, comment};
+use crate::iec::expression_text::spelt;
+use crate::iec::model::{Elementary, Initial, Literal, Pou, Project, Task, Type, Variable};
 
-pub(super) fn type_text(ty: &Type) -> String {
-    let range =
-        |range: &std::ops::RangeInclusive<i128>| format!("{}..{}", range.start(), range.end());
-    match ty {
-        Type::Unknown => "BOOL".into(),
-        Type::Elementary(ty) => ty.name().into(),
-        Type::Text(ty, length) => format!("{}[{length}]", ty.name()),
-        Type::Range(ty, values) => format!("{} ({})", ty.name(), range(values)),
-        Type::Named(name) => name.to_string(),
-        Type::Array(ranges, element) => {
-            format!(
-                "ARRAY [{}] OF {}",
-                ranges.iter().map(range).collect::<Vec<_>>().join(", "),
-                type_text(element)
-            )
-        }
-        Type::Struct(members) => format!(
-            "STRUCT\n{}  END_STRUCT",
-            members
-                .iter()
-                .map(|member| format!("  {}", declaration(member)))
-                .collect::<String>()
-        ),
-        Type::Enum(values) => format!(
-            "({})",
-            values
-                .iter()
-                .map(|value| &**value)
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
-    }
-}
+/// Some parsers know no repeat count, so a run of equal initial values up to this long is written
+/// out.
+const LONGEST_WRITTEN_RUN: u32 = 256;
 
-pub(super) fn initial_text(initial: &Initial) -> String {
-    // Some parsers know no repeat count, so a short run is written out.
-    let item = |(count, value): &(u32, Initial)| match *count {
-        1..=256 => vec![initial_text(value); *count as usize].join(", "),
-        _ => format!("{count}({})", initial_text(value)),
-    };
-    match initial {
-        Initial::Value(value) => spelt(value),
-        Initial::Array(items) => format!(
-            "[{}]",
-            items.iter().map(item).collect::<Vec<_>>().join(", ")
-        ),
-        Initial::Struct(members) => format!(
-            "({})",
-            members
-                .iter()
-                .map(|(name, value)| format!("{name} := {}", initial_text(value)))
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
-    }
-}
-
-fn declaration(variable: &Variable) -> String {
-    let location = variable
-        .location
-        .as_ref()
-        .map(|location| format!(" AT {location}"))
-        .unwrap_or_default();
-    declared_as(
-        variable,
-        &format!("{location} : {}", type_text(&variable.ty)),
-    )
-}
-
-/// `middle` stands between the name and the initial value.
-pub(super) fn declared_as(variable: &Variable, middle: &str) -> String {
-    let initial = variable
-        .initial
-        .as_ref()
-        .map(|initial| format!(" := {}", initial_text(initial)))
-        .unwrap_or_default();
-    format!(
-        "  {}{middle}{initial};{}\n",
-        variable.name,
-        remarks(variable)
-    )
-}
-
-pub(super) fn remarks(variable: &Variable) -> String {
-    let spellings = (!variable.drawn_as.is_empty())
-        .then(|| format!("drawn as: {}", variable.drawn_as.join("|")));
-    spellings
-        .iter()
-        .chain([&variable.description])
-        .filter(|text| !text.is_empty())
-        .map(|text| format!(" {}", comment(text)))
-        .collect()
-}
-
-pub(super) fn blocks(variables: &[Variable], declaration: impl Fn(&Variable) -> String) -> String {
-    let mut text = String::new();
-    for block in Variable::blocks(variables) {
-        let qualifier = if block[0].constant {
-            " CONSTANT"
-        } else if block[0].retain {
-            " RETAIN"
-        } else {
-            ""
-        };
-        _ = writeln!(
-            text,
-            "{}{qualifier}\n{}END_VAR",
-            block[0].section.keyword(),
-            block
-                .iter()
-                .map(|variable| declaration(variable))
-                .collect::<String>()
-        );
-    }
-    text
-}
-
-fn heading(pou: &Pou) -> String {
-    let result = pou
-        .result()
-        .map(|result| format!(" : {}", type_text(&result.ty)))
-        .unwrap_or_default();
-    format!("{} {}{result}", pou.kind.keyword(), pou.name)
-}
-
-/// A POU up to its body.
-pub(in crate::iec) fn header(pou: &Pou) -> String {
-    format!("{}\n{}", heading(pou), blocks(&pou.variables, declaration))
-}
-
-/// `body` gives the text of a POU's body, and may add variables to it.
+/// A whole file. `body` gives the text of a POU's body, and may add variables to it.
 pub(super) fn project(
     project: &Project,
     is_configured: bool,
@@ -143,72 +19,187 @@ pub(super) fn project(
 ) -> String {
     let mut parts = Vec::new();
     if !project.types.is_empty() {
-        parts.push(format!(
-            "TYPE\n{}END_TYPE\n",
-            project.types.iter().map(declaration).collect::<String>()
-        ));
+        let types: String = project.types.iter().map(declaration).collect();
+        parts.push(format!("TYPE\n{types}END_TYPE\n"));
     }
     for pou in &project.pous {
         let mut variables = pou.variables.clone();
         let body = body(pou, &mut variables);
-        // matiec wants at least one variable.
-        if Variable::blocks(&variables).is_empty() {
-            variables.push(Variable::generated(
-                format!("{}_unused", pou.name).into(),
-                Type::BOOL,
-                pou.place,
-            ));
-        }
-        let keyword = pou.kind.keyword();
-        parts.push(format!(
-            "{}\n{}\n{}END_{keyword}\n",
-            heading(pou),
-            blocks(&variables, declaration),
-            body.trim_start_matches('\n')
-        ));
+        parts.push(framed(pou, variables, &body));
     }
-    parts.extend(is_configured.then(|| configuration(project)));
+    if is_configured {
+        parts.push(configuration(project));
+    }
     parts.join("\n")
 }
 
-/// OpenPLC expects these names for the configuration and the resource.
-fn configuration(project: &Project) -> String {
-    let mut text = blocks(&project.globals, declaration);
-    let (mut tasks, mut instances) = (Vec::new(), String::new());
-    for task in &project.tasks {
-        let timing = (task.interval, task.priority);
-        tasks.extend(
-            task.interval
-                .and(Some(timing))
-                .filter(|timing| !tasks.contains(timing)),
-        );
-        let with = tasks
-            .iter()
-            .position(|known| *known == timing)
-            .map(|number| format!(" WITH task{number}"))
-            .unwrap_or_default();
-        _ = writeln!(
-            instances,
-            "  PROGRAM {}{with} : {};",
-            task.instance, task.program
-        );
+/// A POU up to its body.
+pub(in crate::iec) fn header(pou: &Pou) -> String {
+    format!("{}\n{}", heading(pou), blocks(&pou.variables))
+}
+
+fn framed(pou: &Pou, mut variables: Vec<Variable>, body: &str) -> String {
+    // matiec wants at least one variable.
+    if Variable::blocks(&variables).is_empty() {
+        let name = format!("{}_unused", pou.name);
+        variables.push(Variable::generated(name.into(), Type::BOOL, pou.place));
     }
-    if !instances.is_empty() {
-        text += "RESOURCE Res0 ON PLC\n";
-        for (number, (interval, priority)) in tasks.into_iter().enumerate() {
-            let interval =
-                Literal::Time(Elementary::Time, interval.unwrap_or_default()).spelt(None);
-            _ = writeln!(
-                text,
-                "  TASK task{number}(INTERVAL := {interval}, PRIORITY := {priority});"
-            );
+    let heading = heading(pou);
+    let blocks = blocks(&variables);
+    let body = body.trim_start_matches('\n');
+    let keyword = pou.kind.keyword();
+    format!("{heading}\n{blocks}\n{body}END_{keyword}\n")
+}
+
+fn heading(pou: &Pou) -> String {
+    format!("{} {}{}", pou.kind.keyword(), pou.name, result_type(pou))
+}
+
+/// What follows the name of a function in its heading. Empty for other POUs.
+pub(super) fn result_type(pou: &Pou) -> String {
+    match pou.result() {
+        Some(result) => format!(" : {}", type_text(&result.ty)),
+        None => String::new(),
+    }
+}
+
+/// The `VAR` blocks that declare the variables.
+pub(super) fn blocks(variables: &[Variable]) -> String {
+    let mut text = String::new();
+    for block in Variable::blocks(variables) {
+        text.extend([block[0].section.keyword(), qualifier(block[0]), "\n"]);
+        text.extend(block.into_iter().map(declaration));
+        text.push_str("END_VAR\n");
+    }
+    text
+}
+
+fn qualifier(variable: &Variable) -> &'static str {
+    if variable.constant {
+        " CONSTANT"
+    } else if variable.retain {
+        " RETAIN"
+    } else {
+        ""
+    }
+}
+
+/// One indented line.
+fn declaration(variable: &Variable) -> String {
+    let mut text = format!("{INDENT}{}", variable.name);
+    if let Some(location) = &variable.location {
+        text.extend([" AT ", location]);
+    }
+    text.extend([" : ", &type_text(&variable.ty)]);
+    if let Some(initial) = &variable.initial {
+        text.extend([" := ", &initial_text(initial)]);
+    }
+    text.extend([";", &remarks(variable), "\n"]);
+    text
+}
+
+/// The comments after a declaration, each with a blank before it.
+pub(super) fn remarks(variable: &Variable) -> String {
+    let mut text = String::new();
+    if !variable.drawn_as.is_empty() {
+        let spellings = format!("drawn as: {}", variable.drawn_as.join("|"));
+        text.extend([" ", &comment(&spellings)]);
+    }
+    if !variable.description.is_empty() {
+        text.extend([" ", &comment(&variable.description)]);
+    }
+    text
+}
+
+pub(super) fn type_text(ty: &Type) -> String {
+    match ty {
+        Type::Unknown => "BOOL".into(),
+        Type::Elementary(ty) => ty.name().into(),
+        Type::Text(ty, length) => format!("{}[{length}]", ty.name()),
+        Type::Range(ty, values) => format!("{} ({})", ty.name(), range_text(values)),
+        Type::Named(name) => name.to_string(),
+        Type::Array(ranges, element) => {
+            let ranges = comma_separated(ranges, range_text);
+            format!("ARRAY [{ranges}] OF {}", type_text(element))
         }
-        text.extend([&instances, "END_RESOURCE\n"]);
+        Type::Struct(members) => struct_text(members),
+        Type::Enum(values) => format!("({})", comma_separated(values, ToString::to_string)),
     }
-    format!(
-        "CONFIGURATION Config0\n{}END_CONFIGURATION\n",
-        text.lines()
-            .map(|line| format!("  {line}\n"))
-            .collect::<String>()
-    )
+}
+
+fn struct_text(members: &[Variable]) -> String {
+    let mut text = String::from("STRUCT\n");
+    for member in members {
+        text.extend([INDENT, &declaration(member)]);
+    }
+    text + INDENT + "END_STRUCT"
+}
+
+fn range_text(range: &RangeInclusive<i128>) -> String {
+    format!("{}..{}", range.start(), range.end())
+}
+
+pub(super) fn initial_text(initial: &Initial) -> String {
+    match initial {
+        Initial::Value(value) => spelt(value),
+        Initial::Array(runs) => format!("[{}]", comma_separated(runs, run_text)),
+        Initial::Struct(members) => {
+            let members = comma_separated(members, |(name, value)| {
+                format!("{name} := {}", initial_text(value))
+            });
+            format!("({members})")
+        }
+    }
+}
+
+fn run_text((count, value): &(u32, Initial)) -> String {
+    let value = initial_text(value);
+    match *count {
+        1..=LONGEST_WRITTEN_RUN => vec![value; *count as usize].join(", "),
+        _ => format!("{count}({value})"),
+    }
+}
+
+fn comma_separated<T>(items: &[T], spell: impl Fn(&T) -> String) -> String {
+    items.iter().map(spell).collect::<Vec<_>>().join(", ")
+}
+
+/// OpenPLC expects the name `Config0`.
+fn configuration(project: &Project) -> String {
+    let mut content = blocks(&project.globals);
+    if !project.tasks.is_empty() {
+        content += &resource(&project.tasks);
+    }
+    let mut text = String::from("CONFIGURATION Config0\n");
+    for line in content.lines() {
+        text.extend([INDENT, line, "\n"]);
+    }
+    text + "END_CONFIGURATION\n"
+}
+
+/// OpenPLC expects the name `Res0`. Programs with the same timing share a task.
+fn resource(tasks: &[Task]) -> String {
+    let mut text = String::from("RESOURCE Res0 ON PLC\n");
+    let mut instances = String::new();
+    let mut timings = Vec::new();
+    for task in tasks {
+        instances.extend([INDENT, "PROGRAM ", &task.instance]);
+        if let Some(interval) = task.interval {
+            let timing = (interval, task.priority);
+            let known = timings.iter().position(|known| *known == timing);
+            let number = known.unwrap_or(timings.len());
+            if known.is_none() {
+                timings.push(timing);
+                text += &task_declaration(number, interval, task.priority);
+            }
+            _ = write!(instances, " WITH task{number}");
+        }
+        instances.extend([" : ", &task.program, ";\n"]);
+    }
+    text + &instances + "END_RESOURCE\n"
+}
+
+fn task_declaration(number: usize, interval: i128, priority: u32) -> String {
+    let interval = Literal::Time(Elementary::Time, interval).spelt(None);
+    format!("{INDENT}TASK task{number}(INTERVAL := {interval}, PRIORITY := {priority});\n")
 }

@@ -1,22 +1,20 @@
 //! Writes the program model as JSON. All that depends on how it was drawn is under `layout`.
 
+use kurbo::Rect;
 use serde_json::{Value, json};
 
 use super::declarations::{initial_text, type_text};
 use crate::iec::model::{
-    Argument, Elementary, Expr, Form, Kind, Literal, Pou, Project, Statement, Step, Type, Variable,
+    Argument, Block, Body, Elementary, Expr, Form, Item, Kind, Literal, Pou, Project, Sheet,
+    Statement, Step, Task, Type, Variable,
 };
-use crate::iec::plcopen::Sheet;
+
+/// The version of the format, for those who read it.
+const FORMAT: u32 = 1;
 
 pub(in crate::iec) fn json(project: &Project) -> String {
-    let task = |task: &crate::iec::model::Task| {
-        let interval = task
-            .interval
-            .map(|interval| Literal::Time(Elementary::Time, interval).spelt(None));
-        json!({ "instance": *task.instance, "program": *task.program, "interval": interval, "priority": task.priority })
-    };
     let whole = json!({
-        "format": 1,
+        "format": FORMAT,
         "types": each(&project.types, variable),
         "globals": each(&project.globals, variable),
         "pous": each(&project.pous, pou),
@@ -25,17 +23,14 @@ pub(in crate::iec) fn json(project: &Project) -> String {
     format!("{whole:#}\n")
 }
 
-fn each<T>(items: &[T], convert: impl FnMut(&T) -> Value) -> Value {
-    items.iter().map(convert).collect()
-}
-
-fn without_empty(mut object: Value) -> Value {
-    if let Value::Object(fields) = &mut object {
-        fields.retain(|_, value| {
-            !value.is_null() && *value != false && *value != "" && *value != json!([])
-        });
-    }
-    object
+fn task(task: &Task) -> Value {
+    let duration = |interval| Literal::Time(Elementary::Time, interval).spelt(None);
+    json!({
+        "instance": *task.instance,
+        "program": *task.program,
+        "interval": task.interval.map(duration),
+        "priority": task.priority,
+    })
 }
 
 fn variable(variable: &Variable) -> Value {
@@ -59,7 +54,15 @@ fn variable(variable: &Variable) -> Value {
 }
 
 fn pou(pou: &Pou) -> Value {
-    let mut object = json!({ "name": *pou.name, "kind": pou.kind.keyword(), "variables": each(&pou.variables, variable), "body": block(&pou.body.flattened(), pou.sheet.is_none()) });
+    let statements = Statements {
+        keeps_comments: pou.sheet.is_none(),
+    };
+    let mut object = json!({
+        "name": *pou.name,
+        "kind": pou.kind.keyword(),
+        "variables": each(&pou.variables, variable),
+        "body": statements.body(&pou.body),
+    });
     if let Some(sheet) = &pou.sheet {
         object["layout"] = layout(sheet);
     }
@@ -67,81 +70,127 @@ fn pou(pou: &Pou) -> Value {
 }
 
 fn layout(sheet: &Sheet) -> Value {
-    let elements = each(&sheet.items, |item| {
-        let bounds = [
-            item.bounds.x0,
-            item.bounds.y0,
-            item.bounds.x1,
-            item.bounds.y1,
-        ];
-        without_empty(
-            json!({ "element": item.tag(), "text": item.text, "instance": item.instance, "bounds": bounds }),
-        )
-    });
-    json!({ "language": sheet.language(), "elements": elements })
+    json!({ "language": sheet.language(), "elements": each(&sheet.items, element) })
 }
 
-/// A diagram's comments are part of its layout.
-fn block(statements: &[Statement], has_comments: bool) -> Value {
-    let inner = |statements: &[Statement]| block(statements, has_comments);
-    let convert = |statement: &Statement| {
+fn element(item: &Item) -> Value {
+    let Rect { x0, y0, x1, y1 } = item.bounds;
+    without_empty(json!({
+        "element": item.tag(),
+        "text": item.text,
+        "instance": item.instance,
+        "bounds": [x0, y0, x1, y1],
+    }))
+}
+
+/// Converts the statements of one POU.
+struct Statements {
+    /// A diagram's comments are part of its layout instead.
+    keeps_comments: bool,
+}
+
+impl Statements {
+    fn body(&self, body: &Body) -> Value {
+        let mut all = Vec::new();
+        for network in &body.networks {
+            all.extend(network.heading().filter_map(|it| self.statement(&it)));
+            all.extend(
+                network
+                    .statements
+                    .iter()
+                    .filter_map(|it| self.statement(it)),
+            );
+        }
+        Value::Array(all)
+    }
+
+    fn block(&self, block: &Block) -> Value {
+        block.iter().filter_map(|it| self.statement(it)).collect()
+    }
+
+    fn statement(&self, statement: &Statement) -> Option<Value> {
         Some(match &statement.kind {
-            Kind::Assign(target, value) => {
-                json!({ "statement": "assign", "target": expr(target), "value": expr(value) })
-            }
-            Kind::Call(instance, arguments) => {
-                json!({ "statement": "call", "instance": expr(instance), "arguments": each(arguments, argument) })
-            }
-            Kind::If(branches, otherwise) => {
-                let branches = each(
-                    branches,
-                    |(condition, body)| json!({ "condition": expr(condition), "body": inner(body) }),
-                );
-                json!({ "statement": "if", "branches": branches, "else": inner(otherwise) })
-            }
-            Kind::Case(selector, branches, otherwise) => {
-                let choice = |(low, high): &(Expr, Option<Expr>)| json!({ "from": expr(low), "to": expr(high.as_ref().unwrap_or(low)) });
-                let branches = each(
-                    branches,
-                    |(choices, body)| json!({ "choices": each(choices, choice), "body": inner(body) }),
-                );
-                json!({ "statement": "case", "selector": expr(selector), "branches": branches, "else": inner(otherwise) })
-            }
-            Kind::For(parts, body) => {
-                let [counter, from, to, by] = parts.each_ref().map(expr);
-                json!({ "statement": "for", "counter": counter, "from": from, "to": to, "by": by, "body": inner(body) })
-            }
-            Kind::While(condition, body) => {
-                json!({ "statement": "while", "condition": expr(condition), "body": inner(body) })
-            }
-            Kind::Repeat(body, condition) => {
-                json!({ "statement": "repeat", "body": inner(body), "condition": expr(condition) })
-            }
+            Kind::Assign(target, value) => json!({
+                "statement": "assign",
+                "target": expr(target),
+                "value": expr(value),
+            }),
+            Kind::Call(instance, arguments) => json!({
+                "statement": "call",
+                "instance": expr(instance),
+                "arguments": each(arguments, argument),
+            }),
+            Kind::If(branches, otherwise) => json!({
+                "statement": "if",
+                "branches": each(branches, |branch| self.if_branch(branch)),
+                "else": self.block(otherwise),
+            }),
+            Kind::Case(selector, branches, otherwise) => json!({
+                "statement": "case",
+                "selector": expr(selector),
+                "branches": each(branches, |(choices, body)| self.case_branch(choices, body)),
+                "else": self.block(otherwise),
+            }),
+            Kind::For(parts, body) => self.for_loop(parts, body),
+            Kind::While(condition, body) => json!({
+                "statement": "while",
+                "condition": expr(condition),
+                "body": self.block(body),
+            }),
+            Kind::Repeat(body, condition) => json!({
+                "statement": "repeat",
+                "body": self.block(body),
+                "condition": expr(condition),
+            }),
             Kind::Exit => json!({ "statement": "exit" }),
             Kind::Return => json!({ "statement": "return" }),
             Kind::Label(label) => json!({ "statement": "label", "label": **label }),
-            Kind::Jump(condition, label) => {
-                json!({ "statement": "jump", "condition": expr(condition), "label": **label })
-            }
+            Kind::Jump(condition, label) => json!({
+                "statement": "jump",
+                "condition": expr(condition),
+                "label": **label,
+            }),
             Kind::Pragma(text) => json!({ "statement": "pragma", "text": text }),
-            Kind::Comment(text) if has_comments => json!({ "statement": "comment", "text": text }),
+            Kind::Comment(text) if self.keeps_comments => {
+                json!({ "statement": "comment", "text": text })
+            }
             Kind::Comment(_) | Kind::EmptyLine => return None,
         })
-    };
-    statements.iter().filter_map(convert).collect()
+    }
+
+    fn if_branch(&self, (condition, body): &(Expr, Block)) -> Value {
+        json!({ "condition": expr(condition), "body": self.block(body) })
+    }
+
+    fn case_branch(&self, choices: &[(Expr, Option<Expr>)], body: &Block) -> Value {
+        json!({ "choices": each(choices, choice), "body": self.block(body) })
+    }
+
+    fn for_loop(&self, [counter, first, last, step]: &[Expr; 4], body: &Block) -> Value {
+        json!({
+            "statement": "for",
+            "counter": expr(counter),
+            "from": expr(first),
+            "to": expr(last),
+            "by": expr(step),
+            "body": self.block(body),
+        })
+    }
+}
+
+fn choice((low, high): &(Expr, Option<Expr>)) -> Value {
+    json!({ "from": expr(low), "to": expr(high.as_ref().unwrap_or(low)) })
 }
 
 fn argument(argument: &Argument) -> Value {
-    without_empty(
-        json!({ "name": argument.name.as_deref(), "value": expr(&argument.value), "output": argument.is_output }),
-    )
+    without_empty(json!({
+        "name": argument.name.as_deref(),
+        "value": expr(&argument.value),
+        "output": argument.is_output,
+    }))
 }
 
 fn expr(whole: &Expr) -> Value {
-    let step = |step: &Step| match step {
-        Step::Field(name) => json!(**name),
-        Step::Index(indices) => each(indices, expr),
-    };
     let mut object = match &whole.form {
         Form::Literal(literal) => json!({ "literal": literal.spelt(whole.ty()) }),
         Form::Variable(access) => {
@@ -158,4 +207,32 @@ fn expr(whole: &Expr) -> Value {
     };
     object["type"] = json!(whole.ty().map(Elementary::name));
     without_empty(object)
+}
+
+fn step(step: &Step) -> Value {
+    match step {
+        Step::Field(name) => json!(**name),
+        Step::Index(indices) => each(indices, expr),
+    }
+}
+
+fn each<T>(items: &[T], convert: impl FnMut(&T) -> Value) -> Value {
+    items.iter().map(convert).collect()
+}
+
+/// Leaves out the fields that say nothing.
+fn without_empty(mut object: Value) -> Value {
+    if let Value::Object(fields) = &mut object {
+        fields.retain(|_, value| !is_empty(value));
+    }
+    object
+}
+
+fn is_empty(value: &Value) -> bool {
+    match value {
+        Value::Null | Value::Bool(false) => true,
+        Value::String(text) => text.is_empty(),
+        Value::Array(items) => items.is_empty(),
+        _ => false,
+    }
 }

@@ -1,39 +1,22 @@
-//! Writes a checked program as text.
+//! Writes a checked program as text: IL, ST, SCL or JSON.
+//!
+//! The writers see the model only. They know neither how a program was drawn nor how it was read.
+//! ST, IL and SCL put the lines of a body through `lines::Lines`, and what one compiler needs is a
+//! pass over the model before that (`rename`, `jumps`, `scl`).
 
 mod declarations;
-mod expressions;
 mod il;
 mod json;
 mod jumps;
+mod lines;
 mod rename;
 mod scl;
 mod st;
 
+pub(super) use super::expression_text::{shows_type, spelt};
 pub(super) use declarations::header;
-pub(super) use expressions::{shows_type, spelt};
 pub(super) use il::il;
 pub(super) use json::json;
 pub(super) use rename::reserved as rename_reserved;
 pub(super) use scl::scl;
 pub(super) use st::{st, st_body};
-
-/// Users' text must not end the comment, open another, or break the line.
-fn comment(text: &str) -> String {
-    let one_line = text.replace(
-        |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'),
-        " ",
-    );
-    format!(
-        "(* {} *)",
-        one_line
-            .trim_end()
-            .replace("(*", "( *")
-            .replace("*)", "* )")
-    )
-}
-
-fn comment_lines(text: &str) -> impl Iterator<Item = String> {
-    text.lines()
-        .filter(|line| !line.trim().is_empty())
-        .map(comment)
-}

@@ -6,165 +6,164 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::iec::identifiers::{Identifiers, is_identifier, is_reserved};
 use crate::iec::model::{
-    Argument, Expr, Form, Initial, Kind, Name, Project, Section, Step, Type, Variable,
+    Argument, Expr, Form, Initial, Kind, Name, Pou, Project, Section, Statement, Step, Type,
+    Variable,
 };
 
-fn for_each_declaration(variables: &mut [Variable], act: &mut impl FnMut(&mut Variable)) {
-    for variable in variables
-        .iter_mut()
-        .filter(|variable| variable.section != Section::Result)
-    {
-        act(variable);
-        members_of(variable, act);
-    }
-}
-
-fn members_of(variable: &mut Variable, act: &mut impl FnMut(&mut Variable)) {
-    if let Type::Struct(members) = &mut variable.ty {
-        for_each_declaration(members, act);
-    }
-}
-
-/// `is_taken` tells the words that the language takes beyond those of ST.
+/// `is_taken` tells the words that the language takes beyond those of ST. The project is copied
+/// only if a name must change.
 pub(in crate::iec) fn reserved(project: &mut Cow<Project>, is_taken: impl Fn(&str) -> bool) {
-    let units: FxHashSet<&Name> = project
-        .pous
-        .iter()
-        .map(|pou| &pou.name)
-        .chain(project.types.iter().map(|ty| &ty.name))
-        .collect();
-    let members = project.types.iter().flat_map(|ty| {
-        if let Type::Struct(members) = &ty.ty {
-            &members[..]
-        } else {
-            &[]
-        }
-    });
-    let variables = project
-        .pous
-        .iter()
-        .flat_map(|pou| &pou.variables)
-        .chain(&project.globals)
-        .chain(members);
-    let names: Vec<&Name> = variables
-        .filter(|variable| variable.section != Section::Result)
-        .map(|variable| &variable.name)
-        .collect();
-    let is_bad = |name: &&Name| {
-        !is_identifier(name) || is_reserved(name) || is_taken(name) || units.contains(name)
-    };
-    let bad: Vec<&Name> = names.iter().copied().filter(is_bad).collect();
-    if bad.is_empty() {
+    let new_names = new_names(project, is_taken);
+    if new_names.is_empty() {
         return;
     }
-    let mut identifiers: Identifiers = names.iter().chain(&units).copied().collect();
-    let mut new = FxHashMap::default();
-    bad.into_iter().for_each(|name| {
-        _ = new
-            .entry(name.clone())
-            .or_insert_with(|| identifiers.invent(name))
-    });
-
-    let renamer = Renamer {
-        old: project.clone().into_owned(),
-        new,
-    };
-    let Project {
-        types,
-        pous,
-        globals,
-        ..
-    } = project.to_mut();
-    let mut declare = |variable: &mut Variable| {
-        variable
-            .initial
-            .iter_mut()
-            .for_each(|initial| renamer.initial(initial, &variable.ty));
-        if variable.drawn_as.is_empty() && renamer.new.contains_key(&variable.name) {
-            variable.drawn_as.push(variable.name.to_string());
-        }
-        renamer.name(&mut variable.name);
-    };
-    types.iter_mut().for_each(|ty| members_of(ty, &mut declare));
-    for_each_declaration(globals, &mut declare);
-    for (pou, old) in pous.iter_mut().zip(&renamer.old.pous) {
-        for_each_declaration(&mut pou.variables, &mut declare);
-        let scope: FxHashMap<&Name, &Variable> = old
-            .variables
-            .iter()
-            .map(|variable| (&variable.name, variable))
-            .collect();
-        pou.body.visit_blocks(&mut |block| {
-            for statement in block {
-                if let Kind::Call(instance, arguments) = &mut statement.kind
-                    && renamer
-                        .access(&mut instance.clone(), &scope)
-                        .and_then(|ty| renamer.members(ty))
-                        .is_some()
-                {
-                    renamer.arguments(arguments);
-                }
-            }
-        });
-        pou.body.visit(&mut |expr, _| match &mut expr.form {
-            Form::Call(name, arguments) if renamer.old.pous.iter().any(|pou| pou.name == *name) => {
-                renamer.arguments(arguments)
-            }
-            _ => _ = renamer.access(expr, &scope),
-        });
-    }
+    let old = project.clone().into_owned();
+    Renamer { old, new_names }.project(project.to_mut());
 }
 
+/// A name is replaced alike wherever it is declared, so a global and its externals stay one.
+fn new_names(project: &Project, is_taken: impl Fn(&str) -> bool) -> FxHashMap<Name, Name> {
+    let pous = project.pous.iter().map(|pou| &pou.name);
+    let types = project.types.iter().map(|ty| &ty.name);
+    let units: FxHashSet<&Name> = pous.chain(types).collect();
+    let names = variable_names(project);
+    let mut rejected = names.clone();
+    rejected.retain(|name| {
+        !is_identifier(name) || is_reserved(name) || is_taken(name) || units.contains(name)
+    });
+    let mut new_names = FxHashMap::default();
+    if rejected.is_empty() {
+        return new_names;
+    }
+    let mut identifiers: Identifiers = names.into_iter().chain(units).collect();
+    for name in rejected {
+        let entry = new_names.entry(name.clone());
+        entry.or_insert_with(|| identifiers.invent(name));
+    }
+    new_names
+}
+
+/// Of all variables and members. A function's result has the function's name, and keeps it.
+fn variable_names(project: &Project) -> Vec<&Name> {
+    let mut variables: Vec<&Variable> = Vec::new();
+    for pou in &project.pous {
+        variables.extend(&pou.variables);
+    }
+    variables.extend(&project.globals);
+    for ty in &project.types {
+        if let Type::Struct(members) = &ty.ty {
+            variables.extend(members);
+        }
+    }
+    variables.retain(|variable| variable.section != Section::Result);
+    variables.iter().map(|variable| &variable.name).collect()
+}
+
+/// The variables of a POU, under their old names.
+type Scope<'a> = FxHashMap<&'a Name, &'a Variable>;
+
 struct Renamer {
+    /// The project before any change, in which names are looked up.
     old: Project,
-    new: FxHashMap<Name, Name>,
+    new_names: FxHashMap<Name, Name>,
 }
 
 impl Renamer {
-    fn name(&self, name: &mut Name) {
-        *name = self.new.get(name).unwrap_or(name).clone();
-    }
-
-    fn arguments(&self, arguments: &mut [Argument]) {
-        arguments
-            .iter_mut()
-            .flat_map(|argument| &mut argument.name)
-            .for_each(|name| self.name(name));
-    }
-
-    /// The members of a type, or of its elements, if the program declares it. The pins of other blocks keep their names.
-    fn members<'a>(&'a self, ty: &'a Type) -> Option<&'a [Variable]> {
-        match ty {
-            Type::Struct(members) => Some(members),
-            Type::Array(_, element) => self.members(element),
-            Type::Named(name) => match self.old.types.iter().find(|ty| ty.name == *name) {
-                Some(declared) => self.members(&declared.ty),
-                None => self
-                    .old
-                    .pous
-                    .iter()
-                    .find(|pou| pou.name == *name)
-                    .map(|pou| &pou.variables[..]),
-            },
-            _ => None,
+    fn project(&self, project: &mut Project) {
+        for ty in &mut project.types {
+            self.member_declarations(&mut ty.ty);
+        }
+        self.declarations(&mut project.globals);
+        for (pou, old) in project.pous.iter_mut().zip(&self.old.pous) {
+            self.pou(pou, old);
         }
     }
 
-    fn member<'a>(&'a self, owner: &'a Type, name: &mut Name) -> Option<&'a Type> {
-        let member = self
-            .members(owner)?
-            .iter()
-            .find(|member| member.name == *name)?;
-        self.name(name);
-        Some(&member.ty)
+    fn pou(&self, pou: &mut Pou, old: &Pou) {
+        self.declarations(&mut pou.variables);
+        let variables = old.variables.iter();
+        let scope: Scope = variables.map(|it| (&it.name, it)).collect();
+        // The pins go first, while the instances still have the names that the scope knows.
+        pou.body.visit_blocks(&mut |block| {
+            for statement in block {
+                self.pins_of_call(statement, &scope);
+            }
+        });
+        pou.body.visit(&mut |expr, _| self.expr(expr, &scope));
     }
 
-    /// Returns the variable's type, where that is the program's own.
-    fn access<'a>(
-        &'a self,
-        expr: &mut Expr,
-        scope: &FxHashMap<&Name, &'a Variable>,
-    ) -> Option<&'a Type> {
+    fn declarations(&self, variables: &mut [Variable]) {
+        for variable in variables {
+            if variable.section != Section::Result {
+                self.declaration(variable);
+            }
+        }
+    }
+
+    fn declaration(&self, variable: &mut Variable) {
+        if let Some(initial) = &mut variable.initial {
+            self.initial(initial, &variable.ty);
+        }
+        if variable.drawn_as.is_empty() && self.new_names.contains_key(&variable.name) {
+            variable.drawn_as.push(variable.name.to_string());
+        }
+        self.name(&mut variable.name);
+        self.member_declarations(&mut variable.ty);
+    }
+
+    fn member_declarations(&self, ty: &mut Type) {
+        if let Type::Struct(members) = ty {
+            self.declarations(members);
+        }
+    }
+
+    fn initial(&self, initial: &mut Initial, ty: &Type) {
+        match initial {
+            Initial::Value(_) => {}
+            Initial::Array(runs) => {
+                for (_, value) in runs {
+                    self.initial(value, ty);
+                }
+            }
+            Initial::Struct(members) => {
+                for (name, value) in members {
+                    if let Some(member_type) = self.member(ty, name) {
+                        self.initial(value, member_type);
+                    }
+                }
+            }
+        }
+    }
+
+    fn pins_of_call(&self, statement: &mut Statement, scope: &Scope) {
+        if let Kind::Call(instance, arguments) = &mut statement.kind
+            && let Some(ty) = self.access(&mut instance.clone(), scope)
+            && self.members(ty).is_some()
+        {
+            self.arguments(arguments);
+        }
+    }
+
+    fn expr(&self, expr: &mut Expr, scope: &Scope) {
+        if let Form::Call(name, arguments) = &mut expr.form
+            && self.old_pou(name).is_some()
+        {
+            self.arguments(arguments);
+        } else {
+            self.access(expr, scope);
+        }
+    }
+
+    fn arguments(&self, arguments: &mut [Argument]) {
+        for argument in arguments {
+            if let Some(name) = &mut argument.name {
+                self.name(name);
+            }
+        }
+    }
+
+    /// Renames a variable and its members. Returns its type, where that is the program's own.
+    fn access<'a>(&'a self, expr: &mut Expr, scope: &Scope<'a>) -> Option<&'a Type> {
         let Form::Variable(access) = &mut expr.form else {
             return None;
         };
@@ -172,26 +171,44 @@ impl Renamer {
         if variable.section != Section::Result {
             self.name(&mut access.root);
         }
-        access.steps.iter_mut().try_fold(&variable.ty, |ty, step| {
+        let mut ty = &variable.ty;
+        for step in &mut access.steps {
             if let Step::Field(name) = step {
-                self.member(ty, name)
-            } else {
-                Some(ty)
+                ty = self.member(ty, name)?;
             }
-        })
+        }
+        Some(ty)
     }
 
-    fn initial(&self, initial: &mut Initial, ty: &Type) {
-        match initial {
-            Initial::Value(_) => {}
-            Initial::Array(items) => items
-                .iter_mut()
-                .for_each(|item| self.initial(&mut item.1, ty)),
-            Initial::Struct(members) => members.iter_mut().for_each(|(name, value)| {
-                self.member(ty, name)
-                    .into_iter()
-                    .for_each(|ty| self.initial(value, ty))
-            }),
+    /// Renames a member of `owner`, and returns its type.
+    fn member<'a>(&'a self, owner: &'a Type, name: &mut Name) -> Option<&'a Type> {
+        let members = self.members(owner)?;
+        let member = members.iter().find(|member| member.name == *name)?;
+        self.name(name);
+        Some(&member.ty)
+    }
+
+    /// The members of a type, or of its elements, if the program declares it. The pins of other
+    /// blocks keep their names.
+    fn members<'a>(&'a self, ty: &'a Type) -> Option<&'a [Variable]> {
+        match ty {
+            Type::Struct(members) => Some(members),
+            Type::Array(_, element) => self.members(element),
+            Type::Named(name) => match self.old.types.iter().find(|ty| ty.name == *name) {
+                Some(declared) => self.members(&declared.ty),
+                None => Some(&self.old_pou(name)?.variables),
+            },
+            _ => None,
+        }
+    }
+
+    fn old_pou(&self, name: &Name) -> Option<&Pou> {
+        self.old.pous.iter().find(|pou| pou.name == *name)
+    }
+
+    fn name(&self, name: &mut Name) {
+        if let Some(new_name) = self.new_names.get(name) {
+            *name = new_name.clone();
         }
     }
 }

@@ -2,12 +2,22 @@
 
 use std::borrow::Cow;
 
-use super::expressions::{Spelling, needs_parentheses};
-use super::{comment_lines, declarations, jumps, rename};
-use crate::iec::model::{Expr, Form, Kind, Literal, Pou, Project, Statement, Variable};
+use super::lines::{INDENT, Lines, comment_lines};
+use super::{declarations, jumps, rename};
+use crate::iec::expression_text::{Numbers, Spelling, spelt};
+use crate::iec::model::{
+    Argument, Block, Body, Expr, Form, Kind, Literal, Operator, Pou, Project, Statement, Variable,
+};
 
+/// Logic is broken into lines of about this many bytes, without the indentation.
 const LINE_WIDTH: usize = 100;
+/// A call whose names and values are longer has a line for each argument. The rest of the width
+/// is for its punctuation.
+const CALL_WIDTH: usize = LINE_WIDTH - 10;
+/// Starts a line that continues an expression. The blank before the operator makes it two levels.
+const CONTINUATION: &str = "   ";
 
+/// The whole project, with a configuration if it `is_configured`.
 pub(in crate::iec) fn st(mut project: Cow<Project>, is_configured: bool) -> String {
     rename::reserved(&mut project, |_| false);
     declarations::project(&project, is_configured, |pou, variables| {
@@ -15,180 +25,203 @@ pub(in crate::iec) fn st(mut project: Cow<Project>, is_configured: bool) -> Stri
     })
 }
 
-/// It may need more `variables`.
+/// The statements of one POU. They may need more `variables`.
 pub(in crate::iec) fn st_body(
     pou: &Pou,
     project: &Project,
     variables: &mut Vec<Variable>,
 ) -> String {
-    body(
-        &jumps::structured(pou, variables),
-        &Spelling {
-            pous: &project.pous,
-            tags: None,
-        },
-    )
+    let spelling = Spelling::st(&project.pous);
+    if jumps::are_in(&pou.body) {
+        body(&jumps::structured(pou, variables).into(), &spelling)
+    } else {
+        body(&pou.body, &spelling)
+    }
 }
 
-pub(super) fn body(statements: &[Statement], spelling: &Spelling) -> String {
+/// `body` must have neither labels nor jumps.
+pub(super) fn body(body: &Body, spelling: &Spelling) -> String {
     let mut writer = Writer {
         spelling,
-        text: String::new(),
-        depth: 0,
+        lines: Lines::default(),
+        depth: 1,
     };
-    writer.block(statements, "RETURN;");
-    writer.text
+    for network in &body.networks {
+        for remark in network.heading() {
+            writer.statement(&remark);
+        }
+        for statement in &network.statements {
+            writer.statement(statement);
+        }
+    }
+    // Compilers reject an empty body.
+    if body.does_nothing() {
+        writer.line("RETURN;");
+    }
+    writer.lines.into_text()
 }
 
 struct Writer<'a> {
     spelling: &'a Spelling<'a>,
-    text: String,
+    lines: Lines,
     depth: usize,
 }
 
 impl Writer<'_> {
-    fn line(&mut self, line: &str) {
-        self.text
-            .extend(std::iter::repeat_n("  ", self.depth).chain([line, "\n"]));
-    }
-
-    /// Breaks a long line before the expression's outermost operators.
-    fn line_with(&mut self, before: &str, expr: &Expr, after: &str) {
-        let whole = [before, &self.spelling.expr(expr), after].concat();
-        match &expr.form {
-            Form::Chain(operator, parts) if whole.len() > LINE_WIDTH && operator.is_logical() => {
-                let mut line = String::from(before);
-                for (position, part) in parts.iter().enumerate() {
-                    let mut piece = if position > 0 {
-                        format!(" {} ", operator.sign())
-                    } else {
-                        String::new()
-                    };
-                    self.spelling.enclosed(
-                        part,
-                        needs_parentheses(*operator, position, part),
-                        false,
-                        &mut piece,
-                    );
-                    if position > 0 && line.len() + piece.len() > LINE_WIDTH {
-                        self.line(&std::mem::replace(&mut line, "   ".into()));
-                    }
-                    line += &piece;
+    fn statement(&mut self, statement: &Statement) {
+        match &statement.kind {
+            Kind::Assign(target, value) => self.assignment(target, value),
+            Kind::Call(instance, arguments) => self.call(instance, arguments),
+            Kind::If(branches, otherwise) => {
+                for (number, (condition, block)) in branches.iter().enumerate() {
+                    let keyword = if number == 0 { "IF " } else { "ELSIF " };
+                    self.line_with(keyword, condition, " THEN");
+                    self.block(block);
                 }
-                self.line(&(line + after));
+                self.otherwise(otherwise);
+                self.line("END_IF;");
             }
-            _ => self.line(&whole),
+            Kind::Case(selector, branches, otherwise) => {
+                self.line_with("CASE ", selector, " OF");
+                for (choices, block) in branches {
+                    self.case_branch(choices, block);
+                }
+                self.otherwise(otherwise);
+                self.line("END_CASE;");
+            }
+            Kind::For(parts, block) => {
+                self.for_heading(parts);
+                self.block(block);
+                self.line("END_FOR;");
+            }
+            Kind::While(condition, block) => {
+                self.line_with("WHILE ", condition, " DO");
+                self.block(block);
+                self.line("END_WHILE;");
+            }
+            Kind::Repeat(block, condition) => {
+                self.line("REPEAT");
+                self.block(block);
+                self.line_with("UNTIL ", condition, "");
+                self.line("END_REPEAT;");
+            }
+            Kind::Exit => self.line("EXIT;"),
+            Kind::Return => self.line("RETURN;"),
+            Kind::Comment(text) => self.comment(text),
+            Kind::Pragma(text) => self.line(text),
+            Kind::EmptyLine => self.lines.separate(),
+            // `jumps` has replaced them.
+            Kind::Label(_) | Kind::Jump(..) => {}
         }
     }
 
-    /// `filler` stands in for an empty block, which compilers reject.
-    fn block(&mut self, block: &[Statement], filler: &str) {
+    /// The statements inside another.
+    fn block(&mut self, block: &Block) {
         self.depth += 1;
-        block.iter().for_each(|statement| self.statement(statement));
+        for statement in block {
+            self.statement(statement);
+        }
         if block.iter().all(Statement::is_remark) {
-            self.line(filler);
+            self.line(self.no_operation());
         }
         self.depth -= 1;
     }
 
-    /// matiec has no empty statement.
-    fn nothing(&self) -> &'static str {
-        if self.spelling.tags.is_some() {
+    /// Compilers reject an empty block, and matiec has no empty statement.
+    fn no_operation(&self) -> &'static str {
+        if self.spelling.is_scl() {
             ";"
         } else {
             "IF FALSE THEN RETURN; END_IF;"
         }
     }
 
-    fn otherwise(&mut self, block: &[Statement], end: &str) {
+    fn otherwise(&mut self, block: &Block) {
         if !block.is_empty() {
             self.line("ELSE");
-            self.block(block, self.nothing());
+            self.block(block);
         }
-        self.line(end);
     }
 
-    fn statement(&mut self, statement: &Statement) {
-        let spelt = |expr| self.spelling.expr(expr);
-        match &statement.kind {
-            Kind::Assign(target, value) => {
-                self.line_with(&format!("{} := ", spelt(target)), value, ";")
-            }
-            Kind::Call(instance, arguments) => {
-                let (instance, arguments) = (
-                    spelt(instance),
-                    self.spelling.arguments(arguments, false, false),
-                );
-                let is_long = arguments.iter().map(String::len).sum::<usize>() + instance.len()
-                    > LINE_WIDTH - 10;
-                let glue = if is_long {
-                    format!(",\n{}", " ".repeat(2 * self.depth + instance.len() + 1))
-                } else {
-                    ", ".into()
-                };
-                self.line(&format!("{instance}({});", arguments.join(&glue)));
-            }
-            Kind::If(branches, otherwise) => {
-                for (number, (condition, block)) in branches.iter().enumerate() {
-                    self.line_with(
-                        if number == 0 { "IF " } else { "ELSIF " },
-                        condition,
-                        " THEN",
-                    );
-                    self.block(block, self.nothing());
-                }
-                self.otherwise(otherwise, "END_IF;");
-            }
-            Kind::Case(selector, branches, otherwise) => {
-                self.line_with("CASE ", selector, " OF");
-                self.depth += 1;
-                for (choices, block) in branches {
-                    let choice = |(low, high): &(Expr, Option<Expr>)| {
-                        [low]
-                            .into_iter()
-                            .chain(high)
-                            .map(super::spelt)
-                            .collect::<Vec<_>>()
-                            .join("..")
-                    };
-                    self.line(&format!(
-                        "{}:",
-                        choices.iter().map(choice).collect::<Vec<_>>().join(", ")
-                    ));
-                    self.block(block, self.nothing());
-                }
-                self.depth -= 1;
-                self.otherwise(otherwise, "END_CASE;");
-            }
-            Kind::For(parts, block) => {
-                let [counter, first, last, step] = parts.each_ref().map(spelt);
-                let step = if matches!(parts[3].form, Form::Literal(Literal::Integer(1, _))) {
-                    String::new()
-                } else {
-                    format!(" BY {step}")
-                };
-                self.line(&format!("FOR {counter} := {first} TO {last}{step} DO"));
-                self.block(block, self.nothing());
-                self.line("END_FOR;");
-            }
-            Kind::While(condition, block) => {
-                self.line_with("WHILE ", condition, " DO");
-                self.block(block, self.nothing());
-                self.line("END_WHILE;");
-            }
-            Kind::Repeat(block, condition) => {
-                self.line("REPEAT");
-                self.block(block, self.nothing());
-                self.line_with("UNTIL ", condition, "");
-                self.line("END_REPEAT;");
-            }
-            Kind::Exit => self.line("EXIT;"),
-            Kind::Return => self.line("RETURN;"),
-            Kind::Comment(text) => comment_lines(text).for_each(|line| self.line(&line)),
-            Kind::Pragma(text) => self.line(text),
-            Kind::EmptyLine if !self.text.ends_with("\n\n") => self.text.push('\n'),
-            // `jumps` has replaced labels and jumps.
-            Kind::EmptyLine | Kind::Label(_) | Kind::Jump(..) => {}
+    fn assignment(&mut self, target: &Expr, value: &Expr) {
+        let target = self.spelling.expr(target);
+        self.line_with(&(target + " := "), value, ";");
+    }
+
+    fn call(&mut self, instance: &Expr, arguments: &[Argument]) {
+        let instance = self.spelling.expr(instance);
+        let arguments: Vec<String> = arguments
+            .iter()
+            .map(|argument| self.spelling.named_argument(argument))
+            .collect();
+        let length = instance.len() + arguments.iter().map(String::len).sum::<usize>();
+        let separator = if length > CALL_WIDTH {
+            let first_column = INDENT.len() * self.depth + instance.len() + "(".len();
+            format!(",\n{}", " ".repeat(first_column))
+        } else {
+            ", ".into()
+        };
+        self.line(&format!("{instance}({});", arguments.join(&separator)));
+    }
+
+    fn case_branch(&mut self, choices: &[(Expr, Option<Expr>)], block: &Block) {
+        let choices: Vec<String> = choices.iter().map(choice_text).collect();
+        self.depth += 1;
+        self.line(&(choices.join(", ") + ":"));
+        self.block(block);
+        self.depth -= 1;
+    }
+
+    fn for_heading(&mut self, [counter, first, last, step]: &[Expr; 4]) {
+        let [counter, first, last] = [counter, first, last].map(|part| self.spelling.expr(part));
+        let by = match step.form {
+            Form::Literal(Literal::Integer(1, _)) => String::new(),
+            _ => format!(" BY {}", self.spelling.expr(step)),
+        };
+        self.line(&format!("FOR {counter} := {first} TO {last}{by} DO"));
+    }
+
+    fn comment(&mut self, text: &str) {
+        for line in comment_lines(text) {
+            self.line(&line);
         }
+    }
+
+    /// Writes an expression between two pieces of text, on several lines if it is long logic.
+    fn line_with(&mut self, before: &str, expr: &Expr, after: &str) {
+        let whole = [before, &self.spelling.expr(expr), after].concat();
+        match &expr.form {
+            Form::Chain(operator, parts) if whole.len() > LINE_WIDTH && operator.is_logical() => {
+                self.broken_chain(before, *operator, parts, after);
+            }
+            _ => self.line(&whole),
+        }
+    }
+
+    /// Breaks lines before the outermost operators.
+    fn broken_chain(&mut self, before: &str, operator: Operator, parts: &[Expr], after: &str) {
+        let mut line = String::from(before);
+        for (position, part) in parts.iter().enumerate() {
+            let mut link = String::new();
+            self.spelling
+                .chain_link(operator, position, part, Numbers::Bare, &mut link);
+            if position > 0 && line.len() + link.len() > LINE_WIDTH {
+                self.line(&line);
+                line = CONTINUATION.into();
+            }
+            line += &link;
+        }
+        self.line(&(line + after));
+    }
+
+    fn line(&mut self, line: &str) {
+        self.lines.push(self.depth, &[line]);
+    }
+}
+
+fn choice_text((low, high): &(Expr, Option<Expr>)) -> String {
+    match high {
+        Some(high) => format!("{}..{}", spelt(low), spelt(high)),
+        None => spelt(low),
     }
 }

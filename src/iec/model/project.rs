@@ -1,0 +1,107 @@
+//! A project, its POUs and its tasks.
+
+use super::{Body, Name, Section, Sheet, Variable};
+use crate::base::diagnostic::Place;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Project {
+    /// Each after those it uses.
+    pub types: Vec<Variable>,
+    /// Each after those it calls, so the main one is last.
+    pub pous: Vec<Pou>,
+    pub globals: Vec<Variable>,
+    pub tasks: Vec<Task>,
+}
+
+/// An instance of a program, and when it runs.
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    pub instance: Name,
+    pub program: Name,
+    /// In nanoseconds. Without one it runs again as soon as it ends.
+    pub interval: Option<i128>,
+    pub priority: u32,
+}
+
+/// A program organisation unit: a program, a function block or a function.
+#[derive(Clone, Debug)]
+pub(crate) struct Pou {
+    pub name: Name,
+    pub kind: PouKind,
+    /// A function's result is among them.
+    pub variables: Vec<Variable>,
+    pub body: Body,
+    /// The diagram that the body came from.
+    pub sheet: Option<Sheet>,
+    /// Set if it is from another file than the input.
+    pub file: Option<String>,
+    pub place: Place,
+}
+
+impl Pou {
+    pub fn new(name: Name, kind: PouKind, place: Place) -> Self {
+        Self {
+            name,
+            kind,
+            variables: Vec::new(),
+            body: Body::default(),
+            sheet: None,
+            file: None,
+            place,
+        }
+    }
+
+    pub fn variable(&self, name: &Name) -> Option<&Variable> {
+        self.variables
+            .iter()
+            .find(|variable| variable.name == *name)
+    }
+
+    /// The variable that holds a function's result.
+    pub fn result(&self) -> Option<&Variable> {
+        self.variables
+            .iter()
+            .find(|variable| variable.section == Section::Result)
+    }
+
+    /// What a call without names passes, in order.
+    pub fn parameters(&self) -> impl Iterator<Item = &Variable> {
+        self.variables
+            .iter()
+            .filter(|variable| matches!(variable.section, Section::Input | Section::InOut))
+    }
+
+    /// Whether it declares a variable in that section.
+    pub fn has_section(&self, section: Section) -> bool {
+        self.variables
+            .iter()
+            .any(|variable| variable.section == section)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PouKind {
+    Program,
+    FunctionBlock,
+    Function,
+}
+
+impl PouKind {
+    /// With the keyword and the name in PLCopen XML.
+    pub const ALL: [(PouKind, &str, &str); 3] = [
+        (PouKind::Program, "PROGRAM", "program"),
+        (PouKind::FunctionBlock, "FUNCTION_BLOCK", "functionBlock"),
+        (PouKind::Function, "FUNCTION", "function"),
+    ];
+
+    pub fn keyword(self) -> &'static str {
+        let (_, keyword, _) = Self::ALL[self as usize];
+        keyword
+    }
+
+    /// Its name in PLCopen XML.
+    pub fn tag(self) -> &'static str {
+        let (_, _, tag) = Self::ALL[self as usize];
+        tag
+    }
+}

@@ -1,0 +1,131 @@
+//! Declarations, and the sections that they stand in.
+
+use super::{Initial, Name, Type};
+use crate::base::diagnostic::Place;
+
+/// A declaration: of a variable, a member of a structure, or a named type.
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: Name,
+    pub ty: Type,
+    pub section: Section,
+    pub initial: Option<Initial>,
+    /// A direct address, such as `%IX0.0`.
+    pub location: Option<String>,
+    pub constant: bool,
+    pub retain: bool,
+    /// Whether the translation needs it for itself.
+    pub generated: bool,
+    /// Its spellings in the source, where the identifier does not say it all.
+    pub drawn_as: Vec<String>,
+    pub description: String,
+    pub place: Place,
+}
+
+impl Variable {
+    /// A local variable with nothing but a name and a type.
+    pub fn new(name: Name, ty: Type, place: Place) -> Self {
+        Self {
+            name,
+            ty,
+            section: Section::Local,
+            initial: None,
+            location: None,
+            constant: false,
+            retain: false,
+            generated: false,
+            drawn_as: Vec::new(),
+            description: String::new(),
+            place,
+        }
+    }
+
+    /// A local variable that the translation needs for itself.
+    pub fn generated(name: Name, ty: Type, place: Place) -> Self {
+        Self {
+            generated: true,
+            ..Self::new(name, ty, place)
+        }
+    }
+
+    /// Runs of variables that can share one `VAR` block. A function's result is in none.
+    pub fn blocks(variables: &[Variable]) -> Vec<Vec<&Variable>> {
+        let mut sorted: Vec<&Variable> = variables
+            .iter()
+            .filter(|variable| variable.section != Section::Result)
+            .collect();
+        sorted.sort_by_key(|variable| variable.sort_key());
+        sorted
+            .chunk_by(|a, b| a.block_kind() == b.block_kind())
+            .map(<[_]>::to_vec)
+            .collect()
+    }
+
+    /// Parameters come first and keep their order, which is part of the interface.
+    fn sort_key(&self) -> Option<BlockKind> {
+        match self.section {
+            Section::Input | Section::Output | Section::InOut => None,
+            _ => Some(self.block_kind()),
+        }
+    }
+
+    fn block_kind(&self) -> BlockKind {
+        BlockKind {
+            section: self.section,
+            is_unlocated: self.location.is_none(),
+            constant: self.constant,
+            retain: self.retain,
+        }
+    }
+}
+
+/// What the variables of one `VAR` block have in common. Blocks are sorted by it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct BlockKind {
+    section: Section,
+    /// matiec wants located variables in blocks of their own.
+    is_unlocated: bool,
+    constant: bool,
+    retain: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Section {
+    Input,
+    Output,
+    InOut,
+    External,
+    Local,
+    Temp,
+    Global,
+    /// The result of a function, which is declared in its heading and not in a block.
+    Result,
+}
+
+impl Section {
+    /// Those that make a block, with the keyword and the element in PLCopen XML.
+    pub const ALL: [(Section, &str, &str); 7] = [
+        (Section::Input, "VAR_INPUT", "inputVars"),
+        (Section::Output, "VAR_OUTPUT", "outputVars"),
+        (Section::InOut, "VAR_IN_OUT", "inOutVars"),
+        (Section::External, "VAR_EXTERNAL", "externalVars"),
+        (Section::Local, "VAR", "localVars"),
+        (Section::Temp, "VAR_TEMP", "tempVars"),
+        (Section::Global, "VAR_GLOBAL", "globalVars"),
+    ];
+
+    pub fn keyword(self) -> &'static str {
+        match Self::ALL.get(self as usize) {
+            Some((_, keyword, _)) => keyword,
+            None => "RESULT",
+        }
+    }
+
+    /// Its element in PLCopen XML.
+    pub fn tag(self) -> &'static str {
+        match Self::ALL.get(self as usize) {
+            Some((_, _, tag)) => tag,
+            None => "returnType",
+        }
+    }
+}
