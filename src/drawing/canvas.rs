@@ -273,10 +273,6 @@ impl Canvas {
         }
     }
 
-    pub fn reserve(&mut self, marks: usize) {
-        self.marks.reserve(marks);
-    }
-
     fn paper_under(&self, bounds: Rect) -> Paint {
         let panel = self
             .panels

@@ -3,16 +3,14 @@
 //! usvg resolves shapes, styles and references. It drops text when it has no font, so a first pass
 //! lays the text out by itself and leaves a placeholder path, which brings back the transform.
 
-mod line_runs;
 mod newer_css;
 mod placeholders;
 mod style;
 mod text;
 
-use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
+use kurbo::{Affine, BezPath, Point, Rect, Shape};
 use usvg::tiny_skia_path::PathSegment;
 
-use self::line_runs::Runs;
 use self::placeholders::{Content, Placeholders};
 use super::Drawing;
 use super::canvas::{Canvas, OPAQUE, Paint, Pen, Region, VEILED};
@@ -23,9 +21,7 @@ use crate::base::limit::Limit;
 const TOO_MANY: &str = "with each use counted, the SVG has more elements than";
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
-    let (shortened, runs) = Runs::take(source);
-    Limit::Shapes.check(runs.line_count(), TOO_MANY)?;
-    let plain = newer_css::resolve(&shortened)?;
+    let plain = newer_css::resolve(source)?;
     // Only the source has the right place for an error.
     let document = parse_xml(&plain).map_err(|error| parse_xml(source).err().unwrap_or(error))?;
     let (tree, placeholders) = placeholders::prepare(&plain, &document, open)?;
@@ -40,11 +36,8 @@ pub(super) fn read(source: &str) -> Result<Drawing, Error> {
     let mut painter = Painter {
         canvas: Canvas::new(page),
         placeholders,
-        runs,
-        lines: 0,
         path: BezPath::new(),
     };
-    painter.canvas.reserve(painter.runs.line_count() * 3 / 2);
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
     Ok(Drawing {
         marks: painter.canvas.finish(true),
@@ -89,9 +82,6 @@ fn too_large() -> Error {
 struct Painter {
     canvas: Canvas,
     placeholders: Placeholders,
-    runs: Runs,
-    /// How many lines of runs have been drawn.
-    lines: usize,
     path: BezPath,
 }
 
@@ -125,7 +115,7 @@ impl Painter {
         for child in group.children() {
             match child {
                 usvg::Node::Group(inner) => self.group(inner, transform, opacity)?,
-                usvg::Node::Path(path) => self.path(path, transform, opacity)?,
+                usvg::Node::Path(path) => self.path(path, transform, opacity),
                 _ => {}
             }
         }
@@ -181,7 +171,7 @@ impl Painter {
         Ok(())
     }
 
-    fn path(&mut self, path: &usvg::Path, transform: Affine, opacity: f64) -> Result<(), Error> {
+    fn path(&mut self, path: &usvg::Path, transform: Affine, opacity: f64) {
         let scale = transform.determinant().abs().sqrt();
         if let Some(contents) = self.placeholders.take(path) {
             for content in contents {
@@ -206,18 +196,7 @@ impl Painter {
             }
         } else if path.is_visible() {
             self.path.truncate(0);
-            if let Some(lines) = self.runs.of(path) {
-                self.lines += lines.len();
-                Limit::Shapes.check(self.lines, TOO_MANY)?;
-                self.path.extend(lines.iter().flat_map(|line| {
-                    [
-                        PathEl::MoveTo(transform * line.p0),
-                        PathEl::LineTo(transform * line.p1),
-                    ]
-                }));
-            } else {
-                append(path, transform, &mut self.path);
-            }
+            append(path, transform, &mut self.path);
             let fill = path
                 .fill()
                 .map(|fill| paint(fill.paint(), opacity * f64::from(fill.opacity().get())));
@@ -233,7 +212,6 @@ impl Painter {
             });
             self.canvas.path(&self.path, fill, even_odd, pen);
         }
-        Ok(())
     }
 }
 
