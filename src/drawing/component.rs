@@ -30,9 +30,12 @@ pub struct Component {
     pub(crate) attributes: Vec<(String, Value)>,
 }
 
+/// How a component connects to others.
 #[derive(Clone, Debug)]
 pub(crate) enum Attachment {
+    /// By position.
     Area(Area),
+    /// To all that have the same number.
     Net(u64),
 }
 

@@ -4,7 +4,17 @@
 pub(crate) const CAP_HEIGHT: f64 = 0.7;
 /// The font size of the drawings that are made here.
 pub(crate) const USUAL_SIZE: f64 = 12.0;
+/// The combining mark that stands for a bar over text, which negates a name.
+pub(super) const OVERLINE: char = '\u{305}';
 
+/// A serif font is this much narrower than one without.
+const SERIF_NARROWING: f64 = 0.92;
+
+/// Parts of the names of font families.
+const MONO_NAMES: &[&str] = &["mono", "courier", "consol", "menlo", "cmtt", "typewriter"];
+const SERIF_NAMES: &[&str] = &["serif", "times", "roman", "georgia", "cmr"];
+
+/// The kinds of font that differ enough in width to matter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Face {
     Sans,
@@ -17,9 +27,9 @@ impl Face {
     pub(super) fn of_family(families: &str) -> Self {
         let families = families.to_ascii_lowercase();
         let has = |words: &[&str]| words.iter().any(|word| families.contains(word));
-        if has(&["mono", "courier", "consol", "menlo", "cmtt", "typewriter"]) {
+        if has(MONO_NAMES) {
             Face::Mono
-        } else if has(&["serif", "times", "roman", "georgia", "cmr"]) && !has(&["sans"]) {
+        } else if has(SERIF_NAMES) && !has(&["sans"]) {
             Face::Serif
         } else {
             Face::Sans
@@ -30,7 +40,9 @@ impl Face {
 /// The usual width of a character, as a share of the font size.
 pub(super) fn advance(character: char, face: Face) -> f64 {
     let sans = match character {
+        // Combining accents.
         '\u{300}'..='\u{36f}' => return 0.0,
+        // East Asian scripts are square.
         '\u{2e80}'.. => return 1.0,
         _ if face == Face::Mono => return 0.6,
         'i' | 'j' | 'l' | '|' | '\'' => 0.23,
@@ -42,13 +54,13 @@ pub(super) fn advance(character: char, face: Face) -> f64 {
         _ => 0.55,
     };
     if face == Face::Serif {
-        0.92 * sans
+        SERIF_NARROWING * sans
     } else {
         sans
     }
 }
 
-/// As a share of the font size.
+/// The width of a line of text, as a share of the font size.
 pub(crate) fn width(text: &str, face: Face) -> f64 {
     text.chars().map(|character| advance(character, face)).sum()
 }

@@ -1,41 +1,81 @@
-//! The pages of a drawing. They stand below each other in one plane, so a wire can go on from one to the next.
+//! The pages of a drawing. They stand below each other in one plane, so a wire can go on from one
+//! to the next.
 
-use std::ops::Range;
+use kurbo::{Rect, Vec2};
 
-use kurbo::{Rect, Size, Vec2};
-
-use super::Drawing;
+#[cfg(feature = "pdf")]
+use crate::base::diagnostic::Diagnostic;
 use crate::base::diagnostic::Place;
+#[cfg(feature = "pdf")]
+use crate::drawing::mark::Mark;
+use crate::drawing::model::{Drawing, Page};
 
-#[derive(Clone, Debug)]
-pub(crate) struct Page {
-    /// Counted from 1.
-    pub number: u32,
-    pub paper: Rect,
-    pub marks: Range<usize>,
+/// The room below a page, as a share of its height.
+#[cfg(feature = "pdf")]
+const PAGE_GAP: f64 = 0.05;
+
+/// A page as its reader gives it, placed from its own top left.
+#[cfg(feature = "pdf")]
+pub(super) struct LoosePage {
+    pub size: kurbo::Size,
+    pub marks: Vec<Mark>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Drawing {
-    /// `marks` and `faults` are placed from the page's own top left.
-    #[cfg(feature = "pdf")]
-    pub(super) fn add_page(
-        &mut self,
-        size: Size,
-        marks: Vec<super::Mark>,
-        faults: Vec<crate::base::diagnostic::Diagnostic>,
-    ) {
-        let top = self.pages.last().map_or(0.0, |last| {
-            (last.paper.y1 + 0.05 * last.paper.height()).ceil()
+    /// The number of pages. Only a PDF has more than one.
+    pub fn page_count(&self) -> usize {
+        self.pages.len().max(1)
+    }
+
+    /// The drawing with just the pages that are wanted. They are counted from 1, and keep their
+    /// numbers.
+    #[must_use]
+    pub fn only_pages(&self, is_wanted: impl Fn(u32) -> bool) -> Drawing {
+        if self.pages.is_empty() && is_wanted(1) {
+            return self.clone();
+        }
+        let mut part = Drawing::new();
+        for page in &self.pages {
+            if is_wanted(page.number) {
+                part.copy_page(self, page);
+            }
+        }
+        part
+    }
+
+    fn copy_page(&mut self, source: &Drawing, page: &Page) {
+        let first = self.marks.len();
+        self.marks
+            .extend_from_slice(&source.marks[page.marks.clone()]);
+        self.pages.push(Page {
+            marks: first..self.marks.len(),
+            ..*page
         });
-        let (paper, first) = (Rect::from_origin_size((0.0, top), size), self.marks.len());
-        self.marks.extend(
-            marks
-                .into_iter()
-                .map(|mark| mark.moved(Vec2::new(0.0, top))),
-        );
-        self.marks.push(super::Mark::Page(paper));
-        self.diagnostics
-            .extend(faults.into_iter().map(|fault| fault.at(paper)));
+        for diagnostic in &source.diagnostics {
+            if diagnostic.bounds() == Some(page.paper) {
+                self.diagnostics.push(diagnostic.clone());
+            }
+        }
+    }
+
+    /// Puts a page below the last. Its diagnostics point at its paper, which is how they are known
+    /// to be its own.
+    #[cfg(feature = "pdf")]
+    pub(super) fn add_page(&mut self, page: LoosePage) {
+        let top = match self.pages.last() {
+            Some(last) => (last.paper.y1 + PAGE_GAP * last.paper.height()).ceil(),
+            None => 0.0,
+        };
+        let paper = Rect::from_origin_size((0.0, top), page.size);
+        let first = self.marks.len();
+        for mark in page.marks {
+            self.marks.push(mark.moved(Vec2::new(0.0, top)));
+        }
+        self.marks.push(Mark::Page(paper));
+        for diagnostic in page.diagnostics {
+            self.diagnostics.push(diagnostic.at(paper));
+        }
         self.pages.push(Page {
             number: self.pages.len() as u32 + 1,
             paper,
@@ -43,46 +83,10 @@ impl Drawing {
         });
     }
 
-    /// The number of pages. Only a PDF has more than one.
-    pub fn page_count(&self) -> usize {
-        self.pages.len().max(1)
-    }
-
-    /// The drawing with just the pages that are wanted. They are counted from 1, and keep their numbers.
-    #[must_use]
-    pub fn only_pages(&self, is_wanted: impl Fn(u32) -> bool) -> Drawing {
-        if self.pages.is_empty() {
-            return if is_wanted(1) {
-                self.clone()
-            } else {
-                Drawing::new()
-            };
-        }
-        let mut part = Drawing::new();
-        for page in self.pages.iter().filter(|page| is_wanted(page.number)) {
-            let first = part.marks.len();
-            part.marks
-                .extend_from_slice(&self.marks[page.marks.clone()]);
-            part.pages.push(Page {
-                marks: first..part.marks.len(),
-                ..*page
-            });
-            part.diagnostics.extend(
-                self.diagnostics
-                    .iter()
-                    .filter(|fault| fault.bounds() == Some(page.paper))
-                    .cloned(),
-            );
-        }
-        part
-    }
-
+    /// The last page that starts above `y`, or else the first.
     pub(crate) fn page_at(&self, y: f64) -> Option<&Page> {
-        self.pages.get(
-            self.pages
-                .partition_point(|page| page.paper.y0 <= y)
-                .saturating_sub(1),
-        )
+        let above = self.pages.partition_point(|page| page.paper.y0 <= y);
+        self.pages.get(above.saturating_sub(1))
     }
 
     /// A place in the plane as users know it: on its page, or by line and column.
@@ -90,39 +94,40 @@ impl Drawing {
         let Place::Ink { bounds, .. } = place else {
             return place;
         };
-        match (self.cell, self.page_at(bounds.center().y)) {
-            (Some(Size { width, height }), _) => {
-                let (line, column) = (bounds.center().y / height, bounds.center().x / width);
-                Place::Text {
-                    line: line as u32 + 1,
-                    column: column as u32 + 1,
-                }
-            }
-            (_, Some(page)) => Place::Ink {
+        let center = bounds.center();
+        if let Some(cell) = self.cell {
+            return Place::Text {
+                line: (center.y / cell.height) as u32 + 1,
+                column: (center.x / cell.width) as u32 + 1,
+            };
+        }
+        match self.page_at(center.y) {
+            Some(page) => Place::Ink {
                 page: page.number,
                 bounds: bounds - page.paper.origin().to_vec2(),
             },
-            _ => place,
+            None => place,
         }
     }
 
     /// The reverse of `locate`.
     pub(crate) fn in_plane(&self, place: Place) -> Option<Rect> {
         match place {
-            Place::Text { line, column } => self.cell.map(|cell| {
-                Rect::from_origin_size(
-                    (
-                        f64::from(column - 1) * cell.width,
-                        f64::from(line - 1) * cell.height,
-                    ),
-                    cell,
-                )
-            }),
-            Place::Ink { page, bounds } => {
-                let own = self.pages.iter().find(|own| own.number == page);
-                Some(bounds + own.map_or(Vec2::ZERO, |own| own.paper.origin().to_vec2()))
+            Place::Text { line, column } => {
+                let cell = self.cell?;
+                let x = f64::from(column - 1) * cell.width;
+                let y = f64::from(line - 1) * cell.height;
+                Some(Rect::from_origin_size((x, y), cell))
             }
+            Place::Ink { page, bounds } => Some(bounds + self.offset_of_page(page)),
             Place::Whole => None,
+        }
+    }
+
+    fn offset_of_page(&self, number: u32) -> Vec2 {
+        match self.pages.iter().find(|page| page.number == number) {
+            Some(page) => page.paper.origin().to_vec2(),
+            None => Vec2::ZERO,
         }
     }
 }

@@ -1,211 +1,178 @@
-//! DXF text: its encodings, its control codes, and where it stands.
+//! Where DXF text stands. Its y axis points up, and its height is that of a capital.
 
-use std::sync::LazyLock;
-
-use dxf::entities::{Attribute, EntityType, MText};
+use dxf::entities::{Attribute, AttributeDefinition, EntityType, MText};
 use dxf::enums::{HorizontalTextJustification as Across, VerticalTextJustification as Down};
 use kurbo::{Affine, Point, Rect, Vec2};
-use regex::{Captures, Regex};
 
-use super::point;
-use crate::base::diagnostic::Error;
-use crate::drawing::canvas::{Canvas, Paint};
+use crate::drawing::canvas::Canvas;
+use crate::drawing::dxf::codes::{plain_line, plain_paragraphs};
+use crate::drawing::dxf::shapes::{facing, point};
 use crate::drawing::lettering::{CAP_HEIGHT, Face, width, wrap};
+use crate::drawing::mark::Text;
+use crate::drawing::paint::{Paint, mean_scale};
 
 /// The distance between baselines, as a share of the height of a capital.
 const LEADING: f64 = 5.0 / 3.0;
-
-/// Files from before 2007 are in the code page that their header names.
-pub(super) fn decode(bytes: &[u8]) -> Result<String, Error> {
-    let head = crate::base::encoding::head(bytes);
-    let page = head.split_once("$DWGCODEPAGE").and_then(|(_, rest)| {
-        rest.split_whitespace()
-            .nth(1)?
-            .to_uppercase()
-            .strip_prefix("ANSI_")
-            .map(String::from)
-    });
-    let label = match page.as_deref() {
-        Some("932") => "shift_jis".into(),
-        Some("936") => "gbk".into(),
-        Some("950") => "big5".into(),
-        page => format!("windows-{}", page.unwrap_or("1252")),
-    };
-    match (
-        crate::base::encoding::decode(bytes),
-        encoding_rs::Encoding::for_label(label.as_bytes()),
-    ) {
-        (Err(_), Some(encoding)) => Ok(encoding.decode(bytes).0.into()),
-        (text, _) => Ok(text?.into()),
-    }
-}
-
-/// What is left when the codes for fonts, colours and the like are taken out.
-fn plain(text: &str, is_formatted: bool) -> String {
-    static SIGNS: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"%%[%a-zA-Z]|%%[0-9]{3}|\\U\+([0-9A-Fa-f]{4})").expect("a valid pattern")
-    });
-    static CODES: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"\\S([^;]*);|\\[ACcFfHQTWp][^;]*;|\\.|[{}]|\^[IJ]").expect("a valid pattern")
-    });
-    let sign = |found: &Captures| match (found.get(1), found[0].to_lowercase().as_str()) {
-        (Some(hex), _) => u32::from_str_radix(hex.as_str(), 16)
-            .ok()
-            .and_then(char::from_u32)
-            .unwrap_or('\u{fffd}')
-            .to_string(),
-        (_, code) if code.len() == 5 => code[2..]
-            .parse()
-            .ok()
-            .and_then(char::from_u32)
-            .unwrap_or('\u{fffd}')
-            .to_string(),
-        (_, code) => [
-            ("%%%", "%"),
-            ("%%d", "°"),
-            ("%%p", "±"),
-            ("%%c", "⌀"),
-            ("%%o", "\u{305}"),
-            ("%%u", ""),
-            ("%%k", ""),
-        ]
-        .iter()
-        .find(|known| known.0 == code)
-        .map_or(&found[0], |known| known.1)
-        .into(),
-    };
-    let code = |found: &Captures| match &found[0] {
-        r"\P" | "^J" => "\n".into(),
-        r"\~" | "^I" => " ".into(),
-        r"\O" => "\u{305}".into(),
-        r"\\" | r"\{" | r"\}" => found[0][1..].into(),
-        _ => found.get(1).map_or(String::new(), |stack| {
-            stack.as_str().replace(['^', ' '], "")
-        }),
-    };
-    let text = SIGNS.replace_all(text, sign);
-    if is_formatted {
-        CODES.replace_all(&text, code).into()
-    } else {
-        text.into()
-    }
-}
+/// How far letters reach below the baseline, as a share of the same.
+const DESCENT: f64 = 0.3;
 
 /// The fields that TEXT, ATTRIB and ATTDEF share.
+struct SingleLine<'a> {
+    value: &'a str,
+    first_point: Point,
+    second_point: Point,
+    height: f64,
+    width_factor: f64,
+    /// In degrees.
+    rotation: f64,
+    across: Across,
+    down: Down,
+    normal: &'a dxf::Vector,
+}
+
+/// The dxf crate has no trait for what the three have in common.
 macro_rules! single_line {
-    ($text:expr, $transform:expr, $canvas:expr) => {{
-        let (text, string) = ($text, plain(&$text.value, false));
-        let (first, second) = (point(&text.location), point(&text.second_alignment_point));
-        let natural = width(&string, Face::Sans) * text.relative_x_scale_factor * text.text_height
-            / CAP_HEIGHT;
-        let rise = match (
-            text.horizontal_text_justification,
-            text.vertical_text_justification,
-        ) {
-            (Across::Middle, _) | (_, Down::Middle) => 0.5,
-            (_, Down::Top) => 1.0,
-            (_, Down::Bottom) => -0.3,
-            _ => 0.0,
-        };
-        let (anchor, share, length) = match text.horizontal_text_justification {
-            Across::Left => (if rise == 0.0 { first } else { second }, 0.0, natural),
-            Across::Center | Across::Middle => (second, 0.5, natural),
-            Across::Right => (second, 1.0, natural),
-            Across::Aligned | Across::Fit => (first, 0.0, first.distance(second)),
-        };
-        let frame = $transform
-            * super::facing(&text.normal)
-            * Affine::rotate(text.rotation.to_radians()).then_translate(anchor.to_vec2());
-        line(
-            string,
-            Point::new(-share * length, -rise * text.text_height),
-            length,
-            text.text_height,
-            frame,
-            $canvas,
-        );
-    }};
+    ($entity:expr) => {
+        SingleLine {
+            value: &$entity.value,
+            first_point: point(&$entity.location),
+            second_point: point(&$entity.second_alignment_point),
+            height: $entity.text_height,
+            width_factor: $entity.relative_x_scale_factor,
+            rotation: $entity.rotation,
+            across: $entity.horizontal_text_justification,
+            down: $entity.vertical_text_justification,
+            normal: &$entity.normal,
+        }
+    };
 }
 
 /// Writes the entity if it is text.
-pub(super) fn write(
-    entity: &EntityType,
-    is_in_block: bool,
-    transform: Affine,
-    canvas: &mut Canvas,
-) {
-    // The crate takes any MTEXT that follows a definition for a part of it.
-    if let EntityType::AttributeDefinition(own) = entity
-        && !own.m_text.text.is_empty()
-        && own.m_text.text != own.value
-    {
-        paragraphs(&own.m_text, transform, canvas);
-    }
+pub(super) fn write(entity: &EntityType, transform: Affine, canvas: &mut Canvas) {
     match entity {
-        EntityType::Text(text) => single_line!(text, transform, canvas),
-        EntityType::Attribute(text) => attribute(text, transform, canvas),
-        EntityType::AttributeDefinition(text)
-            if is_in_block && text.is_constant() && !text.is_invisible() =>
+        EntityType::Text(text) => single_line!(text).write(transform, canvas),
+        EntityType::Attribute(attribute) => write_attribute(attribute, transform, canvas),
+        EntityType::MText(text) => write_paragraphs(text, transform, canvas),
+        // The crate takes any MTEXT that follows a definition for a part of it.
+        EntityType::AttributeDefinition(AttributeDefinition { m_text, value, .. })
+            if !m_text.text.is_empty() && m_text.text != *value =>
         {
-            single_line!(text, transform, canvas)
+            write_paragraphs(m_text, transform, canvas);
         }
-        EntityType::MText(text) => paragraphs(text, transform, canvas),
         _ => {}
     }
 }
 
-pub(super) fn attribute(text: &Attribute, transform: Affine, canvas: &mut Canvas) {
-    if !text.is_invisible() {
-        single_line!(text, transform, canvas);
+pub(super) fn write_attribute(attribute: &Attribute, transform: Affine, canvas: &mut Canvas) {
+    if !attribute.is_invisible() {
+        single_line!(attribute).write(transform, canvas);
     }
 }
 
-fn paragraphs(text: &MText, transform: Affine, canvas: &mut Canvas) {
-    let (string, height) = (
-        plain(&(text.extended_text.concat() + &text.text), true),
-        text.initial_text_height,
-    );
-    let room = Some(text.reference_rectangle_width * CAP_HEIGHT / height)
-        .filter(|room| *room > 0.0)
-        .unwrap_or(f64::MAX);
-    let lines: Vec<String> = string
-        .lines()
-        .flat_map(|paragraph| wrap(paragraph, room, Face::Sans))
-        .collect();
-    let corner = text.attachment_point as u8 - 1;
-    let leading = LEADING
-        * height
-        * Some(text.line_spacing_factor)
-            .filter(|factor| *factor > 0.0)
-            .unwrap_or(1.0);
-    let top = f64::from(corner / 3) / 2.0 * (height + leading * (lines.len() as f64 - 1.0));
-    let turn = Vec2::new(text.x_axis_direction.x, text.x_axis_direction.y).angle()
-        + text.rotation_angle.to_radians();
-    let frame =
-        transform * Affine::rotate(turn).then_translate(point(&text.insertion_point).to_vec2());
+/// In a block, the definition of an attribute shows if its value is the same for all insertions.
+pub(super) fn write_constant(
+    definition: &AttributeDefinition,
+    transform: Affine,
+    canvas: &mut Canvas,
+) {
+    if definition.is_constant() && !definition.is_invisible() {
+        single_line!(definition).write(transform, canvas);
+    }
+}
+
+impl SingleLine<'_> {
+    fn write(&self, transform: Affine, canvas: &mut Canvas) {
+        let string = plain_line(self.value);
+        let length = self.length(&string);
+        let start = Point::new(
+            -self.share_before_anchor() * length,
+            -self.rise() * self.height,
+        );
+        let turn = Affine::rotate(self.rotation.to_radians());
+        let frame = transform * facing(self.normal) * turn.then_translate(self.anchor().to_vec2());
+        canvas.text(
+            placed(string, start, length, self.height, frame),
+            Paint::BLACK,
+        );
+    }
+
+    fn length(&self, string: &str) -> f64 {
+        match self.across {
+            Across::Aligned | Across::Fit => self.first_point.distance(self.second_point),
+            _ => width(string, Face::Sans) * self.width_factor * self.height / CAP_HEIGHT,
+        }
+    }
+
+    fn anchor(&self) -> Point {
+        match self.across {
+            Across::Left if self.rise() == 0.0 => self.first_point,
+            Across::Aligned | Across::Fit => self.first_point,
+            _ => self.second_point,
+        }
+    }
+
+    fn share_before_anchor(&self) -> f64 {
+        match self.across {
+            Across::Left | Across::Aligned | Across::Fit => 0.0,
+            Across::Center | Across::Middle => 0.5,
+            Across::Right => 1.0,
+        }
+    }
+
+    /// How far the anchor is above the baseline, as a share of the height.
+    fn rise(&self) -> f64 {
+        match (self.across, self.down) {
+            (Across::Middle, _) | (_, Down::Middle) => 0.5,
+            (_, Down::Top) => 1.0,
+            (_, Down::Bottom) => -DESCENT,
+            _ => 0.0,
+        }
+    }
+}
+
+fn write_paragraphs(text: &MText, transform: Affine, canvas: &mut Canvas) {
+    let lines = wrapped_lines(text);
+    let height = text.initial_text_height;
+    let leading = LEADING * height * positive_or(text.line_spacing_factor, 1.0);
+    // The nine attachment points are numbered from 1, row by row from the top left.
+    let attachment = text.attachment_point as u8 - 1;
+    let share_above = f64::from(attachment / 3) / 2.0;
+    let share_before = f64::from(attachment % 3) / 2.0;
+    let top = share_above * (height + leading * (lines.len() as f64 - 1.0));
+    let frame = transform * frame_of(text);
     for (number, string) in lines.into_iter().enumerate() {
         let length = width(&string, Face::Sans) * height / CAP_HEIGHT;
         let start = Point::new(
-            -f64::from(corner % 3) / 2.0 * length,
+            -share_before * length,
             top - height - number as f64 * leading,
         );
-        line(string, start, length, height, frame, canvas);
+        canvas.text(placed(string, start, length, height, frame), Paint::BLACK);
     }
 }
 
-fn line(
-    string: String,
-    start: Point,
-    length: f64,
-    height: f64,
-    frame: Affine,
-    canvas: &mut Canvas,
-) {
+fn wrapped_lines(text: &MText) -> Vec<String> {
+    let string = plain_paragraphs(&(text.extended_text.concat() + &text.text));
+    let room = text.reference_rectangle_width * CAP_HEIGHT / text.initial_text_height;
+    let room = positive_or(room, f64::MAX);
+    string
+        .lines()
+        .flat_map(|paragraph| wrap(paragraph, room, Face::Sans))
+        .collect()
+}
+
+fn frame_of(text: &MText) -> Affine {
+    let axis = Vec2::new(text.x_axis_direction.x, text.x_axis_direction.y);
+    let angle = axis.angle() + text.rotation_angle.to_radians();
+    Affine::rotate(angle).then_translate(point(&text.insertion_point).to_vec2())
+}
+
+/// A file has 0 for what is not set.
+fn positive_or(value: f64, default: f64) -> f64 {
+    if value > 0.0 { value } else { default }
+}
+
+/// A line whose baseline starts at `start`, in the coordinates that `frame` takes to the page.
+fn placed(string: String, start: Point, length: f64, height: f64, frame: Affine) -> Text {
     let bounds = frame.transform_rect_bbox(Rect::from_origin_size(start, (length, height)));
-    canvas.text(
-        string,
-        bounds,
-        height / CAP_HEIGHT * frame.determinant().abs().sqrt(),
-        Paint::BLACK,
-    );
+    Text::new(string, bounds, height / CAP_HEIGHT * mean_scale(frame))
 }

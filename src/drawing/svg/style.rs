@@ -4,11 +4,19 @@ use roxmltree::Node;
 use simplecss::{Declaration, DeclarationTokenizer, StyleSheet};
 use svgtypes::{Length, LengthUnit};
 
-use crate::drawing::canvas::Paint;
 use crate::drawing::lettering::{CAP_HEIGHT, Face};
+use crate::drawing::paint::Paint;
 
+/// The size that CSS calls `medium`.
+pub(super) const DEFAULT_FONT_SIZE: f64 = 16.0;
+/// The factor of the sizes `larger` and `smaller`.
+const SIZE_STEP: f64 = 1.2;
+const PIXELS_PER_INCH: f64 = 96.0;
+
+/// The computed style of an element.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
+    /// The font size.
     pub size: f64,
     pub face: Face,
     /// The share of a line's width that lies before its position.
@@ -18,10 +26,13 @@ pub(super) struct Style {
     pub letter_spacing: f64,
     pub keeps_spaces: bool,
     pub overlined: bool,
+    /// If not, nothing within the element is drawn.
     pub displayed: bool,
+    /// Unlike `displayed`, this may be turned on again within the element.
     pub visible: bool,
     fill: Option<svgtypes::Color>,
     stroke: Option<svgtypes::Color>,
+    /// What `currentColor` stands for.
     color: svgtypes::Color,
     fill_opacity: f64,
     opacity: f64,
@@ -30,7 +41,7 @@ pub(super) struct Style {
 impl Default for Style {
     fn default() -> Self {
         Self {
-            size: 16.0,
+            size: DEFAULT_FONT_SIZE,
             face: Face::Serif,
             anchor: 0.0,
             drop: 0.0,
@@ -63,41 +74,14 @@ impl Style {
 
     fn set(&mut self, name: &str, value: &str, parent: &Style) {
         let value = value.trim();
-        let share = || {
-            value
-                .parse::<Length>()
-                .map_or(1.0, |length| pixels(length, 1.0, 1.0).clamp(0.0, 1.0))
-        };
         match name {
             _ if value == "inherit" => {}
-            "font" => {
-                if let Ok(font) = svgtypes::FontShorthand::from_str(value) {
-                    self.set("font-size", font.font_size, parent);
-                    self.set("font-family", font.font_family, parent);
-                }
-            }
+            "font" => self.set_font(value, parent),
             "font-size" => self.size = font_size(value, parent.size).unwrap_or(self.size),
             "font-family" => self.face = Face::of_family(value),
-            "text-anchor" => {
-                self.anchor = [("middle", 0.5), ("end", 1.0)]
-                    .iter()
-                    .find(|a| a.0 == value)
-                    .map_or(0.0, |a| a.1)
-            }
-            "dominant-baseline" | "alignment-baseline" => {
-                self.drop = match value {
-                    "middle" | "central" | "mathematical" => CAP_HEIGHT / 2.0,
-                    "hanging" => CAP_HEIGHT,
-                    "text-before-edge" | "before-edge" | "text-top" => 0.9,
-                    "text-after-edge" | "after-edge" | "ideographic" | "text-bottom" => -0.2,
-                    _ => 0.0,
-                }
-            }
-            "letter-spacing" => {
-                self.letter_spacing = value
-                    .parse()
-                    .map_or(0.0, |length| pixels(length, self.size, 0.0))
-            }
+            "text-anchor" => self.anchor = anchor(value),
+            "dominant-baseline" | "alignment-baseline" => self.drop = baseline_drop(value),
+            "letter-spacing" => self.letter_spacing = letter_spacing(value, self.size),
             "space" | "white-space" => {
                 self.keeps_spaces = matches!(value, "preserve" | "pre" | "pre-wrap")
             }
@@ -109,14 +93,25 @@ impl Style {
             "color" => self.color = value.parse().unwrap_or(self.color),
             "fill" => self.fill = self.colour(value),
             "stroke" => self.stroke = self.colour(value),
-            "fill-opacity" => self.fill_opacity = share(),
-            "opacity" => self.opacity = parent.opacity * share(),
+            "fill-opacity" => self.fill_opacity = opacity(value),
+            "opacity" => self.opacity = parent.opacity * opacity(value),
             _ => {}
         }
     }
 
+    fn set_font(&mut self, shorthand: &str, parent: &Style) {
+        if let Ok(font) = svgtypes::FontShorthand::from_str(shorthand) {
+            self.set("font-size", font.font_size, parent);
+            self.set("font-family", font.font_family, parent);
+        }
+    }
+
+    /// What is no plain colour, such as a gradient, counts as the current one.
     fn colour(&self, value: &str) -> Option<svgtypes::Color> {
-        (value != "none").then(|| value.parse().unwrap_or(self.color))
+        match value {
+            "none" => None,
+            _ => Some(value.parse().unwrap_or(self.color)),
+        }
     }
 
     /// For a group, whose own opacity comes back with the placeholder.
@@ -129,37 +124,69 @@ impl Style {
 
     /// The paint of the letters, if they have any.
     pub fn paint(&self) -> Option<Paint> {
-        let (colour, opacity) = self
-            .fill
-            .map(|fill| (fill, self.fill_opacity))
-            .or(self.stroke.map(|stroke| (stroke, 1.0)))?;
+        let (colour, opacity) = match self.fill {
+            Some(fill) => (fill, self.fill_opacity),
+            None => (self.stroke?, 1.0),
+        };
+        let rgb = [colour.red, colour.green, colour.blue];
         let opacity = self.opacity * opacity * f64::from(colour.alpha) / 255.0;
-        (self.visible && opacity > 0.0 && self.size > 0.0).then_some(Paint {
-            rgb: [colour.red, colour.green, colour.blue],
-            opacity,
-        })
+        if self.visible && opacity > 0.0 && self.size > 0.0 {
+            Some(Paint { rgb, opacity })
+        } else {
+            None
+        }
     }
 }
 
-/// Of two for one property, the later counts.
+/// All the CSS for an element. Of two declarations for one property, the later counts.
 pub(super) fn declarations<'a>(
     element: Node<'a, '_>,
     sheet: &StyleSheet<'a>,
 ) -> Vec<Declaration<'a>> {
-    let rules = sheet
-        .rules
-        .iter()
-        .filter(|rule| rule.selector.matches(&Element(element)));
-    let inline = element
-        .attribute("style")
-        .into_iter()
-        .flat_map(DeclarationTokenizer::from);
-    let mut declarations: Vec<_> = rules
-        .flat_map(|rule| rule.declarations.iter().copied())
-        .chain(inline)
-        .collect();
+    let mut declarations = Vec::new();
+    for rule in &sheet.rules {
+        if rule.selector.matches(&Element(element)) {
+            declarations.extend_from_slice(&rule.declarations);
+        }
+    }
+    if let Some(inline) = element.attribute("style") {
+        declarations.extend(DeclarationTokenizer::from(inline));
+    }
     declarations.sort_by_key(|declaration| declaration.important);
     declarations
+}
+
+fn anchor(value: &str) -> f64 {
+    match value {
+        "middle" => 0.5,
+        "end" => 1.0,
+        _ => 0.0,
+    }
+}
+
+fn baseline_drop(value: &str) -> f64 {
+    match value {
+        "middle" | "central" | "mathematical" => CAP_HEIGHT / 2.0,
+        "hanging" => CAP_HEIGHT,
+        "text-before-edge" | "before-edge" | "text-top" => 0.9,
+        "text-after-edge" | "after-edge" | "ideographic" | "text-bottom" => -0.2,
+        _ => 0.0,
+    }
+}
+
+fn letter_spacing(value: &str, font_size: f64) -> f64 {
+    match value.parse() {
+        Ok(length) => pixels(length, font_size, 0.0),
+        Err(_) => 0.0,
+    }
+}
+
+/// From a number or a percentage.
+fn opacity(value: &str) -> f64 {
+    match value.parse() {
+        Ok(share) => pixels(share, 1.0, 1.0).clamp(0.0, 1.0),
+        Err(_) => 1.0,
+    }
 }
 
 fn font_size(value: &str, inherited: f64) -> Option<f64> {
@@ -167,14 +194,14 @@ fn font_size(value: &str, inherited: f64) -> Option<f64> {
         "xx-small" => 9.0,
         "x-small" => 10.0,
         "small" => 13.0,
-        "medium" => 16.0,
+        "medium" => DEFAULT_FONT_SIZE,
         "large" => 18.0,
         "x-large" => 24.0,
         "xx-large" => 32.0,
-        "smaller" => inherited / 1.2,
-        "larger" => inherited * 1.2,
+        "smaller" => inherited / SIZE_STEP,
+        "larger" => inherited * SIZE_STEP,
         _ => match value.strip_suffix("rem") {
-            Some(count) => 16.0 * count.parse::<f64>().ok()?,
+            Some(count) => DEFAULT_FONT_SIZE * count.parse::<f64>().ok()?,
             None => pixels(value.parse().ok()?, inherited, inherited),
         },
     })
@@ -182,20 +209,21 @@ fn font_size(value: &str, inherited: f64) -> Option<f64> {
 
 /// A length in user units. `whole` is what 100% stands for.
 pub(super) fn pixels(length: Length, font_size: f64, whole: f64) -> f64 {
-    length.number
-        * match length.unit {
-            LengthUnit::Em => font_size,
-            LengthUnit::Ex => font_size / 2.0,
-            LengthUnit::In => 96.0,
-            LengthUnit::Cm => 96.0 / 2.54,
-            LengthUnit::Mm => 96.0 / 25.4,
-            LengthUnit::Pt => 96.0 / 72.0,
-            LengthUnit::Pc => 16.0,
-            LengthUnit::Percent => whole / 100.0,
-            _ => 1.0,
-        }
+    let unit = match length.unit {
+        LengthUnit::Em => font_size,
+        LengthUnit::Ex => font_size / 2.0,
+        LengthUnit::In => PIXELS_PER_INCH,
+        LengthUnit::Cm => PIXELS_PER_INCH / 2.54,
+        LengthUnit::Mm => PIXELS_PER_INCH / 25.4,
+        LengthUnit::Pt => PIXELS_PER_INCH / 72.0,
+        LengthUnit::Pc => 16.0,
+        LengthUnit::Percent => whole / 100.0,
+        _ => 1.0,
+    };
+    length.number * unit
 }
 
+/// An element as simplecss matches selectors against it.
 struct Element<'a, 'input>(Node<'a, 'input>);
 
 impl simplecss::Element for Element<'_, '_> {

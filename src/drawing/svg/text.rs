@@ -1,16 +1,34 @@
-//! Lays out one `<text>` element as the lines that a person would read.
+//! Lays out one `<text>` element, or flowed text, as the lines that a person would read.
+//!
+//! The constants are shares of the font size, unless they say otherwise.
 
 use kurbo::{Point, Rect, Size};
 use roxmltree::Node;
 use simplecss::StyleSheet;
+use svgtypes::LengthListParser;
 
-use super::style::{Style, pixels};
-use crate::drawing::canvas::Paint;
-use crate::drawing::lettering::{CAP_HEIGHT, advance, width, wrap};
+use crate::drawing::lettering::{CAP_HEIGHT, OVERLINE, advance, width, wrap};
+use crate::drawing::paint::Paint;
+use crate::drawing::svg::style::{Style, pixels};
+
+/// A gap wider than this parts two words.
+const WORD_GAP: f64 = 0.45;
+/// A gap wider than this parts two labels.
+const LABEL_GAP: f64 = 1.3;
+/// A glyph this far off the baseline is still in the line, as a subscript is.
+const MAX_DROP: f64 = 0.55;
+/// A line's width is an estimate, which may be too long by this share of itself.
+const WIDTH_ERROR: f64 = 0.3;
+/// In flowed text: from the top of a line to its baseline, and to the top of the next.
+const ASCENT: f64 = 0.95;
+const LINE_HEIGHT: f64 = 1.25;
+/// By our estimate, a line that fits its frame may be this many times as wide as the frame.
+const FRAME_SLACK: f64 = 1.15;
 
 #[derive(Clone)]
 pub(super) struct TextLine {
     pub string: String,
+    /// From the baseline to the top of the capitals.
     pub bounds: Rect,
     pub size: f64,
     pub paint: Paint,
@@ -19,9 +37,12 @@ pub(super) struct TextLine {
 struct Glyph {
     character: char,
     style: Style,
-    /// x, y, dx and dy, where the file gives them.
-    placement: [Option<f64>; 4],
     advance: f64,
+    /// The position and the shift, where the file gives them.
+    x: Option<f64>,
+    y: Option<f64>,
+    dx: Option<f64>,
+    dy: Option<f64>,
 }
 
 pub(super) fn lay_out(
@@ -30,179 +51,231 @@ pub(super) fn lay_out(
     sheet: &StyleSheet,
     viewport: Size,
 ) -> Vec<TextLine> {
-    let mut glyphs = Vec::new();
-    collect(text, style, sheet, viewport, &mut glyphs);
-    while glyphs
-        .last()
-        .is_some_and(|glyph| glyph.character == ' ' && !glyph.style.keeps_spaces)
-    {
-        glyphs.pop();
-    }
+    let mut collector = Collector {
+        sheet,
+        viewport,
+        glyphs: Vec::new(),
+    };
+    collector.collect(text, style);
+    let glyphs = collector.finish();
+
+    let mut lines = Vec::new();
     let mut pen = Point::ZERO;
-    let mut lines: Vec<TextLine> = Vec::new();
-    let mut last_character = ' ';
-    for chunk in glyphs.chunk_by(|_, next| next.placement[..2] == [None, None]) {
-        let [x, y, ..] = chunk[0].placement;
-        let width: f64 = chunk
-            .iter()
-            .skip(1)
-            .filter_map(|g| g.placement[2])
-            .chain(chunk.iter().map(|g| g.advance))
-            .sum();
-        pen = Point::new(
-            x.unwrap_or(pen.x) - chunk[0].style.anchor * width,
-            y.unwrap_or(pen.y),
-        );
+    let mut previous = ' ';
+    // SVG anchors each chunk by itself. One starts at each glyph that has a position.
+    for chunk in glyphs.chunk_by(|_, next| next.x.is_none() && next.y.is_none()) {
+        pen = start_of_chunk(chunk, pen);
         for glyph in chunk {
-            pen += (
-                glyph.placement[2].unwrap_or(0.0),
-                glyph.placement[3].unwrap_or(0.0),
-            );
+            pen += (glyph.dx.unwrap_or(0.0), glyph.dy.unwrap_or(0.0));
             if glyph.character != ' ' {
-                write(glyph, pen, last_character == ' ', &mut lines);
+                write(glyph, pen, previous, &mut lines);
             }
-            last_character = glyph.character;
+            previous = glyph.character;
             pen.x += glyph.advance;
         }
     }
     lines
 }
 
+fn start_of_chunk(chunk: &[Glyph], pen: Point) -> Point {
+    let shifts = chunk[1..].iter().filter_map(|glyph| glyph.dx);
+    let advances = chunk.iter().map(|glyph| glyph.advance);
+    let width: f64 = shifts.chain(advances).sum();
+    let first = &chunk[0];
+    Point::new(
+        first.x.unwrap_or(pen.x) - first.style.anchor * width,
+        first.y.unwrap_or(pen.y),
+    )
+}
+
+/// Continues the last line if the glyph follows it closely, or else starts one.
+fn write(glyph: &Glyph, pen: Point, previous: char, lines: &mut Vec<TextLine>) {
+    let Some(paint) = glyph.style.paint() else {
+        return;
+    };
+    let size = glyph.style.size;
+    let origin = Point::new(pen.x, pen.y + glyph.style.drop * size);
+    if let Some(line) = lines.last_mut()
+        && line.is_continued_at(origin, size)
+    {
+        if previous == ' ' || origin.x - line.bounds.x1 > WORD_GAP * size {
+            line.string.push(' ');
+        }
+        line.push(glyph);
+        line.bounds.x1 = line.bounds.x1.max(origin.x + glyph.advance);
+    } else {
+        let bounds = line_bounds(origin, glyph.advance.max(0.0), size);
+        let mut line = TextLine {
+            string: String::new(),
+            bounds,
+            size,
+            paint,
+        };
+        line.push(glyph);
+        lines.push(line);
+    }
+}
+
+/// `origin` is the start of the baseline.
+fn line_bounds(origin: Point, length: f64, size: f64) -> Rect {
+    Rect::new(
+        origin.x,
+        origin.y - CAP_HEIGHT * size,
+        origin.x + length,
+        origin.y,
+    )
+}
+
+impl TextLine {
+    fn is_continued_at(&self, origin: Point, size: f64) -> bool {
+        let overlap = (WIDTH_ERROR * self.bounds.width()).max(WORD_GAP * size);
+        let gap = origin.x - self.bounds.x1;
+        let drop = origin.y - self.bounds.y1;
+        drop.abs() < MAX_DROP * self.size && (-overlap..LABEL_GAP * size).contains(&gap)
+    }
+
+    fn push(&mut self, glyph: &Glyph) {
+        self.string.push(glyph.character);
+        if glyph.style.overlined {
+            self.string.push(OVERLINE);
+        }
+    }
+}
+
+/// Gathers the glyphs of a text and of the spans within it.
+struct Collector<'a> {
+    sheet: &'a StyleSheet<'a>,
+    viewport: Size,
+    glyphs: Vec<Glyph>,
+}
+
+impl Collector<'_> {
+    fn collect(&mut self, element: Node, style: Style) {
+        let first = self.glyphs.len();
+        for child in element.children() {
+            if child.is_text() {
+                self.add_characters(child.text().unwrap_or_default(), &style);
+            } else if matches!(child.tag_name().name(), "tspan" | "a" | "textPath") {
+                let style = style.child(child, self.sheet);
+                if style.displayed {
+                    self.collect(child, style);
+                }
+            }
+        }
+        let glyphs = &mut self.glyphs[first..];
+        position(glyphs, element, style.size, self.viewport);
+        stretch(glyphs, element, style.size, self.viewport);
+    }
+
+    fn add_characters(&mut self, text: &str, style: &Style) {
+        for character in text.chars() {
+            let is_collapsible = character.is_ascii_whitespace() && !style.keeps_spaces;
+            if is_invisible(character) || is_collapsible && self.is_between_words() {
+                continue;
+            }
+            let character = if character.is_whitespace() {
+                ' '
+            } else {
+                character
+            };
+            self.glyphs.push(Glyph {
+                character,
+                style: *style,
+                advance: advance(character, style.face) * style.size + style.letter_spacing,
+                x: None,
+                y: None,
+                dx: None,
+                dy: None,
+            });
+        }
+    }
+
+    fn is_between_words(&self) -> bool {
+        self.glyphs.last().is_none_or(|last| last.character == ' ')
+    }
+
+    /// The glyphs, without the spaces at the end.
+    fn finish(mut self) -> Vec<Glyph> {
+        while let Some(last) = self.glyphs.last()
+            && last.character == ' '
+            && !last.style.keeps_spaces
+        {
+            self.glyphs.pop();
+        }
+        self.glyphs
+    }
+}
+
+/// Spaces and joiners of no width, marks of direction, and the soft hyphen.
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}')
+}
+
+/// Hands out an element's lists of positions and shifts. What an inner span has set stays.
+fn position(glyphs: &mut [Glyph], element: Node, font_size: f64, viewport: Size) {
+    let mut xs = lengths(element, "x", font_size, viewport.width);
+    let mut ys = lengths(element, "y", font_size, viewport.height);
+    let mut dxs = lengths(element, "dx", font_size, viewport.width);
+    let mut dys = lengths(element, "dy", font_size, viewport.height);
+    for glyph in glyphs {
+        glyph.x = glyph.x.or(xs.next());
+        glyph.y = glyph.y.or(ys.next());
+        glyph.dx = glyph.dx.or(dxs.next());
+        glyph.dy = glyph.dy.or(dys.next());
+    }
+}
+
+/// The lengths that an attribute lists, up to the first that is faulty.
+fn lengths(element: Node, name: &str, font_size: f64, whole: f64) -> impl Iterator<Item = f64> {
+    let list = LengthListParser::from(element.attribute(name).unwrap_or_default());
+    let lengths = list.map_while(Result::ok).fuse();
+    lengths.map(move |length| pixels(length, font_size, whole))
+}
+
+/// Fits the glyphs to the element's `textLength`.
+fn stretch(glyphs: &mut [Glyph], element: Node, font_size: f64, viewport: Size) {
+    let Some(Ok(wanted)) = element.attribute("textLength").map(str::parse) else {
+        return;
+    };
+    let natural: f64 = glyphs.iter().map(|glyph| glyph.advance).sum();
+    let factor = pixels(wanted, font_size, viewport.width) / natural;
+    if factor.is_normal() && factor > 0.0 {
+        for glyph in glyphs {
+            glyph.advance *= factor;
+        }
+    }
+}
+
 /// Lays out paragraphs from the top of a frame, as Inkscape does with flowed text.
 pub(super) fn flow(root: Node, frame: Rect, style: Style, sheet: &StyleSheet) -> Vec<TextLine> {
-    let (mut lines, mut top) = (Vec::new(), frame.y0);
+    let mut lines = Vec::new();
+    let mut top = frame.y0;
     for paragraph in root
         .descendants()
         .filter(|part| part.has_tag_name("flowPara"))
     {
-        let Style {
-            size, face, anchor, ..
-        } = style.child(paragraph, sheet);
-        let words: String = paragraph
-            .descendants()
-            .filter(Node::is_text)
-            .filter_map(|part| part.text())
-            .collect();
-        for string in wrap(&words, 1.15 * frame.width() / size, face) {
-            let (length, baseline) = (width(&string, face) * size, top + 0.95 * size);
-            let left = frame.x0 + anchor * (frame.width() - length);
-            let bounds = Rect::new(left, baseline - CAP_HEIGHT * size, left + length, baseline);
-            lines.extend(style.child(paragraph, sheet).paint().map(|paint| TextLine {
-                string,
-                bounds,
-                size,
-                paint,
-            }));
-            top += 1.25 * size;
+        let style = style.child(paragraph, sheet);
+        let size = style.size;
+        let room = FRAME_SLACK * frame.width() / size;
+        for string in wrap(&all_text(paragraph), room, style.face) {
+            let length = width(&string, style.face) * size;
+            let left = frame.x0 + style.anchor * (frame.width() - length);
+            let bounds = line_bounds(Point::new(left, top + ASCENT * size), length, size);
+            if let Some(paint) = style.paint() {
+                lines.push(TextLine {
+                    string,
+                    bounds,
+                    size,
+                    paint,
+                });
+            }
+            top += LINE_HEIGHT * size;
         }
     }
     lines
 }
 
-/// Continues the last line if the glyph follows it closely, as a subscript also does, or else starts one.
-fn write(glyph: &Glyph, pen: Point, after_space: bool, lines: &mut Vec<TextLine>) {
-    let Some(paint) = glyph.style.paint() else {
-        return;
-    };
-    let size = glyph.style.size;
-    let baseline = pen.y + glyph.style.drop * size;
-    let follows = |line: &&mut TextLine| {
-        // The line's width is an estimate, which may be too long by a share of itself.
-        let overlap = (0.3 * line.bounds.width()).max(0.45 * size);
-        (baseline - line.bounds.y1).abs() < 0.55 * line.size
-            && (-overlap..1.3 * size).contains(&(pen.x - line.bounds.x1))
-    };
-    if let Some(line) = lines.last_mut().filter(follows) {
-        if after_space || pen.x - line.bounds.x1 > 0.45 * size {
-            line.string.push(' ');
-        }
-        line.string.push(glyph.character);
-        line.bounds.x1 = line.bounds.x1.max(pen.x + glyph.advance);
-    } else {
-        let bounds = Rect::new(
-            pen.x,
-            baseline - CAP_HEIGHT * size,
-            pen.x + glyph.advance.max(0.0),
-            baseline,
-        );
-        lines.push(TextLine {
-            string: glyph.character.into(),
-            bounds,
-            size,
-            paint,
-        });
-    }
-    if let Some(line) = lines.last_mut().filter(|_| glyph.style.overlined) {
-        line.string.push('\u{305}');
-    }
-}
-
-fn collect(
-    element: Node,
-    style: Style,
-    sheet: &StyleSheet,
-    viewport: Size,
-    glyphs: &mut Vec<Glyph>,
-) {
-    let first = glyphs.len();
-    for child in element.children() {
-        if child.is_text() {
-            let invisible = |c: &char| matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}');
-            for character in child
-                .text()
-                .unwrap_or_default()
-                .chars()
-                .filter(|c| !invisible(c))
-            {
-                let collapses = character.is_ascii_whitespace() && !style.keeps_spaces;
-                if !(collapses && glyphs.last().is_none_or(|last| last.character == ' ')) {
-                    let character = if character.is_whitespace() {
-                        ' '
-                    } else {
-                        character
-                    };
-                    let advance =
-                        advance(character, style.face) * style.size + style.letter_spacing;
-                    glyphs.push(Glyph {
-                        character,
-                        style,
-                        placement: [None; 4],
-                        advance,
-                    });
-                }
-            }
-        } else if matches!(child.tag_name().name(), "tspan" | "a" | "textPath") {
-            let style = style.child(child, sheet);
-            if style.displayed {
-                collect(child, style, sheet, viewport, glyphs);
-            }
-        }
-    }
-    let own = &mut glyphs[first..];
-    for (axis, name) in ["x", "y", "dx", "dy"].into_iter().enumerate() {
-        let Some(list) = element.attribute(name) else {
-            continue;
-        };
-        let whole = if axis % 2 == 0 {
-            viewport.width
-        } else {
-            viewport.height
-        };
-        for (glyph, length) in own
-            .iter_mut()
-            .zip(svgtypes::LengthListParser::from(list).map_while(Result::ok))
-        {
-            glyph.placement[axis].get_or_insert(pixels(length, style.size, whole));
-        }
-    }
-    if let Some(length) = element
-        .attribute("textLength")
-        .and_then(|length| length.parse().ok())
-    {
-        let stretch = pixels(length, style.size, viewport.width)
-            / own.iter().map(|glyph| glyph.advance).sum::<f64>();
-        if stretch.is_normal() && stretch > 0.0 {
-            own.iter_mut().for_each(|glyph| glyph.advance *= stretch);
-        }
-    }
+fn all_text(element: Node) -> String {
+    let pieces = element.descendants().filter(Node::is_text);
+    pieces.filter_map(|piece| piece.text()).collect()
 }

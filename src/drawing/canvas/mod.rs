@@ -1,0 +1,334 @@
+//! Paint to ink: applies clipping and overpainting, so that only what shows is left.
+//!
+//! Knows no file format. A reader hands over paths, text and pictures in page coordinates.
+
+mod region;
+mod trim;
+
+use kurbo::{BezPath, Line, PathSeg, Rect, Shape};
+
+use crate::base::geometry::{flatten, polygon_area};
+use crate::base::spatial::BoxTree;
+use crate::drawing::canvas::region::Region;
+use crate::drawing::canvas::trim::{Shown, middle_line, trim};
+use crate::drawing::mark::{Mark, Text, in_range};
+#[cfg(feature = "outlines")]
+use crate::drawing::outlined::read_outlines;
+use crate::drawing::paint::{Brush, FAINT, FillRule, GRID, PALE, Paint, Pen};
+use crate::drawing::shading::mark_grounds;
+use crate::drawing::typeset::{TextUnit, join_letters};
+
+/// A clip that is narrower than this, in pixels, is a slit: what shows through it is a hairline.
+const SLIT: f64 = 0.3;
+/// A solid fill that covers this share of the page is the paper.
+const PAPER_SHARE: f64 = 0.9;
+/// A panel covers at least this share of the page, and is too stout to be a bar.
+const PANEL_SHARE: f64 = 0.002;
+const PANEL_ASPECT: f64 = 0.25;
+/// Only this many of the latest panels are searched, which bounds the time that a mark takes.
+const PANELS_SEARCHED: usize = 64;
+/// A path that encloses less than this share of its bounds has nothing to fill.
+const MIN_FILLED_SHARE: f64 = 1e-6;
+
+/// Takes paint in the order it is laid down.
+pub(super) struct Canvas {
+    page: Rect,
+    paper: Paint,
+    panels: Vec<Panel>,
+    /// Clipped, but not yet cut by the covers.
+    marks: Vec<Mark>,
+    covers: Vec<Cover>,
+    /// Those in force, the outermost first.
+    clips: Vec<Region>,
+}
+
+/// A large dark fill. What is drawn on it is judged against its colour.
+struct Panel {
+    bounds: Rect,
+    paint: Paint,
+}
+
+/// Opaque paint, which hides the first `depth` marks where it lies over them.
+struct Cover {
+    region: Region,
+    depth: usize,
+}
+
+impl Canvas {
+    pub fn new(page: Rect) -> Self {
+        Self {
+            page,
+            paper: Paint::WHITE,
+            panels: Vec::new(),
+            marks: Vec::new(),
+            covers: Vec::new(),
+            clips: Vec::new(),
+        }
+    }
+
+    /// Fills a path, strokes it, or both.
+    pub fn path(&mut self, path: &BezPath, brush: Option<Brush>, pen: Option<Pen>) {
+        let bounds = path.control_box();
+        let paper = self.paper_under(bounds);
+        if let Some(brush) = brush
+            && has_inside(path, bounds)
+        {
+            if let Some(pen) = pen
+                && pen.paint.contrast(brush.paint) < FAINT
+                && brush.paint.contrast(paper) >= PALE
+            {
+                // A stroke in the colour of the fill only makes the fill larger.
+                self.fill(path, brush, pen.width);
+                return;
+            }
+            self.fill(path, brush, 0.0);
+        }
+        let Some(pen) = pen else {
+            return;
+        };
+        match self.rim_traced_by(bounds, pen) {
+            Some(rim) => *rim = pen.width,
+            None => self.stroke(path, pen, paper),
+        }
+    }
+
+    pub fn text(&mut self, text: Text, paint: Paint) {
+        let middle = Rect::from_center_size(text.bounds.center(), (0.0, 0.0));
+        if paint.contrast(self.paper_under(middle)) >= FAINT {
+            self.add(Mark::Text(text));
+        }
+    }
+
+    pub fn picture(&mut self, bounds: Rect) {
+        let mut shown = bounds;
+        for clip in &self.clips {
+            shown = shown.intersect(clip.bounds);
+        }
+        // Some printer drivers paint a hairline as a bitmap behind a slit.
+        if is_hairline(shown) {
+            self.marks
+                .push(Mark::solid_stroke(middle_line(shown), SLIT));
+        } else if self.clips.is_empty() || shown.area() > 0.0 {
+            self.add(Mark::Picture(shown));
+        }
+    }
+
+    /// From here on, only paint within the outline shows.
+    pub fn push_clip(&mut self, outline: &BezPath, rule: FillRule) {
+        self.clips.push(Region::new(outline, rule));
+    }
+
+    pub fn clip_count(&self) -> usize {
+        self.clips.len()
+    }
+
+    /// Lifts all clips but the outermost `count`.
+    pub fn keep_clips(&mut self, count: usize) {
+        self.clips.truncate(count);
+    }
+
+    /// The rectangle around all marks so far.
+    #[cfg(feature = "pdf")]
+    pub fn bounds(&self) -> Option<Rect> {
+        self.marks
+            .iter()
+            .map(Mark::bounds)
+            .reduce(|a, b| a.union(b))
+    }
+
+    /// What the eye makes of the paint.
+    pub fn finish(self, text_unit: TextUnit) -> Vec<Mark> {
+        let marks = self.uncovered();
+        #[cfg(feature = "outlines")]
+        let marks = read_outlines(marks);
+        let mut marks = join_letters(marks, text_unit);
+        mark_grounds(&mut marks);
+        marks
+    }
+
+    fn paper_under(&self, bounds: Rect) -> Paint {
+        for panel in self.panels.iter().rev().take(PANELS_SEARCHED) {
+            if panel.bounds.contains_rect(bounds) {
+                return panel.paint;
+            }
+        }
+        self.paper
+    }
+
+    /// The rim of the last mark, if that is a fill and a stroke with these bounds goes round it in
+    /// its colour. Some formats paint the rim of a fill in a second step.
+    fn rim_traced_by(&mut self, stroke: Rect, pen: Pen) -> Option<&mut f64> {
+        let Mark::Fill {
+            path,
+            rim,
+            tint: false,
+            paint,
+        } = self.marks.last_mut()?
+        else {
+            return None;
+        };
+        if paint.contrast(pen.paint) < FAINT && coincide(path.control_box(), stroke, pen.width) {
+            Some(rim)
+        } else {
+            None
+        }
+    }
+
+    fn stroke(&mut self, path: &BezPath, pen: Pen, mut paper: Paint) {
+        let Pen {
+            paint,
+            width,
+            dashed,
+        } = pen;
+        for segment in path.segments() {
+            if !self.panels.is_empty() {
+                paper = self.paper_under(segment.bounding_box());
+            }
+            let contrast = paint.contrast(paper);
+            if contrast >= GRID {
+                self.add(Mark::Stroke {
+                    segment,
+                    width,
+                    dashed,
+                });
+            } else if contrast < FAINT && paint.is_opaque() && !dashed {
+                self.erase_along(segment, width);
+            }
+        }
+    }
+
+    /// A stroke in the colour of the paper rubs out what is under it.
+    fn erase_along(&mut self, segment: PathSeg, width: f64) {
+        let path = BezPath::from_path_segments([segment].into_iter());
+        for pair in flatten(&path).concat().windows(2) {
+            if pair[0] != pair[1] {
+                self.cover(Region::along(Line::new(pair[0], pair[1]), width));
+            }
+        }
+    }
+
+    fn fill(&mut self, path: &BezPath, brush: Brush, rim: f64) {
+        let paint = brush.paint;
+        let region = Region::new(path, brush.rule);
+        let bounds = region.bounds;
+        if self.is_behind_slit(bounds) && paint.contrast(self.paper) >= PALE {
+            self.picture(bounds);
+            return;
+        }
+        let is_solid = paint.is_opaque() && region.is_solid();
+        if is_solid && self.covers_page(bounds) {
+            self.paper = paint;
+            self.cover(region);
+            return;
+        }
+        let contrast = paint.contrast(self.paper_under(bounds));
+        let is_panel = is_solid && self.has_size_of_panel(bounds);
+        if is_panel && contrast >= PALE {
+            self.panels.push(Panel { bounds, paint });
+        }
+        // Small dark fills hide nothing: a dot or an arrowhead must not cut its wire.
+        if paint.is_opaque() && (contrast < PALE || is_panel) {
+            self.cover(region);
+        }
+        if contrast >= FAINT {
+            self.add(Mark::Fill {
+                path: path.clone(),
+                rim,
+                tint: contrast < PALE,
+                paint,
+            });
+        }
+    }
+
+    fn is_behind_slit(&self, bounds: Rect) -> bool {
+        let mut clips = self.clips.iter();
+        clips.any(|clip| clip.bounds.size().min_side() < SLIT && bounds.contains_rect(clip.bounds))
+    }
+
+    fn share_of_page(&self, bounds: Rect) -> f64 {
+        bounds.intersect(self.page).area() / self.page.area()
+    }
+
+    fn covers_page(&self, bounds: Rect) -> bool {
+        let least_area = PAPER_SHARE * self.page.area();
+        self.share_of_page(bounds) > PAPER_SHARE
+            && self
+                .clips
+                .iter()
+                .all(|clip| clip.bounds.area() > least_area)
+    }
+
+    fn has_size_of_panel(&self, bounds: Rect) -> bool {
+        self.share_of_page(bounds) > PANEL_SHARE
+            && bounds.size().min_side() > PANEL_ASPECT * bounds.size().max_side()
+    }
+
+    fn cover(&mut self, mut region: Region) {
+        for clip in &self.clips {
+            let within_clip = region.bounds.intersect(clip.bounds);
+            // What lies in a hole of the clip is not painted.
+            if !clip.is_box && !clip.contains(within_clip.center()) {
+                return;
+            }
+            if !clip.bounds.contains_rect(region.bounds) {
+                region = Region::from_rect(within_clip);
+            }
+        }
+        if !self.marks.is_empty() && in_range(region.bounds) {
+            let depth = self.marks.len();
+            self.covers.push(Cover { region, depth });
+        }
+    }
+
+    fn add(&mut self, mark: Mark) {
+        if self.clips.is_empty() {
+            self.marks.push(mark);
+        } else {
+            self.marks
+                .extend(trim(mark, self.clips.iter(), Shown::Inside));
+        }
+    }
+
+    /// The marks, without what later paint hides.
+    fn uncovered(self) -> Vec<Mark> {
+        if self.covers.is_empty() {
+            return self.marks;
+        }
+        let tree = BoxTree::new(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
+        let mut shown = Vec::with_capacity(self.marks.len());
+        for (depth, mark) in self.marks.into_iter().enumerate() {
+            // It is kept for the error that it causes later.
+            if !mark.is_in_range() {
+                shown.push(mark);
+                continue;
+            }
+            let near = tree.meeting(mark.bounds());
+            let covers = near.iter().map(|number| &self.covers[*number as usize]);
+            let later = covers.filter(|cover| cover.depth > depth);
+            shown.extend(trim(mark, later.map(|cover| &cover.region), Shown::Outside));
+        }
+        shown
+    }
+}
+
+fn has_inside(path: &BezPath, bounds: Rect) -> bool {
+    // Most paths are one line, which need not be flattened to tell.
+    let is_one_line = path.elements().len() <= 2
+        && path
+            .segments()
+            .all(|segment| matches!(segment, PathSeg::Line(_)));
+    let least_area = MIN_FILLED_SHARE * bounds.area();
+    !is_one_line
+        && flatten(path)
+            .iter()
+            .any(|chain| polygon_area(chain) > least_area)
+}
+
+fn coincide(a: Rect, b: Rect, tolerance: f64) -> bool {
+    a.inflate(tolerance, tolerance).contains_rect(b)
+        && b.inflate(tolerance, tolerance).contains_rect(a)
+}
+
+fn is_hairline(area: Rect) -> bool {
+    area.area() > 0.0 && area.size().min_side() < SLIT && area.size().max_side() > 10.0 * SLIT
+}

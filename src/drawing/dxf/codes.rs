@@ -1,0 +1,66 @@
+//! Takes the control codes out of DXF text.
+
+use std::sync::LazyLock;
+
+use regex::{Captures, Regex};
+
+use crate::drawing::lettering::OVERLINE;
+
+/// Codes for characters, which any text may have. Captures the digits of `\U+XXXX` and of `%%nnn`.
+static CHARACTER_CODE: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"\\U\+([0-9A-Fa-f]{4})|%%([0-9]{3})|%%[%a-zA-Z]").expect("a valid pattern")
+});
+/// Codes for fonts, colours and the like, which only MTEXT has. Captures stacked text.
+static FORMAT_CODE: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"\\S([^;]*);|\\[ACcFfHQTWp][^;]*;|\\.|[{}]|\^[IJ]").expect("a valid pattern")
+});
+
+/// What a TEXT or an attribute says.
+pub(super) fn plain_line(text: &str) -> String {
+    CHARACTER_CODE.replace_all(text, character).into()
+}
+
+/// What an MTEXT says, with a line for each paragraph.
+pub(super) fn plain_paragraphs(text: &str) -> String {
+    FORMAT_CODE
+        .replace_all(&plain_line(text), unformatted)
+        .into()
+}
+
+fn character(code: &Captures) -> String {
+    if let Some(hex) = code.get(1) {
+        return numbered_character(hex.as_str(), 16);
+    }
+    if let Some(decimal) = code.get(2) {
+        return numbered_character(decimal.as_str(), 10);
+    }
+    match code[0].to_lowercase().as_str() {
+        "%%%" => '%'.into(),
+        "%%d" => '°'.into(),
+        "%%p" => '±'.into(),
+        "%%c" => '⌀'.into(),
+        "%%o" => OVERLINE.into(),
+        // Underlining and striking through.
+        "%%u" | "%%k" => String::new(),
+        _ => code[0].into(),
+    }
+}
+
+fn numbered_character(digits: &str, radix: u32) -> String {
+    let number = u32::from_str_radix(digits, radix).ok();
+    let character = number.and_then(char::from_u32);
+    character.unwrap_or(char::REPLACEMENT_CHARACTER).into()
+}
+
+fn unformatted(code: &Captures) -> String {
+    if let Some(stacked) = code.get(1) {
+        return stacked.as_str().replace(['^', ' '], "");
+    }
+    match &code[0] {
+        r"\P" | "^J" => '\n'.into(),
+        r"\~" | "^I" => ' '.into(),
+        r"\O" => OVERLINE.into(),
+        escaped @ (r"\\" | r"\{" | r"\}") => escaped[1..].into(),
+        _ => String::new(),
+    }
+}
