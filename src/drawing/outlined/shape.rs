@@ -6,12 +6,26 @@ use kurbo::{Point, Rect};
 
 use crate::base::geometry::Blot;
 
+/// The rows, and the columns, of the grid.
 const CELLS: usize = 6;
+/// The directions that a border is sorted into.
 const WAYS: usize = 8;
+/// A border is sampled this often over the width of the grid.
+const SAMPLES: f64 = 20.0;
+/// Stretching a thin shape to a square would blow up its details, so each side counts as at least
+/// this share of the longer one.
+const MIN_SIDE: f64 = 0.4;
+/// What a difference in aspect, and one in the number of borders, add to a distance.
+const ASPECT_WEIGHT: f32 = 0.2;
+const OTHER_BORDERS: f32 = 0.08;
+
+/// By row, then column, then direction.
+type Histogram = [f32; CELLS * CELLS * WAYS];
 
 /// How much of a shape's border runs which way, in each cell of a grid over it.
 pub(super) struct Shape {
-    edges: [f32; CELLS * CELLS * WAYS],
+    /// The roots of the shares of the whole border, so that their squares add up to 1.
+    edges: Histogram,
     /// The logarithm of its width over its height.
     pub aspect: f32,
     borders: usize,
@@ -19,69 +33,79 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn of(blots: &[Blot], bounds: Rect) -> Self {
-        // Stretching a thin shape to a square would blow up its details.
-        let least = 0.4 * bounds.size().max_side();
-        let fit = |point: Point| {
-            let offset = point - bounds.center();
-            Point::new(
-                offset.x / bounds.width().max(least) + 0.5,
-                offset.y / bounds.height().max(least) + 0.5,
-            )
-        };
-        let mut edges = [0.0_f32; CELLS * CELLS * WAYS];
-        let borders = || blots.iter().flat_map(|blot| &blot.borders);
-        for (from, to) in borders()
-            .flat_map(|border| border.windows(2))
-            .map(|pair| (fit(pair[0]), fit(pair[1])))
-        {
-            let steps = (from.distance(to) * 20.0).ceil();
-            let way =
-                (libm::atan2(to.y - from.y, to.x - from.x) / TAU).rem_euclid(1.0) * WAYS as f64;
-            for step in 0..steps as usize {
-                let point = from.lerp(to, (step as f64 + 0.5) / steps);
-                let [columns, rows] =
-                    [point.x, point.y].map(|share| split(share * (CELLS - 1) as f64));
-                for ((column, a), (row, b)) in columns
-                    .into_iter()
-                    .flat_map(|column| rows.map(|row| (column, row)))
-                {
-                    for (way, c) in split(way) {
-                        let cell = row.min(CELLS - 1) * CELLS + column.min(CELLS - 1);
-                        edges[cell * WAYS + way % WAYS] +=
-                            (a * b * c * from.distance(to) / steps) as f32;
-                    }
-                }
+        let mut lengths = [0.0; CELLS * CELLS * WAYS];
+        let mut borders = 0;
+        for border in blots.iter().flat_map(|blot| &blot.borders) {
+            borders += 1;
+            for pair in border.windows(2) {
+                let from = in_unit_square(pair[0], bounds);
+                let to = in_unit_square(pair[1], bounds);
+                add_side(&mut lengths, from, to);
             }
         }
-        let total: f32 = edges.iter().sum();
+        let total: f32 = lengths.iter().sum();
         Self {
-            edges: edges.map(|length| (length / total).sqrt()),
+            edges: lengths.map(|length| (length / total).sqrt()),
             aspect: libm::log(bounds.width() / bounds.height()) as f32,
-            borders: borders().count(),
+            borders,
         }
     }
 
     /// 0 for the same shape, and about 1 for shapes that share nothing.
     pub fn distance(&self, other: &Shape) -> f32 {
-        let mut lanes = [0.0_f32; WAYS];
-        for (a, b) in self
-            .edges
-            .chunks_exact(WAYS)
-            .zip(other.edges.chunks_exact(WAYS))
-        {
-            (0..WAYS).for_each(|way| lanes[way] += (a[way] - b[way]) * (a[way] - b[way]));
+        // With a sum for each direction, the compiler can add them all at once.
+        let mut squares = [0.0_f32; WAYS];
+        let cells = self.edges.chunks_exact(WAYS);
+        for (a, b) in cells.zip(other.edges.chunks_exact(WAYS)) {
+            for way in 0..WAYS {
+                squares[way] += (a[way] - b[way]) * (a[way] - b[way]);
+            }
         }
-        let parts = if self.borders == other.borders {
+        let of_edges = squares.iter().sum::<f32>().sqrt();
+        let of_aspect = ASPECT_WEIGHT * (self.aspect - other.aspect).abs();
+        let of_borders = if self.borders == other.borders {
             0.0
         } else {
-            0.08
+            OTHER_BORDERS
         };
-        lanes.iter().sum::<f32>().sqrt() + 0.2 * (self.aspect - other.aspect).abs() + parts
+        of_edges + of_aspect + of_borders
+    }
+}
+
+fn in_unit_square(point: Point, bounds: Rect) -> Point {
+    let least = MIN_SIDE * bounds.size().max_side();
+    let offset = point - bounds.center();
+    Point::new(
+        offset.x / bounds.width().max(least) + 0.5,
+        offset.y / bounds.height().max(least) + 0.5,
+    )
+}
+
+/// Each sample is spread over the cells and directions around it, so that a small move of the
+/// border is a small change.
+fn add_side(lengths: &mut Histogram, from: Point, to: Point) {
+    let length = from.distance(to);
+    let steps = (length * SAMPLES).ceil();
+    let turns = (libm::atan2(to.y - from.y, to.x - from.x) / TAU).rem_euclid(1.0);
+    let ways = split(turns * WAYS as f64);
+    for step in 0..steps as usize {
+        let point = from.lerp(to, (step as f64 + 0.5) / steps);
+        for (column, of_column) in split(point.x * (CELLS - 1) as f64) {
+            for (row, of_row) in split(point.y * (CELLS - 1) as f64) {
+                let cell = row.min(CELLS - 1) * CELLS + column.min(CELLS - 1);
+                for (way, of_way) in ways {
+                    let share = of_column * of_row * of_way;
+                    lengths[cell * WAYS + way % WAYS] += (share * length / steps) as f32;
+                }
+            }
+        }
     }
 }
 
 /// The two whole numbers around a position, each with its share.
 fn split(position: f64) -> [(usize, f64); 2] {
-    let (whole, rest) = (position.max(0.0) as usize, position.max(0.0).fract());
+    let position = position.max(0.0);
+    let whole = position as usize;
+    let rest = position.fract();
     [(whole, 1.0 - rest), (whole + 1, rest)]
 }

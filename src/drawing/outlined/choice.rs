@@ -1,0 +1,135 @@
+//! Gives each kind its character, or U+FFFD if that is a close call.
+//!
+//! Two shapes of one face never get one character, or two names could become one.
+
+use rustc_hash::FxHashMap;
+
+use crate::drawing::outlined::kinds::{Kind, LEGIBLE};
+use crate::drawing::outlined::ranking::Guess;
+
+/// The best guess must be better than the next by about this much, and by more if it is poor.
+const MARGIN: f32 = 0.035;
+/// If the best guess is taken, one that costs less than this more may stand in.
+const STAND_IN: f32 = 0.15;
+/// The distance between two copies of a shape that have coarse coordinates.
+const ALIKE: f32 = 0.3;
+/// Letters and digits that fonts draw nearly alike.
+const TWINS: &str = "Il1|O0";
+/// With a lead below this, a kind could be either of two twins.
+const TWIN_LEAD: f32 = 0.15;
+/// Twins differ by more than this in the logarithm of their height, or in their aspect.
+const TWIN_STRETCH: f64 = 0.025;
+const TWIN_ASPECT: f32 = 0.06;
+/// From this difference in the logarithm of height, two kinds are of different sizes.
+const OTHER_SIZE: f64 = 0.12;
+
+/// By kind. The surest kinds choose first.
+pub(super) fn characters(kinds: &[Kind], rankings: &[Vec<Guess>], faces: &[usize]) -> Vec<char> {
+    let mut characters = vec![char::REPLACEMENT_CHARACTER; kinds.len()];
+    let mut owners = Owners::default();
+    for number in surest_first(rankings) {
+        let guesses = &rankings[number];
+        let kind = &kinds[number];
+        let free = owners.free_guesses(kind, faces[number], guesses);
+        if let Some(character) = clear_winner(&free, guesses[0]) {
+            characters[number] = character;
+            owners.add(kind, faces[number], character);
+        }
+    }
+    characters
+}
+
+fn surest_first(rankings: &[Vec<Guess>]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..rankings.len()).collect();
+    order.retain(|kind| !rankings[*kind].is_empty());
+    order.sort_by(|a, b| lead(&rankings[*b]).total_cmp(&lead(&rankings[*a])));
+    order
+}
+
+/// How much better the first guess is than the first for another letter. Letter case never tells
+/// two names apart.
+fn lead(guesses: &[Guess]) -> f32 {
+    let best = guesses[0];
+    for other in guesses {
+        if !other
+            .character
+            .to_lowercase()
+            .eq(best.character.to_lowercase())
+        {
+            return other.cost - best.cost;
+        }
+    }
+    1.0
+}
+
+fn clear_winner(free: &[Guess], best_of_all: Guess) -> Option<char> {
+    let Guess { character, cost } = *free.first()?;
+    let is_good = cost < LEGIBLE.min(best_of_all.cost + STAND_IN);
+    let is_clear = lead(free) > MARGIN * (0.4 + 2.0 * cost);
+    if is_good && is_clear {
+        Some(character)
+    } else {
+        None
+    }
+}
+
+/// The kinds that have been given a character.
+#[derive(Default)]
+struct Owners<'a> {
+    by_face_and_character: FxHashMap<(usize, char), Vec<&'a Kind>>,
+}
+
+impl<'a> Owners<'a> {
+    fn add(&mut self, kind: &'a Kind, face: usize, character: char) {
+        let owners = self.by_face_and_character.entry((face, character));
+        owners.or_default().push(kind);
+    }
+
+    /// Those whose character no other shape of the face has.
+    fn free_guesses(&self, kind: &Kind, face: usize, guesses: &[Guess]) -> Vec<Guess> {
+        let is_close_call = lead(guesses) < TWIN_LEAD;
+        let mut free = Vec::new();
+        for guess in guesses {
+            let may_be_twin = is_close_call && TWINS.contains(guess.character);
+            let differs = if may_be_twin {
+                are_twins
+            } else {
+                are_other_letters
+            };
+            if !self
+                .of(face, guess.character)
+                .iter()
+                .any(|owner| differs(owner, kind))
+            {
+                free.push(*guess);
+            }
+        }
+        free
+    }
+
+    fn of(&self, face: usize, character: char) -> &[&'a Kind] {
+        match self.by_face_and_character.get(&(face, character)) {
+            Some(owners) => owners,
+            None => &[],
+        }
+    }
+}
+
+/// Whether two kinds have one size and one font, but different shapes.
+fn are_other_letters(a: &Kind, b: &Kind) -> bool {
+    stretch(a, b) < OTHER_SIZE
+        && a.shape.distance(&b.shape) > ALIKE
+        && a.nearest_font() == b.nearest_font()
+}
+
+/// Whether two kinds of one size differ at least as much as `I` and `l` do.
+fn are_twins(a: &Kind, b: &Kind) -> bool {
+    let differ = a.shape.distance(&b.shape) > ALIKE
+        || stretch(a, b) > TWIN_STRETCH
+        || (a.shape.aspect - b.shape.aspect).abs() > TWIN_ASPECT;
+    differ && stretch(a, b) < OTHER_SIZE
+}
+
+fn stretch(a: &Kind, b: &Kind) -> f64 {
+    (a.height / b.height).ln().abs()
+}
