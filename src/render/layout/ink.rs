@@ -1,33 +1,12 @@
-//! Ink that is to be drawn, and its SVG.
+//! Ink that is to be drawn. Colours are `0xRRGGBB`.
 
-use std::fmt::Write as _;
+use kurbo::{Affine, BezPath, Line, PathEl, Point, Rect, Shape, Vec2};
 
-use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape, Vec2};
+use crate::drawing::lettering::{self, CAP_HEIGHT, Face, USUAL_SIZE};
 
-use crate::base::xml::escape;
-use crate::drawing::lettering::{self, CAP_HEIGHT, Face, USUAL_SIZE as SIZE};
-
-const FONT: &str = "Helvetica, Arial, sans-serif";
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Pen {
-    pub width: f64,
-    pub is_dashed: bool,
-    pub colour: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Anchor {
-    Start,
-    Middle,
-    End,
-}
-
-impl Anchor {
-    pub fn name(self) -> &'static str {
-        ["start", "middle", "end"][self as usize]
-    }
-}
+pub(super) const BLACK: u32 = 0;
+/// How far curves may stray from the shapes that they stand for.
+const ACCURACY: f64 = 0.1;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Ink {
@@ -47,65 +26,18 @@ pub(crate) enum Ink {
     Page(Rect),
 }
 
-/// Ink that belongs together, as a symbol does with its name.
-pub(crate) type Piece = Vec<Ink>;
-
-pub(crate) fn bounds(piece: &Piece) -> Rect {
-    piece
-        .iter()
-        .map(Ink::bounds)
-        .reduce(|a, b| a.union(b))
-        .unwrap_or_default()
-}
-
-/// The line of a piece that is nothing else.
-pub(crate) fn as_line(piece: &Piece) -> Option<(kurbo::Line, Pen)> {
-    let [Ink::Stroke(path, pen)] = &piece[..] else {
-        return None;
-    };
-    if let [PathEl::MoveTo(from), PathEl::LineTo(to)] = path.elements() {
-        Some((kurbo::Line::new(*from, *to), *pen))
-    } else {
-        None
-    }
-}
-
-/// At the usual size.
-pub(crate) fn text_width(text: &str) -> f64 {
-    SIZE * lettering::width(text, Face::Sans)
-}
-
-impl Pen {
-    pub const PLAIN: Pen = Pen {
-        width: 1.2,
-        is_dashed: false,
-        colour: 0,
-    };
-
-    pub fn shape(self, shape: impl Shape) -> Ink {
-        Ink::Stroke(shape.to_path(0.1), self)
-    }
-
-    pub fn line(self, from: impl Into<Point>, to: impl Into<Point>) -> Ink {
-        self.shape(kurbo::Line::new(from, to))
-    }
-
-    /// From SVG path data that the code itself has written.
-    pub fn path(self, data: &str) -> Ink {
-        Ink::Stroke(BezPath::from_svg(data).unwrap_or_default(), self)
-    }
-}
-
 impl Ink {
     /// Text of the usual size, whose capitals are centred on `y`.
     pub fn text(text: impl Into<String>, x: f64, y: f64, anchor: Anchor) -> Ink {
-        Ink::sized_text(text, x, y, anchor, SIZE)
+        Ink::sized_text(text, x, y, anchor, USUAL_SIZE)
     }
 
+    /// Text whose capitals are centred on `y`.
     pub fn sized_text(text: impl Into<String>, x: f64, y: f64, anchor: Anchor, size: f64) -> Ink {
+        let baseline = y + (0.5 * CAP_HEIGHT * size).round();
         Ink::Text {
             text: text.into(),
-            at: Point::new(x, y + (0.5 * CAP_HEIGHT * size).round()),
+            at: Point::new(x, baseline),
             anchor,
             size,
             width: None,
@@ -113,7 +45,7 @@ impl Ink {
     }
 
     pub fn fill(shape: impl Shape, colour: u32) -> Ink {
-        Ink::Fill(shape.to_path(0.1), colour)
+        Ink::Fill(shape.to_path(ACCURACY), colour)
     }
 
     pub fn shift(&mut self, by: Vec2) {
@@ -124,6 +56,7 @@ impl Ink {
         }
     }
 
+    /// Without the width of the pen. Text reaches from its baseline to the top of its capitals.
     pub fn bounds(&self) -> Rect {
         match self {
             Ink::Stroke(path, _) | Ink::Fill(path, _) => path.bounding_box(),
@@ -135,123 +68,92 @@ impl Ink {
                 width,
             } => {
                 let width = width.unwrap_or_else(|| size * lettering::width(text, Face::Sans));
-                let left = at.x - 0.5 * width * f64::from(*anchor as u8);
+                let left = at.x - anchor.share_before() * width;
                 Rect::new(left, at.y - CAP_HEIGHT * size, left + width, at.y)
             }
             Ink::Page(paper) => *paper,
         }
     }
-
-    fn write(&self, text: &mut String) {
-        _ = match self {
-            Ink::Stroke(path, pen) => {
-                _ = write!(
-                    text,
-                    r##"<path d="{}" fill="none" stroke="#{:06x}""##,
-                    data(path),
-                    pen.colour
-                );
-                text.extend(
-                    (pen.width != Pen::PLAIN.width)
-                        .then(|| format!(r#" stroke-width="{}""#, short(pen.width))),
-                );
-                text.extend(pen.is_dashed.then(|| {
-                    format!(
-                        r#" stroke-dasharray="{} {}""#,
-                        short(3.5 * pen.width),
-                        short(2.0 * pen.width)
-                    )
-                }));
-                writeln!(text, "/>")
-            }
-            Ink::Fill(path, colour) => {
-                writeln!(text, r##"<path d="{}" fill="#{colour:06x}"/>"##, data(path))
-            }
-            Ink::Text {
-                text: string,
-                at,
-                anchor,
-                size,
-                width,
-            } => {
-                _ = write!(text, r#"<text x="{}" y="{}""#, short(at.x), short(at.y));
-                text.extend(
-                    (*anchor != Anchor::Start)
-                        .then(|| format!(r#" text-anchor="{}""#, anchor.name())),
-                );
-                text.extend((*size != SIZE).then(|| format!(r#" font-size="{}""#, short(*size))));
-                text.extend(width.map(|width| {
-                    format!(
-                        r#" textLength="{}" lengthAdjust="spacingAndGlyphs""#,
-                        short(width)
-                    )
-                }));
-                text.extend(string.contains("  ").then_some(r#" xml:space="preserve""#));
-                writeln!(text, ">{}</text>", escape(string))
-            }
-            Ink::Page(_) => Ok(()),
-        };
-    }
 }
 
-fn short(number: f64) -> f64 {
-    (number * 1000.0).round() / 1000.0 + 0.0
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Pen {
+    pub width: f64,
+    pub is_dashed: bool,
+    pub colour: u32,
 }
 
-/// SVG path data, with absolute coordinates.
-pub(crate) fn data(path: &BezPath) -> String {
-    let mut data = String::new();
-    for element in path.elements() {
-        let (letter, points): (_, &[Point]) = match *element {
-            PathEl::MoveTo(p) => ('M', &[p]),
-            PathEl::LineTo(p) => ('L', &[p]),
-            PathEl::QuadTo(a, p) => ('Q', &[a, p]),
-            PathEl::CurveTo(a, b, p) => ('C', &[a, b, p]),
-            PathEl::ClosePath => ('Z', &[]),
-        };
-        data.push(letter);
-        points
-            .iter()
-            .zip(["", " ", " "])
-            .for_each(|(p, gap)| _ = write!(data, "{gap}{} {}", short(p.x), short(p.y)));
-    }
-    data
-}
-
-/// Whether [`svg`] could have written it.
-#[cfg(feature = "editor")]
-pub(crate) fn is_own(text: &str) -> bool {
-    let is_plain = |line: &str| {
-        ["<path d=", "<text x=", "</svg>"]
-            .iter()
-            .any(|start| line.starts_with(start))
+impl Pen {
+    pub const PLAIN: Pen = Pen {
+        width: 1.2,
+        is_dashed: false,
+        colour: BLACK,
     };
-    text.lines()
-        .next()
-        .is_some_and(|first| first.contains(FONT))
-        && text.lines().skip(2).all(is_plain)
+
+    pub fn shape(self, shape: impl Shape) -> Ink {
+        Ink::Stroke(shape.to_path(ACCURACY), self)
+    }
+
+    pub fn line(self, from: impl Into<Point>, to: impl Into<Point>) -> Ink {
+        self.shape(Line::new(from, to))
+    }
+
+    /// From SVG path data that the code itself has written.
+    pub fn path(self, data: &str) -> Ink {
+        Ink::Stroke(BezPath::from_svg(data).unwrap_or_default(), self)
+    }
 }
 
-/// Plain SVG. Fills go first, so that none hides a line.
-pub(crate) fn svg<'a>(pieces: impl Iterator<Item = &'a Piece> + Clone) -> String {
-    let all = || pieces.clone().flatten();
-    let page = all()
-        .map(Ink::bounds)
-        .reduce(|a, b| a.union(b))
-        .unwrap_or(Rect::new(0.0, 0.0, 200.0, 100.0))
-        .inflate(20.0, 20.0)
-        .expand();
-    let (x, y, width, height) = (page.x0, page.y0, page.width(), page.height());
-    let mut text = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{x} {y} {width} {height}\" \
-         font-family=\"{FONT}\" font-size=\"{SIZE}\" stroke-width=\"{}\">\n\
-         <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n",
-        Pen::PLAIN.width
-    );
-    for fills in [true, false] {
-        all()
-            .filter(|ink| matches!(ink, Ink::Fill(..)) == fills)
-            .for_each(|ink| ink.write(&mut text));
+/// The part of a line of text that stands at its position.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+impl Anchor {
+    /// As SVG's `text-anchor` has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        }
     }
-    text + "</svg>\n"
+
+    fn share_before(self) -> f64 {
+        match self {
+            Anchor::Start => 0.0,
+            Anchor::Middle => 0.5,
+            Anchor::End => 1.0,
+        }
+    }
+}
+
+/// Ink that belongs together, as a symbol does with its name.
+pub(crate) type Piece = Vec<Ink>;
+
+pub(crate) fn bounds(piece: &Piece) -> Rect {
+    bounds_of_all(piece.iter()).unwrap_or_default()
+}
+
+pub(super) fn bounds_of_all<'a>(ink: impl Iterator<Item = &'a Ink>) -> Option<Rect> {
+    ink.map(Ink::bounds).reduce(|a, b| a.union(b))
+}
+
+/// The line of a piece that is nothing else.
+pub(crate) fn as_line(piece: &Piece) -> Option<(Line, Pen)> {
+    let [Ink::Stroke(path, pen)] = &piece[..] else {
+        return None;
+    };
+    let [PathEl::MoveTo(from), PathEl::LineTo(to)] = path.elements() else {
+        return None;
+    };
+    Some((Line::new(*from, *to), *pen))
+}
+
+/// At the usual size.
+pub(crate) fn text_width(text: &str) -> f64 {
+    USUAL_SIZE * lettering::width(text, Face::Sans)
 }

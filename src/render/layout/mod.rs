@@ -1,19 +1,25 @@
 //! Lays out drawings: boxes of ink that stand in series, in parallel, or wired freely in columns.
 //!
-//! Knows no diagram language. The shapes come from a back end, or from a grammar's `layout` attributes.
+//! `ink` is what is drawn, and `svg` writes it. A `tile` is a box of it, and `wiring` joins tiles
+//! by nets. `terms` takes its tiles from a grammar, and `traced` its ink from a drawing.
+//!
+//! Knows no diagram language. The shapes come from a back end, or from a grammar's `layout`
+//! attributes.
 
-mod channels;
-mod columns;
 mod ink;
+#[cfg(feature = "editor")]
+mod networks;
+mod svg;
 #[cfg(feature = "editor")]
 pub(crate) mod terms;
 mod tile;
 mod traced;
+mod wiring;
 
-pub(crate) use channels::wired;
-pub(crate) use columns::Part;
-pub(crate) use ink::{Anchor, Ink, Pen, Piece, as_line, bounds, svg, text_width};
+pub(crate) use ink::{Anchor, Ink, Pen, Piece, as_line, bounds, text_width};
+pub(crate) use svg::svg;
 #[cfg(feature = "editor")]
-pub(crate) use ink::{data, is_own};
+pub(crate) use svg::{data, is_own};
 pub(crate) use tile::{Tile, on_grid};
 pub(crate) use traced::{drawing, traced};
+pub(crate) use wiring::{Part, wired};

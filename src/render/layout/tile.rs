@@ -2,24 +2,30 @@
 
 use kurbo::Vec2;
 
-use super::ink::{Ink, Pen, Piece};
+use crate::render::layout::ink::{Ink, Pen, Piece};
 
+/// The pitch of the editor's grid.
+const GRID: f64 = 10.0;
 /// The room between parallel tiles, and between them and the wires that join them.
 const GAP: f64 = 10.0;
+/// The least length of a parallel branch, and the least distance between two.
+const MIN_BRANCH_LENGTH: f64 = 2.0 * GAP;
+const MIN_BRANCH_PITCH: f64 = 4.0 * GAP;
 
-/// Its main line runs from (0, 0) to (`width`, 0).
+/// A box of ink. Its main line runs from (0, 0) to (`width`, 0).
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tile {
     pub width: f64,
-    /// How far it reaches above and below its main line.
+    /// How far it reaches above its main line.
     pub up: f64,
+    /// How far it reaches below.
     pub down: f64,
     pub pieces: Vec<Piece>,
 }
 
 /// The next multiple of the editor's grid.
 pub(crate) fn on_grid(length: f64) -> f64 {
-    (length / 10.0).ceil() * 10.0
+    (length / GRID).ceil() * GRID
 }
 
 impl Tile {
@@ -36,24 +42,40 @@ impl Tile {
         Self::default().stretched(length)
     }
 
-    /// Draws another tile in it, which makes it as tall as it needs to be, but no wider.
-    pub fn put(&mut self, mut other: Tile, x: f64, y: f64) {
-        other
-            .pieces
-            .iter_mut()
-            .flatten()
-            .for_each(|ink| ink.shift(Vec2::new(x, y)));
-        (self.up, self.down) = (self.up.max(other.up - y), self.down.max(other.down + y));
-        self.pieces.append(&mut other.pieces);
+    /// From left to right, on one main line.
+    pub fn series(tiles: impl IntoIterator<Item = Tile>) -> Self {
+        let mut whole = Self::default();
+        for tile in tiles {
+            let x = whole.width;
+            whole.width += tile.width;
+            whole.put(tile, x, 0.0);
+        }
+        whole
     }
 
-    pub fn add(&mut self, ink: Ink) {
-        self.pieces.push(vec![ink]);
-    }
-
-    pub fn connect(&mut self, from: (f64, f64), to: (f64, f64)) {
-        self.pieces
-            .extend((from != to).then(|| vec![Pen::PLAIN.line(from, to)]));
+    /// From top to bottom, joined at both ends. The first is on the main line.
+    pub fn parallel(mut branches: Vec<Tile>) -> Self {
+        if branches.len() < 2 {
+            return branches.pop().unwrap_or_default();
+        }
+        let lengths = branches.iter().map(|branch| branch.width);
+        let length = lengths.fold(MIN_BRANCH_LENGTH, f64::max);
+        let mut whole = Self {
+            width: length + 2.0 * GAP,
+            ..Self::default()
+        };
+        let mut y = 0.0;
+        for (number, branch) in branches.into_iter().enumerate() {
+            if number > 0 {
+                y = on_grid(whole.down + GAP + branch.up).max(y + MIN_BRANCH_PITCH);
+            }
+            whole.put(branch.stretched(length), GAP, y);
+        }
+        for (joint, edge) in [(GAP, 0.0), (GAP + length, whole.width)] {
+            whole.connect((joint, 0.0), (joint, y));
+            whole.connect((joint, 0.0), (edge, 0.0));
+        }
+        whole
     }
 
     /// With its main line drawn on to that width.
@@ -65,44 +87,14 @@ impl Tile {
         self
     }
 
-    pub fn series(tiles: impl IntoIterator<Item = Tile>) -> Self {
-        let mut whole = Self::default();
-        for tile in tiles {
-            let x = std::mem::replace(&mut whole.width, 0.0);
-            whole.width = x + tile.width;
-            whole.put(tile, x, 0.0);
+    /// Draws another tile in it, which makes it as tall as it needs to be, but no wider.
+    pub fn put(&mut self, mut other: Tile, x: f64, y: f64) {
+        for ink in other.pieces.iter_mut().flatten() {
+            ink.shift(Vec2::new(x, y));
         }
-        whole
-    }
-
-    pub fn parallel(mut tiles: Vec<Tile>) -> Self {
-        if tiles.len() < 2 {
-            return tiles.pop().unwrap_or_default();
-        }
-        let inner = tiles
-            .iter()
-            .map(|tile| tile.width)
-            .fold(2.0 * GAP, f64::max);
-        let (mut whole, mut y) = (
-            Self {
-                width: inner + 2.0 * GAP,
-                ..Default::default()
-            },
-            0.0,
-        );
-        for (number, tile) in tiles.into_iter().enumerate() {
-            y = if number == 0 {
-                0.0
-            } else {
-                on_grid(whole.down + GAP + tile.up).max(y + 4.0 * GAP)
-            };
-            whole.put(tile.stretched(inner), GAP, y);
-        }
-        for (x, outer) in [(GAP, 0.0), (GAP + inner, whole.width)] {
-            whole.connect((x, 0.0), (x, y));
-            whole.connect((x, 0.0), (outer, 0.0));
-        }
-        whole
+        self.up = self.up.max(other.up - y);
+        self.down = self.down.max(other.down + y);
+        self.pieces.append(&mut other.pieces);
     }
 
     /// Draws another tile below all that it holds, and returns the y of that one's main line.
@@ -115,5 +107,21 @@ impl Tile {
         self.width = self.width.max(x + other.width);
         self.put(other, x, y);
         y
+    }
+
+    /// Adds ink as a piece of its own. The size of the tile stays as it is.
+    pub fn add(&mut self, ink: Ink) {
+        self.pieces.push(vec![ink]);
+    }
+
+    /// Draws a wire, unless it would have no length.
+    pub fn connect(&mut self, from: (f64, f64), to: (f64, f64)) {
+        self.connect_with(Pen::PLAIN, from, to);
+    }
+
+    pub(super) fn connect_with(&mut self, pen: Pen, from: (f64, f64), to: (f64, f64)) {
+        if from != to {
+            self.add(pen.line(from, to));
+        }
     }
 }

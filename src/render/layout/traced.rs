@@ -1,154 +1,215 @@
-//! From a recognised drawing to pieces of ink, and back. The ink of each symbol stays together, with its name.
+//! From a recognised drawing to pieces of ink, and back. The ink of each symbol stays together,
+//! with its name.
 
-use kurbo::{Line, Point, Shape};
+use kurbo::{BezPath, Point, Rect};
 use rustc_hash::FxHashMap;
 
-use super::{Anchor, Ink, Pen, Piece};
 use crate::base::geometry::Area;
 use crate::base::value::{EdgeId, Value};
-use crate::drawing::lettering::{Face, width};
+use crate::drawing::lettering::{self, Face};
 use crate::drawing::{Drawing, Mark, Paint, Text};
 use crate::engine::hypergraph::{EdgeKind, Hypergraph, Label};
+use crate::render::layout::ink::{Anchor, BLACK, Ink, Pen, Piece};
 
-pub(crate) fn drawing<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Drawing {
-    let mut drawing = Drawing::new();
-    for ink in pieces.flatten() {
-        match ink {
-            Ink::Stroke(path, pen) => {
-                drawing
-                    .marks
-                    .extend(path.segments().map(|segment| Mark::Stroke {
-                        segment,
-                        width: pen.width,
-                        dashed: pen.is_dashed,
-                    }))
-            }
-            Ink::Fill(path, colour) => {
-                let [_, rgb @ ..] = colour.to_be_bytes();
-                let paint = Paint { rgb, opacity: 1.0 };
-                drawing.marks.push(Mark::Fill {
-                    path: path.clone(),
-                    rim: 0.0,
-                    tint: paint.is_pale(),
-                    paint,
-                });
-            }
-            Ink::Text { text, size, .. } => drawing.marks.push(Mark::Text(Text {
-                string: text.clone(),
-                bounds: ink.bounds(),
-                size: *size,
-                outlined: false,
-            })),
-            Ink::Page(paper) => drawing.marks.push(Mark::Page(*paper)),
-        }
-    }
-    drawing
-}
+/// How far a mark within a symbol, such as a slash, may stick out of it.
+const MARK_OVERHANG: f64 = 2.0;
+/// Text is stretched if its width is off the estimate by more than this share of its size.
+const WIDTH_TOLERANCE: f64 = 0.01;
+/// The colour of all shading.
+const LIGHT_GREY: u32 = 0xdcdcdc;
 
-/// Each piece with its first figure.
+/// The ink of a drawing in pieces, each with its first figure.
 pub(crate) fn traced(graph: &Hypergraph) -> Vec<(EdgeId, Piece)> {
-    let is_symbol = |edge: EdgeId| {
-        graph.info(edge).kind == EdgeKind::Symbol && !matches!(graph.shape(edge), Area::Line(_))
-    };
-    let mut owners = FxHashMap::<EdgeId, EdgeId>::default();
-    for symbol in graph.ids().filter(|edge| is_symbol(*edge)) {
-        graph
-            .ancestors(symbol)
-            .into_iter()
-            .for_each(|part| _ = owners.entry(part).or_insert(symbol));
-    }
-    for terminal in graph.ids().filter(|edge| graph.info(*edge).terminal) {
-        let Some(symbol) =
-            std::iter::successors(Some(terminal), |edge| graph.parts(*edge).first().copied())
-                .find(|edge| is_symbol(*edge))
-        else {
-            continue;
-        };
-        let is_mark = |part: &EdgeId| {
-            graph
-                .bounds(symbol)
-                .inflate(2.0, 2.0)
-                .contains_rect(graph.bounds(*part))
-        };
-        for part in graph.ancestors(terminal) {
-            if graph.label(part) == Label::TEXT && !owners.contains_key(&part)
-                || is_mark(&part) && owners.contains_key(&part)
-            {
-                owners.insert(part, symbol);
-            }
+    let owners = owners(graph);
+    let mut pieces: Vec<(EdgeId, Piece)> = Vec::new();
+    let mut numbers = FxHashMap::default();
+    let pages = graph.labelled(Label::PAGE).iter().copied();
+    for figure in pages.chain(graph.ink()) {
+        let owner = owners.get(&figure).copied().unwrap_or(figure);
+        let number = *numbers.entry(owner).or_insert(pieces.len());
+        if number == pieces.len() {
+            pieces.push((figure, Piece::new()));
         }
-    }
-    let (mut pieces, mut numbers) = (Vec::<(EdgeId, Piece)>::new(), FxHashMap::default());
-    for figure in graph
-        .labelled(Label::PAGE)
-        .iter()
-        .copied()
-        .chain(graph.ink())
-    {
-        let number = *numbers
-            .entry(owners.get(&figure).copied().unwrap_or(figure))
-            .or_insert(pieces.len());
-        pieces.resize_with(pieces.len().max(number + 1), || (figure, Vec::new()));
-        pieces[number].1.extend(ink(graph, figure));
+        let (_, piece) = &mut pieces[number];
+        trace(graph, figure, piece);
     }
     pieces
 }
 
-fn ink(graph: &Hypergraph, figure: EdgeId) -> Vec<Ink> {
-    let (edge, bounds) = (graph.edge(figure), graph.bounds(figure));
-    let number = |name| {
-        if let Some(Value::Number(number)) = edge.attribute(name) {
-            Some(*number)
-        } else {
-            None
-        }
-    };
-    let holds = |name| edge.attribute(name) == Some(&Value::Bool(true));
-    vec![match graph.label(figure) {
-        Label::PAGE => Ink::Page(bounds),
-        Label::TEXT => {
-            let (text, size) = (
-                edge.attribute("string")
-                    .and_then(Value::as_text)
-                    .unwrap_or_default(),
-                number("size").unwrap_or(0.0),
-            );
-            let width = Some(bounds.width())
-                .filter(|own| (own - size * width(text, Face::Sans)).abs() > 0.01 * size);
-            Ink::Text {
-                text: text.into(),
-                at: Point::new(bounds.center().x, bounds.y1),
-                anchor: Anchor::Middle,
-                size,
-                width,
-            }
-        }
-        Label::FILL if holds("tint") => Ink::Fill(edge.shape().to_path(), 0xdcdcdc),
-        Label::FILL => Ink::Fill(edge.shape().to_path(), number("hue").map_or(0, of_hue)),
-        // A bitmap may be part of a symbol, so something that no grammar knows must stay in its place.
-        Label::PICTURE => {
-            let slant = |from: f64, to: f64| {
-                Pen::PLAIN.shape(Line::new((from, bounds.y0), (to, bounds.y1)))
-            };
-            return vec![
-                Pen::PLAIN.shape(bounds.to_path(0.1)),
-                slant(bounds.x0, bounds.x1),
-                slant(bounds.x1, bounds.x0),
-            ];
-        }
-        _ => Ink::Stroke(
-            edge.shape().to_path(),
-            Pen {
-                width: number("thickness").unwrap_or(1.0),
-                is_dashed: holds("dashed"),
-                colour: 0,
-            },
-        ),
-    }]
+/// The drawing that a reader would make of the pieces.
+pub(crate) fn drawing<'a>(pieces: impl Iterator<Item = &'a Piece>) -> Drawing {
+    let mut drawing = Drawing::new();
+    for ink in pieces.flatten() {
+        add_marks(ink, &mut drawing.marks);
+    }
+    drawing
 }
 
-/// A dark colour of that hue.
-fn of_hue(degrees: f64) -> u32 {
-    let part = |turn: f64| (90.0 + 80.0 * libm::cos((degrees - turn).to_radians())) as u32;
-    part(0.0) << 16 | part(120.0) << 8 | part(240.0)
+fn add_marks(ink: &Ink, marks: &mut Vec<Mark>) {
+    match ink {
+        Ink::Stroke(path, pen) => {
+            for segment in path.segments() {
+                marks.push(Mark::Stroke {
+                    segment,
+                    width: pen.width,
+                    dashed: pen.is_dashed,
+                });
+            }
+        }
+        Ink::Fill(path, colour) => marks.push(fill_mark(path.clone(), *colour)),
+        Ink::Text { text, size, .. } => {
+            marks.push(Mark::Text(Text::new(text.clone(), ink.bounds(), *size)));
+        }
+        Ink::Page(paper) => marks.push(Mark::Page(*paper)),
+    }
+}
+
+fn fill_mark(path: BezPath, colour: u32) -> Mark {
+    let [_, rgb @ ..] = colour.to_be_bytes();
+    let paint = Paint { rgb, opacity: 1.0 };
+    Mark::Fill {
+        path,
+        rim: 0.0,
+        tint: paint.is_pale(),
+        paint,
+    }
+}
+
+/// For each edge that belongs to a symbol, that symbol.
+type Owners = FxHashMap<EdgeId, EdgeId>;
+
+fn owners(graph: &Hypergraph) -> Owners {
+    let mut owners = Owners::default();
+    for symbol in graph.ids().filter(|edge| is_symbol(graph, *edge)) {
+        for part in graph.ancestors(symbol) {
+            owners.entry(part).or_insert(symbol);
+        }
+    }
+    for terminal in graph.ids().filter(|edge| graph.info(*edge).terminal) {
+        if let Some(symbol) = main_symbol(graph, terminal) {
+            claim_names_and_marks(graph, terminal, symbol, &mut owners);
+        }
+    }
+    owners
+}
+
+/// Wires do not count.
+fn is_symbol(graph: &Hypergraph, edge: EdgeId) -> bool {
+    graph.info(edge).kind == EdgeKind::Symbol && !matches!(graph.shape(edge), Area::Line(_))
+}
+
+/// The symbol that an edge is made from, by way of its first part.
+fn main_symbol(graph: &Hypergraph, mut edge: EdgeId) -> Option<EdgeId> {
+    while !is_symbol(graph, edge) {
+        edge = *graph.parts(edge).first()?;
+    }
+    Some(edge)
+}
+
+/// Of the parts of a terminal, its symbol gets the text that has no owner, and the other symbols
+/// that lie within it.
+fn claim_names_and_marks(
+    graph: &Hypergraph,
+    terminal: EdgeId,
+    symbol: EdgeId,
+    owners: &mut Owners,
+) {
+    let room = graph.bounds(symbol).inflate(MARK_OVERHANG, MARK_OVERHANG);
+    for part in graph.ancestors(terminal) {
+        let belongs = if owners.contains_key(&part) {
+            room.contains_rect(graph.bounds(part))
+        } else {
+            graph.label(part) == Label::TEXT
+        };
+        if belongs {
+            owners.insert(part, symbol);
+        }
+    }
+}
+
+/// Adds the ink of a figure to a piece.
+fn trace(graph: &Hypergraph, id: EdgeId, piece: &mut Piece) {
+    let figure = Figure { graph, id };
+    match graph.label(id) {
+        Label::PAGE => piece.push(Ink::Page(graph.bounds(id))),
+        Label::TEXT => piece.push(figure.text()),
+        Label::FILL => piece.push(Ink::Fill(figure.path(), figure.fill_colour())),
+        // A bitmap may be part of a symbol, so something that no grammar knows must stay in its
+        // place.
+        Label::PICTURE => piece.extend(crossed_box(graph.bounds(id))),
+        _ => piece.push(Ink::Stroke(figure.path(), figure.pen())),
+    }
+}
+
+/// An edge that stands for ink, as the scanner has described it.
+struct Figure<'a> {
+    graph: &'a Hypergraph,
+    id: EdgeId,
+}
+
+impl Figure<'_> {
+    fn number(&self, name: &str) -> Option<f64> {
+        match self.graph.edge(self.id).attribute(name) {
+            Some(Value::Number(number)) => Some(*number),
+            _ => None,
+        }
+    }
+
+    fn is(&self, name: &str) -> bool {
+        self.graph.edge(self.id).attribute(name) == Some(&Value::Bool(true))
+    }
+
+    fn path(&self) -> BezPath {
+        self.graph.edge(self.id).shape().to_path()
+    }
+
+    fn pen(&self) -> Pen {
+        Pen {
+            width: self.number("thickness").unwrap_or(1.0),
+            is_dashed: self.is("dashed"),
+            colour: BLACK,
+        }
+    }
+
+    fn fill_colour(&self) -> u32 {
+        if self.is("tint") {
+            LIGHT_GREY
+        } else {
+            self.number("hue").map_or(BLACK, dark_colour)
+        }
+    }
+
+    fn text(&self) -> Ink {
+        let edge = self.graph.edge(self.id);
+        let text = edge
+            .attribute("string")
+            .and_then(Value::as_text)
+            .unwrap_or_default();
+        let size = self.number("size").unwrap_or(0.0);
+        let bounds = self.graph.bounds(self.id);
+        let estimate = size * lettering::width(text, Face::Sans);
+        let is_stretched = (bounds.width() - estimate).abs() > WIDTH_TOLERANCE * size;
+        Ink::Text {
+            text: text.into(),
+            at: Point::new(bounds.center().x, bounds.y1),
+            anchor: Anchor::Middle,
+            size,
+            width: is_stretched.then_some(bounds.width()),
+        }
+    }
+}
+
+fn crossed_box(bounds: Rect) -> [Ink; 3] {
+    let Rect { x0, y0, x1, y1 } = bounds;
+    [
+        Pen::PLAIN.shape(bounds),
+        Pen::PLAIN.line((x0, y0), (x1, y1)),
+        Pen::PLAIN.line((x1, y0), (x0, y1)),
+    ]
+}
+
+/// A dark colour of that hue, in degrees.
+fn dark_colour(hue: f64) -> u32 {
+    let channel = |peak: f64| (90.0 + 80.0 * libm::cos((hue - peak).to_radians())) as u32;
+    channel(0.0) << 16 | channel(120.0) << 8 | channel(240.0)
 }
