@@ -3,7 +3,8 @@
 use crate::base::geometry::Area;
 use crate::base::value::Value;
 
-/// A symbol of the grammar, handed over whole. It is related, reduced and parsed like a recognised one.
+/// A symbol of the grammar, handed over whole. It is related, reduced and parsed like a
+/// recognised one.
 ///
 /// ```
 /// use diagrammar::kurbo::{Line, Point, Rect};
@@ -58,7 +59,8 @@ impl Component {
         self
     }
 
-    /// Connects an attachment area, without geometry, to all others that have the same `net` number.
+    /// Connects an attachment area, without geometry, to all others that have the same `net`
+    /// number.
     #[must_use]
     pub fn net(mut self, name: &str, net: u64) -> Self {
         self.attachments.push((name.into(), Attachment::Net(net)));

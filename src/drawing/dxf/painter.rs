@@ -122,7 +122,8 @@ impl<'a> Painter<'a> {
             dashed,
             ..outer
         };
-        // A layer that is off, unlike one that is frozen, does not hide the other layers of a block.
+        // A layer that is off, unlike one that is frozen, does not hide the other layers of
+        // a block.
         if let EntityType::Insert(insert) = &entity.specific {
             return self.insert(insert, context);
         }
