@@ -2,106 +2,153 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Made;
+use super::instance::Generated;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::{Claim, Name};
 
-/// Each with the number of the later instance, and one for each thing that is claimed.
-pub(super) fn collisions(made: &[Made]) -> Vec<(usize, Diagnostic)> {
-    let (mut owners, mut found) = (FxHashMap::<Claim, Option<usize>>::default(), Vec::new());
-    let mut addresses = FxHashMap::<&str, (usize, &Name, bool)>::default();
-    let name = |number: usize| {
-        made[number]
-            .instance
-            .as_ref()
-            .map_or("", |instance| &instance.name)
-    };
-    for (number, own) in made
-        .iter()
-        .enumerate()
-        .filter(|(_, own)| own.instance.is_some())
-    {
-        let mut earlier = |claim: Claim| {
-            owners
-                .entry(claim)
-                .or_insert(Some(number))
-                .take_if(|first| *first != number)
-                .map(name)
-        };
-        let mut clash = |is_error: bool, first: &str, what: String, hint: &str| {
-            let severity = if is_error {
-                Diagnostic::error
-            } else {
-                Diagnostic::warning
-            };
-            found.push((
-                number,
-                severity(
-                    Code::Collision,
-                    format!("`{first}` and `{}` {what}", name(number)),
-                )
-                .hint(hint),
-            ));
-        };
-        if let Some(first) = earlier(Claim::Unit(format!("file {}", name(number)).into())) {
-            clash(
-                true,
-                first,
-                "would be written to the same file".into(),
-                "let their tags differ in letters or digits",
-            );
+/// Two instances that are in each other's way.
+pub(super) struct Collision {
+    /// The position of the later of the two.
+    pub later: usize,
+    /// It names both, and has no place yet.
+    pub diagnostic: Diagnostic,
+}
+
+/// A name is reported once, however many instances claim it.
+pub(super) fn find(generated: &[Generated]) -> Vec<Collision> {
+    let mut register = Register::default();
+    let mut collisions = Vec::new();
+    for (position, one) in generated.iter().enumerate() {
+        let Some(instance) = &one.instance else {
             continue;
-        }
-        for claim in &own.claims {
-            let hint = "put the tag or another column into that name";
-            match (
-                claim,
-                if matches!(claim, Claim::Address(..)) {
-                    None
-                } else {
-                    earlier(claim.clone())
-                },
-            ) {
-                (Claim::Unit(unit), Some(first)) => {
-                    clash(true, first, format!("both declare `{unit}`"), hint)
-                }
-                (Claim::Global(global), Some(first)) => {
-                    clash(true, first, format!("both write `{global}`"), hint)
-                }
-                (Claim::Local(local), Some(first)) => clash(
-                    false,
-                    first,
-                    format!("each write a variable `{local}` of their own"),
-                    hint,
-                ),
-                (Claim::Address(address, variable, writes), _) => {
-                    let known = addresses
-                        .entry(address)
-                        .or_insert((number, variable, *writes));
-                    if known.0 != number && known.2 && *writes {
-                        clash(
-                            true,
-                            name(known.0),
-                            format!("both write %{address}"),
-                            "give each an address of its own",
-                        );
-                    } else if known.0 != number && known.1 != variable {
-                        clash(
-                            false,
-                            name(known.0),
-                            format!("have %{address} as `{}` and as `{variable}`", known.1),
-                            "give each an address of its own, unless they are to share it",
-                        );
-                    }
-                    *known = if *writes {
-                        (number, variable, true)
-                    } else {
-                        *known
-                    };
-                }
-                _ => {}
-            }
+        };
+        let claimant = Claimant {
+            position,
+            name: &instance.name,
+        };
+        for diagnostic in register.add(claimant, &one.claims) {
+            collisions.push(Collision {
+                later: position,
+                diagnostic,
+            });
         }
     }
-    found
+    collisions
+}
+
+/// An instance.
+#[derive(Clone, Copy, PartialEq)]
+struct Claimant<'a> {
+    position: usize,
+    name: &'a str,
+}
+
+/// What an instance does with an address.
+#[derive(Clone, Copy)]
+struct AddressUse<'a> {
+    user: Claimant<'a>,
+    variable: &'a Name,
+    is_written: bool,
+}
+
+/// All that has been claimed so far.
+#[derive(Default)]
+struct Register<'a> {
+    /// Who claimed each name first. `None` once a collision has been reported for it.
+    owners: FxHashMap<Claim, Option<Claimant<'a>>>,
+    /// The last use that writes each address, or else its first use.
+    addresses: FxHashMap<&'a str, AddressUse<'a>>,
+}
+
+impl<'a> Register<'a> {
+    /// Enters the claims of an instance, and returns its collisions with earlier ones.
+    fn add(&mut self, claimant: Claimant<'a>, claims: &'a [Claim]) -> Vec<Diagnostic> {
+        // Two instances of one name would collide in all else too.
+        if let Some(same_file) = self.claim_file(claimant) {
+            return vec![same_file];
+        }
+        let found = claims
+            .iter()
+            .filter_map(|claim| self.claim(claimant, claim));
+        found.collect()
+    }
+
+    fn claim_file(&mut self, claimant: Claimant<'a>) -> Option<Diagnostic> {
+        // As a unit's name it is compared without case, and its space sets it apart from real ones.
+        let file = Claim::Unit(format!("file {}", claimant.name).into());
+        let both = both(self.rival_for(file, claimant)?, claimant);
+        let message = format!("{both} would be written to the same file");
+        Some(
+            Diagnostic::error(Code::Collision, message)
+                .hint("let their tags differ in letters or digits"),
+        )
+    }
+
+    fn claim(&mut self, claimant: Claimant<'a>, claim: &'a Claim) -> Option<Diagnostic> {
+        if let Claim::Address(address, variable, is_written) = claim {
+            let usage = AddressUse {
+                user: claimant,
+                variable,
+                is_written: *is_written,
+            };
+            return self.use_address(address, usage);
+        }
+        let both = both(self.rival_for(claim.clone(), claimant)?, claimant);
+        let found = match claim {
+            Claim::Unit(unit) => {
+                Diagnostic::error(Code::Collision, format!("{both} both declare `{unit}`"))
+            }
+            Claim::Global(global) => {
+                Diagnostic::error(Code::Collision, format!("{both} both write `{global}`"))
+            }
+            Claim::Local(local) => {
+                let message = format!("{both} each write a variable `{local}` of their own");
+                Diagnostic::warning(Code::Collision, message)
+            }
+            Claim::Address(..) => return None,
+        };
+        Some(found.hint("put the tag or another column into that name"))
+    }
+
+    /// The other instance that has claimed a name before, unless that has been reported.
+    fn rival_for(&mut self, claim: Claim, claimant: Claimant<'a>) -> Option<Claimant<'a>> {
+        let owner = self.owners.entry(claim).or_insert(Some(claimant));
+        owner.take_if(|first| *first != claimant)
+    }
+
+    fn use_address(&mut self, address: &'a str, usage: AddressUse<'a>) -> Option<Diagnostic> {
+        let known = self.addresses.entry(address).or_insert(usage);
+        let found = address_collision(address, *known, usage);
+        if usage.is_written {
+            *known = usage;
+        }
+        found
+    }
+}
+
+fn address_collision(address: &str, earlier: AddressUse, later: AddressUse) -> Option<Diagnostic> {
+    if earlier.user == later.user {
+        return None;
+    }
+    if earlier.is_written && later.is_written {
+        let message = format!("{} both write %{address}", both(earlier.user, later.user));
+        return Some(
+            Diagnostic::error(Code::Collision, message).hint("give each an address of its own"),
+        );
+    }
+    if earlier.variable == later.variable {
+        return None;
+    }
+    let message = format!(
+        "{} have %{address} as `{}` and as `{}`",
+        both(earlier.user, later.user),
+        earlier.variable,
+        later.variable
+    );
+    let hint = "give each an address of its own, unless they are to share it";
+    Some(Diagnostic::warning(Code::Collision, message).hint(hint))
+}
+
+fn both(earlier: Claimant, later: Claimant) -> String {
+    format!("`{}` and `{}`", earlier.name, later.name)
 }

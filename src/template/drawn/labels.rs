@@ -1,206 +1,143 @@
-//! The labels with holes. While the template is recognised, each hole has a stand-in that looks like its values.
-
-use std::sync::Arc;
+//! The labels with holes, and where each goes when its text gets longer or shorter.
+//!
+//! The distances here are in multiples of the label's font size.
 
 use kurbo::{Point, Rect};
-use regex::Regex;
 
-use crate::base::diagnostic::{Code, Diagnostic, Place};
-use crate::base::value::Value as Term;
 use crate::drawing::lettering::{Face, width};
+use crate::drawing::{Mark, Text};
 use crate::render::layout::{Anchor, Ink};
-use crate::template::formula::{Checker, Part, Type};
+use crate::template::formula::syntax::Part;
 
-/// A formula that stands in labels, however often.
-pub(super) struct Hole {
-    /// Its label and its part there, where it first stands.
-    pub at: (usize, usize),
-    pub source: String,
-    pub stand_in: String,
-    /// A likely value, for checking without a sheet.
-    pub sample: String,
-}
+/// The free space on a side where nothing is in the way.
+const MAX_GAP: f64 = 40.0;
+/// Ink that reaches this far into a label is still beside it, since the bounds of text are rough.
+const MAX_OVERLAP: f64 = 0.3;
+/// A label belongs to ink that is nearer than this, as a value does to its pin.
+const ATTACHED_GAP: f64 = 1.2;
+/// What a label keeps free between itself and other ink when it grows.
+const CLEARANCE: f64 = 0.6;
+/// How far the left edges of two lines of one column may differ.
+const COLUMN_TOLERANCE: f64 = 0.1;
+/// How far apart two lines of one column may be.
+const MAX_LINE_PITCH: f64 = 2.0;
 
 pub(super) struct Label {
     pub parts: Vec<Part>,
     /// For each part that is a hole, its number.
     pub holes: Vec<Option<usize>>,
     pub bounds: Rect,
-    pub size: f64,
-    /// Where it is held when its length changes, and how long it may get before it meets other ink.
-    pub anchor: Anchor,
-    pub room: f64,
+    size: f64,
+    /// Where it is held when its length changes.
+    anchor: Anchor,
+    /// How long it may get before it meets other ink.
+    room: f64,
 }
 
-static STAND_IN: std::sync::LazyLock<Regex> = std::sync::LazyLock::new(|| {
-    Regex::new("(?:Zq|ZQ|7395)([0-9]{3})(?:q|Q|5)").expect("a valid pattern")
-});
-
-/// Types the holes, and gives each its number.
-pub(super) fn number_holes(labels: &mut [Label], checker: &mut Checker) -> Vec<Hole> {
-    let mut holes: Vec<Hole> = Vec::new();
-    for (number, label) in labels.iter_mut().enumerate() {
-        for (position, part) in label.parts.iter().enumerate() {
-            let Part::Hole(expr, source) = part else {
-                continue;
-            };
-            let text = |position: usize| {
-                if let Some(Part::Text(text)) = label.parts.get(position) {
-                    text.to_uppercase()
-                } else {
-                    String::new()
-                }
-            };
-            let (before, after) = (text(position.wrapping_sub(1)), text(position + 1));
-            let has_unit = before.ends_with('#') && after.starts_with(char::is_alphabetic);
-            let in_address = text(0).starts_with('%');
-            let ty = checker
-                .expr(expr, has_unit.then_some(&Type::Real))
-                .map_err(|fault| checker.faults.push(fault))
-                .unwrap_or(Type::Text);
-            if !ty.is_plain() {
-                checker.faults.push(
-                    Diagnostic::error(Code::TypeClash, format!("a label cannot hold {ty}"))
-                        .at(expr.place)
-                        .hint("use join()"),
-                );
-            }
-            let known = holes.iter().position(|hole| {
-                hole.source == *source
-                    && hole.stand_in.starts_with('7') == (ty.is_number() || in_address)
-            });
-            label.holes[position] = Some(known.unwrap_or(holes.len()));
-            let own = holes.len();
-            let (stand_in, sample) = match ty {
-                _ if ty.is_number() || in_address => {
-                    (format!("7395{own:03}5"), (own % 7 + 1).to_string())
-                }
-                _ if before.ends_with('#') => (format!("Zq{own:03}q"), "1s".into()),
-                Type::Time => (format!("Zq{own:03}q"), "T#1s".into()),
-                Type::Bool => (format!("Zq{own:03}q"), "TRUE".into()),
-                _ if ty == Type::Address || before.ends_with(" AT ") => {
-                    (format!("Zq{own:03}q"), format!("%MX{own}.0"))
-                }
-                _ => (
-                    format!("Zq{own:03}q"),
-                    crate::iec::as_identifier(source).to_string(),
-                ),
-            };
-            holes.extend(known.is_none().then(|| Hole {
-                at: (number, position),
-                source: source.clone(),
-                stand_in,
-                sample,
-            }));
-        }
-    }
-    if holes.len() > 1000 {
-        checker.faults.push(
-            Diagnostic::error(
-                Code::TooLarge,
-                "the drawing has over 1000 different formulas",
-            )
-            .at(Place::Whole)
-            .hint("split the template"),
-        );
-    }
-    holes
-}
-
-/// The numbers of the holes that a text has the stand-ins of.
-pub(super) fn holes_in(text: &str) -> impl Iterator<Item = usize> {
-    STAND_IN
-        .captures_iter(text)
-        .filter_map(|found| found[1].parse().ok())
-}
-
-pub(super) fn filled_text(text: &str, values: &[String]) -> String {
-    let value = |found: &regex::Captures| {
-        found[1]
-            .parse()
-            .ok()
-            .and_then(|hole: usize| values.get(hole).cloned())
-            .unwrap_or(found[0].into())
-    };
-    STAND_IN.replace_all(text, value).into_owned()
-}
-
-pub(super) fn filled_term(term: &Term, values: &[String]) -> Term {
-    match term {
-        Term::Text(text) if STAND_IN.is_match(text) => {
-            Term::Text(Arc::from(filled_text(text, values).trim()))
-        }
-        Term::List(items) => {
-            Term::List(items.iter().map(|item| filled_term(item, values)).collect())
-        }
-        Term::Term(name, parts) => Term::Term(
-            name.clone(),
-            parts.iter().map(|part| filled_term(part, values)).collect(),
-        ),
-        other => other.clone(),
-    }
+/// The free space on either side of a label.
+struct Gaps {
+    left: f64,
+    right: f64,
 }
 
 impl Label {
-    pub fn text(&self, values: &[String]) -> String {
-        let piece = |(part, hole): (&Part, &Option<usize>)| {
-            if let Part::Text(text) = part {
-                text.clone()
-            } else {
-                hole.map(|hole| values[hole].clone()).unwrap_or_default()
-            }
-        };
-        self.parts
-            .iter()
-            .zip(&self.holes)
-            .map(piece)
-            .collect::<String>()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
+    /// Its holes have yet to be numbered, and it has yet to [`settle`](Self::settle).
+    pub fn new(parts: Vec<Part>, text: &Text) -> Self {
+        Self {
+            holes: vec![None; parts.len()],
+            parts,
+            bounds: text.bounds,
+            size: text.size,
+            anchor: Anchor::Middle,
+            room: 0.0,
+        }
     }
 
-    /// A text that would meet other ink is squeezed.
+    /// What it says with these values, which are by the numbers of the holes. An empty value
+    /// leaves no double space.
+    pub fn text(&self, values: &[String]) -> String {
+        let mut text = String::new();
+        for (part, hole) in self.parts.iter().zip(&self.holes) {
+            match (part, hole) {
+                (Part::Text(written), _) => text += written,
+                (_, Some(hole)) => text += &values[*hole],
+                (_, None) => {}
+            }
+        }
+        text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    /// The label with these values, in the very bounds that it was drawn with.
+    pub fn mark(&self, values: &[String]) -> Mark {
+        Mark::Text(Text {
+            string: self.text(values),
+            bounds: self.bounds,
+            size: self.size,
+            outlined: false,
+        })
+    }
+
+    /// The label in an instance's drawing. A text that would meet other ink is squeezed.
     pub fn ink(&self, text: String) -> Ink {
-        let x = [self.bounds.x0, self.bounds.center().x, self.bounds.x1][self.anchor as usize];
-        let width = (self.size * width(&text, Face::Sans) > self.room).then_some(self.room);
+        let x = match self.anchor {
+            Anchor::Start => self.bounds.x0,
+            Anchor::Middle => self.bounds.center().x,
+            Anchor::End => self.bounds.x1,
+        };
+        let is_too_long = self.size * width(&text, Face::Sans) > self.room;
         Ink::Text {
             text,
             at: Point::new(x, self.bounds.y1),
             anchor: self.anchor,
             size: self.size,
-            width,
+            width: is_too_long.then_some(self.room),
         }
     }
 
-    /// Looks at the bounds of the other ink, and of the other texts.
-    pub fn settle(&mut self, ink: &[Rect], texts: &[Rect]) {
-        let (own, size) = (self.bounds, self.size);
-        let level = || {
-            ink.iter()
-                .chain(texts)
-                .filter(|other| **other != own && other.y0 <= own.y1 && own.y0 <= other.y1)
-        };
-        let left = level()
-            .filter(|other| other.x1 <= own.x0 + 0.3 * size)
-            .map(|other| own.x0 - other.x1)
-            .fold(40.0 * size, f64::min);
-        let right = level()
-            .filter(|other| other.x0 >= own.x1 - 0.3 * size)
-            .map(|other| other.x0 - own.x1)
-            .fold(40.0 * size, f64::min);
-        let is_in_column = texts.iter().any(|other| {
-            (other.x0 - own.x0).abs() < 0.1 * size
-                && (other.x1 - own.x1).abs() > size
-                && (other.y0 - own.y0).abs() < 2.0 * size
-        });
-        self.anchor = match (left < 1.2 * size, right < 1.2 * size) {
-            _ if is_in_column => Anchor::Start,
+    /// Finds its anchor and its room from the bounds of all figures and all texts.
+    pub fn settle(&mut self, figures: &[Rect], texts: &[Rect]) {
+        let gaps = self.gaps(figures.iter().chain(texts));
+        let is_attached_left = gaps.left < ATTACHED_GAP * self.size;
+        let is_attached_right = gaps.right < ATTACHED_GAP * self.size;
+        self.anchor = match (is_attached_left, is_attached_right) {
+            _ if texts.iter().any(|text| self.is_in_column_with(text)) => Anchor::Start,
             (true, false) => Anchor::Start,
             (false, true) => Anchor::End,
             _ => Anchor::Middle,
         };
-        self.room = own.width()
-            + ([right, left.min(right), left][self.anchor as usize] - 0.6 * size).max(0.0);
+        let free = match self.anchor {
+            Anchor::Start => gaps.right,
+            Anchor::Middle => gaps.left.min(gaps.right),
+            Anchor::End => gaps.left,
+        };
+        self.room = self.bounds.width() + (free - CLEARANCE * self.size).max(0.0);
+    }
+
+    fn gaps<'a>(&self, others: impl Iterator<Item = &'a Rect>) -> Gaps {
+        let label = self.bounds;
+        let overlap = MAX_OVERLAP * self.size;
+        let mut left = MAX_GAP * self.size;
+        let mut right = left;
+        for other in others {
+            let is_level = other.y0 <= label.y1 && label.y0 <= other.y1;
+            if *other == label || !is_level {
+                continue;
+            }
+            if other.x1 <= label.x0 + overlap {
+                left = left.min(label.x0 - other.x1);
+            }
+            if other.x0 >= label.x1 - overlap {
+                right = right.min(other.x0 - label.x1);
+            }
+        }
+        Gaps { left, right }
+    }
+
+    /// Whether a text just above or below starts where this one does. Only one that ends elsewhere
+    /// shows that they are set flush left.
+    fn is_in_column_with(&self, text: &Rect) -> bool {
+        (text.x0 - self.bounds.x0).abs() < COLUMN_TOLERANCE * self.size
+            && (text.x1 - self.bounds.x1).abs() > self.size
+            && (text.y0 - self.bounds.y0).abs() < MAX_LINE_PITCH * self.size
     }
 }

@@ -1,11 +1,13 @@
 //! The types of formulas.
 
 use std::fmt;
+use std::sync::Arc;
 
-use super::Name;
+/// The name of a variable, a column, a function, a kind of device or an IEC type.
+pub(crate) type Name = Arc<str>;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::template) enum Type {
+pub(crate) enum Type {
     Bool,
     Int,
     Real,
@@ -14,13 +16,14 @@ pub(in crate::template) enum Type {
     Address,
     List(Box<Type>),
     Set(Box<Type>),
-    /// It holds pairs.
+    /// Its entries are pairs of a key and a value, or `Nothing` if it is empty.
     Dict(Box<Type>),
     Pair(Box<[Type; 2]>),
     /// A row of one of these kinds.
     Device(Vec<Name>),
-    /// Code, with the name of its IEC type, which is empty if that is not known.
+    /// An expression in code, with the name of its IEC type, which is empty if that is not known.
     Expr(Name),
+    /// Likewise, for code that can also be assigned to.
     Var(Name),
     Statement,
     /// What an empty collection holds.
@@ -34,6 +37,11 @@ impl Type {
 
     pub fn list(item: Type) -> Type {
         Type::List(Box::new(item))
+    }
+
+    /// What a template calls `name`: a variable whose IEC type only the data can show.
+    pub fn name() -> Type {
+        Type::Var("".into())
     }
 
     pub fn is_number(&self) -> bool {
@@ -54,18 +62,25 @@ impl Type {
         )
     }
 
+    /// Whether a comment or `string()` can show it. A device is shown by its tag.
+    pub fn is_printable(&self) -> bool {
+        self.is_plain() || matches!(self, Type::Device(_))
+    }
+
+    /// What a collection holds. `None` if this is no collection.
     pub fn item(&self) -> Option<&Type> {
-        if let Type::List(item) | Type::Set(item) | Type::Dict(item) = self {
-            Some(item)
-        } else {
-            None
+        match self {
+            Type::List(item) | Type::Set(item) | Type::Dict(item) => Some(item),
+            _ => None,
         }
     }
 
+    /// Whether it says what each collection in it holds, which the type of `[]` does not.
     pub fn is_complete(&self) -> bool {
         match self {
+            Type::Nothing => false,
             Type::Pair(sides) => sides.iter().all(Type::is_complete),
-            _ => *self != Type::Nothing && self.item().is_none_or(Type::is_complete),
+            _ => self.item().is_none_or(Type::is_complete),
         }
     }
 
@@ -87,24 +102,27 @@ impl Type {
     /// The narrowest type that both fit.
     pub fn join(&self, other: &Type) -> Option<Type> {
         use Type::*;
+        if other.fits(self) {
+            return Some(self.clone());
+        }
+        if self.fits(other) {
+            return Some(other.clone());
+        }
         Some(match (self, other) {
-            _ if other.fits(self) => self.clone(),
-            _ if self.fits(other) => other.clone(),
             (List(a), List(b)) => List(a.join(b)?.into()),
             (Set(a), Set(b)) => Set(a.join(b)?.into()),
             (Dict(a), Dict(b)) => Dict(a.join(b)?.into()),
             (Pair(a), Pair(b)) => Type::pair(a[0].join(&b[0])?, a[1].join(&b[1])?),
-            (Device(a), Device(b)) => Device(
-                a.iter()
-                    .chain(b.iter().filter(|kind| !a.contains(kind)))
-                    .cloned()
-                    .collect(),
-            ),
+            (Device(a), Device(b)) => {
+                let only_in_b = b.iter().filter(|kind| !a.contains(kind));
+                Device(a.iter().chain(only_in_b).cloned().collect())
+            }
             _ => return None,
         })
     }
 }
 
+/// As a template writes it.
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -119,8 +137,9 @@ impl fmt::Display for Type {
             Type::Dict(entry) => f.write_str(&entry.to_string().replacen("pair", "dict", 1)),
             Type::Pair(sides) => write!(f, "pair({}, {})", sides[0], sides[1]),
             Type::Device(kinds) => write!(f, "device({})", kinds.join(", ")),
+            Type::Expr(ty) if ty.is_empty() => f.write_str("expr(UNKNOWN)"),
+            Type::Expr(ty) => write!(f, "expr({ty})"),
             Type::Var(ty) if ty.is_empty() => f.write_str("name"),
-            Type::Expr(ty) => write!(f, "expr({})", if ty.is_empty() { "UNKNOWN" } else { ty }),
             Type::Var(ty) => write!(f, "var({ty})"),
             Type::Statement => f.write_str("statement"),
             Type::Nothing => f.write_str("nothing"),

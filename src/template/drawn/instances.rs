@@ -1,0 +1,194 @@
+//! Makes the program and the drawing for each row.
+
+use super::DrawnTemplate;
+use super::values::{KnownSorts, SIGNS_FOR_BACK_END, SIGNS_FOR_TEXT, is_one_value};
+use super::variant::{Variant, instance_options};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::base::parallel;
+use crate::drawing::Drawing;
+use crate::engine::grammar::Grammar;
+use crate::iec::as_identifier;
+use crate::iec::scl::Dialect;
+use crate::render::layout::{self, Piece};
+use crate::template::findings::Checked;
+use crate::template::formula::run::Run;
+use crate::template::formula::syntax::{Expr, Form, Part};
+use crate::template::formula::value::Value;
+use crate::template::instance::{Generated, Outcome, Request};
+use crate::template::sheet::Sheet;
+use crate::translate::options::Options;
+use crate::translate::{Report, check};
+
+/// What a row puts into the template.
+struct Filling {
+    variant: usize,
+    /// By the numbers of the holes. Those that the variant does not show are empty.
+    values: Vec<String>,
+    /// A grammar could take a value for something else than its stand-in. So a row with a new sort
+    /// of value is read as drawn too.
+    has_new_sort: bool,
+}
+
+impl DrawnTemplate {
+    /// One outcome for each request.
+    pub fn instances(
+        &self,
+        sheet: &Sheet,
+        requests: Vec<Request>,
+        options: &Options,
+    ) -> Vec<Outcome> {
+        let Some(grammar) = self.grammar() else {
+            return Vec::new();
+        };
+        let usual_format = grammar.formats().next().unwrap_or_default();
+        let options = instance_options(options, grammar, usual_format);
+        let rows = requests.iter().map(|request| request.row).collect();
+        let mut fillings = parallel::map(rows, |row| self.filling(sheet, row));
+
+        let mut known_sorts = KnownSorts::new(grammar);
+        for filling in fillings.iter_mut().flatten() {
+            filling.has_new_sort = known_sorts.insert(filling.variant, &filling.values);
+        }
+        let jobs = requests.into_iter().zip(fillings).collect();
+        parallel::map(jobs, |(request, filling)| {
+            self.instance(request.name, &filling?, &options)
+        })
+    }
+
+    fn grammar(&self) -> Option<&Grammar> {
+        Some(self.variants.first()?.reading.first()?.grammar())
+    }
+
+    /// Runs the formulas for one row.
+    fn filling(&self, sheet: &Sheet, row: Option<usize>) -> Checked<Filling> {
+        let no_code = Vec::new();
+        let mut run = Run::new(&no_code, sheet, row, Dialect::St);
+        run.execute(&self.markup.directives)?;
+        let number = self.choose_variant(&mut run)?;
+        let variant = &self.variants[number];
+        let signs = if variant.has_back_end() {
+            SIGNS_FOR_BACK_END
+        } else {
+            SIGNS_FOR_TEXT
+        };
+
+        let mut values = vec![None; self.holes.len()];
+        for hole in self.holes_shown_by(variant) {
+            if values[hole].is_none()
+                && let Part::Hole { expr, source } = self.formula_of(hole)
+            {
+                let value = on_one_line(&run.evaluate(expr)?);
+                if variant.holes_in_code.contains(&hole) && !is_one_value(&value, signs) {
+                    return Err(not_one_value(expr, source, &value, sheet, row));
+                }
+                values[hole] = Some(value);
+            }
+        }
+        Ok(Filling {
+            variant: number,
+            values: values.into_iter().map(Option::unwrap_or_default).collect(),
+            has_new_sort: false,
+        })
+    }
+
+    /// The number of the variant whose frames are on as the row's conditions hold.
+    fn choose_variant<'a>(&'a self, run: &mut Run<'a>) -> Checked<usize> {
+        let mut is_on = Vec::new();
+        for frame in &self.markup.frames {
+            is_on.push(run.holds(&frame.condition)?);
+        }
+        let found = self
+            .variants
+            .iter()
+            .position(|variant| variant.is_on == is_on);
+        found.ok_or_else(|| {
+            Diagnostic::error(
+                Code::Formula,
+                "the conditions hold in a way that was not foreseen",
+            )
+            .hint("compare a column with one kind of constant only")
+        })
+    }
+
+    /// Each as often as it stands in a label.
+    fn holes_shown_by(&self, variant: &Variant) -> impl Iterator<Item = usize> {
+        let labels = variant
+            .labels
+            .iter()
+            .map(|label| &self.markup.labels[*label]);
+        labels.flat_map(|label| label.holes.iter().flatten().copied())
+    }
+
+    fn formula_of(&self, hole: usize) -> &Part {
+        let hole = &self.holes[hole];
+        &self.markup.labels[hole.label].parts[hole.part]
+    }
+
+    fn instance(&self, name: String, filling: &Filling, options: &Options) -> Outcome {
+        let variant = &self.variants[filling.variant];
+        let mut label_inks = Piece::new();
+        let mut is_name_taken = false;
+        for &number in &variant.labels {
+            let label = &self.markup.labels[number];
+            let text = label.text(&filling.values);
+            is_name_taken = is_name_taken || as_identifier(&text).is(&name);
+            label_inks.push(label.ink(text));
+        }
+        let options = if variant.names_its_program() {
+            options.clone()
+        } else if is_name_taken {
+            // A program and its variable cannot share a name, and the variable's is what matters.
+            options.clone().pou(&format!("{name}_Program"))
+        } else {
+            options.clone().pou(&name)
+        };
+        let report = variant.report(&filling.values, &options);
+        let svg = layout::svg(variant.pieces.iter().chain([&label_inks]));
+        if filling.has_new_sort && report.text.is_some() {
+            check_reads_alike(&svg, &report, &options)?;
+        }
+        Generated::from_report(name, report, Some(svg))
+    }
+}
+
+fn on_one_line(value: &Value) -> String {
+    let is_blank = |c: char| c.is_control() || c.is_whitespace();
+    value.to_string().replace(is_blank, " ")
+}
+
+/// Points at the cell if the formula is only its column's name, and else at the formula.
+fn not_one_value(
+    expr: &Expr,
+    source: &str,
+    value: &str,
+    sheet: &Sheet,
+    row: Option<usize>,
+) -> Diagnostic {
+    let message = format!("`{source}` gives `{value}`, which is not one name or one value");
+    let fault = if let Some(row) = row
+        && let Form::Reference(column) = &expr.form
+        && column.levels_up == 0
+        && sheet.text(row, &column.name).is_some()
+    {
+        sheet.fault(row, &column.name, &message)
+    } else {
+        Diagnostic::error(Code::BadValue, message).at(expr.place)
+    };
+    fault.hint("mend the cell, or use name() to make a name of it")
+}
+
+/// Reads an instance's drawing from scratch. It must give the program that was made for it.
+fn check_reads_alike(svg: &str, expected: &Report, options: &Options) -> Result<(), Error> {
+    let drawn = check(&Drawing::read(svg)?, options);
+    if drawn.text == expected.text {
+        return Ok(());
+    }
+    let cause = match drawn.diagnostics.iter().find(|found| found.is_error()) {
+        Some(error) => &error.message,
+        None => "it reads as another program",
+    };
+    let message = format!("the drawing does not take these values: {cause}");
+    let fault = Diagnostic::error(Code::AmbiguousValue, message)
+        .hint("mend the row, or give the template's labels more room");
+    Err(fault.into())
+}

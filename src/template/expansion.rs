@@ -1,0 +1,287 @@
+//! Makes the instances of several templates from one sheet, and checks them together.
+
+use super::collisions;
+use super::findings::{Checked, Reported, capped, failure};
+use super::instance::{Generated, Instance, Outcome, any_past_limit, is_past_limit};
+use super::sheet::{Sheet, Unassigned};
+use super::source::Template;
+use crate::base::diagnostic::{Code, Diagnostic, Error, Severity};
+use crate::base::limit::Limit;
+
+/// Instances are made in batches. The first is small, so that a refusal comes soon.
+const FIRST_BATCH: usize = 32;
+/// Each batch is larger by this many rows for each that is done, so that few are needed.
+const BATCH_GROWTH: usize = 4;
+
+/// The result of [`expand`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// In the order of the templates, and then of the rows.
+    pub instances: Vec<Instance>,
+    /// What deserves a look. Each names its file.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Makes every instance, and checks each and all together. If any has a fault, the result is the
+/// diagnostics and no instance.
+///
+/// A template that reads columns is for the rows that name it in their column `TEMPLATE`. Any other
+/// is expanded once.
+pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error> {
+    let jobs = assign_rows(templates, sheet);
+    let faults = check_sheet(&jobs, sheet);
+    if !faults.is_empty() {
+        return Err(failure(faults));
+    }
+    let mut plant = Plant::new(sheet);
+    for job in &jobs {
+        plant.add_instances(job)?;
+    }
+    plant.check_collisions();
+    plant.warnings.extend(rows_left_out(&jobs, sheet));
+    plant.finish()
+}
+
+/// A template with the rows that it is for.
+struct Job<'a> {
+    template: &'a Template,
+    /// Empty if the template is for the whole sheet.
+    rows: Vec<usize>,
+}
+
+impl Job<'_> {
+    fn is_per_row(&self) -> bool {
+        self.template.needs().is_per_row()
+    }
+
+    /// The row of each instance, or `None` for the one of the whole sheet.
+    fn instance_rows(&self) -> Vec<Option<usize>> {
+        if self.is_per_row() {
+            self.rows.iter().copied().map(Some).collect()
+        } else {
+            vec![None]
+        }
+    }
+}
+
+fn assign_rows<'a>(templates: &'a [Template], sheet: &Sheet) -> Vec<Job<'a>> {
+    let per_row = templates
+        .iter()
+        .filter(|template| template.needs().is_per_row());
+    let unassigned = match per_row.count() {
+        1 => Unassigned::Take,
+        _ => Unassigned::Leave,
+    };
+    let mut jobs = Vec::new();
+    for template in templates {
+        let rows = if template.needs().is_per_row() {
+            sheet.rows_for(template.name(), unassigned)
+        } else {
+            Vec::new()
+        };
+        jobs.push(Job { template, rows });
+    }
+    jobs
+}
+
+/// The faults that show before any instance is made.
+fn check_sheet(jobs: &[Job], sheet: &Sheet) -> Vec<Diagnostic> {
+    let mut faults = Vec::new();
+    for job in jobs {
+        faults.extend(job.template.needs().check_cells(sheet, &job.rows));
+    }
+    for job in jobs {
+        if job.is_per_row() && job.rows.is_empty() {
+            faults.push(no_rows_for(job.template));
+        }
+    }
+    faults
+}
+
+fn no_rows_for(template: &Template) -> Diagnostic {
+    let message = format!(
+        "no row of the sheet is for the template `{}`",
+        template.name()
+    );
+    Diagnostic::error(Code::MissingColumn, message)
+        .in_file(&Some(template.file.clone()))
+        .hint("give a sheet, and name the template in its column TEMPLATE")
+}
+
+/// One warning for all rows that name a template which is not among the jobs.
+fn rows_left_out(jobs: &[Job], sheet: &Sheet) -> Option<Diagnostic> {
+    if !jobs.iter().any(Job::is_per_row) {
+        return None;
+    }
+    let mut left_out = Vec::new();
+    for row in sheet.rows() {
+        let is_taken = jobs.iter().any(|job| job.rows.binary_search(&row).is_ok());
+        if !is_taken && sheet.stated(row, "TEMPLATE").is_some() {
+            left_out.push(row);
+        }
+    }
+    let first = *left_out.first()?;
+    let message = format!(
+        "this template was not given; rows left out: {}",
+        left_out.len()
+    );
+    let mut warning = sheet
+        .fault(first, "TEMPLATE", &message)
+        .recoded(Code::LeftOut)
+        .hint("give all templates at once, so that their instances are compared");
+    warning.severity = Severity::Warning;
+    Some(warning)
+}
+
+/// The instances that have been made so far, and what was found on the way.
+struct Plant<'a> {
+    sheet: &'a Sheet,
+    generated: Vec<Generated>,
+    /// One for each of `generated`.
+    origins: Vec<Origin<'a>>,
+    /// The bytes of all instances.
+    size: usize,
+    faults: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// What an instance is made from.
+#[derive(Clone, Copy)]
+struct Origin<'a> {
+    template: &'a Template,
+    row: Option<usize>,
+}
+
+impl<'a> Plant<'a> {
+    fn new(sheet: &'a Sheet) -> Self {
+        Self {
+            sheet,
+            generated: Vec::new(),
+            origins: Vec::new(),
+            size: 0,
+            faults: Vec::new(),
+            warnings: sheet.warnings().to_vec(),
+        }
+    }
+
+    /// Fails only if the output would be too large. The faults of instances are collected.
+    fn add_instances(&mut self, job: &Job<'a>) -> Checked<()> {
+        let template = job.template;
+        let rows = job.instance_rows();
+        let outcomes = self.generate(template, &rows)?;
+        // Most rows would repeat the warnings of the template, and those of each other.
+        let mut reported = Reported::default();
+        for warning in template.warnings() {
+            reported.insert(warning);
+        }
+        for (row, outcome) in rows.into_iter().zip(outcomes) {
+            let origin = Origin { template, row };
+            match outcome {
+                Ok(generated) => self.accept(generated, origin, &mut reported),
+                Err(error) => self.reject(error, origin),
+            }
+        }
+        self.warnings.extend_from_slice(template.warnings());
+        Ok(())
+    }
+
+    /// Makes the instances in growing batches, to refuse as soon as the rest cannot fit.
+    fn generate(&mut self, template: &Template, rows: &[Option<usize>]) -> Checked<Vec<Outcome>> {
+        let mut outcomes = Vec::new();
+        let mut smallest = usize::MAX;
+        while outcomes.len() < rows.len() {
+            let done = outcomes.len();
+            let end = rows.len().min(FIRST_BATCH + BATCH_GROWTH * done);
+            outcomes.extend(template.instances(self.sheet, &rows[done..end]));
+            let batch = &outcomes[done..];
+            for size in batch.iter().map(output_size) {
+                self.size += size;
+                smallest = smallest.min(size);
+            }
+            let forecast = self.size + smallest * (rows.len() - outcomes.len());
+            check_output_size(forecast, template)?;
+            if batch.iter().any(is_past_limit) {
+                break;
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn accept(&mut self, mut generated: Generated, origin: Origin<'a>, reported: &mut Reported) {
+        for warning in generated.warnings.drain(..) {
+            if reported.insert(&warning) {
+                self.warnings.push(origin.attribute(warning, self.sheet));
+            }
+        }
+        self.generated.push(generated);
+        self.origins.push(origin);
+    }
+
+    fn reject(&mut self, error: Error, origin: Origin) {
+        // Past a limit, which further rows were tried at all depends on the threads.
+        if any_past_limit(&self.faults) {
+            return;
+        }
+        for fault in error.diagnostics {
+            self.faults.push(origin.attribute(fault, self.sheet));
+        }
+    }
+
+    fn check_collisions(&mut self) {
+        for collision in collisions::find(&self.generated) {
+            let origin = self.origins[collision.later];
+            let found = origin.point_at(collision.diagnostic, self.sheet);
+            if found.is_error() {
+                self.faults.push(found);
+            } else {
+                self.warnings.push(found);
+            }
+        }
+    }
+
+    fn finish(self) -> Result<Expansion, Error> {
+        if !self.faults.is_empty() {
+            return Err(failure(self.faults));
+        }
+        let generated = self.generated.into_iter();
+        Ok(Expansion {
+            instances: generated.filter_map(|one| one.instance).collect(),
+            warnings: capped(self.warnings),
+        })
+    }
+}
+
+impl Origin<'_> {
+    /// Says which row a diagnostic in the template is about. One in a cell shows that by itself.
+    fn attribute(self, mut found: Diagnostic, sheet: &Sheet) -> Diagnostic {
+        if let Some(row) = self.row
+            && found.file.is_none()
+        {
+            let tag = sheet.tag(row);
+            found.message = format!("for `{tag}` in {}: {}", sheet.row_name(row), found.message);
+        }
+        found.in_file(&Some(self.template.file.clone()))
+    }
+
+    /// Points a diagnostic at the row's tag, or else at the template.
+    fn point_at(self, found: Diagnostic, sheet: &Sheet) -> Diagnostic {
+        match self.row {
+            Some(row) => sheet.point_at(found, row, "TAG"),
+            None => found.in_file(&Some(self.template.file.clone())),
+        }
+    }
+}
+
+fn output_size(outcome: &Outcome) -> usize {
+    match outcome {
+        Ok(generated) => generated.instance.as_ref().map_or(0, Instance::size),
+        Err(_) => 0,
+    }
+}
+
+fn check_output_size(size: usize, template: &Template) -> Checked<()> {
+    Limit::Output
+        .check(size, "together, the instances would be over")
+        .map_err(|error| error.in_file(&Some(template.file.clone())))
+}

@@ -1,0 +1,93 @@
+//! What is asked of a template for one row, and what it gives.
+
+use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::iec::Claim;
+use crate::translate::Report;
+use crate::translate::program::Language;
+
+/// What a template gives for one row, or for the whole sheet.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The row's tag as an identifier, so it is safe as a file's name. For a template without
+    /// columns, that template's name.
+    pub name: String,
+    /// That of the program, such as `st`.
+    pub format: String,
+    /// The file's content, which is UTF-8 unless it is an FMU.
+    pub program: Vec<u8>,
+    /// For a drawn template, the drawing with its values, as SVG.
+    pub drawing: Option<String>,
+}
+
+impl Instance {
+    /// The bytes of its files.
+    pub(super) fn size(&self) -> usize {
+        self.program.len() + self.drawing.as_ref().map_or(0, String::len)
+    }
+}
+
+/// An instance that is to be made.
+pub(super) struct Request {
+    pub name: String,
+    /// `None` if the template is for the whole sheet.
+    pub row: Option<usize>,
+}
+
+/// What comes of a request.
+pub(super) type Outcome = Result<Generated, Error>;
+
+/// An instance that is sound by itself. It may yet collide with another.
+#[derive(Default)]
+pub(super) struct Generated {
+    /// `None` if the template gave no code.
+    pub instance: Option<Instance>,
+    /// The names and the addresses that other instances must keep clear of.
+    pub claims: Vec<Claim>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Generated {
+    /// Takes the program from the report of its translation.
+    pub fn from_report(name: String, report: Report, drawing: Option<String>) -> Outcome {
+        let (errors, warnings): (Vec<_>, Vec<_>) = report
+            .diagnostics
+            .into_iter()
+            .partition(Diagnostic::is_error);
+        let program = match report.binary.or(report.text.map(Vec::from)) {
+            Some(program) if errors.is_empty() => program,
+            _ => {
+                return Err(Error {
+                    diagnostics: errors,
+                });
+            }
+        };
+        let claims = match report.program.map(|program| program.0) {
+            Some(Language::Iec(program)) => program.claims(),
+            _ => Vec::new(),
+        };
+        let instance = Instance {
+            name,
+            format: report.format,
+            program,
+            drawing,
+        };
+        Ok(Self {
+            instance: Some(instance),
+            claims,
+            warnings,
+        })
+    }
+}
+
+/// Whether a limit was passed, as by a loop that does not end. Other rows would only take as long
+/// to say so again.
+pub(super) fn is_past_limit(outcome: &Outcome) -> bool {
+    outcome
+        .as_ref()
+        .is_err_and(|error| any_past_limit(&error.diagnostics))
+}
+
+pub(super) fn any_past_limit(faults: &[Diagnostic]) -> bool {
+    faults.iter().any(|fault| fault.is(Code::TooLarge))
+}

@@ -1,0 +1,163 @@
+//! Makes a sheet of a table: finds its headings, and links its rows by kind and by parent.
+
+use rustc_hash::FxHashMap;
+
+use super::{Device, Sheet, Worksheet, key};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::base::table::{Row, Table};
+use crate::template::findings::{Checked, failure, in_file};
+
+/// The first row that has each tag, by that tag in upper case.
+type RowsByTag = FxHashMap<String, usize>;
+
+impl Sheet {
+    /// Reads xlsx, ods or CSV. Each worksheet with a column `TAG` counts. Diagnostics call the file
+    /// `name`.
+    pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Sheet, Error> {
+        let table = Table::read(bytes.as_ref()).map_err(|error| Error {
+            diagnostics: in_file(error.diagnostics, name),
+        })?;
+        let mut sheet = Sheet::from_table(name, table);
+        if sheet.worksheets.is_empty() {
+            let fault = Diagnostic::error(Code::BadTable, "no row has the heading `TAG`")
+                .hint("name each device in a column TAG");
+            return Err(fault.in_file(&Some(name.into())).into());
+        }
+        let mut faults = Vec::new();
+        let rows_by_tag = sheet.index_tags(&mut faults);
+        sheet.index_kinds();
+        sheet.link_parents(&rows_by_tag, &mut faults);
+        sheet.find_circles(&mut faults);
+        if !faults.is_empty() {
+            return Err(failure(faults));
+        }
+        Ok(sheet)
+    }
+
+    fn from_table(file: &str, table: Table) -> Sheet {
+        let mut sheet = Sheet {
+            file: file.into(),
+            decimal_mark: table.decimal_mark,
+            warnings: in_file(table.warnings, file),
+            ..Default::default()
+        };
+        for (position, rows) in table.sheets.into_iter().enumerate() {
+            sheet.add_worksheet(table.names.get(position).cloned(), rows);
+        }
+        sheet
+    }
+
+    /// What stands above the heading, such as a title, is passed over.
+    fn add_worksheet(&mut self, name: Option<String>, rows: Vec<Row>) {
+        let mut rows = rows.into_iter();
+        let Some(heading) = rows.find(is_heading) else {
+            return;
+        };
+        for row in rows {
+            self.devices.push(Device {
+                worksheet: self.worksheets.len(),
+                row,
+                parent: None,
+                children: Vec::new(),
+            });
+        }
+        self.worksheets.push(Worksheet {
+            name,
+            columns: columns_of(&heading),
+            heading,
+        });
+    }
+
+    fn index_tags(&self, faults: &mut Vec<Diagnostic>) -> RowsByTag {
+        let mut rows_by_tag = RowsByTag::default();
+        for row in self.rows() {
+            let first = rows_by_tag
+                .entry(self.tag(row).to_uppercase())
+                .or_insert(row);
+            if let Err(fault) = self.check_tag(row, *first) {
+                faults.push(fault);
+            }
+        }
+        rows_by_tag
+    }
+
+    /// `first` is the first row that has the same tag.
+    fn check_tag(&self, row: usize, first: usize) -> Checked<()> {
+        let tag = self.cell(row, "TAG")?;
+        if tag.is_empty() {
+            let fault = self.fault(row, "TAG", "the cell is empty");
+            return Err(fault.hint("name the device, or remove the row"));
+        }
+        if first != row {
+            let message = format!("`{tag}` is also the tag of {}", self.row_name(first));
+            let fault = self
+                .fault(row, "TAG", &message)
+                .recoded(Code::DeclaredTwice);
+            return Err(fault.hint("give each device a tag of its own"));
+        }
+        Ok(())
+    }
+
+    fn index_kinds(&mut self) {
+        for row in self.rows() {
+            let kind = key(self.kind(row));
+            self.rows_by_kind.entry(kind).or_default().push(row);
+        }
+    }
+
+    fn link_parents(&mut self, rows_by_tag: &RowsByTag, faults: &mut Vec<Diagnostic>) {
+        for row in self.rows() {
+            let Some(tag) = self.stated(row, "PARENT") else {
+                continue;
+            };
+            let Some(&parent) = rows_by_tag.get(&tag.to_uppercase()) else {
+                let fault = self.fault(row, "PARENT", &format!("no row has the tag `{tag}`"));
+                faults.push(fault.hint("name another row, or leave the cell empty"));
+                continue;
+            };
+            self.devices[row].parent = Some(parent);
+            self.devices[parent].children.push(row);
+        }
+    }
+
+    /// Gives one fault for each circle of parents, and passes each row only once.
+    fn find_circles(&self, faults: &mut Vec<Diagnostic>) {
+        let mut reached_from = vec![None; self.devices.len()];
+        for start in self.rows() {
+            let mut next = Some(start);
+            while let Some(row) = next
+                && reached_from[row].is_none()
+            {
+                reached_from[row] = Some(start);
+                next = self.devices[row].parent;
+            }
+            if let Some(row) = next
+                && reached_from[row] == Some(start)
+            {
+                faults.push(self.own_ancestor(row));
+            }
+        }
+    }
+
+    fn own_ancestor(&self, row: usize) -> Diagnostic {
+        let message = format!("`{}` is its own ancestor", self.tag(row));
+        self.fault(row, "PARENT", &message)
+            .recoded(Code::Circular)
+            .hint("leave the parent of one of them empty")
+    }
+}
+
+fn is_heading(row: &Row) -> bool {
+    row.cells.iter().any(|cell| key(cell) == "TAG")
+}
+
+fn columns_of(heading: &Row) -> FxHashMap<String, Option<usize>> {
+    let mut columns = FxHashMap::default();
+    for (position, name) in heading.cells.iter().enumerate() {
+        columns
+            .entry(key(name))
+            .and_modify(|ambiguous| *ambiguous = None)
+            .or_insert(Some(position));
+    }
+    columns
+}

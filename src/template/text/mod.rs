@@ -1,0 +1,127 @@
+//! Templates in SCL or ST.
+//!
+//! A template is checked once with its holes open, and each instance again with them filled,
+//! because what a name stands for is known only with data. Knows nothing of drawings.
+
+mod claims;
+mod import;
+mod output;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::findings::refuse_if_any;
+use super::formula::cells::Needs;
+use super::formula::check::Checker;
+use super::formula::run::Run;
+use super::formula::syntax::{Holes, Item};
+use super::instance::{Generated, Outcome, Request, is_past_limit};
+use super::sheet::Sheet;
+use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::base::parallel;
+use crate::iec::scl::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
+use crate::translate::options::Options;
+
+pub(super) struct TextTemplate {
+    pub needs: Needs,
+    dialect: Dialect,
+    items: Vec<Item>,
+    holes: Holes,
+    /// The numbers of the holes whose type is real.
+    real_holes: Vec<usize>,
+}
+
+impl TextTemplate {
+    /// Imports are sought in `folder`.
+    pub fn read(
+        source: &str,
+        dialect: Dialect,
+        folder: Option<&Path>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut holes = Holes::new();
+        let file = import::read_with_imports(source, dialect, folder, &mut holes)?;
+        let scopes = Scopes::new(&file.tree, dialect, options.iec_libraries());
+        let mut checker = Checker::new(&holes, Some(&scopes));
+        checker.check_items(&file.items);
+        // A hole whose formula is at fault has no type, so the code around it cannot be checked.
+        refuse_if_any(std::mem::take(&mut checker.faults))?;
+
+        let mut faults = scopes.check(&|hole| checker.filling(hole), None);
+        check_declared_holes(&file.tree, &checker, &mut faults);
+        refuse_if_any(faults)?;
+        Ok(Self {
+            needs: checker.needs(),
+            real_holes: checker.real_holes(),
+            dialect,
+            items: file.items,
+            holes,
+        })
+    }
+
+    /// Once a request has passed a limit, later ones may fail without being tried, and without a
+    /// diagnostic.
+    pub fn instances(
+        &self,
+        sheet: &Sheet,
+        requests: Vec<Request>,
+        options: &Options,
+    ) -> Vec<Outcome> {
+        let first_past_limit = AtomicUsize::new(usize::MAX);
+        let numbered = requests.into_iter().enumerate().collect();
+        parallel::map(numbered, |(position, request)| {
+            if first_past_limit.load(Ordering::Relaxed) < position {
+                return Err(Error {
+                    diagnostics: Vec::new(),
+                });
+            }
+            let outcome = self.instance(request, sheet, options);
+            if is_past_limit(&outcome) {
+                first_past_limit.fetch_min(position, Ordering::Relaxed);
+            }
+            outcome
+        })
+    }
+
+    fn instance(&self, request: Request, sheet: &Sheet, options: &Options) -> Outcome {
+        let mut run = Run::new(&self.holes, sheet, request.row, self.dialect)
+            .with_real_holes(&self.real_holes);
+        run.execute(&self.items)?;
+        let code = run.finish();
+
+        let tree = scl::parse(code.tokens, self.dialect, Goal::File)?;
+        let scopes = Scopes::new(&tree, self.dialect, options.iec_libraries());
+        // No hole is left, so any filling will do.
+        refuse_if_any(scopes.check(&|_| Filling::Statements, Some(&code.computed_names)))?;
+        if tree.nodes().next().is_none() {
+            return Ok(Generated::default());
+        }
+        match self.dialect {
+            Dialect::St => output::translate_st(request.name, &tree, options),
+            Dialect::Scl => output::print_scl(request.name, &tree, &scopes, options),
+        }
+    }
+}
+
+/// Where a name is declared, a hole must give one.
+fn check_declared_holes(node: &Node, checker: &Checker, faults: &mut Vec<Diagnostic>) {
+    if matches!(node.shape, Shape::Unit | Shape::Declaration | Shape::Type) {
+        for token in node.tokens() {
+            if matches!(token.class, Class::Hole(hole) if !checker.gives_name(hole)) {
+                faults.push(gives_no_name(token));
+            }
+        }
+    }
+    for inner in node.nodes() {
+        check_declared_holes(inner, checker, faults);
+    }
+}
+
+fn gives_no_name(hole: &Token) -> Diagnostic {
+    Diagnostic::error(
+        Code::TypeClash,
+        format!("`{}` must give a name here", hole.text),
+    )
+    .at(hole.place)
+    .hint("declare it with the type name")
+}

@@ -1,0 +1,86 @@
+//! Turns generated code into an instance. ST is translated as any program is. SCL is only printed.
+
+use super::claims::claims_of;
+use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
+use crate::iec::Claim;
+use crate::iec::scl::{self, Dialect, Goal, Node, Scopes};
+use crate::template::findings::Checked;
+use crate::template::instance::{Generated, Instance, Outcome};
+use crate::translate::check;
+use crate::translate::options::Options;
+use crate::translate::source::Source;
+
+pub(super) fn translate_st(name: String, tree: &Node, options: &Options) -> Outcome {
+    let text = scl::print(tree);
+    let mut report = match Source::read(&text) {
+        Ok(source) => check(source, options),
+        Err(mut error) => {
+            quote_lines(&mut error.diagnostics, &text);
+            return Err(error);
+        }
+    };
+    quote_lines(&mut report.diagnostics, &text);
+    let mut generated = Generated::from_report(name, report, None)?;
+    // Unlike those of a drawing, its variables do not stand for signals of the plant.
+    generated
+        .claims
+        .retain(|claim| !matches!(claim, Claim::Local(_)));
+    Ok(generated)
+}
+
+/// The generated text is written nowhere, so a diagnostic shows its line instead of its place.
+fn quote_lines(diagnostics: &mut [Diagnostic], text: &str) {
+    for found in diagnostics {
+        if let Place::Text { line, .. } = found.place
+            && found.file.is_none()
+        {
+            let quoted = text.lines().nth(line as usize - 1).unwrap_or_default();
+            found.message += &format!(", in the line `{}`", quoted.trim());
+            found.place = Place::Whole;
+        }
+    }
+}
+
+pub(super) fn print_scl(name: String, tree: &Node, scopes: &Scopes, options: &Options) -> Outcome {
+    check_scl_is_wanted(options)?;
+    let text = scl::print(tree);
+    check_reads_back(&text, tree)?;
+    let instance = Instance {
+        name,
+        format: "scl".into(),
+        program: text.into(),
+        drawing: None,
+    };
+    Ok(Generated {
+        instance: Some(instance),
+        claims: claims_of(tree, scopes),
+        warnings: Vec::new(),
+    })
+}
+
+fn check_scl_is_wanted(options: &Options) -> Checked<()> {
+    match options.format.as_deref() {
+        None | Some("scl" | "text") => Ok(()),
+        Some(format) => {
+            let message = format!("a template in SCL cannot be written as `{format}`");
+            Err(Diagnostic::error(Code::Format, message).hint("leave out --to, or expand it apart"))
+        }
+    }
+}
+
+/// The last guard against a cell that has become code: the text must give the tree it came from.
+fn check_reads_back(text: &str, tree: &Node) -> Checked<()> {
+    if parse_scl(text).is_ok_and(|again| again == *tree) {
+        return Ok(());
+    }
+    Err(
+        Diagnostic::error(Code::BadValue, "the code would not read as it was built")
+            .hint("look for a value that is put into a title or a region's name"),
+    )
+}
+
+fn parse_scl(text: &str) -> Checked<Node> {
+    let lines = Lines::new(text);
+    let tokens = scl::tokens(text, 0..text.len(), &lines, Dialect::Scl, &mut |_| Ok(None))?;
+    scl::parse(tokens, Dialect::Scl, Goal::File)
+}
