@@ -48,6 +48,18 @@ impl Variable {
         }
     }
 
+    /// What is said of it beside its declaration: its spellings, then its description.
+    pub fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if !self.drawn_as.is_empty() {
+            remarks.push(format!("drawn as: {}", self.drawn_as.join("|")));
+        }
+        if !self.description.is_empty() {
+            remarks.push(self.description.clone());
+        }
+        remarks
+    }
+
     /// Runs of variables that can share one `VAR` block. A function's result is in none.
     pub fn blocks(variables: &[Variable]) -> Vec<Vec<&Variable>> {
         let mut sorted: Vec<&Variable> = variables

@@ -2,7 +2,7 @@
 
 use kurbo::{Point, Rect, Vec2};
 
-use super::layout::{self, BLOCK_TITLE, CONTACT, GRID, RAIL_GAP, natural_size};
+use super::layout::{self, BLOCK_TITLE, CONTACT, GRID, RAIL_GAP, natural_size, snap};
 use crate::iec::model::{Item, Port, Shape, Sheet, Wire};
 
 /// The least distance between the inputs of a block at which their names do not overlap.
@@ -115,10 +115,6 @@ impl Scaling {
             port.offset = GRID;
         }
     }
-}
-
-fn snap(value: f64) -> f64 {
-    (value / GRID).round() * GRID
 }
 
 /// The factor at which an item is as large as an editor draws it.

@@ -183,6 +183,11 @@ fn width_of(text: &str) -> f64 {
     up_to_grid(text.chars().count() as f64 * LETTER_WIDTH)
 }
 
+/// The nearest line of the grid.
+pub(super) fn snap(value: f64) -> f64 {
+    (value / GRID).round() * GRID
+}
+
 fn up_to_grid(length: f64) -> f64 {
     (length / GRID).ceil() * GRID
 }

@@ -1,28 +1,18 @@
 //! PLCopen XML (TC6), in and out.
+//!
+//! `read` makes a library of a project file, with each LD or FBD body as a sheet. `components`
+//! hands a sheet to the engine, which reads it like a drawing. `write` writes a checked project.
+//! Nothing here decides what a diagram means, and nothing checks types.
 
-mod body;
 mod components;
 mod fit;
 mod layout;
-mod project;
+mod nets;
+mod read;
 mod write;
-mod write_body;
-mod xml;
 
 pub(super) use super::model::Sheet;
 pub(crate) use components::SheetReader;
 pub(super) use components::recognise;
-pub(super) use project::read;
+pub(super) use read::{is_project, read};
 pub(super) use write::write;
-
-/// Whether the start of a file is that of a project.
-pub(super) fn is_project(head: &str) -> bool {
-    let mut tags = head
-        .split('<')
-        .skip(1)
-        .filter(|tag| tag.starts_with(char::is_alphabetic));
-    let name = tags
-        .next()
-        .and_then(|tag| tag.split([' ', '>', '\t', '\r', '\n']).next());
-    name.is_some_and(|name| name.rsplit(':').next() == Some("project"))
-}

@@ -101,12 +101,8 @@ fn declaration(variable: &Variable) -> String {
 /// The comments after a declaration, each with a blank before it.
 pub(super) fn remarks(variable: &Variable) -> String {
     let mut text = String::new();
-    if !variable.drawn_as.is_empty() {
-        let spellings = format!("drawn as: {}", variable.drawn_as.join("|"));
-        text.extend([" ", &comment(&spellings)]);
-    }
-    if !variable.description.is_empty() {
-        text.extend([" ", &comment(&variable.description)]);
+    for remark in variable.remarks() {
+        text.extend([" ", &comment(&remark)]);
     }
     text
 }

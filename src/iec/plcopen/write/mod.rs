@@ -1,0 +1,123 @@
+//! Writes a project as PLCopen XML, version 2.01.
+//!
+//! A POU that has a sheet is written as that diagram, and any other as ST. No statement is turned
+//! into a diagram here.
+
+mod declarations;
+mod sheet;
+mod xml;
+
+use self::xml::Writer;
+use super::layout::GRID;
+use crate::base::diagnostic::Diagnostic;
+use crate::iec::model::{Elementary, Literal, Pou, Project, Task};
+use crate::iec::write::st_body;
+
+pub(in crate::iec) fn write(project: &Project, warnings: &mut Vec<Diagnostic>) -> String {
+    let mut xml = Writer::new();
+    xml.open("project")
+        .attribute("xmlns", "http://www.plcopen.org/xml/tc6_0201")
+        .attribute("xmlns:xhtml", "http://www.w3.org/1999/xhtml");
+    file_header(&mut xml);
+    content_header(&mut xml, project);
+    types(&mut xml, project, warnings);
+    xml.open("instances").open("configurations");
+    if !project.tasks.is_empty() || !project.globals.is_empty() {
+        configuration(&mut xml, project);
+    }
+    xml.close().close();
+    xml.close();
+    xml.finish()
+}
+
+/// The date is fixed, so that one input always gives the same bytes.
+fn file_header(xml: &mut Writer) {
+    xml.open("fileHeader")
+        .required_attribute("companyName", "")
+        .attribute("productName", "diagrammar")
+        .attribute("productVersion", 1)
+        .attribute("creationDateTime", "1970-01-01T00:00:00")
+        .close();
+}
+
+fn content_header(xml: &mut Writer, project: &Project) {
+    let name = project.pous.last().map_or("Project", |main| &main.name);
+    xml.open("contentHeader").attribute("name", name);
+    xml.open("coordinateInfo");
+    for language in ["fbd", "ld", "sfc"] {
+        xml.open(language).open("scaling");
+        xml.attribute("x", GRID).attribute("y", GRID);
+        xml.close().close();
+    }
+    xml.close().close();
+}
+
+fn types(xml: &mut Writer, project: &Project, warnings: &mut Vec<Diagnostic>) {
+    xml.open("types").open("dataTypes");
+    for ty in &project.types {
+        declarations::named_type(xml, ty);
+    }
+    xml.close().open("pous");
+    for unit in &project.pous {
+        pou(xml, unit, project, warnings);
+    }
+    xml.close().close();
+}
+
+fn pou(xml: &mut Writer, pou: &Pou, project: &Project, warnings: &mut Vec<Diagnostic>) {
+    xml.open("pou")
+        .attribute("name", &pou.name)
+        .attribute("pouType", pou.kind.tag());
+    let mut variables = pou.variables.clone();
+    if let Some(diagram) = &pou.sheet {
+        // An editor makes its own variables for a diagram's edges and wires.
+        variables.retain(|variable| !variable.generated);
+        declarations::interface(xml, pou.result(), &variables);
+        sheet::write(xml.open("body"), diagram, warnings);
+    } else {
+        let code = st_body(pou, project, &mut variables);
+        declarations::interface(xml, pou.result(), &variables);
+        xml.open("body").formatted("ST", &code);
+    }
+    xml.close().close();
+}
+
+/// OpenPLC expects these names for the configuration and the resource.
+fn configuration(xml: &mut Writer, project: &Project) {
+    xml.open("configuration").attribute("name", "Config0");
+    xml.open("resource").attribute("name", "Res0");
+    let (timed, free_running): (Vec<&Task>, Vec<&Task>) = project
+        .tasks
+        .iter()
+        .partition(|task| task.interval.is_some());
+    let groups = timed.chunk_by(|a, b| a.interval == b.interval && a.priority == b.priority);
+    for (number, group) in groups.enumerate() {
+        task(xml, number, group);
+    }
+    for task in free_running {
+        instance(xml, task);
+    }
+    xml.close();
+    declarations::variable_lists(xml, &project.globals);
+    xml.close();
+}
+
+/// One task for programs that have the same timing.
+fn task(xml: &mut Writer, number: usize, programs: &[&Task]) {
+    let interval = Literal::Time(Elementary::Time, programs[0].interval.unwrap_or_default());
+    xml.open("task")
+        .attribute("name", format!("task{number}"))
+        .attribute("priority", programs[0].priority)
+        .attribute("interval", interval.spelt(None));
+    for program in programs {
+        instance(xml, program);
+    }
+    xml.close();
+}
+
+fn instance(xml: &mut Writer, task: &Task) {
+    xml.open("pouInstance")
+        .attribute("name", &task.instance)
+        .attribute("typeName", &task.program)
+        .close();
+}
