@@ -1,15 +1,23 @@
 //! The program of a drawing that has faults: the networks that are sound, with the gaps marked.
 
-use super::model::{Kind, Statement, Type, Variable};
+use kurbo::Rect;
+
+use super::link::from_terms;
+use super::model::{Body, Kind, Pou, Statement, Type, Variable};
+use super::program::Program;
 use super::settings::Settings;
-use super::{Program, from_terms};
 use crate::base::diagnostic::{Diagnostic, Place};
 use crate::base::value::Value;
 
-/// Leaving a network out can spoil others, as one that jumps to it. After this many rounds, nothing is written.
+/// Leaving a network out can spoil others, as one that jumps to it. After this many rounds, nothing
+/// is written.
 const MAX_ROUNDS: usize = 50;
 
-/// Returns the program, unless a fault has no place to leave out, and what was found. `locate` gives places as users know them.
+/// Where a fault lies, and the comment that stands in for the networks there.
+type Gap = (Rect, String);
+
+/// Returns the program, unless a fault has no place to leave out, and what was found. `locate`
+/// gives places as users know them.
 pub(crate) fn around_faults(
     terms: &[&Value],
     mut faults: Vec<Diagnostic>,
@@ -18,17 +26,7 @@ pub(crate) fn around_faults(
 ) -> (Option<Program>, Vec<Diagnostic>) {
     faults.retain(Diagnostic::is_error);
     for _ in 0..MAX_ROUNDS {
-        let gap = |fault: &Diagnostic| {
-            let place = Diagnostic {
-                place: locate(fault.place),
-                ..fault.clone()
-            };
-            Some((
-                fault.bounds()?,
-                format!("!!! GAP: something is NOT TRANSLATED here. {place}"),
-            ))
-        };
-        let Some(gaps) = faults.iter().map(gap).collect::<Option<Vec<_>>>() else {
+        let Some(gaps) = gaps_for(&faults, &locate) else {
             break;
         };
         let mut found = Vec::new();
@@ -36,36 +34,7 @@ pub(crate) fn around_faults(
             break;
         };
         if !found.iter().any(Diagnostic::is_error) {
-            // No compiler knows this type, so the program cannot reach a machine by mistake.
-            for pou in program
-                .project
-                .pous
-                .iter_mut()
-                .filter(|pou| pou.place == Place::Whole)
-            {
-                let mut stop = Variable::new(
-                    "INCOMPLETE_PROGRAM".into(),
-                    Type::Named("FILL_THE_GAPS".into()),
-                    Place::Whole,
-                );
-                stop.description = "Remove this when every GAP below has been filled.".into();
-                pou.variables.insert(0, stop);
-                // A fault may lie in a unit that is not run, or whose call was left out.
-                let mut unsaid: Vec<String> = gaps.iter().map(|gap| gap.1.clone()).collect();
-                pou.body.visit_blocks(&mut |block| {
-                    let says = |text: &String, own: &Statement| matches!(&own.kind, Kind::Comment(own) if own == text);
-                    unsaid.retain(|text| !block.iter().any(|statement| says(text, statement)));
-                });
-                for network in &pou.body.networks {
-                    unsaid.retain(|text| !network.comment.contains(text));
-                }
-                for text in unsaid {
-                    pou.body.push(Statement {
-                        kind: Kind::Comment(text),
-                        place: Place::Whole,
-                    });
-                }
-            }
+            mark_incomplete(&mut program, &gaps);
             faults.extend(found);
             return (Some(program), faults);
         }
@@ -76,4 +45,62 @@ pub(crate) fn around_faults(
         faults.extend(found);
     }
     (None, faults)
+}
+
+/// `None` if a fault has no place in the drawing.
+fn gaps_for(faults: &[Diagnostic], locate: impl Fn(Place) -> Place) -> Option<Vec<Gap>> {
+    let mut gaps = Vec::new();
+    for fault in faults {
+        let located = Diagnostic {
+            place: locate(fault.place),
+            ..fault.clone()
+        };
+        let comment = format!("!!! GAP: something is NOT TRANSLATED here. {located}");
+        gaps.push((fault.bounds()?, comment));
+    }
+    Some(gaps)
+}
+
+fn mark_incomplete(program: &mut Program, gaps: &[Gap]) {
+    for pou in &mut program.project.pous {
+        if is_drawn(pou) {
+            pou.variables.insert(0, compiler_stop());
+            append_unmentioned_gaps(&mut pou.body, gaps);
+        }
+    }
+}
+
+/// The others are from files of declarations, and have a place there.
+fn is_drawn(pou: &Pou) -> bool {
+    pou.place == Place::Whole
+}
+
+/// No compiler knows this type, so the program cannot reach a machine by mistake.
+fn compiler_stop() -> Variable {
+    let ty = Type::Named("FILL_THE_GAPS".into());
+    Variable {
+        description: "Remove this when every GAP below has been filled.".into(),
+        ..Variable::new("INCOMPLETE_PROGRAM".into(), ty, Place::Whole)
+    }
+}
+
+/// A fault may lie in a unit that is not run, or whose call was left out.
+fn append_unmentioned_gaps(body: &mut Body, gaps: &[Gap]) {
+    let mut unmentioned: Vec<&String> = gaps.iter().map(|(_, comment)| comment).collect();
+    body.visit_blocks(&mut |block| {
+        for statement in block {
+            if let Kind::Comment(text) = &statement.kind {
+                unmentioned.retain(|comment| *comment != text);
+            }
+        }
+    });
+    for network in &body.networks {
+        unmentioned.retain(|comment| !network.comment.contains(comment));
+    }
+    for comment in unmentioned {
+        body.push(Statement {
+            kind: Kind::Comment(comment.clone()),
+            place: Place::Whole,
+        });
+    }
 }

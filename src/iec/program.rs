@@ -1,16 +1,23 @@
 //! A checked program, and the formats that it can be written in.
 
 use std::borrow::Cow;
+use std::time::Duration;
 
-use super::model::{Expr, Kind, Name, Pou, PouKind, Project, Statement, Task, Type, Variable};
+#[cfg(feature = "editor")]
+use kurbo::Rect;
+
+use super::identifiers::Identifiers;
+use super::model::{
+    Expr, Form, Kind, Name, Pou, PouKind, Project, Section, Statement, Task, Type, Variable,
+};
 use super::settings::Settings;
 use super::{Checked, plcopen, write};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 
 pub(crate) const FORMATS: [&str; 5] = ["il", "st", "scl", "plcopen", "json"];
 
-/// The interval of a task that is added, in nanoseconds.
-const INTERVAL: i128 = 20_000_000;
+/// The interval of a task that is added, unless the user gives one.
+const DEFAULT_PERIOD: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -20,48 +27,6 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.project.pous.iter().all(|pou| pou.body.does_nothing())
-    }
-
-    /// The only program, or else the only POU that no other uses.
-    pub(super) fn main(&self) -> Checked<&Pou> {
-        let pous = &self.project.pous;
-        let is_used = |pou: &Pou| {
-            let mut is_called = false;
-            for user in pous {
-                user.body.clone().visit(&mut |expr, _| {
-                    is_called |=
-                        matches!(&expr.form, super::model::Form::Call(name, _) if *name == pou.name)
-                });
-                is_called |= user
-                    .variables
-                    .iter()
-                    .any(|variable| variable.ty.names().contains(&&pou.name));
-            }
-            is_called
-        };
-        let mut candidates: Vec<&Pou> = pous
-            .iter()
-            .filter(|pou| pou.kind == PouKind::Program)
-            .collect();
-        if candidates.is_empty() {
-            candidates.extend(pous.iter().filter(|pou| !is_used(pou)));
-        }
-        let error = Diagnostic::error(
-            Code::WhichPou,
-            "there are several POUs that could be the main one",
-        );
-        if let [only] = candidates[..] {
-            Ok(only)
-        } else {
-            Err(error.hint(format!(
-                "choose with --pou: {}",
-                listed(candidates.into_iter())
-            )))
-        }
-    }
-
     /// `format` is one of [`FORMATS`].
     pub(crate) fn write(
         &self,
@@ -71,27 +36,12 @@ impl Program {
     ) -> Checked<String> {
         let mut project = Cow::Borrowed(&self.project);
         if settings.adds_configuration && project.tasks.is_empty() {
-            add_task(
-                project.to_mut(),
-                self.main()?,
-                settings
-                    .period
-                    .map_or(INTERVAL, |period| period.as_nanos() as i128),
-            )?;
+            let period = settings.period.unwrap_or(DEFAULT_PERIOD);
+            add_task(project.to_mut(), self.main()?, period)?;
         }
         let is_configured = settings.adds_configuration || self.has_configuration;
-        let is_telling = |global: &&Variable| global.initial.is_some() || global.location.is_some();
-        if let Some(global) = project
-            .globals
-            .iter()
-            .find(is_telling)
-            .filter(|_| !is_configured && matches!(format, "il" | "st"))
-        {
-            let message = format!(
-                "globals such as `{}` have a value or an address that only a configuration can state",
-                global.name
-            );
-            warnings.push(Diagnostic::warning(Code::LeftOut, message).hint("add --configuration"));
+        if !is_configured && matches!(format, "il" | "st") {
+            warn_of_lost_globals(&project.globals, warnings);
         }
         match format {
             "il" => Ok(write::il(project, is_configured, warnings)),
@@ -101,100 +51,155 @@ impl Program {
             _ => Ok(write::json(&project)),
         }
     }
-}
 
-#[cfg(feature = "editor")]
-impl Program {
-    /// For each line of `text`, which it gave in that format, the network that it is from. Empty if that cannot be told.
-    pub(crate) fn networks_by_line(
-        &self,
-        format: &str,
-        settings: &Settings,
-        text: &str,
-    ) -> Vec<Option<kurbo::Rect>> {
-        const MARK: &str = "start of network ";
-        let (mut marked, mut networks) = (self.clone(), Vec::new());
-        for pou in marked
-            .project
-            .pous
-            .iter_mut()
-            .filter(|pou| pou.file.is_none())
-        {
-            for network in &mut pou.body.networks {
-                if let Some(region) = network.region {
-                    network.comment.insert(0, MARK.into());
-                    networks.push(region);
-                }
-            }
+    pub(crate) fn is_empty(&self) -> bool {
+        self.project.pous.iter().all(|pou| pou.body.does_nothing())
+    }
+
+    /// The only program, or else the only POU that no other uses.
+    pub(super) fn main(&self) -> Checked<&Pou> {
+        let pous = &self.project.pous;
+        let mut candidates: Vec<&Pou> = pous.iter().collect();
+        if pous.iter().any(is_program) {
+            candidates.retain(|pou| is_program(pou));
+        } else {
+            candidates.retain(|pou| !pous.iter().any(|user| uses(user, &pou.name)));
         }
-        let marked = marked
-            .write(format, settings, &mut Vec::new())
-            .unwrap_or_default();
-        let (mut networks, mut current, mut marked) = (
-            networks.into_iter(),
-            None,
-            marked.lines().filter(|line| !line.trim().is_empty()),
-        );
-        let mut network_of = |line: &str| {
-            while !line.trim().is_empty() {
-                match marked.next()? {
-                    own if own.contains(MARK.trim()) => current = networks.next(),
-                    own => return (own == line).then_some(current),
-                }
-            }
-            Some(None)
-        };
-        text.lines()
-            .map(&mut network_of)
-            .collect::<Option<_>>()
-            .unwrap_or_default()
+        if let [only] = candidates[..] {
+            return Ok(only);
+        }
+        let message = "there are several POUs that could be the main one";
+        let hint = format!("choose with --pou: {}", listed(&candidates));
+        Err(Diagnostic::error(Code::WhichPou, message).hint(hint))
     }
 }
 
-pub(super) fn listed<'a>(pous: impl Iterator<Item = &'a Pou>) -> String {
-    pous.map(|pou| &*pou.name).collect::<Vec<_>>().join(", ")
+/// The names of the POUs, for a hint.
+pub(super) fn listed(pous: &[&Pou]) -> String {
+    let names: Vec<&str> = pous.iter().map(|pou| &*pou.name).collect();
+    names.join(", ")
+}
+
+fn is_program(pou: &Pou) -> bool {
+    pou.kind == PouKind::Program
+}
+
+/// Whether `user` has an instance of the POU of that name, or calls it.
+fn uses(user: &Pou, name: &Name) -> bool {
+    let mut types = user.variables.iter().flat_map(|it| it.ty.names());
+    if types.any(|ty| ty == name) {
+        return true;
+    }
+    let mut is_called = false;
+    user.body.clone().visit(&mut |expr, _| {
+        is_called |= matches!(&expr.form, Form::Call(callee, _) if callee == name);
+    });
+    is_called
+}
+
+fn warn_of_lost_globals(globals: &[Variable], warnings: &mut Vec<Diagnostic>) {
+    let says_more = |global: &&Variable| global.initial.is_some() || global.location.is_some();
+    if let Some(Variable { name, .. }) = globals.iter().find(says_more) {
+        let message = format!(
+            "globals such as `{name}` have a value or an address that only a configuration can \
+             state"
+        );
+        warnings.push(Diagnostic::warning(Code::LeftOut, message).hint("add --configuration"));
+    }
 }
 
 /// A function block gets a program that calls it.
-fn add_task(project: &mut Project, main: &Pou, interval: i128) -> Checked<()> {
+fn add_task(project: &mut Project, main: &Pou, period: Duration) -> Checked<()> {
     let mut program = main.name.clone();
-    if main.kind == PouKind::Function
-        || main
-            .parameters()
-            .any(|pin| pin.section == super::model::Section::InOut)
-    {
-        let error = Diagnostic::error(
-            Code::WhichPou,
-            format!("no task can run `{program}`, because it needs arguments"),
-        );
+    if main.kind == PouKind::Function || main.has_section(Section::InOut) {
+        let message = format!("no task can run `{program}`, because it needs arguments");
+        let error = Diagnostic::error(Code::WhichPou, message);
         return Err(error.hint("choose a program with --pou, or leave out --configuration"));
     }
-    let mut names: super::identifiers::Identifiers = project
-        .pous
-        .iter()
-        .map(|pou| &pou.name)
-        .chain(project.globals.iter().map(|global| &global.name))
-        .collect();
+    let pous = project.pous.iter().map(|pou| &pou.name);
+    let globals = project.globals.iter().map(|global| &global.name);
+    let mut names: Identifiers = pous.chain(globals).collect();
     if main.kind == PouKind::FunctionBlock {
-        let instance: Name = names.invent("unit");
-        let mut caller = Pou::new(names.invent("Main"), PouKind::Program, Place::Whole);
-        caller.variables.push(Variable::new(
-            instance.clone(),
-            Type::Named(program),
-            Place::Whole,
-        ));
-        caller.body.push(Statement {
-            kind: Kind::Call(Expr::variable(instance), Vec::new()),
-            place: Place::Whole,
-        });
+        let caller = caller_of(program, &mut names);
         program = caller.name.clone();
         project.pous.push(caller);
     }
     project.tasks.push(Task {
         instance: names.invent("instance0"),
         program,
-        interval: Some(interval),
+        interval: Some(period.as_nanos() as i128),
         priority: 0,
     });
     Ok(())
+}
+
+fn caller_of(block: Name, names: &mut Identifiers) -> Pou {
+    let instance = Variable::new(names.invent("unit"), Type::Named(block), Place::Whole);
+    let mut caller = Pou::new(names.invent("Main"), PouKind::Program, Place::Whole);
+    caller.body.push(Statement {
+        kind: Kind::Call(Expr::variable(instance.name.clone()), Vec::new()),
+        place: Place::Whole,
+    });
+    caller.variables.push(instance);
+    caller
+}
+
+/// A comment that is put before each network, to find where it starts in the text.
+#[cfg(feature = "editor")]
+const NETWORK_MARK: &str = "start of network";
+
+#[cfg(feature = "editor")]
+impl Program {
+    /// For each line of `text`, which it gave in that format, the network that it is from. Empty if
+    /// that cannot be told.
+    pub(crate) fn networks_by_line(
+        &self,
+        format: &str,
+        settings: &Settings,
+        text: &str,
+    ) -> Vec<Option<Rect>> {
+        let mut marked = self.clone();
+        let regions = marked.mark_networks();
+        let marked_text = marked.write(format, settings, &mut Vec::new());
+        align(text, &marked_text.unwrap_or_default(), regions).unwrap_or_default()
+    }
+
+    /// Returns the regions of the networks that it has marked.
+    fn mark_networks(&mut self) -> Vec<Rect> {
+        let pous = self.project.pous.iter_mut();
+        let from_input = pous.filter(|pou| pou.file.is_none());
+        let mut regions = Vec::new();
+        for network in from_input.flat_map(|pou| &mut pou.body.networks) {
+            if let Some(region) = network.region {
+                network.comment.insert(0, NETWORK_MARK.into());
+                regions.push(region);
+            }
+        }
+        regions
+    }
+}
+
+/// The region of each line of `text`. `None` if the marks have changed more than empty lines.
+#[cfg(feature = "editor")]
+fn align(text: &str, marked_text: &str, regions: Vec<Rect>) -> Option<Vec<Option<Rect>>> {
+    let mut marked_lines = marked_text.lines().filter(|line| !line.trim().is_empty());
+    let mut regions = regions.into_iter();
+    let mut region = None;
+    let mut by_line = Vec::new();
+    for line in text.lines() {
+        if line.trim().is_empty() {
+            by_line.push(None);
+            continue;
+        }
+        let mut marked_line = marked_lines.next()?;
+        while marked_line.contains(NETWORK_MARK) {
+            region = regions.next();
+            marked_line = marked_lines.next()?;
+        }
+        if marked_line != line {
+            return None;
+        }
+        by_line.push(region);
+    }
+    Some(by_line)
 }

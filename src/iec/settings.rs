@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::library::Library;
 use super::plcopen::SheetReader;
 
+/// The part of the options that `iec` needs.
 pub(crate) struct Settings<'a> {
     /// Declarations beside the input. Of two things with one name, the earlier counts.
     pub libraries: Vec<&'a Library>,
@@ -12,6 +13,7 @@ pub(crate) struct Settings<'a> {
     pub pou: Option<&'a str>,
     /// Whether a drawn POU keeps the elements of its diagram, which some formats write out.
     pub keeps_sheets: bool,
+    /// Reads the LD and FBD bodies of PLCopen XML.
     pub sheet_reader: SheetReader<'a>,
     /// Whether to add the configuration and the task that make a complete OpenPLC program.
     pub adds_configuration: bool,

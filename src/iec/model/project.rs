@@ -13,6 +13,17 @@ pub(crate) struct Project {
     pub tasks: Vec<Task>,
 }
 
+impl Project {
+    pub fn pou(&self, name: &Name) -> Option<&Pou> {
+        self.pous.iter().find(|pou| pou.name == *name)
+    }
+
+    /// The declaration of a named type.
+    pub fn named_type(&self, name: &Name) -> Option<&Variable> {
+        self.types.iter().find(|ty| ty.name == *name)
+    }
+}
+
 /// An instance of a program, and when it runs.
 #[derive(Clone, Debug)]
 pub(crate) struct Task {

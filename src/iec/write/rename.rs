@@ -146,7 +146,7 @@ impl Renamer {
 
     fn expr(&self, expr: &mut Expr, scope: &Scope) {
         if let Form::Call(name, arguments) = &mut expr.form
-            && self.old_pou(name).is_some()
+            && self.old.pou(name).is_some()
         {
             self.arguments(arguments);
         } else {
@@ -194,16 +194,12 @@ impl Renamer {
         match ty {
             Type::Struct(members) => Some(members),
             Type::Array(_, element) => self.members(element),
-            Type::Named(name) => match self.old.types.iter().find(|ty| ty.name == *name) {
+            Type::Named(name) => match self.old.named_type(name) {
                 Some(declared) => self.members(&declared.ty),
-                None => Some(&self.old_pou(name)?.variables),
+                None => Some(&self.old.pou(name)?.variables),
             },
             _ => None,
         }
-    }
-
-    fn old_pou(&self, name: &Name) -> Option<&Pou> {
-        self.old.pous.iter().find(|pou| pou.name == *name)
     }
 
     fn name(&self, name: &mut Name) {

@@ -237,7 +237,7 @@ fn adapted_variables(variables: &[Variable], project: &Project) -> Checked<Vec<V
 /// A variable's own, or else that of its named type.
 fn initial_value<'a>(variable: &'a Variable, project: &'a Project) -> Option<&'a Initial> {
     match (&variable.initial, &variable.ty) {
-        (None, Type::Named(name)) => declared_type(name, project)?.initial.as_ref(),
+        (None, Type::Named(name)) => project.named_type(name)?.initial.as_ref(),
         (initial, _) => initial.as_ref(),
     }
 }
@@ -253,7 +253,7 @@ fn adapted_type(ty: &Type, project: &Project, place: Place) -> Checked<Type> {
             Type::Array(ranges.clone(), Box::new(element))
         }
         Type::Struct(members) => Type::Struct(adapted_variables(members, project)?),
-        Type::Named(name) => match declared_type(name, project) {
+        Type::Named(name) => match project.named_type(name) {
             Some(alias) if !matches!(alias.ty, Type::Struct(_)) => {
                 adapted_type(&alias.ty, project, place)?
             }
@@ -274,10 +274,6 @@ fn siemens_name(name: &Name) -> String {
         latch @ ("SR" | "RS") => format!("\"{latch}_Latch\""),
         other => other.into(),
     }
-}
-
-fn declared_type<'a>(name: &Name, project: &'a Project) -> Option<&'a Variable> {
-    project.types.iter().find(|ty| ty.name == *name)
 }
 
 fn unsupported(what: &str, place: Place) -> Diagnostic {

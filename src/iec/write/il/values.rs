@@ -90,7 +90,7 @@ impl Listing<'_> {
 
     /// Whether the function takes the current result as its first argument, and a list of the rest.
     fn is_positional(&self, function: &Name, arguments: &[Argument]) -> bool {
-        match self.project.pous.iter().find(|pou| pou.name == *function) {
+        match self.project.pou(function) {
             Some(callee) => {
                 !arguments.is_empty()
                     && can_drop_names(callee, arguments)

@@ -1,0 +1,238 @@
+//! Links the POU that a drawing shows.
+
+use kurbo::Rect;
+use rustc_hash::FxHashSet;
+
+use super::linker::Linker;
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
+use crate::base::value::Value;
+use crate::iec::diagram::{self, Circuit};
+use crate::iec::identifiers::{Identifiers, is_identifier};
+use crate::iec::library::Library;
+use crate::iec::model::{Name, Pou, PouKind};
+use crate::iec::program::{Program, listed};
+use crate::iec::settings::Settings;
+use crate::iec::text;
+
+/// The program of a grammar's terms, one for each page. It is whole only if no error was added,
+/// and has no `gaps`.
+///
+/// `locate` gives places as users know them. Fails with the part of a term that is malformed.
+pub(crate) fn from_terms<'a>(
+    terms: &[&'a Value],
+    gaps: &[(Rect, String)],
+    locate: &dyn Fn(Place) -> Place,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Program, &'a Value> {
+    let mut circuit = Circuit::read(terms)?;
+    let is_titled = diagram::choose_unit(&mut circuit, settings.pou, diagnostics);
+    let header = printed_declarations(&mut circuit, diagnostics);
+    circuit.leave_gaps(gaps);
+
+    let mut libraries = settings.libraries.clone();
+    libraries.extend(&header);
+    let mut linker = Linker::new(&libraries, settings, diagnostics);
+    linker.environment.needs_sheets = settings.keeps_sheets;
+    let clues = Clues {
+        stated: settings.pou.or(header.as_ref().and_then(first_pou_name)),
+        is_titled,
+        programs: declared_programs(&libraries),
+    };
+    let mut pou = clues.empty_pou(&mut linker);
+    let environment = &linker.environment;
+    diagram::translate(circuit, &mut pou, None, environment, linker.diagnostics);
+    number_pages(&mut pou, locate);
+    linker.add(pou);
+    Ok(linker.finish())
+}
+
+/// Takes the declarations that stand in the drawing itself out of the circuit.
+fn printed_declarations(
+    circuit: &mut Circuit,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Library> {
+    let (source, place) = circuit.take_header()?;
+    match text::library(&source) {
+        Ok(library) => Some(library),
+        Err(error) => {
+            let message = format!(
+                "the printed declarations cannot be read, and are left out: {}",
+                error.message
+            );
+            let warning = Diagnostic::warning(Code::LeftOut, message);
+            diagnostics.push(warning.at(place).hint("give them with --with"));
+            None
+        }
+    }
+}
+
+fn first_pou_name(library: &Library) -> Option<&str> {
+    let (pou, _) = library.units.first()?;
+    Some(&pou.name)
+}
+
+/// Of two with one name, the earlier.
+fn declared_programs<'a>(libraries: &[&'a Library]) -> Vec<&'a Pou> {
+    let mut seen = FxHashSet::default();
+    let mut programs = Vec::new();
+    for (pou, _) in libraries.iter().flat_map(|library| &library.units) {
+        if pou.kind == PouKind::Program && seen.insert(&pou.name) {
+            programs.push(pou);
+        }
+    }
+    programs
+}
+
+/// What tells which POU is drawn.
+struct Clues<'a> {
+    /// The name that the user gives, or else the one in the printed declarations.
+    stated: Option<&'a str>,
+    /// Whether the user chose a routine by its printed title. That need not be an identifier, nor
+    /// be declared.
+    is_titled: bool,
+    programs: Vec<&'a Pou>,
+}
+
+impl Clues<'_> {
+    /// The POU that is drawn, with its declared variables and no body yet.
+    fn empty_pou(&self, linker: &mut Linker) -> Pou {
+        let name = self.name(linker);
+        if !is_identifier(&name) {
+            let error = Diagnostic::error(Code::WhichPou, format!("`{name}` cannot name a POU"));
+            linker.report(error.hint("use letters, digits and underscores"));
+        }
+        if let Some((declared, ..)) = linker.environment.units.get(&name) {
+            return without_places(declared);
+        }
+        if !self.programs.is_empty() && !self.is_titled {
+            linker.report(self.undeclared(&name));
+        }
+        Pou::new(name, PouKind::Program, Place::Whole)
+    }
+
+    fn name(&self, linker: &mut Linker) -> Name {
+        match (self.stated, &self.programs[..]) {
+            (Some(title), _) if self.is_titled && !is_identifier(title) => {
+                Identifiers::default().invent(title)
+            }
+            (Some(name), _) => name.into(),
+            (None, []) => "Main".into(),
+            (None, [only]) => only.name.clone(),
+            (None, several @ [first, ..]) => {
+                let message = "the declarations hold several programs";
+                let hint = format!("say with --pou which one is drawn: {}", listed(several));
+                linker.report(Diagnostic::error(Code::WhichPou, message).hint(hint));
+                first.name.clone()
+            }
+        }
+    }
+
+    fn undeclared(&self, name: &Name) -> Diagnostic {
+        let message =
+            format!("the declarations have no POU `{name}`, so their variables are not used");
+        let hint = suggest(name, self.programs.iter().map(|pou| &*pou.name));
+        Diagnostic::warning(Code::LeftOut, message).hint(hint)
+    }
+}
+
+/// The places of a declaration are in another file, and would mislead in the drawing.
+fn without_places(declared: &Pou) -> Pou {
+    let mut pou = declared.clone();
+    pou.place = Place::Whole;
+    for variable in &mut pou.variables {
+        variable.place = Place::Whole;
+    }
+    pou
+}
+
+fn number_pages(pou: &mut Pou, locate: &dyn Fn(Place) -> Place) {
+    for network in &mut pou.body.networks {
+        if let Some(region) = network.region
+            && let Place::Ink { page, .. } = locate(region.into())
+        {
+            network.page = Some(page);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::value::NodeId;
+    use crate::translate::options::Options;
+
+    const RAIL: Value = Value::Node(NodeId(0));
+    const PAGE_HEIGHT: f64 = 1000.0;
+
+    fn list(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::List(items.into_iter().collect())
+    }
+
+    fn bounds_at(y: f64) -> Rect {
+        Rect::new(0.0, y, 50.0, y + 10.0)
+    }
+
+    fn element(name: &str, y: f64, arguments: impl IntoIterator<Item = Value>) -> Value {
+        let place = Value::Area(bounds_at(y).into());
+        Value::Term(name.into(), arguments.into_iter().chain([place]).collect())
+    }
+
+    fn coil(y: f64, name: &str) -> Value {
+        let end = Value::Node(NodeId(y as u32));
+        element("Coil", y, [RAIL, end, "plain".into(), list([name.into()])])
+    }
+
+    #[test]
+    fn a_drawn_network_knows_its_unit_number_page_region_and_comment() {
+        let elements = list([
+            element("Title", 0.0, ["Cycle".into()]),
+            element("Comment", 80.0, ["Light the lamp".into()]),
+            coil(100.0, "Lamp"),
+            element("Call", 200.0, [RAIL, "Pumps".into()]),
+            coil(300.0, "Horn"),
+            element("Title", 1000.0, ["Pumps".into()]),
+            coil(1100.0, "Pump"),
+        ]);
+        let arguments = [RAIL, elements, list([])];
+        let circuit = Value::Term("Circuit".into(), arguments.into_iter().collect());
+        let locate = |place| match place {
+            Place::Ink { bounds, .. } => Place::Ink {
+                page: 1 + (bounds.y0 / PAGE_HEIGHT) as u32,
+                bounds,
+            },
+            other => other,
+        };
+        let options = Options::default();
+        let program = from_terms(
+            &[&circuit],
+            &[],
+            &locate,
+            &options.for_iec(),
+            &mut Vec::new(),
+        )
+        .unwrap();
+
+        let networks = &program.project.pous[0].body.networks;
+        let rungs: Vec<_> = networks
+            .iter()
+            .filter_map(|rung| {
+                Some((
+                    rung.unit.as_deref()?,
+                    rung.number?,
+                    rung.page?,
+                    rung.region?,
+                ))
+            })
+            .collect();
+        let in_scan_order = [
+            ("Cycle", 1, 1, bounds_at(100.0)),
+            ("Cycle", 2, 1, bounds_at(200.0)),
+            ("Pumps", 1, 2, bounds_at(1100.0)),
+            ("Cycle", 3, 1, bounds_at(300.0)),
+        ];
+        assert_eq!(rungs, in_scan_order);
+        assert_eq!(networks[0].comment, ["Light the lamp"]);
+        assert_eq!(networks[0].statements.len(), 1);
+    }
+}

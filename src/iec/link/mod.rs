@@ -1,0 +1,11 @@
+//! Builds a whole program: the POUs that are asked for, with all that they use, each checked.
+//!
+//! `drawn` starts from the terms of a drawing, and `project` from a project file. Both leave the
+//! rest to the `linker`. Nothing here knows an output format.
+
+mod drawn;
+mod linker;
+mod project;
+
+pub(crate) use drawn::from_terms;
+pub(crate) use project::from_library;

@@ -1,0 +1,47 @@
+//! Links the POUs of a project file.
+
+use super::linker::Linker;
+use crate::base::diagnostic::{Code, Diagnostic, suggest};
+use crate::iec::library::Library;
+use crate::iec::model::Name;
+use crate::iec::program::Program;
+use crate::iec::settings::Settings;
+
+/// The program of a project file. It is whole only if no error was added.
+pub(crate) fn from_library(
+    library: &Library,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
+    let mut libraries = vec![library];
+    libraries.extend(&settings.libraries);
+    let mut linker = Linker::new(&libraries, settings, diagnostics);
+
+    let mut chosen: Vec<&Name> = pou_names(library).collect();
+    if let Some(wanted) = settings.pou {
+        chosen.retain(|name| name.is(wanted));
+    }
+    if chosen.is_empty() {
+        linker.report(nothing_chosen(library, settings.pou));
+    }
+    for name in chosen {
+        linker.want(name);
+    }
+    if settings.pou.is_none() {
+        linker.take_all_of(library);
+    }
+    linker.finish()
+}
+
+fn pou_names(library: &Library) -> impl Iterator<Item = &Name> {
+    library.units.iter().map(|(pou, _)| &pou.name)
+}
+
+fn nothing_chosen(library: &Library, wanted: Option<&str>) -> Diagnostic {
+    match wanted {
+        Some(name) => Diagnostic::error(Code::WhichPou, format!("there is no POU `{name}`"))
+            .hint(suggest(name, pou_names(library).map(|name| &**name))),
+        None => Diagnostic::error(Code::WhichPou, "the file holds no POU")
+            .hint("give declarations alone with --with"),
+    }
+}
