@@ -1,4 +1,23 @@
 //! IEC 61131-3 programs: their model, the ways into it, the ways out of it, and a simulator.
+//!
+//! The parts, each resting on those before it:
+//!
+//! - `model`: POUs, variables, statements and sheets, as plain data.
+//! - `standard`, `identifiers`, `expression_text`, `temporaries`, `library`: what several parts
+//!   share.
+//! - `text`: reads ST and IL.
+//! - `check`: resolves names and infers types.
+//! - `scl`: reads Siemens SCL.
+//! - `diagram`: gives meaning to the term of a ladder, a block diagram or a schematic.
+//! - `write`: writes IL, ST, SCL and JSON.
+//! - `plcopen`: reads and writes PLCopen XML.
+//! - `settings`, `program`: a checked program, and the choice of a writer for it.
+//! - `draw`: draws a POU as a ladder or a block diagram.
+//! - `link`, `partial`: build a program from terms or from a project.
+//! - `run`: the simulator.
+//! - `dataflow`, `compare`: what one scan computes, and whether two programs compute the same.
+//!
+//! None of them looks at ink or knows the command line. The grammars come from the caller.
 
 mod check;
 mod compare;

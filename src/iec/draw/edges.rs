@@ -1,99 +1,199 @@
 //! Gives back the edge contacts that a translation has spelt out with a memory.
+//!
+//! A rising edge is the call of an `R_TRIG` before the statement that reads its `Q`. A falling edge
+//! is `memory AND NOT variable`, with `memory := variable` after it.
+
+use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::diagnostic::Place;
 use crate::iec::model::{
-    Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Statement, Step, Type, visit,
+    Argument, Elementary, Expr, Form, Kind, Mark, Name, Operator, Pou, Statement, Step, Type, visit,
 };
 
 /// An edge contact is a call of one of these, which no program can name.
-pub(super) const RISING: &str = "P contact";
-pub(super) const FALLING: &str = "N contact";
+const RISING: &str = "P contact";
+const FALLING: &str = "N contact";
 
-fn contact(kind: &str, value: Expr) -> Expr {
-    Expr::from(Form::Call(
-        kind.into(),
-        vec![Argument::input(None, value, Default::default())],
-    ))
-    .typed(Elementary::Bool)
+/// How many statements away from the update of a memory its contact is sought.
+const REACH: usize = 50;
+
+/// Replaces each memory by an edge contact, where that means the same.
+pub(super) fn fold(pou: &mut Pou) {
+    let memories = memories(pou);
+    let mut folded = FxHashSet::default();
+    for network in &mut pou.body.networks {
+        // In text, empty lines part what will be drawn as networks.
+        let statements = &mut network.statements;
+        for paragraph in statements.chunk_by_mut(|_, next| !matches!(next.kind, Kind::EmptyLine)) {
+            fold_paragraph(paragraph, &memories, &mut folded);
+        }
+    }
+    pou.variables.retain(|it| !folded.contains(&it.name));
 }
 
-pub(super) fn fold(pou: &mut Pou) {
-    let mut uses = FxHashMap::<Name, usize>::default();
+/// The mark and the variable, if the expression is an edge contact.
+pub(super) fn as_contact(expr: &Expr) -> Option<(Mark, &Expr)> {
+    match &expr.form {
+        Form::Call(name, operands) if name.is(RISING) => Some((Mark::Rising, &operands[0].value)),
+        Form::Call(name, operands) if name.is(FALLING) => Some((Mark::Falling, &operands[0].value)),
+        _ => None,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Slope {
+    Rising,
+    Falling,
+}
+
+/// The generated variables that are mentioned just twice: for an update, and for a contact.
+fn memories(pou: &mut Pou) -> FxHashMap<Name, Slope> {
+    let mut mentions = FxHashMap::<Name, usize>::default();
     pou.body.visit(&mut |expr, _| {
-        expr.root()
-            .into_iter()
-            .for_each(|root| *uses.entry(root.clone()).or_default() += 1)
+        if let Some(root) = expr.root() {
+            *mentions.entry(root.clone()).or_default() += 1;
+        }
     });
-    let memories = pou
-        .variables
-        .iter()
-        .filter(|variable| variable.generated && uses.get(&variable.name) == Some(&2));
-    let is_trigger: FxHashMap<Name, bool> = memories
-        .map(|own| {
-            (
-                own.name.clone(),
-                matches!(&own.ty, Type::Named(ty) if ty.is("R_TRIG")),
-            )
-        })
-        .collect();
-    let mut folded = FxHashSet::default();
-    // In text, empty lines part what will be drawn as networks.
-    let paragraphs = pou.body.networks.iter_mut().flat_map(|network| {
-        network
-            .statements
-            .chunk_by_mut(|_, next| !matches!(next.kind, Kind::EmptyLine))
-    });
-    for network in paragraphs {
-        for own in 0..network.len() {
-            let (memory, value, range) = match &network[own].kind {
-                Kind::Call(memory, arguments) if arguments.len() == 1 => (
-                    memory.clone(),
-                    arguments[0].value.clone(),
-                    own + 1..network.len().min(own + 50),
-                ),
-                Kind::Assign(memory, value) => {
-                    (memory.clone(), value.clone(), own.saturating_sub(50)..own)
-                }
-                _ => continue,
+    let mut memories = FxHashMap::default();
+    for variable in &pou.variables {
+        if variable.generated && mentions.get(&variable.name) == Some(&2) {
+            let slope = match &variable.ty {
+                Type::Named(block) if block.is("R_TRIG") => Slope::Rising,
+                _ => Slope::Falling,
             };
-            let (Some(name), Some(variable)) = (memory.root(), value.root()) else {
-                continue;
-            };
-            let Some(is_rising) = is_trigger
-                .get(name)
-                .copied()
-                .filter(|_| value.children().is_empty())
-            else {
-                continue;
-            };
-            // Between the two statements, the variable must keep its value.
-            let mut range: Vec<usize> = range.collect();
-            range[..].reverse();
-            if is_rising {
-                range.reverse();
+            memories.insert(variable.name.clone(), slope);
+        }
+    }
+    memories
+}
+
+fn fold_paragraph(
+    paragraph: &mut [Statement],
+    memories: &FxHashMap<Name, Slope>,
+    folded: &mut FxHashSet<Name>,
+) {
+    for position in 0..paragraph.len() {
+        if let Some(edge) = Edge::updated_at(paragraph, position, memories)
+            && edge.fold_into(paragraph)
+        {
+            // An empty comment is not drawn, and the positions stay as they are.
+            paragraph[position].kind = Kind::Comment(String::new());
+            folded.insert(edge.memory);
+        }
+    }
+}
+
+/// An edge of a variable, as the statement that updates its memory tells it.
+struct Edge {
+    slope: Slope,
+    memory: Name,
+    variable: Expr,
+    /// The statements in which its contact may stand.
+    window: Range<usize>,
+}
+
+impl Edge {
+    fn updated_at(
+        paragraph: &[Statement],
+        position: usize,
+        memories: &FxHashMap<Name, Slope>,
+    ) -> Option<Self> {
+        let (memory, variable, window) = match &paragraph[position].kind {
+            Kind::Call(trigger, arguments) if arguments.len() == 1 => {
+                let after = position + 1..paragraph.len().min(position + REACH);
+                (trigger.root()?, &arguments[0].value, after)
             }
-            for user in range {
-                let mut is_written = false;
-                visit(&mut network[user..=user], &mut |expr, writes| {
-                    is_written |= writes && expr.root() == Some(variable)
-                });
-                if (is_rising || !is_written)
-                    && powers(&mut network[user])
-                        .into_iter()
-                        .any(|power| replace(power, name, &value, is_rising))
-                {
-                    network[own].kind = Kind::Comment(String::new());
-                    folded.insert(name.clone());
-                    break;
-                } else if is_written {
-                    break;
-                }
+            Kind::Assign(memory, value) => {
+                let before = position.saturating_sub(REACH)..position;
+                (memory.root()?, value, before)
+            }
+            _ => return None,
+        };
+        let slope = *memories.get(memory)?;
+        let is_fixed_variable = variable.root().is_some() && variable.children().is_empty();
+        is_fixed_variable.then(|| Self {
+            slope,
+            memory: memory.clone(),
+            variable: variable.clone(),
+            window,
+        })
+    }
+
+    /// Returns whether it found the place for its contact. Between that and the update, the
+    /// variable must keep its value.
+    fn fold_into(&self, paragraph: &mut [Statement]) -> bool {
+        let mut window = paragraph[self.window.clone()].iter_mut();
+        loop {
+            let nearest = match self.slope {
+                Slope::Rising => window.next(),
+                Slope::Falling => window.next_back(),
+            };
+            let Some(statement) = nearest else {
+                return false;
+            };
+            let is_written = self.is_written_by(statement);
+            // It writes after it has read, so between a falling edge's contact and its update.
+            if is_written && self.slope == Slope::Falling {
+                return false;
+            }
+            if powers(statement).into_iter().any(|it| self.replace_in(it)) {
+                return true;
+            }
+            if is_written {
+                return false;
             }
         }
     }
-    pou.variables
-        .retain(|variable| !folded.contains(&variable.name));
+
+    fn is_written_by(&self, statement: &mut Statement) -> bool {
+        let mut found = false;
+        visit(std::slice::from_mut(statement), &mut |expr, is_written| {
+            found |= is_written && expr.root() == self.variable.root();
+        });
+        found
+    }
+
+    /// Returns whether it found its test among the contacts of the power.
+    fn replace_in(&self, power: &mut Expr) -> bool {
+        if self.slope == Slope::Rising && self.is_trigger_output(power) {
+            *power = self.contact(RISING);
+            return true;
+        }
+        if power.ty() != Some(Elementary::Bool) {
+            return false;
+        }
+        let Form::Chain(operator @ (Operator::And | Operator::Or), parts) = &mut power.form else {
+            return false;
+        };
+        if self.slope == Slope::Falling
+            && *operator == Operator::And
+            && let Some(position) = parts.windows(2).position(|pair| self.is_fall(pair))
+        {
+            parts[position] = self.contact(FALLING);
+            parts.remove(position + 1);
+            return true;
+        }
+        parts.iter_mut().any(|part| self.replace_in(part))
+    }
+
+    fn is_trigger_output(&self, expr: &Expr) -> bool {
+        let Some(access) = expr.access() else {
+            return false;
+        };
+        access.root == self.memory && matches!(&access.steps[..], [Step::Field(pin)] if pin.is("Q"))
+    }
+
+    fn is_fall(&self, pair: &[Expr]) -> bool {
+        pair[0].root() == Some(&self.memory)
+            && matches!(&pair[1].form, Form::Not(inner) if inner.form == self.variable.form)
+    }
+
+    fn contact(&self, kind: &str) -> Expr {
+        let operand = Argument::input(None, self.variable.clone(), Place::default());
+        Expr::from(Form::Call(kind.into(), vec![operand])).typed(Elementary::Bool)
+    }
 }
 
 /// The values that are drawn once each, as contacts.
@@ -106,56 +206,13 @@ fn powers(statement: &mut Statement) -> Vec<&mut Expr> {
             .map(|argument| &mut argument.value)
             .collect(),
         Kind::If(branches, otherwise) if otherwise.is_empty() => match &mut branches[..] {
-            [(power, body)]
-                if matches!(
-                    body[..],
-                    [Statement {
-                        kind: Kind::Assign(..) | Kind::Call(..),
-                        ..
-                    }]
-                ) =>
-            {
-                vec![power]
-            }
+            [(power, body)] if is_one_action(body) => vec![power],
             _ => Vec::new(),
         },
         _ => Vec::new(),
     }
 }
 
-fn replace(power: &mut Expr, memory: &Name, value: &Expr, is_rising: bool) -> bool {
-    let is_memory = |expr: &Expr| expr.root() == Some(memory);
-    if is_rising
-        && is_memory(power)
-        && matches!(power.access().map(|access| &access.steps[..]), Some([Step::Field(pin)]) if pin.is("Q"))
-    {
-        *power = contact(RISING, value.clone());
-        return true;
-    }
-    let (is_power, Form::Chain(operator @ (Operator::And | Operator::Or), parts)) =
-        (power.ty() == Some(Elementary::Bool), &mut power.form)
-    else {
-        return false;
-    };
-    let is_fall = |pair: &[Expr]| {
-        is_memory(&pair[0]) && matches!(&pair[1].form, Form::Not(inner) if inner.form == value.form)
-    };
-    match parts
-        .windows(2)
-        .position(is_fall)
-        .filter(|_| !is_rising && *operator == Operator::And && is_power)
-    {
-        Some(position) => {
-            parts
-                .splice(position..position + 2, [contact(FALLING, value.clone())])
-                .count()
-                > 0
-        }
-        None => {
-            is_power
-                && parts
-                    .iter_mut()
-                    .any(|part| replace(part, memory, value, is_rising))
-        }
-    }
+fn is_one_action(body: &[Statement]) -> bool {
+    matches!(body, [only] if matches!(only.kind, Kind::Assign(..) | Kind::Call(..)))
 }

@@ -1,323 +1,291 @@
 //! Draws networks as rungs.
 
-use rustc_hash::FxHashMap;
+use kurbo::PathEl;
 
-use super::edges::{FALLING, RISING};
-use super::networks::{Action, Network};
-use super::shapes::{self, Feed, Input, Load, spelt};
-use super::{rail, stacked};
-use crate::iec::diagram::address_key;
-use crate::iec::model::{Elementary, Expr, Form, Name, Operator, Pou};
-use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid, text_width};
+use super::block::{Block, Feed, Input, Load, Output};
+use super::edges;
+use super::network::{Action, Call, Coil, Network, Step, is_always, steps};
+use super::page::stacked;
+use super::pins::{self, text_input};
+use super::symbols::{self, Addresses, Caption, LEAD};
+use crate::iec::model::{Elementary, Expr, Form, Mark, Operator, TypeSet};
+use crate::render::layout::{Ink, Pen, Tile, on_grid};
 
-struct Ladder<'a> {
-    addresses: FxHashMap<&'a Name, &'a str>,
+const LEAST_WIDTH: f64 = 500.0;
+/// Between coils that stand below each other.
+const COIL_GAP: f64 = 10.0;
+/// The room above a comparison. Without it, text of the branch above would be taken for its name.
+const COMPARISON_HEADROOM: f64 = 16.0;
+/// How far the rails reach beyond the rungs.
+const RAIL_ABOVE: f64 = 10.0;
+const RAIL_BELOW: f64 = 20.0;
+const RAIL: Pen = Pen {
+    width: 2.4,
+    ..Pen::PLAIN
+};
+
+/// The coils of all rungs stand in one column at the right rail.
+pub(super) fn page(networks: &[Network], addresses: Addresses) -> Tile {
+    let ladder = Ladder { addresses };
+    let rungs: Vec<Rung> = steps(networks).map(|step| ladder.rung(step)).collect();
+    let coils = rungs.iter().flat_map(|rung| &rung.coils);
+    let column = coils.map(|coil| coil.width).fold(0.0, f64::max);
+    let widths = rungs.iter().map(|rung| rung.least_width(column));
+    let width = widths.fold(LEAST_WIDTH, f64::max);
+
+    let tiles = rungs.into_iter().map(|rung| rung.tile(width, column));
+    let mut page = stacked(networks, tiles);
+    // A comment may have pushed the right rail further out.
+    let right_rail = width.max(on_grid(page.width)) + LEAD;
+    lengthen_wires(&mut page, width, right_rail);
+    add_rail(&mut page, 0.0);
+    add_rail(&mut page, right_rail);
+    page
 }
 
-/// The addresses to write at the symbols. The others stand in the header alone: below an address, some names would look
-/// like a mark, and two names with one address would be read as one.
-pub(super) fn shown_addresses(pou: &Pou) -> FxHashMap<&Name, &str> {
-    let located = || {
-        pou.variables
-            .iter()
-            .filter_map(|variable| Some((&variable.name, variable.location.as_deref()?)))
-    };
-    let mut counts = FxHashMap::<String, usize>::default();
-    located().for_each(|(_, address)| *counts.entry(address_key(address)).or_default() += 1);
-    let is_like_a_mark = |name: &Name| {
-        ["S", "R", "L", "U", "P", "N", "SET", "RESET"]
-            .iter()
-            .any(|mark| name.is(mark))
-    };
-    located()
-        .filter(|(name, address)| !is_like_a_mark(name) && counts[&address_key(address)] == 1)
-        .collect()
-}
-
-pub(super) fn page(networks: &[Network], pou: &Pou) -> Tile {
-    let ladder = Ladder {
-        addresses: shown_addresses(pou),
-    };
-    let rung = |network: &Network| {
-        if let Network::Act(power, action) = network {
-            ladder.rung(power, action)
-        } else {
-            Default::default()
-        }
-    };
-    let mut rungs: Vec<(Tile, Vec<Tile>)> = networks.iter().map(rung).collect();
-    let coil_width = rungs
-        .iter()
-        .flat_map(|rung| &rung.1)
-        .map(|coil| coil.width)
-        .fold(0.0, f64::max);
-    let width = rungs
-        .iter()
-        .map(|(tile, coils)| {
-            tile.width
-                + if coils.is_empty() {
-                    10.0
-                } else {
-                    20.0 + coil_width
-                }
-        })
-        .fold(500.0, f64::max);
-    let mut page = stacked(networks, |number| {
-        let (tile, coils) = std::mem::take(&mut rungs[number]);
-        if coils.is_empty() {
-            tile
-        } else {
-            Tile::series([
-                tile.stretched(width - coil_width),
-                branched(coils, coil_width),
-            ])
-        }
-    });
-    let right = width.max(on_grid(page.width));
+/// Moves the ends of the wires after the coils.
+fn lengthen_wires(page: &mut Tile, old_end: f64, new_end: f64) {
     for piece in &mut page.pieces {
-        // The wires after the coils reach the right rail, wherever a comment has pushed it.
         if let [Ink::Stroke(path, _)] = &mut piece[..]
-            && let [_, kurbo::PathEl::LineTo(end)] = path.elements_mut()
-            && end.x == width
+            && let [_, PathEl::LineTo(end)] = path.elements_mut()
+            && end.x == old_end
         {
-            end.x = right + 10.0;
+            end.x = new_end;
         }
     }
-    rail(&mut page, 0.0);
-    rail(&mut page, right + 10.0);
-    page
+}
+
+fn add_rail(page: &mut Tile, x: f64) {
+    let top = -on_grid(page.up) - RAIL_ABOVE;
+    let bottom = on_grid(page.down) + RAIL_BELOW;
+    page.add(RAIL.line((x, top), (x, bottom)));
+}
+
+struct Rung {
+    /// What it has from the left rail on.
+    logic: Tile,
+    /// A rung that ends in a block has none.
+    coils: Vec<Tile>,
+}
+
+impl Rung {
+    fn without_coils(logic: Tile) -> Self {
+        Self {
+            logic,
+            coils: Vec::new(),
+        }
+    }
+
+    /// `column` is the width of the column of coils.
+    fn least_width(&self, column: f64) -> f64 {
+        if self.coils.is_empty() {
+            self.logic.width + LEAD
+        } else {
+            self.logic.width + (2.0 * LEAD + column)
+        }
+    }
+
+    fn tile(self, width: f64, column: f64) -> Tile {
+        if self.coils.is_empty() {
+            return self.logic;
+        }
+        let logic = self.logic.stretched(width - column);
+        Tile::series([logic, branched(self.coils, column)])
+    }
 }
 
 /// Coils below each other, centred in one column.
 fn branched(coils: Vec<Tile>, width: f64) -> Tile {
-    let (mut whole, mut y) = (Tile::default(), 0.0);
+    let mut column = Tile::default();
+    let mut last_row = 0.0;
     for coil in coils {
         let margin = 0.5 * (width - coil.width);
         let mut row = Tile::series([Tile::wire(margin), coil]);
-        row.connect((row.width - 10.0, 0.0), (width, 0.0));
-        y = whole.append(row, 0.0, 10.0);
+        row.connect((row.width - LEAD, 0.0), (width, 0.0));
+        last_row = column.append(row, 0.0, COIL_GAP);
     }
-    whole.connect((0.0, 0.0), (0.0, y));
-    Tile { width, ..whole }
+    column.connect((0.0, 0.0), (0.0, last_row));
+    Tile { width, ..column }
+}
+
+/// The value of an expression for which its contacts conduct.
+#[derive(Clone, Copy, PartialEq)]
+enum Conducts {
+    IfTrue,
+    IfFalse,
+}
+
+impl Conducts {
+    fn opposite(self) -> Self {
+        match self {
+            Self::IfTrue => Self::IfFalse,
+            Self::IfFalse => Self::IfTrue,
+        }
+    }
+
+    fn truth(self) -> bool {
+        self == Self::IfTrue
+    }
+}
+
+struct Ladder<'a> {
+    addresses: Addresses<'a>,
 }
 
 impl Ladder<'_> {
-    /// A contact or a coil with its name. `reach` is how far the symbol stands out from its middle.
-    fn symbol(
-        &self,
-        data: &str,
-        reach: f64,
-        mark: &str,
-        name: &str,
-        address: Option<&str>,
-    ) -> Tile {
-        let half =
-            on_grid(0.53 * text_width(name).max(address.map_or(0.0, text_width)) + 12.0).max(30.0);
-        let mut ink = vec![
-            Pen::PLAIN.path(data),
-            Pen::PLAIN.path(&format!(
-                "M{} 0H{}M{reach} 0H{}",
-                10.0 - half,
-                -reach,
-                half - 10.0
-            )),
-        ];
-        match mark {
-            "" => {}
-            "/" => ink.push(Pen::PLAIN.line((-5.0, 8.0), (5.0, -8.0))),
-            _ => ink.push(Ink::text(mark, 0.0, 0.0, Anchor::Middle)),
-        }
-        ink.extend(
-            [name]
-                .into_iter()
-                .chain(address)
-                .zip([-20.0, -34.0])
-                .filter(|line| !line.0.is_empty())
-                .map(|(line, y)| Ink::text(line, 0.0, y, Anchor::Middle)),
-        );
-        let mut tile = Tile {
-            width: 2.0 * half,
-            ..Default::default()
+    fn rung(&self, Step { power, action }: &Step) -> Rung {
+        let coils = match action {
+            Action::Coils(coils) => coils.iter().map(|coil| self.coil(coil)).collect(),
+            Action::Jump(label) => vec![symbols::coil("JMP", Caption::plain(label))],
+            Action::Return => vec![symbols::coil("RET", Caption::plain(""))],
+            Action::Move { target, value } => {
+                return Rung::without_coils(pins::store(target, value, self.enable(power)));
+            }
+            Action::Call(call) => return self.call(call, power),
         };
-        tile.put(
-            Tile::new(0.0, if address.is_some() { 42.0 } else { 28.0 }, 12.0, ink),
-            half,
-            0.0,
-        );
-        tile.connect((0.0, 0.0), (10.0, 0.0));
-        tile
+        Rung {
+            logic: self.branch(power),
+            coils,
+        }
     }
 
-    fn address(&self, operand: &Expr) -> Option<&str> {
-        self.addresses
-            .get(operand.root()?)
-            .copied()
-            .filter(|address| {
-                operand
-                    .access()
-                    .is_some_and(|access| access.steps.is_empty())
-                    && !address.contains('*')
-            })
+    fn call(&self, call: &Call, power: &Expr) -> Rung {
+        let enable = if is_always(power) && first_input_takes_power(call) {
+            None
+        } else {
+            Some(self.enable(power))
+        };
+        let input = |name: &str, value: &Expr| self.input(name, value);
+        let block = pins::call(call, enable, Load::Onward, input);
+        match &call.onward {
+            Some(onward) => Rung {
+                logic: Tile::series([block, self.branch(&onward.power)]),
+                coils: vec![self.coil(&onward.coil)],
+            },
+            None => Rung::without_coils(block),
+        }
     }
 
-    fn contact(&self, mark: &str, operand: &Expr) -> Tile {
-        let mut tile = self.symbol(
-            "M-7 -10v20M7 -10v20",
-            7.0,
-            mark,
-            &spelt(operand),
-            self.address(operand),
-        );
-        tile.connect((tile.width - 10.0, 0.0), (tile.width, 0.0));
-        tile
+    fn enable(&self, power: &Expr) -> Input {
+        Input::new("EN", Feed::Power(self.branch(power)))
     }
 
-    /// Its wire stops short of its right edge.
-    fn coil(&self, mark: &str, name: &str, address: Option<&str>) -> Tile {
-        let half = if mark.len() > 1 { 16.0 } else { 7.0 };
-        self.symbol(
-            &format!("M-{half} -10q-8 10 0 20M{half} -10q8 10 0 20"),
-            half + 4.0,
-            mark,
-            name,
-            address,
-        )
+    fn input(&self, name: &str, value: &Expr) -> Input {
+        if is_power(value) {
+            Input::new(name, Feed::Power(self.branch(value)))
+        } else {
+            text_input(name, value)
+        }
     }
 
-    fn power(&self, value: &Expr, is_negated: bool) -> Tile {
+    fn coil(&self, coil: &Coil) -> Tile {
+        let caption = Caption::of(&coil.target, &self.addresses);
+        symbols::coil(coil.mark.symbol(), caption)
+    }
+
+    /// Contacts with a wire that leads to them.
+    fn branch(&self, power: &Expr) -> Tile {
+        Tile::series([Tile::wire(LEAD), self.contacts(power, Conducts::IfTrue)])
+    }
+
+    /// Negations are pushed down to the contacts, by De Morgan's laws.
+    fn contacts(&self, value: &Expr, conducts: Conducts) -> Tile {
+        if value.truth() == Some(conducts.truth()) {
+            return Tile::default();
+        }
+        if let Some((mark, variable)) = edges::as_contact(value) {
+            return self.contact(mark, variable);
+        }
         match &value.form {
-            _ if value.truth() == Some(!is_negated) => Tile::default(),
-            Form::Literal(_) => self.contact("", &false.into()),
-            Form::Variable(_) => self.contact(if is_negated { "/" } else { "" }, value),
-            Form::Not(inner) => self.power(inner, !is_negated),
+            Form::Literal(_) => self.contact(Mark::Plain, &false.into()),
+            Form::Variable(_) if conducts.truth() => self.contact(Mark::Plain, value),
+            Form::Variable(_) => self.contact(Mark::Negated, value),
+            Form::Not(inner) => self.contacts(inner, conducts.opposite()),
             Form::Chain(operator @ (Operator::And | Operator::Or), parts) => {
-                let parts = parts.iter().map(|part| self.power(part, is_negated));
-                if (*operator == Operator::And) != is_negated {
+                let parts = parts.iter().map(|part| self.contacts(part, conducts));
+                if (*operator == Operator::And) == conducts.truth() {
                     Tile::series(parts)
                 } else {
                     Tile::parallel(parts.collect())
                 }
             }
-            Form::Call(name, arguments) if name.is(RISING) || name.is(FALLING) => {
-                self.contact(&name[..1], &arguments[0].value)
-            }
-            Form::Chain(operator, parts) if operator.compares() && !is_negated => {
-                test(*operator, parts.iter().map(spelt))
-            }
             Form::Chain(Operator::Xor, parts)
                 if parts.len() == 2 && parts.iter().all(Expr::is_operand) =>
             {
-                let branch = |first: bool| {
-                    Tile::series([
-                        self.power(&parts[0], first),
-                        self.power(&parts[1], first == is_negated),
-                    ])
-                };
-                Tile::parallel(vec![branch(false), branch(true)])
+                self.exclusive_or(&parts[0], &parts[1], conducts)
             }
-            Form::Chain(operator @ (Operator::Eq | Operator::Ne), parts) => test(
-                if *operator == Operator::Eq {
-                    Operator::Ne
-                } else {
-                    Operator::Eq
-                },
-                parts.iter().map(spelt),
-            ),
-            // A real may be no number, and then no comparison holds.
-            Form::Chain(operator, parts)
-                if operator.compares()
-                    && !parts[0]
-                        .ty()
-                        .is_some_and(|ty| ty.is_in(crate::iec::model::TypeSet::REALS)) =>
-            {
-                let opposites = [
-                    (Operator::Lt, Operator::Ge),
-                    (Operator::Le, Operator::Gt),
-                    (Operator::Gt, Operator::Le),
-                    (Operator::Ge, Operator::Lt),
-                ];
-                test(
-                    opposites
-                        .iter()
-                        .find(|pair| pair.0 == *operator)
-                        .map_or(*operator, |pair| pair.1),
-                    parts.iter().map(spelt),
-                )
-            }
-            _ => test(
-                Operator::Eq,
-                [spelt(value), spelt(&(!is_negated).into())].into_iter(),
-            ),
+            _ => test(value, conducts),
         }
     }
 
-    /// What the rung has from the left rail on, and the coils that end it.
-    fn rung(&self, power: &Expr, action: &Action) -> (Tile, Vec<Tile>) {
-        let contacts = |power: &Expr| Tile::series([Tile::wire(10.0), self.power(power, false)]);
-        let enable = || Input::new("EN", Feed::Power(contacts(power)));
-        let coils = match action {
-            Action::Coils(coils) => coils
-                .iter()
-                .map(|(mark, target)| self.coil(mark, &spelt(target), self.address(target)))
-                .collect(),
-            Action::Jump(label) => vec![self.coil("JMP", label, None)],
-            Action::Return => vec![self.coil("RET", "", None)],
-            Action::Move(target, value) => {
-                return (
-                    shapes::store(target, value, Some(enable()), |name, value| {
-                        Input::new(name, Feed::Value(spelt(value)))
-                    }),
-                    Vec::new(),
-                );
-            }
-            Action::Call(call) => {
-                let is_power = |value: &Expr| {
-                    value.ty() == Some(Elementary::Bool) && value.truth() != Some(false)
-                };
-                let first = call.arguments.iter().find(|argument| !argument.is_output);
-                let is_fed = power.truth() == Some(true)
-                    && first.is_some_and(|first| !first.is_written && is_power(&first.value));
-                let feed = |value: &Expr| {
-                    if is_power(value) {
-                        Feed::Power(contacts(value))
-                    } else {
-                        Feed::Value(spelt(value))
-                    }
-                };
-                let block =
-                    shapes::call(call, (!is_fed).then(enable), Load::Onward, |name, value| {
-                        Input::new(name, feed(value))
-                    });
-                let (rest, coils) = call
-                    .then
-                    .as_ref()
-                    .map(|(_, power, action)| self.rung(power, action))
-                    .unwrap_or_default();
-                return (Tile::series([block, rest]), coils);
-            }
+    fn exclusive_or(&self, a: &Expr, b: &Expr, conducts: Conducts) -> Tile {
+        let branch = |of_a, of_b| Tile::series([self.contacts(a, of_a), self.contacts(b, of_b)]);
+        Tile::parallel(vec![
+            branch(Conducts::IfTrue, conducts.opposite()),
+            branch(Conducts::IfFalse, conducts),
+        ])
+    }
+
+    fn contact(&self, mark: Mark, variable: &Expr) -> Tile {
+        symbols::contact(mark, Caption::of(variable, &self.addresses))
+    }
+}
+
+/// Whether the value is drawn as contacts. FALSE is plainer as text.
+fn is_power(value: &Expr) -> bool {
+    value.ty() == Some(Elementary::Bool) && value.truth() != Some(false)
+}
+
+/// Whether the block hangs on the rail without an EN.
+fn first_input_takes_power(call: &Call) -> bool {
+    let first = call.arguments.iter().find(|argument| !argument.is_output);
+    first.is_some_and(|first| !first.is_written && is_power(&first.value))
+}
+
+/// A value that contacts cannot show: its own comparison, or else one with TRUE or FALSE.
+fn test(value: &Expr, conducts: Conducts) -> Tile {
+    if let Form::Chain(operator, operands) = &value.form
+        && operator.compares()
+    {
+        let shown = match conducts {
+            Conducts::IfTrue => Some(*operator),
+            Conducts::IfFalse => opposite(*operator, &operands[0]),
         };
-        (contacts(power), coils)
+        if let Some(operator) = shown {
+            return comparison(operator, operands);
+        }
+    }
+    comparison(Operator::Eq, [value, &conducts.truth().into()])
+}
+
+/// The comparison that holds exactly when this one does not.
+fn opposite(comparison: Operator, operand: &Expr) -> Option<Operator> {
+    match comparison {
+        Operator::Eq => Some(Operator::Ne),
+        Operator::Ne => Some(Operator::Eq),
+        // A real may be no number, and then no order holds.
+        _ if operand.ty().is_some_and(|ty| ty.is_in(TypeSet::REALS)) => None,
+        Operator::Lt => Some(Operator::Ge),
+        Operator::Le => Some(Operator::Gt),
+        Operator::Gt => Some(Operator::Le),
+        Operator::Ge => Some(Operator::Lt),
+        _ => None,
     }
 }
 
 /// A comparison that lets power through.
-fn test(operator: Operator, operands: impl Iterator<Item = String>) -> Tile {
-    let operands = operands
-        .zip(1..)
-        .map(|(operand, number)| Input::new(&format!("IN{number}"), Feed::Value(operand)));
-    let inputs = [Input::new("EN", Feed::Power(Tile::default()))]
-        .into_iter()
-        .chain(operands)
-        .collect();
-    let tile = shapes::block(
-        operator.name(),
-        "",
-        inputs,
-        vec![("OUT".into(), Load::Onward)],
-    );
-    // Text of the branch above would be taken for its name.
-    Tile {
-        up: tile.up + 16.0,
-        ..tile
+fn comparison<'e>(operator: Operator, operands: impl IntoIterator<Item = &'e Expr>) -> Tile {
+    let mut inputs = vec![Input::new("EN", Feed::Power(Tile::default()))];
+    for (value, number) in operands.into_iter().zip(1..) {
+        inputs.push(text_input(&format!("IN{number}"), value));
     }
+    let block = Block {
+        ty: operator.name().into(),
+        instance: String::new(),
+        inputs,
+        outputs: vec![Output::new("OUT", Load::Onward)],
+    };
+    let mut tile = block.tile();
+    tile.up += COMPARISON_HEADROOM;
+    tile
 }

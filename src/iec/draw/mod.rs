@@ -1,16 +1,33 @@
 //! Draws a POU as a ladder or a function block diagram, one network for each thing that it does.
+//!
+//! `statements` turns the body into networks, and `ladder` or `fbd` lays them out. A drawing must
+//! read back as the same program, yet nothing here knows the grammars that read it. Lengths are in
+//! the units of the page.
 
+mod block;
 mod edges;
 mod fbd;
 mod ladder;
-mod networks;
-mod shapes;
+mod lettering;
+mod network;
+mod page;
+mod pins;
+mod scope;
+mod statements;
+mod symbols;
 
-use self::networks::Network;
-use super::model::{Elementary, Pou, PouKind, Section, Type, Variable};
-use super::{Checked, Program, standard, write};
+use std::borrow::Cow;
+
+use self::network::{Network, Notation};
+use self::symbols::{Addresses, shown_addresses};
+use super::model::{Elementary, Pou, PouKind, Project, Section, Type, Variable};
+use super::program::Program;
+use super::{Checked, standard, write};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::render::layout::{Anchor, Ink, Pen, Tile, on_grid};
+use crate::render::layout::Tile;
+
+/// Between the declarations and the first network.
+const HEADER_GAP: f64 = 30.0;
 
 impl Program {
     /// As a ladder if `is_ladder` says so, and otherwise unless it came from a block diagram.
@@ -19,123 +36,82 @@ impl Program {
         is_ladder: Option<bool>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Checked<Tile> {
-        let mut project = std::borrow::Cow::Borrowed(&self.project);
-        let number = self
-            .project
-            .pous
-            .iter()
-            .position(|pou| self.main().is_ok_and(|main| main.name == pou.name));
-        let number = number.map_or_else(|| self.main().map(|_| 0), Ok)?;
+        let main = self.main()?;
+        let mut project = Cow::Borrowed(&self.project);
         write::rename_reserved(&mut project, |_| false);
-        let mut pou = project.pous[number].clone();
-        let is_ladder = is_ladder.unwrap_or(pou.sheet.as_ref().is_none_or(|sheet| sheet.is_ladder));
-        if is_ladder {
+        let mut pou = project.pou(&main.name).unwrap_or(main).clone();
+
+        let sheet_is_ladder = pou.sheet.as_ref().map(|sheet| sheet.is_ladder);
+        let notation = match is_ladder.or(sheet_is_ladder) {
+            Some(true) | None => Notation::Ladder,
+            Some(false) => Notation::Blocks,
+        };
+        if notation == Notation::Ladder {
             edges::fold(&mut pou);
         }
-        let networks = networks::of(&pou, &project, is_ladder)?;
-        if networks
-            .iter()
-            .all(|network| matches!(network, Network::Comment(_) | Network::Label(_)))
-        {
-            return Err(Diagnostic::error(
-                Code::Unsupported,
-                format!("`{}` does nothing, so there is nothing to draw", pou.name),
-            )
-            .at(pou.place)
-            .hint("choose another POU with --pou"));
+        let networks = statements::networks(&pou, &project, notation)?;
+        if network::steps(&networks).next().is_none() {
+            return Err(nothing_to_draw(&pou));
         }
-        let others = project.types.iter().map(|ty| &*ty.name).chain(
-            project
-                .pous
-                .iter()
-                .map(|other| &*other.name)
-                .filter(|other| !pou.name.is(other)),
+        warn_of_other_units(&pou, &project, warnings);
+        Ok(whole_page(&pou, &networks, notation))
+    }
+}
+
+fn whole_page(pou: &Pou, networks: &[Network], notation: Notation) -> Tile {
+    let addresses = shown_addresses(pou);
+    let mut page = Tile::default();
+    if !is_self_evident(pou, &addresses) {
+        page.append(lettering::note(&write::header(pou)), 0.0, 0.0);
+    }
+    let logic = match notation {
+        Notation::Ladder => ladder::page(networks, addresses),
+        Notation::Blocks => fbd::page(networks),
+    };
+    page.append(logic, 0.0, HEADER_GAP);
+    page
+}
+
+fn nothing_to_draw(pou: &Pou) -> Diagnostic {
+    let message = format!("`{}` does nothing, so there is nothing to draw", pou.name);
+    Diagnostic::error(Code::Unsupported, message)
+        .at(pou.place)
+        .hint("choose another POU with --pou")
+}
+
+fn warn_of_other_units(pou: &Pou, project: &Project, warnings: &mut Vec<Diagnostic>) {
+    let drawn = &pou.name;
+    let first_type = project.types.first().map(|ty| &ty.name);
+    let mut pous = project.pous.iter().map(|other| &other.name);
+    if let Some(other) = first_type.or(pous.find(|other| *other != drawn)) {
+        let message = format!(
+            "the drawing shows `{drawn}` alone, without what else the file declares, such as \
+             `{other}`"
         );
-        if let Some(other) = others.into_iter().next() {
-            let doubt = Diagnostic::warning(
-                Code::LeftOut,
-                format!(
-                    "the drawing shows `{}` alone, without what else the file declares, such as `{other}`",
-                    pou.name
-                ),
-            );
-            warnings.push(doubt.hint("read it together with this file, given with --with"));
-        }
-        let mut page = Tile::default();
-        if !is_self_evident(&pou) {
-            page.append(shapes::note(&write::header(&pou)), 0.0, 0.0);
-        }
-        page.append(
-            if is_ladder {
-                ladder::page(&networks, &pou)
-            } else {
-                fbd::page(&networks)
-            },
-            0.0,
-            30.0,
-        );
-        Ok(page)
+        let warning = Diagnostic::warning(Code::LeftOut, message);
+        warnings.push(warning.hint("read it together with this file, given with --with"));
     }
 }
 
 /// Whether a reader would declare all just as it is.
-fn is_self_evident(pou: &Pou) -> bool {
-    let addresses = ladder::shown_addresses(pou);
-    let is_plain = |variable: &Variable| {
-        let is_block = matches!(&variable.ty, Type::Named(name) if standard::block(name).is_some());
-        (is_block || variable.ty.elementary() == Some(Elementary::Bool))
-            && variable.section == Section::Local
-            && variable.initial.is_none()
-            && !(variable.retain || variable.constant)
-            && variable.drawn_as.is_empty()
-            && (variable.location.is_none() || addresses.contains_key(&variable.name))
+fn is_self_evident(pou: &Pou, addresses: &Addresses) -> bool {
+    let mut variables = pou.variables.iter();
+    pou.kind == PouKind::Program
+        && pou.name.is("Main")
+        && variables.all(|variable| is_implied(variable, addresses))
+}
+
+/// Whether the ink alone tells all that its declaration does.
+fn is_implied(variable: &Variable, addresses: &Addresses) -> bool {
+    let has_evident_type = match &variable.ty {
+        Type::Named(name) => standard::block(name).is_some(),
+        other => other.elementary() == Some(Elementary::Bool),
     };
-    pou.kind == PouKind::Program && pou.name.is("Main") && pou.variables.iter().all(is_plain)
-}
-
-/// Stacks the networks, each with its number on the left. `draw` gives the tile of one that does something.
-fn stacked(networks: &[Network], mut draw: impl FnMut(usize) -> Tile) -> Tile {
-    let (mut page, mut count) = (Tile::default(), 0);
-    for (number, network) in networks.iter().enumerate() {
-        match network {
-            Network::Comment(text) => _ = page.append(shapes::note(text), 20.0, 26.0),
-            Network::Label(label) => {
-                _ = page.append(
-                    Tile::new(
-                        0.0,
-                        6.0,
-                        6.0,
-                        vec![Ink::text(format!("{label}:"), 0.0, 0.0, Anchor::Start)],
-                    ),
-                    20.0,
-                    30.0,
-                )
-            }
-            Network::Act(..) => {
-                count += 1;
-                let y = page.append(draw(number), 0.0, 26.0);
-                page.add(Ink::sized_text(
-                    count.to_string(),
-                    -46.0,
-                    y,
-                    Anchor::End,
-                    10.0,
-                ));
-            }
-        }
-    }
-    page
-}
-
-fn rail(page: &mut Tile, x: f64) {
-    page.add(
-        Pen {
-            width: 2.4,
-            ..Pen::PLAIN
-        }
-        .line(
-            (x, -on_grid(page.up) - 10.0),
-            (x, on_grid(page.down) + 20.0),
-        ),
-    );
+    has_evident_type
+        && variable.section == Section::Local
+        && variable.initial.is_none()
+        && !variable.retain
+        && !variable.constant
+        && variable.drawn_as.is_empty()
+        && (variable.location.is_none() || addresses.contains_key(&variable.name))
 }

@@ -218,4 +218,16 @@ impl Mark {
             Mark::Falling => "falling",
         }
     }
+
+    /// What stands inside a contact or a coil.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Mark::Plain => "",
+            Mark::Negated => "/",
+            Mark::Set => "S",
+            Mark::Reset => "R",
+            Mark::Rising => "P",
+            Mark::Falling => "N",
+        }
+    }
 }

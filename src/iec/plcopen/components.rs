@@ -156,25 +156,13 @@ fn contact_or_coil(item: &Item, input: Net, output: Net) -> Component {
     let mut symbol = Component::new(item.tag(), item.bounds)
         .net("input", input)
         .net("output", output);
-    if let Some(mark) = as_drawn(item.mark) {
-        symbol = symbol.attribute("mark", mark);
+    if item.mark != Mark::Plain {
+        symbol = symbol.attribute("mark", item.mark.symbol());
     }
     if !item.text.is_empty() {
         symbol = symbol.attribute("name", &*item.text);
     }
     symbol
-}
-
-/// What stands inside a contact or a coil.
-fn as_drawn(mark: Mark) -> Option<&'static str> {
-    match mark {
-        Mark::Plain => None,
-        Mark::Negated => Some("/"),
-        Mark::Set => Some("S"),
-        Mark::Reset => Some("R"),
-        Mark::Rising => Some("P"),
-        Mark::Falling => Some("N"),
-    }
 }
 
 /// A block or a variable.

@@ -213,7 +213,11 @@ impl SheetWriter<'_> {
     }
 
     fn point(&mut self, tag: &'static str, Point { x, y }: Point) {
-        self.xml.open(tag).attribute("x", x).attribute("y", y).close();
+        self.xml
+            .open(tag)
+            .attribute("x", x)
+            .attribute("y", y)
+            .close();
     }
 }
 
