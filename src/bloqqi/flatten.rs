@@ -1,7 +1,7 @@
 //! Prints each diagram type with its inheritance, interceptions and inline blocks worked out.
 
-use super::model::{Kind, Member, Model, TypeId};
-use super::syntax::{Definition, Item, Printer, spelt_params};
+use super::model::{Graph, Model, Type, TypeId};
+use super::syntax::{Definition, Item, Printer};
 
 pub(super) fn flat_text(model: &Model) -> String {
     let mut printer = Printer::default();
@@ -9,64 +9,53 @@ pub(super) fn flat_text(model: &Model) -> String {
         let Item::Type(declaration) = item else {
             continue;
         };
-        let ty = model.by_name[&declaration.name];
-        if matches!(declaration.definition, Definition::Function(..)) {
-            printer.declaration(declaration);
-        } else if matches!(model.types[ty].kind, Kind::Diagram(_)) {
-            let is_inner = |other: &TypeId| {
-                *other < model.types.len()
-                    && model
-                        .diagram(*other)
-                        .is_some_and(|own| own.owner.is_some() && !own.is_loose)
-            };
-            [ty].into_iter()
-                .chain((ty + 1..).take_while(is_inner))
-                .for_each(|ty| diagram(model, ty, &mut printer));
+        match declaration.definition {
+            Definition::Function(..) => printer.declaration(declaration),
+            Definition::Diagram(_) => {
+                print_with_anonymous_types(model, model.by_name[&declaration.name], &mut printer)
+            }
+            _ => {}
         }
     }
     printer.text
 }
 
-impl Model {
-    pub(super) fn typed(&self, member: &Member) -> String {
-        format!("{}: {}", member.name, self.name(member.ty))
+/// The anonymous types of a named type have the numbers right after its own.
+fn print_with_anonymous_types(model: &Model, named: TypeId, printer: &mut Printer) {
+    for ty in named..model.types.len() {
+        let Some(diagram) = model.diagram(ty) else {
+            break;
+        };
+        let is_inner = diagram.is_anonymous() && !diagram.is_loose;
+        if ty != named && !is_inner {
+            break;
+        }
+        print_diagram(model, &model.types[ty], diagram.flat(), printer);
     }
 }
 
-fn diagram(model: &Model, ty: TypeId, printer: &mut Printer) {
-    let (own, Some(graph)) = (
-        &model.types[ty],
-        model.diagram(ty).map(|diagram| diagram.flat()),
-    ) else {
-        return;
-    };
-    let [inputs, outputs] =
-        [&own.inputs, &own.outputs].map(|side| side.iter().map(|member| model.typed(member)));
-    let numbers = graph.numbers();
-    printer.braced(
-        format!("diagramtype {}{}", own.name, spelt_params(inputs, outputs)),
-        "",
-        |printer| {
-            for (storage, variable) in &graph.variables {
-                printer.line(format_args!(
-                    "{} {};",
-                    storage.keyword(),
-                    model.typed(variable)
-                ));
-            }
-            for block in &graph.blocks {
-                printer.line(format_args!(
-                    "{}{}: {};",
-                    if block.is_inline { "inline " } else { "" },
-                    block.name,
-                    model.name(block.ty)
-                ));
-            }
-            for wire in &graph.wires {
-                let [source, target] = [&wire.source, &wire.target]
-                    .map(|end| end.spelt(|key| graph.blocks[numbers[key]].name.clone()));
-                printer.line(format_args!("connect({source}, {target});"));
-            }
-        },
-    );
+fn print_diagram(model: &Model, ty: &Type, graph: &Graph, printer: &mut Printer) {
+    let params = model.spell_params(&ty.inputs, &ty.outputs);
+    printer.open(format_args!("diagramtype {}{params}", ty.name));
+    for variable in &graph.variables {
+        let member = model.spell_member(&variable.member);
+        printer.line(format_args!("{} {member};", variable.storage.keyword()));
+    }
+    for block in &graph.blocks {
+        let inline = if block.is_inline { "inline " } else { "" };
+        let block_type = model.name(block.ty);
+        printer.line(format_args!("{inline}{}: {block_type};", block.name));
+    }
+    print_wires(graph, printer);
+    printer.close("");
+}
+
+fn print_wires(graph: &Graph, printer: &mut Printer) {
+    let numbers = graph.block_numbers();
+    let unique_name = |key: &_| graph.blocks[numbers[key]].name.clone();
+    for wire in &graph.wires {
+        let source = wire.source.spelt(unique_name);
+        let target = wire.target.spelt(unique_name);
+        printer.line(format_args!("connect({source}, {target});"));
+    }
 }

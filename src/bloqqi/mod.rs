@@ -1,16 +1,19 @@
-//! Bloqqi, Niklas Fors's data-flow language: its text, its checks, its drawings, a simulator, C and FMUs.
+//! Bloqqi, Niklas Fors's data-flow language: its text, its checks, its drawings, a simulator, C and
+//! FMUs.
+//!
+//! Text is read by `syntax`, drawings by `drawn`, and IEC programs by `from_iec`. `resolve` turns
+//! the tree into a `model`, which `check` examines and all the others work from. Nothing here knows
+//! of the formats of drawings, of grammars, or of the command line.
 
 mod c;
 mod check;
-mod code;
 mod draw;
 mod drawn;
-#[cfg(feature = "editor")]
-mod editing;
+mod executable;
+mod faults;
 mod flatten;
 mod fmu;
 mod from_iec;
-mod interface;
 mod model;
 mod program;
 mod resolve;
@@ -26,5 +29,3 @@ pub(crate) use run::Instance;
 pub(crate) use settings::Settings;
 pub(crate) use syntax::{File, is_bloqqi};
 pub use variants::{Choice, ChoiceKind};
-
-type Checked<T> = Result<T, crate::base::diagnostic::Diagnostic>;

@@ -17,3 +17,12 @@ pub(crate) struct Settings<'a> {
     /// How often an FMU samples.
     pub period: Option<Duration>,
 }
+
+impl Settings<'_> {
+    /// All files of the program: the input, then its libraries.
+    pub(super) fn with_libraries(&self, input: File) -> Vec<File> {
+        let mut files = vec![input];
+        files.extend(self.libraries.iter().copied().cloned());
+        files
+    }
+}

@@ -1,151 +1,205 @@
-//! The body of a diagram type's function.
+//! The body of a diagram type's function: a call for each block, then the results, then the stores.
 
 use std::fmt::Write as _;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{Names, literal};
-use super::{PARTS, Writer};
-use crate::bloqqi::model::{End, Graph, Kind, Node, TypeId};
+use super::spelling::{Memory, Speller, Spelling};
+use crate::bloqqi::model::{Block, End, Graph, Member, Node, Type, TypeId, Variable, Wire};
 use crate::bloqqi::syntax::Storage;
 
-impl Writer<'_> {
-    /// The C for the fields of an end, whose node has the type.
-    fn fields(&self, mut ty: TypeId, end: &End) -> String {
-        let mut path = String::new();
-        for name in &end.fields {
-            let Some((number, inner)) = self.model.field(ty, name) else {
-                break;
-            };
-            path = path + "." + &self.types[&ty].fields[number];
-            ty = inner;
+/// `inputs` are the names of its in-parameters, which are taken in `names`.
+pub(super) fn body(
+    speller: &Speller,
+    id: TypeId,
+    graph: &Graph,
+    inputs: Vec<String>,
+    names: Names,
+) -> String {
+    let mut body = Body {
+        speller,
+        id,
+        ty: &speller.model.types[id],
+        spelling: speller.of(id),
+        graph,
+        feeds: graph.feeds(),
+        read: graph.wires.iter().map(|wire| &wire.source.node).collect(),
+        names,
+        places: FxHashMap::default(),
+        used_memories: FxHashSet::default(),
+        text: speller.result_variable(id),
+    };
+    body.bind_inputs(inputs);
+    body.bind_variables();
+    for number in graph.schedule() {
+        body.call_block(number);
+    }
+    body.assign_results();
+    body.store_variables();
+    body.finish()
+}
+
+struct Body<'a> {
+    speller: &'a Speller<'a>,
+    id: TypeId,
+    ty: &'a Type,
+    spelling: &'a Spelling,
+    graph: &'a Graph,
+    feeds: FxHashMap<&'a Node, &'a Wire>,
+    /// The nodes from which a wire starts.
+    read: FxHashSet<&'a Node>,
+    names: Names<'a>,
+    /// Where the value of each node is, once it has one.
+    places: FxHashMap<Node, Lvalue>,
+    used_memories: FxHashSet<Storage>,
+    text: String,
+}
+
+struct Lvalue {
+    code: String,
+    ty: TypeId,
+}
+
+impl Body<'_> {
+    fn bind_inputs(&mut self, names: Vec<String>) {
+        for (input, code) in self.ty.inputs.iter().zip(names) {
+            if !self.read.contains(&input.node()) {
+                _ = writeln!(self.text, "    (void){code};");
+            }
+            self.places
+                .insert(input.node(), Lvalue { code, ty: input.ty });
         }
-        path
     }
 
-    pub(super) fn diagram(
-        &self,
-        ty: TypeId,
-        graph: &Graph,
-        inputs: Vec<String>,
-        mut names: Names,
-    ) -> String {
-        let (own, spelling, feeds) = (&self.model.types[ty], &self.types[&ty], graph.feeds());
-        let read: FxHashSet<&Node> = graph.wires.iter().map(|wire| &wire.source.node).collect();
-        let (mut text, mut used) = (self.empty_result(ty, &own.outputs), [false; 3]);
-        // What each source is in C, and its type.
-        let mut sources = FxHashMap::<Node, (String, TypeId)>::default();
-        for (input, name) in own.inputs.iter().zip(inputs) {
-            let node = Node::Member(input.name.clone());
-            text.extend((!read.contains(&node)).then(|| format!("    (void){name};\n")));
-            sources.insert(node, (name, input.ty));
-        }
-        for ((storage, variable), name) in graph.variables.iter().zip(&spelling.variables) {
-            let (node, part) = (
-                Node::Member(variable.name.clone()),
-                PARTS
-                    .iter()
-                    .position(|part| part.0 == *storage)
-                    .unwrap_or(0),
-            );
-            used[part] |= read.contains(&node) || feeds.contains_key(&node);
-            sources.insert(node, (format!("_{}->{name}", PARTS[part].2), variable.ty));
-        }
-        let value = |sources: &FxHashMap<Node, (String, TypeId)>, end: &End| match &end.node {
-            Node::Literal(own) => literal(&own.into()),
-            node => sources[node].0.clone() + &self.fields(sources[node].1, end),
-        };
-
-        for number in graph.schedule() {
-            let block = &graph.blocks[number];
-            let (callee, port) = (&self.model.types[block.ty], |name: &_| {
-                Node::Port(block.key.clone(), Clone::clone(name))
-            });
-            let mut arguments = Vec::new();
-            for input in &callee.inputs {
-                let wire = feeds[&port(&input.name)];
-                let source = value(&sources, &wire.source);
-                arguments.push(match wire.target.fields.is_empty() {
-                    true => source,
-                    false => format!(
-                        "({}){{{} = {source}}}",
-                        self.types[&input.ty].name,
-                        self.fields(input.ty, &wire.target)
-                    ),
-                });
+    fn bind_variables(&mut self) {
+        for (variable, name) in self.graph.variables.iter().zip(&self.spelling.variables) {
+            let Variable { storage, member } = variable;
+            let node = member.node();
+            if self.read.contains(&node) || self.feeds.contains_key(&node) {
+                self.used_memories.insert(*storage);
             }
-            for part in (0..3).filter(|part| self.types[&block.ty].parts[*part]) {
-                used[part] = true;
-                arguments.push(format!("&_{}->{}", PARTS[part].2, spelling.blocks[number]));
-            }
-            let call = self.call(block.ty, arguments, ty, block.place);
-            if !callee
-                .outputs
-                .iter()
-                .any(|output| read.contains(&port(&output.name)))
-            {
-                _ = writeln!(text, "    {call};");
-                continue;
-            }
-            let name = names.take(&block.name);
-            _ = match callee.kind {
-                Kind::External => writeln!(
-                    text,
-                    "    {} = {call};",
-                    self.typed(callee.outputs[0].ty, &name)
-                ),
-                _ => writeln!(
-                    text,
-                    "    {}_RES {name} = {call};",
-                    self.types[&block.ty].name
-                ),
-            };
-            sources.extend(callee.outputs.iter().zip(0..).map(|(output, number)| {
-                (
-                    port(&output.name),
-                    (name.clone() + &self.result(block.ty, number), output.ty),
-                )
-            }));
-        }
-
-        for (output, name) in own.outputs.iter().zip(&spelling.fields) {
-            let wire = feeds[&Node::Member(output.name.clone())];
-            _ = writeln!(
-                text,
-                "    _result.{name}{} = {};",
-                self.fields(output.ty, &wire.target),
-                value(&sources, &wire.source)
+            let code = format!("_{}->{name}", Memory::of(*storage).field);
+            self.places.insert(
+                node,
+                Lvalue {
+                    code,
+                    ty: member.ty,
+                },
             );
         }
-        // A variable that feeds a later one gives the value of the period before.
-        let (mut stores, mut stored) = (String::new(), FxHashSet::default());
-        for (storage, variable) in &graph.variables {
-            let Some((node, wire)) = feeds.get_key_value(&Node::Member(variable.name.clone()))
-            else {
-                continue;
-            };
-            let mut source = value(&sources, &wire.source);
-            if let Some((whole, ty)) = sources
-                .get(&wire.source.node)
-                .filter(|_| stored.contains(&wire.source.node))
-            {
-                let name = names.take(&format!("{}_next", variable.name));
-                _ = writeln!(text, "    {} = {whole};", self.typed(*ty, &name));
-                source = name + &self.fields(*ty, &wire.source);
-            }
-            _ = writeln!(stores, "    {} = {source};", value(&sources, &wire.target));
-            stored.extend((*storage == Storage::State).then_some(*node));
+    }
+
+    fn call_block(&mut self, number: usize) {
+        let block = &self.graph.blocks[number];
+        let callee = &self.speller.model.types[block.ty];
+        let mut arguments: Vec<String> = callee
+            .inputs
+            .iter()
+            .map(|input| self.argument(block, input))
+            .collect();
+        for memory in &self.speller.of(block.ty).memories {
+            self.used_memories.insert(memory.storage);
+            arguments.push(format!(
+                "&_{}->{}",
+                memory.field, self.spelling.blocks[number]
+            ));
         }
-        text += &stores;
-        text.extend(
-            (0..3)
-                .filter(|part| spelling.parts[*part] && !used[*part])
-                .map(|part| format!("    (void)_{};\n", PARTS[part].2)),
-        );
-        text + if own.outputs.is_empty() {
-            ""
+        let call = self.speller.call(block.ty, arguments, self.id, block.place);
+        let mut outputs = callee.outputs.iter();
+        if outputs.any(|output| self.read.contains(&block.port(output))) {
+            self.keep_results(block, &callee.outputs, &call);
         } else {
-            "    return _result;\n"
+            _ = writeln!(self.text, "    {call};");
         }
+    }
+
+    /// A wire into one field of a struct leaves the others at zero.
+    fn argument(&self, block: &Block, input: &Member) -> String {
+        let wire = self.feeds[&block.port(input)];
+        let value = self.value(&wire.source);
+        if wire.target.fields.is_empty() {
+            return value;
+        }
+        let ty = &self.speller.of(input.ty).name;
+        let field = self.speller.field_path(input.ty, &wire.target.fields);
+        format!("({ty}){{{field} = {value}}}")
+    }
+
+    fn keep_results(&mut self, block: &Block, outputs: &[Member], call: &str) {
+        let name = self.names.take(&block.name);
+        let declarator = self.speller.result_declarator(block.ty, &name);
+        _ = writeln!(self.text, "    {declarator} = {call};");
+        for (number, output) in outputs.iter().enumerate() {
+            let code = name.clone() + &self.speller.result_field(block.ty, number);
+            self.places.insert(
+                block.port(output),
+                Lvalue {
+                    code,
+                    ty: output.ty,
+                },
+            );
+        }
+    }
+
+    fn assign_results(&mut self) {
+        for (output, name) in self.ty.outputs.iter().zip(&self.spelling.fields) {
+            let wire = self.feeds[&output.node()];
+            let field = self.speller.field_path(output.ty, &wire.target.fields);
+            let value = self.value(&wire.source);
+            _ = writeln!(self.text, "    _result.{name}{field} = {value};");
+        }
+    }
+
+    /// A variable that feeds a later one gives the value of the period before, so it is copied
+    /// before the first store.
+    fn store_variables(&mut self) {
+        let mut stores = String::new();
+        let mut overwritten = FxHashSet::default();
+        for Variable { storage, member } in &self.graph.variables {
+            let Some(&wire) = self.feeds.get(&member.node()) else {
+                continue;
+            };
+            let value = if overwritten.contains(&wire.source.node) {
+                self.copy(&wire.source, &format!("{}_next", member.name))
+            } else {
+                self.value(&wire.source)
+            };
+            _ = writeln!(stores, "    {} = {value};", self.value(&wire.target));
+            if *storage == Storage::State {
+                overwritten.insert(&wire.target.node);
+            }
+        }
+        self.text += &stores;
+    }
+
+    /// Copies the node of an end to a new local, and returns the end in that.
+    fn copy(&mut self, end: &End, wish: &str) -> String {
+        let Lvalue { code, ty } = &self.places[&end.node];
+        let name = self.names.take(wish);
+        let declarator = self.speller.declarator(*ty, &name);
+        _ = writeln!(self.text, "    {declarator} = {code};");
+        name + &self.speller.field_path(*ty, &end.fields)
+    }
+
+    fn value(&self, end: &End) -> String {
+        if let Node::Literal(written) = &end.node {
+            return literal(&written.into());
+        }
+        let Lvalue { code, ty } = &self.places[&end.node];
+        code.clone() + &self.speller.field_path(*ty, &end.fields)
+    }
+
+    fn finish(mut self) -> String {
+        // Compilers warn of unused parameters.
+        for memory in &self.spelling.memories {
+            if !self.used_memories.contains(&memory.storage) {
+                _ = writeln!(self.text, "    (void)_{};", memory.field);
+            }
+        }
+        if !self.ty.outputs.is_empty() {
+            self.text += "    return _result;\n";
+        }
+        self.text
     }
 }

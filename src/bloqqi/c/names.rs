@@ -1,17 +1,26 @@
 //! Names and literals in C.
 
 use std::fmt::Write as _;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
-use crate::bloqqi::code::Value;
+use crate::bloqqi::model::{Member, Value};
 
 /// Keywords up to C23, and what the headers that we include define without a prefix.
-const RESERVED: &str = "alignas alignof asm auto bool break case char const constexpr continue default do double else enum \
-    extern false float for goto if inline int long nullptr register restrict return short signed sizeof static \
-    static_assert struct switch thread_local true typedef typeof typeof_unqual union unsigned void volatile while \
-    _Alignas _Alignof _Atomic _Bool _Complex _Generic _Imaginary _Noreturn _Pragma main linux unix NULL offsetof size_t \
-    ptrdiff_t wchar_t FILE EOF BUFSIZ errno stdin stdout stderr _result _state _input _output";
+static RESERVED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+    "alignas alignof asm auto bool break case char const constexpr continue default do double else \
+     enum extern false float for goto if inline int long nullptr register restrict return short \
+     signed sizeof static static_assert struct switch thread_local true typedef typeof \
+     typeof_unqual union unsigned void volatile while _Alignas _Alignof _Atomic _Bool _Complex \
+     _Generic _Imaginary _Noreturn _Pragma main linux unix NULL offsetof size_t ptrdiff_t wchar_t \
+     FILE EOF BUFSIZ errno stdin stdout stderr _result _state _input _output"
+        .split_whitespace()
+        .collect()
+});
+
+/// Those of our helpers, and of the FMU's interface.
+const RESERVED_PREFIXES: [&str; 4] = ["bloqqi_", "BLOQQI_", "fmi2", "FMI2_"];
 
 /// The names of one scope, which hides none of the scope around it.
 #[derive(Default)]
@@ -28,63 +37,74 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn is_taken(&self, name: &str) -> bool {
-        static ALL: std::sync::LazyLock<FxHashSet<&str>> =
-            std::sync::LazyLock::new(|| RESERVED.split_whitespace().collect());
-        let is_ours = ["bloqqi_", "BLOQQI_", "fmi2", "FMI2_"]
+    /// A free name that is as close to the wish as can be.
+    pub fn take(&mut self, wish: &str) -> String {
+        self.take_with(wish, &[""])
+    }
+
+    pub fn take_all(&mut self, members: &[Member]) -> Vec<String> {
+        members
             .iter()
-            .any(|prefix| name.starts_with(prefix));
-        is_ours
-            || ALL.contains(name)
+            .map(|member| self.take(&member.name))
+            .collect()
+    }
+
+    /// The first of `wish`, `_wish`, `_wish_2` and so on that is free with all the suffixes.
+    pub fn take_with(&mut self, wish: &str, suffixes: &[&str]) -> String {
+        let mut stem = wish.replace('$', "__");
+        // Names that start with two underscores belong to the compiler.
+        if stem.starts_with("__") {
+            stem.insert(0, 'v');
+        }
+        let mut name = stem.clone();
+        let mut attempts = 0;
+        while suffixes
+            .iter()
+            .any(|suffix| self.is_taken(&format!("{name}{suffix}")))
+        {
+            attempts += 1;
+            name = match attempts {
+                1 => format!("_{stem}"),
+                _ => format!("_{stem}_{attempts}"),
+            };
+        }
+        for suffix in suffixes {
+            self.taken.insert(format!("{name}{suffix}"));
+        }
+        name
+    }
+
+    fn is_taken(&self, name: &str) -> bool {
+        is_reserved(name)
             || self.taken.contains(name)
             || self.outer.is_some_and(|outer| outer.is_taken(name))
     }
+}
 
-    /// The first name that is free together with all the suffixes.
-    pub fn take_with(&mut self, name: &str, suffixes: &[&str]) -> String {
-        let stem = name.replace('$', "__");
-        // Names that start with two underscores belong to the compiler.
-        let stem = if stem.starts_with("__") {
-            format!("v{stem}")
-        } else {
-            stem
-        };
-        let mut tries = [stem.clone(), format!("_{stem}")]
-            .into_iter()
-            .chain((2..).map(|number| format!("_{stem}_{number}")));
-        let free = tries
-            .find(|own| {
-                !suffixes
-                    .iter()
-                    .any(|suffix| self.is_taken(&format!("{own}{suffix}")))
-            })
-            .unwrap_or_default();
-        self.taken
-            .extend(suffixes.iter().map(|suffix| format!("{free}{suffix}")));
-        free
-    }
-
-    pub fn take(&mut self, name: &str) -> String {
-        self.take_with(name, &[""])
-    }
+fn is_reserved(name: &str) -> bool {
+    RESERVED.contains(name)
+        || RESERVED_PREFIXES
+            .iter()
+            .any(|prefix| name.starts_with(prefix))
 }
 
 /// All but plain ASCII is escaped, and so is `?`, which could start a trigraph.
 pub(super) fn quoted(text: &str) -> String {
     let mut spelt = String::from('"');
     for byte in text.bytes() {
-        _ = match byte {
-            b'"' | b'\\' | b'?' => write!(spelt, "\\{}", byte as char),
-            b'\n' => write!(spelt, "\\n"),
-            b' '..=b'~' => write!(spelt, "{}", byte as char),
-            _ => write!(spelt, "\\{byte:03o}"),
-        };
+        match byte {
+            b'"' | b'\\' | b'?' => spelt.extend(['\\', char::from(byte)]),
+            b'\n' => spelt += "\\n",
+            b' '..=b'~' => spelt.push(char::from(byte)),
+            _ => _ = write!(spelt, "\\{byte:03o}"),
+        }
     }
     spelt + "\""
 }
 
 pub(super) fn literal(value: &Value) -> String {
     match value {
+        // C would negate a number that is too large for an int.
         Value::Int(i32::MIN) => "(-2147483647 - 1)".into(),
         Value::Int(number) => number.to_string(),
         Value::Real(number) => format!("{number:?}"),

@@ -1,99 +1,114 @@
-//! Checks a configuration: diagram types that run at their own frequencies, with their variables linked.
+//! Checks configurations: diagram types that run at their own frequencies, with their variables
+//! linked.
 
 use rustc_hash::FxHashMap;
 
+use super::find_loose_type;
 use crate::base::diagnostic::Code;
-use crate::bloqqi::model::{Model, TypeId, UNKNOWN, fits};
-use crate::bloqqi::resolve::Faults;
-use crate::bloqqi::syntax::{Configuration, Path, Storage};
+use crate::bloqqi::faults::Faults;
+use crate::bloqqi::model::{Exposed, Model, Structs, TypeId, UNKNOWN, fits};
+use crate::bloqqi::syntax::{Configuration, Item, Link, Name, Path, Storage, Unit};
 
-pub(super) fn check(model: &Model, configuration: &Configuration, faults: &mut Faults) {
-    // Each unit's variables by their paths, or `None` if its type is faulty.
-    let mut units = FxHashMap::default();
-    for (unit, hertz) in &configuration.units {
-        let ty = model.loose_type(unit, faults);
-        if ty != UNKNOWN && (model.diagram(ty).is_none() || *hertz == 0) {
-            faults.error(
-                Code::Configuration,
-                unit.place,
-                format!("`{}` cannot be run", unit.name),
-                "give it a diagram type, and a frequency above zero",
-            );
-        }
-        let variables = model
-            .diagram(ty)
-            .filter(|_| model.order.contains(&ty))
-            .and_then(|_| model.interface(ty, false).ok());
-        if units.insert(&unit.name, variables).is_some() {
-            faults.error(
-                Code::DeclaredTwice,
-                unit.place,
-                format!("there is a unit `{}` already", unit.name),
-                "rename one",
-            );
-        }
-    }
-    let end = |path: &Path, wanted: Storage, faults: &mut Faults| -> Option<TypeId> {
-        let Some(variables) = units.get(&path.names[0]) else {
-            faults.error(
-                Code::Undeclared,
-                path.place,
-                format!("there is no unit `{}`", path.names[0]),
-                "declare it above",
-            );
-            return None;
+/// Each unit's variables, or `None` if its type is faulty.
+type Interfaces<'a> = FxHashMap<&'a Name, Option<Vec<Exposed>>>;
+
+pub(super) fn check(model: &Model, faults: &mut Faults) {
+    for (item, file) in model.items() {
+        let Item::Configuration(configuration) = item else {
+            continue;
         };
-        match variables
-            .as_ref()?
-            .iter()
-            .find(|variable| variable.path == path.names[1..])
-        {
-            Some(variable) if variable.storage == wanted => return Some(variable.ty),
-            Some(_) => faults.error(
-                Code::Direction,
-                path.place,
-                format!("`{path}` is no `{}`", wanted.keyword()),
-                "link an `output` to an `input`",
-            ),
-            None => faults.error(
-                Code::Undeclared,
-                path.place,
-                format!("there is no variable `{path}`"),
-                "name an `input` or an `output`",
-            ),
+        faults.enter(file);
+        let interfaces = check_units(model, &configuration.units, faults);
+        for link in &configuration.links {
+            check_link(link, &interfaces, faults);
         }
-        None
-    };
-    let mut counts = FxHashMap::<&[_], usize>::default();
-    for (source, target, place) in &configuration.links {
-        *counts.entry(&target.names).or_default() += 1;
-        if end(source, Storage::Output, faults)
-            .zip(end(target, Storage::Input, faults))
-            .is_some_and(|(value, wanted)| !fits(value, wanted))
-        {
-            faults.error(
-                Code::TypeClash,
-                *place,
-                format!("`{source}` does not fit the type of `{target}`"),
-                "link variables of one type",
-            );
+        check_inputs_linked_once(configuration, &interfaces, faults);
+    }
+}
+
+fn check_units<'a>(model: &Model, units: &'a [Unit], faults: &mut Faults) -> Interfaces<'a> {
+    let mut interfaces = Interfaces::default();
+    for Unit { block, hertz } in units {
+        let name = &block.name;
+        let ty = find_loose_type(model, block, faults);
+        if ty != UNKNOWN && (!model.is_diagram(ty) || *hertz == 0) {
+            let message = format!("`{name}` cannot be run");
+            let hint = "give it a diagram type, and a frequency above zero";
+            faults.error(Code::Configuration, block.place, message, hint);
+        }
+        if interfaces.insert(name, interface_of(model, ty)).is_some() {
+            faults.name_clash(block.place, format!("there is a unit `{name}` already"));
         }
     }
-    for (unit, _) in &configuration.units {
-        for input in units[&unit.name]
-            .iter()
-            .flatten()
-            .filter(|variable| variable.storage == Storage::Input)
-        {
-            let path = [std::slice::from_ref(&unit.name), &input.path[..]].concat();
+    interfaces
+}
+
+fn interface_of(model: &Model, ty: TypeId) -> Option<Vec<Exposed>> {
+    if !model.is_diagram(ty) || !model.order.contains(&ty) {
+        return None;
+    }
+    model.interface(ty, Structs::Whole).ok()
+}
+
+fn check_link(link: &Link, interfaces: &Interfaces, faults: &mut Faults) {
+    let Link { source, target, .. } = link;
+    let value = variable_type(source, Storage::Output, interfaces, faults);
+    let wanted = variable_type(target, Storage::Input, interfaces, faults);
+    if let (Some(value), Some(wanted)) = (value, wanted)
+        && !fits(value, wanted)
+    {
+        let message = format!("`{source}` does not fit the type of `{target}`");
+        let hint = "link variables of one type";
+        faults.error(Code::TypeClash, link.place, message, hint);
+    }
+}
+
+/// The type of the variable at one end of a link.
+fn variable_type(
+    path: &Path,
+    wanted: Storage,
+    interfaces: &Interfaces,
+    faults: &mut Faults,
+) -> Option<TypeId> {
+    let unit = &path.names[0];
+    let Some(interface) = interfaces.get(unit) else {
+        let message = format!("there is no unit `{unit}`");
+        faults.error(Code::Undeclared, path.place, message, "declare it above");
+        return None;
+    };
+    let mut variables = interface.as_ref()?.iter();
+    let Some(variable) = variables.find(|variable| variable.path == path.names[1..]) else {
+        let message = format!("there is no variable `{path}`");
+        let hint = "name an `input` or an `output`";
+        faults.error(Code::Undeclared, path.place, message, hint);
+        return None;
+    };
+    if variable.storage != wanted {
+        let message = format!("`{path}` is no `{}`", wanted.keyword());
+        let hint = "link an `output` to an `input`";
+        faults.error(Code::Direction, path.place, message, hint);
+        return None;
+    }
+    Some(variable.ty)
+}
+
+fn check_inputs_linked_once(
+    configuration: &Configuration,
+    interfaces: &Interfaces,
+    faults: &mut Faults,
+) {
+    let mut counts = FxHashMap::<&[Name], usize>::default();
+    for link in &configuration.links {
+        *counts.entry(&link.target.names).or_default() += 1;
+    }
+    for Unit { block, .. } in &configuration.units {
+        for variable in interfaces[&block.name].iter().flatten() {
+            let path = [std::slice::from_ref(&block.name), &variable.path[..]].concat();
             let count = counts.get(&path[..]).copied().unwrap_or(0);
-            if count != 1 {
-                faults.error(
-                    Code::Configuration,
-                    unit.place,
-                    format!("`{}` has {count} links", path.join(".")),
-                    "link each input once",
-                );
+            if variable.storage == Storage::Input && count != 1 {
+                let message = format!("`{}` has {count} links", path.join("."));
+                let hint = "link each input once";
+                faults.error(Code::Configuration, block.place, message, hint);
             }
         }
     }

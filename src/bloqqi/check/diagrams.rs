@@ -1,313 +1,304 @@
-//! Checks a diagram type as a whole.
+//! Checks each diagram type as a whole.
 
-use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{listed, modifiers};
 use crate::base::diagnostic::{Code, Place};
-use crate::bloqqi::code::Value;
-use crate::bloqqi::model::{Diagram, End, Graph, Model, Node, TypeId, fits};
-use crate::bloqqi::resolve::{Faults, Scope, shown_at};
-use crate::bloqqi::syntax::{Actual, Name, Storage};
+use crate::bloqqi::faults::{Faults, listed, shown_at};
+use crate::bloqqi::model::{
+    BlockKey, Diagram, End, Member, Model, Node, TypeId, Value, Variable, Wire, find_cycles, fits,
+};
+use crate::bloqqi::resolve::{Scope, check_modifiers};
+use crate::bloqqi::syntax::{Name, Storage};
 
-/// `is_flat` says that its inline blocks could be expanded.
-pub(super) fn check(
-    model: &Model,
-    ty: TypeId,
-    diagram: &Diagram,
-    is_flat: bool,
-    faults: &mut Faults,
-) {
-    let (name, place) = (model.name(ty), model.types[ty].place);
-    modifiers(
-        &diagram.syntax.modifiers,
-        "abstract",
-        "a diagram type",
-        faults,
-    );
-    if model.is_abstract(ty) && &**name == "Main" {
-        faults.error(
-            Code::Abstract,
-            place,
-            "`Main` cannot be abstract",
-            "remove `abstract`",
-        );
-    }
-    let mut unfinished = diagram
-        .graph
-        .blocks
-        .iter()
-        .filter(|block| model.is_abstract(block.ty))
-        .peekable();
-    if let Some(first) = unfinished
-        .peek()
-        .map(|block| block.place)
-        .filter(|_| !model.is_abstract(ty) && !diagram.is_loose)
-    {
-        let message = format!(
-            "`{name}` must be abstract, because the type of {} is",
-            listed(unfinished.map(|block| &block.name))
-        );
-        faults.error(
-            Code::Abstract,
-            shown_at(place, first),
-            message,
-            "write `abstract` before it, or redeclare the block",
-        );
-    }
-    if unique_names(model, ty, diagram, faults) {
-        wires(model, ty, &diagram.graph, faults);
-    }
-    if is_flat {
-        cycles(diagram.flat(), place, faults);
-        stores(diagram.flat(), ty, place, faults);
-    }
-    if diagram.owner.is_none() {
-        supertype_order(model, diagram, place, faults);
+pub(super) fn check(model: &Model, faults: &mut Faults) {
+    // In the others, inline blocks could not be expanded.
+    let flattened: FxHashSet<_> = model.order.iter().collect();
+    for (ty, diagram) in model.diagrams() {
+        let mut checker = Checker {
+            model,
+            ty,
+            diagram,
+            place: model.types[ty].place,
+            faults: faults.within(model, ty),
+        };
+        checker.abstractness();
+        if checker.names_are_unique() {
+            checker.wires();
+        }
+        if flattened.contains(&ty) {
+            checker.cycles();
+            checker.store_order();
+        }
+        if !diagram.is_anonymous() {
+            checker.supertype_order();
+        }
     }
 }
 
-fn unique_names(model: &Model, ty: TypeId, diagram: &Diagram, faults: &mut Faults) -> bool {
-    let own = &model.types[ty];
-    let actuals = diagram
-        .syntax
-        .blocks
-        .iter()
-        .flat_map(|block| block.actuals.iter().flatten());
-    let wired: Vec<Place> = actuals
-        .filter_map(|actual| {
-            if let Actual::New(new) = actual {
-                Some(new.typed.place)
-            } else {
-                None
+struct Checker<'a> {
+    model: &'a Model,
+    ty: TypeId,
+    diagram: &'a Diagram,
+    place: Place,
+    faults: &'a mut Faults,
+}
+
+/// The types that intercept one end.
+struct Interceptors<'a> {
+    end: &'a End,
+    /// For each direct supertype, in the order in which they act there.
+    orders: Vec<Vec<TypeId>>,
+}
+
+impl<'a> Checker<'a> {
+    fn error(&mut self, code: Code, part: Place, message: String, hint: &str) {
+        self.faults
+            .error(code, shown_at(self.place, part), message, hint);
+    }
+
+    fn abstractness(&mut self) {
+        let modifiers = &self.diagram.syntax.modifiers;
+        check_modifiers(modifiers, "abstract", "a diagram type", self.faults);
+        if !self.diagram.syntax.is_abstract() {
+            self.abstract_blocks();
+        } else if &**self.model.name(self.ty) == "Main" {
+            let message = "`Main` cannot be abstract".into();
+            self.error(Code::Abstract, self.place, message, "remove `abstract`");
+        }
+    }
+
+    fn abstract_blocks(&mut self) {
+        let blocks = self.diagram.graph.blocks.iter();
+        let unfinished: Vec<_> = blocks
+            .filter(|block| self.model.is_abstract(block.ty))
+            .collect();
+        if unfinished.is_empty() || self.diagram.is_loose {
+            return;
+        }
+        let message = format!(
+            "`{}` must be abstract, because the type of {} is",
+            self.model.name(self.ty),
+            listed(unfinished.iter().map(|block| &block.name))
+        );
+        let hint = "write `abstract` before it, or redeclare the block";
+        self.error(Code::Abstract, unfinished[0].place, message, hint);
+    }
+
+    fn names_are_unique(&mut self) -> bool {
+        let faults_before = self.faults.found.len();
+        let flat = self.diagram.flat();
+        let mut owners = FxHashMap::default();
+        for block in &flat.blocks {
+            if let Some(first) = owners.insert(&block.name, block.declared_in) {
+                self.report_clash(&block.name, first, block.declared_in, block.place);
             }
-        })
-        .collect();
-    let (count, flat) = (faults.found.len(), diagram.flat());
-    let blocks = flat
-        .blocks
-        .iter()
-        .map(|block| (&block.name, block.declared_in, block.place));
-    let members = own
-        .inputs
-        .iter()
-        .chain(&own.outputs)
-        .chain(flat.variables.iter().map(|variable| &variable.1));
-    let mut seen: FxHashMap<&Name, TypeId> = FxHashMap::default();
-    // Blocks of different types may share a name, but not with a member.
-    let hidden: FxHashMap<&Name, TypeId> = diagram
-        .graph
-        .blocks
-        .iter()
-        .map(|block| (&block.key.1, block.declared_in))
-        .collect();
-    let members = members.map(|member| {
-        (
-            &member.name,
-            member.declared_in,
-            member.place,
-            hidden.get(&member.name).copied(),
-        )
-    });
-    for (name, owner, place, block) in blocks
-        .map(|(name, owner, place)| (name, owner, place, None))
-        .chain(members)
-    {
-        let Some(first) = seen.insert(name, owner).or(block) else {
-            continue;
+        }
+        // Blocks of different types may share a name, but not with a member.
+        let blocks = self.diagram.graph.blocks.iter();
+        let block_owners: FxHashMap<&Name, TypeId> = blocks
+            .map(|block| (&block.key.name, block.declared_in))
+            .collect();
+        let variables = flat.variables.iter().map(|variable| &variable.member);
+        for member in self.model.types[self.ty].params().chain(variables) {
+            let earlier = owners.insert(&member.name, member.declared_in);
+            if let Some(first) = earlier.or(block_owners.get(&member.name).copied()) {
+                self.report_clash(&member.name, first, member.declared_in, member.place);
+            }
+        }
+        self.faults.found.len() == faults_before
+    }
+
+    /// `first` and `second` declare the name, the latter at `place`.
+    fn report_clash(&mut self, name: &Name, first: TypeId, second: TypeId, place: Place) {
+        let first_name = self.model.name(first);
+        let second_name = self.model.name(second);
+        let message = if first == second {
+            format!("`{name}` is declared twice in `{first_name}`")
+        } else {
+            format!("`{name}` is declared in `{first_name}` and in `{second_name}`")
         };
-        let message = match first == owner {
-            true => format!("`{name}` is declared twice in `{}`", model.name(owner)),
-            false => format!(
-                "`{name}` is declared in `{}` and in `{}`",
-                model.name(first),
-                model.name(owner)
-            ),
-        };
-        let place = if owner == ty && wired.contains(&place) {
+        let mut added = self.diagram.syntax.added_params();
+        let is_added_here = second == self.ty && added.any(|param| param.typed.place == place);
+        let place = if is_added_here {
             place
         } else {
-            shown_at(own.place, place)
+            shown_at(self.place, place)
         };
-        faults.error(Code::DeclaredTwice, place, message, "rename one");
+        self.faults.name_clash(place, message);
     }
-    faults.found.len() == count
-}
 
-fn wires(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) {
-    let (whole, mut entered) = (model.types[ty].place, FxHashSet::default());
-    let is_changed = model
-        .lineage(ty)
-        .any(|(_, other)| !other.own.flows.interceptions.is_empty());
-    let scope = (is_changed && !faults.found.iter().any(|found| found.is(Code::TypeClash)))
-        .then(|| Scope::of(model, ty));
-    let remainders: FxHashSet<_> = graph
-        .blocks
-        .iter()
-        .filter(|block| &**model.name(block.ty) == "Mod")
-        .map(|block| &block.key)
-        .collect();
-    for wire in &graph.wires {
-        let (place, target) = (shown_at(whole, wire.place), || {
-            End::from(wire.target.node.clone()).shown()
-        });
-        if !entered.insert(&wire.target.node) {
-            faults.error(
-                Code::TwoWires,
-                place,
-                format!("more than one wire enters `{}`", target()),
-                "remove one, or join them with a block",
-            );
+    fn wires(&mut self) {
+        let graph = &self.diagram.graph;
+        let scope = self.scope_for_rerouted_wires();
+        let remainders = graph
+            .blocks
+            .iter()
+            .filter(|block| self.model.types[block.ty].is_remainder());
+        let remainders: FxHashSet<&BlockKey> = remainders.map(|block| &block.key).collect();
+        let mut entered = FxHashSet::default();
+        for wire in &graph.wires {
+            if !entered.insert(&wire.target.node) {
+                let message = format!("more than one wire enters `{}`", wire.target.node.shown());
+                let hint = "remove one, or join them with a block";
+                self.error(Code::TwoWires, wire.place, message, hint);
+            }
+            if let Some(scope) = &scope {
+                self.wire_type(wire, scope);
+            }
+            if wire.declared_in == self.ty {
+                self.divisor(wire, &remainders);
+            }
         }
-        if scope
-            .as_ref()
-            .is_some_and(|scope| !fits(scope.type_of(&wire.source), scope.type_of(&wire.target)))
+    }
+
+    /// Written wires have had their types checked, but an interception makes new ones. After a
+    /// clash of types, those would only repeat it.
+    fn scope_for_rerouted_wires(&self) -> Option<Scope<'a>> {
+        self.model.interceptions(self.ty).next()?;
+        if self
+            .faults
+            .found
+            .iter()
+            .any(|fault| fault.is(Code::TypeClash))
         {
+            return None;
+        }
+        Some(Scope::of(self.model, self.ty))
+    }
+
+    fn wire_type(&mut self, wire: &Wire, scope: &Scope) {
+        if !fits(scope.type_of(&wire.source), scope.type_of(&wire.target)) {
             let message = format!(
                 "an interception leads `{}` to `{}`, whose type it does not fit",
                 wire.source.shown(),
-                target()
+                wire.target.node.shown()
             );
-            faults.error(
-                Code::TypeClash,
-                place,
-                message,
-                "intercept with a block whose output has the type of the wire",
-            );
+            let hint = "intercept with a block whose output has the type of the wire";
+            self.error(Code::TypeClash, wire.place, message, hint);
         }
-        if let (Node::Literal(divisor), Node::Port(block, port)) =
-            (&wire.source.node, &wire.target.node)
-            && (&**port, Value::from(divisor), wire.declared_in) == ("in2", Value::Int(0), ty)
+    }
+
+    fn divisor(&mut self, wire: &Wire, remainders: &FxHashSet<&BlockKey>) {
+        if let Node::Literal(divisor) = &wire.source.node
+            && let Node::Port(block, port) = &wire.target.node
             && remainders.contains(block)
+            && &**port == "in2"
+            && Value::from(divisor) == Value::Int(0)
         {
-            faults.error(
-                Code::DivisionByZero,
-                wire.place,
-                format!("`{}` takes the remainder of a division by zero", block.1),
-                "give it another divisor",
-            );
+            let message = format!("`{}` takes the remainder of a division by zero", block.name);
+            let hint = "give it another divisor";
+            self.faults
+                .error(Code::DivisionByZero, wire.place, message, hint);
         }
     }
-}
 
-fn cycles(graph: &Graph, whole: Place, faults: &mut Faults) {
-    if graph.schedule().len() == graph.blocks.len() {
-        return;
+    fn cycles(&mut self) {
+        let graph = self.diagram.flat();
+        if graph.schedule().len() == graph.blocks.len() {
+            return;
+        }
+        for mut cycle in find_cycles(graph.dependencies()) {
+            cycle.sort_unstable();
+            let names = listed(cycle.iter().map(|&block| &graph.blocks[block].name));
+            let message = format!("a value goes round through {names} without a variable");
+            let hint = "lead it through a `var`, or through an inline block that holds one";
+            self.error(Code::Cycle, graph.blocks[cycle[0]].place, message, hint);
+        }
     }
-    let numbers = graph.numbers();
-    let links = graph
-        .wires
-        .iter()
-        .filter_map(|wire| Some((numbers[wire.source.block()?], numbers[wire.target.block()?])));
-    let links = DiGraphMap::<usize, ()>::from_edges(links);
-    for mut ring in petgraph::algo::kosaraju_scc(&links)
-        .into_iter()
-        .filter(|ring| ring.len() > 1 || links.contains_edge(ring[0], ring[0]))
-    {
-        ring.sort_unstable();
-        let message = format!(
-            "a value goes round through {} without a variable",
-            listed(ring.iter().map(|block| &graph.blocks[*block].name))
-        );
-        faults.error(
-            Code::Cycle,
-            shown_at(whole, graph.blocks[ring[0]].place),
-            message,
-            "lead it through a `var`, or through an inline block that holds one",
-        );
-    }
-}
 
-/// The reference compiler stores variables one by one, so a later one sees the new value of an earlier.
-fn stores(graph: &Graph, ty: TypeId, whole: Place, faults: &mut Faults) {
-    if graph.variables.len() < 2 {
-        return;
-    }
-    let (feeds, mut stored) = (graph.feeds(), FxHashSet::default());
-    for (storage, variable) in &graph.variables {
-        let node = Node::Member(variable.name.clone());
-        let Some(wire) = feeds.get(&node) else {
-            continue;
-        };
-        if stored.contains(&wire.source.node) {
-            let message = format!(
-                "`{}` gets the value that `{}` had in the period before; the reference compiler gives it the new one",
-                variable.name,
-                wire.source.shown()
-            );
-            let place = if wire.declared_in == ty && wire.place != Place::Whole {
-                wire.place
-            } else {
-                whole
+    /// The reference compiler stores variables one by one, so a later one sees the new value of an
+    /// earlier.
+    fn store_order(&mut self) {
+        let graph = self.diagram.flat();
+        if graph.variables.len() < 2 {
+            return;
+        }
+        let feeds = graph.feeds();
+        let mut stored = FxHashSet::default();
+        for Variable { storage, member } in &graph.variables {
+            let Some(wire) = feeds.get(&member.node()) else {
+                continue;
             };
-            faults.warning(
-                Code::StoreOrder,
-                place,
-                message,
-                "declare the variable that is fed first, and both agree",
-            );
-        }
-        stored.extend((*storage == Storage::State).then_some(node));
-    }
-}
-
-fn supertype_order(model: &Model, diagram: &Diagram, place: Place, faults: &mut Faults) {
-    if diagram.supertypes.len() < 2 {
-        return;
-    }
-    // For each end and each supertype, the types that intercept the end, in their order there.
-    let mut ends: Vec<(_, Vec<Vec<TypeId>>)> = Vec::new();
-    let mut numbers = FxHashMap::default();
-    for (number, supertype) in diagram.supertypes.iter().enumerate() {
-        for (owner, other) in model.lineage(*supertype) {
-            for end in other
-                .own
-                .flows
-                .interceptions
-                .iter()
-                .map(|own| (own.is_source, &own.at))
-            {
-                let position = *numbers.entry(end).or_insert(ends.len());
-                ends.extend(
-                    (position == ends.len())
-                        .then(|| (end, vec![Vec::new(); diagram.supertypes.len()])),
-                );
-                ends[position].1[number].push(owner);
+            if stored.contains(&wire.source.node) {
+                self.warn_of_store_order(member, wire);
+            }
+            if *storage == Storage::State {
+                stored.insert(&wire.target.node);
             }
         }
     }
-    let merged = |first: &[TypeId], second: &[TypeId]| -> Vec<TypeId> {
-        first
-            .iter()
-            .chain(second.iter().filter(|ty| !first.contains(ty)))
-            .copied()
-            .collect()
-    };
-    for ((_, end), orders) in ends {
-        let matters = |own: &Vec<TypeId>| {
-            orders
-                .iter()
-                .any(|other| merged(own, other) != merged(other, own))
+
+    fn warn_of_store_order(&mut self, variable: &Member, feed: &Wire) {
+        let message = format!(
+            "`{}` gets the value that `{}` had in the period before; \
+             the reference compiler gives it the new one",
+            variable.name,
+            feed.source.shown()
+        );
+        let hint = "declare the variable that is fed first, and both agree";
+        let is_written_here = feed.declared_in == self.ty && feed.place != Place::Whole;
+        let place = if is_written_here {
+            feed.place
+        } else {
+            self.place
         };
-        let mut names: Vec<&Name> = orders
-            .iter()
-            .zip(&diagram.supertypes)
-            .filter(|(own, _)| matters(own))
-            .map(|(_, ty)| model.name(*ty))
-            .collect();
-        names.sort();
-        if !names.is_empty() {
+        self.faults.warning(Code::StoreOrder, place, message, hint);
+    }
+
+    /// Warns where the program would change if the supertypes were listed in another order.
+    fn supertype_order(&mut self) {
+        if self.diagram.supertypes.len() < 2 {
+            return;
+        }
+        for Interceptors { end, orders } in self.interceptors() {
+            let mut names = Vec::new();
+            for (order, &supertype) in orders.iter().zip(&self.diagram.supertypes) {
+                if orders.iter().any(|other| !commute(order, other)) {
+                    names.push(self.model.name(supertype));
+                }
+            }
+            if names.is_empty() {
+                continue;
+            }
+            names.sort();
             let message = format!(
                 "the order of the supertypes {} decides how `{}` is intercepted",
                 listed(names),
                 end.shown()
             );
-            faults.warning(
-                Code::SupertypeOrder,
-                place,
-                message,
-                "see that they are written in the order in which they are to act",
-            );
+            let hint = "see that they are written in the order in which they are to act";
+            self.faults
+                .warning(Code::SupertypeOrder, self.place, message, hint);
         }
     }
+
+    /// For each end that a supertype intercepts, in the order in which they are met.
+    fn interceptors(&self) -> Vec<Interceptors<'a>> {
+        let supertypes = &self.diagram.supertypes;
+        let mut all = Vec::new();
+        let mut positions = FxHashMap::default();
+        for (number, &supertype) in supertypes.iter().enumerate() {
+            for (owner, interception) in self.model.interceptions(supertype) {
+                let position = *positions.entry(interception.point()).or_insert(all.len());
+                if position == all.len() {
+                    all.push(Interceptors {
+                        end: &interception.at,
+                        orders: vec![Vec::new(); supertypes.len()],
+                    });
+                }
+                all[position].orders[number].push(owner);
+            }
+        }
+        all
+    }
+}
+
+/// Whether two lists of types merge to the same one, whichever comes first.
+fn commute(a: &[TypeId], b: &[TypeId]) -> bool {
+    merged(a, b).eq(merged(b, a))
+}
+
+fn merged<'a>(first: &'a [TypeId], second: &'a [TypeId]) -> impl Iterator<Item = &'a TypeId> {
+    let new = second.iter().filter(|ty| !first.contains(ty));
+    first.iter().chain(new)
 }

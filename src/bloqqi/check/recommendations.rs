@@ -1,264 +1,208 @@
-//! Recommendations: blocks that a type may be given, and blocks of it that may be replaced.
+//! Checks recommendations: blocks that a type may be given, and blocks of it that may be replaced.
 
 use rustc_hash::FxHashSet;
 
-use super::{Relation, listed};
+use super::find_loose_type;
 use crate::base::diagnostic::Code;
-use crate::bloqqi::model::{End, Model, TypeId, UNKNOWN};
-use crate::bloqqi::resolve::{Faults, Scope, applied};
-use crate::bloqqi::syntax::{self, Actual, Advice, Item, Path, Recommendation, Word};
-
-pub(in crate::bloqqi) struct Optional<'a> {
-    pub block: &'a syntax::Block,
-    pub ty: TypeId,
-    pub default: &'a Option<Word>,
-    file: &'a Option<String>,
-}
-
-/// All that is recommended for one type.
-#[derive(Default)]
-pub(in crate::bloqqi) struct Advised<'a> {
-    pub optional: Vec<Optional<'a>>,
-    pub replaceable: Vec<&'a Word>,
-    pub before: Relation,
-}
-
-fn declarations(model: &Model) -> impl Iterator<Item = (&Recommendation, &Option<String>)> {
-    let items = model
-        .files
-        .iter()
-        .flat_map(|file| file.items.iter().map(move |item| (item, &file.name)));
-    items.filter_map(|(item, file)| {
-        if let Item::Recommendation(own) = item {
-            Some((own, file))
-        } else {
-            None
-        }
-    })
-}
-
-pub(in crate::bloqqi) fn advice_for(model: &Model, ty: TypeId) -> Advised<'_> {
-    let own = |ty: TypeId| {
-        declarations(model).filter(move |(own, _)| model.by_name.get(&own.ty.text) == Some(&ty))
-    };
-    let mut wanted = FxHashSet::from_iter([ty]);
-    for (ty, diagram) in model.lineage(ty).rev() {
-        if wanted.contains(&ty)
-            && (diagram.owner.is_some() || own(ty).any(|own| own.0.advice.is_none()))
-        {
-            wanted.extend(&diagram.supertypes);
-        }
-    }
-    let mut advised = Advised::default();
-    for (recommendation, file) in model
-        .linear(ty)
-        .iter()
-        .filter(|ty| wanted.contains(ty))
-        .flat_map(|ty| own(*ty))
-    {
-        for advice in recommendation.advice.iter().flatten() {
-            match advice {
-                Advice::Optional(block, default) => advised.optional.push(Optional {
-                    block,
-                    ty: model.loose_type(block, &mut Faults::default()),
-                    default,
-                    file,
-                }),
-                Advice::Replaceable(name) => advised.replaceable.push(name),
-                Advice::Before(first, second) => advised.before.add(first, second),
-            }
-        }
-    }
-    advised
-}
+use crate::bloqqi::faults::{Faults, listed};
+use crate::bloqqi::model::{BlockKey, Flows, Model, OptionalBlock, Recommended, TypeId, UNKNOWN};
+use crate::bloqqi::resolve::{Scope, apply_wiring, check_block_type, resolve_member};
+use crate::bloqqi::syntax::{Advice, Block, Name, Path, Word};
 
 pub(super) fn check(model: &Model, faults: &mut Faults) {
-    let mut seen = FxHashSet::default();
-    for (recommendation, file) in declarations(model) {
-        faults.file.clone_from(file);
-        let ty = faults.find(model, &recommendation.ty);
-        if model.diagram(ty).is_none() {
-            if ty != UNKNOWN {
-                let message = format!("`{}` is no diagram type", recommendation.ty);
-                faults.error(
-                    Code::TypeClash,
-                    recommendation.ty.place,
-                    message,
-                    "recommend blocks for a diagram type",
-                );
-            }
+    let mut checked = FxHashSet::default();
+    for (recommendation, file) in model.recommendations() {
+        faults.enter(file);
+        let Some(ty) = find_diagram_type(model, &recommendation.ty, faults) else {
             continue;
+        };
+        let checker = Checker {
+            model,
+            scope: Scope::of(model, ty),
+            recommended: model.recommended_for(ty),
+        };
+        for advice in recommendation.advice.iter().flatten() {
+            checker.advice(advice, faults);
         }
-        let (scope, advised) = (Scope::of(model, ty), advice_for(model, ty));
-        recommendation
-            .advice
-            .iter()
-            .flatten()
-            .for_each(|advice| check_advice(&scope, &advised, advice, faults));
-        if seen.insert(ty) {
-            check_together(&scope, &advised, faults);
+        // A type may have several recommendations, which count together.
+        if checked.insert(ty) {
+            checker.blocks_together(faults);
         }
     }
 }
 
-fn check_advice(scope: &Scope, advised: &Advised, advice: &Advice, faults: &mut Faults) {
-    let model = scope.model;
-    match advice {
-        Advice::Replaceable(name) => {
-            _ = scope.block(
-                &Path {
+fn find_diagram_type(model: &Model, name: &Word, faults: &mut Faults) -> Option<TypeId> {
+    let ty = faults.find_type(model, name);
+    if model.is_diagram(ty) {
+        return Some(ty);
+    }
+    if ty != UNKNOWN {
+        let message = format!("`{name}` is no diagram type");
+        let hint = "recommend blocks for a diagram type";
+        faults.error(Code::TypeClash, name.place, message, hint);
+    }
+    None
+}
+
+/// Checks what is recommended for the type of its scope.
+struct Checker<'a> {
+    model: &'a Model,
+    scope: Scope<'a>,
+    recommended: Recommended<'a>,
+}
+
+impl Checker<'_> {
+    fn advice(&self, advice: &Advice, faults: &mut Faults) {
+        match advice {
+            Advice::Replaceable(name) => {
+                let path = Path {
                     owner: None,
                     names: vec![name.text.clone()],
                     place: name.place,
-                },
-                faults,
-            )
-        }
-        Advice::Before(first, second) => {
-            for name in [first, second].into_iter().filter(|name| {
-                !advised
-                    .optional
-                    .iter()
-                    .any(|own| own.block.name == name.text)
-            }) {
-                let message = format!("no block `{name}` is recommended, so this orders nothing");
-                faults.warning(
-                    Code::Undeclared,
-                    name.place,
-                    message,
-                    "correct the name, or inherit with `extends super`",
-                );
+                };
+                self.scope.find_block(&path, faults);
             }
-        }
-        Advice::Optional(block, default) => {
-            let ty = model.loose_type(block, faults);
-            model.can_be_block(ty, block, faults);
-            applied(scope, block, &(scope.ty, block.name.clone()), ty, faults);
-            let new = block.actuals.iter().flatten().filter_map(|actual| {
-                if let Actual::New(new) = actual {
-                    Some(&new.typed)
-                } else {
-                    None
+            Advice::Before(first, second) => {
+                self.ordered_name(first, faults);
+                self.ordered_name(second, faults);
+            }
+            Advice::Optional { block, default } => {
+                let ty = find_loose_type(self.model, block, faults);
+                check_block_type(self.model, ty, block, faults);
+                self.added_flows(block, ty, faults);
+                self.new_names(block, faults);
+                if let Some(default) = default {
+                    self.default_type(default, block, ty, faults);
                 }
-            });
-            let names: Vec<_> = new
-                .map(|typed| model.member(typed, scope.ty, faults))
-                .map(|member| (member.name, member.place))
-                .collect();
-            for (name, place) in names
-                .iter()
-                .chain([&(block.name.clone(), block.place)])
-                .filter(|(name, _)| scope.has(name))
-            {
-                faults.error(
-                    Code::DeclaredTwice,
-                    *place,
-                    format!("`{}` has a member `{name}` already", model.name(scope.ty)),
-                    "choose another name",
-                );
-            }
-            if let Some(default) = default
-                .as_ref()
-                .filter(|default| !model.is_subtype(faults.find(model, default), ty))
-            {
-                faults.error(
-                    Code::Recommendation,
-                    block.place,
-                    format!(
-                        "the default `{default}` is no subtype of `{}`",
-                        model.name(ty)
-                    ),
-                    "name one that is",
-                );
             }
         }
     }
-}
 
-fn check_together(scope: &Scope, advised: &Advised, faults: &mut Faults) {
-    let (model, whole) = (scope.model, scope.model.types[scope.ty].place);
-    let intercepted = |own: &Optional| -> Vec<(bool, End)> {
-        let flows = applied(
-            scope,
-            own.block,
-            &(scope.ty, own.block.name.clone()),
-            own.ty,
-            &mut Faults::default(),
-        );
-        flows
-            .interceptions
-            .into_iter()
-            .map(|interception| (interception.is_source, interception.at))
-            .collect()
-    };
-    let ends: Vec<Vec<(bool, End)>> = advised.optional.iter().map(intercepted).collect();
-    for (own, own_ends) in advised.optional.iter().zip(&ends) {
-        let (name, later) = (&own.block.name, advised.before.from(&own.block.name));
-        let group = || {
-            advised
-                .optional
-                .iter()
-                .filter(|other| other.block.name == *name)
-        };
-        if later.contains(name) {
-            faults.within(model, scope.ty).error(
-                Code::Circular,
-                whole,
-                format!("`{name}` comes before itself"),
-                "remove one `before`",
-            );
+    fn ordered_name(&self, name: &Word, faults: &mut Faults) {
+        if self.recommended.alternatives(&name.text).next().is_none() {
+            let message = format!("no block `{name}` is recommended, so this orders nothing");
+            let hint = "correct the name, or inherit with `extends super`";
+            faults.warning(Code::Undeclared, name.place, message, hint);
         }
-        if group().filter(|other| other.default.is_some()).count() > 1 {
-            faults.within(model, scope.ty).error(
-                Code::Recommendation,
-                whole,
-                format!("`{name}` has more than one default"),
-                "keep one",
-            );
+    }
+
+    /// The flows that a block would bring if it were chosen.
+    fn added_flows(&self, block: &Block, ty: TypeId, faults: &mut Faults) -> Flows {
+        let key = BlockKey::new(self.scope.ty, &block.name);
+        apply_wiring(&self.scope, block, &key, ty, faults).unwrap_or_default()
+    }
+
+    /// The block and the parameters that it adds must not clash with what the type has.
+    fn new_names(&self, block: &Block, faults: &mut Faults) {
+        let mut names = Vec::new();
+        for param in block.added_params() {
+            let member = resolve_member(self.model, &param.typed, self.scope.ty, faults);
+            names.push((member.name, member.place));
         }
-        faults.file.clone_from(own.file);
-        let has_top = group().any(|top| group().all(|other| model.is_subtype(other.ty, top.ty)));
-        if let Some(first) = group()
-            .next()
-            .filter(|first| !has_top && !model.is_subtype(own.ty, first.ty))
-        {
-            let message = format!(
-                "`{}` and `{}` are alternatives for `{name}`, but are not related",
-                model.name(own.ty),
-                model.name(first.ty)
-            );
-            faults.error(
-                Code::Recommendation,
-                own.block.place,
-                message,
-                "let all alternatives extend one of them",
-            );
+        names.push((block.name.clone(), block.place));
+        for (name, place) in names {
+            if self.scope.has(&name) {
+                let ty = self.model.name(self.scope.ty);
+                let message = format!("`{ty}` has a member `{name}` already");
+                faults.error(Code::DeclaredTwice, place, message, "choose another name");
+            }
         }
-        let is_rival = |(other, theirs): &(&Optional, &Vec<(bool, End)>)| {
-            let other = &other.block.name;
-            other != name
-                && theirs.iter().any(|end| own_ends.contains(end))
-                && !later.contains(other)
-                && !advised.before.holds(other, name)
-        };
-        let rivals: Vec<_> = advised
-            .optional
+    }
+
+    fn default_type(&self, default: &Word, block: &Block, ty: TypeId, faults: &mut Faults) {
+        let default_type = faults.find_type(self.model, default);
+        if !self.model.is_subtype(default_type, ty) {
+            let name = self.model.name(ty);
+            let message = format!("the default `{default}` is no subtype of `{name}`");
+            let hint = "name one that is";
+            faults.error(Code::Recommendation, block.place, message, hint);
+        }
+    }
+
+    fn blocks_together(&self, faults: &mut Faults) {
+        let optional = &self.recommended.optional;
+        // The faults of each block alone are reported with its own recommendation.
+        let flows: Vec<Flows> = optional
             .iter()
-            .zip(&ends)
-            .filter(is_rival)
-            .map(|rival| &rival.0.block.name)
+            .map(|entry| self.added_flows(entry.block, entry.ty, &mut Faults::default()))
             .collect();
+        for (number, entry) in optional.iter().enumerate() {
+            self.order_and_default(&entry.block.name, faults);
+            faults.enter(entry.file);
+            self.related_alternatives(entry, faults);
+            self.rivals(number, &flows, faults);
+        }
+    }
+
+    fn order_and_default(&self, name: &Name, faults: &mut Faults) {
+        let ty = self.scope.ty;
+        if self.recommended.before.holds(name, name) {
+            let message = format!("`{name}` comes before itself");
+            let hint = "remove one `before`";
+            faults.error_of(self.model, ty, Code::Circular, message, hint);
+        }
+        let alternatives = self.recommended.alternatives(name);
+        if alternatives.filter(|entry| entry.default.is_some()).count() > 1 {
+            let message = format!("`{name}` has more than one default");
+            faults.error_of(self.model, ty, Code::Recommendation, message, "keep one");
+        }
+    }
+
+    /// Among the blocks of one name, one must have a type that all the others extend.
+    fn related_alternatives(&self, entry: &OptionalBlock, faults: &mut Faults) {
+        let model = self.model;
+        let name = &entry.block.name;
+        let types: Vec<TypeId> = self
+            .recommended
+            .alternatives(name)
+            .map(|other| other.ty)
+            .collect();
+        let is_top = |&top: &TypeId| types.iter().all(|&ty| model.is_subtype(ty, top));
+        if types.iter().any(is_top) || model.is_subtype(entry.ty, types[0]) {
+            return;
+        }
+        let message = format!(
+            "`{}` and `{}` are alternatives for `{name}`, but are not related",
+            model.name(entry.ty),
+            model.name(types[0])
+        );
+        let hint = "let all alternatives extend one of them";
+        faults.error(Code::Recommendation, entry.block.place, message, hint);
+    }
+
+    /// Two blocks that intercept the same wire need an order. `flows` has those of every block.
+    fn rivals(&self, number: usize, flows: &[Flows], faults: &mut Faults) {
+        let Recommended {
+            optional, before, ..
+        } = &self.recommended;
+        let Block { name, place, .. } = optional[number].block;
+        let later = before.reached_from(name);
+        let mut rivals = Vec::new();
+        for (entry, their_flows) in optional.iter().zip(flows) {
+            let other = &entry.block.name;
+            if other != name
+                && compete(&flows[number], their_flows)
+                && !later.contains(other)
+                && !before.holds(other, name)
+            {
+                rivals.push(other);
+            }
+        }
         if !rivals.is_empty() {
             let message = format!(
                 "`{name}` intercepts the same wire as {}, and their order is not given",
                 listed(rivals)
             );
-            faults.error(
-                Code::Recommendation,
-                own.block.place,
-                message,
-                "order them with `before`",
-            );
+            let hint = "order them with `before`";
+            faults.error(Code::Recommendation, *place, message, hint);
         }
     }
+}
+
+fn compete(a: &Flows, b: &Flows) -> bool {
+    a.interceptions.iter().any(|ours| {
+        b.interceptions
+            .iter()
+            .any(|theirs| theirs.point() == ours.point())
+    })
 }

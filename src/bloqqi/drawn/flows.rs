@@ -1,325 +1,363 @@
 //! The connections and interceptions that turn the inherited wires into the drawn ones.
 
+use kurbo::Rect;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::members::{Drawn, Line};
+use super::lines::Line;
+use super::reader::Reader;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::bloqqi::model::{End, Key, Model, Node, TypeId, Wire};
-use crate::bloqqi::syntax::{Flow, Origin, Path};
+use crate::bloqqi::faults::Checked;
+use crate::bloqqi::model::{BlockKey, End, Model, Node, TypeId, Wire};
+use crate::bloqqi::syntax::{Connect, Flow, Intercept, Origin, Path, Side};
 
-/// The drawn wires, each of which one flow at most accounts for.
-struct Lines<'a> {
-    all: &'a [Line],
-    by_source: FxHashMap<&'a End, Vec<usize>>,
-    by_target: FxHashMap<&'a Node, usize>,
-    is_taken: Vec<bool>,
+/// A crossbar counts as the long one of a pair if it is longer than the other by this factor.
+const LONGER_CROSSBAR: f64 = 1.15;
+
+/// An inherited wire whose target is fed by something else in the drawing.
+#[derive(Clone, Copy)]
+struct Rerouted<'a> {
+    wire: &'a Wire,
+    /// The line that enters its target.
+    last: usize,
 }
 
-impl Lines<'_> {
-    fn free_from(&self, source: &End) -> Vec<usize> {
-        self.by_source
-            .get(source)
-            .into_iter()
-            .flatten()
-            .copied()
-            .filter(|line| !self.is_taken[*line])
-            .collect()
-    }
-
-    /// The wires from a source whose values go on, through blocks, into the given wire.
-    fn leading_to(&self, source: &End, last: usize) -> Vec<usize> {
-        let (mut reached, mut pending) = (
-            FxHashSet::<&Node>::default(),
-            vec![&self.all[last].source.node],
-        );
-        let mut blocks = FxHashSet::<&Key>::default();
-        while let Some(node) = pending.pop() {
-            if let Node::Port(block, _) = node {
-                blocks.insert(block);
-            }
-            let feeds = |line: &&Line| {
-                line.target.node == *node
-                    || matches!((node, line.target.block()), (Node::Port(own, _), Some(other)) if own == other)
-            };
-            pending.extend(
-                self.all
-                    .iter()
-                    .filter(feeds)
-                    .map(|line| &line.source.node)
-                    .filter(|next| reached.insert(next)),
-            );
-        }
-        reached.insert(&self.all[last].source.node);
-        let leads = |line: &usize| {
-            self.all[*line]
-                .target
-                .block()
-                .map_or(reached.contains(&self.all[*line].target.node), |block| {
-                    blocks.contains(block)
-                })
-        };
-        self.free_from(source)
-            .into_iter()
-            .filter(|line| *line != last)
-            .filter(leads)
-            .collect()
-    }
+/// The line into the blocks of an interception, and one out of them.
+struct Detour {
+    entry: usize,
+    exit: usize,
 }
 
-impl Drawn<'_> {
-    pub(super) fn flows(&mut self, all: &[Line]) -> Vec<Flow> {
-        let by_target = all.iter().map(|line| &line.target.node).zip(0..).collect();
-        let mut lines = Lines {
-            all,
-            by_source: FxHashMap::default(),
-            by_target,
-            is_taken: vec![false; all.len()],
-        };
-        all.iter().zip(0..).for_each(|(line, number)| {
-            lines
-                .by_source
-                .entry(&line.source)
-                .or_default()
-                .push(number)
-        });
-        // The inherited wires whose targets are now fed by something else, with the line that does so.
-        let mut moved: Vec<(&Wire, usize)> = Vec::new();
-        for wire in &self.inherited.wires {
-            match lines.by_target.get(&wire.target.node).copied() {
-                Some(line)
-                    if all[line].source == wire.source && all[line].target == wire.target =>
-                {
-                    lines.is_taken[line] = true
-                }
-                line => moved.extend(line.map(|line| (wire, line))),
-            }
-        }
-        moved
-            .iter()
-            .for_each(|(_, line)| lines.is_taken[*line] = true);
+impl<'a> Reader<'a> {
+    pub(super) fn flows(&mut self, drawn: &[Line]) -> Vec<Flow> {
+        let mut lines = Lines::new(drawn);
+        let mut rerouted = lines.take_inherited(&self.inherited.wires);
         let mut interceptions = Vec::new();
-        while let Some((first, _)) = moved.first().copied() {
-            let is_literal = matches!(first.source.node, Node::Literal(_));
-            let group: Vec<_> = moved
-                .extract_if(.., |(wire, _)| {
-                    if is_literal {
-                        std::ptr::eq(*wire, first)
-                    } else {
-                        wire.source == first.source
-                    }
-                })
-                .collect();
-            let mut source = &first.source;
-            if let Some((into, from)) = self.source_interception(&lines, source, &group) {
-                lines.is_taken[into] = true;
-                let (at, into, from) = (
-                    self.path(source, &all[into]),
-                    self.path(&all[into].target, &all[into]),
-                    from,
-                );
-                source = &all[from].source;
-                interceptions.push(Flow::Intercept {
-                    is_source: true,
-                    place: at.place,
-                    at,
-                    into,
-                    from: self.path(source, &all[from]),
-                });
-            }
-            for (wire, last) in group
-                .into_iter()
-                .filter(|(_, last)| all[*last].source != *source)
-            {
-                let Some(into) = self
-                    .entry(&lines, source, last)
-                    .filter(|_| !matches!(all[last].source.node, Node::Literal(_)))
-                else {
-                    let message = format!(
-                        "a supertype feeds `{}` from `{}`, and that wire is not led on to here",
-                        wire.target.shown(),
-                        wire.source.shown()
-                    );
-                    let hint = "a subtype cannot remove a wire: lead it through a new block, on a wire of its own";
-                    self.diagnostics.push(
-                        Diagnostic::error(Code::TwoWires, message)
-                            .at(all[last].place)
-                            .hint(hint),
-                    );
-                    continue;
-                };
-                lines.is_taken[into] = true;
-                let [at, from] =
-                    [&all[last].target, &all[last].source].map(|end| self.path(end, &all[last]));
-                interceptions.push(Flow::Intercept {
-                    is_source: false,
-                    place: at.place,
-                    at,
-                    into: self.path(&all[into].target, &all[into]),
-                    from,
-                });
-            }
+        while !rerouted.is_empty() {
+            let group = take_first_group(&mut rerouted);
+            self.intercept_group(&group, &mut lines, &mut interceptions);
         }
         let mut flows = Vec::new();
-        for line in all
-            .iter()
-            .zip(&lines.is_taken)
-            .filter(|(_, is_taken)| !**is_taken)
-            .map(|(line, _)| line)
-        {
-            if line.is_dashed && !self.has_errors() {
-                let message = format!(
-                    "the wire from `{}` to `{}` is dashed, but no supertype has it",
-                    line.source.shown(),
-                    line.target.shown()
-                );
-                self.diagnostics.push(
-                    Diagnostic::error(Code::NotInherited, message)
-                        .at(line.place)
-                        .hint("draw it solid if it is new"),
-                );
-            }
-            let source = if let Node::Literal(own) = &line.source.node {
-                Origin::Literal(own.clone())
-            } else {
-                Origin::Path(self.path(&line.source, line))
-            };
-            flows.push(Flow::Connect {
-                source,
-                target: self.path(&line.target, line),
-                place: line.place.into(),
-            });
+        for line in lines.into_free() {
+            flows.push(Flow::Connect(self.connection(line)));
         }
-        flows.into_iter().chain(interceptions).collect()
+        flows.extend(interceptions.into_iter().map(Flow::Intercept));
+        flows
     }
 
-    fn crossbars(&self, line: &Line) -> impl Iterator<Item = kurbo::Rect> {
-        self.sheet
-            .crossbars
-            .iter()
-            .filter(|bar| bar.0 == line.net)
-            .map(|bar| bar.1)
+    /// Explains the rerouted wires of one source: by an interception of the source if there is one,
+    /// and by one of each target that this leaves unexplained.
+    fn intercept_group(
+        &mut self,
+        group: &[Rerouted],
+        lines: &mut Lines,
+        interceptions: &mut Vec<Intercept>,
+    ) {
+        let all = lines.all;
+        let mut source = &group[0].wire.source;
+        if let Some(Detour { entry, exit }) = self.source_detour(lines, source, group) {
+            lines.take(entry);
+            interceptions.push(self.interception(Side::Source, &all[entry], &all[exit]));
+            source = &all[exit].source;
+        }
+        for &Rerouted { wire, last } in group {
+            let exit = &all[last];
+            if exit.source == *source {
+                continue;
+            }
+            match self.entry_line(lines, source, last) {
+                Some(entry) if !exit.source.is_literal() => {
+                    lines.take(entry);
+                    interceptions.push(self.interception(Side::Target, &all[entry], exit));
+                }
+                _ => self.report_removed(wire, exit),
+            }
+        }
     }
 
-    /// The wire into the new block, and one out of it, if all the source's wires go through it.
-    fn source_interception(
-        &self,
-        lines: &Lines,
-        source: &End,
-        group: &[(&Wire, usize)],
-    ) -> Option<(usize, usize)> {
+    fn report_removed(&mut self, wire: &Wire, replacement: &Line) {
+        let message = format!(
+            "a supertype feeds `{}` from `{}`, and that wire is not led on to here",
+            wire.target.shown(),
+            wire.source.shown()
+        );
+        let hint = "a subtype cannot remove a wire: \
+                    lead it through a new block, on a wire of its own";
+        self.error(Code::TwoWires, replacement.place, message, hint);
+    }
+
+    /// The detour that all wires of a source take, if the drawing means one. For a single wire,
+    /// only the lengths of the crossbars tell it from an interception of the target.
+    fn source_detour(&self, lines: &Lines, source: &End, group: &[Rerouted]) -> Option<Detour> {
         // It would take the source's other wires too.
-        let [into] = lines.by_source.get(source)?[..] else {
+        let [entry] = lines.by_source.get(source)?[..] else {
             return None;
         };
-        let feeds_all = |from: &usize| {
-            let from = &lines.all[*from].source;
-            group
-                .iter()
-                .filter(|(_, last)| lines.all[*last].source != *from)
-                .count()
-                <= lines.free_from(from).len()
-        };
-        let from = group
-            .iter()
-            .map(|moved| moved.1)
-            .find(feeds_all)
-            .filter(|from| !matches!(lines.all[*from].source.node, Node::Literal(_)))?;
-        let size = |line: usize| {
-            self.crossbars(&lines.all[line])
-                .map(|bar| bar.size().max_side())
-                .fold(0.0, f64::max)
-        };
-        let is_meant = group.len() > 1 || size(into) > 1.15 * size(from) && size(from) > 0.0;
-        (is_meant && !lines.is_taken[into] && !matches!(source.node, Node::Literal(_)))
-            .then_some((into, from))
+        let mut exits = group.iter().map(|rerouted| rerouted.last);
+        let exit = exits.find(|&exit| lines.can_feed_all(&lines.all[exit].source, group))?;
+        if lines.is_taken[entry] || source.is_literal() || lines.all[exit].source.is_literal() {
+            return None;
+        }
+        let entry_bar = self.longest_crossbar(&lines.all[entry]);
+        let exit_bar = self.longest_crossbar(&lines.all[exit]);
+        let is_marked = exit_bar > 0.0 && entry_bar > LONGER_CROSSBAR * exit_bar;
+        (group.len() > 1 || is_marked).then_some(Detour { entry, exit })
     }
 
-    /// The wire by which an intercepted source enters the new blocks.
-    fn entry(&mut self, lines: &Lines, source: &End, last: usize) -> Option<usize> {
-        let leading = lines.leading_to(source, last);
-        let is_marked = |line: &usize| self.crossbars(&lines.all[*line]).next().is_some();
-        let candidates = if leading.is_empty() {
-            lines
-                .free_from(source)
-                .into_iter()
-                .filter(is_marked)
-                .collect()
-        } else {
-            leading
-        };
-        let nearness = |line: &usize| {
-            self.crossbars(&lines.all[*line])
-                .map(|bar| bar.center().distance(lines.all[*line].place.center()))
-                .fold(f64::MAX, f64::min)
-        };
+    /// The line by which an intercepted source enters the new blocks that `last` comes out of.
+    fn entry_line(&mut self, lines: &Lines, source: &End, last: usize) -> Option<usize> {
+        let mut candidates = lines.leading_to(source, last);
+        if candidates.is_empty() {
+            candidates = lines.free_from(source);
+            candidates.retain(|&line| self.has_crossbar(&lines.all[line]));
+        }
+        let distance = |line: usize| self.crossbar_distance(&lines.all[line]);
         let chosen = candidates
             .iter()
             .copied()
-            .min_by(|a, b| nearness(a).total_cmp(&nearness(b)))?;
-        if candidates.len() > 1 && !is_marked(&chosen) {
-            let message = format!(
-                "several wires from `{}` could be the intercepted one, and this is taken for it",
-                source.shown()
-            );
-            let doubt =
-                Diagnostic::warning(Code::Interception, message).at(lines.all[chosen].place);
-            self.diagnostics.push(
-                doubt.hint("it matters where another supertype intercepts too; mark the right one with a crossbar"),
-            );
+            .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))?;
+        if candidates.len() > 1 && !self.has_crossbar(&lines.all[chosen]) {
+            self.warn_of_guess(&lines.all[chosen]);
         }
         Some(chosen)
     }
 
-    fn path(&self, end: &End, line: &Line) -> Path {
-        let (owner, mut names) = match &end.node {
-            Node::Port(key, port) => {
-                let is_hidden = || {
-                    self.inherited
-                        .blocks
-                        .iter()
-                        .chain(self.blocks.iter().flatten())
-                        .any(|other| other.key.1 == key.1 && other.key != *key)
-                };
-                (
-                    (key.0 != self.ty && is_hidden()).then(|| self.model.name(key.0).clone()),
-                    vec![key.1.clone(), port.clone()],
-                )
-            }
-            Node::Member(name) => (None, vec![name.clone()]),
-            Node::Literal(literal) => (None, vec![literal.spelling.clone()]),
+    fn warn_of_guess(&mut self, entry: &Line) {
+        let message = format!(
+            "several wires from `{}` could be the intercepted one, and this is taken for it",
+            entry.source.shown()
+        );
+        let hint = "it matters where another supertype intercepts too; \
+                    mark the right one with a crossbar";
+        self.warning(Code::Interception, entry.place, message, hint);
+    }
+
+    /// Those anywhere on the line's net.
+    fn crossbars(&self, line: &Line) -> impl Iterator<Item = Rect> {
+        let on_net = self
+            .sheet
+            .crossbars
+            .iter()
+            .filter(|bar| bar.net == line.net);
+        on_net.map(|bar| bar.place)
+    }
+
+    fn has_crossbar(&self, line: &Line) -> bool {
+        self.crossbars(line).next().is_some()
+    }
+
+    /// Zero if there is none.
+    fn longest_crossbar(&self, line: &Line) -> f64 {
+        let lengths = self.crossbars(line).map(|bar| bar.size().max_side());
+        lengths.fold(0.0, f64::max)
+    }
+
+    /// From the line's target to the nearest crossbar.
+    fn crossbar_distance(&self, line: &Line) -> f64 {
+        let target = line.place.center();
+        let distances = self
+            .crossbars(line)
+            .map(|bar| bar.center().distance(target));
+        distances.fold(f64::MAX, f64::min)
+    }
+
+    fn interception(&self, side: Side, entry: &Line, exit: &Line) -> Intercept {
+        let at = match side {
+            Side::Source => self.path(&entry.source, entry),
+            Side::Target => self.path(&exit.target, exit),
         };
-        names.extend(end.fields.iter().cloned());
+        Intercept {
+            side,
+            place: at.place,
+            at,
+            into: self.path(&entry.target, entry),
+            from: self.path(&exit.source, exit),
+        }
+    }
+
+    fn connection(&mut self, line: &Line) -> Connect {
+        // After an error, it may be part of an interception that was not understood.
+        if line.is_dashed && !self.has_errors() {
+            let message = format!(
+                "the wire from `{}` to `{}` is dashed, but no supertype has it",
+                line.source.shown(),
+                line.target.shown()
+            );
+            let hint = "draw it solid if it is new";
+            self.error(Code::NotInherited, line.place, message, hint);
+        }
+        let source = match &line.source.node {
+            Node::Literal(literal) => Origin::Literal(literal.clone()),
+            _ => Origin::Path(self.path(&line.source, line)),
+        };
+        Connect {
+            source,
+            target: self.path(&line.target, line),
+            place: line.place.into(),
+        }
+    }
+
+    /// How an end of a line is written.
+    fn path(&self, end: &End, line: &Line) -> Path {
+        let mut names = match &end.node {
+            Node::Port(key, port) => vec![key.name.clone(), port.clone()],
+            Node::Member(name) => vec![name.clone()],
+            Node::Literal(literal) => vec![literal.spelling.clone()],
+        };
+        names.extend_from_slice(&end.fields);
+        let owner = match end.block() {
+            Some(key) if key.origin != self.ty && self.has_namesake(key) => {
+                Some(self.model.name(key.origin).clone())
+            }
+            _ => None,
+        };
         Path {
             owner,
             names,
             place: line.place.into(),
         }
     }
+
+    fn has_namesake(&self, key: &BlockKey) -> bool {
+        let mut blocks = self
+            .inherited
+            .blocks
+            .iter()
+            .chain(self.blocks.iter().flatten());
+        blocks.any(|other| other.key.name == key.name && other.key != *key)
+    }
 }
 
-/// The flows that were written must give the wires that were drawn.
-pub(super) fn verify(model: &Model, ty: TypeId, lines: &[Line]) -> Option<Diagnostic> {
-    let diagram = model
-        .diagram(ty)
-        .filter(|diagram| !diagram.own.flows.interceptions.is_empty())?;
-    let wires: FxHashSet<(&End, &End)> = diagram
-        .graph
-        .wires
+/// Takes out the first, and the others of its source. Equal literals are separate sources.
+fn take_first_group<'a>(rerouted: &mut Vec<Rerouted<'a>>) -> Vec<Rerouted<'a>> {
+    let source = &rerouted[0].wire.source;
+    if source.is_literal() {
+        return vec![rerouted.remove(0)];
+    }
+    rerouted
+        .extract_if(.., |other| other.wire.source == *source)
+        .collect()
+}
+
+/// The drawn wires by their numbers. One flow at most accounts for each, and takes it.
+struct Lines<'a> {
+    all: &'a [Line],
+    by_source: FxHashMap<&'a End, Vec<usize>>,
+    is_taken: Vec<bool>,
+}
+
+impl<'a> Lines<'a> {
+    fn new(all: &'a [Line]) -> Self {
+        let mut by_source = FxHashMap::<&End, Vec<usize>>::default();
+        for (number, line) in all.iter().enumerate() {
+            by_source.entry(&line.source).or_default().push(number);
+        }
+        Self {
+            all,
+            by_source,
+            is_taken: vec![false; all.len()],
+        }
+    }
+
+    fn take(&mut self, line: usize) {
+        self.is_taken[line] = true;
+    }
+
+    /// Takes the lines into the targets of inherited wires. Returns the wires that they differ
+    /// from.
+    fn take_inherited<'w>(&mut self, inherited: &'w [Wire]) -> Vec<Rerouted<'w>> {
+        let targets = self.all.iter().map(|line| &line.target.node);
+        let by_target: FxHashMap<&Node, usize> = targets.zip(0..).collect();
+        let mut rerouted = Vec::new();
+        for wire in inherited {
+            let Some(&last) = by_target.get(&wire.target.node) else {
+                continue;
+            };
+            self.take(last);
+            let line = &self.all[last];
+            if line.source != wire.source || line.target != wire.target {
+                rerouted.push(Rerouted { wire, last });
+            }
+        }
+        rerouted
+    }
+
+    fn into_free(self) -> impl Iterator<Item = &'a Line> {
+        let lines = self.all.iter().zip(self.is_taken);
+        lines.filter_map(|(line, is_taken)| (!is_taken).then_some(line))
+    }
+
+    fn free_from(&self, source: &End) -> Vec<usize> {
+        let lines = self.by_source.get(source).into_iter().flatten().copied();
+        lines.filter(|&line| !self.is_taken[line]).collect()
+    }
+
+    /// Whether a source has a free line for each target of the group that it does not feed itself.
+    fn can_feed_all(&self, source: &End, group: &[Rerouted]) -> bool {
+        let fed_otherwise = group
+            .iter()
+            .filter(|rerouted| self.all[rerouted.last].source != *source);
+        fed_otherwise.count() <= self.free_from(source).len()
+    }
+
+    /// The free lines from a source whose values go on, through blocks, into the line `last`.
+    fn leading_to(&self, source: &End, last: usize) -> Vec<usize> {
+        let upstream = self.upstream_of(&self.all[last].source.node);
+        let mut leading = self.free_from(source);
+        leading.retain(|&line| {
+            let target = &self.all[line].target.node;
+            line != last && upstream.iter().any(|node| passes_to(target, node))
+        });
+        leading
+    }
+
+    /// A source, and all those whose values reach it.
+    fn upstream_of(&self, start: &'a Node) -> FxHashSet<&'a Node> {
+        let mut reached = FxHashSet::from_iter([start]);
+        let mut pending = vec![start];
+        while let Some(node) = pending.pop() {
+            for line in self.all {
+                if passes_to(&line.target.node, node) && reached.insert(&line.source.node) {
+                    pending.push(&line.source.node);
+                }
+            }
+        }
+        reached
+    }
+}
+
+/// Whether what enters a target can come out of a source: they are one member, or ports of one
+/// block.
+fn passes_to(target: &Node, source: &Node) -> bool {
+    match target.block() {
+        Some(block) => source.block() == Some(block),
+        None => target == source,
+    }
+}
+
+/// The flows that were written for a type must give the wires that were drawn.
+pub(super) fn check_gives_lines(model: &Model, ty: TypeId, lines: &[Line]) -> Checked<()> {
+    let Some(diagram) = model.diagram(ty) else {
+        return Ok(());
+    };
+    let flows = &diagram.declared.flows;
+    // The checker reports a flow that could not be resolved.
+    let is_resolved = flows.wires.len() + flows.interceptions.len() == diagram.syntax.flows.len();
+    if flows.interceptions.is_empty() || !is_resolved {
+        return Ok(());
+    }
+    let wires = diagram.graph.wires.iter();
+    let given: FxHashSet<(&End, &End)> = wires.map(|wire| (&wire.source, &wire.target)).collect();
+    let Some(lost) = lines
         .iter()
-        .map(|wire| (&wire.source, &wire.target))
-        .collect();
-    let is_resolved = diagram.own.flows.wires.len() + diagram.own.flows.interceptions.len()
-        == diagram.syntax.flows.len();
-    let lost = lines
-        .iter()
-        .find(|line| is_resolved && !wires.contains(&(&line.source, &line.target)))?;
-    let message = format!(
-        "no interception gives this wire from `{}` together with the others",
-        lost.source.shown()
-    );
-    Some(
-        Diagnostic::error(Code::Interception, message)
-            .at(lost.place)
-            .hint("make one of the changes in a further subtype"),
-    )
+        .find(|line| !given.contains(&(&line.source, &line.target)))
+    else {
+        return Ok(());
+    };
+    let source = lost.source.shown();
+    let message =
+        format!("no interception gives this wire from `{source}` together with the others");
+    let hint = "make one of the changes in a further subtype";
+    Err(Diagnostic::error(Code::Interception, message)
+        .at(lost.place)
+        .hint(hint))
 }

@@ -2,212 +2,237 @@
 
 use rustc_hash::FxHashSet;
 
-use super::members::{Drawn, Plug};
+use super::reader::{PinId, Reader};
 use super::sheet::{Part, Role};
-use super::short_type;
-use crate::base::diagnostic::{Code, Diagnostic};
-use crate::bloqqi::model::Block;
+use crate::base::diagnostic::Code;
+use crate::bloqqi::model::{Block, BlockKey, Member};
+use crate::bloqqi::syntax::short_type;
 
 /// The search among blocks that are labelled alike gives up after this many steps.
 const MAX_STEPS: usize = 100_000;
+/// Going through this many dashed wires counts as one more step.
+const WIRES_PER_STEP: usize = 100;
+/// With more parts than this still to choose, a step counts [`DEEP_STEP_COST`] more. That bounds
+/// the depth of the recursion.
+const DEEP: usize = 200;
+const DEEP_STEP_COST: usize = 100;
 
-impl<'a> Drawn<'a> {
-    pub(super) fn match_inherited(&mut self) {
-        let mut open = Vec::new();
-        for (number, part) in self
-            .sheet
-            .parts
-            .iter()
-            .enumerate()
-            .filter(|(_, part)| part.is_inherited)
-        {
-            let candidates = if part.role == Role::Block {
-                self.candidates(part)
-            } else {
-                Vec::new()
-            };
+/// A dashed block whose label fits several inherited ones.
+struct Ambiguity<'a> {
+    part: usize,
+    candidates: Vec<&'a Block>,
+}
+
+/// A dashed wire between inherited parts, which the supertypes must have.
+struct DashedWire {
+    source: PinId,
+    target: PinId,
+}
+
+struct Search {
+    wires: Vec<DashedWire>,
+    /// Each with the block of every part. Two are enough to know that it is not clear.
+    solutions: Vec<Vec<Option<Block>>>,
+    steps: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn identify_inherited_parts(&mut self) {
+        let mut ambiguities = Vec::new();
+        for (number, part) in self.sheet.parts.iter().enumerate() {
+            if !part.is_inherited {
+                continue;
+            }
+            if part.role != Role::Block {
+                if !self.inherits_member(part) {
+                    self.report_not_inherited(part);
+                }
+                continue;
+            }
+            let candidates = self.candidates(part);
             match candidates[..] {
-                [] if self.has_member(part) => {}
-                [] => self.diagnostics.push(self.lacking(part)),
+                [] => self.report_not_inherited(part),
                 [only] => self.blocks[number] = Some(only.clone()),
-                _ => open.push((number, candidates)),
+                _ => ambiguities.push(Ambiguity {
+                    part: number,
+                    candidates,
+                }),
             }
         }
-        if self.has_errors() || open.is_empty() {
-            return;
-        }
-        let nets = self.nets();
-        let wires = nets.iter().flat_map(|[sources, targets]| {
-            sources
-                .iter()
-                .flat_map(|source| targets.iter().map(|target| (*source, *target)))
-        });
-        let is_old = |plug: &Plug| {
-            self.sheet.parts[plug.0].is_inherited
-                || matches!(self.sheet.parts[plug.0].role, Role::Literal(_))
-        };
-        let dashed: Vec<(Plug, Plug)> = wires
-            .filter(|(source, target)| {
-                is_old(source) && is_old(target) && self.pin(*target).is_dashed
-            })
-            .collect();
-        let (mut found, mut steps) = (Vec::new(), 0);
-        self.search(&open, &dashed, &mut found, &mut steps);
-        match found.pop() {
-            Some(only) if found.is_empty() && steps < MAX_STEPS => self.blocks = only,
-            other => {
-                let differs = |(part, _): &&(usize, _)| {
-                    other.iter().zip(&found).any(|(a, b)| {
-                        a[*part].as_ref().map(|own| &own.key)
-                            != b[*part].as_ref().map(|own| &own.key)
-                    })
-                };
-                let part = &self.sheet.parts[open.iter().find(differs).unwrap_or(&open[0]).0];
-                let error = Diagnostic::error(
-                    Code::AmbiguousName,
-                    format!(
-                        "its wires do not tell which inherited `{}` this is",
-                        part.name
-                    ),
-                );
-                self.diagnostics.push(
-                    error
-                        .at(part.place)
-                        .hint("label it with its name, such as `Add_2` or `Supertype::name`"),
-                );
-            }
+        if !self.has_errors() && !ambiguities.is_empty() {
+            self.tell_apart_by_wires(&ambiguities);
         }
     }
 
+    /// The inherited blocks that a label fits. If none has its name, it is taken for a type.
     fn candidates(&self, part: &Part) -> Vec<&'a Block> {
-        let (model, blocks) = (self.model, &self.inherited.blocks);
-        let is_owned = |block: &&Block| {
-            part.owner.as_ref().is_none_or(|owner| {
-                model.name(block.declared_in) == owner || model.name(block.key.0) == owner
-            })
-        };
-        let all = || {
-            blocks
-                .iter()
-                .filter(is_owned)
-                .filter(|block| part.ty.as_ref().is_none_or(|ty| model.name(block.ty) == ty))
-        };
-        let named: Vec<&Block> = all()
-            .filter(|block| block.key.1 == part.name || block.name == part.name)
+        let fitting = self
+            .inherited
+            .blocks
+            .iter()
+            .filter(|block| self.fits_owner_and_type(part, block));
+        let mut candidates: Vec<&Block> = fitting
+            .clone()
+            .filter(|block| block.key.name == part.name || block.name == part.name)
             .collect();
-        let named = if named.is_empty() {
-            all()
-                .filter(|block| short_type(&block.key.1) == Some(&part.name))
-                .collect()
-        } else {
-            named
-        };
+        if candidates.is_empty() {
+            candidates
+                .extend(fitting.filter(|block| short_type(&block.key.name) == Some(&part.name)));
+        }
         // Of a block that the drawing redeclares, the old one is not shown.
-        named
-            .into_iter()
-            .filter(|block| {
-                !self
-                    .blocks
-                    .iter()
-                    .flatten()
-                    .any(|own| own.declared_in == self.ty && own.key == block.key)
-            })
-            .collect()
+        candidates.retain(|block| !self.redeclares(&block.key));
+        candidates
     }
 
-    fn has_member(&self, part: &Part) -> bool {
-        let own = &self.model.types[self.ty];
-        let members: Vec<_> = match part.role {
-            Role::Literal(_) => return true,
-            Role::Input => own.inputs.iter().collect(),
-            Role::Output => own.outputs.iter().collect(),
-            Role::Variable(storage) => self
-                .inherited
-                .variables
-                .iter()
-                .filter(|variable| variable.0 == storage)
-                .map(|variable| &variable.1)
-                .collect(),
-            Role::Block => Vec::new(),
-        };
-        members.iter().any(|member| {
+    fn fits_owner_and_type(&self, part: &Part, block: &Block) -> bool {
+        let owners = [
+            self.model.name(block.declared_in),
+            self.model.name(block.key.origin),
+        ];
+        part.owner
+            .as_ref()
+            .is_none_or(|owner| owners.contains(&owner))
+            && part.may_have_type(self.model.name(block.ty))
+    }
+
+    fn redeclares(&self, key: &BlockKey) -> bool {
+        let mut known = self.blocks.iter().flatten();
+        known.any(|block| block.declared_in == self.ty && block.key == *key)
+    }
+
+    fn inherits_member(&self, part: &Part) -> bool {
+        let ty = &self.model.types[self.ty];
+        let is_it = |member: &Member| {
             member.name == part.name
                 && member.declared_in != self.ty
-                && part
-                    .ty
-                    .as_ref()
-                    .is_none_or(|ty| self.model.name(member.ty) == ty)
-        })
+                && part.may_have_type(self.model.name(member.ty))
+        };
+        match part.role {
+            Role::Literal(_) => true,
+            Role::Input => ty.inputs.iter().any(is_it),
+            Role::Output => ty.outputs.iter().any(is_it),
+            Role::Variable(storage) => {
+                let mut variables = self.inherited.variables.iter();
+                variables.any(|variable| variable.storage == storage && is_it(&variable.member))
+            }
+            Role::Block => false,
+        }
     }
 
-    fn lacking(&self, part: &Part) -> Diagnostic {
-        let label = part
-            .ty
-            .as_ref()
-            .map_or(part.name.to_string(), |ty| format!("{}: {ty}", part.name));
-        let hint = if self.inherited.blocks.iter().any(|block| block.is_inline)
-            || self.sheet.header.extends.is_empty()
-        {
-            "draw what is new with solid lines, name the supertype with `extends` in the title, and draw an inline block as one box"
+    fn report_not_inherited(&mut self, part: &Part) {
+        let label = match &part.ty {
+            Some(ty) => format!("{}: {ty}", part.name),
+            None => part.name.to_string(),
+        };
+        let ty = &self.sheet.name;
+        let message = format!("`{label}` is dashed, but no supertype of `{ty}` has it");
+        // The parts of an expanded inline block are dashed too.
+        let may_be_inlined = self.inherited.blocks.iter().any(|block| block.is_inline);
+        let hint = if may_be_inlined || self.sheet.header.extends.is_empty() {
+            "draw what is new with solid lines, name the supertype with `extends` in the title, \
+             and draw an inline block as one box"
         } else {
             "draw it with solid lines if it is new, or correct its label"
         };
-        Diagnostic::error(
-            Code::NotInherited,
-            format!(
-                "`{label}` is dashed, but no supertype of `{}` has it",
-                self.sheet.name
-            ),
-        )
-        .at(part.place)
-        .hint(hint)
+        self.error(Code::NotInherited, part.place, message, hint);
     }
 
-    /// Finds up to two ways to choose the open blocks so that the supertypes have all the dashed wires.
-    fn search(
-        &mut self,
-        open: &[(usize, Vec<&Block>)],
-        dashed: &[(Plug, Plug)],
-        found: &mut Vec<Vec<Option<Block>>>,
-        steps: &mut usize,
-    ) {
-        let Some(((part, candidates), rest)) = open.split_first() else {
-            return found.push(self.blocks.clone());
+    fn tell_apart_by_wires(&mut self, ambiguities: &[Ambiguity]) {
+        let mut search = Search {
+            wires: self.dashed_wires(),
+            solutions: Vec::new(),
+            steps: 0,
         };
-        let taken: FxHashSet<_> = self
-            .blocks
-            .iter()
-            .flatten()
-            .map(|block| block.key.clone())
-            .collect();
-        for candidate in candidates
-            .iter()
-            .filter(|candidate| !taken.contains(&candidate.key))
-        {
-            *steps += 1 + dashed.len() / 100 + 100 * usize::from(rest.len() > 200);
-            if found.len() > 1 || *steps >= MAX_STEPS {
+        self.search(ambiguities, &mut search);
+        let unclear = match &search.solutions[..] {
+            [only] if search.steps < MAX_STEPS => return self.blocks.clone_from(only),
+            [first, .., last] => ambiguities
+                .iter()
+                .find(|open| key_of(&first[open.part]) != key_of(&last[open.part])),
+            _ => None,
+        };
+        let part = &self.sheet.parts[unclear.unwrap_or(&ambiguities[0]).part];
+        let message = format!(
+            "its wires do not tell which inherited `{}` this is",
+            part.name
+        );
+        let hint = "label it with its name, such as `Add_2` or `Supertype::name`";
+        self.error(Code::AmbiguousName, part.place, message, hint);
+    }
+
+    fn dashed_wires(&self) -> Vec<DashedWire> {
+        let mut wires = Vec::new();
+        for net in self.nets() {
+            for &source in &net.sources {
+                for &target in &net.targets {
+                    if self.may_be_inherited(source)
+                        && self.may_be_inherited(target)
+                        && self.pin(target).is_dashed
+                    {
+                        wires.push(DashedWire { source, target });
+                    }
+                }
+            }
+        }
+        wires
+    }
+
+    /// A literal has no outline that could be dashed.
+    fn may_be_inherited(&self, pin: PinId) -> bool {
+        let part = self.part(pin);
+        part.is_inherited || matches!(part.role, Role::Literal(_))
+    }
+
+    /// Finds up to two ways to choose the blocks so that the supertypes have all the dashed wires.
+    fn search(&mut self, ambiguities: &[Ambiguity], search: &mut Search) {
+        let Some((Ambiguity { part, candidates }, rest)) = ambiguities.split_first() else {
+            return search.solutions.push(self.blocks.clone());
+        };
+        let taken: FxHashSet<BlockKey> = self.blocks.iter().filter_map(key_of).cloned().collect();
+        for &candidate in candidates {
+            if taken.contains(&candidate.key) {
+                continue;
+            }
+            search.steps += 1 + search.wires.len() / WIRES_PER_STEP;
+            if rest.len() > DEEP {
+                search.steps += DEEP_STEP_COST;
+            }
+            if search.solutions.len() > 1 || search.steps >= MAX_STEPS {
                 break;
             }
-            self.blocks[*part] = Some((*candidate).clone());
-            let is_chosen = |plug: &Plug| {
-                self.sheet.parts[plug.0].role != Role::Block || self.blocks[plug.0].is_some()
-            };
-            let is_there = |(source, target): &(Plug, Plug)| {
-                let [source, target] = [source, target]
-                    .map(|plug| self.node(*plug, self.blocks[plug.0].as_ref()).ok());
-                self.inherited.wires.iter().any(|wire| {
-                    Some(&wire.target.node) == target.as_ref()
-                        && Some(&wire.source.node) == source.as_ref()
-                })
-            };
-            if dashed
+            self.blocks[*part] = Some(candidate.clone());
+            if !search
+                .wires
                 .iter()
-                .filter(|(a, b)| (a.0 == *part || b.0 == *part) && is_chosen(a) && is_chosen(b))
-                .all(is_there)
+                .any(|wire| self.contradicts(wire, *part))
             {
-                self.search(rest, dashed, found, steps);
+                self.search(rest, search);
             }
         }
         self.blocks[*part] = None;
     }
+
+    /// Whether a wire shows that the block which was just chosen for a part is wrong.
+    fn contradicts(&self, wire: &DashedWire, part: usize) -> bool {
+        (wire.source.part == part || wire.target.part == part)
+            && self.is_identified(wire.source)
+            && self.is_identified(wire.target)
+            && !self.inherits_wire(wire)
+    }
+
+    fn is_identified(&self, pin: PinId) -> bool {
+        self.part(pin).role != Role::Block || self.blocks[pin.part].is_some()
+    }
+
+    fn inherits_wire(&self, wire: &DashedWire) -> bool {
+        let (Ok(source), Ok(target)) = (self.node(wire.source), self.node(wire.target)) else {
+            return false;
+        };
+        let mut inherited = self.inherited.wires.iter();
+        inherited.any(|old| old.target.node == target && old.source.node == source)
+    }
+}
+
+fn key_of(block: &Option<Block>) -> Option<&BlockKey> {
+    Some(&block.as_ref()?.key)
 }

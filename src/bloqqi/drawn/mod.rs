@@ -1,186 +1,173 @@
 //! The `bloqqi` back end: gives the text that a drawing of diagram types stands for.
 //!
-//! A drawing shows a type flat, so what it inherits is worked out from its supertypes and left out again.
+//! A drawing shows a type flat, so what it inherits is worked out from its supertypes and left out
+//! again. This folder gets terms from a grammar, and knows nothing of ink.
 
+mod blocks;
 mod flows;
 mod inherited;
+mod labels;
+mod lines;
 mod members;
+mod reader;
 mod sheet;
+mod terms;
 
 use std::sync::Arc;
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
 
-use self::members::Drawn;
+use self::lines::Line;
+use self::reader::Reader;
 use self::sheet::Sheet;
-use super::Program;
-use super::model::Model;
-use super::resolve::resolve;
-use super::syntax::{Declaration, Definition, Diagram, File, Item, Name};
-use crate::base::diagnostic::{Code, Diagnostic};
+use super::model::{Model, OpenPort, used_first};
+use super::program::Program;
+use super::resolve::resolve_quietly;
+use super::settings::Settings;
+use super::syntax::{Definition, Diagram, File, Item, short_type};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::value::Value;
-use crate::bloqqi::settings::Settings;
 
 /// The program of a grammar's terms, one for each page. It is whole only if no error was added.
 ///
 /// Fails with the part of a term that is malformed.
 pub(crate) fn from_terms<'a>(
-    terms: &[&'a Value],
+    pages: &[&'a Value],
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Program, &'a Value> {
-    let (mut sheets, mut found) = (Vec::new(), Vec::new());
-    for term in terms {
-        sheets.extend(sheet::read(term, &mut found)?);
+    let mut sheets = Vec::new();
+    let mut found = Vec::new();
+    for page in pages {
+        sheets.extend(terms::read_page(page, &mut found)?);
     }
-    // A wiring has no drawing, so a type keeps the one that it has in a library.
-    for item in settings
-        .libraries
-        .iter()
-        .copied()
-        .flat_map(|library| &library.items)
-    {
-        let Item::Type(Declaration {
-            name,
-            definition: Definition::Diagram(known),
-            ..
-        }) = item
-        else {
-            continue;
-        };
-        let namesakes = sheets
-            .iter_mut()
-            .filter(|sheet| sheet.name.text == *name && sheet.header.wiring.is_none());
-        namesakes.for_each(|sheet| sheet.header.wiring.clone_from(&known.wiring));
+    adopt_wirings(&mut sheets, settings);
+    let file = read_sheets(&sheets, settings, &mut found);
+
+    let mut checked = Vec::new();
+    let program = Program::new(file, settings, &mut checked);
+    if found.iter().any(Diagnostic::is_error) {
+        // A type that could not be read is empty, which would be blamed on its users too.
+        checked.retain(|diagnostic| diagnostic.is(Code::Circular));
+    } else if !checked.iter().any(Diagnostic::is_error) {
+        warn_of_open_ports(&program.model, &mut checked);
     }
+    diagnostics.extend(found);
+    diagnostics.extend(checked);
+    Ok(program)
+}
+
+/// A wiring has no drawing, so a type keeps the one that it has in a library.
+fn adopt_wirings(sheets: &mut [Sheet], settings: &Settings) {
+    for item in settings.libraries.iter().flat_map(|library| &library.items) {
+        if let Item::Type(declaration) = item
+            && let Definition::Diagram(known) = &declaration.definition
+        {
+            for sheet in sheets.iter_mut() {
+                if sheet.name.text == declaration.name && sheet.header.wiring.is_none() {
+                    sheet.header.wiring.clone_from(&known.wiring);
+                }
+            }
+        }
+    }
+}
+
+/// Starts with types that have only their titles, and fills in one after another: reading a sheet
+/// needs the members of the types that it uses.
+fn read_sheets(sheets: &[Sheet], settings: &Settings, diagnostics: &mut Vec<Diagnostic>) -> File {
     let mut diagrams: Vec<Arc<Diagram>> = sheets
         .iter()
         .map(|sheet| Arc::new(sheet.header.clone()))
         .collect();
-    let file = |diagrams: &[Arc<Diagram>]| {
-        let declaration = |(sheet, diagram): (&Sheet, &Arc<Diagram>)| {
-            let definition = Definition::Diagram(diagram.clone());
-            Item::Type(Declaration {
-                documentation: None,
-                name: sheet.name.text.clone(),
-                definition,
-                place: sheet.name.place,
-            })
+    let resolve =
+        |diagrams: &[_]| resolve_quietly(settings.with_libraries(file_of(sheets, diagrams)));
+    let mut model = resolve(&diagrams);
+    for number in reading_order(sheets) {
+        let sheet = &sheets[number];
+        let Some(mut reader) = Reader::new(sheet, &diagrams[number], &model) else {
+            continue;
         };
-        File {
-            items: sheets.iter().zip(diagrams).map(declaration).collect(),
-            ..Default::default()
+        let ty = reader.ty;
+        let declaration = reader.read(sheets);
+        diagnostics.append(&mut reader.diagnostics);
+        if let Some((diagram, lines)) = declaration {
+            diagrams[number] = Arc::new(diagram);
+            model = resolve(&diagrams);
+            diagnostics.extend(flows::check_gives_lines(&model, ty, &lines).err());
         }
-    };
-    let resolved = |diagrams: &[Arc<Diagram>]| {
-        resolve(
-            [file(diagrams)]
-                .into_iter()
-                .chain(settings.libraries.iter().copied().cloned())
-                .collect(),
-        )
-        .0
-    };
-    let mut model: Model = resolved(&diagrams);
-    for number in used_first(&sheets) {
-        let (sheet, mut own) = (&sheets[number], Vec::new());
-        let ty = model.by_name[&sheet.name.text];
-        let Some(known) = model
-            .diagram(ty)
-            .filter(|known| Arc::ptr_eq(&known.syntax, &diagrams[number]))
-        else {
-            continue;
+    }
+    file_of(sheets, &diagrams)
+}
+
+impl Reader<'_> {
+    /// The declaration and the wires as they are drawn, unless there are errors.
+    fn read(&mut self, sheets: &[Sheet]) -> Option<(Diagram, Vec<Line>)> {
+        self.identify_new_blocks();
+        self.identify_inherited_parts();
+        let lines = if self.has_errors() {
+            Vec::new()
+        } else {
+            self.lines()
         };
-        // If a supertype is faulty, the checker says so.
-        if known.supertypes.len() < sheet.header.extends.len() {
-            continue;
+        self.warn_of_port_order(sheets);
+        if self.has_errors() {
+            return None;
         }
-        let mut drawn = Drawn::new(sheet, &sheets, &model, ty, &mut own);
-        let wires = drawn.wires();
-        let Some(diagram) = drawn.finish(&wires) else {
-            found.append(&mut own);
-            continue;
-        };
-        diagrams[number] = Arc::new(diagram);
-        model = resolved(&diagrams);
-        own.extend(flows::verify(
-            &model,
-            model.by_name[&sheet.name.text],
-            &wires,
+        let mut diagram = self.sheet.header.clone();
+        self.declare_members(&mut diagram, &lines);
+        if self.has_errors() {
+            return None;
+        }
+        diagram.blocks = self.block_declarations();
+        diagram.flows = self.flows(&lines);
+        if self.has_errors() {
+            return None;
+        }
+        Some((diagram, lines))
+    }
+}
+
+fn file_of(sheets: &[Sheet], diagrams: &[Arc<Diagram>]) -> File {
+    let mut file = File::default();
+    for (Sheet { name, .. }, diagram) in sheets.iter().zip(diagrams) {
+        file.items.push(Item::diagram(
+            name.text.clone(),
+            diagram.clone(),
+            name.place,
         ));
-        found.append(&mut own);
     }
-    let has_errors = found.iter().any(Diagnostic::is_error);
-    let mut checked = Vec::new();
-    let program = Program::new(file(&diagrams), settings, &mut checked);
-    if !has_errors && !checked.iter().any(Diagnostic::is_error) {
-        let model = &program.model;
-        for (port, place) in model
-            .diagrams()
-            .filter(|(ty, _)| model.is_own(*ty) && !model.is_abstract(*ty))
-            .flat_map(|(ty, _)| model.open_ports(ty))
-        {
-            let doubt = Diagnostic::warning(
-                Code::OpenPin,
-                format!("no wire enters `{port}`, so this type cannot be run"),
-            );
-            checked.extend(
-                matches!(place, crate::base::diagnostic::Place::Ink { .. })
-                    .then(|| doubt.at(place).hint("wire it, or make the type abstract")),
-            );
-        }
-    }
-    // A type that could not be read is empty, which would be blamed on its users too.
-    diagnostics.extend(
-        found.into_iter().chain(
-            checked
-                .into_iter()
-                .filter(|found| !has_errors || found.is(Code::Circular)),
-        ),
-    );
-    Ok(program)
+    file
 }
 
 /// The numbers of the sheets, each after those whose types it uses.
-fn used_first(sheets: &[Sheet]) -> Vec<usize> {
-    let numbers: rustc_hash::FxHashMap<&str, usize> = sheets
-        .iter()
-        .map(|sheet| &*sheet.name.text)
-        .zip(0..)
-        .collect();
-    let mut uses = DiGraph::<(), ()>::new();
-    sheets.iter().for_each(|_| _ = uses.add_node(()));
-    for (number, sheet) in sheets.iter().enumerate() {
-        let blocks = sheet
-            .parts
-            .iter()
-            .filter(|part| part.role == sheet::Role::Block)
-            .map(|part| part.ty.as_ref().unwrap_or(&part.name));
-        for name in sheet
-            .header
-            .extends
-            .iter()
-            .map(|supertype| &supertype.text)
-            .chain(blocks)
-        {
-            let used = numbers
-                .get(&**name)
-                .or_else(|| numbers.get(short_type(name)?));
-            used.into_iter().for_each(|used| {
-                _ = uses.add_edge(NodeIndex::new(number), NodeIndex::new(*used), ())
-            });
-        }
+fn reading_order(sheets: &[Sheet]) -> Vec<usize> {
+    let names = sheets.iter().map(|sheet| &*sheet.name.text);
+    let numbers: FxHashMap<&str, usize> = names.zip(0..).collect();
+    let number_of = |name: &str| {
+        numbers
+            .get(name)
+            .or_else(|| numbers.get(short_type(name)?))
+            .copied()
+    };
+    let mut uses = Vec::new();
+    for sheet in sheets {
+        uses.push(sheet.type_names().filter_map(number_of).collect());
     }
-    petgraph::algo::kosaraju_scc(&uses)
-        .into_iter()
-        .flatten()
-        .map(NodeIndex::index)
-        .collect()
+    used_first(&uses).concat()
 }
 
-/// The `Type` of `Type_7`.
-fn short_type(name: &Name) -> Option<&str> {
-    name.rsplit_once('_')
-        .filter(|(_, number)| number.parse::<u64>().is_ok())
-        .map(|both| both.0)
+/// Text may leave ports open on purpose, but in a drawing a wire may have been missed.
+fn warn_of_open_ports(model: &Model, warnings: &mut Vec<Diagnostic>) {
+    for (ty, _) in model.diagrams() {
+        if !model.is_from_input(ty) || model.is_abstract(ty) {
+            continue;
+        }
+        for OpenPort { name, place } in model.open_ports(ty) {
+            if matches!(place, Place::Ink { .. }) {
+                let message = format!("no wire enters `{name}`, so this type cannot be run");
+                let warning = Diagnostic::warning(Code::OpenPin, message).at(place);
+                warnings.push(warning.hint("wire it, or make the type abstract"));
+            }
+        }
+    }
 }

@@ -1,98 +1,98 @@
 //! Compiles an FMU's source, and zips its parts.
 
 use std::env::consts::{ARCH, DLL_EXTENSION, OS};
-use std::io::{Cursor, Write};
+use std::io::{self, Cursor, Write};
 use std::process::{Command, Stdio};
 
-use crate::base::diagnostic::{Code, Diagnostic};
-use crate::bloqqi::Checked;
+use zip::result::ZipResult;
+use zip::write::SimpleFileOptions;
 
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::bloqqi::faults::Checked;
+
+const COMPILER_FLAGS: [&str; 6] = [
+    "-std=c99",
+    "-O2",
+    // Without fused multiplication, Reals get the digits that the simulator gives.
+    "-ffp-contract=off",
+    "-shared",
+    "-fPIC",
+    "-fvisibility=hidden",
+];
+
+/// Without a working compiler, the FMU holds only its source.
 pub(super) fn pack(
     name: &str,
     description: &str,
     source: &str,
     warnings: &mut Vec<Diagnostic>,
 ) -> Checked<Vec<u8>> {
-    let mut parts = vec![
-        (
-            "modelDescription.xml".to_string(),
-            description.as_bytes().to_vec(),
-        ),
+    let mut files = vec![
+        ("modelDescription.xml".into(), description.into()),
         ("sources/model.c".into(), source.into()),
     ];
-    match compile(source) {
-        Ok(library) => {
-            let system = [("windows", "win"), ("macos", "darwin")]
-                .iter()
-                .find(|own| own.0 == OS)
-                .map_or(OS, |own| own.1);
-            parts.push((
-                format!("binaries/{system}{}/{name}.{DLL_EXTENSION}", usize::BITS),
-                library,
-            ));
-        }
-        Err(cause) => {
-            let doubt = Diagnostic::warning(
-                Code::LeftOut,
-                format!("the FMU has its source, but no binary for {OS} on {ARCH}: {cause}"),
-            );
-            warnings.push(doubt.hint("install a C compiler, or name one in the variable CC"));
-        }
+    let compiler = compiler();
+    match compile(&compiler, source) {
+        Ok(library) => files.push((library_path(name), library)),
+        Err(cause) => warnings.push(no_binary(&compiler, &cause)),
     }
-    let zipped = || {
-        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for (path, bytes) in parts {
-            archive.start_file(
-                path,
-                zip::write::SimpleFileOptions::default()
-                    .last_modified_time(zip::DateTime::default()),
-            )?;
-            archive.write_all(&bytes)?;
-        }
-        archive.finish()
-    };
-    zipped().map(Cursor::into_inner).map_err(|error| {
-        Diagnostic::error(Code::TooLarge, format!("the FMU cannot be packed: {error}"))
-            .hint("split the program")
+    zip(files).map_err(|error| {
+        let message = format!("the FMU cannot be packed: {error}");
+        Diagnostic::error(Code::TooLarge, message).hint("split the program")
     })
 }
 
-fn compile(source: &str) -> Result<Vec<u8>, String> {
-    let compiler = std::env::var("CC")
-        .ok()
-        .filter(|own| !own.trim().is_empty())
-        .unwrap_or("cc".into());
-    let run = || {
-        let folder = tempfile::tempdir()?;
-        std::fs::write(folder.path().join("model.c"), source)?;
-        let mut words = compiler.split_whitespace();
-        let mut command = Command::new(words.next().unwrap_or_default());
-        // Without fused multiplication, Reals get the digits that the simulator gives.
-        command.args(words).args([
-            "-std=c99",
-            "-O2",
-            "-ffp-contract=off",
-            "-shared",
-            "-fPIC",
-            "-fvisibility=hidden",
-            "model.c",
-            "-o",
-            "model.library",
-        ]);
-        let done = command
-            .current_dir(folder.path())
-            .stdin(Stdio::null())
-            .output()?;
-        if !done.status.success() {
-            let said = String::from_utf8_lossy(&done.stderr);
-            return Err(std::io::Error::other(
-                said.lines()
-                    .find(|line| line.contains("error"))
-                    .unwrap_or("it failed")
-                    .to_string(),
-            ));
-        }
-        std::fs::read(folder.path().join("model.library"))
+/// The command, which may have arguments of its own.
+fn compiler() -> String {
+    match std::env::var("CC") {
+        Ok(command) if !command.trim().is_empty() => command,
+        _ => "cc".into(),
+    }
+}
+
+fn compile(compiler: &str, source: &str) -> io::Result<Vec<u8>> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(folder.path().join("model.c"), source)?;
+    let mut words = compiler.split_whitespace();
+    let output = Command::new(words.next().unwrap_or_default())
+        .args(words)
+        .args(COMPILER_FLAGS)
+        .args(["model.c", "-o", "model.library"])
+        .current_dir(folder.path())
+        .stdin(Stdio::null())
+        .output()?;
+    if !output.status.success() {
+        let messages = String::from_utf8_lossy(&output.stderr);
+        let first_error = messages.lines().find(|line| line.contains("error"));
+        return Err(io::Error::other(first_error.unwrap_or("it failed")));
+    }
+    std::fs::read(folder.path().join("model.library"))
+}
+
+/// Where the standard wants the binary for this platform.
+fn library_path(name: &str) -> String {
+    let system = match OS {
+        "windows" => "win",
+        "macos" => "darwin",
+        other => other,
     };
-    run().map_err(|error| format!("`{compiler}`: {error}"))
+    format!("binaries/{system}{}/{name}.{DLL_EXTENSION}", usize::BITS)
+}
+
+fn no_binary(compiler: &str, cause: &io::Error) -> Diagnostic {
+    let message =
+        format!("the FMU has its source, but no binary for {OS} on {ARCH}: `{compiler}`: {cause}");
+    let hint = "install a C compiler, or name one in the variable CC";
+    Diagnostic::warning(Code::LeftOut, message).hint(hint)
+}
+
+fn zip(files: Vec<(String, Vec<u8>)>) -> ZipResult<Vec<u8>> {
+    // A fixed date, so that one program always gives the same bytes.
+    let options = SimpleFileOptions::default().last_modified_time(zip::DateTime::default());
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (path, bytes) in files {
+        archive.start_file(path, options)?;
+        archive.write_all(&bytes)?;
+    }
+    Ok(archive.finish()?.into_inner())
 }

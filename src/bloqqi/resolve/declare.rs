@@ -1,289 +1,178 @@
-//! Gives each type a number, and resolves the types of parameters, fields and variables.
+//! Gives each type a number.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::Faults;
-use crate::base::diagnostic::{Code, Place};
-use crate::bloqqi::model::{BOOL, Diagram, Kind, Member, Model, Type, TypeId, UNKNOWN};
-use crate::bloqqi::syntax::{self, Actual, Advice, Definition, File, Item, Name, Typed};
+use crate::base::diagnostic::Place;
+use crate::bloqqi::faults::Faults;
+use crate::bloqqi::model::{Diagram, Kind, Model, Owner, Type, TypeId, UNKNOWN};
+use crate::bloqqi::syntax::{self, Advice, Declaration, Definition, File, Item, Name};
 
-fn add(model: &mut Model, name: Name, kind: Kind, file: &Option<String>, place: Place) -> TypeId {
-    model.types.push(Type {
-        name,
-        kind,
-        inputs: Vec::new(),
-        outputs: Vec::new(),
-        is_standard: false,
-        file: file.clone(),
-        place,
-    });
-    model.types.len() - 1
-}
+/// The definitions of all but the diagram types, which keep theirs in the model.
+pub(super) type Definitions = Vec<(TypeId, Definition)>;
 
-/// Returns the definitions of all but the diagram types.
-pub(super) fn types(
+pub(super) fn declare_types(
     model: &mut Model,
     standard: &File,
     files: &[File],
     faults: &mut Faults,
-) -> Vec<(TypeId, Definition)> {
-    for name in ["Int", "Real", "Bool", "String", "?"] {
-        let ty = add(model, name.into(), Kind::Primitive, &None, Place::Whole);
-        model
-            .by_name
-            .extend((ty != UNKNOWN).then(|| (name.into(), ty)));
+) -> Definitions {
+    let mut declarer = Declarer {
+        model,
+        faults,
+        definitions: Vec::new(),
+    };
+    declarer.primitives(standard);
+    declarer.named_types(standard, 0..0);
+    for ty in &mut declarer.model.types {
+        ty.is_standard = true;
     }
-    let (mut definitions, mut standard_count) = (Vec::new(), model.types.len());
-    for (number, file) in [standard].into_iter().chain(files).enumerate() {
-        let first = model.types.len();
-        faults.file.clone_from(&file.name);
+    let standard_count = declarer.model.types.len();
+    for file in files {
+        declarer.named_types(file, standard_count..declarer.model.types.len());
+    }
+    for file in files {
+        declarer.check_imports(file);
+        for block in file.items.iter().flat_map(loose_blocks) {
+            declarer.loose_type(block, file);
+        }
+    }
+    declarer.definitions
+}
+
+struct Declarer<'a> {
+    model: &'a mut Model,
+    faults: &'a mut Faults,
+    definitions: Definitions,
+}
+
+impl Declarer<'_> {
+    /// In the order of their numbers, with [`UNKNOWN`] last.
+    fn primitives(&mut self, standard: &File) {
+        for name in ["Int", "Real", "Bool", "String", "?"] {
+            let ty = self.add(name.into(), Kind::Primitive, standard, Place::Whole);
+            if ty != UNKNOWN {
+                self.model.by_name.insert(name.into(), ty);
+            }
+        }
+    }
+
+    /// A library gives way to the files before it, whose types are `overriding`.
+    fn named_types(&mut self, file: &File, overriding: Range<TypeId>) {
+        self.faults.enter(file);
         for item in &file.items {
             let Item::Type(declaration) = item else {
                 continue;
             };
             let name = &declaration.name;
-            match model.by_name.get(name) {
-                // A library gives way to the files before it.
-                Some(known) if (standard_count..first).contains(known) => continue,
-                Some(_) => faults.error(
-                    Code::DeclaredTwice,
-                    declaration.place,
-                    format!("there is a type `{name}` already"),
-                    "rename one",
-                ),
-                None => _ = model.by_name.insert(name.clone(), model.types.len()),
+            match self.model.by_name.get(name) {
+                Some(known) if overriding.contains(known) => continue,
+                Some(_) => {
+                    let message = format!("there is a type `{name}` already");
+                    self.faults.name_clash(declaration.place, message);
+                }
+                None => {
+                    let ty = self.model.types.len();
+                    self.model.by_name.insert(name.clone(), ty);
+                }
             }
-            let kind = match &declaration.definition {
-                Definition::Diagram(syntax) => {
-                    add_diagram(model, name.clone(), syntax, &file.name, declaration.place);
-                    continue;
-                }
-                Definition::Struct(_) => Kind::Struct,
-                Definition::External(_) => Kind::External,
-                Definition::Function(..) => Kind::Function(Default::default()),
-                Definition::Machine(_) => Kind::Machine(Default::default()),
-            };
-            definitions.push((
-                add(model, name.clone(), kind, &file.name, declaration.place),
-                declaration.definition.clone(),
-            ));
+            self.named_type(declaration, file);
         }
-        standard_count = if number == 0 {
-            model.types.len()
-        } else {
-            standard_count
+    }
+
+    fn named_type(&mut self, declaration: &Declaration, file: &File) {
+        let name = declaration.name.clone();
+        let kind = match &declaration.definition {
+            Definition::Diagram(syntax) => {
+                self.add_diagram(name, syntax, file, declaration.place);
+                return;
+            }
+            Definition::Struct(_) => Kind::Struct,
+            Definition::External(_) => Kind::External,
+            Definition::Function(..) => Kind::Function(Default::default()),
+            Definition::Machine(_) => Kind::Machine(Default::default()),
         };
+        let ty = self.add(name, kind, file, declaration.place);
+        self.definitions.push((ty, declaration.definition.clone()));
     }
-    model.types[..standard_count]
-        .iter_mut()
-        .for_each(|ty| ty.is_standard = true);
-    for file in files {
-        faults.file.clone_from(&file.name);
-        file.imports
-            .iter()
-            .for_each(|(_, name)| _ = faults.find(model, name));
-        for block in file.items.iter().flat_map(loose_blocks) {
-            let Some(body) = &block.body else { continue };
-            let first = model.types.len();
-            add_diagram(
-                model,
-                format!("${}", block.name).into(),
-                body,
-                &file.name,
-                block.place,
-            );
-            model.diagram_mut(first).owner = Some((UNKNOWN, block.clone()));
-            (first..model.types.len()).for_each(|ty| model.diagram_mut(ty).is_loose = true);
+
+    fn check_imports(&mut self, file: &File) {
+        self.faults.enter(file);
+        for import in &file.imports {
+            self.faults.find_type(self.model, &import.ty);
         }
     }
-    definitions
-}
 
-fn loose_blocks(item: &Item) -> Vec<&syntax::Block> {
-    match item {
-        Item::Recommendation(own) => own
-            .advice
-            .iter()
-            .flatten()
-            .filter_map(|advice| {
-                if let Advice::Optional(block, _) = advice {
-                    Some(block)
-                } else {
-                    None
-                }
-            })
-            .collect(),
-        Item::Configuration(own) => own.units.iter().map(|unit| &unit.0).collect(),
-        _ => Vec::new(),
+    /// Declares the anonymous type of a block that stands in no diagram, if it has one.
+    fn loose_type(&mut self, block: &syntax::Block, file: &File) {
+        let Some(body) = &block.body else { return };
+        let name = format!("${}", block.name);
+        let outermost = self.add_diagram(name.into(), body, file, block.place);
+        self.set_owner(outermost, UNKNOWN, block);
+        for ty in outermost..self.model.types.len() {
+            self.model.diagram_mut(ty).is_loose = true;
+        }
     }
-}
 
-/// Its anonymous types follow it.
-fn add_diagram(
-    model: &mut Model,
-    name: Name,
-    syntax: &Arc<syntax::Diagram>,
-    file: &Option<String>,
-    place: Place,
-) -> TypeId {
-    let ty = add(
-        model,
-        name.clone(),
-        Kind::Diagram(Box::new(Diagram {
+    /// Its anonymous types get the numbers after its own.
+    fn add_diagram(
+        &mut self,
+        name: Name,
+        syntax: &Arc<syntax::Diagram>,
+        file: &File,
+        place: Place,
+    ) -> TypeId {
+        let diagram = Box::new(Diagram {
             syntax: syntax.clone(),
             ..Default::default()
-        })),
-        file,
-        place,
-    );
-    for (number, block) in syntax.blocks.iter().enumerate() {
-        let Some(body) = &block.body else { continue };
-        let inner = add_diagram(
-            model,
-            format!("{name}${}", block.name).into(),
-            body,
-            file,
-            block.place,
-        );
-        model.diagram_mut(inner).owner = Some((ty, block.clone()));
-        model.diagram_mut(ty).anonymous.insert(number, inner);
-    }
-    ty
-}
-
-impl Model {
-    /// The type of a block in a recommendation or a configuration.
-    pub(in crate::bloqqi) fn loose_type(
-        &self,
-        block: &syntax::Block,
-        faults: &mut Faults,
-    ) -> TypeId {
-        match (&block.body, &block.ty) {
-            (None, Some(name)) => faults.find(self, name),
-            (body, _) => {
-                let is_it = |diagram: &Diagram| {
-                    body.as_ref()
-                        .is_some_and(|body| Arc::ptr_eq(body, &diagram.syntax))
-                };
-                self.diagrams()
-                    .find(|(_, diagram)| is_it(diagram))
-                    .map_or(UNKNOWN, |found| found.0)
-            }
+        });
+        let ty = self.add(name.clone(), Kind::Diagram(diagram), file, place);
+        for (number, block) in syntax.blocks.iter().enumerate() {
+            let Some(body) = &block.body else { continue };
+            let inner_name = format!("{name}${}", block.name);
+            let inner = self.add_diagram(inner_name.into(), body, file, block.place);
+            self.set_owner(inner, ty, block);
+            self.model.diagram_mut(ty).anonymous.insert(number, inner);
         }
+        ty
     }
 
-    /// A parameter, a field or a variable.
-    pub(in crate::bloqqi) fn member(
-        &self,
-        typed: &Typed,
-        declared_in: TypeId,
-        faults: &mut Faults,
-    ) -> Member {
-        let mut ty = faults.find(self, &typed.ty);
-        let is_external = matches!(self.types[declared_in].kind, Kind::External);
-        if !self.is_data(ty) || is_external && ty > UNKNOWN {
-            let hint = if is_external {
-                "use Int, Real, Bool or String"
-            } else {
-                "use Int, Real, Bool, String or a struct"
-            };
-            faults.error(
-                Code::TypeClash,
-                typed.place,
-                format!("`{}` cannot have the type `{}`", typed.name, typed.ty),
-                hint,
-            );
-            ty = UNKNOWN;
-        }
-        Member {
-            name: typed.name.clone(),
-            ty,
-            declared_in,
-            place: typed.place,
-        }
+    fn set_owner(&mut self, anonymous: TypeId, owner: TypeId, block: &syntax::Block) {
+        self.model.diagram_mut(anonymous).owner = Some(Owner {
+            ty: owner,
+            block: block.clone(),
+        });
+    }
+
+    fn add(&mut self, name: Name, kind: Kind, file: &File, place: Place) -> TypeId {
+        self.model.types.push(Type {
+            name,
+            kind,
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            is_standard: false,
+            file: file.name.clone(),
+            place,
+        });
+        self.model.types.len() - 1
     }
 }
 
-pub(super) fn signatures(
-    model: &mut Model,
-    definitions: &[(TypeId, Definition)],
-    faults: &mut Faults,
-) {
-    let members = |model: &Model, all: &[Typed], ty, faults: &mut Faults| -> Vec<Member> {
-        all.iter()
-            .map(|typed| model.member(typed, ty, faults.within(model, ty)))
-            .collect()
-    };
-    for (ty, definition) in definitions {
-        let (inputs, outputs) = match definition {
-            Definition::Struct(fields) => (&[][..], &fields[..]),
-            Definition::External(params) | Definition::Function(params, _) => {
-                (&params.inputs[..], &params.outputs[..])
+/// The blocks of a recommendation or a configuration.
+fn loose_blocks(item: &Item) -> Vec<&syntax::Block> {
+    let mut blocks = Vec::new();
+    match item {
+        Item::Recommendation(recommendation) => {
+            for advice in recommendation.advice.iter().flatten() {
+                if let Advice::Optional { block, .. } = advice {
+                    blocks.push(block);
+                }
             }
-            Definition::Machine(machine) => {
-                (&machine.params.inputs[..], &machine.params.outputs[..])
-            }
-            Definition::Diagram(_) => continue,
-        };
-        let (inputs, mut outputs) = (
-            members(model, inputs, *ty, faults),
-            members(model, outputs, *ty, faults),
-        );
-        if let Definition::Machine(machine) = definition {
-            let public = machine
-                .states
-                .iter()
-                .filter(|state| state.is_public)
-                .map(|state| &state.name);
-            outputs.extend(public.map(|name| Member {
-                name: name.text.clone(),
-                ty: BOOL,
-                declared_in: *ty,
-                place: name.place,
-            }));
         }
-        let mut seen = rustc_hash::FxHashSet::default();
-        for again in inputs
-            .iter()
-            .chain(&outputs)
-            .filter(|member| !seen.insert(&member.name))
-        {
-            faults.error(
-                Code::DeclaredTwice,
-                again.place,
-                format!("`{}` is declared twice", again.name),
-                "rename one",
-            );
+        Item::Configuration(configuration) => {
+            blocks.extend(configuration.units.iter().map(|unit| &unit.block))
         }
-        (model.types[*ty].inputs, model.types[*ty].outputs) = (inputs, outputs);
+        Item::Type(_) | Item::Features(_) => {}
     }
-    for ty in 0..model.types.len() {
-        let Some(syntax) = model.diagram(ty).map(|diagram| diagram.syntax.clone()) else {
-            continue;
-        };
-        let mut params = syntax.params.clone();
-        for actual in syntax
-            .blocks
-            .iter()
-            .flat_map(|block| block.actuals.iter().flatten())
-        {
-            let Actual::New(new) = actual else { continue };
-            if new.is_target {
-                &mut params.outputs
-            } else {
-                &mut params.inputs
-            }
-            .push(new.typed.clone());
-        }
-        let (inputs, outputs) = (
-            members(model, &params.inputs, ty, faults),
-            members(model, &params.outputs, ty, faults),
-        );
-        let variable = |(storage, typed): &(_, Typed)| {
-            (*storage, model.member(typed, ty, faults.within(model, ty)))
-        };
-        let variables = syntax.variables.iter().map(variable).collect();
-        let own = &mut model.diagram_mut(ty).own;
-        (own.inputs, own.outputs, own.variables) = (inputs, outputs, variables);
-    }
+    blocks
 }

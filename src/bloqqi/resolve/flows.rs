@@ -1,73 +1,152 @@
-//! Resolves the connections and interceptions that each type declares, those of its wired blocks too.
+//! Resolves the connections and interceptions that each type declares, those of its wired blocks
+//! too.
 
 use rustc_hash::FxHashSet;
 
-use super::{Faults, Scope};
+use super::scope::{Scope, TypedEnd};
+use super::signatures::resolve_member;
 use crate::base::diagnostic::{Code, Place};
+use crate::bloqqi::faults::Faults;
 use crate::bloqqi::model::{
-    Block, End, Flows, Interception, Key, Model, Node, TypeId, UNKNOWN, Wire, fits,
+    Block, BlockKey, End, Flows, Interception, Model, Node, TypeId, UNKNOWN, Wire, fits,
 };
-use crate::bloqqi::syntax::{self, Actual, Flow, Origin};
+use crate::bloqqi::syntax::{self, Actual, Connect, Flow, Formal, Intercept, Origin, Side, Typed};
 
-pub(super) fn resolve(model: &mut Model, faults: &mut Faults) {
-    let types: Vec<TypeId> = model.diagrams().map(|(ty, _)| ty).collect();
-    for ty in &types {
-        model.diagram_mut(*ty).wiring =
-            wiring(model, *ty, faults.within(model, *ty)).unwrap_or_default();
+pub(super) const FIT_HINT: &str = "the types must be the same, except that an Int fits a Real";
+
+pub(super) fn resolve_flows(model: &mut Model, faults: &mut Faults) {
+    let diagrams = model.diagram_ids();
+    // All wirings first, because any type may apply any of them.
+    for &ty in &diagrams {
+        if let Some(flows) = wiring_flows(model, ty, faults.within(model, ty)) {
+            model.diagram_mut(ty).wiring = flows;
+        }
     }
-    for ty in types {
-        model.diagram_mut(ty).own.flows =
-            own_flows(model, ty, faults.within(model, ty)).unwrap_or_default();
+    for &ty in &diagrams {
+        if let Some(flows) = declared_flows(model, ty, faults.within(model, ty)) {
+            model.diagram_mut(ty).declared.flows = flows;
+        }
     }
 }
 
-fn wiring(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
-    let (wiring, name) = (model.diagram(ty)?.syntax.wiring.as_ref()?, model.name(ty));
+/// A wiring sees its parameters, and a block that has the name of its type.
+fn wiring_flows(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
+    let wiring = model.diagram(ty)?.syntax.wiring.as_ref()?;
+    let name = model.name(ty);
+    let place = wiring.name.place;
     if wiring.name.text != *name {
         let message = format!("the wiring `{}` follows the type `{name}`", wiring.name);
-        faults.error(
-            Code::Wiring,
-            wiring.name.place,
-            message,
-            "give it the name of its type",
-        );
+        faults.error(Code::Wiring, place, message, "give it the name of its type");
         return None;
     }
-    let block = [Block {
-        key: (ty, name.clone()),
+    let block = Block {
+        key: BlockKey::new(ty, name),
         name: name.clone(),
         ty,
         is_inline: false,
         declared_in: ty,
-        place: wiring.name.place,
-    }];
-    let mut scope = Scope::new(model, ty, &block);
-    for formal in &wiring.formals {
-        if scope.has(&formal.typed.name) {
-            faults.error(
-                Code::DeclaredTwice,
-                formal.typed.place,
-                format!("`{}` is declared twice", formal.typed.name),
-                "rename one",
-            );
+        place,
+    };
+    let mut scope = Scope::of_blocks(model, ty, std::slice::from_ref(&block));
+    for Formal { side, typed } in &wiring.formals {
+        if scope.has(&typed.name) {
+            faults.name_clash(typed.place, format!("`{}` is declared twice", typed.name));
         }
-        scope.add(
-            &model.member(&formal.typed, ty, faults),
-            [!formal.is_target, formal.is_target],
-        );
+        scope.add(&resolve_member(model, typed, ty, faults), Some(*side));
     }
-    Some(written(&scope, &wiring.flows, faults))
+    Some(written_flows(&scope, &wiring.flows, faults))
 }
 
-fn own_flows(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
-    let (diagram, scope) = (model.diagram(ty)?, Scope::of(model, ty));
-    let mut flows = written(&scope, &diagram.syntax.flows, faults);
-    for (block, resolved) in diagram.syntax.blocks.iter().zip(&diagram.own.blocks) {
-        let added = applied(&scope, block, &resolved.key, resolved.ty, faults);
-        flows.wires.extend(added.wires);
-        flows.interceptions.extend(added.interceptions);
+fn declared_flows(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
+    let diagram = model.diagram(ty)?;
+    let scope = Scope::of(model, ty);
+    let mut flows = written_flows(&scope, &diagram.syntax.flows, faults);
+    for (written, block) in diagram.syntax.blocks.iter().zip(&diagram.declared.blocks) {
+        if let Some(added) = apply_wiring(&scope, written, &block.key, block.ty, faults) {
+            flows.wires.extend(added.wires);
+            flows.interceptions.extend(added.interceptions);
+        }
     }
     Some(flows)
+}
+
+/// Those with an end that cannot be found are left out.
+fn written_flows(scope: &Scope, written: &[Flow], faults: &mut Faults) -> Flows {
+    let mut flows = Flows::default();
+    let mut intercepted = FxHashSet::default();
+    for flow in written {
+        match flow {
+            Flow::Connect(connect) => {
+                if let Some(wire) = resolve_connect(scope, connect, faults) {
+                    flows.wires.push(wire);
+                }
+            }
+            Flow::Intercept(intercept) => {
+                let Some(interception) = resolve_intercept(scope, intercept, faults) else {
+                    continue;
+                };
+                if !intercepted.insert((interception.side, interception.at.clone())) {
+                    report_intercepted_twice(&interception, faults);
+                }
+                flows.interceptions.push(interception);
+            }
+        }
+    }
+    flows
+}
+
+fn resolve_connect(scope: &Scope, connect: &Connect, faults: &mut Faults) -> Option<Wire> {
+    let source = match &connect.source {
+        Origin::Path(path) => scope.find_end(path, Side::Source, faults),
+        Origin::Literal(literal) => Some(TypedEnd {
+            end: Node::Literal(literal.clone()).into(),
+            ty: literal.ty(),
+        }),
+    };
+    let target = scope.find_end(&connect.target, Side::Target, faults);
+    let (source, target) = source.zip(target)?;
+    check_fit(scope.model, source.ty, target.ty, connect.place, faults);
+    Some(Wire {
+        source: source.end,
+        target: target.end,
+        declared_in: scope.ty,
+        place: connect.place,
+    })
+}
+
+fn resolve_intercept(
+    scope: &Scope,
+    intercept: &Intercept,
+    faults: &mut Faults,
+) -> Option<Interception> {
+    let Intercept { side, place, .. } = *intercept;
+    let at = scope.find_end(&intercept.at, side, faults);
+    let into = scope.find_end(&intercept.into, Side::Target, faults);
+    let from = scope.find_end(&intercept.from, Side::Source, faults);
+    let (Some(at), Some(into), Some(from)) = (at, into, from) else {
+        return None;
+    };
+    check_fit(scope.model, at.ty, into.ty, place, faults);
+    match side {
+        Side::Source => check_fit(scope.model, at.ty, from.ty, place, faults),
+        Side::Target => check_fit(scope.model, from.ty, at.ty, place, faults),
+    }
+    Some(Interception {
+        side,
+        at: at.end,
+        into: into.end,
+        from: from.end,
+        place,
+    })
+}
+
+fn report_intercepted_twice(second: &Interception, faults: &mut Faults) {
+    let message = format!(
+        "`{}` is intercepted in this type already",
+        second.at.shown()
+    );
+    let hint = "intercept once, and connect the two blocks to each other";
+    faults.error(Code::Interception, second.place, message, hint);
 }
 
 fn check_fit(model: &Model, value: TypeId, wanted: TypeId, place: Place, faults: &mut Faults) {
@@ -77,194 +156,139 @@ fn check_fit(model: &Model, value: TypeId, wanted: TypeId, place: Place, faults:
             model.name(value),
             model.name(wanted)
         );
-        faults.error(
-            Code::TypeClash,
-            place,
-            message,
-            "the types must be the same, except that an Int fits a Real",
-        );
+        faults.error(Code::TypeClash, place, message, FIT_HINT);
     }
 }
 
-fn written(scope: &Scope, all: &[Flow], faults: &mut Faults) -> Flows {
-    let (mut flows, mut intercepted) = (Flows::default(), FxHashSet::default());
-    for flow in all {
-        match flow {
-            Flow::Connect {
-                source,
-                target,
-                place,
-            } => {
-                let source = match source {
-                    Origin::Path(path) => scope.end(path, false, faults),
-                    Origin::Literal(literal) => {
-                        Some((Node::Literal(literal.clone()).into(), literal.ty()))
-                    }
-                };
-                let Some((source, target)) = source.zip(scope.end(target, true, faults)) else {
-                    continue;
-                };
-                check_fit(scope.model, source.1, target.1, *place, faults);
-                flows.wires.push(Wire {
-                    source: source.0,
-                    target: target.0,
-                    declared_in: scope.ty,
-                    place: *place,
-                });
-            }
-            Flow::Intercept {
-                is_source,
-                at,
-                into,
-                from,
-                place,
-            } => {
-                let ends = [(at, !is_source), (into, true), (from, false)]
-                    .map(|(path, is_target)| scope.end(path, is_target, faults));
-                let [Some(at), Some(into), Some(from)] = ends else {
-                    continue;
-                };
-                check_fit(scope.model, at.1, into.1, *place, faults);
-                if *is_source {
-                    check_fit(scope.model, at.1, from.1, *place, faults);
-                } else {
-                    check_fit(scope.model, from.1, at.1, *place, faults);
-                }
-                if !intercepted.insert((*is_source, at.0.clone())) {
-                    let message = format!("`{}` is intercepted in this type already", at.0.shown());
-                    faults.error(
-                        Code::Interception,
-                        *place,
-                        message,
-                        "intercept once, and connect the two blocks to each other",
-                    );
-                }
-                flows.interceptions.push(Interception {
-                    is_source: *is_source,
-                    at: at.0,
-                    into: into.0,
-                    from: from.0,
-                    place: *place,
-                });
-            }
-        }
-    }
-    flows
-}
-
-/// The flows that a block's wiring adds, if it is a wired block.
-pub(in crate::bloqqi) fn applied(
+/// The flows that the wiring of `ty` adds for a block. `None` if it is no wired block, or faulty.
+pub(in crate::bloqqi) fn apply_wiring(
     scope: &Scope,
     block: &syntax::Block,
-    key: &Key,
-    ty: TypeId,
-    faults: &mut Faults,
-) -> Flows {
-    try_applied(scope, block, key, ty, faults).unwrap_or_default()
-}
-
-fn try_applied(
-    scope: &Scope,
-    block: &syntax::Block,
-    key: &Key,
+    key: &BlockKey,
     ty: TypeId,
     faults: &mut Faults,
 ) -> Option<Flows> {
-    let (model, actuals, place) = (
-        scope.model,
-        block.actuals.as_ref().filter(|_| ty != UNKNOWN)?,
-        block.place,
-    );
-    let Some((wiring, owner)) = model.wired_by(ty) else {
-        faults.error(
-            Code::Wiring,
-            place,
-            format!("`{}` has no wiring", model.name(ty)),
-            "declare one after the type, or connect the block",
-        );
-        return None;
+    let actuals = block.actuals.as_ref()?;
+    let (formals, template) = find_wiring(scope.model, ty, actuals.len(), block.place, faults)?;
+    // All are looked up, so that each faulty one is reported.
+    let mut ends = Vec::new();
+    for (actual, formal) in actuals.iter().zip(formals) {
+        ends.push(resolve_actual(scope, actual, formal, faults));
+    }
+    let application = Application {
+        formals,
+        actuals: ends.into_iter().collect::<Option<_>>()?,
+        key,
     };
-    if actuals.len() != wiring.formals.len() {
-        let message = format!(
-            "the wiring of `{}` takes {} ends, not {}",
-            model.name(owner),
-            wiring.formals.len(),
-            actuals.len()
-        );
-        faults.error(
-            Code::Wiring,
-            place,
-            message,
-            "give one for each of its parameters",
-        );
+    Some(application.flows(template, scope.ty, block.place))
+}
+
+/// The parameters and the flows of a type's wiring, if it has one that takes so many ends.
+fn find_wiring<'a>(
+    model: &'a Model,
+    ty: TypeId,
+    ends: usize,
+    place: Place,
+    faults: &mut Faults,
+) -> Option<(&'a [Formal], &'a Flows)> {
+    if ty == UNKNOWN {
         return None;
     }
-    let named = |name: &syntax::Word| model.by_name.get(&name.text).copied().unwrap_or(UNKNOWN);
-    let end = |(actual, formal): (&Actual, &syntax::Formal)| {
-        let ((end, own), place) = match actual {
-            Actual::Path(path) => (scope.end(path, formal.is_target, faults)?, path.place),
-            Actual::New(new) if new.is_target != formal.is_target => {
-                let hint = if formal.is_target {
-                    "write `=>` before it"
-                } else {
-                    "remove the `=>`"
-                };
-                faults.error(
-                    Code::Direction,
-                    new.typed.place,
-                    format!("`{new}` does not go the way of `{formal}`"),
-                    hint,
-                );
-                return None;
-            }
-            Actual::New(new) => (
-                (
-                    Node::Member(new.typed.name.clone()).into(),
-                    named(&new.typed.ty),
-                ),
-                new.typed.place,
-            ),
-        };
-        let (value, wanted) = if formal.is_target {
-            (named(&formal.typed.ty), own)
-        } else {
-            (own, named(&formal.typed.ty))
-        };
-        check_fit(model, value, wanted, place, faults);
-        Some(end)
+    let Some((wiring, owner)) = model.wiring_of(ty) else {
+        let message = format!("`{}` has no wiring", model.name(ty));
+        let hint = "declare one after the type, or connect the block";
+        faults.error(Code::Wiring, place, message, hint);
+        return None;
     };
-    let ends: Vec<Option<End>> = actuals.iter().zip(&wiring.formals).map(end).collect();
-    let ends: Vec<End> = ends.into_iter().collect::<Option<_>>()?;
-    let put_in = |end: &End| match &end.node {
-        Node::Member(name) => {
-            let position = wiring
-                .formals
-                .iter()
-                .position(|formal| formal.typed.name == *name);
-            position.map_or(end.clone(), |position| ends[position].with(&end.fields))
+    let wanted = wiring.formals.len();
+    if ends != wanted {
+        let name = model.name(owner);
+        let message = format!("the wiring of `{name}` takes {wanted} ends, not {ends}");
+        let hint = "give one for each of its parameters";
+        faults.error(Code::Wiring, place, message, hint);
+        return None;
+    }
+    Some((&wiring.formals, &model.diagram(owner)?.wiring))
+}
+
+fn resolve_actual(
+    scope: &Scope,
+    actual: &Actual,
+    formal: &Formal,
+    faults: &mut Faults,
+) -> Option<End> {
+    let model = scope.model;
+    let (found, place) = match actual {
+        Actual::Path(path) => (scope.find_end(path, formal.side, faults)?, path.place),
+        Actual::New(new) if new.side == formal.side => {
+            (new_parameter(model, &new.typed), new.typed.place)
         }
-        Node::Port(_, port) => End {
-            node: Node::Port(key.clone(), port.clone()),
-            fields: end.fields.clone(),
-        },
-        Node::Literal(_) => end.clone(),
+        Actual::New(new) => {
+            let message = format!("`{new}` does not go the way of `{formal}`");
+            let hint = match formal.side {
+                Side::Target => "write `=>` before it",
+                Side::Source => "remove the `=>`",
+            };
+            faults.error(Code::Direction, new.typed.place, message, hint);
+            return None;
+        }
     };
-    let flows = &model.diagram(owner)?.wiring;
-    let wire = |wire: &Wire| Wire {
-        source: put_in(&wire.source),
-        target: put_in(&wire.target),
-        declared_in: scope.ty,
-        place,
-    };
-    let interception = |own: &Interception| Interception {
-        at: put_in(&own.at),
-        into: put_in(&own.into),
-        from: put_in(&own.from),
-        place,
-        ..*own
-    };
-    Some(Flows {
-        wires: flows.wires.iter().map(wire).collect(),
-        interceptions: flows.interceptions.iter().map(interception).collect(),
-    })
+    let formal_type = model.type_or_unknown(&formal.typed.ty.text);
+    match formal.side {
+        Side::Source => check_fit(model, found.ty, formal_type, place, faults),
+        Side::Target => check_fit(model, formal_type, found.ty, place, faults),
+    }
+    Some(found.end)
+}
+
+fn new_parameter(model: &Model, typed: &Typed) -> TypedEnd {
+    TypedEnd {
+        end: Node::Member(typed.name.clone()).into(),
+        ty: model.type_or_unknown(&typed.ty.text),
+    }
+}
+
+/// What the names of a wiring stand for at one wired block.
+struct Application<'a> {
+    formals: &'a [Formal],
+    actuals: Vec<End>,
+    key: &'a BlockKey,
+}
+
+impl Application<'_> {
+    fn flows(&self, template: &Flows, declared_in: TypeId, place: Place) -> Flows {
+        let mut flows = Flows::default();
+        for wire in &template.wires {
+            flows.wires.push(Wire {
+                source: self.substitute(&wire.source),
+                target: self.substitute(&wire.target),
+                declared_in,
+                place,
+            });
+        }
+        for interception in &template.interceptions {
+            flows.interceptions.push(Interception {
+                side: interception.side,
+                at: self.substitute(&interception.at),
+                into: self.substitute(&interception.into),
+                from: self.substitute(&interception.from),
+                place,
+            });
+        }
+        flows
+    }
+
+    fn substitute(&self, end: &End) -> End {
+        match &end.node {
+            Node::Member(name) => {
+                let mut formals = self.formals.iter();
+                match formals.position(|formal| formal.typed.name == *name) {
+                    Some(position) => self.actuals[position].with(&end.fields),
+                    None => end.clone(),
+                }
+            }
+            Node::Port(_, port) => end.moved_to(Node::Port(self.key.clone(), port.clone())),
+            Node::Literal(_) => end.clone(),
+        }
+    }
 }

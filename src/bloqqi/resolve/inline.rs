@@ -1,124 +1,50 @@
-//! Orders the types by what they contain, and expands inline blocks in that order.
+//! Replaces each inline block by its contents.
 
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::intercept::Wires;
-use super::{Faults, MAX_DEPTH, MAX_PARTS, has_room, shown_at};
-use crate::base::diagnostic::Code;
-use crate::bloqqi::model::{Block, End, Graph, Kind, Member, Model, Node, TypeId, Wire};
-use crate::bloqqi::syntax::Name;
+use super::limits::{Budget, TooLarge};
+use super::wires::Wires;
+use crate::base::diagnostic::{Code, Place};
+use crate::bloqqi::faults::{Faults, shown_at};
+use crate::bloqqi::model::{
+    Block, BlockKey, End, Graph, Member, Model, Node, Type, TypeId, Variable, Wire,
+};
+use crate::bloqqi::syntax::{Name, Side};
 
-/// Returns whether the model is small enough to go on.
-pub(super) fn expand(model: &mut Model, faults: &mut Faults) -> bool {
-    model.order = by_containment(model, faults);
-    let mut parts = 0;
+/// Inner types come first, so the contents of a block are flat already.
+pub(super) fn expand_inline_blocks(model: &mut Model, faults: &mut Faults) -> Result<(), TooLarge> {
+    let mut budget = Budget::default();
     for ty in model.order.clone() {
-        let Some(graph) = model.diagram(ty).map(|diagram| &diagram.graph) else {
+        let Some(diagram) = model.diagram(ty) else {
             continue;
         };
-        let sizes = graph
-            .blocks
-            .iter()
-            .filter_map(|block| contents(model, block));
-        let size: usize = sizes
-            .map(|inner| inner.blocks.len() + inner.variables.len() + inner.wires.len())
-            .sum();
-        if !has_room(&mut parts, size, model, ty, faults) {
-            return false;
+        let added = added_parts(model, &diagram.graph);
+        budget.spend(added, model, ty, faults)?;
+        if added > 0 {
+            model.diagram_mut(ty).expanded = Some(expand(model, ty, &diagram.graph, faults));
         }
-        model.diagram_mut(ty).expanded = (size > 0).then(|| expanded(model, ty, graph, faults));
     }
-    true
+    Ok(())
 }
 
-fn by_containment(model: &Model, faults: &mut Faults) -> Vec<TypeId> {
-    let parts = |ty: TypeId| -> Vec<TypeId> {
-        let own = &model.types[ty];
-        let data = own
-            .inputs
-            .iter()
-            .chain(&own.outputs)
-            .map(|member| member.ty);
-        match &own.kind {
-            Kind::Diagram(own) => data
-                .chain(own.graph.blocks.iter().map(|block| block.ty))
-                .chain(own.graph.variables.iter().map(|own| own.1.ty))
-                .collect(),
-            Kind::Machine(machine) => machine.locals.iter().map(|local| local.1).collect(),
-            _ => data.collect(),
-        }
-    };
-    let mut graph = DiGraph::<(), ()>::new();
-    model.types.iter().for_each(|_| _ = graph.add_node(()));
-    (0..model.types.len()).for_each(|ty| {
-        parts(ty)
-            .into_iter()
-            .for_each(|part| _ = graph.add_edge(NodeIndex::new(ty), NodeIndex::new(part), ()))
-    });
-    // For each sound type: how deep it nests, and for a struct how many values it holds.
-    let (mut order, mut sizes) = (Vec::new(), FxHashMap::<TypeId, (usize, usize)>::default());
-    for group in petgraph::algo::kosaraju_scc(&graph) {
-        for ty in group.iter().map(|node| node.index()) {
-            let (name, place, parts) = (model.name(ty), model.types[ty].place, parts(ty));
-            let inner: Option<Vec<(usize, usize)>> =
-                parts.iter().map(|part| sizes.get(part).copied()).collect();
-            if group.len() > 1 || parts.contains(&ty) {
-                faults.within(model, ty).error(
-                    Code::Circular,
-                    place,
-                    format!("`{name}` contains itself, directly or through others"),
-                    "remove one of those parts",
-                );
-            } else if let Some(inner) = inner {
-                let depth = 1 + inner.iter().map(|size| size.0).max().unwrap_or(0);
-                let count = if matches!(model.types[ty].kind, Kind::Struct) {
-                    1 + inner.iter().map(|size| size.1).sum::<usize>()
-                } else {
-                    1
-                };
-                if depth > MAX_DEPTH || count > MAX_PARTS / 100 {
-                    faults.within(model, ty).error(
-                        Code::TooLarge,
-                        place,
-                        format!("`{name}` nests too deep, or holds too many values"),
-                        "flatten it",
-                    );
-                } else {
-                    sizes.insert(ty, (depth, count));
-                    order.push(ty);
-                }
-            }
-        }
-    }
-    order
+fn added_parts(model: &Model, graph: &Graph) -> usize {
+    let inlined = graph
+        .blocks
+        .iter()
+        .filter_map(|block| contents(model, block));
+    inlined
+        .map(|inner| inner.blocks.len() + inner.variables.len() + inner.wires.len())
+        .sum()
 }
 
 /// What an inline block is replaced by. One whose type has only wires stays.
 fn contents<'a>(model: &'a Model, block: &Block) -> Option<&'a Graph> {
-    let inner = model.diagram(block.ty).filter(|_| block.is_inline)?.flat();
-    (!inner.blocks.is_empty() || !inner.variables.is_empty()).then_some(inner)
+    let inner = model.diagram(block.ty)?.flat();
+    let has_parts = !inner.blocks.is_empty() || !inner.variables.is_empty();
+    (block.is_inline && has_parts).then_some(inner)
 }
 
-/// One wire for two, of which the first ends where the second starts. They may carry different fields of it.
-fn joined(first: &Wire, second: &Wire) -> Option<Wire> {
-    let (given, taken) = (&first.target.fields[..], &second.source.fields[..]);
-    let (source, target) = match taken.strip_prefix(given) {
-        Some(deeper) => (first.source.with(deeper), second.target.clone()),
-        None => (
-            first.source.clone(),
-            second.target.with(given.strip_prefix(taken)?),
-        ),
-    };
-    Some(Wire {
-        source,
-        target,
-        declared_in: first.declared_in,
-        place: shown_at(second.place, first.place),
-    })
-}
-
-fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Graph {
+fn expand(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Graph {
     let mut flat = Graph {
         variables: graph.variables.clone(),
         ..Default::default()
@@ -129,125 +55,184 @@ fn expanded(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Gr
             flat.blocks.push(block.clone());
             continue;
         };
-        let (own, place) = (
-            &model.types[block.ty],
-            shown_at(model.types[ty].place, block.place),
-        );
-        let renamed = |name: &Name| Name::from(format!("{}${name}", block.name));
-        let keys: FxHashMap<_, _> = inner
-            .blocks
-            .iter()
-            .map(|part| (&part.key, (ty, renamed(&part.name))))
-            .collect();
-        let (variables, outer) = (
-            inner.variables.iter().map(|(storage, variable)| {
-                (
-                    *storage,
-                    Member {
-                        name: renamed(&variable.name),
-                        place,
-                        ..*variable
-                    },
-                )
-            }),
-            block,
-        );
-        flat.variables.extend(variables);
-        flat.blocks.extend(inner.blocks.iter().map(|part| Block {
-            key: keys[&part.key].clone(),
-            name: renamed(&part.name),
-            place,
-            declared_in: outer.declared_in,
-            ..*part
-        }));
+        let expansion = Expansion::new(model, ty, block, inner);
+        expansion.add_parts(&mut flat);
+        expansion.splice_wires(&mut wires, faults.within(model, ty));
+    }
+    flat.wires = wires.into_vec();
+    flat
+}
 
-        // Seen from outside, the parameters are the block's ports.
-        let port = |member: &Member| Node::Port(block.key.clone(), member.name.clone());
-        let ports: FxHashMap<&Name, Node> = own
-            .inputs
-            .iter()
-            .chain(&own.outputs)
-            .map(|member| (&member.name, port(member)))
-            .collect();
-        let moved = |end: &End| {
-            let node = match &end.node {
-                Node::Member(name) => ports
-                    .get(name)
-                    .cloned()
-                    .unwrap_or_else(|| Node::Member(renamed(name))),
-                Node::Port(key, port) => Node::Port(keys[key].clone(), port.clone()),
-                literal => literal.clone(),
+/// One inline block that is being replaced.
+struct Expansion<'a> {
+    block: &'a Block,
+    block_type: &'a Type,
+    contents: &'a Graph,
+    /// Where faults of the new parts are shown.
+    place: Place,
+    /// The key that each inner block gets.
+    keys: FxHashMap<&'a BlockKey, BlockKey>,
+    /// Seen from outside, the parameters are the block's ports.
+    ports: FxHashMap<&'a Name, Node>,
+}
+
+/// The wire into each port of the block, from outside or from inside.
+type Feeds<'a> = FxHashMap<&'a Node, &'a Wire>;
+
+impl<'a> Expansion<'a> {
+    fn new(model: &'a Model, host: TypeId, block: &'a Block, contents: &'a Graph) -> Self {
+        let block_type = &model.types[block.ty];
+        let keys = contents.blocks.iter().map(|part| {
+            (
+                &part.key,
+                BlockKey::new(host, &qualified(block, &part.name)),
+            )
+        });
+        let ports = block_type
+            .params()
+            .map(|param| (&param.name, block.port(param)));
+        Self {
+            block,
+            block_type,
+            contents,
+            place: shown_at(model.types[host].place, block.place),
+            keys: keys.collect(),
+            ports: ports.collect(),
+        }
+    }
+
+    fn add_parts(&self, flat: &mut Graph) {
+        for variable in &self.contents.variables {
+            let member = Member {
+                name: qualified(self.block, &variable.member.name),
+                place: self.place,
+                ..variable.member
             };
-            End {
-                node,
-                fields: end.fields.clone(),
-            }
-        };
-        let is_port = |end: &End| end.block() == Some(&block.key);
-        let entering = wires.take(own.inputs.iter().map(port), true, |_| true);
-        let leaving = wires.take(own.outputs.iter().map(port), false, |_| true);
-        let inside: Vec<Wire> = inner
+            flat.variables.push(Variable {
+                storage: variable.storage,
+                member,
+            });
+        }
+        for part in &self.contents.blocks {
+            flat.blocks.push(Block {
+                key: self.keys[&part.key].clone(),
+                name: qualified(self.block, &part.name),
+                place: self.place,
+                declared_in: self.block.declared_in,
+                ..*part
+            });
+        }
+    }
+
+    /// Joins the wires outside the block with those inside it, so that none ends at its ports.
+    fn splice_wires(&self, wires: &mut Wires, faults: &mut Faults) {
+        let entering = self.take_wires(wires, Side::Target);
+        let leaving = self.take_wires(wires, Side::Source);
+        let inside: Vec<Wire> = self
+            .contents
             .wires
             .iter()
-            .map(|wire| Wire {
-                source: moved(&wire.source),
-                target: moved(&wire.target),
-                place,
-                ..*wire
-            })
+            .map(|wire| self.moved_wire(wire))
             .collect();
-        let feeds: FxHashMap<&Node, &Wire> = entering
+
+        let mut feeds: Feeds = entering
             .iter()
-            .chain(&inside)
-            .filter(|wire| is_port(&wire.target))
             .map(|wire| (&wire.target.node, wire))
             .collect();
         let mut readers = FxHashMap::<&Node, Vec<&Wire>>::default();
-        inside
-            .iter()
-            .filter(|wire| !is_port(&wire.target))
-            .for_each(|wire| readers.entry(&wire.source.node).or_default().push(wire));
-
-        inside
-            .iter()
-            .filter(|wire| !is_port(&wire.source) && !is_port(&wire.target))
-            .for_each(|wire| wires.push(wire.clone()));
-        let inwards = entering.iter().flat_map(|first| {
-            readers
-                .get(&first.target.node)
-                .into_iter()
-                .flatten()
-                .filter_map(|second| joined(first, second))
-        });
-        for wire in inwards.chain(leaving) {
-            let steps = std::iter::successors(Some(wire), |wire| {
-                joined(
-                    feeds
-                        .get(&wire.source.node)
-                        .filter(|_| is_port(&wire.source))?,
-                    wire,
-                )
-            });
-            match steps.take(ports.len() + 2).enumerate().last() {
-                Some((_, wire)) if !is_port(&wire.source) => wires.push(wire),
-                Some((count, _)) if count > ports.len() => {
-                    let message = format!(
-                        "a value goes round through `{}` without a variable",
-                        block.name
-                    );
-                    faults.within(model, ty).error(
-                        Code::Cycle,
-                        place,
-                        message,
-                        "lead it through a `var`",
-                    );
-                }
-                _ => {}
+        for wire in &inside {
+            if self.is_port(&wire.target) {
+                feeds.insert(&wire.target.node, wire);
+            } else if self.is_port(&wire.source) {
+                readers.entry(&wire.source.node).or_default().push(wire);
+            } else {
+                wires.push(wire.clone());
+            }
+        }
+        let mut crossing = Vec::new();
+        for outer in &entering {
+            let inner = readers.get(&outer.target.node).into_iter().flatten();
+            crossing.extend(inner.filter_map(|inner| joined(outer, inner)));
+        }
+        crossing.extend(leaving);
+        for wire in crossing {
+            if let Some(wire) = self.traced_to_source(wire, &feeds, faults) {
+                wires.push(wire);
             }
         }
     }
-    Graph {
-        wires: wires.finish(),
-        ..flat
+
+    /// Takes out the wires that have a port of the block on that side.
+    fn take_wires(&self, wires: &mut Wires, side: Side) -> Vec<Wire> {
+        let ports = self.block_type.ports(side).iter();
+        wires.take(ports.map(|port| self.block.port(port)), side, |_| true)
     }
+
+    /// Lengthens a wire backwards until it starts at no port of the block. `None` if nothing feeds
+    /// it.
+    fn traced_to_source(&self, mut wire: Wire, feeds: &Feeds, faults: &mut Faults) -> Option<Wire> {
+        let mut steps = 0;
+        while self.is_port(&wire.source) {
+            // It has passed some port twice.
+            if steps > self.ports.len() {
+                let name = &self.block.name;
+                let message = format!("a value goes round through `{name}` without a variable");
+                faults.error(Code::Cycle, self.place, message, "lead it through a `var`");
+                return None;
+            }
+            wire = joined(feeds.get(&wire.source.node)?, &wire)?;
+            steps += 1;
+        }
+        Some(wire)
+    }
+
+    fn is_port(&self, end: &End) -> bool {
+        end.block() == Some(&self.block.key)
+    }
+
+    /// An inner wire, in the names of the enclosing diagram.
+    fn moved_wire(&self, wire: &Wire) -> Wire {
+        Wire {
+            source: self.moved_end(&wire.source),
+            target: self.moved_end(&wire.target),
+            place: self.place,
+            ..*wire
+        }
+    }
+
+    fn moved_end(&self, end: &End) -> End {
+        end.moved_to(match &end.node {
+            Node::Member(name) => match self.ports.get(name) {
+                Some(port) => port.clone(),
+                None => Node::Member(qualified(self.block, name)),
+            },
+            Node::Port(key, port) => Node::Port(self.keys[key].clone(), port.clone()),
+            Node::Literal(_) => end.node.clone(),
+        })
+    }
+}
+
+/// The name that a part of an inline block has outside it.
+fn qualified(block: &Block, name: &Name) -> Name {
+    format!("{}${name}", block.name).into()
+}
+
+/// One wire for two, of which the first ends where the second starts. They may carry different
+/// fields of it; `None` if those do not overlap.
+fn joined(first: &Wire, second: &Wire) -> Option<Wire> {
+    let written = &first.target.fields[..];
+    let read = &second.source.fields[..];
+    let (source, target) = match read.strip_prefix(written) {
+        Some(deeper) => (first.source.with(deeper), second.target.clone()),
+        None => {
+            let deeper = written.strip_prefix(read)?;
+            (first.source.clone(), second.target.with(deeper))
+        }
+    };
+    Some(Wire {
+        source,
+        target,
+        declared_in: first.declared_in,
+        place: shown_at(second.place, first.place),
+    })
 }

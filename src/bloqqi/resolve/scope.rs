@@ -3,60 +3,76 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Faults;
 use crate::base::diagnostic::{Code, suggest};
-use crate::bloqqi::model::{Block, End, Member, Model, Node, TypeId, UNKNOWN};
-use crate::bloqqi::syntax::{Name, Path, Storage};
+use crate::bloqqi::faults::{Faults, MAX_CANDIDATES};
+use crate::bloqqi::model::{Block, BlockKey, End, Member, Model, Node, Type, TypeId, UNKNOWN};
+use crate::bloqqi::syntax::{Name, Path, Side, Storage};
 
 pub(in crate::bloqqi) struct Scope<'a> {
     pub model: &'a Model,
     pub ty: TypeId,
-    /// Each with its type, and whether it can be a source and a target.
-    members: FxHashMap<Name, (TypeId, [bool; 2])>,
+    members: FxHashMap<Name, Terminal>,
+    /// By the name that they were declared with, which blocks of different supertypes can share.
     blocks: FxHashMap<&'a Name, SmallVec<[&'a Block; 1]>>,
 }
 
+/// What a wire needs to know of a member or a port.
+#[derive(Clone, Copy)]
+struct Terminal {
+    ty: TypeId,
+    /// The end of a wire that it can be. A `var` can be either.
+    only: Option<Side>,
+}
+
+pub(super) struct TypedEnd {
+    pub end: End,
+    pub ty: TypeId,
+}
+
 impl<'a> Scope<'a> {
-    pub fn new(model: &'a Model, ty: TypeId, blocks: &'a [Block]) -> Self {
+    /// The scope of a diagram type. It is empty for other types.
+    pub fn of(model: &'a Model, ty: TypeId) -> Self {
+        let Some(diagram) = model.diagram(ty) else {
+            return Self::of_blocks(model, ty, &[]);
+        };
+        let mut scope = Self::of_blocks(model, ty, &diagram.graph.blocks);
+        for input in &model.types[ty].inputs {
+            scope.add(input, Some(Side::Source));
+        }
+        for output in &model.types[ty].outputs {
+            scope.add(output, Some(Side::Target));
+        }
+        for variable in &diagram.graph.variables {
+            let only = match variable.storage {
+                Storage::Input => Some(Side::Source),
+                Storage::Output => Some(Side::Target),
+                Storage::State => None,
+            };
+            scope.add(&variable.member, only);
+        }
+        scope
+    }
+
+    /// A scope that holds these blocks and nothing else.
+    pub fn of_blocks(model: &'a Model, ty: TypeId, blocks: &'a [Block]) -> Self {
         let mut scope = Self {
             model,
             ty,
             members: FxHashMap::default(),
             blocks: FxHashMap::default(),
         };
-        blocks
-            .iter()
-            .for_each(|block| scope.blocks.entry(&block.key.1).or_default().push(block));
-        scope
-    }
-
-    /// That of a diagram type. It is empty for other types.
-    pub fn of(model: &'a Model, ty: TypeId) -> Self {
-        let Some(diagram) = model.diagram(ty) else {
-            return Self::new(model, ty, &[]);
-        };
-        let mut scope = Self::new(model, ty, &diagram.graph.blocks);
-        model.types[ty]
-            .inputs
-            .iter()
-            .for_each(|input| scope.add(input, [true, false]));
-        model.types[ty]
-            .outputs
-            .iter()
-            .for_each(|output| scope.add(output, [false, true]));
-        for (storage, variable) in &diagram.graph.variables {
-            scope.add(
-                variable,
-                [*storage != Storage::Output, *storage != Storage::Input],
-            );
+        for block in blocks {
+            scope.blocks.entry(&block.key.name).or_default().push(block);
         }
         scope
     }
 
-    pub fn add(&mut self, member: &Member, roles: [bool; 2]) {
+    /// Of several members with one name, the first counts.
+    pub(super) fn add(&mut self, member: &Member, only: Option<Side>) {
+        let ty = member.ty;
         self.members
             .entry(member.name.clone())
-            .or_insert((member.ty, roles));
+            .or_insert(Terminal { ty, only });
     }
 
     pub fn has(&self, name: &Name) -> bool {
@@ -66,178 +82,180 @@ impl<'a> Scope<'a> {
     pub fn type_of(&self, end: &End) -> TypeId {
         let whole = match &end.node {
             Node::Literal(literal) => Some(literal.ty()),
-            Node::Member(name) => self.members.get(name).map(|member| member.0),
-            Node::Port(key, port) => {
-                let block = self
-                    .blocks
-                    .get(&key.1)
-                    .and_then(|all| all.iter().find(|block| block.key == *key));
-                let mut ports = block
-                    .iter()
-                    .map(|block| &self.model.types[block.ty])
-                    .flat_map(|ty| ty.inputs.iter().chain(&ty.outputs));
-                ports.find(|own| own.name == *port).map(|port| port.ty)
-            }
+            Node::Member(name) => self.members.get(name).map(|member| member.ty),
+            Node::Port(key, port) => self.port_type(key, port),
         };
-        whole
-            .and_then(|whole| {
-                end.fields
-                    .iter()
-                    .try_fold(whole, |ty, name| Some(self.model.field(ty, name)?.1))
-            })
-            .unwrap_or(UNKNOWN)
+        self.model
+            .type_of_part(whole.unwrap_or(UNKNOWN), &end.fields)
     }
 
-    /// The block that the first name of a path stands for.
-    pub fn block(&self, path: &Path, faults: &mut Faults) -> Option<&'a Block> {
-        let (model, name) = (self.model, &path.names[0]);
-        let mut seen_from = self.ty;
-        if let Some(owner) = &path.owner {
-            let Some(supertype) = model
-                .linear(self.ty)
-                .iter()
-                .find(|other| model.name(**other) == owner)
-            else {
-                let message = format!("`{owner}` is no supertype of `{}`", model.name(self.ty));
-                faults.error(
-                    Code::Undeclared,
-                    path.place,
-                    message,
-                    "name the supertype that declares the block",
-                );
+    fn port_type(&self, key: &BlockKey, name: &Name) -> Option<TypeId> {
+        let namesakes = self.blocks.get(&key.name)?;
+        let block = namesakes.iter().find(|block| block.key == *key)?;
+        let mut ports = self.model.types[block.ty].params();
+        Some(ports.find(|port| port.name == *name)?.ty)
+    }
+
+    /// What a path stands for, as one end of a wire.
+    pub(super) fn find_end(
+        &self,
+        path: &Path,
+        side: Side,
+        faults: &mut Faults,
+    ) -> Option<TypedEnd> {
+        let first = &path.names[0];
+        let (node, terminal, fields) = match self.members.get(first) {
+            Some(&terminal) => (Node::Member(first.clone()), terminal, &path.names[1..]),
+            None => {
+                let (node, terminal) = self.find_port(path, side, faults)?;
+                (node, terminal, path.names.get(2..).unwrap_or_default())
+            }
+        };
+        let ty = self.follow_fields(terminal.ty, fields, path, faults)?;
+        if terminal.only.is_some_and(|only| only != side) {
+            report_wrong_side(path, side, faults);
+            return None;
+        }
+        let end = End::from(node).with(fields);
+        Some(TypedEnd { end, ty })
+    }
+
+    /// A block alone stands for its only port on that side.
+    fn find_port(&self, path: &Path, side: Side, faults: &mut Faults) -> Option<(Node, Terminal)> {
+        let block = self.find_block(path, faults)?;
+        if block.ty == UNKNOWN {
+            return None;
+        }
+        let ty = &self.model.types[block.ty];
+        let other_side = side.opposite();
+        let found = match (path.names.get(1), ty.ports(side)) {
+            (Some(name), _) => {
+                port_named(ty, side, name).or_else(|| port_named(ty, other_side, name))
+            }
+            (None, [only]) => Some((only, side)),
+            (None, _) => None,
+        };
+        let Some((port, port_side)) = found else {
+            report_unknown_port(ty, path, side, faults);
+            return None;
+        };
+        Some((
+            block.port(port),
+            Terminal {
+                ty: port.ty,
+                only: Some(port_side),
+            },
+        ))
+    }
+
+    fn follow_fields(
+        &self,
+        mut ty: TypeId,
+        fields: &[Name],
+        path: &Path,
+        faults: &mut Faults,
+    ) -> Option<TypeId> {
+        for name in fields {
+            if ty == UNKNOWN {
+                return None;
+            }
+            let Some(field) = self.model.field(ty, name) else {
+                let whole = &self.model.types[ty];
+                let message = format!("`{}` has no field `{name}`", whole.name);
+                let hint = suggest(name, whole.outputs.iter().map(|field| &*field.name));
+                faults.error(Code::Undeclared, path.place, message, hint);
                 return None;
             };
-            seen_from = *supertype;
+            ty = field.ty;
         }
-        let visible = || {
-            self.blocks
-                .get(name)
-                .into_iter()
-                .flatten()
-                .filter(|block| model.is_subtype(seen_from, block.key.0))
-        };
-        let local =
-            visible().find(|block| block.declared_in == seen_from || block.key.0 == seen_from);
-        match (local, visible().next(), visible().nth(1)) {
-            (Some(block), ..) | (_, Some(block), None) => return Some(block),
-            (_, Some(first), _) => {
-                let hint = format!(
-                    "write `{}::{name}`, or name another supertype",
-                    model.name(first.declared_in)
-                );
-                faults.error(
-                    Code::AmbiguousName,
-                    path.place,
-                    format!("several supertypes have a block `{name}`"),
-                    hint,
-                );
-            }
-            _ => {
-                let known = self
-                    .members
-                    .keys()
-                    .chain(self.blocks.keys().copied())
-                    .take(200)
-                    .map(|known| &**known);
-                faults.error(
-                    Code::Undeclared,
-                    path.place,
-                    format!("`{name}` is not declared"),
-                    suggest(name, known),
-                );
-            }
+        Some(ty)
+    }
+
+    /// The block that the first name of a path stands for. A type's own block hides inherited ones.
+    pub fn find_block(&self, path: &Path, faults: &mut Faults) -> Option<&'a Block> {
+        let seen_from = self.viewpoint(path, faults)?;
+        let namesakes = self
+            .blocks
+            .get(&path.names[0])
+            .into_iter()
+            .flatten()
+            .copied();
+        let mut visible =
+            namesakes.filter(|block| self.model.is_subtype(seen_from, block.key.origin));
+        let local = visible
+            .clone()
+            .find(|block| block.declared_in == seen_from || block.key.origin == seen_from);
+        if local.is_some() {
+            return local;
+        }
+        match (visible.next(), visible.next()) {
+            (Some(only), None) => return Some(only),
+            (Some(first), Some(_)) => self.report_ambiguous(path, first, faults),
+            (None, _) => self.report_undeclared(path, faults),
         }
         None
     }
 
-    pub fn end(&self, path: &Path, is_target: bool, faults: &mut Faults) -> Option<(End, TypeId)> {
-        let side = ["output", "input"][usize::from(is_target)];
-        let (node, mut ty, roles, fields) = match self.members.get(&path.names[0]) {
-            Some((ty, roles)) => (
-                Node::Member(path.names[0].clone()),
-                *ty,
-                *roles,
-                &path.names[1..],
-            ),
-            None => {
-                let block = self
-                    .block(path, faults)
-                    .filter(|block| block.ty != UNKNOWN)?;
-                let own = &self.model.types[block.ty];
-                let (wanted, others) = if is_target {
-                    (&own.inputs, &own.outputs)
-                } else {
-                    (&own.outputs, &own.inputs)
-                };
-                let port = match (path.names.get(1), &wanted[..]) {
-                    (Some(name), _) => wanted.iter().chain(others).find(|port| port.name == *name),
-                    (None, [only]) => Some(only),
-                    (None, _) => None,
-                };
-                let Some(port) = port else {
-                    let message = match path.names.get(1) {
-                        Some(name) => format!("`{}` has no port `{name}`", own.name),
-                        None => format!(
-                            "`{path}` has {} {side}s, so it cannot stand for one",
-                            wanted.len()
-                        ),
-                    };
-                    let name = path.names.get(1).map_or("", |name| name);
-                    faults.error(
-                        Code::UnknownPin,
-                        path.place,
-                        message,
-                        suggest(name, wanted.iter().map(|port| &*port.name)),
-                    );
-                    return None;
-                };
-                let fits = wanted.iter().any(|other| other.name == port.name);
-                (
-                    Node::Port(block.key.clone(), port.name.clone()),
-                    port.ty,
-                    [fits; 2],
-                    path.names.get(2..).unwrap_or_default(),
-                )
-            }
+    /// The type in which a path is looked up: the supertype before its `::`, or else this one.
+    fn viewpoint(&self, path: &Path, faults: &mut Faults) -> Option<TypeId> {
+        let Some(owner) = &path.owner else {
+            return Some(self.ty);
         };
-        for name in fields {
-            let Some(field) = self.model.field(ty, name) else {
-                let known = self.model.types[ty]
-                    .outputs
-                    .iter()
-                    .map(|field| &*field.name);
-                if ty != UNKNOWN {
-                    faults.error(
-                        Code::Undeclared,
-                        path.place,
-                        format!("`{}` has no field `{name}`", self.model.name(ty)),
-                        suggest(name, known),
-                    );
-                }
-                return None;
-            };
-            ty = field.1;
-        }
-        if !roles[usize::from(is_target)] {
-            let message = if is_target {
-                format!("`{path}` gives a value, and cannot take one")
-            } else {
-                format!("`{path}` takes a value, and cannot give one")
-            };
-            faults.error(
-                Code::Direction,
-                path.place,
-                message,
-                "lead each wire from an output to an input",
+        let mut lineage = self.model.linearisation(self.ty).iter().copied();
+        let supertype = lineage.find(|&ty| self.model.name(ty) == owner);
+        if supertype.is_none() {
+            let message = format!(
+                "`{owner}` is no supertype of `{}`",
+                self.model.name(self.ty)
             );
-            return None;
+            let hint = "name the supertype that declares the block";
+            faults.error(Code::Undeclared, path.place, message, hint);
         }
-        Some((
-            End {
-                node,
-                fields: fields.to_vec(),
-            },
-            ty,
-        ))
+        supertype
     }
+
+    fn report_ambiguous(&self, path: &Path, first: &Block, faults: &mut Faults) {
+        let name = &path.names[0];
+        let supertype = self.model.name(first.declared_in);
+        let message = format!("several supertypes have a block `{name}`");
+        let hint = format!("write `{supertype}::{name}`, or name another supertype");
+        faults.error(Code::AmbiguousName, path.place, message, hint);
+    }
+
+    fn report_undeclared(&self, path: &Path, faults: &mut Faults) {
+        let name = &path.names[0];
+        let known = self.members.keys().chain(self.blocks.keys().copied());
+        let message = format!("`{name}` is not declared");
+        let hint = suggest(name, known.take(MAX_CANDIDATES).map(|known| &**known));
+        faults.error(Code::Undeclared, path.place, message, hint);
+    }
+}
+
+fn port_named<'a>(ty: &'a Type, side: Side, name: &Name) -> Option<(&'a Member, Side)> {
+    let port = ty.ports(side).iter().find(|port| port.name == *name)?;
+    Some((port, side))
+}
+
+fn report_unknown_port(ty: &Type, path: &Path, side: Side, faults: &mut Faults) {
+    let ports = ty.ports(side);
+    let written = path.names.get(1).map(Name::as_ref);
+    let message = match written {
+        Some(name) => format!("`{}` has no port `{name}`", ty.name),
+        None => format!(
+            "`{path}` has {} {}s, so it cannot stand for one",
+            ports.len(),
+            side.port_word()
+        ),
+    };
+    let hint = suggest(written.unwrap_or(""), ports.iter().map(|port| &*port.name));
+    faults.error(Code::UnknownPin, path.place, message, hint);
+}
+
+fn report_wrong_side(path: &Path, wanted: Side, faults: &mut Faults) {
+    let message = match wanted {
+        Side::Target => format!("`{path}` gives a value, and cannot take one"),
+        Side::Source => format!("`{path}` takes a value, and cannot give one"),
+    };
+    let hint = "lead each wire from an output to an input";
+    faults.error(Code::Direction, path.place, message, hint);
 }

@@ -1,224 +1,122 @@
-//! Parses files, diagram types, and what is said about them.
+//! Parses diagram types: their blocks, flows, layout and wiring.
 
 use std::sync::Arc;
 
-use super::tokens::{Cursor, Token};
-use super::{
-    Actual, Advice, Block, Configuration, Declaration, Definition, Diagram, Feature, File, Flow,
-    Formal, Item, Origin, Params, Path, Recommendation, Storage, Typed, Wiring, Word,
+use super::cursor::{Cursor, MEMBER_ORDER_HINT, Parsed};
+use super::tokens::Kind;
+use super::tree::{
+    Actual, Block, Connect, Diagram, Flow, Formal, Intercept, Name, Origin, Params, Path,
+    Placement, Side, Storage, Typed, Variable, Wiring, Word, short_type,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Place};
-use crate::bloqqi::Checked;
-
-pub(crate) fn parse(text: &str) -> Checked<File> {
-    let (mut cursor, mut file) = (Cursor::new(text, None), File::default());
-    let dotted = |words: Vec<Word>| {
-        words
-            .iter()
-            .map(|word| &*word.text)
-            .collect::<Vec<_>>()
-            .join(".")
-    };
-    if cursor.eat("package") {
-        file.package = Some(dotted(cursor.list(".", Cursor::name)?));
-        cursor.expect(";")?;
-    }
-    while cursor.eat("import") {
-        let mut words = cursor.list(".", Cursor::name)?;
-        let name = words
-            .pop()
-            .filter(|_| !words.is_empty())
-            .ok_or_else(|| cursor.unexpected("`.`"))?;
-        file.imports.push((dotted(words), name));
-        cursor.expect(";")?;
-    }
-    while cursor.token() != Token::End {
-        file.items.push(cursor.item()?);
-    }
-    Ok(file)
-}
-
-/// The name and the empty type that the title of a drawing declares.
-pub(crate) fn header(text: &str, place: Place) -> Checked<(Word, Diagram)> {
-    let mut cursor = Cursor::new(text, Some(place));
-    let header = cursor.header()?;
-    if cursor.token() == Token::End {
-        Ok(header)
-    } else {
-        Err(cursor.unexpected("the end of the title"))
-    }
-}
 
 impl Cursor<'_> {
-    fn item(&mut self) -> Checked<Item> {
-        if self.eat("recommendation") {
-            let ty = self.name()?;
-            if self.eat("extends") {
-                self.expect("super")?;
-                return self
-                    .expect(";")
-                    .map(|()| Item::Recommendation(Recommendation { ty, advice: None }));
-            }
-            let advice = Some(self.braced(|cursor| cursor.ended(Self::advice))?);
-            return Ok(Item::Recommendation(Recommendation { ty, advice }));
-        }
-        if self.eat("features") {
-            return Ok(Item::Features(
-                self.name()?,
-                self.braced(|cursor| cursor.ended(Self::feature))?,
-            ));
-        }
-        if self.eat("configuration") {
-            return self.configuration().map(Item::Configuration);
-        }
-        let place = self.place();
-        let documentation = (self.token() == Token::Text).then(|| self.take().text.to_string());
-        let (name, definition) = if self.eat("struct") {
-            (
-                self.name()?,
-                Definition::Struct(self.braced(|cursor| cursor.ended(Self::typed))?),
-            )
-        } else if self.eat("external") {
-            let (name, params) = (self.name()?, self.ended(Self::params)?);
-            if let Some(second) = params.outputs.get(1) {
-                let error = Diagnostic::error(Code::Syntax, "an external has one result at most");
-                return Err(error.at(second.place).hint("declare one for each result"));
-            }
-            (name, Definition::External(params))
-        } else if self.eat("function") {
-            (
-                self.name()?,
-                Definition::Function(self.params()?, self.statements()?),
-            )
-        } else if self.eat("statemachine") {
-            (self.name()?, Definition::Machine(self.machine()?))
-        } else {
-            let (name, mut diagram) = self.header()?;
-            self.members(&mut diagram, false)?;
-            diagram.layout = self.eat("annotation").then(|| self.layout()).transpose()?;
-            diagram.wiring = (self.text() == "wiring")
-                .then(|| self.wiring())
-                .transpose()?;
-            (name, Definition::Diagram(Arc::new(diagram)))
-        };
-        Ok(Item::Type(Declaration {
-            documentation,
-            name: name.text,
-            definition,
-            place,
-        }))
-    }
-
-    /// Followed by a semicolon.
-    pub(super) fn ended<T>(&mut self, item: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
-        let item = item(self)?;
-        self.expect(";").map(|()| item)
-    }
-
-    fn modifiers(&mut self) -> Vec<Word> {
-        std::iter::from_fn(|| matches!(self.text(), "abstract" | "inline").then(|| self.take()))
-            .collect()
-    }
-
-    fn header(&mut self) -> Checked<(Word, Diagram)> {
+    /// All that stands before the opening brace: the type's name, and the type without members.
+    pub(super) fn header(&mut self) -> Parsed<(Word, Diagram)> {
         let modifiers = self.modifiers();
         if !self.eat("diagramtype") {
             return Err(self.unexpected("a declaration such as `diagramtype`"));
         }
         let name = self.name()?;
-        let params = if self.text() == "(" {
-            self.params()?
-        } else {
-            Params::default()
+        let mut diagram = Diagram {
+            modifiers,
+            params: self.params_if_any()?,
+            ..Default::default()
         };
-        let extends = if self.eat("extends") {
-            self.list(",", Self::name)?
-        } else {
-            Vec::new()
-        };
-        Ok((
-            name,
-            Diagram {
-                modifiers,
-                params,
-                extends,
-                ..Default::default()
-            },
-        ))
+        if self.eat("extends") {
+            diagram.extends = self.list(",", Self::name)?;
+        }
+        Ok((name, diagram))
     }
 
-    pub(super) fn typed(&mut self) -> Checked<Typed> {
-        let (first, has_colon, second) = (self.name()?, self.eat(":"), self.name()?);
-        let place = first.place;
-        let (name, ty) = if has_colon {
-            (first, second)
-        } else {
-            (second, first)
-        };
-        Ok(Typed {
-            name: name.text,
-            ty,
-            place,
-        })
-    }
-
-    pub(super) fn params(&mut self) -> Checked<Params> {
-        self.expect("(")?;
-        let inputs = if matches!(self.text(), "=>" | ")") {
-            Vec::new()
-        } else {
-            self.list(",", Self::typed)?
-        };
-        let outputs = if self.eat("=>") {
-            self.list(",", Self::typed)?
-        } else {
-            Vec::new()
-        };
-        self.expect(")").map(|()| Params { inputs, outputs })
-    }
-
-    fn members(&mut self, diagram: &mut Diagram, is_anonymous: bool) -> Checked<()> {
+    /// All that follows the header of a named type.
+    pub(super) fn diagram_body(&mut self, diagram: &mut Diagram) -> Parsed<()> {
         self.expect("{")?;
-        while is_anonymous && self.eat("feature") {
-            diagram.features.push(self.ended(Self::name)?);
+        self.members(diagram)?;
+        if self.eat("annotation") {
+            diagram.layout = self.layout()?;
         }
-        while let Some(storage) = Storage::ALL
-            .into_iter()
-            .find(|storage| self.eat(storage.keyword()))
-        {
-            diagram.variables.push((storage, self.ended(Self::typed)?));
+        if self.text() == "wiring" {
+            diagram.wiring = Some(self.wiring()?);
         }
+        Ok(())
+    }
+
+    fn modifiers(&mut self) -> Vec<Word> {
+        let mut modifiers = Vec::new();
+        while matches!(self.text(), "abstract" | "inline") {
+            modifiers.push(self.take());
+        }
+        modifiers
+    }
+
+    fn params_if_any(&mut self) -> Parsed<Params> {
+        if self.text() == "(" {
+            self.params()
+        } else {
+            Ok(Params::default())
+        }
+    }
+
+    /// Variables, blocks and flows, and the closing brace.
+    fn members(&mut self, diagram: &mut Diagram) -> Parsed<()> {
+        self.variables(diagram)?;
         while !matches!(self.text(), "connect" | "intercept" | "}") {
             diagram.blocks.push(self.ended(Self::block)?);
         }
+        self.flows(diagram)
+    }
+
+    fn variables(&mut self, diagram: &mut Diagram) -> Parsed<()> {
+        while let Some(storage) = self.storage() {
+            let typed = self.ended(Self::typed)?;
+            diagram.variables.push(Variable { storage, typed });
+        }
+        Ok(())
+    }
+
+    fn storage(&mut self) -> Option<Storage> {
+        Storage::ALL
+            .into_iter()
+            .find(|storage| self.eat(storage.keyword()))
+    }
+
+    fn flows(&mut self, diagram: &mut Diagram) -> Parsed<()> {
         while !self.eat("}") {
             diagram.flows.push(self.ended(Self::flow)?);
         }
         Ok(())
     }
 
-    fn anonymous(&mut self) -> Checked<Option<Arc<Diagram>>> {
-        if !matches!(self.text(), "(" | "{") {
-            return Ok(None);
+    /// `name: Type`, `Type name` or `Type_1`. The first two may have actuals and a body.
+    pub(super) fn block(&mut self) -> Parsed<Block> {
+        let place = self.place();
+        let modifiers = self.modifiers();
+        let is_redeclared = self.eat("redeclare");
+        if !is_redeclared && self.kind() == Kind::Name && self.ahead(1).text == ";" {
+            return self.short_block(modifiers, place);
         }
-        let params = if self.text() == "(" {
-            self.params()?
+        let leading_name = self.name_before(":")?;
+        let is_super = is_redeclared && leading_name.is_some() && self.text() == "super";
+        let ty = if is_super || self.kind() == Kind::Name {
+            Some(self.take())
         } else {
-            Params::default()
+            None
         };
-        let mut diagram = Diagram {
-            params,
-            ..Default::default()
+        let actuals = if ty.is_some() && !is_redeclared {
+            self.optional("[", Self::actuals)?
+        } else {
+            None
         };
-        self.nested(|cursor| cursor.members(&mut diagram, true))
-            .map(|()| Some(Arc::new(diagram)))
-    }
-
-    fn block(&mut self) -> Checked<Block> {
-        let (place, modifiers, is_redeclared) =
-            (self.place(), self.modifiers(), self.eat("redeclare"));
-        let (name, ty, actuals, body) = Default::default();
-        let mut block = Block {
+        let body = self.anonymous_type()?;
+        if body.is_none() && (is_super || ty.is_none()) {
+            return Err(self.unexpected(if is_super { "`{`" } else { "a block" }));
+        }
+        let name = match leading_name {
+            Some(name) => name,
+            None => self.name()?.text,
+        };
+        Ok(Block {
             modifiers,
             is_redeclared,
             name,
@@ -227,201 +125,192 @@ impl Cursor<'_> {
             body,
             is_short: false,
             place,
-        };
-        if self.token() == Token::Name && self.ahead(1).1 == ";" && !is_redeclared {
-            let word = self.take();
-            let ty = word
-                .text
-                .rsplit_once('_')
-                .filter(|(_, number)| number.parse::<u64>().is_ok())
-                .ok_or_else(|| {
-                    let error = Diagnostic::error(
-                        Code::Syntax,
-                        format!("the block `{}` has no type", word.text),
-                    );
-                    error.at(place).hint("write `name: Type`, or `Type_1`")
-                })?;
-            let ty = Some(Word {
-                text: ty.0.into(),
-                place: word.place,
-            });
-            return Ok(Block {
-                name: word.text,
-                ty,
-                is_short: true,
-                ..block
-            });
-        }
-        let name = (self.ahead(1).1 == ":")
-            .then(|| self.name().inspect(|_| _ = self.eat(":")))
-            .transpose()?;
-        let is_super = self.text() == "super" && is_redeclared && name.is_some();
-        block.ty = (is_super || self.token() == Token::Name).then(|| self.take());
-        if block.ty.is_some() && !is_redeclared && self.eat("[") {
-            block.actuals = Some(self.list(",", Self::actual)?);
-            self.expect("]")?;
-        }
-        block.body = self.anonymous()?;
-        if block.body.is_none() && (is_super || block.ty.is_none()) {
-            return Err(self.unexpected(if is_super { "`{`" } else { "a block" }));
-        }
-        block.name = name.map_or_else(|| self.name(), Ok)?.text;
-        Ok(block)
-    }
-
-    fn formal(&mut self) -> Checked<Formal> {
-        let (place, is_target) = (self.place(), self.eat("=>"));
-        Ok(Formal {
-            is_target,
-            typed: Typed {
-                place,
-                ..self.typed()?
-            },
         })
     }
 
-    fn actual(&mut self) -> Checked<Actual> {
-        let is_new =
-            self.text() == "=>" || self.ahead(1).1 == ":" || self.ahead(1).0 == Token::Name;
-        if is_new {
+    fn short_block(&mut self, modifiers: Vec<Word>, place: Place) -> Parsed<Block> {
+        let name = self.take();
+        let Some(ty) = short_type(&name.text) else {
+            let error = Diagnostic::error(Code::Syntax, format!("the block `{name}` has no type"));
+            return Err(error.at(place).hint("write `name: Type`, or `Type_1`"));
+        };
+        Ok(Block {
+            modifiers,
+            is_short: true,
+            place,
+            ..Block::plain(&name.text, ty, name.place)
+        })
+    }
+
+    /// A name and the sign after it, if that sign is there.
+    fn name_before(&mut self, sign: &str) -> Parsed<Option<Name>> {
+        if self.ahead(1).text != sign {
+            return Ok(None);
+        }
+        let name = self.name()?;
+        self.expect(sign)?;
+        Ok(Some(name.text))
+    }
+
+    fn anonymous_type(&mut self) -> Parsed<Option<Arc<Diagram>>> {
+        if !matches!(self.text(), "(" | "{") {
+            return Ok(None);
+        }
+        let mut diagram = Diagram {
+            params: self.params_if_any()?,
+            ..Default::default()
+        };
+        self.nested(|cursor| {
+            cursor.expect("{")?;
+            while cursor.eat("feature") {
+                diagram.features.push(cursor.ended(Self::name)?);
+            }
+            cursor.members(&mut diagram)
+        })?;
+        Ok(Some(Arc::new(diagram)))
+    }
+
+    /// What follows the `[` of a wired block.
+    fn actuals(&mut self) -> Parsed<Vec<Actual>> {
+        let actuals = self.list(",", Self::actual)?;
+        self.expect("]")?;
+        Ok(actuals)
+    }
+
+    fn actual(&mut self) -> Parsed<Actual> {
+        let second = self.ahead(1);
+        if self.text() == "=>" || second.text == ":" || second.kind == Kind::Name {
             self.formal().map(Actual::New)
         } else {
             self.path().map(Actual::Path)
         }
     }
 
-    fn path(&mut self) -> Checked<Path> {
+    fn formal(&mut self) -> Parsed<Formal> {
         let place = self.place();
-        let owner = (self.ahead(1).1 == "::")
-            .then(|| self.name().inspect(|_| _ = self.eat("::")))
-            .transpose()?;
+        let side = if self.eat("=>") {
+            Side::Target
+        } else {
+            Side::Source
+        };
+        let typed = Typed {
+            place,
+            ..self.typed()?
+        };
+        Ok(Formal { side, typed })
+    }
+
+    pub(super) fn path(&mut self) -> Parsed<Path> {
+        let place = self.place();
+        let owner = self.name_before("::")?;
         let names = self.list(".", |cursor| Ok(cursor.name()?.text))?;
         Ok(Path {
-            owner: owner.map(|owner| owner.text),
+            owner,
             names,
             place,
         })
     }
 
-    fn flow(&mut self) -> Checked<Flow> {
+    fn flow(&mut self) -> Parsed<Flow> {
         let place = self.place();
         if self.eat("intercept") {
-            let (is_source, at) = (self.eat("source"), self.path()?);
-            let into = self.expect("with").and_then(|()| self.path())?;
-            let from = self.expect(",").and_then(|()| self.path())?;
-            return Ok(Flow::Intercept {
-                is_source,
-                at,
-                into,
-                from,
-                place,
-            });
+            self.intercept(place).map(Flow::Intercept)
+        } else if self.eat("connect") {
+            self.connect(place).map(Flow::Connect)
+        } else {
+            Err(self
+                .unexpected("`connect` or `intercept`")
+                .hint(MEMBER_ORDER_HINT))
         }
-        if !self.eat("connect") {
-            let error = self.unexpected("`connect` or `intercept`");
-            return Err(error.hint("declare variables first, then blocks, then connections"));
-        }
+    }
+
+    fn intercept(&mut self, place: Place) -> Parsed<Intercept> {
+        let side = if self.eat("source") {
+            Side::Source
+        } else {
+            Side::Target
+        };
+        let at = self.path()?;
+        self.expect("with")?;
+        let into = self.path()?;
+        self.expect(",")?;
+        let from = self.path()?;
+        Ok(Intercept {
+            side,
+            at,
+            into,
+            from,
+            place,
+        })
+    }
+
+    fn connect(&mut self, place: Place) -> Parsed<Connect> {
         self.expect("(")?;
         let source = match self.literal()? {
             Some(literal) => Origin::Literal(literal),
             None => Origin::Path(self.path()?),
         };
-        let target = self.expect(",").and_then(|()| self.path())?;
-        self.expect(")").map(|()| Flow::Connect {
+        self.expect(",")?;
+        let target = self.path()?;
+        self.expect(")")?;
+        Ok(Connect {
             source,
             target,
             place,
         })
     }
 
-    fn layout(&mut self) -> Checked<Vec<(Path, [u32; 4])>> {
+    /// The list may end in a comma, even if it is empty.
+    fn layout(&mut self) -> Parsed<Vec<Placement>> {
         self.expect("(")?;
-        let mut places = Vec::new();
-        while self.token() == Token::Name {
-            let (path, mut numbers) = (self.path()?, [0; 4]);
-            self.expect("=")?;
-            for (number, sign) in numbers.iter_mut().zip(["(", ",", ",", ","]) {
-                *number = self.expect(sign).and_then(|()| self.natural())?;
-            }
-            self.expect(")")?;
-            places.push((path, numbers));
+        let mut placements = Vec::new();
+        while self.kind() == Kind::Name {
+            placements.push(self.placement()?);
             if !self.eat(",") {
                 break;
             }
         }
-        _ = places.is_empty() && self.eat(",");
-        self.expect(")").map(|()| places)
+        if placements.is_empty() {
+            self.eat(",");
+        }
+        self.expect(")")?;
+        Ok(placements)
     }
 
-    fn wiring(&mut self) -> Checked<Wiring> {
+    fn placement(&mut self) -> Parsed<Placement> {
+        let part = self.path()?;
+        self.expect("=")?;
+        let placement = Placement {
+            part,
+            x: self.natural_after("(")?,
+            y: self.natural_after(",")?,
+            width: self.natural_after(",")?,
+            height: self.natural_after(",")?,
+        };
+        self.expect(")")?;
+        Ok(placement)
+    }
+
+    fn natural_after(&mut self, sign: &str) -> Parsed<u32> {
+        self.expect(sign)?;
+        self.natural()
+    }
+
+    fn wiring(&mut self) -> Parsed<Wiring> {
+        // A fault of the name is shown at the keyword.
+        let place = self.take().place;
         let name = Word {
-            place: self.take().place,
+            place,
             ..self.name()?
         };
         self.expect("[")?;
         let formals = self.list(",", Self::formal)?;
         self.expect("]")?;
+        let flows = self.braced(|cursor| cursor.ended(Self::flow))?;
         Ok(Wiring {
             name,
             formals,
-            flows: self.braced(|cursor| cursor.ended(Self::flow))?,
+            flows,
         })
-    }
-
-    fn advice(&mut self) -> Checked<Advice> {
-        if self.eat("replaceable") {
-            return self.name().map(Advice::Replaceable);
-        }
-        if self.ahead(1).1 == "before" {
-            return Ok(Advice::Before(
-                self.name()?,
-                self.expect("before").and_then(|()| self.name())?,
-            ));
-        }
-        if self.text() == "redeclare" {
-            return Err(self.unexpected("`replaceable`"));
-        }
-        Ok(Advice::Optional(
-            self.block()?,
-            self.eat("default").then(|| self.name()).transpose()?,
-        ))
-    }
-
-    fn feature(&mut self) -> Checked<Feature> {
-        let (is_optional, name) = (self.eat("optional"), self.name()?);
-        if !is_optional && self.eat("before") {
-            Ok(Feature::Before(name, self.name()?))
-        } else if !is_optional && self.eat("excludes") {
-            Ok(Feature::Excludes(name, self.name()?))
-        } else {
-            Ok(Feature::Named {
-                is_optional,
-                name,
-                ty: self.expect(":").and_then(|()| self.name())?,
-            })
-        }
-    }
-
-    fn configuration(&mut self) -> Checked<Configuration> {
-        self.expect("{")?;
-        let (mut units, mut links) = (Vec::new(), Vec::new());
-        while self.token() == Token::Name || units.is_empty() {
-            units.push(self.ended(|cursor| {
-                Ok((
-                    cursor.block()?,
-                    cursor.expect("@").and_then(|()| cursor.natural())?,
-                ))
-            })?);
-        }
-        while !self.eat("}") {
-            let place = self.place();
-            let source = ["connect", "("]
-                .iter()
-                .try_for_each(|word| self.expect(word))
-                .and_then(|()| self.path())?;
-            links.push((source, self.expect(",").and_then(|()| self.path())?, place));
-            [")", ";"].iter().try_for_each(|sign| self.expect(sign))?;
-        }
-        Ok(Configuration { units, links })
     }
 }

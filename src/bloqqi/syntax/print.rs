@@ -2,10 +2,14 @@
 
 use std::fmt::{self, Display};
 
-use super::{
-    Actual, Advice, Block, Declaration, Definition, Diagram, Expr, Feature, File, Flow, Form,
-    Formal, Item, Machine, Origin, Params, Path, Statement, Typed, Word,
+use super::tree::{
+    Actual, Advice, Block, Configuration, Declaration, Definition, Diagram, Expr, Feature,
+    FeatureList, File, Flow, Form, Formal, Intercept, Item, Machine, Origin, Params, Path,
+    Placement, Recommendation, Side, Statement, Transition, Typed, Wiring, Word,
 };
+
+/// Spaces for each level of braces.
+const INDENT: usize = 2;
 
 #[derive(Default)]
 pub(crate) struct Printer {
@@ -13,210 +17,194 @@ pub(crate) struct Printer {
     depth: usize,
 }
 
-fn listed<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    items
-        .into_iter()
-        .map(|item| item.to_string())
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-pub(crate) fn spelt_params<T: Display>(
-    inputs: impl IntoIterator<Item = T>,
-    outputs: impl IntoIterator<Item = T>,
-) -> String {
-    let (inputs, outputs) = (listed(inputs), listed(outputs));
-    format!(
-        "({inputs}{}{outputs})",
-        if outputs.is_empty() { "" } else { " => " }
-    )
-}
-
-fn modifiers(words: &[Word]) -> String {
-    words.iter().map(|word| format!("{word} ")).collect()
-}
-
 impl Printer {
-    pub fn line(&mut self, line: impl Display) {
-        self.text += &format!("{:1$}{line}\n", "", 2 * self.depth);
+    pub fn file(&mut self, file: &File) {
+        if let Some(package) = &file.package {
+            self.line(format_args!("package {package};"));
+        }
+        for import in &file.imports {
+            self.line(format_args!("import {}.{};", import.package, import.ty));
+        }
+        for item in &file.items {
+            match item {
+                Item::Type(declaration) => self.declaration(declaration),
+                Item::Recommendation(recommendation) => self.recommendation(recommendation),
+                Item::Features(features) => self.features(features),
+                Item::Configuration(configuration) => self.configuration(configuration),
+            }
+        }
     }
 
-    /// The head, then the body in braces, then the tail.
-    pub fn braced(&mut self, head: impl Display, tail: &str, body: impl FnOnce(&mut Self)) {
+    pub fn line(&mut self, line: impl Display) {
+        self.text += &format!("{:1$}{line}\n", "", INDENT * self.depth);
+    }
+
+    fn lines(&mut self, lines: &[impl Display]) {
+        for line in lines {
+            self.line(line);
+        }
+    }
+
+    /// Prints the head and an opening brace, and indents what follows.
+    pub fn open(&mut self, head: impl Display) {
         self.line(format_args!("{head} {{"));
         self.depth += 1;
-        body(self);
+    }
+
+    /// Prints the closing brace, and the tail after it.
+    pub fn close(&mut self, tail: &str) {
         self.depth -= 1;
         self.line(format_args!("}}{tail}"));
     }
 
-    pub fn file(&mut self, file: &File) {
-        file.package
-            .iter()
-            .for_each(|package| self.line(format_args!("package {package};")));
-        file.imports
-            .iter()
-            .for_each(|(package, name)| self.line(format_args!("import {package}.{name};")));
-        file.items.iter().for_each(|item| self.item(item));
-    }
-
-    fn item(&mut self, item: &Item) {
-        match item {
-            Item::Type(declaration) => self.declaration(declaration),
-            Item::Recommendation(own) => match &own.advice {
-                None => self.line(format_args!("recommendation {} extends super;", own.ty)),
-                Some(all) => {
-                    self.braced(format_args!("recommendation {}", own.ty), "", |printer| {
-                        all.iter().for_each(|advice| printer.advice(advice))
-                    })
-                }
-            },
-            Item::Features(ty, features) => {
-                self.braced(format_args!("features {ty}"), "", |printer| {
-                    features.iter().for_each(|feature| printer.line(feature))
-                })
-            }
-            Item::Configuration(own) => self.braced("configuration", "", |printer| {
-                own.units
-                    .iter()
-                    .for_each(|(block, hertz)| printer.block(block, &format!(" @ {hertz};")));
-                own.links.iter().for_each(|(source, target, _)| {
-                    printer.line(format_args!("connect({source}, {target});"))
-                });
-            }),
+    fn recommendation(&mut self, recommendation: &Recommendation) {
+        let ty = &recommendation.ty;
+        let Some(all_advice) = &recommendation.advice else {
+            return self.line(format_args!("recommendation {ty} extends super;"));
+        };
+        self.open(format_args!("recommendation {ty}"));
+        for advice in all_advice {
+            self.advice(advice);
         }
+        self.close("");
     }
 
     fn advice(&mut self, advice: &Advice) {
         match advice {
-            Advice::Optional(block, Some(default)) => {
-                self.block(block, &format!(" default {default};"))
-            }
-            Advice::Optional(block, None) => self.block(block, ";"),
+            Advice::Optional { block, default } => match default {
+                Some(default) => self.block(block, &format!(" default {default};")),
+                None => self.block(block, ";"),
+            },
             Advice::Replaceable(name) => self.line(format_args!("replaceable {name};")),
             Advice::Before(first, second) => self.line(format_args!("{first} before {second};")),
         }
     }
 
+    fn features(&mut self, features: &FeatureList) {
+        self.open(format_args!("features {}", features.ty));
+        self.lines(&features.entries);
+        self.close("");
+    }
+
+    fn configuration(&mut self, configuration: &Configuration) {
+        self.open("configuration");
+        for unit in &configuration.units {
+            self.block(&unit.block, &format!(" @ {};", unit.hertz));
+        }
+        for link in &configuration.links {
+            self.line(format_args!("connect({}, {});", link.source, link.target));
+        }
+        self.close("");
+    }
+
     pub fn declaration(&mut self, declaration: &Declaration) {
-        declaration
-            .documentation
-            .iter()
-            .for_each(|text| self.line(text));
+        if let Some(documentation) = &declaration.documentation {
+            self.line(documentation);
+        }
         let name = &declaration.name;
         match &declaration.definition {
             Definition::Diagram(diagram) => self.diagram(name, diagram),
-            Definition::Struct(fields) => {
-                self.braced(format_args!("struct {name}"), "", |printer| {
-                    fields
-                        .iter()
-                        .for_each(|field| printer.line(format_args!("{field};")))
-                })
-            }
+            Definition::Struct(fields) => self.structure(name, fields),
             Definition::External(params) => self.line(format_args!("external {name}{params};")),
             Definition::Function(params, body) => {
-                self.body(format_args!("function {name}{params}"), body)
+                self.body(&format!("function {name}{params}"), body)
             }
-            Definition::Machine(machine) => self.braced(
-                format_args!("statemachine {name}{}", machine.params),
-                "",
-                |printer| printer.machine(machine),
-            ),
+            Definition::Machine(machine) => self.machine(name, machine),
         }
+    }
+
+    fn structure(&mut self, name: &str, fields: &[Typed]) {
+        self.open(format_args!("struct {name}"));
+        for field in fields {
+            self.line(format_args!("{field};"));
+        }
+        self.close("");
     }
 
     fn diagram(&mut self, name: &str, diagram: &Diagram) {
-        let mut head = format!(
-            "{}diagramtype {name}{}",
-            modifiers(&diagram.modifiers),
-            diagram.params.unless_empty("")
-        );
-        if !diagram.extends.is_empty() {
-            head += &format!(" extends {}", listed(&diagram.extends));
+        let mut head = format!("{}diagramtype {name}", modifiers(&diagram.modifiers));
+        if !diagram.params.is_empty() {
+            head += &diagram.params.to_string();
         }
-        self.braced(head, "", |printer| printer.members(diagram));
-        if let Some(places) = diagram.layout.as_ref().filter(|places| !places.is_empty()) {
-            let places: Vec<String> = places
-                .iter()
-                .map(|(path, numbers)| format!("  {path} = ({})", listed(numbers)))
-                .collect();
-            self.line(format_args!("annotation(\n{}\n)", places.join(",\n")));
+        if !diagram.extends.is_empty() {
+            head += &format!(" extends {}", with_commas(&diagram.extends));
+        }
+        self.open(head);
+        self.members(diagram);
+        self.close("");
+        if !diagram.layout.is_empty() {
+            self.layout(&diagram.layout);
         }
         if let Some(wiring) = &diagram.wiring {
-            self.braced(
-                format_args!("wiring {}[{}]", wiring.name, listed(&wiring.formals)),
-                "",
-                |printer| wiring.flows.iter().for_each(|flow| printer.line(flow)),
-            );
+            self.wiring(wiring);
         }
+    }
+
+    fn layout(&mut self, placements: &[Placement]) {
+        let lines: Vec<String> = placements
+            .iter()
+            .map(|placement| format!("  {placement}"))
+            .collect();
+        self.line(format_args!("annotation(\n{}\n)", lines.join(",\n")));
+    }
+
+    fn wiring(&mut self, wiring: &Wiring) {
+        let formals = with_commas(&wiring.formals);
+        self.open(format_args!("wiring {}[{formals}]", wiring.name));
+        self.lines(&wiring.flows);
+        self.close("");
     }
 
     fn members(&mut self, diagram: &Diagram) {
-        diagram
-            .features
-            .iter()
-            .for_each(|name| self.line(format_args!("feature {name};")));
-        diagram
-            .variables
-            .iter()
-            .for_each(|(storage, typed)| self.line(format_args!("{} {typed};", storage.keyword())));
-        diagram
-            .blocks
-            .iter()
-            .for_each(|block| self.block(block, ";"));
-        diagram.flows.iter().for_each(|flow| self.line(flow));
+        for name in &diagram.features {
+            self.line(format_args!("feature {name};"));
+        }
+        for variable in &diagram.variables {
+            let keyword = variable.storage.keyword();
+            self.line(format_args!("{keyword} {};", variable.typed));
+        }
+        for block in &diagram.blocks {
+            self.block(block, ";");
+        }
+        self.lines(&diagram.flows);
     }
 
+    /// `tail` ends the declaration, as `;` does.
     pub fn block(&mut self, block: &Block, tail: &str) {
-        let redeclare = if block.is_redeclared {
-            "redeclare "
-        } else {
-            ""
+        let head = block_head(block);
+        let Some(body) = &block.body else {
+            return self.line(head + tail);
         };
-        let mut head = format!("{}{redeclare}{}", modifiers(&block.modifiers), block.name);
-        if !block.is_short {
-            head += &block.ty.as_ref().map_or(":".into(), |ty| format!(": {ty}"));
-        }
-        head.extend(
-            block
-                .actuals
-                .iter()
-                .map(|actuals| format!("[{}]", listed(actuals))),
-        );
-        match &block.body {
-            Some(body) => self.braced(head + &body.params.unless_empty(" "), tail, |printer| {
-                printer.members(body)
-            }),
-            None => self.line(head + tail),
-        }
+        self.open(head);
+        self.members(body);
+        self.close(tail);
     }
 
-    fn machine(&mut self, machine: &Machine) {
-        machine
-            .variables
-            .iter()
-            .for_each(|variable| self.line(format_args!("var {variable};")));
+    fn machine(&mut self, name: &str, machine: &Machine) {
+        self.open(format_args!("statemachine {name}{}", machine.params));
+        for variable in &machine.variables {
+            self.line(format_args!("var {variable};"));
+        }
         for state in &machine.states {
-            self.body(
-                format_args!(
-                    "{}{}",
-                    if state.is_public { "public " } else { "" },
-                    state.name
-                ),
-                &state.body,
-            );
+            let public = if state.is_public { "public " } else { "" };
+            self.body(&format!("{public}{}", state.name), &state.body);
         }
-        machine
-            .transitions
-            .iter()
-            .for_each(|(from, to, guard)| self.line(format_args!("{from} => {to}: {guard};")));
+        for Transition { from, to, guard } in &machine.transitions {
+            self.line(format_args!("{from} => {to}: {guard};"));
+        }
+        self.close("");
     }
 
-    fn body(&mut self, head: impl Display, body: &[Statement]) {
-        self.braced(head.to_string(), "", |printer| {
-            body.iter()
-                .for_each(|statement| printer.statement(statement))
-        });
+    fn body(&mut self, head: &str, body: &[Statement]) {
+        self.open(head);
+        self.statements(body);
+        self.close("");
+    }
+
+    fn statements(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            self.statement(statement);
+        }
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -225,32 +213,62 @@ impl Printer {
             Statement::Declare(typed, Some(value)) => self.line(format_args!("{typed} = {value};")),
             Statement::Declare(typed, None) => self.line(format_args!("{typed};")),
             Statement::Return(_) => self.line("return;"),
-            Statement::While(condition, body) => self.body(format!("while ({condition})"), body),
+            Statement::While(condition, body) => self.body(&format!("while ({condition})"), body),
             Statement::If(condition, body, otherwise) => {
-                self.body(format!("if ({condition})"), body);
+                self.open(format_args!("if ({condition})"));
+                self.statements(body);
                 if let Some(otherwise) = otherwise {
-                    self.text
-                        .truncate(self.text.len() - 2 * self.depth - "}\n".len());
-                    self.body(String::from("} else"), otherwise);
+                    self.close(" else {");
+                    self.depth += 1;
+                    self.statements(otherwise);
                 }
+                self.close("");
             }
         }
     }
 }
 
-impl Params {
-    fn unless_empty(&self, before: &str) -> String {
-        if self.inputs.is_empty() && self.outputs.is_empty() {
-            String::new()
-        } else {
-            format!("{before}{self}")
-        }
+/// All of a block's declaration that stands before its body.
+fn block_head(block: &Block) -> String {
+    let mut head = modifiers(&block.modifiers);
+    if block.is_redeclared {
+        head += "redeclare ";
     }
+    head += &block.name;
+    match &block.ty {
+        _ if block.is_short => {}
+        Some(ty) => head += &format!(": {ty}"),
+        None => head += ":",
+    }
+    if let Some(actuals) = &block.actuals {
+        head += &format!("[{}]", with_commas(actuals));
+    }
+    if let Some(body) = &block.body
+        && !body.params.is_empty()
+    {
+        head += &format!(" {}", body.params);
+    }
+    head
+}
+
+/// `(inputs => outputs)`, without the arrow if there are no outputs.
+pub(crate) fn parameter_list<T: Display>(inputs: &[T], outputs: &[T]) -> String {
+    let arrow = if outputs.is_empty() { "" } else { " => " };
+    format!("({}{arrow}{})", with_commas(inputs), with_commas(outputs))
+}
+
+fn with_commas<T: Display>(items: &[T]) -> String {
+    let texts: Vec<String> = items.iter().map(T::to_string).collect();
+    texts.join(", ")
+}
+
+fn modifiers(words: &[Word]) -> String {
+    words.iter().map(|word| format!("{word} ")).collect()
 }
 
 impl Display for Params {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&spelt_params(&self.inputs, &self.outputs))
+        f.write_str(&parameter_list(&self.inputs, &self.outputs))
     }
 }
 
@@ -268,12 +286,10 @@ impl Display for Typed {
 
 impl Display for Formal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}{}",
-            if self.is_target { "=>" } else { "" },
-            self.typed
-        )
+        match self.side {
+            Side::Source => self.typed.fmt(f),
+            Side::Target => write!(f, "=>{}", self.typed),
+        }
     }
 }
 
@@ -288,41 +304,44 @@ impl Display for Actual {
 
 impl Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.owner
-            .iter()
-            .try_for_each(|owner| write!(f, "{owner}::"))?;
+        if let Some(owner) = &self.owner {
+            write!(f, "{owner}::")?;
+        }
         f.write_str(&self.names.join("."))
+    }
+}
+
+impl Display for Placement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let numbers = with_commas(&[self.x, self.y, self.width, self.height]);
+        write!(f, "{} = ({numbers})", self.part)
+    }
+}
+
+impl Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Origin::Path(path) => path.fmt(f),
+            Origin::Literal(literal) => f.write_str(&literal.spelling),
+        }
     }
 }
 
 impl Display for Flow {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Flow::Connect {
-                source: Origin::Path(source),
-                target,
-                ..
-            } => write!(f, "connect({source}, {target});"),
-            Flow::Connect {
-                source: Origin::Literal(own),
-                target,
-                ..
-            } => {
-                write!(f, "connect({}, {target});", own.spelling)
-            }
-            Flow::Intercept {
-                is_source,
-                at,
-                into,
-                from,
-                ..
-            } => {
-                write!(
-                    f,
-                    "intercept {}{at} with {into}, {from};",
-                    if *is_source { "source " } else { "" }
-                )
-            }
+            Flow::Connect(flow) => write!(f, "connect({}, {});", flow.source, flow.target),
+            Flow::Intercept(flow) => flow.fmt(f),
+        }
+    }
+}
+
+impl Display for Intercept {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Intercept { at, into, from, .. } = self;
+        match self.side {
+            Side::Source => write!(f, "intercept source {at} with {into}, {from};"),
+            Side::Target => write!(f, "intercept {at} with {into}, {from};"),
         }
     }
 }
@@ -335,11 +354,8 @@ impl Display for Feature {
                 name,
                 ty,
             } => {
-                write!(
-                    f,
-                    "{}{name}: {ty};",
-                    if *is_optional { "optional " } else { "" }
-                )
+                let optional = if *is_optional { "optional " } else { "" };
+                write!(f, "{optional}{name}: {ty};")
             }
             Feature::Before(first, second) => write!(f, "{first} before {second};"),
             Feature::Excludes(first, second) => write!(f, "{first} excludes {second};"),
@@ -352,9 +368,11 @@ impl Display for Expr {
         match &self.form {
             Form::Literal(literal) => f.write_str(&literal.spelling),
             Form::Name(name) => f.write_str(name),
-            Form::Call(name, arguments) => write!(f, "{name}({})", listed(arguments)),
-            Form::Unary(sign, inner) => write!(f, "{sign}{inner}"),
-            Form::Binary(sign, sides) => write!(f, "{} {sign} {}", sides[0], sides[1]),
+            Form::Call(name, arguments) => write!(f, "{name}({})", with_commas(arguments)),
+            Form::Unary(operator, inner) => write!(f, "{}{inner}", operator.sign()),
+            Form::Binary(operator, sides) => {
+                write!(f, "{} {} {}", sides[0], operator.sign(), sides[1])
+            }
             Form::Bracketed(inner) => write!(f, "({inner})"),
         }
     }

@@ -1,0 +1,173 @@
+//! Runs a program period by period.
+//!
+//! It gives the results that the C gives, and knows nothing of where inputs come from or of how
+//! outputs are shown.
+
+mod operators;
+mod period;
+mod plan;
+
+use std::thread;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use self::period::{MAX_DEPTH, Memory, Period};
+use self::plan::Plan;
+use super::executable::Executable;
+use super::faults::{Checked, MAX_CANDIDATES};
+use super::model::{BOOL, INT, REAL, TypeId, Value};
+use super::program::Program;
+use crate::base::controller::{Controller, Probe, Reading, Style};
+use crate::base::diagnostic::{Code, Diagnostic, Error, suggest};
+use crate::iec::Cell;
+
+/// The bytes of stack that are allowed for each level of calls and expressions.
+const STACK_PER_LEVEL: usize = 16_000;
+
+/// A running program. The id of a probe is its position among the exposed variables.
+pub(crate) struct Instance {
+    program: Executable,
+    plans: FxHashMap<TypeId, Plan>,
+    memory: Memory,
+    /// Whether functions call others, which may need more stack than the caller has.
+    has_calls: bool,
+}
+
+impl Instance {
+    pub fn new(program: &Program) -> Result<Self, Error> {
+        let program = program.executable()?;
+        let model = &program.model;
+        let mut plans = FxHashMap::default();
+        let mut has_calls = false;
+        for &ty in &program.types {
+            if let Some(diagram) = model.diagram(ty) {
+                plans.insert(ty, Plan::new(model, &model.types[ty], diagram.flat()));
+            }
+            has_calls |= !model.types[ty].callees().is_empty();
+        }
+        Ok(Self {
+            memory: Memory::new(model, program.main),
+            plans,
+            program,
+            has_calls,
+        })
+    }
+
+    fn value(&mut self, probe: usize) -> &mut Value {
+        let exposed = &self.program.exposed[probe];
+        let (blocks, rest) = exposed.numbers.split_at(exposed.depth);
+        let mut memory = &mut self.memory;
+        for &block in blocks {
+            memory = &mut memory.blocks[block];
+        }
+        memory.variables[rest[0]].part_mut(&rest[1..])
+    }
+
+    fn probe(&self, id: usize) -> Probe {
+        let exposed = &self.program.exposed[id];
+        let style = match exposed.ty {
+            BOOL => Style::Binary,
+            INT | REAL => Style::Number,
+            _ => Style::Text,
+        };
+        Probe {
+            id,
+            heading: exposed.path.join("."),
+            style,
+        }
+    }
+
+    fn names(&self) -> impl Iterator<Item = String> {
+        self.program.exposed.iter().map(|exposed| exposed.name("."))
+    }
+
+    /// Case does not matter where it leaves no choice.
+    fn position(&self, wanted: &str) -> Option<usize> {
+        let mut alike = Vec::new();
+        for (id, name) in self.names().enumerate() {
+            if name == wanted {
+                return Some(id);
+            }
+            if name.eq_ignore_ascii_case(wanted) {
+                alike.push(id);
+            }
+        }
+        match alike[..] {
+            [only] => Some(only),
+            _ => None,
+        }
+    }
+
+    fn run_period(&mut self) -> Checked<()> {
+        let mut period = Period::new(&self.program.model, &self.plans);
+        period.call(self.program.main, Vec::new(), &mut self.memory)?;
+        Ok(())
+    }
+}
+
+impl Controller for Instance {
+    fn find(&mut self, name: &str) -> Checked<Probe> {
+        if let Some(id) = self.position(&name.replace('$', ".")) {
+            return Ok(self.probe(id));
+        }
+        let known: Vec<String> = self.names().take(MAX_CANDIDATES).collect();
+        let message = format!("`{name}` is no `input` or `output` of the program");
+        let hint = suggest(name, known.iter().map(String::as_str));
+        Err(Diagnostic::error(Code::Undeclared, message).hint(hint))
+    }
+
+    fn outputs(&mut self) -> Vec<Probe> {
+        let exposed = &self.program.exposed;
+        let ids = (0..exposed.len()).filter(|&id| exposed[id].is_output());
+        ids.map(|id| self.probe(id)).collect()
+    }
+
+    fn store(&mut self, probe: usize, text: &str, decimal_mark: char) -> Checked<()> {
+        let iec_type = match self.program.exposed[probe].ty {
+            INT => "DINT",
+            REAL => "LREAL",
+            BOOL => "BOOL",
+            _ => "STRING",
+        };
+        *self.value(probe) = match Cell::read(text, iec_type, decimal_mark)? {
+            Cell::Bool(truth) => Value::Bool(truth),
+            Cell::Integer(number) => Value::Int(number as i32),
+            Cell::Real(number) => Value::Real(number),
+            Cell::Text(text) => Value::Text(text),
+        };
+        Ok(())
+    }
+
+    fn read(&mut self, probe: usize) -> Checked<Reading> {
+        let (text, level) = match self.value(probe) {
+            Value::Int(number) => (number.to_string(), f64::from(*number)),
+            Value::Real(number) => (format!("{number:?}"), *number),
+            Value::Bool(truth) => (truth.to_string(), f64::from(u8::from(*truth))),
+            Value::Text(text) => (text.to_string(), 0.0),
+            Value::Struct(_) => (String::new(), 0.0),
+        };
+        Ok(Reading { text, level })
+    }
+
+    fn scan(&mut self, _: Duration) -> Checked<()> {
+        if self.has_calls {
+            on_large_stack(|| self.run_period())
+        } else {
+            self.run_period()
+        }
+    }
+}
+
+fn on_large_stack(run: impl FnOnce() -> Checked<()> + Send) -> Checked<()> {
+    let builder = thread::Builder::new().stack_size(STACK_PER_LEVEL * MAX_DEPTH);
+    thread::scope(|scope| match builder.spawn_scoped(scope, run) {
+        Ok(thread) => thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => {
+            let message = format!("the period cannot be run: {error}");
+            Err(Diagnostic::error(Code::Runtime, message).hint("free some memory"))
+        }
+    })
+}
