@@ -4,42 +4,46 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::Name;
-use super::standard;
+use crate::iec::model::Name;
+use crate::iec::standard;
 
-const TYPES: &str = "BOOL BYTE WORD DWORD LWORD SINT INT DINT LINT USINT UINT UDINT ULINT REAL LREAL TIME DATE TOD DT \
-    TIME_OF_DAY DATE_AND_TIME STRING WSTRING BCD";
-const KEYWORDS: &str = "ACTION ANY ARRAY AT BY CASE CONFIGURATION CONSTANT CONTINUE DO ELSE ELSIF EN ENO EXIT FALSE FOR FROM \
-    FUNCTION FUNCTION_BLOCK F_EDGE IF INITIAL_STEP NON_RETAIN OF ON PROGRAM READ_ONLY READ_WRITE REPEAT RESOURCE RETAIN RETURN \
-    R_EDGE STEP STRUCT TASK THEN TO TRANSITION TRUE TYPE UNTIL VAR WHILE WITH REF REF_TO VOID \
+const TYPES: &str = "BOOL BYTE WORD DWORD LWORD SINT INT DINT LINT USINT UINT UDINT ULINT \
+    REAL LREAL TIME DATE TOD DT TIME_OF_DAY DATE_AND_TIME STRING WSTRING BCD";
+const KEYWORDS: &str = "ACTION ANY ARRAY AT BY CASE CONFIGURATION CONSTANT CONTINUE DO ELSE ELSIF \
+    EN ENO EXIT FALSE FOR FROM FUNCTION FUNCTION_BLOCK F_EDGE IF INITIAL_STEP NON_RETAIN OF ON \
+    PROGRAM READ_ONLY READ_WRITE REPEAT RESOURCE RETAIN RETURN R_EDGE STEP STRUCT TASK THEN TO \
+    TRANSITION TRUE TYPE UNTIL VAR WHILE WITH REF REF_TO VOID \
     ANY_DERIVED ANY_ELEMENTARY ANY_MAGNITUDE ANY_NUM ANY_REAL ANY_INT ANY_BIT ANY_STRING ANY_DATE \
     VAR_INPUT VAR_OUTPUT VAR_IN_OUT VAR_EXTERNAL VAR_GLOBAL VAR_TEMP VAR_ACCESS VAR_CONFIG \
-    END_ACTION END_CASE END_CONFIGURATION END_FOR END_FUNCTION END_FUNCTION_BLOCK END_IF END_PROGRAM END_REPEAT END_RESOURCE \
-    END_STEP END_STRUCT END_TRANSITION END_TYPE END_VAR END_WHILE";
-const INSTRUCTIONS: &str = "LD LDN ST STN S R S1 R1 CLK CU CD PV IN PT ANDN ORN XORN CAL CALC CALCN RET RETC RETCN JMP JMPC JMPCN";
+    END_ACTION END_CASE END_CONFIGURATION END_FOR END_FUNCTION END_FUNCTION_BLOCK END_IF \
+    END_PROGRAM END_REPEAT END_RESOURCE END_STEP END_STRUCT END_TRANSITION END_TYPE END_VAR \
+    END_WHILE";
+const INSTRUCTIONS: &str = "LD LDN ST STN S R S1 R1 CLK CU CD PV IN PT ANDN ORN XORN \
+    CAL CALC CALCN RET RETC RETCN JMP JMPC JMPCN";
 /// Blocks that matiec's library adds, and macros in the C that it writes.
 const COMPILER_NAMES: &str =
     "RTC INTEGRAL DERIVATIVE PID RAMP HYSTERESIS SEMA NULL EOF NAN INFINITY";
 
-fn words(list: &'static str) -> impl Iterator<Item = &'static str> {
-    list.split_whitespace()
-}
-
+/// Whether the language, its standard library or a compiler has the name for itself.
 pub(super) fn is_reserved(name: &str) -> bool {
     static RESERVED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
-        [TYPES, KEYWORDS, COMPILER_NAMES]
-            .into_iter()
-            .flat_map(words)
-            .collect()
+        let lists = [TYPES, KEYWORDS, COMPILER_NAMES];
+        lists.into_iter().flat_map(str::split_whitespace).collect()
     });
-    RESERVED.contains(name.to_ascii_uppercase().as_str())
-        // Most tags end in a digit, and nothing in the standard library does.
-        || !name.ends_with(|c: char| c.is_ascii_digit()) && (standard::function(name).is_some() || standard::block(name).is_some())
+    RESERVED.contains(name.to_ascii_uppercase().as_str()) || is_in_standard_library(name)
+}
+
+fn is_in_standard_library(name: &str) -> bool {
+    // Most tags end in a digit, and nothing in the standard library does.
+    if name.ends_with(|c: char| c.is_ascii_digit()) {
+        return false;
+    }
+    standard::function(name).is_some() || standard::block(name).is_some()
 }
 
 /// Whether it is a name in ST, but an operator in IL.
 pub(super) fn is_instruction(name: &str) -> bool {
-    static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| words(INSTRUCTIONS).collect());
+    static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| INSTRUCTIONS.split_whitespace().collect());
     WORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
 }
 
@@ -60,11 +64,9 @@ pub(super) struct Identifiers {
 
 impl<'a> FromIterator<&'a Name> for Identifiers {
     fn from_iter<I: IntoIterator<Item = &'a Name>>(names: I) -> Self {
+        let taken = names.into_iter().map(|name| (name.to_ascii_uppercase(), 1));
         Self {
-            taken: names
-                .into_iter()
-                .map(|name| (name.to_ascii_uppercase(), 1))
-                .collect(),
+            taken: taken.collect(),
         }
     }
 }
@@ -73,23 +75,16 @@ impl Identifiers {
     /// Takes the name as it is, if it is legal and free.
     pub fn take(&mut self, name: &str) -> bool {
         let key = name.to_ascii_uppercase();
-        is_identifier(name)
-            && !self.taken.contains_key(&key)
-            && !is_reserved(name)
-            && self.taken.insert(key, 1).is_none()
+        if !is_identifier(name) || self.taken.contains_key(&key) || is_reserved(name) {
+            return false;
+        }
+        self.taken.insert(key, 1);
+        true
     }
 
     /// Takes the free identifier that is closest to the name.
     pub fn invent(&mut self, name: &str) -> Name {
-        let plain = deunicode::deunicode(name);
-        let mut stem = plain
-            .split(|c: char| !c.is_ascii_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .collect::<Vec<_>>()
-            .join("_");
-        if !is_identifier(&stem) || is_reserved(&stem) || is_instruction(&stem) {
-            stem = format!("v_{stem}").trim_end_matches('_').into();
-        }
+        let stem = legal_stem(name);
         let mut identifier = stem.clone();
         while !self.take(&identifier) {
             let count = self.taken.entry(stem.to_ascii_uppercase()).or_insert(1);
@@ -98,4 +93,17 @@ impl Identifiers {
         }
         identifier.into()
     }
+}
+
+/// The words of a name in ASCII, joined by underscores, with a prefix if that is no identifier in
+/// both ST and IL.
+fn legal_stem(name: &str) -> String {
+    let ascii = deunicode::deunicode(name);
+    let pieces = ascii.split(|c: char| !c.is_ascii_alphanumeric());
+    let words: Vec<&str> = pieces.filter(|word| !word.is_empty()).collect();
+    let stem = words.join("_");
+    if is_identifier(&stem) && !is_reserved(&stem) && !is_instruction(&stem) {
+        return stem;
+    }
+    format!("v_{stem}").trim_end_matches('_').into()
 }

@@ -1,94 +1,94 @@
 //! What a project file or a tag table holds, before any of it is checked.
 
-use super::model::{Name, Pou, Task, Variable};
-use super::plcopen::{self, Sheet};
-use super::text::{self, Code};
-use super::{Checked, tags};
-use crate::base::diagnostic::{self, Diagnostic, Error, Place};
-use crate::base::encoding;
-use crate::base::table::Table;
+use rustc_hash::FxHashSet;
 
-#[derive(Clone, Debug)]
-pub(super) enum Body {
-    Code(Code),
-    Sheet(Sheet),
-    /// Reported only if the POU is used.
-    Faulty(Diagnostic),
-    Missing,
-}
+use crate::base::diagnostic::{Code, Diagnostic, Place};
+use crate::iec::Checked;
+use crate::iec::model::{Block, Name, Pou, Task, Variable};
+use crate::iec::plcopen::Sheet;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Library {
     pub(super) types: Vec<Variable>,
     pub(super) units: Vec<(Pou, Body)>,
     pub(super) globals: Vec<Variable>,
-    /// Variables of no POU. A program declares those that it uses. Their names need not be identifiers.
+    /// Variables of no POU. A program declares those that it uses. Their names need not be
+    /// identifiers.
     pub(super) tags: Vec<Variable>,
     pub(super) tasks: Vec<Task>,
+    /// Why the configuration cannot be translated. Its POUs still can.
     pub(super) faulty_configuration: Option<Diagnostic>,
     pub(super) warnings: Vec<Diagnostic>,
     /// Set if it is another file than the input.
     pub(super) file: Option<String>,
 }
 
+/// The body of a POU, as its file gives it.
+#[derive(Clone, Debug)]
+pub(super) enum Body {
+    Code(TextBody),
+    Sheet(Sheet),
+    /// Reported only if the POU is used.
+    Faulty(Diagnostic),
+    Missing,
+}
+
+/// A body in ST or IL, with the variables that it needs for itself.
+#[derive(Clone, Debug, Default)]
+pub(super) struct TextBody {
+    pub body: Block,
+    pub temporaries: Vec<Variable>,
+}
+
+impl From<Block> for TextBody {
+    fn from(body: Block) -> Self {
+        let temporaries = Vec::new();
+        Self { body, temporaries }
+    }
+}
+
 impl Library {
-    pub(super) fn second_resource(place: Place) -> Diagnostic {
-        let error = Diagnostic::error(
-            diagnostic::Code::Unsupported,
-            "programs run on several resources, and a translation has only one",
-        );
-        error.at(place).hint("translate each program with --pou")
+    /// Those of its POUs, types and globals.
+    pub(super) fn names(&self) -> impl Iterator<Item = &Name> {
+        let pous = self.units.iter().map(|(pou, _)| &pou.name);
+        let others = self.types.iter().chain(&self.globals);
+        pous.chain(others.map(|declaration| &declaration.name))
     }
 
-    /// Reads PLCopen XML or IEC text. `None` if the bytes are neither.
-    pub fn read(bytes: &[u8]) -> Option<Result<Library, Error>> {
-        let head = encoding::head(bytes);
-        if head.trim_start().starts_with('<') {
-            let read = || Ok(plcopen::read(&encoding::decode(bytes)?)?);
-            return plcopen::is_project(&head).then(read);
-        }
-        text::is_library(&head).then(|| {
-            let (text, warning) = encoding::decode_or_guess(bytes)?;
-            Ok(Library {
-                warnings: warning.into_iter().collect(),
-                ..text::library(&text)?
-            })
-        })
+    /// Whether it has a POU, a type, a global or a tag of this name.
+    pub(super) fn declares(&self, name: &str) -> bool {
+        self.names().any(|declared| declared.is(name))
+            || self.tags.iter().any(|tag| tag.name.is(name))
     }
 
-    /// Reads a tag table too. `name` is that of the file, which is not the input.
-    pub fn declarations(name: &str, bytes: &[u8]) -> Result<Library, Error> {
-        let library =
-            Library::read(bytes).unwrap_or_else(|| Ok(tags::read(&Table::read(bytes)?)?))?;
-        Ok(Library {
-            file: Some(name.into()),
-            ..library
-        })
-    }
-
-    pub(super) fn sfc(pou: &Name, place: Place) -> Diagnostic {
-        Diagnostic::error(
-            diagnostic::Code::Unsupported,
-            format!("`{pou}` is written in SFC, which is not supported"),
-        )
-        .at(place)
-        .hint("choose with --pou a POU that does not call it")
-    }
-
+    /// POUs and types share one set of names.
     pub(super) fn check_names(&self) -> Checked<()> {
-        let mut seen = rustc_hash::FxHashSet::default();
         let pous = self.units.iter().map(|(pou, _)| (&pou.name, pou.place));
-        match pous
-            .chain(self.types.iter().map(|ty| (&ty.name, ty.place)))
-            .find(|(name, _)| !seen.insert(*name))
-        {
-            Some((name, place)) => Err(Diagnostic::error(
-                diagnostic::Code::DeclaredTwice,
-                format!("`{name}` is declared twice"),
-            )
-            .at(place)
-            .hint("rename one")),
-            None => Ok(()),
+        let types = self.types.iter().map(|ty| (&ty.name, ty.place));
+        let mut seen = FxHashSet::default();
+        for (name, place) in pous.chain(types) {
+            if !seen.insert(name) {
+                let message = format!("`{name}` is declared twice");
+                let error = Diagnostic::error(Code::DeclaredTwice, message);
+                return Err(error.at(place).hint("rename one"));
+            }
         }
+        Ok(())
+    }
+
+    /// The fault of a configuration with programs on more than one resource.
+    pub(super) fn second_resource(place: Place) -> Diagnostic {
+        let message = "programs run on several resources, and a translation has only one";
+        Diagnostic::error(Code::Unsupported, message)
+            .at(place)
+            .hint("translate each program with --pou")
+    }
+
+    /// The fault of a body that is a sequential function chart.
+    pub(super) fn sfc(pou: &Name, place: Place) -> Diagnostic {
+        let message = format!("`{pou}` is written in SFC, which is not supported");
+        Diagnostic::error(Code::Unsupported, message)
+            .at(place)
+            .hint("choose with --pou a POU that does not call it")
     }
 }

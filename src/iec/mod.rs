@@ -29,6 +29,7 @@ mod footprint;
 mod identifiers;
 mod library;
 mod link;
+mod load;
 mod model;
 mod partial;
 mod plcopen;

@@ -2,50 +2,22 @@
 
 use std::sync::LazyLock;
 
-use super::library::Body;
-use super::model::{Elementary, Name, Operator, Pou, Type, TypeSet};
+use crate::iec::check::{Environment, check};
+use crate::iec::library::Body;
+use crate::iec::model::{Elementary, Name, Operator, Pou, Type, TypeSet};
+use crate::iec::text;
 
 /// Not yet checked, so their expressions have no types.
-static BLOCKS: LazyLock<Vec<Pou>> = LazyLock::new(|| {
-    let units = super::text::library(include_str!("standard.st"))
-        .expect("the standard blocks parse")
-        .units;
-    let with_body = |(pou, body)| {
-        if let Body::Code(code) = body {
-            Pou {
-                body: code.body.into(),
-                ..pou
-            }
-        } else {
-            pou
-        }
-    };
-    let mut blocks: Vec<Pou> = units.into_iter().map(with_body).collect();
-    for counter in blocks
-        .clone()
-        .into_iter()
-        .filter(|block| block.name.starts_with("CT"))
-    {
-        for ty in [
-            Elementary::Dint,
-            Elementary::Lint,
-            Elementary::Udint,
-            Elementary::Ulint,
-        ] {
-            let mut typed = Pou {
-                name: format!("{}_{}", counter.name, ty.name()).into(),
-                ..counter.clone()
-            };
-            let numbers = typed
-                .variables
-                .iter_mut()
-                .filter(|variable| variable.ty.elementary() == Some(Elementary::Int));
-            numbers.for_each(|variable| variable.ty = Type::Elementary(ty));
-            blocks.push(typed);
-        }
-    }
-    blocks
-});
+static BLOCKS: LazyLock<Vec<Pou>> = LazyLock::new(read_blocks);
+static CHECKED_BLOCKS: LazyLock<Vec<Pou>> = LazyLock::new(check_blocks);
+
+/// Each counter counts in INT, and has a twin such as `CTU_DINT` for each of these.
+const COUNTER_TYPES: [Elementary; 4] = [
+    Elementary::Dint,
+    Elementary::Lint,
+    Elementary::Udint,
+    Elementary::Ulint,
+];
 
 pub(super) fn block(name: &str) -> Option<&'static Pou> {
     BLOCKS.iter().find(|block| block.name.is(name))
@@ -53,28 +25,58 @@ pub(super) fn block(name: &str) -> Option<&'static Pou> {
 
 /// With the types of its expressions, as it is run.
 pub(super) fn checked_block(name: &str) -> Option<&'static Pou> {
-    static CHECKED: LazyLock<Vec<Pou>> = LazyLock::new(|| {
-        let mut blocks = BLOCKS.clone();
-        blocks
-            .iter_mut()
-            .for_each(|block| super::check::check(block, &Default::default(), &mut Vec::new()));
-        blocks
-    });
-    CHECKED.iter().find(|block| block.name.is(name))
+    CHECKED_BLOCKS.iter().find(|block| block.name.is(name))
+}
+
+fn read_blocks() -> Vec<Pou> {
+    let library = text::library(include_str!("standard.st")).expect("the standard blocks parse");
+    let mut blocks = Vec::new();
+    let mut typed_counters = Vec::new();
+    for (mut block, body) in library.units {
+        if let Body::Code(code) = body {
+            block.body = code.body.into();
+        }
+        if block.name.starts_with("CT") {
+            typed_counters.extend(COUNTER_TYPES.map(|ty| typed_counter(&block, ty)));
+        }
+        blocks.push(block);
+    }
+    blocks.extend(typed_counters);
+    blocks
+}
+
+fn typed_counter(counter: &Pou, ty: Elementary) -> Pou {
+    let mut typed = counter.clone();
+    typed.name = format!("{}_{}", counter.name, ty.name()).into();
+    for variable in &mut typed.variables {
+        if variable.ty.elementary() == Some(Elementary::Int) {
+            variable.ty = Type::Elementary(ty);
+        }
+    }
+    typed
+}
+
+fn check_blocks() -> Vec<Pou> {
+    let mut blocks = BLOCKS.clone();
+    for block in &mut blocks {
+        check(block, &Environment::default(), &mut Vec::new());
+    }
+    blocks
 }
 
 /// The standard name of a pin that CODESYS spells out.
 pub(super) fn pin(name: &Name) -> Name {
-    let long = [
+    const SPELT_OUT: [(&str, &str); 5] = [
         ("RESET", "R"),
         ("RESET1", "R1"),
         ("SET", "S"),
         ("SET1", "S1"),
         ("LOAD", "LD"),
     ];
-    long.iter()
-        .find(|long| name.is(long.0))
-        .map_or_else(|| name.clone(), |long| long.1.into())
+    match SPELT_OUT.into_iter().find(|(long, _)| name.is(long)) {
+        Some((_, short)) => short.into(),
+        None => name.clone(),
+    }
 }
 
 /// The type of a parameter or a result.
@@ -82,155 +84,174 @@ pub(super) fn pin(name: &Name) -> Name {
 pub(super) enum Slot {
     /// The one type that the generic parameters share.
     Shared,
+    /// Any of these types, whatever the others have.
     Own(TypeSet),
 }
+
+/// Its name, and its type.
+type Parameter = (&'static str, Slot);
 
 #[derive(Clone)]
 pub(super) struct Function {
     /// In capitals.
     pub name: String,
+    /// The types that the generic parameters may share.
     pub shared: TypeSet,
-    pub parameters: Vec<(&'static str, Slot)>,
+    pub parameters: Vec<Parameter>,
     /// Whether the last parameter goes on with higher numbers.
     pub extensible: bool,
     pub result: Slot,
+    /// The operator that does the same.
     pub operator: Option<Operator>,
 }
 
+/// A pin with a higher number is taken for a mistake, and no room is made for all before it.
+const MAX_INPUT_NUMBER: usize = 9999;
+
 impl Function {
+    /// The name and the type of the parameter at a position, counted from 0.
     pub fn parameter(&self, position: usize) -> Option<(String, Slot)> {
-        let (last, slot) = self.parameters[self.parameters.len() - 1];
-        match self.parameters.get(position) {
-            Some((name, slot)) => Some((name.to_string(), *slot)),
-            None => self.extensible.then(|| {
-                (
-                    format!(
-                        "IN{}",
-                        position + usize::from(last == "IN2") - self.parameters.len() + 2
-                    ),
-                    slot,
-                )
-            }),
+        if let Some(&(name, slot)) = self.parameters.get(position) {
+            return Some((name.into(), slot));
         }
+        if !self.extensible {
+            return None;
+        }
+        let &(last, slot) = self.parameters.last()?;
+        let first_extra = if last == "IN2" { 3 } else { 2 };
+        let number = first_extra + position - self.parameters.len();
+        Some((format!("IN{number}"), slot))
     }
 
+    /// That of the parameter with this name.
     pub fn position(&self, name: &Name) -> Option<usize> {
-        let number: Option<usize> = name
-            .get(2..)
-            .and_then(|digits| digits.parse().ok())
-            .filter(|number| *number < 10_000);
-        let extended = number.map(|number| {
-            if self.name == "MUX" {
-                number + 1
-            } else {
-                number.saturating_sub(1)
-            }
-        });
-        (0..self.parameters.len()).chain(extended).find(|position| {
-            self.parameter(*position)
-                .is_some_and(|known| name.is(&known.0))
-        })
+        let mut candidates = (0..self.parameters.len()).chain(self.position_by_number(name));
+        candidates
+            .find(|&position| (self.parameter(position)).is_some_and(|(known, _)| name.is(&known)))
+    }
+
+    /// Where a pin such as `IN7` would stand. MUX has `K` and `IN0` before `IN1`.
+    fn position_by_number(&self, name: &Name) -> Option<usize> {
+        let number: usize = name.get("IN".len()..)?.parse().ok()?;
+        if number > MAX_INPUT_NUMBER {
+            None
+        } else if self.name == "MUX" {
+            Some(number + 1)
+        } else {
+            Some(number.saturating_sub(1))
+        }
     }
 }
 
 pub(super) fn function(name: &str) -> Option<Function> {
-    use Elementary::{Bool, Int};
-    use Slot::{Own, Shared};
     let name = name.to_ascii_uppercase();
-    let timed = [
-        "ADD_TIME",
-        "ADD_TOD_TIME",
-        "ADD_DT_TIME",
-        "SUB_TIME",
-        "SUB_DATE_DATE",
-        "SUB_TOD_TIME",
-        "SUB_TOD_TOD",
-        "SUB_DT_TIME",
-        "SUB_DT_DT",
-        "MULTIME",
-        "DIVTIME",
-    ];
-    let operator = Operator::named(if timed.contains(&name.as_str()) {
-        &name[..3]
-    } else {
-        &name
-    });
-    let (one, two, integer) = (
-        vec![("IN", Shared)],
-        vec![("IN1", Shared), ("IN2", Shared)],
-        Own(TypeSet::INTEGERS),
-    );
-    let with = |first: &[(&'static str, Slot)], more: &[&'static str]| {
-        first
-            .iter()
-            .copied()
-            .chain(more.iter().map(|name| (*name, integer)))
-            .collect()
+    let operator = operator_of(&name);
+    let signature = match operator {
+        Some(_) => Signature::generic(TypeSet::ANY, &[IN1, IN2]),
+        None => signature_of(&name).or_else(|| conversion(&name))?,
     };
-    let (shared, parameters, result) = match name.as_str() {
-        _ if operator.is_some() => (TypeSet::ANY, two, Shared),
-        "MOVE" | "NOT" => (TypeSet::ANY, one, Shared),
-        "ABS" => (TypeSet::NUMBERS, one, Shared),
-        "SQRT" | "LN" | "LOG" | "EXP" | "SIN" | "COS" | "TAN" | "ASIN" | "ACOS" | "ATAN" => {
-            (TypeSet::REALS, one, Shared)
-        }
-        "TRUNC" => (TypeSet::REALS, one, integer),
-        "SHL" | "SHR" | "ROL" | "ROR" => (TypeSet::BITS, with(&one, &["N"]), Shared),
-        "SEL" => (
-            TypeSet::ANY,
-            vec![("G", Own(Bool.into())), ("IN0", Shared), ("IN1", Shared)],
-            Shared,
-        ),
-        "MUX" => (
-            TypeSet::ANY,
-            vec![("K", integer), ("IN0", Shared), ("IN1", Shared)],
-            Shared,
-        ),
-        "MAX" | "MIN" => (TypeSet::ELEMENTARY, two, Shared),
-        "LIMIT" => (
-            TypeSet::ELEMENTARY,
-            vec![("MN", Shared), ("IN", Shared), ("MX", Shared)],
-            Shared,
-        ),
-        "LEN" => (TypeSet::STRINGS, one, Own(Int.into())),
-        "LEFT" | "RIGHT" => (TypeSet::STRINGS, with(&one, &["L"]), Shared),
-        "MID" | "DELETE" => (TypeSet::STRINGS, with(&one, &["L", "P"]), Shared),
-        "CONCAT" => (TypeSet::STRINGS, two, Shared),
-        "INSERT" => (TypeSet::STRINGS, with(&two, &["P"]), Shared),
-        "REPLACE" => (TypeSet::STRINGS, with(&two, &["L", "P"]), Shared),
-        "FIND" => (TypeSet::STRINGS, two, Own(Int.into())),
-        "CONCAT_DATE_TOD" => (
-            TypeSet::ANY,
-            vec![
-                ("IN1", Own(Elementary::Date.into())),
-                ("IN2", Own(Elementary::Tod.into())),
-            ],
-            Own(Elementary::Dt.into()),
-        ),
-        _ => {
-            let side = |name: &str| {
-                if name == "BCD" {
-                    Some(TypeSet::BITS)
-                } else {
-                    Elementary::named(name).map(TypeSet::from)
-                }
-            };
-            let (from, to) = name.split_once("_TO_")?;
-            (side(from)?, one, Own(side(to)?))
-        }
+    let extensible = match operator {
+        Some(operator) => !takes_just_two(operator),
+        None => ["MUX", "MAX", "MIN", "CONCAT"].contains(&name.as_str()),
     };
-    let is_binary = matches!(
-        operator,
-        Some(Operator::Sub | Operator::Div | Operator::Mod | Operator::Expt | Operator::Ne)
-    );
-    let extensible = operator.is_some() && !is_binary
-        || ["MUX", "MAX", "MIN", "CONCAT"].contains(&name.as_str());
     Some(Function {
         name,
-        shared,
-        parameters,
+        shared: signature.shared,
+        parameters: signature.parameters,
         extensible,
-        result,
+        result: signature.result,
         operator,
     })
+}
+
+/// The arithmetic on times has names of its own, which start with the operator's.
+fn operator_of(name: &str) -> Option<Operator> {
+    match name {
+        "ADD_TIME" | "ADD_TOD_TIME" | "ADD_DT_TIME" => Some(Operator::Add),
+        "SUB_TIME" | "SUB_DATE_DATE" | "SUB_TOD_TIME" | "SUB_TOD_TOD" | "SUB_DT_TIME"
+        | "SUB_DT_DT" => Some(Operator::Sub),
+        "MULTIME" => Some(Operator::Mul),
+        "DIVTIME" => Some(Operator::Div),
+        _ => Operator::named(name),
+    }
+}
+
+fn takes_just_two(operator: Operator) -> bool {
+    use Operator::{Div, Expt, Mod, Ne, Sub};
+    matches!(operator, Sub | Div | Mod | Expt | Ne)
+}
+
+struct Signature {
+    shared: TypeSet,
+    parameters: Vec<Parameter>,
+    result: Slot,
+}
+
+impl Signature {
+    /// Its result is of the shared type.
+    fn generic(shared: TypeSet, parameters: &[Parameter]) -> Self {
+        Self {
+            shared,
+            parameters: parameters.to_vec(),
+            result: Slot::Shared,
+        }
+    }
+
+    fn giving(self, result: impl Into<TypeSet>) -> Self {
+        let result = Slot::Own(result.into());
+        Self { result, ..self }
+    }
+}
+
+const ANY_INTEGER: Slot = Slot::Own(TypeSet::INTEGERS);
+const IN: Parameter = ("IN", Slot::Shared);
+const IN0: Parameter = ("IN0", Slot::Shared);
+const IN1: Parameter = ("IN1", Slot::Shared);
+const IN2: Parameter = ("IN2", Slot::Shared);
+const LENGTH: Parameter = ("L", ANY_INTEGER);
+const POSITION: Parameter = ("P", ANY_INTEGER);
+
+/// Of the functions that are neither operators nor conversions.
+fn signature_of(name: &str) -> Option<Signature> {
+    use Elementary::{Bool, Date, Dt, Int, Tod};
+    use Slot::{Own, Shared};
+    let generic = Signature::generic;
+    Some(match name {
+        "MOVE" | "NOT" => generic(TypeSet::ANY, &[IN]),
+        "ABS" => generic(TypeSet::NUMBERS, &[IN]),
+        "SQRT" | "LN" | "LOG" | "EXP" | "SIN" | "COS" | "TAN" | "ASIN" | "ACOS" | "ATAN" => {
+            generic(TypeSet::REALS, &[IN])
+        }
+        "TRUNC" => generic(TypeSet::REALS, &[IN]).giving(TypeSet::INTEGERS),
+        "SHL" | "SHR" | "ROL" | "ROR" => generic(TypeSet::BITS, &[IN, ("N", ANY_INTEGER)]),
+        "SEL" => generic(TypeSet::ANY, &[("G", Own(Bool.into())), IN0, IN1]),
+        "MUX" => generic(TypeSet::ANY, &[("K", ANY_INTEGER), IN0, IN1]),
+        "MAX" | "MIN" => generic(TypeSet::ELEMENTARY, &[IN1, IN2]),
+        "LIMIT" => generic(TypeSet::ELEMENTARY, &[("MN", Shared), IN, ("MX", Shared)]),
+        "LEN" => generic(TypeSet::STRINGS, &[IN]).giving(Int),
+        "LEFT" | "RIGHT" => generic(TypeSet::STRINGS, &[IN, LENGTH]),
+        "MID" | "DELETE" => generic(TypeSet::STRINGS, &[IN, LENGTH, POSITION]),
+        "CONCAT" => generic(TypeSet::STRINGS, &[IN1, IN2]),
+        "INSERT" => generic(TypeSet::STRINGS, &[IN1, IN2, POSITION]),
+        "REPLACE" => generic(TypeSet::STRINGS, &[IN1, IN2, LENGTH, POSITION]),
+        "FIND" => generic(TypeSet::STRINGS, &[IN1, IN2]).giving(Int),
+        "CONCAT_DATE_TOD" => {
+            let parameters = [("IN1", Own(Date.into())), ("IN2", Own(Tod.into()))];
+            generic(TypeSet::ANY, &parameters).giving(Dt)
+        }
+        _ => return None,
+    })
+}
+
+/// As `INT_TO_REAL` or `BCD_TO_INT`.
+fn conversion(name: &str) -> Option<Signature> {
+    let (from, to) = name.split_once("_TO_")?;
+    Some(Signature::generic(converted_types(from)?, &[IN]).giving(converted_types(to)?))
+}
+
+fn converted_types(name: &str) -> Option<TypeSet> {
+    if name == "BCD" {
+        return Some(TypeSet::BITS);
+    }
+    Elementary::named(name).map(TypeSet::from)
 }

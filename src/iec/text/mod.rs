@@ -1,68 +1,95 @@
-//! Reads IEC 61131-3 text: declarations, Structured Text and Instruction List.
+//! Reads IEC 61131-3 text: declarations, Structured Text, Instruction List, and Siemens' SCL.
+//!
+//! `syntax` makes a tree that keeps every token, and `lower` makes the model of it. `templates`
+//! has what only a template needs: it checks a tree with holes, and prints a tree. Nothing here may
+//! know where a text comes from, nor how a template's formulas are evaluated.
 
-mod declarations;
-mod expressions;
-mod instructions;
-mod statements;
-mod tokens;
+mod lower;
+pub(super) mod syntax;
+pub(super) mod templates;
+#[cfg(test)]
+mod tests;
 
-pub(super) use declarations::{initial, library, type_of};
-pub(super) use expressions::expression;
-
-pub(super) use tokens::Token;
-
-use self::tokens::Cursor;
-use super::Checked;
-use super::model::{Block, Variable};
+use self::syntax::{Class, Dialect, Goal, Node, Parser, ProgramTokens, Token};
 use crate::base::diagnostic::Place;
+use crate::iec::Checked;
+use crate::iec::identifiers::is_identifier;
+use crate::iec::library::{Library, TextBody};
+use crate::iec::model::{Expr, Initial, Type};
 
-/// A body, with the variables that it needs for itself.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Code {
-    pub body: Block,
-    pub temporaries: Vec<Variable>,
+/// Reads a whole file.
+pub(super) fn library(text: &str) -> Checked<Library> {
+    library_in(text, Dialect::St)
 }
 
-/// Whether the start of a file is that of declarations or of a POU.
-pub(super) fn is_library(head: &str) -> bool {
-    let cursor = Cursor::new(head, Place::Whole);
-    let words = [
-        "PROGRAM",
-        "FUNCTION",
-        "FUNCTION_BLOCK",
-        "TYPE",
-        "CONFIGURATION",
-        "VAR",
-        "VAR_GLOBAL",
-        "VAR_INPUT",
-        "VAR_OUTPUT",
-        "VAR_IN_OUT",
-        "VAR_EXTERNAL",
-    ];
-    words.iter().any(|word| cursor.is(word))
-        && cursor.ahead(1).token == tokens::Token::Word
-        && (cursor.ahead(2).token == tokens::Token::Word
-            || matches!(cursor.ahead(2).text, ":" | ",")
-            || cursor.ahead(2).token == tokens::Token::Address)
-        && head.contains(':')
+fn library_in(text: &str, dialect: Dialect) -> Checked<Library> {
+    let mut parser = Parser::of_program(text, Place::Text { line: 1, column: 1 }, dialect);
+    let mut library = Library::default();
+    while let Some(unit) = parser.next_unit()? {
+        lower::unit(unit, &mut library)?;
+    }
+    Ok(library)
 }
 
 /// Reads a body that stands at `origin` in its file.
-pub(super) fn body(text: &str, origin: Place, is_il: bool) -> Checked<Code> {
-    let mut cursor = Cursor::new(text, origin);
-    let code = cursor.body(is_il)?;
-    cursor.expect_end().map(|()| code)
+pub(super) fn body(text: &str, origin: Place, is_il: bool) -> Checked<TextBody> {
+    let mut parser = Parser::of_program(text, origin, Dialect::St);
+    if !is_il {
+        let statements = parser.whole(Goal::Statements)?;
+        return Ok(lower::statements(&statements).into());
+    }
+    let body = lower::instructions(parser.instructions()?)?;
+    parser.expect_end()?;
+    Ok(body)
 }
 
-impl Cursor<'_> {
-    fn body(&mut self, is_il: bool) -> Checked<Code> {
-        if is_il {
-            self.instructions()
-        } else {
-            Ok(Code {
-                body: self.block()?,
-                temporaries: Vec::new(),
-            })
-        }
+/// Reads a text that is one expression. All of it counts as standing at `place`.
+pub(super) fn expression(text: &str, place: Place) -> Checked<Expr> {
+    // Nearly every label of a diagram is one word, and needs no parser.
+    if is_identifier(text) {
+        return Ok(Expr::literal(text).unwrap_or_else(|| Expr::variable(text.into())));
     }
+    Ok(lower::expression(&fragment(text, place, Goal::Expression)?))
+}
+
+pub(super) fn type_of(text: &str, place: Place) -> Checked<Type> {
+    let tree = fragment(text, place, Goal::Type)?;
+    Ok(lower::type_of(&tree, lower::Aim::Run))
+}
+
+pub(super) fn initial(text: &str, place: Place) -> Checked<Initial> {
+    Ok(lower::initial(&fragment(text, place, Goal::Initial)?))
+}
+
+/// Parses a label, an attribute or a cell, whose faults all lie at `place`.
+fn fragment(text: &str, place: Place, goal: Goal) -> Checked<Node> {
+    let parser = Parser::of_program(text, place, Dialect::St);
+    parser.whole(goal).map_err(|error| error.at(place))
+}
+
+const FIRST_WORDS: [&str; 11] = [
+    "PROGRAM",
+    "FUNCTION",
+    "FUNCTION_BLOCK",
+    "TYPE",
+    "CONFIGURATION",
+    "VAR",
+    "VAR_GLOBAL",
+    "VAR_INPUT",
+    "VAR_OUTPUT",
+    "VAR_IN_OUT",
+    "VAR_EXTERNAL",
+];
+
+/// Whether the start of a file is that of declarations or of a POU.
+pub(super) fn is_library(head: &str) -> bool {
+    let tokens = ProgramTokens::new(head, Place::Whole, Dialect::St);
+    let start: Vec<Token> = tokens.filter(|token| !token.is_remark()).take(3).collect();
+    let [keyword, name, next] = &start[..] else {
+        return false;
+    };
+    keyword.is_any(&FIRST_WORDS)
+        && name.class == Class::Word
+        && (matches!(next.class, Class::Word | Class::Address) || next.is_any(&[":", ","]))
+        && head.contains(':')
 }

@@ -1,0 +1,33 @@
+//! Turns Structured Text and SCL into a tree that keeps every token.
+//!
+//! There is one lexer and one set of productions. Where dialects, or programs and templates, differ
+//! in what they accept, a production asks a property of `rules::Rules`. This folder must not know
+//! what a name stands for, nor how a template fills its holes.
+
+mod constants;
+mod declarations;
+mod expressions;
+mod initials;
+mod instructions;
+mod keywords;
+mod lexemes;
+mod lexer;
+mod lists;
+mod parser;
+mod rules;
+mod statements;
+mod token;
+mod tree;
+mod types;
+mod units;
+
+pub(super) use instructions::{Instruction, Mnemonic};
+pub(super) use lexer::ProgramTokens;
+pub(crate) use lexer::tokens;
+pub(crate) use parser::{Goal, parse};
+pub(super) use parser::{Parser, unsupported};
+pub(crate) use rules::Dialect;
+pub(crate) use token::{Class, Role, Token};
+pub(super) use tree::Child;
+pub(crate) use tree::{Node, Shape};
+pub(super) use units::{ParsedBody, ParsedUnit};
