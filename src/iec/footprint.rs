@@ -1,10 +1,10 @@
 //! For templates: what a program claims in the plant, and how a value is spelt in code.
 
-use super::Program;
-use super::check::types_at;
-use super::diagram::address_key;
-use super::identifiers::{Identifiers, is_identifier, is_reserved};
-use super::model::{Elementary, Literal, Name, Section};
+use crate::iec::check::types_at;
+use crate::iec::diagram::address_key;
+use crate::iec::identifiers::{Identifiers, is_identifier, is_reserved};
+use crate::iec::model::{Elementary, Literal, Name, Section, Variable};
+use crate::iec::program::Program;
 
 /// A name or an address that other programs may have too.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,38 +20,42 @@ pub(crate) enum Claim {
 }
 
 impl Claim {
+    /// The claim of an address that is written and has no variable.
     pub fn written_address(address: &str) -> Self {
         Claim::Address(address_key(address), address.into(), true)
     }
 }
 
 impl Program {
+    /// What its own POUs claim. Those from other files are shared on purpose.
     pub(crate) fn claims(&self) -> Vec<Claim> {
         let mut claims = Vec::new();
         for pou in self.project.pous.iter().filter(|pou| pou.file.is_none()) {
-            let mut written = rustc_hash::FxHashSet::default();
-            pou.body.clone().visit(&mut |expr, is_written| {
-                written.extend(expr.root().filter(|_| is_written).cloned())
-            });
             claims.push(Claim::Unit(pou.name.clone()));
+            let written = pou.body.written_variables();
             for variable in pou.variables.iter().filter(|variable| !variable.generated) {
-                let (name, is_written) = (variable.name.clone(), written.contains(&variable.name));
-                let drawn = variable
-                    .drawn_as
-                    .iter()
-                    .find(|alias| alias.starts_with('%') || alias.contains([':', '/']));
-                claims.extend(match variable.location.as_ref().or(drawn) {
-                    Some(address) => Some(Claim::Address(address_key(address), name, is_written)),
-                    None if variable.section == Section::External => {
-                        is_written.then_some(Claim::Global(name))
-                    }
-                    None => (is_written && variable.section == Section::Local)
-                        .then_some(Claim::Local(name)),
-                });
+                let name = variable.name.clone();
+                let is_written = written.contains(&name);
+                if let Some(address) = address_of(variable) {
+                    claims.push(Claim::Address(address_key(address), name, is_written));
+                } else if is_written && variable.section == Section::External {
+                    claims.push(Claim::Global(name));
+                } else if is_written && variable.section == Section::Local {
+                    claims.push(Claim::Local(name));
+                }
             }
         }
         claims
     }
+}
+
+/// Its declared address, or else one that it is drawn with, such as `%Q0.1` or a maker's `O:2/1`.
+fn address_of(variable: &Variable) -> Option<&String> {
+    if variable.location.is_some() {
+        return variable.location.as_ref();
+    }
+    let mut spellings = variable.drawn_as.iter();
+    spellings.find(|spelling| spelling.starts_with('%') || spelling.contains([':', '/']))
 }
 
 /// Whether it is an identifier, and no keyword or standard name.
@@ -70,15 +74,10 @@ pub(crate) fn as_identifier(name: &str) -> Name {
 
 /// `None` if it is no direct address. The `%` may be left out.
 pub(crate) fn spelt_address(text: &str) -> Option<String> {
-    let address = format!(
-        "%{}",
-        text.trim_start_matches('%')
-            .replace(' ', "")
-            .to_ascii_uppercase()
-    );
-    types_at(&address)
-        .filter(|_| !address.contains('*'))
-        .map(|_| address)
+    let bare = text.trim_start_matches('%').replace(' ', "");
+    let address = format!("%{}", bare.to_ascii_uppercase());
+    let is_complete = types_at(&address).is_some() && !address.contains('*');
+    is_complete.then_some(address)
 }
 
 pub(crate) fn spelt_real(number: f64) -> String {

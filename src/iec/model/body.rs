@@ -3,8 +3,12 @@
 use std::sync::Arc;
 
 use kurbo::Rect;
+use rustc_hash::FxHashSet;
 
-use super::code::{self, Block, Expr, Kind, Statement};
+use super::expression::Expr;
+use super::name::Name;
+use super::statement::{Block, Kind, Statement};
+use super::visit::{inspect, visit, visit_blocks};
 use crate::base::diagnostic::Place;
 
 /// What a POU does in one scan. A diagram has a network for each rung; ST or IL is one network.
@@ -100,14 +104,32 @@ impl Body {
     /// Visits every expression and every part of one, telling whether it is written.
     pub fn visit(&mut self, act: &mut dyn FnMut(&mut Expr, bool)) {
         for network in &mut self.networks {
-            code::visit(&mut network.statements, act);
+            visit(&mut network.statements, act);
         }
+    }
+
+    /// Like [`Self::visit`], but changes nothing.
+    pub fn inspect(&self, look: &mut dyn FnMut(&Expr, bool)) {
+        for network in &self.networks {
+            inspect(&network.statements, look);
+        }
+    }
+
+    /// The variables that it writes, wholly or in part. To call an instance is to write it.
+    pub fn written_variables(&self) -> FxHashSet<Name> {
+        let mut written = FxHashSet::default();
+        self.inspect(&mut |expr, is_written| {
+            if is_written && let Some(root) = expr.root() {
+                written.insert(root.clone());
+            }
+        });
+        written
     }
 
     /// Visits the blocks of each network, the inner ones first.
     pub fn visit_blocks(&mut self, act: &mut dyn FnMut(&mut Block)) {
         for network in &mut self.networks {
-            code::visit_blocks(&mut network.statements, act);
+            visit_blocks(&mut network.statements, act);
         }
     }
 }

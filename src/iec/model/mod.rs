@@ -4,23 +4,30 @@
 //! parses source text, nor checks types, nor knows the standard library.
 
 mod body;
-mod code;
+mod elementary;
+mod expression;
 mod literal;
 mod name;
+mod operator;
 mod project;
+mod quoting;
 mod sheet;
+mod statement;
+mod time;
 mod types;
 mod variable;
+mod visit;
 
 pub(super) use body::{Body, Network};
-pub(crate) use code::Operator;
-pub(super) use code::{
-    Access, Argument, Block, Expr, Form, Kind, Statement, Step, Typing, visit, visit_blocks,
-};
+pub(crate) use elementary::Elementary;
+pub(super) use elementary::TypeSet;
+pub(super) use expression::{Access, Argument, Expr, Form, Step, Typing};
 pub(super) use literal::Literal;
 pub(crate) use name::Name;
+pub(crate) use operator::Operator;
 pub(super) use project::{Pou, PouKind, Project, Task};
 pub(super) use sheet::{Item, Mark, Port, Shape, Sheet, Wire};
-pub(crate) use types::Elementary;
-pub(super) use types::{Initial, Type, TypeSet};
+pub(super) use statement::{Block, Choices, Kind, Statement};
+pub(super) use types::{Initial, Type};
 pub(super) use variable::{Section, Variable};
+pub(super) use visit::{visit, visit_blocks};

@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
 
+/// An identifier. It keeps its spelling, but is compared and hashed without regard to case.
 #[derive(Clone, Debug)]
 pub(crate) struct Name(Arc<str>);
 
@@ -38,7 +39,11 @@ impl Eq for Name {}
 
 impl Hash for Name {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.bytes().for_each(|byte| state.write_u8(byte | 0x20));
+        // A capital differs from its small letter in this bit alone.
+        const LOWER_CASE: u8 = 0x20;
+        for byte in self.0.bytes() {
+            state.write_u8(byte | LOWER_CASE);
+        }
     }
 }
 
