@@ -1,273 +1,179 @@
-//! Checks calls of functions and function blocks.
+//! Checks calls of functions and function blocks, and matches their arguments with pins.
 
-use super::Checker;
+use super::access::{find_pin, is_pin};
+use super::checker::Checker;
 use super::classes::ClassId;
-use crate::base::diagnostic::{Code, Diagnostic, suggest};
-use crate::iec::Checked;
-use crate::iec::model::{Argument, Elementary, Expr, Form, Name, Pou, PouKind, Section, Type};
-use crate::iec::standard::{self, Function, Slot};
+use super::standard_calls::{has_operator_form, operator_form};
+use crate::base::diagnostic::{Code, suggest};
+use crate::iec::model::{
+    Argument, Expr, Form, Name, Pou, PouKind, Section, Type, TypeSet, Variable,
+};
+use crate::iec::{Checked, standard};
 
 impl Checker<'_> {
-    /// A call of a standard function that has an operator becomes that operator.
-    pub(super) fn call(&mut self, expr: &mut Expr) -> Checked<ClassId> {
+    /// Checks the call of a function. A declared one hides a standard one of the same name.
+    pub(super) fn infer_call(&mut self, expr: &mut Expr) -> Checked<ClassId> {
         let Form::Call(name, arguments) = &mut expr.form else {
-            return self.expr(expr);
+            return self.infer(expr);
         };
         if let Some(pou) = self.environment.pou(name) {
-            let Some(result) = pou.result() else {
-                return Err(self.error(
-                    Code::MissingName,
-                    format!("`{name}` is no function, so it needs an instance"),
-                    "name an instance of it",
-                ));
-            };
+            let result = self.result_of(pou, name)?;
             *name = pou.name.clone();
-            self.arguments(pou, arguments)?;
+            self.check_arguments(pou, arguments)?;
             return Ok(self.class_of(&result.ty));
         }
         let Some(function) = standard::function(name) else {
-            self.foreign(name, None);
-            return self
-                .foreign_arguments(None, arguments)
-                .map(|()| self.classes.add(crate::iec::model::TypeSet::ANY));
+            self.foreign_unit(name);
+            self.check_foreign_arguments(None, arguments)?;
+            return Ok(self.classes.add(TypeSet::ANY));
         };
         *name = function.name.as_str().into();
-        self.put_in_order(&function, arguments)?;
-        let sides = name.split_once("_TO_").map(|(from, to)| {
-            [from, to].map(|side| Elementary::named(side).map_or(1, Elementary::bits))
-        });
-        if sides.is_some_and(|sides| sides.contains(&0) && sides != [0, 0])
-            && !name.contains("STRING")
-        {
-            let doubt = Diagnostic::warning(
-                Code::Portability,
-                format!(
-                    "`{name}` counts in seconds in matiec and here, but in milliseconds in most other tools"
-                ),
-            );
-            self.diagnostics.push(
-                doubt
-                    .at(self.place)
-                    .hint("check which unit your target uses"),
-            );
+        self.order_arguments(&function, arguments)?;
+        self.warn_of_time_unit(name);
+        if !has_operator_form(&function) {
+            return self.infer_standard_result(&function, arguments);
         }
-        let mut values = arguments.iter_mut().map(|argument| argument.value.take());
-        *expr = match (function.operator, function.name.as_str()) {
-            (Some(operator), _) if operator.compares() && values.len() > 2 => Expr::all(
-                values
-                    .collect::<Vec<_>>()
-                    .windows(2)
-                    .map(|pair| Expr::chain(operator, pair.to_vec())),
-            ),
-            (Some(operator), _) => Expr::chain(operator, values),
-            (_, "MOVE") => values.next().unwrap_or(false.into()),
-            (_, "NOT") => Form::Not(Box::new(values.next().unwrap_or(false.into()))).into(),
-            _ => return self.standard_arguments(&function, arguments),
-        };
-        self.expr(expr)
+        *expr = operator_form(&function, arguments);
+        self.infer(expr)
     }
 
-    fn put_in_order(&mut self, function: &Function, arguments: &mut [Argument]) -> Checked<()> {
-        let name = &function.name;
-        for (position, argument) in arguments.iter_mut().enumerate() {
-            let position = argument
-                .name
-                .as_ref()
-                .map_or(Some(position), |name| function.position(name));
-            let Some((parameter, _)) = position
-                .and_then(|position| function.parameter(position))
-                .filter(|_| !argument.is_output)
-            else {
-                let message = argument
-                    .name
-                    .as_ref()
-                    .map_or(format!("`{name}` has too many inputs"), |pin| {
-                        format!("`{name}` has no input `{pin}`")
-                    });
-                let pins: Vec<&str> = function
-                    .parameters
-                    .iter()
-                    .map(|parameter| parameter.0)
-                    .collect();
-                return Err(self
-                    .error(
-                        Code::UnknownPin,
-                        message,
-                        format!("its inputs are {}", pins.join(", ")),
-                    )
-                    .at(argument.place));
-            };
-            argument.name = Some(parameter.into());
-        }
-        arguments.sort_by_key(|argument| {
-            argument
-                .name
-                .as_ref()
-                .and_then(|name| function.position(name))
-        });
-        let wanted = (0..arguments.len().max(function.parameters.len()))
-            .filter_map(|position| Some((position, function.parameter(position)?.0)));
-        match wanted.into_iter().find(|(position, pin)| {
-            !arguments
-                .get(*position)
-                .is_some_and(|argument| argument.is(pin))
-        }) {
-            Some((_, pin)) => Err(self.error(
-                Code::OpenPin,
-                format!("`{name}` has no value for `{pin}`"),
-                "give each input one value",
-            )),
-            None => Ok(()),
-        }
-    }
-
-    fn standard_arguments(
-        &mut self,
-        function: &Function,
-        arguments: &mut [Argument],
-    ) -> Checked<ClassId> {
-        let mut shared = Vec::new();
-        for (position, Argument { value, place, .. }) in arguments.iter_mut().enumerate() {
-            let class = match function.parameter(position) {
-                Some((_, Slot::Own(set))) => self.expect_in(value, set).map(|_| None),
-                _ => self.expr(value).map(Some),
-            };
-            shared.extend(
-                class
-                    .map_err(|error| error.at(*place))?
-                    .map(|class| (value, class)),
-            );
-        }
-        let shared = self.common(shared, function.shared)?;
-        Ok(if let Slot::Own(set) = function.result {
-            self.classes.add(set)
-        } else {
-            shared
+    /// `name` is the POU's as the call spells it.
+    fn result_of<'p>(&self, pou: &'p Pou, name: &Name) -> Checked<&'p Variable> {
+        pou.result().ok_or_else(|| {
+            let message = format!("`{name}` is no function, so it needs an instance");
+            self.error(Code::MissingName, message, "name an instance of it")
         })
     }
 
-    pub(super) fn call_block(
+    pub(super) fn check_block_call(
         &mut self,
         instance: &mut Expr,
         arguments: &mut [Argument],
     ) -> Checked<()> {
-        let class = self.target(instance)?;
-        let known = self.classes.get(class).clone();
-        let block = if let Some(Type::Named(name)) = known
-            .derived
-            .as_ref()
-            .map(|ty| self.environment.definition(ty))
+        let class = self.infer_target(instance)?;
+        let known = self.classes.get(class);
+        if let Some(Type::Named(name)) = self.definition_of(known)
+            && let Some(block) = self.environment.pou(name)
+            && block.kind == PouKind::FunctionBlock
         {
-            self.environment.pou(name)
-        } else {
-            None
-        };
-        match block.filter(|block| block.kind == PouKind::FunctionBlock) {
-            Some(block) => self.arguments(block, arguments),
-            None if known.foreign.is_some() => self.foreign_arguments(Some(class), arguments),
-            None => Err(self.error(
-                Code::TypeClash,
-                format!("this needs a function block, not {}", known.described()),
-                "call an instance",
-            )),
+            return self.check_arguments(block, arguments);
         }
+        if known.foreign.is_some() {
+            return self.check_foreign_arguments(Some(class), arguments);
+        }
+        let message = format!("this needs a function block, not {}", known.described());
+        Err(self.error(Code::TypeClash, message, "call an instance"))
     }
 
-    fn foreign_arguments(
+    /// Checks the arguments of a callee that nothing declares. A function has no `instance`.
+    fn check_foreign_arguments(
         &mut self,
-        block: Option<ClassId>,
+        instance: Option<ClassId>,
         arguments: &mut [Argument],
     ) -> Checked<()> {
         for argument in arguments {
             let class = if argument.is_output {
-                self.target(&mut argument.value)?
+                self.infer_target(&mut argument.value)?
             } else {
-                self.expr(&mut argument.value)?
+                self.infer(&mut argument.value)?
             };
-            if let (Some(block), Some(name)) = (block, &mut argument.name) {
+            if let (Some(instance), Some(name)) = (instance, &mut argument.name) {
                 // The pin may be generic, so a clash with another instance means nothing.
-                let pin = self.member(block, name)?.0;
-                self.classes.unify(class, pin, self.environment);
+                let pin = self.member(instance, name)?;
+                self.unify(class, pin.class);
             }
         }
         Ok(())
     }
 
-    fn arguments(&mut self, callee: &Pou, arguments: &mut [Argument]) -> Checked<()> {
-        let (place, mut given) = (self.place, Vec::<&Name>::new());
+    /// Checks the arguments of a declared POU, and gives each the name of its pin.
+    fn check_arguments(&mut self, callee: &Pou, arguments: &mut [Argument]) -> Checked<()> {
+        let call_place = self.place;
+        let mut given = Vec::<&Name>::new();
         for (position, argument) in arguments.iter_mut().enumerate() {
             self.place = argument.place;
-            // Classic SCL gives a function's outputs their variables with `:=`.
-            let named = argument
-                .name
-                .as_ref()
-                .and_then(|name| callee.variable(name))
-                .filter(|_| self.environment.is_siemens);
-            let is_output =
-                argument.is_output || named.is_some_and(|pin| pin.section == Section::Output);
-            let pins = || {
-                callee.variables.iter().filter(|pin| {
-                    pin.section <= Section::InOut && (pin.section == Section::Output) == is_output
-                })
-            };
-            let pin = match &argument.name {
-                Some(name) => pins()
-                    .find(|pin| pin.name == *name)
-                    .or_else(|| pins().find(|pin| pin.name == standard::pin(name))),
-                None => pins().nth(position),
-            };
-            let Some(pin) = pin else {
-                let (name, side) = (
-                    argument
-                        .name
-                        .clone()
-                        .unwrap_or(format!("number {}", position + 1).into()),
-                    if is_output { "output" } else { "input" },
-                );
-                return Err(self.error(
-                    Code::UnknownPin,
-                    format!("`{}` has no {side} `{name}`", callee.name),
-                    suggest(&name, pins().map(|pin| &*pin.name)),
-                ));
-            };
+            let pin = self.pin_for(callee, argument, position)?;
             if given.contains(&&pin.name) {
-                return Err(self.error(
-                    Code::UnknownPin,
-                    format!("`{}` is given twice", pin.name),
-                    "remove one",
-                ));
+                let message = format!("`{}` is given twice", pin.name);
+                return Err(self.error(Code::UnknownPin, message, "remove one"));
             }
             given.push(&pin.name);
-            (argument.name, argument.is_written) =
-                (Some(pin.name.clone()), pin.section != Section::Input);
-            let wanted = self.class_of(&pin.ty);
-            if !argument.is_written {
-                self.expect(&mut argument.value, wanted)?;
-                continue;
-            }
-            let found = self.target(&mut argument.value)?;
-            if !self.classes.unify(found, wanted, self.environment)
-                && !self.converts_unasked(wanted, found)
-            {
-                return Err(self.clash(&argument.value, found, wanted));
-            }
+            self.connect(argument, pin)?;
         }
-        self.place = place;
-        let needs_all = self.environment.is_siemens && callee.kind == PouKind::Function;
-        match callee
-            .parameters()
-            .find(|pin| (needs_all || pin.section == Section::InOut) && !given.contains(&&pin.name))
+        self.place = call_place;
+        self.check_required_pins(callee, &given)
+    }
+
+    /// The pin that an argument names, or that stands at its position.
+    fn pin_for<'p>(
+        &self,
+        callee: &'p Pou,
+        argument: &Argument,
+        position: usize,
+    ) -> Checked<&'p Variable> {
+        let is_output = argument.is_output || self.is_scl_output(callee, argument);
+        let is_on_its_side =
+            |pin: &&Variable| is_pin(pin) && (pin.section == Section::Output) == is_output;
+        let pins = callee.variables.iter().filter(is_on_its_side);
+        let found = match &argument.name {
+            Some(name) => find_pin(pins.clone(), name),
+            None => pins.clone().nth(position),
+        };
+        if let Some(pin) = found {
+            return Ok(pin);
+        }
+        let name = match &argument.name {
+            Some(name) => name.to_string(),
+            None => format!("number {}", position + 1),
+        };
+        let side = if is_output { "output" } else { "input" };
+        Err(self.error(
+            Code::UnknownPin,
+            format!("`{}` has no {side} `{name}`", callee.name),
+            suggest(&name, pins.map(|pin| &*pin.name)),
+        ))
+    }
+
+    /// Classic SCL gives a function's outputs their variables with `:=`.
+    fn is_scl_output(&self, callee: &Pou, argument: &Argument) -> bool {
+        if self.environment.is_siemens
+            && let Some(name) = &argument.name
+            && let Some(pin) = callee.variable(name)
         {
-            Some(pin) => Err(self.error(
-                Code::OpenPin,
-                format!("`{}` has no variable for `{}`", callee.name, pin.name),
-                if needs_all {
-                    "SCL wants all inputs of a function"
-                } else {
-                    "an in-out needs one in every call"
-                },
-            )),
-            None => Ok(()),
+            return pin.section == Section::Output;
         }
+        false
+    }
+
+    fn connect(&mut self, argument: &mut Argument, pin: &Variable) -> Checked<()> {
+        argument.name = Some(pin.name.clone());
+        argument.is_written = pin.section != Section::Input;
+        let pin_class = self.class_of(&pin.ty);
+        if !argument.is_written {
+            return self.expect(&mut argument.value, pin_class);
+        }
+        // No conversion can be written around a variable that the callee writes.
+        let target = self.infer_target(&mut argument.value)?;
+        if self.unify(target, pin_class) || self.scl_converts(pin_class, target) {
+            return Ok(());
+        }
+        Err(self.clash(&argument.value, target, pin_class))
+    }
+
+    fn check_required_pins(&self, callee: &Pou, given: &[&Name]) -> Checked<()> {
+        let needs_all = self.environment.is_siemens && callee.kind == PouKind::Function;
+        let hint = if needs_all {
+            "SCL wants all inputs of a function"
+        } else {
+            "an in-out needs one in every call"
+        };
+        for pin in callee.parameters() {
+            let is_required = needs_all || pin.section == Section::InOut;
+            if is_required && !given.contains(&&pin.name) {
+                let message = format!("`{}` has no variable for `{}`", callee.name, pin.name);
+                return Err(self.error(Code::OpenPin, message, hint));
+            }
+        }
+        Ok(())
     }
 }

@@ -9,18 +9,21 @@ use crate::iec::standard;
 /// Longer chains of aliases are taken for cycles.
 const MAX_ALIASES: usize = 64;
 
-/// Of two things with one name, that from the earlier library counts.
+/// The declarations of several libraries, each with the library that it is from. Of two things
+/// with one name, that from the earlier library counts.
 #[derive(Default)]
 pub(in crate::iec) struct Environment<'a> {
     pub units: FxHashMap<Name, (&'a Pou, &'a Body, &'a Library)>,
     pub types: FxHashMap<Name, (&'a Variable, &'a Library)>,
     pub globals: FxHashMap<Name, (&'a Variable, &'a Library)>,
+    /// The rows of tag tables. A POU that uses one gets it as a variable of its own.
     pub tags: Vec<&'a Variable>,
     /// Each value of an enumeration, with its type.
     pub members: FxHashMap<Name, Type>,
     /// Whether a type that nothing declares may be anything, and something else at each use.
     pub has_unknowns: bool,
-    /// Whether the rules are those of SCL, which converts numbers unasked and compares structures by their members.
+    /// Whether the rules are those of SCL, which converts numbers implicitly and compares
+    /// structures by their members.
     pub is_siemens: bool,
     /// Whether the format shows a drawing's elements, which otherwise need not be listed.
     pub needs_sheets: bool,
@@ -28,52 +31,47 @@ pub(in crate::iec) struct Environment<'a> {
 
 impl<'a> Environment<'a> {
     pub fn new(libraries: &[&'a Library]) -> Self {
-        let mut all = Self::default();
-        for &library in libraries.iter().rev() {
-            all.units.extend(
-                library
-                    .units
-                    .iter()
-                    .map(|(pou, body)| (pou.name.clone(), (pou, body, library))),
-            );
-            all.types.extend(
-                library
-                    .types
-                    .iter()
-                    .map(|ty| (ty.name.clone(), (ty, library))),
-            );
-            all.globals.extend(
-                library
-                    .globals
-                    .iter()
-                    .map(|global| (global.name.clone(), (global, library))),
-            );
-            all.tags.extend(&library.tags);
-            let variables = library
-                .units
-                .iter()
-                .flat_map(|unit| &unit.0.variables)
-                .map(|variable| (variable, variable.ty.clone()));
-            for (declared, ty) in variables.chain(
-                library
-                    .types
-                    .iter()
-                    .map(|ty| (ty, Type::Named(ty.name.clone()))),
-            ) {
-                if let Type::Enum(members) = &declared.ty {
-                    all.members
-                        .extend(members.iter().map(|member| (member.clone(), ty.clone())));
-                }
-            }
+        let mut environment = Self::default();
+        for library in libraries.iter().rev() {
+            environment.add_library(library);
         }
-        all
+        environment
     }
 
+    /// Its declarations replace those of the same names.
+    fn add_library(&mut self, library: &'a Library) {
+        for (pou, body) in &library.units {
+            self.units.insert(pou.name.clone(), (pou, body, library));
+            for variable in &pou.variables {
+                self.add_enum_values(variable, &variable.ty);
+            }
+        }
+        for declared in &library.types {
+            self.types
+                .insert(declared.name.clone(), (declared, library));
+            self.add_enum_values(declared, &Type::Named(declared.name.clone()));
+        }
+        for global in &library.globals {
+            self.globals.insert(global.name.clone(), (global, library));
+        }
+        self.tags.extend(&library.tags);
+    }
+
+    /// If the declaration lists the values of an enumeration, gives them the type `ty`.
+    fn add_enum_values(&mut self, declared: &Variable, ty: &Type) {
+        if let Type::Enum(values) = &declared.ty {
+            for value in values {
+                self.members.insert(value.clone(), ty.clone());
+            }
+        }
+    }
+
+    /// A declared POU, or else a standard function block.
     pub fn pou(&self, name: &Name) -> Option<&'a Pou> {
-        self.units
-            .get(name)
-            .map(|unit| unit.0)
-            .or_else(|| standard::block(name))
+        match self.units.get(name) {
+            Some((pou, ..)) => Some(pou),
+            None => standard::block(name),
+        }
     }
 
     /// What a declared type stands for. The name of a function block, or of an unknown type, stays.
@@ -82,11 +80,8 @@ impl<'a> Environment<'a> {
         'a: 't,
     {
         for _ in 0..MAX_ALIASES {
-            let Some((declared, _)) = (if let Type::Named(name) = ty {
-                self.types.get(name)
-            } else {
-                None
-            }) else {
+            let Type::Named(name) = ty else { break };
+            let Some((declared, _)) = self.types.get(name) else {
                 break;
             };
             ty = &declared.ty;
@@ -94,30 +89,35 @@ impl<'a> Environment<'a> {
         ty
     }
 
-    /// By name alone, so that a type which holds itself ends the comparison.
-    fn is_alike(&self, a: &Type, b: &Type) -> bool {
-        if let (Type::Named(a), Type::Named(b)) = (a, b) {
-            a == b
-        } else {
-            self.is_same(a, b)
+    /// Whether two types are one. Lengths of strings and subranges do not count.
+    pub fn is_same(&self, a: &Type, b: &Type) -> bool {
+        if let (Type::Named(a), Type::Named(b)) = (a, b)
+            && a == b
+        {
+            return true;
+        }
+        match (self.definition(a), self.definition(b)) {
+            (Type::Named(a), Type::Named(b)) => a == b,
+            (Type::Array(a_ranges, a), Type::Array(b_ranges, b)) => {
+                a_ranges == b_ranges && self.is_same(a, b)
+            }
+            (Type::Enum(a), Type::Enum(b)) => a == b,
+            (a, b) if std::ptr::eq(a, b) => true,
+            (Type::Struct(a), Type::Struct(b)) if self.has_unknowns => {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| self.is_same_member(a, b))
+            }
+            (a, b) => a.elementary().is_some() && a.elementary() == b.elementary(),
         }
     }
 
-    pub fn is_same(&self, a: &Type, b: &Type) -> bool {
-        match (a, b, self.definition(a), self.definition(b)) {
-            (Type::Named(a), Type::Named(b), ..) if a == b => true,
-            (.., Type::Named(a), Type::Named(b)) => a == b,
-            (.., Type::Array(a, of_a), Type::Array(b, of_b)) => a == b && self.is_same(of_a, of_b),
-            (.., Type::Enum(a), Type::Enum(b)) => a == b,
-            (.., Type::Struct(a), Type::Struct(b)) if self.has_unknowns && !std::ptr::eq(a, b) => {
-                a.len() == b.len()
-                    && a.iter()
-                        .zip(b)
-                        .all(|(a, b)| a.name == b.name && self.is_alike(&a.ty, &b.ty))
-            }
-            (.., a, b) => {
-                std::ptr::eq(a, b) || a.elementary().is_some() && a.elementary() == b.elementary()
-            }
+    /// Named types count by name alone, so that a type which holds itself ends the comparison.
+    fn is_same_member(&self, a: &Variable, b: &Variable) -> bool {
+        if a.name != b.name {
+            return false;
+        }
+        match (&a.ty, &b.ty) {
+            (Type::Named(a), Type::Named(b)) => a == b,
+            (a, b) => self.is_same(a, b),
         }
     }
 }

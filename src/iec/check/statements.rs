@@ -1,193 +1,110 @@
-//! Checks statements.
+//! Checks statements. Each reports one error at most, and the check goes on with the next.
 
-use super::Checker;
-use super::expressions::BOOL;
+use super::checker::Checker;
+use super::classes::{BOOL, ClassId};
+use super::conversions::is_unnamed;
 use crate::base::diagnostic::{Code, suggest};
 use crate::iec::Checked;
 use crate::iec::model::{
-    Argument, Block, Body, Expr, Form, Kind, Literal, PouKind, Statement, Type, TypeSet, Variable,
+    Argument, Block, Body, Choices, Expr, Form, Initial, Kind, Literal, Name, PouKind, Statement,
+    Type, TypeSet, Variable,
 };
 
 impl Checker<'_> {
-    pub(super) fn body(&mut self, body: &mut Body) {
+    pub(super) fn check_body(&mut self, body: &mut Body) {
+        // A jump may lead forwards, so all labels must be known first.
         for statement in body.statements() {
             if let Kind::Label(label) = &statement.kind {
                 self.place = statement.place;
-                let error = self.labels.contains(label).then(|| {
-                    self.error(
-                        Code::DeclaredTwice,
-                        format!("the label `{label}` stands twice"),
-                        "rename one",
-                    )
-                });
-                self.diagnostics.extend(error);
-                self.labels.push(label.clone());
+                self.declare_label(label);
             }
         }
         for network in &mut body.networks {
-            self.block(&mut network.statements);
+            self.check_block(&mut network.statements);
         }
     }
 
-    fn block(&mut self, block: &mut Block) {
-        for mut statement in std::mem::replace(block, Vec::with_capacity(block.len())) {
+    fn declare_label(&mut self, label: &Name) {
+        if self.labels.contains(label) {
+            let message = format!("the label `{label}` stands twice");
+            let error = self.error(Code::DeclaredTwice, message, "rename one");
+            self.diagnostics.push(error);
+        }
+        self.labels.push(label.clone());
+    }
+
+    fn check_block(&mut self, block: &mut Block) {
+        let unchecked = std::mem::replace(block, Vec::with_capacity(block.len()));
+        for mut statement in unchecked {
             self.place = statement.place;
-            let before = self.spell_out(&mut statement);
-            for mut statement in before.into_iter().chain([statement]) {
-                let outcome = self.statement(&mut statement.kind);
-                self.diagnostics.extend(outcome.err());
-                let is_loop = matches!(
-                    statement.kind,
-                    Kind::For(..) | Kind::While(..) | Kind::Repeat(..)
-                );
-                self.loops += usize::from(is_loop);
-                statement
-                    .blocks()
-                    .into_iter()
-                    .for_each(|inner| self.block(inner));
-                self.loops -= usize::from(is_loop);
-                block.push(statement);
+            self.store_unused_result(&mut statement);
+            if let Some(mut sets_eno) = expand_enable(&mut statement) {
+                self.check_statement(&mut sets_eno);
+                block.push(sets_eno);
             }
+            self.check_statement(&mut statement);
+            block.push(statement);
         }
     }
 
-    fn temporary(&mut self) -> Expr {
-        let name = format!("#checked{}", self.variables.len()).into();
-        let variable = Variable::generated(name, Type::Unknown, self.place);
-        let expr = Expr::variable(variable.name.clone());
-        self.declare(variable, PouKind::Program)
-            .map_or(false.into(), |_| expr)
+    fn check_statement(&mut self, statement: &mut Statement) {
+        if let Err(error) = self.check_head(&mut statement.kind) {
+            self.diagnostics.push(error);
+        }
+        let outer_depth = self.loop_depth;
+        if statement.is_loop() {
+            self.loop_depth += 1;
+        }
+        for inner in statement.blocks() {
+            self.check_block(inner);
+        }
+        self.loop_depth = outer_depth;
     }
 
-    /// Gives a function that is called as a statement a place for its result, and turns EN and ENO into an IF.
-    fn spell_out(&mut self, statement: &mut Statement) -> Option<Statement> {
+    /// Gives a function that is called as a statement a variable for its result.
+    fn store_unused_result(&mut self, statement: &mut Statement) {
         if let Kind::Call(callee, arguments) = &mut statement.kind
-            && let Some(name) = callee.root().filter(|name| {
-                !self.scope.contains_key(*name)
-                    && self
-                        .environment
-                        .pou(name)
-                        .is_some_and(|pou| pou.result().is_some())
-            })
+            && let Some(name) = callee.root()
+            && !self.scope.contains_key(name)
+            && let Some(pou) = self.environment.pou(name)
+            && pou.result().is_some()
         {
-            statement.kind = Kind::Assign(
-                self.temporary(),
-                Form::Call(name.clone(), std::mem::take(arguments)).into(),
-            );
+            let call = Form::Call(name.clone(), std::mem::take(arguments));
+            statement.kind = Kind::Assign(self.temporary(), call.into());
         }
-        let (arguments, result) = match &mut statement.kind {
-            Kind::Call(_, arguments) => (arguments, None),
-            Kind::Assign(
-                target,
-                Expr {
-                    form: Form::Call(_, arguments),
-                    ..
-                },
-            ) => (arguments, Some(&*target)),
-            _ => return None,
-        };
-        let mut take = |name| {
-            arguments
-                .iter()
-                .position(|argument: &Argument| argument.is(name))
-                .map(|position| arguments.remove(position).value)
-        };
-        let (enable, enabled) = (take("EN"), take("ENO"));
-        let (condition, place) = (
-            enable.clone().or(enabled.as_ref().map(|_| true.into()))?,
-            statement.place,
-        );
-        // In ST, the result of a disabled function is zero.
-        let otherwise = result.filter(|_| enable.is_some()).map(|target| {
-            Statement::assign(target.clone(), Form::Literal(Literal::Zero).into(), place)
-        });
-        let call = Statement {
-            kind: std::mem::replace(&mut statement.kind, Kind::EmptyLine),
-            place,
-        };
-        statement.kind = Kind::If(
-            vec![(enabled.clone().unwrap_or(condition.clone()), vec![call])],
-            otherwise.into_iter().collect(),
-        );
-        enabled.map(|enabled| Statement::assign(enabled, condition, place))
     }
 
-    fn statement(&mut self, kind: &mut Kind) -> Checked<()> {
+    /// A new variable whose type is to be inferred.
+    fn temporary(&mut self) -> Expr {
+        let name = Name::from(format!("#checked{}", self.variables.len()));
+        let variable = Variable::generated(name.clone(), Type::Unknown, self.place);
+        match self.declare(variable, PouKind::Program) {
+            Ok(_) => Expr::variable(name),
+            Err(_) => false.into(),
+        }
+    }
+
+    /// Checks a statement without the statements in it.
+    fn check_head(&mut self, kind: &mut Kind) -> Checked<()> {
         match kind {
-            Kind::Assign(target, value) => {
-                let (found, wanted) = (self.expr(value)?, self.target(target)?);
-                let is_inner = target.root().is_some_and(|root| root.starts_with('#'));
-                let outcome = self.convert(value, found, wanted);
-                // The target has a name to show, and a value on a wire has none.
-                outcome.map_err(|error| {
-                    if is_inner
-                        || matches!(value.form, Form::Literal(_))
-                        || value.root().is_some_and(|root| !root.starts_with('#'))
-                    {
-                        error
-                    } else {
-                        self.clash(target, wanted, found)
-                    }
-                })
-            }
-            Kind::Call(instance, arguments) => self.call_block(instance, arguments),
-            Kind::If(branches, _) => branches
-                .iter_mut()
-                .try_for_each(|branch| self.expect(&mut branch.0, BOOL)),
-            Kind::While(condition, _) | Kind::Repeat(_, condition) => self.expect(condition, BOOL),
-            Kind::Case(selector, branches, _) => {
-                let class = self.expr(selector)?;
-                if !self.is_enumeration(class) {
-                    let integers = self.classes.add(TypeSet::INTEGERS | TypeSet::BITS);
-                    self.convert(selector, class, integers)?;
-                }
-                let choices = branches
-                    .iter_mut()
-                    .flat_map(|branch| &mut branch.0)
-                    .flat_map(|(low, high)| [low].into_iter().chain(high));
-                for choice in choices {
-                    let constant = choice
-                        .root()
-                        .and_then(|name| self.scope.get(name))
-                        .map(|known| &self.variables[known.0])
-                        .filter(|known| known.constant);
-                    if let Some(crate::iec::model::Initial::Value(value)) =
-                        constant.and_then(|constant| constant.initial.clone())
-                    {
-                        *choice = value;
-                    }
-                    self.expect(choice, class)?;
-                    if !matches!(choice.form, Form::Literal(_)) {
-                        return Err(self.error(
-                            Code::BadValue,
-                            "a choice of CASE must be a constant".into(),
-                            "use IF",
-                        ));
-                    }
+            Kind::Assign(target, value) => self.check_assignment(target, value),
+            Kind::Call(instance, arguments) => self.check_block_call(instance, arguments),
+            Kind::If(branches, _) => {
+                for (condition, _) in branches {
+                    self.expect(condition, BOOL)?;
                 }
                 Ok(())
             }
-            Kind::For(parts, _) => {
-                self.target(&mut parts[0].clone())?;
-                let class = self.expect_in(&mut parts[0], TypeSet::INTEGERS)?;
-                parts[1..]
-                    .iter_mut()
-                    .try_for_each(|part| self.expect(part, class))
-            }
+            Kind::While(condition, _) | Kind::Repeat(_, condition) => self.expect(condition, BOOL),
+            Kind::Case(selector, branches, _) => self.check_case(selector, branches),
+            Kind::For(parts, _) => self.check_for(parts),
             Kind::Jump(condition, label) => {
-                let known = self.labels.iter().find(|known| *known == label).cloned();
-                *label = known.ok_or_else(|| {
-                    self.error(
-                        Code::Undeclared,
-                        format!("there is no label `{label}`"),
-                        suggest(label, self.labels.iter().map(|label| &**label)),
-                    )
-                })?;
+                *label = self.declared_label(label)?;
                 self.expect(condition, BOOL)
             }
-            Kind::Exit if self.loops == 0 => Err(self.error(
+            Kind::Exit if self.loop_depth == 0 => Err(self.error(
                 Code::IecSyntax,
-                "EXIT stands in no loop".into(),
+                "EXIT stands in no loop",
                 "use RETURN to leave the POU",
             )),
             Kind::Exit
@@ -198,4 +115,122 @@ impl Checker<'_> {
             | Kind::EmptyLine => Ok(()),
         }
     }
+
+    fn check_assignment(&mut self, target: &mut Expr, value: &mut Expr) -> Checked<()> {
+        let found = self.infer(value)?;
+        let wanted = self.infer_target(target)?;
+        let Err(error) = self.convert(value, found, wanted) else {
+            return Ok(());
+        };
+        // The target has a name to show, and a value on a wire has none.
+        if !is_unnamed(target) && is_unnamed(value) {
+            return Err(self.clash(target, wanted, found));
+        }
+        Err(error)
+    }
+
+    fn check_case(
+        &mut self,
+        selector: &mut Expr,
+        branches: &mut [(Choices, Block)],
+    ) -> Checked<()> {
+        let class = self.infer(selector)?;
+        if !self.is_enumeration(class) {
+            let integers = self.classes.add(TypeSet::INTEGERS | TypeSet::BITS);
+            self.convert(selector, class, integers)?;
+        }
+        for (choices, _) in branches {
+            for (low, high) in choices {
+                self.check_choice(low, class)?;
+                if let Some(high) = high {
+                    self.check_choice(high, class)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A named constant is replaced by its value.
+    fn check_choice(&mut self, choice: &mut Expr, selector: ClassId) -> Checked<()> {
+        if let Some(value) = self.constant_value(choice) {
+            *choice = value.clone();
+        }
+        self.expect(choice, selector)?;
+        if !choice.is_literal() {
+            let message = "a choice of CASE must be a constant";
+            return Err(self.error(Code::BadValue, message, "use IF"));
+        }
+        Ok(())
+    }
+
+    fn constant_value(&self, expr: &Expr) -> Option<&Expr> {
+        let binding = self.scope.get(expr.root()?)?;
+        let variable = &self.variables[binding.position];
+        match &variable.initial {
+            Some(Initial::Value(value)) if variable.constant => Some(value),
+            _ => None,
+        }
+    }
+
+    fn check_for(&mut self, [counter, bounds @ ..]: &mut [Expr; 4]) -> Checked<()> {
+        // The counter is both written and read. A copy keeps it from being checked twice.
+        self.infer_target(&mut counter.clone())?;
+        let class = self.expect_in(counter, TypeSet::INTEGERS)?;
+        for bound in bounds {
+            self.expect(bound, class)?;
+        }
+        Ok(())
+    }
+
+    /// The label as it is spelt where it stands.
+    fn declared_label(&self, label: &Name) -> Checked<Name> {
+        if let Some(declared) = self.labels.iter().find(|declared| *declared == label) {
+            return Ok(declared.clone());
+        }
+        let hint = suggest(label, self.labels.iter().map(|label| &**label));
+        Err(self.error(
+            Code::Undeclared,
+            format!("there is no label `{label}`"),
+            hint,
+        ))
+    }
+}
+
+/// Turns a call with EN or ENO into an IF around the call without them. Returns the statement
+/// that sets ENO, which must be put before it.
+fn expand_enable(statement: &mut Statement) -> Option<Statement> {
+    let place = statement.place;
+    let (arguments, result) = match &mut statement.kind {
+        Kind::Call(_, arguments) => (arguments, None),
+        Kind::Assign(target, value) => match &mut value.form {
+            Form::Call(_, arguments) => (arguments, Some(&*target)),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    let en = take_argument(arguments, "EN");
+    let eno = take_argument(arguments, "ENO");
+
+    // In ST, the result of a disabled function is zero.
+    let mut otherwise = Block::new();
+    if let (Some(_), Some(result)) = (&en, result) {
+        let zero = Form::Literal(Literal::Zero).into();
+        otherwise.push(Statement::assign(result.clone(), zero, place));
+    }
+    let (condition, sets_eno) = match eno {
+        Some(eno) => {
+            let enabled = en.unwrap_or(true.into());
+            (eno.clone(), Some(Statement::assign(eno, enabled, place)))
+        }
+        None => (en?, None),
+    };
+    let kind = std::mem::replace(&mut statement.kind, Kind::EmptyLine);
+    let call = Statement { kind, place };
+    statement.kind = Kind::If(vec![(condition, vec![call])], otherwise);
+    sets_eno
+}
+
+fn take_argument(arguments: &mut Vec<Argument>, name: &str) -> Option<Expr> {
+    let position = arguments.iter().position(|argument| argument.is(name))?;
+    Some(arguments.remove(position).value)
 }

@@ -1,0 +1,135 @@
+//! Fits a value to the type that its use needs, or says why it does not fit.
+
+use super::checker::Checker;
+use super::classes::{Class, ClassId};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::iec::model::{Argument, Elementary, Expr, Form, TypeSet};
+use crate::iec::{Checked, write};
+
+/// An operand with the class that it was found to have.
+pub(super) struct Operand<'e> {
+    pub expr: &'e mut Expr,
+    pub class: ClassId,
+}
+
+impl Checker<'_> {
+    /// Gives the expression the wanted type, by a conversion if that loses nothing.
+    pub(super) fn convert(
+        &mut self,
+        expr: &mut Expr,
+        found: ClassId,
+        wanted: ClassId,
+    ) -> Checked<()> {
+        if self.unify(found, wanted) || self.scl_converts(found, wanted) {
+            return Ok(());
+        }
+        if let Some(from) = self.classes.known_type(found)
+            && let Some(to) = self.classes.known_type(wanted)
+            && from.widens_to(to)
+        {
+            let function = format!("{}_TO_{}", from.name(), to.name());
+            let input = Argument::input(Some("IN".into()), expr.take(), self.place);
+            *expr = Expr::from(Form::Call(function.into(), vec![input])).typed(to);
+            return Ok(());
+        }
+        Err(self.clash(expr, found, wanted))
+    }
+
+    /// SCL converts implicitly among numbers, bit strings and times, but no real into any other.
+    pub(super) fn scl_converts(&self, found: ClassId, wanted: ClassId) -> bool {
+        if !self.environment.is_siemens {
+            return false;
+        }
+        let found = self.classes.get(found).set;
+        let wanted = self.classes.get(wanted).set;
+        // A literal that a known type cannot hold is a mistake, and is not converted.
+        if found.only().is_none() && wanted.only().is_some() {
+            return false;
+        }
+        let words = TypeSet::BITS.filter(|ty| ty != Elementary::Bool);
+        let whole = TypeSet::INTEGERS | words | Elementary::Time.into();
+        let among_whole = found.overlaps(whole) && wanted.overlaps(whole);
+        let into_real = found.overlaps(whole | TypeSet::REALS) && wanted.overlaps(TypeSet::REALS);
+        among_whole || into_real
+    }
+
+    /// Gives several operands one type out of `allowed`, which is the widest of theirs.
+    pub(super) fn convert_to_common(
+        &mut self,
+        operands: Vec<Operand>,
+        allowed: TypeSet,
+    ) -> Checked<ClassId> {
+        let common = match self.widest(&operands) {
+            Some(widest) if widest.is_in(allowed) => widest as ClassId,
+            _ => self.classes.add(allowed),
+        };
+        for operand in operands {
+            self.convert(operand.expr, operand.class, common)?;
+        }
+        Ok(common)
+    }
+
+    /// The widest of the types that are known. In SCL, a real is wider than all before it.
+    fn widest(&self, operands: &[Operand]) -> Option<Elementary> {
+        let mut known = operands
+            .iter()
+            .filter_map(|operand| self.classes.known_type(operand.class));
+        let mut widest = known.next()?;
+        for ty in known {
+            if widest.widens_to(ty) || self.environment.is_siemens && ty.is_in(TypeSet::REALS) {
+                widest = ty;
+            }
+        }
+        Some(widest)
+    }
+
+    /// The error for an expression that has another type than is wanted.
+    pub(super) fn clash(&self, expr: &Expr, found: ClassId, wanted: ClassId) -> Diagnostic {
+        let found = self.classes.get(found);
+        let wanted = self.classes.get(wanted);
+        if found.is_structure() && wanted.is_structure() {
+            let name = write::spelt(expr);
+            return self.error(
+                Code::TypeClash,
+                format!("`{name}` has other members than the structure that is needed"),
+                "let their names, types and order agree",
+            );
+        }
+        let culprit = describe_value(expr, found);
+        let message = format!("this needs {}, not {culprit}", wanted.described());
+        self.error(Code::TypeClash, message, remedy(expr, found, wanted))
+    }
+}
+
+/// Whether a message cannot quote it: it is a result, or a generated variable whose name starts
+/// with `#` and means nothing to the user.
+pub(super) fn is_unnamed(expr: &Expr) -> bool {
+    match &expr.form {
+        Form::Literal(_) => false,
+        Form::Variable(access) => access.root.starts_with('#'),
+        _ => true,
+    }
+}
+
+fn describe_value(expr: &Expr, class: &Class) -> String {
+    match &expr.form {
+        Form::Literal(literal) => format!("`{}`", literal.spelt(None)),
+        _ if is_unnamed(expr) => class.described(),
+        _ if class.is_undecided() => format!("`{}`", write::spelt(expr)),
+        _ => format!("`{}`, which has {}", write::spelt(expr), class.described()),
+    }
+}
+
+fn remedy(expr: &Expr, found: &Class, wanted: &Class) -> &'static str {
+    if expr.is_literal() && wanted.set.only() == Some(Elementary::Time) {
+        "write a time with its unit, as in T#500ms"
+    } else if expr.is_literal() {
+        "write a value that the type can hold"
+    } else if is_unnamed(expr) {
+        "convert the value, or check what is wired here"
+    } else if found.is_undecided() {
+        "check its address, and how it is used elsewhere"
+    } else {
+        "convert the value, or use another variable"
+    }
+}
