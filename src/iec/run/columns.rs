@@ -1,154 +1,213 @@
 //! Which variables the columns of a table stand for.
+//!
+//! A column holds a single value. It is an expression with its elementary type, or without a type
+//! for an enumeration.
+
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashSet;
 
-use super::machine::Machine;
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
-use crate::iec::model::{Access, Expr, Form, Literal, Name, Section, Step, Type, Variable};
+use crate::iec::model::{Expr, Form, Literal, Name, Pou, Project, Section, Step, Type, Variable};
 use crate::iec::{Checked, standard, text};
 
 /// An array gets a column for each element, up to this many.
 const MAX_ELEMENTS: i128 = 256;
+/// A misspelt name is compared with this many variables at most, to keep large programs quick.
+const MAX_CANDIDATES: usize = 200;
 
-impl Machine {
-    fn definition<'a>(&'a self, ty: &'a Type) -> &'a Type {
-        let declared = if let Type::Named(name) = ty {
-            self.project
-                .types
-                .iter()
-                .find(|declared| declared.name == *name)
-        } else {
-            None
-        };
-        declared.map_or(ty, |declared| self.definition(&declared.ty))
-    }
+/// The variables that the outside can see: those of the main POU, and the globals.
+pub(super) struct Columns<'a> {
+    pub project: &'a Project,
+    pub main: &'a Pou,
+}
 
-    fn members<'a>(&'a self, ty: &'a Type) -> &'a [Variable] {
-        match self.definition(ty) {
-            Type::Struct(members) => members,
-            Type::Named(name) => self
-                .project
-                .pous
-                .iter()
-                .find(|pou| pou.name == *name)
-                .or(standard::block(name))
-                .map_or(&[], |block| &block.variables),
-            _ => &[],
-        }
-    }
-
-    fn variables(&self) -> impl Iterator<Item = &Variable> {
-        self.main.pou.variables.iter().chain(&self.project.globals)
-    }
-
+impl<'a> Columns<'a> {
     /// A variable by its name, a drawn spelling or its address, or a part of one.
     pub fn find(&self, name: &str) -> Checked<Expr> {
-        let is_alias = |variable: &&Variable| {
-            variable
-                .drawn_as
-                .iter()
-                .chain(&variable.location)
-                .any(|alias| alias.to_lowercase() == name.to_lowercase())
-        };
-        let whole = self
-            .variables()
-            .find(|variable| variable.name.is(name))
-            .or_else(|| self.variables().find(is_alias));
-        let path = whole
-            .map(|variable| Expr::variable(variable.name.clone()))
-            .or_else(|| text::expression(name, Place::Whole).ok());
-        let typed = path.and_then(|path| {
-            let Access { root, steps } = path.access()?;
-            let ty = steps.iter().try_fold(
-                &self.variables().find(|variable| variable.name == *root)?.ty,
-                |ty, step| match (step, self.definition(ty)) {
-                    (Step::Field(name), _) => self
-                        .members(ty)
-                        .iter()
-                        .find(|member| member.name == *name)
-                        .map(|member| &member.ty),
-                    (Step::Index(indices), Type::Array(ranges, element)) => (indices.len()
-                        == ranges.len()
-                        && indices.iter().all(|index| {
-                            matches!(index.form, Form::Literal(Literal::Integer(..)))
-                        }))
-                    .then_some(&**element),
-                    _ => None,
-                },
-            )?;
-            match self.definition(ty) {
-                Type::Enum(_) => Some(path.clone()),
-                ty => ty.elementary().map(|ty| path.clone().typed(ty)),
-            }
-        });
-        let known = self
-            .variables()
-            .filter(|variable| !variable.generated)
-            .take(200)
+        if let Some(path) = self.path_named(name)
+            && let Some(ty) = self.type_of(&path)
+            && let Some(column) = as_column(path, ty)
+        {
+            return Ok(column);
+        }
+        let message = format!("`{name}` names no single value of `{}`", self.main.name);
+        let declared = self.variables().filter(|variable| !variable.generated);
+        let names = declared
+            .take(MAX_CANDIDATES)
             .map(|variable| &*variable.name);
-        typed.ok_or_else(|| {
-            Diagnostic::error(
-                Code::Undeclared,
-                format!("`{name}` names no single value of `{}`", self.main.pou.name),
-            )
-            .hint(suggest(name, known))
-        })
+        Err(Diagnostic::error(Code::Undeclared, message).hint(suggest(name, names)))
     }
 
     /// What the program writes.
-    pub fn outputs_of_main(&self) -> Vec<Expr> {
-        let mut written = FxHashSet::<Name>::default();
-        for pou in &self.project.pous {
-            let is_seen = |root: &&Name| {
-                pou.name == self.main.pou.name
-                    || pou
-                        .variable(root)
-                        .is_some_and(|variable| variable.section == Section::External)
-            };
-            pou.body.clone().visit(&mut |expr, is_written| {
-                written.extend(
-                    expr.root()
-                        .filter(|root| is_written && is_seen(root))
-                        .cloned(),
-                )
-            });
-        }
+    pub fn outputs(&self) -> Vec<Expr> {
+        let mut written = self.written_variables();
         let mut columns = Vec::new();
-        for variable in self
-            .variables()
-            .filter(|variable| !variable.generated && written.remove(&variable.name))
-        {
-            self.leaves(
-                Expr::variable(variable.name.clone()),
-                &variable.ty,
-                &mut columns,
-            );
+        for variable in self.variables() {
+            // An external has the name of its global, and only the first gets columns.
+            if !variable.generated && written.remove(&variable.name) {
+                let path = Expr::variable(variable.name.clone());
+                self.add_columns(path, &variable.ty, &mut columns);
+            }
         }
         columns
     }
 
-    fn leaves(&self, path: Expr, ty: &Type, columns: &mut Vec<Expr>) {
-        match self.definition(ty) {
-            Type::Struct(members) => members.iter().for_each(|member| {
-                self.leaves(path.clone().field(member.name.clone()), &member.ty, columns)
-            }),
-            Type::Array(ranges, element) => {
-                let lengths = || ranges.iter().map(|range| range.end() - range.start() + 1);
-                for mut position in 0..lengths().product::<i128>().min(MAX_ELEMENTS) {
-                    let mut indices = Vec::new();
-                    for (range, length) in ranges.iter().rev().zip(lengths().rev()) {
-                        indices.insert(0, Expr::integer(range.start() + position % length));
-                        position /= length;
-                    }
-                    let mut element_path = path.clone();
-                    if let Form::Variable(access) = &mut element_path.form {
-                        access.steps.push(Step::Index(indices));
-                    }
-                    self.leaves(element_path, element, columns);
-                }
+    /// Reads a value such as `Red` or `Colour#Red`, of any enumeration that the program can see.
+    pub fn enum_value(&self, text: &str) -> Checked<Expr> {
+        let name = text.rsplit('#').next().unwrap_or(text);
+        for declared in self.project.types.iter().chain(&self.main.variables) {
+            if let Type::Enum(values) = &declared.ty
+                && let Some(value) = values.iter().find(|value| value.is(name))
+            {
+                return Ok(Form::Literal(Literal::Enum(value.clone())).into());
             }
-            Type::Enum(_) => columns.push(path),
-            ty => columns.extend(ty.elementary().map(|ty| path.typed(ty))),
+        }
+        let message = format!("`{text}` is no value of an enumeration");
+        Err(Diagnostic::error(Code::BadValue, message).hint("write one of the declared names"))
+    }
+
+    fn variables(&self) -> impl Iterator<Item = &'a Variable> {
+        self.main.variables.iter().chain(&self.project.globals)
+    }
+
+    fn variable(&self, name: &str) -> Option<&'a Variable> {
+        self.variables().find(|variable| variable.name.is(name))
+    }
+
+    fn variable_with_alias(&self, name: &str) -> Option<&'a Variable> {
+        let name = name.to_lowercase();
+        self.variables().find(|variable| {
+            let mut aliases = variable.drawn_as.iter().chain(&variable.location);
+            aliases.any(|alias| alias.to_lowercase() == name)
+        })
+    }
+
+    fn path_named(&self, name: &str) -> Option<Expr> {
+        match self
+            .variable(name)
+            .or_else(|| self.variable_with_alias(name))
+        {
+            Some(variable) => Some(Expr::variable(variable.name.clone())),
+            None => text::expression(name, Place::Whole).ok(),
         }
     }
+
+    /// The definition of a path's type. `None` if there is no such part, or an index is computed.
+    fn type_of(&self, path: &Expr) -> Option<&'a Type> {
+        let access = path.access()?;
+        let mut ty = self.definition(&self.variable(&access.root)?.ty);
+        for step in &access.steps {
+            ty = self.definition(self.type_of_part(ty, step)?);
+        }
+        Some(ty)
+    }
+
+    fn type_of_part(&self, whole: &'a Type, step: &Step) -> Option<&'a Type> {
+        match (step, whole) {
+            (Step::Field(name), _) => {
+                let member = self
+                    .members(whole)?
+                    .iter()
+                    .find(|member| member.name == *name)?;
+                Some(&member.ty)
+            }
+            (Step::Index(indices), Type::Array(ranges, element)) => {
+                let are_fixed = indices.iter().all(|index| index.as_integer().is_some());
+                (are_fixed && indices.len() == ranges.len()).then_some(element)
+            }
+            _ => None,
+        }
+    }
+
+    /// Those of a structure, or the variables of a function block.
+    fn members(&self, definition: &'a Type) -> Option<&'a [Variable]> {
+        match definition {
+            Type::Struct(members) => Some(members),
+            Type::Named(name) => {
+                let declared = self.project.pous.iter().find(|pou| pou.name == *name);
+                Some(&declared.or(standard::block(name))?.variables)
+            }
+            _ => None,
+        }
+    }
+
+    /// What a declared type stands for.
+    fn definition(&self, ty: &'a Type) -> &'a Type {
+        if let Type::Named(name) = ty
+            && let Some(declared) = self
+                .project
+                .types
+                .iter()
+                .find(|declared| declared.name == *name)
+        {
+            return self.definition(&declared.ty);
+        }
+        ty
+    }
+
+    /// What the main POU writes, and the globals that other POUs write.
+    fn written_variables(&self) -> FxHashSet<Name> {
+        let mut written = FxHashSet::default();
+        for pou in &self.project.pous {
+            for name in pou.body.written_variables() {
+                if pou.name == self.main.name || is_external(pou, &name) {
+                    written.insert(name);
+                }
+            }
+        }
+        written
+    }
+
+    /// Adds a column for each single value in a variable. An instance gets none.
+    fn add_columns(&self, path: Expr, ty: &'a Type, columns: &mut Vec<Expr>) {
+        match self.definition(ty) {
+            Type::Struct(members) => {
+                for member in members {
+                    let part = path.clone().field(member.name.clone());
+                    self.add_columns(part, &member.ty, columns);
+                }
+            }
+            Type::Array(ranges, element) => {
+                let count: i128 = ranges.iter().map(length_of).product();
+                for position in 0..count.min(MAX_ELEMENTS) {
+                    let part = path.clone().part(Step::Index(indices_at(ranges, position)));
+                    self.add_columns(part, element, columns);
+                }
+            }
+            single => {
+                if let Some(column) = as_column(path, single) {
+                    columns.push(column);
+                }
+            }
+        }
+    }
+}
+
+/// `None` if a value of that type is no single one.
+fn as_column(path: Expr, definition: &Type) -> Option<Expr> {
+    match definition {
+        Type::Enum(_) => Some(path),
+        _ => Some(path.typed(definition.elementary()?)),
+    }
+}
+
+fn is_external(pou: &Pou, name: &Name) -> bool {
+    pou.variable(name)
+        .is_some_and(|variable| variable.section == Section::External)
+}
+
+fn length_of(range: &RangeInclusive<i128>) -> i128 {
+    range.end() - range.start() + 1
+}
+
+/// The indices of the element at a position in row-major order.
+fn indices_at(ranges: &[RangeInclusive<i128>], mut position: i128) -> Vec<Expr> {
+    let mut indices = Vec::new();
+    for range in ranges.iter().rev() {
+        indices.push(Expr::integer(range.start() + position % length_of(range)));
+        position /= length_of(range);
+    }
+    indices.reverse();
+    indices
 }

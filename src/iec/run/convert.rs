@@ -1,63 +1,84 @@
-//! The conversions between elementary types.
+//! The conversions between elementary types. As in matiec, a time counts in seconds.
 
-use super::cells::{cell, shown};
+use super::cells::{parse_literal, shown};
 use super::value::{Outcome, Value};
-use crate::iec::model::{Elementary, Form, Literal, TypeSet};
+use crate::iec::model::{Elementary, Literal, Operator, TypeSet};
 
-/// The result is not yet fitted to its type.
+/// Calls a function such as `INT_TO_REAL`. The result is not yet fitted to its type.
 pub(super) fn convert(
     name: &str,
     value: &Value,
     from: Elementary,
     to: Elementary,
 ) -> Outcome<Value> {
-    let is_time = |ty: Elementary| ty.is_in(TypeSet::MOMENTS) || ty == Elementary::Time;
-    // As in matiec, a time counts in seconds.
-    let number = || {
-        if is_time(from) {
-            value.real() / Literal::SECOND as f64
-        } else {
-            value.real()
-        }
-    };
-    Ok(
-        match (from.is_in(TypeSet::STRINGS), to.is_in(TypeSet::STRINGS)) {
-            (true, true) => value.clone(),
-            (false, true) if from == Elementary::Bool => {
-                Value::Text(Literal::Bool(value.whole() != 0).spelt(None).into())
-            }
-            (false, true) if from.is_in(TypeSet::BITS) => {
-                Value::Text(format!("16#{:x}", value.whole()).into())
-            }
-            (false, true) => Value::Text(shown(value, Some(from)).into()),
-            // Text that is no value of the type gives zero.
-            (true, false) => match cell(value.text(), to, '.').map(|literal| literal.form) {
-                Ok(Form::Literal(literal)) => (&literal).into(),
-                _ => (&Literal::Zero.as_type(to)).into(),
-            },
-            _ if name.starts_with("BCD_") => Value::Whole(
-                format!("{:x}", value.whole())
-                    .parse()
-                    .map_err(|_| format!("16#{:X} is no BCD number", value.whole()))?,
-            ),
-            _ if name.ends_with("_BCD") => Value::Whole(
-                i128::from_str_radix(&value.whole().to_string(), 16)
-                    .map_err(|error| error.to_string())?,
-            ),
-            _ if to == Elementary::Bool => (value.real() != 0.0).into(),
-            _ if to.is_in(TypeSet::REALS) => Value::Real(number()),
-            _ if to == Elementary::Date && is_time(from) => {
-                Value::Whole(value.whole().div_euclid(Literal::DAY) * Literal::DAY)
-            }
-            _ if is_time(from) && !is_time(to) => Value::Whole(value.whole() / Literal::SECOND),
-            _ if is_time(to) && !is_time(from) => value
-                .apply(
-                    crate::iec::model::Operator::Mul,
-                    &Value::Whole(Literal::SECOND),
-                )
-                .map(|time| Value::Whole(time.whole()))?,
-            _ if value.real().is_finite() => Value::Whole(value.whole()),
-            _ => return Err(format!("{} has no value as {}", value.real(), to.name())),
-        },
-    )
+    match (from.is_in(TypeSet::STRINGS), to.is_in(TypeSet::STRINGS)) {
+        (true, true) => Ok(value.clone()),
+        (false, true) => Ok(Value::Text(to_text(value, from).into())),
+        (true, false) => Ok(from_text(value.text(), to)),
+        _ if name.starts_with("BCD_") => from_bcd(value.whole()),
+        _ if name.ends_with("_BCD") => to_bcd(value.whole()),
+        _ if to == Elementary::Bool => Ok((value.real() != 0.0).into()),
+        _ if from.is_temporal() => Ok(from_time(value, to)),
+        _ => from_number(value, to),
+    }
+}
+
+fn to_text(value: &Value, ty: Elementary) -> String {
+    if ty == Elementary::Bool {
+        Literal::Bool(value.whole() != 0).spelt(None)
+    } else if ty.is_in(TypeSet::BITS) {
+        format!("16#{:x}", value.whole())
+    } else {
+        shown(value, Some(ty))
+    }
+}
+
+/// Text that is no value of the type gives zero.
+fn from_text(text: &str, ty: Elementary) -> Value {
+    match parse_literal(text, ty, '.') {
+        Ok(literal) => Value::from(&literal),
+        Err(_) => Value::from(&Literal::Zero.as_type(ty)),
+    }
+}
+
+/// The hexadecimal digits of a BCD number are the decimal digits of its value.
+fn from_bcd(bits: i128) -> Outcome<Value> {
+    match format!("{bits:x}").parse() {
+        Ok(number) => Ok(Value::Whole(number)),
+        Err(_) => Err(format!("16#{bits:X} is no BCD number")),
+    }
+}
+
+fn to_bcd(number: i128) -> Outcome<Value> {
+    match i128::from_str_radix(&number.to_string(), 16) {
+        Ok(bits) => Ok(Value::Whole(bits)),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+fn from_time(time: &Value, to: Elementary) -> Value {
+    let nanoseconds = time.whole();
+    if to.is_in(TypeSet::REALS) {
+        Value::Real(time.real() / Literal::SECOND as f64)
+    } else if to == Elementary::Date {
+        Value::Whole(nanoseconds.div_euclid(Literal::DAY) * Literal::DAY)
+    } else if to.is_temporal() {
+        Value::Whole(nanoseconds)
+    } else {
+        Value::Whole(nanoseconds / Literal::SECOND)
+    }
+}
+
+fn from_number(number: &Value, to: Elementary) -> Outcome<Value> {
+    if to.is_in(TypeSet::REALS) {
+        return Ok(Value::Real(number.real()));
+    }
+    if to.is_temporal() {
+        let nanoseconds = number.apply(Operator::Mul, &Value::Whole(Literal::SECOND))?;
+        return Ok(Value::Whole(nanoseconds.whole()));
+    }
+    if !number.real().is_finite() {
+        return Err(format!("{} has no value as {}", number.real(), to.name()));
+    }
+    Ok(Value::Whole(number.whole()))
 }

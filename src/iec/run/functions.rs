@@ -1,130 +1,112 @@
 //! The standard functions that are no operators. `libm` gives the same digits on every machine.
 
+use std::cmp::Ordering;
+
 use super::convert::convert;
+use super::strings;
 use super::value::{Outcome, Value};
 use crate::iec::model::Elementary;
 
-/// Strings are cut here, so that a loop cannot fill the memory.
-const MAX_LENGTH: usize = 65_535;
-
-/// `first` is the type of the first argument. The checker has seen to their number.
+/// Calls a function, given the types of its first argument and of its result. The checker has
+/// seen to the number of arguments.
 pub(super) fn call(
     name: &str,
     values: &[Value],
-    first: Option<Elementary>,
-    result: Option<Elementary>,
+    first_type: Option<Elementary>,
+    result_type: Option<Elementary>,
 ) -> Outcome<Value> {
-    let real = |function: fn(f64) -> f64| Value::Real(function(values[0].real()));
-    let larger = |a: &Value, b: &Value| {
-        if a.compare(b).is_some_and(|order| order.is_lt()) {
-            b.clone()
-        } else {
-            a.clone()
-        }
-    };
-    let smaller = |a: &Value, b: &Value| {
-        if a.compare(b).is_some_and(|order| order.is_gt()) {
-            b.clone()
-        } else {
-            a.clone()
-        }
-    };
+    let first = &values[0];
+    if let Some(function) = real_function(name) {
+        return Ok(Value::Real(function(first.real())));
+    }
+    let first_type = first_type.unwrap_or(Elementary::Lint);
     Ok(match name {
-        "ABS" if matches!(values[0], Value::Whole(_)) => Value::Whole(values[0].whole().abs()),
-        "ABS" => real(f64::abs),
-        "SQRT" => real(f64::sqrt),
-        "LN" => real(libm::log),
-        "LOG" => real(libm::log10),
-        "EXP" => real(libm::exp),
-        "SIN" => real(libm::sin),
-        "COS" => real(libm::cos),
-        "TAN" => real(libm::tan),
-        "ASIN" => real(libm::asin),
-        "ACOS" => real(libm::acos),
-        "ATAN" => real(libm::atan),
-        "TRUNC" => Value::Whole(real(f64::trunc).whole()),
-        "SHL" | "SHR" | "ROL" | "ROR" => shift(
-            name,
-            values[0].whole(),
-            values[1].whole(),
-            first.map_or(64, Elementary::bits),
-        )?,
-        "SEL" | "MUX" => {
-            let chosen = usize::try_from(values[0].whole())
-                .ok()
-                .and_then(|choice| values[1..].get(choice));
-            chosen
-                .cloned()
-                .ok_or_else(|| format!("MUX has no input number {}", values[0].whole()))?
+        "ABS" => absolute(first),
+        "TRUNC" => Value::Whole(first.real().trunc() as i128),
+        "SHL" | "SHR" | "ROL" | "ROR" => {
+            shift(name, first.whole(), values[1].whole(), first_type.bits())?
         }
-        "MAX" => values.iter().fold(values[0].clone(), |a, b| larger(&a, b)),
-        "MIN" => values.iter().fold(values[0].clone(), |a, b| smaller(&a, b)),
-        "LIMIT" => smaller(&larger(&values[1], &values[0]), &values[2]),
-        "CONCAT_DATE_TOD" => Value::Whole(values[0].whole() + values[1].whole()),
-        "LEN" => Value::Whole(values[0].text().chars().count() as i128),
-        "FIND" => {
-            let found = values[0]
-                .text()
-                .find(values[1].text())
-                .filter(|_| !values[1].text().is_empty());
-            Value::Whole(found.map_or(0, |found| {
-                values[0].text()[..found].chars().count() as i128 + 1
-            }))
+        "SEL" | "MUX" => choose(first.whole(), &values[1..])?,
+        "MAX" => values.iter().fold(first, larger).clone(),
+        "MIN" => values.iter().fold(first, smaller).clone(),
+        "LIMIT" => smaller(larger(&values[1], first), &values[2]).clone(),
+        "CONCAT_DATE_TOD" => Value::Whole(first.whole() + values[1].whole()),
+        "LEN" => Value::Whole(strings::length(first.text())),
+        "FIND" => Value::Whole(strings::find(first.text(), values[1].text())),
+        "LEFT" | "RIGHT" | "MID" | "CONCAT" | "INSERT" | "DELETE" | "REPLACE" => {
+            strings::edit(name, values)
         }
-        "LEFT" | "RIGHT" | "MID" | "CONCAT" | "INSERT" | "DELETE" | "REPLACE" => Value::Text(
-            edit(name, values)
-                .chars()
-                .take(MAX_LENGTH)
-                .collect::<String>()
-                .into(),
-        ),
         _ => convert(
             name,
-            &values[0],
-            first.unwrap_or(Elementary::Lint),
-            result.unwrap_or(Elementary::Lint),
+            first,
+            first_type,
+            result_type.unwrap_or(Elementary::Lint),
         )?,
     })
 }
 
+/// The function of this name from one real to another.
+fn real_function(name: &str) -> Option<fn(f64) -> f64> {
+    Some(match name {
+        "SQRT" => f64::sqrt,
+        "LN" => libm::log,
+        "LOG" => libm::log10,
+        "EXP" => libm::exp,
+        "SIN" => libm::sin,
+        "COS" => libm::cos,
+        "TAN" => libm::tan,
+        "ASIN" => libm::asin,
+        "ACOS" => libm::acos,
+        "ATAN" => libm::atan,
+        _ => return None,
+    })
+}
+
+fn absolute(value: &Value) -> Value {
+    match value {
+        Value::Whole(number) => Value::Whole(number.abs()),
+        _ => Value::Real(value.real().abs()),
+    }
+}
+
+/// The first, if they have no order.
+fn larger<'v>(a: &'v Value, b: &'v Value) -> &'v Value {
+    if a.compare(b) == Some(Ordering::Less) {
+        b
+    } else {
+        a
+    }
+}
+
+/// The first, if they have no order.
+fn smaller<'v>(a: &'v Value, b: &'v Value) -> &'v Value {
+    if a.compare(b) == Some(Ordering::Greater) {
+        b
+    } else {
+        a
+    }
+}
+
+fn choose(number: i128, inputs: &[Value]) -> Outcome<Value> {
+    if let Ok(position) = usize::try_from(number)
+        && let Some(input) = inputs.get(position)
+    {
+        return Ok(input.clone());
+    }
+    Err(format!("MUX has no input number {number}"))
+}
+
+/// Shifts or rotates a string of `width` bits. Bits beyond that are left for the caller to cut.
 fn shift(name: &str, bits: i128, count: i128, width: u32) -> Outcome<Value> {
     if count < 0 {
         return Err(format!("{name} cannot shift by {count}"));
     }
-    let (moved, turned) = (
-        count.min(width.into()) as u32,
-        (count % i128::from(width)) as u32,
-    );
+    let shifted = count.min(width.into()) as u32;
+    let rotated = (count % i128::from(width)) as u32;
     Ok(Value::Whole(match name {
-        "SHL" => bits << moved,
-        "SHR" => bits >> moved,
-        "ROL" => bits << turned | bits >> (width - turned),
-        _ => bits >> turned | bits << (width - turned),
+        "SHL" => bits << shifted,
+        "SHR" => bits >> shifted,
+        "ROL" => bits << rotated | bits >> (width - rotated),
+        _ => bits >> rotated | bits << (width - rotated),
     }))
-}
-
-fn edit(name: &str, values: &[Value]) -> String {
-    let letters: Vec<char> = values[0].text().chars().collect();
-    let part = |from: i128, to: i128| {
-        letters
-            .iter()
-            .take(to.clamp(0, 1 << 30) as usize)
-            .skip(from.clamp(0, 1 << 30) as usize)
-            .collect::<String>()
-    };
-    let (number, end) = (
-        |position: usize| values[position].whole().max(0),
-        letters.len() as i128,
-    );
-    match name {
-        "LEFT" => part(0, number(1)),
-        "RIGHT" => part(end - number(1), end),
-        "MID" => part(number(2) - 1, number(2) - 1 + number(1)),
-        "INSERT" => part(0, number(2)) + values[1].text() + &part(number(2), end),
-        "DELETE" => part(0, number(2) - 1) + &part(number(2) - 1 + number(1), end),
-        "REPLACE" => {
-            part(0, number(3) - 1) + values[1].text() + &part(number(3) - 1 + number(2), end)
-        }
-        _ => values.iter().map(Value::text).collect(),
-    }
 }

@@ -1,30 +1,34 @@
 //! Executes statements.
+//!
+//! The `frame` that is passed along holds the variables of the POU that is running.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::functions;
-use super::memory::{Memory, Unit};
+use super::memory::Memory;
+use super::unit::Unit;
 use super::value::{Record, Value};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
-use crate::iec::model::{
-    Access, Argument, Elementary, Expr, Form, Kind, Name, Operator, Pou, Project, Statement, Step,
-    Type,
-};
+use crate::iec::model::{Block, Expr, Kind, Name, Pou, Project, Statement};
 
 /// The statements that one scan may run.
 const MAX_STEPS: usize = 5_000_000;
+/// To copy this many elements of an array costs as much as a statement.
+const ELEMENTS_PER_STEP: usize = 8;
 
 pub(super) struct Machine {
     pub project: Project,
     pub main: Arc<Unit>,
-    units: FxHashMap<Name, Arc<Unit>>,
+    /// Every POU that the main one can reach.
+    pub units: FxHashMap<Name, Arc<Unit>>,
+    /// The variables of the main POU.
     instance: Record,
-    globals: Record,
-    /// In nanoseconds.
+    pub globals: Record,
+    /// The time since the start, in nanoseconds.
     pub now: i128,
+    /// The work of the present scan, in statements.
     steps: usize,
 }
 
@@ -36,7 +40,8 @@ enum Flow {
     Jump(Name),
 }
 
-fn fault(message: impl Into<String>) -> Diagnostic {
+/// An error that depends on the values at run time.
+pub(super) fn fault(message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(Code::Runtime, message).hint("guard this against such values")
 }
 
@@ -44,8 +49,8 @@ impl Machine {
     pub fn new(project: &Project, main: &Pou) -> Checked<Self> {
         let mut memory = Memory::new(project);
         let main = memory.unit(&main.name)?;
-        let instance = memory.record(main.pou.variables.iter(), &main.pou.file)?;
-        let globals = memory.record(project.globals.iter(), &None)?;
+        let instance = memory.record(&main.pou.variables, &main.pou.file)?;
+        let globals = memory.record(&project.globals, &None)?;
         Ok(Self {
             project: project.clone(),
             main,
@@ -57,8 +62,21 @@ impl Machine {
         })
     }
 
-    /// Works on the main instance, between scans or in one.
-    pub fn outside<T>(
+    /// Runs the main POU once. The clock stands still meanwhile.
+    pub fn scan(&mut self) -> Checked<()> {
+        self.steps = 0;
+        let main = self.main.clone();
+        for (name, value) in &main.temporaries {
+            // A function's inputs are set from outside, and must not start anew.
+            if !main.pou.parameters().any(|input| input.name == *name) {
+                self.instance.insert(name.clone(), value.clone());
+            }
+        }
+        self.in_main(|machine, frame| machine.run_unit(&main, frame))
+    }
+
+    /// Works on the variables of the main POU, between scans or in one.
+    pub fn in_main<T>(
         &mut self,
         act: impl FnOnce(&mut Self, &mut Record) -> Checked<T>,
     ) -> Checked<T> {
@@ -68,302 +86,109 @@ impl Machine {
         outcome
     }
 
-    pub fn scan(&mut self) -> Checked<()> {
-        self.steps = 0;
-        let main = self.main.clone();
-        self.outside(|machine, frame| {
-            // A function's inputs are set from outside, and must not start anew.
-            let is_kept = |name: &Name| {
-                main.pou
-                    .parameters()
-                    .any(|parameter| parameter.name == *name)
-            };
-            frame.extend(
-                main.temporaries
-                    .iter()
-                    .filter(|(name, _)| !is_kept(name))
-                    .map(|(name, value)| (name.clone(), value.clone())),
-            );
-            machine.body(&main, frame)
-        })
-    }
-
-    fn body(&mut self, unit: &Unit, frame: &mut Record) -> Checked<()> {
+    pub fn run_unit(&mut self, unit: &Unit, frame: &mut Record) -> Checked<()> {
+        let Pou { place, file, .. } = &unit.pou;
         let mut start = 0;
-        while let Flow::Jump(label) = self.block(&unit.code[start..], frame).map_err(|error| {
-            error
-                .or_at(unit.pou.place, &unit.pou.file)
-                .in_file(&unit.pou.file)
-        })? {
-            start = unit.labels[&label];
-        }
-        Ok(())
-    }
-
-    fn step(&mut self) -> Checked<()> {
-        self.steps += 1;
-        let error = || {
-            Diagnostic::error(
-                Code::Runtime,
-                format!("the scan has not ended after {MAX_STEPS} statements"),
-            )
-            .hint("look for a loop or a jump that never stops")
-        };
-        if self.steps > MAX_STEPS {
-            Err(error())
-        } else {
-            Ok(())
+        loop {
+            match self.run_block(&unit.code[start..], frame) {
+                Ok(Flow::Jump(label)) => start = unit.labels[&label],
+                Ok(_) => return Ok(()),
+                Err(error) => return Err(error.or_at(*place, file).in_file(file)),
+            }
         }
     }
 
-    fn block(&mut self, block: &[Statement], frame: &mut Record) -> Checked<Flow> {
+    fn run_block(&mut self, block: &[Statement], frame: &mut Record) -> Checked<Flow> {
         for statement in block {
-            match self
-                .step()
-                .and_then(|()| self.statement(&statement.kind, frame))
-                .map_err(|error| error.or_at(statement.place, &None))?
-            {
-                Flow::Next => {}
-                other => return Ok(other),
+            match self.run_statement(&statement.kind, frame) {
+                Ok(Flow::Next) => {}
+                Ok(flow) => return Ok(flow),
+                Err(error) => return Err(error.or_at(statement.place, &None)),
             }
         }
         Ok(Flow::Next)
+    }
+
+    fn run_statement(&mut self, kind: &Kind, frame: &mut Record) -> Checked<Flow> {
+        self.count_step()?;
+        match kind {
+            Kind::Assign(target, value) => self.assign(target, value, frame)?,
+            Kind::Call(instance, arguments) => self.call_block(instance, arguments, frame)?,
+            Kind::If(branches, otherwise) => {
+                let chosen = self.first_that_holds(branches, frame)?;
+                return self.run_block(chosen.unwrap_or(otherwise), frame);
+            }
+            Kind::While(condition, body) => return self.run_while(condition, body, frame),
+            Kind::Repeat(body, until) => return self.run_repeat(body, until, frame),
+            Kind::Exit => return Ok(Flow::Exit),
+            Kind::Return => return Ok(Flow::Return),
+            Kind::Jump(condition, label) if self.holds(condition, frame)? => {
+                return Ok(Flow::Jump(label.clone()));
+            }
+            // A unit has no CASE and no FOR, and the rest do nothing.
+            _ => {}
+        }
+        Ok(Flow::Next)
+    }
+
+    fn first_that_holds<'b>(
+        &mut self,
+        branches: &'b [(Expr, Block)],
+        frame: &mut Record,
+    ) -> Checked<Option<&'b Block>> {
+        for (condition, body) in branches {
+            if self.holds(condition, frame)? {
+                return Ok(Some(body));
+            }
+        }
+        Ok(None)
+    }
+
+    fn run_while(&mut self, condition: &Expr, body: &Block, frame: &mut Record) -> Checked<Flow> {
+        while self.holds(condition, frame)? {
+            self.count_step()?;
+            match self.run_block(body, frame)? {
+                Flow::Next => {}
+                Flow::Exit => break,
+                flow => return Ok(flow),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn run_repeat(&mut self, body: &Block, until: &Expr, frame: &mut Record) -> Checked<Flow> {
+        loop {
+            self.count_step()?;
+            match self.run_block(body, frame)? {
+                Flow::Next if !self.holds(until, frame)? => {}
+                Flow::Next | Flow::Exit => return Ok(Flow::Next),
+                flow => return Ok(flow),
+            }
+        }
     }
 
     fn holds(&mut self, condition: &Expr, frame: &mut Record) -> Checked<bool> {
         Ok(self.evaluate(condition, frame)?.whole() != 0)
     }
 
-    fn statement(&mut self, kind: &Kind, frame: &mut Record) -> Checked<Flow> {
-        match kind {
-            Kind::Assign(target, value) => self.assign(target, value, frame)?,
-            Kind::Call(instance, arguments) => self.call_block(instance, arguments, frame)?,
-            Kind::If(branches, otherwise) => {
-                for (condition, body) in branches {
-                    if self.holds(condition, frame)? {
-                        return self.block(body, frame);
-                    }
-                }
-                return self.block(otherwise, frame);
-            }
-            Kind::While(condition, body) | Kind::Repeat(body, condition) => {
-                let tests_first = matches!(kind, Kind::While(..));
-                while !tests_first || self.holds(condition, frame)? {
-                    self.step()?;
-                    match self.block(body, frame)? {
-                        Flow::Next if tests_first || !self.holds(condition, frame)? => {}
-                        Flow::Next | Flow::Exit => break,
-                        other => return Ok(other),
-                    }
-                }
-            }
-            Kind::Exit => return Ok(Flow::Exit),
-            Kind::Return => return Ok(Flow::Return),
-            Kind::Jump(condition, label) if self.holds(condition, frame)? => {
-                return Ok(Flow::Jump(label.clone()));
-            }
-            // CASE and FOR have been simplified.
-            _ => {}
+    /// Counts a statement or a round of a loop, as a watchdog would.
+    fn count_step(&mut self) -> Checked<()> {
+        self.steps += 1;
+        if self.steps > MAX_STEPS {
+            return Err(endless_scan());
         }
-        Ok(Flow::Next)
-    }
-
-    pub fn assign(&mut self, target: &Expr, value: &Expr, frame: &mut Record) -> Checked<()> {
-        let value = self.evaluate(value, frame)?;
-        self.store(target, value, frame)
-    }
-
-    fn store(&mut self, target: &Expr, value: Value, frame: &mut Record) -> Checked<()> {
-        let access = target
-            .access()
-            .ok_or_else(|| fault("this is no variable"))?;
-        *self.locate(access, frame)? = value;
         Ok(())
     }
 
-    fn locate<'a>(&'a mut self, access: &Access, frame: &'a mut Record) -> Checked<&'a mut Value> {
-        let mut indices = Vec::new();
-        for step in &access.steps {
-            if let Step::Index(own) = step {
-                own.iter().try_for_each(|index| {
-                    self.evaluate(index, frame)
-                        .map(|index| indices.push(index.whole()))
-                })?;
-            }
+    /// Counts the work of copying a value, so that a loop over large arrays is stopped in time.
+    pub fn count_copy(&mut self, value: &Value) {
+        if let Value::Array(_, elements) = value {
+            self.steps += elements.len() / ELEMENTS_PER_STEP;
         }
-        let (mut indices, unknown) = (indices.into_iter(), || {
-            fault(format!("`{}` has no such part", access.root))
-        });
-        let mut value = frame
-            .get_mut(&access.root)
-            .or(self.globals.get_mut(&access.root))
-            .ok_or_else(unknown)?;
-        for step in &access.steps {
-            value = match (step, value) {
-                (Step::Field(name), Value::Record(_, record)) => {
-                    record.get_mut(name).ok_or_else(unknown)?
-                }
-                (Step::Index(_), Value::Array(ranges, elements)) => {
-                    let mut position = 0;
-                    for (range, index) in ranges.iter().zip(&mut indices) {
-                        if !range.contains(&index) {
-                            return Err(fault(format!(
-                                "the index {index} lies outside `{}`",
-                                access.root
-                            )));
-                        }
-                        position =
-                            position * (range.end() - range.start() + 1) + index - range.start();
-                    }
-                    &mut elements[position as usize]
-                }
-                _ => return Err(unknown()),
-            };
-        }
-        Ok(value)
     }
+}
 
-    pub fn evaluate(&mut self, expr: &Expr, frame: &mut Record) -> Checked<Value> {
-        let value = match &expr.form {
-            Form::Literal(literal) => literal.into(),
-            Form::Variable(access) => {
-                let value = self.locate(access, frame)?.clone();
-                self.steps += if let Value::Array(_, elements) = &value {
-                    elements.len() / 8
-                } else {
-                    0
-                };
-                return Ok(value);
-            }
-            Form::Not(inner) => Value::Whole(!self.evaluate(inner, frame)?.whole()),
-            Form::Negate(inner) => self
-                .evaluate(inner, frame)?
-                .apply(Operator::Mul, &Value::Whole(-1))
-                .map_err(fault)?,
-            Form::Chain(operator, parts) => {
-                let mut value = self.evaluate(&parts[0], frame)?;
-                for part in &parts[1..] {
-                    // As in the C that matiec writes, `i <= n AND a[i]` does not read past the array.
-                    let is_settled = expr.ty() == Some(Elementary::Bool)
-                        && matches!(
-                            (operator, value.whole()),
-                            (Operator::And, 0) | (Operator::Or, 1)
-                        );
-                    if !is_settled {
-                        value = value
-                            .apply(*operator, &self.evaluate(part, frame)?)
-                            .map_err(fault)?
-                            .fitted(expr.ty());
-                    }
-                }
-                value
-            }
-            Form::Call(name, arguments) => match self.units.get(name).cloned() {
-                Some(unit) => {
-                    let mut own = unit.temporaries.clone();
-                    own.extend(self.inputs(arguments, frame)?);
-                    self.body(&unit, &mut own)?;
-                    self.outputs(arguments, &own)
-                        .into_iter()
-                        .try_for_each(|(target, value)| self.store(target, value, frame))?;
-                    own.remove(name).unwrap_or(Value::Whole(0))
-                }
-                None => {
-                    let values = arguments
-                        .iter()
-                        .map(|argument| self.evaluate(&argument.value, frame))
-                        .collect::<Checked<Vec<_>>>()?;
-                    functions::call(name, &values, arguments[0].value.ty(), expr.ty())
-                        .map_err(fault)?
-                }
-            },
-        };
-        Ok(value.fitted(expr.ty()))
-    }
-
-    /// An in-out is copied in and out, as in matiec.
-    fn inputs(
-        &mut self,
-        arguments: &[Argument],
-        frame: &mut Record,
-    ) -> Checked<Vec<(Name, Value)>> {
-        let inputs = arguments
-            .iter()
-            .filter(|argument| !argument.is_output)
-            .filter_map(|argument| Some((argument.name.clone()?, &argument.value)));
-        inputs
-            .map(|(name, value)| Ok((name, self.evaluate(value, frame)?)))
-            .collect()
-    }
-
-    fn outputs<'a>(&self, arguments: &'a [Argument], own: &Record) -> Vec<(&'a Expr, Value)> {
-        arguments
-            .iter()
-            .filter(|argument| argument.is_written)
-            .filter_map(|argument| {
-                Some((&argument.value, own.get(argument.name.as_ref()?)?.clone()))
-            })
-            .collect()
-    }
-
-    fn call_block(
-        &mut self,
-        instance: &Expr,
-        arguments: &[Argument],
-        frame: &mut Record,
-    ) -> Checked<()> {
-        let (inputs, access) = (
-            self.inputs(arguments, frame)?,
-            instance
-                .access()
-                .ok_or_else(|| fault("this is no instance"))?,
-        );
-        let Value::Record(Some(block), mut own) =
-            std::mem::replace(self.locate(access, frame)?, Value::Whole(0))
-        else {
-            return Err(fault("this instance is running already"));
-        };
-        let unit = self.units[&block].clone();
-        own.extend(inputs.into_iter().chain(unit.temporaries.clone()));
-        if !self.project.pous.iter().any(|pou| pou.name == block) {
-            own.insert("_now".into(), Value::Whole(self.now));
-        }
-        let outcome = self.body(&unit, &mut own);
-        let outputs = self.outputs(arguments, &own);
-        *self.locate(access, frame)? = Value::Record(Some(block), own);
-        outcome.and_then(|()| {
-            outputs
-                .into_iter()
-                .try_for_each(|(target, value)| self.store(target, value, frame))
-        })
-    }
-
-    /// The values of the enumerations that the program can see.
-    pub fn member(&self, text: &str) -> Checked<Expr> {
-        let lists = self
-            .project
-            .types
-            .iter()
-            .chain(&self.main.pou.variables)
-            .filter_map(|declared| {
-                if let Type::Enum(values) = &declared.ty {
-                    Some(values)
-                } else {
-                    None
-                }
-            });
-        let found = lists
-            .flatten()
-            .find(|value| value.is(text.rsplit('#').next().unwrap_or(text)));
-        let error = || {
-            Diagnostic::error(
-                Code::BadValue,
-                format!("`{text}` is no value of an enumeration"),
-            )
-            .hint("write one of the declared names")
-        };
-        found
-            .map(|value| Form::Literal(crate::iec::model::Literal::Enum(value.clone())).into())
-            .ok_or_else(error)
-    }
+fn endless_scan() -> Diagnostic {
+    let message = format!("the scan has not ended after {MAX_STEPS} statements");
+    Diagnostic::error(Code::Runtime, message).hint("look for a loop or a jump that never stops")
 }

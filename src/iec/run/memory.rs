@@ -1,42 +1,29 @@
-//! Makes the variables of a program, with their initial values.
+//! Makes the variables of a program, with their initial values, and loads the POUs that they need.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::unit::{FunctionCall, Lowered, Unit, label_positions, lower};
 use super::value::{Record, Value};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::iec::model::{
-    Block, Form, Initial, Kind, Literal, Name, Pou, Project, Section, Type, Variable, visit_blocks,
-};
+use crate::iec::model::{Form, Initial, Literal, Name, Pou, Project, Section, Type, Variable};
 use crate::iec::{Checked, standard};
 
+/// A few lines can declare more than any machine has room for.
 const MAX_VALUES: usize = 4_000_000;
+/// Values are made and calls are run by recursion, which must not overflow the stack.
 const MAX_DEPTH: usize = 100;
 
-/// A POU, ready to run.
-pub(super) struct Unit {
-    /// Without its body, which is in `code`.
-    pub pou: Pou,
-    pub code: Block,
-    pub labels: FxHashMap<Name, usize>,
-    /// The variables that start anew in each call.
-    pub temporaries: Record,
-}
-
 pub(super) struct Memory<'a> {
-    pub project: &'a Project,
+    project: &'a Project,
+    /// The POUs that have been loaded.
     pub units: FxHashMap<Name, Arc<Unit>>,
+    /// The number of values that have been made.
     values: usize,
+    /// The number of types and calls around what is being made.
     depth: usize,
-}
-
-pub(super) fn missing(name: &Name) -> Diagnostic {
-    Diagnostic::error(
-        Code::UnknownBlock,
-        format!("`{name}` is declared nowhere, so it cannot be run"),
-    )
-    .hint("give its source with --with")
 }
 
 impl<'a> Memory<'a> {
@@ -49,190 +36,172 @@ impl<'a> Memory<'a> {
         }
     }
 
+    /// A POU of the project or a standard block. At first use it is loaded, with the functions
+    /// that it calls.
     pub fn unit(&mut self, name: &Name) -> Checked<Arc<Unit>> {
         if let Some(unit) = self.units.get(name) {
             return Ok(unit.clone());
         }
-        let mut pou = self
-            .project
-            .pous
-            .iter()
-            .find(|pou| pou.name == *name)
-            .or_else(|| standard::checked_block(name))
-            .cloned()
-            .ok_or_else(|| missing(name))?;
-        let (mut fault, mut called) = (None, Vec::new());
-        let mut code = std::mem::take(&mut pou.body).flattened();
-        visit_blocks(&mut code, &mut |block| {
-            for mut statement in std::mem::take(block) {
-                // An attribute is a hint to a compiler. Other pragmas may hold C.
-                if matches!(&statement.kind, Kind::Pragma(text) if !text.starts_with("{attribute"))
-                {
-                    fault = Some(
-                        Diagnostic::error(Code::Unsupported, "a pragma cannot be run")
-                            .at(statement.place)
-                            .hint("remove it, or compile the program"),
-                    );
-                }
-                let place = statement.place;
-                statement.visit_own(&mut |expr, _| {
-                    called.extend(if let Form::Call(name, _) = &expr.form {
-                        Some((name.clone(), place))
-                    } else {
-                        None
-                    })
-                });
-                block.extend(statement.simplify().into_iter().chain([statement]));
-            }
-        });
-        fault.map_or(Ok(()), |fault| Err(fault.in_file(&pou.file)))?;
-        for (name, place) in called
-            .into_iter()
-            .filter(|(name, _)| {
-                standard::function(name).is_none()
-                    || self.project.pous.iter().any(|pou| pou.name == *name)
-            })
-            .collect::<Vec<_>>()
-        {
-            self.nested(|memory| memory.unit(&name))
-                .map_err(|error| error.or_at(place, &pou.file))?;
-        }
-        let is_temporary =
-            |variable: &&Variable| variable.section == Section::Temp || pou.result().is_some();
-        let temporaries = self.record(pou.variables.iter().filter(is_temporary), &pou.file)?;
-        let labels = code.iter().enumerate().filter_map(|(position, statement)| {
-            if let Kind::Label(label) = &statement.kind {
-                Some((label.clone(), position))
-            } else {
-                None
-            }
-        });
-        let unit = Arc::new(Unit {
-            labels: labels.collect(),
-            temporaries,
-            pou,
-            code,
-        });
+        let unit = Arc::new(self.load(name)?);
         Ok(self.units.entry(name.clone()).or_insert(unit).clone())
     }
 
-    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+    fn load(&mut self, name: &Name) -> Checked<Unit> {
+        let declared = self.declared_pou(name);
+        let Some(pou) = declared.or_else(|| standard::checked_block(name)) else {
+            return Err(missing(name));
+        };
+        let mut pou = pou.clone();
+        let body = std::mem::take(&mut pou.body);
+        let Lowered { code, calls } = lower(&body).map_err(|error| error.in_file(&pou.file))?;
+        self.load_functions(&calls, &pou.file)?;
+
+        let is_function = pou.result().is_some();
+        let variables = pou.variables.iter();
+        let temporaries =
+            variables.filter(|variable| is_function || variable.section == Section::Temp);
+        Ok(Unit {
+            is_standard: declared.is_none(),
+            temporaries: self.record(temporaries, &pou.file)?,
+            labels: label_positions(&code),
+            pou,
+            code,
+        })
+    }
+
+    fn load_functions(&mut self, calls: &[FunctionCall], file: &Option<String>) -> Checked<()> {
+        for FunctionCall { function, place } in calls {
+            let is_built_in =
+                standard::function(function).is_some() && self.declared_pou(function).is_none();
+            if !is_built_in {
+                let loaded = self.nested(|memory| memory.unit(function));
+                loaded.map_err(|error| error.or_at(*place, file))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn declared_pou(&self, name: &Name) -> Option<&'a Pou> {
+        self.project.pous.iter().find(|pou| pou.name == *name)
+    }
+
+    /// The initial values of variables that `file` declares. Externals live among the globals.
+    pub fn record<'v>(
+        &mut self,
+        variables: impl IntoIterator<Item = &'v Variable>,
+        file: &Option<String>,
+    ) -> Checked<Record> {
+        let mut record = Record::default();
+        for variable in variables {
+            if variable.section != Section::External {
+                let value = self.nested(|memory| memory.initial_value(variable));
+                let value = value.map_err(|error| error.or_at(variable.place, file))?;
+                record.insert(variable.name.clone(), value);
+            }
+        }
+        Ok(record)
+    }
+
+    fn initial_value(&mut self, variable: &Variable) -> Checked<Value> {
+        let mut value = self.default_value(&variable.ty)?;
+        if let Some(initial) = &variable.initial {
+            initialise(&mut value, initial);
+        }
+        Ok(value)
+    }
+
+    /// What a variable of that type starts with, unless its declaration says more.
+    fn default_value(&mut self, ty: &Type) -> Checked<Value> {
+        self.count_values(1)?;
+        Ok(match ty {
+            Type::Unknown => Value::Whole(0),
+            Type::Range(_, range) => Value::Whole(*range.start()),
+            Type::Elementary(ty) | Type::Text(ty, _) => Value::from(&Literal::Zero.as_type(*ty)),
+            Type::Enum(values) => Value::Text(values.first().map_or("", |first| first).into()),
+            Type::Struct(members) => Value::Struct(self.record(members, &None)?),
+            Type::Array(ranges, element) => self.default_array(ranges, element)?,
+            Type::Named(name) => self.default_of_named(name)?,
+        })
+    }
+
+    fn default_array(&mut self, ranges: &[RangeInclusive<i128>], element: &Type) -> Checked<Value> {
+        let length = ranges.iter().map(length_of).fold(1, usize::saturating_mul);
+        let values_before = self.values;
+        let element = self.nested(|memory| memory.default_value(element))?;
+        let values_per_element = self.values - values_before;
+        self.count_values(length.saturating_mul(values_per_element))?;
+        Ok(Value::Array(ranges.into(), vec![element; length]))
+    }
+
+    /// The name is that of a declared type or of a function block.
+    fn default_of_named(&mut self, name: &Name) -> Checked<Value> {
+        if let Some(declared) = self.project.types.iter().find(|ty| ty.name == *name) {
+            return self.nested(|memory| memory.initial_value(declared));
+        }
+        let block = self.unit(name)?;
+        let variables = self.record(&block.pou.variables, &block.pou.file)?;
+        Ok(Value::Instance(name.clone(), variables))
+    }
+
+    /// Makes something one level deeper.
+    fn nested<T>(&mut self, make: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        if self.depth >= MAX_DEPTH {
+            let message = format!("types or calls nest over {MAX_DEPTH} levels deep");
+            return Err(Diagnostic::error(Code::TooLarge, message).hint("flatten them"));
+        }
         self.depth += 1;
-        let too_deep = || {
-            Diagnostic::error(
-                Code::TooLarge,
-                format!("types or calls nest over {MAX_DEPTH} levels deep"),
-            )
-            .hint("flatten them")
-        };
-        let outcome = if self.depth > MAX_DEPTH {
-            Err(too_deep())
-        } else {
-            inner(self)
-        };
+        let outcome = make(self);
         self.depth -= 1;
         outcome
     }
 
-    pub fn record<'v>(
-        &mut self,
-        variables: impl Iterator<Item = &'v Variable>,
-        file: &Option<String>,
-    ) -> Checked<Record> {
-        let own = variables.filter(|variable| variable.section != Section::External);
-        own.map(|variable| {
-            Ok((
-                variable.name.clone(),
-                self.nested(|memory| memory.variable(variable))
-                    .map_err(|error| error.or_at(variable.place, file))?,
-            ))
-        })
-        .collect()
-    }
-
-    fn variable(&mut self, variable: &Variable) -> Checked<Value> {
-        let mut value = self.value(&variable.ty)?;
-        variable
-            .initial
-            .iter()
-            .for_each(|initial| initialise(&mut value, initial));
-        Ok(value)
-    }
-
-    fn count(&mut self, values: usize) -> Checked<()> {
-        self.values = self.values.saturating_add(values);
-        let too_large = || {
-            Diagnostic::error(
-                Code::TooLarge,
-                format!("the program has over {MAX_VALUES} values"),
-            )
-            .hint("make its arrays smaller")
-        };
+    fn count_values(&mut self, count: usize) -> Checked<()> {
+        self.values = self.values.saturating_add(count);
         if self.values > MAX_VALUES {
-            Err(too_large())
-        } else {
-            Ok(())
+            let message = format!("the program has over {MAX_VALUES} values");
+            return Err(Diagnostic::error(Code::TooLarge, message).hint("make its arrays smaller"));
         }
-    }
-
-    fn value(&mut self, ty: &Type) -> Checked<Value> {
-        self.count(1)?;
-        Ok(match ty {
-            Type::Unknown => Value::Whole(0),
-            Type::Range(_, range) => Value::Whole(*range.start()),
-            Type::Elementary(ty) | Type::Text(ty, _) => (&Literal::Zero.as_type(*ty)).into(),
-            Type::Enum(values) => Value::Text(values.first().map_or("", |first| first).into()),
-            Type::Struct(members) => Value::Record(None, self.record(members.iter(), &None)?),
-            Type::Array(ranges, element) => {
-                let lengths = ranges.iter().map(|range| {
-                    usize::try_from(range.end() - range.start() + 1).unwrap_or(usize::MAX)
-                });
-                let (length, before, element) = (
-                    lengths.fold(1, usize::saturating_mul),
-                    self.values,
-                    self.nested(|memory| memory.value(element))?,
-                );
-                self.count(length.saturating_mul(self.values - before))?;
-                Value::Array(ranges[..].into(), vec![element; length])
-            }
-            Type::Named(name) => match self.project.types.iter().find(|ty| ty.name == *name) {
-                Some(declared) => self.nested(|memory| memory.variable(declared))?,
-                None => {
-                    let unit = self.unit(name)?;
-                    Value::Record(
-                        Some(name.clone()),
-                        self.record(unit.pou.variables.iter(), &unit.pou.file)?,
-                    )
-                }
-            },
-        })
+        Ok(())
     }
 }
 
+fn missing(name: &Name) -> Diagnostic {
+    let message = format!("`{name}` is declared nowhere, so it cannot be run");
+    Diagnostic::error(Code::UnknownBlock, message).hint("give its source with --with")
+}
+
+fn length_of(range: &RangeInclusive<i128>) -> usize {
+    usize::try_from(range.end() - range.start() + 1).unwrap_or(usize::MAX)
+}
+
+/// Sets the parts that an initial value names, and leaves the others.
 fn initialise(value: &mut Value, initial: &Initial) {
-    match (initial, value) {
-        (Initial::Value(expr), value) => {
+    match initial {
+        Initial::Value(expr) => {
             if let Form::Literal(literal) = &expr.form {
                 *value = Value::from(literal).fitted(expr.ty());
             }
         }
-        (Initial::Array(items), Value::Array(_, elements)) => {
-            let items = items
-                .iter()
-                .flat_map(|(count, item)| std::iter::repeat_n(item, *count as usize));
-            elements
-                .iter_mut()
-                .zip(items)
-                .for_each(|(element, item)| initialise(element, item));
+        Initial::Array(items) => {
+            if let Value::Array(_, elements) = value {
+                initialise_elements(elements, items);
+            }
         }
-        (Initial::Struct(members), Value::Record(_, record)) => {
-            members.iter().for_each(|(name, member)| {
-                record
-                    .get_mut(name)
-                    .into_iter()
-                    .for_each(|value| initialise(value, member))
-            });
+        Initial::Struct(members) => {
+            for (name, initial) in members {
+                if let Some(member) = value.member_mut(name) {
+                    initialise(member, initial);
+                }
+            }
         }
-        _ => {}
+    }
+}
+
+fn initialise_elements(elements: &mut [Value], items: &[(u32, Initial)]) {
+    let mut elements = elements.iter_mut();
+    for (repeats, item) in items {
+        for element in elements.by_ref().take(*repeats as usize) {
+            initialise(element, item);
+        }
     }
 }

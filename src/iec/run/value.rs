@@ -8,8 +8,13 @@ use rustc_hash::FxHashMap;
 
 use crate::iec::model::{Elementary, Literal, Name, Operator};
 
+/// Times do not wrap around. They stop here, far beyond any literal and far from overflow.
+const MAX_NANOSECONDS: i128 = 1 << 90;
+
+/// Variables or members, by name.
 pub(super) type Record = FxHashMap<Name, Value>;
 
+/// A value does not know its type. The expression that gives it does.
 #[derive(Clone, Debug)]
 pub(super) enum Value {
     /// A BOOL, an integer, a bit string, or a time in nanoseconds.
@@ -17,12 +22,14 @@ pub(super) enum Value {
     Real(f64),
     /// A string, or a value of an enumeration.
     Text(Arc<str>),
+    /// The indices of each dimension, and the elements in row-major order.
     Array(Arc<[RangeInclusive<i128>]>, Vec<Value>),
-    /// A structure, or an instance with the name of its block.
-    Record(Option<Name>, Record),
+    Struct(Record),
+    /// The name of a function block, and the variables of one instance.
+    Instance(Name, Record),
 }
 
-/// Why an operation has no result.
+/// The error says why an operation has no result.
 pub(super) type Outcome<T> = Result<T, String>;
 
 impl From<bool> for Value {
@@ -45,6 +52,7 @@ impl From<&Literal> for Value {
 }
 
 impl Value {
+    /// A real is rounded, with halves to the even side. What is no number gives 0.
     pub fn whole(&self) -> i128 {
         match self {
             Value::Whole(number) => *number,
@@ -54,18 +62,25 @@ impl Value {
     }
 
     pub fn real(&self) -> f64 {
-        if let Value::Real(number) = self {
-            *number
-        } else {
-            self.whole() as f64
+        match self {
+            Value::Real(number) => *number,
+            _ => self.whole() as f64,
         }
     }
 
+    /// Empty for what is no text.
     pub fn text(&self) -> &str {
-        if let Value::Text(text) = self {
-            text
-        } else {
-            ""
+        match self {
+            Value::Text(text) => text,
+            _ => "",
+        }
+    }
+
+    /// A member of a structure, or a variable of an instance.
+    pub fn member_mut(&mut self, name: &Name) -> Option<&mut Value> {
+        match self {
+            Value::Struct(members) | Value::Instance(_, members) => members.get_mut(name),
+            _ => None,
         }
     }
 
@@ -73,22 +88,12 @@ impl Value {
     pub fn fitted(self, ty: Option<Elementary>) -> Value {
         match (self, ty) {
             (Value::Real(number), Some(Elementary::Real)) => Value::Real(f64::from(number as f32)),
-            (Value::Whole(number), Some(Elementary::Tod)) => {
-                Value::Whole(number.rem_euclid(Literal::DAY))
-            }
-            (Value::Whole(number), Some(ty)) => Value::Whole(match ty.range() {
-                Some(range) => {
-                    number
-                        .wrapping_sub(*range.start())
-                        .rem_euclid(1 << ty.bits())
-                        + range.start()
-                }
-                None => number.clamp(-1 << 90, 1 << 90),
-            }),
+            (Value::Whole(number), Some(ty)) => Value::Whole(fit_whole(number, ty)),
             (value, _) => value,
         }
     }
 
+    /// `None` if one is NaN.
     pub fn compare(&self, other: &Value) -> Option<Ordering> {
         match (self, other) {
             (Value::Whole(a), Value::Whole(b)) => Some(a.cmp(b)),
@@ -99,43 +104,74 @@ impl Value {
 
     /// The result is not yet fitted to its type.
     pub fn apply(&self, operator: Operator, other: &Value) -> Outcome<Value> {
-        let order = || self.compare(other);
-        Ok(match (operator, self, other) {
-            (Operator::Eq, ..) => order().is_some_and(Ordering::is_eq).into(),
-            (Operator::Ne, ..) => order().is_none_or(Ordering::is_ne).into(),
-            (Operator::Lt, ..) => order().is_some_and(Ordering::is_lt).into(),
-            (Operator::Le, ..) => order().is_some_and(Ordering::is_le).into(),
-            (Operator::Gt, ..) => order().is_some_and(Ordering::is_gt).into(),
-            (Operator::Ge, ..) => order().is_some_and(Ordering::is_ge).into(),
-            (Operator::Div, Value::Whole(_), _) if other.real() == 0.0 => {
-                return Err("this divides by zero".into());
-            }
-            (_, Value::Whole(a), Value::Whole(b)) => Value::Whole(match operator {
-                Operator::Or => a | b,
-                Operator::Xor => a ^ b,
-                Operator::And => a & b,
-                Operator::Add => a.wrapping_add(*b),
-                Operator::Sub => a.wrapping_sub(*b),
-                Operator::Mul => a.wrapping_mul(*b),
-                Operator::Div => a.wrapping_div(*b),
-                // The standard defines MOD by zero as zero.
-                _ => a.checked_rem(*b).unwrap_or(0),
-            }),
-            _ => {
-                let (a, b) = (self.real(), other.real());
-                let result = Value::Real(match operator {
-                    Operator::Add => a + b,
-                    Operator::Sub => a - b,
-                    Operator::Mul => a * b,
-                    Operator::Div => a / b,
-                    _ => libm::pow(a, b),
-                });
-                if matches!(self, Value::Whole(_)) {
-                    Value::Whole(result.whole())
-                } else {
-                    result
-                }
-            }
-        })
+        if operator.compares() {
+            return Ok(satisfies(self.compare(other), operator).into());
+        }
+        let Value::Whole(left) = self else {
+            return Ok(Value::Real(apply_to_reals(
+                operator,
+                self.real(),
+                other.real(),
+            )));
+        };
+        if operator == Operator::Div && other.real() == 0.0 {
+            return Err("this divides by zero".into());
+        }
+        let result = match other {
+            Value::Whole(right) => apply_to_wholes(operator, *left, *right),
+            // A time that is multiplied or divided by a real.
+            _ => Value::Real(apply_to_reals(operator, self.real(), other.real())).whole(),
+        };
+        Ok(Value::Whole(result))
+    }
+}
+
+fn fit_whole(number: i128, ty: Elementary) -> i128 {
+    if ty == Elementary::Tod {
+        return number.rem_euclid(Literal::DAY);
+    }
+    let Some(range) = ty.range() else {
+        return number.clamp(-MAX_NANOSECONDS, MAX_NANOSECONDS);
+    };
+    let lowest = *range.start();
+    number.wrapping_sub(lowest).rem_euclid(1 << ty.bits()) + lowest
+}
+
+/// Whether operands in this order pass a comparison. NaN is unequal to everything.
+fn satisfies(order: Option<Ordering>, comparison: Operator) -> bool {
+    let Some(order) = order else {
+        return comparison == Operator::Ne;
+    };
+    match comparison {
+        Operator::Eq => order.is_eq(),
+        Operator::Lt => order.is_lt(),
+        Operator::Le => order.is_le(),
+        Operator::Gt => order.is_gt(),
+        Operator::Ge => order.is_ge(),
+        _ => order.is_ne(),
+    }
+}
+
+fn apply_to_wholes(operator: Operator, a: i128, b: i128) -> i128 {
+    match operator {
+        Operator::Or => a | b,
+        Operator::Xor => a ^ b,
+        Operator::And => a & b,
+        Operator::Add => a.wrapping_add(b),
+        Operator::Sub => a.wrapping_sub(b),
+        Operator::Mul => a.wrapping_mul(b),
+        Operator::Div => a.wrapping_div(b),
+        // The standard defines MOD by zero as zero.
+        _ => a.checked_rem(b).unwrap_or(0),
+    }
+}
+
+fn apply_to_reals(operator: Operator, a: f64, b: f64) -> f64 {
+    match operator {
+        Operator::Add => a + b,
+        Operator::Sub => a - b,
+        Operator::Mul => a * b,
+        Operator::Div => a / b,
+        _ => libm::pow(a, b),
     }
 }

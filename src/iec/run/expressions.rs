@@ -1,0 +1,124 @@
+//! Evaluates expressions, and finds the variables that they name.
+
+use std::ops::RangeInclusive;
+
+use super::machine::{Machine, fault};
+use super::value::{Record, Value};
+use crate::base::diagnostic::Diagnostic;
+use crate::iec::Checked;
+use crate::iec::model::{Access, Elementary, Expr, Form, Name, Operator, Step};
+
+impl Machine {
+    pub fn evaluate(&mut self, expr: &Expr, frame: &mut Record) -> Checked<Value> {
+        let value = match &expr.form {
+            Form::Literal(literal) => literal.into(),
+            Form::Variable(access) => return self.load(access, frame),
+            Form::Not(inner) => Value::Whole(!self.evaluate(inner, frame)?.whole()),
+            Form::Negate(inner) => {
+                let value = self.evaluate(inner, frame)?;
+                value
+                    .apply(Operator::Mul, &Value::Whole(-1))
+                    .map_err(fault)?
+            }
+            Form::Chain(operator, parts) => {
+                self.evaluate_chain(*operator, parts, expr.ty(), frame)?
+            }
+            Form::Call(name, arguments) => self.call_function(name, arguments, expr.ty(), frame)?,
+        };
+        Ok(value.fitted(expr.ty()))
+    }
+
+    fn evaluate_chain(
+        &mut self,
+        operator: Operator,
+        parts: &[Expr],
+        ty: Option<Elementary>,
+        frame: &mut Record,
+    ) -> Checked<Value> {
+        let mut left = self.evaluate(&parts[0], frame)?;
+        for part in &parts[1..] {
+            // As in the C that matiec writes, `i <= n AND a[i]` does not read past the array.
+            if ty == Some(Elementary::Bool) && short_circuits(operator, &left) {
+                break;
+            }
+            let right = self.evaluate(part, frame)?;
+            left = left.apply(operator, &right).map_err(fault)?.fitted(ty);
+        }
+        Ok(left)
+    }
+
+    pub fn assign(&mut self, target: &Expr, value: &Expr, frame: &mut Record) -> Checked<()> {
+        let value = self.evaluate(value, frame)?;
+        self.store(target, value, frame)
+    }
+
+    pub fn store(&mut self, target: &Expr, value: Value, frame: &mut Record) -> Checked<()> {
+        let Some(access) = target.access() else {
+            return Err(fault("this is no variable"));
+        };
+        *self.locate(access, frame)? = value;
+        Ok(())
+    }
+
+    fn load(&mut self, access: &Access, frame: &mut Record) -> Checked<Value> {
+        let value = self.locate(access, frame)?.clone();
+        self.count_copy(&value);
+        Ok(value)
+    }
+
+    /// Where the value of a variable, or of a part of one, is kept.
+    pub fn locate<'a>(
+        &'a mut self,
+        access: &Access,
+        frame: &'a mut Record,
+    ) -> Checked<&'a mut Value> {
+        // An index may read any variable, so all are evaluated before one is borrowed.
+        let mut indices = Vec::new();
+        for index in access.indices() {
+            indices.push(self.evaluate(index, frame)?.whole());
+        }
+        let mut indices = indices.into_iter();
+
+        let root = &access.root;
+        let mut found = frame.get_mut(root).or_else(|| self.globals.get_mut(root));
+        for step in &access.steps {
+            found = match (step, found) {
+                (Step::Field(name), Some(value)) => value.member_mut(name),
+                (Step::Index(_), Some(Value::Array(ranges, elements))) => {
+                    Some(&mut elements[position_in(root, ranges, &mut indices)?])
+                }
+                _ => None,
+            };
+        }
+        found.ok_or_else(|| no_such_part(root))
+    }
+}
+
+/// Whether the left operand alone decides the result of logic on BOOLs.
+fn short_circuits(operator: Operator, left: &Value) -> bool {
+    matches!(
+        (operator, left.whole()),
+        (Operator::And, 0) | (Operator::Or, 1)
+    )
+}
+
+/// The position of an element, in row-major order. Takes one index for each dimension.
+fn position_in(
+    array: &Name,
+    ranges: &[RangeInclusive<i128>],
+    indices: impl Iterator<Item = i128>,
+) -> Checked<usize> {
+    let mut position = 0;
+    for (range, index) in ranges.iter().zip(indices) {
+        if !range.contains(&index) {
+            return Err(fault(format!("the index {index} lies outside `{array}`")));
+        }
+        let length = range.end() - range.start() + 1;
+        position = position * length + index - range.start();
+    }
+    Ok(position as usize)
+}
+
+fn no_such_part(variable: &Name) -> Diagnostic {
+    fault(format!("`{variable}` has no such part"))
+}

@@ -1,0 +1,78 @@
+//! A POU in the form in which it is run.
+
+use rustc_hash::FxHashMap;
+
+use super::value::Record;
+use crate::base::diagnostic::{Code, Diagnostic, Place};
+use crate::iec::Checked;
+use crate::iec::model::{Block, Body, Form, Kind, Name, Pou, Statement, visit_blocks};
+
+/// A POU, ready to run.
+pub(super) struct Unit {
+    /// Without its body, which is in `code`.
+    pub pou: Pou,
+    /// Whether it is a standard block, and not the project's.
+    pub is_standard: bool,
+    /// All networks as one block, without CASE and FOR.
+    pub code: Block,
+    /// The position of each label in `code`.
+    pub labels: FxHashMap<Name, usize>,
+    /// The variables that start anew in each call.
+    pub temporaries: Record,
+}
+
+/// A body without CASE and FOR, and the functions that it needs.
+pub(super) struct Lowered {
+    pub code: Block,
+    pub calls: Vec<FunctionCall>,
+}
+
+pub(super) struct FunctionCall {
+    pub function: Name,
+    pub place: Place,
+}
+
+/// Fails if the body has a pragma that may hold code.
+pub(super) fn lower(body: &Body) -> Checked<Lowered> {
+    let mut code = body.flattened();
+    let mut calls = Vec::new();
+    let mut pragma = None;
+    visit_blocks(&mut code, &mut |block| {
+        for mut statement in std::mem::take(block) {
+            if statement.may_hold_foreign_code() {
+                pragma = Some(statement.place);
+            }
+            add_calls(&statement, &mut calls);
+            if let Some(loop_start) = statement.simplify() {
+                block.push(loop_start);
+            }
+            block.push(statement);
+        }
+    });
+    if let Some(place) = pragma {
+        let error = Diagnostic::error(Code::Unsupported, "a pragma cannot be run");
+        return Err(error.at(place).hint("remove it, or compile the program"));
+    }
+    Ok(Lowered { code, calls })
+}
+
+fn add_calls(statement: &Statement, calls: &mut Vec<FunctionCall>) {
+    statement.inspect_own(&mut |expr, _| {
+        if let Form::Call(function, _) = &expr.form {
+            calls.push(FunctionCall {
+                function: function.clone(),
+                place: statement.place,
+            });
+        }
+    });
+}
+
+pub(super) fn label_positions(code: &Block) -> FxHashMap<Name, usize> {
+    let mut labels = FxHashMap::default();
+    for (position, statement) in code.iter().enumerate() {
+        if let Kind::Label(label) = &statement.kind {
+            labels.insert(label.clone(), position);
+        }
+    }
+    labels
+}
