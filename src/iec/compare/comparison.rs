@@ -6,13 +6,20 @@ use std::time::Duration;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::drawing::Drawing;
 
-/// The result of [`Program::compare`](crate::Program::compare). Its `Display` is the answer in words.
+/// How messages name the two programs.
+pub(super) const SIDES: [&str; 2] = ["first", "second"];
+/// So many helpers of a program are named.
+const MAX_HELPERS_SHOWN: usize = 10;
+
+/// The result of [`Program::compare`](crate::Program::compare). Its `Display` is the answer in
+/// words.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Comparison {
     /// What differs or could not be decided. If there is nothing, the programs behave alike.
     pub differences: Vec<Difference>,
-    /// For each program, the variables that it alone has and that serve to work out shared ones. They are not compared.
+    /// For each program, the variables that it alone has and that serve to work out shared ones.
+    /// They are not compared.
     pub helpers: [Vec<String>; 2],
 }
 
@@ -55,6 +62,7 @@ impl Difference {
         }
     }
 
+    /// One that is certain without an example.
     pub(crate) fn declared(variable: String, cause: String, places: [Vec<Place>; 2]) -> Self {
         Self {
             is_certain: true,
@@ -62,6 +70,7 @@ impl Difference {
         }
     }
 
+    /// One that the simulator has shown.
     pub(crate) fn shown(variable: String, example: Example, places: [Vec<Place>; 2]) -> Self {
         let cause = format!(
             "it is {} in the first and {} in the second",
@@ -74,12 +83,30 @@ impl Difference {
     }
 
     fn headline(&self) -> String {
-        match (self.is_certain, self.variable.is_empty()) {
-            (true, _) => format!("`{}` differs: {}", self.variable, self.cause),
-            (_, false) => format!("`{}` is not decided: {}", self.variable, self.cause),
-            _ => self.cause.clone(),
+        if self.is_certain {
+            format!("`{}` differs: {}", self.variable, self.cause)
+        } else if self.variable.is_empty() {
+            self.cause.clone()
+        } else {
+            format!("`{}` is not decided: {}", self.variable, self.cause)
         }
     }
+
+    /// It has no place yet.
+    fn as_diagnostic(&self) -> Diagnostic {
+        if self.is_certain {
+            Diagnostic::error(Code::Differs, self.headline())
+        } else {
+            Diagnostic::warning(Code::NotDecided, self.headline())
+        }
+    }
+}
+
+/// The places of a difference that only one program has places for.
+pub(super) fn on_one_side(side: usize, places: &[Place]) -> [Vec<Place>; 2] {
+    let mut both = [Vec::new(), Vec::new()];
+    both[side] = places.to_vec();
+    both
 }
 
 impl Comparison {
@@ -88,86 +115,94 @@ impl Comparison {
         self.differences.is_empty()
     }
 
-    /// The differences at their places in the drawing that the first program (0) or the second (1) came from.
+    /// The differences at their places in the drawing that the first program (0) or the second (1)
+    /// came from.
     pub fn marks(&self, program: usize, drawing: &Drawing) -> Vec<Diagnostic> {
-        let marks = |difference: &Difference| -> Vec<Diagnostic> {
-            let mark = if difference.is_certain {
-                Diagnostic::error(Code::Differs, difference.headline())
-            } else {
-                Diagnostic::warning(Code::NotDecided, difference.headline())
-            };
-            let places = difference
-                .places
-                .get(program)
-                .filter(|places| !places.is_empty());
-            places.map_or(vec![mark.clone()], |places| {
-                places
-                    .iter()
-                    .map(|place| mark.clone().at(drawing.locate(*place)))
-                    .collect()
-            })
-        };
-        self.differences.iter().flat_map(marks).collect()
+        let mut marks = Vec::new();
+        for difference in &self.differences {
+            let mark = difference.as_diagnostic();
+            match difference.places.get(program) {
+                Some(places) if !places.is_empty() => {
+                    for place in places {
+                        marks.push(mark.clone().at(drawing.locate(*place)));
+                    }
+                }
+                _ => marks.push(mark),
+            }
+        }
+        marks
+    }
+
+    fn verdict(&self) -> &'static str {
+        if self.is_same() {
+            "same"
+        } else if self
+            .differences
+            .iter()
+            .any(|difference| difference.is_certain)
+        {
+            "different"
+        } else {
+            "not decided"
+        }
     }
 }
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_certain = self
-            .differences
-            .iter()
-            .any(|difference| difference.is_certain);
-        writeln!(
-            f,
-            "{}",
-            if self.is_same() {
-                "same"
-            } else if is_certain {
-                "different"
-            } else {
-                "not decided"
-            }
-        )?;
+        writeln!(f, "{}", self.verdict())?;
         for difference in &self.differences {
-            let pace = difference
-                .example
-                .as_ref()
-                .map(|example| match example.scans.len() {
-                    1 => ", after the first scan".into(),
-                    count => format!(", after {count} scans that are {:?} apart", example.period),
-                });
-            writeln!(
+            write!(
                 f,
-                "{}{}",
-                difference.headline().replace(char::is_control, " "),
-                pace.unwrap_or_default()
+                "{}",
+                difference.headline().replace(char::is_control, " ")
             )?;
-            for (changes, scan) in difference
-                .example
-                .iter()
-                .flat_map(|example| example.scans.iter().zip(1..))
-                .filter(|(changes, _)| !changes.is_empty())
-            {
-                let changes: Vec<String> = changes
-                    .iter()
-                    .map(|(name, value)| format!("{name} = {value}"))
-                    .collect();
-                writeln!(f, "  scan {scan}: {}", changes.join(", "))?;
+            match &difference.example {
+                Some(example) => write_example(f, example)?,
+                None => writeln!(f)?,
             }
         }
-        for (helpers, side) in self
-            .helpers
-            .iter()
-            .zip(["first", "second"])
-            .filter(|(helpers, _)| !helpers.is_empty())
-        {
-            let more = if helpers.len() > 10 { " and more" } else { "" };
-            writeln!(
-                f,
-                "only in the {side}, and taken for helpers: {}{more}",
-                helpers[..helpers.len().min(10)].join(", ")
-            )?;
+        for (side, helpers) in SIDES.iter().zip(&self.helpers) {
+            if !helpers.is_empty() {
+                write_helpers(f, side, helpers)?;
+            }
         }
         Ok(())
     }
+}
+
+/// Ends the line of a difference, and adds one for each scan before which inputs change.
+fn write_example(f: &mut fmt::Formatter<'_>, example: &Example) -> fmt::Result {
+    match example.scans.len() {
+        1 => writeln!(f, ", after the first scan")?,
+        count => writeln!(
+            f,
+            ", after {count} scans that are {:?} apart",
+            example.period
+        )?,
+    }
+    for (number, changes) in (1..).zip(&example.scans) {
+        if changes.is_empty() {
+            continue;
+        }
+        let spelt = changes
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"));
+        writeln!(
+            f,
+            "  scan {number}: {}",
+            spelt.collect::<Vec<_>>().join(", ")
+        )?;
+    }
+    Ok(())
+}
+
+fn write_helpers(f: &mut fmt::Formatter<'_>, side: &str, helpers: &[String]) -> fmt::Result {
+    let (shown, rest) = helpers.split_at(helpers.len().min(MAX_HELPERS_SHOWN));
+    let names = shown.join(", ");
+    let more = if rest.is_empty() { "" } else { " and more" };
+    writeln!(
+        f,
+        "only in the {side}, and taken for helpers: {names}{more}"
+    )
 }

@@ -2,121 +2,156 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::iec::dataflow::{Elementary, Graph, Id, Node, Operator};
+use crate::iec::dataflow::{BOOL, Elementary, Graph, Id, Node, Operator};
 use crate::iec::model::TypeSet;
 
-pub(super) const BOOL: Option<Elementary> = Some(Elementary::Bool);
+// Beyond these limits two values are not taken to be equal, which is always sound.
 const MAX_DEPTH: usize = 150;
 const MAX_PAIRS: usize = 500_000;
 
-/// A node that is no logic, in a form that is the same for `a > b` and `b < a`.
-pub(super) struct Shape {
-    /// The node without its operands, and its type.
-    pub head: (Node, Option<Elementary>),
-    pub operands: Vec<Id>,
-    pub commutes: bool,
-    pub is_negated: bool,
-}
-
-/// `None` for logic on truths, and for a choice.
-pub(super) fn shape(graph: &Graph, id: Id) -> Option<Shape> {
-    use Operator::{Add, And, Eq, Ge, Gt, Le, Lt, Mul, Ne, Or, Xor};
-    let (node, ty) = (graph.node(id), graph.ty(id));
-    let (mut operands, mut commutes, mut is_negated) = (node.operands(), false, false);
-    let head = match node {
-        Node::Select(..) => return None,
-        Node::Integer(_) | Node::Not(_) if ty == BOOL => return None,
-        Node::Binary(_, a, _) if graph.ty(*a) == BOOL => return None,
-        Node::Binary(written, a, _) => {
-            let is_ordered = !graph.ty(*a).is_some_and(|ty| ty.is_in(TypeSet::REALS));
-            let (operator, swaps);
-            (operator, swaps, is_negated) = match *written {
-                Gt => (Lt, true, false),
-                Ge if is_ordered => (Lt, false, true),
-                Le if is_ordered => (Lt, true, true),
-                Ge => (Le, true, false),
-                Ne => (Eq, false, true),
-                other => (other, false, false),
-            };
-            if swaps {
-                operands.reverse();
-            }
-            commutes = matches!(operator, Add | Mul | Eq | And | Or | Xor);
-            Node::Binary(operator, 0, 0)
-        }
-        Node::Not(_) => Node::Not(0),
-        Node::Function(name, _) => Node::Function(name.clone(), vec![0; operands.len()]),
-        Node::Call(block, _, inputs) => Node::Call(
-            block.clone(),
-            0,
-            inputs.iter().map(|input| (input.0.clone(), 0)).collect(),
-        ),
-        Node::Pin(_, name) => Node::Pin(0, name.clone()),
-        leaf => leaf.clone(),
-    };
-    Some(Shape {
-        head: (head, ty),
-        operands,
-        commutes,
-        is_negated,
-    })
-}
-
+/// Builds conditions for equality, and remembers them by the pair of values.
 #[derive(Default)]
-pub(super) struct Equality(FxHashMap<(Id, Id), Id>);
+pub(super) struct Equality {
+    known: FxHashMap<(Id, Id), Id>,
+}
 
 impl Equality {
-    /// A truth that holds only where the two are equal. For two truths it holds exactly there.
+    /// A condition that holds only where the two are equal. For two BOOLs it holds exactly there.
     pub fn of(&mut self, graph: &mut Graph, a: Id, b: Id, depth: usize) -> Id {
         if a == b {
             return graph.truth(true);
-        } else if graph.ty(a) == BOOL && graph.ty(b) == BOOL {
+        }
+        if graph.ty(a) == BOOL && graph.ty(b) == BOOL {
             return graph.binary(Operator::Eq, a.min(b), a.max(b), BOOL);
-        } else if let Some(known) = self.0.get(&(a, b)) {
+        }
+        if let Some(known) = self.known.get(&(a, b)) {
             return *known;
-        } else if depth > MAX_DEPTH || self.0.len() > MAX_PAIRS {
+        }
+        if depth > MAX_DEPTH || self.known.len() > MAX_PAIRS {
             return graph.truth(false);
         }
-        // The later choice is opened first, so that two long chains of them are walked side by side.
-        let choice = [(a.max(b), a.min(b)), (a.min(b), a.max(b))]
-            .into_iter()
-            .find_map(|(own, other)| {
-                if let Node::Select(test, x, y) = *graph.node(own) {
-                    Some((test, [x, y], other))
-                } else {
-                    None
-                }
-            });
-        let equal = match (choice, shape(graph, a).zip(shape(graph, b))) {
-            (Some((test, branches, other)), _) => {
-                let [x, y] = branches.map(|branch| self.of(graph, branch, other, depth + 1));
-                graph.select(test, x, y)
-            }
-            (_, Some((a, b))) if a.head == b.head => self.of_operands(graph, &a, &b, depth + 1),
-            _ => graph.truth(false),
-        };
-        self.0.insert((a, b), equal);
+        let equal = self.of_parts(graph, a, b, depth + 1);
+        self.known.insert((a, b), equal);
         equal
+    }
+
+    fn of_parts(&mut self, graph: &mut Graph, a: Id, b: Id, depth: usize) -> Id {
+        // The later choice is opened first, so that two long chains are walked side by side.
+        for (choice, other) in [(a.max(b), a.min(b)), (a.min(b), a.max(b))] {
+            if let Node::Select(test, then, otherwise) = *graph.node(choice) {
+                let then = self.of(graph, then, other, depth);
+                let otherwise = self.of(graph, otherwise, other, depth);
+                return graph.select(test, then, otherwise);
+            }
+        }
+        match (shape(graph, a), shape(graph, b)) {
+            (Some(a), Some(b)) if a.head == b.head => self.of_operands(graph, &a, &b, depth),
+            _ => graph.truth(false),
+        }
     }
 
     /// For two shapes with the same head.
     pub fn of_operands(&mut self, graph: &mut Graph, a: &Shape, b: &Shape, depth: usize) -> Id {
-        let mut all = |graph: &mut Graph, others: &mut dyn Iterator<Item = &Id>| {
-            let always = graph.truth(true);
-            a.operands
-                .iter()
-                .zip(others)
-                .fold(always, |all, (own, other)| {
-                    let equal = self.of(graph, *own, *other, depth);
-                    graph.and(all, equal)
-                })
-        };
-        let straight = all(graph, &mut b.operands.iter());
-        let crossed = if a.commutes {
-            all(graph, &mut b.operands.iter().rev())
-        } else {
-            straight
-        };
+        let straight = self.of_all(graph, a.operands.iter().zip(&b.operands), depth);
+        if !a.commutes {
+            return straight;
+        }
+        let crossed = self.of_all(graph, a.operands.iter().zip(b.operands.iter().rev()), depth);
         graph.or(straight, crossed)
+    }
+
+    fn of_all<'s>(
+        &mut self,
+        graph: &mut Graph,
+        pairs: impl Iterator<Item = (&'s Id, &'s Id)>,
+        depth: usize,
+    ) -> Id {
+        let mut all = graph.truth(true);
+        for (a, b) in pairs {
+            let equal = self.of(graph, *a, *b, depth);
+            all = graph.and(all, equal);
+        }
+        all
+    }
+}
+
+/// A node that is no logic, in a form that is the same for `a > b` and `b < a`.
+pub(super) struct Shape {
+    pub head: Head,
+    pub operands: Vec<Id>,
+    /// Whether the order of the operands does not matter.
+    pub commutes: bool,
+    /// Whether the node is the opposite of what head and operands say.
+    pub is_negated: bool,
+}
+
+/// What a node does to its operands.
+#[derive(PartialEq, Hash)]
+pub(super) struct Head {
+    /// With zeros for its operands.
+    node: Node,
+    ty: Option<Elementary>,
+}
+
+/// `None` for logic on BOOLs, and for a choice.
+pub(super) fn shape(graph: &Graph, id: Id) -> Option<Shape> {
+    let node = graph.node(id);
+    let ty = graph.ty(id);
+    let blank = match node {
+        Node::Select(..) => return None,
+        Node::Integer(_) | Node::Not(_) if ty == BOOL => return None,
+        Node::Binary(_, a, _) if graph.ty(*a) == BOOL => return None,
+        Node::Binary(operator, a, b) => return Some(binary_shape(graph, *operator, *a, *b, ty)),
+        Node::Not(_) => Node::Not(0),
+        Node::Function(name, arguments) => Node::Function(name.clone(), vec![0; arguments.len()]),
+        Node::Call(block, _, inputs) => {
+            let pins = inputs.iter().map(|(pin, _)| (pin.clone(), 0));
+            Node::Call(block.clone(), 0, pins.collect())
+        }
+        Node::Pin(_, name) => Node::Pin(0, name.clone()),
+        leaf => leaf.clone(),
+    };
+    Some(Shape {
+        head: Head { node: blank, ty },
+        operands: node.operands(),
+        commutes: false,
+        is_negated: false,
+    })
+}
+
+fn binary_shape(graph: &Graph, operator: Operator, a: Id, b: Id, ty: Option<Elementary>) -> Shape {
+    use Operator::{Add, And, Eq, Ge, Gt, Le, Lt, Mul, Ne, Or, Xor};
+    // With NaN, `a >= b` is not the opposite of `a < b`.
+    let is_ordered = !graph.ty(a).is_some_and(|ty| ty.is_in(TypeSet::REALS));
+    let (operator, operands, is_negated) = match operator {
+        Gt => (Lt, [b, a], false),
+        Ge if is_ordered => (Lt, [a, b], true),
+        Le if is_ordered => (Lt, [b, a], true),
+        Ge => (Le, [b, a], false),
+        Ne => (Eq, [a, b], true),
+        other => (other, [a, b], false),
+    };
+    Shape {
+        head: Head {
+            node: Node::Binary(operator, 0, 0),
+            ty,
+        },
+        operands: operands.into(),
+        commutes: matches!(operator, Add | Mul | Eq | And | Or | Xor),
+        is_negated,
+    }
+}
+
+/// An operator on two BOOLs. FALSE is less than TRUE.
+pub(super) fn apply_to_truths(operator: Operator, a: bool, b: bool) -> bool {
+    match operator {
+        Operator::And => a && b,
+        Operator::Or => a || b,
+        Operator::Eq => a == b,
+        Operator::Lt => !a && b,
+        Operator::Le => !a || b,
+        Operator::Gt => a && !b,
+        Operator::Ge => a || !b,
+        _ => a != b,
     }
 }

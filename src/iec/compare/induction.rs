@@ -1,284 +1,312 @@
 //! Finds the variables of two programs that are equal after every scan, by van Eijk's method.
 //!
-//! All that could be equal are first taken to be, and classes are split until one scan keeps each of them together.
+//! All that could be equal are first taken to be, and classes are split until one scan keeps each
+//! of them together.
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use super::equality::{Equality, Shape, shape};
-use super::pairs::Pairing;
-use super::reach::{self, Reach, Step};
+use super::equality::Equality;
+use super::pairs::{Pair, Pairing};
+use super::reach::{self, Reach, Register, Step};
+use super::signatures::{Signature, Signatures};
 use super::solver::Solver;
-use crate::iec::dataflow::{Graph, Id, Node, Operator, Scan, Settings, Slot};
-use crate::iec::{Checked, Program};
+use crate::iec::Checked;
+use crate::iec::dataflow::{Graph, Id, Scan, Settings, Slot};
+use crate::iec::program::Program;
 
 /// A slot is compared with this many others that look like it, at most.
 const MAX_RIVALS: usize = 64;
+/// After this many rounds of splitting, no slots are taken to be equal any more.
 const MAX_ROUNDS: usize = 200;
 
-/// The value of a node under each of several sets of made-up inputs. Nodes that are equal have the same.
-type Signature = [u32; 24];
+/// A slot of either program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct SlotId {
+    pub side: usize,
+    number: usize,
+}
 
+impl SlotId {
+    pub fn in_scans(self, scans: &[Scan; 2]) -> &Slot {
+        &scans[self.side].slots[self.number]
+    }
+}
+
+/// Slots that are taken to be equal. It is never empty.
+type Class = Vec<SlotId>;
+
+/// The values of a slot before a scan and after it.
+#[derive(Clone, Copy)]
+struct Transition {
+    before: Id,
+    after: Id,
+}
+
+/// For each slot that has been given one, its value before a scan.
+type Starts = FxHashMap<SlotId, Id>;
+
+/// Both programs as one machine, in which equal variables are one node.
+#[derive(Default)]
 pub(super) struct Product {
     pub graph: Graph,
     equality: Equality,
-    /// For each slot of each program: its value before a scan, and after it.
-    values: [Vec<[Id; 2]>; 2],
-    /// For each variable that is state: its initial value, and its next.
-    state: FxHashMap<Id, [Id; 2]>,
+    /// For each slot of each program.
+    transitions: [Vec<Transition>; 2],
+    /// The variables that are state.
+    registers: FxHashMap<Id, Register>,
     /// For each variable that is an input, its number in the pairing.
     inputs: FxHashMap<Id, usize>,
 }
 
 impl Product {
+    /// Splits classes until all are stable.
     pub fn settle(
         programs: [&Program; 2],
         scans: &[Scan; 2],
         pairing: &Pairing,
-        mut graph: Graph,
+        graph: Graph,
         settings: &Settings,
     ) -> Checked<Self> {
-        let mut before: [Vec<Option<Id>>; 2] =
-            scans.each_ref().map(|scan| vec![None; scan.slots.len()]);
-        let mut inputs = FxHashMap::default();
-        for (number, input) in pairing.inputs.iter().enumerate() {
-            let members = || (0..2).filter_map(|side| Some((side, input[side]?)));
-            let variable = graph.variable(
-                members().find_map(|(side, slot)| graph.ty(scans[side].slots[slot].before)),
-            );
-            members().for_each(|(side, slot)| before[side][slot] = Some(variable));
-            inputs.insert(variable, number);
-        }
-        let shared: FxHashMap<(usize, usize), usize> = pairing
-            .written
-            .iter()
-            .zip(1..)
-            .flat_map(|(pair, number)| [((0, pair[0]), number), ((1, pair[1]), number)])
-            .collect();
-        let (mut classes, mut numbers) = (Vec::<Vec<(usize, usize)>>::new(), FxHashMap::default());
-        for (side, number, slot) in (0..2).flat_map(|side| {
-            scans[side]
-                .slots
-                .iter()
-                .enumerate()
-                .map(move |(number, slot)| (side, number, slot))
-        }) {
-            if before[side][number].is_none() && slot.is_constant {
-                before[side][number] = Some(slot.initial);
-            } else if before[side][number].is_none() {
-                let class = *numbers
-                    .entry((shared.get(&(side, number)), slot.initial))
-                    .or_insert(classes.len());
-                classes.resize_with(classes.len().max(class + 1), Vec::new);
-                classes[class].push((side, number));
-            }
-        }
         let mut product = Self {
             graph,
-            equality: Equality::default(),
-            values: Default::default(),
-            state: FxHashMap::default(),
-            inputs,
+            ..Self::default()
         };
-        let (mut signatures, mut unassigned) = (Vec::new(), 0);
+        let mut starts = product.add_inputs(scans, pairing);
+        let mut classes = first_classes(scans, pairing, &starts);
+        let mut signatures = Signatures::default();
+        // The classes before this one have a variable from an earlier round.
+        let mut first_new = 0;
         for round in 0.. {
-            for class in &classes[unassigned..] {
-                let variable = product.graph.variable(
-                    product
-                        .graph
-                        .ty(scans[class[0].0].slots[class[0].1].initial),
-                );
-                class
-                    .iter()
-                    .for_each(|(side, slot)| before[*side][*slot] = Some(variable));
+            for class in &classes[first_new..] {
+                let ty = product.graph.ty(class[0].in_scans(scans).initial);
+                let variable = product.graph.variable(ty);
+                starts.extend(class.iter().map(|member| (*member, variable)));
             }
-            for side in 0..2 {
-                let known: FxHashMap<&str, Option<Id>> = scans[side]
-                    .slots
-                    .iter()
-                    .map(|slot| &*slot.path)
-                    .zip(before[side].iter().copied())
-                    .collect();
-                let mut start = |slot: &Slot, _: &mut Graph| {
-                    known
-                        .get(&*slot.path)
-                        .copied()
-                        .flatten()
-                        .unwrap_or(slot.initial)
-                };
-                let scan = programs[side].scan(None, &mut product.graph, settings, &mut start)?;
-                let found: FxHashMap<&str, &Slot> =
-                    scan.slots.iter().map(|slot| (&*slot.path, slot)).collect();
-                let values = |slot: &Slot| {
-                    found
-                        .get(&*slot.path)
-                        .map_or([slot.initial; 2], |own| [own.before, own.after])
-                };
-                product.values[side] = scans[side].slots.iter().map(values).collect();
+            for (side, program) in programs.into_iter().enumerate() {
+                product.rescan(side, program, &scans[side].slots, &starts, settings)?;
             }
-            sign(&product.graph, &mut signatures);
-            unassigned = classes.len();
-            for number in 0..unassigned {
-                let members = std::mem::take(&mut classes[number]);
-                // To stop assuming anything is always sound.
-                let mut groups = if round < MAX_ROUNDS {
-                    product.split(members, &signatures)
-                } else {
-                    members.into_iter().map(|member| vec![member]).collect()
-                };
-                classes[number] = groups.remove(0);
-                classes.append(&mut groups);
-            }
-            if classes.len() == unassigned {
+            signatures.update(&product.graph);
+            first_new = classes.len();
+            product.refine(&mut classes, &signatures, round);
+            if classes.len() == first_new {
                 break;
             }
         }
-        let state = |class: &Vec<(usize, usize)>| {
-            let [before, after] = product.values[class[0].0][class[0].1];
-            (before, [scans[class[0].0].slots[class[0].1].initial, after])
-        };
-        product.state = classes.iter().map(state).collect();
+        product.add_registers(&classes, scans);
         Ok(product)
     }
 
-    /// The members in groups whose next values are equal.
-    fn split(
+    /// Gives each input one variable for both programs.
+    fn add_inputs(&mut self, scans: &[Scan; 2], pairing: &Pairing) -> Starts {
+        let mut starts = Starts::default();
+        for (position, input) in pairing.inputs.iter().enumerate() {
+            let mut members = Vec::new();
+            for (side, number) in input.iter().enumerate() {
+                if let Some(number) = *number {
+                    members.push(SlotId { side, number });
+                }
+            }
+            let ty = members
+                .iter()
+                .find_map(|member| self.graph.ty(member.in_scans(scans).before));
+            let variable = self.graph.variable(ty);
+            starts.extend(members.into_iter().map(|member| (member, variable)));
+            self.inputs.insert(variable, position);
+        }
+        starts
+    }
+
+    /// Works out one program's transitions. A slot without a start is constant.
+    fn rescan(
         &mut self,
-        members: Vec<(usize, usize)>,
-        signatures: &[Signature],
-    ) -> Vec<Vec<(usize, usize)>> {
-        let (mut groups, mut alike, mut same) = (
-            Vec::<Vec<(usize, usize)>>::new(),
-            FxHashMap::<&Signature, Vec<(Id, usize)>>::default(),
-            FxHashMap::default(),
-        );
-        for (side, slot) in members {
-            let after = self.values[side][slot][1];
-            let group = *same.entry(after).or_insert_with(|| {
-                let rivals = alike.entry(&signatures[after]).or_default();
-                let equal = rivals
-                    .iter()
-                    .take(MAX_RIVALS)
-                    .find(|(other, _)| self.are_equal(after, *other))
-                    .map(|rival| rival.1);
-                rivals.extend(equal.is_none().then_some((after, groups.len())));
-                equal.unwrap_or(groups.len())
-            });
-            groups.resize_with(groups.len().max(group + 1), Vec::new);
-            groups[group].push((side, slot));
+        side: usize,
+        program: &Program,
+        slots: &[Slot],
+        starts: &Starts,
+        settings: &Settings,
+    ) -> Checked<()> {
+        let mut start_by_path = FxHashMap::default();
+        for (number, slot) in slots.iter().enumerate() {
+            let start = starts.get(&SlotId { side, number });
+            start_by_path.insert(&slot.path, *start.unwrap_or(&slot.initial));
+        }
+        let scan = program.scan(None, &mut self.graph, settings, &mut |slot, _| {
+            *start_by_path.get(&slot.path).unwrap_or(&slot.initial)
+        })?;
+
+        let rescanned: FxHashMap<&String, &Slot> =
+            scan.slots.iter().map(|slot| (&slot.path, slot)).collect();
+        self.transitions[side].clear();
+        for slot in slots {
+            let transition = match rescanned.get(&slot.path) {
+                Some(&&Slot { before, after, .. }) => Transition { before, after },
+                None => Transition {
+                    before: slot.initial,
+                    after: slot.initial,
+                },
+            };
+            self.transitions[side].push(transition);
+        }
+        Ok(())
+    }
+
+    /// Splits each class. Its first part keeps its position, and the others are appended.
+    fn refine(&mut self, classes: &mut Vec<Class>, signatures: &Signatures, round: usize) {
+        for position in 0..classes.len() {
+            let members = std::mem::take(&mut classes[position]);
+            let mut parts = if round < MAX_ROUNDS {
+                self.split(members, signatures)
+            } else {
+                // To stop assuming anything is always sound.
+                members.into_iter().map(|member| vec![member]).collect()
+            };
+            classes[position] = parts.remove(0);
+            classes.append(&mut parts);
+        }
+    }
+
+    /// The members in groups whose next values are equal.
+    fn split(&mut self, members: Class, signatures: &Signatures) -> Vec<Class> {
+        let mut groups = Vec::<Class>::new();
+        let mut group_of_value = FxHashMap::<Id, usize>::default();
+        // The next value of each group's first member.
+        let mut leaders = FxHashMap::<&Signature, Vec<Id>>::default();
+        for member in members {
+            let after = self.transition(member).after;
+            let group = if let Some(group) = group_of_value.get(&after) {
+                *group
+            } else {
+                let rivals = leaders.entry(signatures.of(after)).or_default();
+                if let Some(leader) = self.find_equal(after, rivals) {
+                    group_of_value[&leader]
+                } else {
+                    rivals.push(after);
+                    groups.push(Class::new());
+                    groups.len() - 1
+                }
+            };
+            group_of_value.insert(after, group);
+            groups[group].push(member);
         }
         groups
     }
 
-    fn differ(&mut self, a: Id, b: Id) -> Id {
+    fn find_equal(&mut self, value: Id, rivals: &[Id]) -> Option<Id> {
+        let mut tried = rivals.iter().copied().take(MAX_RIVALS);
+        tried.find(|rival| self.are_equal(value, *rival))
+    }
+
+    fn add_registers(&mut self, classes: &[Class], scans: &[Scan; 2]) {
+        for class in classes {
+            let Transition { before, after } = self.transition(class[0]);
+            let initial = class[0].in_scans(scans).initial;
+            self.registers.insert(
+                before,
+                Register {
+                    initial,
+                    next: after,
+                },
+            );
+        }
+    }
+
+    fn transition(&self, slot: SlotId) -> Transition {
+        self.transitions[slot.side][slot.number]
+    }
+
+    fn transitions_of(&self, pair: Pair) -> [Transition; 2] {
+        [self.transitions[0][pair[0]], self.transitions[1][pair[1]]]
+    }
+
+    /// A condition that holds wherever the two may differ.
+    fn may_differ(&mut self, a: Id, b: Id) -> Id {
         let equal = self.equality.of(&mut self.graph, a, b, 0);
         self.graph.not(equal)
     }
 
+    /// Whether they are proved equal, whatever the state and the inputs are.
     fn are_equal(&mut self, a: Id, b: Id) -> bool {
-        let (differ, mut solver) = (self.differ(a, b), Solver::default());
-        let differ = solver.literal(&self.graph, differ);
+        let may_differ = self.may_differ(a, b);
+        let mut solver = Solver::default();
+        let may_differ = solver.literal(&self.graph, may_differ);
         while solver.learn_congruences(&mut self.graph, &mut self.equality) {}
-        solver.solve(&[differ]) == Some(false)
+        solver.solve(&[may_differ]) == Some(false)
     }
 
-    pub fn stays_equal(&mut self, pair: [usize; 2]) -> bool {
-        let [a, b] = [0, 1].map(|side| self.values[side][pair[side]]);
-        a[0] == b[0]
-            && (a[1] == b[1] || !self.inputs.contains_key(&a[0]) || self.are_equal(a[1], b[1]))
-    }
-
-    /// The instances of unknown blocks, by side and slot, that the other program does not call alike.
-    pub fn lone_calls(&self, scans: &[Scan; 2]) -> Vec<(usize, usize)> {
-        let calls = |side: usize| {
-            let slots = scans[side].slots.iter().zip(0..);
-            slots
-                .filter(|(slot, _)| slot.is_foreign && !slot.written_at.is_empty())
-                .map(move |own| (side, own.1))
-        };
-        let mut balance = FxHashMap::<Id, i32>::default();
-        for (side, slot) in calls(0).chain(calls(1)) {
-            *balance.entry(self.values[side][slot][0]).or_default() += [1, -1][side];
+    /// Whether induction proves the two equal after every scan.
+    pub fn stays_equal(&mut self, pair: Pair) -> bool {
+        let [a, b] = self.transitions_of(pair);
+        if a.before != b.before {
+            return false;
         }
-        calls(0)
-            .chain(calls(1))
-            .filter(|(side, slot)| balance[&self.values[*side][*slot][0]] * [1, -1][*side] > 0)
-            .collect()
+        // A class is stable. An input starts each scan equal, but may be written differently.
+        let is_input = self.inputs.contains_key(&a.before);
+        !is_input || a.after == b.after || self.are_equal(a.after, b.after)
     }
 
-    /// Whether two truths can ever differ after a scan.
-    pub fn reach(&mut self, pair: [usize; 2]) -> Reach {
-        let differ = self.differ(self.values[0][pair[0]][1], self.values[1][pair[1]][1]);
-        reach::search(&mut self.graph, &mut self.equality, &self.state, differ)
+    /// An instance of an unknown block that the other program does not call alike.
+    pub fn first_unmatched_call(&self, scans: &[Scan; 2]) -> Option<SlotId> {
+        let mut called = Vec::new();
+        // For each state, how many instances on each side are in it.
+        let mut counts = FxHashMap::<Id, [usize; 2]>::default();
+        for (id, slot) in all_slots(scans) {
+            if slot.is_foreign && slot.is_written() {
+                counts.entry(self.transition(id).before).or_default()[id.side] += 1;
+                called.push(id);
+            }
+        }
+        called.into_iter().find(|id| {
+            let count = counts[&self.transition(*id).before];
+            count[id.side] > count[1 - id.side]
+        })
+    }
+
+    /// Whether two BOOLs can ever differ after a scan.
+    pub fn reach_difference(&mut self, pair: Pair) -> Reach {
+        let [a, b] = self.transitions_of(pair);
+        let goal = self.may_differ(a.after, b.after);
+        reach::search(&mut self.graph, &mut self.equality, &self.registers, goal)
     }
 
     /// The steps with the inputs by their numbers, and without what is no input.
     pub fn as_inputs(&self, steps: &[Step]) -> Vec<Step> {
+        let as_input = |(leaf, truth): &(Id, bool)| Some((*self.inputs.get(leaf)?, *truth));
         steps
             .iter()
-            .map(|step| {
-                step.iter()
-                    .filter_map(|(leaf, truth)| Some((*self.inputs.get(leaf)?, *truth)))
-                    .collect()
-            })
+            .map(|step| step.iter().filter_map(as_input).collect())
             .collect()
     }
 }
 
-/// Works out the signatures of the nodes that have none yet.
-fn sign(graph: &Graph, signatures: &mut Vec<Signature>) {
-    for id in signatures.len()..graph.len() {
-        let of = |operand: &Id, trial: usize| signatures[*operand][trial];
-        let shape = shape(graph, id);
-        let signature = std::array::from_fn(|trial| match (graph.node(id), &shape) {
-            (Node::Select(test, a, b), _) => of(if of(test, trial) == 1 { a } else { b }, trial),
-            (Node::Integer(truth), None) => *truth as u32,
-            (Node::Not(inner), None) => 1 - of(inner, trial),
-            (Node::Binary(operator, a, b), None) => {
-                u32::from(holds(*operator, of(a, trial), of(b, trial)))
-            }
-            (
-                _,
-                Some(Shape {
-                    head,
-                    operands,
-                    commutes,
-                    is_negated,
-                }),
-            ) => {
-                let hashes = operands.iter().zip(0..).map(|(operand, place)| {
-                    mixed((of(operand, trial), if *commutes { 0 } else { place }))
-                });
-                let hash = mixed((head, trial, hashes.fold(0, u32::wrapping_add)));
-                // Long chains of contacts need trials in which most are true, and others in which few are.
-                if graph.ty(id) == super::equality::BOOL {
-                    u32::from((hash % 8 < [4, 7, 1][trial % 3]) != *is_negated)
-                } else {
-                    hash
-                }
-            }
-            _ => 0,
-        });
-        signatures.push(signature);
+/// Puts slots together that start with one value, and are one pair or in none. Inputs and
+/// constants are in no class.
+fn first_classes(scans: &[Scan; 2], pairing: &Pairing, inputs: &Starts) -> Vec<Class> {
+    let mut pair_of = FxHashMap::default();
+    for pair in &pairing.written {
+        for (side, &number) in pair.iter().enumerate() {
+            pair_of.insert(SlotId { side, number }, pair);
+        }
     }
+    let mut classes = Vec::<Class>::new();
+    let mut positions = FxHashMap::default();
+    for (id, slot) in all_slots(scans) {
+        if slot.is_constant || inputs.contains_key(&id) {
+            continue;
+        }
+        let key = (pair_of.get(&id), slot.initial);
+        let position = *positions.entry(key).or_insert(classes.len());
+        if position == classes.len() {
+            classes.push(Class::new());
+        }
+        classes[position].push(id);
+    }
+    classes
 }
 
-fn mixed(value: impl std::hash::Hash) -> u32 {
-    let hash = FxBuildHasher.hash_one(value);
-    ((hash ^ (hash >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
-}
-
-/// An operator on two truths.
-pub(super) fn holds(operator: Operator, a: u32, b: u32) -> bool {
-    match operator {
-        Operator::And => a & b == 1,
-        Operator::Or => a | b == 1,
-        Operator::Eq => a == b,
-        Operator::Lt => a < b,
-        Operator::Le => a <= b,
-        Operator::Gt => a > b,
-        Operator::Ge => a >= b,
-        _ => a != b,
-    }
+/// Those of the first program, then those of the second.
+fn all_slots(scans: &[Scan; 2]) -> impl Iterator<Item = (SlotId, &Slot)> {
+    scans.iter().enumerate().flat_map(|(side, scan)| {
+        let numbered = scan.slots.iter().enumerate();
+        numbered.map(move |(number, slot)| (SlotId { side, number }, slot))
+    })
 }

@@ -1,45 +1,86 @@
 //! Runs both programs in the simulator, to show a difference.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
 use super::comparison::Example;
-use super::pairs::Pairing;
+use super::pairs::{Pair, Pairing, slots_of};
 use super::reach::Step;
+use super::test_values;
 use crate::base::controller::Controller;
-use crate::iec::dataflow::{Elementary, Graph, Node, Scan};
-use crate::iec::model::{Literal, TypeSet};
-use crate::iec::{Checked, Plc, Program};
+use crate::iec::Checked;
+use crate::iec::dataflow::{Graph, Scan};
+use crate::iec::program::Program;
+use crate::iec::run::Plc;
 
 /// What all trials together may cost, in scans times the size of the programs.
 const MAX_WORK: usize = 60_000_000;
-const TRIALS: usize = 120;
+/// What it may cost to shorten one example.
+const MAX_SHRINKING_WORK: usize = MAX_WORK / 20;
+/// The size of programs without variables. Each slot adds one.
+const BASE_SIZE: usize = 100;
+/// To start the programs costs as much as this many scans.
+const SCANS_PER_START: usize = 20;
 
-/// The inputs that change before each scan, by their numbers and with the number of a value.
-#[derive(Clone)]
-struct Trial {
-    period: Duration,
-    scans: Vec<Vec<(usize, usize)>>,
-}
+/// So many of the latest examples are tried on the next variable.
+const REPLAYS: usize = 3;
+/// The scans for which inputs rest in a slow trial. A period is half a preset, so a timer runs out.
+const SLOW_SCANS: usize = 4;
 
-struct Input {
-    paths: [Option<String>; 2],
-    /// The first is the one that it starts with. A truth has false, then true.
-    values: Vec<String>,
-    /// If so, it matters that the same value is set again.
-    is_written: bool,
-}
+const RANDOM_TRIALS: usize = 120;
+const SHORT_TRIAL_SCANS: usize = 60;
+const LONG_TRIAL_SCANS: usize = 600;
+/// One random trial in this many is long.
+const LONG_TRIAL_EVERY: usize = 10;
+/// An input changes once in about this many scans. A timer needs inputs that rest, and a counter
+/// one that does not.
+const PACES: [usize; 5] = [1, 2, 8, 40, 1000];
 
 pub(super) struct Bench<'a> {
     programs: [&'a Program; 2],
     scans: &'a [Scan; 2],
     inputs: Vec<Input>,
     periods: Vec<Duration>,
-    /// Those that have shown another difference.
+    /// The trials that have shown another difference.
     known: Vec<Trial>,
+    /// What all runs have cost so far.
     work: usize,
-    seed: u64,
+    random: Random,
     /// Why the programs cannot be run.
     pub fault: Option<String>,
+}
+
+struct Input {
+    /// Its name in each program that has it.
+    paths: [Option<String>; 2],
+    /// The first is the one that it starts with. A BOOL has false, then true.
+    values: Vec<String>,
+    /// If so, it matters that the same value is set again.
+    is_written: bool,
+}
+
+/// A run from the start.
+#[derive(Clone)]
+struct Trial {
+    period: Duration,
+    /// The inputs that are set before each scan.
+    scans: Vec<Vec<Change>>,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    input: usize,
+    /// The number of one of that input's values.
+    value: usize,
+}
+
+/// A trial that ends where a variable differs.
+struct Witness {
+    trial: Trial,
+    /// The variable's last value in each program.
+    values: [String; 2],
 }
 
 impl<'a> Bench<'a> {
@@ -49,294 +90,286 @@ impl<'a> Bench<'a> {
         pairing: &Pairing,
         graph: &Graph,
     ) -> Self {
-        let constants = |ty: Option<Elementary>| {
-            (0..graph.len())
-                .filter(move |id| graph.ty(*id) == ty)
-                .map(|id| graph.node(id))
-        };
-        let times = constants(Some(Elementary::Time)).filter_map(|node| {
-            if let Node::Integer(time @ 2..) = node {
-                Some(*time as u64)
-            } else {
-                None
-            }
-        });
-        let periods = [100_000_000]
-            .into_iter()
-            .chain(times.take(12).map(|time| time.div_ceil(2)))
-            .map(Duration::from_nanos)
-            .collect();
-        let mut values = rustc_hash::FxHashMap::default();
-        let input = |slots: &[Option<usize>; 2]| {
-            let slots = [0, 1].map(|side| slots[side].map(|slot| &scans[side].slots[slot]));
-            let ty = slots
-                .iter()
-                .flatten()
-                .find_map(|slot| graph.ty(slot.before));
-            Input {
-                paths: slots.map(|slot| slot.map(|slot| slot.path.clone())),
-                values: values
-                    .entry(ty)
-                    .or_insert_with(|| telling_values(graph, ty))
-                    .clone(),
-                is_written: slots
-                    .iter()
-                    .flatten()
-                    .any(|slot| !slot.written_at.is_empty()),
-            }
-        };
         Self {
             programs,
             scans,
-            inputs: pairing.inputs.iter().map(input).collect(),
-            periods,
+            inputs: inputs_of(scans, pairing, graph),
+            periods: test_values::periods(graph),
             known: Vec::new(),
             work: 0,
-            seed: 1,
+            random: Random { state: 1 },
             fault: None,
         }
     }
 
-    /// The number of scans after which the pair differs, and its two values.
-    fn run(&mut self, pair: [usize; 2], trial: &Trial) -> Checked<Option<(usize, [String; 2])>> {
-        let size = 100 + self.scans[0].slots.len() + self.scans[1].slots.len();
-        self.work += 20 * size;
-        let mut both = [Plc::new(self.programs[0])?, Plc::new(self.programs[1])?];
-        let watched = [
-            both[0].find(&self.scans[0].slots[pair[0]].path)?.id,
-            both[1].find(&self.scans[1].slots[pair[1]].path)?.id,
-        ];
-        let mut probes = vec![[None; 2]; self.inputs.len()];
-        for (changes, count) in trial.scans.iter().zip(1..) {
-            self.work += size;
-            for (side, plc) in both.iter_mut().enumerate() {
-                for (input, value) in changes {
-                    let (own, probe) = (&self.inputs[*input], &mut probes[*input][side]);
-                    let Some(path) = &own.paths[side] else {
-                        continue;
-                    };
-                    let id = probe.map_or_else(|| plc.find(path).map(|found| found.id), Ok)?;
-                    plc.store(*probe.insert(id), &own.values[*value], '.')?;
+    /// One mistake often changes several variables, so the latest examples may show this one too.
+    pub fn replay_known(&mut self, pair: Pair) -> Option<Example> {
+        if self.work >= MAX_WORK {
+            return None;
+        }
+        let latest = self.known[self.known.len().saturating_sub(REPLAYS)..].to_vec();
+        latest
+            .into_iter()
+            .rev()
+            .find_map(|trial| self.example(pair, trial))
+    }
+
+    /// The steps may count on a timer, so they are tried slowly too.
+    pub fn try_steps(&mut self, pair: Pair, steps: &[Step]) -> Option<Example> {
+        if let Some(example) = self.example(pair, Trial::of_steps(steps, self.periods[0], 1)) {
+            return Some(example);
+        }
+        let mut periods = self.periods.clone().into_iter();
+        periods.find_map(|period| self.example(pair, Trial::of_steps(steps, period, SLOW_SCANS)))
+    }
+
+    pub fn try_at_random(&mut self, pair: Pair) -> Option<Example> {
+        for number in 0..RANDOM_TRIALS {
+            if self.work > MAX_WORK || self.fault.is_some() {
+                break;
+            }
+            let trial = self.random_trial(number);
+            if let Some(example) = self.example(pair, trial) {
+                return Some(example);
+            }
+        }
+        None
+    }
+
+    fn random_trial(&mut self, number: usize) -> Trial {
+        let random = &mut self.random;
+        let paces: Vec<usize> = self
+            .inputs
+            .iter()
+            .map(|_| PACES[random.below(PACES.len())])
+            .collect();
+        let is_long = (number + 1).is_multiple_of(LONG_TRIAL_EVERY);
+        let length = if is_long {
+            LONG_TRIAL_SCANS
+        } else {
+            SHORT_TRIAL_SCANS
+        };
+        let mut scans = vec![Vec::new(); length];
+        for (scan, changes) in scans.iter_mut().enumerate() {
+            for (input, pace) in paces.iter().enumerate() {
+                let choices = self.inputs[input].values.len();
+                if choices > 0 && (scan == 0 || random.below(*pace) == 0) {
+                    let value = random.below(choices);
+                    changes.push(Change { input, value });
                 }
+            }
+        }
+        let period = self.periods[number % self.periods.len()];
+        Trial { period, scans }
+    }
+
+    /// The trial as an example, without what it does not need, if it shows a difference.
+    fn example(&mut self, pair: Pair, trial: Trial) -> Option<Example> {
+        let mut witness = self.witness(pair, trial)?;
+        let limit = self.work + MAX_SHRINKING_WORK;
+        self.drop_needless_inputs(pair, &mut witness, limit);
+        self.drop_needless_scans(pair, &mut witness, limit);
+        let example = Example {
+            scans: self.describe(&witness.trial),
+            period: witness.trial.period,
+            values: witness.values,
+        };
+        self.known.push(witness.trial);
+        Some(example)
+    }
+
+    fn drop_needless_inputs(&mut self, pair: Pair, witness: &mut Witness, limit: usize) {
+        for input in witness.trial.used_inputs() {
+            if self.work < limit
+                && let Some(simpler) = self.witness(pair, witness.trial.without_input(input))
+            {
+                *witness = simpler;
+            }
+        }
+    }
+
+    /// Tries to leave out long stretches first, then ever shorter ones.
+    fn drop_needless_scans(&mut self, pair: Pair, witness: &mut Witness, limit: usize) {
+        let mut length = witness.trial.scans.len() / 2;
+        while length > 0 {
+            let mut start = 0;
+            while start + length < witness.trial.scans.len() && self.work < limit {
+                match self.witness(pair, witness.trial.without_scans(start, length)) {
+                    Some(shorter) => *witness = shorter,
+                    None => start += length,
+                }
+            }
+            length /= 2;
+        }
+    }
+
+    /// For each scan, the names and new values of the inputs that really change.
+    fn describe(&self, trial: &Trial) -> Vec<Vec<(String, String)>> {
+        let mut present = vec![0; self.inputs.len()];
+        let mut scans = Vec::new();
+        for changes in &trial.scans {
+            let last: BTreeMap<usize, usize> = changes
+                .iter()
+                .map(|change| (change.input, change.value))
+                .collect();
+            let mut described = Vec::new();
+            for (number, value) in last {
+                let input = &self.inputs[number];
+                if present[number] != value || input.is_written {
+                    described.push((input.name(), input.values[value].clone()));
+                }
+                present[number] = value;
+            }
+            scans.push(described);
+        }
+        scans
+    }
+
+    /// Like [`Self::run`], but notes why the programs cannot be run.
+    fn witness(&mut self, pair: Pair, trial: Trial) -> Option<Witness> {
+        match self.run(pair, trial) {
+            Ok(witness) => witness,
+            Err(error) => {
+                self.fault = Some(error.message);
+                None
+            }
+        }
+    }
+
+    /// Runs a trial until the pair differs, and cuts it off there.
+    fn run(&mut self, pair: Pair, mut trial: Trial) -> Checked<Option<Witness>> {
+        let size = BASE_SIZE + self.scans[0].slots.len() + self.scans[1].slots.len();
+        self.work += SCANS_PER_START * size;
+        let mut plcs = [Plc::new(self.programs[0])?, Plc::new(self.programs[1])?];
+        let [a, b] = slots_of(self.scans, pair);
+        let watched = [plcs[0].find(&a.path)?.id, plcs[1].find(&b.path)?.id];
+        let mut probes = [(); 2].map(|()| vec![None; self.inputs.len()]);
+        for (number, changes) in trial.scans.iter().enumerate() {
+            self.work += size;
+            for (side, plc) in plcs.iter_mut().enumerate() {
+                self.set_inputs(side, plc, &mut probes[side], changes)?;
                 // A trial that divides by zero shows nothing.
                 if plc.scan(trial.period).is_err() {
                     return Ok(None);
                 }
             }
             let values = [
-                both[0].read(watched[0])?.text,
-                both[1].read(watched[1])?.text,
+                plcs[0].read(watched[0])?.text,
+                plcs[1].read(watched[1])?.text,
             ];
             if values[0] != values[1] {
-                return Ok(Some((count, values)));
+                trial.scans.truncate(number + 1);
+                return Ok(Some(Witness { trial, values }));
             }
         }
         Ok(None)
     }
 
-    /// Cuts the trial off where the difference shows.
-    fn shows(&mut self, pair: [usize; 2], trial: &mut Trial) -> Option<[String; 2]> {
-        let (count, values) = self
-            .run(pair, trial)
-            .map_err(|error| self.fault = Some(error.message))
-            .ok()??;
-        trial.scans.truncate(count);
-        Some(values)
-    }
-
-    /// The trial as an example, without what it does not need, if it shows a difference.
-    fn example(&mut self, pair: [usize; 2], mut trial: Trial) -> Option<Example> {
-        let (mut values, limit) = (self.shows(pair, &mut trial)?, self.work + MAX_WORK / 20);
-        let mut keep = |bench: &mut Self, trial: &mut Trial, mut other: Trial| {
-            let shown = (bench.work < limit)
-                .then(|| bench.shows(pair, &mut other))
-                .flatten();
-            shown
-                .map(|shown| (*trial, values) = (other, shown))
-                .is_some()
-        };
-        let mut used: Vec<usize> = trial
-            .scans
-            .iter()
-            .flatten()
-            .map(|change| change.0)
-            .collect();
-        used.sort_unstable();
-        used.dedup();
-        for input in used {
-            let mut other = trial.clone();
-            other
-                .scans
-                .iter_mut()
-                .for_each(|changes| changes.retain(|change| change.0 != input));
-            keep(self, &mut trial, other);
-        }
-        for length in std::iter::successors(Some(trial.scans.len() / 2), |length| Some(length / 2))
-            .take_while(|length| *length > 0)
-        {
-            let mut start = 0;
-            while start + length < trial.scans.len() && self.work < limit {
-                let mut other = trial.clone();
-                let skipped: Vec<_> = other.scans.drain(start..start + length).flatten().collect();
-                other.scans[start].splice(..0, skipped);
-                start += if keep(self, &mut trial, other) {
-                    0
-                } else {
-                    length
-                };
-            }
-        }
-        let mut now = vec![0; self.inputs.len()];
-        let changes = |changes: &Vec<(usize, usize)>| {
-            let last: std::collections::BTreeMap<usize, usize> = changes.iter().copied().collect();
-            let real = last.into_iter().filter(|(input, value)| {
-                std::mem::replace(&mut now[*input], *value) != *value
-                    || self.inputs[*input].is_written
-            });
-            real.map(|(input, value)| {
-                (
-                    self.inputs[input]
-                        .paths
-                        .iter()
-                        .flatten()
-                        .next()
-                        .cloned()
-                        .unwrap_or_default(),
-                    self.inputs[input].values[value].clone(),
-                )
-            })
-            .collect()
-        };
-        let example = Example {
-            scans: trial.scans.iter().map(changes).collect(),
-            period: trial.period,
-            values,
-        };
-        self.known.push(trial);
-        Some(example)
-    }
-
-    pub fn replay_known(&mut self, pair: [usize; 2]) -> Option<Example> {
-        let known: Vec<Trial> = self
-            .known
-            .iter()
-            .rev()
-            .take(if self.work < MAX_WORK { 3 } else { 0 })
-            .cloned()
-            .collect();
-        known
-            .into_iter()
-            .find_map(|trial| self.example(pair, trial))
-    }
-
-    /// The steps may count on a timer, so they are tried slowly too.
-    pub fn try_steps(&mut self, pair: [usize; 2], steps: &[Step]) -> Option<Example> {
-        let paces = [(self.periods[0], 1)]
-            .into_iter()
-            .chain(self.periods.clone().into_iter().map(|period| (period, 4)));
-        paces.into_iter().find_map(|(period, length)| {
-            let held = |step: &Step| {
-                [step
-                    .iter()
-                    .map(|(input, truth)| (*input, usize::from(*truth)))
-                    .collect()]
-                .into_iter()
-                .chain(vec![Vec::new(); length - 1])
+    /// `probes` has the probe of each input that has been set before.
+    fn set_inputs(
+        &self,
+        side: usize,
+        plc: &mut Plc,
+        probes: &mut [Option<usize>],
+        changes: &[Change],
+    ) -> Checked<()> {
+        for change in changes {
+            let input = &self.inputs[change.input];
+            let Some(path) = &input.paths[side] else {
+                continue;
             };
-            self.example(
-                pair,
-                Trial {
-                    period,
-                    scans: steps.iter().flat_map(held).collect(),
-                },
-            )
-        })
-    }
-
-    fn below(&mut self, limit: usize) -> usize {
-        self.seed = self
-            .seed
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        (self.seed >> 33) as usize % limit
-    }
-
-    pub fn try_at_random(&mut self, pair: [usize; 2]) -> Option<Example> {
-        for number in 0..TRIALS {
-            if self.work > MAX_WORK || self.fault.is_some() {
-                break;
-            }
-            // A timer needs inputs that rest, and a counter one that does not.
-            let paces: Vec<usize> = (0..self.inputs.len())
-                .map(|_| [1, 2, 8, 40, 1000][self.below(5)])
-                .collect();
-            let mut scans = vec![Vec::new(); if number % 10 == 9 { 600 } else { 60 }];
-            for (scan, changes) in scans.iter_mut().enumerate() {
-                for (input, pace) in paces.iter().enumerate() {
-                    let count = self.inputs[input].values.len();
-                    changes.extend(
-                        (count > 0 && (scan == 0 || self.below(*pace) == 0))
-                            .then(|| (input, self.below(count))),
-                    );
-                }
-            }
-            if let Some(example) = self.example(
-                pair,
-                Trial {
-                    period: self.periods[number % self.periods.len()],
-                    scans,
-                },
-            ) {
-                return Some(example);
-            }
+            let probe = match probes[change.input] {
+                Some(probe) => probe,
+                None => plc.find(path)?.id,
+            };
+            probes[change.input] = Some(probe);
+            plc.store(probe, &input.values[change.value], '.')?;
         }
-        None
+        Ok(())
     }
 }
 
-/// Zero, and the values at and beside the programs' constants.
-fn telling_values(graph: &Graph, ty: Option<Elementary>) -> Vec<String> {
-    let Some(ty) = ty else { return Vec::new() };
-    let mut literals = vec![Literal::Zero.as_type(ty)];
-    let nodes = (0..graph.len()).filter(|id| {
-        graph
-            .ty(*id)
-            .is_some_and(|own| own != Elementary::Bool && (own.bits() == 0) == (ty.bits() == 0))
-    });
-    for node in [&Node::Integer(0), &Node::Integer(7)]
-        .into_iter()
-        .chain(nodes.map(|id| graph.node(id)))
-    {
-        let near: Vec<Literal> = match *node {
-            Node::Integer(time) if ty == Elementary::Time => {
-                vec![Literal::Time(ty, time.max(1_000_000))]
-            }
-            Node::Integer(number) => (number - 1..=number + 1)
-                .map(|number| Literal::Integer(number, 10))
-                .collect(),
-            Node::Real(bits) if ty.is_in(TypeSet::REALS) => [-0.25, 0.0, 0.25]
-                .map(|step| Literal::Real(f64::from_bits(bits) + step))
-                .into(),
-            Node::Text(ref text) => vec![Literal::Text(text.clone())],
-            _ => Vec::new(),
-        };
-        for literal in near
-            .into_iter()
-            .filter(|literal| ty.is_in(literal.types()))
-            .map(|literal| literal.as_type(ty))
+fn inputs_of(scans: &[Scan; 2], pairing: &Pairing, graph: &Graph) -> Vec<Input> {
+    let mut values_by_type = FxHashMap::default();
+    let mut inputs = Vec::new();
+    for numbers in &pairing.inputs {
+        let slots = [0, 1].map(|side| Some(&scans[side].slots[numbers[side]?]));
+        let values = match slots
+            .iter()
+            .flatten()
+            .find_map(|slot| graph.ty(slot.before))
         {
-            literals
-                .extend((literals.len() < 60 && !literals.contains(&literal)).then_some(literal));
-        }
+            Some(ty) => values_by_type
+                .entry(ty)
+                .or_insert_with(|| test_values::values(graph, ty))
+                .clone(),
+            None => Vec::new(),
+        };
+        inputs.push(Input {
+            paths: slots.map(|slot| Some(slot?.path.clone())),
+            values,
+            is_written: slots.iter().flatten().any(|slot| slot.is_written()),
+        });
     }
-    literals
-        .iter()
-        .map(|literal| {
-            if let Literal::Bool(truth) = literal {
-                truth.to_string()
-            } else {
-                literal.spelt(Some(ty))
+    inputs
+}
+
+impl Input {
+    fn name(&self) -> String {
+        let [first, second] = self.paths.clone();
+        first.or(second).unwrap_or_default()
+    }
+}
+
+impl Trial {
+    /// A trial in which each step lasts `length` scans.
+    fn of_steps(steps: &[Step], period: Duration, length: usize) -> Self {
+        let mut scans = vec![Vec::new(); steps.len() * length];
+        for (changes, step) in scans.iter_mut().step_by(length).zip(steps) {
+            for &(input, truth) in step {
+                let value = usize::from(truth);
+                changes.push(Change { input, value });
             }
-        })
-        .collect()
+        }
+        Self { period, scans }
+    }
+
+    fn used_inputs(&self) -> BTreeSet<usize> {
+        let changes = self.scans.iter().flatten();
+        changes.map(|change| change.input).collect()
+    }
+
+    fn without_input(&self, input: usize) -> Self {
+        let mut simpler = self.clone();
+        for changes in &mut simpler.scans {
+            changes.retain(|change| change.input != input);
+        }
+        simpler
+    }
+
+    /// The changes of the scans that are left out are made before the next one.
+    fn without_scans(&self, start: usize, length: usize) -> Self {
+        let mut shorter = self.clone();
+        let skipped = shorter.scans.drain(start..start + length);
+        let skipped: Vec<Change> = skipped.flatten().collect();
+        shorter.scans[start].splice(..0, skipped);
+        shorter
+    }
+}
+
+/// Knuth's linear congruential generator, so that every machine tries the same inputs.
+struct Random {
+    state: u64,
+}
+
+impl Random {
+    const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+    const INCREMENT: u64 = 1_442_695_040_888_963_407;
+
+    fn below(&mut self, limit: usize) -> usize {
+        let product = self.state.wrapping_mul(Self::MULTIPLIER);
+        self.state = product.wrapping_add(Self::INCREMENT);
+        // The low bits have short cycles.
+        (self.state >> 33) as usize % limit
+    }
 }
