@@ -1,6 +1,19 @@
 //! Minas's method: scans a drawing into a hypergraph, reduces that to a model, parses the model,
 //! and evaluates the attributes of the derivation.
 //!
+//! Each module uses only those above it:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`hypergraph`] | The graph that all steps work on |
+//! | [`rule`] | Runs expressions and searches on that graph |
+//! | [`grammar`] | Loads a grammar file, and compiles its rules |
+//! | [`work`] | The state that each step hands to the next |
+//! | [`scan`] | Ink to figures, symbols and their relationships |
+//! | [`reduce`] | Those to the model, whose edges are the grammar's terminals |
+//! | [`parse`] | The model to a derivation |
+//! | [`attribute`] | The derivation to values |
+//!
 //! Knows no diagram language, no built-in grammar and no back end. A new language needs a grammar
 //! file and no change here.
 
@@ -13,10 +26,10 @@ pub(crate) mod rule;
 pub(crate) mod scan;
 pub(crate) mod work;
 
-use self::attribute::Evaluation;
-use self::grammar::Grammar;
-use self::scan::Settings;
 use crate::drawing::Drawing;
+use crate::engine::attribute::Evaluation;
+use crate::engine::grammar::Grammar;
+use crate::engine::scan::Settings;
 
 /// Takes a drawing through all four steps.
 pub(crate) fn read(drawing: &Drawing, grammar: &Grammar, settings: &Settings) -> Evaluation {

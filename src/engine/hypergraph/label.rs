@@ -4,7 +4,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EdgeKind {
-    /// Ink as the engine offers it to every grammar: a line, arc, outline, fill, text, picture, page or taught symbol.
+    /// Ink as the engine offers it to every grammar: a line, arc, outline, fill, text, picture,
+    /// page or taught symbol.
     Figure,
     /// A component, made by a `symbol` rule.
     Symbol,
@@ -16,6 +17,7 @@ pub enum EdgeKind {
     Nonterminal,
 }
 
+/// The number of a label in its grammar. The figures come first, and are the same in all grammars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Label(pub u32);
 
@@ -34,6 +36,7 @@ impl Label {
     }
 }
 
+/// The name and the attributes of each figure, in the order of their labels.
 const FIGURES: [(&str, &[&str]); 8] = [
     ("line", &["thickness", "dashed"]),
     ("arc", &["thickness", "dashed", "middle", "turn"]),
@@ -48,9 +51,22 @@ const FIGURES: [(&str, &[&str]); 8] = [
     ("taught", &["meaning", "input", "output"]),
 ];
 
+/// Where the attributes of figures stand that the engine reads itself.
+pub(crate) mod slot {
+    /// Of a line, an arc or an outline.
+    pub const THICKNESS: usize = 0;
+    /// Of a fill.
+    pub const TINT: usize = 0;
+    /// Of a text.
+    pub const STRING: usize = 0;
+    /// Of a text.
+    pub const OUTLINED: usize = 2;
+}
+
 /// The name of the last attachment area of every figure and symbol, which is its whole shape.
 pub(crate) const BODY: &str = "body";
 
+/// What all edges of one label have in common.
 #[derive(Clone, Debug)]
 pub(crate) struct LabelInfo {
     pub name: String,
@@ -72,12 +88,14 @@ impl LabelInfo {
         self.nodes.len() - usize::from(self.has_body())
     }
 
+    /// The slot of an attribute.
     pub fn attribute(&self, name: &str) -> Option<usize> {
         self.attributes
             .iter()
             .position(|attribute| attribute == name)
     }
 
+    /// The number of a tentacle.
     pub fn node(&self, name: &str) -> Option<usize> {
         self.nodes.iter().position(|node| node == name)
     }
@@ -85,12 +103,15 @@ impl LabelInfo {
 
 /// The labels that every grammar starts with.
 pub(crate) fn figure_labels() -> Vec<LabelInfo> {
-    let info = |(name, attributes): (&str, &[&str])| LabelInfo {
+    FIGURES.map(figure_label).into()
+}
+
+fn figure_label((name, attributes): (&str, &[&str])) -> LabelInfo {
+    LabelInfo {
         name: name.into(),
         kind: EdgeKind::Figure,
         nodes: vec![BODY.into()],
         attributes: attributes.iter().map(ToString::to_string).collect(),
         terminal: false,
-    };
-    FIGURES.map(info).into()
+    }
 }
