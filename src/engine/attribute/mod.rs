@@ -308,7 +308,11 @@ impl<'a> Evaluator<'a> {
             })
         };
         self.stack = machine.stack;
-        (outcome, machine.needs, at)
+        let needs = machine
+            .needs
+            .iter()
+            .map(|crate::engine::rule::Instance { edge, slot }| (*edge, *slot));
+        (outcome, needs.collect(), at)
     }
 }
 

@@ -4,25 +4,105 @@ use std::sync::OnceLock;
 
 use crate::base::spatial::BoxTree;
 use crate::base::value::EdgeId;
-use crate::engine::hypergraph::{Hypergraph, Label, LabelInfo};
+use crate::engine::hypergraph::{Hypergraph, Label, LabelInfo, LazyTree};
+
+/// The indexes of one graph. They may list retired edges, which searches skip.
+pub(crate) struct Index {
+    by_label: Vec<LabelIndex>,
+}
+
+impl Index {
+    pub fn new(labels: &[LabelInfo]) -> Self {
+        let empty = |label: &LabelInfo| LabelIndex::new(label.nodes.len());
+        Self {
+            by_label: labels.iter().map(empty).collect(),
+        }
+    }
+
+    /// To be called when the label has gained edges.
+    pub fn forget_label(&mut self, label: Label) {
+        let index = &mut self.by_label[label.index()];
+        *index = LabelIndex::new(index.by_node.len());
+    }
+
+    /// To be called when nodes were unified.
+    pub fn forget_nodes(&mut self) {
+        for index in &mut self.by_label {
+            index.by_node.fill_with(OnceLock::new);
+        }
+    }
+
+    /// The edges of a label by their bounds.
+    #[inline]
+    pub(super) fn places<'a>(&'a self, graph: &'a Hypergraph, label: Label) -> &'a BoxTree {
+        if let Some(tree) = graph.ink_places(label) {
+            return tree;
+        }
+        let tree = &self.by_label[label.index()].places;
+        tree.get_or_build(|| graph.tree_of(graph.live_labelled(label)))
+    }
+
+    /// The edges of a label by the root of the node at one tentacle.
+    #[inline]
+    pub(super) fn by_node(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
+        let node_at = |edge| graph.root(graph.nodes(edge)[tentacle]).0;
+        let lists = &self.by_label[label.index()].by_node[tentacle];
+        lists.get_or_init(|| Lists::new(graph.labelled(label), node_at))
+    }
+
+    /// The edges of a relation by one participant. Its participants are its parts.
+    #[inline]
+    pub(super) fn by_part(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
+        let part_at = |edge| graph.parts(edge)[tentacle].0;
+        let lists = &self.by_label[label.index()].by_part[tentacle];
+        lists.get_or_init(|| Lists::new(graph.labelled(label), part_at))
+    }
+}
+
+struct LabelIndex {
+    places: LazyTree,
+    /// By tentacle.
+    by_node: Vec<OnceLock<Lists>>,
+    /// By tentacle.
+    by_part: Vec<OnceLock<Lists>>,
+}
+
+impl LabelIndex {
+    fn new(tentacles: usize) -> Self {
+        let unbuilt = || (0..tentacles).map(|_| OnceLock::new()).collect();
+        Self {
+            places: LazyTree::default(),
+            by_node: unbuilt(),
+            by_part: unbuilt(),
+        }
+    }
+}
 
 /// Lists of edges by key, end to end in one vector.
 pub(super) struct Lists {
-    /// By key from `lowest` on. Keys are ids that were handed out in order, so they lie close together.
+    /// By key from `lowest` on. Keys are ids that were handed out in order, so they lie close
+    /// together.
     starts: Vec<u32>,
     lowest: u32,
     edges: Vec<EdgeId>,
 }
 
 impl Lists {
-    fn new(edges: &[EdgeId], key: impl Fn(EdgeId) -> u32) -> Self {
-        let keys: Vec<u32> = edges.iter().map(|edge| key(*edge)).collect();
-        let (lowest, highest) = keys.iter().fold((u32::MAX, 0), |(low, high), key| {
-            (low.min(*key), high.max(*key))
-        });
+    /// A counting sort, which keeps the order of the edges within each list.
+    fn new(edges: &[EdgeId], key_of: impl Fn(EdgeId) -> u32) -> Self {
+        let keys: Vec<u32> = edges.iter().copied().map(key_of).collect();
+        let mut lowest = u32::MAX;
+        let mut highest = 0;
+        for &key in &keys {
+            lowest = lowest.min(key);
+            highest = highest.max(key);
+        }
+
+        // Each entry holds the length of its list, then its end, and at last its start.
         let mut starts = vec![0; (highest + 2).saturating_sub(lowest) as usize];
-        keys.iter()
-            .for_each(|key| starts[(key - lowest) as usize] += 1);
+        for key in &keys {
+            starts[(key - lowest) as usize] += 1;
+        }
         let mut total = 0;
         for start in &mut starts {
             total += *start;
@@ -47,81 +127,5 @@ impl Lists {
             Some([start, end, ..]) => &self.edges[*start as usize..*end as usize],
             _ => &[],
         }
-    }
-}
-
-struct LabelIndex {
-    places: OnceLock<BoxTree>,
-    by_node: Vec<OnceLock<Lists>>,
-    by_part: Vec<OnceLock<Lists>>,
-}
-
-impl LabelIndex {
-    fn new(arity: usize) -> Self {
-        let empty = || (0..arity).map(|_| OnceLock::new()).collect();
-        Self {
-            places: OnceLock::new(),
-            by_node: empty(),
-            by_part: empty(),
-        }
-    }
-}
-
-/// May list retired edges, which searches skip.
-pub(crate) struct Index(Vec<LabelIndex>);
-
-impl Index {
-    pub fn new(labels: &[LabelInfo]) -> Self {
-        Self(
-            labels
-                .iter()
-                .map(|label| LabelIndex::new(label.nodes.len()))
-                .collect(),
-        )
-    }
-
-    /// To be called when the label has gained edges.
-    pub fn forget_label(&mut self, label: Label) {
-        let index = &mut self.0[label.index()];
-        *index = LabelIndex::new(index.by_node.len());
-    }
-
-    /// To be called when nodes were unified.
-    pub fn forget_nodes(&mut self) {
-        self.0
-            .iter_mut()
-            .flat_map(|index| &mut index.by_node)
-            .for_each(|lists| *lists = OnceLock::new());
-    }
-
-    #[inline]
-    pub(super) fn places<'a>(&'a self, graph: &'a Hypergraph, label: Label) -> &'a BoxTree {
-        if let Some(tree) = graph.ink_places(label) {
-            return tree;
-        }
-        self.0[label.index()].places.get_or_init(|| {
-            let alive = graph
-                .labelled(label)
-                .iter()
-                .filter(|edge| graph.is_alive(**edge));
-            BoxTree::new(alive.map(|edge| (graph.bounds(*edge), edge.0)))
-        })
-    }
-
-    #[inline]
-    pub(super) fn by_node(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
-        let build = || {
-            Lists::new(graph.labelled(label), |edge| {
-                graph.root(graph.nodes(edge)[tentacle]).0
-            })
-        };
-        self.0[label.index()].by_node[tentacle].get_or_init(build)
-    }
-
-    /// For a relation, whose parts are its participants.
-    #[inline]
-    pub(super) fn by_part(&self, graph: &Hypergraph, label: Label, tentacle: usize) -> &Lists {
-        let build = || Lists::new(graph.labelled(label), |edge| graph.parts(edge)[tentacle].0);
-        self.0[label.index()].by_part[tentacle].get_or_init(build)
     }
 }

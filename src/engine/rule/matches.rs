@@ -1,121 +1,17 @@
 //! The matches of a query, kept until the rule acts on them.
+//!
+//! A large search is shared out among several machines. What each has found stays where it is, and
+//! only small references to it are merged, sorted and thinned out.
 
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::code::Source;
-use super::run::Frame;
-use super::{Machine, Outcome, Query, Step, Stop, truth};
 use crate::base::value::{EdgeId, Key, Value};
 use crate::engine::hypergraph::Hypergraph;
-
-/// One match: the share that found it, where its outputs start there, and its parts.
-#[derive(Clone)]
-struct Found {
-    share: u32,
-    first: u32,
-    parts: Range<u32>,
-}
-
-/// What one machine has found.
-#[derive(Default)]
-pub(super) struct Share {
-    outputs: Vec<Value>,
-    parts: Vec<EdgeId>,
-    found: Vec<Found>,
-    /// How many matches are likely if there is any.
-    room: usize,
-}
-
-impl Machine<'_> {
-    pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
-        let shares = self.find(query)?;
-        Ok(Matches::new(shares, query, self.graph))
-    }
-
-    fn find(&mut self, query: &Query) -> Outcome<Vec<Share>> {
-        let (graph, mut steps, mut shares) = (self.graph, &query.steps[..], Vec::new());
-        if steps
-            .iter()
-            .any(|step| matches!(step, Step::Edge(binder) if binder.finds_nothing(graph)))
-        {
-            return Ok(shares);
-        }
-        // Leading tests are made once, so that what follows them can be shared out.
-        while let [Step::Test(condition), rest @ ..] = steps {
-            if !truth(&self.value(condition)?)? {
-                return Ok(shares);
-            }
-            steps = rest;
-        }
-        let mut routine = self.prepare_query(steps, &query.outputs);
-        match steps.first() {
-            _ if routine.code.ops.is_empty() => {}
-            Some(Step::Edge(binder)) if binder.is_unconstrained() => {
-                for (choice, (label, _)) in binder
-                    .labels
-                    .iter()
-                    .filter(|own| graph.has_any(own.0))
-                    .enumerate()
-                {
-                    let edges = graph.labelled(*label);
-                    shares.extend(self.in_shares(edges.len(), |machine, own| {
-                        (machine.found.room, machine.share) =
-                            (own.len(), Some((choice, &edges[own])));
-                        machine
-                            .run(&mut routine.clone())
-                            .map(|_| std::mem::take(&mut machine.found))
-                    })?);
-                }
-            }
-            _ => shares.push(
-                self.run(&mut routine)
-                    .map(|_| std::mem::take(&mut self.found))?,
-            ),
-        }
-        Ok(shares)
-    }
-
-    #[inline(never)]
-    pub(super) fn keep_match(
-        &mut self,
-        outputs: &[Source],
-        parts: &[Source],
-        frame: &Frame,
-    ) -> Outcome<()> {
-        let share = &mut self.found;
-        let (first, first_part) = (share.outputs.len() as u32, share.parts.len() as u32);
-        if share.found.is_empty() {
-            share.outputs.reserve(share.room * outputs.len());
-            share.parts.reserve(share.room * parts.len());
-            share.found.reserve(share.room);
-        }
-        outputs
-            .iter()
-            .for_each(|output| share.outputs.push(frame.get(*output).clone()));
-        parts
-            .iter()
-            .try_for_each(|part| record(frame.get(*part), &mut share.parts))?;
-        share.found.push(Found {
-            share: 0,
-            first,
-            parts: first_part..share.parts.len() as u32,
-        });
-        self.spend(20)
-    }
-}
-
-fn record(edges: &Value, parts: &mut Vec<EdgeId>) -> Outcome<()> {
-    match edges {
-        Value::Edge(edge) => parts.push(*edge),
-        Value::List(list) => return list.iter().try_for_each(|edges| record(edges, parts)),
-        Value::None => {}
-        other => return Err(Stop::expected("edges after `using`", other)),
-    }
-    Ok(())
-}
+use crate::engine::rule::query::Query;
+use crate::engine::rule::stop::{Outcome, Stop};
 
 /// All matches of a query, found before any of them changes the graph.
 pub(crate) struct Matches {
@@ -125,65 +21,15 @@ pub(crate) struct Matches {
     width: usize,
 }
 
-pub(crate) struct Match<'a> {
-    pub outputs: &'a mut [Value],
-    pub parts: &'a [EdgeId],
-}
-
-impl Match<'_> {
-    /// Only an edge or a node may be wanted twice.
-    #[inline]
-    pub fn take(&mut self, output: usize) -> Value {
-        match &mut self.outputs[output] {
-            Value::Edge(edge) => Value::Edge(*edge),
-            Value::Node(node) => Value::Node(*node),
-            other => std::mem::take(other),
-        }
-    }
-}
-
 impl Matches {
     /// In the query's order, and without those that its `once per` excludes.
-    fn new(shares: Vec<Share>, query: &Query, graph: &Hypergraph) -> Self {
-        let mut found = Vec::with_capacity(shares.iter().map(|share| share.found.len()).sum());
-        for (own, share) in shares.iter().zip(0..) {
-            found.extend(own.found.iter().map(|found| Found {
-                share,
-                ..found.clone()
-            }));
-        }
-        let output = |found: &Found, number: usize| {
-            &shares[found.share as usize].outputs[found.first as usize + number]
-        };
+    pub(super) fn new(shares: Vec<Share>, query: &Query, graph: &Hypergraph) -> Self {
+        let mut found = merge(&shares);
         if let Some(by) = query.by {
-            let keyed = |found: &Found| {
-                if let Value::Number(key) = output(found, by) {
-                    Some((key + 0.0, found.clone()))
-                } else {
-                    None
-                }
-            };
-            match found.iter().map(keyed).collect::<Option<Vec<_>>>() {
-                Some(mut keyed) => {
-                    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-                    found = keyed.into_iter().map(|keyed| keyed.1).collect();
-                }
-                None => found.sort_by(|a, b| output(a, by).order(output(b, by))),
-            }
+            sort_by_output(&mut found, &shares, by);
         }
         if !query.once.is_empty() {
-            let mut taken: Vec<Taken> = query.once.iter().map(|_| Taken::default()).collect();
-            found.retain(|found| {
-                let keys = || query.once.iter().map(|key| output(found, *key));
-                let is_first = keys()
-                    .zip(&taken)
-                    .all(|(key, taken)| !taken.contains(graph, key));
-                keys()
-                    .zip(&mut taken)
-                    .filter(|_| is_first)
-                    .for_each(|(key, taken)| taken.insert(graph, key));
-                is_first
-            });
+            keep_once_per(&mut found, &shares, &query.once, graph);
         }
         Self {
             shares,
@@ -196,53 +42,196 @@ impl Matches {
         self.found.is_empty()
     }
 
+    /// Acts on each in order, until one stops.
     pub fn try_for_each(mut self, mut act: impl FnMut(Match) -> Outcome<()>) -> Outcome<()> {
-        self.found.iter().try_for_each(
-            |Found {
-                 share,
-                 first,
-                 parts,
-             }| {
-                let share = &mut self.shares[*share as usize];
-                act(Match {
-                    outputs: &mut share.outputs[*first as usize..][..self.width],
-                    parts: &share.parts[parts.start as usize..parts.end as usize],
-                })
-            },
-        )
+        for found in &self.found {
+            let share = &mut self.shares[found.share as usize];
+            act(Match {
+                outputs: &mut share.outputs[found.first_output as usize..][..self.width],
+                parts: &share.parts[found.parts.start as usize..found.parts.end as usize],
+            })?;
+        }
+        Ok(())
     }
+}
+
+/// One match, as a rule sees it.
+pub(crate) struct Match<'a> {
+    pub outputs: &'a mut [Value],
+    /// The edges that it is made of.
+    pub parts: &'a [EdgeId],
+}
+
+impl Match<'_> {
+    /// Moves an output out. Only an edge or a node may be wanted twice, so those stay.
+    #[inline]
+    pub fn take(&mut self, output: usize) -> Value {
+        match &mut self.outputs[output] {
+            Value::Edge(edge) => Value::Edge(*edge),
+            Value::Node(node) => Value::Node(*node),
+            other => std::mem::take(other),
+        }
+    }
+}
+
+/// Where one match is kept.
+#[derive(Clone)]
+struct Found {
+    /// Known only once the shares are merged.
+    share: u32,
+    first_output: u32,
+    parts: Range<u32>,
+}
+
+impl Found {
+    #[inline]
+    fn output<'a>(&self, shares: &'a [Share], number: usize) -> &'a Value {
+        &shares[self.share as usize].outputs[self.first_output as usize + number]
+    }
+}
+
+/// What one machine has found.
+#[derive(Default)]
+pub(super) struct Share {
+    outputs: Vec<Value>,
+    parts: Vec<EdgeId>,
+    found: Vec<Found>,
+    /// How many matches are likely if there is any.
+    likely: usize,
+}
+
+impl Share {
+    pub fn expecting(likely: usize) -> Self {
+        Self {
+            likely,
+            ..Self::default()
+        }
+    }
+
+    /// Keeps a match. Each of its `parts` is an edge, a list of them, or none.
+    #[inline]
+    pub fn push<'v>(
+        &mut self,
+        outputs: impl ExactSizeIterator<Item = &'v Value>,
+        parts: impl ExactSizeIterator<Item = &'v Value>,
+    ) -> Outcome<()> {
+        if self.found.is_empty() {
+            self.outputs.reserve(self.likely * outputs.len());
+            self.parts.reserve(self.likely * parts.len());
+            self.found.reserve(self.likely);
+        }
+        let first_output = self.outputs.len() as u32;
+        for output in outputs {
+            self.outputs.push(output.clone());
+        }
+        let first_part = self.parts.len() as u32;
+        for edges in parts {
+            self.push_parts(edges)?;
+        }
+        self.found.push(Found {
+            share: 0,
+            first_output,
+            parts: first_part..self.parts.len() as u32,
+        });
+        Ok(())
+    }
+
+    fn push_parts(&mut self, edges: &Value) -> Outcome<()> {
+        match edges {
+            Value::Edge(edge) => self.parts.push(*edge),
+            Value::List(list) => {
+                for edges in list.iter() {
+                    self.push_parts(edges)?;
+                }
+            }
+            Value::None => {}
+            other => return Err(Stop::expected("edges after `using`", other)),
+        }
+        Ok(())
+    }
+}
+
+fn merge(shares: &[Share]) -> Vec<Found> {
+    let count = shares.iter().map(|share| share.found.len()).sum();
+    let mut all = Vec::with_capacity(count);
+    for (share, number) in shares.iter().zip(0..) {
+        all.extend(share.found.iter().map(|found| Found {
+            share: number,
+            ..found.clone()
+        }));
+    }
+    all
+}
+
+/// A stable sort. Keys are mostly numbers, which sort faster when they stand beside their matches.
+fn sort_by_output(found: &mut Vec<Found>, shares: &[Share], by: usize) {
+    let Some(mut keyed) = with_number_keys(found, shares, by) else {
+        found.sort_by(|a, b| a.output(shares, by).order(b.output(shares, by)));
+        return;
+    };
+    keyed.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    *found = keyed.into_iter().map(|(_, found)| found).collect();
+}
+
+/// Each match with its key, if all keys are numbers.
+fn with_number_keys(found: &[Found], shares: &[Share], by: usize) -> Option<Vec<(f64, Found)>> {
+    let mut keyed = Vec::with_capacity(found.len());
+    for found in found {
+        let Value::Number(key) = found.output(shares, by) else {
+            return None;
+        };
+        // Adding zero turns -0 into 0, so that the two are a tie.
+        keyed.push((key + 0.0, found.clone()));
+    }
+    Some(keyed)
+}
+
+/// Drops each match that has the same value for one of the `keys` as a match that was kept before.
+fn keep_once_per(found: &mut Vec<Found>, shares: &[Share], keys: &[usize], graph: &Hypergraph) {
+    let mut taken: Vec<Taken> = keys.iter().map(|_| Taken::default()).collect();
+    found.retain(|found| {
+        for (key, taken) in keys.iter().zip(&taken) {
+            if taken.contains(graph, found.output(shares, *key)) {
+                return false;
+            }
+        }
+        for (key, taken) in keys.iter().zip(&mut taken) {
+            taken.insert(graph, found.output(shares, *key));
+        }
+        true
+    });
 }
 
 /// The values that earlier matches had for one key of `once per`. Most are edges or nodes.
 #[derive(Default)]
 struct Taken {
-    numbered: FixedBitSet,
+    edges_and_nodes: FixedBitSet,
     others: FxHashSet<Key>,
 }
 
-fn number(graph: &Hypergraph, value: &Value) -> Option<usize> {
-    match value {
-        Value::Edge(edge) => Some(2 * edge.index()),
-        Value::Node(node) => Some(2 * graph.root(*node).index() + 1),
-        _ => None,
-    }
-}
-
 impl Taken {
-    pub fn contains(&self, graph: &Hypergraph, value: &Value) -> bool {
-        number(graph, value).map_or_else(
-            || self.others.contains(&Key(value.clone())),
-            |number| self.numbered.contains(number),
-        )
+    fn contains(&self, graph: &Hypergraph, value: &Value) -> bool {
+        match Self::bit_of(graph, value) {
+            Some(bit) => self.edges_and_nodes.contains(bit),
+            None => self.others.contains(&Key(value.clone())),
+        }
     }
 
-    pub fn insert(&mut self, graph: &Hypergraph, value: &Value) {
-        match number(graph, value) {
-            Some(number) => {
-                self.numbered.grow((number + 1).next_power_of_two());
-                self.numbered.insert(number);
-            }
-            None => _ = self.others.insert(Key(value.clone())),
+    fn insert(&mut self, graph: &Hypergraph, value: &Value) {
+        if let Some(bit) = Self::bit_of(graph, value) {
+            self.edges_and_nodes.grow((bit + 1).next_power_of_two());
+            self.edges_and_nodes.insert(bit);
+        } else {
+            self.others.insert(Key(value.clone()));
+        }
+    }
+
+    /// Edges have the even bits, and nodes the odd ones.
+    fn bit_of(graph: &Hypergraph, value: &Value) -> Option<usize> {
+        match value {
+            Value::Edge(edge) => Some(2 * edge.index()),
+            Value::Node(node) => Some(2 * graph.root(*node).index() + 1),
+            _ => None,
         }
     }
 }

@@ -1,19 +1,24 @@
-//! Regular expressions. Compiling them would be most of the work of loading a grammar, so it waits for their first use.
+//! Regular expressions. Compiling them would be most of the work of loading a grammar, so it waits
+//! for their first use.
 
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use regex::Regex;
 use rustc_hash::FxHashMap;
 
-use super::{Outcome, Stop};
+use crate::engine::rule::stop::{Outcome, Stop};
 
-/// House styles import the same ones.
+/// The patterns of all grammars that were loaded, as house styles import the same ones.
 static KNOWN: LazyLock<Mutex<FxHashMap<Arc<str>, Arc<Pattern>>>> = LazyLock::new(Default::default);
+
+/// A program that keeps loading new grammars must not fill its memory with their patterns.
 const MAX_KNOWN: usize = 1000;
 
+/// A regular expression whose syntax has been checked.
 #[derive(Debug)]
 pub(crate) struct Pattern {
     text: Arc<str>,
+    /// `None` within if it is too large to compile.
     compiled: OnceLock<Option<Regex>>,
 }
 
@@ -24,14 +29,9 @@ impl Pattern {
         if let Some(pattern) = known.get(text) {
             return Ok(pattern.clone());
         }
-        regex_syntax::parse(text).map_err(|error| {
-            error
-                .to_string()
-                .lines()
-                .last()
-                .unwrap_or_default()
-                .replace("error: ", "")
-        })?;
+        if let Err(error) = regex_syntax::parse(text) {
+            return Err(cause_of(&error));
+        }
         if known.len() > MAX_KNOWN {
             known.clear();
         }
@@ -39,19 +39,23 @@ impl Pattern {
             text: text.clone(),
             compiled: OnceLock::new(),
         });
-        Ok(known.entry(text.clone()).or_insert(pattern).clone())
+        known.insert(text.clone(), pattern.clone());
+        Ok(pattern)
     }
 
     pub(super) fn regex(&self) -> Outcome<&Regex> {
-        let regex = self
-            .compiled
-            .get_or_init(|| Regex::new(&self.text).ok())
-            .as_ref();
-        regex.ok_or_else(|| {
-            Box::new(Stop::Mistake(
-                "a regular expression of this rule is too large".into(),
-                None,
-            ))
-        })
+        match self.compiled.get_or_init(|| Regex::new(&self.text).ok()) {
+            Some(regex) => Ok(regex),
+            None => Err(Stop::mistake(
+                "a regular expression of this rule is too large",
+            )),
+        }
     }
+}
+
+/// The library's report quotes the pattern first, and gives the cause in its last line.
+fn cause_of(error: &regex_syntax::Error) -> String {
+    let report = error.to_string();
+    let last_line = report.lines().last().unwrap_or_default();
+    last_line.replace("error: ", "")
 }

@@ -255,6 +255,9 @@ fn run(
     participants
         .iter()
         .enumerate()
-        .for_each(|(number, participant)| routine.set_pair(2 * number, *participant));
+        .for_each(|(number, (edge, node))| {
+            routine.set_edge(2 * number, *edge);
+            routine.set_node(2 * number + 1, *node);
+        });
     machine.run(routine)
 }

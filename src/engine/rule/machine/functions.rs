@@ -1,388 +1,168 @@
-//! The measures and functions that every grammar has.
+//! What the built-in functions do. Those of numbers and plain places are operations of their own.
+//!
+//! Arguments are checked from left to right, so that a mistake names the first wrong one.
+
+use std::sync::Arc;
 
 use kurbo::{BezPath, Line, Rect};
 use regex::Regex;
 use rustc_hash::FxHashSet;
 
-use super::code::{Operation, Register, Source};
-use super::machine::{canonical, list, text};
-use super::run::Frame;
-use super::{Machine, Outcome, Stop, area_of};
 use crate::base::diagnostic::Code;
 use crate::base::geometry::{self, Area};
 use crate::base::value::{Key, Value};
 use crate::drawing::lettering;
 use crate::engine::hypergraph::Hypergraph;
+use crate::engine::rule::builtins::{Function, Measure, TextSearch};
+use crate::engine::rule::code::{Call, Operation, Register};
+use crate::engine::rule::machine::Machine;
+use crate::engine::rule::machine::frame::Frame;
+use crate::engine::rule::stop::{Outcome, Stop};
+use crate::engine::rule::values::{area_of, canonical, items, length, list, number, string, text};
 
-/// A field that everything with a place has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Measure {
-    Left,
-    Right,
-    Top,
-    Bottom,
-    X,
-    Y,
-    Width,
-    Height,
-    Length,
-    Center,
-    Start,
-    End,
-    Bounds,
-}
-
-impl Measure {
-    pub const ALL: [(&str, Measure); 13] = [
-        ("left", Measure::Left),
-        ("right", Measure::Right),
-        ("top", Measure::Top),
-        ("bottom", Measure::Bottom),
-        ("x", Measure::X),
-        ("y", Measure::Y),
-        ("width", Measure::Width),
-        ("height", Measure::Height),
-        ("length", Measure::Length),
-        ("center", Measure::Center),
-        ("start", Measure::Start),
-        ("end", Measure::End),
-        ("bounds", Measure::Bounds),
-    ];
-
-    pub fn named(name: &str) -> Option<Measure> {
-        Self::ALL
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, measure)| *measure)
-    }
-
-    /// The first so many are numbers that the bounding box decides.
-    pub const OF_BOUNDS: usize = 8;
-
-    pub fn is_of_bounds(self) -> bool {
-        (self as usize) < Self::OF_BOUNDS
-    }
-
-    #[inline(always)]
-    pub fn all_of_bounds(bounds: Rect) -> [f64; Self::OF_BOUNDS] {
-        let center = bounds.center();
-        [
-            bounds.x0,
-            bounds.x1,
-            bounds.y0,
-            bounds.y1,
-            center.x,
-            center.y,
-            bounds.width(),
-            bounds.height(),
-        ]
-    }
-
-    #[inline]
-    pub fn of_bounds(self, bounds: Rect) -> f64 {
-        Self::all_of_bounds(bounds)[(self as usize).min(Self::OF_BOUNDS - 1)]
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Function {
-    Point,
-    Rect,
-    Segment,
-    Grow,
-    Hull,
-    Distance,
-    Meeting,
-    Contains,
-    Crosses,
-    Mismatch,
-    Turned,
-    Outside,
-    Abs,
-    Min,
-    Max,
-    Median,
-    Sum,
-    Count,
-    First,
-    Last,
-    Item,
-    Lookup,
-    Unique,
-    Flatten,
-    Join,
-    Number,
-    Round,
-    Upper,
-    Trim,
-    Indent,
-    TextWidth,
-    Fail,
-}
-
-impl Function {
-    /// Whether all that it takes is the items of one list.
-    pub fn is_of_items(self) -> bool {
-        use Function::{Count, First, Hull, Last, Median, Sum};
-        matches!(self, Hull | Median | Sum | Count | First | Last)
-    }
-
-    /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Function, usize); 32] = [
-        ("point", Function::Point, 2),
-        ("rect", Function::Rect, 4),
-        ("segment", Function::Segment, 2),
-        ("grow", Function::Grow, 3),
-        ("hull", Function::Hull, 1),
-        ("distance", Function::Distance, 2),
-        ("meeting", Function::Meeting, 2),
-        ("contains", Function::Contains, 2),
-        ("crosses", Function::Crosses, 3),
-        ("mismatch", Function::Mismatch, 2),
-        ("turned", Function::Turned, 2),
-        ("outside", Function::Outside, 2),
-        ("abs", Function::Abs, 1),
-        ("min", Function::Min, 2),
-        ("max", Function::Max, 2),
-        ("median", Function::Median, 1),
-        ("sum", Function::Sum, 1),
-        ("text_width", Function::TextWidth, 1),
-        ("count", Function::Count, 1),
-        ("first", Function::First, 1),
-        ("last", Function::Last, 1),
-        ("item", Function::Item, 2),
-        ("lookup", Function::Lookup, 2),
-        ("unique", Function::Unique, 1),
-        ("flatten", Function::Flatten, 1),
-        ("join", Function::Join, 2),
-        ("number", Function::Number, 1),
-        ("round", Function::Round, 1),
-        ("upper", Function::Upper, 1),
-        ("trim", Function::Trim, 1),
-        ("indent", Function::Indent, 1),
-        ("fail", Function::Fail, 2),
-    ];
-}
-
-/// A function whose second argument is a regular expression, compiled with the grammar.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum TextSearch {
-    Matches,
-    Find,
-    Replace,
-}
-
-impl TextSearch {
-    pub const ALL: [(&str, TextSearch, usize); 3] = [
-        ("matches", TextSearch::Matches, 2),
-        ("find", TextSearch::Find, 2),
-        ("replace", TextSearch::Replace, 3),
-    ];
-}
+/// Flattening only copies, so this many items cost one step.
+const COPIES_PER_STEP: usize = 8;
 
 impl Machine<'_> {
     #[inline(never)]
     pub(super) fn apply(
         &mut self,
         result: Register,
-        what: &Operation,
-        of: &[Source],
+        call: &Call,
         frame: &mut Frame,
     ) -> Outcome<()> {
-        let value = self.result(what, of, frame)?;
+        let value = self.result_of(call, frame)?;
         frame.set(result, value);
-        self.spend(of.len())
+        self.spend(call.arguments.len())
     }
 
     #[inline(always)]
-    fn result(
-        &mut self,
-        operation: &Operation,
-        arguments: &[Source],
-        frame: &Frame,
-    ) -> Outcome<Value> {
-        let (graph, all) = (
-            self.graph,
-            arguments.iter().map(|argument| frame.get(*argument)),
-        );
-        let first = arguments
-            .first()
-            .map_or(&Value::None, |first| frame.get(*first));
-        let last = if let [_, .., last] = arguments {
-            frame.get(*last)
-        } else {
-            first
+    fn result_of(&mut self, call: &Call, frame: &Frame) -> Outcome<Value> {
+        let graph = self.graph;
+        let all = frame.all(&call.arguments);
+        let argument = |number: usize| match call.arguments.get(number) {
+            Some(source) => frame.get(*source),
+            None => &Value::None,
         };
-        match operation {
-            Operation::Add => match (first, last) {
-                (Value::Number(a), Value::Number(b)) => Ok(Value::Number(a + b)),
-                (Value::Text(a), Value::Text(b)) => text([&**a, b].concat()),
-                (Value::List(a), Value::List(b)) => {
-                    self.spend(a.len() + b.len())?;
-                    Ok(Value::List(a.iter().chain(b.iter()).cloned().collect()))
-                }
-                (a, b) => Err(Stop::expected(&format!("{} after `+`", a.kind()), b)),
-            },
+        match &call.operation {
+            Operation::Add => self.add(argument(0), argument(1)),
             Operation::List => {
                 list(all.map(|item| canonical(graph, item.clone()))).map(Value::List)
             }
             Operation::Template => text(all.map(ToString::to_string).collect()),
-            Operation::Term(name) => {
-                // A term outlives the graph, so it holds an edge's shape rather than the edge.
-                let kept = |argument: &Value| match argument {
-                    Value::Edge(edge) => Value::Area(graph.shape(*edge).clone()),
-                    other => canonical(graph, other.clone()),
-                };
-                Ok(Value::Term(name.clone(), list(all.map(kept))?))
-            }
-            Operation::Measure(wanted) => measure(graph, first, *wanted),
+            Operation::Term(name) => term(graph, name, all),
+            Operation::Measure(wanted) => measure(graph, argument(0), *wanted),
             Operation::Search(search, pattern) => {
-                search_text(*search, pattern.regex()?, string(first)?, last)
+                // The pattern is no argument any more, so a replacement is the second.
+                search_text(*search, pattern.regex()?, string(argument(0))?, argument(1))
             }
-            Operation::Call(function) if function.is_of_items() => {
-                of_items(graph, *function, items(first)?)
+            Operation::Function(function) if function.is_of_items() => {
+                of_items(graph, *function, items(argument(0))?)
             }
-            Operation::Call(function) => self.call(
-                *function,
-                first,
-                if let [_, middle, _] = arguments {
-                    frame.get(*middle)
-                } else {
-                    last
-                },
-                last,
-            ),
+            Operation::Function(function) => {
+                self.call(*function, argument(0), argument(1), argument(2))
+            }
         }
     }
 
-    /// Those of numbers and plain places are operations of their own.
+    fn add(&mut self, a: &Value, b: &Value) -> Outcome<Value> {
+        match (a, b) {
+            (Value::Number(a), Value::Number(b)) => Ok(Value::Number(a + b)),
+            (Value::Text(a), Value::Text(b)) => text([&**a, b].concat()),
+            (Value::List(a), Value::List(b)) => {
+                self.spend(a.len() + b.len())?;
+                Ok(Value::List(a.iter().chain(b.iter()).cloned().collect()))
+            }
+            _ => Err(Stop::expected(&format!("{} after `+`", a.kind()), b)),
+        }
+    }
+
+    /// Arguments that the function does not take are none.
     fn call(&mut self, function: Function, a: &Value, b: &Value, c: &Value) -> Outcome<Value> {
         let graph = self.graph;
         let area = |value| area_of(graph, value);
         Ok(match function {
-            Function::Segment => place(Line::new(
-                area(a)?.bounds().center(),
-                area(b)?.bounds().center(),
-            )),
+            Function::Segment => place(segment(area(a)?, area(b)?)),
             Function::Meeting => place(area(a)?.link(area(b)?).midpoint()),
-            Function::Contains => {
-                let (outer, inner) = (area(a)?, area(b)?.bounds());
-                (outer.bounds().contains_rect(inner) && outer.encloses(inner.center())).into()
-            }
-            Function::Crosses => {
-                let (a, b, margin) = (area(a)?.ends(), area(b)?.ends(), number(c)?);
-                let crossing = geometry::crossing(Line::new(a[0], a[1]), Line::new(b[0], b[1]));
-                crossing
-                    .is_some_and(|point| a.iter().chain(&b).all(|end| end.distance(point) > margin))
-                    .into()
-            }
+            Function::Contains => contains(area(a)?, area(b)?).into(),
+            Function::Crosses => crosses(area(a)?, area(b)?, number(c)?).into(),
             Function::Mismatch => self.mismatch(items(a)?, string(b)?)?.into(),
-            Function::Turned => Value::Area(area(a)?.turned(length(b)?.round() as i64)),
-            Function::Outside => {
-                let [start, end] = area(a)?.ends();
-                let covers = items(b)?
-                    .iter()
-                    .map(|cover| area(cover).map(Area::bounds))
-                    .collect::<Outcome<Vec<_>>>()?;
-                Value::List(
-                    geometry::outside(Line::new(start, end), &covers)
-                        .into_iter()
-                        .map(place)
-                        .collect(),
-                )
-            }
-            Function::Item => items(a)?
-                .get(number(b)? as usize)
-                .cloned()
-                .unwrap_or_default(),
-            Function::Lookup => {
-                let value = |pair: &Value| match pair {
-                    Value::List(pair) if pair.first() == Some(b) => pair.last().cloned(),
-                    _ => None,
-                };
-                items(a)?.iter().find_map(value).unwrap_or_default()
-            }
-            Function::Unique => {
-                let mut seen = FxHashSet::default();
-                let is_new = |item: &&Value| seen.insert(Key(canonical(graph, (*item).clone())));
-                Value::List(items(a)?.iter().filter(is_new).cloned().collect())
-            }
-            Function::Flatten => {
-                let inner = items(a)?.iter().map(|item| {
-                    if let Value::List(inner) = item {
-                        &inner[..]
-                    } else {
-                        std::slice::from_ref(item)
-                    }
-                });
-                self.spend(inner.clone().map(<[Value]>::len).sum::<usize>() / 8)?;
-                Value::List(inner.flatten().cloned().collect())
-            }
-            Function::Join => match (items(a)?, string(b)?) {
-                ([], _) => Value::Text(Default::default()),
-                ([only @ Value::Text(_)], _) => only.clone(),
-                (items, glue) => text(
-                    items
-                        .iter()
-                        .map(ToString::to_string)
-                        .collect::<Vec<_>>()
-                        .join(glue),
-                )?,
-            },
-            Function::TextWidth => {
-                (lettering::USUAL_SIZE * lettering::width(string(a)?, lettering::Face::Sans)).into()
-            }
-            Function::Number => string(a)?
-                .parse()
-                .ok()
-                .filter(|number: &f64| number.is_finite())
-                .map_or(Value::None, Value::from),
+            Function::Turned => place(area(a)?.turned(length(b)?.round() as i64)),
+            Function::Outside => outside(graph, area(a)?, items(b)?)?,
+
+            Function::Item => item(items(a)?, number(b)?),
+            Function::Lookup => lookup(items(a)?, b),
+            Function::Unique => unique(graph, items(a)?),
+            Function::Flatten => self.flatten(items(a)?)?,
+
+            Function::Join => join(items(a)?, string(b)?)?,
+            Function::TextWidth => text_width(string(a)?).into(),
+            Function::Number => parse_number(string(a)?),
             Function::Round => number(a)?.round().into(),
             Function::Upper => string(a)?.to_uppercase().into(),
             Function::Trim => string(a)?.trim().into(),
-            Function::Indent => text(
-                string(a)?
-                    .split_inclusive('\n')
-                    .flat_map(|line| ["  ", line])
-                    .collect(),
-            )?,
-            _ => {
-                let (message, hint) = (string(a)?.into(), string(b)?.into());
-                return Err(Box::new(Stop::Refusal {
-                    code: Code::Semantics,
-                    message,
-                    hint,
-                }));
-            }
+            Function::Indent => text(indent(string(a)?))?,
+
+            // Only `fail` is left: the planner makes other operations of the rest.
+            _ => return Err(refusal(string(a)?, string(b)?)),
         })
     }
 
-    fn mismatch(&mut self, strokes: &[Value], model: &str) -> Outcome<f64> {
+    /// How far the strokes are from the shape that `path_data` draws.
+    fn mismatch(&mut self, strokes: &[Value], path_data: &str) -> Outcome<f64> {
         let mut drawn = Vec::new();
         for stroke in strokes {
             drawn.extend(area_of(self.graph, stroke)?.segments());
         }
-        let path = BezPath::from_svg(model)
-            .map_err(|_| Stop::Mistake(format!("`{model}` is not SVG path data"), None))?;
-        let chains = geometry::flatten(&path);
-        let model: Vec<Line> = chains
-            .iter()
-            .flat_map(|chain| chain.windows(2))
-            .map(|pair| Line::new(pair[0], pair[1]))
-            .collect();
+        let model = segments_of(path_data)?;
         self.spend(drawn.len() * model.len())?;
         Ok(geometry::mismatch(&drawn, &model))
     }
+
+    /// Opens one level of lists.
+    fn flatten(&mut self, items: &[Value]) -> Outcome<Value> {
+        let inner = items.iter().map(|item| match item {
+            Value::List(inner) => &inner[..],
+            single => std::slice::from_ref(single),
+        });
+        let count: usize = inner.clone().map(<[Value]>::len).sum();
+        self.spend(count / COPIES_PER_STEP)?;
+        Ok(Value::List(inner.flatten().cloned().collect()))
+    }
 }
 
+/// A term outlives the graph, so it holds an edge's shape rather than the edge.
+fn term<'v>(
+    graph: &Hypergraph,
+    name: &Arc<str>,
+    arguments: impl Iterator<Item = &'v Value>,
+) -> Outcome<Value> {
+    let kept = arguments.map(|argument| match argument {
+        Value::Edge(edge) => Value::Area(graph.shape(*edge).clone()),
+        other => canonical(graph, other.clone()),
+    });
+    Ok(Value::Term(name.clone(), list(kept)?))
+}
+
+fn refusal(message: &str, hint: &str) -> Box<Stop> {
+    Box::new(Stop::Refusal {
+        code: Code::Semantics,
+        message: message.into(),
+        hint: hint.into(),
+    })
+}
+
+// Places.
+
+fn place(area: impl Into<Area>) -> Value {
+    Value::Area(area.into())
+}
+
+/// The measure of a list is the list of the measures.
 fn measure(graph: &Hypergraph, owner: &Value, wanted: Measure) -> Outcome<Value> {
     if let Value::List(owners) = owner {
-        return Ok(Value::List(
-            owners
-                .iter()
-                .map(|owner| measure(graph, owner, wanted))
-                .collect::<Outcome<_>>()?,
-        ));
+        let measures = owners.iter().map(|owner| measure(graph, owner, wanted));
+        return Ok(Value::List(measures.collect::<Outcome<_>>()?));
     }
     let area = area_of(graph, owner)?;
     Ok(match wanted {
@@ -395,28 +175,141 @@ fn measure(graph: &Hypergraph, owner: &Value, wanted: Measure) -> Outcome<Value>
     })
 }
 
+fn segment(from: &Area, to: &Area) -> Line {
+    Line::new(from.bounds().center(), to.bounds().center())
+}
+
+fn chord(area: &Area) -> Line {
+    let [start, end] = area.ends();
+    Line::new(start, end)
+}
+
+fn contains(outer: &Area, inner: &Area) -> bool {
+    let inner = inner.bounds();
+    outer.bounds().contains_rect(inner) && outer.encloses(inner.center())
+}
+
+/// Whether two lines cross farther than `margin` from all their ends.
+fn crosses(a: &Area, b: &Area, margin: f64) -> bool {
+    let a = chord(a);
+    let b = chord(b);
+    let Some(crossing) = geometry::crossing(a, b) else {
+        return false;
+    };
+    let ends = [a.p0, a.p1, b.p0, b.p1];
+    ends.iter().all(|end| end.distance(crossing) > margin)
+}
+
+/// The stretches of a line that none of the covers hides.
+fn outside(graph: &Hypergraph, line: &Area, covers: &[Value]) -> Outcome<Value> {
+    let mut boxes = Vec::with_capacity(covers.len());
+    for cover in covers {
+        boxes.push(area_of(graph, cover)?.bounds());
+    }
+    let stretches = geometry::outside(chord(line), &boxes);
+    Ok(Value::List(stretches.into_iter().map(place).collect()))
+}
+
+fn segments_of(path_data: &str) -> Outcome<Vec<Line>> {
+    let Ok(path) = BezPath::from_svg(path_data) else {
+        return Err(Stop::mistake(format!("`{path_data}` is not SVG path data")));
+    };
+    let mut segments = Vec::new();
+    for chain in geometry::flatten(&path) {
+        segments.extend(chain.windows(2).map(|pair| Line::new(pair[0], pair[1])));
+    }
+    Ok(segments)
+}
+
+// Lists.
+
+/// Applies a function that [`is_of_items`](Function::is_of_items).
 pub(super) fn of_items(graph: &Hypergraph, function: Function, items: &[Value]) -> Outcome<Value> {
     Ok(match function {
-        Function::Hull => {
-            let wider = |all: Option<Rect>, item| {
-                area_of(graph, item)
-                    .map(|one| Some(all.map_or(one.bounds(), |all| all.union(one.bounds()))))
-            };
-            items
-                .iter()
-                .try_fold(None, wider)?
-                .map_or(Value::None, place)
-        }
-        Function::Median if items.is_empty() => Value::None,
-        Function::Median => {
-            let (middle, mut items) = ((items.len() - 1) / 2, items.iter().collect::<Vec<_>>());
-            (*items.select_nth_unstable_by(middle, |a, b| a.order(b)).1).clone()
-        }
-        Function::Sum => (items.iter().map(number).sum::<Outcome<f64>>()? + 0.0).into(),
+        Function::Hull => hull(graph, items)?.map_or(Value::None, place),
+        Function::Median => median(items),
+        Function::Sum => sum(items)?.into(),
         Function::Count => (items.len() as f64).into(),
         Function::First => items.first().cloned().unwrap_or_default(),
         _ => items.last().cloned().unwrap_or_default(),
     })
+}
+
+fn hull(graph: &Hypergraph, items: &[Value]) -> Outcome<Option<Rect>> {
+    let mut hull: Option<Rect> = None;
+    for item in items {
+        let bounds = area_of(graph, item)?.bounds();
+        hull = Some(hull.map_or(bounds, |hull| hull.union(bounds)));
+    }
+    Ok(hull)
+}
+
+/// Of two in the middle, the lower.
+fn median(items: &[Value]) -> Value {
+    if items.is_empty() {
+        return Value::None;
+    }
+    let middle = (items.len() - 1) / 2;
+    let mut items: Vec<&Value> = items.iter().collect();
+    items.select_nth_unstable_by(middle, |a, b| a.order(b));
+    items[middle].clone()
+}
+
+fn sum(items: &[Value]) -> Outcome<f64> {
+    let sum = items.iter().map(number).sum::<Outcome<f64>>()?;
+    // The sum of no numbers is -0, which would be printed so.
+    Ok(sum + 0.0)
+}
+
+fn item(items: &[Value], position: f64) -> Value {
+    items.get(position as usize).cloned().unwrap_or_default()
+}
+
+/// The last item of the first row that starts with the key.
+fn lookup(rows: &[Value], key: &Value) -> Value {
+    for row in rows {
+        if let Value::List(row) = row
+            && row.first() == Some(key)
+        {
+            return row[row.len() - 1].clone();
+        }
+    }
+    Value::None
+}
+
+fn unique(graph: &Hypergraph, items: &[Value]) -> Value {
+    let mut seen = FxHashSet::default();
+    let is_new = |item: &&Value| seen.insert(Key(canonical(graph, (*item).clone())));
+    Value::List(items.iter().filter(is_new).cloned().collect())
+}
+
+// Texts.
+
+fn join(items: &[Value], glue: &str) -> Outcome<Value> {
+    match items {
+        [] => Ok(Value::Text(Default::default())),
+        [only @ Value::Text(_)] => Ok(only.clone()),
+        _ => {
+            let texts: Vec<String> = items.iter().map(ToString::to_string).collect();
+            text(texts.join(glue))
+        }
+    }
+}
+
+fn text_width(text: &str) -> f64 {
+    lettering::USUAL_SIZE * lettering::width(text, lettering::Face::Sans)
+}
+
+fn parse_number(text: &str) -> Value {
+    match text.parse::<f64>() {
+        Ok(number) if number.is_finite() => number.into(),
+        _ => Value::None,
+    }
+}
+
+fn indent(text: &str) -> String {
+    let lines = text.split_inclusive('\n');
+    lines.flat_map(|line| ["  ", line]).collect()
 }
 
 fn search_text(
@@ -427,67 +320,17 @@ fn search_text(
 ) -> Outcome<Value> {
     match search {
         TextSearch::Matches => Ok(pattern.is_match(subject).into()),
-        TextSearch::Find => {
-            let found = pattern
-                .captures_iter(subject)
-                .filter_map(|found| found.get(1).or(found.get(0)));
-            Ok(Value::List(list(found.map(|found| found.as_str().into()))?))
+        TextSearch::Find => find_all(pattern, subject),
+        TextSearch::Replace => {
+            let replaced = pattern.replace_all(subject, string(replacement)?);
+            text(replaced.into_owned())
         }
-        TextSearch::Replace => text(
-            pattern
-                .replace_all(subject, string(replacement)?)
-                .into_owned(),
-        ),
     }
 }
 
-fn place(area: impl Into<Area>) -> Value {
-    Value::Area(area.into())
-}
-
-#[inline(always)]
-pub(crate) fn truth(value: &Value) -> Outcome<bool> {
-    if let Value::Bool(truth) = value {
-        Ok(*truth)
-    } else {
-        Err(Stop::expected("true or false", value))
-    }
-}
-
-#[inline(always)]
-pub(super) fn number(value: &Value) -> Outcome<f64> {
-    if let Value::Number(number) = value {
-        Ok(*number)
-    } else {
-        Err(Stop::expected("a number", value))
-    }
-}
-
-#[inline(always)]
-pub(super) fn items(value: &Value) -> Outcome<&[Value]> {
-    if let Value::List(items) = value {
-        Ok(items)
-    } else {
-        Err(Stop::expected("a list", value))
-    }
-}
-
-fn string(value: &Value) -> Outcome<&str> {
-    value.as_text().ok_or_else(|| Stop::expected("text", value))
-}
-
-/// The R-tree cannot hold what is not finite.
-#[inline(always)]
-pub(super) fn coordinates<const N: usize>(numbers: [f64; N]) -> Outcome<[f64; N]> {
-    let size: f64 = numbers.iter().map(|number| number.abs()).sum();
-    if size < 1e100 {
-        Ok(numbers)
-    } else {
-        Err(Stop::no_length(size))
-    }
-}
-
-#[inline]
-pub(crate) fn length(value: &Value) -> Outcome<f64> {
-    Ok(coordinates([number(value)?])?[0])
+/// The first group of each match, or else the whole match.
+fn find_all(pattern: &Regex, subject: &str) -> Outcome<Value> {
+    let matches = pattern.captures_iter(subject);
+    let found = matches.filter_map(|groups| groups.get(1).or(groups.get(0)));
+    list(found.map(|found| found.as_str().into())).map(Value::List)
 }

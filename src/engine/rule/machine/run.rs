@@ -1,244 +1,224 @@
-//! Runs flat code.
+//! The interpreter of flat code.
+//!
+//! Its loop is the hottest in the engine. What is short and frequent stands in it, and all else is
+//! kept out of line with `#[inline(never)]`, so that the loop stays small.
 
 use kurbo::{Point, Rect};
 
-use super::code::{
-    Cell, Code, Op, Register, Routine, Source, WHOLE, put_number, put_point, put_rect,
-};
-use super::functions::{self, coordinates, items, of_items, truth};
-use super::machine::{are_equal, list};
-use super::search::Cursor;
-use super::{Expr, Machine, Measure, Member, Outcome, Stop, area_of};
-use crate::base::geometry::Area;
-use crate::base::value::{Value, put};
-use crate::engine::hypergraph::Hypergraph;
+use crate::base::value::{EdgeId, Value};
+use crate::engine::rule::builtins::{Function, Measure};
+use crate::engine::rule::code::{Cell, Code, Op, Register, Routine, Source};
+use crate::engine::rule::machine::cursor::Cursor;
+use crate::engine::rule::machine::frame::Frame;
+use crate::engine::rule::machine::functions::of_items;
+use crate::engine::rule::machine::{Instance, Machine};
+use crate::engine::rule::query::Member;
+use crate::engine::rule::registers::{put_number, put_point, put_rect};
+use crate::engine::rule::stop::{Outcome, Stop};
+use crate::engine::rule::values::{canonical, coordinates, list, number, truth};
 
-static NONE: Value = Value::None;
+/// An item of a list takes memory, so it costs more fuel than a step does.
+const ITEM_COST: usize = 5;
 
-/// The values of a routine that is running.
-pub(super) struct Frame<'r> {
-    graph: &'r Hypergraph,
-    code: &'r Code,
-    values: &'r mut [Value],
-}
-
-impl Frame<'_> {
-    #[inline(always)]
-    pub fn get(&self, source: Source) -> &Value {
-        let value = &self.values[source.register as usize];
-        if source.field == WHOLE {
-            value
-        } else {
-            self.attribute(value, source.field)
-        }
-    }
-
-    #[inline]
-    fn attribute(&self, owner: &Value, field: u32) -> &Value {
-        let Value::Edge(edge) = owner else {
-            return &NONE;
-        };
-        match self.code.fields[field as usize][self.graph.label(*edge).index()] {
-            Member::Attribute(slot) => self.graph.attribute(*edge, slot.into()),
-            _ => &NONE,
-        }
-    }
-
-    #[inline(always)]
-    pub fn area(&self, source: Source) -> Outcome<&Area> {
-        area_of(self.graph, self.get(source))
-    }
-
-    #[inline(never)]
-    fn has(&self, list: Source, item: Source) -> Outcome<bool> {
-        let item = self.get(item);
-        Ok(items(self.get(list))?
-            .iter()
-            .any(|other| are_equal(self.graph, other, item)))
-    }
-
-    #[inline(always)]
-    pub fn at(&mut self, register: Register) -> &mut Value {
-        &mut self.values[register as usize]
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, register: Register, value: Value) {
-        put(self.at(register), value);
-    }
+/// An operation that stopped.
+struct Stopped {
+    op: usize,
+    stop: Box<Stop>,
 }
 
 impl Machine<'_> {
-    /// The value of an expression that has no inputs.
-    pub fn value(&mut self, expr: &Expr) -> Outcome<Value> {
-        match expr {
-            Expr::Constant(value) => Ok(value.clone()),
-            _ => self.run(&mut self.prepare(expr, 0)),
-        }
-    }
-
+    /// Runs a routine whose inputs have been set, and returns its result.
     pub fn run(&mut self, routine: &mut Routine) -> Outcome<Value> {
-        let (code, numbers, known_needs) =
-            (&*routine.code, &mut routine.numbers[..], self.needs.len());
+        let code = &*routine.code;
+        let cells = &mut routine.cells[..];
         let mut frame = Frame {
             graph: self.graph,
             code,
-            values: &mut routine.values,
+            registers: &mut routine.registers,
         };
         if self.cursors.len() < code.depth {
             self.cursors.resize_with(code.depth, Cursor::default);
         }
         self.stack.clear();
+
+        let needs_before = self.needs.len();
         let mut next = 0;
-        while let Err((at, stop)) = self.run_from(next, numbers, &mut frame) {
-            // A loop goes on past an attribute that is not ready, so that one pass finds all that are needed.
-            match code.bodies.iter().find(|body| body.contains(&at)) {
-                Some(body) if matches!(*stop, Stop::Pending) => {
-                    next = body.start - 1;
-                    if let Op::NextItem(depth, ..) = code.ops[next] {
-                        self.stack.truncate(self.cursors[depth as usize].stacked);
-                    }
-                }
-                _ if self.needs.len() > known_needs => break,
-                _ => {
-                    return Err(stop.placed(
-                        code.calls
-                            .iter()
-                            .find(|call| call.0.contains(&at))
-                            .map(|call| call.1),
-                    ));
-                }
+        while let Err(Stopped { op, stop }) = self.run_from(next, cells, &mut frame) {
+            // A loop goes on past an attribute that is not ready, so that one pass finds all that
+            // are needed.
+            if stop.is_pending()
+                && let Some(next_round) = code.list_loop_around(op)
+            {
+                self.abandon_round(code, next_round);
+                next = next_round;
+            } else if self.needs.len() > needs_before {
+                break;
+            } else {
+                return Err(stop.placed(code.call_around(op)));
             }
         }
-        if self.needs.len() > known_needs {
-            Err(Box::new(Stop::Pending))
-        } else {
-            Ok(frame.get(routine.result).clone())
+        if self.needs.len() > needs_before {
+            return Err(Box::new(Stop::Pending));
+        }
+        Ok(frame.get(routine.result).clone())
+    }
+
+    /// Takes off the stack what the current round of a loop has put there.
+    fn abandon_round(&mut self, code: &Code, next_round: usize) {
+        if let Op::NextItem { depth, .. } = code.ops[next_round] {
+            self.stack
+                .truncate(self.cursors[depth as usize].stack_height);
         }
     }
 
-    /// Fails with the operation that stopped.
     fn run_from(
         &mut self,
         first: usize,
-        numbers: &mut [f64],
+        cells: &mut [f64],
         frame: &mut Frame,
-    ) -> Result<(), (usize, Box<Stop>)> {
+    ) -> Result<(), Stopped> {
         let all = &frame.code.ops[..];
         let mut ops = all[first..].iter();
-        macro_rules! sure {
+
+        // As `?`, but says which operation stopped.
+        macro_rules! check {
             ($outcome:expr) => {
                 match $outcome {
                     Ok(value) => value,
-                    Err(stop) => return Err((all.len() - ops.len() - 1, stop)),
+                    Err(stop) => {
+                        let op = all.len() - ops.len() - 1;
+                        return Err(Stopped { op, stop });
+                    }
                 }
             };
         }
         macro_rules! jump_if {
-            ($does:expr, $target:expr) => {
-                if $does {
+            ($condition:expr, $target:expr) => {
+                if $condition {
                     ops = all[$target as usize..].iter();
                 }
             };
         }
+
         while let Some(op) = ops.next() {
-            let number = |cell: Cell| numbers[cell as usize];
+            let cell = |cell: Cell| cells[cell as usize];
             match *op {
                 Op::Jump(target) => jump_if!(true, target),
-                Op::Less(when, target, [a, b], [m, n]) => {
-                    jump_if!((m * number(a) < n * number(b)) == when, target)
+                Op::Less {
+                    when,
+                    target,
+                    cells: [a, b],
+                    factors: [m, n],
+                } => {
+                    let is_less = m * cell(a) < n * cell(b);
+                    jump_if!(is_less == when, target);
                 }
-                Op::AtMost(when, target, [a, b], [m, n]) => {
-                    jump_if!((m * number(a) <= n * number(b)) == when, target)
+                Op::AtMost {
+                    when,
+                    target,
+                    cells: [a, b],
+                    factors: [m, n],
+                } => {
+                    let is_at_most = m * cell(a) <= n * cell(b);
+                    jump_if!(is_at_most == when, target);
                 }
-                Op::Equal(a, b, when, target) => {
-                    jump_if!(
-                        are_equal(frame.graph, frame.get(a), frame.get(b)) == when,
-                        target
-                    )
+                Op::Equal { a, b, when, target } => jump_if!(frame.are_equal(a, b) == when, target),
+                Op::In {
+                    item,
+                    list,
+                    when,
+                    target,
+                } => {
+                    let is_in = check!(frame.is_in(item, list));
+                    jump_if!(is_in == when, target);
                 }
-                Op::In(item, list, when, target) => {
-                    jump_if!(sure!(frame.has(list, item)) == when, target)
-                }
-                Op::Truth(value, when, target) => {
-                    jump_if!(sure!(truth(frame.get(value))) == when, target)
+                Op::Truth {
+                    value,
+                    when,
+                    target,
+                } => {
+                    let holds = check!(truth(frame.get(value)));
+                    jump_if!(holds == when, target);
                 }
 
-                Op::Add(sum, a, b, factor) => {
-                    numbers[sum as usize] = number(a) + factor * number(b)
-                }
-                Op::Multiply(product, a, b) => numbers[product as usize] = number(a) * number(b),
-                Op::Divide(quotient, a, b) => numbers[quotient as usize] = number(a) / number(b),
-                Op::Min(least, a, b) => numbers[least as usize] = number(a).min(number(b)),
-                Op::Max(most, a, b) => numbers[most as usize] = number(a).max(number(b)),
-                Op::Abs(size, a) => numbers[size as usize] = number(a).abs(),
+                Op::Add(sum, a, b, factor) => cells[sum as usize] = cell(a) + factor * cell(b),
+                Op::Multiply(product, a, b) => cells[product as usize] = cell(a) * cell(b),
+                Op::Divide(quotient, a, b) => cells[quotient as usize] = cell(a) / cell(b),
+                Op::Min(least, a, b) => cells[least as usize] = cell(a).min(cell(b)),
+                Op::Max(most, a, b) => cells[most as usize] = cell(a).max(cell(b)),
+                Op::Abs(size, a) => cells[size as usize] = cell(a).abs(),
                 Op::Distance(gap, a, b) => {
-                    numbers[gap as usize] = sure!(frame.area(a)).distance(sure!(frame.area(b)))
+                    let a = check!(frame.area(a));
+                    let b = check!(frame.area(b));
+                    cells[gap as usize] = a.distance(b);
                 }
                 Op::Measure(first, owner) => {
-                    let measures = Measure::all_of_bounds(sure!(frame.area(owner)).bounds());
-                    numbers[first as usize..first as usize + Measure::OF_BOUNDS]
-                        .copy_from_slice(&measures);
+                    let bounds = check!(frame.area(owner)).bounds();
+                    let first = first as usize;
+                    let measures = &mut cells[first..first + Measure::OF_BOUNDS];
+                    measures.copy_from_slice(&Measure::all_of_bounds(bounds));
                 }
-                Op::Load(cell, value) => {
-                    numbers[cell as usize] = sure!(functions::number(frame.get(value)))
-                }
-
-                Op::Store(register, cell) => put_number(frame.at(register), number(cell)),
-                Op::Copy(register, value) => frame.set(register, frame.get(value).clone()),
-                Op::Point(register, x, y) => {
-                    let [x, y] = sure!(coordinates([number(x), number(y)]));
-                    put_point(frame.at(register), Point { x, y });
-                }
-                Op::Tip(register, owner, is_end) => {
-                    let tip = sure!(frame.area(owner)).ends()[usize::from(is_end)];
-                    put_point(frame.at(register), tip);
-                }
-                Op::Rect(register, [x0, y0, x1, y1]) => {
-                    let [x0, y0, x1, y1] = sure!(coordinates([
-                        number(x0),
-                        number(y0),
-                        number(x1),
-                        number(y1)
-                    ]));
-                    put_rect(frame.at(register), Rect { x0, y0, x1, y1 });
-                }
-                Op::Grow(register, first, dx, dy) => {
-                    let side = |measure: Measure| number(first + measure as Cell);
-                    let [dx, dy] = sure!(coordinates([number(dx), number(dy)]));
-                    let bounds = Rect::new(
-                        side(Measure::Left),
-                        side(Measure::Top),
-                        side(Measure::Right),
-                        side(Measure::Bottom),
-                    );
-                    put_rect(frame.at(register), bounds.inflate(dx, dy));
-                }
-                Op::Field(register, owner, field) => {
-                    sure!(self.read_field(register, owner, field, frame))
-                }
-                Op::Apply(register, ref call) => {
-                    sure!(self.apply(register, &call.0, &call.1, frame))
+                Op::Load(result, value) => {
+                    cells[result as usize] = check!(number(frame.get(value)))
                 }
 
-                Op::Begin(start) => numbers[start as usize] = f64::from(self.stack.len() as u32),
-                Op::Push(item) => sure!(self.push(frame.get(item))),
-                Op::Sort(start) => self.sort_pairs(number(start) as u32 as usize),
-                Op::End(register, start, function) => {
-                    frame.set(
-                        register,
-                        sure!(self.take_items(number(start) as u32 as usize, function)),
-                    );
+                Op::Store(result, number) => put_number(frame.at(result), cell(number)),
+                Op::Copy(result, value) => frame.set(result, frame.get(value).clone()),
+                Op::Point(result, x, y) => {
+                    let [x, y] = check!(coordinates([cell(x), cell(y)]));
+                    put_point(frame.at(result), Point { x, y });
+                }
+                Op::Tip(result, owner, tip) => {
+                    let point = check!(frame.area(owner)).ends()[tip as usize];
+                    put_point(frame.at(result), point);
+                }
+                Op::Rect(result, [x0, y0, x1, y1]) => {
+                    let sides = [cell(x0), cell(y0), cell(x1), cell(y1)];
+                    let [x0, y0, x1, y1] = check!(coordinates(sides));
+                    put_rect(frame.at(result), Rect { x0, y0, x1, y1 });
+                }
+                Op::Grow {
+                    result,
+                    measures,
+                    dx,
+                    dy,
+                } => {
+                    let [dx, dy] = check!(coordinates([cell(dx), cell(dy)]));
+                    let grown = measured_bounds(cells, measures).inflate(dx, dy);
+                    put_rect(frame.at(result), grown);
+                }
+                Op::Field(result, owner, field) => {
+                    check!(self.read_field(result, owner, field, frame))
+                }
+                Op::Apply(result, ref call) => check!(self.apply(result, call, frame)),
+
+                Op::Begin(start) => cells[start as usize] = f64::from(self.stack.len() as u32),
+                Op::Push(item) => check!(self.push(frame.get(item))),
+                Op::Sort(start) => self.sort_pairs(stack_height(cell(start))),
+                Op::End(result, start, function) => {
+                    let value = check!(self.take_items(stack_height(cell(start)), function));
+                    frame.set(result, value);
                 }
 
                 Op::Open(depth) => self.cursors[depth as usize].reset(self.needs.len()),
-                Op::NextEdge(depth, ref finder, target) => {
-                    jump_if!(!sure!(self.next_edge(depth, finder, frame)), target)
+                Op::NextEdge {
+                    depth,
+                    ref finder,
+                    exit,
+                } => {
+                    let has_next = check!(self.next_edge(depth, finder, frame));
+                    jump_if!(!has_next, exit);
                 }
-                Op::NextItem(depth, register, list, target) => {
-                    jump_if!(!sure!(self.next_item(depth, register, list, frame)), target);
+                Op::NextItem {
+                    depth,
+                    item,
+                    list,
+                    exit,
+                } => {
+                    let has_next = check!(self.next_item(depth, item, list, frame));
+                    jump_if!(!has_next, exit);
                 }
-                Op::Match(ref sources) => sure!(self.keep_match(&sources[0], &sources[1], frame)),
+                Op::Match(ref sources) => check!(self.keep_match(sources, frame)),
             }
         }
         Ok(())
@@ -247,79 +227,104 @@ impl Machine<'_> {
     #[inline(never)]
     fn push(&mut self, item: &Value) -> Outcome<()> {
         self.stack.push(item.clone());
-        self.spend(5)
+        self.spend(ITEM_COST)
     }
 
+    /// Sorts the pairs of key and item from `start` on, and keeps only the items.
     #[inline(never)]
-    fn read_field(
-        &mut self,
-        register: Register,
-        owner: Source,
-        field: u32,
-        frame: &mut Frame,
-    ) -> Outcome<()> {
-        let value = self.field(frame.get(owner), &frame.code.fields[field as usize])?;
-        frame.set(register, value);
-        Ok(())
+    fn sort_pairs(&mut self, start: usize) {
+        let (pairs, _) = self.stack[start..].as_chunks_mut::<2>();
+        pairs.sort_by(|[a, _], [b, _]| a.order(b));
+        let count = pairs.len();
+        for pair in 0..count {
+            self.stack.swap(start + pair, start + 2 * pair + 1);
+        }
+        self.stack.truncate(start + count);
     }
 
+    /// Takes the items from `start` on off the stack, as a list or to apply a function to them.
     #[inline(never)]
-    fn take_items(&mut self, start: usize, function: Option<super::Function>) -> Outcome<Value> {
+    fn take_items(&mut self, start: usize, function: Option<Function>) -> Outcome<Value> {
+        let graph = self.graph;
         let Some(function) = function else {
-            let graph = self.graph;
-            return list(
-                self.stack
-                    .drain(start..)
-                    .map(|item| super::machine::canonical(graph, item)),
-            )
-            .map(Value::List);
+            let items = self.stack.drain(start..).map(|item| canonical(graph, item));
+            return list(items).map(Value::List);
         };
-        let value = of_items(self.graph, function, &self.stack[start..]);
+        let value = of_items(graph, function, &self.stack[start..]);
         self.stack.truncate(start);
         value
     }
 
     #[inline(never)]
-    fn sort_pairs(&mut self, start: usize) {
-        let (pairs, _) = self.stack[start..].as_chunks_mut::<2>();
-        pairs.sort_by(|a, b| a[0].order(&b[0]));
-        let count = pairs.len();
-        (0..count).for_each(|pair| self.stack.swap(start + pair, start + 2 * pair + 1));
-        self.stack.truncate(start + count);
+    fn read_field(
+        &mut self,
+        result: Register,
+        owner: Source,
+        field: u32,
+        frame: &mut Frame,
+    ) -> Outcome<()> {
+        let members = &frame.code.fields[field as usize];
+        let value = self.field(frame.get(owner), members)?;
+        frame.set(result, value);
+        Ok(())
     }
 
+    /// The field of a list is the list of the fields, and that of none is none.
     #[inline(always)]
     fn field(&mut self, owner: &Value, members: &[Member]) -> Outcome<Value> {
         match *owner {
-            Value::Edge(edge) => Ok(match members[self.graph.label(edge).index()] {
-                Member::Absent => Value::None,
-                Member::Node(tentacle) => {
-                    Value::Node(self.graph.nodes(edge)[usize::from(tentacle)])
-                }
-                Member::Attribute(slot) => {
-                    if self.unready.is_some_and(|unready| {
-                        unready[self.graph.attribute_index(edge, slot.into())]
-                    }) {
-                        self.needs.push((edge, slot.into()));
-                        return Err(Box::new(Stop::Pending));
-                    }
-                    self.graph.attribute(edge, slot.into()).clone()
-                }
-            }),
-            Value::List(ref owners) => self.fields(owners, members),
+            Value::Edge(edge) => self.member(edge, members[self.graph.label(edge).index()]),
+            Value::List(ref owners) => self.field_of_each(owners, members),
             Value::None => Ok(Value::None),
             _ => Err(Stop::expected("an edge before `.`", owner)),
         }
     }
 
+    #[inline(always)]
+    fn member(&mut self, edge: EdgeId, member: Member) -> Outcome<Value> {
+        let graph = self.graph;
+        match member {
+            Member::Absent => Ok(Value::None),
+            Member::Node(tentacle) => Ok(Value::Node(graph.nodes(edge)[usize::from(tentacle)])),
+            Member::Attribute(slot) => {
+                let slot = usize::from(slot);
+                if let Some(unready) = self.unready
+                    && unready[graph.attribute_index(edge, slot)]
+                {
+                    self.needs.push(Instance { edge, slot });
+                    return Err(Box::new(Stop::Pending));
+                }
+                Ok(graph.attribute(edge, slot).clone())
+            }
+        }
+    }
+
     #[inline(never)]
-    fn fields(&mut self, owners: &[Value], members: &[Member]) -> Outcome<Value> {
+    fn field_of_each(&mut self, owners: &[Value], members: &[Member]) -> Outcome<Value> {
         let start = self.stack.len();
         self.for_each(owners, |machine, owner| {
-            machine
-                .field(owner, members)
-                .map(|value| machine.stack.push(value))
+            let value = machine.field(owner, members)?;
+            machine.stack.push(value);
+            Ok(())
         })?;
         list(self.stack.drain(start..)).map(Value::List)
     }
+}
+
+/// The bounds whose measures [`Op::Measure`] wrote from `first` on.
+#[inline(always)]
+fn measured_bounds(cells: &[f64], first: Cell) -> Rect {
+    let side = |measure: Measure| cells[(first + measure as Cell) as usize];
+    Rect::new(
+        side(Measure::Left),
+        side(Measure::Top),
+        side(Measure::Right),
+        side(Measure::Bottom),
+    )
+}
+
+/// Reads back what [`Op::Begin`] wrote. A float converts faster to 32 bits than to 64.
+#[inline(always)]
+fn stack_height(cell: f64) -> usize {
+    cell as u32 as usize
 }

@@ -1,111 +1,154 @@
 //! Code for conditions, which are jumps rather than values.
+//!
+//! Each function here emits code that jumps to `target` if the outcome is `when`, and otherwise
+//! goes on. So `not` costs nothing, and `and`, `or` and `any` stop as soon as they are settled.
 
-use super::super::code::{Op, Target};
-use super::super::{Expr, Operator};
-use super::{Place, Planner};
 use crate::base::value::Value;
+use crate::engine::rule::code::{Op, Target};
+use crate::engine::rule::plan::planner::{Operand, Planner};
+use crate::engine::rule::query::{Expr, Operator, Step};
+use crate::engine::rule::values::are_equal;
 
 impl Planner<'_> {
-    /// Jumps if the condition's outcome is `when`, and otherwise goes on.
-    pub(super) fn branch(&mut self, condition: &Expr, when: bool, target: Target) {
+    pub fn branch(&mut self, condition: &Expr, when: bool, target: Target) {
         use Operator::{And, AtLeast, AtMost, Equal, Greater, In, Less, Or, Unequal};
+        if !self.is_reached {
+            return;
+        }
         match condition {
-            _ if !self.is_reached => {}
             Expr::Not(inner) => self.branch(inner, !when, target),
-            Expr::Bind(arguments, body) => self.pass(arguments).branch(body, when, target),
+            Expr::Bind(arguments, body) => {
+                self.bind_arguments(arguments);
+                self.branch(body, when, target);
+            }
             Expr::Binary(operator @ (And | Or), sides) => {
-                let (settles, end) = (*operator == Or, self.mark());
-                self.branch(
-                    &sides[0],
-                    settles,
-                    if settles == when { target } else { end },
-                );
-                self.branch(&sides[1], when, target);
-                self.arrive(end);
+                self.branch_on_connective(*operator, sides, when, target);
             }
             Expr::Binary(operator @ (Less | AtMost | Greater | AtLeast), sides) => {
-                let (a, b) = (self.multiple(&sides[0]), self.multiple(&sides[1]));
-                let (low, high) = if matches!(operator, Less | AtMost) {
-                    (a, b)
-                } else {
-                    (b, a)
-                };
-                self.compare(low, high, matches!(operator, Less | Greater), when, target);
+                self.branch_on_order(*operator, sides, when, target);
             }
-            Expr::Binary(operator @ (Equal | Unequal), sides) => {
-                let (a, b) = (self.place(&sides[0]), self.place(&sides[1]));
-                self.equate(a, b, when == (*operator == Equal), target);
-            }
-            Expr::Binary(In, sides) => {
-                let (item, list) = (self.source(&sides[0]), self.source(&sides[1]));
-                self.emit(Op::In(item, list, when, target));
-            }
-            Expr::If(parts) => {
-                let (otherwise, end) = (self.mark(), self.mark());
-                self.branch(&parts[0], false, otherwise);
-                self.branch(&parts[1], when, target);
-                self.emit(Op::Jump(end));
-                self.arrive(otherwise);
-                self.branch(&parts[2], when, target);
-                self.arrive(end);
-            }
-            Expr::Any(steps) => {
-                let found = if when { target } else { self.mark() };
-                self.search(steps, |planner, _| planner.emit(Op::Jump(found)));
-                if !when {
-                    self.emit(Op::Jump(target));
-                    self.arrive(found);
-                }
-            }
-            _ => match self.place(condition) {
-                Place::Fixed(Value::Bool(truth)) => self.jump_if(truth == when, target),
-                other => {
-                    let value = self.stored(other);
-                    self.emit(Op::Truth(value, when, target));
-                }
-            },
+            Expr::Binary(Equal, sides) => self.branch_on_equality(sides, when, target),
+            Expr::Binary(Unequal, sides) => self.branch_on_equality(sides, !when, target),
+            Expr::Binary(In, sides) => self.branch_on_membership(sides, when, target),
+            Expr::If(parts) => self.branch_on_if(parts, when, target),
+            Expr::Any(steps) => self.branch_on_any(steps, when, target),
+            _ => self.branch_on_value(condition, when, target),
         }
     }
 
-    fn jump_if(&mut self, does: bool, target: Target) {
-        if does {
-            self.emit(Op::Jump(target));
-        }
-    }
-
-    fn compare(
+    /// `and` or `or`.
+    fn branch_on_connective(
         &mut self,
-        (m, low): (f64, Place),
-        (n, high): (f64, Place),
-        is_strict: bool,
+        operator: Operator,
+        [first, second]: &[Expr; 2],
         when: bool,
         target: Target,
     ) {
-        if let (Place::Fixed(Value::Number(low)), Place::Fixed(Value::Number(high))) = (&low, &high)
-        {
-            return self.jump_if(
-                when == if is_strict {
-                    m * low < n * high
-                } else {
-                    m * low <= n * high
-                },
-                target,
-            );
-        }
-        let cells = [self.cell(low), self.cell(high)];
-        self.emit(if is_strict { Op::Less } else { Op::AtMost }(
-            when,
-            target,
-            cells,
-            [m, n],
-        ));
+        // The outcome of the first side that settles the whole.
+        let settling = operator == Operator::Or;
+        let end = self.new_mark();
+        let once_settled = if settling == when { target } else { end };
+        self.branch(first, settling, once_settled);
+        self.branch(second, when, target);
+        self.arrive(end);
     }
 
-    fn equate(&mut self, a: Place, b: Place, when: bool, target: Target) {
-        if let (Place::Fixed(a), Place::Fixed(b)) = (&a, &b) {
-            return self.jump_if(super::super::are_equal(self.graph, a, b) == when, target);
+    fn branch_on_order(
+        &mut self,
+        operator: Operator,
+        [left, right]: &[Expr; 2],
+        when: bool,
+        target: Target,
+    ) {
+        let mut low = self.multiple(left);
+        let mut high = self.multiple(right);
+        if matches!(operator, Operator::Greater | Operator::AtLeast) {
+            std::mem::swap(&mut low, &mut high);
         }
-        let (a, b) = (self.stored(a), self.stored(b));
-        self.emit(Op::Equal(a, b, when, target));
+        let is_strict = matches!(operator, Operator::Less | Operator::Greater);
+        if let (Some(low), Some(high)) = (low.fixed_number(), high.fixed_number()) {
+            let holds = if is_strict { low < high } else { low <= high };
+            return self.branch_on_known(holds, when, target);
+        }
+        let factors = [low.factor, high.factor];
+        let cells = [self.cell(low.operand), self.cell(high.operand)];
+        if is_strict {
+            self.emit(Op::Less {
+                when,
+                target,
+                cells,
+                factors,
+            });
+        } else {
+            self.emit(Op::AtMost {
+                when,
+                target,
+                cells,
+                factors,
+            });
+        }
+    }
+
+    fn branch_on_equality(&mut self, [a, b]: &[Expr; 2], when: bool, target: Target) {
+        let a = self.operand(a);
+        let b = self.operand(b);
+        if let (Operand::Fixed(a), Operand::Fixed(b)) = (&a, &b) {
+            return self.branch_on_known(are_equal(self.facts.graph, a, b), when, target);
+        }
+        let a = self.stored(a);
+        let b = self.stored(b);
+        self.emit(Op::Equal { a, b, when, target });
+    }
+
+    fn branch_on_membership(&mut self, [item, list]: &[Expr; 2], when: bool, target: Target) {
+        let item = self.source(item);
+        let list = self.source(list);
+        self.emit(Op::In {
+            item,
+            list,
+            when,
+            target,
+        });
+    }
+
+    fn branch_on_if(&mut self, [condition, yes, no]: &[Expr; 3], when: bool, target: Target) {
+        let otherwise = self.new_mark();
+        let end = self.new_mark();
+        self.branch(condition, false, otherwise);
+        self.branch(yes, when, target);
+        self.emit(Op::Jump(end));
+        self.arrive(otherwise);
+        self.branch(no, when, target);
+        self.arrive(end);
+    }
+
+    /// The first match jumps out of the search.
+    fn branch_on_any(&mut self, steps: &[Step], when: bool, target: Target) {
+        let found = if when { target } else { self.new_mark() };
+        self.search(steps, |planner, _| planner.emit(Op::Jump(found)));
+        if !when {
+            self.emit(Op::Jump(target));
+            self.arrive(found);
+        }
+    }
+
+    fn branch_on_value(&mut self, condition: &Expr, when: bool, target: Target) {
+        match self.operand(condition) {
+            Operand::Fixed(Value::Bool(holds)) => self.branch_on_known(holds, when, target),
+            other => {
+                let value = self.stored(other);
+                self.emit(Op::Truth {
+                    value,
+                    when,
+                    target,
+                });
+            }
+        }
+    }
+
+    fn branch_on_known(&mut self, outcome: bool, when: bool, target: Target) {
+        if outcome == when {
+            self.emit(Op::Jump(target));
+        }
     }
 }

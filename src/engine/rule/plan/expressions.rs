@@ -2,320 +2,294 @@
 
 use std::sync::Arc;
 
-use super::super::code::{Cell, Op, Operation, Source};
-use super::super::{Expr, Function, Measure, Member, Operator, Slot};
-use super::{Holds, Place, Planner};
 use crate::base::value::Value;
+use crate::engine::rule::builtins::{Function, Measure};
+use crate::engine::rule::code::{Call, CallSite, Cell, Op, Operation, Register, Source, Tip};
+use crate::engine::rule::plan::arithmetic::Multiple;
+use crate::engine::rule::plan::planner::{Holds, Load, Operand, Planner};
+use crate::engine::rule::query::{Expr, Member, Operator, Slot};
+use crate::engine::rule::span::Span;
 
 impl Planner<'_> {
-    pub(super) fn place(&mut self, expr: &Expr) -> Place {
+    /// Emits the code of an expression, and tells where its value will be.
+    pub fn operand(&mut self, expr: &Expr) -> Operand {
+        use Operator::{Add, Divide, Multiply, Otherwise, Subtract};
+        if !self.is_reached {
+            return Operand::Fixed(Value::None);
+        }
         match expr {
-            _ if !self.is_reached => Place::Fixed(Value::None),
-            Expr::Constant(value) => Place::Fixed(value.clone()),
-            Expr::Global(number) => Place::Fixed(self.globals[*number].clone()),
-            Expr::Local(slot) => self.slot(*slot),
+            Expr::Constant(value) => Operand::Fixed(value.clone()),
+            Expr::Global(number) => Operand::Fixed(self.facts.globals[*number].clone()),
+            Expr::Local(slot) => self.variable(*slot),
             Expr::Field(owner, members) => self.field(owner, members),
             Expr::Measure(owner, measure) => self.measure(owner, *measure),
-            Expr::Binary(Operator::Subtract | Operator::Multiply | Operator::Divide, _) => {
-                self.number(expr)
-            }
-            Expr::Binary(Operator::Add, sides) => self.sum(sides),
-            Expr::Binary(Operator::Otherwise, sides) => self.otherwise(sides),
-            Expr::Binary(..) | Expr::Not(_) | Expr::Any(_) => self.choice(
-                expr,
-                &Expr::Constant(true.into()),
-                &Expr::Constant(false.into()),
-            ),
-            Expr::If(parts) => self.choice(&parts[0], &parts[1], &parts[2]),
+            Expr::Binary(Subtract | Multiply | Divide, _) => self.number(expr),
+            Expr::Binary(Add, sides) => self.sum(sides),
+            Expr::Binary(Otherwise, sides) => self.otherwise(sides),
+            Expr::Binary(..) | Expr::Not(_) | Expr::Any(_) => self.truth_value(expr),
+            Expr::If(parts) => self.either(&parts[0], &parts[1], &parts[2]),
             Expr::Template(pieces) => self.apply(Operation::Template, pieces),
             Expr::List(items) => self.apply(Operation::List, items),
             Expr::Term(name, arguments) => self.apply(Operation::Term(name.clone()), arguments),
             Expr::Search(search, pattern, texts) => {
                 self.apply(Operation::Search(*search, pattern.clone()), texts)
             }
-            Expr::Call(function, arguments, at) => {
-                let start = self.here();
-                let place = self.call(*function, arguments);
-                self.code.calls.push((start..self.here(), *at));
-                place
+            Expr::Call(function, arguments, at) => self.call_at(*function, arguments, *at),
+            Expr::Bind(arguments, body) => {
+                self.bind_arguments(arguments);
+                self.operand(body)
             }
-            Expr::Bind(arguments, body) => self.pass(arguments).place(body),
             Expr::Collect { .. } => self.gather(expr, None),
         }
     }
 
-    pub(super) fn source(&mut self, expr: &Expr) -> Source {
-        let place = self.place(expr);
-        self.stored(place)
+    /// As [`Self::operand`], for an operation that reads registers.
+    pub fn source(&mut self, expr: &Expr) -> Source {
+        let operand = self.operand(expr);
+        self.stored(operand)
     }
 
-    pub(super) fn sources(&mut self, exprs: &[Expr]) -> Vec<Source> {
+    pub fn sources(&mut self, exprs: &[Expr]) -> Vec<Source> {
         exprs.iter().map(|expr| self.source(expr)).collect()
     }
 
-    pub(super) fn pass(&mut self, arguments: &[(Slot, Expr)]) -> &mut Self {
+    /// Evaluates the arguments of an inlined `fn`.
+    pub fn bind_arguments(&mut self, arguments: &[(Slot, Expr)]) {
         for (slot, argument) in arguments {
-            let place = self.place(argument);
-            self.bind(*slot, place);
-        }
-        self
-    }
-
-    /// The place of what must be a number, so that it is neither a joined text nor a list of measures.
-    pub(super) fn number(&mut self, expr: &Expr) -> Place {
-        use Operator::{Add, Divide, Multiply, Subtract};
-        match expr {
-            Expr::Measure(owner, measure) if measure.is_of_bounds() => {
-                Place::Number(self.measures(owner) + *measure as Cell)
-            }
-            Expr::Binary(operator @ (Add | Subtract), sides) => {
-                let (first, sign) = (
-                    self.number(&sides[0]),
-                    if *operator == Add { 1.0 } else { -1.0 },
-                );
-                let (factor, second) = self.multiple(&sides[1]);
-                self.add(first, sign * factor, second)
-            }
-            Expr::Binary(operator @ (Multiply | Divide), sides) => {
-                match (*operator, self.number(&sides[0]), self.number(&sides[1])) {
-                    (_, Place::Fixed(Value::Number(a)), Place::Fixed(Value::Number(b))) => {
-                        Place::Fixed(Value::Number(if *operator == Multiply {
-                            a * b
-                        } else {
-                            a / b
-                        }))
-                    }
-                    (Multiply, a, b) => self.combine(Op::Multiply, a, b),
-                    (_, a, b) => self.combine(Op::Divide, a, b),
-                }
-            }
-            Expr::Bind(arguments, body) => self.pass(arguments).number(body),
-            _ => self.place(expr),
+            let operand = self.operand(argument);
+            self.bind(*slot, operand);
         }
     }
 
-    /// A number as a fixed factor and the rest.
-    pub(super) fn multiple(&mut self, expr: &Expr) -> (f64, Place) {
-        if let Expr::Binary(Operator::Multiply, sides) = expr
-            && let Expr::Constant(Value::Number(factor)) = sides[0]
-        {
-            return (factor, self.number(&sides[1]));
-        }
-        (1.0, self.number(expr))
+    fn apply(&mut self, operation: Operation, arguments: &[Expr]) -> Operand {
+        let arguments = self.sources(arguments);
+        self.emit_call(Holds::Anything, operation, arguments)
     }
 
-    fn add(&mut self, first: Place, factor: f64, second: Place) -> Place {
-        if let (Place::Fixed(Value::Number(a)), Place::Fixed(Value::Number(b))) = (&first, &second)
-        {
-            return Place::Fixed(Value::Number(a + factor * b));
-        }
-        self.combine(|sum, a, b| Op::Add(sum, a, b, factor), first, second)
+    fn emit_call(&mut self, holds: Holds, operation: Operation, arguments: Vec<Source>) -> Operand {
+        let call = Box::new(Call {
+            operation,
+            arguments,
+        });
+        self.emit_value(holds, |result| Op::Apply(result, call))
     }
 
-    fn combine(&mut self, op: impl FnOnce(Cell, Cell, Cell) -> Op, a: Place, b: Place) -> Place {
-        let (a, b) = (self.cell(a), self.cell(b));
-        self.compute(|result| op(result, a, b))
-    }
-
-    fn cell_of(&mut self, expr: &Expr) -> Cell {
-        let place = self.number(expr);
-        self.cell(place)
+    fn copy_into(&mut self, result: Register, expr: &Expr) {
+        let value = self.source(expr);
+        self.emit(Op::Copy(result, value));
     }
 
     /// `+` also joins texts and lists.
-    fn sum(&mut self, sides: &[Expr; 2]) -> Place {
-        let sides = sides.each_ref().map(|side| self.place(side));
-        if sides
-            .iter()
-            .any(|side| matches!(side, Place::Number(_) | Place::Fixed(Value::Number(_))))
-        {
-            let [a, b] = sides;
-            return self.add(a, 1.0, b);
+    fn sum(&mut self, [a, b]: &[Expr; 2]) -> Operand {
+        let a = self.operand(a);
+        let b = self.operand(b);
+        if a.is_surely_a_number() || b.is_surely_a_number() {
+            return self.add(a, Multiple::once(b));
         }
-        let sides = sides.map(|side| self.stored(side));
-        self.make(Holds::Anything, |sum| {
-            Op::Apply(sum, Box::new((Operation::Add, sides.into())))
-        })
+        let sides = vec![self.stored(a), self.stored(b)];
+        self.emit_call(Holds::Anything, Operation::Add, sides)
     }
 
-    fn apply(&mut self, operation: Operation, arguments: &[Expr]) -> Place {
-        let arguments = self.sources(arguments);
-        self.make(Holds::Anything, |result| {
-            Op::Apply(result, Box::new((operation, arguments)))
-        })
-    }
-
-    fn field(&mut self, owner: &Expr, members: &Arc<[Member]>) -> Place {
+    /// A plain attribute of an edge needs no operation: it is read where it stands.
+    fn field(&mut self, owner: &Expr, members: &Arc<[Member]>) -> Operand {
         let owner = self.source(owner);
-        let known = self
-            .code
-            .fields
-            .iter()
-            .position(|known| Arc::ptr_eq(known, members));
-        let field = known.unwrap_or(self.code.fields.len()) as u32;
-        self.code
-            .fields
-            .extend(known.is_none().then(|| members.clone()));
-        let may_be_a_node = || {
-            members
-                .iter()
-                .any(|member| matches!(member, Member::Node(_)))
-        };
-        if self.holds(owner) == Holds::Edge && !self.may_wait && !may_be_a_node() {
-            return Place::Stored(Source { field, ..owner });
+        let field = self.field_number(members);
+        if self.holds(owner) == Holds::Edge && !self.facts.may_wait && !may_be_a_node(members) {
+            return Operand::Stored(Source { field, ..owner });
         }
-        self.make(Holds::Anything, |value| Op::Field(value, owner, field))
+        self.emit_value(Holds::Anything, |value| Op::Field(value, owner, field))
     }
 
-    fn measures(&mut self, owner: &Expr) -> Cell {
+    fn measure(&mut self, owner: &Expr, measure: Measure) -> Operand {
         let owner = self.source(owner);
-        self.load(owner, true)
-    }
-
-    fn measure(&mut self, owner: &Expr, measure: Measure) -> Place {
-        let owner = self.source(owner);
-        let holds = if self.holds(owner) == Holds::Anything {
-            Holds::Anything
-        } else {
-            Holds::NoList
-        };
-        match (holds, measure) {
-            (Holds::NoList, _) if measure.is_of_bounds() => {
-                Place::Number(self.load(owner, true) + measure as Cell)
+        if self.holds(owner) == Holds::Anything {
+            // It may be a list, whose measure is a list too.
+            return self.emit_call(Holds::Anything, Operation::Measure(measure), vec![owner]);
+        }
+        match measure {
+            Measure::Center => {
+                let measures = self.load(owner, Load::Measures);
+                let x = measures + Measure::X as Cell;
+                let y = measures + Measure::Y as Cell;
+                self.emit_value(Holds::NoList, |center| Op::Point(center, x, y))
             }
-            (Holds::NoList, Measure::Center) => {
-                let first = self.load(owner, true);
-                self.make(holds, |center| {
-                    Op::Point(
-                        center,
-                        first + Measure::X as Cell,
-                        first + Measure::Y as Cell,
-                    )
-                })
+            Measure::Start => self.emit_value(Holds::NoList, |tip| Op::Tip(tip, owner, Tip::Start)),
+            Measure::End => self.emit_value(Holds::NoList, |tip| Op::Tip(tip, owner, Tip::End)),
+            _ if measure.is_of_bounds() => {
+                Operand::Number(self.load(owner, Load::Measures) + measure as Cell)
             }
-            (Holds::NoList, Measure::Start | Measure::End) => {
-                self.make(holds, |tip| Op::Tip(tip, owner, measure == Measure::End))
-            }
-            _ => self.make(holds, |value| {
-                Op::Apply(value, Box::new((Operation::Measure(measure), vec![owner])))
-            }),
+            _ => self.emit_call(Holds::NoList, Operation::Measure(measure), vec![owner]),
         }
     }
 
-    fn otherwise(&mut self, [first, default]: &[Expr; 2]) -> Place {
-        let first = match self.place(first) {
-            Place::Fixed(Value::None) => return self.place(default),
-            Place::Stored(source) => source,
-            sure => return sure,
+    /// `first ?? default`
+    fn otherwise(&mut self, [first, default]: &[Expr; 2]) -> Operand {
+        let first = match self.operand(first) {
+            Operand::Fixed(Value::None) => return self.operand(default),
+            Operand::Stored(source) => source,
+            never_none => return never_none,
         };
-        let (result, none, end) = (
-            self.register(Holds::Anything),
-            self.stored(Place::Fixed(Value::None)),
-            self.mark(),
-        );
+        let result = self.new_register(Holds::Anything);
+        let none = self.stored(Operand::Fixed(Value::None));
+        let end = self.new_mark();
         self.emit(Op::Copy(result, first));
-        self.emit(Op::Equal(result.into(), none, false, end));
-        let default = self.source(default);
-        self.emit(Op::Copy(result, default));
+        self.emit(Op::Equal {
+            a: result.into(),
+            b: none,
+            when: false,
+            target: end,
+        });
+        self.copy_into(result, default);
         self.arrive(end);
-        Place::Stored(result.into())
+        Operand::Stored(result.into())
     }
 
-    fn choice(&mut self, condition: &Expr, yes: &Expr, no: &Expr) -> Place {
-        let (otherwise, end) = (self.mark(), self.mark());
+    fn truth_value(&mut self, condition: &Expr) -> Operand {
+        static TRUE: Expr = Expr::Constant(Value::Bool(true));
+        static FALSE: Expr = Expr::Constant(Value::Bool(false));
+        self.either(condition, &TRUE, &FALSE)
+    }
+
+    /// `if condition then yes else no`
+    fn either(&mut self, condition: &Expr, yes: &Expr, no: &Expr) -> Operand {
+        let otherwise = self.new_mark();
+        let end = self.new_mark();
         self.branch(condition, false, otherwise);
-        if self.marks[otherwise as usize].first_jump.is_none() {
-            return self.place(yes);
+        let always_holds = !self.is_jumped_to(otherwise);
+        if always_holds {
+            return self.operand(yes);
         }
-        if !self.is_reached {
+        let never_holds = !self.is_reached;
+        if never_holds {
             self.arrive(otherwise);
-            return self.place(no);
+            return self.operand(no);
         }
-        let (result, yes) = (self.register(Holds::Anything), self.source(yes));
-        self.emit(Op::Copy(result, yes));
+        let result = self.new_register(Holds::Anything);
+        self.copy_into(result, yes);
         self.emit(Op::Jump(end));
         self.arrive(otherwise);
-        let no = self.source(no);
-        self.emit(Op::Copy(result, no));
+        self.copy_into(result, no);
         self.arrive(end);
-        Place::Stored(result.into())
+        Operand::Stored(result.into())
     }
 
-    fn call(&mut self, function: Function, arguments: &[Expr]) -> Place {
-        self.refusals += usize::from(function == Function::Fail);
+    /// Notes where the call stands, so that a mistake within it can be placed.
+    fn call_at(&mut self, function: Function, arguments: &[Expr], at: Span) -> Operand {
+        if function == Function::Fail {
+            self.refusals += 1;
+        }
+        let start = self.here();
+        let result = self.call(function, arguments);
+        let ops = start..self.here();
+        self.code.calls.push(CallSite { ops, at });
+        result
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Expr]) -> Operand {
         match (function, arguments) {
             (Function::Abs, [number]) => {
                 let number = self.cell_of(number);
-                self.compute(|result| Op::Abs(result, number))
+                self.emit_number(|result| Op::Abs(result, number))
             }
-            (Function::Min | Function::Max, [a, b]) => {
-                let (a, b) = (self.number(a), self.number(b));
-                self.combine(
-                    if function == Function::Min {
-                        Op::Min
-                    } else {
-                        Op::Max
-                    },
-                    a,
-                    b,
-                )
-            }
+            (Function::Min, [a, b]) => self.extreme(Op::Min, a, b),
+            (Function::Max, [a, b]) => self.extreme(Op::Max, a, b),
             (Function::Distance, [a, b]) => {
-                let (a, b) = (self.source(a), self.source(b));
-                self.compute(|result| Op::Distance(result, a, b))
+                let a = self.source(a);
+                let b = self.source(b);
+                self.emit_number(|result| Op::Distance(result, a, b))
             }
             (Function::Point, [x, y]) => {
-                let (x, y) = (self.cell_of(x), self.cell_of(y));
-                self.make(Holds::NoList, |point| Op::Point(point, x, y))
+                let x = self.cell_of(x);
+                let y = self.cell_of(y);
+                self.emit_value(Holds::NoList, |point| Op::Point(point, x, y))
             }
             (Function::Rect, [x0, y0, x1, y1]) => {
                 let sides = [x0, y0, x1, y1].map(|side| self.cell_of(side));
-                self.make(Holds::NoList, |rect| Op::Rect(rect, sides))
+                self.emit_value(Holds::NoList, |rect| Op::Rect(rect, sides))
             }
             (Function::Grow, [area, dx, dy]) => {
-                let (area, dx, dy) = (self.measures(area), self.cell_of(dx), self.cell_of(dy));
-                self.make(Holds::NoList, |rect| Op::Grow(rect, area, dx, dy))
+                let measures = self.measures(area);
+                let dx = self.cell_of(dx);
+                let dy = self.cell_of(dy);
+                self.emit_value(Holds::NoList, |result| Op::Grow {
+                    result,
+                    measures,
+                    dx,
+                    dy,
+                })
             }
             (_, [list]) if function.is_of_items() && is_written_out(list) => {
                 self.gather(list, Some(function))
             }
-            _ => self.apply(Operation::Call(function), arguments),
+            _ => self.apply(Operation::Function(function), arguments),
         }
+    }
+
+    fn extreme(&mut self, op: fn(Cell, Cell, Cell) -> Op, a: &Expr, b: &Expr) -> Operand {
+        let a = self.number(a);
+        let b = self.number(b);
+        self.combine(op, a, b)
     }
 
     /// Collects items on the stack. A function of them needs no list to be made.
-    fn gather(&mut self, list: &Expr, function: Option<Function>) -> Place {
+    fn gather(&mut self, list: &Expr, function: Option<Function>) -> Operand {
         if let Expr::Bind(arguments, body) = list {
-            return self.pass(arguments).gather(body, function);
+            self.bind_arguments(arguments);
+            return self.gather(body, function);
         }
-        let (start, end) = (self.constant(0.0), self.mark());
+        let start = self.new_cell(0.0);
+        let end = self.new_mark();
         self.emit(Op::Begin(start));
-        let push = |planner: &mut Self, item: &Expr| {
-            let item = planner.source(item);
-            planner.emit(Op::Push(item));
-        };
         match list {
-            Expr::Collect { steps, value, by } => {
-                // An item that had to wait may come before the one that is found.
-                let needs_one = function == Some(Function::First) && by.is_none() && !self.may_wait;
+            Expr::Collect {
+                steps,
+                value,
+                by: Some(key),
+            } => {
                 self.search(steps, |planner, _| {
-                    by.iter()
-                        .chain([value])
-                        .for_each(|item| push(planner, item));
-                    if needs_one {
+                    planner.push(key);
+                    planner.push(value);
+                });
+                self.emit(Op::Sort(start));
+            }
+            Expr::Collect {
+                steps,
+                value,
+                by: None,
+            } => {
+                // An item that had to wait may come before the one that is found.
+                let needs_only_one = function == Some(Function::First) && !self.facts.may_wait;
+                self.search(steps, |planner, _| {
+                    planner.push(value);
+                    if needs_only_one {
                         planner.emit(Op::Jump(end));
                     }
                 });
-                by.iter().for_each(|_| self.emit(Op::Sort(start)));
             }
-            Expr::List(items) => items.iter().for_each(|item| push(self, item)),
+            Expr::List(items) => {
+                for item in items {
+                    self.push(item);
+                }
+            }
             _ => {}
         }
         self.arrive(end);
-        self.make(Holds::Anything, |result| Op::End(result, start, function))
+        self.emit_value(Holds::Anything, |result| Op::End(result, start, function))
+    }
+
+    fn push(&mut self, item: &Expr) {
+        let item = self.source(item);
+        self.emit(Op::Push(item));
     }
 }
 
+fn may_be_a_node(members: &[Member]) -> bool {
+    members
+        .iter()
+        .any(|member| matches!(member, Member::Node(_)))
+}
+
+/// Whether the list is made on the spot, rather than read from somewhere.
 fn is_written_out(list: &Expr) -> bool {
     match list {
         Expr::Bind(_, body) => is_written_out(body),
