@@ -2,12 +2,12 @@
 
 use kurbo::Rect;
 
-use crate::base::diagnostic::{Code, Diagnostic, Place};
+use crate::base::diagnostic::{self, Code, Diagnostic, Place};
+use crate::base::geometry::Area;
 use crate::base::value::{EdgeId, NodeId, Value};
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::{Make, Rule, RuleKind};
 use crate::engine::hypergraph::Hypergraph;
-
 use crate::engine::rule::{Index, Machine, Match, Outcome, Span, Stop, area_of, truth};
 
 /// Which parser to use.
@@ -36,11 +36,14 @@ pub(crate) struct Choice {
     pub value: String,
 }
 
+/// One drawing on its way through one grammar.
 pub(crate) struct Work {
     pub grammar: Grammar,
     pub parsing: Parsing,
     pub graph: Hypergraph,
+    /// Whoever changes the graph tells it what to forget.
     pub index: Index,
+    /// The values of the grammar's options, and then those of its `let`s.
     pub globals: Vec<Value>,
     pub diagnostics: Vec<Diagnostic>,
     /// Edges that an error rule has spoken about. The parser leaves out what they touch.
@@ -50,6 +53,7 @@ pub(crate) struct Work {
 }
 
 impl Work {
+    /// Starts from a graph of figures.
     pub fn new(
         mut graph: Hypergraph,
         grammar: &Grammar,
@@ -68,27 +72,37 @@ impl Work {
             blamed: Vec::new(),
             halted: false,
         };
-        for (number, (name, allowed)) in compiled.options.iter().enumerate() {
-            let value = choices
-                .iter()
-                .rfind(|choice| choice.option == *name)
-                .map_or(&allowed[0], |choice| &choice.value);
-            if !allowed.contains(value) {
-                let error = Diagnostic::error(
-                    Code::Option,
-                    format!("the option `{name}` cannot be `{value}`"),
-                );
-                work.halt(error.hint(format!("choose from: {}", allowed.join(", "))));
-            }
-            work.globals[number] = value.as_str().into();
+        for (global, (option, allowed)) in compiled.options.iter().enumerate() {
+            work.globals[global] = work.choose(option, allowed, choices);
         }
         work
     }
 
+    /// The value of an option: the last one chosen, or else the first one allowed.
+    fn choose(&mut self, option: &str, allowed: &[String], choices: &[Choice]) -> Value {
+        let value = match choices.iter().rfind(|choice| choice.option == option) {
+            Some(choice) => &choice.value,
+            None => &allowed[0],
+        };
+        if !allowed.contains(value) {
+            let message = format!("the option `{option}` cannot be `{value}`");
+            let hint = format!("choose from: {}", allowed.join(", "));
+            self.halt(Diagnostic::error(Code::Option, message).hint(hint));
+        }
+        value.as_str().into()
+    }
+
+    /// A machine with full fuel, for the graph as it stands.
     pub fn machine(&self) -> Machine<'_> {
         Machine::new(&self.graph, &self.index, &self.globals)
     }
 
+    /// To be called when a step has changed the graph throughout.
+    pub fn forget_index(&mut self) {
+        self.index = Index::new(&self.grammar.compiled().labels);
+    }
+
+    /// Reports an error after which nothing more can be done.
     pub fn halt(&mut self, error: Diagnostic) {
         self.diagnostics.push(error);
         self.halted = true;
@@ -108,31 +122,36 @@ impl Work {
             if self.halted {
                 break;
             }
-            let outcome = match &rule.kind {
-                RuleKind::Let { global, value } => self
-                    .machine()
-                    .value(value)
-                    .map(|value| self.globals[*global] = value),
-                RuleKind::Require {
-                    condition,
-                    message,
-                    hint,
-                } => self
-                    .machine()
-                    .value(condition)
-                    .and_then(|holds| truth(&holds))
-                    .map(|holds| {
-                        if !holds {
-                            self.halt(Diagnostic::error(Code::NoDiagram, message).hint(hint));
-                        }
-                    }),
-                other => apply(self, other),
-            };
-            if let Err(stop) = outcome {
+            if let Err(stop) = self.run_rule(&rule.kind, &mut apply) {
                 self.halt(self.explain(*stop, rule.at, None));
             }
         }
-        crate::base::diagnostic::sort(&mut self.diagnostics);
+        diagnostic::sort(&mut self.diagnostics);
+    }
+
+    fn run_rule(
+        &mut self,
+        rule: &RuleKind,
+        apply: impl FnOnce(&mut Work, &RuleKind) -> Outcome<()>,
+    ) -> Outcome<()> {
+        match rule {
+            RuleKind::Let { global, value } => {
+                let value = self.machine().value(value)?;
+                self.globals[*global] = value;
+            }
+            RuleKind::Require {
+                condition,
+                message,
+                hint,
+            } => {
+                let holds = self.machine().value(condition)?;
+                if !truth(&holds)? {
+                    self.halt(Diagnostic::error(Code::NoDiagram, message).hint(hint));
+                }
+            }
+            other => apply(self, other)?,
+        }
+        Ok(())
     }
 
     /// The error for a rule that stopped, at `ink` if that is known.
@@ -142,39 +161,40 @@ impl Work {
                 code,
                 message,
                 hint,
-            } => Diagnostic::error(code, message)
-                .hint(hint)
-                .at(ink.map_or(Place::Whole, Place::from)),
-            Stop::Mistake(message, at) => self.grammar.mistake(
-                at.unwrap_or(rule),
-                message,
-                "mend the rule; `??` gives a default for none",
-            ),
-            Stop::Pending => self.grammar.mistake(
-                rule,
-                "this needs an attribute that has no value yet",
-                "read it in an equation",
-            ),
+            } => {
+                let place = ink.map_or(Place::Whole, Place::from);
+                Diagnostic::error(code, message).hint(hint).at(place)
+            }
+            Stop::Mistake(message, at) => {
+                let remedy = "mend the rule; `??` gives a default for none";
+                self.grammar.mistake(at.unwrap_or(rule), message, remedy)
+            }
+            Stop::Pending => {
+                let message = "this needs an attribute that has no value yet";
+                self.grammar
+                    .mistake(rule, message, "read it in an equation")
+            }
         }
     }
 
-    /// Adds the edge that a match makes. Its shape is `usual` unless the rule sets one.
+    /// Adds the edge that a match makes. It has the usual shape unless the rule sets one.
     #[inline]
     pub fn make(
         &mut self,
         make: &Make,
         found: &mut Match,
         nodes: &[NodeId],
-        usual: crate::base::geometry::Area,
+        usual_shape: Area,
     ) -> Outcome<()> {
-        let shape = make.shape.map_or(Ok(usual), |shape| {
-            area_of(&self.graph, &found.outputs[shape]).cloned()
-        })?;
+        let shape = match make.shape {
+            Some(output) => area_of(&self.graph, &found.outputs[output])?.clone(),
+            None => usual_shape,
+        };
         let parts = found.parts;
         let attributes = make
             .attributes
             .iter()
-            .map(|(slot, output)| (*slot, found.take(*output)));
+            .map(|&(slot, output)| (slot, found.take(output)));
         self.graph
             .add_edge(make.label, shape, nodes, attributes, parts);
         Ok(())

@@ -1,4 +1,7 @@
 //! From a drawing to the relationship hypergraph: figures, then symbols, then relations.
+//!
+//! Knows no file format and no diagram language. What a symbol looks like, and which ones are
+//! related, is for the grammar to say.
 
 mod figures;
 mod ready_made;
@@ -15,7 +18,6 @@ use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::RuleKind;
 use crate::engine::hypergraph::Hypergraph;
-
 use crate::engine::rule::{Index, Machine};
 use crate::engine::work::{Choice, Parsing, Work, step_result};
 
@@ -29,7 +31,8 @@ pub(crate) struct Settings {
     pub parsing: Parsing,
 }
 
-/// The components of a drawing and their spatial relationships, with the figures that no symbol took.
+/// The components of a drawing and their spatial relationships, with the figures that no symbol
+/// took.
 pub struct Scan {
     pub(crate) work: Work,
 }
@@ -41,33 +44,6 @@ pub(crate) fn scan(drawing: &Drawing, grammar: &Grammar, settings: &Settings) ->
     scan_figures(figures(drawing), drawing, grammar, settings)
 }
 
-/// Whether the figures have the signs that the grammar's `detect` asks for.
-pub(crate) fn detects(figures: &Hypergraph, signs: &Grammar) -> bool {
-    let compiled = signs.compiled();
-    let (index, mut globals) = (
-        Index::new(&compiled.labels),
-        vec![Value::None; compiled.global_count],
-    );
-    compiled
-        .options
-        .iter()
-        .zip(&mut globals)
-        .for_each(|((_, choices), global)| *global = choices[0].as_str().into());
-    compiled.scan_rules.iter().any(|rule| {
-        let mut machine = Machine::new(figures, &index, &globals);
-        match &rule.kind {
-            RuleKind::Detect(condition) => {
-                matches!(machine.value(condition), Ok(Value::Bool(true)))
-            }
-            RuleKind::Let { global, value } => {
-                globals[*global] = machine.value(value).unwrap_or_default();
-                false
-            }
-            _ => false,
-        }
-    })
-}
-
 /// Figures do not depend on the grammar, so several grammars can start from the same ones.
 pub(crate) fn scan_figures(
     figures: Result<Hypergraph, Diagnostic>,
@@ -75,23 +51,66 @@ pub(crate) fn scan_figures(
     grammar: &Grammar,
     settings: &Settings,
 ) -> Scan {
-    let fault = figures.as_ref().err().cloned();
-    let mut work = Work::new(
-        figures.unwrap_or_else(|_| Hypergraph::new()),
-        grammar,
-        &settings.choices,
-        settings.parsing,
-    );
-    if let Some(error) = fault.or_else(|| ready_made::add(&mut work, &drawing.components).err()) {
-        work.halt(error);
-    }
+    let mut work = start(figures, drawing, grammar, settings);
     taught::find(&mut work.graph, &settings.taught);
     work.diagnostics.extend(drawing.diagnostics.iter().cloned());
-    let mut trees = relations::Trees::default();
+    let mut sides = relations::Sides::default();
     work.run(&grammar.compiled().scan_rules, |work, rule| match rule {
         RuleKind::Symbol(query, make) => symbols::recognise(work, query, make),
-        RuleKind::Relation(relation) => relations::relate(work, relation, &mut trees),
+        RuleKind::Relation(relation) => relations::relate(work, relation, &mut sides),
         _ => Ok(()),
     });
     Scan { work }
+}
+
+/// The figures and the ready-made components, before any rule has run.
+fn start(
+    figures: Result<Hypergraph, Diagnostic>,
+    drawing: &Drawing,
+    grammar: &Grammar,
+    settings: &Settings,
+) -> Work {
+    let work_on = |graph| Work::new(graph, grammar, &settings.choices, settings.parsing);
+    match figures {
+        Ok(figures) => {
+            let mut work = work_on(figures);
+            let labels = &grammar.compiled().labels;
+            if let Err(error) = ready_made::add(&mut work.graph, labels, &drawing.components) {
+                work.halt(error);
+            }
+            work
+        }
+        Err(error) => {
+            let mut work = work_on(Hypergraph::new());
+            work.halt(error);
+            work
+        }
+    }
+}
+
+/// Whether the figures have the signs that the grammar's `detect` asks for.
+///
+/// Options have their defaults here, and a rule that stops only counts as no sign.
+pub(crate) fn detects(figures: &Hypergraph, signs: &Grammar) -> bool {
+    let compiled = signs.compiled();
+    let index = Index::new(&compiled.labels);
+    let mut globals = vec![Value::None; compiled.global_count];
+    for (global, (_, allowed)) in globals.iter_mut().zip(&compiled.options) {
+        *global = allowed[0].as_str().into();
+    }
+    for rule in &compiled.scan_rules {
+        let mut machine = Machine::new(figures, &index, &globals);
+        match &rule.kind {
+            RuleKind::Detect(condition) => {
+                if let Ok(Value::Bool(true)) = machine.value(condition) {
+                    return true;
+                }
+            }
+            RuleKind::Let { global, value } => {
+                globals[*global] = machine.value(value).unwrap_or_default();
+            }
+            _ => {}
+        }
+    }
+    false
 }

@@ -1,218 +1,244 @@
 //! Joins curve pieces, and runs of short lines that bend steadily, into arcs.
+//!
+//! Each end of a piece chooses the end that continues it best. Ends that choose each other are
+//! linked, and the links make chains. A chain of curves is always one stroke, and a chain of lines
+//! is one if it bends like a curve.
 
-use kurbo::{Line, ParamCurve, Point, Vec2};
+use kurbo::{Line, Point, Vec2};
 use rustc_hash::FxHashMap;
 
-use super::{Joined, Stroke, lines};
-use crate::base::geometry::{Area, nearest_on};
+use crate::base::geometry::Area;
+use crate::engine::scan::figures::curves::{
+    are_alike, forwards_chain, straightened, turning, turns,
+};
+use crate::engine::scan::figures::stroke::{End, Joined, Pair, Stroke};
 
-/// The cosine of the sharpest bend within an arc, between curves and between short lines.
-const SMOOTH: [f64; 2] = [0.8, 0.64];
+/// The cosine of the sharpest bend within an arc, between curves.
+const SMOOTH_CURVES: f64 = 0.8;
+/// The same between short lines.
+const SMOOTH_LINES: f64 = 0.64;
 /// The same beside an upright piece, as in a bracket of three lines.
 const ANGULAR: f64 = 0.52;
+/// From this cosine on, two lines do not bend at all.
+const IN_LINE: f64 = 0.9999;
+
+/// A piece is upright if it leans by less than this share of its height.
+const UPRIGHT: f64 = 0.02;
+/// A piece is slanted if it runs more than this share of its length along both axes.
+const SLANTED: f64 = 0.3;
+/// The lines of one arc differ in length by less than this factor.
+const LIKE_LINES: f64 = 5.0;
+/// The steps of a curve on a grid differ in length by less than this factor.
+const LIKE_STEPS: f64 = 2.0;
+/// The lines of one arc must meet more exactly than curves: within this share of the pen's reach.
+const LINE_REACH: f64 = 0.3;
+/// How much it counts towards a link that the segments at both ends are equally long.
+const LIKENESS_WEIGHT: f64 = 0.2;
+
+/// Fewer lines than this are a corner, and no arc.
+const LEAST_LINES: usize = 3;
+/// An arc of lines turns by more than this many radians.
+const LEAST_TURN: f64 = 0.6;
+/// More than this share of all its turns must be left when those the other way are taken off.
+const STEADY: f64 = 0.7;
 /// A curve that strays less than this share of its length from its chord is a wobbly line.
 const FLAT: f64 = 0.035;
 
-/// One end of a piece: twice the piece's number, plus one for the far end.
-type End = usize;
-
-/// The shape of one curve segment. Some tools write every line as a curve.
-pub(super) fn shape_of(points: Vec<Point>) -> Area {
-    straightened(&points, 1e-4).unwrap_or_else(|| Area::path(points))
-}
-
-/// The lines and curves of a chain of points. A corner is a sharp turn, or where a long side meets short ones.
-pub(super) fn split_at_corners(mut points: Vec<Point>) -> Vec<Area> {
-    let least = 1e-3 * crate::base::geometry::bounds_of(&points).size().max_side();
-    points.dedup_by(|a, b| a.distance(*b) <= least);
-    let sides: Vec<Line> = points
-        .windows(2)
-        .map(|pair| Line::new(pair[0], pair[1]))
-        .collect();
-    let whole: f64 = sides.iter().map(|side| side.length()).sum();
-    let is_smooth = |a: &Line, b: &Line| {
-        angle(a.p1 - a.p0, b.p1 - b.p0).abs() < 0.8
-            && (a.length().max(b.length()) < 0.2 * whole
-                || (0.25..4.0).contains(&(a.length() / b.length())))
-    };
-    let shape = |run: &[Line]| {
-        shape_of(
-            std::iter::once(run[0].p0)
-                .chain(run.iter().map(|side| side.p1))
-                .collect(),
-        )
-    };
-    sides.chunk_by(is_smooth).map(shape).collect()
-}
-
-fn straightened(points: &[Point], tolerance: f64) -> Option<Area> {
-    let chord = Line::new(points[0], points[points.len() - 1]);
-    let is_straight = points
-        .iter()
-        .all(|point| nearest_on(chord, *point).distance(*point) <= tolerance * chord.length());
-    is_straight.then(|| lines::forwards(chord).into())
-}
-
-pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[(u32, u32)], joined: &mut Joined) {
-    let links = link_ends(pieces, neighbours);
+/// The arcs among the pieces. All others are left free.
+pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[Pair]) -> Joined {
+    let links = Links::new(pieces, neighbours);
+    let mut joined = Joined::new(pieces.len());
     let mut visited = vec![false; pieces.len()];
-    // Open chains are walked from an end; what is left after that is closed.
-    let may_bend = |start: &End| links[start ^ 1].is_some() || pieces[start / 2].line().is_none();
-    let (open, others): (Vec<End>, Vec<End>) = (0..links.len())
-        .filter(may_bend)
-        .partition(|end| links[*end].is_none());
-    for start in open.into_iter().chain(others) {
-        let piece = start / 2;
-        if visited[piece] {
+    for start in links.chain_starts(pieces) {
+        if visited[start.stroke()] {
             continue;
         }
-        let entries =
-            std::iter::successors(Some(start), |entry| links[entry ^ 1].map(|end| end as End));
-        let chain: Vec<End> = entries
-            .take_while(|entry| !std::mem::replace(&mut visited[entry / 2], true))
-            .collect();
-        let mut points = Vec::new();
-        for entry in &chain {
-            let own = points_from(&pieces[entry / 2].shape, entry % 2 == 1);
-            points.extend(&own[usize::from(!points.is_empty())..]);
-        }
-        let is_curved = pieces[piece].line().is_none();
-        if is_curved || (chain.len() >= 3 && bends_steadily(&points)) {
-            let shape =
-                straightened(&points, FLAT).unwrap_or_else(|| Area::path(downwards(points)));
-            chain
-                .iter()
-                .for_each(|entry| joined.owners[entry / 2] = Some(joined.strokes.len() as u32));
-            joined.strokes.push(Stroke {
-                shape,
-                ..pieces[piece].clone()
-            });
+        let chain = links.walk(start, &mut visited);
+        if let Some(arc) = as_arc(pieces, &chain) {
+            joined.add(arc, chain.iter().map(|entry| entry.stroke()));
         }
     }
+    joined
 }
 
-/// For each end, the end that continues it most smoothly, if that choice is mutual.
-fn link_ends(pieces: &[Stroke], neighbours: &[(u32, u32)]) -> Vec<Option<u32>> {
-    let mut best = FxHashMap::<End, (f64, End)>::default();
-    for (a, b) in neighbours.iter().map(|(a, b)| (*a as usize, *b as usize)) {
-        let (first, second) = (&pieces[a], &pieces[b]);
-        let straight = first.line().zip(second.line());
-        let are_square =
-            straight.is_some() && first.shape.fills_its_bounds() && second.shape.fills_its_bounds();
-        if are_square
-            || first.line().is_some() != second.line().is_some()
-            || !first.has_the_pen_of(second)
-        {
-            continue;
-        }
-        for (a_end, b_end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let ((p, out_of_a), (q, out_of_b)) =
-                (tip(&first.shape, a_end), tip(&second.shape, b_end));
-            let reach = if straight.is_some() { 0.3 } else { 1.0 } * first.reach();
-            if p.distance_squared(q) > reach * reach {
-                continue;
-            }
-            let smoothness = -out_of_a.dot(out_of_b) / (out_of_a.length() * out_of_b.length());
-            let fits = match straight {
-                Some((a, b)) => {
-                    // A curve on a coarse grid has slanted steps that are in line.
-                    let is_slanted =
-                        out_of_a.x.abs().min(out_of_a.y.abs()) > 0.3 * out_of_a.length();
-                    let is_step = is_slanted && (0.5..2.0).contains(&(a.length() / b.length()));
-                    let is_upright = [out_of_a, out_of_b]
-                        .iter()
-                        .any(|way| way.x.abs() < 0.02 * way.y.abs());
-                    smoothness >= if is_upright { ANGULAR } else { SMOOTH[1] }
-                        && (smoothness < 0.9999 || is_step)
-                        && (0.2..5.0).contains(&(a.length() / b.length()))
-                }
-                None => smoothness > SMOOTH[0],
-            };
-            // Of two tiny pieces, all four pairs of ends are near; the touching pair must win.
-            let nearness = 1.0 - p.distance(q) / reach.max(f64::MIN_POSITIVE);
-            // Where a small circle touches a large curve, each must go on with itself.
-            let likeness =
-                out_of_a.length().min(out_of_b.length()) / out_of_a.length().max(out_of_b.length());
-            let merit = smoothness + nearness + 0.2 * likeness;
-            for (end, other) in [
-                (2 * a + a_end, 2 * b + b_end),
-                (2 * b + b_end, 2 * a + a_end),
-            ] {
-                if fits && merit > best.get(&end).map_or(0.0, |best| best.0) {
-                    best.insert(end, (merit, other));
-                }
-            }
-        }
+/// `chain` has the end by which each piece is entered.
+fn as_arc(pieces: &[Stroke], chain: &[End]) -> Option<Stroke> {
+    let first = &pieces[chain[0].stroke()];
+    let mut points = first.points_from(chain[0]);
+    for &entry in &chain[1..] {
+        points.extend(&pieces[entry.stroke()].points_from(entry)[1..]);
     }
-    let mut links = vec![None; 2 * pieces.len()];
-    for (end, (_, other)) in &best {
-        links[*end] = best
-            .get(other)
-            .filter(|back| back.1 == *end)
-            .map(|_| *other as u32);
+    let is_arc = first.is_curved() || (chain.len() >= LEAST_LINES && bends_steadily(&points));
+    if !is_arc {
+        return None;
     }
-    links
-}
-
-/// An end of a line or curve, with the direction in which it points outwards.
-pub(super) fn tip(shape: &Area, end: usize) -> (Point, Vec2) {
-    let ends = shape.ends();
-    let inner = match shape {
-        Area::Path(path) => path.points()[if end == 0 { 1 } else { path.points().len() - 2 }],
-        _ => ends[1 - end],
-    };
-    (ends[end], ends[end] - inner)
-}
-
-pub(super) fn points_from(shape: &Area, reversed: bool) -> Vec<Point> {
-    let mut points = if let Area::Path(path) = shape {
-        path.points().to_vec()
-    } else {
-        shape.ends().into()
-    };
-    if reversed {
-        points.reverse();
-    }
-    points
-}
-
-fn downwards(mut points: Vec<Point>) -> Vec<Point> {
-    let chord = Line::new(points[0], points[points.len() - 1]);
-    if lines::forwards(chord) != chord {
-        points.reverse();
-    }
-    points
-}
-
-fn turns(points: &[Point]) -> impl Iterator<Item = f64> + '_ {
-    points
-        .windows(3)
-        .map(|corner| angle(corner[1] - corner[0], corner[2] - corner[1]))
-}
-
-/// From one direction to another, in radians, positive when clockwise on the page.
-pub(super) fn angle(from: Vec2, to: Vec2) -> f64 {
-    from.cross(to).atan2(from.dot(to))
-}
-
-pub(super) fn turning(points: &[Point]) -> f64 {
-    turns(points).sum()
+    let shape = straightened(&points, FLAT).unwrap_or_else(|| Area::path(forwards_chain(points)));
+    Some(Stroke { shape, ..*first })
 }
 
 /// Rounded coordinates make a few of the turns of a fine polyline go the wrong way.
 fn bends_steadily(points: &[Point]) -> bool {
     let total = turning(points).abs();
-    total > 0.6 && total > 0.7 * turns(points).map(f64::abs).sum::<f64>()
+    total > LEAST_TURN && total > STEADY * turns(points).map(f64::abs).sum::<f64>()
 }
 
-/// The point halfway along.
-pub(super) fn middle(shape: &Area) -> Point {
-    let mut remaining = shape.length() / 2.0;
-    for segment in shape.segments() {
-        if segment.length() > remaining {
-            return segment.eval(remaining / segment.length());
+/// For each end, the end that continues it most smoothly, if that choice is mutual.
+struct Links(Vec<Option<End>>);
+
+impl Links {
+    fn new(pieces: &[Stroke], neighbours: &[Pair]) -> Self {
+        let favourites = favourites(pieces, neighbours);
+        let mut links = vec![None; 2 * pieces.len()];
+        for (end, favourite) in &favourites {
+            if favourites
+                .get(&favourite.end)
+                .is_some_and(|back| back.end == *end)
+            {
+                links[end.index()] = Some(favourite.end);
+            }
         }
-        remaining -= segment.length();
+        Self(links)
     }
-    shape.ends()[1]
+
+    fn at(&self, end: End) -> Option<End> {
+        self.0[end.index()]
+    }
+
+    /// The ends from which an arc may be walked. Open chains are walked from an end; what is left
+    /// after that is closed.
+    fn chain_starts(&self, pieces: &[Stroke]) -> Vec<End> {
+        let mut open = Vec::new();
+        let mut linked = Vec::new();
+        for end in End::all(pieces.len()) {
+            let may_bend = self.at(end.opposite()).is_some() || pieces[end.stroke()].is_curved();
+            if !may_bend {
+                continue;
+            }
+            match self.at(end) {
+                None => open.push(end),
+                Some(_) => linked.push(end),
+            }
+        }
+        open.append(&mut linked);
+        open
+    }
+
+    /// The end by which each piece of a chain is entered.
+    fn walk(&self, start: End, visited: &mut [bool]) -> Vec<End> {
+        let mut chain = Vec::new();
+        let mut next = Some(start);
+        while let Some(entry) = next
+            && !visited[entry.stroke()]
+        {
+            visited[entry.stroke()] = true;
+            chain.push(entry);
+            next = self.at(entry.opposite());
+        }
+        chain
+    }
+}
+
+/// The end that continues another best.
+struct Favourite {
+    end: End,
+    merit: f64,
+}
+
+fn favourites(pieces: &[Stroke], neighbours: &[Pair]) -> FxHashMap<End, Favourite> {
+    let mut favourites = FxHashMap::default();
+    for &(a, b) in neighbours {
+        let first = &pieces[a as usize];
+        let second = &pieces[b as usize];
+        if !may_share_an_arc(first, second) {
+            continue;
+        }
+        for (a_end, b_end) in End::pairs(a as usize, b as usize) {
+            if let Some(merit) = merit(first, a_end, second, b_end) {
+                offer(&mut favourites, a_end, Favourite { end: b_end, merit });
+                offer(&mut favourites, b_end, Favourite { end: a_end, merit });
+            }
+        }
+    }
+    favourites
+}
+
+fn offer(favourites: &mut FxHashMap<End, Favourite>, end: End, candidate: Favourite) {
+    let best_merit = favourites.get(&end).map_or(0.0, |best| best.merit);
+    if candidate.merit > best_merit {
+        favourites.insert(end, candidate);
+    }
+}
+
+/// Curves go with curves, and lines with lines unless both are level or upright.
+fn may_share_an_arc(a: &Stroke, b: &Stroke) -> bool {
+    let are_square_lines =
+        !a.is_curved() && a.shape.fills_its_bounds() && b.shape.fills_its_bounds();
+    a.is_curved() == b.is_curved() && !are_square_lines && a.has_the_pen_of(b)
+}
+
+/// How well one piece goes on into another at these ends, if it does at all.
+fn merit(a: &Stroke, a_end: End, b: &Stroke, b_end: End) -> Option<f64> {
+    let lines = a.line().zip(b.line());
+    let reach = if lines.is_some() {
+        LINE_REACH * a.reach()
+    } else {
+        a.reach()
+    };
+    let a_tip = a.point_at(a_end);
+    let b_tip = b.point_at(b_end);
+    if a_tip.distance_squared(b_tip) > reach * reach {
+        return None;
+    }
+    let joint = Joint {
+        out_of_a: a.outwards_at(a_end),
+        out_of_b: b.outwards_at(b_end),
+    };
+    let smoothness = joint.smoothness();
+    let fits = match lines {
+        Some((a, b)) => joint.bends_like_an_arc(a, b, smoothness),
+        None => smoothness > SMOOTH_CURVES,
+    };
+    if !fits {
+        return None;
+    }
+    // Of two tiny pieces, all four pairs of ends are near; the touching pair must win.
+    let nearness = 1.0 - a_tip.distance(b_tip) / reach.max(f64::MIN_POSITIVE);
+    // Where a small circle touches a large curve, each must go on with itself.
+    Some(smoothness + nearness + LIKENESS_WEIGHT * joint.likeness())
+}
+
+/// Two ends that meet, each by the segment that leads to it.
+struct Joint {
+    out_of_a: Vec2,
+    out_of_b: Vec2,
+}
+
+impl Joint {
+    /// The cosine of the bend.
+    fn smoothness(&self) -> f64 {
+        -self.out_of_a.dot(self.out_of_b) / (self.out_of_a.length() * self.out_of_b.length())
+    }
+
+    /// The length of the shorter segment as a share of the longer.
+    fn likeness(&self) -> f64 {
+        let a = self.out_of_a.length();
+        let b = self.out_of_b.length();
+        a.min(b) / a.max(b)
+    }
+
+    fn bends_like_an_arc(&self, a: Line, b: Line, smoothness: f64) -> bool {
+        let has_upright = is_upright(self.out_of_a) || is_upright(self.out_of_b);
+        let least = if has_upright { ANGULAR } else { SMOOTH_LINES };
+        // A curve on a coarse grid has slanted steps that are in line.
+        let is_step = is_slanted(self.out_of_a) && are_alike(a, b, LIKE_STEPS);
+        smoothness >= least && (smoothness < IN_LINE || is_step) && are_alike(a, b, LIKE_LINES)
+    }
+}
+
+fn is_upright(way: Vec2) -> bool {
+    way.x.abs() < UPRIGHT * way.y.abs()
+}
+
+fn is_slanted(way: Vec2) -> bool {
+    way.x.abs().min(way.y.abs()) > SLANTED * way.length()
 }
