@@ -1,60 +1,90 @@
 //! Attaches embedded edges to their context in the derivation.
+//!
+//! Some edges, such as a link between any two phrases, cannot be derived by replacing hyperedges.
+//! The parsers leave them out, and here each is matched against the finished derivation.
 
 use rustc_hash::FxHashMap;
 
-use super::tree::Tree;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::{EdgeId, Value};
+use crate::engine::grammar::compiled::Embedding;
+use crate::engine::hypergraph::Hypergraph;
+use crate::engine::parse::tree::{Embedded, Tree};
+use crate::engine::rule::Outcome;
 use crate::engine::work::Work;
 
-/// Each embedded edge must fit exactly one context, by the first embedding that has any for it.
+/// The contexts of one edge, by the first embedding that has any for it.
+struct Contexts {
+    embedding: usize,
+    count: usize,
+}
+
+/// Each embedded edge must fit exactly one context.
 pub(super) fn embed(work: &mut Work, tree: &mut Tree) {
     let grammar = work.grammar.clone();
     let embeddings = &grammar.compiled().embeddings;
-    let mut fits: FxHashMap<EdgeId, (usize, usize)> = FxHashMap::default();
+    let mut contexts = FxHashMap::default();
     for (number, embedding) in embeddings.iter().enumerate() {
-        let placed = work
-            .machine()
-            .matches(&embedding.query)
-            .and_then(|matches| {
-                matches.try_for_each(|found| {
-                    if let Value::Edge(edge) = found.outputs[0] {
-                        let (first, count) = fits.entry(edge).or_insert((number, 0));
-                        *count += usize::from(*first == number);
-                        tree.embedded.extend(
-                            ((*first, *count) == (number, 1))
-                                .then(|| (number, found.outputs.to_vec())),
-                        );
-                    }
-                    Ok(())
-                })
-            });
-        if let Err(stop) = placed {
-            return work.halt(work.explain(*stop, embedding.at, None));
+        if let Err(stop) = attach(work, embedding, number, &mut contexts, tree) {
+            work.halt(work.explain(*stop, embedding.at, None));
+            return;
         }
     }
-    let graph = &work.graph;
-    for edge in embeddings
-        .iter()
-        .flat_map(|embedding| graph.labelled(embedding.label))
-        .filter(|edge| graph.is_alive(**edge))
-    {
-        let (message, hint) = match fits.get(edge) {
-            Some((_, 1)) => continue,
-            Some(_) => (
-                "can belong in more than one place",
-                "move it, so that it touches one of them",
-            ),
-            None => (
-                "is not attached to what it belongs to",
-                "check what each of its ends touches",
-            ),
-        };
-        let error = Diagnostic::error(
-            Code::Syntax,
-            format!("this `{}` {message}", graph.info(*edge).name),
-        );
-        work.diagnostics
-            .push(error.hint(hint).at(graph.bounds(*edge)));
+    for embedding in embeddings {
+        for edge in work.graph.live_labelled(embedding.label) {
+            let count = contexts.get(&edge).map_or(0, |contexts| contexts.count);
+            if count != 1 {
+                work.diagnostics.push(misfit(&work.graph, edge, count));
+            }
+        }
     }
+}
+
+/// Gives each edge its first context, and counts the others.
+fn attach(
+    work: &Work,
+    embedding: &Embedding,
+    number: usize,
+    contexts: &mut FxHashMap<EdgeId, Contexts>,
+    tree: &mut Tree,
+) -> Outcome<()> {
+    let matches = work.machine().matches(&embedding.query)?;
+    matches.try_for_each(|found| {
+        let Value::Edge(edge) = found.outputs[0] else {
+            return Ok(());
+        };
+        let contexts = contexts.entry(edge).or_insert(Contexts {
+            embedding: number,
+            count: 0,
+        });
+        if contexts.embedding != number {
+            return Ok(());
+        }
+        contexts.count += 1;
+        if contexts.count == 1 {
+            tree.embedded.push(Embedded {
+                embedding: number,
+                variables: found.outputs.to_vec(),
+            });
+        }
+        Ok(())
+    })
+}
+
+/// The error for an edge with no context, or with several.
+fn misfit(graph: &Hypergraph, edge: EdgeId, contexts: usize) -> Diagnostic {
+    let (cause, hint) = match contexts {
+        0 => (
+            "is not attached to what it belongs to",
+            "check what each of its ends touches",
+        ),
+        _ => (
+            "can belong in more than one place",
+            "move it, so that it touches one of them",
+        ),
+    };
+    let message = format!("this `{}` {cause}", graph.info(edge).name);
+    Diagnostic::error(Code::Syntax, message)
+        .hint(hint)
+        .at(graph.bounds(edge))
 }

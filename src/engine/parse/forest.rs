@@ -1,27 +1,41 @@
-//! The partial derivations that a parser builds, and the search for a rule's other items.
+//! The partial derivations that a parser builds.
+//!
+//! An item is a terminal, or what a rule made of other items. Items are never removed: each parser
+//! keeps its own account of which ones it may still use.
 
 use std::cell::RefCell;
 
 use kurbo::Rect;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::base::value::{EdgeId, Value};
-use crate::engine::grammar::compiled::Production;
-use crate::engine::grammar::tables::{Rule, Symbol, Tables};
-use crate::engine::rule::{Machine, Routine, Span, Stop, truth};
+use crate::engine::grammar::tables::{Rename, Seed, Symbol, Tables};
+use crate::engine::parse::conditions::{Conditions, Fault};
 
 pub(super) type ItemId = usize;
 /// Nodes are numbered densely for parsing.
 pub(super) type Node = u32;
+pub(super) type Nodes = SmallVec<[Node; 3]>;
 pub(super) type Children = SmallVec<[ItemId; 3]>;
 
+/// Stands for a node that is not known yet.
 pub(super) const UNBOUND: Node = Node::MAX;
 
 pub(super) struct Item {
     pub symbol: Symbol,
-    pub nodes: SmallVec<[Node; 3]>,
+    pub nodes: Nodes,
     pub bounds: Rect,
     pub origin: Origin,
+}
+
+impl Item {
+    /// What a condition sees of it. A phrase has no edge yet, and so only a place.
+    fn value(&self) -> Value {
+        match self.origin {
+            Origin::Terminal(edge) => Value::Edge(edge),
+            Origin::Rule(..) => Value::Area(self.bounds.into()),
+        }
+    }
 }
 
 pub(super) enum Origin {
@@ -29,81 +43,59 @@ pub(super) enum Origin {
     Rule(usize, Children),
 }
 
-/// Tests the conditions of productions on a real model.
-pub(super) struct Conditions<'a> {
-    pub productions: &'a [Production],
-    /// By production.
-    pub tests: Vec<Option<Routine>>,
-    pub machine: Machine<'a>,
-    /// The first condition that could not be evaluated.
-    pub fault: Option<(Stop, Span, Rect)>,
-}
-
-impl<'a> Conditions<'a> {
-    pub fn new(productions: &'a [Production], machine: Machine<'a>) -> Self {
-        let test =
-            |own: &Production| Some(machine.prepare(own.condition.as_ref()?, own.input_count()));
-        Self {
-            productions,
-            tests: productions.iter().map(test).collect(),
-            machine,
-            fault: None,
-        }
-    }
+/// Items that a rule can take together.
+#[derive(Clone)]
+pub(super) struct Match {
+    pub rule: usize,
+    /// By the rule's patterns.
+    pub children: Children,
+    /// By the rule's nodes.
+    pub nodes: SmallVec<[Node; 6]>,
 }
 
 pub(super) struct Forest<'a> {
     pub tables: &'a Tables,
     pub items: Vec<Item>,
     /// `None` while a grammar is analysed without a drawing; then no condition holds.
-    pub conditions: Option<RefCell<Conditions<'a>>>,
+    conditions: Option<RefCell<Conditions<'a>>>,
 }
 
-/// The items that a match may use.
-pub(super) trait Pool {
-    fn at(&self, node: Node) -> &[ItemId];
+impl<'a> Forest<'a> {
+    pub fn new(tables: &'a Tables, conditions: Option<Conditions<'a>>) -> Self {
+        Self {
+            tables,
+            items: Vec::new(),
+            conditions: conditions.map(RefCell::new),
+        }
+    }
 
-    /// False if a match with `degree` tentacles at the node cannot make it internal.
-    fn may_hide(&self, node: Node, degree: u32) -> bool;
-}
-
-/// A match in the making.
-pub(super) struct Attempt {
-    pub rule: usize,
-    pub children: Children,
-    pub nodes: SmallVec<[Node; 6]>,
-    /// The number of items that were looked at.
-    pub steps: usize,
-    /// The most patterns that were matched at once, and the one that was tried next.
-    pub best: (usize, usize),
-}
-
-impl Forest<'_> {
     pub fn add(&mut self, item: Item) -> ItemId {
         self.items.push(item);
         self.items.len() - 1
     }
 
-    pub fn apply(&mut self, found: &Attempt) -> ItemId {
+    /// Adds the item that a match makes.
+    pub fn apply(&mut self, found: &Match) -> ItemId {
         let rule = &self.tables.rules[found.rule];
-        let bounds = found
-            .children
-            .iter()
-            .map(|child| self.items[*child].bounds)
-            .reduce(|a, b| a.union(b))
-            .unwrap_or_default();
-        let origin = Origin::Rule(found.rule, SmallVec::from_slice(&found.children));
+        let boxes = found.children.iter().map(|child| self.items[*child].bounds);
+        let bounds = boxes.reduce(|a, b| a.union(b)).unwrap_or_default();
         self.add(Item {
             symbol: rule.head,
             nodes: found.nodes[..rule.arity].into(),
             bounds,
-            origin,
+            origin: Origin::Rule(found.rule, SmallVec::from_slice(&found.children)),
         })
+    }
+
+    /// The patterns from which an item may start a match.
+    pub fn seeds(&self, item: ItemId) -> &'a [Seed] {
+        &self.tables.seeds[self.items[item].symbol]
     }
 
     /// The terminal items that an item derives.
     pub fn leaves(&self, item: ItemId) -> Vec<ItemId> {
-        let (mut leaves, mut pending) = (Vec::new(), vec![item]);
+        let mut leaves = Vec::new();
+        let mut pending = vec![item];
         while let Some(item) = pending.pop() {
             match &self.items[item].origin {
                 Origin::Terminal(_) => leaves.push(item),
@@ -113,141 +105,37 @@ impl Forest<'_> {
         leaves
     }
 
-    pub fn can_be(&self, item: ItemId, symbol: Symbol) -> bool {
-        let own = self.items[item].symbol;
-        self.tables.always_is[own][symbol]
-            || (self.tables.may_be[own][symbol] && self.rename_to(item, symbol).is_some())
+    /// Whether an item has the symbol, or can be renamed to it.
+    pub fn can_be(&self, item: ItemId, wanted: Symbol) -> bool {
+        let symbol = self.items[item].symbol;
+        self.tables.always_is[symbol][wanted]
+            || (self.tables.may_be[symbol][wanted] && self.rename_to(item, wanted).is_some())
     }
 
-    /// The last step in renaming an item to `symbol`: the first one in the grammar that fits.
-    pub fn rename_to(
-        &self,
-        item: ItemId,
-        symbol: Symbol,
-    ) -> Option<&crate::engine::grammar::tables::Rename> {
-        let holds = |production| self.holds(production, &[item]);
-        self.tables.renames[symbol].iter().find(|rename| {
-            self.can_be(item, rename.from)
-                && (!rename.conditional || rename.production.is_some_and(holds))
-        })
+    /// The last step in renaming an item to `wanted`: the first one in the grammar that fits.
+    pub fn rename_to(&self, item: ItemId, wanted: Symbol) -> Option<&Rename> {
+        let mut renames = self.tables.renames[wanted].iter();
+        renames.find(|rename| self.can_be(item, rename.from) && self.allows(rename, item))
     }
 
-    fn holds(&self, production: usize, children: &[ItemId]) -> bool {
+    fn allows(&self, rename: &Rename, item: ItemId) -> bool {
+        match rename.production {
+            Some(production) if rename.conditional => self.condition_holds(production, &[item]),
+            _ => true,
+        }
+    }
+
+    pub fn condition_holds(&self, production: usize, children: &[ItemId]) -> bool {
         let Some(conditions) = &self.conditions else {
             return false;
         };
-        let Conditions {
-            productions,
-            tests,
-            machine,
-            fault,
-        } = &mut *conditions.borrow_mut();
-        let (production, Some(test)) = (&productions[production], &mut tests[production]) else {
-            return true;
-        };
-        for (number, child) in children.iter().map(|child| &self.items[*child]).enumerate() {
-            let value = match child.origin {
-                Origin::Terminal(edge) => Value::Edge(edge),
-                Origin::Rule(..) => Value::Area(child.bounds.into()),
-            };
-            test.set(Production::item_slot(number), value);
-        }
-        machine
-            .run(test)
-            .and_then(|holds| truth(&holds))
-            .unwrap_or_else(|stop| {
-                fault.get_or_insert((*stop, production.at, self.items[children[0]].bounds));
-                false
-            })
+        let values = children.iter().map(|child| self.items[*child].value());
+        let ink = self.items[children[0]].bounds;
+        conditions.borrow_mut().hold(production, values, ink)
     }
 
-    /// Visits the matches in which `seed` is the given pattern, until `visit` returns true.
-    pub fn search(
-        &self,
-        (rule, pattern): (usize, usize),
-        seed: ItemId,
-        pool: &impl Pool,
-        visit: &mut impl FnMut(&Attempt) -> bool,
-    ) -> (bool, Attempt) {
-        let shape = &self.tables.rules[rule];
-        let (children, nodes) = (
-            smallvec![ItemId::MAX; shape.patterns.len()],
-            smallvec![UNBOUND; shape.degrees.len()],
-        );
-        let mut attempt = Attempt {
-            rule,
-            children,
-            nodes,
-            steps: 0,
-            best: (0, pattern),
-        };
-        (
-            self.place(shape, pattern, seed, &mut attempt, pool, visit),
-            attempt,
-        )
-    }
-
-    fn place(
-        &self,
-        rule: &Rule,
-        pattern: usize,
-        item: ItemId,
-        attempt: &mut Attempt,
-        pool: &impl Pool,
-        visit: &mut impl FnMut(&Attempt) -> bool,
-    ) -> bool {
-        attempt.steps += 1;
-        if attempt.children.contains(&item) || !self.can_be(item, rule.patterns[pattern].symbol) {
-            return false;
-        }
-        let before = SmallVec::from_slice(&attempt.nodes);
-        let fits = rule.patterns[pattern]
-            .nodes
-            .iter()
-            .zip(&self.items[item].nodes)
-            .all(|(&variable, &node)| {
-                if attempt.nodes[variable] != UNBOUND || attempt.nodes.contains(&node) {
-                    return attempt.nodes[variable] == node;
-                }
-                attempt.nodes[variable] = node;
-                variable < rule.arity || pool.may_hide(node, rule.degrees[variable])
-            });
-        attempt.children[pattern] = item;
-        if fits && self.extend(rule, attempt, pool, visit) {
-            return true;
-        }
-        (attempt.nodes, attempt.children[pattern]) = (before, ItemId::MAX);
-        false
-    }
-
-    /// Goes on from the bound node with the fewest items, so that a node that all items share is never scanned.
-    fn extend(
-        &self,
-        rule: &Rule,
-        attempt: &mut Attempt,
-        pool: &impl Pool,
-        visit: &mut impl FnMut(&Attempt) -> bool,
-    ) -> bool {
-        let open =
-            || (0..rule.patterns.len()).filter(|pattern| attempt.children[*pattern] == ItemId::MAX);
-        let bound = |pattern: usize| {
-            rule.patterns[pattern]
-                .nodes
-                .iter()
-                .map(|variable| attempt.nodes[*variable])
-                .filter(|node| *node != UNBOUND)
-        };
-        let ways =
-            open().flat_map(|pattern| bound(pattern).map(move |node| (pattern, pool.at(node))));
-        let Some((pattern, items)) = ways.min_by_key(|(_, items)| items.len()) else {
-            return (!rule.conditional || self.holds(rule.production, &attempt.children))
-                && visit(attempt);
-        };
-        attempt.best = attempt
-            .best
-            .max((rule.patterns.len() - open().count(), pattern));
-        items
-            .iter()
-            .any(|item| self.place(rule, pattern, *item, attempt, pool, visit))
+    /// The first condition that could not be evaluated.
+    pub fn take_fault(&mut self) -> Option<Fault> {
+        self.conditions.as_mut()?.get_mut().fault.take()
     }
 }

@@ -1,24 +1,37 @@
 //! Finds a derivation of the model in a hyperedge-replacement grammar.
 //!
+//! Both parsers apply productions backwards: they replace edges by a nonterminal until only what
+//! the start production takes is left.
+//!
+//! 1. The model becomes the [`input`], and falls into [`pieces`] that can fail one by one.
+//! 2. The [`strategy`] runs the [`fast`] parser, which never goes back on a choice. Where that gets
+//!    stuck, and [`confluence`] cannot prove that the choice did not matter, it runs the
+//!    [`general`] one. Both add their items to the [`forest`], by [`matching`] rules.
+//! 3. What is left is matched against the [`start`], or else [`recover`] says why it does not fit.
+//! 4. A [`plan`] makes a [`tree`] of the items, and [`embed`] attaches the embedded edges to it.
+//!
 //! Knows nothing of file formats or of any one diagram language: a new language needs a grammar
 //! file and no change here.
 
+mod conditions;
 mod confluence;
 mod embed;
 mod fast;
 mod forest;
 mod general;
+mod input;
+mod matching;
 mod pieces;
+mod plan;
 mod recover;
 mod start;
 mod strategy;
-
 mod tree;
 
+pub(crate) use confluence::verdict;
 pub(crate) use tree::Tree;
 
-use crate::engine::grammar::Grammar;
-use crate::engine::grammar::tables::Verdict;
+use crate::base::diagnostic;
 use crate::engine::hypergraph::Edge;
 use crate::engine::reduce::Model;
 use crate::engine::work::{Work, step_result};
@@ -36,37 +49,27 @@ step_result!(Derivation);
 impl Derivation {
     /// The start symbol, whose [`parts`](Edge::parts) lead down the derivation.
     pub fn root(&self) -> Option<Edge<'_>> {
-        self.tree
-            .applications
-            .last()
-            .map(|start| self.work.graph.edge(start.edge))
+        Some(self.work.graph.edge(self.tree.root()?))
     }
 }
 
 /// Parses the model. Each piece that does not fit the grammar gives one error.
 pub fn parse(model: Model) -> Derivation {
-    let (mut work, mut tree) = (model.work, Tree::default());
-    if !work.halted {
-        let parsed = strategy::run(&work);
-        work.diagnostics.extend(parsed.errors);
-        parsed
-            .left_out
-            .into_iter()
-            .for_each(|edge| work.graph.retire(edge));
-        if let Some(plan) = parsed.tree {
-            tree = plan.add_to(&mut work.graph, &work.grammar.compiled().productions);
-            work.index = crate::engine::rule::Index::new(&work.grammar.compiled().labels);
-            embed::embed(&mut work, &mut tree);
-        }
-        crate::base::diagnostic::sort(&mut work.diagnostics);
+    let mut work = model.work;
+    let mut tree = Tree::default();
+    if work.halted {
+        return Derivation { work, tree };
     }
+    let parsed = strategy::run(&work);
+    work.diagnostics.extend(parsed.errors);
+    for edge in parsed.left_out {
+        work.graph.retire(edge);
+    }
+    if let Some(plan) = parsed.plan {
+        tree = plan.add_to(&mut work.graph, &work.grammar.compiled().productions);
+        work.forget_index();
+        embed::embed(&mut work, &mut tree);
+    }
+    diagnostic::sort(&mut work.diagnostics);
     Derivation { work, tree }
-}
-
-/// Tells which parser the grammar gets.
-pub(crate) fn verdict(grammar: &Grammar) -> &Verdict {
-    grammar
-        .tables()
-        .verdict
-        .get_or_init(|| confluence::analyse(grammar.compiled(), grammar.tables()))
 }

@@ -1,177 +1,168 @@
 //! Splits the model into pieces that can be parsed, and can fail, each on its own.
 //!
-//! Pieces share only nodes that the start production pins, as rungs share a rail.
+//! Pieces share only nodes that the start production pins, as twigs share a trunk. So an error in
+//! one piece hides nothing of the others.
 
 use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 
-use super::forest::{Forest, Item, ItemId, Node, Origin, UNBOUND};
-use super::start::Start;
 use crate::base::value::EdgeId;
-use crate::engine::hypergraph::EdgeKind;
-use crate::engine::work::Work;
+use crate::engine::hypergraph::{EdgeKind, Hypergraph};
+use crate::engine::parse::forest::{Forest, ItemId, Node, Origin};
+use crate::engine::parse::input::Input;
+use crate::engine::parse::start::Start;
 
-/// The model, numbered for parsing.
-pub(super) struct Input {
-    pub terminals: Vec<ItemId>,
-    /// Edges that embeddings will attach afterwards. They count for no node's degree.
-    pub embedded: Vec<EdgeId>,
-    /// For each node of the hypergraph, its number here.
-    numbers: Vec<Node>,
-    pub degrees: Vec<u32>,
-}
-
-impl Input {
-    pub fn new(work: &Work, forest: &mut Forest) -> Self {
-        let (graph, embeddings) = (&work.graph, &work.grammar.compiled().embeddings);
-        let mut input = Self {
-            terminals: Vec::new(),
-            embedded: Vec::new(),
-            numbers: vec![UNBOUND; graph.node_count()],
-            degrees: Vec::new(),
-        };
-        for edge in graph.ids().filter(|edge| graph.is_alive(*edge)) {
-            let is_embedded = embeddings
-                .iter()
-                .any(|embedding| embedding.label == graph.label(edge));
-            let nodes = graph.attached(edge).map(|node| {
-                let number = &mut input.numbers[node.index()];
-                if *number == UNBOUND {
-                    *number = input.degrees.len() as Node;
-                    input.degrees.push(0);
-                }
-                input.degrees[*number as usize] += u32::from(!is_embedded);
-                *number
-            });
-            let item = Item {
-                symbol: graph.label(edge).index(),
-                nodes: nodes.collect(),
-                bounds: graph.bounds(edge),
-                origin: Origin::Terminal(edge),
-            };
-            if is_embedded {
-                input.embedded.push(edge)
-            } else {
-                input.terminals.push(forest.add(item))
-            }
-        }
-        input
-    }
-}
+/// A terminal or a node, as a member of a piece. Terminals keep their numbers, and nodes come after
+/// them. A piece is known by one of its members.
+pub(super) type Member = usize;
 
 pub(super) struct Pieces {
-    /// Over the terminals, and after them the nodes.
-    sets: UnionFind<usize>,
-    first_node: usize,
+    sets: UnionFind<Member>,
+    first_node: Member,
     /// The pieces that an error has been reported for.
     faulty: FixedBitSet,
 }
 
+/// The model as the pieces see it.
+#[derive(Clone, Copy)]
+pub(super) struct Model<'a, 'f> {
+    pub graph: &'a Hypergraph,
+    pub input: &'a Input,
+    pub forest: &'a Forest<'f>,
+    pub start: &'a Start<'a>,
+}
+
+impl Model<'_, '_> {
+    /// The nodes of an edge that belong to a piece.
+    fn free_nodes(self, edge: EdgeId) -> impl Iterator<Item = Node> {
+        let nodes = self.graph.edge(edge).nodes();
+        let in_model = nodes.filter_map(move |node| self.input.node(node));
+        in_model.filter(move |node| !self.start.pins(*node))
+    }
+}
+
 impl Pieces {
-    pub fn new(work: &Work, input: &Input, forest: &Forest, start: &Start) -> Self {
-        let first_node = input.terminals.len();
-        let size = first_node + input.degrees.len();
+    /// The pieces that the `blamed` edges touch are faulty from the start.
+    pub fn new(model: Model, blamed: &[EdgeId]) -> Self {
+        let first_node = model.input.terminals.len();
+        let size = first_node + model.input.degrees.len();
         let mut pieces = Self {
             sets: UnionFind::new(size),
             first_node,
             faulty: FixedBitSet::with_capacity(size),
         };
-        for &terminal in &input.terminals {
-            for node in forest.items[terminal]
-                .nodes
-                .iter()
-                .filter(|node| !start.pins(**node))
-            {
-                pieces.sets.union(terminal, first_node + *node as usize);
-            }
-        }
-        let free_nodes = |edge: EdgeId| {
-            let numbers = work
-                .graph
-                .edge(edge)
-                .nodes()
-                .map(|node| input.numbers[node.index()]);
-            numbers
-                .filter(|node| *node != UNBOUND && !start.pins(*node))
-                .map(|node| first_node + node as usize)
-                .collect::<Vec<_>>()
-        };
-        for edge in &input.embedded {
-            free_nodes(*edge)
-                .windows(2)
-                .for_each(|pair| _ = pieces.sets.union(pair[0], pair[1]));
-        }
-        let mut blamed = FixedBitSet::with_capacity(work.graph.edge_count());
-        let mut pending = work.blamed.clone();
-        while let Some(edge) = pending.pop() {
-            if !blamed.put(edge.index()) && work.graph.info(edge).kind != EdgeKind::Figure {
-                free_nodes(edge)
-                    .into_iter()
-                    .for_each(|node| pieces.condemn(node));
-                pending.extend(work.graph.parts(edge));
-            }
-        }
-        // A terminal with no node of its own is at fault if it, or what it was made from, was blamed.
-        for &terminal in input
-            .terminals
-            .iter()
-            .filter(|terminal| !work.blamed.is_empty() && !start.anchors.contains(terminal))
-        {
-            let Origin::Terminal(edge) = forest.items[terminal].origin else {
-                continue;
-            };
-            if blamed[edge.index()]
-                || work
-                    .graph
-                    .parts(edge)
-                    .first()
-                    .is_some_and(|part| blamed[part.index()])
-            {
-                pieces.condemn(terminal);
-            }
+        pieces.connect(model);
+        if !blamed.is_empty() {
+            let blamed = pieces.condemn_nodes(model, blamed);
+            pieces.condemn_terminals(model, &blamed);
         }
         pieces
     }
 
-    pub fn of(&mut self, terminal: ItemId) -> usize {
-        self.sets.find_mut(terminal)
+    fn member(&self, node: Node) -> Member {
+        self.first_node + node as usize
+    }
+
+    fn connect(&mut self, model: Model) {
+        for &terminal in &model.input.terminals {
+            for &node in &model.forest.items[terminal].nodes {
+                if !model.start.pins(node) {
+                    self.sets.union(terminal, self.member(node));
+                }
+            }
+        }
+        for &edge in &model.input.embedded {
+            let members: Vec<Member> = model
+                .free_nodes(edge)
+                .map(|node| self.member(node))
+                .collect();
+            self.unite(&members);
+        }
+    }
+
+    fn unite(&mut self, members: &[Member]) {
+        for pair in members.windows(2) {
+            self.sets.union(pair[0], pair[1]);
+        }
+    }
+
+    /// Condemns the nodes of the blamed edges and of all that those were made from, down to the
+    /// figures. Returns all these edges.
+    fn condemn_nodes(&mut self, model: Model, blamed: &[EdgeId]) -> FixedBitSet {
+        let graph = model.graph;
+        let mut reached = FixedBitSet::with_capacity(graph.edge_count());
+        let mut pending = blamed.to_vec();
+        while let Some(edge) = pending.pop() {
+            let was_reached = reached.put(edge.index());
+            if was_reached || graph.info(edge).kind == EdgeKind::Figure {
+                continue;
+            }
+            for node in model.free_nodes(edge) {
+                self.condemn(self.member(node));
+            }
+            pending.extend(graph.parts(edge));
+        }
+        reached
+    }
+
+    /// A terminal with no node of its own is at fault if it, or what it was made from, was blamed.
+    fn condemn_terminals(&mut self, model: Model, blamed: &FixedBitSet) {
+        for &terminal in &model.input.terminals {
+            let Origin::Terminal(edge) = model.forest.items[terminal].origin else {
+                continue;
+            };
+            let made_from = model.graph.parts(edge).first();
+            let is_blamed =
+                blamed[edge.index()] || made_from.is_some_and(|part| blamed[part.index()]);
+            if is_blamed && !model.start.anchors.contains(&terminal) {
+                self.condemn(terminal);
+            }
+        }
+    }
+
+    pub fn of(&mut self, member: Member) -> Member {
+        self.sets.find_mut(member)
     }
 
     /// The piece of an item. Pieces that it spans become one.
-    pub fn of_item(&mut self, forest: &Forest, item: ItemId) -> usize {
+    pub fn of_item(&mut self, forest: &Forest, item: ItemId) -> Member {
         let leaves = forest.leaves(item);
-        leaves
-            .windows(2)
-            .for_each(|pair| _ = self.sets.union(pair[0], pair[1]));
+        self.unite(&leaves);
         self.of(leaves[0])
     }
 
-    pub fn condemn(&mut self, member: usize) {
+    /// Marks the member's piece as faulty.
+    pub fn condemn(&mut self, member: Member) {
         let piece = self.of(member);
         self.faulty.insert(piece);
     }
 
-    pub fn is_faulty(&mut self, member: usize) -> bool {
+    pub fn is_faulty(&mut self, member: Member) -> bool {
         let piece = self.of(member);
         self.faulty[piece]
     }
 
     /// The model's edges in faulty pieces.
-    pub fn faulty_edges(&mut self, work: &Work, input: &Input, forest: &Forest) -> Vec<EdgeId> {
+    pub fn faulty_edges(
+        &mut self,
+        graph: &Hypergraph,
+        input: &Input,
+        forest: &Forest,
+    ) -> Vec<EdgeId> {
         let mut edges = Vec::new();
         for &terminal in &input.terminals {
-            if let (Origin::Terminal(edge), true) =
-                (&forest.items[terminal].origin, self.is_faulty(terminal))
+            if let Origin::Terminal(edge) = forest.items[terminal].origin
+                && self.is_faulty(terminal)
             {
-                edges.push(*edge);
+                edges.push(edge);
             }
         }
-        let touches_fault = |edge: &&EdgeId| {
-            work.graph
-                .attached(**edge)
-                .any(|node| self.is_faulty(self.first_node + input.numbers[node.index()] as usize))
-        };
-        edges.extend(input.embedded.iter().filter(touches_fault));
+        for &edge in &input.embedded {
+            let mut nodes = graph.attached(edge).filter_map(|node| input.node(node));
+            if nodes.any(|node| self.is_faulty(self.member(node))) {
+                edges.push(edge);
+            }
+        }
         edges
     }
 }

@@ -1,10 +1,142 @@
 //! Says why a piece of the model is no part of the language.
+//!
+//! One fault leaves many items standing: the wrong one, and all the phrases around it that lack it.
+//! The error points at the likeliest cause, and names the production that came nearest to it.
 
-use super::fast::FastParser;
-use super::forest::{Forest, ItemId, Node, Origin, Pool};
-use super::start::Start;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::engine::grammar::compiled::Compiled;
+use crate::engine::grammar::compiled::{Compiled, Production};
+use crate::engine::grammar::tables::Rule;
+use crate::engine::parse::fast::FastParser;
+use crate::engine::parse::forest::{Forest, Item, ItemId, Node, Origin};
+use crate::engine::parse::matching::{Pool, first_match};
+use crate::engine::parse::start::{Start, Unfilled};
+
+/// An explanation looks at no more items of a node than this, as all pieces may share one.
+const MAX_NEIGHBOURS: usize = 16;
+
+/// One error for a piece. `leftovers` are its items that the start cannot take; there is at least
+/// one.
+pub(super) fn explain_stuck(
+    grammar: &Compiled,
+    forest: &Forest,
+    parser: &FastParser,
+    leftovers: &[ItemId],
+) -> Diagnostic {
+    let Some(Suspect { item, nearest }) = likeliest_cause(grammar, forest, parser, leftovers)
+    else {
+        return Diagnostic::error(Code::Syntax, "the drawing does not fit the grammar");
+    };
+    if let Some(number) = declared_message(grammar, item) {
+        let (_, message, hint) = &grammar.stuck[number];
+        return Diagnostic::error(Code::Syntax, message)
+            .hint(hint)
+            .at(item.bounds);
+    }
+    let message = format!(
+        "this `{}` does not fit the grammar",
+        name(grammar, forest, item)
+    );
+    let hint = match nearest {
+        Some(nearest) => nearest.hint(grammar),
+        None => {
+            let start = &grammar.productions[grammar.start].text;
+            format!("only the start could take it: `{start}`")
+        }
+    };
+    Diagnostic::error(Code::Syntax, message)
+        .hint(hint)
+        .at(item.bounds)
+}
+
+struct Suspect<'a> {
+    item: &'a Item,
+    nearest: Option<Nearest<'a>>,
+}
+
+fn likeliest_cause<'a>(
+    grammar: &Compiled,
+    forest: &'a Forest,
+    parser: &FastParser,
+    leftovers: &[ItemId],
+) -> Option<Suspect<'a>> {
+    let rank_of = |item: &ItemId| Rank::of(grammar, forest, &forest.items[*item]);
+    let best = leftovers.iter().map(rank_of).min()?;
+    let most_telling = leftovers.iter().filter(|item| rank_of(item) == best);
+    let suspects = most_telling.map(|&item| Suspect {
+        item: &forest.items[item],
+        nearest: nearest_rule(forest, parser, item),
+    });
+    // What encloses a fault lacks only the phrase that the fault spoils, so the worst match is the
+    // likeliest cause.
+    suspects.min_by_key(|suspect| suspect.nearest.map(|nearest| nearest.matched))
+}
+
+/// How much a leftover says about the fault. The least says most.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// The number of the grammar's own message for it. Those without one come last.
+    message: usize,
+    /// A terminal that nothing could be made of says more than a phrase that lacks a neighbour.
+    is_phrase: bool,
+}
+
+impl Rank {
+    fn of(grammar: &Compiled, forest: &Forest, item: &Item) -> Self {
+        let is_derived = matches!(item.origin, Origin::Rule(..));
+        Self {
+            message: declared_message(grammar, item).unwrap_or(usize::MAX),
+            is_phrase: is_derived || forest.tables.can_be_renamed(item.symbol),
+        }
+    }
+}
+
+fn declared_message(grammar: &Compiled, item: &Item) -> Option<usize> {
+    let mut messages = grammar.stuck.iter();
+    messages.position(|(label, ..)| label.index() == item.symbol)
+}
+
+/// A rule that nearly took an item.
+#[derive(Clone, Copy)]
+struct Nearest<'a> {
+    rule: &'a Rule,
+    /// The number of its patterns that found items.
+    matched: usize,
+    /// The pattern that found none.
+    missing: usize,
+}
+
+impl Nearest<'_> {
+    fn hint(self, grammar: &Compiled) -> String {
+        let production = &grammar.productions[self.rule.production];
+        let text = &production.text;
+        if self.matched == self.rule.patterns.len() {
+            format!("`{text}` would fit, but something else is attached inside it")
+        } else if self.rule.merges {
+            format!("nothing continues it as in `{text}`")
+        } else {
+            let lacking = item_name(grammar, production, self.missing);
+            format!("the nearest production is `{text}`, and no `{lacking}` fits it")
+        }
+    }
+}
+
+/// The rule that matches most patterns. In a tie a production beats a run, and then the first wins.
+fn nearest_rule<'a>(forest: &'a Forest, parser: &FastParser, item: ItemId) -> Option<Nearest<'a>> {
+    let attempts = forest.seeds(item).iter().rev().map(|&seed| {
+        let rule = &forest.tables.rules[seed.rule];
+        let attempt = first_match(forest, seed, item, &Lenient(parser));
+        Nearest {
+            rule,
+            matched: if attempt.is_whole {
+                rule.patterns.len()
+            } else {
+                attempt.furthest.matched
+            },
+            missing: attempt.furthest.next_pattern,
+        }
+    });
+    attempts.max_by_key(|nearest| (nearest.matched, !nearest.rule.merges))
+}
 
 /// The items that stand, with no regard to what else touches their nodes.
 struct Lenient<'a>(&'a FastParser);
@@ -12,112 +144,12 @@ struct Lenient<'a>(&'a FastParser);
 impl Pool for Lenient<'_> {
     fn at(&self, node: Node) -> &[ItemId] {
         let items = self.0.at(node);
-        &items[..items.len().min(16)]
+        &items[..items.len().min(MAX_NEIGHBOURS)]
     }
 
     fn may_hide(&self, _: Node, _: u32) -> bool {
         true
     }
-}
-
-/// One error for a piece. `leftovers` are its items that the start cannot take; there is at least one.
-pub(super) fn explain_stuck(
-    grammar: &Compiled,
-    forest: &Forest,
-    parser: &FastParser,
-    leftovers: &[ItemId],
-) -> Diagnostic {
-    let rank = |item: &ItemId| {
-        let item = &forest.items[*item];
-        let declared = grammar
-            .stuck
-            .iter()
-            .position(|stuck| stuck.0.index() == item.symbol);
-        // A terminal that nothing could be made of says more than a phrase that lacks a neighbour.
-        let is_phrase = matches!(item.origin, Origin::Rule(..))
-            || forest.tables.may_be[item.symbol].count_ones(..) > 1;
-        (declared.unwrap_or(usize::MAX), is_phrase)
-    };
-    let best = leftovers.iter().map(rank).min().unwrap_or_default();
-    let suspects = leftovers
-        .iter()
-        .filter(|item| rank(item) == best)
-        .map(|item| (nearest_rule(forest, parser, *item), *item));
-    // What encloses a fault lacks only the phrase that the fault spoils, so the worst match is the likeliest cause.
-    let Some((nearest, culprit)) =
-        suspects.min_by_key(|(nearest, _)| nearest.map(|nearest| nearest.matched))
-    else {
-        return Diagnostic::error(Code::Syntax, "the drawing does not fit the grammar");
-    };
-    let item = &forest.items[culprit];
-    if let Some((_, message, hint)) = grammar.stuck.get(best.0) {
-        return Diagnostic::error(Code::Syntax, message)
-            .hint(hint)
-            .at(item.bounds);
-    }
-    let hint = match nearest {
-        Some(Nearest {
-            rule,
-            matched,
-            missing,
-        }) => {
-            let rule = &forest.tables.rules[rule];
-            let production = &grammar.productions[rule.production];
-            if matched == rule.patterns.len() {
-                format!(
-                    "`{}` would fit, but something else is attached inside it",
-                    production.text
-                )
-            } else if rule.merges {
-                format!("nothing continues it as in `{}`", production.text)
-            } else {
-                let lacking = &grammar.labels[production.items[missing].label.index()].name;
-                format!(
-                    "the nearest production is `{}`, and no `{lacking}` fits it",
-                    production.text
-                )
-            }
-        }
-        None => format!(
-            "only the start could take it: `{}`",
-            grammar.productions[grammar.start].text
-        ),
-    };
-    Diagnostic::error(
-        Code::Syntax,
-        format!(
-            "this `{}` does not fit the grammar",
-            name(grammar, forest, culprit)
-        ),
-    )
-    .hint(hint)
-    .at(item.bounds)
-}
-
-#[derive(Clone, Copy)]
-struct Nearest {
-    rule: usize,
-    matched: usize,
-    missing: usize,
-}
-
-fn nearest_rule(forest: &Forest, parser: &FastParser, item: ItemId) -> Option<Nearest> {
-    let attempts = forest.tables.seeds[forest.items[item].symbol]
-        .iter()
-        .rev()
-        .map(|seed| {
-            let (whole, attempt) = forest.search(*seed, item, &Lenient(parser), &mut |_| true);
-            Nearest {
-                rule: seed.0,
-                matched: if whole {
-                    attempt.children.len()
-                } else {
-                    attempt.best.0
-                },
-                missing: attempt.best.1,
-            }
-        });
-    attempts.max_by_key(|nearest| (nearest.matched, !forest.tables.rules[nearest.rule].merges))
 }
 
 /// The error for items that each fit the start production, but not all together.
@@ -127,38 +159,48 @@ pub(super) fn explain_start(
     start: &Start,
     items: &[ItemId],
 ) -> Diagnostic {
-    let hint = format!("a whole drawing is `{}`", start.production.text);
-    let Some((place, rivals)) = start.unfilled(forest, items) else {
-        return Diagnostic::error(Code::Syntax, "the parts of the drawing do not fit together")
-            .hint(hint);
+    let error = match start.unfilled(forest, items) {
+        Some(Unfilled { place, rivals }) => {
+            let name = item_name(grammar, start.production, place);
+            explain_unfilled(name, rivals.last().map(|last| &forest.items[*last]))
+        }
+        None => Diagnostic::error(Code::Syntax, "the parts of the drawing do not fit together"),
     };
-    let name = &grammar.labels[start.production.items[place].label.index()].name;
-    match rivals.last() {
-        Some(last) => Diagnostic::error(Code::Syntax, format!("this is one `{name}` too many"))
-            .at(forest.items[*last].bounds),
+    error.hint(format!("a whole drawing is `{}`", start.production.text))
+}
+
+fn explain_unfilled(name: &str, surplus: Option<&Item>) -> Diagnostic {
+    match surplus {
+        Some(item) => Diagnostic::error(Code::Syntax, format!("this is one `{name}` too many"))
+            .at(item.bounds),
         None => Diagnostic::error(Code::Syntax, format!("the drawing has no `{name}`")),
     }
-    .hint(hint)
 }
 
 /// Running out of budget is not a syntax error, so it has its own code.
 pub(super) fn out_of_budget(stuck: Diagnostic, budget: usize) -> Diagnostic {
-    let message = format!(
-        "the parser could not decide this in {budget} steps; it may be that {}",
-        stuck.message
-    );
-    let hint = "raise --parse-budget, or see with `diagrammar grammar check` why the grammar needs the general parser";
+    let suspicion = stuck.message;
+    let message =
+        format!("the parser could not decide this in {budget} steps; it may be that {suspicion}");
+    let hint = "raise --parse-budget, or see with `diagrammar grammar check` why the grammar \
+                needs the general parser";
     Diagnostic::error(Code::OutOfBudget, message)
         .hint(hint)
         .at(stuck.place)
 }
 
-fn name<'a>(grammar: &'a Compiled, forest: &Forest, item: ItemId) -> &'a str {
-    let label = match forest.items[item].origin {
-        Origin::Terminal(_) => forest.items[item].symbol,
-        Origin::Rule(rule, _) => grammar.productions[forest.tables.rules[rule].production]
-            .head
-            .index(),
+/// A run has no label, so it goes by the head of its production.
+fn name<'a>(grammar: &'a Compiled, forest: &Forest, item: &Item) -> &'a str {
+    let label = match item.origin {
+        Origin::Terminal(_) => item.symbol,
+        Origin::Rule(rule, _) => {
+            let production = forest.tables.rules[rule].production;
+            grammar.productions[production].head.index()
+        }
     };
     &grammar.labels[label].name
+}
+
+fn item_name<'a>(grammar: &'a Compiled, production: &Production, item: usize) -> &'a str {
+    &grammar.labels[production.items[item].label.index()].name
 }

@@ -1,44 +1,41 @@
 //! Matches the start production against what is left when no other production applies.
+//!
+//! Each item of the start production is a place. A single place takes one item, and a `many` takes
+//! any number. The single places are filled by backtracking, which binds the nodes. Every other
+//! item then goes to the first `many` that it fits.
 
-use super::forest::{Forest, ItemId, Node, UNBOUND};
 use crate::engine::grammar::compiled::{Production, Repeat};
+use crate::engine::parse::forest::{Forest, ItemId, Node, UNBOUND};
 
 /// Assignments of single items are tried up to this number, beyond one pass over the items.
 const MAX_TRIES: usize = 100_000;
 
+/// The items of each place of the start production.
+pub(super) type Places = Vec<Vec<ItemId>>;
+
 pub(super) struct Start<'a> {
     pub production: &'a Production,
-    /// The nodes that anchors fix. An anchor is a terminal that only the start can take, and only once.
-    nodes: Vec<Node>,
+    /// The terminals that only the start can take, and only once.
     pub anchors: Vec<ItemId>,
+    /// The nodes that anchors fix.
+    nodes: Vec<Node>,
+}
+
+/// A single place that does not have exactly one item that fits it.
+pub(super) struct Unfilled {
+    pub place: usize,
+    pub rivals: Vec<ItemId>,
 }
 
 impl<'a> Start<'a> {
     pub fn new(production: &'a Production, forest: &Forest, terminals: &[ItemId]) -> Self {
         let mut start = Self {
             production,
-            nodes: vec![UNBOUND; production.node_count],
             anchors: Vec::new(),
+            nodes: vec![UNBOUND; production.node_count],
         };
-        for (place, item) in production
-            .items
-            .iter()
-            .enumerate()
-            .filter(|(_, item)| item.repeat == Repeat::Once)
-        {
-            let symbol = item.label.index();
-            let is_private = forest.tables.may_be[symbol].count_ones(..) == 1
-                && forest.tables.seeds[symbol].is_empty()
-                && production
-                    .items
-                    .iter()
-                    .filter(|other| other.label == item.label)
-                    .count()
-                    == 1;
-            let mut edges = terminals
-                .iter()
-                .filter(|terminal| is_private && forest.items[**terminal].symbol == symbol);
-            if let (Some(&anchor), None) = (edges.next(), edges.next())
+        for place in places_that(Repeat::Once, production) {
+            if let Some(anchor) = start.anchor(place, forest, terminals)
                 && let Some(nodes) = start.bind(forest, place, anchor, &start.nodes)
             {
                 start.nodes = nodes;
@@ -48,107 +45,155 @@ impl<'a> Start<'a> {
         start
     }
 
+    /// The only terminal of the place's label, if nothing but this place can take that label.
+    fn anchor(&self, place: usize, forest: &Forest, terminals: &[ItemId]) -> Option<ItemId> {
+        let label = self.production.items[place].label;
+        let symbol = label.index();
+        let places = self
+            .production
+            .items
+            .iter()
+            .filter(|item| item.label == label);
+        let has_other_takers = forest.tables.can_be_renamed(symbol)
+            || !forest.tables.seeds[symbol].is_empty()
+            || places.count() > 1;
+        if has_other_takers {
+            return None;
+        }
+        let mut fitting = terminals
+            .iter()
+            .filter(|item| forest.items[**item].symbol == symbol);
+        match (fitting.next(), fitting.next()) {
+            (Some(only), None) => Some(*only),
+            _ => None,
+        }
+    }
+
     /// Whether no production can ever hide the node.
     pub fn pins(&self, node: Node) -> bool {
         self.nodes.contains(&node)
     }
 
+    /// The production's nodes once the item has the place, if it fits those that are bound already.
     fn bind(
         &self,
         forest: &Forest,
         place: usize,
         item: ItemId,
-        nodes: &[Node],
+        bound: &[Node],
     ) -> Option<Vec<Node>> {
         let wanted = &self.production.items[place];
-        let mut nodes = forest
-            .can_be(item, wanted.label.index())
-            .then(|| nodes.to_vec())?;
-        for (variable, node) in wanted.nodes.iter().zip(&forest.items[item].nodes) {
-            match *variable {
-                Some(variable) if nodes[variable] == UNBOUND && !nodes.contains(node) => {
-                    nodes[variable] = *node
-                }
-                Some(variable) if nodes[variable] != *node => return None,
-                _ => {}
+        if !forest.can_be(item, wanted.label.index()) {
+            return None;
+        }
+        let mut bound = bound.to_vec();
+        for (&variable, &node) in wanted.nodes.iter().zip(&forest.items[item].nodes) {
+            let Some(variable) = variable else { continue };
+            if bound[variable] == UNBOUND && !bound.contains(&node) {
+                bound[variable] = node;
+            } else if bound[variable] != node {
+                return None;
             }
         }
-        Some(nodes)
+        Some(bound)
+    }
+
+    fn fits_alone(&self, forest: &Forest, place: usize, item: ItemId) -> bool {
+        self.bind(forest, place, item, &self.nodes).is_some()
     }
 
     /// Whether the item fits some place of the start, taken by itself.
     pub fn may_take(&self, forest: &Forest, item: ItemId) -> bool {
-        (0..self.production.items.len())
-            .any(|place| self.bind(forest, place, item, &self.nodes).is_some())
+        (0..self.production.items.len()).any(|place| self.fits_alone(forest, place, item))
     }
 
     /// The first single place that none of the items fits, or that several compete for.
-    pub fn unfilled(&self, forest: &Forest, items: &[ItemId]) -> Option<(usize, Vec<ItemId>)> {
-        let fitting = |place| {
-            (
-                place,
-                items
-                    .iter()
-                    .copied()
-                    .filter(|item| self.bind(forest, place, *item, &self.nodes).is_some())
-                    .collect::<Vec<_>>(),
-            )
+    pub fn unfilled(&self, forest: &Forest, items: &[ItemId]) -> Option<Unfilled> {
+        for place in places_that(Repeat::Once, self.production) {
+            let mut rivals = items.to_vec();
+            rivals.retain(|item| self.fits_alone(forest, place, *item));
+            if rivals.len() != 1 {
+                return Some(Unfilled { place, rivals });
+            }
+        }
+        None
+    }
+
+    /// Gives every item a place.
+    pub fn assign(&self, forest: &Forest, items: &[ItemId]) -> Option<Places> {
+        let place_count = self.production.items.len();
+        let mut assignment = Assignment {
+            start: self,
+            forest,
+            items,
+            places: vec![Vec::new(); place_count],
+            tries_left: MAX_TRIES + (1 + 2 * place_count) * items.len(),
         };
-        let singles = (0..self.production.items.len())
-            .filter(|place| self.production.items[*place].repeat == Repeat::Once);
-        singles.map(fitting).find(|(_, items)| items.len() != 1)
+        assignment
+            .fill_from(0, &self.nodes)
+            .then_some(assignment.places)
     }
+}
 
-    /// Gives every item a place, and returns the items of each place.
-    pub fn assign(&self, forest: &Forest, items: &[ItemId]) -> Option<Vec<Vec<ItemId>>> {
-        let mut places = vec![Vec::new(); self.production.items.len()];
-        let mut tries = MAX_TRIES + (1 + 2 * places.len()) * items.len();
-        self.assign_from(0, forest, items, &self.nodes, &mut places, &mut tries)
-            .then_some(places)
-    }
+fn places_that(repeat: Repeat, production: &Production) -> impl Iterator<Item = usize> {
+    let places = 0..production.items.len();
+    places.filter(move |place| production.items[*place].repeat == repeat)
+}
 
-    fn assign_from(
-        &self,
-        place: usize,
-        forest: &Forest,
-        items: &[ItemId],
-        nodes: &[Node],
-        places: &mut [Vec<ItemId>],
-        tries: &mut usize,
-    ) -> bool {
-        let repeats = |place: &usize| self.production.items[*place].repeat == Repeat::Many;
-        let singles: Vec<ItemId> = places.iter().flatten().copied().collect();
-        let mut free = items.iter().copied().filter(|item| !singles.contains(item));
-        let Some(left) = tries.checked_sub(items.len()) else {
+/// The search for a place for every item.
+struct Assignment<'a, 'f> {
+    start: &'a Start<'a>,
+    forest: &'a Forest<'f>,
+    items: &'a [ItemId],
+    places: Places,
+    tries_left: usize,
+}
+
+impl Assignment<'_, '_> {
+    /// Fills the single places from `first` on, and then the others. Returns whether that worked.
+    fn fill_from(&mut self, first: usize, bound: &[Node]) -> bool {
+        let Some(tries_left) = self.tries_left.checked_sub(self.items.len()) else {
             return false;
         };
-        *tries = left;
-        let Some(place) = (place..places.len()).find(|place| !repeats(place)) else {
-            let home = |item| {
-                (0..places.len())
-                    .filter(repeats)
-                    .find(|place| self.bind(forest, *place, item, nodes).is_some())
+        self.tries_left = tries_left;
+
+        let placed = self.places.concat();
+        let free = self
+            .items
+            .iter()
+            .copied()
+            .filter(|item| !placed.contains(item));
+        let wanted = &self.start.production.items;
+        let Some(place) = (first..wanted.len()).find(|place| wanted[*place].repeat != Repeat::Many)
+        else {
+            return self.fill_the_many(free, bound);
+        };
+        for item in free {
+            let Some(bound) = self.start.bind(self.forest, place, item, bound) else {
+                continue;
             };
-            let Some(homes) = free
-                .map(|item| Some((home(item)?, item)))
-                .collect::<Option<Vec<_>>>()
-            else {
+            self.places[place].push(item);
+            if self.fill_from(place + 1, &bound) {
+                return true;
+            }
+            self.places[place].clear();
+        }
+        false
+    }
+
+    /// Places all the items, or none.
+    fn fill_the_many(&mut self, items: impl Iterator<Item = ItemId>, bound: &[Node]) -> bool {
+        let mut homes = Vec::new();
+        for item in items {
+            let fits = |place: &usize| self.start.bind(self.forest, *place, item, bound).is_some();
+            let Some(home) = places_that(Repeat::Many, self.start.production).find(fits) else {
                 return false;
             };
-            homes
-                .into_iter()
-                .for_each(|(place, item)| places[place].push(item));
-            return true;
-        };
-        free.any(|item| {
-            places[place] = vec![item];
-            let done = self.bind(forest, place, item, nodes).is_some_and(|nodes| {
-                self.assign_from(place + 1, forest, items, &nodes, places, tries)
-            });
-            if !done {
-                places[place].clear();
-            }
-            done
-        })
+            homes.push((home, item));
+        }
+        for (home, item) in homes {
+            self.places[home].push(item);
+        }
+        true
     }
 }

@@ -1,24 +1,37 @@
 //! Runs the fast parser, and the general one on the pieces where the fast one cannot be trusted.
+//!
+//! Nearly every sound drawing is done after the fast parser. Otherwise each piece that is stuck
+//! gets a second try on its own, and only if that settles nothing is the whole model parsed again.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use super::fast::FastParser;
-use super::forest::{Conditions, Forest, Item, ItemId};
-use super::general::{Chart, OutOfBudget};
-use super::pieces::{Input, Pieces};
-use super::recover::{explain_start, explain_stuck, out_of_budget};
-use super::start::Start;
-use super::{Verdict, verdict};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::value::EdgeId;
+use crate::engine::grammar::tables::Verdict;
+use crate::engine::parse::conditions::Conditions;
+use crate::engine::parse::confluence::verdict;
+use crate::engine::parse::fast::FastParser;
+use crate::engine::parse::forest::{Forest, ItemId, Node};
+use crate::engine::parse::general::{Chart, OutOfBudget};
+use crate::engine::parse::input::Input;
+use crate::engine::parse::pieces::{Member, Model, Pieces};
+use crate::engine::parse::plan::Plan;
+use crate::engine::parse::recover::{explain_start, explain_stuck, out_of_budget};
+use crate::engine::parse::start::{Places, Start};
 use crate::engine::work::{Parser, Work};
 
 pub(super) struct Parsed {
     /// A derivation of the sound pieces, if they make a whole drawing.
-    pub tree: Option<super::tree::Plan>,
+    pub plan: Option<Plan>,
+    /// The edges of the faulty pieces.
     pub left_out: Vec<EdgeId>,
     pub errors: Vec<Diagnostic>,
+}
+
+pub(super) fn run(work: &Work) -> Parsed {
+    let mut driver = Driver::new(work);
+    let places = driver.parse();
+    driver.finish(places)
 }
 
 struct Driver<'a> {
@@ -27,11 +40,29 @@ struct Driver<'a> {
     input: Input,
     start: Start<'a>,
     pieces: Pieces,
+    /// What is left for the general parser.
     budget: usize,
     errors: Vec<Diagnostic>,
 }
 
-/// What the general parser says of one piece.
+/// What the general parser is asked when the fast one has not got through.
+#[derive(Clone, Copy, PartialEq)]
+enum Fallback {
+    /// The grammar is confluent, so what is stuck is wrong.
+    Nothing,
+    PiecesThenWhole,
+    /// The caller wants the general parser alone.
+    Whole,
+}
+
+/// A piece with items that the start cannot take.
+#[derive(Default)]
+struct Stuck {
+    leftovers: Vec<ItemId>,
+    terminals: Vec<ItemId>,
+}
+
+/// What a second try says of one piece.
 enum Finding {
     Sound(Vec<ItemId>),
     Faulty,
@@ -39,216 +70,237 @@ enum Finding {
     NeedsOthers,
 }
 
-pub(super) fn run(work: &Work) -> Parsed {
-    let grammar = work.grammar.compiled();
-    let conditions = Conditions::new(&grammar.productions, work.machine());
-    let mut forest = Forest {
-        tables: work.grammar.tables(),
-        items: Vec::<Item>::new(),
-        conditions: Some(RefCell::new(conditions)),
-    };
-    let input = Input::new(work, &mut forest);
-    let start = Start::new(
-        &grammar.productions[grammar.start],
-        &forest,
-        &input.terminals,
-    );
-    let pieces = Pieces::new(work, &input, &forest, &start);
-    let mut driver = Driver {
-        work,
-        forest,
-        input,
-        start,
-        pieces,
-        budget: work.parsing.budget,
-        errors: Vec::new(),
-    };
-
-    let places = driver.parse();
-    let mut tree = places.map(|places| super::tree::plan(grammar, &driver.forest, places));
-    if let Some((stop, at, bounds)) = driver
-        .forest
-        .conditions
-        .take()
-        .and_then(|conditions| conditions.into_inner().fault)
-    {
-        (tree, driver.errors) = (None, vec![work.explain(stop, at, Some(bounds))]);
-    }
-    Parsed {
-        tree,
-        left_out: driver
-            .pieces
-            .faulty_edges(work, &driver.input, &driver.forest),
-        errors: driver.errors,
-    }
+/// A piece that only a parse of the whole model can save, with its error if that fails too.
+struct Undecided {
+    piece: Member,
+    error: Diagnostic,
 }
 
-impl Driver<'_> {
-    /// The items of each place of the start production.
-    fn parse(&mut self) -> Option<Vec<Vec<ItemId>>> {
-        let grammar = self.work.grammar.compiled();
-        let terminals = self.sound_terminals();
-        let general_only = self.work.parsing.parser == Parser::General;
-        let mut fast = FastParser::new(self.input.degrees.clone());
-        for &terminal in &terminals {
-            if general_only {
-                fast.stand(&self.forest, terminal)
-            } else {
-                fast.take(&mut self.forest, terminal)
-            }
-        }
-        let mut standing = fast.standing();
-        if !general_only && let Some(places) = self.start.assign(&self.forest, &standing) {
-            return Some(places);
-        }
-
-        let trusted = !general_only && *verdict(&self.work.grammar) == Verdict::Confluent;
-        let stuck = self.stuck_pieces(&standing, &terminals);
-        let (mut found, mut doubtful) = (Vec::new(), Vec::new());
-        for (piece, (leftovers, members)) in &stuck {
-            let error = explain_stuck(grammar, &self.forest, &fast, leftovers);
-            match if trusted {
-                Ok(Finding::Faulty)
-            } else if general_only {
-                Ok(Finding::NeedsOthers)
-            } else {
-                self.parse_piece(members)
-            } {
-                Ok(Finding::Sound(items)) => found.extend(items),
-                Ok(Finding::NeedsOthers) => doubtful.push((*piece, error)),
-                Ok(Finding::Faulty) => self.reject(*piece, error),
-                Err(OutOfBudget) => {
-                    self.reject(*piece, out_of_budget(error, self.work.parsing.budget))
-                }
-            }
-        }
-        standing.retain(|item| !stuck.contains_key(&self.pieces.of_item(&self.forest, *item)));
-        standing.extend(found);
-
-        let places = self
-            .start
-            .assign(&self.forest, &standing)
-            .filter(|_| !general_only);
-        if places.is_some() && doubtful.is_empty() {
-            return places;
-        }
-        let whole = if trusted {
-            Ok(None)
-        } else {
-            self.parse_whole()
+impl<'a> Driver<'a> {
+    fn new(work: &'a Work) -> Self {
+        let grammar = work.grammar.compiled();
+        let graph = &work.graph;
+        let conditions = Conditions::new(&grammar.productions, work.machine());
+        let mut forest = Forest::new(work.grammar.tables(), Some(conditions));
+        let input = Input::new(graph, &grammar.embeddings, &mut forest);
+        let start = Start::new(
+            &grammar.productions[grammar.start],
+            &forest,
+            &input.terminals,
+        );
+        let model = Model {
+            graph,
+            input: &input,
+            forest: &forest,
+            start: &start,
         };
-        if let Ok(Some(places)) = whole {
-            return Some(places);
+        let pieces = Pieces::new(model, &work.blamed);
+        Self {
+            work,
+            forest,
+            input,
+            start,
+            pieces,
+            budget: work.parsing.budget,
+            errors: Vec::new(),
         }
-        let budget = self.work.parsing.budget;
-        let qualified = |error| {
-            if whole.is_err() {
-                out_of_budget(error, budget)
-            } else {
-                error
-            }
-        };
-        doubtful
-            .into_iter()
-            .for_each(|(piece, error)| self.reject(piece, qualified(error)));
-        if places.is_none() && self.errors.is_empty() && !self.work.has_errors() {
-            self.errors.push(qualified(explain_start(
-                grammar,
-                &self.forest,
-                &self.start,
-                &standing,
-            )));
-        }
-        places
     }
 
-    /// Piece by piece, and from left to right within each, which suits grammars that are written left-recursively.
+    fn parse(&mut self) -> Option<Places> {
+        let terminals = self.sound_terminals();
+        let mut fast = FastParser::new(self.input.degrees.clone());
+        if self.work.parsing.parser == Parser::General {
+            // They stand only so that errors can be explained.
+            for &terminal in &terminals {
+                fast.stand(&self.forest, terminal);
+            }
+            return self.fall_back(Fallback::Whole, &fast, &terminals);
+        }
+
+        for &terminal in &terminals {
+            fast.take(&mut self.forest, terminal);
+        }
+        if let Some(places) = self.start.assign(&self.forest, &fast.standing()) {
+            return Some(places);
+        }
+        let fallback = match verdict(&self.work.grammar) {
+            Verdict::Confluent => Fallback::Nothing,
+            _ => Fallback::PiecesThenWhole,
+        };
+        self.fall_back(fallback, &fast, &terminals)
+    }
+
+    fn finish(mut self, places: Option<Places>) -> Parsed {
+        let work = self.work;
+        let mut plan =
+            places.map(|places| Plan::new(work.grammar.compiled(), &self.forest, places));
+        if let Some(fault) = self.forest.take_fault() {
+            plan = None;
+            self.errors = vec![work.explain(fault.stop, fault.production, Some(fault.ink))];
+        }
+        Parsed {
+            plan,
+            left_out: self
+                .pieces
+                .faulty_edges(&work.graph, &self.input, &self.forest),
+            errors: self.errors,
+        }
+    }
+
+    /// Piece by piece, and from left to right within each, which suits grammars that are written
+    /// left-recursively.
     fn sound_terminals(&mut self) -> Vec<ItemId> {
-        let mut terminals: Vec<(usize, ItemId)> = Vec::new();
+        let mut terminals: Vec<(Member, ItemId)> = Vec::new();
         for &terminal in &self.input.terminals {
             if !self.pieces.is_faulty(terminal) {
                 terminals.push((self.pieces.of(terminal), terminal));
             }
         }
-        let left = |terminal: ItemId| self.forest.items[terminal].bounds.x0;
-        terminals.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| left(a.1).total_cmp(&left(b.1))));
+        let left = |terminal: &ItemId| self.forest.items[*terminal].bounds.x0;
+        terminals.sort_by(|(a_piece, a), (b_piece, b)| {
+            a_piece
+                .cmp(b_piece)
+                .then_with(|| left(a).total_cmp(&left(b)))
+        });
         terminals
             .into_iter()
             .map(|(_, terminal)| terminal)
             .collect()
     }
 
-    /// For each piece with items that the start cannot take: those items, and the piece's terminals.
+    /// Derives as much as can be, and reports the rest.
+    fn fall_back(
+        &mut self,
+        fallback: Fallback,
+        fast: &FastParser,
+        terminals: &[ItemId],
+    ) -> Option<Places> {
+        let mut standing = fast.standing();
+        let undecided = self.retry_stuck_pieces(fallback, fast, terminals, &mut standing);
+        let mut places = self.start.assign(&self.forest, &standing);
+        if fallback == Fallback::Whole {
+            places = None;
+        }
+        if places.is_some() && undecided.is_empty() {
+            return places;
+        }
+
+        let whole = match fallback {
+            Fallback::Nothing => Ok(None),
+            _ => self.parse_whole(),
+        };
+        if let Ok(Some(places)) = whole {
+            return Some(places);
+        }
+
+        let budget = self.work.parsing.budget;
+        let qualified = |error| match whole {
+            Ok(_) => error,
+            Err(OutOfBudget) => out_of_budget(error, budget),
+        };
+        for Undecided { piece, error } in undecided {
+            self.reject(piece, qualified(error));
+        }
+        // After any other error, it is no news that the rest makes no whole drawing.
+        if places.is_none() && self.errors.is_empty() && !self.work.has_errors() {
+            let grammar = self.work.grammar.compiled();
+            let error = explain_start(grammar, &self.forest, &self.start, &standing);
+            self.errors.push(qualified(error));
+        }
+        places
+    }
+
+    /// Takes the items of stuck pieces out of `standing`, and puts in those of a second try.
+    fn retry_stuck_pieces(
+        &mut self,
+        fallback: Fallback,
+        fast: &FastParser,
+        terminals: &[ItemId],
+        standing: &mut Vec<ItemId>,
+    ) -> Vec<Undecided> {
+        let stuck_pieces = self.stuck_pieces(standing, terminals);
+        standing
+            .retain(|item| !stuck_pieces.contains_key(&self.pieces.of_item(&self.forest, *item)));
+
+        let grammar = self.work.grammar.compiled();
+        let mut undecided = Vec::new();
+        for (piece, stuck) in stuck_pieces {
+            let error = explain_stuck(grammar, &self.forest, fast, &stuck.leftovers);
+            let finding = match fallback {
+                Fallback::Nothing => Ok(Finding::Faulty),
+                Fallback::PiecesThenWhole => self.parse_piece(&stuck.terminals),
+                Fallback::Whole => Ok(Finding::NeedsOthers),
+            };
+            match finding {
+                Ok(Finding::Sound(items)) => standing.extend(items),
+                Ok(Finding::NeedsOthers) => undecided.push(Undecided { piece, error }),
+                Ok(Finding::Faulty) => self.reject(piece, error),
+                Err(OutOfBudget) => {
+                    self.reject(piece, out_of_budget(error, self.work.parsing.budget))
+                }
+            }
+        }
+        undecided
+    }
+
     fn stuck_pieces(
         &mut self,
         standing: &[ItemId],
         terminals: &[ItemId],
-    ) -> BTreeMap<usize, (Vec<ItemId>, Vec<ItemId>)> {
+    ) -> BTreeMap<Member, Stuck> {
         // Pieces must have stopped growing before they are used as keys.
-        standing
-            .iter()
-            .for_each(|item| _ = self.pieces.of_item(&self.forest, *item));
-        let mut stuck: BTreeMap<usize, (Vec<ItemId>, Vec<ItemId>)> = BTreeMap::new();
-        for &item in standing
-            .iter()
-            .filter(|item| !self.start.may_take(&self.forest, **item))
-        {
-            stuck
-                .entry(self.pieces.of_item(&self.forest, item))
-                .or_default()
-                .0
-                .push(item);
+        for &item in standing {
+            self.pieces.of_item(&self.forest, item);
+        }
+        let mut stuck: BTreeMap<Member, Stuck> = BTreeMap::new();
+        for &item in standing {
+            if !self.start.may_take(&self.forest, item) {
+                let piece = self.pieces.of_item(&self.forest, item);
+                stuck.entry(piece).or_default().leftovers.push(item);
+            }
         }
         for &terminal in terminals {
-            stuck
-                .entry(self.pieces.of(terminal))
-                .and_modify(|piece| piece.1.push(terminal));
+            if let Some(piece) = stuck.get_mut(&self.pieces.of(terminal)) {
+                piece.terminals.push(terminal);
+            }
         }
         stuck
     }
 
-    /// Starts again from the terminals, because what the fast parser left may hold its wrong choice.
+    /// Starts again from the terminals, because what the fast parser left may hold its wrong
+    /// choice.
     fn parse_piece(&mut self, terminals: &[ItemId]) -> Result<Finding, OutOfBudget> {
-        let mut chart = Chart::fill(
-            &mut self.forest,
-            terminals,
-            &self.input.degrees,
-            &mut self.budget,
-        )?;
-        let (forest, start) = (&self.forest, &self.start);
+        let Self {
+            forest,
+            start,
+            input,
+            budget,
+            ..
+        } = self;
+        let mut chart = Chart::fill(forest, terminals, &input.degrees, budget)?;
         if let Some(items) = chart.exact_cover(|item| start.may_take(forest, item), |_| true)? {
             return Ok(Finding::Sound(items));
         }
-        let reaches_out = |item: &ItemId| {
-            let item = &forest.items[*item];
-            forest.tables.seeds[item.symbol]
-                .iter()
-                .map(|seed| &forest.tables.rules[seed.0])
-                .any(|rule| {
-                    !rule.is_tied_inside()
-                        && if rule.merges {
-                            item.nodes.iter().all(|node| start.pins(*node))
-                        } else {
-                            item.nodes.iter().any(|node| start.pins(*node))
-                        }
-                })
-        };
-        Ok(if chart.items.iter().any(reaches_out) {
-            Finding::NeedsOthers
-        } else {
-            Finding::Faulty
-        })
+        if chart
+            .items
+            .iter()
+            .any(|item| may_match_across_pieces(forest, start, *item))
+        {
+            return Ok(Finding::NeedsOthers);
+        }
+        Ok(Finding::Faulty)
     }
 
-    fn parse_whole(&mut self) -> Result<Option<Vec<Vec<ItemId>>>, OutOfBudget> {
+    fn parse_whole(&mut self) -> Result<Option<Places>, OutOfBudget> {
         let terminals = self.sound_terminals();
-        let mut chart = Chart::fill(
-            &mut self.forest,
-            &terminals,
-            &self.input.degrees,
-            &mut self.budget,
-        )?;
-        let (forest, start) = (&self.forest, &self.start);
+        let Self {
+            forest,
+            start,
+            input,
+            budget,
+            ..
+        } = self;
+        let mut chart = Chart::fill(forest, &terminals, &input.degrees, budget)?;
         let items = chart.exact_cover(
             |item| start.may_take(forest, item),
             |items| start.assign(forest, items).is_some(),
@@ -256,8 +308,24 @@ impl Driver<'_> {
         Ok(items.and_then(|items| start.assign(forest, &items)))
     }
 
-    fn reject(&mut self, piece: usize, error: Diagnostic) {
+    fn reject(&mut self, piece: Member, error: Diagnostic) {
         self.pieces.condemn(piece);
         self.errors.push(error);
     }
+}
+
+/// Whether a rule could take the item together with one of another piece. They could meet only at
+/// pinned nodes, which are never internal, and the parts of a parallel run share all their nodes.
+fn may_match_across_pieces(forest: &Forest, start: &Start, item: ItemId) -> bool {
+    let nodes = &forest.items[item].nodes;
+    let is_pinned = |node: &Node| start.pins(*node);
+    forest.seeds(item).iter().any(|seed| {
+        let rule = &forest.tables.rules[seed.rule];
+        let can_meet = if rule.merges {
+            nodes.iter().all(is_pinned)
+        } else {
+            nodes.iter().any(is_pinned)
+        };
+        can_meet && !rule.is_tied_inside()
+    })
 }

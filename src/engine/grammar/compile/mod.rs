@@ -1,4 +1,7 @@
-//! From statements to a compiled grammar, reporting every mistake that does not hide behind another.
+//! From statements to a compiled grammar, reporting every mistake that does not hide behind
+//! another.
+//!
+//! Knows no drawing, and nothing of how rules are run or how productions are parsed.
 
 mod checks;
 mod clauses;

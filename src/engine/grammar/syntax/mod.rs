@@ -1,4 +1,6 @@
 //! A grammar file as it was written, before names are resolved.
+//!
+//! Knows one file at a time, and nothing of what its names mean.
 
 mod expression;
 mod statement;
