@@ -6,7 +6,8 @@ use crate::base::value::{EdgeId, Value};
 
 #[derive(Default)]
 pub(crate) struct Tree {
-    /// Children come before their parents, and the start is last. Their edges are numbered in a row.
+    /// Children come before their parents, and the start is last. Their edges are numbered in a
+    /// row.
     pub applications: Vec<Application>,
     /// The values of each application's items and then its nodes.
     pub bindings: Vec<Value>,

@@ -5,8 +5,8 @@ use crate::engine::rule::code::{Cell, Op};
 use crate::engine::rule::plan::planner::{Load, Operand, Planner};
 use crate::engine::rule::query::{Expr, Operator};
 
-/// A number as a fixed factor and the rest. Tolerances are mostly written so, as in `0.3 * a.width`,
-/// and sums and comparisons take the factor along in one operation.
+/// A number as a fixed factor and the rest. Tolerances are mostly written so, as in
+/// `0.3 * a.width`, and sums and comparisons take the factor along in one operation.
 pub(super) struct Multiple {
     pub factor: f64,
     pub operand: Operand,

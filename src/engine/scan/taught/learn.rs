@@ -153,7 +153,8 @@ fn check_that_all_differ(ink: &Ink, samples: &[Sample]) -> Result<(), Diagnostic
 }
 
 fn fault(message: &str, place: impl Into<Place>) -> Diagnostic {
-    let hint = "draw each symbol apart, with a short level wire on both sides and its meaning to the right";
+    let hint = "draw each symbol apart, with a short level wire on both sides and its meaning to \
+                the right";
     Diagnostic::error(Code::BadSymbols, message)
         .at(place)
         .hint(hint)
