@@ -193,7 +193,7 @@ impl<'a> Case<'a> {
             let printed =
                 compiled::run(&c, inputs.as_deref().unwrap_or_default()).expect("the C runs");
             assert!(
-                has_columns(&printed, &trace),
+                has_columns(&printed, &trace, &[]),
                 "`{}` runs differently as C:\n{printed}",
                 self.title
             );
@@ -216,8 +216,9 @@ impl<'a> Case<'a> {
             let again = run(&again
                 .program
                 .unwrap_or_else(|| panic!("{}\n{text}\n{:?}", self.title, again.diagnostics)))?;
+            let renamed: &[_] = if *format == "il" { &RENAMED_IN_IL } else { &[] };
             assert!(
-                has_columns(&again.unwrap_or_default(), &trace),
+                has_columns(&again.unwrap_or_default(), &trace, renamed),
                 "`{}` runs differently as {format}:\n{text}",
                 self.title
             );
@@ -233,29 +234,33 @@ fn emitted() -> String {
     folder
 }
 
-/// Whether the CSV has all the columns of another, whatever they are called.
-fn has_columns(whole: &str, part: &str) -> bool {
-    let columns = |csv: &str| {
-        let rows: Vec<Vec<String>> = csv
-            .lines()
-            .skip(1)
-            .map(|row| {
-                row.split(',')
-                    .map(|cell| cell.trim_end_matches(".0").into())
-                    .collect()
-            })
-            .collect();
-        (0..rows[0].len())
-            .map(|column| {
-                rows.iter()
-                    .map(|row| row[column].clone())
-                    .collect::<Vec<_>>()
-            })
-            .collect::<Vec<_>>()
-    };
-    columns(part)
-        .iter()
-        .all(|column| columns(whole).contains(column))
+/// `R` and `S` are operators of IL, so variables of those names are renamed there.
+const RENAMED_IN_IL: [(&str, &str); 2] = [("r", "v_r"), ("s", "v_s")];
+
+/// Whether the CSV has each column of another, under the same name or the one that is given for it.
+fn has_columns(whole: &str, part: &str, renamed: &[(&str, &str)]) -> bool {
+    let whole = columns(whole);
+    let part = columns(part);
+    assert!(!part.is_empty(), "the trace has nothing to compare");
+    part.iter().all(|(name, values)| {
+        let renaming = renamed.iter().find(|(old, _)| old == name);
+        let name = renaming.map_or(name.as_str(), |(_, new)| new);
+        whole.get(name) == Some(values)
+    })
+}
+
+/// The cells under each heading. C prints a whole real number without `.0`.
+fn columns(csv: &str) -> std::collections::BTreeMap<String, Vec<String>> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    let names = reader.headers().expect("a row of names").clone();
+    let mut columns = std::collections::BTreeMap::<String, Vec<String>>::new();
+    for row in reader.records() {
+        for (name, cell) in names.iter().zip(&row.expect("a row of values")) {
+            let cell = cell.strip_suffix(".0").unwrap_or(cell);
+            columns.entry(name.into()).or_default().push(cell.into());
+        }
+    }
+    columns
 }
 
 /// PLCopen XML with one program. `interface` lists variables as `name:TYPE`, and `<in>3 4.Q</in>` stands for wires.
