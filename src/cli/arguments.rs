@@ -1,11 +1,15 @@
 //! The command line.
+//!
+//! clap makes `--help`, the completions and the man pages from the doc comments of these types, so
+//! a remark for maintainers is a plain comment there.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use diagrammar::Limit;
+use diagrammar::{Limit, Simulation};
 
 /// Reads a drawing and tells what program it is.
 #[derive(Parser)]
@@ -18,181 +22,52 @@ pub struct Arguments {
     pub command: Command,
     /// Change a limit on input: file-size, unpacked-size, nesting, shapes, overlaps, output or template-steps
     #[arg(long = "limit", global = true, display_order = 100, value_name = "NAME=NUMBER", value_parser = limit)]
-    pub limits: Vec<(Limit, usize)>,
+    pub limits: Vec<LimitSetting>,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Write the program that a drawing or a project shows
     #[command(after_help = "Example: diagrammar translate motor.svg -o motor.il")]
-    Translate {
-        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
-        /// il, st, scl, plcopen, json, bloqqi, c, fmu or text [default: by the extension of -o, else the input's own]
-        #[arg(long, value_name = "FORMAT")]
-        to: Option<String>,
-        /// Write here instead of to standard output; a folder, if there are several drawings
-        #[arg(short, long, value_name = "PATH")]
-        output: Option<PathBuf>,
-        #[command(flatten)]
-        writing: Writing,
-        /// Also write the drawing with what was understood in green and each fault circled
-        #[arg(long, value_name = "OUT.svg")]
-        annotate: Option<PathBuf>,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Translate(Translate),
     /// Report the faults of a drawing, a project or a template
     #[command(after_help = "Example: diagrammar check motor.svg --annotate faults.svg")]
-    Check {
-        /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
-        /// On standard output, json prints one object a line, and sarif one log for code review
-        #[arg(long, value_enum, default_value_t)]
-        format: ReportFormat,
-        /// Also write the drawing with what was understood in green and each fault circled
-        #[arg(long, value_name = "OUT.svg")]
-        annotate: Option<PathBuf>,
-        /// The files are templates; check them with this list of devices, and check each instance
-        #[arg(long, value_name = "DEVICES", conflicts_with = "annotate")]
-        sheet: Option<PathBuf>,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Check(Check),
     /// Show one stage of reading a drawing
     #[command(
         after_help = "Example: diagrammar explain motor.svg --stage components -o components.svg"
     )]
-    Explain {
-        /// A drawing; - is standard input
-        file: PathBuf,
-        #[arg(long, value_enum)]
-        stage: Stage,
-        /// [default: by the extension of -o, else svg]
-        #[arg(long, value_enum)]
-        format: Option<View>,
-        /// Write here instead of to standard output
-        #[arg(short, long, value_name = "PATH")]
-        output: Option<PathBuf>,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Explain(Explain),
     /// Run a program on a table of inputs, and print what it writes as CSV
     #[command(
         after_help = "Example: diagrammar run motor.svg --inputs buttons.csv --plot chart.svg"
     )]
-    Run {
-        /// A drawing, PLCopen XML, IEC text or Bloqqi; - is standard input
-        file: PathBuf,
-        /// CSV or xlsx: a column for each variable, and a row for each scan
-        #[arg(long, value_name = "IN.csv")]
-        inputs: PathBuf,
-        /// The time from one scan to the next
-        #[arg(long, default_value = "100ms", value_parser = period)]
-        period: Duration,
-        /// Also draw a timing chart
-        #[arg(long, value_name = "OUT.svg")]
-        plot: Option<PathBuf>,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Run(Run),
     /// Draw a program, as SVG that reads back as the same program
     #[command(after_help = "Example: diagrammar draw motor.st -o motor.svg")]
-    Draw {
-        /// IEC text, PLCopen XML, Bloqqi, or a drawing; - is standard input
-        file: PathBuf,
-        /// [default: a block diagram and Bloqqi keep their notation, and all else is a ladder]
-        #[arg(long = "as", value_parser = ["ladder", "fbd", "bloqqi"])]
-        notation: Option<String>,
-        /// Write here instead of to standard output
-        #[arg(short, long, value_name = "OUT.svg")]
-        output: Option<PathBuf>,
-        /// Show the parts of Bloqqi's inline blocks; such a drawing is not read back
-        #[arg(long)]
-        flatten: bool,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Draw(Draw),
     /// Tell whether two programs behave alike; the exit status is 0 only if they do
     #[command(after_help = "Example: diagrammar diff wall.pdf controller.st --annotate marked.svg")]
-    Diff {
-        /// A drawing, PLCopen XML, or IEC text
-        first: PathBuf,
-        /// Another
-        second: PathBuf,
-        /// Also write the drawing with the rungs that differ circled
-        #[arg(long, value_name = "OUT.svg")]
-        annotate: Option<PathBuf>,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Diff(Diff),
     /// Open the editor in the browser
     #[cfg(feature = "editor")]
     #[command(after_help = "Example: diagrammar edit motor.svg")]
-    Edit {
-        #[command(flatten)]
-        editing: Editing,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Edit(Edit),
     /// Write a program for each device in a sheet, from templates
     #[command(
         after_help = "Example: diagrammar expand motor.svg valve.scl --sheet devices.xlsx -o plant"
     )]
-    Expand {
-        /// Drawings, SCL or ST with parameters
-        #[arg(required = true)]
-        templates: Vec<PathBuf>,
-        /// xlsx, ods or CSV with a column TAG
-        #[arg(long, value_name = "DEVICES")]
-        sheet: Option<PathBuf>,
-        /// The format of the programs [default: st; scl for a template in SCL]
-        #[arg(long, value_name = "FORMAT")]
-        to: Option<String>,
-        /// The folder for the instances; those that were edited there are kept
-        #[arg(short, long, value_name = "FOLDER")]
-        output: PathBuf,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Expand(Expand),
     /// Tell which template each drawing came from, and how it has drifted
     #[command(
         after_help = "Example: diagrammar match plant --template motor.svg --template fan.svg"
     )]
-    Match {
-        /// Drawings, or folders of them
-        #[arg(required = true)]
-        drawings: Vec<PathBuf>,
-        /// A drawn template, or a folder of them; may be given several times
-        #[arg(long = "template", value_name = "PATH", required = true)]
-        templates: Vec<PathBuf>,
-        /// json prints one object a line
-        #[arg(long, default_value = "human", value_parser = PossibleValuesParser::new(["human", "json"]).try_map(|name| ReportFormat::from_str(&name, false)))]
-        format: ReportFormat,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Match(Match),
     /// List what a Bloqqi diagram type offers, or write the block for a selection
     #[command(
         after_help = "Example: diagrammar variants fixtures/loops.dia Loop --select slave,master.integral --name level"
     )]
-    Variants {
-        /// Bloqqi, as text or drawn; - is standard input
-        file: PathBuf,
-        /// A diagram type
-        #[arg(value_name = "TYPE")]
-        diagram_type: String,
-        /// Choices such as `integral`, `filter=Median`, or `slave.filter` for one within a chosen block
-        #[arg(long, value_name = "LIST", value_delimiter = ',')]
-        select: Vec<String>,
-        /// The name of the block that is written
-        #[arg(long, default_value = "block", requires = "select")]
-        name: String,
-        #[command(flatten)]
-        reading: Reading,
-    },
+    Variants(Variants),
     /// List, show and check diagram languages
     #[command(
         subcommand,
@@ -210,6 +85,157 @@ pub enum Command {
     /// Write the man pages into a folder
     #[command(after_help = "Example: diagrammar man ~/.local/share/man/man1")]
     Man { folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct Translate {
+    /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+    /// il, st, scl, plcopen, json, bloqqi, c, fmu or text [default: by the extension of -o, else the input's own]
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Option<String>,
+    /// Write here instead of to standard output; a folder, if there are several drawings
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub writing: Writing,
+    /// Also write the drawing with what was understood in green and each fault circled
+    #[arg(long, value_name = "OUT.svg")]
+    pub annotate: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
+    #[arg(required = true)]
+    pub files: Vec<PathBuf>,
+    /// On standard output, json prints one object a line, and sarif one log for code review
+    #[arg(long, value_enum, default_value_t)]
+    pub format: ReportFormat,
+    /// Also write the drawing with what was understood in green and each fault circled
+    #[arg(long, value_name = "OUT.svg")]
+    pub annotate: Option<PathBuf>,
+    /// The files are templates; check them with this list of devices, and check each instance
+    #[arg(long, value_name = "DEVICES", conflicts_with = "annotate")]
+    pub sheet: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// A drawing; - is standard input
+    pub file: PathBuf,
+    #[arg(long, value_enum)]
+    pub stage: Stage,
+    /// [default: by the extension of -o, else svg]
+    #[arg(long, value_enum)]
+    pub format: Option<View>,
+    /// Write here instead of to standard output
+    #[arg(short, long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A drawing, PLCopen XML, IEC text or Bloqqi; - is standard input
+    pub file: PathBuf,
+    /// CSV or xlsx: a column for each variable, and a row for each scan
+    #[arg(long, value_name = "IN.csv")]
+    pub inputs: PathBuf,
+    /// The time from one scan to the next
+    #[arg(long, default_value = "100ms", value_parser = period)]
+    pub period: Duration,
+    /// Also draw a timing chart
+    #[arg(long, value_name = "OUT.svg")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Draw {
+    /// IEC text, PLCopen XML, Bloqqi, or a drawing; - is standard input
+    pub file: PathBuf,
+    /// [default: a block diagram and Bloqqi keep their notation, and all else is a ladder]
+    #[arg(long = "as", value_parser = ["ladder", "fbd", "bloqqi"])]
+    pub notation: Option<String>,
+    /// Write here instead of to standard output
+    #[arg(short, long, value_name = "OUT.svg")]
+    pub output: Option<PathBuf>,
+    /// Show the parts of Bloqqi's inline blocks; such a drawing is not read back
+    #[arg(long)]
+    pub flatten: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// A drawing, PLCopen XML, or IEC text
+    pub first: PathBuf,
+    /// Another
+    pub second: PathBuf,
+    /// Also write the drawing with the rungs that differ circled
+    #[arg(long, value_name = "OUT.svg")]
+    pub annotate: Option<PathBuf>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Expand {
+    /// Drawings, SCL or ST with parameters
+    #[arg(required = true)]
+    pub templates: Vec<PathBuf>,
+    /// xlsx, ods or CSV with a column TAG
+    #[arg(long, value_name = "DEVICES")]
+    pub sheet: Option<PathBuf>,
+    /// The format of the programs [default: st; scl for a template in SCL]
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Option<String>,
+    /// The folder for the instances; those that were edited there are kept
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Match {
+    /// Drawings, or folders of them
+    #[arg(required = true)]
+    pub drawings: Vec<PathBuf>,
+    /// A drawn template, or a folder of them; may be given several times
+    #[arg(long = "template", value_name = "PATH", required = true)]
+    pub templates: Vec<PathBuf>,
+    /// json prints one object a line
+    #[arg(long, default_value = "human", value_parser = human_or_json())]
+    pub format: ReportFormat,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Variants {
+    /// Bloqqi, as text or drawn; - is standard input
+    pub file: PathBuf,
+    /// A diagram type
+    #[arg(value_name = "TYPE")]
+    pub diagram_type: String,
+    /// Choices such as `integral`, `filter=Median`, or `slave.filter` for one within a chosen block
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub select: Vec<String>,
+    /// The name of the block that is written
+    #[arg(long, default_value = "block", requires = "select")]
+    pub name: String,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Subcommand)]
@@ -249,7 +275,7 @@ pub struct Writing {
 
 #[cfg(feature = "editor")]
 #[derive(Args)]
-pub struct Editing {
+pub struct Edit {
     /// A drawing or a program. Only an SVG is saved in place, and it need not exist yet
     pub file: Option<PathBuf>,
     /// Only follow the file, which is being drawn in another tool
@@ -261,8 +287,11 @@ pub struct Editing {
     /// Only print the address
     #[arg(long)]
     pub no_browser: bool,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
+// The flags of every subcommand that reads a drawing.
 #[derive(Args)]
 pub struct Reading {
     /// A built-in language or a grammar file [default: the built-in one that explains the most ink]
@@ -282,52 +311,74 @@ pub struct Reading {
     pub crossings: Option<String>,
     /// Set an option that the grammar declares
     #[arg(long = "set", value_name = "OPTION=VALUE", value_parser = setting)]
-    pub settings: Vec<(String, String)>,
+    pub settings: Vec<Setting>,
     /// The pages to read, such as 1,3-5
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = page_range)]
-    pub pages: Vec<(u32, u32)>,
+    pub pages: Vec<RangeInclusive<u32>>,
     /// The steps that the general parser may take [default: 10000000]
     #[arg(long, value_name = "STEPS")]
     pub parse_budget: Option<usize>,
 }
 
-fn period(text: &str) -> Result<Duration, &'static str> {
-    diagrammar::Simulation::parse_period(text)
-        .ok_or("write a time above zero with its unit, such as 100ms")
+/// One `--limit NAME=NUMBER`.
+#[derive(Clone)]
+pub struct LimitSetting {
+    pub limit: Limit,
+    pub most: usize,
 }
 
-fn limit(text: &str) -> Result<(Limit, usize), String> {
+/// One `--set OPTION=VALUE`.
+#[derive(Clone)]
+pub struct Setting {
+    pub option: String,
+    pub value: String,
+}
+
+/// The stack of each thread grows with the limit on nesting, so that limit has one of its own.
+const MAX_NESTING: usize = 1024;
+
+fn limit(text: &str) -> Result<LimitSetting, String> {
     let (name, number) = text.split_once('=').unwrap_or((text, ""));
-    let names = || Limit::all().map(Limit::name).collect::<Vec<_>>().join(", ");
-    let limit = Limit::all()
-        .find(|limit| limit.name() == name)
-        .ok_or_else(|| format!("the limits are {}", names()))?;
-    let most = if limit == Limit::Nesting {
-        1024
-    } else {
-        usize::MAX
+    let Some(limit) = Limit::all().find(|limit| limit.name() == name) else {
+        let names: Vec<_> = Limit::all().map(Limit::name).collect();
+        return Err(format!("the limits are {}", names.join(", ")));
     };
-    let number = number
-        .parse()
-        .ok()
-        .filter(|number| (1..=most).contains(number));
-    number
-        .map(|number| (limit, number))
-        .ok_or("write a whole number from 1, and for nesting at most 1024".into())
+    let allowed = match limit {
+        Limit::Nesting => 1..=MAX_NESTING,
+        _ => 1..=usize::MAX,
+    };
+    match number.parse() {
+        Ok(most) if allowed.contains(&most) => Ok(LimitSetting { limit, most }),
+        _ => Err(format!(
+            "write a whole number from 1, and for nesting at most {MAX_NESTING}"
+        )),
+    }
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(option, value)| (option.into(), value.into()))
-        .ok_or("write it as OPTION=VALUE")
+fn period(text: &str) -> Result<Duration, &'static str> {
+    Simulation::parse_period(text).ok_or("write a time above zero with its unit, such as 100ms")
 }
 
-fn page_range(text: &str) -> Result<(u32, u32), &'static str> {
+fn setting(text: &str) -> Result<Setting, &'static str> {
+    let (option, value) = text.split_once('=').ok_or("write it as OPTION=VALUE")?;
+    Ok(Setting {
+        option: option.into(),
+        value: value.into(),
+    })
+}
+
+fn page_range(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
-    let range = first.trim().parse().ok().zip(last.trim().parse().ok());
-    range
-        .filter(|(first, last)| (1..=*last).contains(first))
-        .ok_or("write pages as numbers from 1, such as 1,3-5")
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first), Ok(last)) if 1 <= first && first <= last => Ok(first..=last),
+        _ => Err("write pages as numbers from 1, such as 1,3-5"),
+    }
+}
+
+/// For a report that holds more than diagnostics, and so cannot be SARIF.
+fn human_or_json() -> impl TypedValueParser<Value = ReportFormat> {
+    PossibleValuesParser::new(["human", "json"])
+        .try_map(|name| ReportFormat::from_str(&name, false))
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -338,6 +389,7 @@ pub enum ReportFormat {
     Sarif,
 }
 
+// `Stage` and `View` repeat the library's types, because the library does not depend on clap.
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Stage {
     Ink,

@@ -1,123 +1,207 @@
-//! Reads and writes files and the standard streams.
+//! Reads, writes and finds files. `-` stands for a standard stream.
 
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::Failure;
+use diagrammar::Limit;
 
-pub fn is_standard(path: &Path) -> bool {
+use crate::failure::Failure;
+
+pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     // One byte past the limit is enough for the library to refuse it.
-    let (mut bytes, most) = (Vec::new(), diagrammar::Limit::FileSize.get() as u64 + 1);
-    let outcome = if is_standard(path) {
-        io::stdin().take(most).read_to_end(&mut bytes)
-    } else {
-        fs::File::open(path).and_then(|file| {
-            bytes.try_reserve_exact(file.metadata()?.len().min(most) as usize)?;
-            file.take(most).read_to_end(&mut bytes)
-        })
-    };
-    outcome
-        .map(|_| bytes)
-        .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
+    let most = Limit::FileSize.get() as u64 + 1;
+    read_at_most(path, most).map_err(|error| unreadable(path, &error))
 }
 
-/// Writes to standard output, or replaces the file in one step.
-pub fn write(path: Option<&Path>, content: &(impl AsRef<[u8]> + ?Sized)) -> Result<(), Failure> {
-    let bytes = content.as_ref();
-    let Some(path) = path.filter(|path| !is_standard(path)) else {
-        let mut stdout = io::stdout().lock();
-        return match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-            // A reader such as `head` has seen all it wanted.
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Failure::Usage(format!("cannot write the output: {error}")))
-            }
-            _ => Ok(()),
-        };
-    };
-    replace(path, bytes, true).map_err(|error| unwritable(path, &error))
+fn read_at_most(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if is_standard_stream(path) {
+        io::stdin().take(most).read_to_end(&mut bytes)?;
+    } else {
+        let file = fs::File::open(path)?;
+        bytes.try_reserve_exact(file.metadata()?.len().min(most) as usize)?;
+        file.take(most).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Failure {
+    Failure::Usage(format!("cannot read {}: {error}", path.display()))
+}
+
+/// Writes to standard output.
+pub fn print(content: impl AsRef<[u8]>) -> Result<(), Failure> {
+    match write_and_flush(io::stdout().lock(), content.as_ref()) {
+        Ok(()) => Ok(()),
+        // A reader such as `head` has seen all it wanted.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(error) => Err(Failure::Usage(format!("cannot write the output: {error}"))),
+    }
+}
+
+fn write_and_flush(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {
+    stream.write_all(bytes)?;
+    stream.flush()
+}
+
+/// Writes where `-o` says, and without it to standard output.
+pub fn write_or_print(output: Option<&Path>, content: impl AsRef<[u8]>) -> Result<(), Failure> {
+    match output {
+        Some(path) => write(path, content),
+        None => print(content),
+    }
+}
+
+/// Replaces the file in one step, so that nobody finds half a program there.
+pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Failure> {
+    if is_standard_stream(path) {
+        return print(content);
+    }
+    replace(path, content.as_ref(), Durability::OnDisk).map_err(|error| unwritable(path, &error))
 }
 
 /// Does not wait for the disk, which would take minutes for a plant's files.
 pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    replace(path, bytes, false).map_err(|error| unwritable(path, &error))
+    replace(path, bytes, Durability::Cached).map_err(|error| unwritable(path, &error))
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Failure {
     Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind()))
 }
 
-fn replace(path: &Path, bytes: &[u8], waits: bool) -> io::Result<()> {
+/// Where new content must be before it takes the place of the old.
+#[derive(PartialEq)]
+enum Durability {
+    OnDisk,
+    Cached,
+}
+
+fn replace(path: &Path, bytes: &[u8], durability: Durability) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
-    if existing
-        .as_ref()
-        .is_some_and(|existing| !existing.is_file())
+    if let Some(existing) = &existing
+        && !existing.is_file()
     {
         return fs::write(path, bytes);
     }
+    // A link stays a link: what it points to is replaced.
     let path = path.canonicalize().unwrap_or(path.into());
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
+    let folder = match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    };
     let mut file = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
     file.write_all(bytes)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }
-    if waits {
+    if durability == Durability::OnDisk {
         file.as_file().sync_all()?;
     }
-    file.persist(&path)
-        .map(drop)
-        .map_err(|failure| failure.error)
+    file.persist(&path)?;
+    Ok(())
 }
 
-/// Refuses to write over a drawing that is being read.
+pub fn make_folder(folder: &Path) -> Result<(), Failure> {
+    fs::create_dir_all(folder).map_err(|error| {
+        let folder = folder.display();
+        Failure::Usage(format!("cannot make the folder {folder}: {error}"))
+    })
+}
+
+/// Refuses to write over a file that is being read.
 pub fn protect(inputs: &[impl AsRef<Path>], output: Option<&Path>) -> Result<(), Failure> {
-    let Some((output, real)) =
-        output.and_then(|output| Some((output, output.canonicalize().ok()?)))
-    else {
+    let Some(output) = output else {
         return Ok(());
     };
-    if inputs.iter().any(|input| {
-        input
-            .as_ref()
-            .canonicalize()
-            .is_ok_and(|input| input == real)
-    }) {
-        return Err(Failure::Usage(format!(
-            "{} is also an input; choose another name for the output",
-            output.display()
-        )));
+    // What does not exist yet is no input.
+    let Ok(real_output) = output.canonicalize() else {
+        return Ok(());
+    };
+    for input in inputs {
+        if let Ok(real_input) = input.as_ref().canonicalize()
+            && real_input == real_output
+        {
+            return Err(Failure::Usage(format!(
+                "{} is also an input; choose another name for the output",
+                output.display()
+            )));
+        }
     }
     Ok(())
 }
 
-/// The files in a folder and in those below it, in order, named from there. Hidden ones and links to folders are left out.
-pub fn below(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
-    let (mut files, mut pending) = (Vec::new(), vec![PathBuf::new()]);
+/// A file that was named on the command line, or found in a folder that was.
+pub struct InputFile {
+    pub path: PathBuf,
+    /// Its path from that folder, or else its name.
+    pub name: PathBuf,
+}
+
+/// The inputs, with each folder replaced by its files that have one of the extensions.
+pub fn find(inputs: &[PathBuf], extensions: &[&str]) -> Result<Vec<InputFile>, Failure> {
+    let mut files = Vec::new();
+    for input in inputs {
+        if !input.is_dir() {
+            let name = input.file_name().unwrap_or_default().into();
+            files.push(InputFile {
+                path: input.clone(),
+                name,
+            });
+            continue;
+        }
+        let mut names = all_below(input)?;
+        names.retain(|name| has_extension(name, extensions));
+        if names.is_empty() {
+            return Err(Failure::Usage(format!(
+                "{} has no file that ends in .{}",
+                input.display(),
+                extensions.join(", .")
+            )));
+        }
+        for name in names {
+            files.push(InputFile {
+                path: input.join(&name),
+                name,
+            });
+        }
+    }
+    Ok(files)
+}
+
+/// Whether it has one of them, in upper or lower case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let Some(extension) = path.extension() else {
+        return false;
+    };
+    extensions
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// The files in a folder and in those below it, in order, named from there. Hidden ones are left
+/// out, and links to folders are not followed.
+fn all_below(root: &Path) -> Result<Vec<PathBuf>, Failure> {
+    let mut files = Vec::new();
+    let mut pending = vec![PathBuf::new()];
     while let Some(inner) = pending.pop() {
-        let fail = |error| {
-            Failure::Usage(format!(
-                "cannot read {}: {error}",
-                folder.join(&inner).display()
-            ))
-        };
-        for entry in fs::read_dir(folder.join(&inner)).map_err(fail)? {
+        let folder = root.join(&inner);
+        let fail = |error| unreadable(&folder, &error);
+        for entry in fs::read_dir(&folder).map_err(fail)? {
             let entry = entry.map_err(fail)?;
-            if !entry.file_name().to_string_lossy().starts_with('.') {
-                let list = if entry.file_type().map_err(fail)?.is_dir() {
-                    &mut pending
-                } else {
-                    &mut files
-                };
-                list.push(inner.join(entry.file_name()));
+            if entry.file_name().to_string_lossy().starts_with('.') {
+                continue;
+            }
+            let name = inner.join(entry.file_name());
+            if entry.file_type().map_err(fail)?.is_dir() {
+                pending.push(name);
+            } else {
+                files.push(name);
             }
         }
     }

@@ -1,43 +1,59 @@
 //! As much HTTP as the editor's page needs: one request on each connection, from that page alone.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
 use std::time::Duration;
 
+use crate::threads;
+
+/// The bytes of the request line and the headers together.
 const MAX_HEAD: u64 = 32 << 10;
+const MAX_HEADERS: usize = 64;
 const MAX_BODY: u64 = 100 << 20;
-const PATIENCE: Duration = Duration::from_secs(30);
+/// How long a connection may be silent before its thread is given up.
+const TIMEOUT: Duration = Duration::from_secs(30);
 /// The page runs its own scripts and no others, and talks to nobody else.
 const HEADERS: &str = "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; \
     img-src data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'\r\n\
     Referrer-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\nConnection: close\r\n";
 
+/// Listens on loopback, at an address that holds a secret token.
 pub struct Server {
     listener: TcpListener,
+    /// The address and the port, as the `Host` header must give them.
     host: String,
     /// The token, between slashes.
     root: String,
 }
 
-pub struct Response {
-    pub status: &'static str,
-    pub kind: &'static str,
-    pub body: String,
+/// A request from the page. Its path is what follows the token.
+pub enum Request<'a> {
+    Get { path: &'a str },
+    Post { path: &'a str, body: &'a [u8] },
 }
 
-impl Response {
-    pub fn plain(status: &'static str, text: &str) -> Self {
-        Self {
-            status,
-            kind: "text/plain",
-            body: format!("{text}\n"),
-        }
-    }
+pub struct Response {
+    status: &'static str,
+    media_type: &'static str,
+    body: String,
+}
+
+/// What is needed of the head of a request that has been admitted.
+struct Head {
+    path: String,
+    method: Method,
+}
+
+enum Method {
+    Get,
+    Post { length: u64 },
 }
 
 impl Server {
+    /// Port 0 is any that is free.
     pub fn new(port: u16) -> io::Result<Self> {
-        let (listener, mut secret) = (TcpListener::bind(("127.0.0.1", port))?, [0; 16]);
+        let listener = TcpListener::bind(("127.0.0.1", port))?;
+        let mut secret = [0; 16];
         getrandom::fill(&mut secret).map_err(|error| io::Error::other(error.to_string()))?;
         Ok(Self {
             host: listener.local_addr()?.to_string(),
@@ -50,15 +66,14 @@ impl Server {
         format!("http://{}{}", self.host, self.root)
     }
 
-    /// `answer` gets the path after the token, and the body if it is a POST.
-    pub fn serve(&self, answer: impl Fn(&str, Option<Vec<u8>>) -> Response + Sync) {
+    /// Answers requests until the process is stopped.
+    pub fn serve(&self, answer: impl Fn(Request) -> Response + Sync) {
+        let answer = &answer;
         std::thread::scope(|scope| {
             // A browser opens connections that it may never use, so none can be waited for.
             for stream in self.listener.incoming().flatten() {
-                let answer = &answer;
-                _ = std::thread::Builder::new()
-                    .stack_size(crate::stack_size())
-                    .spawn_scoped(scope, move || self.exchange(&stream, answer));
+                let exchange = move || self.exchange(&stream, answer);
+                _ = threads::with_large_stack().spawn_scoped(scope, exchange);
             }
         });
     }
@@ -66,69 +81,141 @@ impl Server {
     fn exchange(
         &self,
         mut stream: &TcpStream,
-        answer: impl Fn(&str, Option<Vec<u8>>) -> Response,
+        answer: impl Fn(Request) -> Response,
     ) -> io::Result<()> {
-        stream.set_read_timeout(Some(PATIENCE))?;
-        stream.set_write_timeout(Some(PATIENCE))?;
-        let (mut reader, mut head) = (BufReader::new(stream).take(MAX_HEAD), Vec::new());
-        while !head.ends_with(b"\r\n\r\n") && reader.read_until(b'\n', &mut head)? > 0 {}
-        let response = match self.admit(&head) {
-            None => Response::plain(
-                "403 Forbidden",
-                "Open the address that `diagrammar edit` printed.",
-            ),
-            Some((path, None)) => answer(&path, None),
-            Some((_, Some(length))) if length > MAX_BODY => {
-                io::copy(&mut reader.into_inner().take(length), &mut io::sink())?;
-                Response::plain("413 Content Too Large", "The file is over 100 MB.")
-            }
-            Some((path, Some(length))) => {
-                let mut body = vec![0; length as usize];
-                reader.into_inner().read_exact(&mut body)?;
-                answer(&path, Some(body))
-            }
-        };
-        let Response { status, kind, body } = response;
-        let text = format!(
-            "HTTP/1.1 {status}\r\n{HEADERS}Content-Type: {kind}; charset=utf-8\r\nContent-Length: {}\r\n\r\n{body}",
-            body.len()
-        );
-        stream.write_all(text.as_bytes())
+        stream.set_read_timeout(Some(TIMEOUT))?;
+        stream.set_write_timeout(Some(TIMEOUT))?;
+        let response = self.respond(BufReader::new(stream), answer)?;
+        stream.write_all(response.encode().as_bytes())
     }
 
-    /// The path after the token and the length of a POST, if the request has the token and comes from the page itself.
-    fn admit(&self, head: &[u8]) -> Option<(String, Option<u64>)> {
-        let mut headers = [httparse::EMPTY_HEADER; 64];
-        let mut request = httparse::Request::new(&mut headers);
-        request
-            .parse(head)
-            .ok()
-            .filter(httparse::Status::is_complete)?;
-        let values = |name: &'static str| {
-            request
-                .headers
-                .iter()
-                .filter(move |header| header.name.eq_ignore_ascii_case(name))
-                .map(|header| header.value)
+    fn respond(
+        &self,
+        mut reader: impl BufRead,
+        answer: impl Fn(Request) -> Response,
+    ) -> io::Result<Response> {
+        let Some(Head { path, method }) = self.admit(&read_head(&mut reader)?) else {
+            let advice = "Open the address that `diagrammar edit` printed.";
+            return Ok(Response::plain("403 Forbidden", advice));
         };
-        let (token, path) = request.path?.split_at_checked(self.root.len())?;
-        // Every byte is looked at, so that the time tells nothing of the token.
-        let has_token = token
-            .bytes()
-            .zip(self.root.bytes())
-            .fold(0, |all, (a, b)| all | (a ^ b))
-            == 0;
-        let is_own = values("Origin").eq([format!("http://{}", self.host).as_bytes()]);
-        let length = match request.method? {
-            "GET" if is_own || values("Origin").next().is_none() => None,
-            "POST" if is_own => Some(
-                std::str::from_utf8(values("Content-Length").next()?)
-                    .ok()?
-                    .parse()
-                    .ok()?,
-            ),
-            _ => return None,
+        let Method::Post { length } = method else {
+            return Ok(answer(Request::Get { path: &path }));
         };
-        (has_token && values("Host").eq([self.host.as_bytes()])).then(|| (path.into(), length))
+        if length > MAX_BODY {
+            // A browser sends all of the body before it looks at the response.
+            io::copy(&mut reader.take(length), &mut io::sink())?;
+            return Ok(Response::plain(
+                "413 Content Too Large",
+                "The file is over 100 MB.",
+            ));
+        }
+        let mut body = vec![0; length as usize];
+        reader.read_exact(&mut body)?;
+        Ok(answer(Request::Post {
+            path: &path,
+            body: &body,
+        }))
     }
+
+    /// `None` unless the request has the token and comes from the page itself.
+    fn admit(&self, head: &[u8]) -> Option<Head> {
+        let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
+        let mut request = httparse::Request::new(&mut headers);
+        if !request.parse(head).ok()?.is_complete() {
+            return None;
+        }
+        let (root, path) = request.path?.split_at_checked(self.root.len())?;
+        let has_token = is_same_secret(root, &self.root);
+        // Another site can make a name of its own resolve to this address.
+        let is_for_this_host = header_values(&request, "Host") == [self.host.as_bytes()];
+        let method = self.admit_method(&request)?;
+        if !has_token || !is_for_this_host {
+            return None;
+        }
+        Some(Head {
+            path: path.into(),
+            method,
+        })
+    }
+
+    /// A browser names no origin when it opens the page, and always names one with a POST.
+    fn admit_method(&self, request: &httparse::Request) -> Option<Method> {
+        let origins = header_values(request, "Origin");
+        let is_from_page = origins == [format!("http://{}", self.host).as_bytes()];
+        match request.method? {
+            "GET" if is_from_page || origins.is_empty() => Some(Method::Get),
+            "POST" if is_from_page => Some(Method::Post {
+                length: content_length(request)?,
+            }),
+            _ => None,
+        }
+    }
+}
+
+impl Response {
+    pub fn ok(media_type: &'static str, body: String) -> Self {
+        Self {
+            status: "200 OK",
+            media_type,
+            body,
+        }
+    }
+
+    pub fn plain(status: &'static str, text: &str) -> Self {
+        Self {
+            status,
+            media_type: "text/plain",
+            body: format!("{text}\n"),
+        }
+    }
+
+    fn encode(&self) -> String {
+        let Self {
+            status,
+            media_type,
+            body,
+        } = self;
+        format!(
+            "HTTP/1.1 {status}\r\n{HEADERS}\
+             Content-Type: {media_type}; charset=utf-8\r\n\
+             Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+    }
+}
+
+/// Reads up to the empty line, or as far as a head may go.
+fn read_head(reader: impl BufRead) -> io::Result<Vec<u8>> {
+    let mut reader = reader.take(MAX_HEAD);
+    let mut head = Vec::new();
+    while !head.ends_with(b"\r\n\r\n") {
+        if reader.read_until(b'\n', &mut head)? == 0 {
+            break;
+        }
+    }
+    Ok(head)
+}
+
+fn header_values<'a>(request: &httparse::Request<'_, 'a>, name: &str) -> Vec<&'a [u8]> {
+    let mut values = Vec::new();
+    for header in request.headers.iter() {
+        if header.name.eq_ignore_ascii_case(name) {
+            values.push(header.value);
+        }
+    }
+    values
+}
+
+fn content_length(request: &httparse::Request) -> Option<u64> {
+    let value = *header_values(request, "Content-Length").first()?;
+    std::str::from_utf8(value).ok()?.parse().ok()
+}
+
+/// Both have one length. Every byte is looked at, so that the time tells nothing of the secret.
+fn is_same_secret(given: &str, secret: &str) -> bool {
+    let mut differences = 0;
+    for (given, secret) in given.bytes().zip(secret.bytes()) {
+        differences |= given ^ secret;
+    }
+    differences == 0
 }

@@ -4,142 +4,159 @@ use std::io::Write;
 use std::path::Path;
 
 use clap::builder::styling::AnsiColor;
-use diagrammar::{Diagnostic, Place};
+use diagrammar::{Diagnostic, Error, Place};
 use serde_json::json;
 
 use crate::arguments::ReportFormat;
-use crate::{Failure, files};
+use crate::failure::Failure;
+use crate::{files, sarif};
 
-/// `numbered` adds the numbers that an annotated drawing shows.
+/// What people are told of a place, beyond the usual.
+#[derive(Clone, Copy, Default)]
+pub struct Details {
+    /// The number of its mark in an annotated drawing.
+    pub mark_numbers: bool,
+    /// The page even if it is the first, because there are others.
+    pub first_page: bool,
+}
+
+/// `input` is the file of each diagnostic that names no other.
 pub fn print(
     input: &Path,
     diagnostics: &[Diagnostic],
     format: ReportFormat,
-    numbered: bool,
 ) -> Result<(), Failure> {
-    print_paged(input, diagnostics, format, numbered, false)
+    print_with(input, diagnostics, format, Details::default())
 }
 
-/// `has_pages` says that the first page needs naming too.
-pub fn print_paged(
+pub fn print_with(
     input: &Path,
     diagnostics: &[Diagnostic],
     format: ReportFormat,
-    numbered: bool,
-    has_pages: bool,
+    details: Details,
 ) -> Result<(), Failure> {
-    let input = if files::is_standard(input) {
-        "<stdin>".into()
-    } else {
-        input.display().to_string()
-    };
-    let file = |diagnostic: &Diagnostic| diagnostic.file.clone().unwrap_or(input.clone());
-    if format == ReportFormat::Sarif {
-        diagnostics
-            .iter()
-            .for_each(|diagnostic| crate::sarif::add(&file(diagnostic), diagnostic));
-        return Ok(());
+    let input = name_of(input);
+    let mut text = String::new();
+    for (diagnostic, number) in diagnostics.iter().zip(1..) {
+        let file = diagnostic.file.as_deref().unwrap_or(&input);
+        match format {
+            ReportFormat::Human => text += &for_people(file, diagnostic, number, details),
+            ReportFormat::Json => text += &as_json(file, diagnostic),
+            ReportFormat::Sarif => sarif::add(file, diagnostic),
+        }
     }
-    if format == ReportFormat::Json {
-        return files::write(
-            None,
-            &diagnostics
-                .iter()
-                .map(|diagnostic| as_json(&file(diagnostic), diagnostic))
-                .collect::<String>(),
-        );
+    match format {
+        ReportFormat::Human => to_stderr(&text),
+        ReportFormat::Json => files::print(text)?,
+        ReportFormat::Sarif => {}
     }
-    let entries = diagnostics.iter().zip(1..).map(|(diagnostic, number)| {
-        for_people(
-            &file(diagnostic),
-            diagnostic,
-            numbered.then_some(number),
-            has_pages,
-        )
-    });
-    to_stderr(&entries.collect::<String>());
     Ok(())
 }
 
-/// With standard error closed there is nobody to tell, and the exit status still speaks. Colour is taken out
-/// unless this is a terminal and `NO_COLOR` is not set.
+/// Prints an error of the library, and gives the failure that follows from it.
+pub fn failure(input: &Path, error: &Error, format: ReportFormat) -> Failure {
+    match print(input, &error.diagnostics, format) {
+        Ok(()) => Failure::Faults,
+        Err(unwritable) => unwritable,
+    }
+}
+
+/// Passes on what the library gave, or prints its error and fails.
+pub fn or_fail<T>(
+    result: Result<T, Error>,
+    input: &Path,
+    format: ReportFormat,
+) -> Result<T, Failure> {
+    result.map_err(|error| failure(input, &error, format))
+}
+
+/// Colour is taken out unless this is a terminal and `NO_COLOR` is not set.
 pub fn to_stderr(text: &str) {
+    // With standard error closed there is nobody to tell, and the exit status still speaks.
     _ = anstream::stderr().write_all(text.as_bytes());
 }
 
-fn for_people(
-    file: &str,
-    diagnostic: &Diagnostic,
-    number: Option<usize>,
-    has_pages: bool,
-) -> String {
-    let place = match diagnostic.place {
-        Place::Text { line, column, .. } => format!("{file}:{line}:{column}"),
-        Place::Ink { page, bounds, .. } if has_pages || page > 1 => {
-            format!(
-                "{file}, page {page}, ({:.0}, {:.0})",
-                bounds.center().x,
-                bounds.center().y
-            )
-        }
-        Place::Ink { bounds, .. } => format!(
-            "{file}, ({:.0}, {:.0})",
-            bounds.center().x,
-            bounds.center().y
-        ),
-        _ => file.into(),
-    };
-    let mark = number
-        .map(|number| format!(", mark {number}"))
-        .unwrap_or_default();
-    let lines = [
+/// Text from a drawing, or the name of a file, must not steer the terminal.
+pub fn printable(line: &str) -> String {
+    line.replace(char::is_control, " ")
+}
+
+/// Each of them [printable], and with its line end.
+pub fn printable_lines(lines: &[String]) -> String {
+    lines.iter().map(|line| printable(line) + "\n").collect()
+}
+
+fn name_of(input: &Path) -> String {
+    if files::is_standard_stream(input) {
+        "<stdin>".into()
+    } else {
+        input.display().to_string()
+    }
+}
+
+fn for_people(file: &str, diagnostic: &Diagnostic, number: usize, details: Details) -> String {
+    let mut place = place_for_people(file, &diagnostic.place, details);
+    if details.mark_numbers {
+        place += &format!(", mark {number}");
+    }
+    let mut lines = vec![
         format!("[{}]: {}", diagnostic.code, diagnostic.message),
-        format!("  at {place}{mark}"),
+        format!("  at {place}"),
     ];
-    let hint = diagnostic
-        .hint
-        .as_ref()
-        .map(|hint| format!("  hint: {hint}"));
-    // Text from a drawing must not steer the terminal.
-    let text: String = lines
-        .into_iter()
-        .chain(hint)
-        .map(|line| line.replace(char::is_control, " ") + "\n")
-        .collect();
-    let style = if diagnostic.is_error() {
+    if let Some(hint) = &diagnostic.hint {
+        lines.push(format!("  hint: {hint}"));
+    }
+    let colour = if diagnostic.is_error() {
         AnsiColor::Red
     } else {
         AnsiColor::Yellow
-    }
-    .on_default()
-    .bold();
+    };
+    let style = colour.on_default().bold();
+    let text = printable_lines(&lines);
     format!("{style}{}{style:#}{text}", diagnostic.severity)
 }
 
-fn as_json(file: &str, diagnostic: &Diagnostic) -> String {
-    let Diagnostic {
-        severity,
-        code,
-        message,
-        hint,
-        place,
-        ..
-    } = diagnostic;
-    let mut object =
-        json!({ "file": file, "severity": severity.to_string(), "code": code, "message": message });
+fn place_for_people(file: &str, place: &Place, details: Details) -> String {
     match *place {
+        Place::Text { line, column, .. } => format!("{file}:{line}:{column}"),
+        Place::Ink { page, bounds, .. } => {
+            let centre = bounds.center();
+            let point = format!("({:.0}, {:.0})", centre.x, centre.y);
+            if page > 1 || details.first_page {
+                format!("{file}, page {page}, {point}")
+            } else {
+                format!("{file}, {point}")
+            }
+        }
+        _ => file.into(),
+    }
+}
+
+fn as_json(file: &str, diagnostic: &Diagnostic) -> String {
+    let mut object = json!({
+        "file": file,
+        "severity": diagnostic.severity.to_string(),
+        "code": diagnostic.code,
+        "message": diagnostic.message,
+    });
+    match diagnostic.place {
         Place::Text { line, column, .. } => {
-            (object["line"], object["column"]) = (line.into(), column.into())
+            object["line"] = line.into();
+            object["column"] = column.into();
         }
         Place::Ink { page, bounds, .. } => {
-            let corners = [bounds.x0, bounds.y0, bounds.x1, bounds.y1]
-                .map(|number| (number * 100.0).round() / 100.0);
-            (object["page"], object["bounds"]) = (page.into(), json!(corners));
+            let corners = [bounds.x0, bounds.y0, bounds.x1, bounds.y1];
+            object["page"] = page.into();
+            object["bounds"] = json!(corners.map(to_hundredths));
         }
         _ => {}
     }
-    if let Some(hint) = hint {
+    if let Some(hint) = &diagnostic.hint {
         object["hint"] = json!(hint);
     }
     format!("{object}\n")
+}
+
+fn to_hundredths(number: f64) -> f64 {
+    (number * 100.0).round() / 100.0
 }

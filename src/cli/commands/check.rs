@@ -1,0 +1,30 @@
+//! `check`: reports the faults of drawings, projects and templates.
+
+use crate::arguments::Check;
+use crate::batch::{self, Batch, Templates};
+use crate::commands::expand;
+use crate::failure::Failure;
+use crate::{options, sarif};
+
+pub fn run(arguments: &Check) -> Result<(), Failure> {
+    sarif::conclude(arguments.format, check(arguments))
+}
+
+fn check(arguments: &Check) -> Result<(), Failure> {
+    let options = options::from_flags(&arguments.reading, arguments.format)?;
+    if let Some(sheet) = &arguments.sheet {
+        // All that `expand` does, but for writing.
+        expand::instances(&arguments.files, Some(sheet), &options, arguments.format)?;
+        return Ok(());
+    }
+    let annotate = arguments.annotate.as_deref();
+    let files = batch::find_files(&arguments.files, annotate)?;
+    let batch = Batch {
+        reading: &arguments.reading,
+        options: &options,
+        report_format: arguments.format,
+        annotate,
+        templates: Templates::Checked,
+    };
+    batch::verdict(&batch.examine_all(&files)?)
+}

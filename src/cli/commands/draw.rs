@@ -1,0 +1,30 @@
+//! `draw`: draws a program as SVG.
+
+use diagrammar::check;
+
+use crate::arguments::Draw;
+use crate::arguments::ReportFormat::Human;
+use crate::failure::Failure;
+use crate::{files, input, options, report};
+
+pub fn run(arguments: &Draw) -> Result<(), Failure> {
+    let Draw {
+        file,
+        notation,
+        output,
+        flatten,
+        reading,
+    } = arguments;
+    let options = options::from_flags(reading, Human)?;
+    let mut protected = vec![file];
+    protected.extend(&reading.with);
+    files::protect(&protected, output.as_deref())?;
+
+    let source = input::read_source(file, reading, Human)?;
+    let program = input::take_program(file, &mut check(&source, &options))?;
+    let drawn = program.draw(notation.as_deref(), &options.flatten(*flatten));
+    let drawn = report::or_fail(drawn, file, Human)?;
+
+    report::print(file, &drawn.warnings, Human)?;
+    files::write_or_print(output.as_deref(), &drawn.text)
+}

@@ -1,0 +1,46 @@
+//! `expand`: writes a program for each device in a sheet, from templates.
+
+use std::path::{Path, PathBuf};
+
+use diagrammar::{Instance, Options, Sheet, expand};
+
+use crate::arguments::{Expand, ReportFormat};
+use crate::failure::Failure;
+use crate::instances::Folder;
+use crate::{files, input, options, report};
+
+pub fn run(arguments: &Expand) -> Result<(), Failure> {
+    let mut options = options::from_flags(&arguments.reading, ReportFormat::Human)?;
+    if let Some(format) = &arguments.to {
+        options = options.format(format);
+    }
+    let sheet = arguments.sheet.as_deref();
+    let instances = instances(&arguments.templates, sheet, &options, ReportFormat::Human)?;
+
+    let inputs = arguments.templates.iter().chain(&arguments.reading.with);
+    let protected: Vec<&Path> = inputs.map(PathBuf::as_path).chain(sheet).collect();
+    Folder::open(&arguments.output)?.update(&instances, &protected)
+}
+
+/// Expands the templates, of which there is at least one, and prints the diagnostics.
+pub fn instances(
+    paths: &[PathBuf],
+    sheet: Option<&Path>,
+    options: &Options,
+    format: ReportFormat,
+) -> Result<Vec<Instance>, Failure> {
+    // The faults of both are printed before either ends the run.
+    let templates = input::read_templates(paths, options, format);
+    let sheet = read_sheet(sheet, format);
+    let expansion = report::or_fail(expand(&templates?, &sheet?), &paths[0], format)?;
+    report::print(&paths[0], &expansion.warnings, format)?;
+    Ok(expansion.instances)
+}
+
+fn read_sheet(path: Option<&Path>, format: ReportFormat) -> Result<Sheet, Failure> {
+    let Some(path) = path else {
+        return Ok(Sheet::default());
+    };
+    let sheet = Sheet::read(&path.to_string_lossy(), files::read(path)?);
+    report::or_fail(sheet, path, format)
+}

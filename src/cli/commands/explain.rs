@@ -1,0 +1,39 @@
+//! `explain`: shows one stage of reading a drawing.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+use diagrammar::{Diagnostic, explain};
+
+use crate::arguments::ReportFormat::Human;
+use crate::arguments::{Explain, View};
+use crate::failure::Failure;
+use crate::{files, input, options, report};
+
+pub fn run(arguments: &Explain) -> Result<(), Failure> {
+    let path = &arguments.file;
+    let output = arguments.output.as_deref();
+    let options = options::from_flags(&arguments.reading, Human)?;
+    files::protect(&[path], output)?;
+    let source = input::read_source(path, &arguments.reading, Human)?;
+    let Some(drawing) = source.drawing() else {
+        return Err(Failure::needs_drawing("explain", path));
+    };
+    let view = arguments
+        .format
+        .or(output.and_then(view_by_name))
+        .unwrap_or(View::Svg);
+    let (text, diagnostics) = explain(drawing, &options, arguments.stage.into(), view.into());
+    report::print(path, &diagnostics, Human)?;
+    // The picture of a faulty drawing is the one that is needed most.
+    files::write_or_print(output, text)?;
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(Failure::Faults);
+    }
+    Ok(())
+}
+
+fn view_by_name(output: &Path) -> Option<View> {
+    let ignore_case = true;
+    View::from_str(output.extension()?.to_str()?, ignore_case).ok()
+}

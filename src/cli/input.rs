@@ -1,0 +1,101 @@
+//! From the name of a file to the drawing, the program or the templates in it.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use diagrammar::{Code, Drawing, Options, Program, Report, Source, Template, check};
+
+use crate::arguments::ReportFormat::Human;
+use crate::arguments::{Reading, ReportFormat};
+use crate::failure::Failure;
+use crate::{files, report};
+
+/// The file, with only the pages that `--pages` asks for.
+pub fn read_source(
+    path: &Path,
+    reading: &Reading,
+    format: ReportFormat,
+) -> Result<Source<'static>, Failure> {
+    source_from(path, &files::read(path)?, reading, format)
+}
+
+/// As [`read_source`], for a file whose bytes are at hand. Standard input can be read only once.
+pub fn source_from(
+    path: &Path,
+    bytes: &[u8],
+    reading: &Reading,
+    format: ReportFormat,
+) -> Result<Source<'static>, Failure> {
+    let source = Source::read_file(&path.to_string_lossy(), bytes);
+    let source = report::or_fail(source, path, format)?;
+    select_pages(path, source, &reading.pages)
+}
+
+fn select_pages(
+    path: &Path,
+    source: Source<'static>,
+    ranges: &[RangeInclusive<u32>],
+) -> Result<Source<'static>, Failure> {
+    let count = page_count(&source);
+    for range in ranges {
+        let last = *range.end();
+        if last as usize > count {
+            let path = path.display();
+            return Err(Failure::Usage(format!(
+                "{path} has no page {last}; its last is {count}"
+            )));
+        }
+    }
+    if let Some(drawing) = source.drawing()
+        && !ranges.is_empty()
+    {
+        let is_wanted = |page| ranges.iter().any(|range| range.contains(&page));
+        return Ok(drawing.only_pages(is_wanted).into());
+    }
+    Ok(source)
+}
+
+/// A program counts as one page.
+pub fn page_count(source: &Source) -> usize {
+    source.drawing().map_or(1, Drawing::page_count)
+}
+
+/// Takes the program out of a report, and prints its diagnostics. The program is not to be
+/// written out, so nobody is told what the output would lack.
+pub fn take_program(path: &Path, checked: &mut Report) -> Result<Program, Failure> {
+    checked
+        .diagnostics
+        .retain(|diagnostic| !diagnostic.is(Code::LeftOut));
+    report::print(path, &checked.diagnostics, Human)?;
+    if let Some(program) = checked.program.take() {
+        return Ok(program);
+    }
+    // A grammar that writes its own text may have written ST.
+    let text = checked.text.as_ref().ok_or(Failure::Faults)?;
+    let source = report::or_fail(Source::read(text), path, Human)?;
+    let translation = check(&source, &Options::default());
+    report::print(Path::new("<translation>"), &translation.diagnostics, Human)?;
+    translation.program.ok_or(Failure::Faults)
+}
+
+/// Reports the faults of all of them before it fails.
+pub fn read_templates(
+    paths: &[PathBuf],
+    options: &Options,
+    format: ReportFormat,
+) -> Result<Vec<Template>, Failure> {
+    let mut outcomes = Vec::new();
+    for path in paths {
+        outcomes.push(read_template(path, options, format));
+    }
+    outcomes.into_iter().collect()
+}
+
+fn read_template(
+    path: &Path,
+    options: &Options,
+    format: ReportFormat,
+) -> Result<Template, Failure> {
+    let template = Template::read(&path.to_string_lossy(), files::read(path)?, options);
+    report::or_fail(template, path, format)
+}

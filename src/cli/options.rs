@@ -1,0 +1,103 @@
+//! Turns the flags for reading into the library's options, and loads the files that they name.
+
+use std::path::Path;
+
+use diagrammar::{Code, Declarations, Drawing, Grammar, Options, Symbols};
+
+use crate::arguments::{Reading, ReportFormat};
+use crate::failure::Failure;
+use crate::{files, report};
+
+/// Faults in the files that the flags name are reported in `format`.
+pub fn from_flags(reading: &Reading, format: ReportFormat) -> Result<Options, Failure> {
+    let mut options = Options::default();
+    let grammar = match &reading.grammar {
+        Some(path) => Some(load_grammar(path, format)?),
+        None => None,
+    };
+    if let Some(grammar) = &grammar {
+        options = options.grammar(grammar.clone());
+    }
+    if let Some(steps) = reading.parse_budget {
+        options = options.parse_budget(steps);
+    }
+    if let Some(name) = &reading.pou {
+        options = options.pou(name);
+    }
+    for path in &reading.symbols {
+        options = options.symbols(load_symbols(path, format)?);
+    }
+    for path in &reading.with {
+        options = options.with(load_declarations(path, format)?);
+    }
+    for setting in &reading.settings {
+        check_setting(grammar.as_ref(), &setting.option, &setting.value)?;
+        options = options.set(&setting.option, &setting.value);
+    }
+    if let Some(value) = &reading.crossings {
+        check_setting(grammar.as_ref(), "crossings", value)?;
+        options = options.set("crossings", value);
+    }
+    Ok(options)
+}
+
+/// A built-in grammar by its name, or else a file.
+pub fn load_grammar(path: &Path, format: ReportFormat) -> Result<Grammar, Failure> {
+    if let Some(grammar) = path.to_str().and_then(Grammar::built_in) {
+        return Ok(grammar);
+    }
+    if path.extension().is_none() && !path.exists() {
+        return Err(unknown_grammar(&path.to_string_lossy()));
+    }
+    let opened = Grammar::open(path);
+    // A file that cannot be opened is wrong usage, and no mistake in a grammar.
+    if let Err(error) = &opened
+        && let Some(first) = error.diagnostics.first()
+        && first.is(Code::Io)
+    {
+        return Err(Failure::Usage(format!(
+            "{}: {}",
+            path.display(),
+            first.message
+        )));
+    }
+    report::or_fail(opened, path, format)
+}
+
+pub fn unknown_grammar(name: &str) -> Failure {
+    let names = Grammar::built_in_names().collect::<Vec<_>>().join(", ");
+    Failure::Usage(format!(
+        "there is no grammar `{name}`; the built-in ones are {names}"
+    ))
+}
+
+fn load_symbols(path: &Path, format: ReportFormat) -> Result<Symbols, Failure> {
+    let sheet = report::or_fail(Drawing::read(files::read(path)?), path, format)?;
+    report::or_fail(Symbols::read(&sheet), path, format)
+}
+
+fn load_declarations(path: &Path, format: ReportFormat) -> Result<Declarations, Failure> {
+    let declarations = Declarations::read(&path.to_string_lossy(), files::read(path)?);
+    report::or_fail(declarations, path, format)
+}
+
+/// Unless a grammar is chosen, the first built-in one that has the option judges the value.
+fn check_setting(chosen: Option<&Grammar>, option: &str, value: &str) -> Result<(), Failure> {
+    let grammars = match chosen {
+        Some(grammar) => vec![grammar.clone()],
+        None => Grammar::detected().collect(),
+    };
+    let mut declared = grammars.iter().flat_map(Grammar::options);
+    let Some((_, choices)) = declared.find(|(name, _)| *name == option) else {
+        return Err(Failure::Usage(format!(
+            "the grammar has no option `{option}`"
+        )));
+    };
+    if !choices.iter().any(|choice| choice == value) {
+        let choices = choices.join(", ");
+        return Err(Failure::Usage(format!(
+            "the option `{option}` takes one of: {choices}"
+        )));
+    }
+    Ok(())
+}
