@@ -7,40 +7,73 @@ use std::time::Instant;
 
 use diagrammar::{Options, Source, translate};
 
-fn program(blocks: usize, is_chain: bool) -> String {
-    let declared: String = (1..=blocks)
-        .map(|block| format!("  Add_{block};\n"))
-        .collect();
-    let wire = |block: usize| {
-        let source = if is_chain && block > 1 {
-            format!("Add_{}.out", block - 1)
-        } else {
-            "x".into()
+const ROUNDS: usize = 15;
+
+/// How the blocks are wired.
+#[derive(Clone, Copy)]
+enum Shape {
+    SideBySide,
+    Chain,
+}
+
+fn main() {
+    measure("side by side", Shape::SideBySide);
+    measure("in one chain", Shape::Chain);
+}
+
+fn measure(name: &str, shape: Shape) {
+    let small = program(1_000, shape);
+    let large = program(10_000, shape);
+    let small_time = median_time(&small);
+    let large_time = median_time(&large);
+    println!(
+        "{name}: 10,000 blocks take {:.1} times as long as 1,000 ({:.1} ms)",
+        large_time / small_time,
+        1000.0 * large_time
+    );
+    let Ok(jar) = std::env::var("BLOQQI_COMPILER") else {
+        return;
+    };
+    for (blocks, text, ours) in [("1,000", small, small_time), ("10,000", large, large_time)] {
+        let outcome = match reference_time(&jar, &text) {
+            Some(theirs) => format!("takes {:.0} times as long", theirs / ours),
+            None => "fails".into(),
         };
-        format!("  connect({source}, Add_{block}.in1);\n  connect({block}, Add_{block}.in2);\n")
-    };
-    let wires: String = (1..=blocks).map(wire).collect();
-    format!(
-        "diagramtype Main {{\n  input x: Int;\n  output y: Int;\n{declared}{wires}  connect(Add_{blocks}.out, y);\n}}\n"
-    )
+        println!("  at {blocks} blocks the reference compiler {outcome}");
+    }
 }
 
-/// The median, in seconds.
-fn ours(text: &str) -> f64 {
-    let once = |_| {
+fn program(blocks: usize, shape: Shape) -> String {
+    let mut text = String::from("diagramtype Main {\n  input x: Int;\n  output y: Int;\n");
+    for block in 1..=blocks {
+        text += &format!("  Add_{block};\n");
+    }
+    for block in 1..=blocks {
+        let source = match shape {
+            Shape::Chain if block > 1 => format!("Add_{}.out", block - 1),
+            _ => "x".into(),
+        };
+        text += &format!("  connect({source}, Add_{block}.in1);\n");
+        text += &format!("  connect({block}, Add_{block}.in2);\n");
+    }
+    text + &format!("  connect(Add_{blocks}.out, y);\n}}\n")
+}
+
+/// In seconds.
+fn median_time(text: &str) -> f64 {
+    let mut times = Vec::new();
+    for _ in 0..ROUNDS {
         let start = Instant::now();
-        std::hint::black_box(
-            translate(Source::read(text).unwrap(), &Options::default().format("c")).unwrap(),
-        );
-        start.elapsed().as_secs_f64()
-    };
-    let mut times: Vec<f64> = (0..15).map(once).collect();
+        let options = Options::default().format("c");
+        std::hint::black_box(translate(Source::read(text).unwrap(), &options).unwrap());
+        times.push(start.elapsed().as_secs_f64());
+    }
     times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
+    times[ROUNDS / 2]
 }
 
-/// `None` if it fails.
-fn reference(jar: &str, text: &str) -> Option<f64> {
+/// In seconds. `None` if it fails.
+fn reference_time(jar: &str, text: &str) -> Option<f64> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("main.dia"), text).unwrap();
     let start = Instant::now();
@@ -50,25 +83,4 @@ fn reference(jar: &str, text: &str) -> Option<f64> {
         .output()
         .unwrap();
     done.status.success().then(|| start.elapsed().as_secs_f64())
-}
-
-fn main() {
-    for (shape, is_chain) in [("side by side", false), ("in one chain", true)] {
-        let texts = [1_000, 10_000].map(|blocks| program(blocks, is_chain));
-        let times = texts.each_ref().map(|text| ours(text));
-        println!(
-            "{shape}: 10,000 blocks take {:.1} times as long as 1,000 ({:.1} ms)",
-            times[1] / times[0],
-            1000.0 * times[1]
-        );
-        let Ok(jar) = std::env::var("BLOQQI_COMPILER") else {
-            continue;
-        };
-        for ((text, time), blocks) in texts.iter().zip(times).zip(["1,000", "10,000"]) {
-            let ratio = reference(&jar, text).map_or("fails".into(), |theirs| {
-                format!("takes {:.0} times as long", theirs / time)
-            });
-            println!("  at {blocks} blocks the reference compiler {ratio}");
-        }
-    }
 }

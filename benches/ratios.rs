@@ -4,15 +4,51 @@ mod project;
 mod support;
 
 use std::hint::black_box;
+use std::process::Command;
 use std::time::Instant;
 
 use diagrammar::{
-    Drawing, Editor, Grammar, Options, Sheet, Source, Template, check, expand, parse, reduce, scan,
+    Drawing, Editor, Expansion, Grammar, Options, Program, Sheet, Source, Template, Translation,
+    check, expand, parse, reduce, scan,
 };
-use serde_json::json;
+use serde_json::{Value as Json, json};
 use support::{SIZES, ladder, whole_job};
 
 const ROUNDS: usize = 11;
+const PARTS: [(&str, fn()); 5] = [
+    ("ladder", ladders),
+    ("plcopen", projects),
+    ("draw", drawing),
+    ("edit", editing),
+    ("expand", templates),
+];
+
+/// Runs the parts that are named, or else all. SVG files of ladders may be named instead.
+fn main() {
+    let mut named: Vec<String> = std::env::args().skip(1).collect();
+    // Cargo adds flags of its own.
+    named.retain(|argument| !argument.starts_with('-'));
+    if named.iter().any(|name| name.ends_with(".svg")) {
+        for file in &named {
+            against_yardsticks(file, &std::fs::read_to_string(file).expect("an SVG file"));
+        }
+        return;
+    }
+    for (name, part) in PARTS {
+        if named == [name] {
+            part();
+        } else if named.is_empty() || named.contains(&name.into()) {
+            run_apart(name);
+        }
+    }
+}
+
+/// In a process of its own, a part has its own peak of memory.
+fn run_apart(part: &str) {
+    let benchmark = std::env::current_exe().expect("its own path");
+    let status = Command::new(benchmark).arg(part).status();
+    assert!(status.expect("it can be started").success());
+}
 
 /// The median of the first job's time over the second's.
 fn ratio<A, B>(ours: impl Fn() -> A, theirs: impl Fn() -> B) -> f64 {
@@ -23,6 +59,7 @@ fn ratio<A, B>(ours: impl Fn() -> A, theirs: impl Fn() -> B) -> f64 {
     ratios[ROUNDS / 2]
 }
 
+/// Dropping the result is not timed.
 fn seconds<T>(job: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
     let result = black_box(job());
@@ -31,218 +68,179 @@ fn seconds<T>(job: impl FnOnce() -> T) -> f64 {
     time.as_secs_f64()
 }
 
-/// Runs the parts that are named, or else all. SVG files of ladders may be named instead.
-fn main() {
-    let parts: [(&str, fn()); 5] = [
-        ("ladder", ladders),
-        ("plcopen", projects),
-        ("draw", drawing),
-        ("edit", editing),
-        ("expand", templates),
-    ];
-    let named: Vec<String> = std::env::args()
-        .skip(1)
-        .filter(|argument| !argument.starts_with('-'))
-        .collect();
-    if named.iter().any(|name| name.ends_with(".svg")) {
-        return named.iter().for_each(|file| {
-            against_yardsticks(file, &std::fs::read_to_string(file).expect("an SVG file"))
-        });
-    }
-    if let [only] = &named[..] {
-        return parts
-            .iter()
-            .filter(|part| part.0 == only)
-            .for_each(|part| part.1());
-    }
-    // Each in a process of its own, which has its own peak of memory.
-    for (name, _) in parts
-        .iter()
-        .filter(|part| named.is_empty() || named.iter().any(|name| name == part.0))
-    {
-        let run = std::process::Command::new(std::env::current_exe().expect("its own path"))
-            .arg(name)
-            .status();
-        assert!(run.is_ok_and(|status| status.success()));
+fn peak_memory() -> String {
+    match peak_kibibytes() {
+        Some(peak) => format!("{} MB", peak * 1024 / 1_000_000),
+        None => "not known on this system".into(),
     }
 }
 
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let peak = status.lines().find_map(|line| {
-        line.strip_prefix("VmHWM:")?
-            .trim()
-            .strip_suffix(" kB")?
-            .parse::<u64>()
-            .ok()
-    });
-    peak.map_or("not known on this system".into(), |peak| {
-        format!("{} MB", peak * 1024 / 1_000_000)
-    })
+fn peak_kibibytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    peak.trim().strip_suffix(" kB")?.parse().ok()
+}
+
+/// Rungs of three stages with two branches each.
+fn usual_ladder(rungs: usize) -> String {
+    ladder(rungs, 3, 2)
 }
 
 fn ladders() {
-    black_box(whole_job(&ladder(10_000, 3, 2)));
+    black_box(whole_job(&usual_ladder(10_000)));
     println!("peak memory at 10,000 rungs: {}", peak_memory());
 
     for rungs in SIZES {
-        against_yardsticks(&format!("{rungs} rungs"), &ladder(rungs, 3, 2));
+        against_yardsticks(&format!("{rungs} rungs"), &usual_ladder(rungs));
     }
-    let [small, large] = [1_000, 10_000].map(|rungs| ladder(rungs, 3, 2));
-    println!(
-        "10,000 rungs over 1,000: {:.1}",
-        ratio(|| whole_job(&large), || whole_job(&small))
-    );
+    let small = usual_ladder(1_000);
+    let large = usual_ladder(10_000);
+    let growth = ratio(|| whole_job(&large), || whole_job(&small));
+    println!("10,000 rungs over 1,000: {growth:.1}");
 
-    let usual = ladder(1_000, 3, 2);
-    for (name, shape) in [
+    for (name, rung) in [
         ("stages", ladder(1, 1_000, 2)),
         ("branches", ladder(1, 3, 1_000)),
     ] {
-        println!(
-            "one rung of 1,000 {name} over 1,000 rungs: {:.2}",
-            ratio(|| whole_job(&shape), || whole_job(&usual))
-        );
+        let cost = ratio(|| whole_job(&rung), || whole_job(&small));
+        println!("one rung of 1,000 {name} over 1,000 rungs: {cost:.2}");
     }
 }
 
 fn against_yardsticks(name: &str, svg: &str) {
     let usvg = support::yardstick();
-    println!(
-        "{name}, whole job over usvg: {:.2}",
-        ratio(|| whole_job(svg), || usvg(svg))
-    );
-    let (grammar, drawing) = (
-        Grammar::built_in("ladder").expect("it is built in"),
-        Drawing::read(svg).expect("the drawing is sound"),
-    );
+    let over_usvg = ratio(|| whole_job(svg), || usvg(svg));
+    println!("{name}, whole job over usvg: {over_usvg:.2}");
+
+    let grammar = Grammar::built_in("ladder").expect("it is built in");
+    let drawing = Drawing::read(svg).expect("the drawing is sound");
     let steps = || parse(reduce(scan(&drawing, &grammar, &Options::default())));
-    println!(
-        "{name}, scan, reduce and parse over roxmltree: {:.1}",
-        ratio(steps, || roxmltree::Document::parse(svg))
-    );
+    let over_xml = ratio(steps, || roxmltree::Document::parse(svg));
+    println!("{name}, scan, reduce and parse over roxmltree: {over_xml:.1}");
 }
 
 fn projects() {
-    let over_roxmltree = |xml: &str| {
-        ratio(
-            || project::to_st(xml),
-            || roxmltree::Document::parse(xml).is_ok(),
-        )
-    };
     for rungs in SIZES {
-        println!(
-            "PLCopen XML of {rungs} rungs to ST, over roxmltree: {:.1}",
-            over_roxmltree(&project::rungs(rungs))
-        );
+        against_roxmltree(&format!("{rungs} rungs"), &project::rungs(rungs));
     }
     for pairs in [20, 200, 2_000] {
-        println!(
-            "PLCopen XML of {pairs} pairs to ST, over roxmltree: {:.1}",
-            over_roxmltree(&project::pairs(pairs))
-        );
+        against_roxmltree(&format!("{pairs} pairs"), &project::pairs(pairs));
     }
 }
 
-fn drawing() {
-    let program = |rungs: usize| {
-        let source = Source::read(project::rungs(rungs)).expect("the project is sound");
-        check(&source, &Options::default())
-            .program
-            .expect("the project is sound")
-    };
-    let [small, large] = [1_000, 10_000].map(program);
-    let draw = |program: &diagrammar::Program| {
-        program
-            .draw(Some("ladder"), &Options::default())
-            .expect("it can be drawn")
-    };
-    println!(
-        "draw, 10,000 rungs over 1,000: {:.1}",
-        ratio(|| draw(&large), || draw(&small))
+fn against_roxmltree(name: &str, xml: &str) {
+    let cost = ratio(
+        || project::to_st(xml),
+        || roxmltree::Document::parse(xml).is_ok(),
     );
+    println!("PLCopen XML of {name} to ST, over roxmltree: {cost:.1}");
+}
+
+fn drawing() {
+    let small = program(1_000);
+    let large = program(10_000);
+    let growth = ratio(|| draw(&large), || draw(&small));
+    println!("draw, 10,000 rungs over 1,000: {growth:.1}");
+}
+
+fn program(rungs: usize) -> Program {
+    let source = Source::read(project::rungs(rungs)).expect("the project is sound");
+    let report = check(&source, &Options::default());
+    report.program.expect("the project is sound")
+}
+
+fn draw(program: &Program) -> Translation {
+    let drawn = program.draw(Some("ladder"), &Options::default());
+    drawn.expect("it can be drawn")
 }
 
 /// Each edit renames a contact in another rung.
 fn editing() {
+    const FRAMES_PER_SECOND: f64 = 60.0;
     let mut editor = Editor::new(Options::default());
-    editor
-        .open("ladder.svg", ladder(200, 3, 2).as_bytes())
-        .expect("the ladder is sound");
+    let opened = editor.open("ladder.svg", usual_ladder(200).as_bytes());
+    opened.expect("the ladder is sound");
     let mut reply = editor.answer(&json!({ "do": "state" }));
-    let label = |(id, piece): (&String, &serde_json::Value)| {
-        let ink = piece["ink"].as_array()?.iter().position(|ink| {
-            ink["text"]
-                .as_str()
-                .is_some_and(|text| text.starts_with('X'))
-        })?;
-        Some((id.parse::<u64>().ok()?, ink))
-    };
-    let labels: Vec<(u64, usize)> = reply["pieces"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .filter_map(label)
-        .collect();
-    let mut times = Vec::new();
-    for (id, ink) in labels.into_iter().step_by(23) {
-        let name = format!("Z{id}");
-        let request = json!({ "do": "rename", "ids": [id], "ink": ink, "text": name, "version": reply["version"] });
-        let mut text = String::new();
-        times.push(seconds(|| {
+    let mut frames = Vec::new();
+    for Label { piece, ink } in contact_labels(&reply).into_iter().step_by(23) {
+        let name = format!("Z{piece}");
+        let request = json!({
+            "do": "rename",
+            "ids": [piece],
+            "ink": ink,
+            "text": name,
+            "version": reply["version"],
+        });
+        let time = seconds(|| {
             reply = editor.answer(&request);
-            text = reply.to_string();
-        }));
-        assert!(
-            reply["check"].to_string().contains(&name),
-            "the reply has the new program"
-        );
+            reply.to_string()
+        });
+        frames.push(time * FRAMES_PER_SECOND);
+        let program = reply["check"].to_string();
+        assert!(program.contains(&name), "the reply has the new program");
     }
-    times.sort_by(f64::total_cmp);
-    let [median, worst] = [times.len() / 2, times.len() - 1].map(|rank| times[rank] * 60.0);
+    frames.sort_by(f64::total_cmp);
+    let median = frames[frames.len() / 2];
+    let worst = frames[frames.len() - 1];
     println!(
-        "an edit in 200 rungs, over a frame at 60 Hz: {median:.2} in the median, {worst:.2} at worst"
+        "an edit in 200 rungs, over a frame at 60 Hz: \
+         {median:.2} in the median, {worst:.2} at worst"
     );
 }
 
+/// A text in the editor: the id of its piece, and its index in the ink of that piece.
+struct Label {
+    piece: u64,
+    ink: usize,
+}
+
+fn contact_labels(state: &Json) -> Vec<Label> {
+    let mut labels = Vec::new();
+    for (id, piece) in state["pieces"].as_object().expect("all pieces") {
+        if let Some(inks) = piece["ink"].as_array()
+            && let Some(ink) = inks.iter().position(names_contact)
+            && let Ok(piece) = id.parse()
+        {
+            labels.push(Label { piece, ink });
+        }
+    }
+    labels
+}
+
+fn names_contact(ink: &Json) -> bool {
+    ink["text"]
+        .as_str()
+        .is_some_and(|text| text.starts_with('X'))
+}
+
 fn templates() {
-    let read = || {
-        Template::read(
-            "motor.svg",
-            include_str!("../fixtures/templates/motor.svg"),
-            &Options::default(),
-        )
-    };
-    let sheet = |rows: usize| {
-        let row = |row: usize| {
-            format!(
-                "M{row},%QX{}.{},{},{}s\n",
-                row / 8,
-                row % 8,
-                ["", "Door"][row % 2],
-                1 + row % 30
-            )
-        };
-        "TAG,OUTPUT,INTERLOCK,RUN_UP\n".to_string() + &(0..rows).map(row).collect::<String>()
-    };
-    let job = |sheet: &str| {
-        Sheet::read("sheet", sheet)
-            .and_then(|sheet| expand(&[read()?], &sheet))
-            .expect("all is sound")
-    };
-    let [small, large] = [1_000, 10_000].map(sheet);
-    let drawing = job(&large)
-        .instances
-        .swap_remove(1)
-        .drawing
-        .expect("it is drawn");
+    let small = motor_sheet(1_000);
+    let large = motor_sheet(10_000);
+    let instance = expand_motors(&large).instances.swap_remove(1);
+    let drawing = instance.drawing.expect("it is drawn");
     println!("peak memory at 10,000 rows: {}", peak_memory());
-    println!(
-        "expand, 10,000 rows over 1,000: {:.1}",
-        ratio(|| job(&large), || job(&small))
-    );
-    println!(
-        "a row over recognising its drawing: {:.3}",
-        ratio(|| job(&small), || whole_job(&drawing)) / 1000.0
-    );
+    let growth = ratio(|| expand_motors(&large), || expand_motors(&small));
+    println!("expand, 10,000 rows over 1,000: {growth:.1}");
+    let row = ratio(|| expand_motors(&small), || whole_job(&drawing)) / 1000.0;
+    println!("a row over recognising its drawing: {row:.3}");
+}
+
+fn motor_sheet(rows: usize) -> String {
+    let mut sheet = String::from("TAG,OUTPUT,INTERLOCK,RUN_UP\n");
+    for row in 0..rows {
+        let address = format!("%QX{}.{}", row / 8, row % 8);
+        let interlock = ["", "Door"][row % 2];
+        let run_up = 1 + row % 30;
+        sheet += &format!("M{row},{address},{interlock},{run_up}s\n");
+    }
+    sheet
+}
+
+fn expand_motors(sheet: &str) -> Expansion {
+    let sheet = Sheet::read("sheet", sheet).expect("the sheet is sound");
+    let drawing = include_str!("../fixtures/templates/motor.svg");
+    let template = Template::read("motor.svg", drawing, &Options::default());
+    expand(&[template.expect("the template is sound")], &sheet).expect("the rows fit")
 }

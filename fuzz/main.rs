@@ -1,4 +1,5 @@
-//! The fuzz targets, in one binary so that they link once. The variable `TARGET` chooses; `fuzz/run` sets it.
+//! The fuzz targets, in one binary so that they link once. The variable `TARGET` chooses;
+//! `fuzz/run` sets it.
 //!
 //! A finding is a panic, a hang, too much memory, or written code that does not read back.
 
@@ -9,11 +10,15 @@ use std::time::Duration;
 
 use diagrammar::kurbo::{Arc, Circle, Line, Point, Rect};
 use diagrammar::{
-    Drawing, Grammar, Limit, Options, Sheet, Simulation, Source, Template, annotate, check,
-    check_grammar, expand,
+    Code, Diagnostic, Drawing, Grammar, Limit, Options, Sheet, Simulation, Source, Template,
+    annotate, check, check_grammar, expand,
 };
 
-static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
+static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(choose_target);
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
+
+fn choose_target() -> fn(&[u8]) {
     // Instrumented code is slow, and should not spend its time on the way to a limit.
     Limit::TemplateSteps.set(100_000);
     Limit::Output.set(1 << 20);
@@ -23,70 +28,32 @@ static TARGET: LazyLock<fn(&[u8])> = LazyLock::new(|| {
         Ok("iec" | "plcopen") => iec,
         Ok("bloqqi") => bloqqi,
         Ok("template") => template,
-        Ok("typed") => |bytes| Drawing::read(bytes).iter().for_each(drawing),
-        Ok("ink") => |bytes| drawing(&ink(bytes)),
+        Ok("typed") => typed,
+        Ok("ink") => ink,
         _ => panic!("set TARGET to grammar, iec, plcopen, bloqqi, template, typed or ink"),
     }
-});
-
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));
+}
 
 fn grammar(bytes: &[u8]) {
     static CHART: LazyLock<Drawing> =
         LazyLock::new(|| Drawing::read(include_str!("../fixtures/jump.svg")).unwrap());
     if let Ok(grammar) = Grammar::parse(&String::from_utf8_lossy(bytes)) {
         _ = check_grammar(&grammar);
-        check(
-            &*CHART,
-            &Options::default().grammar(grammar).parse_budget(20_000),
-        );
-    }
-}
-
-/// Writes it in each format, reads the first of those back, and runs a scan.
-fn program(source: &Source, formats: &[&str]) {
-    let report = check(source, &Options::default().format(formats[0]));
-    let Some((program, text)) = report.program.zip(report.text) else {
-        return;
-    };
-    let again = Source::read_file(
-        if formats[0] == "bloqqi" {
-            "again.dia"
-        } else {
-            ""
-        },
-        &text,
-    );
-    let is_misspelt = |errors: &[diagrammar::Diagnostic]| {
-        errors.iter().any(|error| error.code.ends_with("syntax"))
-    };
-    assert!(
-        !again.is_err_and(|error| is_misspelt(&error.diagnostics)),
-        "this does not read back:\n{text}"
-    );
-    formats[1..]
-        .iter()
-        .for_each(|format| _ = check(source, &Options::default().format(format)));
-    _ = program.draw(None, &Options::default());
-    // A loop may rightly take millions of steps.
-    if !["WHILE", "while", "FOR", "REPEAT", "JMP"]
-        .iter()
-        .any(|word| text.contains(word))
-    {
-        _ = Simulation::new(&program, Duration::from_millis(100)).and_then(|mut plc| plc.scan());
+        let options = Options::default().grammar(grammar).parse_budget(20_000);
+        check(&*CHART, &options);
     }
 }
 
 fn iec(bytes: &[u8]) {
-    Source::read(bytes)
-        .iter()
-        .for_each(|source| program(source, &["st", "il", "scl", "plcopen", "json", "bloqqi"]));
+    if let Ok(source) = Source::read(bytes) {
+        exercise_program(&source, "st", &["il", "scl", "plcopen", "json", "bloqqi"]);
+    }
 }
 
 fn bloqqi(bytes: &[u8]) {
-    Source::read_file("input.dia", bytes)
-        .iter()
-        .for_each(|source| program(source, &["bloqqi", "c"]));
+    if let Ok(source) = Source::read_file("input.dia", bytes) {
+        exercise_program(&source, "bloqqi", &["c"]);
+    }
 }
 
 /// SCL is a template without holes.
@@ -100,34 +67,76 @@ fn template(bytes: &[u8]) {
     }
 }
 
-fn drawing(drawing: &Drawing) {
-    let report = check(drawing, &Options::default());
-    annotate(drawing, &report);
-    if report.program.is_some() {
-        program(
-            &drawing.into(),
-            &[if report.format == "bloqqi" {
-                "bloqqi"
-            } else {
-                "st"
-            }],
-        );
+fn typed(bytes: &[u8]) {
+    if let Ok(drawing) = Drawing::read(bytes) {
+        exercise_drawing(&drawing);
     }
 }
 
+fn ink(bytes: &[u8]) {
+    exercise_drawing(&drawing_from(bytes));
+}
+
+fn exercise_drawing(drawing: &Drawing) {
+    let report = check(drawing, &Options::default());
+    annotate(drawing, &report);
+    if report.program.is_some() {
+        let format = match report.format.as_str() {
+            "bloqqi" => "bloqqi",
+            _ => "st",
+        };
+        exercise_program(&drawing.into(), format, &[]);
+    }
+}
+
+/// Writes it in `format` and reads that back. Then writes the other formats, draws it, and runs a
+/// scan.
+fn exercise_program(source: &Source, format: &str, other_formats: &[&str]) {
+    let report = check(source, &Options::default().format(format));
+    let Some((program, text)) = report.program.zip(report.text) else {
+        return;
+    };
+    assert_reads_back(&text, format);
+    for format in other_formats {
+        check(source, &Options::default().format(format));
+    }
+    _ = program.draw(None, &Options::default());
+    // A loop may rightly take millions of steps.
+    let loops = ["WHILE", "while", "FOR", "REPEAT", "JMP"];
+    if loops.iter().any(|word| text.contains(word)) {
+        return;
+    }
+    if let Ok(mut plc) = Simulation::new(&program, Duration::from_millis(100)) {
+        _ = plc.scan();
+    }
+}
+
+/// Only an error of syntax is a finding.
+fn assert_reads_back(text: &str, format: &str) {
+    let name = if format == "bloqqi" { "again.dia" } else { "" };
+    if let Err(error) = Source::read_file(name, text) {
+        let is_misspelt = error.diagnostics.iter().any(is_syntax_error);
+        assert!(!is_misspelt, "this does not read back:\n{text}");
+    }
+}
+
+fn is_syntax_error(diagnostic: &Diagnostic) -> bool {
+    diagnostic.is(Code::Syntax) || diagnostic.is(Code::IecSyntax)
+}
+
 /// Four bytes make a mark. They lie on a coarse grid, so that they often touch.
-fn ink(bytes: &[u8]) -> Drawing {
+fn drawing_from(bytes: &[u8]) -> Drawing {
     const WORDS: &str =
         "A B Y S R P / TON IN PT Q T#1s & >=1 5 %IX0.1 Start End yes no n:=1 ADD x:Add EN ENO JMP";
     let mut drawing = Drawing::new();
     for &[kind, x, y, size] in bytes.as_chunks().0 {
-        let (at, size) = (
-            Point::new(4.0 * f64::from(x), 4.0 * f64::from(y)),
-            usize::from(size),
-        );
-        let (length, other) = (4.0 * size as f64, 8.0 * (size % 16) as f64);
+        let at = Point::new(4.0 * f64::from(x), 4.0 * f64::from(y));
+        let size = usize::from(size);
+        let length = 4.0 * size as f64;
+        let height = 8.0 * (size % 16) as f64;
         let bracket = |side: f64| Arc::new(at, (8.0, 8.0), side - 1.0, 2.0, 0.0);
         let bar = |x: f64| Line::new(at + (x, -8.0), at + (x, 8.0));
+        // Wires, a contact, a coil, boxes, a dot, a bubble, a slanted line, and words.
         match kind % 12 {
             0 | 1 => drawing.stroke(Line::new(at, at + (length, 0.0)), 1.0),
             2 => drawing.stroke(Line::new(at, at + (0.0, length)), 1.0),
@@ -135,12 +144,12 @@ fn ink(bytes: &[u8]) -> Drawing {
             4 => drawing
                 .stroke(bracket(0.0), 1.0)
                 .stroke(bracket(std::f64::consts::PI), 1.0),
-            5 => drawing.stroke(Rect::from_origin_size(at, (0.25 * length, other)), 1.0),
-            6 => drawing.dashed(Rect::from_origin_size(at, (0.25 * length, other)), 1.0),
+            5 => drawing.stroke(Rect::from_origin_size(at, (0.25 * length, height)), 1.0),
+            6 => drawing.dashed(Rect::from_origin_size(at, (0.25 * length, height)), 1.0),
             7 => drawing.fill(Circle::new(at, (size % 8) as f64)),
             8 => drawing.stroke(Circle::new(at, (size % 16) as f64), 1.0),
             9 => drawing.stroke(
-                Line::new(at, at + (other - 64.0, 0.125 * length - 64.0)),
+                Line::new(at, at + (height - 64.0, 0.125 * length - 64.0)),
                 f64::from(kind / 64),
             ),
             _ => drawing.text(

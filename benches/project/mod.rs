@@ -4,6 +4,7 @@ use std::fmt::Write as _;
 
 use diagrammar::{Options, Source};
 
+/// How many inputs the contacts share.
 const NAMES: usize = 200;
 
 /// Each rung is `c AND ((c AND (c OR c)) OR (c AND c)) AND c`, with a coil and rails of its own.
@@ -43,8 +44,13 @@ pub fn to_st(xml: &str) -> String {
         .text
 }
 
-/// An element's id, column and row.
-type Placed = (usize, usize, usize);
+/// An element that has been written, so that others can be wired to it.
+#[derive(Clone, Copy)]
+struct Placed {
+    id: usize,
+    column: usize,
+    row: usize,
+}
 
 #[derive(Default)]
 struct Body {
@@ -62,30 +68,36 @@ impl Body {
     fn element(
         &mut self,
         tag: &str,
-        more: &str,
+        attributes: &str,
         feeds: &[Placed],
         (column, row): (usize, usize),
-        rest: &str,
+        content: &str,
     ) -> Placed {
         self.elements += 1;
-        let (id, here) = (self.elements, position(column, row));
+        let id = self.elements;
+        let here = position(column, row);
         _ = write!(
             self.xml,
-            r#"<{tag} localId="{id}" height="20" width="20"{more}>{here}"#
+            r#"<{tag} localId="{id}" height="20" width="20"{attributes}>{here}"#
         );
         if !feeds.is_empty() {
-            self.xml += r#"<connectionPointIn><relPosition x="0" y="10"/>"#;
-            for (id, column, row) in feeds {
-                _ = write!(
-                    self.xml,
-                    r#"<connection refLocalId="{id}">{here}{}</connection>"#,
-                    position(*column, *row)
-                );
-            }
-            self.xml += "</connectionPointIn>";
+            self.wires(feeds, &here);
         }
-        _ = writeln!(self.xml, "{rest}</{tag}>");
-        (id, column, row)
+        _ = writeln!(self.xml, "{content}</{tag}>");
+        Placed { id, column, row }
+    }
+
+    /// From each of the feeds to the position `here`.
+    fn wires(&mut self, feeds: &[Placed], here: &str) {
+        self.xml += r#"<connectionPointIn><relPosition x="0" y="10"/>"#;
+        for &Placed { id, column, row } in feeds {
+            let there = position(column, row);
+            _ = write!(
+                self.xml,
+                r#"<connection refLocalId="{id}">{here}{there}</connection>"#
+            );
+        }
+        self.xml += "</connectionPointIn>";
     }
 
     fn rail(&mut self, row: usize) -> Placed {
@@ -94,11 +106,11 @@ impl Body {
 
     fn contact(&mut self, feeds: &[Placed], column: usize, row: usize) -> Placed {
         let negated = format!(r#" negated="{}""#, self.elements.is_multiple_of(3));
-        let rest = format!(
+        let content = format!(
             "{OUTPUT}<variable>X{}</variable>",
             self.elements * 73 % NAMES
         );
-        self.element("contact", &negated, feeds, (column, row), &rest)
+        self.element("contact", &negated, feeds, (column, row), &content)
     }
 
     fn coil(&mut self, feeds: &[Placed], column: usize, row: usize, number: usize) {
