@@ -4,167 +4,133 @@ use std::fs;
 
 use diagrammar::kurbo::{Line, Rect};
 use diagrammar::{
-    Component, Drawing, Grammar, Options, Stage, View, annotate, check, explain, translate,
+    Code, Component, Drawing, Grammar, Options, Stage, View, annotate, check, explain, translate,
 };
 
-use crate::support::sketch;
+use crate::support::{assert_contains, shows_text, sketch, translated};
 
-fn fixture(name: &str) -> Drawing {
-    Drawing::read(fs::read(format!("fixtures/{name}")).unwrap()).unwrap()
+fn fixture(name: &str) -> String {
+    fs::read_to_string(format!("fixtures/{name}")).unwrap()
 }
 
 #[test]
 fn the_readme_shows_what_the_fixture_gives() {
-    let program = translate(fixture("motor.svg"), &Options::default()).unwrap();
-    let body = program
-        .text
-        .split_once("END_VAR\n\n")
-        .unwrap()
-        .1
-        .strip_suffix("END_PROGRAM\n")
-        .unwrap();
-    assert!(
-        fs::read_to_string("README.md").unwrap().contains(body),
-        "{body}"
-    );
+    let program = translated(fixture("motor.svg"), &Options::default());
+    let (_, rest) = program.split_once("END_VAR\n\n").unwrap();
+    let body = rest.strip_suffix("END_PROGRAM\n").unwrap();
+    assert_contains(&fs::read_to_string("README.md").unwrap(), body);
+}
+
+/// The blocks of grammar in a text of Markdown, joined.
+fn grammar_in(markdown: &str) -> Grammar {
+    let mut grammar = String::new();
+    for rest in markdown.split("```dg").skip(1) {
+        let (block, _) = rest.split_once("```").unwrap();
+        grammar += block;
+    }
+    Grammar::parse(&grammar).unwrap()
+}
+
+fn without_spaces(text: &str) -> String {
+    text.split_whitespace().collect()
 }
 
 #[test]
 fn the_tutorial_shows_what_the_nested_flowchart_gives() {
-    let program = translate(fixture("collatz.svg"), &Options::default()).unwrap();
     let tutorial = fs::read_to_string("docs/tutorial.md").unwrap();
-    assert!(tutorial.contains(&program.text), "{}", program.text);
+    let program = translated(fixture("collatz.svg"), &Options::default());
+    assert_contains(&tutorial, &program);
 
-    let blocks = tutorial
-        .split("```dg")
-        .skip(1)
-        .map(|block| block.split_once("```").unwrap().0);
-    let small = Options::default().grammar(Grammar::parse(&blocks.collect::<String>()).unwrap());
-    let words = |text: &str| text.split_whitespace().collect::<String>();
-    let body = translate(fixture("collatz.svg"), &small).unwrap().text;
-    assert!(
-        words(&program.text).contains(&format!("END_VAR{}END_PROGRAM", words(&body))),
-        "{body}"
+    // The small grammar that the tutorial builds gives the same body.
+    let options = Options::default().grammar(grammar_in(&tutorial));
+    let body = without_spaces(&translated(fixture("collatz.svg"), &options));
+    assert_contains(
+        &without_spaces(&program),
+        &format!("END_VAR{body}END_PROGRAM"),
     );
 }
 
 #[test]
 fn a_jump_into_a_loop_is_refused() {
-    let error = translate(fixture("jump.svg"), &Options::default()).unwrap_err();
+    let drawing = Drawing::read(fixture("jump.svg")).unwrap();
+    let error = translate(drawing, &Options::default()).unwrap_err();
     assert_eq!(error.diagnostics.len(), 1, "{error}");
-    assert!(
-        error.diagnostics[0]
-            .message
-            .contains("no if, while or repeat"),
-        "{error}"
-    );
+    assert_contains(&error.diagnostics[0].message, "no if, while or repeat");
 }
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {
-    let svg = fs::read_to_string("fixtures/motor.svg")
-        .unwrap()
-        .replace("Start", "Größe");
-    let program = |bytes: Vec<u8>| {
-        translate(Drawing::read(bytes).unwrap(), &Options::default())
-            .unwrap()
-            .text
-    };
+    let svg = fixture("motor.svg").replace("Start", "Größe");
+    let expected = translated(&svg, &Options::default());
+    assert_contains(&expected, "Größe");
+
     let marked = format!("\u{feff}{}", svg.replace('\n', "\r\n"));
-    let declared = format!("<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>{svg}");
-    let expected = program(svg.into_bytes());
-    assert_eq!(
-        program(marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
-        expected
-    );
-    assert_eq!(program(marked.into_bytes()), expected);
-    assert_eq!(
-        program(declared.chars().map(|c| c as u8).collect()),
-        expected
-    );
+    let utf16 = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let declared = format!(r#"<?xml version="1.0" encoding="ISO-8859-1"?>{svg}"#);
+    let latin1 = declared.chars().map(|character| character as u8).collect();
+    for bytes in [utf16, marked.into_bytes(), latin1] {
+        assert_eq!(translated(bytes, &Options::default()), expected);
+    }
 }
 
 #[test]
 fn any_line_end_parts_the_networks_of_code() {
     let code = "PROGRAM P VAR a, b : BOOL; END_VAR\nLD a // first\nST b\n\nLD b\nST a\nEND_PROGRAM";
     for end in ["\n", "\r\n", "\r"] {
-        let source = diagrammar::Source::read(code.replace('\n', end)).unwrap();
-        let text = translate(source, &Options::default().format("st"))
-            .unwrap()
-            .text;
-        assert!(text.contains("\n\n  a := b;"), "{end:?}: {text}");
+        let text = translated(code.replace('\n', end), &Options::default().format("st"));
+        assert_contains(&text, "  b := a;\n\n  a := b;");
     }
+}
+
+/// A contact or a coil between two nets.
+fn symbol(kind: &str, name: &str, x: f64, [input, output]: [u64; 2]) -> Component {
+    Component::new(kind, Rect::new(x, 0.0, x + 20.0, 20.0))
+        .net("input", input)
+        .net("output", output)
+        .attribute("name", name)
 }
 
 #[test]
 fn components_are_joined_by_net_numbers() {
-    let symbol = |kind, name: &str, x: f64, [input, output]: [u64; 2]| {
-        let shape = Rect::new(x, 0.0, x + 20.0, 20.0);
-        Component::new(kind, shape)
-            .net("input", input)
-            .net("output", output)
-            .attribute("name", name)
-    };
     let mut drawing = Drawing::new();
     drawing.component(Component::new("wire", Line::new((0.0, -30.0), (0.0, 50.0))));
     drawing.component(Component::new("wire", Line::new((0.0, 10.0), (10.0, 10.0))).net("body", 0));
     drawing.component(symbol("contact", "A", 100.0, [0, 1]).attribute("mark", "/"));
     drawing.component(symbol("coil", "Y", 200.0, [1, 2]));
-    assert!(
-        translate(&drawing, &Options::default())
-            .unwrap()
-            .text
-            .contains("LDN A\n  ST Y")
-    );
+    let program = translate(&drawing, &Options::default()).unwrap();
+    assert_contains(&program.text, "LDN A\n  ST Y");
 
     drawing.component(symbol("contakt", "B", 300.0, [0, 1]));
-    let error = translate(
-        &drawing,
-        &Options::default().grammar(Grammar::built_in("ladder").unwrap()),
-    )
-    .unwrap_err();
-    assert_eq!(
-        error.diagnostics[0].hint.as_deref(),
-        Some("did you mean `contact`?")
-    );
+    let ladder = Options::default().grammar(Grammar::built_in("ladder").unwrap());
+    let error = translate(&drawing, &ladder).unwrap_err();
+    let hint = error.diagnostics[0].hint.as_deref();
+    assert_eq!(hint, Some("did you mean `contact`?"));
 }
 
 #[test]
 fn a_grammar_imports_files_beside_it_but_not_itself() {
     let folder = tempfile::tempdir().unwrap();
-    let write = |name: &str, text: &str| {
-        fs::write(folder.path().join(name), format!("format 1;\n{text}")).unwrap()
-    };
-    write("main.dg", r#"import "part.dg";"#);
-    write("part.dg", r#"import "ladder";"#);
-    assert_eq!(
-        Grammar::open(folder.path().join("main.dg"))
-            .unwrap()
-            .formats()
-            .next(),
-        Some("il")
-    );
-    write("part.dg", r#"import "main.dg";"#);
-    assert!(
-        Grammar::open(folder.path().join("main.dg"))
-            .unwrap_err()
-            .to_string()
-            .contains("imports itself")
-    );
+    let main = folder.path().join("main.dg");
+    let part = folder.path().join("part.dg");
+    fs::write(&main, r#"format 1; import "part.dg";"#).unwrap();
+    fs::write(&part, r#"format 1; import "ladder";"#).unwrap();
+    assert_eq!(Grammar::open(&main).unwrap().formats().next(), Some("il"));
+
+    fs::write(&part, r#"format 1; import "main.dg";"#).unwrap();
+    let error = Grammar::open(&main).unwrap_err();
+    assert_contains(&error.to_string(), "imports itself");
 }
 
 #[test]
 fn drawn_text_stays_text_in_every_picture() {
-    let drawing = Drawing::read(sketch::svg("| `<b>&\"x`     Y\n|---[ ]-------(Q)\n|")).unwrap();
+    let label = r#"<b>&"x"#;
+    let quoted = r#"<b>&\"x"#;
+    let rung = format!("| `{label}`     Y\n|---[ ]-------(Q)\n|");
+    let drawing = Drawing::read(sketch::svg(&rung)).unwrap();
     let report = check(&drawing, &Options::default());
-    let evaluation = &report.evaluations[0];
-    let has_label = |svg: &str| {
-        roxmltree::Document::parse(svg)
-            .unwrap()
-            .descendants()
-            .any(|node| node.text() == Some("<b>&\"x"))
-    };
-    assert!(has_label(&annotate(&drawing, &report)));
+    assert!(shows_text(&annotate(&drawing, &report), label));
+
+    let options = Options::default().grammar(report.evaluations[0].grammar().clone());
     for stage in [
         Stage::Ink,
         Stage::Components,
@@ -172,42 +138,29 @@ fn drawn_text_stays_text_in_every_picture() {
         Stage::Model,
         Stage::Derivation,
     ] {
-        let view = |view| {
-            explain(
-                &drawing,
-                &Options::default().grammar(evaluation.grammar().clone()),
-                stage,
-                view,
-            )
-            .0
-        };
-        assert!(has_label(&view(View::Svg)), "{stage:?}");
-        assert!(
-            serde_json::from_str::<serde_json::Value>(&view(View::Json)).is_ok(),
-            "{stage:?}"
-        );
-        assert!(!view(View::Dot).contains("&\"x"), "{stage:?}");
+        let (svg, _) = explain(&drawing, &options, stage, View::Svg);
+        let (json, _) = explain(&drawing, &options, stage, View::Json);
+        let (dot, _) = explain(&drawing, &options, stage, View::Dot);
+        assert!(shows_text(&svg, label), "{stage:?}");
+        serde_json::from_str::<serde_json::Value>(&json).unwrap();
+        assert!(!dot.contains(label), "{stage:?}");
+        // The faulty rung has no derivation in which the label could stand.
+        if stage != Stage::Derivation {
+            assert_contains(&json, quoted);
+            assert_contains(&dot, quoted);
+        }
     }
 }
 
 #[test]
 fn deep_nesting_is_an_error_and_no_crash() {
-    let svg = format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg">{}{}</svg>"#,
-        "<g>".repeat(50_000),
-        "</g>".repeat(50_000)
-    );
-    assert_eq!(
-        Drawing::read(svg).unwrap_err().diagnostics[0].code,
-        "too-large"
-    );
-    let grammar = format!(
-        "format 1; let a = {}1{};",
-        "(".repeat(50_000),
-        ")".repeat(50_000)
-    );
-    assert_eq!(
-        Grammar::parse(&grammar).unwrap_err().diagnostics[0].code,
-        "grammar"
-    );
+    const DEPTH: usize = 50_000;
+    let groups = "<g>".repeat(DEPTH) + &"</g>".repeat(DEPTH);
+    let svg = format!(r#"<svg xmlns="http://www.w3.org/2000/svg">{groups}</svg>"#);
+    assert!(Drawing::read(svg).unwrap_err().diagnostics[0].is(Code::TooLarge));
+
+    let number = "(".repeat(DEPTH) + "1" + &")".repeat(DEPTH);
+    let error = Grammar::parse(&format!("format 1; let a = {number};")).unwrap_err();
+    assert!(error.diagnostics[0].is(Code::Grammar));
+    assert_contains(&error.diagnostics[0].message, "nests too deeply");
 }

@@ -3,6 +3,7 @@
 mod architecture;
 mod bloqqi;
 mod cases;
+mod codes;
 #[cfg(feature = "cli")]
 mod command;
 mod library;

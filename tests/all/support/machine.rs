@@ -4,27 +4,25 @@ use std::collections::BTreeMap;
 
 pub type State = BTreeMap<String, bool>;
 
-/// One scan. Variables that `state` lacks are false.
+/// One scan. It is a fault to read a variable that is neither in `state` nor stored before.
 pub fn scan(program: &str, state: &mut State) {
-    let body = program
-        .rsplit_once("END_VAR")
-        .map_or(program, |(_, body)| body);
-    let (mut result, mut deferred) = (false, Vec::new());
-    for line in body
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty() && *line != "END_PROGRAM")
-    {
+    let mut result = false;
+    // For each open parenthesis, its instruction and the result before it.
+    let mut deferred = Vec::new();
+    for line in instructions(program) {
         let (instruction, operand) = line.split_once(' ').unwrap_or((line, ""));
-        let value = operand == "TRUE" || state.get(operand) == Some(&true);
         match instruction {
-            "LD" => result = value,
-            "LDN" => result = !value,
-            "AND" => result &= value,
-            "ANDN" => result &= !value,
-            "OR" => result |= value,
-            "ORN" => result |= !value,
-            "AND(" | "OR(" => deferred.push((instruction, std::mem::replace(&mut result, value))),
+            "LD" => result = read(operand, state),
+            "LDN" => result = !read(operand, state),
+            "AND" => result &= read(operand, state),
+            "ANDN" => result &= !read(operand, state),
+            "OR" => result |= read(operand, state),
+            "ORN" => result |= !read(operand, state),
+            "AND(" | "OR(" => {
+                deferred.push((instruction, result));
+                // With no operand here, the next line loads one.
+                result = !operand.is_empty() && read(operand, state);
+            }
             ")" => match deferred.pop().expect("an open parenthesis") {
                 ("AND(", earlier) => result &= earlier,
                 (_, earlier) => result |= earlier,
@@ -34,5 +32,25 @@ pub fn scan(program: &str, state: &mut State) {
             "NOT" => result = !result,
             _ => panic!("`{line}` is not Boolean IL"),
         }
+    }
+    assert!(
+        deferred.is_empty(),
+        "a parenthesis stays open in:\n{program}"
+    );
+}
+
+fn instructions(program: &str) -> impl Iterator<Item = &str> {
+    let (_, body) = program.rsplit_once("END_VAR").unwrap_or(("", program));
+    let lines = body.lines().map(str::trim);
+    lines.filter(|line| !line.is_empty() && *line != "END_PROGRAM")
+}
+
+fn read(operand: &str, state: &State) -> bool {
+    match operand {
+        "TRUE" => true,
+        "FALSE" => false,
+        _ => *state
+            .get(operand)
+            .unwrap_or_else(|| panic!("`{operand}` has no value")),
     }
 }

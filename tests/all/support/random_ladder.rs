@@ -5,11 +5,14 @@ use diagrammar::kurbo::{Affine, Line, ParamCurve, PathSeg, Point, QuadBez, Vec2}
 use proptest::prelude::*;
 use proptest::test_runner::TestRng;
 
-use super::machine::{self, State};
+use crate::support::machine::{self, State};
 
 const INPUTS: [&str; 5] = ["A", "B", "C", "D", "E"];
+/// The room that a contact or a coil takes.
 const CELL: f64 = 80.0;
 const ROW: f64 = 60.0;
+/// The wire on each side of the bars that join parallel branches.
+const LEAD: f64 = 20.0;
 
 #[derive(Clone, Debug)]
 pub enum Net {
@@ -44,10 +47,17 @@ pub enum Ink {
     Label(String, Point),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Contact,
+    Coil,
+}
+
 #[derive(Clone, Debug)]
 struct Symbol {
     name: String,
-    is_coil: bool,
+    kind: Kind,
+    /// Where the wires meet it, on the left and on the right.
     ends: [Point; 2],
 }
 
@@ -71,7 +81,7 @@ impl Picture {
                 if row > 0 {
                     picture.wire(start - (0.0, ROW), start);
                 }
-                picture.symbol(format!("Y{number}_{row}"), true, *negated, start);
+                picture.symbol(format!("Y{number}_{row}"), Kind::Coil, *negated, start);
             }
             y += size.y.max(coils.len() as f64 * ROW);
         }
@@ -81,193 +91,213 @@ impl Picture {
 
     fn wire(&mut self, from: impl Into<Point>, to: impl Into<Point>) {
         let line = Line::new(from, to);
-        self.ink
-            .extend((line.length() > 0.0).then_some(Ink::Wire(line)));
+        if line.length() > 0.0 {
+            self.ink.push(Ink::Wire(line));
+        }
     }
 
     /// Returns the room that it takes.
     fn net(&mut self, net: &Net, at: Point) -> Vec2 {
         match net {
             Net::Contact { input, closed } => {
-                self.symbol(INPUTS[*input].into(), false, *closed, at);
+                self.symbol(INPUTS[*input].into(), Kind::Contact, *closed, at);
                 Vec2::new(CELL, ROW)
             }
-            Net::Series(parts) => parts.iter().fold(Vec2::ZERO, |room, part| {
-                let size = self.net(part, at + (room.x, 0.0));
-                Vec2::new(room.x + size.x, room.y.max(size.y))
-            }),
-            Net::Parallel(parts) => {
-                let (mut ends, mut height) = (Vec::new(), 0.0);
-                for part in parts {
-                    self.wire(at + (20.0, height), at + (40.0, height));
-                    let size = self.net(part, at + (40.0, height));
-                    ends.push(at + (40.0 + size.x, height));
-                    height += size.y;
-                }
-                let (right, last) = (
-                    ends.iter().map(|end| end.x).fold(0.0, f64::max) + 20.0,
-                    ends[ends.len() - 1].y,
-                );
-                ends.into_iter()
-                    .for_each(|end| self.wire(end, (right, end.y)));
-                self.wire(at, at + (20.0, 0.0));
-                self.wire(at + (20.0, 0.0), (at.x + 20.0, last));
-                self.wire((right, at.y), (right, last));
-                self.wire((right, at.y), (right + 20.0, at.y));
-                Vec2::new(right + 20.0 - at.x, height)
-            }
+            Net::Series(parts) => self.series(parts, at),
+            Net::Parallel(parts) => self.parallel(parts, at),
         }
     }
 
-    fn symbol(&mut self, name: String, is_coil: bool, negated: bool, start: Point) {
+    fn series(&mut self, parts: &[Net], at: Point) -> Vec2 {
+        let mut room = Vec2::ZERO;
+        for part in parts {
+            let size = self.net(part, at + (room.x, 0.0));
+            room = Vec2::new(room.x + size.x, room.y.max(size.y));
+        }
+        room
+    }
+
+    fn parallel(&mut self, parts: &[Net], at: Point) -> Vec2 {
+        let mut ends = Vec::new();
+        let mut height = 0.0;
+        for part in parts {
+            let start = at + (2.0 * LEAD, height);
+            self.wire(at + (LEAD, height), start);
+            let size = self.net(part, start);
+            ends.push(start + (size.x, 0.0));
+            height += size.y;
+        }
+        let right = ends.iter().map(|end| end.x).fold(0.0, f64::max) + LEAD;
+        let bottom = ends[ends.len() - 1].y;
+        for end in ends {
+            self.wire(end, (right, end.y));
+        }
+        self.wire(at, at + (LEAD, 0.0));
+        self.wire(at + (LEAD, 0.0), (at.x + LEAD, bottom));
+        self.wire((right, at.y), (right, bottom));
+        self.wire((right, at.y), (right + LEAD, at.y));
+        Vec2::new(right + LEAD - at.x, height)
+    }
+
+    fn symbol(&mut self, name: String, kind: Kind, negated: bool, start: Point) {
         let center = start + (CELL / 2.0, 0.0);
-        let half = if is_coil { 13.0 } else { 7.0 };
+        let half = match kind {
+            Kind::Contact => 7.0,
+            Kind::Coil => 13.0,
+        };
         for side in [-1.0, 1.0] {
             let at = |x: f64, y: f64| center + (side * x, y);
             self.wire(at(half, 0.0), at(CELL / 2.0, 0.0));
-            self.ink.push(Ink::Outline(if is_coil {
-                QuadBez::new(at(8.0, -10.0), at(18.0, 0.0), at(8.0, 10.0)).into()
-            } else {
-                Line::new(at(half, -10.0), at(half, 10.0)).into()
+            self.ink.push(Ink::Outline(match kind {
+                Kind::Contact => Line::new(at(half, -10.0), at(half, 10.0)).into(),
+                Kind::Coil => QuadBez::new(at(8.0, -10.0), at(18.0, 0.0), at(8.0, 10.0)).into(),
             }));
         }
-        let slash = Line::new(center + (-5.0, 8.0), center + (5.0, -8.0));
-        self.ink
-            .extend(negated.then_some(Ink::Slash(slash, self.symbols.len())));
+        if negated {
+            let slash = Line::new(center + (-5.0, 8.0), center + (5.0, -8.0));
+            self.ink.push(Ink::Slash(slash, self.symbols.len()));
+        }
         self.ink
             .push(Ink::Label(name.clone(), center - (0.0, 20.0)));
-        self.symbols.push(Symbol {
-            name,
-            is_coil,
-            ends: [center - (half, 0.0), center + (half, 0.0)],
-        });
+        let ends = [center - (half, 0.0), center + (half, 0.0)];
+        self.symbols.push(Symbol { name, kind, ends });
     }
 
     /// Draws it at a random scale and offset, with its strokes split, jittered and shuffled.
     pub fn draw(&self, rng: &mut TestRng) -> Drawing {
         let scale = 10f64.powf(rng.random_range(-2.0..2.0));
-        let place = Affine::scale(scale)
-            * Affine::translate((rng.random_range(-3e3..3e3), rng.random_range(-3e3..3e3)));
+        let place = Affine::scale(scale) * Affine::translate(offset(rng, 3e3));
         let jitter = if rng.random_bool(0.5) { 0.4 } else { 1e-9 };
-        let (mut drawing, mut strokes) = (Drawing::new(), Vec::new());
+        let mut drawing = Drawing::new();
+        let mut strokes = Vec::new();
         for ink in &self.ink {
-            let mut shake = || {
-                Vec2::new(
-                    rng.random_range(-jitter..jitter),
-                    rng.random_range(-jitter..jitter),
-                )
-            };
             let stroke = match ink {
                 Ink::Wire(line) | Ink::Slash(line, _) | Ink::Outline(PathSeg::Line(line)) => {
-                    Line::new(line.p0 + shake(), line.p1 + shake()).into()
+                    Line::new(line.p0 + offset(rng, jitter), line.p1 + offset(rng, jitter)).into()
                 }
-                Ink::Outline(curve) => Affine::translate(shake()) * *curve,
+                Ink::Outline(curve) => Affine::translate(offset(rng, jitter)) * *curve,
                 Ink::Label(text, center) => {
-                    drawing.text(text, place * (*center + shake()), 12.0 * scale);
+                    drawing.text(text, place * (*center + offset(rng, jitter)), 12.0 * scale);
                     continue;
                 }
             };
-            let cuts = if rng.random_bool(0.4) {
-                vec![0.0, rng.random_range(0.2..0.8), 1.0]
-            } else {
-                vec![0.0, 1.0]
-            };
-            for cut in cuts.windows(2) {
-                let piece = place * stroke.subsegment(cut[0]..cut[1]);
-                strokes.push((
-                    rng.random::<u32>(),
-                    if rng.random_bool(0.5) {
-                        piece.reverse()
-                    } else {
-                        piece
-                    },
-                ));
+            for piece in split_at_random(stroke, rng) {
+                let rank = rng.random::<u32>();
+                let piece = place * piece;
+                let is_reversed = rng.random_bool(0.5);
+                strokes.push((rank, if is_reversed { piece.reverse() } else { piece }));
             }
         }
-        strokes.sort_by_key(|stroke| stroke.0);
-        strokes
-            .into_iter()
-            .for_each(|(_, stroke)| _ = drawing.stroke(stroke, 1.5 * scale));
+        strokes.sort_by_key(|(rank, _)| *rank);
+        for (_, stroke) in strokes {
+            drawing.stroke(stroke, 1.5 * scale);
+        }
         drawing
     }
 
-    /// For each set of inputs, what the coils write: found by letting power spread through the ink that is there.
+    /// For each set of inputs, what the coils write: found by letting power spread through the ink
+    /// that is there.
     pub fn truth_table(&self) -> Vec<State> {
-        let wires: Vec<_> = self
-            .ink
+        all_inputs().map(|inputs| self.outputs(&inputs)).collect()
+    }
+
+    fn outputs(&self, inputs: &State) -> State {
+        let live = self.live_points(inputs);
+        let mut outputs = State::new();
+        for (number, symbol) in self.symbols.iter().enumerate() {
+            if symbol.kind == Kind::Coil {
+                let has_power = live.contains(&symbol.ends[0]);
+                outputs.insert(symbol.name.clone(), has_power != self.is_negated(number));
+            }
+        }
+        outputs
+    }
+
+    /// The ends of wires and contacts that power reaches from the rail, which is at x = 0.
+    fn live_points(&self, inputs: &State) -> Vec<Point> {
+        let mut dead_wires = self.wires();
+        let ends: Vec<Point> = dead_wires
             .iter()
-            .filter_map(|ink| {
-                if let Ink::Wire(line) = ink {
-                    Some(line)
-                } else {
-                    None
-                }
-            })
+            .flat_map(|wire| [wire.p0, wire.p1])
             .collect();
-        let lies_on = |p: Point, wire: &Line| {
-            (p.distance(wire.p0) + p.distance(wire.p1) - wire.length()) < 1e-6
-        };
-        let is_negated = |number| {
-            self.ink
-                .iter()
-                .any(|ink| matches!(ink, Ink::Slash(_, owner) if *owner == number))
-        };
-        let row = |inputs: State| {
-            let mut live: Vec<Point> = wires
-                .iter()
-                .flat_map(|wire| [wire.p0, wire.p1])
-                .filter(|end| end.x == 0.0)
-                .collect();
-            let mut dark = wires.clone();
-            let mut next = 0;
-            while let Some(&point) = live.get(next) {
-                next += 1;
-                let lit: Vec<_> = dark.extract_if(.., |wire| lies_on(point, wire)).collect();
-                let ends = wires.iter().flat_map(|wire| [wire.p0, wire.p1]);
-                live.extend(ends.filter(|end| lit.iter().any(|wire| lies_on(*end, wire))));
-                for (number, symbol) in self.symbols.iter().enumerate() {
-                    if !symbol.is_coil
-                        && symbol.ends[0] == point
-                        && inputs[&symbol.name] != is_negated(number)
-                    {
-                        live.push(symbol.ends[1]);
-                    }
+        let mut live: Vec<Point> = ends.iter().copied().filter(|end| end.x == 0.0).collect();
+        let mut next = 0;
+        while let Some(&point) = live.get(next) {
+            next += 1;
+            for wire in dead_wires.extract_if(.., |wire| lies_on(point, wire)) {
+                live.extend(ends.iter().filter(|end| lies_on(**end, &wire)));
+            }
+            for (number, symbol) in self.symbols.iter().enumerate() {
+                if symbol.kind == Kind::Contact
+                    && symbol.ends[0] == point
+                    && inputs[&symbol.name] != self.is_negated(number)
+                {
+                    live.push(symbol.ends[1]);
                 }
             }
-            let coils = self
-                .symbols
-                .iter()
-                .enumerate()
-                .filter(|(_, symbol)| symbol.is_coil);
-            coils
-                .map(|(number, coil)| {
-                    (
-                        coil.name.clone(),
-                        live.contains(&coil.ends[0]) != is_negated(number),
-                    )
-                })
-                .collect()
-        };
-        all_inputs().map(row).collect()
+        }
+        live
+    }
+
+    fn wires(&self) -> Vec<Line> {
+        let mut wires = Vec::new();
+        for ink in &self.ink {
+            if let Ink::Wire(line) = ink {
+                wires.push(*line);
+            }
+        }
+        wires
+    }
+
+    /// Asks the ink, since a test may have taken the slash away.
+    fn is_negated(&self, symbol: usize) -> bool {
+        self.ink
+            .iter()
+            .any(|ink| matches!(ink, Ink::Slash(_, owner) if *owner == symbol))
     }
 }
 
-fn all_inputs() -> impl Iterator<Item = State> {
-    let inputs = |bits: u32| {
-        INPUTS
-            .iter()
-            .zip(0..)
-            .map(|(name, bit)| (name.to_string(), bits >> bit & 1 == 1))
-            .collect()
-    };
-    (0..1 << INPUTS.len()).map(inputs)
+/// A random step of at most `reach` along each axis.
+fn offset(rng: &mut TestRng, reach: f64) -> Vec2 {
+    Vec2::new(
+        rng.random_range(-reach..reach),
+        rng.random_range(-reach..reach),
+    )
 }
 
+/// The stroke, whole or in two pieces.
+fn split_at_random(stroke: PathSeg, rng: &mut TestRng) -> Vec<PathSeg> {
+    if !rng.random_bool(0.4) {
+        return vec![stroke];
+    }
+    let cut = rng.random_range(0.2..0.8);
+    vec![stroke.subsegment(0.0..cut), stroke.subsegment(cut..1.0)]
+}
+
+fn lies_on(point: Point, wire: &Line) -> bool {
+    let detour = point.distance(wire.p0) + point.distance(wire.p1) - wire.length();
+    detour < 1e-6
+}
+
+fn all_inputs() -> impl Iterator<Item = State> {
+    (0..1 << INPUTS.len()).map(inputs_from_bits)
+}
+
+fn inputs_from_bits(bits: u32) -> State {
+    let mut inputs = State::new();
+    for (bit, name) in INPUTS.iter().enumerate() {
+        inputs.insert(name.to_string(), bits >> bit & 1 == 1);
+    }
+    inputs
+}
+
+/// What a program in IL writes to the coils, in the order of [`Picture::truth_table`].
 pub fn truth_table_of(program: &str) -> Vec<State> {
-    let row = |mut state| {
+    let mut table = Vec::new();
+    for mut state in all_inputs() {
         machine::scan(program, &mut state);
         state.retain(|name, _| name.starts_with('Y'));
-        state
-    };
-    all_inputs().map(row).collect()
+        table.push(state);
+    }
+    table
 }

@@ -1,101 +1,154 @@
 //! Random ladders with memory: edges, latches, timers and counters, as sketches.
 
 use proptest::prelude::*;
+use proptest::sample::select;
 
 pub const INPUTS: [&str; 3] = ["A", "B", "C"];
 pub const OUTPUTS: [&str; 3] = ["X", "Y", "Z"];
 
-/// Its mark and its variable.
-type Contact = (&'static str, &'static str);
+/// The rows of the sketch that each rung takes.
+const ROWS: usize = 8;
+/// The row in which the rung runs. Names stand in the row above.
+const WIRE_ROW: usize = 3;
+
+/// A contact or a coil.
+#[derive(Clone, Copy, Debug)]
+pub struct Symbol {
+    pub mark: &'static str,
+    pub variable: &'static str,
+}
+
+/// A timer or a counter. Each text is padded to its room in the sketch.
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    type_name: &'static str,
+    input_pin: &'static str,
+    preset_pin: &'static str,
+    preset: &'static str,
+}
 
 #[derive(Clone, Debug)]
 pub struct Rung {
-    pub contacts: Vec<Contact>,
+    pub contacts: Vec<Symbol>,
     /// In parallel with the first contact.
-    pub branch: Option<Contact>,
-    /// Its type, its input, and its preset.
-    block: Option<(&'static str, &'static str, &'static str, &'static str)>,
-    pub coil: Contact,
+    pub branch: Option<Symbol>,
+    pub block: Option<Block>,
+    pub coil: Symbol,
 }
 
 pub fn rungs() -> impl Strategy<Value = Vec<Rung>> {
-    use prop::sample::select;
-    let contact = || {
-        (
-            select(vec![" ", " ", "/", "P", "N"]),
-            select([INPUTS, OUTPUTS].concat()),
-        )
-    };
-    let timer = (
-        select(vec!["TON", "TOF", "TP "]),
-        Just("IN"),
-        Just("PT"),
-        select(vec!["T#200ms", "T#350ms", "T#000ms"]),
-    );
-    let block = prop_oneof![3 => timer, 1 => Just(("CTU", "CU", "PV", "      2"))];
-    let coil = (
-        select(vec![" ", " ", "/", "S", "R", "P", "N"]),
-        select(OUTPUTS.to_vec()),
-    );
-    let rung = (
-        prop::collection::vec(contact(), 1..4),
-        prop::option::of(contact()),
-        prop::option::weighted(0.4, block),
+    prop::collection::vec(rung(), 1..6)
+}
+
+fn rung() -> impl Strategy<Value = Rung> {
+    let contacts = prop::collection::vec(contact(), 1..4);
+    let branch = prop::option::of(contact());
+    let block = prop::option::weighted(0.4, block());
+    let coil = symbol(vec![" ", " ", "/", "S", "R", "P", "N"], OUTPUTS.to_vec());
+    (contacts, branch, block, coil).prop_map(|(contacts, branch, block, coil)| Rung {
+        contacts,
+        branch,
+        block,
         coil,
-    );
-    prop::collection::vec(
-        rung.prop_map(|(contacts, branch, block, coil)| Rung {
-            contacts,
-            branch,
-            block,
-            coil,
-        }),
-        1..6,
-    )
+    })
+}
+
+fn contact() -> impl Strategy<Value = Symbol> {
+    symbol(vec![" ", " ", "/", "P", "N"], [INPUTS, OUTPUTS].concat())
+}
+
+fn symbol(marks: Vec<&'static str>, variables: Vec<&'static str>) -> impl Strategy<Value = Symbol> {
+    (select(marks), select(variables)).prop_map(|(mark, variable)| Symbol { mark, variable })
+}
+
+fn block() -> impl Strategy<Value = Block> {
+    let types = select(vec!["TON", "TOF", "TP "]);
+    let presets = select(vec!["T#200ms", "T#350ms", "T#000ms"]);
+    let timer = (types, presets).prop_map(|(type_name, preset)| Block {
+        type_name,
+        input_pin: "IN",
+        preset_pin: "PT",
+        preset,
+    });
+    let counter = Block {
+        type_name: "CTU",
+        input_pin: "CU",
+        preset_pin: "PV",
+        preset: "      2",
+    };
+    prop_oneof![3 => timer, 1 => Just(counter)]
+}
+
+/// Whether a contact has the variable.
+pub fn reads(rungs: &[Rung], variable: &str) -> bool {
+    let mut contacts = rungs
+        .iter()
+        .flat_map(|rung| rung.contacts.iter().chain(&rung.branch));
+    contacts.any(|contact| contact.variable == variable)
+}
+
+/// The variables that have a coil. There is at least one.
+pub fn written(rungs: &[Rung]) -> Vec<&'static str> {
+    let mut outputs = OUTPUTS.to_vec();
+    outputs.retain(|output| rungs.iter().any(|rung| rung.coil.variable == *output));
+    outputs
 }
 
 pub fn sketch(rungs: &[Rung]) -> String {
     let mut sketch = String::new();
     for (number, rung) in rungs.iter().enumerate() {
-        let mut rows = ["|"; 8].map(String::from);
-        // The rung runs in row 3.
-        let mut add = |first: usize, parts: &[String]| {
-            let width = rows[3].chars().count();
-            parts
-                .iter()
-                .zip(&mut rows[first..])
-                .for_each(|(part, row)| *row = format!("{row:width$}{part}"));
-        };
-        for (position, (mark, name)) in rung.contacts.iter().enumerate() {
-            let (name, contact) = (format!("   {name}"), format!("--[{mark}]--"));
-            match rung.branch.filter(|_| position == 0) {
-                Some((mark, other)) => add(
-                    2,
-                    &[
-                        name,
-                        contact + "+",
-                        format!("   {other}   |"),
-                        format!("--[{mark}]--+"),
-                    ],
-                ),
-                None => add(2, &[name, contact]),
-            }
-        }
-        if let Some((ty, input, pin, preset)) = rung.block {
-            let block = format!(
-                "{0}    T{number}\n{0}┌────────┐\n{0}│  {ty}   │\n-----------┤{input}     Q├--\n {preset}---┤{pin}      │\n{0}└────────┘",
-                " ".repeat(11)
-            );
-            add(0, &block.lines().map(String::from).collect::<Vec<_>>());
-        }
-        add(
-            2,
-            &[
-                format!("   {}", rung.coil.1),
-                format!("--({})", rung.coil.0),
-            ],
-        );
-        sketch += &(rows.join("\n") + "\n");
+        sketch += &sketch_rung(rung, number).join("\n");
+        sketch.push('\n');
     }
     sketch
+}
+
+fn sketch_rung(rung: &Rung, number: usize) -> [String; ROWS] {
+    let mut rows = ["|"; ROWS].map(String::from);
+    for (position, Symbol { mark, variable }) in rung.contacts.iter().enumerate() {
+        let mut piece = format!("   {variable}\n--[{mark}]--");
+        if position == 0
+            && let Some(Symbol { mark, variable }) = rung.branch
+        {
+            piece += &format!("+\n   {variable}   |\n--[{mark}]--+");
+        }
+        append(&mut rows, WIRE_ROW - 1, &piece);
+    }
+    if let Some(block) = rung.block {
+        append(&mut rows, 0, &sketch_block(block, number));
+    }
+    let Symbol { mark, variable } = rung.coil;
+    append(
+        &mut rows,
+        WIRE_ROW - 1,
+        &format!("   {variable}\n--({mark})"),
+    );
+    rows
+}
+
+fn sketch_block(block: Block, number: usize) -> String {
+    let Block {
+        type_name,
+        input_pin,
+        preset_pin,
+        preset,
+    } = block;
+    let margin = " ".repeat(11);
+    let rows = [
+        format!("{margin}    T{number}"),
+        format!("{margin}┌────────┐"),
+        format!("{margin}│  {type_name}   │"),
+        format!("-----------┤{input_pin}     Q├--"),
+        format!(" {preset}---┤{preset_pin}      │"),
+        format!("{margin}└────────┘"),
+    ];
+    rows.join("\n")
+}
+
+/// Puts the lines of a piece where the wire ends, from the row `top` down.
+fn append(rows: &mut [String], top: usize, piece: &str) {
+    let width = rows[WIRE_ROW].chars().count();
+    for (row, line) in rows[top..].iter_mut().zip(piece.lines()) {
+        *row = format!("{row:width$}{line}");
+    }
 }

@@ -1,186 +1,293 @@
 //! Draws a character sketch as SVG, so that a test can show its drawing.
 //!
-//! A cell is 8 by 18 units. `- | +` are wires, `*` a dot, `[ ]` bars, `( )` brackets and `┌─┐│└┘┤├┬┴` boxes.
-//! `▲▼◀▶` are arrowheads, and `‹...›` is a diamond three rows tall. Text in backquotes is taken as it is.
-//! `╔═╗║╚╝╡╞►` are dashed, `■` is a square port, and `▸` and `▌` mark a parameter that comes in and one that goes out.
-//! Beside a `│`, `°` is a bubble and `»` a chevron. A line that starts with `<` is copied into the SVG.
+//! - `- | +` are wires, `*` a dot, `[ ]` bars, `( )` brackets and `┌─┐│└┘┤├┬┴` boxes.
+//! - `▲▼◀▶` are arrowheads, and `‹...›` is a diamond three rows tall.
+//! - `╔═╗║╚╝╡╞►` are dashed, and `■` is a square port.
+//! - `▸` and `▌` mark a parameter that comes in and one that goes out.
+//! - Beside a `│`, `°` is a bubble and `»` a chevron.
+//! - Text in backquotes is taken as it is. A line that starts with `<` is copied into the SVG.
 
-use std::fmt::Write as _;
+use diagrammar::kurbo::Point;
 
+use self::Side::{Down, Left, Right, Up};
+
+/// The size of a cell. The paths below are drawn to fit it.
 const WIDTH: f64 = 8.0;
 const HEIGHT: f64 = 18.0;
-const DASHED: [(char, char); 9] = [
-    ('╔', '┌'),
-    ('═', '-'),
-    ('╗', '┐'),
-    ('║', '│'),
-    ('╚', '└'),
-    ('╝', '┘'),
-    ('╡', '┤'),
-    ('╞', '├'),
-    ('►', '▶'),
-];
+/// From the edges of the page to the centre of the first cell.
+const MARGIN: f64 = 20.0;
+/// The characters that end a word.
+const GRAPHIC: &str = " -|+*[]()┌─┐│└┘┤├┬┴▲▼◀▶‹›`°»■▸▌";
 
+/// A sketch that is SVG already stays as it is.
 pub fn svg(sketch: &str) -> String {
     if sketch.starts_with("<svg") || sketch.starts_with("<?") {
         return sketch.into();
     }
     let (raw, rows): (Vec<&str>, Vec<&str>) =
         sketch.lines().partition(|line| line.starts_with('<'));
-    let solid = |cell| {
-        DASHED
-            .iter()
-            .find(|pair| pair.0 == cell)
-            .map_or(cell, |pair| pair.1)
-    };
     let grid: Vec<Vec<char>> = rows
         .iter()
         .map(|row| row.chars().map(solid).collect())
         .collect();
-    let (mut ink, mut labels) = (String::new(), String::new());
-    for (row, cells) in grid.iter().enumerate() {
+    let mut ink = String::new();
+    let mut labels = String::new();
+    for (row, written) in rows.iter().enumerate() {
+        let written: Vec<char> = written.chars().collect();
         let mut column = 0;
-        while column < cells.len() {
-            let (x, y) = (20.0 + column as f64 * WIDTH, 20.0 + row as f64 * HEIGHT);
-            let length = text_length(&cells[column..]);
+        while column < written.len() {
+            let cell = Cell {
+                grid: &grid,
+                row,
+                column,
+            };
+            let length = text_length(cell.rest_of_row());
             if length > 0 {
-                let text: String = cells[column..][..length]
-                    .iter()
-                    .filter(|cell| **cell != '`')
-                    .collect();
-                let text = text.replace('&', "&amp;").replace('<', "&lt;");
-                let x = x + (length - 1) as f64 * WIDTH / 2.0;
-                _ = writeln!(labels, r#"<text x="{x}" y="{}">{text}</text>"#, y + 4.0);
-            } else if rows[row].chars().nth(column) != Some(cells[column]) {
-                _ = write!(
-                    ink,
-                    r#"<g stroke-dasharray="2 1">{}</g>"#,
-                    shape(&grid, row, column, x, y)
-                );
+                labels += &cell.label(length);
+            } else if written[column] != cell.character() {
+                ink += &format!(r#"<g stroke-dasharray="2 1">{}</g>"#, cell.shape());
             } else {
-                ink += &shape(&grid, row, column, x, y);
+                ink += &cell.shape();
             }
             column += length.max(1);
         }
     }
+    page(&grid, &ink, &(labels + &raw.join("\n")))
+}
+
+/// Where a point of the SVG lies in the sketch, counted from 1.
+pub fn row_and_column(point: Point) -> (f64, f64) {
+    let row = (point.y - (MARGIN - HEIGHT)) / HEIGHT;
+    let column = (point.x - (MARGIN - WIDTH)) / WIDTH;
+    (row, column)
+}
+
+fn page(grid: &[Vec<char>], ink: &str, labels: &str) -> String {
+    let columns = grid.iter().map(Vec::len).max().unwrap_or(0);
+    let width = 2.0 * MARGIN + columns as f64 * WIDTH;
+    let height = 2.0 * MARGIN + grid.len() as f64 * HEIGHT;
+    let spaces = r#"xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink""#;
     format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{}" height="{}">
+        r#"<svg {spaces} width="{width}" height="{height}">
 <g fill="none" stroke="black">{ink}</g>
-<g font-family="monospace" font-size="12" text-anchor="middle">{labels}{}</g></svg>"#,
-        40.0 + grid.iter().map(Vec::len).max().unwrap_or(0) as f64 * WIDTH,
-        40.0 + grid.len() as f64 * HEIGHT,
-        raw.join("\n")
+<g font-family="monospace" font-size="12" text-anchor="middle">{labels}</g></svg>"#
     )
 }
 
+/// The character that draws the same without dashes.
+fn solid(character: char) -> char {
+    match character {
+        '╔' => '┌',
+        '═' => '-',
+        '╗' => '┐',
+        '║' => '│',
+        '╚' => '└',
+        '╝' => '┘',
+        '╡' => '┤',
+        '╞' => '├',
+        '►' => '▶',
+        _ => character,
+    }
+}
+
+/// How many cells the text takes that starts here, with its backquotes.
 fn text_length(cells: &[char]) -> usize {
     match cells[0] {
         '`' => {
-            cells[1..]
-                .iter()
-                .position(|cell| *cell == '`')
-                .expect("a closing backquote")
-                + 2
+            let inside = cells[1..].iter().position(|cell| *cell == '`');
+            inside.expect("a closing backquote") + 2
         }
+        // Only within a word is a slash text.
         '/' => 0,
         _ => cells
             .iter()
-            .take_while(|cell| !" -|+*[]()┌─┐│└┘┤├┬┴▲▼◀▶‹›`°»■▸▌".contains(**cell))
+            .take_while(|cell| !GRAPHIC.contains(**cell))
             .count(),
     }
 }
 
-fn shape(grid: &[Vec<char>], row: usize, column: usize, x: f64, y: f64) -> String {
-    let is_one_of = |down: isize, right: isize, wanted: &str| {
-        let cell = grid
-            .get(row.wrapping_add_signed(down))
-            .and_then(|row| row.get(column.wrapping_add_signed(right)));
-        cell.is_some_and(|cell| wanted.contains(*cell))
-    };
-    let [left, right, up, down] = ["h-4", "h4", "v-9", "v9"].map(|arm| format!("M{x} {y}{arm}"));
-    let arm = |arm: &String, is_wanted: bool| {
-        if is_wanted {
-            arm.clone()
+struct Cell<'a> {
+    grid: &'a [Vec<char>],
+    row: usize,
+    column: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Left,
+    Right,
+    Up,
+    Down,
+}
+
+impl Cell<'_> {
+    fn character(&self) -> char {
+        self.grid[self.row][self.column]
+    }
+
+    fn rest_of_row(&self) -> &[char] {
+        &self.grid[self.row][self.column..]
+    }
+
+    fn centre(&self) -> Point {
+        Point::new(
+            MARGIN + self.column as f64 * WIDTH,
+            MARGIN + self.row as f64 * HEIGHT,
+        )
+    }
+
+    /// Whether the neighbour on that side is one of the characters.
+    fn touches(&self, side: Side, characters: &str) -> bool {
+        let (row, column) = match side {
+            Left => (self.row, self.column.wrapping_sub(1)),
+            Right => (self.row, self.column + 1),
+            Up => (self.row.wrapping_sub(1), self.column),
+            Down => (self.row + 1, self.column),
+        };
+        let neighbour = self.grid.get(row).and_then(|cells| cells.get(column));
+        neighbour.is_some_and(|neighbour| characters.contains(*neighbour))
+    }
+
+    /// The text that starts here and takes `length` cells.
+    fn label(&self, length: usize) -> String {
+        let text: String = self.rest_of_row()[..length].iter().collect();
+        let text = text
+            .replace('`', "")
+            .replace('&', "&amp;")
+            .replace('<', "&lt;");
+        let Point { x, y } = self.centre();
+        let middle = x + (length - 1) as f64 * WIDTH / 2.0;
+        let baseline = y + 4.0;
+        format!("<text x=\"{middle}\" y=\"{baseline}\">{text}</text>\n")
+    }
+
+    /// The elements that draw this cell.
+    fn shape(&self) -> String {
+        let Point { x, y } = self.centre();
+        match self.character() {
+            ' ' | '›' => String::new(),
+            '*' => {
+                let dot = format!(r#"<circle cx="{x}" cy="{y}" r="3" fill="black"/>"#);
+                path(&self.junction()) + &dot
+            }
+            '▼' => self.arrowhead("m0 -9v20", "m0 17l-3 -8h6"),
+            '▲' => self.arrowhead("m0 9v-20", "m0 -17l-3 8h6"),
+            '▶' => self.arrowhead("m-4 0h6", "m7 0l-7 -3v6"),
+            '◀' => self.arrowhead("m4 0h-6", "m-7 0l7 -3v6"),
+            '▸' => format!(r#"<path stroke="none" fill="black" d="M{x} {y}m-3 -4l6 4l-6 4z"/>"#),
+            '▌' => format!(r#"<path stroke="none" fill="black" d="M{x} {y}m-3 -8h3v16h-3z"/>"#),
+            '■' => self.port(),
+            _ => path(&self.strokes()),
+        }
+    }
+
+    /// The path data of a character that is drawn with lines alone.
+    fn strokes(&self) -> String {
+        const WIRES: &str = "-+|*";
+        let Point { x, y } = self.centre();
+        let top = y - 8.0;
+        match self.character() {
+            '-' | '─' => self.arms(&[Left, Right]),
+            '|' => self.arms(&[Up, Down]) + &self.sideways_arms(),
+            '│' => self.arms(&[Up, Down]),
+            '+' => self.junction(),
+            '[' => format!("M{x} {top}v16") + &self.arm_to(Left, WIRES),
+            ']' => format!("M{x} {top}v16") + &self.arm_to(Right, WIRES),
+            '(' => format!("M{} {top}q-6 8 0 16", x + 3.0) + &self.arm_to(Left, WIRES),
+            ')' => format!("M{} {top}q6 8 0 16", x - 3.0) + &self.arm_to(Right, WIRES),
+            '/' => format!("M{} {}l10 -14", x - 5.0, y + 7.0),
+            '°' => self.bubble(),
+            '»' => format!("M{} {y}h12m-4 -4l4 4l-4 4", x - 4.0),
+            '┌' => self.arms(&[Right, Down]),
+            '┐' => self.arms(&[Left, Down]),
+            '└' => self.arms(&[Right, Up]),
+            '┘' => self.arms(&[Left, Up]),
+            '┤' => self.arms(&[Up, Down, Left]),
+            '├' => self.arms(&[Up, Down, Right]),
+            '┬' => self.arms(&[Left, Right, Down]),
+            '┴' => self.arms(&[Left, Right, Up]),
+            '‹' => self.diamond(),
+            other => panic!("`{other}` has no shape"),
+        }
+    }
+
+    /// Lines from the centre to these sides.
+    fn arms(&self, sides: &[Side]) -> String {
+        let Point { x, y } = self.centre();
+        let mut data = String::new();
+        for side in sides {
+            let line = match side {
+                Left => "h-4",
+                Right => "h4",
+                Up => "v-9",
+                Down => "v9",
+            };
+            data += &format!("M{x} {y}{line}");
+        }
+        data
+    }
+
+    /// An arm, if the neighbour on that side is one of the characters.
+    fn arm_to(&self, side: Side, characters: &str) -> String {
+        if self.touches(side, characters) {
+            self.arms(&[side])
         } else {
             String::new()
         }
-    };
-    let sideways =
-        arm(&left, is_one_of(0, -1, "-+*])├›")) + &arm(&right, is_one_of(0, 1, "-+*[(┤‹▶"));
-    let upright = arm(&up, is_one_of(-1, 0, "|+*┬")) + &arm(&down, is_one_of(1, 0, "|+*▼"));
-    let head = |stem: &str, outline: &str| {
+    }
+
+    fn sideways_arms(&self) -> String {
+        self.arm_to(Left, "-+*])├›") + &self.arm_to(Right, "-+*[(┤‹▶")
+    }
+
+    fn junction(&self) -> String {
+        self.sideways_arms() + &self.arm_to(Up, "|+*┬") + &self.arm_to(Down, "|+*▼")
+    }
+
+    fn arrowhead(&self, stem: &str, outline: &str) -> String {
+        let Point { x, y } = self.centre();
         format!(r#"<path d="M{x} {y}{stem}"/><path fill="black" d="M{x} {y}{outline}z"/>"#)
-    };
-    let path = match grid[row][column] {
-        '-' | '─' => left + &right,
-        '|' => up + &down + &sideways,
-        '│' => up + &down,
-        '+' => sideways + &upright,
-        '*' => {
-            return format!(
-                r#"<path d="{sideways}{upright}"/><circle cx="{x}" cy="{y}" r="3" fill="black"/>"#
-            );
+    }
+
+    /// It touches the box, and has a lead on its other side.
+    fn bubble(&self) -> String {
+        let Point { x, y } = self.centre();
+        let (start, lead) = if self.touches(Right, "│") {
+            (x, x - 4.0)
+        } else {
+            (x - 8.0, x)
+        };
+        format!("M{start} {y}a4 4 0 0 1 8 0a4 4 0 0 1 -8 0M{lead} {y}h4")
+    }
+
+    /// It touches the box, and has a lead if it is wired.
+    fn port(&self) -> String {
+        let Point { x, y } = self.centre();
+        let (left, lead) = if self.touches(Right, "│") {
+            (x + 2.0, x - 4.0)
+        } else {
+            (x - 8.0, x - 2.0)
+        };
+        let top = y - 3.0;
+        let square = format!(
+            r#"<rect stroke="none" fill="black" x="{left}" y="{top}" width="6" height="6"/>"#
+        );
+        if self.touches(Left, "-") || self.touches(Right, "-") {
+            path(&format!("M{lead} {y}h6")) + &square
+        } else {
+            square
         }
-        '[' => format!("M{x} {}v16", y - 8.0) + &arm(&left, is_one_of(0, -1, "-+|*")),
-        ']' => format!("M{x} {}v16", y - 8.0) + &arm(&right, is_one_of(0, 1, "-+|*")),
-        '(' => {
-            format!("M{} {}q-6 8 0 16", x + 3.0, y - 8.0) + &arm(&left, is_one_of(0, -1, "-+|*"))
-        }
-        ')' => format!("M{} {}q6 8 0 16", x - 3.0, y - 8.0) + &arm(&right, is_one_of(0, 1, "-+|*")),
-        '/' => format!("M{} {}l10 -14", x - 5.0, y + 7.0),
-        '°' => {
-            let (start, lead) = if is_one_of(0, 1, "│") {
-                (x, x - 4.0)
-            } else {
-                (x - 8.0, x)
-            };
-            format!("M{start} {y}a4 4 0 0 1 8 0a4 4 0 0 1 -8 0M{lead} {y}h4")
-        }
-        '»' => format!("M{} {y}h12m-4 -4l4 4l-4 4", x - 4.0),
-        '┌' => right + &down,
-        '┐' => left + &down,
-        '└' => right + &up,
-        '┘' => left + &up,
-        '┤' => up + &down + &left,
-        '├' => up + &down + &right,
-        '┬' => left + &right + &down,
-        '┴' => left + &right + &up,
-        '▼' => return head("m0 -9v20", "m0 17l-3 -8h6"),
-        '▲' => return head("m0 9v-20", "m0 -17l-3 8h6"),
-        '▶' => return head("m-4 0h6", "m7 0l-7 -3v6"),
-        '◀' => return head("m4 0h-6", "m-7 0l7 -3v6"),
-        '▸' => {
-            return format!(r#"<path stroke="none" fill="black" d="M{x} {y}m-3 -4l6 4l-6 4z"/>"#);
-        }
-        '▌' => {
-            return format!(r#"<path stroke="none" fill="black" d="M{x} {y}m-3 -8h3v16h-3z"/>"#);
-        }
-        '■' => {
-            let (start, lead) = if is_one_of(0, 1, "│") {
-                (x + 2.0, x - 4.0)
-            } else {
-                (x - 8.0, x - 2.0)
-            };
-            let lead = if is_one_of(0, -1, "-") || is_one_of(0, 1, "-") {
-                format!(r#"<path d="M{lead} {y}h6"/>"#)
-            } else {
-                String::new()
-            };
-            return lead
-                + &format!(
-                    r#"<rect stroke="none" fill="black" x="{start}" y="{}" width="6" height="6"/>"#,
-                    y - 3.0
-                );
-        }
-        '‹' => {
-            let half = grid[row][column..]
-                .iter()
-                .position(|cell| *cell == '›')
-                .expect("a closing corner") as f64
-                * 4.0;
-            format!("M{} {y}l{w} -27l{w} 27l-{w} 27z", x - 4.0, w = half + 4.0)
-        }
-        _ => return String::new(),
-    };
-    format!(r#"<path d="{path}"/>"#)
+    }
+
+    fn diamond(&self) -> String {
+        let Point { x, y } = self.centre();
+        let corner = self.rest_of_row().iter().position(|cell| *cell == '›');
+        let cells = corner.expect("a closing corner") + 1;
+        let half = cells as f64 * WIDTH / 2.0;
+        format!("M{} {y}l{half} -27l{half} 27l-{half} 27z", x - 4.0)
+    }
+}
+
+fn path(data: &str) -> String {
+    format!(r#"<path d="{data}"/>"#)
 }

@@ -1,0 +1,114 @@
+//! Whatever is written must mean the same when it is read again, or compiled.
+//!
+//! A failure here is a panic and no outcome, so that `UPDATE_CASES` cannot make it expected.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use diagrammar::{Error, Options, Program, Simulation, Source, Trace, check};
+
+use crate::cases::case::Case;
+use crate::cases::input;
+use crate::support::{self, compiled};
+
+const PERIOD: Duration = Duration::from_millis(100);
+/// `R` and `S` are operators of IL, so variables of those names are renamed there.
+const RENAMED_IN_IL: [(&str, &str); 2] = [("r", "v_r"), ("s", "v_s")];
+
+pub fn run(program: &Program, inputs: &str) -> Result<Trace, Error> {
+    Simulation::new(program, PERIOD)?.run("inputs", inputs)
+}
+
+/// `trace` is the CSV that the source itself gave for the inputs.
+pub fn assert_all_formats_agree(case: &Case, source: &Source, inputs: &str, trace: &str) {
+    let options = input::options_but_format(case).expect("the options have been read before");
+    let is_bloqqi = check(source, &options).format == "bloqqi";
+    let asks_for_bloqqi = case
+        .section("options")
+        .is_some_and(|options| options.contains("to=bloqqi"));
+    let trip = RoundTrip {
+        title: case.title,
+        source,
+        options,
+        inputs,
+        trace,
+    };
+    if is_bloqqi || asks_for_bloqqi {
+        trip.through_c();
+    }
+    if !is_bloqqi {
+        trip.through_iec("il", &RENAMED_IN_IL);
+        trip.through_iec("st", &[]);
+        trip.through_iec("plcopen", &[]);
+    }
+}
+
+struct RoundTrip<'a> {
+    title: &'a str,
+    source: &'a Source<'a>,
+    options: Options,
+    inputs: &'a str,
+    trace: &'a str,
+}
+
+impl RoundTrip<'_> {
+    fn through_c(&self) {
+        let c = self.write(&self.options.clone().format("c").driver(true));
+        let printed = compiled::run(&c, self.inputs).expect("the C runs");
+        self.assert_same_trace(&printed, &[], &c);
+    }
+
+    fn through_iec(&self, format: &str, renamed: &[(&str, &str)]) {
+        let text = self.write(&self.options.clone().format(format));
+        let name = self
+            .title
+            .replace(|letter: char| !letter.is_alphanumeric(), "_");
+        support::leave_file("emitted", &format!("{name}.{format}"), &text);
+        match run(&support::program(&text), self.inputs) {
+            Ok(trace) => self.assert_same_trace(&trace.csv(), renamed, &text),
+            Err(error) => panic!("`{}` does not run as:\n{text}\n{error}", self.title),
+        }
+    }
+
+    fn write(&self, options: &Options) -> String {
+        let report = check(self.source, options);
+        let Some(text) = report.text else {
+            panic!(
+                "`{}` cannot be written: {:#?}",
+                self.title, report.diagnostics
+            );
+        };
+        text
+    }
+
+    /// The written `text` may have variables of its own, so its trace may have further columns.
+    fn assert_same_trace(&self, trace: &str, renamed: &[(&str, &str)], text: &str) {
+        let title = self.title;
+        let expected = columns(self.trace);
+        let found = columns(trace);
+        assert!(!expected.is_empty(), "`{title}` writes nothing to compare");
+        for (name, values) in &expected {
+            let renaming = renamed.iter().find(|(old, _)| old == name);
+            let name = renaming.map_or(name.as_str(), |(_, new)| new);
+            assert_eq!(
+                found.get(name),
+                Some(values),
+                "`{name}` of `{title}` differs as:\n{text}"
+            );
+        }
+    }
+}
+
+/// The cells under each heading. C prints a whole real number without `.0`.
+fn columns(csv: &str) -> BTreeMap<String, Vec<String>> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    let names = reader.headers().expect("a row of names").clone();
+    let mut columns = BTreeMap::<String, Vec<String>>::new();
+    for row in reader.records() {
+        for (name, cell) in names.iter().zip(&row.expect("a row of values")) {
+            let cell = cell.strip_suffix(".0").unwrap_or(cell);
+            columns.entry(name.into()).or_default().push(cell.into());
+        }
+    }
+    columns
+}
