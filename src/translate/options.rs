@@ -26,18 +26,17 @@ pub struct Options {
     pub(crate) format: Option<String>,
     pub(crate) engine: scan::Settings,
     pub(crate) declarations: Vec<Declarations>,
-
     pub(crate) pou: Option<String>,
     pub(crate) configuration: bool,
     pub(crate) partial: bool,
     pub(crate) flatten: bool,
     pub(crate) driver: bool,
     pub(crate) period: Option<Duration>,
-    pub(crate) progress: Option<Progress>,
+    progress: Option<Progress>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Progress(pub Arc<dyn Fn() + Send + Sync>);
+struct Progress(Arc<dyn Fn() + Send + Sync>);
 
 impl std::fmt::Debug for Progress {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -59,7 +58,6 @@ impl Default for Options {
                 },
             },
             declarations: Vec::new(),
-
             pou: None,
             configuration: false,
             partial: false,
@@ -187,6 +185,22 @@ impl Options {
 
 /// Each layer below gets its own share of the options, and sees no more.
 impl Options {
+    /// The format that stands for the input's own.
+    pub(super) const DEFAULT_FORMAT: &str = "text";
+
+    /// The format that is asked for, unless that is the input's own.
+    pub(super) fn named_format(&self) -> Option<&str> {
+        self.format
+            .as_deref()
+            .filter(|format| *format != Self::DEFAULT_FORMAT)
+    }
+
+    pub(super) fn page_is_read(&self) {
+        if let Some(Progress(tell)) = &self.progress {
+            tell();
+        }
+    }
+
     pub(crate) fn for_iec(&self) -> iec::Settings<'_> {
         iec::Settings {
             libraries: self.iec_libraries(),

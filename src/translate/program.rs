@@ -1,12 +1,13 @@
 //! A checked program in any language, and its writing.
 
-use crate::base::diagnostic::{Code, Diagnostic, Error};
+use super::options::Options;
+use super::report::Translation;
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::base::written::Written;
 use crate::bloqqi::{self, Choice};
 use crate::iec;
 use crate::iec::Comparison;
 use crate::render::layout::{self, Tile};
-use crate::translate::options::Options;
 
 /// A program that has passed all checks, in IEC 61131-3 or in Bloqqi. A [`Simulation`](crate::Simulation) runs it.
 #[derive(Clone, Debug)]
@@ -16,11 +17,6 @@ pub struct Program(pub(crate) Language);
 pub(crate) enum Language {
     Iec(iec::Program),
     Bloqqi(bloqqi::Program),
-}
-
-/// The formats of an IEC program: its own, and those that it has by way of Bloqqi.
-pub(crate) fn iec_formats() -> Vec<&'static str> {
-    iec::FORMATS.into_iter().chain(bloqqi::FORMATS).collect()
 }
 
 impl Program {
@@ -37,18 +33,14 @@ impl Program {
     /// assert!(translate(Source::read(svg)?, &options)?.text.contains("LDN a"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn draw(
-        &self,
-        notation: Option<&str>,
-        options: &Options,
-    ) -> Result<crate::translate::Translation, Error> {
+    pub fn draw(&self, notation: Option<&str>, options: &Options) -> Result<Translation, Error> {
         let mut warnings = Vec::new();
         let text = layout::svg(
             self.laid_out(notation, options, &mut warnings)?
                 .pieces
                 .iter(),
         );
-        Ok(crate::translate::Translation {
+        Ok(Translation {
             text,
             binary: None,
             warnings,
@@ -61,28 +53,26 @@ impl Program {
         options: &Options,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Tile, Error> {
-        match (&self.0, notation) {
+        let tile = match (&self.0, notation) {
             (Language::Bloqqi(program), None | Some("bloqqi")) => {
-                Ok(program.draw(options.pou.as_deref(), options.flatten)?)
+                program.draw(options.pou.as_deref(), options.flatten)?
             }
             (Language::Iec(program), None | Some("ladder" | "fbd")) => {
-                Ok(program.draw(notation.map(|name| name == "ladder"), warnings)?)
+                let as_ladder = notation.map(|name| name == "ladder");
+                program.draw(as_ladder, warnings)?
             }
             (Language::Iec(program), Some("bloqqi")) => {
-                Ok(as_bloqqi(program, options, warnings)?.1.draw(None, false)?)
+                let converted = Converted::from_iec(program, options, warnings)?;
+                converted.program.draw(None, false)?
             }
             (_, Some(other)) => {
-                let error = Diagnostic::error(
-                    Code::Format,
-                    format!("this program cannot be drawn as `{other}`"),
-                );
-                Err(error
-                    .hint(
-                        "Bloqqi is drawn as `bloqqi`, and an IEC program as `ladder` or `fbd` too",
-                    )
-                    .into())
+                let message = format!("this program cannot be drawn as `{other}`");
+                let hint =
+                    "Bloqqi is drawn as `bloqqi`, and an IEC program as `ladder` or `fbd` too";
+                return Err(Diagnostic::error(Code::Format, message).hint(hint).into());
             }
-        }
+        };
+        Ok(tile)
     }
 
     /// Whether two IEC programs write the same values in every scan, for all inputs.
@@ -157,39 +147,48 @@ impl Program {
                 Ok(program.write(format, &options.for_iec(), warnings)?.into())
             }
             Language::Iec(program) => {
-                let (text, converted) = as_bloqqi(program, options, warnings)?;
-                let mut settings = options.for_bloqqi();
-                settings.period.get_or_insert(bloqqi::DEFAULT_PERIOD);
-                if format == "bloqqi" && !options.flatten {
-                    Ok(text.into())
-                } else {
-                    converted.write(format, &settings, warnings)
-                }
+                Converted::from_iec(program, options, warnings)?.write(format, options, warnings)
             }
         }
     }
 }
 
-/// Its text, and that text checked.
-fn as_bloqqi(
-    program: &iec::Program,
-    options: &Options,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<(String, bloqqi::Program), Error> {
-    let (text, mut diagnostics) = (
-        bloqqi::from_iec(program, options.period, warnings)?,
-        Vec::new(),
-    );
-    let converted = bloqqi::Program::new(
-        bloqqi::read(text.as_bytes())?,
-        &bloqqi::Settings::default(),
-        &mut diagnostics,
-    );
-    // Its lines would mean nothing to the user.
-    diagnostics
-        .into_iter()
-        .find(Diagnostic::is_error)
-        .map_or(Ok((text, converted)), |error| {
-            Err(error.at(crate::base::diagnostic::Place::Whole).into())
-        })
+/// An IEC program that was turned into Bloqqi, which is its way to C and to an FMU.
+struct Converted {
+    text: String,
+    /// That text, read back and checked.
+    program: bloqqi::Program,
+}
+
+impl Converted {
+    fn from_iec(
+        original: &iec::Program,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self, Error> {
+        let text = bloqqi::from_iec(original, options.period, warnings)?;
+        let file = bloqqi::read(text.as_bytes())?;
+        let mut diagnostics = Vec::new();
+        let program = bloqqi::Program::new(file, &bloqqi::Settings::default(), &mut diagnostics);
+        match diagnostics.into_iter().find(Diagnostic::is_error) {
+            // Its lines would mean nothing to the user.
+            Some(error) => Err(error.at(Place::Whole).into()),
+            None => Ok(Self { text, program }),
+        }
+    }
+
+    fn write(
+        self,
+        format: &str,
+        options: &Options,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Written, Error> {
+        if format == "bloqqi" && !options.flatten {
+            return Ok(self.text.into());
+        }
+        // Its timers count periods, so an FMU must sample at the one that they assume.
+        let mut settings = options.for_bloqqi();
+        settings.period.get_or_insert(bloqqi::DEFAULT_PERIOD);
+        self.program.write(format, &settings, warnings)
+    }
 }

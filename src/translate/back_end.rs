@@ -1,0 +1,195 @@
+//! Back ends: what gives meaning to the term that a grammar builds.
+//!
+//! A grammar names one in each `output`. To add one, implement [`BackEnd`] and put it in [`ALL`].
+
+use super::options::Options;
+use super::program::{Language, Program};
+use super::report::Report;
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
+use crate::base::value::Value;
+use crate::drawing::Drawing;
+use crate::engine::grammar::Grammar;
+use crate::engine::grammar::compiled::Output;
+use crate::{bloqqi, iec};
+
+const ALL: [&dyn BackEnd; 2] = [&Iec, &Bloqqi];
+
+pub(super) trait BackEnd {
+    /// As a grammar's `output` names it.
+    fn name(&self) -> &'static str;
+
+    /// What a message calls a program of its language.
+    fn description(&self) -> &'static str;
+
+    /// All that its programs can be written in.
+    fn formats(&self) -> Vec<&'static str>;
+
+    /// The format for a program that came as text, if none is asked for.
+    fn text_format(&self) -> &'static str;
+
+    /// Puts the program that the terms stand for into the report, or else what is wrong with it.
+    /// The report holds the format, and the diagnostics of the reading.
+    fn translate<'a>(&self, job: &Job<'a>, report: &mut Report) -> Result<(), Failure<'a>>;
+}
+
+/// What a back end is given.
+pub(super) struct Job<'a> {
+    /// One for each page that has a diagram. After errors, they hold only the sound pieces.
+    pub terms: Vec<&'a Value>,
+    /// Only to tell users where something is: a back end reads no ink.
+    pub drawing: &'a Drawing,
+    pub options: &'a Options,
+}
+
+/// Why a back end gave up.
+pub(super) enum Failure<'a> {
+    /// The grammar has built this term, which has no meaning.
+    Malformed(&'a Value),
+    Fault(Diagnostic),
+}
+
+pub(super) fn of(language: &Language) -> &'static dyn BackEnd {
+    match language {
+        Language::Iec(_) => &Iec,
+        Language::Bloqqi(_) => &Bloqqi,
+    }
+}
+
+/// The back end that writes an output, or `None` if the grammar writes the text itself.
+pub(super) fn for_output(
+    grammar: &Grammar,
+    output: &Output,
+) -> Result<Option<&'static dyn BackEnd>, Diagnostic> {
+    let Some(name) = &output.back_end else {
+        return Ok(None);
+    };
+    let Some(back_end) = ALL.into_iter().find(|back_end| back_end.name() == name) else {
+        let message = format!("there is no back end `{name}`");
+        return Err(grammar.mistake(output.at, message, suggest(name, ALL.map(BackEnd::name))));
+    };
+    let format = output.format.as_str();
+    if !back_end.formats().contains(&format) {
+        let message = format!("`{name}` does not write `{format}`");
+        return Err(grammar.mistake(output.at, message, suggest(format, back_end.formats())));
+    }
+    Ok(Some(back_end))
+}
+
+/// `input` is what a message calls the thing to be written.
+pub(super) fn check_format(input: &str, wanted: &str, formats: &[&str]) -> Result<(), Diagnostic> {
+    if formats.contains(&wanted) {
+        return Ok(());
+    }
+    let message = format!("this is {input}, which cannot be written as `{wanted}`");
+    let hint = format!("it can be written as: {}", formats.join(", "));
+    Err(Diagnostic::error(Code::Format, message).hint(hint))
+}
+
+/// Ladders, function block diagrams and schematics.
+struct Iec;
+
+impl BackEnd for Iec {
+    fn name(&self) -> &'static str {
+        "iec"
+    }
+
+    fn description(&self) -> &'static str {
+        "an IEC program"
+    }
+
+    /// Its own, and those that it has by way of Bloqqi.
+    fn formats(&self) -> Vec<&'static str> {
+        iec::FORMATS.into_iter().chain(bloqqi::FORMATS).collect()
+    }
+
+    fn text_format(&self) -> &'static str {
+        "st"
+    }
+
+    /// Runs on the sound pieces even after errors, so that those hide none of its own.
+    fn translate<'a>(&self, job: &Job<'a>, report: &mut Report) -> Result<(), Failure<'a>> {
+        let had_errors = report.has_errors();
+        let of_reading = report.diagnostics.len();
+        let settings = job.options.for_iec();
+        let locate = |place| job.drawing.locate(place);
+        let mut found = Vec::new();
+        let program = match iec::from_terms(&job.terms, &[], &locate, &settings, &mut found) {
+            Ok(program) => program,
+            Err(_) if had_errors => return Ok(()),
+            Err(term) => return Err(Failure::Malformed(term)),
+        };
+        if had_errors {
+            found.retain(holds_with_pieces_missing);
+        }
+        report.diagnostics.append(&mut found);
+
+        if program.is_empty() && !report.has_errors() {
+            let error =
+                Diagnostic::error(Code::NoDiagram, "nothing in the drawing writes a variable");
+            return Err(Failure::Fault(
+                error.hint("wire an output, a coil or a block"),
+            ));
+        }
+        let can_show_gaps = iec::FORMATS.contains(&report.format.as_str());
+        if job.options.partial && report.has_errors() && can_show_gaps {
+            let faults = report.diagnostics[..of_reading].to_vec();
+            return write_around(faults, job, &locate, report).map_err(Failure::Fault);
+        }
+        report.write(Program(Language::Iec(program)), job.options);
+        Ok(())
+    }
+}
+
+/// What seems to be missing after an error may only have been left out.
+fn holds_with_pieces_missing(diagnostic: &Diagnostic) -> bool {
+    diagnostic.is_error() && !diagnostic.is_any_of(&[Code::Undeclared, Code::Dangling])
+}
+
+/// Writes the networks that have no fault, and marks each gap.
+fn write_around(
+    faults: Vec<Diagnostic>,
+    job: &Job,
+    locate: &dyn Fn(Place) -> Place,
+    report: &mut Report,
+) -> Result<(), Diagnostic> {
+    let settings = job.options.for_iec();
+    let (program, faults) = iec::around_faults(&job.terms, faults, &settings, locate);
+    report.diagnostics.extend(faults);
+    if let Some(program) = program {
+        report.text = Some(program.write(&report.format, &settings, &mut Vec::new())?);
+    }
+    Ok(())
+}
+
+/// Drawings of Bloqqi's diagram types.
+struct Bloqqi;
+
+impl BackEnd for Bloqqi {
+    fn name(&self) -> &'static str {
+        "bloqqi"
+    }
+
+    fn description(&self) -> &'static str {
+        "Bloqqi"
+    }
+
+    fn formats(&self) -> Vec<&'static str> {
+        bloqqi::FORMATS.into()
+    }
+
+    fn text_format(&self) -> &'static str {
+        "bloqqi"
+    }
+
+    fn translate<'a>(&self, job: &Job<'a>, report: &mut Report) -> Result<(), Failure<'a>> {
+        // Without its faulty parts, the rest of a diagram type would seem faulty too.
+        if report.has_errors() {
+            return Ok(());
+        }
+        let settings = job.options.for_bloqqi();
+        let program = bloqqi::from_terms(&job.terms, &settings, &mut report.diagnostics)
+            .map_err(Failure::Malformed)?;
+        report.write(Program(Language::Bloqqi(program)), job.options);
+        Ok(())
+    }
+}

@@ -1,0 +1,163 @@
+//! Finds the language of a page, by trying each that it could be in.
+
+use super::options::Options;
+use super::{built_in, emit};
+use crate::base::diagnostic::{Code, Diagnostic, Place};
+use crate::base::parallel;
+use crate::drawing::Drawing;
+use crate::engine::attribute::{Evaluation, evaluate};
+use crate::engine::grammar::Grammar;
+use crate::engine::hypergraph::Hypergraph;
+use crate::engine::parse::parse;
+use crate::engine::reduce::{Model, reduce};
+use crate::engine::scan::{detects, figures, scan_figures};
+
+/// The lines, arcs and texts of a page, which are the same for every grammar.
+pub(super) type Figures = Result<Hypergraph, Diagnostic>;
+
+/// The languages to try on the pages of one drawing.
+pub(super) struct Candidates<'a> {
+    /// Never empty. Of two that explain a page equally well, the later is preferred.
+    grammars: Vec<Grammar>,
+    options: &'a Options,
+}
+
+impl<'a> Candidates<'a> {
+    /// The language that the caller has named, or else the built-in ones.
+    pub fn for_pages(pages: &[Figures], options: &'a Options) -> Self {
+        let grammars = match &options.grammar {
+            Some(named) => vec![named.clone()],
+            None => built_in_for(pages),
+        };
+        Self { grammars, options }
+    }
+
+    pub fn are_several(&self) -> bool {
+        self.grammars.len() > 1
+    }
+
+    /// Reads ink in the language that explains most of it.
+    pub fn read(&self, drawing: &Drawing, figures: Figures) -> Evaluation {
+        let models = best_of(self.models(drawing, figures));
+        let mut rivals: Vec<Evaluation> = models
+            .into_iter()
+            .rev()
+            .map(|model| evaluate(parse(model)))
+            .collect();
+        let mut chosen = rivals.remove(0);
+        if let Some(rival) = rivals
+            .iter()
+            .find(|rival| self.disagree(drawing, &chosen, rival))
+        {
+            let error = two_readings(drawing, chosen.grammar(), rival.grammar());
+            chosen.work.diagnostics.push(error);
+        }
+        chosen
+    }
+
+    fn models(&self, drawing: &Drawing, first_figures: Figures) -> Vec<Model> {
+        let mut models = Vec::new();
+        let mut unused = Some(first_figures);
+        for grammar in &self.grammars {
+            let at_hand = unused
+                .take()
+                .or_else(|| figures_of_last(&mut models).map(Ok));
+            let figures = at_hand.unwrap_or_else(|| figures(drawing));
+            models.push(reduce(scan_figures(
+                figures,
+                drawing,
+                grammar,
+                &self.options.engine,
+            )));
+        }
+        models
+    }
+
+    /// Whether the rival gives a program, and another than the chosen reading does.
+    fn disagree(&self, drawing: &Drawing, chosen: &Evaluation, rival: &Evaluation) -> bool {
+        let text = emit::sound_text(drawing, rival, self.options);
+        text.is_some() && text != emit::sound_text(drawing, chosen, self.options)
+    }
+}
+
+/// A house style that some page shows takes the place of the language that it extends.
+fn built_in_for(pages: &[Figures]) -> Vec<Grammar> {
+    let names = built_in::detected().rev().collect();
+    let shown = parallel::map(names, |name| load_if_shown(name, pages));
+    let shown: Vec<Grammar> = shown.into_iter().flatten().collect();
+    let is_extended = |grammar: &Grammar| shown.iter().any(|other| other.extends(grammar));
+    shown
+        .iter()
+        .filter(|grammar| !is_extended(grammar))
+        .cloned()
+        .collect()
+}
+
+/// A language without a `detect` is always tried.
+fn load_if_shown(name: &str, pages: &[Figures]) -> Option<Grammar> {
+    if let Some(signs) = built_in::signs_of(name)
+        && !pages.iter().flatten().any(|page| detects(page, &signs))
+    {
+        return None;
+    }
+    Grammar::built_in(name)
+}
+
+/// Gets the figures back from the last model, which is quicker than finding them again.
+fn figures_of_last(models: &mut Vec<Model>) -> Option<Hypergraph> {
+    // Most grammars give up at once, and then their figures need not be copied.
+    if let Some(given_up) = models.pop_if(|last| has(last, Code::NoDiagram)) {
+        return Some(given_up.work.graph.into_figures());
+    }
+    let last = models.last().filter(|last| !last.work.halted)?;
+    Some(last.graph().clone().into_figures())
+}
+
+/// The models that explain the most ink. There is always one.
+fn best_of(mut models: Vec<Model>) -> Vec<Model> {
+    // A grammar with a mistake might have been the right one.
+    if models.iter().any(|model| has(model, Code::Grammar)) {
+        models.retain(|model| has(model, Code::Grammar));
+    } else if models.iter().any(|model| !model.work.halted) {
+        models.retain(|model| !model.work.halted);
+    }
+    if models.len() == 1 {
+        return models;
+    }
+    let scores: Vec<usize> = models.iter().map(explained_ink).collect();
+    let best = scores.iter().copied().max().unwrap_or(0);
+    let scored = models.into_iter().zip(scores);
+    scored
+        .filter(|(_, score)| *score == best)
+        .map(|(model, _)| model)
+        .collect()
+}
+
+fn has(model: &Model, code: Code) -> bool {
+    model.diagnostics().iter().any(|found| found.is(code))
+}
+
+/// The number of figures that went into the model.
+fn explained_ink(model: &Model) -> usize {
+    let understood = model.graph().understood();
+    model
+        .graph()
+        .ink()
+        .filter(|edge| understood[edge.index()])
+        .count()
+}
+
+fn two_readings(drawing: &Drawing, first: &Grammar, second: &Grammar) -> Diagnostic {
+    let message = format!(
+        "the drawing can be read as `{}` and as `{}`",
+        first.name(),
+        second.name()
+    );
+    let place = drawing
+        .pages
+        .first()
+        .map_or(Place::Whole, |page| page.paper.into());
+    Diagnostic::error(Code::AmbiguousLanguage, message)
+        .at(place)
+        .hint("choose with --grammar")
+}

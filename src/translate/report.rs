@@ -1,0 +1,94 @@
+//! What a job gives.
+
+use super::options::Options;
+use super::program::Program;
+use crate::base::diagnostic::{self, Diagnostic, Error};
+use crate::base::limit::Limit;
+use crate::engine::attribute::Evaluation;
+
+/// The program that an input shows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The program. Of an FMU, its model description.
+    pub text: String,
+    /// The file, if the format is no text: an FMU.
+    pub binary: Option<Vec<u8>>,
+    /// What deserves a look.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// All that was found out about an input, whether it has faults or not.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The program as text, unless there are errors. With [`Options::partial`], what was understood
+    /// in spite of them.
+    pub text: Option<String>,
+    /// The file, if the format is no text: an FMU.
+    pub binary: Option<Vec<u8>>,
+    /// The format of the text, such as `il`.
+    pub format: String,
+    /// The program, unless there are errors or the grammar writes its own text.
+    pub program: Option<Program>,
+    /// Errors first, then warnings, each in reading order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// For a drawing, the result of the last step: one for each page with a diagram, or for pages
+    /// that are wired together.
+    pub evaluations: Vec<Evaluation>,
+}
+
+impl Report {
+    pub(super) fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Writes the program in the report's format, unless there are errors.
+    pub(super) fn write(&mut self, program: Program, options: &Options) {
+        if self.has_errors() {
+            return;
+        }
+        match program.write(&self.format, options, &mut self.diagnostics) {
+            Ok(written) => {
+                self.text = Some(written.text);
+                self.binary = written.binary;
+                self.program = Some(program);
+            }
+            Err(error) => self.diagnostics.extend(error.diagnostics),
+        }
+    }
+
+    /// Holds the text to its limit, and puts the diagnostics in order.
+    pub(super) fn finished(mut self) -> Self {
+        let size = self.text.as_ref().map_or(0, String::len);
+        if let Err(error) = Limit::Output.check(size, "the program is over") {
+            self.text = None;
+            self.binary = None;
+            self.diagnostics.push(error);
+        }
+        diagnostic::sort(&mut self.diagnostics);
+        if self.has_errors() {
+            self.program = None;
+        }
+        self
+    }
+
+    /// The text of a faulty drawing is no translation, even where it was asked for.
+    pub(super) fn into_translation(self) -> Result<Translation, Error> {
+        let has_errors = self.has_errors();
+        let Report {
+            text,
+            binary,
+            diagnostics,
+            ..
+        } = self;
+        match text {
+            Some(text) if !has_errors => Ok(Translation {
+                text,
+                binary,
+                warnings: diagnostics,
+            }),
+            _ => Err(Error { diagnostics }),
+        }
+    }
+}
