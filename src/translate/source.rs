@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::base::diagnostic::{Code, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::base::{encoding, limit};
 use crate::bloqqi;
 use crate::drawing::Drawing;
 use crate::iec::Library;
@@ -27,27 +28,23 @@ impl Source<'_> {
 
     /// Does the same, but takes a file whose name ends in `.dia` for Bloqqi however it starts.
     pub fn read_file(name: &str, bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
-        crate::base::limit::check_size(bytes.as_ref())?;
-        if is_bloqqi(name, bytes.as_ref()) {
-            return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(
-                bytes.as_ref(),
-            )?))));
+        let bytes = bytes.as_ref();
+        limit::check_size(bytes)?;
+        if is_bloqqi(name, bytes) {
+            return Ok(Source(Content::Bloqqi(Arc::new(bloqqi::read(bytes)?))));
         }
-        if name.to_ascii_lowercase().ends_with(".scl")
-            && !matches!(Library::read(bytes.as_ref()), Some(Ok(_)))
-        {
-            let error = crate::base::diagnostic::Diagnostic::error(
-                Code::Unsupported,
-                "SCL is read only as a template",
-            );
-            return Err(error
-                .hint("use `check` or `expand` on it, or give the program as ST")
-                .into());
-        }
-        Ok(Source(match Library::read(bytes.as_ref()) {
-            Some(library) => Content::Project(Arc::new(library?)),
+        let content = match Library::read(bytes) {
+            Some(Ok(library)) => Content::Project(Arc::new(library)),
+            _ if has_extension(name, ".scl") => {
+                let error = Diagnostic::error(Code::Unsupported, "SCL is read only as a template");
+                return Err(error
+                    .hint("use `check` or `expand` on it, or give the program as ST")
+                    .into());
+            }
+            Some(Err(error)) => return Err(error),
             None => Content::Drawing(Cow::Owned(Drawing::read(bytes)?)),
-        }))
+        };
+        Ok(Source(content))
     }
 
     /// The drawing, if it is one.
@@ -83,8 +80,11 @@ impl<'a> From<&'a Source<'_>> for Source<'a> {
 }
 
 fn is_bloqqi(name: &str, bytes: &[u8]) -> bool {
-    name.to_ascii_lowercase().ends_with(".dia")
-        || bloqqi::is_bloqqi(&crate::base::encoding::head(bytes))
+    has_extension(name, ".dia") || bloqqi::is_bloqqi(&encoding::head(bytes))
+}
+
+fn has_extension(name: &str, extension: &str) -> bool {
+    name.to_ascii_lowercase().ends_with(extension)
 }
 
 /// What a drawing does not show: types of variables, initial values, addresses, data types, POUs and diagram types.
@@ -100,23 +100,19 @@ pub(crate) enum Declared {
 impl Declarations {
     /// Reads PLCopen XML, IEC 61131-3 text, a tag table in CSV or xlsx, or Bloqqi. Diagnostics call the file `name`.
     pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
-        let read = if is_bloqqi(name, bytes.as_ref()) {
-            bloqqi::read(bytes.as_ref()).map(|file| {
-                Declared::Bloqqi(Arc::new(bloqqi::File {
-                    name: Some(name.into()),
-                    ..file
-                }))
-            })
-        } else {
-            Library::declarations(name, bytes.as_ref())
-                .map(|library| Declared::Iec(Arc::new(library)))
-        };
-        read.map(Self).map_err(|mut error| {
-            error
-                .diagnostics
-                .iter_mut()
-                .for_each(|diagnostic| diagnostic.file = Some(name.into()));
-            error
-        })
+        Declared::read(name, bytes.as_ref())
+            .map(Self)
+            .map_err(|error| error.in_file(name))
+    }
+}
+
+impl Declared {
+    fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        if !is_bloqqi(name, bytes) {
+            return Ok(Self::Iec(Arc::new(Library::declarations(name, bytes)?)));
+        }
+        let mut file = bloqqi::read(bytes)?;
+        file.name = Some(name.into());
+        Ok(Self::Bloqqi(Arc::new(file)))
     }
 }

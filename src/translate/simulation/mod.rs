@@ -1,5 +1,8 @@
 //! Runs a program of any language, scan by scan.
+//!
+//! Knows of a language only its [`Controller`], and how IEC 61131-3 spells times and text.
 
+mod table;
 mod trace;
 
 use std::time::Duration;
