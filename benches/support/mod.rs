@@ -6,79 +6,96 @@ use diagrammar::{Drawing, Options, Report};
 
 pub const SIZES: [usize; 3] = [100, 1_000, 10_000];
 
+/// The width that a contact or a coil takes, with its leads.
 const CELL: usize = 90;
+/// From one parallel branch to the next.
 const ROW: usize = 50;
+const LEFT_RAIL: usize = 20;
+/// Where the first cell starts, and the height of the first rung.
+const MARGIN: usize = 40;
 
-/// Each rung has `stages` groups of `branches` contacts, one more contact, and a coil.
+/// Each rung has `stages` groups of `branches` contacts, one more contact, and a coil. Every stroke
+/// is a `<path>`, as exporters write it.
 pub fn ladder(rungs: usize, stages: usize, branches: usize) -> String {
+    let right_rail = MARGIN + (stages + 2) * CELL;
+    let bottom = MARGIN + rungs * branches * ROW;
     let mut sheet = Sheet::default();
-    let (right, bottom) = (40 + (stages + 2) * CELL, 40 + rungs * branches * ROW);
     for rung in 0..rungs {
-        let y = 40 + rung * branches * ROW;
-        sheet.line(20, y, 40, y);
-        for x in (0..=stages).map(|stage| 40 + stage * CELL) {
-            let rows = if x == 40 + stages * CELL { 1 } else { branches };
-            (0..rows).for_each(|row| sheet.contact(x, y + row * ROW));
-            sheet.line(x, y, x, y + (branches - 1) * ROW);
-        }
-        sheet.leads(right - CELL, y, 11, &format!("Y{rung}"));
-        _ = writeln!(
-            sheet.ink,
-            r#"<path d="M{} {top}q-8 10 0 20M{} {top}q8 10 0 20"/>"#,
-            right - 52,
-            right - 38,
-            top = y - 10
-        );
+        let y = MARGIN + rung * branches * ROW;
+        sheet.contacts(y, stages, branches);
+        sheet.coil(right_rail - CELL, y, &format!("Y{rung}"));
     }
-    sheet.line(20, 10, 20, bottom);
-    sheet.line(right, 10, right, bottom);
-    format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}">
-<g fill="none" stroke="black" stroke-width="1.5">
-{}</g>
-<g font-family="sans-serif" font-size="12" text-anchor="middle">
-{}</g></svg>"#,
-        right + 20,
-        bottom + 10,
-        sheet.ink,
-        sheet.labels
-    )
+    sheet.line(LEFT_RAIL, 10, LEFT_RAIL, bottom);
+    sheet.line(right_rail, 10, right_rail, bottom);
+    sheet.svg(right_rail + 20, bottom + 10)
 }
 
 #[derive(Default)]
 struct Sheet {
     ink: String,
     labels: String,
-    contacts: usize,
+    contact_count: usize,
 }
 
 impl Sheet {
-    fn line(&mut self, x1: usize, y1: usize, x2: usize, y2: usize) {
-        _ = writeln!(
-            self.ink,
-            r#"<line x1="{x1}" y1="{y1}" x2="{x2}" y2="{y2}"/>"#
-        );
+    fn contacts(&mut self, y: usize, stages: usize, branches: usize) {
+        self.line(LEFT_RAIL, y, MARGIN, y);
+        for stage in 0..=stages {
+            let x = MARGIN + stage * CELL;
+            let rows = if stage == stages { 1 } else { branches };
+            for row in 0..rows {
+                self.contact(x, y + row * ROW);
+            }
+            self.line(x, y, x, y + (branches - 1) * ROW);
+        }
     }
 
-    fn leads(&mut self, x: usize, y: usize, half_width: usize, name: &str) {
-        self.line(x, y, x + 45 - half_width, y);
-        self.line(x + 45 + half_width, y, x + CELL, y);
-        _ = writeln!(
-            self.labels,
-            r#"<text x="{}" y="{}">{name}</text>"#,
-            x + 45,
-            y - 15
-        );
-    }
-
+    /// Contacts share 200 names, and every third is normally closed.
     fn contact(&mut self, x: usize, y: usize) {
-        self.contacts += 1;
-        self.leads(x, y, 6, &format!("X{}", self.contacts * 73 % 200));
+        self.contact_count += 1;
+        self.leads(x, y, 6, &format!("X{}", self.contact_count * 73 % 200));
         self.line(x + 39, y - 10, x + 39, y + 10);
         self.line(x + 51, y - 10, x + 51, y + 10);
-        if self.contacts.is_multiple_of(3) {
+        if self.contact_count.is_multiple_of(3) {
             self.line(x + 38, y + 9, x + 52, y - 9);
         }
+    }
+
+    fn coil(&mut self, x: usize, y: usize, name: &str) {
+        self.leads(x, y, 11, name);
+        let (left, right, top) = (x + 38, x + 52, y - 10);
+        self.path(&format!("M{left} {top}q-8 10 0 20M{right} {top}q8 10 0 20"));
+    }
+
+    /// The wires on both sides of a symbol, and its name above it.
+    fn leads(&mut self, x: usize, y: usize, half_width: usize, name: &str) {
+        let middle = x + CELL / 2;
+        self.line(x, y, middle - half_width, y);
+        self.line(middle + half_width, y, x + CELL, y);
+        let baseline = y - 15;
+        _ = writeln!(
+            self.labels,
+            r#"<text x="{middle}" y="{baseline}">{name}</text>"#
+        );
+    }
+
+    fn line(&mut self, x1: usize, y1: usize, x2: usize, y2: usize) {
+        self.path(&format!("M{x1} {y1}L{x2} {y2}"));
+    }
+
+    fn path(&mut self, data: &str) {
+        _ = writeln!(self.ink, r#"<path d="{data}"/>"#);
+    }
+
+    fn svg(self, width: usize, height: usize) -> String {
+        let Sheet { ink, labels, .. } = self;
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}">
+<g fill="none" stroke="black" stroke-width="1.5">
+{ink}</g>
+<g font-family="sans-serif" font-size="12" text-anchor="middle">
+{labels}</g></svg>"#
+        )
     }
 }
 
