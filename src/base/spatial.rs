@@ -1,189 +1,83 @@
-//! Finds boxes by place, with an R-tree.
+//! Finds boxes by place, with rstar's R-trees.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use kurbo::{Point, Rect};
+use kurbo::Rect;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-use smallvec::SmallVec;
-use wide::f32x8;
+use rstar::{AABB, RStarInsertionStrategy, RTree, RTreeObject, RTreeParams};
 
 use crate::base::parallel;
 
-/// A tile has four levels of this many boxes.
-const FAN: usize = 8;
-const TILE_SIZE: usize = FAN.pow(4);
+/// A strip with fewer boxes would not be worth a tree of its own.
+const MIN_BOXES_IN_STRIP: usize = 128;
 
-/// Left, top, right and bottom. Rounding keeps their order, so it can add a meeting but never lose one.
-type Sides = [f32; 4];
-type Entry = (Sides, u32);
+/// A join hands out its searches in shares of at least this many.
+const SEARCHES_IN_SHARE: usize = 500;
 
-/// Numbered boxes, in tiles under an R-tree. Boxes that miss each other by a rounding error may count as meeting.
+type Envelope = AABB<[f64; 2]>;
+type Entry = GeomWithData<Rectangle<[f64; 2]>, u32>;
+type Tree = RTree<Entry, WideNodes>;
+
+/// Our trees are loaded once and never changed, and wider nodes than rstar's own make them shallow.
+struct WideNodes;
+
+impl RTreeParams for WideNodes {
+    const MIN_SIZE: usize = 4;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 2;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
+/// Numbered boxes. Two that only touch count as meeting.
 ///
-/// rstar's bulk loading cuts both axes equally often, so one tree over a long page would have slivers for nodes.
-/// Tiles are cut across their longer side, and their levels are packed into arrays that one comparison each tests whole.
+/// rstar's bulk loading cuts both axes equally often, so one tree over a long page would have
+/// slivers for nodes. Such a page is cut into strips that are about square, with a tree for each.
 pub(crate) struct BoxTree {
-    /// Sides count from here, so that a drawing far from the origin keeps its precision.
-    origin: Point,
-    tiles: Vec<Tile>,
-    /// The bounds of the tiles, a node's worth at a time.
-    groups: Vec<Node>,
-    /// Over the groups.
-    top: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
+    /// The axis along which the strips follow each other: 0 for x, and 1 for y.
+    axis: usize,
+    strips: Vec<Strip>,
+    /// The boxes that are longer than a strip, such as rails. On a short page, all boxes.
+    rest: Tree,
 }
 
-struct Tile {
-    /// From the root down.
-    levels: [Vec<Node>; 4],
-    numbers: Vec<u32>,
-}
-
-/// The left, top, right and bottom sides of its boxes. An empty place meets nothing.
-#[repr(align(64))]
-struct Node([f32x8; 4]);
-
-impl Node {
-    fn new(boxes: impl Iterator<Item = Sides>) -> Self {
-        let mut sides = [[f32::NAN; FAN]; 4];
-        for (place, own) in boxes.enumerate() {
-            [
-                sides[0][place],
-                sides[1][place],
-                sides[2][place],
-                sides[3][place],
-            ] = own;
-        }
-        Self(sides.map(f32x8::from_array))
-    }
-
-    fn bounds(&self) -> Sides {
-        let [low, high] = [f32::min, f32::max]
-            .map(|pick| move |side: f32x8| side.to_array().into_iter().fold(f32::NAN, pick));
-        [
-            low(self.0[0]),
-            low(self.0[1]),
-            high(self.0[2]),
-            high(self.0[3]),
-        ]
-    }
-
-    /// The boxes that meet `rect`, by their numbers in the level below. `own` is this node's.
-    #[inline(always)]
-    fn meeting(
-        &self,
-        own: usize,
-        [left, top, right, bottom]: Sides,
-    ) -> impl Iterator<Item = usize> + use<> {
-        let [x0, y0, x1, y1] = &self.0;
-        let meets = x0.simd_le(right) & y0.simd_le(bottom) & x1.simd_ge(left) & y1.simd_ge(top);
-        let mut hits = meets.to_bitmask();
-        std::iter::from_fn(move || {
-            let first = (hits != 0).then(|| hits.trailing_zeros() as usize)?;
-            hits &= hits - 1;
-            Some(FAN * own + first)
-        })
-    }
-}
-
-impl Tile {
-    fn new(boxes: &mut [Entry]) -> Self {
-        cut(boxes, FAN, false);
-        let above = |nodes: &[Node]| -> Vec<Node> {
-            nodes
-                .chunks(FAN)
-                .map(|own| Node::new(own.iter().map(Node::bounds)))
-                .collect()
-        };
-        let leaves: Vec<Node> = boxes
-            .chunks(FAN)
-            .map(|own| Node::new(own.iter().map(|entry| entry.0)))
-            .collect();
-        let twigs = above(&leaves);
-        let branches = above(&twigs);
-        Self {
-            levels: [above(&branches), branches, twigs, leaves],
-            numbers: boxes.iter().map(|entry| entry.1).collect(),
-        }
-    }
-
-    /// Breaks off after the leaf with which `found` has `most` boxes.
-    #[inline(always)]
-    fn add(&self, rect: Sides, most: usize, found: &mut Vec<u32>) -> ControlFlow<()> {
-        let [root, branches, twigs, leaves] = &self.levels;
-        if let [only] = &leaves[..] {
-            only.meeting(0, rect)
-                .for_each(|place| found.push(self.numbers[place]));
-            return ControlFlow::Continue(());
-        }
-        for branch in root[0].meeting(0, rect) {
-            for twig in branches[branch].meeting(branch, rect) {
-                for leaf in twigs[twig].meeting(twig, rect) {
-                    leaves[leaf]
-                        .meeting(leaf, rect)
-                        .for_each(|place| found.push(self.numbers[place]));
-                    if found.len() >= most {
-                        return ControlFlow::Break(());
-                    }
-                }
-            }
-        }
-        ControlFlow::Continue(())
-    }
-}
-
-#[inline]
-fn sides(rect: Rect, origin: Point) -> Sides {
-    let [x0, y0, x1, y1] = [
-        rect.x0 - origin.x,
-        rect.y0 - origin.y,
-        rect.x1 - origin.x,
-        rect.y1 - origin.y,
-    ]
-    .map(|side| side as f32);
-    let sorted = |a: f32, b: f32| if a < b { (a, b) } else { (b, a) };
-    let ((left, right), (top, bottom)) = (sorted(x0, x1), sorted(y0, y1));
-    [left, top, right, bottom]
+struct Strip {
+    /// Where its first box starts, along the axis.
+    start: f64,
+    /// How far its boxes and those of the strips before it reach.
+    reach: f64,
+    tree: Tree,
 }
 
 impl BoxTree {
+    /// This shares no work, so it can be called while initialising a `OnceLock`.
     pub fn new(boxes: impl Iterator<Item = (Rect, u32)>) -> Self {
-        let mut boxes = boxes.fuse();
-        let first: SmallVec<[_; 9]> = boxes.by_ref().take(9).collect();
-        // The first may be a stray, far from all others.
-        let origin = first.last().map_or(Point::ZERO, |last| last.0.origin());
-        let mut entries: Vec<Entry> =
-            Vec::with_capacity(first.len() + boxes.size_hint().1.unwrap_or(0));
-        first
-            .into_iter()
-            .chain(boxes)
-            .for_each(|(rect, number)| entries.push((sides(rect, origin), number)));
-        let mut long = if entries.len() > TILE_SIZE {
-            take_long(&mut entries)
-        } else {
-            Vec::new()
-        };
-        cut(&mut entries, TILE_SIZE, false);
-        cut(&mut long, TILE_SIZE, false);
-        let tiles = parallel::map(
-            entries
-                .chunks_mut(TILE_SIZE)
-                .chain(long.chunks_mut(TILE_SIZE))
-                .collect(),
-            Tile::new,
-        );
-        let group = |tiles: &[Tile]| Node::new(tiles.iter().map(|tile| tile.levels[0][0].bounds()));
-        let groups: Vec<Node> = tiles.chunks(FAN).map(group).collect();
-        let outline = |(group, number): (&Node, u32)| {
-            let finite = group.bounds().map(|side| side.clamp(f32::MIN, f32::MAX));
-            GeomWithData::new(Rectangle::from_aabb(envelope(finite)), number)
-        };
-        Self {
-            origin,
-            top: RTree::bulk_load(groups.iter().zip(0..).map(outline).collect()),
-            groups,
-            tiles,
+        let mut entries = Vec::with_capacity(boxes.size_hint().0);
+        let mut page: Option<Rect> = None;
+        for (rect, number) in boxes {
+            // A box that is nowhere meets nothing, and rstar could not sort it.
+            if let Some(envelope) = envelope(rect) {
+                entries.push(Entry::new(Rectangle::from_aabb(envelope), number));
+                page = Some(page.map_or(rect.abs(), |page| page.union(rect.abs())));
+            }
         }
+        let size = page.unwrap_or_default().size();
+        let axis = usize::from(size.height > size.width);
+        let squares = (size.max_side() / size.min_side()) as usize;
+        let strip_count = squares.min(entries.len() / MIN_BOXES_IN_STRIP);
+        if strip_count < 2 {
+            let rest = Tree::bulk_load_with_params(entries);
+            return Self {
+                axis,
+                strips: Vec::new(),
+                rest,
+            };
+        }
+        let strip_length = size.max_side() / strip_count as f64;
+        let is_long = |entry: &mut Entry| end(entry, axis) - start(entry, axis) > strip_length;
+        let rest = Tree::bulk_load_with_params(entries.extract_if(.., is_long).collect());
+        let strips = cut_into_strips(entries, strip_count, axis);
+        Self { axis, strips, rest }
     }
 
     /// The numbers of the boxes that meet `rect`, in order.
@@ -194,57 +88,90 @@ impl BoxTree {
     }
 
     /// The same, into a vector that is used again.
-    #[inline]
     pub fn list(&self, rect: Rect, found: &mut Vec<u32>) {
         self.some(rect, usize::MAX, found);
         found.sort_unstable();
     }
 
-    /// About `most` of them, in an order that is the same each time. Returns whether there may be more.
-    #[inline(never)]
+    /// The first `most` of them, in an order that is the same each time. Returns whether there may
+    /// be more.
     pub fn some(&self, rect: Rect, most: usize, found: &mut Vec<u32>) -> bool {
         found.clear();
-        let rect = sides(rect, self.origin);
-        let mut in_group = |group: usize| {
-            self.groups[group]
-                .meeting(group, rect)
-                .try_for_each(|tile| self.tiles[tile].add(rect, most, found))
+        let Some(envelope) = envelope(rect) else {
+            return false;
         };
-        // Asking the R-tree costs as much as a few groups do.
-        let search = if self.groups.len() <= 4 {
-            (0..self.groups.len()).try_for_each(in_group)
-        } else {
-            self.top
-                .locate_in_envelope_intersecting_int(envelope(rect), |group| {
-                    in_group(group.data as usize)
-                })
+        let mut keep = |entry: &Entry| {
+            found.push(entry.data);
+            if found.len() < most {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         };
-        search.is_break()
+        self.trees_near(envelope)
+            .try_for_each(|tree| tree.locate_in_envelope_intersecting_int(envelope, &mut keep))
+            .is_break()
     }
+
+    fn trees_near(&self, envelope: Envelope) -> impl Iterator<Item = &Tree> {
+        let from = envelope.lower()[self.axis];
+        let to = envelope.upper()[self.axis];
+        let first = self.strips.partition_point(|strip| strip.reach < from);
+        let near = self.strips[first..]
+            .iter()
+            .take_while(move |strip| strip.start <= to);
+        near.map(|strip| &strip.tree).chain([&self.rest])
+    }
+}
+
+/// Each strip gets the same number of boxes.
+fn cut_into_strips(mut entries: Vec<Entry>, count: usize, axis: usize) -> Vec<Strip> {
+    entries.sort_by(|a, b| start(a, axis).total_cmp(&start(b, axis)));
+    let mut strips = Vec::with_capacity(count);
+    let mut reach = f64::NEG_INFINITY;
+    for members in entries.chunks(entries.len().div_ceil(count).max(1)) {
+        let tree = Tree::bulk_load_with_params(members.to_vec());
+        reach = reach.max(tree.root().envelope().upper()[axis]);
+        strips.push(Strip {
+            start: start(&members[0], axis),
+            reach,
+            tree,
+        });
+    }
+    strips
+}
+
+fn start(entry: &Entry, axis: usize) -> f64 {
+    entry.envelope().lower()[axis]
+}
+
+fn end(entry: &Entry, axis: usize) -> f64 {
+    entry.envelope().upper()[axis]
+}
+
+/// `None` if a side is not a number.
+fn envelope(rect: Rect) -> Option<Envelope> {
+    (!rect.is_nan()).then(|| AABB::from_corners([rect.x0, rect.y0], [rect.x1, rect.y1]))
 }
 
 /// The pairs of boxes that meet, each once and in order, or `None` if they are more than `limit`.
 pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>> {
+    /// The threads share one count of pairs, so each adds to it only when it has found this many.
+    const BATCH: usize = 1000;
+
     let tree = BoxTree::new(boxes.iter().copied().zip(0..));
     let count = AtomicUsize::new(0);
-    let shares = parallel::shares(boxes.len(), 500, |share| {
-        let (mut pairs, mut counted, mut nearby) =
-            (Vec::with_capacity(2 * share.len()), 0, Vec::new());
-        for own in share.map(|own| own as u32) {
-            let start = pairs.len();
-            tree.some(boxes[own as usize], usize::MAX, &mut nearby);
-            for &other in nearby.iter().filter(|other| **other > own) {
-                if boxes[own as usize].overlaps(boxes[other as usize]) {
-                    pairs.push((own, other));
-                }
-            }
-            pairs[start..].sort_unstable();
-            // The threads share the count, so it is written seldom.
-            if pairs.len() > counted + 1000 {
-                count.fetch_add(
-                    pairs.len() - std::mem::replace(&mut counted, pairs.len()),
-                    Ordering::Relaxed,
-                );
+    let shares = parallel::shares(boxes.len(), SEARCHES_IN_SHARE, |share| {
+        let mut pairs = Vec::with_capacity(2 * share.len());
+        let mut counted = 0;
+        let mut nearby = Vec::new();
+        for first in share {
+            tree.list(boxes[first], &mut nearby);
+            let later = &nearby[nearby.partition_point(|other| *other as usize <= first)..];
+            pairs.extend(later.iter().map(|second| (first as u32, *second)));
+            if pairs.len() > counted + BATCH {
+                count.fetch_add(pairs.len() - counted, Ordering::Relaxed);
+                counted = pairs.len();
             }
             if count.load(Ordering::Relaxed) > limit {
                 return None;
@@ -252,62 +179,79 @@ pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>>
         }
         Some(pairs)
     });
-    Some(shares.into_iter().collect::<Option<Vec<_>>>()?.concat())
-        .filter(|pairs| pairs.len() <= limit)
+    let pairs = shares.into_iter().collect::<Option<Vec<_>>>()?.concat();
+    (pairs.len() <= limit).then_some(pairs)
 }
 
-/// A box that is far longer than the others would widen each node above it, and draw every search into them.
-fn take_long(boxes: &mut Vec<Entry>) -> Vec<Entry> {
-    let span = |([left, top, right, bottom], _): &Entry| (right - left).max(bottom - top);
-    let mut samples: Vec<f32> = boxes.iter().step_by(boxes.len() / 32).map(span).collect();
-    samples.sort_by(f32::total_cmp);
-    let usual = samples[samples.len() * 3 / 4];
-    boxes
-        .extract_if(.., |entry| span(entry) > 100.0 * usual)
-        .collect()
-}
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
-/// Sorts boxes so that each run of `size` times a power of two lies close together. Most come from the top down already.
-fn cut(boxes: &mut [Entry], size: usize, is_top_down: bool) {
-    if boxes.len() <= size {
-        return;
+    use super::*;
+
+    /// Boxes on whole numbers, so that many only touch. One in fifty runs along most of the page.
+    fn long_page() -> impl Strategy<Value = Vec<Rect>> {
+        let length = prop_oneof![49 => 0..40u16, 1 => 500..4000u16];
+        let upright = (0..100u16, 0..4000u16, 0..30u16, length).prop_map(|(x, y, width, height)| {
+            Rect::new(x.into(), y.into(), (x + width).into(), (y + height).into())
+        });
+        let boxes = prop::collection::vec(upright, 400..1200);
+        (boxes, any::<bool>()).prop_map(|(boxes, is_wide)| {
+            let mirrored = |rect: &Rect| Rect::new(rect.y0, rect.x0, rect.y1, rect.x1);
+            if is_wide {
+                boxes.iter().map(mirrored).collect()
+            } else {
+                boxes
+            }
+        })
     }
-    let [mut left, mut top, ..] = boxes[0].0;
-    let [mut right, mut bottom] = [left, top];
-    for ([x, y, ..], _) in boxes.iter().step_by(1 + boxes.len() / 12) {
-        let least = |a: f32, b: f32| if a < b { a } else { b };
-        let most = |a: f32, b: f32| if a > b { a } else { b };
-        [left, top, right, bottom] = [
-            least(left, *x),
-            least(top, *y),
-            most(right, *x),
-            most(bottom, *y),
-        ];
-    }
-    let (middle, is_wide) = (
-        size * boxes.len().div_ceil(size).next_power_of_two() / 2,
-        right - left > bottom - top,
-    );
-    let is_top_down = !is_wide && (is_top_down || boxes.is_sorted_by_key(|entry| entry.0[1]));
-    if is_wide {
-        boxes.select_nth_unstable_by_key(middle, |entry| rank(entry.0[0]));
-    } else if !is_top_down {
-        boxes.select_nth_unstable_by_key(middle, |entry| rank(entry.0[1]));
-    }
-    let (low, high) = boxes.split_at_mut(middle);
-    cut(low, size, is_top_down);
-    cut(high, size, is_top_down);
-}
 
-#[inline]
-fn envelope(sides: Sides) -> AABB<[f64; 2]> {
-    let [left, top, right, bottom] = sides.map(f64::from);
-    AABB::from_bounds([left, top], [right, bottom])
-}
+    fn tree_of(boxes: &[Rect]) -> BoxTree {
+        BoxTree::new(boxes.iter().copied().zip(0..))
+    }
 
-/// An integer that sorts as the number does.
-#[inline]
-fn rank(side: f32) -> i32 {
-    let bits = side.to_bits() as i32;
-    bits ^ (bits >> 31 & i32::MAX)
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 12,
+            rng_seed: RngSeed::Fixed(61131),
+            failure_persistence: None,
+            ..Default::default()
+        })]
+
+        #[test]
+        fn the_join_over_strips_finds_what_comparing_all_pairs_does(boxes in long_page()) {
+            prop_assert!(tree_of(&boxes).strips.len() > 1);
+            let mut pairs = Vec::new();
+            for (first, a) in (0..).zip(&boxes) {
+                for (second, b) in (0..).zip(&boxes) {
+                    if first < second && a.overlaps(*b) {
+                        pairs.push((first, second));
+                    }
+                }
+            }
+            prop_assert_eq!(self_join(&boxes, pairs.len() - 1), None);
+            prop_assert_eq!(self_join(&boxes, pairs.len()), Some(pairs));
+        }
+
+        #[test]
+        fn a_short_search_gives_the_start_of_the_whole_one(boxes in long_page()) {
+            let tree = tree_of(&boxes);
+            let half = Rect::new(0.0, 0.0, 2000.0, 2000.0);
+            let (mut few, mut all) = (Vec::new(), Vec::new());
+            prop_assert!(tree.some(half, 150, &mut few));
+            prop_assert!(!tree.some(half, usize::MAX, &mut all));
+            prop_assert_eq!(&few[..], &all[..150]);
+        }
+    }
+
+    #[test]
+    fn endless_boxes_meet_everything_and_those_that_are_nowhere_nothing() {
+        let mut boxes = vec![Rect::new(0.0, 0.0, 1.0, 1.0); 300];
+        boxes[7] = Rect::new(f64::NAN, 0.0, 9.0, 9.0);
+        boxes[8] = Rect::new(0.0, f64::NEG_INFINITY, 9.0, f64::INFINITY);
+        let tree = tree_of(&boxes);
+        assert_eq!(tree.meeting(Rect::new(5.0, 5.0, 6.0, 6.0)), [8]);
+        assert!(tree.meeting(boxes[7]).is_empty());
+    }
 }
