@@ -1,162 +1,119 @@
-//! Spreads work over the cores.
+//! Spreads work over the cores, with rayon.
 //!
-//! A job may start more jobs while it builds an index that others wait for, so one that was queued or stolen could
-//! deadlock. Work is therefore handed only to helpers that are idle, and the thread of a pool, ours or the caller's, hands out none.
+//! The pool is our own, because the limit on nesting needs larger stacks than rayon's global pool
+//! has. How work is cut never depends on the machine, so neither does any result.
+//!
+//! Call nothing here while initialising a `OnceLock` or holding a lock. A thread that waits for its
+//! jobs takes up others meanwhile, and one of those may need the same lock.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{LazyLock, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::LazyLock;
 
-use rayon_core::{ThreadPool, ThreadPoolBuilder};
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::base::limit::Limit;
 
+/// Enough to keep many cores busy, and few enough that setting each up costs little.
 const MAX_SHARES: usize = 64;
-const HANDING_OVER: Duration = Duration::from_micros(80);
 
-struct Helpers {
-    pool: ThreadPool,
-    idle: AtomicUsize,
-    /// The nesting that their stacks allow. Expressions and values are walked by recursion.
-    depth: usize,
-}
+/// Expressions and values are walked by recursion, and each level of nesting may take this much.
+const STACK_PER_LEVEL: usize = 64 << 10;
 
-static HELPERS: LazyLock<Option<Helpers>> = LazyLock::new(|| {
-    let count = std::thread::available_parallelism()
-        .ok()
-        .map(|cores| cores.get() - 1)
-        .filter(|count| *count > 0)?;
-    let depth = Limit::Nesting.get().max(128);
-    let pool = ThreadPoolBuilder::new()
-        .num_threads(count)
-        .stack_size(depth.saturating_mul(64 << 10))
-        .build()
-        .ok()?;
-    Some(Helpers {
-        pool,
-        idle: AtomicUsize::new(count),
-        depth,
-    })
-});
+/// Stacks allow this much nesting even under a lower limit, which may be raised again.
+const MIN_NESTING: usize = 128;
 
-/// Frees a helper, after a panic too.
-struct Hired<'a>(&'a Helpers);
-
-impl Drop for Hired<'_> {
-    fn drop(&mut self) {
-        self.0.idle.fetch_add(1, Ordering::Release);
+/// Does a job on each item, and keeps their order.
+pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, job: impl Fn(T) -> U + Sync) -> Vec<U> {
+    if items.len() > 1
+        && let Some(pool) = pool()
+    {
+        // Items are few and of uneven cost, so any one of them is worth stealing.
+        return pool.install(|| items.into_par_iter().with_max_len(1).map(&job).collect());
     }
-}
-
-/// Does `own`, while up to `most` helpers each do `help`.
-fn helped<T>(most: usize, help: impl Fn() + Sync, own: impl FnOnce() -> T) -> T {
-    let is_fit = |helpers: &&Helpers| {
-        rayon_core::current_thread_index().is_none() && Limit::Nesting.get() <= helpers.depth
-    };
-    let Some(helpers) = (most > 0)
-        .then(|| HELPERS.as_ref().filter(is_fit))
-        .flatten()
-    else {
-        return own();
-    };
-    let hire = || {
-        helpers
-            .idle
-            .fetch_update(Ordering::Acquire, Ordering::Relaxed, |idle| {
-                idle.checked_sub(1)
-            })
-            .ok()
-    };
-    let at_work = AtomicUsize::new(0);
-    helpers.pool.in_place_scope(|scope| {
-        for _ in std::iter::from_fn(hire).take(most.min(helpers.pool.current_num_threads())) {
-            let (hired, help, at_work) = (Hired(helpers), &help, &at_work);
-            at_work.fetch_add(1, Ordering::Relaxed);
-            scope.spawn(move |_| {
-                help();
-                drop(hired);
-                at_work.fetch_sub(1, Ordering::Relaxed);
-            });
-        }
-        let (result, end) = (own(), Instant::now());
-        // The last share soon ends, and going to sleep and waking up would take longer.
-        while at_work.load(Ordering::Relaxed) > 0 && end.elapsed() < 4 * HANDING_OVER {
-            std::hint::spin_loop();
-        }
-        result
-    })
+    items.into_iter().map(job).collect()
 }
 
 /// Cuts `0..count` into shares of at least `least`, and returns the result of each, in order.
-///
-/// The cuts do not depend on the machine, so neither does the result. Unless the items are few and large, the first share
-/// shows whether the others are worth a helper.
 pub(crate) fn shares<T: Send>(
     count: usize,
     least: usize,
     job: impl Fn(Range<usize>) -> T + Sync,
 ) -> Vec<T> {
     let shares = (count / least).clamp(1, MAX_SHARES);
-    if shares == 1 {
-        return vec![job(0..count)];
-    }
-    let results: Vec<Mutex<Option<T>>> = (0..shares).map(|_| Mutex::new(None)).collect();
-    let (next, start) = (AtomicUsize::new(0), Instant::now());
-    let work = |most: usize| {
-        for share in (0..most)
-            .map(|_| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|share| *share < shares)
-        {
-            put(
-                &results[share],
-                job(share * count / shares..(share + 1) * count / shares),
-            );
-        }
-    };
-    work(usize::from(least > 1));
-    let is_worth = least == 1 || start.elapsed() * (shares as u32 - 1) > HANDING_OVER;
-    helped(
-        if is_worth { shares - 1 } else { 0 },
-        || work(shares),
-        || work(shares),
-    );
-    results.iter().filter_map(take).collect()
+    let start_of = |share: usize| share * count / shares;
+    let ranges = (0..shares).map(|share| start_of(share)..start_of(share + 1));
+    map(ranges.collect(), job)
 }
 
-fn put<T>(place: &Mutex<Option<T>>, value: T) {
-    _ = place.lock().map(|mut place| *place = Some(value));
-}
-
-fn take<T>(place: &Mutex<Option<T>>) -> Option<T> {
-    place.lock().ok()?.take()
-}
-
-/// Does two jobs at once, if they are large.
+/// Does two jobs, and both at once if they are large. The second stays on this thread.
 pub(crate) fn both<A: Send, B>(
     is_large: bool,
     first: impl FnOnce() -> A + Send,
     second: impl FnOnce() -> B,
 ) -> (A, B) {
-    let (first, result) = (Mutex::new(Some(first)), Mutex::new(None));
-    let run = || take(&first).into_iter().for_each(|job| put(&result, job()));
-    let second = helped(usize::from(is_large), run, second);
-    run();
-    (take(&result).expect("the job has run once"), second)
+    let Some(pool) = is_large.then(pool).flatten() else {
+        return (first(), second());
+    };
+    let mut of_first = None;
+    let of_second = pool.in_place_scope(|scope| {
+        scope.spawn(|_| of_first = Some(first()));
+        second()
+    });
+    (of_first.expect("a scope waits for its jobs"), of_second)
 }
 
-/// Does a job on each item, and keeps their order.
-pub(crate) fn map<T: Send, U: Send>(items: Vec<T>, job: impl Fn(T) -> U + Sync) -> Vec<U> {
-    let items: Vec<Mutex<Option<T>>> = items
-        .into_iter()
-        .map(|item| Mutex::new(Some(item)))
-        .collect();
-    let results = shares(items.len(), 1, |share| {
-        items[share]
-            .iter()
-            .filter_map(take)
-            .map(&job)
-            .collect::<Vec<U>>()
-    });
-    results.into_iter().flatten().collect()
+struct Workers {
+    pool: ThreadPool,
+    /// The nesting that their stacks allow.
+    nesting: usize,
+}
+
+impl Workers {
+    /// `None` if there is only one core, or if the system gives no threads.
+    fn start() -> Option<Self> {
+        let nesting = Limit::Nesting.get().max(MIN_NESTING);
+        let stack_size = nesting.saturating_mul(STACK_PER_LEVEL);
+        let pool = ThreadPoolBuilder::new()
+            .stack_size(stack_size)
+            .build()
+            .ok()?;
+        (pool.current_num_threads() > 1).then_some(Self { pool, nesting })
+    }
+}
+
+/// The pool, unless the work is better left on this thread.
+fn pool() -> Option<&'static ThreadPool> {
+    static WORKERS: LazyLock<Option<Workers>> = LazyLock::new(Workers::start);
+
+    let Workers { pool, nesting } = WORKERS.as_ref()?;
+    let has_room = Limit::Nesting.get() <= *nesting;
+    // A caller with a rayon pool of its own keeps the cores busy already.
+    let is_in_other_pool =
+        rayon::current_thread_index().is_some() && pool.current_thread_index().is_none();
+    (has_room && !is_in_other_pool).then_some(pool)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_cover_the_range_in_order_and_depend_on_the_count_alone() {
+        assert_eq!(shares(10, 3, |share| share), [0..3, 3..6, 6..10]);
+        assert_eq!(shares(2, 3, |share| share.len()), [2]);
+        assert_eq!(shares(6400, 1, |share| share.len()), [100; MAX_SHARES]);
+    }
+
+    #[test]
+    fn jobs_can_start_jobs() {
+        let sum_below = |count| {
+            shares(count, 10, |share| share.sum::<usize>())
+                .into_iter()
+                .sum()
+        };
+        let sums: Vec<usize> = map((1..200).collect(), sum_below);
+        let expected: Vec<usize> = (1..200).map(|count| count * (count - 1) / 2).collect();
+        assert_eq!(sums, expected);
+    }
 }
