@@ -6,11 +6,14 @@ use crate::base::diagnostic::Diagnostic;
 
 /// A running program, seen from outside.
 pub(crate) trait Controller: Send + Sync {
+    /// The value with this name, such as `Tank.Level`.
     fn find(&mut self, name: &str) -> Result<Probe, Diagnostic>;
     /// What the program writes.
     fn outputs(&mut self) -> Vec<Probe>;
+    /// `probe` is an id, and `text` is spelt as in the cell of a table.
     fn store(&mut self, probe: usize, text: &str, decimal_mark: char) -> Result<(), Diagnostic>;
     fn read(&mut self, probe: usize) -> Result<Reading, Diagnostic>;
+    /// Runs one scan, after which the clock has gained `period`.
     fn scan(&mut self, period: Duration) -> Result<(), Diagnostic>;
 }
 

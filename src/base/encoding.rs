@@ -2,13 +2,21 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
+use crate::base::limit;
+
+/// Enough to get past the licence at the top of a source file.
+const HEAD_BYTES: usize = 1 << 16;
+
+/// An XML declaration ends within this many bytes.
+const DECLARATION_BYTES: usize = 200;
 
 /// Decodes by byte-order mark, else by XML declaration, else as UTF-8. A code page is never guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
-    crate::base::limit::check_size(bytes)?;
+    limit::check_size(bytes)?;
     let (encoding, bytes) = marked_encoding(bytes);
     let (text, malformed) = encoding.decode_without_bom_handling(bytes);
     if !malformed {
@@ -24,40 +32,39 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
 
 /// Like [`decode`], but other bytes are read in the code page that fits them best, with a warning.
 pub(crate) fn decode_or_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diagnostic>), Error> {
-    crate::base::limit::check_size(bytes)?;
+    limit::check_size(bytes)?;
     let error = match decode(bytes) {
         Ok(text) => return Ok((text, None)),
-        Err(error) if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) => {
-            return Err(error);
-        }
         Err(error) => error,
     };
-    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+    // A mark says what was meant, and no code page has zeros in its text.
+    if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) {
+        return Err(error);
+    }
+    let encoding = likeliest_code_page(bytes);
+    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    let message = format!("this is not UTF-8, so it is read as {}", encoding.name());
+    let warning = Diagnostic::warning(Code::Encoding, message)
+        .at(error.diagnostics[0].place)
+        .hint("if names look wrong, save the file as UTF-8");
+    Ok((text, Some(warning)))
+}
+
+fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    let encoding = detector.guess(None, chardetng::Utf8Detection::Deny);
-    let doubt = Diagnostic::warning(
-        Code::Encoding,
-        format!("this is not UTF-8, so it is read as {}", encoding.name()),
-    );
-    Ok((
-        encoding.decode_without_bom_handling(bytes).0,
-        Some(
-            doubt
-                .at(error.diagnostics[0].place)
-                .hint("if names look wrong, save the file as UTF-8"),
-        ),
-    ))
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// The start of a file, good enough to tell its format.
 pub(crate) fn head(bytes: &[u8]) -> String {
     let (encoding, bytes) = marked_encoding(bytes);
-    encoding
-        .decode_without_bom_handling(&bytes[..bytes.len().min(1 << 16)])
-        .0
-        .into()
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[..bytes.len().min(HEAD_BYTES)]);
+    text.into()
 }
 
+/// The encoding, and the bytes after its mark. UTF-16 without one shows by the zeros between its
+/// first letters.
 fn marked_encoding(bytes: &[u8]) -> (&'static Encoding, &[u8]) {
     match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, mark)), _) => (encoding, &bytes[mark..]),
@@ -68,17 +75,14 @@ fn marked_encoding(bytes: &[u8]) -> (&'static Encoding, &[u8]) {
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(DECLARATION_BYTES)]);
     let declaration = head
         .trim_start()
         .strip_prefix("<?xml")?
         .split("?>")
         .next()?;
-    let label = declaration
-        .split_once("encoding")?
-        .1
-        .split(['"', '\''])
-        .nth(1)?;
+    let (_, value) = declaration.split_once("encoding")?;
+    let label = value.split(['"', '\'']).nth(1)?;
     // A declaration that could be read one byte at a time is not in UTF-16, whatever it says.
     Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding)
 }

@@ -35,46 +35,67 @@ pub enum Limit {
     TemplateSteps,
 }
 
-const TABLE: [(Limit, &str, usize); 7] = [
-    (Limit::FileSize, "file-size", 256 << 20),
-    (Limit::UnpackedSize, "unpacked-size", 256 << 20),
-    (Limit::Nesting, "nesting", 128),
-    (Limit::Shapes, "shapes", 2_000_000),
-    (Limit::Overlaps, "overlaps", 2_000_000),
-    (Limit::Output, "output", 256 << 20),
-    (Limit::TemplateSteps, "template-steps", 10_000_000),
+const ALL: [Limit; 7] = [
+    Limit::FileSize,
+    Limit::UnpackedSize,
+    Limit::Nesting,
+    Limit::Shapes,
+    Limit::Overlaps,
+    Limit::Output,
+    Limit::TemplateSteps,
 ];
 
+/// No limit is set higher, so that adding to one or doubling it cannot overflow.
+const HIGHEST: usize = usize::MAX >> 8;
+
 /// Zero stands for the default.
-static VALUES: [AtomicUsize; TABLE.len()] = [const { AtomicUsize::new(0) }; _];
+static VALUES: [AtomicUsize; ALL.len()] = [const { AtomicUsize::new(0) }; _];
 
 impl Limit {
     /// Each of them.
     pub fn all() -> impl Iterator<Item = Limit> {
-        TABLE.iter().map(|row| row.0)
+        ALL.into_iter()
     }
 
     /// As the flag `--limit` has it.
     pub fn name(self) -> &'static str {
-        TABLE[self as usize].1
+        match self {
+            Limit::FileSize => "file-size",
+            Limit::UnpackedSize => "unpacked-size",
+            Limit::Nesting => "nesting",
+            Limit::Shapes => "shapes",
+            Limit::Overlaps => "overlaps",
+            Limit::Output => "output",
+            Limit::TemplateSteps => "template-steps",
+        }
+    }
+
+    fn default(self) -> usize {
+        match self {
+            Limit::FileSize | Limit::UnpackedSize | Limit::Output => 256 << 20,
+            Limit::Nesting => 128,
+            Limit::Shapes | Limit::Overlaps => 2_000_000,
+            Limit::TemplateSteps => 10_000_000,
+        }
     }
 
     /// The most that is allowed.
     pub fn get(self) -> usize {
         match VALUES[self as usize].load(Ordering::Relaxed) {
-            0 => TABLE[self as usize].2,
+            0 => self.default(),
             value => value,
         }
     }
 
     /// Changes it. Zero brings the default back.
     pub fn set(self, most: usize) {
-        VALUES[self as usize].store(most.min(usize::MAX >> 8), Ordering::Relaxed);
+        VALUES[self as usize].store(most.min(HIGHEST), Ordering::Relaxed);
     }
 
     /// `what` is followed by the limit, as in "the file is over".
     pub(crate) fn passed(self, what: &str) -> Diagnostic {
-        let (name, most) = (self.name(), self.get());
+        let name = self.name();
+        let most = self.get();
         let is_bytes = matches!(self, Limit::FileSize | Limit::UnpackedSize | Limit::Output);
         let unit = if is_bytes { " bytes" } else { "" };
         let error = Diagnostic::error(
@@ -107,31 +128,25 @@ pub(crate) fn check_depth(depth: usize) -> Result<(), Diagnostic> {
 /// Stops one byte past the limit, so that its reader can say so.
 pub(crate) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?
-        .take(Limit::FileSize.get() as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map(|_| bytes)
+    let file = std::fs::File::open(path)?;
+    file.take(Limit::FileSize.get() as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// What the parts of one file have unpacked to.
 #[derive(Default)]
-pub(crate) struct Unpacked(usize);
+pub(crate) struct Unpacked {
+    bytes: usize,
+}
 
 impl Unpacked {
     /// Unpacks a part only to count it. If it is damaged, its own reader will say so.
     pub fn add(&mut self, part: impl Read) -> Result<(), Diagnostic> {
-        _ = io::copy(&mut part.take(Limit::UnpackedSize.get() as u64 + 1), self);
-        Limit::UnpackedSize.check(self.0, "the file unpacks to over")
-    }
-}
-
-impl io::Write for Unpacked {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len();
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        let most = Limit::UnpackedSize.get() + 1;
+        let mut part = part.take(most as u64);
+        _ = io::copy(&mut part, &mut io::sink());
+        self.bytes += most - part.limit() as usize;
+        Limit::UnpackedSize.check(self.bytes, "the file unpacks to over")
     }
 }

@@ -66,6 +66,11 @@ pub struct List {
 }
 
 impl List {
+    const EMPTY: List = List {
+        items: None,
+        depth: 1,
+    };
+
     /// How deeply lists and terms nest in it.
     pub(crate) fn depth(&self) -> u32 {
         self.depth
@@ -75,20 +80,17 @@ impl List {
 impl FromIterator<Value> for List {
     fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
         let items = items.into_iter();
-        let items = (items.size_hint().1 != Some(0))
-            .then(|| items.collect::<Arc<[Value]>>())
-            .filter(|items| !items.is_empty());
-        let depths = items
-            .as_deref()
-            .unwrap_or_default()
-            .iter()
-            .map(|item| match item {
-                Value::List(inner) | Value::Term(_, inner) => inner.depth,
-                _ => 0,
-            });
-        Self {
-            depth: depths.max().unwrap_or(0) + 1,
-            items,
+        let (_, most) = items.size_hint();
+        if most == Some(0) {
+            return Self::EMPTY;
+        }
+        let items: Arc<[Value]> = items.collect();
+        match items.iter().map(Value::depth).max() {
+            Some(deepest) => Self {
+                items: Some(items),
+                depth: deepest + 1,
+            },
+            None => Self::EMPTY,
         }
     }
 }
@@ -134,6 +136,14 @@ impl Value {
         }
     }
 
+    fn depth(&self) -> u32 {
+        match self {
+            Value::List(items) | Value::Term(_, items) => items.depth,
+            _ => 0,
+        }
+    }
+
+    /// What a message calls its type.
     pub(crate) fn kind(&self) -> &'static str {
         match self {
             Value::None => "none",
@@ -162,15 +172,16 @@ impl Value {
     /// The order of sort keys: numbers, texts and truths among themselves, and lists item by item.
     pub(crate) fn order(&self, other: &Value) -> Ordering {
         match (self, other) {
+            // Adding zero makes both zeros alike.
             (Value::Number(a), Value::Number(b)) => (a + 0.0).total_cmp(&(b + 0.0)),
             (Value::Text(a), Value::Text(b)) => a.cmp(b),
             (Value::Bool(a), Value::Bool(b)) => a.cmp(b),
-            (Value::List(a), Value::List(b)) => a
-                .iter()
-                .zip(b.iter())
-                .map(|(a, b)| a.order(b))
-                .find(|order| order.is_ne())
-                .unwrap_or(a.len().cmp(&b.len())),
+            (Value::List(a), Value::List(b)) => {
+                let mut orders = a.iter().zip(b.iter()).map(|(a, b)| a.order(b));
+                orders
+                    .find(|order| order.is_ne())
+                    .unwrap_or(a.len().cmp(&b.len()))
+            }
             _ => self.kind().cmp(other.kind()),
         }
     }
@@ -196,54 +207,64 @@ impl Eq for Key {}
 
 impl Hash for Key {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        fn feed<H: Hasher>(value: &Value, state: &mut H) {
-            match value {
-                Value::None => {}
-                Value::Bool(truth) => truth.hash(state),
-                Value::Number(number) => (number + 0.0).to_bits().hash(state),
-                Value::Text(text) => text.hash(state),
-                Value::List(items) | Value::Term(_, items) => {
-                    items.iter().for_each(|item| feed(item, state))
-                }
-                Value::Area(area) => area
-                    .ends()
-                    .iter()
-                    .for_each(|end| feed(&Value::Number(end.x + 3.0 * end.y), state)),
-                Value::Node(node) => node.hash(state),
-                Value::Edge(edge) => edge.hash(state),
+        hash_value(&self.0, state);
+    }
+}
+
+fn hash_value<H: Hasher>(value: &Value, state: &mut H) {
+    match value {
+        Value::None => {}
+        Value::Bool(truth) => truth.hash(state),
+        Value::Number(number) => hash_number(*number, state),
+        Value::Text(text) => text.hash(state),
+        Value::List(items) | Value::Term(_, items) => {
+            for item in items.iter() {
+                hash_value(item, state);
             }
         }
-        feed(&self.0, state);
+        Value::Area(area) => {
+            for end in area.ends() {
+                hash_number(end.x + 3.0 * end.y, state);
+            }
+        }
+        Value::Node(node) => node.hash(state),
+        Value::Edge(edge) => edge.hash(state),
     }
+}
+
+/// Both zeros are equal, so they must hash alike.
+fn hash_number<H: Hasher>(number: f64, state: &mut H) {
+    (number + 0.0).to_bits().hash(state);
 }
 
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let items = |f: &mut fmt::Formatter<'_>, list: &List| {
-            list.iter()
-                .enumerate()
-                .try_for_each(|(i, item)| write!(f, "{}{item}", if i == 0 { "" } else { ", " }))
-        };
         match self {
             Value::None => f.write_str("none"),
             Value::Bool(truth) => write!(f, "{truth}"),
             Value::Number(number) => write!(f, "{number}"),
             Value::Text(text) => f.write_str(text),
-            Value::List(list) => f
-                .write_str("[")
-                .and_then(|()| items(f, list))
-                .and_then(|()| f.write_str("]")),
-            Value::Term(name, list) => write!(f, "{name}(")
-                .and_then(|()| items(f, list))
-                .and_then(|()| f.write_str(")")),
-            Value::Area(area) => write!(
-                f,
-                "({:.0}, {:.0})",
-                area.bounds().center().x,
-                area.bounds().center().y
-            ),
+            Value::List(items) => write!(f, "[{}]", WithCommas(items)),
+            Value::Term(name, items) => write!(f, "{name}({})", WithCommas(items)),
+            Value::Area(area) => {
+                let center = area.bounds().center();
+                write!(f, "({:.0}, {:.0})", center.x, center.y)
+            }
             Value::Node(node) => write!(f, "n{}", node.index()),
             Value::Edge(edge) => write!(f, "e{}", edge.index()),
         }
+    }
+}
+
+struct WithCommas<'a>(&'a [Value]);
+
+impl fmt::Display for WithCommas<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for item in self.0 {
+            write!(f, "{separator}{item}")?;
+            separator = ", ";
+        }
+        Ok(())
     }
 }

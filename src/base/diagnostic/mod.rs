@@ -1,11 +1,14 @@
-//! Errors and warnings as data. Only the command formats them for a terminal.
+//! Errors and warnings as data.
+//!
+//! Knows nothing of terminals, JSON or SARIF: the command formats them.
 
 mod code;
 mod lines;
 
+use std::cmp::Ordering;
 use std::fmt;
 
-use kurbo::Rect;
+use kurbo::{Point, Rect};
 
 pub use code::Code;
 pub(crate) use lines::Lines;
@@ -50,6 +53,23 @@ impl Place {
     pub(crate) fn in_text(text: &str, offset: usize) -> Self {
         Lines::new(text).place(offset)
     }
+
+    /// By page, then from the top, then from the left. The input as a whole comes first.
+    fn reading_order(self, other: Place) -> Ordering {
+        let (page, start) = self.start();
+        let (other_page, other_start) = other.start();
+        page.cmp(&other_page)
+            .then(start.y.total_cmp(&other_start.y))
+            .then(start.x.total_cmp(&other_start.x))
+    }
+
+    fn start(self) -> (u32, Point) {
+        match self {
+            Place::Whole => (0, Point::ZERO),
+            Place::Text { line, column } => (0, Point::new(column.into(), line.into())),
+            Place::Ink { page, bounds } => (page, bounds.origin()),
+        }
+    }
 }
 
 impl From<Rect> for Place {
@@ -58,7 +78,7 @@ impl From<Rect> for Place {
     }
 }
 
-/// One fault or doubt: where it is, what it is, and what to try.
+/// One error or warning: where it is, what it is, and what to try.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -226,17 +246,9 @@ impl std::error::Error for Error {}
 
 /// Puts errors first, each group in reading order, and removes repeats.
 pub(crate) fn sort(diagnostics: &mut Vec<Diagnostic>) {
-    let position = |diagnostic: &Diagnostic| match diagnostic.place {
-        Place::Whole => (0, 0.0, 0.0),
-        Place::Text { line, column } => (0, f64::from(line), f64::from(column)),
-        Place::Ink { page, bounds } => (page, bounds.y0, bounds.x0),
-    };
     diagnostics.sort_by(|a, b| {
-        let ((a_page, a_y, a_x), (b_page, b_y, b_x)) = (position(a), position(b));
-        (a.severity, &a.file, a_page)
-            .cmp(&(b.severity, &b.file, b_page))
-            .then(a_y.total_cmp(&b_y))
-            .then(a_x.total_cmp(&b_x))
+        let by_group = (a.severity, &a.file).cmp(&(b.severity, &b.file));
+        by_group.then_with(|| a.place.reading_order(b.place))
     });
     diagnostics.dedup();
 }
@@ -246,15 +258,14 @@ pub(crate) fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
     let mut candidates: Vec<&str> = candidates.into_iter().collect();
     candidates.sort_unstable();
     candidates.dedup();
-    let closest = candidates
-        .iter()
-        .map(|candidate| (strsim::damerau_levenshtein(word, candidate), candidate))
-        .min();
-    match closest {
-        Some((edits, candidate)) if edits <= word.len().div_ceil(3) => {
-            format!("did you mean `{candidate}`?")
-        }
-        Some(_) => format!("choose from: {}", candidates.join(", ")),
-        None => "declare it first".into(),
+    let edits = |candidate: &str| strsim::damerau_levenshtein(word, candidate);
+    let Some(closest) = candidates.iter().min_by_key(|candidate| edits(candidate)) else {
+        return "declare it first".into();
+    };
+    // With more than one slip in three letters, it is another word.
+    if edits(closest) <= word.len().div_ceil(3) {
+        format!("did you mean `{closest}`?")
+    } else {
+        format!("choose from: {}", candidates.join(", "))
     }
 }

@@ -1,0 +1,13 @@
+//! Regions of a page, and the measures that are taken of them. The y axis points down.
+//!
+//! Knows no pen and no tolerance: whoever measures says what is near enough.
+
+mod area;
+mod likeness;
+mod lines;
+mod outlines;
+
+pub use area::{Area, Polyline};
+pub(crate) use likeness::{farthest, mismatch};
+pub(crate) use lines::{bounds_of, crossing, nearest_on, outside};
+pub(crate) use outlines::{Blot, blots, flatten, polygon_area};
