@@ -82,29 +82,63 @@ proptest! {
         prop_assert!(truth_table_of(&fast) == picture.truth_table(), "{fast}");
         prop_assert!(truth_table_of(&general) == picture.truth_table(), "{general}");
     }
+}
+
+/// Boxes are related if they are this near.
+const CLOSE: f64 = 5.0;
+
+/// Up to a thousand boxes on a page that may be long, which the index then cuts into strips.
+fn page_of_boxes() -> impl Strategy<Value = Vec<Rect>> {
+    (200..4000u16).prop_flat_map(|length| {
+        let rect = (0..200u16, 0..length, 0..30u16, 0..30u16).prop_map(|(x, y, width, height)| {
+            Rect::new(x.into(), y.into(), (x + width).into(), (y + height).into())
+        });
+        prop::collection::vec(rect, 1..1000)
+    })
+}
+
+fn pairs_by_join(boxes: &[Rect]) -> Vec<Vec<Rect>> {
+    let grammar = Grammar::parse(&format!(
+        r#"format 1;
+        symbol box from o: outline;
+        relation close(a: box, b: box) within {CLOSE} unordered;
+        reduce close => pair;
+        start Page ::= many pair {{ text = ""; }}
+        output text = text;"#
+    ));
+    let mut drawing = Drawing::new();
+    for rect in boxes {
+        drawing.component(Component::new("box", *rect));
+    }
+    let scanned = scan(&drawing, &grammar.unwrap(), &Options::default());
+    let relations = scanned
+        .graph()
+        .edges()
+        .filter(|edge| edge.label() == "close");
+    relations
+        .map(|edge| edge.parts().map(|part| part.shape().bounds()).collect())
+        .collect()
+}
+
+fn pairs_by_comparing_all(boxes: &[Rect]) -> Vec<Vec<Rect>> {
+    let mut pairs = Vec::new();
+    for (number, a) in boxes.iter().enumerate() {
+        for b in &boxes[number + 1..] {
+            let across = (a.x0 - b.x1).max(b.x0 - a.x1).max(0.0);
+            let down = (a.y0 - b.y1).max(b.y0 - a.y1).max(0.0);
+            if across.hypot(down) <= CLOSE {
+                pairs.push(vec![*a, *b]);
+            }
+        }
+    }
+    pairs
+}
+
+proptest! {
+    #![proptest_config(seeded(30))]
 
     #[test]
-    fn the_join_finds_what_comparing_all_pairs_does(
-        boxes in prop::collection::vec((0..200u8, 0..200u8, 0..30u8, 0..30u8), 1..150),
-    ) {
-        let grammar = Grammar::parse(
-            r#"format 1;
-            symbol box from o: outline;
-            relation close(a: box, b: box) within 5 unordered;
-            reduce close => pair;
-            start Page ::= many pair { text = ""; }
-            output text = text;"#,
-        )?;
-        let rect = |&(x, y, w, h): &(u8, u8, u8, u8)| Rect::new(x.into(), y.into(), (x + w).into(), (y + h).into());
-        let boxes: Vec<Rect> = boxes.iter().map(rect).collect();
-        let mut drawing = Drawing::new();
-        boxes.iter().for_each(|rect| _ = drawing.component(Component::new("box", *rect)));
-        let scanned = scan(&drawing, &grammar, &Options::default());
-        let relations = scanned.graph().edges().filter(|edge| edge.label() == "close");
-        let found: Vec<Vec<Rect>> = relations.map(|edge| edge.parts().map(|part| part.shape().bounds()).collect()).collect();
-
-        let gap = |a: Rect, b: Rect| (a.x0 - b.x1).max(b.x0 - a.x1).max(0.0).hypot((a.y0 - b.y1).max(b.y0 - a.y1).max(0.0));
-        let pairs = boxes.iter().enumerate().flat_map(|(i, a)| boxes[i + 1..].iter().map(|b| vec![*a, *b]));
-        prop_assert_eq!(found, pairs.filter(|pair| gap(pair[0], pair[1]) <= 5.0).collect::<Vec<_>>());
+    fn the_join_finds_what_comparing_all_pairs_does(boxes in page_of_boxes()) {
+        prop_assert_eq!(pairs_by_join(&boxes), pairs_by_comparing_all(&boxes));
     }
 }
