@@ -193,9 +193,10 @@ mod tests {
     /// Boxes on whole numbers, so that many only touch. One in fifty runs along most of the page.
     fn long_page() -> impl Strategy<Value = Vec<Rect>> {
         let length = prop_oneof![49 => 0..40u16, 1 => 500..4000u16];
-        let upright = (0..100u16, 0..4000u16, 0..30u16, length).prop_map(|(x, y, width, height)| {
-            Rect::new(x.into(), y.into(), (x + width).into(), (y + height).into())
-        });
+        let upright =
+            (0..100u16, 0..4000u16, 0..30u16, length).prop_map(|(x, y, width, height)| {
+                Rect::new(x.into(), y.into(), (x + width).into(), (y + height).into())
+            });
         let boxes = prop::collection::vec(upright, 400..1200);
         (boxes, any::<bool>()).prop_map(|(boxes, is_wide)| {
             let mirrored = |rect: &Rect| Rect::new(rect.y0, rect.x0, rect.y1, rect.x1);
