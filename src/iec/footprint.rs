@@ -2,8 +2,8 @@
 
 use crate::iec::check::types_at;
 use crate::iec::diagram::address_key;
-use crate::iec::identifiers::{Identifiers, is_identifier, is_reserved};
-use crate::iec::model::{Elementary, Literal, Name, Section, Variable};
+use crate::iec::identifiers::{Identifiers, is_reserved};
+use crate::iec::model::{Elementary, Literal, Name, Section, Variable, is_identifier};
 use crate::iec::program::Program;
 
 /// A name or an address that other programs may have too.

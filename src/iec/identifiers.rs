@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::iec::model::Name;
+use crate::iec::model::{Name, is_identifier};
 use crate::iec::standard;
 
 const TYPES: &str = "BOOL BYTE WORD DWORD LWORD SINT INT DINT LINT USINT UINT UDINT ULINT \
@@ -45,14 +45,6 @@ fn is_in_standard_library(name: &str) -> bool {
 pub(super) fn is_instruction(name: &str) -> bool {
     static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| INSTRUCTIONS.split_whitespace().collect());
     WORDS.iter().any(|word| word.eq_ignore_ascii_case(name))
-}
-
-/// Whether it is spelt like an identifier. It may still be reserved.
-pub(super) fn is_identifier(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        && !name.ends_with('_')
-        && !name.contains("__")
 }
 
 /// The identifiers in use. Letter case does not tell them apart.

@@ -4,8 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::Checked;
-use crate::iec::model::{Block, Name, Pou, Task, Variable};
-use crate::iec::plcopen::Sheet;
+use crate::iec::model::{Block, Name, Pou, Sheet, Task, Variable};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Library {

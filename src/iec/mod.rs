@@ -2,12 +2,11 @@
 //!
 //! The parts, each resting on those before it:
 //!
-//! - `model`: POUs, variables, statements and sheets, as plain data.
-//! - `standard`, `identifiers`, `expression_text`, `temporaries`, `library`: what several parts
-//!   share.
-//! - `text`: reads ST and IL.
+//! - `model`, `library`: POUs, variables, networks and sheets, and what a file declares.
+//! - `text`: reads ST, SCL and IL.
+//! - `standard`, `identifiers`, `expression_text`, `temporaries`: what several parts share.
 //! - `check`: resolves names and infers types.
-//! - `scl`: reads Siemens SCL.
+//! - `templating`: checks and prints text that has a template's holes.
 //! - `diagram`: gives meaning to the term of a ladder, a block diagram or a schematic.
 //! - `write`: writes IL, ST, SCL and JSON.
 //! - `plcopen`: reads and writes PLCopen XML.
@@ -15,6 +14,7 @@
 //! - `draw`: draws a POU as a ladder or a block diagram.
 //! - `link`, `partial`: build a program from terms or from a project.
 //! - `run`: the simulator.
+//! - `tags`, `load`: read tag tables, and tell the kinds of file apart.
 //! - `dataflow`, `compare`: what one scan computes, and whether two programs compute the same.
 //!
 //! None of them looks at ink or knows the command line. The grammars come from the caller.
@@ -35,10 +35,11 @@ mod partial;
 mod plcopen;
 mod program;
 mod run;
-pub(crate) mod scl;
+
 mod settings;
 mod standard;
 mod tags;
+pub(crate) mod templating;
 mod temporaries;
 mod text;
 mod write;

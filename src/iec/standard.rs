@@ -2,14 +2,12 @@
 
 use std::sync::LazyLock;
 
-use crate::iec::check::{Environment, check};
 use crate::iec::library::Body;
 use crate::iec::model::{Elementary, Name, Operator, Pou, Type, TypeSet};
 use crate::iec::text;
 
 /// Not yet checked, so their expressions have no types.
 static BLOCKS: LazyLock<Vec<Pou>> = LazyLock::new(read_blocks);
-static CHECKED_BLOCKS: LazyLock<Vec<Pou>> = LazyLock::new(check_blocks);
 
 /// Each counter counts in INT, and has a twin such as `CTU_DINT` for each of these.
 const COUNTER_TYPES: [Elementary; 4] = [
@@ -19,13 +17,12 @@ const COUNTER_TYPES: [Elementary; 4] = [
     Elementary::Ulint,
 ];
 
-pub(super) fn block(name: &str) -> Option<&'static Pou> {
-    BLOCKS.iter().find(|block| block.name.is(name))
+pub(super) fn blocks() -> &'static [Pou] {
+    &BLOCKS
 }
 
-/// With the types of its expressions, as it is run.
-pub(super) fn checked_block(name: &str) -> Option<&'static Pou> {
-    CHECKED_BLOCKS.iter().find(|block| block.name.is(name))
+pub(super) fn block(name: &str) -> Option<&'static Pou> {
+    BLOCKS.iter().find(|block| block.name.is(name))
 }
 
 fn read_blocks() -> Vec<Pou> {
@@ -54,14 +51,6 @@ fn typed_counter(counter: &Pou, ty: Elementary) -> Pou {
         }
     }
     typed
-}
-
-fn check_blocks() -> Vec<Pou> {
-    let mut blocks = BLOCKS.clone();
-    for block in &mut blocks {
-        check(block, &Environment::default(), &mut Vec::new());
-    }
-    blocks
 }
 
 /// The standard name of a pin that CODESYS spells out.

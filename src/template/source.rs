@@ -14,7 +14,7 @@ use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::encoding::decode_or_guess;
 use crate::drawing::Drawing;
 use crate::iec::as_identifier;
-use crate::iec::scl::Dialect;
+use crate::iec::templating::Dialect;
 use crate::translate::options::Options;
 use crate::translate::source::Source;
 

@@ -3,8 +3,9 @@
 use super::checker::Checker;
 use super::classes::{Class, ClassId};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::iec::Checked;
+use crate::iec::expression_text::spelt;
 use crate::iec::model::{Argument, Elementary, Expr, Form, TypeSet};
-use crate::iec::{Checked, write};
 
 /// An operand with the class that it was found to have.
 pub(super) struct Operand<'e> {
@@ -88,7 +89,7 @@ impl Checker<'_> {
         let found = self.classes.get(found);
         let wanted = self.classes.get(wanted);
         if found.is_structure() && wanted.is_structure() {
-            let name = write::spelt(expr);
+            let name = spelt(expr);
             return self.error(
                 Code::TypeClash,
                 format!("`{name}` has other members than the structure that is needed"),
@@ -115,8 +116,8 @@ fn describe_value(expr: &Expr, class: &Class) -> String {
     match &expr.form {
         Form::Literal(literal) => format!("`{}`", literal.spelt(None)),
         _ if is_unnamed(expr) => class.described(),
-        _ if class.is_undecided() => format!("`{}`", write::spelt(expr)),
-        _ => format!("`{}`, which has {}", write::spelt(expr), class.described()),
+        _ if class.is_undecided() => format!("`{}`", spelt(expr)),
+        _ => format!("`{}`, which has {}", spelt(expr), class.described()),
     }
 }
 

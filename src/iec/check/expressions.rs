@@ -4,8 +4,9 @@ use super::checker::Checker;
 use super::classes::{BOOL, Class, ClassId, TIME};
 use super::conversions::Operand;
 use crate::base::diagnostic::Code;
+use crate::iec::Checked;
+use crate::iec::expression_text::spelt;
 use crate::iec::model::{Elementary, Expr, Form, Literal, Operator, TypeSet, Typing};
-use crate::iec::{Checked, write};
 
 /// The types of an operation whose operands are not all alike, such as a time times a number.
 struct MixedSignature {
@@ -57,7 +58,7 @@ impl Checker<'_> {
                 return self.give_class(expr, part.class, expr.ty());
             }
         }
-        let message = format!("`{}` cannot be written to", write::spelt(expr));
+        let message = format!("`{}` cannot be written to", spelt(expr));
         Err(self.error(Code::BadValue, message, "name a variable here"))
     }
 

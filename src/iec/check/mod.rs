@@ -17,11 +17,13 @@ mod conversions;
 mod declarations;
 mod environment;
 mod expressions;
+mod standard_blocks;
 mod standard_calls;
 mod statements;
 
 pub(super) use address::types_at;
 pub(super) use environment::Environment;
+pub(super) use standard_blocks::standard_block;
 
 use self::checker::Checker;
 use crate::base::diagnostic::{Code, Diagnostic};

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::scan::Role;
 use crate::base::diagnostic::Place;
+use crate::iec::check::standard_block;
 use crate::iec::diagram::address_key;
 use crate::iec::model::{Elementary, Initial, Name, Pou, Project, Section, Type, Variable};
-use crate::iec::standard;
 
 /// An array with more elements is not copied, as each would need a slot.
 const MAX_ELEMENTS: i128 = 1000;
@@ -247,7 +247,7 @@ pub(super) fn declared_pou<'a>(project: &'a Project, name: &Name) -> Option<&'a 
 
 /// A POU of the project, or else a standard block.
 pub(super) fn find_pou<'a>(project: &'a Project, name: &Name) -> Option<&'a Pou> {
-    declared_pou(project, name).or_else(|| standard::checked_block(name))
+    declared_pou(project, name).or_else(|| standard_block(name))
 }
 
 /// The variable's address, in a form that is the same for all its spellings.

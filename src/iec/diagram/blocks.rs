@@ -5,8 +5,9 @@ use super::flow::{Flow, Signal};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::model::{
     Argument, Elementary, Expr, Form, Kind, Mark, Name, Operator, Pou, PouKind, Statement,
+    is_identifier,
 };
-use crate::iec::{Checked, identifiers, standard, text};
+use crate::iec::{Checked, standard, text};
 
 fn is(pin: &Pin, name: &str) -> bool {
     pin.name.eq_ignore_ascii_case(name)
@@ -41,12 +42,12 @@ impl Flow<'_> {
                 "write the name just above the block",
             );
         }
-        let is_spelt_out = identifiers::is_identifier(&type_name)
+        let is_spelt_out = is_identifier(&type_name)
             && element
                 .inputs
                 .iter()
                 .chain(&element.outputs)
-                .all(|pin| identifiers::is_identifier(&pin.name));
+                .all(|pin| is_identifier(&pin.name));
         if !is_known && !is_spelt_out {
             return fault(
                 Code::UnknownBlock,

@@ -61,7 +61,7 @@ pub(super) fn as_code(
     }
     if let Some((owner, pin)) = text
         .rsplit_once('.')
-        .filter(|(owner, pin)| is_known(owner) && crate::iec::identifiers::is_identifier(pin))
+        .filter(|(owner, pin)| is_known(owner) && crate::iec::model::is_identifier(pin))
     {
         return Some(Ok(Expr::variable(owner.into()).field(pin.into())));
     }

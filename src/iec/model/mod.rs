@@ -24,6 +24,7 @@ pub(super) use elementary::TypeSet;
 pub(super) use expression::{Access, Argument, Expr, Form, Step, Typing};
 pub(super) use literal::Literal;
 pub(crate) use name::Name;
+pub(super) use name::is_identifier;
 pub(crate) use operator::Operator;
 pub(super) use project::{Pou, PouKind, Project, Task};
 pub(super) use sheet::{Item, Mark, Port, Shape, Sheet, Wire};

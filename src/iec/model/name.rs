@@ -52,3 +52,11 @@ impl fmt::Display for Name {
         f.write_str(&self.0)
     }
 }
+
+/// Whether it is spelt like an identifier. It may still be reserved.
+pub(in crate::iec) fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !name.ends_with('_')
+        && !name.contains("__")
+}

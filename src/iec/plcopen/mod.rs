@@ -11,7 +11,6 @@ mod nets;
 mod read;
 mod write;
 
-pub(super) use super::model::Sheet;
 pub(crate) use components::SheetReader;
 pub(super) use components::recognise;
 pub(super) use read::{is_project, read};

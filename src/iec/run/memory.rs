@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::unit::{FunctionCall, Lowered, Unit, label_positions, lower};
 use super::value::{Record, Value};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::iec::check::standard_block;
 use crate::iec::model::{Form, Initial, Literal, Name, Pou, Project, Section, Type, Variable};
 use crate::iec::{Checked, standard};
 
@@ -48,7 +49,7 @@ impl<'a> Memory<'a> {
 
     fn load(&mut self, name: &Name) -> Checked<Unit> {
         let declared = self.declared_pou(name);
-        let Some(pou) = declared.or_else(|| standard::checked_block(name)) else {
+        let Some(pou) = declared.or_else(|| standard_block(name)) else {
             return Err(missing(name));
         };
         let mut pou = pou.clone();

@@ -6,9 +6,10 @@ use super::cells::{cell, shown};
 use super::columns::Columns;
 use super::machine::Machine;
 use crate::base::controller::{Controller, Probe, Reading, Style};
+use crate::iec::Checked;
+use crate::iec::expression_text::spelt;
 use crate::iec::model::{Elementary, Expr, TypeSet};
 use crate::iec::program::Program;
-use crate::iec::{Checked, write};
 
 /// A running program.
 pub(crate) struct Plc {
@@ -47,7 +48,7 @@ fn describe_probe(id: usize, variable: &Expr) -> Probe {
     };
     Probe {
         id,
-        heading: write::spelt(variable),
+        heading: spelt(variable),
         style,
     }
 }

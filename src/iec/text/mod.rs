@@ -1,21 +1,19 @@
 //! Reads IEC 61131-3 text: declarations, Structured Text, Instruction List, and Siemens' SCL.
 //!
-//! `syntax` makes a tree that keeps every token, and `lower` makes the model of it. `templates`
-//! has what only a template needs: it checks a tree with holes, and prints a tree. Nothing here may
-//! know where a text comes from, nor how a template's formulas are evaluated.
+//! `syntax` makes a tree that keeps every token, and `lower` makes the model of it. Nothing here may
+//! know where a text comes from, nor what its names are declared as.
 
-mod lower;
+pub(super) mod lower;
 pub(super) mod syntax;
-pub(super) mod templates;
 #[cfg(test)]
 mod tests;
 
 use self::syntax::{Class, Dialect, Goal, Node, Parser, ProgramTokens, Token};
 use crate::base::diagnostic::Place;
 use crate::iec::Checked;
-use crate::iec::identifiers::is_identifier;
+
 use crate::iec::library::{Library, TextBody};
-use crate::iec::model::{Expr, Initial, Type};
+use crate::iec::model::{Expr, Initial, Type, is_identifier};
 
 /// Reads a whole file.
 pub(super) fn library(text: &str) -> Checked<Library> {

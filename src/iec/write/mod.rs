@@ -13,7 +13,6 @@ mod rename;
 mod scl;
 mod st;
 
-pub(super) use super::expression_text::{shows_type, spelt};
 pub(super) use declarations::header;
 pub(super) use il::il;
 pub(super) use json::json;

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::iec::identifiers::{Identifiers, is_identifier, is_reserved};
+use crate::iec::identifiers::{Identifiers, is_reserved};
 use crate::iec::model::{
     Argument, Expr, Form, Initial, Kind, Name, Pou, Project, Section, Statement, Step, Type,
-    Variable,
+    Variable, is_identifier,
 };
 
 /// `is_taken` tells the words that the language takes beyond those of ST. The project is copied

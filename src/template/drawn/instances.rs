@@ -8,7 +8,7 @@ use crate::base::parallel;
 use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
 use crate::iec::as_identifier;
-use crate::iec::scl::Dialect;
+use crate::iec::templating::Dialect;
 use crate::render::layout::{self, Piece};
 use crate::template::findings::Checked;
 use crate::template::formula::run::Run;

@@ -9,7 +9,7 @@ use crate::base::value::Value;
 use crate::drawing::{Drawing, Mark, Text};
 use crate::engine::hypergraph;
 use crate::engine::scan::figures;
-use crate::iec::scl::Dialect;
+use crate::iec::templating::Dialect;
 use crate::template::findings::Checked;
 use crate::template::formula::read::Reader;
 use crate::template::formula::syntax::{Expr, Holes, Item, Step};

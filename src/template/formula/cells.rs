@@ -5,7 +5,7 @@ use super::syntax::Kind;
 use super::types::{Name, Type};
 use super::value::Value;
 use crate::base::diagnostic::Diagnostic;
-use crate::iec::scl::Class;
+use crate::iec::templating::Class;
 use crate::iec::{Cell, is_free_name, spelt_address};
 use crate::template::findings::Checked;
 use crate::template::sheet::Sheet;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::base::diagnostic::Place;
-use crate::iec::scl::{Class, Shape, Token};
+use crate::iec::templating::{Class, Shape, Token};
 
 const OPERATORS: [&str; 18] = [
     "AND", "OR", "XOR", "NOT", "MOD", "DIV", "&", "=", "<>", "<", "<=", ">", ">=", "+", "-", "*",

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::types::{Name, Type};
 use super::value::Value;
 use crate::base::diagnostic::Place;
-use crate::iec::scl::{Node, Token};
+use crate::iec::templating::{Node, Token};
 
 /// A template in SCL or ST, seen in two ways.
 pub(crate) struct File {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::iec::scl::{Class, Node, Scopes, Shape};
+use crate::iec::templating::{Class, Node, Scopes, Shape};
 use crate::iec::{Claim, spelt_address};
 
 pub(super) fn claims_of(tree: &Node, scopes: &Scopes) -> Vec<Claim> {

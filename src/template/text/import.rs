@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::base::encoding::decode_or_guess;
 use crate::base::limit::read_file;
-use crate::iec::scl::Dialect;
+use crate::iec::templating::Dialect;
 use crate::template::findings::Checked;
 use crate::template::formula::read::Reader;
 use crate::template::formula::syntax::{File, Holes, Item, Step};

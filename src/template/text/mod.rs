@@ -19,7 +19,7 @@ use super::instance::{Generated, Outcome, Request, is_past_limit};
 use super::sheet::Sheet;
 use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::parallel;
-use crate::iec::scl::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
+use crate::iec::templating::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
 use crate::translate::options::Options;
 
 pub(super) struct TextTemplate {
@@ -89,7 +89,7 @@ impl TextTemplate {
         run.execute(&self.items)?;
         let code = run.finish();
 
-        let tree = scl::parse(code.tokens, self.dialect, Goal::File)?;
+        let tree = templating::parse(code.tokens, self.dialect, Goal::File)?;
         let scopes = Scopes::new(&tree, self.dialect, options.iec_libraries());
         // No hole is left, so any filling will do.
         refuse_if_any(scopes.check(&|_| Filling::Statements, Some(&code.computed_names)))?;

@@ -3,7 +3,7 @@
 use super::claims::claims_of;
 use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::iec::Claim;
-use crate::iec::scl::{self, Dialect, Goal, Node, Scopes};
+use crate::iec::templating::{self, Dialect, Goal, Node, Scopes};
 use crate::template::findings::Checked;
 use crate::template::instance::{Generated, Instance, Outcome};
 use crate::translate::check;
@@ -11,7 +11,7 @@ use crate::translate::options::Options;
 use crate::translate::source::Source;
 
 pub(super) fn translate_st(name: String, tree: &Node, options: &Options) -> Outcome {
-    let text = scl::print(tree);
+    let text = templating::print(tree);
     let mut report = match Source::read(&text) {
         Ok(source) => check(source, options),
         Err(mut error) => {
@@ -43,7 +43,7 @@ fn quote_lines(diagnostics: &mut [Diagnostic], text: &str) {
 
 pub(super) fn print_scl(name: String, tree: &Node, scopes: &Scopes, options: &Options) -> Outcome {
     check_scl_is_wanted(options)?;
-    let text = scl::print(tree);
+    let text = templating::print(tree);
     check_reads_back(&text, tree)?;
     let instance = Instance {
         name,
@@ -81,6 +81,6 @@ fn check_reads_back(text: &str, tree: &Node) -> Checked<()> {
 
 fn parse_scl(text: &str) -> Checked<Node> {
     let lines = Lines::new(text);
-    let tokens = scl::tokens(text, 0..text.len(), &lines, Dialect::Scl, &mut |_| Ok(None))?;
-    scl::parse(tokens, Dialect::Scl, Goal::File)
+    let tokens = templating::tokens(text, 0..text.len(), &lines, Dialect::Scl, &mut |_| Ok(None))?;
+    templating::parse(tokens, Dialect::Scl, Goal::File)
 }

@@ -9,18 +9,18 @@ use crate::iec::model::{Elementary, Section, Type, TypeSet, Variable};
 use crate::iec::text::syntax::{Child, Class, Node, Shape, Token};
 
 /// The name of the type that stands for all that the model has no form for.
-pub(in crate::iec::text) const UNKNOWN_TYPE: &str = "UNKNOWN";
+pub(in crate::iec) const UNKNOWN_TYPE: &str = "UNKNOWN";
 /// A comment after a declaration that starts so lists the variable's spellings in a drawing.
 const DRAWN_AS: &str = "drawn as: ";
 const MAX_STRING_LENGTH: i128 = 65_535;
 
-pub(in crate::iec::text) fn unknown_type() -> Type {
+pub(in crate::iec) fn unknown_type() -> Type {
     Type::Named(UNKNOWN_TYPE.into())
 }
 
 /// What the first line of a section says of all its variables.
 #[derive(Clone, Copy)]
-pub(in crate::iec::text) struct SectionHead {
+pub(in crate::iec) struct SectionHead {
     pub section: Section,
     pub constant: bool,
     pub retain: bool,
@@ -62,7 +62,7 @@ pub(super) fn listed_in(node: &Node, aim: Aim) -> Vec<Variable> {
 }
 
 /// One for each name of a declaration.
-pub(in crate::iec::text) fn variables(declaration: &Node, aim: Aim) -> Vec<Variable> {
+pub(in crate::iec) fn variables(declaration: &Node, aim: Aim) -> Vec<Variable> {
     let ty = match declaration.node_of(Shape::Type) {
         Some(node) => type_of(node, aim),
         None => unknown_type(),
@@ -115,7 +115,7 @@ fn describe(variable: &mut Variable, declaration: &Node) {
     }
 }
 
-pub(in crate::iec::text) fn type_of(node: &Node, aim: Aim) -> Type {
+pub(in crate::iec) fn type_of(node: &Node, aim: Aim) -> Type {
     match node.first_token() {
         Some(first) if first.is("STRUCT") => Type::Struct(listed_in(node, aim)),
         Some(first) if first.is("ARRAY") => array(node, aim),

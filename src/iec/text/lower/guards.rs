@@ -6,7 +6,7 @@ use crate::iec::text::syntax::{Node, Shape, Token};
 
 /// That the formula of a directive holds, or that it does not.
 #[derive(Clone, PartialEq)]
-pub(in crate::iec::text) struct Condition {
+pub(in crate::iec) struct Condition {
     pub formula: Arc<str>,
     pub holds: bool,
 }
@@ -33,15 +33,15 @@ impl Condition {
 }
 
 /// The conditions under which something is generated.
-pub(in crate::iec::text) type Guard = Vec<Condition>;
+pub(in crate::iec) type Guard = Vec<Condition>;
 
-pub(in crate::iec::text) struct Item<'a> {
+pub(in crate::iec) struct Item<'a> {
     pub node: &'a Node,
     pub guard: Guard,
 }
 
 /// The items of a list that stands under `guard`, whatever directives they are in.
-pub(in crate::iec::text) fn items<'a>(list: &'a Node, guard: &[Condition]) -> Vec<Item<'a>> {
+pub(in crate::iec) fn items<'a>(list: &'a Node, guard: &[Condition]) -> Vec<Item<'a>> {
     let mut found = Vec::new();
     for node in list.nodes() {
         if node.shape == Shape::Directed {

@@ -7,7 +7,7 @@ use crate::iec::text::syntax::{Child, Node};
 /// The parser lets only these forms into a program.
 const WELL_FORMED: &str = "an initial value is an operand, an array or a structure";
 
-pub(in crate::iec::text) fn initial(node: &Node) -> Initial {
+pub(in crate::iec) fn initial(node: &Node) -> Initial {
     value(&node.children)
 }
 

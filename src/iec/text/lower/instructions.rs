@@ -21,7 +21,7 @@ const PINS: [&str; 8] = ["S1", "R1", "CLK", "CU", "CD", "PV", "IN", "PT"];
 /// The other operators that do something and leave the current result as it is.
 const ACTIONS: [&str; 6] = ["ST", "S", "R", "CAL", "JMP", "RET"];
 
-pub(in crate::iec::text) fn instructions(instructions: Vec<Instruction>) -> Checked<TextBody> {
+pub(in crate::iec) fn instructions(instructions: Vec<Instruction>) -> Checked<TextBody> {
     let lines: Vec<Line> = instructions.into_iter().map(Line::new).collect();
     let flow = Flow::of(&lines);
     let mut accumulator = Accumulator::default();

@@ -7,7 +7,7 @@ use crate::iec::text::syntax::{Node, Token};
 
 /// What the model is made for.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::iec::text) enum Aim {
+pub(in crate::iec) enum Aim {
     /// It does what the text does. The tree must have been parsed as a program.
     Run,
     /// It only needs the same types as the text, which may have holes and forms that the model
@@ -16,7 +16,7 @@ pub(in crate::iec::text) enum Aim {
 }
 
 /// Says what the tree alone does not tell. The defaults take each name as it is written.
-pub(in crate::iec::text) trait Resolver {
+pub(in crate::iec) trait Resolver {
     /// Stands for a value that the model has no form for.
     fn unknown(&mut self, place: Place) -> Expr;
 
@@ -55,7 +55,7 @@ pub(in crate::iec::text) trait Resolver {
     fn statement_hole(&mut self, _hole: &Token) {}
 }
 
-pub(in crate::iec::text) struct Lowering<'a> {
+pub(in crate::iec) struct Lowering<'a> {
     pub(super) aim: Aim,
     pub(super) resolver: &'a mut dyn Resolver,
     /// When the code at hand is generated, if that is known.
@@ -92,12 +92,12 @@ impl Resolver for AsWritten {
 }
 
 /// Of a program.
-pub(in crate::iec::text) fn statements(list: &Node) -> Block {
+pub(in crate::iec) fn statements(list: &Node) -> Block {
     Lowering::for_running(&mut AsWritten).block(list)
 }
 
 /// Of a program.
-pub(in crate::iec::text) fn expression(node: &Node) -> Expr {
+pub(in crate::iec) fn expression(node: &Node) -> Expr {
     Lowering::for_running(&mut AsWritten).expression(node)
 }
 

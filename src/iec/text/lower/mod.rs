@@ -14,9 +14,11 @@ mod lowering;
 mod statements;
 mod units;
 
-pub(super) use declarations::{SectionHead, UNKNOWN_TYPE, type_of, unknown_type, variables};
-pub(super) use guards::{Condition, Guard, Item, items};
-pub(super) use initials::initial;
-pub(super) use instructions::instructions;
-pub(super) use lowering::{Aim, Lowering, Resolver, expression, statements};
-pub(super) use units::{pou_kind, result_variable, unit};
+pub(in crate::iec) use declarations::{
+    SectionHead, UNKNOWN_TYPE, type_of, unknown_type, variables,
+};
+pub(in crate::iec) use guards::{Condition, Guard, Item, items};
+pub(in crate::iec) use initials::initial;
+pub(in crate::iec) use instructions::instructions;
+pub(in crate::iec) use lowering::{Aim, Lowering, Resolver, expression, statements};
+pub(in crate::iec) use units::{pou_kind, result_variable, unit};

@@ -9,7 +9,7 @@ use crate::iec::library::{Body, Library, TextBody};
 use crate::iec::model::{Pou, PouKind, Section, Type, Variable};
 use crate::iec::text::syntax::{Node, ParsedBody, ParsedUnit, Shape};
 
-pub(in crate::iec::text) fn unit(unit: ParsedUnit, library: &mut Library) -> Checked<()> {
+pub(in crate::iec) fn unit(unit: ParsedUnit, library: &mut Library) -> Checked<()> {
     let ParsedUnit { tree, body } = unit;
     if tree.starts_with("TYPE") {
         library.types.extend(types(&tree));
@@ -49,7 +49,7 @@ fn add_loose_variables(variables: Vec<Variable>, library: &mut Library) {
 }
 
 /// None if the unit is no POU of the standard.
-pub(in crate::iec::text) fn pou_kind(unit: &Node) -> Option<PouKind> {
+pub(in crate::iec) fn pou_kind(unit: &Node) -> Option<PouKind> {
     let mut kinds = PouKind::ALL.iter().map(|&(kind, ..)| kind);
     kinds.find(|kind| unit.starts_with(kind.keyword()))
 }
@@ -69,7 +69,7 @@ fn pou(unit: &Node, kind: PouKind) -> Option<Pou> {
 }
 
 /// A function's result has the function's name.
-pub(in crate::iec::text) fn result_variable(function: &Pou, ty: Type) -> Variable {
+pub(in crate::iec) fn result_variable(function: &Pou, ty: Type) -> Variable {
     Variable {
         section: Section::Result,
         ..Variable::new(function.name.clone(), ty, function.place)

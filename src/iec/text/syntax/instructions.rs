@@ -8,7 +8,7 @@ use crate::iec::Checked;
 use crate::iec::model::{Name, Operator};
 
 /// One line. The last of a body has no operator, and holds what stands before the end.
-pub(in crate::iec::text) struct Instruction {
+pub(in crate::iec) struct Instruction {
     /// The comments and pragmas before it, as a list.
     pub remarks: Node,
     /// Where the line starts, if it is parted from the one before by an empty one.
@@ -27,7 +27,7 @@ pub(in crate::iec::text) struct Instruction {
 
 /// An operator, taken apart.
 #[derive(Clone, Copy)]
-pub(in crate::iec::text) struct Mnemonic<'a> {
+pub(in crate::iec) struct Mnemonic<'a> {
     /// Without the C of a condition or the N of a negation.
     pub stem: &'a str,
     pub is_conditional: bool,

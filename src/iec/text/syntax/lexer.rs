@@ -63,7 +63,7 @@ pub(super) fn opens_comment_or_string(text: &str) -> bool {
 }
 
 /// The tokens of a program, each spelt just as in the text. The last is its end.
-pub(in crate::iec::text) struct ProgramTokens<'a> {
+pub(in crate::iec) struct ProgramTokens<'a> {
     lexer: Lexer<'a>,
     lines: Lines<'a>,
     /// Where the text starts in its file.

@@ -21,13 +21,13 @@ mod tree;
 mod types;
 mod units;
 
-pub(super) use instructions::{Instruction, Mnemonic};
-pub(super) use lexer::ProgramTokens;
+pub(in crate::iec) use instructions::{Instruction, Mnemonic};
+pub(in crate::iec) use lexer::ProgramTokens;
 pub(crate) use lexer::tokens;
 pub(crate) use parser::{Goal, parse};
-pub(super) use parser::{Parser, unsupported};
+pub(in crate::iec) use parser::{Parser, unsupported};
 pub(crate) use rules::Dialect;
 pub(crate) use token::{Class, Role, Token};
-pub(super) use tree::Child;
+pub(in crate::iec) use tree::Child;
 pub(crate) use tree::{Node, Shape};
-pub(super) use units::{ParsedBody, ParsedUnit};
+pub(in crate::iec) use units::{ParsedBody, ParsedUnit};

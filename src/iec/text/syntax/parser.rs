@@ -30,7 +30,7 @@ pub(crate) fn parse(tokens: Vec<Token>, dialect: Dialect, goal: Goal) -> Checked
 /// The most characters of a token that a message quotes.
 const MAX_QUOTED: usize = 40;
 
-pub(in crate::iec::text) struct Parser {
+pub(in crate::iec) struct Parser {
     pub(super) rules: Rules,
     /// The tokens to come, without remarks. The last is the end, and is never taken.
     ahead: VecDeque<Token>,
@@ -313,7 +313,7 @@ impl Parser {
     }
 }
 
-pub(in crate::iec::text) fn unsupported(what: &str, place: Place) -> Diagnostic {
+pub(in crate::iec) fn unsupported(what: &str, place: Place) -> Diagnostic {
     Diagnostic::error(Code::Unsupported, format!("{what} is not supported"))
         .at(place)
         .hint("rewrite this part without it")

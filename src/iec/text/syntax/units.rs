@@ -23,14 +23,14 @@ const FLAGS: [&str; 6] = [
     "CODE_VERSION1",
 ];
 
-pub(in crate::iec::text) struct ParsedUnit {
+pub(in crate::iec) struct ParsedUnit {
     pub tree: Node,
     pub body: ParsedBody,
 }
 
 /// What the tree does not say of the body of a POU.
 #[derive(Default)]
-pub(in crate::iec::text) struct ParsedBody {
+pub(in crate::iec) struct ParsedBody {
     /// They take the place of the tree's statements.
     pub instructions: Option<Vec<Instruction>>,
     pub fault: Option<Diagnostic>,

@@ -2,7 +2,7 @@
 
 use super::{Checker, type_clash};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
-use crate::iec::scl::{Class, Filling, Node, Token};
+use crate::iec::templating::{Class, Filling, Node, Token};
 use crate::template::findings::Checked;
 use crate::template::formula::syntax::{Expr, Kind, Part};
 use crate::template::formula::types::{Name, Type};

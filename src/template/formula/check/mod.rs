@@ -17,7 +17,7 @@ use super::cells::{Column, Needs};
 use super::syntax::{Expr, Function, Holes, Kind};
 use super::types::{Name, Type};
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
-use crate::iec::scl::{Filling, Scopes};
+use crate::iec::templating::{Filling, Scopes};
 use crate::template::findings::Checked;
 
 pub(crate) struct Checker<'a> {

@@ -7,7 +7,7 @@ use regex::Regex;
 use super::nesting::{nest, role_of};
 use super::{Reader, leading};
 use crate::base::diagnostic::{Code, Diagnostic, Lines};
-use crate::iec::scl::{self, Class, Goal, Token};
+use crate::iec::templating::{self, Class, Goal, Token};
 use crate::template::findings::Checked;
 use crate::template::formula::syntax::{File, Form, Part};
 
@@ -33,7 +33,7 @@ impl Reader<'_> {
         let tokens = self.code(Extent::File)?;
         Ok(File {
             items: nest(tokens.clone(), self.directives)?,
-            tree: scl::parse(tokens, self.dialect, Goal::File)?,
+            tree: templating::parse(tokens, self.dialect, Goal::File)?,
         })
     }
 
@@ -69,7 +69,7 @@ impl Reader<'_> {
             tokens.retain(|token| !token.is_remark());
             Goal::Expression
         };
-        let tree = scl::parse(with_end, self.dialect, goal)?;
+        let tree = templating::parse(with_end, self.dialect, goal)?;
         Ok(Form::Quote { tokens, tree })
     }
 
@@ -78,7 +78,7 @@ impl Reader<'_> {
         // Brackets around a quote do not count within it.
         let outer_brackets = std::mem::take(&mut self.open_brackets);
         let range = self.offset..self.source.len();
-        let mut tokens = scl::tokens(
+        let mut tokens = templating::tokens(
             self.source,
             range,
             self.lines,

@@ -14,7 +14,7 @@ use super::syntax::{Holes, Step};
 use super::types::Name;
 use crate::base::diagnostic::{Code, Diagnostic, Lines, Place};
 use crate::base::limit::check_depth;
-use crate::iec::scl::Dialect;
+use crate::iec::templating::Dialect;
 use crate::template::findings::Checked;
 
 /// How many characters of unexpected text a message quotes.

@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::limit::check_depth;
-use crate::iec::scl::{Class, Role, Token};
+use crate::iec::templating::{Class, Role, Token};
 use crate::template::findings::Checked;
 use crate::template::formula::syntax::{Item, Step};
 

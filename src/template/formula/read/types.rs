@@ -2,7 +2,7 @@
 
 use super::Reader;
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
-use crate::iec::scl;
+use crate::iec::templating;
 use crate::template::findings::Checked;
 use crate::template::formula::syntax::Typed;
 use crate::template::formula::types::{Name, Type};
@@ -78,7 +78,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn iec_type(&mut self) -> Checked<Name> {
-        Ok(scl::type_named(&self.name()?))
+        Ok(templating::type_named(&self.name()?))
     }
 }
 

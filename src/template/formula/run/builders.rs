@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::bad_value;
 use crate::base::diagnostic::Place;
-use crate::iec::scl::{Class, Token};
+use crate::iec::templating::{Class, Token};
 use crate::iec::{as_identifier, spelt_address, spelt_text};
 use crate::template::findings::Checked;
 use crate::template::formula::snippet::{Snippet, token};

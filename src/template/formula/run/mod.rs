@@ -20,7 +20,7 @@ use super::value::Value;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::limit::Limit;
 use crate::iec;
-use crate::iec::scl::{Class, Dialect, Token};
+use crate::iec::templating::{Class, Dialect, Token};
 use crate::template::findings::Checked;
 use crate::template::sheet::Sheet;
 

@@ -4,7 +4,7 @@
 
 use super::{Run, bad_value};
 use crate::base::diagnostic::{Lines, Place};
-use crate::iec::scl::{self, Class, Dialect, Token};
+use crate::iec::templating::{self, Class, Dialect, Token};
 use crate::iec::{as_identifier, spelt_real};
 use crate::template::findings::Checked;
 use crate::template::formula::snippet::{Snippet, is_operator, token};
@@ -171,7 +171,8 @@ fn literal(text: &str, place: Place) -> Snippet {
 /// The token of a text that is one name or one address.
 fn as_one_name(text: &str, dialect: Dialect) -> Option<Token> {
     let lines = Lines::new(text);
-    let tokens = scl::tokens(text, 0..text.len(), &lines, dialect, &mut |_| Ok(None)).ok()?;
+    let tokens =
+        templating::tokens(text, 0..text.len(), &lines, dialect, &mut |_| Ok(None)).ok()?;
     let [only, _end] = <[Token; 2]>::try_from(tokens).ok()?;
     matches!(only.class, Class::Word | Class::Name | Class::Address).then_some(only)
 }

@@ -10,11 +10,11 @@ use super::types::type_named;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::Checked;
 use crate::iec::check::{Environment, check};
+use crate::iec::expression_text::shows_type;
 use crate::iec::library::Library;
 use crate::iec::model::{Block, Elementary, Expr, Kind, Name, Pou, PouKind, Statement, Type};
 use crate::iec::text::lower::{Guard, Lowering};
 use crate::iec::text::syntax::{Class, Dialect, Node, Shape};
-use crate::iec::write::shows_type;
 
 /// What a file declares. What the model has no form for is of unknown type.
 pub(crate) struct Scopes<'a> {

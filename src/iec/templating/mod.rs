@@ -1,0 +1,18 @@
+//! ST and SCL as a template needs them: it checks a syntax tree that has holes, and prints a tree.
+//!
+//! Knows nothing of formulas or sheets, only what kind of thing each hole stands for.
+
+mod checking;
+mod declared;
+mod print;
+mod stand_ins;
+mod types;
+
+pub(crate) use checking::Scopes;
+pub(crate) use print::print;
+pub(crate) use stand_ins::Filling;
+pub(crate) use types::type_named;
+
+pub(crate) use crate::iec::text::syntax::{
+    Class, Dialect, Goal, Node, Role, Shape, Token, parse, tokens,
+};
