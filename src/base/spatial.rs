@@ -1,5 +1,6 @@
 //! Finds boxes by place, with rstar's R-trees.
 
+use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -93,8 +94,8 @@ impl BoxTree {
         found.sort_unstable();
     }
 
-    /// The first `most` of them, in an order that is the same each time. Returns whether there may
-    /// be more.
+    /// The first `most` of them. The order is the same each time, so a search can be taken up again
+    /// with a larger `most`. Returns whether there may be more.
     pub fn some(&self, rect: Rect, most: usize, found: &mut Vec<u32>) -> bool {
         found.clear();
         let Some(envelope) = envelope(rect) else {
@@ -121,6 +122,12 @@ impl BoxTree {
             .iter()
             .take_while(move |strip| strip.start <= to);
         near.map(|strip| &strip.tree).chain([&self.rest])
+    }
+}
+
+impl fmt::Debug for BoxTree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BoxTree").finish_non_exhaustive()
     }
 }
 

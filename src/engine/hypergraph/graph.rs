@@ -5,7 +5,7 @@
 //! Unifying nodes rewrites no edge either: each node points to the one that stands for it.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kurbo::Rect;
 use petgraph::unionfind::UnionFind;
@@ -14,7 +14,6 @@ use crate::base::geometry::Area;
 use crate::base::spatial::BoxTree;
 use crate::base::value::{EdgeId, NodeId, Value, put};
 use crate::engine::hypergraph::label::{EdgeKind, Label, LabelInfo, figure_labels};
-use crate::engine::hypergraph::lazy_tree::LazyTree;
 
 /// Labelled hyperedges with attributes, and the nodes they attach to.
 #[derive(Clone, Debug)]
@@ -61,7 +60,7 @@ struct Ink {
     edge_count: usize,
     attribute_count: usize,
     /// For each figure's label, the R-tree of its ink. All the grammars that are tried share them.
-    trees: Arc<[LazyTree; Label::TAUGHT.0 as usize]>,
+    trees: Arc<[OnceLock<BoxTree>; Label::TAUGHT.0 as usize]>,
 }
 
 // Building.
@@ -269,7 +268,7 @@ impl Hypergraph {
         if !(are_all_ink && are_most_alive) {
             return None;
         }
-        Some(tree.get_or_build(|| self.tree_of(edges.iter().copied())))
+        Some(tree.get_or_init(|| self.tree_of(edges.iter().copied())))
     }
 }
 

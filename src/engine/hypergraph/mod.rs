@@ -8,11 +8,9 @@
 mod edge;
 mod graph;
 mod label;
-mod lazy_tree;
 mod provenance;
 
 pub use edge::Edge;
 pub use graph::Hypergraph;
 pub use label::EdgeKind;
 pub(crate) use label::{BODY, Label, LabelInfo, figure_labels, slot};
-pub(crate) use lazy_tree::LazyTree;

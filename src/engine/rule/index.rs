@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use crate::base::spatial::BoxTree;
 use crate::base::value::EdgeId;
-use crate::engine::hypergraph::{Hypergraph, Label, LabelInfo, LazyTree};
+use crate::engine::hypergraph::{Hypergraph, Label, LabelInfo};
 
 /// The indexes of one graph. They may list retired edges, which searches skip.
 pub(crate) struct Index {
@@ -39,7 +39,7 @@ impl Index {
             return tree;
         }
         let tree = &self.by_label[label.index()].places;
-        tree.get_or_build(|| graph.tree_of(graph.live_labelled(label)))
+        tree.get_or_init(|| graph.tree_of(graph.live_labelled(label)))
     }
 
     /// The edges of a label by the root of the node at one tentacle.
@@ -60,7 +60,7 @@ impl Index {
 }
 
 struct LabelIndex {
-    places: LazyTree,
+    places: OnceLock<BoxTree>,
     /// By tentacle.
     by_node: Vec<OnceLock<Lists>>,
     /// By tentacle.
@@ -71,7 +71,7 @@ impl LabelIndex {
     fn new(tentacles: usize) -> Self {
         let unbuilt = || (0..tentacles).map(|_| OnceLock::new()).collect();
         Self {
-            places: LazyTree::default(),
+            places: OnceLock::new(),
             by_node: unbuilt(),
             by_part: unbuilt(),
         }
