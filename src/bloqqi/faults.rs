@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::model::{Model, TypeId, UNKNOWN};
 use super::syntax::{File, Word};
-use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest_or};
 
 pub(super) type Checked<T> = Result<T, Diagnostic>;
 
@@ -80,7 +80,7 @@ impl Faults {
             .keys()
             .take(MAX_TYPE_CANDIDATES)
             .map(|known| &**known);
-        let hint = spelling_hint_or(
+        let hint = suggest_or(
             &name.text,
             known,
             "declare it, or give its library with --with",
@@ -88,20 +88,6 @@ impl Faults {
         let message = format!("there is no type `{name}`");
         self.error(Code::Undeclared, name.place, message, hint);
         UNKNOWN
-    }
-}
-
-/// A hint that names a close candidate, or else `fallback`: all of them would be too many to list.
-pub(super) fn spelling_hint_or<'a>(
-    name: &str,
-    known: impl Iterator<Item = &'a str>,
-    fallback: &str,
-) -> String {
-    let hint = suggest(name, known);
-    if hint.starts_with("did") {
-        hint
-    } else {
-        fallback.into()
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod code;
 mod lines;
+mod spelling;
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -12,6 +13,7 @@ use kurbo::{Point, Rect};
 
 pub use code::Code;
 pub(crate) use lines::Lines;
+pub(crate) use spelling::{suggest, suggest_or};
 
 /// Whether a diagnostic stops the translation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -251,21 +253,4 @@ pub(crate) fn sort(diagnostics: &mut Vec<Diagnostic>) {
         by_group.then_with(|| a.place.reading_order(b.place))
     });
     diagnostics.dedup();
-}
-
-/// A hint that names the candidate closest to a misspelt word, or else lists them.
-pub(crate) fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    let mut candidates: Vec<&str> = candidates.into_iter().collect();
-    candidates.sort_unstable();
-    candidates.dedup();
-    let edits = |candidate: &str| strsim::damerau_levenshtein(word, candidate);
-    let Some(closest) = candidates.iter().min_by_key(|candidate| edits(candidate)) else {
-        return "declare it first".into();
-    };
-    // With more than one slip in three letters, it is another word.
-    if edits(closest) <= word.len().div_ceil(3) {
-        format!("did you mean `{closest}`?")
-    } else {
-        format!("choose from: {}", candidates.join(", "))
-    }
 }

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reader::Reader;
 use super::sheet::{Part, Role, Sheet};
-use crate::base::diagnostic::{Code, Diagnostic};
-use crate::bloqqi::faults::{Checked, spelling_hint_or};
+use crate::base::diagnostic::{Code, Diagnostic, suggest_or};
+use crate::bloqqi::faults::Checked;
 use crate::bloqqi::model::{Block, BlockKey, TypeId};
 use crate::bloqqi::syntax::{self, Name, Word, short_type};
 
@@ -88,7 +88,7 @@ impl Reader<'_> {
             return Ok(ty);
         }
         let known = self.model.by_name.keys().map(|known| &**known);
-        let hint = spelling_hint_or(name, known, "draw it, or give its library with --with");
+        let hint = suggest_or(name, known, "draw it, or give its library with --with");
         Err(Diagnostic::error(Code::Undeclared, format!("there is no type `{name}`")).hint(hint))
     }
 

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use super::cells::{Column, Needs};
 use super::syntax::{Expr, Function, Holes, Kind};
 use super::types::{Name, Type};
-use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, Place, suggest, suggest_or};
 use crate::iec::templating::{Filling, Scopes};
 use crate::template::findings::Checked;
 
@@ -106,13 +106,12 @@ impl<'a> Checker<'a> {
     }
 
     fn undeclared(&self, name: &str, place: Place) -> Diagnostic {
-        let suggestion = suggest(name, self.variables.iter().map(|known| &*known.name));
-        // Unless the name is misspelt, a list of all the others would not help.
-        let hint = if suggestion.starts_with("did") {
-            &suggestion
-        } else {
-            "declare it before its use, with @param or @var"
-        };
+        let known = self.variables.iter().map(|known| &*known.name);
+        let hint = suggest_or(
+            name,
+            known,
+            "declare it before its use, with @param or @var",
+        );
         Diagnostic::error(Code::Undeclared, format!("`{name}` is not declared"))
             .at(place)
             .hint(hint)
