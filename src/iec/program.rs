@@ -91,7 +91,7 @@ fn uses(user: &Pou, name: &Name) -> bool {
         return true;
     }
     let mut is_called = false;
-    user.body.clone().visit(&mut |expr, _| {
+    user.body.inspect(&mut |expr, _| {
         is_called |= matches!(&expr.form, Form::Call(callee, _) if callee == name);
     });
     is_called
