@@ -213,6 +213,24 @@ fn a_drawing_keeps_a_guard_and_is_no_template() {
     assert_eq!(trace.csv(), "q\nfalse\ntrue\n");
 }
 
+#[test]
+fn an_edge_that_guards_a_division_is_not_drawn_inverted() {
+    let ladder = "
+|          +-----------+
+|   Go     |    DIV    |
++--[P]-----|EN      ENO|-
+|          |           |
+|     12 --|IN1     OUT|-- m
+|          |           |
+|      k --|IN2        |
+|          +-----------+
+";
+    let redrawn = program(&drawn(&program(ladder), "ladder"));
+    let mut simulation = Simulation::new(&redrawn, PERIOD).unwrap();
+    let trace = simulation.run("inputs", "Go,k\n0,2\n1,3\n1,4").unwrap();
+    assert_eq!(trace.csv(), "m\n0\n4\n4\n");
+}
+
 #[cfg(feature = "editor")]
 #[test]
 fn tidying_keeps_the_wires_between_blocks() {

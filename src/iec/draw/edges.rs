@@ -42,6 +42,11 @@ pub(super) fn as_contact(expr: &Expr) -> Option<(Mark, &Expr)> {
     }
 }
 
+/// Whether an edge contact stands anywhere in the expression.
+pub(super) fn has_contact(expr: &Expr) -> bool {
+    as_contact(expr).is_some() || expr.children().into_iter().any(has_contact)
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Slope {
     Rising,

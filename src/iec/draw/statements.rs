@@ -1,5 +1,6 @@
 //! Turns statements into networks, each of which does one thing under one condition.
 
+use super::edges;
 use super::network::{Action, Call, Coil, Network, Notation, Onward, Step, is_always};
 use super::scope::{Scope, pin_of, roots};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
@@ -156,7 +157,14 @@ impl Builder<'_> {
     }
 
     fn jump_unless(&mut self, condition: &Expr, label: &Name) {
-        self.jump(condition.clone().negated(), label);
+        if !edges::has_contact(condition) {
+            return self.jump(condition.clone().negated(), label);
+        }
+        // An edge contact has no negated form, so the condition jumps over a jump.
+        let then = self.labels.invent("edge");
+        self.jump(condition.clone(), &then);
+        self.jump(true.into(), label);
+        self.networks.push(Network::Label(then));
     }
 
     fn jump(&mut self, power: Expr, label: &Name) {
