@@ -58,6 +58,8 @@ fn item_at<'a>(collection: &'a Value, key: &Value) -> Option<&'a Value> {
 fn order(left: &Value, right: &Value) -> Option<Ordering> {
     match (left, right) {
         (Text(left), Text(right)) => Some(left.cmp(right)),
+        // A real has too few digits to tell large neighbours apart.
+        (Int(left), Int(right)) | (Time(left), Time(right)) => Some(left.cmp(right)),
         _ => left.number().partial_cmp(&right.number()),
     }
 }
