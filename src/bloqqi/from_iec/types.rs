@@ -53,7 +53,7 @@ pub(super) fn unsupported(what: &str, place: Place) -> Diagnostic {
 pub(super) fn time_literal(nanoseconds: i128, place: Place) -> Checked<String> {
     if nanoseconds % MILLISECOND == 0
         && let Ok(milliseconds) = i32::try_from(nanoseconds / MILLISECOND)
-        && milliseconds.abs() <= MAX_TIME
+        && (-MAX_TIME..=MAX_TIME).contains(&milliseconds)
     {
         return Ok(milliseconds.to_string());
     }
