@@ -2,10 +2,10 @@ use regex::Regex;
 
 use super::library_in;
 use super::syntax::{Dialect, Goal, Node, parse, tokens};
-use super::templates::print;
 use crate::base::diagnostic::Lines;
 use crate::base::encoding::decode_or_guess;
 use crate::iec::library::Body;
+use crate::iec::templating::print;
 
 const MIXER_IN_SCL: &str = r#"
 TYPE "Recipe" VERSION : 0.1
