@@ -10,4 +10,6 @@ mod outlines;
 pub use area::{Area, Polyline};
 pub(crate) use likeness::{farthest, mismatch};
 pub(crate) use lines::{bounds_of, crossing, nearest_on, outside};
-pub(crate) use outlines::{Blot, blots, flatten, polygon_area};
+#[cfg(feature = "outlines")]
+pub(crate) use outlines::Blot;
+pub(crate) use outlines::{blots, flatten, polygon_area};
