@@ -1,6 +1,7 @@
 //! The editor's state and its commands. The page only shows what is here, so a reload loses nothing.
 //!
 //! Palette, layout, edits and the live view all come from the grammar. Only Bloqqi's types and choices have code of their own.
+//! It knows nothing of files or HTTP, which are the command's.
 
 mod checking;
 mod directed;
