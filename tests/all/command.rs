@@ -345,3 +345,13 @@ fn colour_can_be_forced_and_forbidden() {
         assert_eq!(run.stderr.contains('\x1b'), is_coloured, "{settings}");
     }
 }
+
+#[test]
+fn a_template_is_checked_without_a_sheet() {
+    let desk = Desk::new();
+    let template = include_str!("../../fixtures/templates/valve.scl");
+    desk.write("valve.scl", template);
+    desk.run("check valve.scl", Done);
+    desk.write("valve.scl", template.replace("END_VAR", ""));
+    desk.run("check valve.scl", Faults);
+}

@@ -6,10 +6,12 @@ mod cases;
 mod codes;
 #[cfg(feature = "cli")]
 mod command;
+mod layout;
 mod library;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
 mod properties;
+mod scanning;
 mod support;
 mod tables;
 mod templates;

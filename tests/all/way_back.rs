@@ -194,6 +194,36 @@ fn what_others_can_see_or_change_is_compared() {
 }
 
 #[test]
+fn an_input_that_each_program_writes_in_its_own_way_differs() {
+    let code = main_with("VAR_IN_OUT s : BOOL;", "s := ?;");
+    assert_eq!(verdict(&code, "a", "NOT a"), "different");
+}
+
+#[test]
+fn an_output_that_one_program_lacks_is_no_helper() {
+    let code = "PROGRAM Main VAR a, q : BOOL; END_VAR ? END_PROGRAM";
+    let direct = "q := NOT a;";
+    let through = |section| format!("{section} h : BOOL; END_VAR h := NOT a; q := h;");
+    assert_eq!(verdict(code, &through("VAR"), direct), "same");
+    assert_eq!(verdict(code, &through("VAR_OUTPUT"), direct), "different");
+}
+
+#[test]
+fn an_input_that_one_program_lacks_is_tried_too() {
+    let code = "PROGRAM Main VAR a, q : BOOL; END_VAR ? END_PROGRAM";
+    let with_override = "VAR x : BOOL; END_VAR q := a OR x;";
+    assert_eq!(verdict(code, with_override, "q := a;"), "different");
+}
+
+#[test]
+fn a_difference_that_no_random_trial_would_hit_is_found() {
+    let keys: Vec<String> = (1..=30).map(|number| format!("key{number}")).collect();
+    let pairs: Vec<String> = keys.chunks(2).map(|pair| pair.join(" AND NOT ")).collect();
+    let code = main_with(&format!("VAR {} : BOOL;", keys.join(", ")), "q := ?;");
+    assert_eq!(verdict(&code, &pairs.join(" AND "), "FALSE"), "different");
+}
+
+#[test]
 fn a_variable_is_no_helper_for_being_named_like_one() {
     let drawing = sketch::svg("|   A     Y\n|--[P]---( )\n|");
     let code = written(&drawing, "st").replace("END_VAR", "A_rise2 : BOOL; END_VAR A_rise2 := A;");
