@@ -1,6 +1,7 @@
 //! Reads a drawing and tells what program it is.
 //!
-//! [`translate`] does the whole job. Its steps are public too, each with a result that can be inspected:
+//! [`translate`] does the whole job. Its steps are public too, each with a result that can be
+//! inspected:
 //!
 //! ```
 //! use diagrammar::{Drawing, Grammar, Options, evaluate, parse, reduce, scan};

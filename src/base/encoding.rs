@@ -14,7 +14,8 @@ const HEAD_BYTES: usize = 1 << 16;
 /// An XML declaration ends within this many bytes.
 const DECLARATION_BYTES: usize = 200;
 
-/// Decodes by byte-order mark, else by XML declaration, else as UTF-8. A code page is never guessed.
+/// Decodes by byte-order mark, else by XML declaration, else as UTF-8. A code page is never
+/// guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     limit::check_size(bytes)?;
     let (encoding, bytes) = marked_encoding(bytes);

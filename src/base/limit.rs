@@ -23,7 +23,8 @@ pub enum Limit {
     FileSize,
     /// The bytes that an SVGZ, a PDF, a workbook or the entities of XML unpack to.
     UnpackedSize,
-    /// The levels of groups, blocks, brackets and statements. Each level may take 16 kB of the caller's stack.
+    /// The levels of groups, blocks, brackets and statements. Each level may take 16 kB of the
+    /// caller's stack.
     Nesting,
     /// The shapes of an SVG, a DXF or a page of a PDF, each counted as often as it is used.
     Shapes,

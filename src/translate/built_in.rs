@@ -67,7 +67,8 @@ pub(super) fn detected() -> impl DoubleEndedIterator<Item = &'static str> {
     LANGUAGES.into_iter().filter(|name| *name != "ladder-basic")
 }
 
-/// A built-in language as far as its `detect` goes, which is quick to load. `None` if it has no `detect`.
+/// A built-in language as far as its `detect` goes, which is quick to load. `None` if it has no
+/// `detect`.
 pub(super) fn signs_of(name: &str) -> Option<Grammar> {
     if !FILES.text(name)?.contains("\ndetect ") {
         return None;
@@ -125,7 +126,8 @@ impl Grammar {
         Self::load(source, FILES, Extent::Whole)
     }
 
-    /// Loads a grammar file, and the files it imports. If it cannot be read, the error's code is `io`.
+    /// Loads a grammar file, and the files it imports. If it cannot be read, the error's code is
+    /// `io`.
     pub fn open(path: impl AsRef<Path>) -> Result<Grammar, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();

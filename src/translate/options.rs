@@ -70,7 +70,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The language for [`translate`](crate::translate). By default, the built-in one that explains the most ink.
+    /// The language for [`translate`](crate::translate). By default, the built-in one that explains
+    /// the most ink.
     #[must_use]
     pub fn grammar(self, grammar: Grammar) -> Self {
         Self {
@@ -88,7 +89,8 @@ impl Options {
         }
     }
 
-    /// Sets an option that the grammar declares, such as `crossings`. A grammar without it is not affected.
+    /// Sets an option that the grammar declares, such as `crossings`. A grammar without it is not
+    /// affected.
     #[must_use]
     pub fn set(mut self, option: &str, value: &str) -> Self {
         self.engine.choices.push(Choice {
@@ -98,7 +100,8 @@ impl Options {
         self
     }
 
-    /// Adds declarations. Of two things with one name, that of the input or of the earlier file counts.
+    /// Adds declarations. Of two things with one name, that of the input or of the earlier file
+    /// counts.
     #[must_use]
     pub fn with(mut self, declarations: Declarations) -> Self {
         self.declarations.push(declarations);
@@ -112,8 +115,9 @@ impl Options {
         self
     }
 
-    /// Picks one POU of a project, with those it uses. For a drawing, it names the POU that is drawn. In Bloqqi it
-    /// names the diagram type to run, whose parameters then serve as inputs and outputs.
+    /// Picks one POU of a project, with those it uses. For a drawing, it names the POU that is
+    /// drawn. In Bloqqi it names the diagram type to run, whose parameters then serve as inputs and
+    /// outputs.
     #[must_use]
     pub fn pou(self, name: &str) -> Self {
         Self {
@@ -131,8 +135,8 @@ impl Options {
         }
     }
 
-    /// Whether [`check`](crate::check) gives the text of a faulty drawing too: the networks that were understood, a
-    /// comment for each gap, and a declaration that no compiler accepts.
+    /// Whether [`check`](crate::check) gives the text of a faulty drawing too: the networks that
+    /// were understood, a comment for each gap, and a declaration that no compiler accepts.
     #[must_use]
     pub fn partial(self, partial: bool) -> Self {
         Self { partial, ..self }
@@ -150,7 +154,8 @@ impl Options {
         Self { driver, ..self }
     }
 
-    /// How often the program is to run. Timers that become Bloqqi count such periods, and an FMU samples at it.
+    /// How often the program is to run. Timers that become Bloqqi count such periods, and an FMU
+    /// samples at it.
     #[must_use]
     pub fn period(self, period: Duration) -> Self {
         Self {

@@ -9,7 +9,8 @@ use crate::iec;
 use crate::iec::Comparison;
 use crate::render::layout::{self, Tile};
 
-/// A program that has passed all checks, in IEC 61131-3 or in Bloqqi. A [`Simulation`](crate::Simulation) runs it.
+/// A program that has passed all checks, in IEC 61131-3 or in Bloqqi. A
+/// [`Simulation`](crate::Simulation) runs it.
 #[derive(Clone, Debug)]
 pub struct Program(pub(crate) Language);
 
@@ -22,7 +23,8 @@ pub(crate) enum Language {
 impl Program {
     /// Draws the main POU, or the diagram types, as plain SVG that reads back as the same program.
     ///
-    /// `notation` is `ladder`, `fbd` or `bloqqi`. Without one, a block diagram and Bloqqi keep theirs, and all else is a ladder.
+    /// `notation` is `ladder`, `fbd` or `bloqqi`. Without one, a block diagram and Bloqqi keep
+    /// theirs, and all else is a ladder.
     ///
     /// ```
     /// use diagrammar::{Options, Source, check, translate};
@@ -97,14 +99,17 @@ impl Program {
         Ok(iec::compare([first, second])?)
     }
 
-    /// The features and the recommendations that a Bloqqi diagram type offers, in the order in which they act.
+    /// The features and the recommendations that a Bloqqi diagram type offers, in the order in
+    /// which they act.
     pub fn choices(&self, diagram_type: &str) -> Result<Vec<Choice>, Error> {
         Ok(self.as_bloqqi()?.choices(diagram_type)?)
     }
 
-    /// The Bloqqi text of a block that has the type, specialised by a selection of its [choices](Self::choices).
+    /// The Bloqqi text of a block that has the type, specialised by a selection of its
+    /// [choices](Self::choices).
     ///
-    /// An entry is a choice's name, perhaps with `=Type`. `a.b` chooses `b` within the block `a`. Their order does not matter.
+    /// An entry is a choice's name, perhaps with `=Type`. `a.b` chooses `b` within the block `a`.
+    /// Their order does not matter.
     ///
     /// ```
     /// use diagrammar::{Options, Source, check};

@@ -21,7 +21,8 @@ pub(crate) enum Content<'a> {
 }
 
 impl Source<'_> {
-    /// Reads a [`Drawing`], PLCopen XML, IEC 61131-3 text in ST or IL, or Bloqqi. The bytes themselves tell which.
+    /// Reads a [`Drawing`], PLCopen XML, IEC 61131-3 text in ST or IL, or Bloqqi. The bytes
+    /// themselves tell which.
     pub fn read(bytes: impl AsRef<[u8]>) -> Result<Source<'static>, Error> {
         Self::read_file("", bytes)
     }
@@ -87,7 +88,8 @@ fn has_extension(name: &str, extension: &str) -> bool {
     name.to_ascii_lowercase().ends_with(extension)
 }
 
-/// What a drawing does not show: types of variables, initial values, addresses, data types, POUs and diagram types.
+/// What a drawing does not show: types of variables, initial values, addresses, data types, POUs
+/// and diagram types.
 #[derive(Clone, Debug)]
 pub struct Declarations(pub(crate) Declared);
 
@@ -98,7 +100,8 @@ pub(crate) enum Declared {
 }
 
 impl Declarations {
-    /// Reads PLCopen XML, IEC 61131-3 text, a tag table in CSV or xlsx, or Bloqqi. Diagnostics call the file `name`.
+    /// Reads PLCopen XML, IEC 61131-3 text, a tag table in CSV or xlsx, or Bloqqi. Diagnostics call
+    /// the file `name`.
     pub fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
         Declared::read(name, bytes.as_ref())
             .map(Self)

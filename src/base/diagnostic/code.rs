@@ -10,8 +10,9 @@ macro_rules! codes {
     ($($(#[$meaning:meta])+ $variant:ident = $name:literal,)+) => {
         /// A kind of fault that the library or a built-in grammar reports.
         ///
-        /// Other grammars can add codes of their own, so [`Diagnostic::code`](super::Diagnostic::code)
-        /// is text. A grammar that uses one of these names gets the effect that goes with it.
+        /// Other grammars can add codes of their own, so
+        /// [`Diagnostic::code`](super::Diagnostic::code) is text. A grammar that uses one of these
+        /// names gets the effect that goes with it.
         ///
         /// ```
         /// use diagrammar::{Code, Options, Source, check};

@@ -100,7 +100,8 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    /// `code` is text because a grammar may choose any. All else uses [`Self::error`] or [`Self::warning`].
+    /// `code` is text because a grammar may choose any. All else uses [`Self::error`] or
+    /// [`Self::warning`].
     pub(crate) fn new(severity: Severity, code: &str, message: impl Into<String>) -> Self {
         Self {
             severity,

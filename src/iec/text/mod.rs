@@ -1,7 +1,7 @@
 //! Reads IEC 61131-3 text: declarations, Structured Text, Instruction List, and Siemens' SCL.
 //!
-//! `syntax` makes a tree that keeps every token, and `lower` makes the model of it. Nothing here may
-//! know where a text comes from, nor what its names are declared as.
+//! `syntax` makes a tree that keeps every token, and `lower` makes the model of it. Nothing here
+//! may know where a text comes from, nor what its names are declared as.
 
 pub(super) mod lower;
 pub(super) mod syntax;

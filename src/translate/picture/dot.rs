@@ -20,7 +20,8 @@ pub(super) fn hypergraph(edges: &[Edge]) -> String {
     let mut points = FxHashMap::default();
     for edge in edges {
         let vertex = graph.add_node(describe(edge));
-        // Each figure and symbol has a node for its body, which is worth showing only if it is used.
+        // Each figure and symbol has a node for its body, which is worth showing only if it is
+        // used.
         let has_body = matches!(edge.kind(), EdgeKind::Figure | EdgeKind::Symbol);
         for (node, tentacle) in edge.nodes().zip(1..) {
             if has_body && degrees[&node] == 1 {

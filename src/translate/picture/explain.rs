@@ -41,7 +41,8 @@ pub enum View {
     Json,
 }
 
-/// One stage of reading a drawing, with the diagnostics up to there. It is shown even if there are errors.
+/// One stage of reading a drawing, with the diagnostics up to there. It is shown even if there are
+/// errors.
 ///
 /// ```
 /// use diagrammar::{Drawing, Options, Stage, View, explain};

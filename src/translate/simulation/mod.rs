@@ -35,7 +35,8 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Starts the main POU or diagram type with its initial values. The clock starts at zero, and gains `period` with each scan.
+    /// Starts the main POU or diagram type with its initial values. The clock starts at zero, and
+    /// gains `period` with each scan.
     pub fn new(program: &Program, period: Duration) -> Result<Self, Error> {
         let controller: Box<dyn Controller> = match &program.0 {
             Language::Iec(program) => Box::new(iec::Plc::new(program)?),
@@ -49,7 +50,8 @@ impl Simulation {
         iec::period(text)
     }
 
-    /// Stores a value, written as in a CSV cell, in a variable such as `Start`, `Tank.Level` or `Speeds[2]`.
+    /// Stores a value, written as in a CSV cell, in a variable such as `Start`, `Tank.Level` or
+    /// `Speeds[2]`.
     pub fn set(&mut self, variable: &str, value: &str) -> Result<(), Error> {
         let target = self.controller.find(variable)?;
         Ok(self.controller.store(target.id, value, '.')?)
@@ -61,7 +63,8 @@ impl Simulation {
         Ok(self.controller.read(source.id)?.text)
     }
 
-    /// Runs one scan. A division by zero, an index out of range, and a loop or a recursion that does not end are errors.
+    /// Runs one scan. A division by zero, an index out of range, and a loop or a recursion that
+    /// does not end are errors.
     pub fn scan(&mut self) -> Result<(), Error> {
         Ok(self.controller.scan(self.period)?)
     }

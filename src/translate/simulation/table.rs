@@ -98,7 +98,8 @@ impl Simulation {
         })
     }
 
-    /// The header is the first of the rows that name the most variables, and then fill the most cells.
+    /// The header is the first of the rows that name the most variables, and then fill the most
+    /// cells.
     fn rows_from_header<'t>(&mut self, table: &'t Table) -> Option<&'t [Row]> {
         let mut candidates = Vec::new();
         for rows in &table.sheets {
