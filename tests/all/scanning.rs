@@ -43,7 +43,7 @@ fn a_bent_wire_that_is_a_fill_keeps_its_corner_wherever_its_border_starts() {
     let expected = figures_from(0);
     assert_eq!(expected.matches(r#""label":"line""#).count(), 2);
     for start in 1..corners.len() {
-        assert_eq!(figures_from(start), expected, "from {}", corners[start]);
+        assert_eq!(figures_from(start), expected, "from corner {start}");
     }
 }
 
