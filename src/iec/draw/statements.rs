@@ -89,7 +89,7 @@ impl Builder<'_> {
             Kind::For(..) => return self.refuse("a FOR loop"),
             Kind::While(..) => return self.refuse("a WHILE loop"),
             Kind::Repeat(..) | Kind::Exit => return self.refuse("a REPEAT loop"),
-            Kind::Pragma(text) if !text.starts_with("{attribute") => {
+            Kind::Pragma(_) if statement.may_hold_foreign_code() => {
                 return self.refuse("a pragma");
             }
             Kind::Return => self.add(power.clone(), Action::Return),
