@@ -76,11 +76,7 @@ pub(super) fn open(
 }
 
 fn language(report: &Report) -> Option<Grammar> {
-    let has_diagram = |own: &&crate::engine::attribute::Evaluation| {
-        own.diagnostics()
-            .iter()
-            .all(|found| !found.is(Code::NoDiagram))
-    };
+    let has_diagram = |own: &&crate::engine::attribute::Evaluation| !own.work.has(Code::NoDiagram);
     report
         .evaluations
         .iter()

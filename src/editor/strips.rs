@@ -242,11 +242,7 @@ impl Strips {
             let ink = ink_in(sheet, band(&self.cuts, strip))?;
             (self.evaluations[strip], self.hashes[strip]) =
                 (read(&ink, grammar, options), hash(&ink));
-            if self.evaluations[strip]
-                .diagnostics()
-                .iter()
-                .any(|found| found.is(Code::NoDiagram))
-            {
+            if self.evaluations[strip].work.has(Code::NoDiagram) {
                 return None;
             }
             on_read(self.evaluations[strip].graph(), band(&self.cuts, strip));

@@ -112,6 +112,11 @@ impl Work {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// Whether a step so far has reported this.
+    pub fn has(&self, code: Code) -> bool {
+        self.diagnostics.iter().any(|found| found.is(code))
+    }
+
     /// Runs rules in order: `let` and `require` here, and the others through `apply`.
     pub fn run(
         &mut self,

@@ -106,7 +106,7 @@ fn load_if_shown(name: &str, pages: &[Figures]) -> Option<Grammar> {
 /// Gets the figures back from the last model, which is quicker than finding them again.
 fn figures_of_last(models: &mut Vec<Model>) -> Option<Hypergraph> {
     // Most grammars give up at once, and then their figures need not be copied.
-    if let Some(given_up) = models.pop_if(|last| has(last, Code::NoDiagram)) {
+    if let Some(given_up) = models.pop_if(|last| last.work.has(Code::NoDiagram)) {
         return Some(given_up.work.graph.into_figures());
     }
     let last = models.last().filter(|last| !last.work.halted)?;
@@ -116,8 +116,8 @@ fn figures_of_last(models: &mut Vec<Model>) -> Option<Hypergraph> {
 /// The models that explain the most ink. There is always one.
 fn best_of(mut models: Vec<Model>) -> Vec<Model> {
     // A grammar with a mistake might have been the right one.
-    if models.iter().any(|model| has(model, Code::Grammar)) {
-        models.retain(|model| has(model, Code::Grammar));
+    if models.iter().any(|model| model.work.has(Code::Grammar)) {
+        models.retain(|model| model.work.has(Code::Grammar));
     } else if models.iter().any(|model| !model.work.halted) {
         models.retain(|model| !model.work.halted);
     }
@@ -131,10 +131,6 @@ fn best_of(mut models: Vec<Model>) -> Vec<Model> {
         .filter(|(_, score)| *score == best)
         .map(|(model, _)| model)
         .collect()
-}
-
-fn has(model: &Model, code: Code) -> bool {
-    model.diagnostics().iter().any(|found| found.is(code))
 }
 
 /// The number of figures that went into the model.

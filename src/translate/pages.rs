@@ -25,13 +25,6 @@ struct ReadPage<'a> {
 }
 
 impl ReadPage<'_> {
-    fn has(&self, code: Code) -> bool {
-        self.evaluation
-            .diagnostics()
-            .iter()
-            .any(|found| found.is(code))
-    }
-
     fn writes_its_own_text(&self) -> bool {
         let outputs = &self.evaluation.grammar().compiled().outputs;
         outputs.iter().any(|output| output.back_end.is_none())
@@ -51,10 +44,7 @@ fn read_single_page(drawing: &Drawing, options: &Options) -> Reading {
     let candidates = Candidates::for_pages(std::slice::from_ref(&figures), options);
     let mut evaluation = candidates.read(drawing, figures);
     options.page_is_read();
-    if evaluation
-        .diagnostics()
-        .iter()
-        .any(|found| found.is(Code::NoDiagram))
+    if evaluation.work.has(Code::NoDiagram)
         && let Some(cause) = blank_pages::cause(drawing, candidates.are_several())
     {
         evaluation.work.diagnostics = cause;
@@ -79,7 +69,7 @@ fn read_document(drawing: &Drawing, options: &Options) -> Reading {
 
     let (blank, drawn): (Vec<_>, Vec<_>) = pages
         .into_iter()
-        .partition(|page| page.has(Code::NoDiagram));
+        .partition(|page| page.evaluation.work.has(Code::NoDiagram));
     let mut diagnostics = blank_pages::passed_over(drawing, blank.iter().map(|blank| blank.page));
     if drawn.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics = vec![blank_pages::no_diagram()];
@@ -107,7 +97,11 @@ fn pages_to_join(drawn: &[ReadPage]) -> Vec<u32> {
     let mut joined = Vec::new();
     for (position, read) in drawn.iter().enumerate() {
         let with_neighbours = &drawn[position.saturating_sub(1)..drawn.len().min(position + 2)];
-        if joins_all || with_neighbours.iter().any(|page| page.has(Code::CutOff)) {
+        if joins_all
+            || with_neighbours
+                .iter()
+                .any(|page| page.evaluation.work.has(Code::CutOff))
+        {
             joined.push(read.page.number);
         }
     }
