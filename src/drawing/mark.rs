@@ -28,8 +28,9 @@ pub(crate) enum Mark {
         paint: Paint,
     },
     Text(Text),
-    /// A bitmap, or anything else that shows on the page and cannot be read.
+    /// A bitmap.
     Picture(Rect),
+    Unknown(UnknownPaint),
     /// The paper.
     Page(Rect),
 }
@@ -64,7 +65,10 @@ impl Mark {
         match self {
             Mark::Stroke { segment, .. } => ParamCurveExtrema::bounding_box(segment),
             Mark::Fill { path, .. } => path.bounding_box(),
-            Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => *bounds,
+            Mark::Text(Text { bounds, .. })
+            | Mark::Unknown(UnknownPaint { bounds, .. })
+            | Mark::Picture(bounds)
+            | Mark::Page(bounds) => *bounds,
         }
     }
 
@@ -74,9 +78,10 @@ impl Mark {
         match &mut self {
             Mark::Stroke { segment, .. } => *segment = shift * *segment,
             Mark::Fill { path, .. } => path.apply_affine(shift),
-            Mark::Text(Text { bounds, .. }) | Mark::Picture(bounds) | Mark::Page(bounds) => {
-                *bounds = *bounds + by
-            }
+            Mark::Text(Text { bounds, .. })
+            | Mark::Unknown(UnknownPaint { bounds, .. })
+            | Mark::Picture(bounds)
+            | Mark::Page(bounds) => *bounds = *bounds + by,
         }
         self
     }
@@ -87,10 +92,19 @@ impl Mark {
             Mark::Stroke { segment, width, .. } => segment.is_finite() && is_size(*width),
             Mark::Fill { path, rim, .. } => path.is_finite() && is_size(*rim),
             Mark::Text(text) => is_size(text.size),
-            Mark::Picture(_) | Mark::Page(_) => true,
+            Mark::Picture(_) | Mark::Unknown(_) | Mark::Page(_) => true,
         };
         is_sound && in_range(self.bounds())
     }
+}
+
+/// An area in which something paints, or hides, and the reader cannot tell what.
+#[derive(Clone, Debug)]
+pub(crate) struct UnknownPaint {
+    pub bounds: Rect,
+    /// The message and the hint of the error that it is in a network.
+    pub cause: String,
+    pub remedy: String,
 }
 
 /// One line of text.

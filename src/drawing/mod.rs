@@ -28,7 +28,7 @@ mod typeset;
 
 pub(crate) use component::Attachment;
 pub use component::Component;
-pub(crate) use mark::{Mark, Text, in_range};
+pub(crate) use mark::{Mark, Text, UnknownPaint, in_range};
 pub use model::Drawing;
 pub(crate) use model::Page;
 pub(crate) use paint::Paint;

@@ -3,10 +3,10 @@
 use kurbo::Rect;
 
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::drawing::{Drawing, Mark, Page};
+use crate::drawing::{Drawing, Mark, Page, UnknownPaint};
 use crate::engine::grammar::Grammar;
 
-/// Bitmaps that cover this share of a page may show a diagram.
+/// Bitmaps or unknown paint that cover this share of a page may show a diagram.
 const PICTURE_SHARE: f64 = 0.04;
 
 /// Why a drawing of one page has no diagram, where that tells more than the grammar's own error.
@@ -23,6 +23,9 @@ pub(super) fn cause(drawing: &Drawing, tried_several: bool) -> Option<Vec<Diagno
     }
     if drawing.diagnostics.iter().any(Diagnostic::is_error) {
         return Some(drawing.diagnostics.clone());
+    }
+    if let Some(paint) = unknown_paint(&drawing.marks).next() {
+        return Some(vec![unknown_paint_error(paint)]);
     }
     tried_several.then(|| vec![no_diagram()])
 }
@@ -73,8 +76,31 @@ fn faults_of(page: &Page, drawing: &Drawing) -> Vec<Diagnostic> {
         .diagnostics
         .iter()
         .filter(|fault| fault.bounds() == Some(page.paper));
-    let of_pictures = bitmap(&drawing.marks[page.marks.clone()], page.paper);
-    of_reader.cloned().chain(of_pictures).collect()
+    let marks = &drawing.marks[page.marks.clone()];
+    let of_paint = bitmap(marks, page.paper).or_else(|| much_unknown_paint(marks, page.paper));
+    of_reader.cloned().chain(of_paint).collect()
+}
+
+/// A logo on a title page is too small to be a diagram.
+fn much_unknown_paint(marks: &[Mark], paper: Rect) -> Option<Diagnostic> {
+    let covered: f64 = unknown_paint(marks).map(|paint| paint.bounds.area()).sum();
+    if covered <= PICTURE_SHARE * paper.area() {
+        return None;
+    }
+    unknown_paint(marks).next().map(unknown_paint_error)
+}
+
+fn unknown_paint(marks: &[Mark]) -> impl Iterator<Item = &UnknownPaint> {
+    marks.iter().filter_map(|mark| match mark {
+        Mark::Unknown(paint) => Some(paint),
+        _ => None,
+    })
+}
+
+fn unknown_paint_error(paint: &UnknownPaint) -> Diagnostic {
+    Diagnostic::error(Code::UnknownPaint, &paint.cause)
+        .at(paint.bounds)
+        .hint(&paint.remedy)
 }
 
 fn bitmap(marks: &[Mark], paper: Rect) -> Option<Diagnostic> {

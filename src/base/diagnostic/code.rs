@@ -72,6 +72,8 @@ codes! {
     SvgColour = "svg-colour",
     /// A CSS transform cannot be read.
     SvgTransform = "svg-transform",
+    /// Something paints or hides in a network, and the reader cannot tell what.
+    UnknownPaint = "unknown-paint",
     /// Lines of a PDF lie under a soft mask, and are taken to show.
     SoftMask = "soft-mask",
     /// Text is drawn as outlines, and was read from their shapes.

@@ -11,7 +11,7 @@ use crate::base::geometry::{flatten, polygon_area};
 use crate::base::spatial::BoxTree;
 use crate::drawing::canvas::region::Region;
 use crate::drawing::canvas::trim::{Shown, middle_line, trim};
-use crate::drawing::mark::{Mark, Text, in_range};
+use crate::drawing::mark::{Mark, Text, UnknownPaint, in_range};
 #[cfg(feature = "outlines")]
 use crate::drawing::outlined::read_outlines;
 use crate::drawing::paint::{Brush, FAINT, FillRule, GRID, PALE, Paint, Pen};
@@ -111,6 +111,25 @@ impl Canvas {
         } else if self.clips.is_empty() || shown.area() > 0.0 {
             self.add(Mark::Picture(shown));
         }
+    }
+
+    /// Something paints, or hides, within `bounds`, and the reader cannot tell what. Near a network
+    /// that is an error, with `cause` as its message and `remedy` as its hint.
+    ///
+    /// The reader should also paint its best guess, so that a network which lies wholly within the
+    /// bounds is found, and not passed over.
+    pub fn unknown_paint(&mut self, mut bounds: Rect, cause: &str, remedy: &str) {
+        for clip in &self.clips {
+            if !bounds.overlaps(clip.bounds) {
+                return;
+            }
+            bounds = bounds.intersect(clip.bounds);
+        }
+        self.marks.push(Mark::Unknown(UnknownPaint {
+            bounds,
+            cause: cause.into(),
+            remedy: remedy.into(),
+        }));
     }
 
     /// From here on, only paint within the outline shows.

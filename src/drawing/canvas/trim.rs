@@ -101,9 +101,17 @@ impl Stencil<'_> {
                     pieces.push(Mark::Text(text));
                 }
             }
+            Mark::Unknown(paint) if self.surely_hides(paint.bounds) => {}
+            Mark::Unknown(_) => pieces.push(mark),
             _ if self.shows_some_of(mark.bounds()) => pieces.push(mark),
             _ => {}
         }
+    }
+
+    fn surely_hides(&self, bounds: Rect) -> bool {
+        self.shown == Shown::Outside
+            && self.region.is_box
+            && self.region.bounds.contains_rect(bounds)
     }
 
     fn shows_point(&self, point: Point, reach: f64) -> bool {

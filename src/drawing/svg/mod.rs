@@ -6,6 +6,7 @@
 //! No font, other file or network is ever opened.
 
 mod content;
+mod filters;
 mod first_pass;
 mod newer_css;
 mod painter;

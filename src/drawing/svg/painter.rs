@@ -8,6 +8,7 @@ use crate::drawing::canvas::Canvas;
 use crate::drawing::mark::{Mark, STRAIGHT, Text};
 use crate::drawing::paint::{Brush, FillRule, OPAQUE, Paint, Pen, VEILED, mean_scale};
 use crate::drawing::svg::content::Content;
+use crate::drawing::svg::filters;
 use crate::drawing::svg::placeholders::Placeholders;
 use crate::drawing::typeset::TextUnit;
 
@@ -41,6 +42,15 @@ impl Painter {
         let opacity = opacity * veil * f64::from(group.opacity().get());
         let outer_clips = self.canvas.clip_count();
         self.push_clips(group, transform)?;
+        for filter in group.filters() {
+            if filters::is_shadow(filter) {
+                continue;
+            }
+            let region = transform.transform_rect_bbox(rect(filter.rect()));
+            let remedy = "remove the filter and export again";
+            self.canvas
+                .unknown_paint(region, "this is drawn through a filter", remedy);
+        }
         for child in group.children() {
             match child {
                 usvg::Node::Group(inner) => self.group(inner, transform, opacity)?,
@@ -61,7 +71,7 @@ impl Painter {
         }
         let mut next_mask = group.mask();
         while let Some(mask) = next_mask {
-            let frame = transform * frame_of(mask).to_path(STRAIGHT);
+            let frame = transform * rect(mask.rect()).to_path(STRAIGHT);
             self.canvas.push_clip(&frame, FillRule::NonZero);
             self.clip_to(mask.root(), transform, Some(mask.kind()))?;
             next_mask = mask.mask();
@@ -139,8 +149,7 @@ impl Painter {
     }
 }
 
-fn frame_of(mask: &usvg::Mask) -> Rect {
-    let frame = mask.rect();
+fn rect(frame: usvg::NonZeroRect) -> Rect {
     let sides = [frame.left(), frame.top(), frame.right(), frame.bottom()];
     let [x0, y0, x1, y1] = sides.map(f64::from);
     Rect::new(x0, y0, x1, y1)

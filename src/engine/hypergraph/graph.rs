@@ -13,7 +13,7 @@ use petgraph::unionfind::UnionFind;
 use crate::base::geometry::Area;
 use crate::base::spatial::BoxTree;
 use crate::base::value::{EdgeId, NodeId, Value, put};
-use crate::engine::hypergraph::label::{EdgeKind, Label, LabelInfo, figure_labels};
+use crate::engine::hypergraph::label::{EdgeKind, Label, LabelInfo, figure_labels, slot};
 
 /// Labelled hyperedges with attributes, and the nodes they attach to.
 #[derive(Clone, Debug)]
@@ -215,6 +215,21 @@ impl Hypergraph {
     pub(crate) fn close_figures(&mut self) {
         self.ink.edge_count = self.records.len();
         self.ink.attribute_count = self.attributes.len();
+        self.retire_unknown_paint();
+    }
+
+    /// The pictures that are no bitmaps, but paint that a reader could not make out.
+    pub(crate) fn unknown_paint(&self) -> Vec<EdgeId> {
+        let has_cause = |edge: &EdgeId| self.attribute(*edge, slot::CAUSE).as_text().is_some();
+        let pictures = self.labelled(Label::PICTURE).iter().copied();
+        pictures.filter(has_cause).collect()
+    }
+
+    /// The engine answers for it, so that no rule takes it for a bitmap.
+    fn retire_unknown_paint(&mut self) {
+        for edge in self.unknown_paint() {
+            self.retire(edge);
+        }
     }
 
     /// Opens a graph of figures to the labels of a grammar.
@@ -249,6 +264,7 @@ impl Hypergraph {
             edges.retain(|edge| edge.index() < count);
             self.live.push(edges.len() as u32);
         }
+        self.retire_unknown_paint();
         self
     }
 

@@ -46,7 +46,7 @@ const FIGURES: [(&str, &[&str]); 8] = [
     ),
     ("fill", &["tint", "solidity", "hue"]),
     ("text", &["string", "size", "outlined"]),
-    ("picture", &[]),
+    ("picture", &["cause", "remedy"]),
     ("page", &[]),
     ("taught", &["meaning", "input", "output"]),
 ];
@@ -61,6 +61,10 @@ pub(crate) mod slot {
     pub const STRING: usize = 0;
     /// Of a text.
     pub const OUTLINED: usize = 2;
+    /// Of a picture.
+    pub const CAUSE: usize = 0;
+    /// Of a picture.
+    pub const REMEDY: usize = 1;
 }
 
 /// The name of the last attachment area of every figure and symbol, which is its whole shape.

@@ -73,7 +73,7 @@ fn unreadable_error(graph: &Hypergraph, text: EdgeId) -> Diagnostic {
 }
 
 /// Parts are older than what they make, so one pass from the oldest edge reaches all.
-fn blame_all_made_from(work: &mut Work, mut tainted: FixedBitSet) {
+pub(super) fn blame_all_made_from(work: &mut Work, mut tainted: FixedBitSet) {
     let graph = &work.graph;
     for edge in graph.ids() {
         if graph.parts(edge).iter().any(|part| tainted[part.index()]) {

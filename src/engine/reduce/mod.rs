@@ -7,6 +7,7 @@
 
 mod actions;
 mod lettering;
+mod unknown_paint;
 
 use crate::engine::grammar::compiled::RuleKind;
 use crate::engine::scan::Scan;
@@ -29,6 +30,7 @@ pub fn reduce(scan: Scan) -> Model {
     });
     keep_only_terminals(&mut work);
     lettering::report(&mut work);
+    unknown_paint::report(&mut work);
     work.forget_index();
     Model { work }
 }

@@ -1,11 +1,12 @@
 //! Sorts a drawing's marks into pieces of strokes, and figures that are whole already.
 
 use kurbo::{ParamCurve, PathSeg, Point, Rect};
+use smallvec::{SmallVec, smallvec};
 
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::geometry::{Area, blots, polygon_area};
 use crate::base::value::Value;
-use crate::drawing::{Mark, Text};
+use crate::drawing::{Mark, Text, UnknownPaint};
 use crate::engine::hypergraph::Label;
 use crate::engine::scan::figures::stroke::Stroke;
 use crate::engine::scan::figures::{bands, curves};
@@ -23,16 +24,13 @@ pub(super) struct Sorted {
 pub(super) struct Other {
     pub label: Label,
     pub shape: Area,
-    /// Fills and texts have three each, and pictures and pages have none.
-    pub attributes: Option<[Value; 3]>,
+    /// Bitmaps and pages have none.
+    pub attributes: SmallVec<[Value; 3]>,
 }
 
 impl Other {
     pub fn first_attribute(&self) -> &Value {
-        match &self.attributes {
-            Some([first, ..]) => first,
-            None => &Value::None,
-        }
+        self.attributes.first().unwrap_or(&Value::None)
     }
 }
 
@@ -90,6 +88,7 @@ impl Sorted {
             }
             Mark::Text(text) => self.add_text(text),
             Mark::Picture(bounds) => self.add_box(Label::PICTURE, *bounds),
+            Mark::Unknown(paint) => self.add_unknown_paint(paint),
             Mark::Page(paper) => self.add_box(Label::PAGE, *paper),
         }
     }
@@ -127,7 +126,7 @@ impl Sorted {
         self.others.push(Other {
             label: Label::FILL,
             shape,
-            attributes: Some([tint, solidity.into(), hue]),
+            attributes: smallvec![tint, solidity.into(), hue],
         });
     }
 
@@ -139,7 +138,15 @@ impl Sorted {
         self.others.push(Other {
             label: Label::TEXT,
             shape: text.bounds.into(),
-            attributes: Some([string.into(), text.size.into(), text.outlined.into()]),
+            attributes: smallvec![string.into(), text.size.into(), text.outlined.into()],
+        });
+    }
+
+    fn add_unknown_paint(&mut self, paint: &UnknownPaint) {
+        self.others.push(Other {
+            label: Label::PICTURE,
+            shape: paint.bounds.into(),
+            attributes: smallvec![paint.cause.as_str().into(), paint.remedy.as_str().into()],
         });
     }
 
@@ -147,7 +154,7 @@ impl Sorted {
         self.others.push(Other {
             label,
             shape: bounds.into(),
-            attributes: None,
+            attributes: SmallVec::new(),
         });
     }
 }

@@ -112,7 +112,7 @@ fn add_others(graph: &mut Hypergraph, mut others: Vec<Other>, order: &[usize]) {
             shape,
             attributes,
         } = &mut others[number];
-        let attributes = attributes.take().into_iter().flatten().enumerate();
+        let attributes = attributes.drain(..).enumerate();
         graph.add_edge(*label, shape.clone(), &[], attributes, &[]);
     }
 }

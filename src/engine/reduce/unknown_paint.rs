@@ -1,0 +1,82 @@
+//! Reports the paint that a reader could not make out, where it may change the model.
+//!
+//! This waits until the model is known, as a logo with a shadow does no harm.
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::diagnostic::{self, Code, Diagnostic};
+use crate::base::geometry::Area;
+use crate::base::value::EdgeId;
+use crate::engine::hypergraph::{EdgeKind, Hypergraph, Label, slot};
+use crate::engine::reduce::lettering::blame_all_made_from;
+use crate::engine::work::Work;
+
+/// A label may stand this many letter heights from the ink that it belongs to.
+const LABEL_ROOM: f64 = 2.5;
+
+pub(super) fn report(work: &mut Work) {
+    let graph = &work.graph;
+    let patches = graph.unknown_paint();
+    if patches.is_empty() || work.halted {
+        return;
+    }
+    let ink = understood_ink(graph);
+    let places = graph.tree_of(ink.iter().copied());
+    let room = LABEL_ROOM * letter_height(graph, &ink);
+
+    let mut touched = FixedBitSet::with_capacity(graph.edge_count());
+    for patch in patches {
+        let reach = graph.bounds(patch).inflate(room, room);
+        let mut near = places.meeting(reach);
+        near.retain(|edge| meets(graph, EdgeId(*edge), &reach.into()));
+        // If nothing is understood, this paint may be the diagram.
+        if !near.is_empty() || ink.is_empty() {
+            work.diagnostics.push(error(graph, patch));
+        }
+        touched.extend(near.into_iter().map(|edge| edge as usize));
+    }
+    let edges = touched.ones().map(|index| EdgeId(index as u32));
+    work.blamed.extend(edges);
+    blame_all_made_from(work, touched);
+    diagnostic::sort(&mut work.diagnostics);
+}
+
+/// The figures and symbols that went into the model.
+fn understood_ink(graph: &Hypergraph) -> Vec<EdgeId> {
+    let understood = graph.understood();
+    let mut ink = Vec::new();
+    for edge in graph.ids() {
+        let is_drawn = matches!(graph.info(edge).kind, EdgeKind::Figure | EdgeKind::Symbol);
+        if understood[edge.index()] && is_drawn && graph.label(edge) != Label::PAGE {
+            ink.push(edge);
+        }
+    }
+    ink
+}
+
+/// The median height of the texts among the ink, or zero if there are none.
+fn letter_height(graph: &Hypergraph, ink: &[EdgeId]) -> f64 {
+    let mut heights = Vec::new();
+    for &edge in ink {
+        if graph.label(edge) == Label::TEXT {
+            heights.push(graph.bounds(edge).height());
+        }
+    }
+    heights.sort_by(f64::total_cmp);
+    heights.get(heights.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// A closed shape may have a label anywhere within it.
+fn meets(graph: &Hypergraph, ink: EdgeId, area: &Area) -> bool {
+    match graph.label(ink) {
+        Label::OUTLINE | Label::FILL => area.meets(&graph.bounds(ink).into()),
+        _ => area.meets(graph.shape(ink)),
+    }
+}
+
+fn error(graph: &Hypergraph, patch: EdgeId) -> Diagnostic {
+    let text = |slot| graph.attribute(patch, slot).as_text().unwrap_or_default();
+    Diagnostic::error(Code::UnknownPaint, text(slot::CAUSE))
+        .at(graph.bounds(patch))
+        .hint(text(slot::REMEDY))
+}
