@@ -3,9 +3,7 @@
 
 use kurbo::{Rect, Vec2};
 
-#[cfg(feature = "pdf")]
-use crate::base::diagnostic::Diagnostic;
-use crate::base::diagnostic::Place;
+use crate::base::diagnostic::{Diagnostic, Place};
 #[cfg(feature = "pdf")]
 use crate::drawing::mark::Mark;
 use crate::drawing::model::{Drawing, Page};
@@ -107,6 +105,28 @@ impl Drawing {
                 bounds: bounds - page.paper.origin().to_vec2(),
             },
             None => place,
+        }
+    }
+
+    /// Locates each diagnostic that is about this drawing, and not about another file.
+    pub(crate) fn locate_all(&self, diagnostics: &mut [Diagnostic]) {
+        for diagnostic in diagnostics {
+            if diagnostic.file.is_none() {
+                diagnostic.place = self.locate(diagnostic.place);
+            }
+        }
+    }
+
+    /// A blank drawing that locates places as this one does.
+    pub(crate) fn without_ink(&self) -> Drawing {
+        let blank = |page: &Page| Page {
+            marks: 0..0,
+            ..*page
+        };
+        Drawing {
+            pages: self.pages.iter().map(blank).collect(),
+            cell: self.cell,
+            ..Drawing::new()
         }
     }
 

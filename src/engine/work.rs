@@ -1,10 +1,13 @@
 //! The state that each step hands to the next.
 
+use std::sync::OnceLock;
+
 use kurbo::Rect;
 
 use crate::base::diagnostic::{self, Code, Diagnostic, Place};
 use crate::base::geometry::Area;
 use crate::base::value::{EdgeId, NodeId, Value};
+use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::{Make, Rule, RuleKind};
 use crate::engine::hypergraph::Hypergraph;
@@ -45,7 +48,12 @@ pub(crate) struct Work {
     pub index: Index,
     /// The values of the grammar's options, and then those of its `let`s.
     pub globals: Vec<Value>,
+    /// Their places are in the plane that all pages share.
     pub diagnostics: Vec<Diagnostic>,
+    /// The drawing's pages without their ink, which turn such places into those that users know.
+    pub paper: Drawing,
+    /// The diagnostics with the places that users know, once somebody has asked for them.
+    located: OnceLock<Vec<Diagnostic>>,
     /// Edges that an error rule has spoken about. The parser leaves out what they touch.
     pub blamed: Vec<EdgeId>,
     /// Whether an error has left nothing for later steps to do.
@@ -69,6 +77,8 @@ impl Work {
             index: Index::new(&compiled.labels),
             globals: vec![Value::None; compiled.global_count],
             diagnostics: Vec::new(),
+            paper: Drawing::new(),
+            located: OnceLock::new(),
             blamed: Vec::new(),
             halted: false,
         };
@@ -90,6 +100,21 @@ impl Work {
             self.halt(Diagnostic::error(Code::Option, message).hint(hint));
         }
         value.as_str().into()
+    }
+
+    /// Hands the work to the next step, which will add diagnostics.
+    pub fn resumed(mut self) -> Self {
+        self.located.take();
+        self
+    }
+
+    /// The diagnostics of a finished step, with the places that users know.
+    pub fn located_diagnostics(&self) -> &[Diagnostic] {
+        self.located.get_or_init(|| {
+            let mut located = self.diagnostics.clone();
+            self.paper.locate_all(&mut located);
+            located
+        })
     }
 
     /// A machine with full fuel, for the graph as it stands.
@@ -217,7 +242,7 @@ macro_rules! step_result {
 
             /// The errors and warnings of this step and those before it.
             pub fn diagnostics(&self) -> &[crate::base::diagnostic::Diagnostic] {
-                &self.work.diagnostics
+                self.work.located_diagnostics()
             }
         }
 

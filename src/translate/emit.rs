@@ -31,11 +31,7 @@ pub(crate) fn conclude(
     report
         .diagnostics
         .retain(|found| !found.is(Code::OutlinedText) || std::mem::take(&mut is_first));
-    for diagnostic in &mut report.diagnostics {
-        if diagnostic.file.is_none() {
-            diagnostic.place = drawing.locate(diagnostic.place);
-        }
-    }
+    drawing.locate_all(&mut report.diagnostics);
     report
 }
 
@@ -66,7 +62,7 @@ fn report(
     options: &Options,
 ) -> Report {
     for evaluation in evaluations {
-        diagnostics.extend_from_slice(evaluation.diagnostics());
+        diagnostics.extend_from_slice(&evaluation.work.diagnostics);
     }
     let mut report = Report {
         diagnostics,

@@ -4,10 +4,11 @@ use std::fs;
 
 use diagrammar::kurbo::{Line, Rect};
 use diagrammar::{
-    Code, Component, Drawing, Grammar, Options, Stage, View, annotate, check, explain, translate,
+    Code, Component, Drawing, Grammar, Options, Place, Stage, View, annotate, check, evaluate,
+    explain, parse, reduce, scan, translate,
 };
 
-use crate::support::{assert_contains, shows_text, sketch, translated};
+use crate::support::{assert_contains, print, shows_text, sketch, translated};
 
 fn fixture(name: &str) -> String {
     fs::read_to_string(format!("fixtures/{name}")).unwrap()
@@ -80,6 +81,47 @@ fn any_line_end_parts_the_networks_of_code() {
         let text = translated(code.replace('\n', end), &Options::default().format("st"));
         assert_contains(&text, "  b := a;\n\n  a := b;");
     }
+}
+
+/// The place of a ladder's only fault, on which the steps and `check` must agree.
+fn place_of_fault(file: impl AsRef<[u8]>) -> Place {
+    let drawing = Drawing::read(file).unwrap();
+    let ladder = Grammar::built_in("ladder").unwrap();
+    let scanned = scan(&drawing, &ladder, &Options::default());
+    // To ask an early step must not hide what the later ones find.
+    assert_eq!(scanned.diagnostics(), []);
+    let evaluation = evaluate(parse(reduce(scanned)));
+
+    let report = check(&drawing, &Options::default().grammar(ladder));
+    assert_eq!(report.diagnostics.len(), 1);
+    assert_eq!(evaluation.diagnostics(), report.diagnostics);
+    let last_page = report.evaluations.last().unwrap();
+    assert_eq!(last_page.diagnostics(), report.diagnostics);
+    report.diagnostics[0].place
+}
+
+#[test]
+fn the_steps_place_a_fault_where_check_does() {
+    let sound = "|   Start    Run\n+----[ ]----( )\n|";
+    let faulty = "|   Start\n+----[ ]----( )\n|";
+    let typed = place_of_fault(faulty);
+    assert!(
+        matches!(
+            typed,
+            Place::Text {
+                line: 2,
+                column: 14,
+                ..
+            }
+        ),
+        "{typed:?}"
+    );
+
+    let printed = place_of_fault(print::pdf(&format!("{sound}\n~~~\n{faulty}")));
+    let Place::Ink { page, bounds, .. } = printed else {
+        panic!("{printed:?}");
+    };
+    assert_eq!((page, bounds.center().y.round()), (2, 38.0));
 }
 
 /// A contact or a coil between two nets.

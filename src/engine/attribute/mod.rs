@@ -35,7 +35,8 @@ step_result!(Evaluation);
 
 /// Evaluates synthesised, inherited and embedded attributes. A cycle among them is an error.
 pub fn evaluate(derivation: Derivation) -> Evaluation {
-    let Derivation { mut work, tree } = derivation;
+    let Derivation { work, tree } = derivation;
+    let mut work = work.resumed();
     let root = evaluate_tree(&mut work, &tree);
     Evaluation {
         work,

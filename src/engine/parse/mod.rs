@@ -55,7 +55,7 @@ impl Derivation {
 
 /// Parses the model. Each piece that does not fit the grammar gives one error.
 pub fn parse(model: Model) -> Derivation {
-    let mut work = model.work;
+    let mut work = model.work.resumed();
     let mut tree = Tree::default();
     if work.halted {
         return Derivation { work, tree };

@@ -22,7 +22,7 @@ step_result!(Model);
 
 /// Runs the grammar's reduction and error rules.
 pub fn reduce(scan: Scan) -> Model {
-    let mut work = scan.work;
+    let mut work = scan.work.resumed();
     let grammar = work.grammar.clone();
     work.run(&grammar.compiled().reduce_rules, |work, rule| match rule {
         RuleKind::Reduce(query, actions) => actions::apply(work, query, actions),

@@ -52,6 +52,7 @@ pub(crate) fn scan_figures(
     settings: &Settings,
 ) -> Scan {
     let mut work = start(figures, drawing, grammar, settings);
+    work.paper = drawing.without_ink();
     taught::find(&mut work.graph, &settings.taught);
     work.diagnostics.extend(drawing.diagnostics.iter().cloned());
     let mut sides = relations::Sides::default();

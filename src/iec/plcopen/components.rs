@@ -38,7 +38,7 @@ pub(in crate::iec) fn recognise(
     }
     let evaluation = engine::read(&drawing, &grammar, reader.engine);
     let locate = sheet.locator();
-    for mut diagnostic in evaluation.diagnostics().iter().cloned() {
+    for mut diagnostic in evaluation.work.diagnostics.iter().cloned() {
         locate(&mut diagnostic.place);
         diagnostics.push(diagnostic);
     }
