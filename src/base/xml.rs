@@ -27,6 +27,12 @@ fn explain(error: &Error, source: &str) -> Diagnostic {
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
             Place::in_text(source, source.len())
         }
+        // To roxmltree, a file whose lines end in CR is one line.
+        _ if !source.contains('\n') => {
+            let mut characters = source.char_indices();
+            let found = characters.nth(position.col as usize - 1);
+            Place::in_text(source, found.map_or(source.len(), |(offset, _)| offset))
+        }
         _ => Place::Text {
             line: position.row,
             column: position.col,

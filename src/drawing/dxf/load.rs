@@ -26,6 +26,7 @@ pub(super) fn load(bytes: &[u8]) -> Result<File, Error> {
     } else {
         tidy::tidy(&decode(bytes)?)?
     };
+    let skipped = tidied.skipped_lines;
     let text = tidied.text;
     if !has_end_mark(&text) {
         return Err(faulty("the DXF is truncated: it has no end mark").into());
@@ -37,7 +38,7 @@ pub(super) fn load(bytes: &[u8]) -> Result<File, Error> {
         }),
         // The lines are those of our own text, which the user has never seen.
         Ok(Err(error)) if is_binary => Err(unreadable(&error).into()),
-        Ok(Err(error)) => Err(unreadable(&error).at(place_of(&error)).into()),
+        Ok(Err(error)) => Err(unreadable(&error).at(place_of(&error, skipped)).into()),
         Err(_) => Err(faulty("the DXF is damaged").into()),
     }
 }
@@ -51,7 +52,7 @@ fn unreadable(error: &DxfError) -> Diagnostic {
     faulty(format!("the DXF cannot be read: {error}"))
 }
 
-fn place_of(error: &DxfError) -> Place {
+fn place_of(error: &DxfError, skipped_lines: usize) -> Place {
     let line = match error {
         DxfError::ParseFloatError(_, line)
         | DxfError::ParseIntError(_, line)
@@ -63,7 +64,7 @@ fn place_of(error: &DxfError) -> Place {
         _ => return Place::Whole,
     };
     Place::Text {
-        line: line as u32,
+        line: (skipped_lines + line) as u32,
         column: 1,
     }
 }

@@ -17,6 +17,8 @@ const FROZEN: u32 = 1;
 
 pub(super) struct Tidied {
     pub text: String,
+    /// The blank lines at the top of the file, which the text lacks.
+    pub skipped_lines: usize,
     /// Their names, in capitals.
     pub frozen_layers: Vec<String>,
 }
@@ -24,7 +26,8 @@ pub(super) struct Tidied {
 /// Editors change line ends and leave spaces, which the crate would take for parts of names.
 pub(super) fn tidy(text: &str) -> Result<Tidied, Diagnostic> {
     let text = text.replace("\r\n", "\n");
-    let lines = text.trim_start().split(['\r', '\n']);
+    let (blank, content) = text.split_at(text.len() - text.trim_start().len());
+    let lines = content.split(['\r', '\n']);
     let mut lines: Vec<&str> = lines.map(str::trim_end).collect();
     let (groups, _) = lines.as_chunks_mut();
     let survey = survey_and_mend(groups);
@@ -35,6 +38,7 @@ pub(super) fn tidy(text: &str) -> Result<Tidied, Diagnostic> {
     }
     Ok(Tidied {
         text: lines.join("\n") + "\n",
+        skipped_lines: blank.matches(['\r', '\n']).count(),
         frozen_layers: survey.frozen_layers,
     })
 }
