@@ -18,17 +18,23 @@ const DECLARATION_BYTES: usize = 200;
 /// guessed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     limit::check_size(bytes)?;
-    let (encoding, bytes) = marked_encoding(bytes);
-    let (text, malformed) = encoding.decode_without_bom_handling(bytes);
-    if !malformed {
+    let (text, is_malformed) = decode_lossy(bytes);
+    if !is_malformed {
         return Ok(text);
     }
+    let (encoding, _) = marked_encoding(bytes);
     let place = Place::in_text(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
     let message = format!("these bytes are not {} text", encoding.name());
     Err(Diagnostic::error(Code::Encoding, message)
         .at(place)
         .hint("save the file as UTF-8")
         .into())
+}
+
+/// Like [`decode`], but puts U+FFFD for bytes that are no text, and tells whether there were any.
+pub(crate) fn decode_lossy(bytes: &[u8]) -> (Cow<'_, str>, bool) {
+    let (encoding, bytes) = marked_encoding(bytes);
+    encoding.decode_without_bom_handling(bytes)
 }
 
 /// Like [`decode`], but other bytes are read in the code page that fits them best, with a warning.

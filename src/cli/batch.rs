@@ -3,14 +3,14 @@
 
 use std::path::{Path, PathBuf};
 
-use diagrammar::{Diagnostic, Options, Report, Source, Template};
+use diagrammar::{Diagnostic, FileRole, Options, Report, Source, Template};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::arguments::{Reading, ReportFormat};
 use crate::failure::Failure;
 use crate::files::{self, InputFile};
-use crate::input;
 use crate::report::{self, Details};
+use crate::{input, snippet};
 
 /// The files of a folder that are taken for drawings or projects.
 const EXTENSIONS: [&str; 7] = ["svg", "svgz", "pdf", "dxf", "txt", "xml", "dia"];
@@ -76,7 +76,7 @@ impl Batch<'_> {
 
     fn examine(&self, path: &Path) -> Result<Outcome, Failure> {
         let name = path.to_string_lossy();
-        let bytes = files::read(path)?;
+        let bytes = snippet::read_quotable(path, FileRole::Input)?;
         if Template::is_meant(&name, &bytes, None) {
             return self.examine_template(path, &bytes);
         }

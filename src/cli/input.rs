@@ -3,12 +3,15 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use diagrammar::{Code, Drawing, Options, Program, Report, Source, Template, check};
+use diagrammar::{Code, Drawing, FileRole, Options, Program, Report, Source, Template, check};
 
 use crate::arguments::ReportFormat::Human;
 use crate::arguments::{Reading, ReportFormat};
 use crate::failure::Failure;
-use crate::{files, report};
+use crate::{report, snippet};
+
+/// What diagnostics call the text that a grammar has written.
+const TRANSLATION: &str = "<translation>";
 
 /// The file, with only the pages that `--pages` asks for.
 pub fn read_source(
@@ -16,7 +19,8 @@ pub fn read_source(
     reading: &Reading,
     format: ReportFormat,
 ) -> Result<Source<'static>, Failure> {
-    source_from(path, &files::read(path)?, reading, format)
+    let bytes = snippet::read_quotable(path, FileRole::Input)?;
+    source_from(path, &bytes, reading, format)
 }
 
 /// As [`read_source`], for a file whose bytes are at hand. Standard input can be read only once.
@@ -72,9 +76,10 @@ pub fn take_program(path: &Path, checked: &mut Report) -> Result<Program, Failur
     }
     // A grammar that writes its own text may have written ST.
     let text = checked.text.as_ref().ok_or(Failure::Faults)?;
-    let source = report::or_fail(Source::read(text), path, Human)?;
+    snippet::keep(TRANSLATION, text);
+    let source = report::or_fail(Source::read(text), Path::new(TRANSLATION), Human)?;
     let translation = check(&source, &Options::default());
-    report::print(Path::new("<translation>"), &translation.diagnostics, Human)?;
+    report::print(Path::new(TRANSLATION), &translation.diagnostics, Human)?;
     translation.program.ok_or(Failure::Faults)
 }
 
@@ -96,6 +101,7 @@ fn read_template(
     options: &Options,
     format: ReportFormat,
 ) -> Result<Template, Failure> {
-    let template = Template::read(&path.to_string_lossy(), files::read(path)?, options);
+    let bytes = snippet::read_quotable(path, FileRole::Input)?;
+    let template = Template::read(&path.to_string_lossy(), bytes, options);
     report::or_fail(template, path, format)
 }

@@ -20,6 +20,7 @@ mod instances;
 mod options;
 mod report;
 mod sarif;
+mod snippet;
 mod threads;
 
 use std::process::ExitCode;

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use diagrammar::{Code, Declarations, Drawing, Grammar, Options, Symbols};
+use diagrammar::{Code, Declarations, Drawing, FileRole, Grammar, Options, Symbols};
 
 use crate::arguments::{Reading, ReportFormat};
 use crate::failure::Failure;
-use crate::{files, report};
+use crate::{report, snippet};
 
 /// Faults in the files that the flags name are reported in `format`.
 pub fn from_flags(reading: &Reading, format: ReportFormat) -> Result<Options, Failure> {
@@ -72,12 +72,14 @@ pub fn unknown_grammar(name: &str) -> Failure {
 }
 
 fn load_symbols(path: &Path, format: ReportFormat) -> Result<Symbols, Failure> {
-    let sheet = report::or_fail(Drawing::read(files::read(path)?), path, format)?;
+    let bytes = snippet::read_quotable(path, FileRole::Input)?;
+    let sheet = report::or_fail(Drawing::read(bytes), path, format)?;
     report::or_fail(Symbols::read(&sheet), path, format)
 }
 
 fn load_declarations(path: &Path, format: ReportFormat) -> Result<Declarations, Failure> {
-    let declarations = Declarations::read(&path.to_string_lossy(), files::read(path)?);
+    let bytes = snippet::read_quotable(path, FileRole::Declarations)?;
+    let declarations = Declarations::read(&path.to_string_lossy(), bytes);
     report::or_fail(declarations, path, format)
 }
 

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use crate::arguments::ReportFormat;
 use crate::failure::Failure;
+use crate::snippet::Snippets;
 use crate::{files, sarif};
 
 /// What people are told of a place, beyond the usual.
@@ -35,12 +36,16 @@ pub fn print_with(
     format: ReportFormat,
     details: Details,
 ) -> Result<(), Failure> {
-    let input = name_of(input);
+    let input_name = name_of(input);
+    let mut snippets = Snippets::default();
     let mut text = String::new();
     for (diagnostic, number) in diagnostics.iter().zip(1..) {
-        let file = diagnostic.file.as_deref().unwrap_or(&input);
+        let file = diagnostic.file.as_deref().unwrap_or(&input_name);
         match format {
-            ReportFormat::Human => text += &for_people(file, diagnostic, number, details),
+            ReportFormat::Human => {
+                text += &for_people(file, diagnostic, number, details);
+                text.extend(snippets.under(diagnostic, input));
+            }
             ReportFormat::Json => text += &as_json(file, diagnostic),
             ReportFormat::Sarif => sarif::add(file, diagnostic),
         }

@@ -1,5 +1,6 @@
 //! Tells a file's format from its bytes, and hands it to that reader.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use flate2::read::MultiGzDecoder;
@@ -59,6 +60,20 @@ fn read(bytes: &[u8]) -> Result<Drawing, Error> {
     } else {
         read_typed(bytes)
     }
+}
+
+/// The bytes that lines and columns are counted in: those of an SVGZ are unpacked.
+pub(crate) fn unpacked(bytes: &[u8]) -> Option<Cow<'_, [u8]>> {
+    limit::check_size(bytes).ok()?;
+    if bytes.starts_with(GZIP_SIGNATURE) {
+        return unpack_svgz(bytes).ok().map(Cow::Owned);
+    }
+    Some(Cow::Borrowed(bytes))
+}
+
+/// Whether a text is read as a typed drawing.
+pub(crate) fn is_typed(text: &str) -> bool {
+    !is_xml(text) && typed::is_typed_drawing(text) && !is_dxf(text)
 }
 
 /// Names the formats that people may take for drawings, and that are not read.

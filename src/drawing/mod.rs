@@ -28,7 +28,9 @@ mod typeset;
 
 pub(crate) use component::Attachment;
 pub use component::Component;
+pub(crate) use format::{is_typed, unpacked};
 pub(crate) use mark::{Mark, Text, UnknownPaint, in_range};
 pub use model::Drawing;
 pub(crate) use model::Page;
 pub(crate) use paint::Paint;
+pub(crate) use typed::as_laid_out;

@@ -9,15 +9,12 @@ use crate::iec::{plcopen, tags, text};
 impl Library {
     /// Reads PLCopen XML or IEC text. `None` if the bytes are neither.
     pub fn read(bytes: &[u8]) -> Option<Result<Library, Error>> {
-        let head = encoding::head(bytes);
-        let is_xml = head.trim_start().starts_with('<');
-        if is_xml && plcopen::is_project(&head) {
-            Some(from_xml(bytes))
-        } else if !is_xml && text::is_library(&head) {
-            Some(from_text(bytes))
-        } else {
-            None
-        }
+        reader_for(bytes).map(|read| read(bytes))
+    }
+
+    /// Whether the bytes start as one of those does.
+    pub fn is_meant(bytes: &[u8]) -> bool {
+        reader_for(bytes).is_some()
     }
 
     /// Reads a tag table too. `name` is that of the file, which is not the input.
@@ -28,6 +25,20 @@ impl Library {
         };
         library.file = Some(name.into());
         Ok(library)
+    }
+}
+
+type Reader = fn(&[u8]) -> Result<Library, Error>;
+
+fn reader_for(bytes: &[u8]) -> Option<Reader> {
+    let head = encoding::head(bytes);
+    let is_xml = head.trim_start().starts_with('<');
+    if is_xml && plcopen::is_project(&head) {
+        Some(from_xml)
+    } else if !is_xml && text::is_library(&head) {
+        Some(from_text)
+    } else {
+        None
     }
 }
 

@@ -8,6 +8,7 @@ mod blank_pages;
 pub(crate) mod built_in;
 mod emit;
 mod language;
+pub(crate) mod listing;
 pub(crate) mod options;
 mod pages;
 pub(crate) mod picture;

@@ -80,11 +80,11 @@ impl<'a> From<&'a Source<'_>> for Source<'a> {
     }
 }
 
-fn is_bloqqi(name: &str, bytes: &[u8]) -> bool {
+pub(super) fn is_bloqqi(name: &str, bytes: &[u8]) -> bool {
     has_extension(name, ".dia") || bloqqi::is_bloqqi(&encoding::head(bytes))
 }
 
-fn has_extension(name: &str, extension: &str) -> bool {
+pub(super) fn has_extension(name: &str, extension: &str) -> bool {
     name.to_ascii_lowercase().ends_with(extension)
 }
 

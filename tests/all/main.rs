@@ -12,6 +12,8 @@ mod library;
 mod limits;
 mod properties;
 mod scanning;
+#[cfg(feature = "cli")]
+mod snippets;
 mod support;
 mod tables;
 mod templates;

@@ -18,11 +18,8 @@ const END_OF_FILE: char = '\x1a';
 
 pub(super) fn read(bytes: &[u8]) -> Result<Table, Error> {
     let (text, warning) = decode_or_guess(bytes)?;
-    // Excel takes a first line such as `sep=;` for the delimiter.
-    let stated = text
-        .strip_prefix("sep=")
-        .and_then(|rest| rest.bytes().next());
-    let delimiter = stated.unwrap_or_else(|| guess_delimiter(&text));
+    let stated = stated_delimiter(&text);
+    let delimiter = delimiter_of(&text);
     let lines = Lines::new(&text);
     let records = records(&text, delimiter).skip(usize::from(stated.is_some()));
     let rows = records.map(|record| row(&record, &text, &lines)).collect();
@@ -32,6 +29,18 @@ pub(super) fn read(bytes: &[u8]) -> Result<Table, Error> {
         decimal_mark: if delimiter == b';' { ',' } else { '.' },
         warnings: warning.into_iter().collect(),
     })
+}
+
+pub(super) fn delimiter_of(text: &str) -> u8 {
+    stated_delimiter(text).unwrap_or_else(|| guess_delimiter(text))
+}
+
+/// Excel takes a first line such as `sep=;` for the delimiter.
+fn stated_delimiter(text: &str) -> Option<u8> {
+    text.strip_prefix("sep=")?
+        .bytes()
+        .next()
+        .filter(u8::is_ascii)
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {

@@ -2,9 +2,12 @@
 //!
 //! Knows nothing of what a column means: every cell is text.
 
+mod cells;
 mod csv;
 #[cfg(feature = "spreadsheets")]
 mod workbook;
+
+pub(crate) use cells::Cells;
 
 use crate::base::diagnostic::{Diagnostic, Error, Place};
 use crate::base::limit;

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use diagrammar::{Declarations, Diagnostic, Options, Report, Source, annotate, check};
+use diagrammar::{Declarations, Diagnostic, FileRole, Options, Report, Source, annotate, check};
 
 use crate::arguments::ReportFormat::Human;
 use crate::arguments::{Diff, Reading};
 use crate::failure::Failure;
-use crate::{files, input, options, report};
+use crate::{files, input, options, report, snippet};
 
 /// One of the two files.
 struct Side<'a> {
@@ -55,8 +55,8 @@ pub fn run(arguments: &Diff) -> Result<(), Failure> {
 
 /// A missing file is reported before any fault of the other.
 fn read_sides(arguments: &Diff) -> Result<[Side<'_>; 2], Failure> {
-    let first = files::read(&arguments.first)?;
-    let second = files::read(&arguments.second)?;
+    let first = snippet::read_quotable(&arguments.first, FileRole::Input)?;
+    let second = snippet::read_quotable(&arguments.second, FileRole::Input)?;
     Ok([
         Side::new(&arguments.first, first, &arguments.reading)?,
         Side::new(&arguments.second, second, &arguments.reading)?,

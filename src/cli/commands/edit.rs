@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{Mutex, PoisonError};
 
-use diagrammar::{Editor, Error};
+use diagrammar::{Editor, Error, FileRole};
 use serde_json::{Value as Json, json};
 
 use crate::arguments::Edit;
 use crate::arguments::ReportFormat::Human;
 use crate::failure::Failure;
 use crate::http::{Request, Response, Server};
-use crate::{files, options, report};
+use crate::{files, options, report, snippet};
 
 macro_rules! page_files {
     ($($name:literal),*) => {
@@ -118,7 +118,7 @@ impl Document {
         if let Some(file) = &arguments.file {
             let is_to_be_made = is_svg(file) && !file.exists() && !arguments.watch;
             if !is_to_be_made {
-                let bytes = files::read(file)?;
+                let bytes = snippet::read_quotable(file, FileRole::Input)?;
                 report::or_fail(editor.open(&file.to_string_lossy(), &bytes), file, Human)?;
                 on_disk = Some(bytes);
             }

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use diagrammar::{Instance, Options, Sheet, expand};
+use diagrammar::{FileRole, Instance, Options, Sheet, expand};
 
 use crate::arguments::{Expand, ReportFormat};
 use crate::failure::Failure;
 use crate::instances::Folder;
-use crate::{files, input, options, report};
+use crate::{input, options, report, snippet};
 
 pub fn run(arguments: &Expand) -> Result<(), Failure> {
     let mut options = options::from_flags(&arguments.reading, ReportFormat::Human)?;
@@ -41,6 +41,7 @@ fn read_sheet(path: Option<&Path>, format: ReportFormat) -> Result<Sheet, Failur
     let Some(path) = path else {
         return Ok(Sheet::default());
     };
-    let sheet = Sheet::read(&path.to_string_lossy(), files::read(path)?);
+    let bytes = snippet::read_quotable(path, FileRole::Table)?;
+    let sheet = Sheet::read(&path.to_string_lossy(), bytes);
     report::or_fail(sheet, path, format)
 }

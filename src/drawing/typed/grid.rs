@@ -102,8 +102,7 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(text: &str) -> Self {
-        let text = text.replace("\r\n", "\n");
-        let rows = text.split(['\n', '\r']).map(plain_row).collect();
+        let rows = as_laid_out(text).split('\n').map(plain_row).collect();
         Self { rows }
     }
 
@@ -139,11 +138,26 @@ impl Grid {
     }
 }
 
+/// The text with one character for each cell, and LF after each row.
+pub(crate) fn as_laid_out(text: &str) -> String {
+    let mut laid_out = String::new();
+    let mut column = 0;
+    for character in text.replace("\r\n", "\n").chars() {
+        let (shown, width) = match character {
+            '\t' => (' ', TAB - column % TAB),
+            '\r' => ('\n', 1),
+            other => (other, 1),
+        };
+        laid_out.extend(std::iter::repeat_n(shown, width));
+        column = if shown == '\n' { 0 } else { column + width };
+    }
+    laid_out
+}
+
 fn plain_row(line: &str) -> Vec<char> {
     let mut cells = Vec::new();
     for character in line.chars() {
         match character {
-            '\t' => cells.resize((cells.len() / TAB + 1) * TAB, ' '),
             '─' | '═' | '—' | '–' => cells.push('-'),
             '│' | '║' | '┤' | '├' => cells.push('|'),
             '┌' | '┐' | '└' | '┘' | '┬' | '┴' | '┼' => cells.push('+'),

@@ -10,6 +10,8 @@ mod sketch;
 mod wires;
 mod words;
 
+pub(crate) use grid::as_laid_out;
+
 use crate::drawing::model::Drawing;
 use crate::drawing::typed::grid::{CELL, Cell, Grid, Span};
 use crate::drawing::typed::sketch::Sketch;
