@@ -50,6 +50,7 @@ pub use iec::{Comparison, Difference, Example};
 /// The geometry types of this API. Its version changes only with a major version of this crate.
 pub use kurbo;
 pub use template::{Drift, Expansion, Instance, Match, Sheet, Structure, Template, expand};
+pub use translate::cases::{Case, CaseResult, Cases};
 pub use translate::listing::{Excerpt, FileRole, Listing};
 pub use translate::options::Options;
 pub use translate::picture::{Stage, View, annotate, explain};

@@ -68,7 +68,7 @@ pub enum Command {
         after_help = "Example: diagrammar variants fixtures/loops.dia Loop --select slave,master.integral --name level"
     )]
     Variants(Variants),
-    /// List, show and check diagram languages
+    /// List, show, start, check and test diagram languages
     #[command(
         subcommand,
         after_help = "Example: diagrammar grammar show flowchart > mine.dg"
@@ -252,6 +252,25 @@ pub enum GrammarCommand {
         #[arg(long, value_enum, default_value_t)]
         format: ReportFormat,
     },
+    /// Write NAME.dg, a small grammar to start from, and NAME.cases with a case for it
+    #[command(after_help = "Example: diagrammar grammar new chain")]
+    New { name: String },
+    /// Run the cases that are kept beside grammars, in NAME.cases and NAME.TOPIC.cases
+    #[command(after_help = "Example: diagrammar grammar test chain.dg --filter loop")]
+    Test(GrammarTest),
+}
+
+#[derive(Args)]
+pub struct GrammarTest {
+    /// Grammar files, files of cases, or folders
+    #[arg(default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Run only the cases that have this in their title
+    #[arg(long, value_name = "TEXT")]
+    pub filter: Option<String>,
+    /// Make each case that fails expect what it gives
+    #[arg(long)]
+    pub update: bool,
 }
 
 #[derive(Args)]

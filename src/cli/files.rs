@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use diagrammar::Limit;
+use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
 
@@ -70,6 +71,20 @@ pub fn write_one_of_many(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     replace(path, bytes, Durability::Cached).map_err(|error| unwritable(path, &error))
 }
 
+/// Writes a file that is not there yet, in one step.
+pub fn create(path: &Path, content: &str) -> Result<(), Failure> {
+    let created =
+        draft_beside(path, content.as_bytes()).and_then(|draft| Ok(draft.persist_noclobber(path)?));
+    match created {
+        Ok(_) => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(Failure::Usage(format!(
+            "{} is there already; choose another name",
+            path.display()
+        ))),
+        Err(error) => Err(unwritable(path, &error)),
+    }
+}
+
 fn unwritable(path: &Path, error: &io::Error) -> Failure {
     Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind()))
 }
@@ -91,12 +106,7 @@ fn replace(path: &Path, bytes: &[u8], durability: Durability) -> io::Result<()> 
     }
     // A link stays a link: what it points to is replaced.
     let path = path.canonicalize().unwrap_or(path.into());
-    let folder = match path.parent() {
-        Some(folder) if !folder.as_os_str().is_empty() => folder,
-        _ => Path::new("."),
-    };
-    let mut file = tempfile::Builder::new().make_in(folder, |name| fs::File::create_new(name))?;
-    file.write_all(bytes)?;
+    let file = draft_beside(&path, bytes)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }
@@ -105,6 +115,21 @@ fn replace(path: &Path, bytes: &[u8], durability: Durability) -> io::Result<()> 
     }
     file.persist(&path)?;
     Ok(())
+}
+
+/// A temporary file in the folder of `path`, from where it can be renamed.
+fn draft_beside(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let create = |name: &Path| fs::File::create_new(name);
+    let mut file = tempfile::Builder::new().make_in(folder_of(path), create)?;
+    file.write_all(bytes)?;
+    Ok(file)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    }
 }
 
 pub fn make_folder(folder: &Path) -> Result<(), Failure> {
@@ -172,6 +197,17 @@ pub fn find(inputs: &[PathBuf], extensions: &[&str]) -> Result<Vec<InputFile>, F
         }
     }
     Ok(files)
+}
+
+/// All that is in the folder of a file, spelt as the file's path is.
+pub fn all_beside(path: &Path) -> Result<Vec<PathBuf>, Failure> {
+    let folder = folder_of(path);
+    let fail = |error| unreadable(folder, &error);
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(folder).map_err(fail)? {
+        paths.push(path.with_file_name(entry.map_err(fail)?.file_name()));
+    }
+    Ok(paths)
 }
 
 /// Whether it has one of them, in upper or lower case.

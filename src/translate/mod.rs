@@ -6,6 +6,7 @@
 mod back_end;
 mod blank_pages;
 pub(crate) mod built_in;
+pub(crate) mod cases;
 mod emit;
 mod language;
 pub(crate) mod listing;

@@ -6,6 +6,8 @@ mod cases;
 mod codes;
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod grammar_tools;
 mod layout;
 mod library;
 #[cfg(all(feature = "cli", unix))]

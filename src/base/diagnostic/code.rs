@@ -105,6 +105,8 @@ codes! {
     Option = "option",
     /// A ready-made component does not fit the grammar.
     Component = "component",
+    /// A file of cases has a mistake, or does not test what it seems to.
+    Cases = "cases",
     /// The drawing does not fit the grammar, or Bloqqi text does not parse.
     Syntax = "syntax",
     /// A grammar's equation rejects the drawing.

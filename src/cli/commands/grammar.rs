@@ -5,6 +5,7 @@ use std::path::Path;
 use diagrammar::{Grammar, Verdict, check_grammar};
 
 use crate::arguments::{GrammarCommand, ReportFormat};
+use crate::commands::{grammar_new, grammar_test};
 use crate::failure::Failure;
 use crate::{files, options, report, sarif};
 
@@ -13,6 +14,8 @@ pub fn run(command: &GrammarCommand) -> Result<(), Failure> {
         GrammarCommand::List => list(),
         GrammarCommand::Show { name } => show(name),
         GrammarCommand::Check { file, format } => sarif::conclude(*format, check(file, *format)),
+        GrammarCommand::New { name } => grammar_new::run(name),
+        GrammarCommand::Test(arguments) => grammar_test::run(arguments),
     }
 }
 

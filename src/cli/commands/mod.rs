@@ -11,6 +11,8 @@ mod edit;
 mod expand;
 mod explain;
 mod grammar;
+mod grammar_new;
+mod grammar_test;
 mod manual;
 mod matching;
 mod simulate;
