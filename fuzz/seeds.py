@@ -18,7 +18,7 @@ def add(target: str, content: bytes) -> None:
     (folder / f"seed-{hash(content):x}").write_bytes(content)
 
 
-for file in Path("tests/cases").glob("*.txt"):
+for file in [*Path("tests/cases").glob("*.txt"), *Path("grammars").rglob("*.cases")]:
     for case in file.read_text().split("=== ")[1:]:
         for section in ("drawing\n" + case.partition("\n")[2]).split("\n--- "):
             name, _, text = section.partition("\n")

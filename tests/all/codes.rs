@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use diagrammar::Code;
 use regex::Regex;
+
+use crate::support::files_below;
 
 #[test]
 fn the_manual_lists_every_code_and_no_other() {
@@ -23,7 +25,7 @@ fn built_in_grammars_report_only_known_codes() {
     let rule = Regex::new(r#"\b(?:error|warning)\s+"([^"]*)""#).unwrap();
     let known = known_codes();
     let mut rules = 0;
-    for path in files_below(Path::new("grammars")) {
+    for path in files_below(Path::new("grammars"), "dg") {
         let grammar = fs::read_to_string(&path).unwrap();
         for found in rule.captures_iter(&grammar) {
             let code = &found[1];
@@ -53,17 +55,4 @@ fn codes_in_table(manual: &str) -> BTreeSet<&str> {
         }
     }
     codes
-}
-
-fn files_below(folder: &Path) -> Vec<PathBuf> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder).unwrap() {
-        let path = entry.unwrap().path();
-        if path.is_dir() {
-            files.extend(files_below(&path));
-        } else {
-            files.push(path);
-        }
-    }
-    files
 }

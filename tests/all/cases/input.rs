@@ -1,102 +1,64 @@
-//! Turns the sections of a case into what the library takes.
+//! The sections that only our own cases have, and the files that are made of them.
 
-use diagrammar::{
-    Declarations, Drawing, Error, Grammar, Options, Parser, Simulation, Source, Symbols, Template,
-};
+use diagrammar::Case;
 use regex::{Captures, Regex};
 
-use crate::cases::case::Case;
+use crate::cases::template;
 use crate::support::{print, sketch};
 
-pub fn source(case: &Case) -> Result<Source<'static>, Error> {
+pub const FURTHER_SECTIONS: [&str; 8] = [
+    "body",
+    "interface",
+    "pages",
+    "outlined",
+    "dxf",
+    "scl",
+    "st",
+    "sheet",
+];
+
+/// The sections that give something to read.
+const SUBJECTS: [&str; 8] = [
+    "drawing", "text", "body", "pages", "outlined", "dxf", "scl", "st",
+];
+
+/// A section that is out of place would test nothing.
+pub fn assert_all_is_used(case: &Case) {
+    let title = case.title();
+    let has = |name: &str| case.section(name).is_some();
+    let subjects = SUBJECTS.into_iter().filter(|name| has(name)).count();
+    assert!(subjects <= 1, "`{title}` has two things to read");
+    assert!(has("body") || !has("interface"), "`{title}` has no body");
+    if template::is_one(case) {
+        for name in ["text", "body", "pages", "outlined", "dxf", "inputs"] {
+            assert!(!has(name), "`{title}` has no use for a section `{name}`");
+        }
+    }
+}
+
+/// The file that stands in for the drawing, if the case has one.
+pub fn made_file(case: &Case) -> Option<Vec<u8>> {
     if let Some(pages) = case.section("pages") {
-        Source::read(print::pdf(pages))
+        Some(print::pdf(pages))
     } else if let Some(groups) = case.section("dxf") {
-        Source::read(print::dxf(groups))
+        Some(print::dxf(groups).into())
     } else if let Some(rows) = case.section("outlined") {
-        Source::read(print::outlined(&sketch::svg(rows)))
-    } else if let Some(text) = case.section("text") {
-        Source::read(text)
-    } else if let Some(body) = case.section("body") {
-        Source::read(project(body, case.section("interface").unwrap_or_default()))
+        Some(print::outlined(&sketch::svg(rows)).into())
     } else {
-        Source::read(drawing(case))
+        let interface = case.section("interface").unwrap_or_default();
+        Some(project(case.section("body")?, interface).into())
     }
 }
 
-pub fn template(case: &Case, options: &Options) -> Result<Template, Error> {
-    if let Some(text) = case.section("scl") {
-        Template::read("t.scl", text, options)
-    } else if let Some(text) = case.section("st") {
-        Template::read("t.st", text, options)
-    } else {
-        Template::read("t.svg", drawing(case), options)
-    }
+/// What the case reads, in whichever section it stands.
+pub fn file(case: &Case) -> Vec<u8> {
+    let written = made_file(case).or_else(|| case.section("text").map(Vec::from));
+    written.unwrap_or_else(|| sketch::svg(case.section("drawing").expect("a drawing")).into())
 }
 
-fn drawing(case: &Case) -> String {
-    sketch::svg(case.section("drawing").expect("something to read"))
-}
-
-pub fn options(case: &Case) -> Result<Options, Error> {
-    let mut options = options_but_format(case)?;
-    for (name, value) in settings(case) {
-        if name == "to" {
-            options = options.format(value);
-        }
-    }
-    Ok(options)
-}
-
-/// With these the input is written in its own format.
-pub fn options_but_format(case: &Case) -> Result<Options, Error> {
-    let mut options = Options::default();
-    let mut grammars: Vec<Grammar> = Grammar::detected().collect();
-    if let Some(text) = case.section("grammar") {
-        let grammar = Grammar::parse(text)?;
-        grammars = vec![grammar.clone()];
-        options = options.grammar(grammar);
-    }
-    if let Some(declarations) = case.section("with") {
-        options = options.with(Declarations::read("with", declarations)?);
-    }
-    if let Some(rows) = case.section("symbols") {
-        let sheet = Drawing::read(sketch::svg(rows))?;
-        options = options.symbols(Symbols::read(&sheet)?);
-    }
-    for (name, value) in settings(case) {
-        options = with_setting(options, name, value, &grammars);
-    }
-    Ok(options)
-}
-
-fn settings<'a>(case: &Case<'a>) -> impl Iterator<Item = (&'a str, &'a str)> {
-    let words = case
-        .section("options")
-        .unwrap_or_default()
-        .split_whitespace();
-    words.map(|word| word.split_once('=').expect("NAME=VALUE"))
-}
-
-/// A name that the runner does not know must be an option of one of the grammars.
-fn with_setting(options: Options, name: &str, value: &str, grammars: &[Grammar]) -> Options {
-    match (name, value) {
-        ("to", _) => options,
-        ("grammar", _) => options.grammar(Grammar::built_in(value).expect("a built-in grammar")),
-        ("budget", _) => options.parse_budget(value.parse().expect("a number")),
-        ("parser", "general") => options.parser(Parser::General),
-        ("pou", _) => options.pou(value),
-        ("period", _) => options.period(Simulation::parse_period(value).expect("a period")),
-        ("flatten", "yes" | "on") => options.flatten(true),
-        ("partial", "yes" | "on") => options.partial(true),
-        ("configuration", "yes" | "on") => options.configuration(true),
-        _ => {
-            let mut declared = grammars.iter().flat_map(Grammar::options);
-            let is_declared = declared.any(|(option, _)| option == name);
-            assert!(is_declared, "`{name}={value}` would have no effect");
-            options.set(name, value)
-        }
-    }
+/// A section that holds CSV, in which ` | ` may stand for a line end.
+pub fn table(case: &Case, name: &str) -> Option<String> {
+    Some(case.section(name)?.replace(" | ", "\n"))
 }
 
 /// PLCopen XML with one program. `interface` lists variables as `name:TYPE`, and `<in>3 4.Q</in>`

@@ -1,55 +1,128 @@
-//! Runs the cases in `tests/cases`. With `UPDATE_CASES=1` it rewrites their expectations, for
-//! review.
+//! Runs the cases beside the grammars and those in `tests/cases`, whose format is that of
+//! `docs/cases.md`. With `UPDATE_CASES=1` it rewrites their expectations, for review.
 //!
-//! A case is `=== title`, then sections that each start with `--- name`. The text before the first
-//! is the section `drawing`, a sketch. `expect` holds the outcome.
+//! It asks more than `diagrammar grammar test` does: each diagnostic has a hint, each drawing's
+//! language is detected without being named, and a case with `inputs` runs alike in each format.
 //!
-//! - `text`, `body` with `interface`, `pages`, `outlined` and `dxf` stand in for the drawing.
-//! - `with`, `symbols`, `grammar` and `options` say how it is read, and `inputs` has it run.
+//! The files in `tests/cases` have no grammar beside them, and may have further sections:
+//!
+//! - `body` with `interface`, `pages`, `outlined` and `dxf` stand in for the drawing.
 //! - `scl` and `st` are templates, and so is a drawing with a `sheet`.
-//! - A `grammar` with nothing to read is checked itself.
-//!
-//! A section that would have no effect is an error.
 
-mod case;
 mod input;
-mod outcome;
 mod round_trip;
-mod summary;
+mod template;
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::Path;
 
-use self::case::Case;
+use diagrammar::{Case, CaseResult, Cases, Diagnostic, Grammar};
+use rayon::prelude::*;
+
+use crate::support::files_below;
 
 const FOLDER: &str = "tests/cases";
 
-fn run(name: &str) {
-    let path = format!("{FOLDER}/{name}.txt");
-    let file = fs::read_to_string(&path).expect("the case file");
-    let (preamble, cases) = Case::parse_file(&file);
-    assert!(!cases.is_empty(), "{path} has no cases");
+#[test]
+fn beside_the_grammars() {
+    let files = files_below(Path::new("grammars"), "cases");
+    assert!(!files.is_empty());
+    let failures: String = files
+        .par_iter()
+        .map(|file| run_beside_grammar(file))
+        .collect();
+    assert!(failures.is_empty(), "{failures}");
+}
 
-    let mut updated = preamble.to_string();
-    let mut failures = Vec::new();
-    for case in &cases {
-        let found = outcome::of(case);
-        let found = found.trim_end();
-        let expected = case.section("expect");
-        if expected != Some(found) {
-            let expected = expected.unwrap_or_default();
-            failures.push(format!(
-                "{}\nexpected:\n{expected}\nfound:\n{found}\n",
-                case.title
-            ));
+/// Returns the failures.
+fn run_beside_grammar(path: &Path) -> String {
+    let cases = read(path, &[]);
+    let grammar = cases.grammar().unwrap_or_else(|error| panic!("{error}"));
+    let grammar = grammar.expect("a grammar beside the cases");
+    let is_detected = Grammar::detected().any(|detected| detected.name() == grammar.name());
+
+    let mut results = Vec::new();
+    let mut failures = String::new();
+    for (case, result) in cases
+        .cases()
+        .iter()
+        .zip(cases.run(Some(&grammar), |_| true))
+    {
+        let result = result.unwrap_or_else(|error| panic!("{error}"));
+        check_further(case, &result, Some(&grammar));
+        if is_detected {
+            let detected = case.run(None).unwrap_or_else(|error| panic!("{error}"));
+            if detected.found != result.found {
+                let difference = format!("named:\n{}\ndetected:\n{}", result.found, detected.found);
+                failures += &failure(path, &result, &difference);
+            }
         }
-        updated += &case.with_expectation(found);
+        results.push(result);
     }
+    failures + &update_or_judge(path, &cases, &results)
+}
+
+fn run(name: &str) {
+    let path = Path::new(FOLDER).join(format!("{name}.txt"));
+    let cases = read(&path, &input::FURTHER_SECTIONS);
+    let results: Vec<CaseResult> = cases.cases().iter().map(run_case).collect();
+    let failures = update_or_judge(&path, &cases, &results);
+    assert!(failures.is_empty(), "{failures}");
+}
+
+fn read(path: &Path, further_sections: &[&str]) -> Cases {
+    let bytes = fs::read(path).expect("the file of cases");
+    Cases::read_with_sections(path, &bytes, further_sections)
+        .unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn run_case(case: &Case) -> CaseResult {
+    input::assert_all_is_used(case);
+    let result = if template::is_one(case) {
+        case.judge(template::outcome(case))
+    } else if let Some(file) = input::made_file(case) {
+        case.run_on(&file, None)
+    } else {
+        case.run(None)
+    };
+    let result = result.unwrap_or_else(|error| panic!("{error}"));
+    check_further(case, &result, None);
+    result
+}
+
+/// A failure here is a panic and no outcome, so that `UPDATE_CASES` cannot make it expected.
+fn check_further(case: &Case, result: &CaseResult, grammar: Option<&Grammar>) {
+    assert_hints(&result.diagnostics);
+    if case.section("inputs").is_some() && !result.diagnostics.iter().any(Diagnostic::is_error) {
+        round_trip::assert_all_formats_agree(case, grammar);
+    }
+}
+
+fn assert_hints(diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        assert!(diagnostic.hint.is_some(), "no remedy for: {diagnostic}");
+    }
+}
+
+/// Returns the failures.
+fn update_or_judge(path: &Path, cases: &Cases, results: &[CaseResult]) -> String {
     if std::env::var("UPDATE_CASES").as_deref() == Ok("1") {
-        fs::write(&path, format!("{}\n", updated.trim_end())).expect("the case file is writable");
-        return;
+        fs::write(path, cases.updated(results)).expect("the file of cases is writable");
+        return String::new();
     }
-    assert!(failures.is_empty(), "in {path}:\n\n{}", failures.join("\n"));
+    let mut failures = String::new();
+    for result in results.iter().filter(|result| !result.has_passed()) {
+        let expected = result.expected.as_deref().unwrap_or_default();
+        let difference = format!("expected:\n{expected}\nfound:\n{}", result.found);
+        failures += &failure(path, result, &difference);
+    }
+    failures
+}
+
+fn failure(path: &Path, result: &CaseResult, difference: &str) -> String {
+    let CaseResult { line, title, .. } = result;
+    format!("\n{}:{line}: {title}\n{difference}\n", path.display())
 }
 
 #[test]
@@ -79,19 +152,11 @@ macro_rules! case_files {
 }
 
 case_files!(
-    ladder,
-    ladder_blocks,
-    ladder_names,
-    ladder_faults,
-    ladder_basic,
+    detection,
     svg,
-    flowchart,
     language,
     mistakes,
     pitfalls,
-    ladder_functions,
-    fbd,
-    gates,
     declarations,
     plcopen,
     text,
@@ -105,7 +170,6 @@ case_files!(
     taught,
     partial,
     bloqqi,
-    bloqqi_drawn,
     to_bloqqi,
     templates,
     templates_drawn

@@ -1,13 +1,10 @@
 //! Whatever is written must mean the same when it is read again, or compiled.
-//!
-//! A failure here is a panic and no outcome, so that `UPDATE_CASES` cannot make it expected.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use diagrammar::{Error, Options, Program, Simulation, Source, Trace, check};
+use diagrammar::{Case, Error, Grammar, Options, Program, Simulation, Source, Trace, check};
 
-use crate::cases::case::Case;
 use crate::cases::input;
 use crate::support::{self, compiled};
 
@@ -15,19 +12,22 @@ const PERIOD: Duration = Duration::from_millis(100);
 /// `R` and `S` are operators of IL, so variables of those names are renamed there.
 const RENAMED_IN_IL: [(&str, &str); 2] = [("r", "v_r"), ("s", "v_s")];
 
-pub fn run(program: &Program, inputs: &str) -> Result<Trace, Error> {
-    Simulation::new(program, PERIOD)?.run("inputs", inputs)
-}
+/// The case has `inputs`, and has run on them.
+pub fn assert_all_formats_agree(case: &Case, grammar: Option<&Grammar>) {
+    let inputs = &input::table(case, "inputs").expect("inputs");
+    let source = &Source::read(input::file(case)).expect("it has been read before");
+    let asked = case.options(grammar).expect("they have been read before");
+    let program = check(source, &asked).program.expect("it has run before");
+    let trace = &run(&program, inputs).expect("it has run before").csv();
 
-/// `trace` is the CSV that the source itself gave for the inputs.
-pub fn assert_all_formats_agree(case: &Case, source: &Source, inputs: &str, trace: &str) {
-    let options = input::options_but_format(case).expect("the options have been read before");
+    // With these the input is written in its own format.
+    let options = asked.format("text");
     let is_bloqqi = check(source, &options).format == "bloqqi";
     let asks_for_bloqqi = case
         .section("options")
         .is_some_and(|options| options.contains("to=bloqqi"));
     let trip = RoundTrip {
-        title: case.title,
+        title: case.title(),
         source,
         options,
         inputs,
@@ -41,6 +41,10 @@ pub fn assert_all_formats_agree(case: &Case, source: &Source, inputs: &str, trac
         trip.through_iec("st", &[]);
         trip.through_iec("plcopen", &[]);
     }
+}
+
+fn run(program: &Program, inputs: &str) -> Result<Trace, Error> {
+    Simulation::new(program, PERIOD)?.run("inputs", inputs)
 }
 
 struct RoundTrip<'a> {

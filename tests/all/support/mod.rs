@@ -13,7 +13,7 @@ pub mod random_logic;
 pub mod sketch;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use diagrammar::{Options, Program, Source, check, translate};
 
@@ -51,4 +51,18 @@ pub fn assert_contains(text: &str, part: &str) {
 pub fn shows_text(svg: &str, text: &str) -> bool {
     let document = roxmltree::Document::parse(svg).unwrap();
     document.descendants().any(|node| node.text() == Some(text))
+}
+
+/// The files with an extension in a folder, and in those below it.
+pub fn files_below(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            files.extend(files_below(&path, extension));
+        } else if path.extension().is_some_and(|found| found == extension) {
+            files.push(path);
+        }
+    }
+    files
 }
