@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::limit;
 
-/// One case of a file of [`Cases`](crate::Cases): a title, something to read, and what it must give.
+/// One of a file of [`Cases`](crate::Cases): a title, something to read, and what it must give.
 #[derive(Clone, Debug)]
 pub struct Case {
     /// Of the file that it stands in.
