@@ -91,7 +91,6 @@ pub(super) struct Brush {
 }
 
 impl Brush {
-    #[cfg(any(feature = "pdf", feature = "dxf"))]
     pub fn non_zero(paint: Paint) -> Self {
         Self {
             paint,

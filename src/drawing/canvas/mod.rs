@@ -93,10 +93,15 @@ impl Canvas {
     }
 
     pub fn text(&mut self, text: Text, paint: Paint) {
-        let middle = Rect::from_center_size(text.bounds.center(), (0.0, 0.0));
-        if paint.contrast(self.paper_under(middle)) >= FAINT {
+        if self.shows_letters(text.bounds, paint) {
             self.add(Mark::Text(text));
         }
+    }
+
+    /// Whether letters in that paint differ from the paper there.
+    pub fn shows_letters(&self, bounds: Rect, paint: Paint) -> bool {
+        let middle = Rect::from_center_size(bounds.center(), (0.0, 0.0));
+        paint.contrast(self.paper_under(middle)) >= FAINT
     }
 
     pub fn picture(&mut self, bounds: Rect) {

@@ -1,147 +1,184 @@
 //! What the elements that usvg cannot handle show: text, flowed text, HTML labels and images.
 
-use kurbo::{Affine, Rect, Size};
+use kurbo::{Affine, BezPath, Rect, Shape, Size};
 use roxmltree::Node;
-use simplecss::StyleSheet;
 
-use crate::drawing::lettering::OVERLINE;
+use crate::drawing::svg::css::Cascade;
+use crate::drawing::svg::elements::{Ids, href, svg_name};
+use crate::drawing::svg::shown::Content;
 use crate::drawing::svg::style::{DEFAULT_FONT_SIZE, Style, pixels};
-use crate::drawing::svg::text::{self, TextLine};
+use crate::drawing::svg::unknown::{Reach, Unknown};
+use crate::drawing::svg::{html, text};
 
 /// What percentages in the size of the root element refer to.
 const DEFAULT_VIEWPORT: Size = Size::new(100.0, 100.0);
-/// An overline is looked for this many levels above a piece of HTML text.
-const OVERLINE_REACH: usize = 20;
 
-/// In the coordinates of its element.
-#[derive(Clone)]
-pub(super) enum Content {
-    Text(TextLine),
-    Picture(Rect),
+/// What the layout of any element needs to know of the document.
+pub(super) struct Scene<'a> {
+    pub cascade: &'a Cascade<'a>,
+    pub ids: &'a Ids<'a, 'a>,
+    /// The size that percentages refer to.
+    viewport: Size,
 }
 
-pub(super) fn is_text_or_picture(element: Node) -> bool {
-    matches!(
-        element.tag_name().name(),
-        "text" | "image" | "flowRoot" | "foreignObject"
-    )
+pub(super) fn is_use_of_other_file(element: Node) -> bool {
+    svg_name(element) == "use"
+        && href(element).is_some_and(|link| !link.is_empty() && !link.starts_with('#'))
 }
 
-/// What an element shows that [`is_text_or_picture`].
-pub(super) fn of(element: Node, style: Style, sheet: &StyleSheet, viewport: Size) -> Vec<Content> {
-    match element.tag_name().name() {
-        _ if !style.displayed => Vec::new(),
-        // Hidden text may have parts that are visible.
-        "text" => as_content(text_lines(element, style, sheet, viewport)),
-        _ if !style.visible => Vec::new(),
-        "image" => vec![Content::Picture(frame(element, viewport))],
-        _ if words_within(element).is_empty() => Vec::new(),
-        _ => framed_text(element, style, sheet, viewport),
+impl<'a> Scene<'a> {
+    pub fn new(root: Node, cascade: &'a Cascade, ids: &'a Ids) -> Self {
+        let mut scene = Self {
+            cascade,
+            ids,
+            viewport: DEFAULT_VIEWPORT,
+        };
+        let side = |name, whole| length(root.attribute(name), whole);
+        scene.viewport = match root
+            .attribute("viewBox")
+            .map(str::parse::<svgtypes::ViewBox>)
+        {
+            Some(Ok(view)) => Size::new(view.w, view.h),
+            _ => Size::new(
+                side("width", DEFAULT_VIEWPORT.width),
+                side("height", DEFAULT_VIEWPORT.height),
+            ),
+        };
+        scene
     }
-}
 
-fn as_content(lines: Vec<TextLine>) -> Vec<Content> {
-    lines.into_iter().map(Content::Text).collect()
-}
-
-fn text_lines(element: Node, style: Style, sheet: &StyleSheet, viewport: Size) -> Vec<TextLine> {
-    let mut lines = text::lay_out(element, style, sheet, viewport);
-    // Editors shorten the fallback to fit, which could make two names one.
-    if let [line] = lines.as_mut_slice()
-        && let Some(html) = html_before(element)
-    {
-        line.string = words_within(html);
-    }
-    lines
-}
-
-/// Text that flows in a rectangle is laid out. Of any other, only the frame is known.
-fn framed_text(element: Node, style: Style, sheet: &StyleSheet, viewport: Size) -> Vec<Content> {
-    let Some(rect) = element.descendants().find(|part| part.has_tag_name("rect")) else {
-        return vec![Content::Picture(frame(element, viewport))];
-    };
-    let frame = frame(rect, viewport);
-    if !element.has_tag_name("flowRoot") {
-        return vec![Content::Picture(frame)];
-    }
-    let transform = transform_of(rect).unwrap_or(Affine::IDENTITY);
-    as_content(text::flow(
-        element,
-        transform.transform_rect_bbox(frame),
-        style,
-        sheet,
-    ))
-}
-
-fn transform_of(element: Node) -> Option<Affine> {
-    let t: svgtypes::Transform = element.attribute("transform")?.parse().ok()?;
-    Some(Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]))
-}
-
-/// The size that percentages refer to.
-pub(super) fn viewport(root: Node) -> Size {
-    match root
-        .attribute("viewBox")
-        .map(str::parse::<svgtypes::ViewBox>)
-    {
-        Some(Ok(view)) => Size::new(view.w, view.h),
-        _ => frame(root, DEFAULT_VIEWPORT).size(),
-    }
-}
-
-fn frame(element: Node, viewport: Size) -> Rect {
-    let x = length(element, "x", viewport.width);
-    let y = length(element, "y", viewport.height);
-    let width = length(element, "width", viewport.width);
-    let height = length(element, "height", viewport.height);
-    Rect::from_origin_size((x, y), (width, height))
-}
-
-fn length(element: Node, attribute: &str, whole: f64) -> f64 {
-    match element.attribute(attribute).map(str::parse) {
-        Some(Ok(length)) => pixels(length, DEFAULT_FONT_SIZE, whole),
-        _ => 0.0,
-    }
-}
-
-pub(super) fn is_in_switch(element: Node) -> bool {
-    element
-        .parent()
-        .is_some_and(|parent| parent.has_tag_name("switch"))
-}
-
-/// The HTML for which `fallback` stands in.
-pub(super) fn html_before<'a, 'input>(fallback: Node<'a, 'input>) -> Option<Node<'a, 'input>> {
-    if !is_in_switch(fallback) {
-        return None;
-    }
-    fallback
-        .prev_sibling_element()
-        .filter(|html| html.has_tag_name("foreignObject"))
-}
-
-/// All the text in a piece of HTML, as one line.
-fn words_within(html: Node) -> String {
-    let mut all = String::new();
-    for node in html.descendants() {
-        if matches!(node.tag_name().name(), "br" | "div" | "p") {
-            all.push(' ');
-        } else if node.is_text() {
-            let text = node.text().unwrap_or_default();
-            if is_overlined(node) {
-                all += text.trim_end();
-                all.push(OVERLINE);
-            } else {
-                all += text;
+    pub fn content_of(&self, element: Node, style: Style) -> Vec<Content> {
+        match svg_name(element) {
+            _ if !style.displayed => Vec::new(),
+            // What is hidden may have parts that are visible.
+            "text" => self.text(element, style),
+            "foreignObject" => self.html(element, style),
+            _ if !style.visible => Vec::new(),
+            "image" if style.is_clear() => Vec::new(),
+            "image" => vec![Content::Picture(self.frame(element))],
+            "flowRoot" => self.flowed_text(element, style),
+            _ => {
+                let unknown =
+                    Unknown::new("a part of the drawing is in another file", Reach::Anywhere);
+                vec![Content::Unknown(
+                    self.frame(element),
+                    unknown.remedy("embed it in the SVG"),
+                )]
             }
         }
     }
-    let words: Vec<&str> = all.split_whitespace().collect();
-    words.join(" ")
+
+    fn text(&self, element: Node, style: Style) -> Vec<Content> {
+        let mut contents = text::lay_out(element, style, self.cascade, self.viewport);
+        for part in element
+            .descendants()
+            .filter(|part| svg_name(*part) == "textPath")
+        {
+            let style = style.child(part, self.cascade);
+            if style.displayed && style.paint().is_some() {
+                contents.push(self.text_on_path(part, style.size));
+            }
+        }
+        contents
+    }
+
+    /// Viewers without HTML show a fallback instead. Editors shorten its words, but its place is
+    /// sound. So HTML that would lie somewhere else is moved there.
+    fn html(&self, object: Node, style: Style) -> Vec<Content> {
+        let mut contents = html::lay_out(object, self.frame(object), style, self.cascade);
+        if let Some(label) = hull(&contents)
+            && let Some(fallback) = self.bounds_of_fallback(object, style)
+            && !label.inflate(style.size, style.size).overlaps(fallback)
+        {
+            for content in &mut contents {
+                content.shift(fallback.center() - label.center());
+            }
+        }
+        contents
+    }
+
+    fn bounds_of_fallback(&self, object: Node, style: Style) -> Option<Rect> {
+        let fallback = object.next_sibling_element()?;
+        let is_fallback = svg_name(object.parent()?) == "switch" && svg_name(fallback) == "text";
+        if !is_fallback || transform_of(fallback) != transform_of(object) {
+            return None;
+        }
+        hull(&self.text(fallback, style.child(fallback, self.cascade)))
+    }
+
+    fn text_on_path(&self, text: Node, size: f64) -> Content {
+        let track = self.bounds_of_track(text);
+        let reach = if track.is_some() {
+            Reach::InPlace
+        } else {
+            Reach::Anywhere
+        };
+        let unknown = Unknown::new("this text follows a path", reach);
+        let bounds = track.unwrap_or_default().inflate(size, size);
+        Content::Unknown(bounds, unknown.remedy("take the text off its path"))
+    }
+
+    fn bounds_of_track(&self, text: Node) -> Option<Rect> {
+        let path = self.ids.target_of(text)?;
+        let track = BezPath::from_svg(path.attribute("d")?).ok()?;
+        Some((transform_of(path) * track).bounding_box())
+    }
+
+    /// Text that flows in a rectangle is laid out.
+    fn flowed_text(&self, element: Node, style: Style) -> Vec<Content> {
+        if text::all_text(element).trim().is_empty() {
+            return Vec::new();
+        }
+        let Some(rect) = element.descendants().find(|part| part.has_tag_name("rect")) else {
+            let unknown = Unknown::new(
+                "text flows in a shape that is no rectangle",
+                Reach::Anywhere,
+            );
+            return vec![Content::Unknown(
+                Rect::ZERO,
+                unknown.remedy("convert it to plain text"),
+            )];
+        };
+        let frame = transform_of(rect).transform_rect_bbox(self.frame(rect));
+        text::flow(element, frame, style, self.cascade)
+    }
+
+    fn frame(&self, element: Node) -> Rect {
+        let value = |name| {
+            self.cascade
+                .value(element, name)
+                .or(element.attribute(name))
+        };
+        let Size { width, height } = self.viewport;
+        let origin = (length(value("x"), width), length(value("y"), height));
+        let size = (
+            length(value("width"), width),
+            length(value("height"), height),
+        );
+        Rect::from_origin_size(origin, size)
+    }
 }
 
-fn is_overlined(text: Node) -> bool {
-    let around = text.ancestors().take(OVERLINE_REACH);
-    let mut styles = around.filter_map(|element| element.attribute("style"));
-    styles.any(|style| style.contains("overline"))
+fn hull(contents: &[Content]) -> Option<Rect> {
+    contents
+        .iter()
+        .map(Content::bounds)
+        .reduce(|a, b| a.union(b))
+}
+
+fn transform_of(element: Node) -> Affine {
+    match element
+        .attribute("transform")
+        .map(str::parse::<svgtypes::Transform>)
+    {
+        Some(Ok(t)) => Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]),
+        _ => Affine::IDENTITY,
+    }
+}
+
+fn length(value: Option<&str>, whole: f64) -> f64 {
+    match value.map(|value| value.trim().parse()) {
+        Some(Ok(length)) => pixels(length, DEFAULT_FONT_SIZE, whole),
+        _ => 0.0,
+    }
 }

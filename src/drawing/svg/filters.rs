@@ -47,7 +47,7 @@ fn may_make_shadow(step: &Step) -> bool {
 }
 
 fn is_coloured_flood(step: &Step) -> bool {
-    matches!(&step.primitive, Primitive::Flood(flood) if flood.color.a > 0.0)
+    matches!(&step.primitive, Primitive::Flood(flood) if flood.color.a * flood.opacity > 0.0)
 }
 
 /// Whether it cuts one image to the shape of another.

@@ -1,19 +1,35 @@
 //! The SVG reader.
 //!
-//! usvg resolves shapes, styles and references. It drops text when it has no font, so a first pass
-//! lays the text out by itself and leaves a placeholder path, which brings back the transform.
+//! usvg resolves shapes and references, but skips what it does not know. So the file is prepared:
+//!
+//! 1. [`css`] works out the style of each element.
+//! 2. [`survey`] finds those whose paint is [`unknown`], and [`numbers`] refuses broken geometry.
+//! 3. The [`first_pass`] takes out text, [`html`] and pictures, for which usvg has no fonts. It
+//!    leaves [`placeholders`], which bring back their transforms.
+//! 4. [`rewrite`] spells the rest plainly, and the [`painter`] lays usvg's tree on a canvas.
 //!
 //! No font, other file or network is ever opened.
 
+mod clips;
 mod content;
+mod css;
+mod elements;
 mod filters;
 mod first_pass;
-mod newer_css;
+mod geometry;
+mod html;
+mod letters;
+mod numbers;
 mod painter;
+mod paints;
 mod placeholders;
+mod rewrite;
+mod shown;
+mod strokes;
 mod style;
+mod survey;
 mod text;
-mod variables;
+mod unknown;
 
 use roxmltree::Document;
 
@@ -22,31 +38,46 @@ use crate::base::limit::Limit;
 use crate::base::{parallel, xml};
 use crate::drawing::model::Drawing;
 use crate::drawing::refusal::not_drawing;
+use crate::drawing::svg::content::Scene;
+use crate::drawing::svg::css::{Cascade, Sheet};
+use crate::drawing::svg::elements::Ids;
 use crate::drawing::svg::first_pass::FirstPass;
 use crate::drawing::svg::placeholders::Placeholders;
+use crate::drawing::svg::rewrite::Rewriter;
+use crate::drawing::svg::unknown::Unknowns;
 
-/// With more texts than this, it pays to lay them out while usvg is at work.
-const MANY_TEXTS: usize = 500;
+/// With more bytes than this, it pays to do our share while usvg is at work.
+const LARGE_FILE: usize = 50_000;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
-    let (tree, placeholders) = parse(source)?;
-    let marks = painter::paint(&tree, placeholders)?;
+    let mut unknowns = Unknowns::default();
+    let (tree, placeholders) = parse(source, &mut unknowns)?;
+    let marks = painter::paint(&tree, placeholders, &unknowns)?;
     Ok(Drawing::from_marks(marks))
 }
 
 /// The shapes, and the text and pictures that belong among them.
-fn parse(source: &str) -> Result<(usvg::Tree, Placeholders), Error> {
-    let plain = newer_css::resolve(source)?;
-    // Only the source has the right place for an error.
-    let document = parse_xml(&plain).map_err(|error| parse_xml(source).err().unwrap_or(error))?;
-    let css = first_pass::style_sheets(&document);
-    let pass = FirstPass::run(&plain, &document, &css)?;
-    let shapes = pass.source_with_placeholders();
+fn parse(source: &str, unknowns: &mut Unknowns) -> Result<(usvg::Tree, Placeholders), Error> {
+    let document = &parse_xml(source)?;
+    let ids = Ids::new(document);
+    let sheet = Sheet::of(document);
+    let mut cascade = Cascade::new(document, &sheet, &ids, unknowns)?;
+    survey::survey(document, &ids, &mut cascade, unknowns);
+
+    let cascade = &cascade;
+    let scene = Scene::new(document.root_element(), cascade, &ids);
+    let rewriter = Rewriter {
+        document,
+        cascade,
+        unknowns,
+    };
+    let (pass, edits) = FirstPass::run(&scene, &rewriter)?;
     let (placeholders, tree) = parallel::both(
-        pass.edit_count() > MANY_TEXTS,
-        || pass.lay_out(),
-        || open_with_usvg(&shapes),
+        source.len() > LARGE_FILE,
+        || numbers::check(document, cascade).map(|()| pass.lay_out()),
+        || open_with_usvg(&rewriter.source(edits)),
     );
+    let placeholders = placeholders?;
     Ok((tree?, placeholders))
 }
 

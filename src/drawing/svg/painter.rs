@@ -1,236 +1,295 @@
 //! Lays the tree that usvg has resolved on a canvas.
 
-use kurbo::{Affine, BezPath, Point, Rect, Shape};
-use usvg::tiny_skia_path::{self, PathSegment};
+use kurbo::{Affine, BezPath, Rect, Shape};
+use usvg::{BlendMode, LineCap, PaintOrder};
 
-use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::base::diagnostic::Error;
 use crate::drawing::canvas::Canvas;
-use crate::drawing::mark::{Mark, STRAIGHT, Text};
-use crate::drawing::paint::{Brush, FillRule, OPAQUE, Paint, Pen, VEILED, mean_scale};
-use crate::drawing::svg::content::Content;
-use crate::drawing::svg::filters;
-use crate::drawing::svg::placeholders::Placeholders;
+use crate::drawing::mark::{Mark, STRAIGHT, Text, accuracy_for};
+use crate::drawing::paint::{Brush, Paint, Pen, VEILED, mean_scale};
+use crate::drawing::svg::geometry::{affine, append, fill_rule, rect};
+use crate::drawing::svg::paints::{self, Role};
+use crate::drawing::svg::placeholders::{self, Placeholders};
+use crate::drawing::svg::rewrite::{UNSCALED_STROKE, marked_element};
+use crate::drawing::svg::shown::{Content, Plate, TextLine};
+use crate::drawing::svg::strokes::{self, Dashes};
+use crate::drawing::svg::unknown::{Reach, Unknown, Unknowns};
+use crate::drawing::svg::{clips, filters};
 use crate::drawing::typeset::TextUnit;
 
-/// Up to this contrast with white, a shape in a luminance mask counts as white.
-const NEARLY_WHITE: f64 = 0.1;
+/// A fill is a line if its area is below this share of the square of its perimeter, as that of a
+/// bar is which is eight times as long as thick.
+const THIN_FILL: f64 = 0.025;
 
-pub(super) fn paint(tree: &usvg::Tree, placeholders: Placeholders) -> Result<Vec<Mark>, Error> {
+pub(super) fn paint(
+    tree: &usvg::Tree,
+    placeholders: Placeholders,
+    unknowns: &Unknowns,
+) -> Result<Vec<Mark>, Error> {
     let size = tree.size();
     let page = Rect::new(0.0, 0.0, size.width().into(), size.height().into());
     let mut painter = Painter {
         canvas: Canvas::new(page),
         placeholders,
+        unknowns,
         buffer: BezPath::new(),
+        extent: None,
+        anywhere: None,
     };
     painter.group(tree.root(), Affine::IDENTITY, 1.0)?;
+    if let Some(unknown) = painter.anywhere {
+        let all = painter.extent.unwrap_or(page);
+        painter
+            .canvas
+            .unknown_paint(all, &unknown.cause, unknown.remedy);
+    }
     Ok(painter.canvas.finish(TextUnit::Lines))
 }
 
-struct Painter {
+struct Painter<'a> {
     canvas: Canvas,
     placeholders: Placeholders,
+    unknowns: &'a Unknowns,
     /// Holds each path in turn, which spares an allocation for each.
     buffer: BezPath,
+    /// The box around all of the current group so far, hidden shapes included.
+    extent: Option<Rect>,
+    /// The first unknown paint that has no place.
+    anywhere: Option<Unknown>,
 }
 
-impl Painter {
-    fn group(&mut self, group: &usvg::Group, outer: Affine, opacity: f64) -> Result<(), Error> {
+impl Painter<'_> {
+    fn group(
+        &mut self,
+        group: &usvg::Group,
+        outer: Affine,
+        outer_opacity: f64,
+    ) -> Result<(), Error> {
         let transform = outer * affine(group.transform());
-        let is_blended = group.blend_mode() != usvg::BlendMode::Normal;
-        let veil = if is_blended { VEILED } else { 1.0 };
-        let opacity = opacity * veil * f64::from(group.opacity().get());
+        let veil = if group.blend_mode() == BlendMode::Normal {
+            1.0
+        } else {
+            VEILED
+        };
+        let opacity = outer_opacity * veil * f64::from(group.opacity().get());
         let outer_clips = self.canvas.clip_count();
-        self.push_clips(group, transform)?;
-        for filter in group.filters() {
-            if filters::is_shadow(filter) {
-                continue;
-            }
-            let region = transform.transform_rect_bbox(rect(filter.rect()));
-            let remedy = "remove the filter and export again";
-            self.canvas
-                .unknown_paint(region, "this is drawn through a filter", remedy);
-        }
+        let outer_extent = self.extent.take();
+        clips::push(group, transform, &mut self.canvas)?;
         for child in group.children() {
             match child {
                 usvg::Node::Group(inner) => self.group(inner, transform, opacity)?,
-                usvg::Node::Path(path) => self.path(path, transform, opacity),
+                usvg::Node::Path(path) => self.path_or_placeholder(path, transform, opacity),
                 _ => {}
             }
         }
         self.canvas.keep_clips(outer_clips);
-        Ok(())
-    }
-
-    /// A mask of plain white shapes is a clip. A clip may have a clip, and a mask a mask.
-    fn push_clips(&mut self, group: &usvg::Group, transform: Affine) -> Result<(), Error> {
-        let mut next_clip = group.clip_path();
-        while let Some(clip) = next_clip {
-            self.clip_to(clip.root(), transform * affine(clip.transform()), None)?;
-            next_clip = clip.clip_path();
+        if outer_opacity > 0.0 {
+            self.note_effects(group, transform);
         }
-        let mut next_mask = group.mask();
-        while let Some(mask) = next_mask {
-            let frame = transform * rect(mask.rect()).to_path(STRAIGHT);
-            self.canvas.push_clip(&frame, FillRule::NonZero);
-            self.clip_to(mask.root(), transform, Some(mask.kind()))?;
-            next_mask = mask.mask();
+        if let Some(outer_extent) = outer_extent {
+            self.extend(outer_extent);
         }
         Ok(())
     }
 
-    /// Clips to all the shapes of a clip path, or of a mask of that type.
-    fn clip_to(
-        &mut self,
-        shapes: &usvg::Group,
-        transform: Affine,
-        mask: Option<usvg::MaskType>,
-    ) -> Result<(), Error> {
-        let mut outline = BezPath::new();
-        let mut rule = FillRule::NonZero;
-        let mut pending = vec![(shapes, transform)];
-        while let Some((group, outer)) = pending.pop() {
-            let transform = outer * affine(group.transform());
-            for child in group.children() {
-                if let usvg::Node::Group(inner) = child {
-                    pending.push((inner, transform));
-                }
-                let usvg::Node::Path(path) = child else {
-                    continue;
+    /// Marks the group that was just painted, if it may look different from that.
+    fn note_effects(&mut self, group: &usvg::Group, transform: Affine) {
+        for filter in group.filters() {
+            let marked =
+                marked_element(filter.id()).and_then(|number| self.unknowns.numbered(number));
+            if let Some(unknown) = marked {
+                self.note(self.extent, unknown);
+            } else if !filters::is_shadow(filter) {
+                let region = rect(filter.rect().to_rect());
+                let bounds = if placeholders::has_stretched(region) {
+                    self.extent
+                } else {
+                    Some(transform.transform_rect_bbox(region))
                 };
-                append(path, transform, &mut outline);
-                if path.fill().map(fill_rule) == Some(FillRule::EvenOdd) {
-                    rule = FillRule::EvenOdd;
-                }
-                if let Some(mask) = mask
-                    && dims_what_it_masks(path, group, mask)
-                {
-                    return Err(unread_mask(outline.control_box()));
-                }
+                let unknown = Unknown::new("this is drawn through a filter", Reach::InPlace);
+                self.note(
+                    bounds,
+                    &unknown.remedy("remove the filter and export again"),
+                );
             }
         }
-        self.canvas.push_clip(&outline, rule);
-        Ok(())
+        // These leave dark ink dark, whatever lies over or under it.
+        let keeps_ink = matches!(
+            group.blend_mode(),
+            BlendMode::Normal | BlendMode::Multiply | BlendMode::Darken
+        );
+        if !keeps_ink && self.extent.is_some() {
+            let unknown = Unknown::new("this is blended with what lies under it", Reach::InPlace);
+            self.note(self.extent, &unknown.remedy("set its blend mode to normal"));
+        }
     }
 
-    fn path(&mut self, path: &usvg::Path, transform: Affine, opacity: f64) {
+    fn note(&mut self, bounds: Option<Rect>, unknown: &Unknown) {
+        match bounds {
+            Some(bounds) if unknown.reach == Reach::InPlace => {
+                self.canvas
+                    .unknown_paint(bounds, &unknown.cause, unknown.remedy);
+            }
+            _ => _ = self.anywhere.get_or_insert_with(|| unknown.clone()),
+        }
+    }
+
+    fn extend(&mut self, bounds: Rect) {
+        self.extent = Some(self.extent.map_or(bounds, |extent| extent.union(bounds)));
+    }
+
+    fn path_or_placeholder(&mut self, path: &usvg::Path, transform: Affine, opacity: f64) {
         if let Some(contents) = self.placeholders.take(path) {
             for content in contents {
                 self.content(content, transform, opacity);
             }
-        } else if path.is_visible() {
-            self.buffer.truncate(0);
-            append(path, transform, &mut self.buffer);
-            let brush = path.fill().map(|fill| brush(fill, opacity));
-            let pen = path.stroke().map(|stroke| pen(stroke, transform, opacity));
-            self.canvas.path(&self.buffer, brush, pen);
+            return;
         }
+        let mut outline = std::mem::take(&mut self.buffer);
+        outline.truncate(0);
+        append(path, transform, &mut outline);
+        self.extend(outline.control_box());
+        if path.is_visible() && opacity > 0.0 {
+            self.shape(path, &outline, transform, opacity);
+        }
+        self.buffer = outline;
+    }
+
+    /// `outline` is the path on the page.
+    fn shape(&mut self, path: &usvg::Path, outline: &BezPath, transform: Affine, opacity: f64) {
+        let brush = path.fill().map(|fill| self.brush(fill, outline, opacity));
+        let pen = path.stroke().map(|stroke| pen(stroke, transform, opacity));
+        let pieces = dashes_of(path).map(|pieces| transform * pieces);
+        match (pieces, path.paint_order()) {
+            (Some(pieces), _) => {
+                self.canvas.path(outline, brush, None);
+                self.canvas.path(
+                    &pieces,
+                    None,
+                    pen.map(|pen| Pen {
+                        dashed: false,
+                        ..pen
+                    }),
+                );
+            }
+            // The fill covers the inner half of a stroke in another colour, such as a halo.
+            (None, PaintOrder::StrokeAndFill) if differ(brush, pen) => {
+                self.canvas.path(outline, None, pen);
+                self.canvas.path(outline, brush, None);
+            }
+            (None, _) => self.canvas.path(outline, brush, pen),
+        }
+        if let (Some(stroke), Some(pen)) = (path.stroke(), pen)
+            && stroke.linecap() != LineCap::Butt
+        {
+            for dot in strokes::dots(outline, pen.width) {
+                self.canvas
+                    .path(&dot, Some(Brush::non_zero(pen.paint)), None);
+            }
+        }
+        if let Some(cause) = flaw_of_paint(path, outline) {
+            let unknown = Unknown::new(cause, Reach::InPlace).remedy("give it a plain colour");
+            self.note(Some(outline.bounding_box()), &unknown);
+        }
+    }
+
+    /// A pattern may have a ground of its own, which is laid down here.
+    fn brush(&mut self, fill: &usvg::Fill, outline: &BezPath, opacity: f64) -> Brush {
+        let opacity = opacity * f64::from(fill.opacity().get());
+        let rule = fill_rule(fill);
+        if let usvg::Paint::Pattern(pattern) = fill.paint()
+            && let Some(paint) = paints::ground_of(pattern, opacity)
+        {
+            self.canvas.path(outline, Some(Brush { paint, rule }), None);
+        }
+        let paint = paints::flat(fill.paint(), opacity);
+        Brush { paint, rule }
     }
 
     fn content(&mut self, content: Content, transform: Affine, opacity: f64) {
+        let bounds = transform.transform_rect_bbox(content.bounds());
+        self.extend(bounds);
         match content {
-            Content::Text(line) => {
-                let bounds = transform.transform_rect_bbox(line.bounds);
-                let text = Text::new(line.string, bounds, line.size * mean_scale(transform));
-                let opacity = line.paint.opacity * opacity;
-                self.canvas.text(
-                    text,
-                    Paint {
-                        opacity,
-                        ..line.paint
-                    },
-                );
-            }
-            Content::Picture(bounds) if opacity > 0.0 => {
-                self.canvas.picture(transform.transform_rect_bbox(bounds));
-            }
-            Content::Picture(_) => {}
+            _ if opacity == 0.0 => {}
+            Content::Text(line) => self.text(line, transform, opacity),
+            Content::Picture(_) => self.canvas.picture(bounds),
+            Content::Plate(plate) => self.plate(&plate, transform, opacity),
+            Content::Unknown(_, unknown) => self.note(Some(bounds), &unknown),
         }
     }
-}
 
-fn rect(frame: usvg::NonZeroRect) -> Rect {
-    let sides = [frame.left(), frame.top(), frame.right(), frame.bottom()];
-    let [x0, y0, x1, y1] = sides.map(f64::from);
-    Rect::new(x0, y0, x1, y1)
-}
+    fn text(&mut self, line: TextLine, transform: Affine, opacity: f64) {
+        let bounds = transform.transform_rect_bbox(line.bounds);
+        // Letters in the colour of the paper show by their rim.
+        let paint = match line.rim {
+            Some(rim) if !self.canvas.shows_letters(bounds, line.paint) => rim,
+            _ => line.paint,
+        };
+        let text = Text::new(line.string, bounds, line.size * mean_scale(transform));
+        self.canvas.text(text, faded(paint, opacity));
+    }
 
-/// Whether a shape of a mask is anything but plain white.
-fn dims_what_it_masks(shape: &usvg::Path, parent: &usvg::Group, mask: usvg::MaskType) -> bool {
-    let Some(fill) = shape.fill() else {
-        return true;
-    };
-    let opacity = fill.opacity().get() * parent.opacity().get();
-    let paint = flat_paint(fill.paint(), opacity.into());
-    let is_dark = paint.contrast(Paint::WHITE) > NEARLY_WHITE;
-    paint.opacity < OPAQUE || mask == usvg::MaskType::Luminance && is_dark
-}
-
-fn unread_mask(bounds: Rect) -> Error {
-    Diagnostic::error(Code::SvgMask, "a mask may hide part of the drawing here")
-        .at(bounds)
-        .hint("release the mask and export again")
-        .into()
-}
-
-fn affine(t: usvg::Transform) -> Affine {
-    Affine::new([t.sx, t.ky, t.kx, t.sy, t.tx, t.ty].map(f64::from))
-}
-
-fn append(path: &usvg::Path, transform: Affine, target: &mut BezPath) {
-    let place = |p: tiny_skia_path::Point| transform * Point::new(p.x.into(), p.y.into());
-    for segment in path.data().segments() {
-        match segment {
-            PathSegment::MoveTo(p) => target.move_to(place(p)),
-            PathSegment::LineTo(p) => target.line_to(place(p)),
-            PathSegment::QuadTo(a, p) => target.quad_to(place(a), place(p)),
-            PathSegment::CubicTo(a, b, p) => target.curve_to(place(a), place(b), place(p)),
-            PathSegment::Close => target.close_path(),
-        }
+    fn plate(&mut self, plate: &Plate, transform: Affine, opacity: f64) {
+        let brush = plate
+            .fill
+            .map(|paint| Brush::non_zero(faded(paint, opacity)));
+        let pen = plate.border.map(|(paint, width)| Pen {
+            paint: faded(paint, opacity),
+            width: width * mean_scale(transform),
+            dashed: false,
+        });
+        self.canvas
+            .path(&(transform * plate.bounds.to_path(STRAIGHT)), brush, pen);
     }
 }
 
-fn fill_rule(fill: &usvg::Fill) -> FillRule {
-    match fill.rule() {
-        usvg::FillRule::NonZero => FillRule::NonZero,
-        usvg::FillRule::EvenOdd => FillRule::EvenOdd,
-    }
-}
-
-fn brush(fill: &usvg::Fill, opacity: f64) -> Brush {
-    Brush {
-        paint: flat_paint(fill.paint(), opacity * f64::from(fill.opacity().get())),
-        rule: fill_rule(fill),
+fn faded(paint: Paint, opacity: f64) -> Paint {
+    Paint {
+        opacity: paint.opacity * opacity,
+        ..paint
     }
 }
 
 fn pen(stroke: &usvg::Stroke, transform: Affine, opacity: f64) -> Pen {
-    let dashes = stroke.dasharray().unwrap_or_default();
-    let mut gaps = dashes.iter().skip(1).step_by(2);
-    Pen {
-        paint: flat_paint(stroke.paint(), opacity * f64::from(stroke.opacity().get())),
-        width: f64::from(stroke.width().get()) * mean_scale(transform),
-        dashed: gaps.any(|gap| *gap > 0.0),
-    }
-}
-
-/// A gradient counts as its middle colour.
-fn flat_paint(paint: &usvg::Paint, opacity: f64) -> Paint {
-    let stops = match paint {
-        usvg::Paint::Color(colour) => return coloured(*colour, opacity),
-        usvg::Paint::Pattern(_) => return Paint::pattern(opacity),
-        usvg::Paint::LinearGradient(gradient) => gradient.stops(),
-        usvg::Paint::RadialGradient(gradient) => gradient.stops(),
+    let is_scaled = stroke.miterlimit().get() != UNSCALED_STROKE;
+    let scale = if is_scaled {
+        mean_scale(transform)
+    } else {
+        1.0
     };
-    match stops.get(stops.len() / 2) {
-        Some(stop) => coloured(stop.color(), opacity * f64::from(stop.opacity().get())),
-        None => Paint::pattern(opacity),
+    Pen {
+        paint: paints::flat(stroke.paint(), opacity * f64::from(stroke.opacity().get())),
+        width: f64::from(stroke.width().get()) * scale,
+        dashed: Dashes::of(stroke).is_some(),
     }
 }
 
-fn coloured(colour: usvg::Color, opacity: f64) -> Paint {
-    Paint {
-        rgb: [colour.red, colour.green, colour.blue],
-        opacity,
+/// What shows of a stroke whose dashes make no pattern, in its own coordinates.
+fn dashes_of(path: &usvg::Path) -> Option<BezPath> {
+    let dashes = Dashes::of(path.stroke()?)?;
+    let mut outline = BezPath::new();
+    append(path, Affine::IDENTITY, &mut outline);
+    dashes.cut(&outline)
+}
+
+fn differ(brush: Option<Brush>, pen: Option<Pen>) -> bool {
+    brush
+        .zip(pen)
+        .is_some_and(|(brush, pen)| brush.paint != pen.paint)
+}
+
+fn flaw_of_paint(path: &usvg::Path, outline: &BezPath) -> Option<&'static str> {
+    let bounds = rect(path.data().bounds());
+    if let Some(stroke) = path.stroke()
+        && let Some(flaw) = paints::flaw(stroke.paint(), Role::Line, bounds)
+    {
+        return Some(flaw);
     }
+    let paint = path.fill()?.paint();
+    if matches!(paint, usvg::Paint::Color(_)) {
+        return None;
+    }
+    let perimeter = outline.perimeter(accuracy_for(outline.control_box().size().max_side()));
+    let is_thin = outline.area().abs() < THIN_FILL * perimeter * perimeter;
+    paints::flaw(paint, if is_thin { Role::Line } else { Role::Area }, bounds)
 }

@@ -1,11 +1,12 @@
-//! The CSS cascade, for the few properties that place text and make it show.
+//! The styles that place text and make it show, as each element inherits them.
 
 use roxmltree::Node;
-use simplecss::{Declaration, DeclarationTokenizer, StyleSheet};
 use svgtypes::{Length, LengthUnit};
 
 use crate::drawing::lettering::{CAP_HEIGHT, Face};
 use crate::drawing::paint::Paint;
+use crate::drawing::svg::css::{self, Cascade};
+use crate::drawing::svg::letters::{Case, Oddity};
 
 /// The size that CSS calls `medium`.
 pub(super) const DEFAULT_FONT_SIZE: f64 = 16.0;
@@ -24,6 +25,12 @@ pub(super) struct Style {
     /// How far the baseline lies below the position, as a share of the size.
     pub drop: f64,
     pub letter_spacing: f64,
+    pub word_spacing: f64,
+    /// How far `baseline-shift` raises it.
+    pub rise: f64,
+    pub runs_leftwards: bool,
+    pub case: Case,
+    pub oddity: Option<Oddity>,
     pub keeps_spaces: bool,
     pub overlined: bool,
     /// If not, nothing within the element is drawn.
@@ -35,6 +42,7 @@ pub(super) struct Style {
     /// What `currentColor` stands for.
     color: svgtypes::Color,
     fill_opacity: f64,
+    stroke_opacity: f64,
     opacity: f64,
 }
 
@@ -46,6 +54,11 @@ impl Default for Style {
             anchor: 0.0,
             drop: 0.0,
             letter_spacing: 0.0,
+            word_spacing: 0.0,
+            rise: 0.0,
+            runs_leftwards: false,
+            case: Case::AsWritten,
+            oddity: None,
             keeps_spaces: false,
             overlined: false,
             displayed: true,
@@ -54,6 +67,7 @@ impl Default for Style {
             stroke: None,
             color: svgtypes::Color::black(),
             fill_opacity: 1.0,
+            stroke_opacity: 1.0,
             opacity: 1.0,
         }
     }
@@ -61,32 +75,38 @@ impl Default for Style {
 
 impl Style {
     /// The style of `element`, whose parent has this one.
-    pub fn child(&self, element: Node, sheet: &StyleSheet) -> Style {
+    pub fn child(&self, element: Node, cascade: &Cascade) -> Style {
         let mut style = *self;
         for attribute in element.attributes() {
-            style.set(attribute.name(), attribute.value(), self);
+            if !css::is_presentation(&attribute) {
+                style.set(attribute.name(), attribute.value(), self);
+            }
         }
-        for declaration in declarations(element, sheet) {
-            style.set(declaration.name, declaration.value, self);
+        for declaration in cascade.declarations(element) {
+            style.set(&declaration.name, &declaration.value, self);
         }
         style
     }
 
-    fn set(&mut self, name: &str, value: &str, parent: &Style) {
+    pub fn set(&mut self, name: &str, value: &str, parent: &Style) {
         let value = value.trim();
         match name {
-            _ if value == "inherit" => {}
+            _ if matches!(value, "inherit" | "unset") => {}
             "font" => self.set_font(value, parent),
             "font-size" => self.size = font_size(value, parent.size).unwrap_or(self.size),
             "font-family" => self.face = Face::of_family(value),
             "text-anchor" => self.anchor = anchor(value),
             "dominant-baseline" | "alignment-baseline" => self.drop = baseline_drop(value),
-            "letter-spacing" => self.letter_spacing = letter_spacing(value, self.size),
+            "letter-spacing" => self.letter_spacing = spacing(value, self.size),
+            "word-spacing" => self.word_spacing = spacing(value, self.size),
+            "baseline-shift" => self.rise = parent.rise + spacing(value, self.size),
+            "direction" => self.runs_leftwards = value == "rtl",
+            "text-transform" => self.case = Case::named(value),
             "space" | "white-space" => {
                 self.keeps_spaces = matches!(value, "preserve" | "pre" | "pre-wrap")
             }
             "text-decoration" | "text-decoration-line" => {
-                self.overlined |= value.contains("overline")
+                self.overlined |= value.contains("overline");
             }
             "display" => self.displayed = value != "none",
             "visibility" => self.visible = value == "visible",
@@ -94,9 +114,11 @@ impl Style {
             "fill" => self.fill = self.colour(value),
             "stroke" => self.stroke = self.colour(value),
             "fill-opacity" => self.fill_opacity = opacity(value),
+            "stroke-opacity" => self.stroke_opacity = opacity(value),
             "opacity" => self.opacity = parent.opacity * opacity(value),
             _ => {}
         }
+        self.oddity = Oddity::of(name, value).or(self.oddity);
     }
 
     fn set_font(&mut self, shorthand: &str, parent: &Style) {
@@ -122,38 +144,48 @@ impl Style {
         }
     }
 
+    pub fn is_clear(&self) -> bool {
+        self.opacity == 0.0
+    }
+
     /// The paint of the letters, if they have any.
     pub fn paint(&self) -> Option<Paint> {
-        let (colour, opacity) = match self.fill {
-            Some(fill) => (fill, self.fill_opacity),
-            None => (self.stroke?, 1.0),
-        };
-        let rgb = [colour.red, colour.green, colour.blue];
-        let opacity = self.opacity * opacity * f64::from(colour.alpha) / 255.0;
-        if self.visible && opacity > 0.0 && self.size > 0.0 {
-            Some(Paint { rgb, opacity })
-        } else {
-            None
+        let fill = self
+            .fill
+            .and_then(|fill| self.of_letters(fill, self.fill_opacity));
+        fill.or(self.rim())
+    }
+
+    /// The paint of the stroke around them.
+    pub fn rim(&self) -> Option<Paint> {
+        self.of_letters(self.stroke?, self.stroke_opacity)
+    }
+
+    pub fn paint_in_html(&self) -> Option<Paint> {
+        self.of_letters(self.color, 1.0)
+    }
+
+    /// The paint of a background or a border in this colour.
+    pub fn paint_of(&self, colour: &str) -> Option<Paint> {
+        Some(self.faded(colour.parse().ok()?, 1.0))
+    }
+
+    fn of_letters(&self, colour: svgtypes::Color, opacity: f64) -> Option<Paint> {
+        let paint = self.faded(colour, opacity);
+        (self.visible && paint.opacity > 0.0 && self.size > 0.0).then_some(paint)
+    }
+
+    fn faded(&self, colour: svgtypes::Color, opacity: f64) -> Paint {
+        Paint {
+            rgb: [colour.red, colour.green, colour.blue],
+            opacity: self.opacity * opacity * f64::from(colour.alpha) / 255.0,
         }
     }
 }
 
-/// All the CSS for an element. Of two declarations for one property, the later counts.
-pub(super) fn declarations<'a>(
-    element: Node<'a, '_>,
-    sheet: &StyleSheet<'a>,
-) -> Vec<Declaration<'a>> {
-    let mut declarations = Vec::new();
-    for rule in &sheet.rules {
-        if rule.selector.matches(&Element(element)) {
-            declarations.extend_from_slice(&rule.declarations);
-        }
-    }
-    if let Some(inline) = element.attribute("style") {
-        declarations.extend(DeclarationTokenizer::from(inline));
-    }
-    declarations.sort_by_key(|declaration| declaration.important);
-    declarations
+/// Spaces and joiners of no width, marks of direction, and the soft hyphen.
+pub(super) fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}')
 }
 
 fn anchor(value: &str) -> f64 {
@@ -174,7 +206,7 @@ fn baseline_drop(value: &str) -> f64 {
     }
 }
 
-fn letter_spacing(value: &str, font_size: f64) -> f64 {
+fn spacing(value: &str, font_size: f64) -> f64 {
     match value.parse() {
         Ok(length) => pixels(length, font_size, 0.0),
         Err(_) => 0.0,
@@ -221,31 +253,4 @@ pub(super) fn pixels(length: Length, font_size: f64, whole: f64) -> f64 {
         _ => 1.0,
     };
     length.number * unit
-}
-
-/// An element as simplecss matches selectors against it.
-struct Element<'a, 'input>(Node<'a, 'input>);
-
-impl simplecss::Element for Element<'_, '_> {
-    fn parent_element(&self) -> Option<Self> {
-        self.0.parent_element().map(Element)
-    }
-
-    fn prev_sibling_element(&self) -> Option<Self> {
-        self.0.prev_sibling_element().map(Element)
-    }
-
-    fn has_local_name(&self, name: &str) -> bool {
-        self.0.tag_name().name() == name
-    }
-
-    fn attribute_matches(&self, name: &str, operator: simplecss::AttributeOperator) -> bool {
-        self.0
-            .attribute(name)
-            .is_some_and(|value| operator.matches(value))
-    }
-
-    fn pseudo_class_matches(&self, class: simplecss::PseudoClass) -> bool {
-        class == simplecss::PseudoClass::FirstChild && self.0.prev_sibling_element().is_none()
-    }
 }

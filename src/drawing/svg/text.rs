@@ -4,12 +4,12 @@
 
 use kurbo::{Point, Rect, Size};
 use roxmltree::Node;
-use simplecss::StyleSheet;
 use svgtypes::LengthListParser;
 
 use crate::drawing::lettering::{CAP_HEIGHT, OVERLINE, advance, width, wrap};
-use crate::drawing::paint::Paint;
-use crate::drawing::svg::style::{Style, pixels};
+use crate::drawing::svg::css::Cascade;
+use crate::drawing::svg::shown::{Content, TextLine};
+use crate::drawing::svg::style::{Style, is_invisible, pixels};
 
 /// A gap wider than this parts two words.
 const WORD_GAP: f64 = 0.45;
@@ -25,15 +25,6 @@ const LINE_HEIGHT: f64 = 1.25;
 /// By our estimate, a line that fits its frame may be this many times as wide as the frame.
 const FRAME_SLACK: f64 = 1.15;
 
-#[derive(Clone)]
-pub(super) struct TextLine {
-    pub string: String,
-    /// From the baseline to the top of the capitals.
-    pub bounds: Rect,
-    pub size: f64,
-    pub paint: Paint,
-}
-
 struct Glyph {
     character: char,
     style: Style,
@@ -45,14 +36,9 @@ struct Glyph {
     dy: Option<f64>,
 }
 
-pub(super) fn lay_out(
-    text: Node,
-    style: Style,
-    sheet: &StyleSheet,
-    viewport: Size,
-) -> Vec<TextLine> {
+pub(super) fn lay_out(text: Node, style: Style, cascade: &Cascade, viewport: Size) -> Vec<Content> {
     let mut collector = Collector {
-        sheet,
+        cascade,
         viewport,
         glyphs: Vec::new(),
     };
@@ -60,6 +46,7 @@ pub(super) fn lay_out(
     let glyphs = collector.finish();
 
     let mut lines = Vec::new();
+    let mut oddities = Vec::new();
     let mut pen = Point::ZERO;
     let mut previous = ' ';
     // SVG anchors each chunk by itself. One starts at each glyph that has a position.
@@ -69,12 +56,21 @@ pub(super) fn lay_out(
             pen += (glyph.dx.unwrap_or(0.0), glyph.dy.unwrap_or(0.0));
             if glyph.character != ' ' {
                 write(glyph, pen, previous, &mut lines);
+                if let (Some(oddity), Some(_)) = (glyph.style.oddity, glyph.style.paint()) {
+                    oddities.push((oddity, lines.len() - 1));
+                }
             }
             previous = glyph.character;
             pen.x += glyph.advance;
         }
     }
-    lines
+    oddities.dedup();
+    let unknown = oddities
+        .iter()
+        .map(|(oddity, line)| oddity.at(lines[*line].bounds));
+    let mut contents: Vec<Content> = unknown.collect();
+    contents.splice(..0, lines.into_iter().map(Content::Text));
+    contents
 }
 
 fn start_of_chunk(chunk: &[Glyph], pen: Point) -> Point {
@@ -82,8 +78,14 @@ fn start_of_chunk(chunk: &[Glyph], pen: Point) -> Point {
     let advances = chunk.iter().map(|glyph| glyph.advance);
     let width: f64 = shifts.chain(advances).sum();
     let first = &chunk[0];
+    let Style {
+        anchor,
+        runs_leftwards,
+        ..
+    } = first.style;
+    let share_before = if runs_leftwards { 1.0 - anchor } else { anchor };
     Point::new(
-        first.x.unwrap_or(pen.x) - first.style.anchor * width,
+        first.x.unwrap_or(pen.x) - share_before * width,
         first.y.unwrap_or(pen.y),
     )
 }
@@ -94,7 +96,7 @@ fn write(glyph: &Glyph, pen: Point, previous: char, lines: &mut Vec<TextLine>) {
         return;
     };
     let size = glyph.style.size;
-    let origin = Point::new(pen.x, pen.y + glyph.style.drop * size);
+    let origin = Point::new(pen.x, pen.y + glyph.style.drop * size - glyph.style.rise);
     if let Some(line) = lines.last_mut()
         && line.is_continued_at(origin, size)
     {
@@ -110,6 +112,7 @@ fn write(glyph: &Glyph, pen: Point, previous: char, lines: &mut Vec<TextLine>) {
             bounds,
             size,
             paint,
+            rim: glyph.style.rim(),
         };
         line.push(glyph);
         lines.push(line);
@@ -144,7 +147,7 @@ impl TextLine {
 
 /// Gathers the glyphs of a text and of the spans within it.
 struct Collector<'a> {
-    sheet: &'a StyleSheet<'a>,
+    cascade: &'a Cascade<'a>,
     viewport: Size,
     glyphs: Vec<Glyph>,
 }
@@ -155,8 +158,8 @@ impl Collector<'_> {
         for child in element.children() {
             if child.is_text() {
                 self.add_characters(child.text().unwrap_or_default(), &style);
-            } else if matches!(child.tag_name().name(), "tspan" | "a" | "textPath") {
-                let style = style.child(child, self.sheet);
+            } else if matches!(child.tag_name().name(), "tspan" | "a") {
+                let style = style.child(child, self.cascade);
                 if style.displayed {
                     self.collect(child, style);
                 }
@@ -168,7 +171,7 @@ impl Collector<'_> {
     }
 
     fn add_characters(&mut self, text: &str, style: &Style) {
-        for character in text.chars() {
+        for character in style.case.apply(text).chars() {
             let is_collapsible = character.is_ascii_whitespace() && !style.keeps_spaces;
             if is_invisible(character) || is_collapsible && self.is_between_words() {
                 continue;
@@ -178,10 +181,17 @@ impl Collector<'_> {
             } else {
                 character
             };
+            let word_spacing = if character == ' ' {
+                style.word_spacing
+            } else {
+                0.0
+            };
             self.glyphs.push(Glyph {
                 character,
                 style: *style,
-                advance: advance(character, style.face) * style.size + style.letter_spacing,
+                advance: advance(character, style.face) * style.size
+                    + style.letter_spacing
+                    + word_spacing,
                 x: None,
                 y: None,
                 dx: None,
@@ -204,11 +214,6 @@ impl Collector<'_> {
         }
         self.glyphs
     }
-}
-
-/// Spaces and joiners of no width, marks of direction, and the soft hyphen.
-fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}')
 }
 
 /// Hands out an element's lists of positions and shifts. What an inner span has set stays.
@@ -247,14 +252,14 @@ fn stretch(glyphs: &mut [Glyph], element: Node, font_size: f64, viewport: Size) 
 }
 
 /// Lays out paragraphs from the top of a frame, as Inkscape does with flowed text.
-pub(super) fn flow(root: Node, frame: Rect, style: Style, sheet: &StyleSheet) -> Vec<TextLine> {
+pub(super) fn flow(root: Node, frame: Rect, style: Style, cascade: &Cascade) -> Vec<Content> {
     let mut lines = Vec::new();
     let mut top = frame.y0;
     for paragraph in root
         .descendants()
         .filter(|part| part.has_tag_name("flowPara"))
     {
-        let style = style.child(paragraph, sheet);
+        let style = style.child(paragraph, cascade);
         let size = style.size;
         let room = FRAME_SLACK * frame.width() / size;
         for string in wrap(&all_text(paragraph), room, style.face) {
@@ -262,12 +267,14 @@ pub(super) fn flow(root: Node, frame: Rect, style: Style, sheet: &StyleSheet) ->
             let left = frame.x0 + style.anchor * (frame.width() - length);
             let bounds = line_bounds(Point::new(left, top + ASCENT * size), length, size);
             if let Some(paint) = style.paint() {
-                lines.push(TextLine {
+                lines.push(Content::Text(TextLine {
                     string,
                     bounds,
                     size,
                     paint,
-                });
+                    rim: style.rim(),
+                }));
+                lines.extend(style.oddity.map(|oddity| oddity.at(bounds)));
             }
             top += LINE_HEIGHT * size;
         }
@@ -275,7 +282,7 @@ pub(super) fn flow(root: Node, frame: Rect, style: Style, sheet: &StyleSheet) ->
     lines
 }
 
-fn all_text(element: Node) -> String {
+pub(super) fn all_text(element: Node) -> String {
     let pieces = element.descendants().filter(Node::is_text);
     pieces.filter_map(|piece| piece.text()).collect()
 }
