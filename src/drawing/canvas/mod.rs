@@ -137,6 +137,31 @@ impl Canvas {
         }));
     }
 
+    /// Opaque paint whose colours are not known hides what is under it.
+    #[cfg(feature = "pdf")]
+    pub fn hide(&mut self, outline: &BezPath, rule: FillRule) {
+        self.cover(Region::new(outline, rule));
+    }
+
+    /// Whether any of the text would show through the clips.
+    #[cfg(feature = "pdf")]
+    pub fn lets_through(&self, text: &Text) -> bool {
+        let spares = |clip: &Region| clip.is_box && clip.bounds.contains_rect(text.bounds);
+        self.clips.iter().all(spares)
+            || !trim(Mark::Text(text.clone()), self.clips.iter(), Shown::Inside).is_empty()
+    }
+
+    /// Whether paint in the area could hide more than shading.
+    #[cfg(feature = "pdf")]
+    pub fn may_have_ink_in(&self, area: Rect) -> bool {
+        /// Among more marks than this, there is taken to be ink. That bounds the time.
+        const MARKS_SEARCHED: usize = 10_000;
+
+        let is_ink = |mark: &&Mark| !matches!(mark, Mark::Fill { tint: true, .. });
+        let mut ink = self.marks.iter().filter(is_ink);
+        self.marks.len() > MARKS_SEARCHED || ink.any(|mark| mark.bounds().overlaps(area))
+    }
+
     /// From here on, only paint within the outline shows.
     pub fn push_clip(&mut self, outline: &BezPath, rule: FillRule) {
         self.clips.push(Region::new(outline, rule));

@@ -1,70 +1,82 @@
 //! Takes what hayro paints, and lays it on a canvas.
 
-use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
-use std::panic::resume_unwind;
 
-use hayro_interpret::font::{Glyph, GlyphRun, OutlineGlyph, Type3Glyph};
-use hayro_interpret::hayro_cmap::BfString;
+use hayro_interpret::color::{AlphaColor, Color};
+use hayro_interpret::font::{Glyph, GlyphRun, OutlineGlyph, PositionedGlyph, Type3Glyph};
+use hayro_interpret::hayro_syntax::object::Dict;
 use hayro_interpret::{
     BlendMode, ClipPath, Device, DrawMode, DrawProps, Image, ImageDrawProps, SoftMask, StrokeProps,
 };
-use kurbo::{Affine, BezPath, Point, Rect, Shape, Vec2};
+use kurbo::{Affine, BezPath, Rect, Shape};
 
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::limit::Limit;
 use crate::drawing::canvas::Canvas;
-use crate::drawing::lettering::CAP_HEIGHT;
-use crate::drawing::mark::{STRAIGHT, Text};
+use crate::drawing::mark::STRAIGHT;
 use crate::drawing::pages::LoosePage;
-use crate::drawing::paint::{Brush, FillRule, Paint, Pen, VEILED, mean_scale};
+use crate::drawing::paint::{Brush, FAINT, FillRule, Paint, Pen, mean_scale};
+use crate::drawing::pdf::clips::Clips;
+use crate::drawing::pdf::dashes::Dashes;
+use crate::drawing::pdf::fault::Doubt;
+use crate::drawing::pdf::glyphs::{Outlines, Reading, meaning};
+use crate::drawing::pdf::layers::{Layers, Visibility};
+use crate::drawing::pdf::letters::{EM, Letters, Setting, UNKNOWN};
+use crate::drawing::pdf::look::{Look, Palette, Veil};
+use crate::drawing::pdf::survey::ShapeCount;
 use crate::drawing::typeset::TextUnit;
 
-/// hayro's glyphs have this many units to the em.
-const EM: f64 = 1000.0;
 /// The sizes that the ink of a letter may have, from a dot to a wide capital.
 const LETTER_SIZES: Range<f64> = 0.04 * EM..1.5 * EM;
+/// The room that most letters take, in the units of a glyph.
+const LETTER_BOX: Rect = Rect::new(0.0, -0.2 * EM, 0.7 * EM, 0.8 * EM);
 /// A pen of no width draws the thinnest line that shows.
 const HAIRLINE: f64 = 0.3;
-/// A baseline that rises or falls by less than this is level.
-const MAX_SLOPE: f64 = 0.1;
+/// A bitmap that is thinner than this, in pixels, is a line, and hides nothing.
+const THINNEST_COVER: f64 = 4.0;
 
-pub(super) struct Painter {
+pub(super) struct Painter<'l> {
     paper: Rect,
     canvas: Canvas,
-    /// The transparency groups that are open, the outermost first.
-    groups: Vec<Group>,
-    /// How many glyphs run right, down, left and up.
-    directions: [usize; 4],
-    shapes: usize,
+    clips: Clips,
+    palette: Palette,
+    letters: Letters,
+    outlines: Outlines,
+    shapes: ShapeCount,
+    layers: &'l Layers,
+    /// The transparency groups that are open.
+    groups: Vec<Veil>,
+    /// For each marked sequence that is open, whether it lies on a layer that is in doubt.
+    sequences: Vec<bool>,
     has_masked_lines: bool,
 }
 
-struct Group {
-    opacity: f64,
-    has_soft_mask: bool,
-}
-
-impl Painter {
-    pub fn new(paper: Rect) -> Self {
+impl<'l> Painter<'l> {
+    pub fn new(paper: Rect, layers: &'l Layers) -> Self {
         let mut canvas = Canvas::new(paper);
         canvas.push_clip(&paper.to_path(STRAIGHT), FillRule::NonZero);
         Self {
             paper,
             canvas,
+            clips: Clips::new(paper),
+            palette: Palette::default(),
+            letters: Letters::default(),
+            outlines: Outlines::default(),
+            shapes: ShapeCount::default(),
+            layers,
             groups: Vec::new(),
-            directions: [0; 4],
-            shapes: 0,
+            sequences: Vec::new(),
             has_masked_lines: false,
         }
     }
 
-    /// The way that most glyphs run, in right angles clockwise. In a tie, the smallest turn wins.
+    /// In right angles clockwise.
     pub fn reading_direction(&self) -> usize {
-        (0..4)
-            .rev()
-            .max_by_key(|way| self.directions[*way])
-            .unwrap_or(0)
+        self.letters.reading_direction()
+    }
+
+    pub fn doubt(&mut self, area: Rect, doubt: Doubt) {
+        self.canvas
+            .unknown_paint(area, doubt.cause(), doubt.remedy());
     }
 
     pub fn finish(self) -> LoosePage {
@@ -81,170 +93,224 @@ impl Painter {
         }
     }
 
-    fn count_shape(&mut self) {
-        self.shapes += 1;
-        if self.shapes == Limit::Shapes.get() + 1 {
-            // The interpreter cannot be stopped otherwise, and forms within forms could keep it
-            // busy for ever.
-            let error = Limit::Shapes.passed("this page has more shapes than");
-            resume_unwind(Box::new(error));
+    fn look(&mut self, props: &DrawProps, area: Rect, is_thin: bool) -> Look {
+        let shown = area.intersect(self.clips.window());
+        let mut look = self.palette.look(&props.paint, shown, is_thin);
+        let own_veil = self
+            .palette
+            .veil(1.0, props.soft_mask.as_ref(), props.blend_mode);
+        look.veil(&own_veil, shown);
+        self.in_context(look, shown)
+    }
+
+    /// The look within the groups and the layers that are open.
+    fn in_context(&self, mut look: Look, area: Rect) -> Look {
+        for group in self.groups.iter().rev() {
+            look.veil(group, area);
+        }
+        if self.sequences.last() == Some(&true) {
+            look.may_draw = Some(Doubt::Layer);
+        }
+        look
+    }
+
+    /// To be asked before the paint is laid, and marked after, so that it does not hide the doubt.
+    fn doubt_about(&self, look: &Look, area: Rect) -> Option<Doubt> {
+        if look.paint.opacity < FAINT {
+            return None;
+        }
+        let shown = area.intersect(self.clips.window());
+        let may_hide = look.may_hide.filter(|_| self.canvas.may_have_ink_in(shown));
+        look.may_draw.or(may_hide)
+    }
+
+    fn fill(&mut self, mut outline: BezPath, mut rule: FillRule, props: &DrawProps) {
+        if let Some(stencil) = self.clips.stencil_for(&outline) {
+            (outline, rule) = (stencil.outline.clone(), stencil.rule);
+        }
+        let area = outline.control_box();
+        let look = self.look(props, area, false);
+        if let Some(cut) = self.clips.cut_at(&outline)
+            && !look.paint.is_pale()
+        {
+            self.doubt(cut, Doubt::Cut);
+        }
+        let doubt = self.doubt_about(&look, area);
+        if look.hides {
+            self.canvas.hide(&outline, rule);
+        }
+        let paint = look.paint;
+        self.canvas
+            .path(&outline, Some(Brush { paint, rule }), None);
+        if let Some(doubt) = doubt {
+            self.doubt(area, doubt);
         }
     }
 
-    fn paint(&self, props: &DrawProps) -> Paint {
-        let of_groups: f64 = self.groups.iter().map(|group| group.opacity).product();
-        let opacity = veil(props.soft_mask.as_ref(), props.blend_mode) * of_groups;
-        match &props.paint {
-            hayro_interpret::Paint::Color(colour) => {
-                let [red, green, blue, alpha] = colour.to_rgba().to_rgba8();
-                Paint {
-                    rgb: [red, green, blue],
-                    opacity: opacity * f64::from(alpha) / 255.0,
-                }
-            }
-            hayro_interpret::Paint::Pattern(_) => Paint::pattern(opacity),
+    fn stroke(&mut self, path: &BezPath, stroke: &StrokeProps, props: &DrawProps) {
+        let dashes = Dashes::of(path, stroke);
+        let path = match &dashes {
+            Dashes::Pieces(pieces) if pieces.is_empty() => return,
+            Dashes::Pieces(pieces) => props.transform * pieces,
+            Dashes::Solid | Dashes::Dashed => props.transform * path,
+        };
+        let width = (f64::from(stroke.line_width) * mean_scale(props.transform)).max(HAIRLINE);
+        let area = path.control_box().inflate(width / 2.0, width / 2.0);
+        let look = self.look(props, area, true);
+        let doubt = self.doubt_about(&look, area);
+        let pen = Pen {
+            paint: look.paint,
+            width,
+            dashed: matches!(dashes, Dashes::Dashed),
+        };
+        self.canvas.path(&path, None, Some(pen));
+        if let Some(doubt) = doubt {
+            self.has_masked_lines |= doubt == Doubt::Mask;
+            self.doubt(area, doubt);
         }
     }
 
-    fn is_masked(&self, props: &DrawProps) -> bool {
-        props.soft_mask.is_some() || self.groups.iter().any(|group| group.has_soft_mask)
-    }
-
-    /// A glyph that does not say what it means is a fill, which may yet be read by its shape.
-    fn outline_glyph(
-        &mut self,
-        glyph: &OutlineGlyph,
-        meaning: Option<String>,
-        transform: Affine,
-        paint: Paint,
-    ) {
-        let Some(string) = meaning else {
-            let outline = transform * glyph.outline();
-            self.canvas
-                .path(&outline, Some(Brush::non_zero(paint)), None);
+    fn glyph<'a>(&mut self, glyph: &PositionedGlyph<'a>, props: &DrawProps<'a>, paint: Paint) {
+        let transform = props.transform * glyph.transform();
+        if !transform.determinant().is_normal() {
             return;
+        }
+        let (reading, advance) = match &**glyph {
+            Glyph::Outline(outline) => {
+                let reading = self.outlines.read(outline, meaning(glyph));
+                (reading, advance_of(outline))
+            }
+            Glyph::Type3(drawn) => {
+                let reading = self.read_type3(drawn, meaning(glyph), glyph.transform(), props);
+                (reading, drawn.advance_width().map_or(0.0, f64::from))
+            }
         };
-        let advance = match glyph.advance_width() {
-            Some(advance) => advance.into(),
-            None => glyph.outline().bounding_box().x1,
+        let setting = Setting {
+            transform,
+            advance,
+            paint,
+            window: self.clips.window(),
         };
-        self.letters(&string, transform, advance, paint);
+        match reading {
+            Reading::Letters(string) => self.letters.write(&string, &setting, &mut self.canvas),
+            Reading::Unknown => self.letters.write(UNKNOWN, &setting, &mut self.canvas),
+            Reading::Shape => self.glyph_as_shape(glyph, &setting, props),
+        }
+    }
+
+    fn glyph_as_shape<'a>(
+        &mut self,
+        glyph: &PositionedGlyph<'a>,
+        setting: &Setting,
+        props: &DrawProps<'a>,
+    ) {
+        self.letters.pass(setting, &mut self.canvas);
+        match &**glyph {
+            Glyph::Outline(outline) => {
+                let outline = setting.transform * outline.outline();
+                self.canvas
+                    .path(&outline, Some(Brush::non_zero(setting.paint)), None);
+            }
+            Glyph::Type3(drawn) => {
+                drawn.interpret(self, props.transform, glyph.transform(), &props.paint);
+            }
+        }
     }
 
     /// A glyph of a Type 3 font is a small drawing. It is text if it has a meaning and the size of
     /// a letter: such a font may have any scale, which only its ink shows.
-    fn type3_glyph<'a>(
+    fn read_type3<'a>(
         &mut self,
         glyph: &Type3Glyph<'a>,
         meaning: Option<String>,
         in_run: Affine,
         props: &DrawProps<'a>,
-    ) {
-        let transform = props.transform * in_run;
-        let mut probe = Painter::new(self.paper);
-        glyph.interpret(&mut probe, props.transform, in_run, &props.paint);
-        if let Some(string) = meaning
-            && probe.has_size_of_letter(transform)
-        {
-            let advance = glyph.advance_width().map_or(0.0, f64::from);
-            self.letters(&string, transform, advance, self.paint(props));
-        } else {
-            glyph.interpret(self, props.transform, in_run, &props.paint);
+    ) -> Reading {
+        if meaning.is_none() {
+            return Reading::Shape;
         }
-    }
-
-    /// Whether all that was painted could be one letter, or a space, with that transform.
-    fn has_size_of_letter(&self, transform: Affine) -> bool {
-        let Some(ink) = self.canvas.bounds() else {
-            return true;
+        let mut probe = Painter::new(self.paper, self.layers);
+        probe.shapes = std::mem::take(&mut self.shapes);
+        // It is tried in black, since a white letter is one too.
+        let black = hayro_interpret::Paint::Color(Color::from_rgba(AlphaColor::BLACK));
+        glyph.interpret(&mut probe, props.transform, in_run, &black);
+        self.shapes = probe.shapes;
+        let Some(ink) = probe.canvas.bounds() else {
+            return Reading::of(meaning, false);
         };
-        let ink = transform.inverse().transform_rect_bbox(ink);
-        LETTER_SIZES.contains(&ink.size().max_side())
-    }
-
-    /// Writes the letters of one glyph. Those of a ligature share its advance evenly.
-    fn letters(&mut self, string: &str, transform: Affine, advance: f64, paint: Paint) {
-        let baseline = Baseline::of(transform);
-        let size = transform.determinant().abs() * EM * EM / baseline.em.length();
-        self.directions[baseline.direction()] += 1;
-        let width = advance / string.chars().count() as f64;
-        for (number, letter) in string.chars().enumerate() {
-            let start = number as f64 * width;
-            let end = (number + 1) as f64 * width;
-            let span = Rect::new(start, 0.0, end, CAP_HEIGHT * EM);
-            if baseline.is_level() {
-                let bounds = baseline.upright_bounds(span, size);
-                self.canvas
-                    .text(Text::new(letter.into(), bounds, size), paint);
-            } else if !letter.is_whitespace() {
-                // Letters that are turned are not joined into words, and one alone must not pass
-                // for a name.
-                let unknown = char::REPLACEMENT_CHARACTER.into();
-                let bounds = transform.transform_rect_bbox(span);
-                self.canvas.text(Text::new(unknown, bounds, size), paint);
-            }
+        let ink = (props.transform * in_run)
+            .inverse()
+            .transform_rect_bbox(ink);
+        if LETTER_SIZES.contains(&ink.size().max_side()) {
+            Reading::of(meaning, true)
+        } else {
+            Reading::Shape
         }
     }
 }
 
-impl<'a> Device<'a> for Painter {
+impl<'a> Device<'a> for Painter<'_> {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
-        self.count_shape();
-        let (rule, stroke) = match mode {
-            DrawMode::Fill(rule) => (Some(rule), None),
-            DrawMode::Stroke(stroke) => (None, Some(stroke)),
-            DrawMode::FillAndStroke(rule, stroke) => (Some(rule), Some(stroke)),
-            DrawMode::Invisible => return,
-        };
-        if stroke.is_some() && self.is_masked(&props) {
-            self.has_masked_lines = true;
+        self.shapes.add_one();
+        if let DrawMode::Fill(rule) | DrawMode::FillAndStroke(rule, _) = mode {
+            self.fill(props.transform * path, fill_rule(*rule), &props);
         }
-        let paint = self.paint(&props);
-        let brush = rule.map(|rule| Brush {
-            paint,
-            rule: fill_rule(*rule),
-        });
-        let pen = stroke.map(|stroke| pen(stroke, paint, props.transform));
-        self.canvas.path(&(props.transform * path), brush, pen);
+        if let DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke) = mode {
+            self.stroke(path, stroke, &props);
+        }
     }
 
     fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, mode: &DrawMode) {
+        let glyphs = run.glyphs();
+        let (Some(first), Some(last)) = (glyphs.first(), glyphs.last()) else {
+            return;
+        };
         if matches!(mode, DrawMode::Invisible) {
             return;
         }
-        let paint = self.paint(&props);
-        for glyph in run.glyphs() {
-            self.count_shape();
-            let transform = props.transform * glyph.transform();
-            if !transform.determinant().is_normal() {
-                continue;
-            }
-            let meaning = meaning(glyph);
-            match &**glyph {
-                Glyph::Outline(outline) => self.outline_glyph(outline, meaning, transform, paint),
-                Glyph::Type3(drawn) => self.type3_glyph(drawn, meaning, glyph.transform(), &props),
-            }
+        let room = |glyph: &PositionedGlyph| {
+            (props.transform * glyph.transform()).transform_rect_bbox(LETTER_BOX)
+        };
+        let area = room(first).union(room(last));
+        let look = self.look(&props, area, true);
+        let doubt = self.doubt_about(&look, area);
+        for glyph in glyphs {
+            self.shapes.add_one();
+            self.glyph(glyph, &props, look.paint);
+        }
+        if let Some(doubt) = doubt {
+            self.doubt(area, doubt);
         }
     }
 
     fn draw_image(&mut self, image: Image<'a, '_>, props: ImageDrawProps<'a>) {
-        self.count_shape();
-        if self.groups.iter().all(|group| group.opacity > 0.0) {
-            let pixels = Rect::new(0.0, 0.0, image.width().into(), image.height().into());
-            self.canvas
-                .picture(props.transform.transform_rect_bbox(pixels));
+        self.shapes.add_one();
+        if self.groups.iter().any(|group| group.opacity <= 0.0) {
+            return;
+        }
+        let pixels = Rect::new(0.0, 0.0, image.width().into(), image.height().into());
+        let area = props.transform.transform_rect_bbox(pixels);
+        let shown = area.intersect(self.clips.window());
+        let look = self.in_context(Look::plain(Paint::WHITE), shown);
+        let is_stout = shown.size().min_side() > THINNEST_COVER;
+        if is_stout && is_opaque(&image) && look.paint.is_opaque() {
+            let outline = props.transform * pixels.to_path(STRAIGHT);
+            self.canvas.hide(&outline, FillRule::NonZero);
+        }
+        self.canvas.picture(area);
+        if look.may_draw == Some(Doubt::Layer) {
+            self.doubt(area, Doubt::Layer);
         }
     }
 
     fn push_clip_path(&mut self, clip: &ClipPath) {
         self.canvas.push_clip(&clip.path, fill_rule(clip.fill));
+        self.clips.push(clip.path.clone(), fill_rule(clip.fill));
     }
 
     fn pop_clip(&mut self) {
-        // The first is the paper.
-        let count = self.canvas.clip_count();
-        if count > 1 {
-            self.canvas.keep_clips(count - 1);
+        if self.clips.pop().is_some() {
+            self.canvas.keep_clips(self.canvas.clip_count() - 1);
         }
     }
 
@@ -254,61 +320,42 @@ impl<'a> Device<'a> for Painter {
         mask: Option<SoftMask<'a>>,
         blend: BlendMode,
     ) {
-        self.groups.push(Group {
-            opacity: veil(mask.as_ref(), blend) * f64::from(opacity),
-            has_soft_mask: mask.is_some(),
-        });
+        let veil = self.palette.veil(opacity.into(), mask.as_ref(), blend);
+        self.groups.push(veil);
     }
 
     fn pop_transparency_group(&mut self) {
         self.groups.pop();
     }
-}
 
-/// The baseline of a glyph on the page.
-struct Baseline {
-    origin: Point,
-    /// One em along it.
-    em: Vec2,
-}
-
-impl Baseline {
-    fn of(transform: Affine) -> Self {
-        let origin = transform * Point::ZERO;
-        let em = transform * Point::new(EM, 0.0) - origin;
-        Self { origin, em }
+    fn begin_marked_content(&mut self, tag: &[u8], properties: Option<&Dict<'_>>) {
+        let layer = properties.filter(|_| tag == b"OC");
+        let visibility = layer.map(|layer| self.layers.visibility(layer));
+        let is_within_doubt = self.sequences.last() == Some(&true);
+        self.sequences
+            .push(is_within_doubt || visibility == Some(Visibility::PerhapsHidden));
     }
 
-    /// To the nearest right angle, clockwise.
-    fn direction(&self) -> usize {
-        let quarter_turns = (self.em.angle() / FRAC_PI_2).round();
-        quarter_turns.rem_euclid(4.0) as usize % 4
-    }
-
-    fn is_level(&self) -> bool {
-        self.em.y.abs() < MAX_SLOPE * self.em.x
-    }
-
-    /// The place of a span of the glyph on the page, without the slant of italics.
-    fn upright_bounds(&self, span: Rect, size: f64) -> Rect {
-        let left = self.origin.x + span.x0 * self.em.x / EM;
-        let right = self.origin.x + span.x1 * self.em.x / EM;
-        Rect::new(
-            left,
-            self.origin.y - CAP_HEIGHT * size,
-            right,
-            self.origin.y,
-        )
+    fn end_marked_content(&mut self) {
+        self.sequences.pop();
     }
 }
 
-/// Paint that is masked or blended lets what is under it show.
-fn veil(mask: Option<&SoftMask>, blend: BlendMode) -> f64 {
-    if mask.is_some() || blend != BlendMode::Normal {
-        VEILED
-    } else {
-        1.0
+fn advance_of(glyph: &OutlineGlyph) -> f64 {
+    match glyph.advance_width() {
+        Some(advance) => advance.into(),
+        None => glyph.outline().bounding_box().x1,
     }
+}
+
+fn is_opaque(image: &Image) -> bool {
+    let Image::Raster(raster) = image else {
+        return false;
+    };
+    let head = raster.stream().dict();
+    !["Mask", "SMask", "SMaskInData"]
+        .iter()
+        .any(|key| head.contains_key(key))
 }
 
 fn fill_rule(rule: hayro_interpret::FillRule) -> FillRule {
@@ -316,34 +363,4 @@ fn fill_rule(rule: hayro_interpret::FillRule) -> FillRule {
         hayro_interpret::FillRule::NonZero => FillRule::NonZero,
         hayro_interpret::FillRule::EvenOdd => FillRule::EvenOdd,
     }
-}
-
-fn pen(stroke: &StrokeProps, paint: Paint, transform: Affine) -> Pen {
-    // In a list of odd length, dashes and gaps swap the second time round.
-    let twice = stroke.dash_array.iter().chain(&stroke.dash_array);
-    let mut gaps = twice.skip(1).step_by(2);
-    Pen {
-        paint,
-        width: (f64::from(stroke.line_width) * mean_scale(transform)).max(HAIRLINE),
-        dashed: gaps.any(|gap| *gap > 0.0),
-    }
-}
-
-/// What a glyph says, unless the font keeps that to itself.
-fn meaning(glyph: &Glyph) -> Option<String> {
-    let string = match glyph.as_unicode()? {
-        BfString::Char(letter) => letter.into(),
-        BfString::String(string) => string,
-    };
-    if string.is_empty() || string.contains(is_meaningless) {
-        return None;
-    }
-    Some(string)
-}
-
-fn is_meaningless(character: char) -> bool {
-    let is_for_private_use = ('\u{e000}'..='\u{f8ff}').contains(&character);
-    is_for_private_use
-        || character.is_control() && !character.is_whitespace()
-        || character == char::REPLACEMENT_CHARACTER
 }

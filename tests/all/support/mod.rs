@@ -6,6 +6,7 @@ pub mod compiled;
 #[cfg(feature = "cli")]
 pub mod desk;
 pub mod machine;
+pub mod pdf_file;
 pub mod print;
 pub mod random_code;
 pub mod random_ladder;

@@ -1,14 +1,14 @@
 //! Prints sketches as a PDF, turns their text into outlines, and writes DXF.
 
 use diagrammar::kurbo::{Affine, BezPath, PathEl, Point, QuadBez};
-use pdf_writer::types::{AnnotationType, BlendMode};
-use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str};
+use pdf_writer::{Content, Name, Str};
 use regex::{Captures, Regex};
 use roxmltree::Node;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::pen::SvgPen;
 use skrifa::{FontRef, MetadataProvider};
 
+use crate::support::pdf_file::{CATALOG, PdfFile};
 use crate::support::sketch;
 
 /// In the pixels of the sketch.
@@ -19,72 +19,127 @@ const FONT_SIZE: f32 = 12.0;
 /// Half the width of a letter of Courier, in ems.
 const HALF_LETTER: f32 = 0.3;
 
-const CATALOG: Ref = Ref::new(1);
-const PAGE_TREE: Ref = Ref::new(2);
-const FONT: Ref = Ref::new(3);
-const BLEND: Ref = Ref::new(4);
-const ANNOTATION: Ref = Ref::new(5);
-/// From this id on, each page is followed by its content.
-const FIRST_PAGE: i32 = 10;
+const DIRECTIVES: [&str; 7] = [
+    "%catalog",
+    "%first",
+    "%object",
+    "%page",
+    "%part",
+    "%resources",
+    "%stream",
+];
+const PAGE_TREE: u32 = 2;
+/// From this number on, each page is followed by its content. Lower ones are free for a case.
+const FIRST_PAGE: u32 = 100;
+/// What each page has, unless it lists resources of that kind itself.
+const RESOURCES: [(&str, &str); 2] = [
+    (
+        "/Font",
+        "/F << /Type /Font /Subtype /Type1 /BaseFont /Courier /Encoding /WinAnsiEncoding >>",
+    ),
+    ("/ExtGState", "/Multiply << /BM /Multiply >>"),
+];
 
-/// Pages are parted by a line `~~~`. A line that starts with `%` is PDF content, in which
-/// `/Multiply gs` blends. `%turned` lays the page on its side, and `%annotated` gives it a line
-/// without an appearance.
+/// Pages are parted by a line `~~~`. A line that starts with `%` is PDF content, which is painted
+/// after the sketch, unless it is one of these:
+///
+/// - `%catalog ENTRIES`, `%page ENTRIES` and `%resources ENTRIES` add to those dictionaries.
+/// - `%object NUMBER BODY` and `%stream NUMBER ENTRIES | DATA` add an object, from 3 to 99.
+/// - `%first CONTENT` is painted before the sketch.
+/// - `%part NUMBER` adds that stream to the content of the page.
+/// - `%lost` leaves the page out of the file, but not out of the list of pages.
 pub fn pdf(sketches: &str) -> Vec<u8> {
-    let pages: Vec<&str> = sketches.split("\n~~~\n").collect();
-    let ids = (FIRST_PAGE..).step_by(2).take(pages.len()).map(Ref::new);
-    let mut pdf = Pdf::new();
-    pdf.catalog(CATALOG).pages(PAGE_TREE);
-    pdf.pages(PAGE_TREE)
-        .kids(ids.clone())
-        .count(pages.len() as i32);
-    pdf.type1_font(FONT)
-        .base_font(Name(b"Courier"))
-        .encoding_predefined(Name(b"WinAnsiEncoding"));
-    pdf.ext_graphics(BLEND).blend_mode(BlendMode::Multiply);
-    pdf.annotation(ANNOTATION)
-        .subtype(AnnotationType::Line)
-        .rect(Rect::new(25.0, 325.0, 40.0, 340.0));
-    for (text, id) in pages.iter().zip(ids) {
-        add_page(&mut pdf, id, text);
-    }
-    pdf.finish()
+    pdf_file(sketches).plain()
 }
 
-fn add_page(pdf: &mut Pdf, id: Ref, text: &str) {
-    let (raw, rows): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with('%'));
-    let paper = Rect::new(
-        0.0,
-        0.0,
-        POINTS_PER_PIXEL * PAPER_WIDTH,
-        POINTS_PER_PIXEL * PAPER_HEIGHT,
+pub fn pdf_file(sketches: &str) -> PdfFile {
+    let mut file = PdfFile::default();
+    let mut kids = String::new();
+    for (text, number) in sketches.split("\n~~~\n").zip((FIRST_PAGE..).step_by(2)) {
+        add_page(&mut file, number, text);
+        kids += &format!("{number} 0 R ");
+    }
+    let count = kids.matches('R').count();
+    file.object(
+        PAGE_TREE,
+        format!("<< /Type /Pages /Kids [{kids}] /Count {count} >>"),
     );
-    let content_id = Ref::new(id.get() + 1);
-    let mut page = pdf.page(id);
-    page.parent(PAGE_TREE).media_box(paper).contents(content_id);
-    page.rotate(if raw.contains(&"%turned") { 90 } else { 0 });
-    page.annotations(raw.contains(&"%annotated").then_some(ANNOTATION));
-    let mut resources = page.resources();
-    resources.fonts().pair(Name(b"F"), FONT);
-    resources.ext_g_states().pair(Name(b"Multiply"), BLEND);
-    resources.finish();
-    page.finish();
+    let entries = joined(sketches, "%catalog");
+    file.object(
+        CATALOG,
+        format!("<< /Type /Catalog /Pages {PAGE_TREE} 0 R {entries} >>"),
+    );
+    for line in arguments(sketches, "%object") {
+        let (number, body) = numbered(line);
+        file.object(number, body.into());
+    }
+    for line in arguments(sketches, "%stream") {
+        let (number, rest) = numbered(line);
+        let (entries, data) = rest.split_once('|').expect("ENTRIES | DATA");
+        file.stream(number, entries, data.trim().into());
+    }
+    file
+}
 
-    let mut content = content(&sketch::svg(&rows.join("\n")));
-    for line in raw {
-        if line != "%turned" && line != "%annotated" {
-            content.push(b'\n');
-            content.extend(line[1..].bytes());
+fn add_page(file: &mut PdfFile, number: u32, text: &str) {
+    if text.lines().any(|line| line == "%lost") {
+        return;
+    }
+    let mut resources = joined(text, "%resources");
+    for (kind, entries) in RESOURCES {
+        if !resources.contains(kind) {
+            resources += &format!(" {kind} << {entries} >>");
         }
     }
-    pdf.stream(content_id, &content);
+    let mut contents = format!("{} 0 R", number + 1);
+    for part in arguments(text, "%part") {
+        contents += &format!(" {part} 0 R");
+    }
+    let [width, height] = [PAPER_WIDTH, PAPER_HEIGHT].map(|side| POINTS_PER_PIXEL * side);
+    let entries = joined(text, "%page");
+    let page = format!(
+        "<< /Type /Page /Parent {PAGE_TREE} 0 R /MediaBox [0 0 {width} {height}] \
+         /Contents [{contents}] /Resources << {resources} >> {entries} >>"
+    );
+    file.object(number, page);
+    file.stream(number + 1, "", page_content(text));
 }
 
-/// The paths and the text of an SVG. What follows it is in the pixels of the sketch too.
+/// All of it is in the pixels of the sketch.
+fn page_content(text: &str) -> Vec<u8> {
+    let (raw, rows): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with('%'));
+    let (scale, top) = (POINTS_PER_PIXEL, POINTS_PER_PIXEL * PAPER_HEIGHT);
+    let first = joined(text, "%first");
+    let mut bytes = format!("{scale} 0 0 -{scale} 0 {top} cm {first}\n").into_bytes();
+    bytes.extend(content(&sketch::svg(&rows.join("\n"))));
+    for line in raw {
+        let word = line.split(' ').next().unwrap_or(line);
+        if !DIRECTIVES.contains(&word) {
+            bytes.push(b'\n');
+            bytes.extend(line[1..].bytes());
+        }
+    }
+    bytes
+}
+
+/// The rest of each line that starts with the directive.
+fn arguments<'a>(text: &'a str, directive: &'a str) -> impl Iterator<Item = &'a str> {
+    let lines = text.lines().filter_map(|line| line.split_once(' '));
+    lines.filter_map(move |(word, rest)| (word == directive).then_some(rest))
+}
+
+fn joined(text: &str, directive: &str) -> String {
+    arguments(text, directive).collect::<Vec<_>>().join(" ")
+}
+
+fn numbered(line: &str) -> (u32, &str) {
+    let (number, rest) = line.split_once(' ').expect("a number, and more");
+    (number.parse().expect("a number"), rest)
+}
+
+/// The paths and the text of an SVG.
 fn content(svg: &str) -> Vec<u8> {
-    let scale = POINTS_PER_PIXEL;
     let mut content = Content::new();
-    content.transform([scale, 0.0, 0.0, -scale, 0.0, scale * PAPER_HEIGHT]);
     let document = roxmltree::Document::parse(svg).unwrap();
     for node in document.descendants().filter(Node::is_element) {
         match node.tag_name().name() {
