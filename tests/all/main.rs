@@ -8,6 +8,8 @@ mod codes;
 mod command;
 #[cfg(feature = "cli")]
 mod grammar_tools;
+#[cfg(feature = "pdf")]
+mod damaged_pdf;
 mod layout;
 mod library;
 #[cfg(all(feature = "cli", unix))]
