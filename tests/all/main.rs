@@ -6,10 +6,10 @@ mod cases;
 mod codes;
 #[cfg(feature = "cli")]
 mod command;
-#[cfg(feature = "cli")]
-mod grammar_tools;
 #[cfg(feature = "pdf")]
 mod damaged_pdf;
+#[cfg(feature = "cli")]
+mod grammar_tools;
 mod layout;
 mod library;
 #[cfg(all(feature = "cli", unix))]

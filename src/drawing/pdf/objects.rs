@@ -1,10 +1,10 @@
 //! Follows references. An object that is lost or damaged is an error here, where hayro takes it
 //! for absent.
 
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use hayro_interpret::hayro_syntax::object::{
-    Dict, FromBytes, MaybeRef, Object, ObjectIdentifier, Stream,
+    Array, Dict, FromBytes, MaybeRef, Object, ObjectIdentifier, Stream,
 };
 use hayro_interpret::hayro_syntax::xref::XRef;
 use regex::bytes::Regex;
@@ -32,18 +32,25 @@ static STORE: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"(?-u)/Type\s*/(?:ObjStm|XRef)\b").expect("a valid pattern"));
 static HEAD: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r"(?-u)(\d+)\s+\d+\s*$").expect("a valid pattern"));
+/// The head of an object, and its first word if that is one of those that stand for nothing.
+static START: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?-u)(\d+)\s+\d+\s+obj\s*(null|endobj|%)?").expect("a valid pattern")
+});
 
 pub(super) struct Objects<'a> {
+    bytes: &'a [u8],
     xref: &'a XRef,
     /// The numbers of those that lie in a damaged object stream.
     spoilt: FxHashSet<u32>,
+    /// The numbers of those outside object streams that are not null. Few files need them.
+    not_null: OnceLock<FxHashSet<u32>>,
     /// Fonts are large, and most pages share them.
     sound_streams: Mutex<FxHashSet<ObjectIdentifier>>,
 }
 
 impl<'a> Objects<'a> {
     /// Fails if it is not certain where any object is.
-    pub fn new(bytes: &[u8], xref: &'a XRef) -> Result<Self, Diagnostic> {
+    pub fn new(bytes: &'a [u8], xref: &'a XRef) -> Result<Self, Diagnostic> {
         let mut spoilt = FxHashSet::default();
         let mut searched = 0;
         for found in STORE.find_iter(bytes) {
@@ -60,8 +67,10 @@ impl<'a> Objects<'a> {
             searched = found.end();
         }
         Ok(Self {
+            bytes,
             xref,
             spoilt,
+            not_null: OnceLock::new(),
             sound_streams: Mutex::default(),
         })
     }
@@ -118,6 +127,11 @@ impl<'a> Objects<'a> {
                 continue;
             }
             match self.resolve(item)? {
+                Object::Array(array) if has_garbled_item(&array) => {
+                    return Err(damaged(
+                        "the PDF is damaged: an item of a list does not parse",
+                    ));
+                }
                 Object::Array(array) => pending.extend(array.raw_iter().filter(may_hold_more)),
                 Object::Dict(dictionary) => pending.extend(followed_entries(&dictionary)),
                 Object::Stream(stream) => {
@@ -137,8 +151,15 @@ impl<'a> Objects<'a> {
         match self.xref.get::<Object>(id) {
             None => Err(lost(id)),
             Some(Object::Dict(head)) if has_lost_its_stream(&head) => Err(lost(id)),
+            Some(Object::Null(_)) if self.is_garbled(id) => Err(lost(id)),
             Some(object) => Ok(object),
         }
+    }
+
+    /// hayro reads any word that it does not know as null.
+    fn is_garbled(&self, null: ObjectIdentifier) -> bool {
+        let not_null = self.not_null.get_or_init(|| not_null(self.bytes));
+        not_null.contains(&null.obj_number)
     }
 
     fn check_stream(&self, stream: &Stream) -> Result<(), Diagnostic> {
@@ -174,6 +195,28 @@ fn has_lost_its_stream(dictionary: &Dict) -> bool {
     dictionary.get::<u32>("Length").is_some()
 }
 
+/// Of several objects with one number, the last counts.
+fn not_null(bytes: &[u8]) -> FxHashSet<u32> {
+    let mut numbers = FxHashSet::default();
+    for start in START.captures_iter(bytes) {
+        match (as_number(&start[1]), start.get(2)) {
+            (Some(number), None) => _ = numbers.insert(number),
+            (Some(number), Some(_)) => _ = numbers.remove(&number),
+            (None, _) => {}
+        }
+    }
+    numbers
+}
+
+fn as_number(digits: &[u8]) -> Option<u32> {
+    str::from_utf8(digits).ok()?.parse().ok()
+}
+
+fn has_garbled_item(array: &Array) -> bool {
+    let is_null = |item| matches!(item, MaybeRef::NotRef(Object::Null(_)));
+    array.raw_iter().any(is_null) && !array.data().windows(4).any(|word| word == b"null")
+}
+
 fn may_hold_more(item: &MaybeRef<Object>) -> bool {
     !matches!(item, MaybeRef::NotRef(Object::Number(_) | Object::Name(_)))
 }
@@ -189,8 +232,7 @@ fn followed_entries<'a>(dictionary: &Dict<'a>) -> impl Iterator<Item = MaybeRef<
 fn last_head(bytes: &[u8]) -> Option<(u32, usize)> {
     let keyword = bytes.windows(3).rposition(|word| word == b"obj")?;
     let numbers = HEAD.captures(&bytes[keyword.saturating_sub(HEAD_SIZE)..keyword])?;
-    let number = str::from_utf8(&numbers[1]).ok()?.parse().ok()?;
-    Some((number, keyword + 3))
+    Some((as_number(&numbers[1])?, keyword + "obj".len()))
 }
 
 /// The table is never encrypted. If it does not even parse, hayro has searched for the objects.
