@@ -69,6 +69,28 @@ pub(super) fn shortest(lines: impl Iterator<Item = Line>) -> Option<Line> {
     lines.min_by(|a, b| squared_length(a).total_cmp(&squared_length(b)))
 }
 
+/// The piece of a line that lies in the rectangle, unless it has no length.
+pub(crate) fn inside(line: Line, rect: Rect) -> Option<Line> {
+    if is_within(line.p0, rect) && is_within(line.p1, rect) {
+        return Some(line);
+    }
+    let way = line.p1 - line.p0;
+    let (mut first, mut last) = (0.0_f64, 1.0_f64);
+    for (start, step, low, high) in [
+        (line.p0.x, way.x, rect.x0, rect.x1),
+        (line.p0.y, way.y, rect.y0, rect.y1),
+    ] {
+        if step != 0.0 {
+            let [a, b] = [low, high].map(|side| (side - start) / step);
+            first = first.max(a.min(b));
+            last = last.min(a.max(b));
+        } else if !(low..=high).contains(&start) {
+            return None;
+        }
+    }
+    (first < last).then(|| Line::new(line.p0 + first * way, line.p0 + last * way))
+}
+
 /// The pieces of a line that lie in none of the rectangles.
 pub(crate) fn outside(line: Line, covers: &[Rect]) -> Vec<Line> {
     let borders = covers.iter().copied().flat_map(sides);
