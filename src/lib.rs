@@ -30,7 +30,7 @@ mod render;
 mod template;
 mod translate;
 
-pub use base::diagnostic::{Code, Diagnostic, Error, Place, Severity};
+pub use base::diagnostic::{Code, Diagnostic, Error, Place, Region, Severity};
 pub use base::geometry::{Area, Polyline};
 pub use base::limit::Limit;
 pub use base::value::{EdgeId, List, NodeId, Value};
@@ -42,7 +42,8 @@ pub use engine::attribute::{Evaluation, evaluate};
 pub use engine::grammar::Grammar;
 pub use engine::grammar::tables::Verdict;
 pub use engine::hypergraph::{Edge, EdgeKind, Hypergraph};
-pub use engine::parse::{Derivation, parse};
+pub use engine::parse::Derivation;
+pub use engine::parse_in_passes as parse;
 pub use engine::reduce::{Model, reduce};
 pub use engine::scan::{Scan, Symbols};
 pub use engine::work::Parser;
@@ -53,7 +54,7 @@ pub use template::{Drift, Expansion, Instance, Match, Sheet, Structure, Template
 pub use translate::cases::{Case, CaseResult, Cases};
 pub use translate::listing::{Excerpt, FileRole, Listing};
 pub use translate::options::Options;
-pub use translate::picture::{Stage, View, annotate, explain};
+pub use translate::picture::{Stage, View, annotate, explain, why};
 pub use translate::program::Program;
 pub use translate::simulation::{Simulation, Trace};
 pub use translate::source::{Declarations, Source};

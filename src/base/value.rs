@@ -47,7 +47,8 @@ pub enum Value {
     Text(Arc<str>),
     /// Values in order.
     List(List),
-    /// A name with arguments, such as `And(a, b)`, for a back end to interpret.
+    /// A name with arguments, such as `And(a, b)`, for a back end to interpret. Those of a record
+    /// are its fields, in the order of their declaration.
     Term(Arc<str>, List),
     /// A place on the page.
     Area(Area),
@@ -133,6 +134,29 @@ impl Value {
         match self {
             Value::Text(text) => Some(text),
             _ => None,
+        }
+    }
+
+    /// Calls `visit` with each value in it that is no list and no term.
+    pub(crate) fn for_each_leaf(&self, visit: &mut impl FnMut(&Value)) {
+        match self {
+            Value::List(items) | Value::Term(_, items) => {
+                for item in items.iter() {
+                    item.for_each_leaf(visit);
+                }
+            }
+            leaf => visit(leaf),
+        }
+    }
+
+    /// The same lists and terms, with each other value changed.
+    pub(crate) fn with_leaves(&self, change: &mut impl FnMut(&Value) -> Value) -> Value {
+        let mut changed =
+            |items: &List| items.iter().map(|item| item.with_leaves(change)).collect();
+        match self {
+            Value::List(items) => Value::List(changed(items)),
+            Value::Term(name, items) => Value::Term(name.clone(), changed(items)),
+            leaf => change(leaf),
         }
     }
 

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use diagrammar::kurbo::Point;
 use diagrammar::{Limit, Simulation};
 
 /// Reads a drawing and tells what program it is.
@@ -129,8 +130,14 @@ pub struct Check {
 pub struct Explain {
     /// A drawing; - is standard input
     pub file: PathBuf,
-    #[arg(long, value_enum)]
-    pub stage: Stage,
+    #[arg(long, value_enum, required_unless_present = "why")]
+    pub stage: Option<Stage>,
+    /// Tell why a rule has not fired: its name, a label that it makes, its code, or FILE:LINE
+    #[arg(long, value_name = "RULE", conflicts_with_all = ["stage", "format"])]
+    pub why: Option<String>,
+    /// Ask about the ink at this place of the first page read; in a typed drawing, LINE:COLUMN
+    #[arg(long, value_name = "X,Y", value_parser = point, allow_hyphen_values = true, conflicts_with = "stage")]
+    pub at: Option<Point>,
     /// [default: by the extension of -o, else svg]
     #[arg(long, value_enum)]
     pub format: Option<View>,
@@ -408,6 +415,13 @@ pub enum ReportFormat {
     Sarif,
 }
 
+fn point(text: &str) -> Result<Point, String> {
+    let number = |part: &str| part.trim().parse::<f64>().ok().filter(|n| n.is_finite());
+    let parts = text.trim_matches(['(', ')']).split_once([',', ':']);
+    let point = parts.and_then(|(x, y)| Some(Point::new(number(x)?, number(y)?)));
+    point.ok_or("write two numbers, such as 120,45".into())
+}
+
 // `Stage` and `View` repeat the library's types, because the library does not depend on clap.
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Stage {
@@ -416,6 +430,7 @@ pub enum Stage {
     Relations,
     Model,
     Derivation,
+    Roles,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -433,6 +448,7 @@ impl From<Stage> for diagrammar::Stage {
             Stage::Relations => Self::Relations,
             Stage::Model => Self::Model,
             Stage::Derivation => Self::Derivation,
+            Stage::Roles => Self::Roles,
         }
     }
 }

@@ -101,6 +101,9 @@ fn name_of(input: &Path) -> String {
 
 fn for_people(file: &str, diagnostic: &Diagnostic, number: usize, details: Details) -> String {
     let mut place = place_for_people(file, &diagnostic.place, details);
+    if let Some(region) = &diagnostic.region {
+        place += &format!(", {region}");
+    }
     if details.mark_numbers {
         place += &format!(", mark {number}");
     }
@@ -155,6 +158,10 @@ fn as_json(file: &str, diagnostic: &Diagnostic) -> String {
             object["bounds"] = json!(corners.map(to_hundredths));
         }
         _ => {}
+    }
+    if let Some(region) = &diagnostic.region {
+        object["region"] =
+            json!({ "kind": region.kind, "unit": region.unit, "number": region.number });
     }
     if let Some(hint) = &diagnostic.hint {
         object["hint"] = json!(hint);

@@ -15,15 +15,19 @@ static RESULTS: Mutex<Vec<Json>> = Mutex::new(Vec::new());
 
 /// Keeps the diagnostic for [`conclude`].
 pub fn add(file: &str, diagnostic: &Diagnostic) {
-    let location = json!({
+    let physical = json!({
         "artifactLocation": { "uri": uri(file) },
         "region": region(&diagnostic.place),
     });
+    let mut location = json!({ "physicalLocation": physical });
+    if let Some(region) = &diagnostic.region {
+        location["logicalLocations"] = json!([{ "name": region.to_string(), "kind": region.kind }]);
+    }
     results().push(json!({
         "ruleId": diagnostic.code,
         "level": diagnostic.severity.to_string(),
         "message": { "text": message(diagnostic) },
-        "locations": [{ "physicalLocation": location }],
+        "locations": [location],
     }));
 }
 

@@ -114,6 +114,7 @@ impl Running {
                     let mut operand = |number| {
                         operands
                             .get(number)
+                            .filter(|names| **names != Value::None)
                             .map_or(Some(Operand::Number(1.0)), |names| self.operand(names))
                     };
                     let operands = [operand(0)?, operand(1)?];

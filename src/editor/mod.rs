@@ -215,12 +215,11 @@ impl Editor {
 
     fn language(&self) -> Json {
         let mut names: Vec<&str> = self.given.grammar.iter().map(Grammar::name).collect();
-        names.extend(crate::translate::built_in::LANGUAGES.iter().filter(|name| {
-            self.given
-                .grammar
-                .as_ref()
-                .is_none_or(|own| own.name() != **name)
-        }));
+        for name in Grammar::built_in_names() {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
         let tool = |name: &str| match directed::tool(&self.grammar, name) {
             Ok(pieces) => {
                 json!({ "name": name, "piece": messages::piece(&sheet::as_sample(pieces.concat())) })

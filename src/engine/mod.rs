@@ -8,11 +8,14 @@
 //! | [`hypergraph`] | The graph that all steps work on |
 //! | [`rule`] | Runs expressions and searches on that graph |
 //! | [`grammar`] | Loads a grammar file, and compiles its rules |
+//! | [`region`] | The regions of a drawing, and the account of their ink |
 //! | [`work`] | The state that each step hands to the next |
 //! | [`scan`] | Ink to figures, symbols and their relationships |
 //! | [`reduce`] | Those to the model, whose edges are the grammar's terminals |
 //! | [`parse`] | The model to a derivation |
 //! | [`attribute`] | The derivation to values |
+//! | [`second_pass`] | All four steps again, for each region that a notation reads |
+//! | [`roles`], [`why`] | Tell what ink was taken for, and why a rule has not fired |
 //!
 //! Knows no diagram language, no built-in grammar and no back end. A new language needs a grammar
 //! file and no change here.
@@ -22,19 +25,30 @@ pub(crate) mod grammar;
 pub(crate) mod hypergraph;
 pub(crate) mod parse;
 pub(crate) mod reduce;
+pub(crate) mod region;
+pub(crate) mod roles;
 pub(crate) mod rule;
 pub(crate) mod scan;
+pub(crate) mod second_pass;
+pub(crate) mod why;
 pub(crate) mod work;
 
 use crate::drawing::Drawing;
 use crate::engine::attribute::Evaluation;
 use crate::engine::grammar::Grammar;
+use crate::engine::parse::Derivation;
+use crate::engine::reduce::Model;
 use crate::engine::scan::Settings;
 
 /// Takes a drawing through all four steps.
 pub(crate) fn read(drawing: &Drawing, grammar: &Grammar, settings: &Settings) -> Evaluation {
     let scanned = scan::scan(drawing, grammar, settings);
     let model = reduce::reduce(scanned);
-    let derivation = parse::parse(model);
-    attribute::evaluate(derivation)
+    attribute::evaluate(parse_in_passes(model))
+}
+
+/// Parses the model, and before it each region that the grammar has read by itself. Each piece that
+/// does not fit the grammar gives one error.
+pub fn parse_in_passes(model: Model) -> Derivation {
+    parse::parse(second_pass::read_regions(model))
 }

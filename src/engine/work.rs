@@ -8,10 +8,13 @@ use crate::base::diagnostic::{self, Code, Diagnostic, Place};
 use crate::base::geometry::Area;
 use crate::base::value::{EdgeId, NodeId, Value};
 use crate::drawing::Drawing;
-use crate::engine::grammar::Grammar;
-use crate::engine::grammar::compiled::{Make, Rule, RuleKind};
+use crate::engine::grammar::compiled::{Make, Message, Rule, RuleKind};
+use crate::engine::grammar::{Format, Grammar};
 use crate::engine::hypergraph::Hypergraph;
-use crate::engine::rule::{Index, Machine, Match, Outcome, Span, Stop, area_of, truth};
+use crate::engine::region::{Account, Regions};
+use crate::engine::rule::{
+    CloseCall, Index, Machine, Match, Matches, Outcome, Query, Span, Stop, area_of, truth,
+};
 
 /// Which parser to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,6 +51,14 @@ pub(crate) struct Work {
     pub index: Index,
     /// The values of the grammar's options, and then those of its `let`s.
     pub globals: Vec<Value>,
+    /// The notations of its regions get them too.
+    pub choices: Vec<Choice>,
+    /// If this is the reading of a region: the globals that it has given values to.
+    pub given: Vec<(usize, Value)>,
+    pub regions: Regions,
+    pub account: Account,
+    /// The finished readings of its regions.
+    pub inner: Vec<Work>,
     /// Their places are in the plane that all pages share.
     pub diagnostics: Vec<Diagnostic>,
     /// The drawing's pages without their ink, which turn such places into those that users know.
@@ -70,20 +81,29 @@ impl Work {
     ) -> Self {
         let compiled = grammar.compiled();
         graph.adopt(compiled.labels.clone());
+        // The rules of format 1 were written for the chords of gentle curves.
+        if grammar.format() == Format::One {
+            graph.straighten_lines();
+        }
         let mut work = Self {
             grammar: grammar.clone(),
             parsing,
             graph,
             index: Index::new(&compiled.labels),
             globals: vec![Value::None; compiled.global_count],
+            choices: choices.to_vec(),
+            given: Vec::new(),
+            regions: Regions::default(),
+            account: Account::default(),
+            inner: Vec::new(),
             diagnostics: Vec::new(),
             paper: Drawing::new(),
             located: OnceLock::new(),
             blamed: Vec::new(),
             halted: false,
         };
-        for (global, (option, allowed)) in compiled.options.iter().enumerate() {
-            work.globals[global] = work.choose(option, allowed, choices);
+        for (global, option) in compiled.options.iter().enumerate() {
+            work.globals[global] = work.choose(&option.name, &option.choices, choices);
         }
         work
     }
@@ -112,9 +132,50 @@ impl Work {
     pub fn located_diagnostics(&self) -> &[Diagnostic] {
         self.located.get_or_init(|| {
             let mut located = self.diagnostics.clone();
+            self.name_regions_in(&mut located);
             self.paper.locate_all(&mut located);
             located
         })
+    }
+
+    /// Says of each diagnostic which numbered region it lies in. Their places are in the plane.
+    pub fn name_regions_in(&self, diagnostics: &mut [Diagnostic]) {
+        self.regions.name_in(diagnostics, &self.graph);
+    }
+
+    /// The matches of a rule. Each close call among them is an error.
+    pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
+        let mut matches = self.machine().matches(query)?;
+        for mut close_call in matches.close_calls.drain(..) {
+            self.diagnostics
+                .push(close_call_error(&self.graph, &close_call));
+            self.blamed.append(&mut close_call.parts);
+        }
+        Ok(matches)
+    }
+
+    /// Gives roles to the ink that a match claims. Returns false, and does nothing, if an earlier
+    /// match has claimed some of it.
+    #[inline]
+    pub fn claim(&mut self, query: &Query, found: &Match) -> bool {
+        let mut claims = Vec::new();
+        for claim in &query.claims {
+            found.outputs[claim.edges].for_each_leaf(&mut |leaf| {
+                if let Value::Edge(edge) = leaf {
+                    claims.push((*edge, claim.role));
+                }
+            });
+        }
+        if claims
+            .iter()
+            .any(|(edge, _)| self.graph.claim_on(*edge).is_some())
+        {
+            return false;
+        }
+        for (edge, role) in claims {
+            self.graph.claim(edge, role);
+        }
+        true
     }
 
     /// A machine with full fuel, for the graph as it stands.
@@ -166,17 +227,16 @@ impl Work {
     ) -> Outcome<()> {
         match rule {
             RuleKind::Let { global, value } => {
-                let value = self.machine().value(value)?;
-                self.globals[*global] = value;
+                let given = self.given.iter().find(|(own, _)| own == global);
+                self.globals[*global] = match given {
+                    Some((_, given)) => given.clone(),
+                    None => self.machine().value(value)?,
+                };
             }
-            RuleKind::Require {
-                condition,
-                message,
-                hint,
-            } => {
+            RuleKind::Require(condition, Message { text, hint }) => {
                 let holds = self.machine().value(condition)?;
                 if !truth(&holds)? {
-                    self.halt(Diagnostic::error(Code::NoDiagram, message).hint(hint));
+                    self.halt(Diagnostic::error(Code::NoDiagram, text).hint(hint));
                 }
             }
             other => apply(self, other)?,
@@ -196,7 +256,11 @@ impl Work {
                 Diagnostic::error(code, message).hint(hint).at(place)
             }
             Stop::Mistake(message, at) => {
-                let remedy = "mend the rule; `??` gives a default for none";
+                let remedy = if message.ends_with("found none") {
+                    "test for none first, or give a default with `??`"
+                } else {
+                    "mend the rule; `explain --why` shows its values"
+                };
                 self.grammar.mistake(at.unwrap_or(rule), message, remedy)
             }
             Stop::Pending => {
@@ -215,7 +279,7 @@ impl Work {
         found: &mut Match,
         nodes: &[NodeId],
         usual_shape: Area,
-    ) -> Outcome<()> {
+    ) -> Outcome<EdgeId> {
         let shape = match make.shape {
             Some(output) => area_of(&self.graph, &found.outputs[output])?.clone(),
             None => usual_shape,
@@ -225,10 +289,27 @@ impl Work {
             .attributes
             .iter()
             .map(|&(slot, output)| (slot, found.take(output)));
-        self.graph
-            .add_edge(make.label, shape, nodes, attributes, parts);
-        Ok(())
+        Ok(self
+            .graph
+            .add_edge(make.label, shape, nodes, attributes, parts))
     }
+}
+
+fn close_call_error(graph: &Hypergraph, close_call: &CloseCall) -> Diagnostic {
+    let [better, worse] = close_call
+        .readings
+        .each_ref()
+        .map(|reading| reading.join(" and "));
+    let message = format!("this can be read in two ways: either {better}, or {worse}");
+    let places = close_call
+        .choosers
+        .iter()
+        .filter_map(|chooser| area_of(graph, chooser).ok());
+    let bounds = places.map(Area::bounds).reduce(|a, b| a.union(b));
+    let bounds = bounds.or_else(|| graph.hull(&close_call.parts));
+    Diagnostic::error(Code::CloseCall, message)
+        .at(bounds.map_or(Place::Whole, Place::from))
+        .hint("move it nearer to what it belongs to, and away from the other")
 }
 
 /// Gives the result of a step the accessors that all of them have.

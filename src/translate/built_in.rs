@@ -6,20 +6,26 @@ use std::sync::OnceLock;
 
 use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::{encoding, limit};
-use crate::engine::grammar::{BuiltInFiles, Extent, Grammar, Source};
+use crate::engine::grammar::{BuiltInFiles, Grammar, Origin, Purpose, Source};
 
+/// Pairs each name with the text of its file in a folder of `grammars/`.
 macro_rules! grammar_files {
-    ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../grammars/", $name, ".dg")))),*] };
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        [$(($name, include_str!(concat!("../../grammars/", $folder, $name, ".dg")))),*]
+    };
 }
 
+const FILES: BuiltInFiles = BuiltInFiles {
+    current: CURRENT,
+    format_1: FORMAT_1,
+};
+
+/// The number of languages, which come first in [`CURRENT`].
+const LANGUAGE_COUNT: usize = 13;
+
 /// The languages, then the parts that they import.
-const FILES: BuiltInFiles = BuiltInFiles(&grammar_files![
+const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "ladder",
-    "fbd",
-    "gates",
-    "ladder-basic",
-    "flowchart",
-    "bloqqi",
     "siemens",
     "rockwell",
     "codesys",
@@ -27,6 +33,48 @@ const FILES: BuiltInFiles = BuiltInFiles(&grammar_files![
     "delta",
     "ldmicro",
     "relay",
+    "fbd",
+    "gates",
+    "bloqqi",
+    "ladder-basic",
+    "flowchart",
+    "parts/instructions",
+    "parts/bloqqi-signs",
+    "parts/pages",
+    "parts/strokes",
+    "parts/wires",
+    "parts/boxes",
+    "parts/blocks",
+    "parts/networks",
+    "parts/block-layout",
+    "parts/ladder-tools",
+    "parts/flowchart-tools",
+    "parts/dataflow",
+    "parts/gate-symbols",
+    "parts/ladder-symbols",
+    "parts/ladder-names",
+    "parts/ladder-wiring",
+        "parts/ladder-model",
+    "parts/iec",
+    "parts/layout",
+    "parts/pen",
+];
+
+/// What a file of format 1 imports. These never change.
+const FORMAT_1: &[(&str, &str)] = &grammar_files!["format-1/":
+    "ladder",
+    "siemens",
+    "rockwell",
+    "codesys",
+    "omron",
+    "delta",
+    "ldmicro",
+    "relay",
+    "fbd",
+    "gates",
+    "bloqqi",
+    "ladder-basic",
+    "flowchart",
     "parts/instructions",
     "parts/bloqqi-signs",
     "parts/pages",
@@ -44,52 +92,40 @@ const FILES: BuiltInFiles = BuiltInFiles(&grammar_files![
     "parts/ladder-names",
     "parts/ladder-wiring",
     "parts/ladder-model",
-]);
-
-pub(crate) const LANGUAGES: [&str; 13] = [
-    "ladder",
-    "siemens",
-    "rockwell",
-    "codesys",
-    "omron",
-    "delta",
-    "ldmicro",
-    "relay",
-    "fbd",
-    "gates",
-    "bloqqi",
-    "ladder-basic",
-    "flowchart",
 ];
+
+fn languages() -> impl DoubleEndedIterator<Item = &'static str> {
+    CURRENT[..LANGUAGE_COUNT].iter().map(|(name, _)| *name)
+}
 
 /// The languages that are tried when none is named.
 pub(super) fn detected() -> impl DoubleEndedIterator<Item = &'static str> {
-    LANGUAGES.into_iter().filter(|name| *name != "ladder-basic")
+    languages().filter(|name| *name != "ladder-basic")
 }
 
 /// A built-in language as far as its `detect` goes, which is quick to load. `None` if it has no
 /// `detect`.
 pub(super) fn signs_of(name: &str) -> Option<Grammar> {
-    if !FILES.text(name)?.contains("\ndetect ") {
+    if !FILES.text_called(name)?.contains("\ndetect ") {
         return None;
     }
-    load_once(name, Extent::Signs)
+    load_once(name, Purpose::Signs)
 }
 
-fn load_once(name: &str, extent: Extent) -> Option<Grammar> {
-    /// For each language, one for each extent.
-    static LOADED: [[OnceLock<Grammar>; 2]; LANGUAGES.len()] =
+fn load_once(name: &str, purpose: Purpose) -> Option<Grammar> {
+    /// For each language, one to read with and one for its signs.
+    static LOADED: [[OnceLock<Grammar>; 2]; LANGUAGE_COUNT] =
         [const { [const { OnceLock::new() }; 2] }; _];
 
-    let number = LANGUAGES.iter().position(|known| *known == name)?;
-    let text = FILES.text(name)?;
-    let grammar = LOADED[number][extent as usize].get_or_init(|| {
+    let number = languages().position(|known| known == name)?;
+    let text = FILES.text_called(name)?;
+    let grammar = LOADED[number][usize::from(purpose == Purpose::Signs)].get_or_init(|| {
         let source = Source {
             name: name.into(),
-            path: None,
+            origin: Origin::BuiltIn,
             text: text.into(),
         };
-        Grammar::load(source, FILES, extent)
+        Grammar::load(source, FILES, purpose)
             .unwrap_or_else(|error| panic!("a built-in grammar is broken:\n{error}"))
     });
     Some(grammar.clone())
@@ -98,12 +134,12 @@ fn load_once(name: &str, extent: Extent) -> Option<Grammar> {
 impl Grammar {
     /// The names of the built-in languages.
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        LANGUAGES.into_iter()
+        languages()
     }
 
     /// The built-in language with this name.
     pub fn built_in(name: &str) -> Option<Grammar> {
-        load_once(name, Extent::Whole)
+        load_once(name, Purpose::Reading)
     }
 
     /// The built-in languages that are tried when none is named.
@@ -113,17 +149,17 @@ impl Grammar {
 
     /// The text of a built-in language, or of a part that one imports.
     pub fn built_in_source(name: &str) -> Option<&'static str> {
-        FILES.text(name)
+        FILES.text_called(name)
     }
 
     /// Loads a grammar from text. It can import built-in files only.
     pub fn parse(text: &str) -> Result<Grammar, Error> {
         let source = Source {
             name: "grammar".into(),
-            path: None,
+            origin: Origin::Memory,
             text: text.into(),
         };
-        Self::load(source, FILES, Extent::Whole)
+        Self::load(source, FILES, Purpose::Reading)
     }
 
     /// Loads a grammar file, and the files it imports. If it cannot be read, the error's code is
@@ -134,10 +170,10 @@ impl Grammar {
         let text = read_text(path).map_err(|error| error.in_file(&name))?;
         let source = Source {
             name,
-            path: Some(path.into()),
-            text,
+            origin: Origin::File(path.into()),
+            text: text.into(),
         };
-        Self::load(source, FILES, Extent::Whole)
+        Self::load(source, FILES, Purpose::Reading)
     }
 }
 

@@ -24,6 +24,9 @@ pub(crate) fn conclude(
     options: &Options,
 ) -> Report {
     let mut report = report(drawing, &evaluations, diagnostics, &Value::clone, options);
+    for evaluation in &evaluations {
+        evaluation.work.name_regions_in(&mut report.diagnostics);
+    }
     report.evaluations = evaluations;
 
     // Each page says this, and once is enough.

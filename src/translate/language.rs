@@ -8,7 +8,7 @@ use crate::drawing::Drawing;
 use crate::engine::attribute::{Evaluation, evaluate};
 use crate::engine::grammar::Grammar;
 use crate::engine::hypergraph::Hypergraph;
-use crate::engine::parse::parse;
+use crate::engine::parse_in_passes;
 use crate::engine::reduce::{Model, reduce};
 use crate::engine::scan::{detects, figures, scan_figures};
 
@@ -25,11 +25,20 @@ pub(super) struct Candidates<'a> {
 impl<'a> Candidates<'a> {
     /// The language that the caller has named, or else the built-in ones.
     pub fn for_pages(pages: &[Figures], options: &'a Options) -> Self {
-        let grammars = match &options.grammar {
+        let mut grammars = match &options.grammar {
             Some(named) => vec![named.clone()],
             None => built_in_for(pages),
         };
+        // A maker's whole report says more than any one of its pages.
+        if grammars.iter().any(Grammar::has_two_passes) {
+            grammars.retain(Grammar::has_two_passes);
+        }
         Self { grammars, options }
+    }
+
+    /// Whether they part the document themselves, and so must see all its pages at once.
+    pub fn read_whole_documents(&self) -> bool {
+        self.grammars[0].has_two_passes()
     }
 
     pub fn are_several(&self) -> bool {
@@ -42,7 +51,7 @@ impl<'a> Candidates<'a> {
         let mut rivals: Vec<Evaluation> = models
             .into_iter()
             .rev()
-            .map(|model| evaluate(parse(model)))
+            .map(|model| evaluate(parse_in_passes(model)))
             .collect();
         let mut chosen = rivals.remove(0);
         if let Some(rival) = rivals
@@ -133,14 +142,17 @@ fn best_of(mut models: Vec<Model>) -> Vec<Model> {
         .collect()
 }
 
-/// The number of figures that went into the model.
+/// The number of figures that went into the model, or that a notation is to read.
 fn explained_ink(model: &Model) -> usize {
     let understood = model.graph().understood();
-    model
-        .graph()
-        .ink()
-        .filter(|edge| understood[edge.index()])
-        .count()
+    let in_model = model.graph().ink().filter(|edge| understood[edge.index()]);
+    let handovers = model
+        .work
+        .regions
+        .all
+        .iter()
+        .flat_map(|region| &region.handover);
+    in_model.count() + handovers.map(|handover| handover.ink.len()).sum::<usize>()
 }
 
 fn two_readings(drawing: &Drawing, first: &Grammar, second: &Grammar) -> Diagnostic {

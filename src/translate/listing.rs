@@ -38,7 +38,7 @@ pub enum FileRole {
 /// ```
 /// use diagrammar::{FileRole, Grammar, Listing};
 ///
-/// let text = "format 1;\nreduc t: text => item;";
+/// let text = "format 2;\nreduc t: text => item;";
 /// let error = Grammar::parse(text).unwrap_err();
 /// let listing = Listing::read("mine.dg", text, FileRole::Text).expect("it is text");
 /// let excerpt = listing.excerpt(&error.diagnostics[0]).expect("it has a place");

@@ -1,7 +1,7 @@
 //! Reads each page of a drawing in the language that suits it.
 //!
 //! Pages are read alone and in parallel. Those whose wires go on to another page are then read
-//! again as one.
+//! again as one. A grammar with two passes gets the whole document instead.
 
 use super::blank_pages;
 use super::language::{Candidates, Figures};
@@ -33,17 +33,35 @@ impl ReadPage<'_> {
 
 pub(super) fn read(drawing: &Drawing, options: &Options) -> Reading {
     if drawing.page_count() == 1 {
-        read_single_page(drawing, options)
+        let figures = figures(drawing);
+        let candidates = Candidates::for_pages(std::slice::from_ref(&figures), options);
+        return read_as_one(drawing, figures, &candidates, options);
+    }
+    let pages = drawing.pages.iter().collect();
+    let all_figures: Vec<Figures> = parallel::map(pages, |page| figures(&alone(drawing, page)));
+    let candidates = Candidates::for_pages(&all_figures, options);
+    if candidates.read_whole_documents() {
+        drop(all_figures);
+        read_as_one(drawing, figures(drawing), &candidates, options)
     } else {
-        read_document(drawing, options)
+        read_page_by_page(drawing, all_figures, &candidates, options)
     }
 }
 
-fn read_single_page(drawing: &Drawing, options: &Options) -> Reading {
-    let figures = figures(drawing);
-    let candidates = Candidates::for_pages(std::slice::from_ref(&figures), options);
+fn alone(drawing: &Drawing, page: &Page) -> Drawing {
+    drawing.only_pages(|number| number == page.number)
+}
+
+fn read_as_one(
+    drawing: &Drawing,
+    figures: Figures,
+    candidates: &Candidates,
+    options: &Options,
+) -> Reading {
     let mut evaluation = candidates.read(drawing, figures);
-    options.page_is_read();
+    for _ in 0..drawing.page_count() {
+        options.page_is_read();
+    }
     if evaluation.work.has(Code::NoDiagram)
         && let Some(cause) = blank_pages::cause(drawing, candidates.are_several())
     {
@@ -55,14 +73,15 @@ fn read_single_page(drawing: &Drawing, options: &Options) -> Reading {
     }
 }
 
-fn read_document(drawing: &Drawing, options: &Options) -> Reading {
-    let alone = |page: &Page| drawing.only_pages(|number| number == page.number);
-    let all_figures: Vec<Figures> =
-        parallel::map(drawing.pages.iter().collect(), |page| figures(&alone(page)));
-    let candidates = Candidates::for_pages(&all_figures, options);
+fn read_page_by_page(
+    drawing: &Drawing,
+    all_figures: Vec<Figures>,
+    candidates: &Candidates,
+    options: &Options,
+) -> Reading {
     let jobs = drawing.pages.iter().zip(all_figures).collect();
     let pages = parallel::map(jobs, |(page, figures)| {
-        let evaluation = candidates.read(&alone(page), figures);
+        let evaluation = candidates.read(&alone(drawing, page), figures);
         options.page_is_read();
         ReadPage { page, evaluation }
     });

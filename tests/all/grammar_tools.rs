@@ -115,7 +115,7 @@ fn any_text_that_a_grammar_writes_can_be_expected() {
 #[test]
 fn a_case_takes_files_beside_it_and_the_grammar_file_before_a_built_in_one() {
     let desk = Desk::new();
-    desk.write("ladder.dg", "format 1; import \"ladder\";");
+    desk.write("ladder.dg", "format 2; import \"ladder\";");
     desk.write("tags.csv", "Name,Type,Address\nA,BOOL,%IX0.0");
     desk.write("in.csv", "A\n1\n0");
     let cases = "cases 1\n=== files\n--- drawing good.svg\n--- with tags.csv\n--- inputs in.csv\n\

@@ -21,4 +21,6 @@ mod snippets;
 mod support;
 mod tables;
 mod templates;
+mod two_passes;
 mod way_back;
+mod why;

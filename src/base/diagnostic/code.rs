@@ -111,6 +111,10 @@ codes! {
     Syntax = "syntax",
     /// A grammar's equation rejects the drawing.
     Semantics = "semantics",
+    /// Ink in a region has no role, or a symbol reaches no terminal.
+    UnreadInk = "unread-ink",
+    /// A label fits two things nearly as well.
+    CloseCall = "close-call",
     /// Attributes need each other's values.
     AttributeCycle = "attribute-cycle",
     /// The general parser could not decide within its steps.

@@ -8,6 +8,7 @@ mod spelling;
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::sync::Arc;
 
 use kurbo::{Point, Rect};
 
@@ -97,6 +98,31 @@ pub struct Diagnostic {
     pub file: Option<String>,
     /// Where it is.
     pub place: Place,
+    /// The part of a document that it is in, if the grammar names one.
+    pub region: Option<Arc<Region>>,
+}
+
+/// A part of a document, as the document itself numbers it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Region {
+    /// What the grammar calls it, such as `rung`.
+    pub kind: String,
+    /// The block or routine that it belongs to.
+    pub unit: Option<String>,
+    /// Its number there.
+    pub number: Option<String>,
+}
+
+impl fmt::Display for Region {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.number, &self.unit) {
+            (Some(number), Some(unit)) => write!(f, "{} {number} of {unit}", self.kind),
+            (Some(number), None) => write!(f, "{} {number}", self.kind),
+            (None, Some(unit)) => f.write_str(unit),
+            (None, None) => f.write_str(&self.kind),
+        }
+    }
 }
 
 impl Diagnostic {
@@ -110,6 +136,7 @@ impl Diagnostic {
             hint: None,
             file: None,
             place: Place::Whole,
+            region: None,
         }
     }
 

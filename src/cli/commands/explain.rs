@@ -1,9 +1,9 @@
-//! `explain`: shows one stage of reading a drawing.
+//! `explain`: shows one stage of reading a drawing, or tells why a rule has not fired.
 
 use std::path::Path;
 
 use clap::ValueEnum;
-use diagrammar::{Diagnostic, explain};
+use diagrammar::{Diagnostic, explain, why};
 
 use crate::arguments::ReportFormat::Human;
 use crate::arguments::{Explain, View};
@@ -19,11 +19,17 @@ pub fn run(arguments: &Explain) -> Result<(), Failure> {
     let Some(drawing) = source.drawing() else {
         return Err(Failure::needs_drawing("explain", path));
     };
+    let Some(stage) = arguments.stage else {
+        let rule = arguments.why.as_deref().unwrap_or_default();
+        let answer = report::or_fail(why(drawing, &options, rule, arguments.at), path, Human)?;
+        let lines: Vec<String> = answer.lines().map(String::from).collect();
+        return files::write_or_print(output, report::printable_lines(&lines));
+    };
     let view = arguments
         .format
         .or(output.and_then(view_by_name))
         .unwrap_or(View::Svg);
-    let (text, diagnostics) = explain(drawing, &options, arguments.stage.into(), view.into());
+    let (text, diagnostics) = explain(drawing, &options, stage.into(), view.into());
     report::print(path, &diagnostics, Human)?;
     // The picture of a faulty drawing is the one that is needed most.
     files::write_or_print(output, text)?;

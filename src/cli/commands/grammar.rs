@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diagrammar::{Grammar, Verdict, check_grammar};
+use diagrammar::{Diagnostic, Grammar, Verdict, check_grammar};
 
 use crate::arguments::{GrammarCommand, ReportFormat};
 use crate::commands::{grammar_new, grammar_test};
@@ -42,9 +42,19 @@ fn show(name: &str) -> Result<(), Failure> {
 fn check(file: &Path, format: ReportFormat) -> Result<(), Failure> {
     let grammar = options::load_grammar(file, format)?;
     let verdict = report::or_fail(check_grammar(&grammar), file, format)?;
+    let findings = grammar.findings();
+    report::print(file, &findings, format)?;
+    if findings.iter().any(Diagnostic::is_error) {
+        return Err(Failure::Faults);
+    }
     if format == ReportFormat::Human {
+        let outcome = if findings.is_empty() {
+            "no mistakes"
+        } else {
+            "no errors"
+        };
         let parser = describe_parser(&verdict);
-        files::print(format!("{}: no mistakes\n{parser}", grammar.name()))?;
+        files::print(format!("{}: {outcome}\n{parser}", grammar.name()))?;
     }
     Ok(())
 }

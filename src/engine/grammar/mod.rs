@@ -1,24 +1,35 @@
 //! Grammar files: their syntax, their checks, and their compiled form.
 //!
+//! [`load`] reads the files and has [`syntax`] parse them, [`modules`] says what their names mean,
+//! and [`compile`] makes the [`compiled`] grammar of them. [`tables`] prepares that for the parsers.
+//!
 //! Knows no drawing, and no built-in grammar: whoever loads a file says what else it may import.
 
 mod compile;
 pub(crate) mod compiled;
 mod load;
+mod mistake;
+mod modules;
 mod syntax;
 pub(crate) mod tables;
 
 use std::fmt;
-
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use self::compile::Extent;
-use self::compiled::Compiled;
-use self::load::Loader;
-pub(crate) use self::load::{BuiltInFiles, Source};
+use self::compile::Context;
+pub(crate) use self::compile::Purpose;
+use self::compiled::{Compiled, NotationUse};
+use self::load::Files;
+pub(crate) use self::load::{BuiltInFiles, Origin, Source};
+use self::mistake::Mistake;
+pub(crate) use self::syntax::Format;
 use self::tables::Tables;
-use crate::base::diagnostic::{self, Code, Diagnostic, Error, Place};
-use crate::engine::rule::Span;
+use crate::base::diagnostic::{self, Diagnostic, Error, Place, Severity};
+use crate::engine::rule::{Passage, Span};
+
+/// A document has networks, and a network may have cells. No more levels are needed, and a grammar
+/// that reads its regions with itself must come to an end.
+const MAX_PASSES: usize = 3;
 
 /// A diagram language, loaded and checked. It is cheap to clone.
 ///
@@ -27,7 +38,7 @@ use crate::engine::rule::Span;
 /// use diagrammar::{Drawing, Grammar, Options, translate};
 ///
 /// let grammar = Grammar::parse(
-///     r#"format 1;
+///     r#"format 2;
 ///     symbol card from o: outline, t: text near o.bounds { word = t.string; }
 ///     start Cards ::= all: many card by left { text = join(all.word, " "); }
 ///     output text = text;"#,
@@ -42,42 +53,84 @@ use crate::engine::rule::Span;
 pub struct Grammar(Arc<Shared>);
 
 struct Shared {
+    /// They are kept for messages, and to be compiled for another purpose.
+    files: Arc<Files>,
     compiled: Compiled,
+    /// The grammars that its regions are read with.
+    notations: Vec<Grammar>,
     /// The parser's tables, which it builds on first use.
     tables: OnceLock<Tables>,
 }
 
+// Loading.
 impl Grammar {
     /// Reads `source` with all that it imports, and compiles it.
     pub(crate) fn load(
         source: Source,
         built_in: BuiltInFiles,
-        extent: Extent,
+        purpose: Purpose,
     ) -> Result<Grammar, Error> {
-        let mut loader = Loader::new(built_in);
-        let loaded = loader.load(source).map_err(|mistake| vec![mistake]);
-        match loaded.and_then(|()| compile::compile(&loader.sections, &loader.sources[0], extent)) {
-            Ok(compiled) => {
-                let compiled = Compiled {
-                    sources: loader.sources,
-                    ..compiled
-                };
-                Ok(Grammar(Arc::new(Shared {
-                    compiled,
-                    tables: OnceLock::new(),
-                })))
-            }
-            Err(mistakes) => {
-                let mut diagnostics = mistakes
-                    .into_iter()
-                    .map(|mistake| mistake.locate(&loader.sources))
-                    .collect();
-                diagnostic::sort(&mut diagnostics);
-                Err(Error { diagnostics })
-            }
-        }
+        let files = Arc::new(Files::load(source, built_in)?);
+        Self::compile(files, &Context::default(), purpose, 1)
     }
 
+    /// The same grammar, compiled for another purpose.
+    pub(crate) fn again_for(&self, purpose: Purpose) -> Result<Grammar, Error> {
+        Self::compile(self.0.files.clone(), &Context::default(), purpose, 1)
+    }
+
+    fn compile(
+        files: Arc<Files>,
+        context: &Context,
+        purpose: Purpose,
+        pass: usize,
+    ) -> Result<Grammar, Error> {
+        let compiled = compile::compile(&files, context, purpose).map_err(|mistakes| Error {
+            diagnostics: locate_all(&files, mistakes, Severity::Error),
+        })?;
+        let mut notations = Vec::new();
+        for used in &compiled.notations {
+            let context = Context {
+                given: used.given.iter().map(|name| name.text.clone()).collect(),
+                added_rows: [&compiled.added_rows[..], &context.added_rows].concat(),
+            };
+            notations.push(Self::notation(&files, used, &context, purpose, pass + 1)?);
+        }
+        Ok(Grammar(Arc::new(Shared {
+            files,
+            compiled,
+            notations,
+            tables: OnceLock::new(),
+        })))
+    }
+
+    fn notation(
+        document: &Files,
+        used: &NotationUse,
+        context: &Context,
+        purpose: Purpose,
+        pass: usize,
+    ) -> Result<Grammar, Error> {
+        let error = |mistake| Error::from(document.locate(mistake, Severity::Error));
+        if pass > MAX_PASSES {
+            let message = format!("regions are read within regions over {MAX_PASSES} levels deep");
+            let remedy = "a notation must not read its regions with itself";
+            return Err(error(Mistake::new(used.file.at, message, remedy)));
+        }
+        let source = document.find(&used.file).map_err(error)?;
+        let files = Arc::new(Files::load(source, document.built_in)?);
+        let notation = Self::compile(files, context, purpose, pass)?;
+        if let Some(unknown) = notation.compiled().given.iter().position(Option::is_none) {
+            let name = &used.given[unknown];
+            let message = format!("`{}` does not open `{}`", used.file.text, name.text);
+            let remedy = format!("write `open let {} = ...;` there", name.text);
+            return Err(error(Mistake::new(name.at, message, remedy)));
+        }
+        Ok(notation)
+    }
+}
+
+impl Grammar {
     /// The name that it gives itself, or else its file's.
     pub fn name(&self) -> &str {
         &self.compiled().name
@@ -90,35 +143,75 @@ impl Grammar {
 
     /// The formats it translates to, the default first.
     pub fn formats(&self) -> impl Iterator<Item = &str> {
-        self.compiled()
-            .outputs
-            .iter()
-            .map(|output| output.format.as_str())
+        let outputs = self.compiled().outputs.iter();
+        outputs.map(|output| output.format.as_str())
     }
 
     /// Its options, each with the values it takes, the default first.
     pub fn options(&self) -> impl Iterator<Item = (&str, &[String])> {
-        self.compiled()
-            .options
-            .iter()
-            .map(|(name, choices)| (name.as_str(), choices.as_slice()))
+        let mut options: Vec<(&str, &[String])> = Vec::new();
+        for grammar in self.with_notations() {
+            for option in &grammar.compiled().options {
+                if options.iter().all(|(known, _)| *known != option.name) {
+                    options.push((&option.name, &option.choices));
+                }
+            }
+        }
+        options.into_iter()
     }
 
-    /// Whether it imports the other, which is built in.
+    /// Looks for what is surely not meant, but need not stop a reading: mistakes in functions that
+    /// nothing calls, labels that nothing reads or makes, and nonterminals that the start does not
+    /// lead to. In a grammar of format 1 all findings are warnings.
+    pub fn findings(&self) -> Vec<Diagnostic> {
+        let checked = match self.again_for(Purpose::Checking) {
+            Ok(checked) => checked,
+            Err(error) => return error.diagnostics,
+        };
+        let mut findings = Vec::new();
+        for Grammar(shared) in checked.with_notations() {
+            let warnings = shared.compiled.warnings.clone();
+            findings.append(&mut locate_all(&shared.files, warnings, Severity::Warning));
+        }
+        diagnostic::sort(&mut findings);
+        findings
+    }
+
+    /// Itself, and all grammars that it reads regions with.
+    pub(crate) fn with_notations(&self) -> Vec<&Grammar> {
+        let inner = self.notations().iter().flat_map(Self::with_notations);
+        std::iter::once(self).chain(inner).collect()
+    }
+
+    pub(crate) fn notations(&self) -> &[Grammar] {
+        &self.0.notations
+    }
+
+    /// Whether it parts a document into regions, and has each read by itself.
+    pub(crate) fn has_two_passes(&self) -> bool {
+        !self.notations().is_empty()
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        self.0.files.format
+    }
+
+    /// Whether it, or one of its notations, imports the other, which is built in.
     pub(crate) fn extends(&self, other: &Grammar) -> bool {
-        self.compiled().sources[1..]
-            .iter()
-            .any(|source| source.name == other.name())
+        let mut imported = self.sources().skip(1);
+        imported.any(|source| source.name == other.name())
     }
 
     /// The words in its files, in capitals.
     pub(crate) fn words(&self) -> impl Iterator<Item = String> {
-        let words = self
-            .compiled()
-            .sources
-            .iter()
-            .flat_map(|source| source.text.split(|c: char| !c.is_alphabetic()));
+        let texts = self.sources().map(|source| &source.text);
+        let words = texts.flat_map(|text| text.split(|c: char| !c.is_alphabetic()));
         words.filter(|word| !word.is_empty()).map(str::to_uppercase)
+    }
+
+    fn sources(&self) -> impl Iterator<Item = &Source> {
+        let grammars = self.with_notations().into_iter();
+        grammars.flat_map(|grammar| &grammar.0.files.sources)
     }
 
     pub(crate) fn compiled(&self) -> &Compiled {
@@ -136,7 +229,23 @@ impl Grammar {
         message: impl Into<String>,
         remedy: impl Into<String>,
     ) -> Diagnostic {
-        Mistake::new(at, message, remedy).locate(&self.compiled().sources)
+        let mistake = Mistake::new(at, message, remedy);
+        self.0.files.locate(mistake, Severity::Error)
+    }
+
+    /// The file and the line, as in `ladder:12`.
+    pub(crate) fn line_of(&self, at: Span) -> String {
+        let source = self.0.files.source(at.file);
+        match Place::in_text(&source.text, at.offset) {
+            Place::Text { line, .. } => format!("{}:{line}", source.name),
+            _ => source.name.clone(),
+        }
+    }
+
+    /// A clause or an expression as it is written.
+    pub(crate) fn text_of(&self, passage: &Passage) -> &str {
+        let text = &self.0.files.source(passage.at.file).text;
+        text.get(passage.range.clone()).unwrap_or_default()
     }
 }
 
@@ -146,31 +255,11 @@ impl fmt::Debug for Grammar {
     }
 }
 
-/// An error in a grammar file. Each has a remedy.
-#[derive(Debug)]
-struct Mistake {
-    at: Span,
-    message: String,
-    remedy: String,
-}
-
-impl Mistake {
-    fn new(at: Span, message: impl Into<String>, remedy: impl Into<String>) -> Self {
-        Self {
-            at,
-            message: message.into(),
-            remedy: remedy.into(),
-        }
-    }
-
-    fn locate(self, sources: &[Source]) -> Diagnostic {
-        let source = &sources[self.at.file as usize];
-        let diagnostic = Diagnostic::error(Code::Grammar, self.message)
-            .hint(self.remedy)
-            .at(Place::in_text(&source.text, self.at.offset));
-        Diagnostic {
-            file: Some(source.name.clone()),
-            ..diagnostic
-        }
-    }
+fn locate_all(files: &Files, mistakes: Vec<Mistake>, severity: Severity) -> Vec<Diagnostic> {
+    let located = mistakes
+        .into_iter()
+        .map(|mistake| files.locate(mistake, severity));
+    let mut diagnostics = located.collect();
+    diagnostic::sort(&mut diagnostics);
+    diagnostics
 }

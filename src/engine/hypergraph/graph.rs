@@ -7,13 +7,13 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use kurbo::Rect;
+use kurbo::{Line, Rect};
 use petgraph::unionfind::UnionFind;
 
 use crate::base::geometry::Area;
 use crate::base::spatial::BoxTree;
 use crate::base::value::{EdgeId, NodeId, Value, put};
-use crate::engine::hypergraph::label::{EdgeKind, Label, LabelInfo, figure_labels, slot};
+use crate::engine::hypergraph::label::{EdgeKind, Label, LabelInfo, Role, figure_labels, slot};
 
 /// Labelled hyperedges with attributes, and the nodes they attach to.
 #[derive(Clone, Debug)]
@@ -52,6 +52,8 @@ struct Record {
 struct State {
     label: u16,
     is_alive: bool,
+    /// The role that a rule has claimed it for.
+    claim: Option<Role>,
 }
 
 /// The figures that were read from the drawing. They are the oldest edges; rules may make more.
@@ -136,6 +138,7 @@ impl Hypergraph {
         self.states.push(State {
             label: label.0 as u16,
             is_alive: true,
+            claim: None,
         });
         self.records.push(Record {
             shape,
@@ -156,8 +159,12 @@ impl Hypergraph {
         attributes: impl IntoIterator<Item = (usize, Value)>,
     ) -> usize {
         let first = self.attributes.len();
-        let count = self.labels[label.index()].attributes.len();
-        self.attributes.resize_with(first + count, Value::default);
+        let info = &self.labels[label.index()];
+        self.attributes
+            .resize_with(first + info.attributes.len(), Value::default);
+        for (slot, default) in &info.defaults {
+            self.attributes[first + slot] = default.clone();
+        }
         for (slot, value) in attributes {
             put(&mut self.attributes[first + slot], value);
         }
@@ -171,8 +178,7 @@ impl Hypergraph {
     /// Where the attributes of the label's last edge start, if those from `first` on repeat them.
     #[inline]
     fn same_attributes_before(&self, label: Label, first: usize) -> Option<usize> {
-        // Those of a nonterminal are set later.
-        if self.kind(label) == EdgeKind::Nonterminal {
+        if self.labels[label.index()].is_set_later {
             return None;
         }
         let last_edge = *self.by_label[label.index()].last()?;
@@ -183,10 +189,14 @@ impl Hypergraph {
         pairs.all(|(a, b)| a.is_plainly(b)).then_some(earlier)
     }
 
-    /// Only for a nonterminal, as other edges may share their attributes.
+    /// Only for a label that [`is_set_later`](LabelInfo::is_set_later).
     pub(crate) fn set_attribute(&mut self, edge: EdgeId, slot: usize, value: Value) {
         let index = self.attribute_index(edge, slot);
         self.attributes[index] = value;
+    }
+
+    pub(crate) fn claim(&mut self, edge: EdgeId, role: Role) {
+        self.states[edge.index()].claim = Some(role);
     }
 
     /// Hides an edge from all later searches. It may have been retired before.
@@ -232,6 +242,18 @@ impl Hypergraph {
         }
     }
 
+    /// Puts its chord in the place of each line that is drawn with a bow.
+    pub(crate) fn straighten_lines(&mut self) {
+        for edge in &self.by_label[Label::LINE.index()] {
+            let shape = &mut self.records[edge.index()].shape;
+            if matches!(shape, Area::Path(_)) {
+                let [start, end] = shape.ends();
+                *shape = Line::new(start, end).into();
+                self.ink.trees = Arc::default();
+            }
+        }
+    }
+
     /// Opens a graph of figures to the labels of a grammar.
     pub(crate) fn adopt(&mut self, labels: Arc<[LabelInfo]>) {
         self.by_label.resize(labels.len(), Vec::new());
@@ -250,6 +272,7 @@ impl Hypergraph {
         self.states.truncate(count);
         for state in &mut self.states {
             state.is_alive = true;
+            state.claim = None;
         }
 
         // A figure has one node, its body.
@@ -273,6 +296,13 @@ impl Hypergraph {
     pub(crate) fn ink(&self) -> impl Iterator<Item = EdgeId> + '_ {
         let figures = self.ids().take(self.ink.edge_count);
         figures.filter(|edge| !matches!(self.label(*edge), Label::OUTLINE | Label::PAGE))
+    }
+
+    /// The outlines or the pages whose bounds meet an area, retired ones too.
+    pub(crate) fn figures_meeting(&self, label: Label, area: Rect) -> impl Iterator<Item = EdgeId> {
+        let all = || self.tree_of(self.labelled(label).iter().copied());
+        let tree = self.ink.trees[label.index()].get_or_init(all);
+        tree.meeting(area).into_iter().map(EdgeId)
     }
 
     /// The R-tree of all edges of a label, if they are all ink and most are alive.
@@ -336,6 +366,11 @@ impl Hypergraph {
     #[inline]
     pub(crate) fn is_alive(&self, edge: EdgeId) -> bool {
         self.states[edge.index()].is_alive
+    }
+
+    #[inline]
+    pub(crate) fn claim_on(&self, edge: EdgeId) -> Option<Role> {
+        self.states[edge.index()].claim
     }
 
     #[inline]

@@ -1,5 +1,9 @@
 //! The kinds of edge that a grammar knows.
 
+use std::num::NonZeroU8;
+
+use crate::base::value::Value;
+
 /// Which step makes the edges of a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -80,9 +84,46 @@ pub(crate) struct LabelInfo {
     pub attributes: Vec<String>,
     /// Whether productions use it, so that its edges belong to the model.
     pub terminal: bool,
+    /// The slots that are not none unless a rule sets them, with their values.
+    pub defaults: Vec<(usize, Value)>,
+    /// Whether a later step sets attributes of its edges, so that they cannot share them.
+    pub is_set_later: bool,
+    /// That of its ink, unless a rule claims some for another.
+    pub role: Option<Role>,
+    /// Whether its edges need not reach a terminal.
+    pub is_waived: bool,
+}
+
+/// The number of a role in its grammar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Role(NonZeroU8);
+
+impl Role {
+    /// `None` if a grammar cannot have so many.
+    pub fn numbered(index: usize) -> Option<Role> {
+        NonZeroU8::new(u8::try_from(index + 1).ok()?).map(Role)
+    }
+
+    pub fn index(self) -> usize {
+        usize::from(self.0.get()) - 1
+    }
 }
 
 impl LabelInfo {
+    pub fn new(name: &str, kind: EdgeKind, nodes: Vec<String>) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            nodes,
+            attributes: Vec::new(),
+            terminal: false,
+            defaults: Vec::new(),
+            is_set_later: false,
+            role: None,
+            is_waived: false,
+        }
+    }
+
     pub fn has_body(&self) -> bool {
         matches!(self.kind, EdgeKind::Figure | EdgeKind::Symbol)
     }
@@ -112,10 +153,11 @@ pub(crate) fn figure_labels() -> Vec<LabelInfo> {
 
 fn figure_label((name, attributes): (&str, &[&str])) -> LabelInfo {
     LabelInfo {
-        name: name.into(),
-        kind: EdgeKind::Figure,
-        nodes: vec![BODY.into()],
         attributes: attributes.iter().map(ToString::to_string).collect(),
-        terminal: false,
+        ..LabelInfo::new(name, EdgeKind::Figure, vec![BODY.into()])
     }
+}
+
+pub(crate) fn is_figure(name: &str) -> bool {
+    FIGURES.iter().any(|(figure, _)| *figure == name)
 }

@@ -13,4 +13,4 @@ mod provenance;
 pub use edge::Edge;
 pub use graph::Hypergraph;
 pub use label::EdgeKind;
-pub(crate) use label::{BODY, Label, LabelInfo, figure_labels, slot};
+pub(crate) use label::{BODY, Label, LabelInfo, Role, figure_labels, is_figure, slot};

@@ -53,8 +53,8 @@ impl Derivation {
     }
 }
 
-/// Parses the model. Each piece that does not fit the grammar gives one error.
-pub fn parse(model: Model) -> Derivation {
+/// The regions that notations read must have their contents by now.
+pub(crate) fn parse(model: Model) -> Derivation {
     let mut work = model.work.resumed();
     let mut tree = Tree::default();
     if work.halted {

@@ -27,9 +27,9 @@ pub(super) fn explain_stuck(
         return Diagnostic::error(Code::Syntax, "the drawing does not fit the grammar");
     };
     if let Some(number) = declared_message(grammar, item) {
-        let (_, message, hint) = &grammar.stuck[number];
-        return Diagnostic::error(Code::Syntax, message)
-            .hint(hint)
+        let (_, message) = &grammar.stuck[number];
+        return Diagnostic::error(Code::Syntax, &message.text)
+            .hint(&message.hint)
             .at(item.bounds);
     }
     let message = format!(

@@ -6,12 +6,12 @@ use smallvec::SmallVec;
 use crate::base::diagnostic::{Diagnostic, Place};
 use crate::base::geometry::Area;
 use crate::base::value::{NodeId, Value};
-use crate::engine::grammar::compiled::{Action, Make, NodeSource};
+use crate::engine::grammar::compiled::{Action, Make, NodeSource, Report};
 use crate::engine::rule::{Match, Outcome, Query, Stop, area_of, node_of};
 use crate::engine::work::Work;
 
 pub(super) fn apply(work: &mut Work, query: &Query, actions: &[Action]) -> Outcome<()> {
-    let matches = work.machine().matches(query)?;
+    let matches = work.matches(query)?;
     if matches.is_empty() {
         return Ok(());
     }
@@ -20,7 +20,7 @@ pub(super) fn apply(work: &mut Work, query: &Query, actions: &[Action]) -> Outco
         fresh_nodes: Vec::new(),
         merges: Vec::new(),
     };
-    matches.try_for_each(|found| reduction.act_on(found, actions))?;
+    matches.try_for_each(|found| reduction.act_on(found, query, actions))?;
     reduction.unify();
     for action in actions {
         if let Action::Make(make) = action {
@@ -40,7 +40,10 @@ struct Reduction<'a> {
 }
 
 impl Reduction<'_> {
-    fn act_on(&mut self, mut found: Match, actions: &[Action]) -> Outcome<()> {
+    fn act_on(&mut self, mut found: Match, query: &Query, actions: &[Action]) -> Outcome<()> {
+        if !self.work.claim(query, &found) {
+            return Ok(());
+        }
         self.fresh_nodes.clear();
         for action in actions {
             self.act(action, &mut found)?;
@@ -53,22 +56,7 @@ impl Reduction<'_> {
             Action::Make(make) => self.make(make, found),
             Action::Merge(a, b) => self.merge(&found.outputs[*a], &found.outputs[*b]),
             Action::Drop(edge) => self.retire(&found.outputs[*edge]),
-            Action::Report {
-                severity,
-                code,
-                message,
-                place,
-                hint,
-            } => {
-                let place = self
-                    .bounds_of(*place, found)?
-                    .map_or(Place::Whole, Place::from);
-                let message = found.outputs[*message].to_string();
-                let mut diagnostic = Diagnostic::new(*severity, code, message).at(place);
-                diagnostic.hint = hint.map(|hint| found.outputs[hint].to_string());
-                self.report(diagnostic, found);
-                Ok(())
-            }
+            Action::Report(report) => self.report(report, found),
         }
     }
 
@@ -85,7 +73,7 @@ impl Reduction<'_> {
                 NodeSource::Fresh(number) => self.fresh_node(number, &shape),
             });
         }
-        self.work.make(make, found, &nodes, shape)
+        self.work.make(make, found, &nodes, shape).map(drop)
     }
 
     /// New nodes are numbered in the order in which the actions first name them.
@@ -120,11 +108,17 @@ impl Reduction<'_> {
         })
     }
 
-    fn report(&mut self, diagnostic: Diagnostic, found: &Match) {
+    fn report(&mut self, report: &Report, found: &Match) -> Outcome<()> {
+        let bounds = self.bounds_of(report.place, found)?;
+        let message = found.outputs[report.message].to_string();
+        let mut diagnostic = Diagnostic::new(report.severity, &report.code, message);
+        diagnostic.place = bounds.map_or(Place::Whole, Place::from);
+        diagnostic.hint = report.hint.map(|hint| found.outputs[hint].to_string());
         if diagnostic.is_error() {
             self.work.blamed.extend(found.parts);
         }
         self.work.diagnostics.push(diagnostic);
+        Ok(())
     }
 
     /// Unifying is a pass over all nodes and costs the index, so it is done only if it must be.

@@ -1,15 +1,20 @@
 //! From the relationship hypergraph to the model: the lexer of the method.
 //!
 //! Rules run once each, in order. A rule finds all its matches before it acts on any, so the order
-//! of matches cannot matter. At the end, only the edges that productions use stay alive.
+//! of matches cannot matter. At the end, only the edges that productions use stay alive, and
+//! the [`account`] says what ink has come to nothing.
 //!
 //! Knows no diagram language, and nothing of productions but which labels they use.
 
+mod account;
 mod actions;
 mod lettering;
+mod regions;
 mod unknown_paint;
+mod unread;
 
-use crate::engine::grammar::compiled::RuleKind;
+use crate::base::diagnostic;
+use crate::engine::grammar::compiled::{Rule, RuleKind};
 use crate::engine::scan::Scan;
 use crate::engine::work::{Work, step_result};
 
@@ -20,17 +25,32 @@ pub struct Model {
 
 step_result!(Model);
 
-/// Runs the grammar's reduction and error rules.
+/// Runs the grammar's reduction and error rules, and draws up the account of ink.
 pub fn reduce(scan: Scan) -> Model {
     let mut work = scan.work.resumed();
     let grammar = work.grammar.clone();
-    work.run(&grammar.compiled().reduce_rules, |work, rule| match rule {
+    run(&mut work, &grammar.compiled().reduce_rules);
+    finish(work)
+}
+
+pub(crate) fn run(work: &mut Work, rules: &[Rule]) {
+    work.run(rules, |work, rule| match rule {
         RuleKind::Reduce(query, actions) => actions::apply(work, query, actions),
+        RuleKind::Region(query, region) => regions::mark_out(work, query, region),
         _ => Ok(()),
     });
+}
+
+/// What follows the last rule.
+pub(crate) fn finish(mut work: Work) -> Model {
+    if !work.halted {
+        account::draw_up(&mut work);
+    }
     keep_only_terminals(&mut work);
     lettering::report(&mut work);
     unknown_paint::report(&mut work);
+    unread::report(&mut work);
+    diagnostic::sort(&mut work.diagnostics);
     work.forget_index();
     Model { work }
 }

@@ -22,13 +22,18 @@ pub(super) fn report(work: &mut Work) {
     }
     let ink = understood_ink(graph);
     let places = graph.tree_of(ink.iter().copied());
-    let room = LABEL_ROOM * letter_height(graph, &ink);
+    let room = LABEL_ROOM * graph.letter_height(&ink);
 
     let mut touched = FixedBitSet::with_capacity(graph.edge_count());
     for patch in patches {
         let reach = graph.bounds(patch).inflate(room, room);
         let mut near = places.meeting(reach);
         near.retain(|edge| meets(graph, EdgeId(*edge), &reach.into()));
+        near.extend(
+            work.regions
+                .meeting(graph.shape(patch))
+                .map(|region| region.edge.0),
+        );
         // If nothing is understood, this paint may be the diagram.
         if !near.is_empty() || ink.is_empty() {
             work.diagnostics.push(error(graph, patch));
@@ -52,18 +57,6 @@ fn understood_ink(graph: &Hypergraph) -> Vec<EdgeId> {
         }
     }
     ink
-}
-
-/// The median height of the texts among the ink, or zero if there are none.
-fn letter_height(graph: &Hypergraph, ink: &[EdgeId]) -> f64 {
-    let mut heights = Vec::new();
-    for &edge in ink {
-        if graph.label(edge) == Label::TEXT {
-            heights.push(graph.bounds(edge).height());
-        }
-    }
-    heights.sort_by(f64::total_cmp);
-    heights.get(heights.len() / 2).copied().unwrap_or(0.0)
 }
 
 /// A closed shape may have a label anywhere within it.

@@ -88,6 +88,10 @@ pub(crate) enum Function {
     Mismatch,
     Turned,
     Outside,
+    Along,
+    Nearest,
+    Corners,
+    Chain,
     Abs,
     Min,
     Max,
@@ -104,9 +108,11 @@ pub(crate) enum Function {
     Number,
     Round,
     Upper,
+    Lower,
     Trim,
     Indent,
     TextWidth,
+    Claimed,
     Fail,
 }
 
@@ -117,40 +123,51 @@ impl Function {
         matches!(self, Hull | Median | Sum | Count | First | Last)
     }
 
-    /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, Function, usize); 32] = [
-        ("point", Function::Point, 2),
-        ("rect", Function::Rect, 4),
-        ("segment", Function::Segment, 2),
-        ("grow", Function::Grow, 3),
-        ("hull", Function::Hull, 1),
-        ("distance", Function::Distance, 2),
-        ("meeting", Function::Meeting, 2),
-        ("contains", Function::Contains, 2),
-        ("crosses", Function::Crosses, 3),
-        ("mismatch", Function::Mismatch, 2),
-        ("turned", Function::Turned, 2),
-        ("outside", Function::Outside, 2),
-        ("abs", Function::Abs, 1),
-        ("min", Function::Min, 2),
-        ("max", Function::Max, 2),
-        ("median", Function::Median, 1),
-        ("sum", Function::Sum, 1),
-        ("text_width", Function::TextWidth, 1),
-        ("count", Function::Count, 1),
-        ("first", Function::First, 1),
-        ("last", Function::Last, 1),
-        ("item", Function::Item, 2),
-        ("lookup", Function::Lookup, 2),
-        ("unique", Function::Unique, 1),
-        ("flatten", Function::Flatten, 1),
-        ("join", Function::Join, 2),
-        ("number", Function::Number, 1),
-        ("round", Function::Round, 1),
-        ("upper", Function::Upper, 1),
-        ("trim", Function::Trim, 1),
-        ("indent", Function::Indent, 1),
-        ("fail", Function::Fail, 2),
+    pub fn named(name: &str) -> Option<Function> {
+        let (_, function) = Self::ALL.iter().find(|(known, _)| *known == name)?;
+        Some(*function)
+    }
+
+    /// Each with its name.
+    pub const ALL: [(&str, Function); 38] = [
+        ("point", Function::Point),
+        ("rect", Function::Rect),
+        ("segment", Function::Segment),
+        ("grow", Function::Grow),
+        ("hull", Function::Hull),
+        ("distance", Function::Distance),
+        ("meeting", Function::Meeting),
+        ("contains", Function::Contains),
+        ("crosses", Function::Crosses),
+        ("mismatch", Function::Mismatch),
+        ("turned", Function::Turned),
+        ("outside", Function::Outside),
+        ("along", Function::Along),
+        ("nearest", Function::Nearest),
+        ("corners", Function::Corners),
+        ("chain", Function::Chain),
+        ("abs", Function::Abs),
+        ("min", Function::Min),
+        ("max", Function::Max),
+        ("median", Function::Median),
+        ("sum", Function::Sum),
+        ("text_width", Function::TextWidth),
+        ("count", Function::Count),
+        ("first", Function::First),
+        ("last", Function::Last),
+        ("item", Function::Item),
+        ("lookup", Function::Lookup),
+        ("unique", Function::Unique),
+        ("flatten", Function::Flatten),
+        ("join", Function::Join),
+        ("number", Function::Number),
+        ("round", Function::Round),
+        ("upper", Function::Upper),
+        ("lower", Function::Lower),
+        ("trim", Function::Trim),
+        ("indent", Function::Indent),
+        ("claimed", Function::Claimed),
+        ("fail", Function::Fail),
     ];
 }
 
@@ -163,10 +180,15 @@ pub(crate) enum TextSearch {
 }
 
 impl TextSearch {
-    /// Each with its name and its number of arguments.
-    pub const ALL: [(&str, TextSearch, usize); 3] = [
-        ("matches", TextSearch::Matches, 2),
-        ("find", TextSearch::Find, 2),
-        ("replace", TextSearch::Replace, 3),
+    pub fn named(name: &str) -> Option<TextSearch> {
+        let (_, search) = Self::ALL.iter().find(|(known, _)| *known == name)?;
+        Some(*search)
+    }
+
+    /// Each with its name.
+    pub const ALL: [(&str, TextSearch); 3] = [
+        ("matches", TextSearch::Matches),
+        ("find", TextSearch::Find),
+        ("replace", TextSearch::Replace),
     ];
 }

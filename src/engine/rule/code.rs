@@ -11,7 +11,7 @@ use crate::base::value::{EdgeId, NodeId, Value, put};
 use crate::engine::hypergraph::Label;
 use crate::engine::rule::builtins::{Function, Measure, TextSearch};
 use crate::engine::rule::pattern::Pattern;
-use crate::engine::rule::query::{Member, Slot};
+use crate::engine::rule::query::{Field, Slot};
 use crate::engine::rule::registers::{put_edge, put_node};
 use crate::engine::rule::span::Span;
 
@@ -46,8 +46,8 @@ impl Routine {
 #[derive(Default)]
 pub(super) struct Code {
     pub ops: Vec<Op>,
-    /// For each field that is read, what it means for each label.
-    pub fields: Vec<Arc<[Member]>>,
+    /// Those that are read.
+    pub fields: Vec<Arc<Field>>,
     /// How deeply its loops nest.
     pub depth: usize,
     /// Inner ones come first.
@@ -206,6 +206,15 @@ pub(super) enum Op {
         list: Source,
         exit: Target,
     },
+    /// Adds the new items of a list to those that the closure at that depth has reached.
+    Reach(Depth, Source),
+    NextReached {
+        depth: Depth,
+        item: Register,
+        exit: Target,
+    },
+    /// Takes all that the closure has reached, as a list.
+    Reached(Register, Depth),
     /// Keeps a match.
     Match(Box<MatchSources>),
 }
@@ -220,7 +229,9 @@ impl Op {
             | Op::Equal { target, .. }
             | Op::In { target, .. }
             | Op::Truth { target, .. } => Some(target),
-            Op::NextEdge { exit, .. } | Op::NextItem { exit, .. } => Some(exit),
+            Op::NextEdge { exit, .. }
+            | Op::NextItem { exit, .. }
+            | Op::NextReached { exit, .. } => Some(exit),
             _ => None,
         }
     }

@@ -19,6 +19,18 @@ pub(crate) struct Matches {
     found: Vec<Found>,
     /// The number of outputs that each has.
     width: usize,
+    /// The choices of `best per` that might as well have gone another way.
+    pub close_calls: Vec<CloseCall>,
+}
+
+/// Two choices that are nearly as good as each other.
+pub(crate) struct CloseCall {
+    /// What each says where the two differ, the better first.
+    pub readings: [Vec<String>; 2],
+    /// What there is no sure choice for.
+    pub choosers: Vec<Value>,
+    /// The edges of the matches on both sides.
+    pub parts: Vec<EdgeId>,
 }
 
 impl Matches {
@@ -35,11 +47,34 @@ impl Matches {
             shares,
             found,
             width: query.outputs.len(),
+            close_calls: Vec::new(),
         }
     }
 
     pub fn is_empty(&self) -> bool {
         self.found.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.found.len()
+    }
+
+    pub fn outputs(&self, number: usize) -> &[Value] {
+        let found = &self.found[number];
+        &self.shares[found.share as usize].outputs[found.first_output as usize..][..self.width]
+    }
+
+    pub fn parts(&self, number: usize) -> &[EdgeId] {
+        let Found { share, parts, .. } = &self.found[number];
+        &self.shares[*share as usize].parts[parts.start as usize..parts.end as usize]
+    }
+
+    /// Keeps those with these numbers.
+    pub(super) fn select(&mut self, numbers: &[usize]) {
+        self.found = numbers
+            .iter()
+            .map(|number| self.found[*number].clone())
+            .collect();
     }
 
     /// Acts on each in order, until one stops.

@@ -7,6 +7,8 @@
 //!
 //! Knows no diagram language, and no grammar syntax.
 
+mod assignment;
+mod best;
 mod builtins;
 mod code;
 mod index;
@@ -24,9 +26,11 @@ pub(crate) use builtins::{Function, Measure, TextSearch};
 pub(crate) use code::Routine;
 pub(crate) use index::Index;
 pub(crate) use machine::{Instance, Machine};
-pub(crate) use matches::Match;
+pub(crate) use matches::{CloseCall, Match, Matches};
 pub(crate) use pattern::Pattern;
-pub(crate) use query::{Argument, Binder, Expr, Member, Operator, Query, Slot, Step};
-pub(crate) use span::Span;
+pub(crate) use query::{
+    Argument, Best, Binder, Claim, Expr, Field, Member, Operator, Query, Slot, Step, StepTrace,
+};
+pub(crate) use span::{Passage, Span};
 pub(crate) use stop::{Outcome, Stop};
 pub(crate) use values::{area_of, length, list, node_of, truth};

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use crate::base::value::Value;
-use crate::engine::hypergraph::{Hypergraph, Label};
+use crate::engine::hypergraph::{Hypergraph, Label, Role};
 use crate::engine::rule::builtins::{Function, Measure, TextSearch};
 use crate::engine::rule::pattern::Pattern;
-use crate::engine::rule::span::Span;
+use crate::engine::rule::span::{Passage, Span};
 
 /// A search, and the values to take from each match.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Query {
     pub steps: Vec<Step>,
     pub outputs: Vec<Expr>,
@@ -17,6 +17,59 @@ pub(crate) struct Query {
     pub by: Option<usize>,
     /// Outputs whose value may occur in one match only.
     pub once: Vec<usize>,
+    pub best: Option<Best>,
+    pub claims: Vec<Claim>,
+    /// One for each step, if the grammar was compiled to be traced.
+    pub trace: Vec<StepTrace>,
+}
+
+impl Query {
+    /// Adds a value to take from each match, and returns its number. An edge or a node that a
+    /// clause binds is taken once.
+    pub fn add_output(&mut self, value: Expr) -> usize {
+        if let Expr::Local(slot) = value
+            && self.steps.iter().any(|step| step.binds_from_graph(slot))
+            && let Some(known) = self.output_of(slot)
+        {
+            return known;
+        }
+        self.outputs.push(value);
+        self.outputs.len() - 1
+    }
+
+    fn output_of(&self, slot: Slot) -> Option<usize> {
+        let mut outputs = self.outputs.iter();
+        outputs.position(|output| matches!(output, Expr::Local(own) if *own == slot))
+    }
+}
+
+/// Keeps the best match for each value of one output, or the best pairing of the values of two.
+/// Its numbers are outputs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Best {
+    pub cost: usize,
+    pub chooser: usize,
+    /// What no two matches may share either.
+    pub chosen: Option<usize>,
+    /// Another choice that costs at most this much more is a close call.
+    pub margin: usize,
+    /// What a match says, in words. Choices that say the same are not told apart.
+    pub meaning: usize,
+}
+
+/// Gives a role to the edges in one output.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Claim {
+    pub edges: usize,
+    pub role: Role,
+}
+
+/// Where a step comes from.
+#[derive(Clone, Debug)]
+pub(crate) struct StepTrace {
+    pub clause: Passage,
+    /// Those in sight after the clause.
+    pub variables: Vec<(String, Slot)>,
 }
 
 /// The number of a variable within its rule.
@@ -35,6 +88,22 @@ pub(crate) enum Step {
 }
 
 impl Step {
+    /// Those that it gives values to.
+    pub fn slots(&self) -> Vec<Slot> {
+        match self {
+            Step::Edge(binder) => {
+                let arguments = binder.arguments.iter().filter_map(Argument::bound_slot);
+                std::iter::once(binder.slot).chain(arguments).collect()
+            }
+            Step::Each(slot, _) | Step::Let(slot, _) => vec![*slot],
+            Step::Test(_) | Step::Using(_) => Vec::new(),
+        }
+    }
+
+    fn binds_from_graph(&self, slot: Slot) -> bool {
+        matches!(self, Step::Edge(binder) if binder.binds(slot))
+    }
+
     /// Whether it asks for an edge of labels that have none, so that its search must fail.
     pub(super) fn finds_nothing(&self, graph: &Hypergraph) -> bool {
         matches!(self, Step::Edge(binder) if binder.live_labels(graph).next().is_none())
@@ -61,7 +130,11 @@ pub(crate) struct Binder {
 impl Binder {
     /// Whether the slot gets its value here, as the edge or as one of its arguments.
     pub fn binds(&self, slot: Slot) -> bool {
-        self.slot == slot || self.arguments.iter().any(|argument| argument.binds(slot))
+        self.slot == slot
+            || self
+                .arguments
+                .iter()
+                .any(|argument| argument.bound_slot() == Some(slot))
     }
 
     /// Those of its labels that have edges.
@@ -100,8 +173,11 @@ pub(crate) enum Argument {
 }
 
 impl Argument {
-    fn binds(&self, slot: Slot) -> bool {
-        matches!(self, Argument::Node(bound) | Argument::Owner(bound, _) if *bound == slot)
+    fn bound_slot(&self) -> Option<Slot> {
+        match self {
+            Argument::Node(slot) | Argument::Owner(slot, _) => Some(*slot),
+            Argument::Is(_) | Argument::Same(_) => None,
+        }
     }
 }
 
@@ -111,8 +187,7 @@ pub(crate) enum Expr {
     Local(Slot),
     /// An option, or a `let` outside all rules.
     Global(usize),
-    /// Its members are listed by label.
-    Field(Box<Expr>, Arc<[Member]>),
+    Field(Box<Expr>, Arc<Field>),
     Measure(Box<Expr>, Measure),
     Not(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),
@@ -134,6 +209,11 @@ pub(crate) enum Expr {
         value: Box<Expr>,
         by: Option<Box<Expr>>,
     },
+    /// A list of seeds with all that they lead to. The second expression gives the successors of
+    /// the member in the slot.
+    Closure(Slot, Box<[Expr; 2]>),
+    /// An expression with its place in the grammar.
+    Placed(Arc<Passage>, Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -153,6 +233,46 @@ pub(crate) enum Operator {
     Subtract,
     Multiply,
     Divide,
+}
+
+impl Operator {
+    /// Whether it says which of two numbers is the greater.
+    pub fn compares(self) -> bool {
+        matches!(
+            self,
+            Self::Less | Self::AtMost | Self::Greater | Self::AtLeast
+        )
+    }
+
+    pub fn takes_numbers(self) -> bool {
+        self.compares() || matches!(self, Self::Subtract | Self::Multiply | Self::Divide)
+    }
+}
+
+/// What the name after a dot means.
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub name: String,
+    /// By label.
+    pub members: Box<[Member]>,
+    /// The name of each record that has it, with its position there.
+    pub records: Vec<(Arc<str>, usize)>,
+}
+
+impl Field {
+    pub fn is_of_anything(&self) -> bool {
+        !self.records.is_empty() || self.members.iter().any(|member| *member != Member::Absent)
+    }
+
+    /// Two modules may each have a record of one name, so the very same name counts first. A value
+    /// that another pass has made has only the same spelling.
+    pub fn position_in(&self, record: &Arc<str>) -> Option<usize> {
+        let mut same = self.records.iter().filter(|(name, _)| name == record);
+        let very_same = same.clone().find(|(name, _)| Arc::ptr_eq(name, record));
+        very_same
+            .or_else(|| same.next())
+            .map(|(_, position)| *position)
+    }
 }
 
 /// What a field's name means for one label.

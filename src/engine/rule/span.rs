@@ -1,5 +1,7 @@
 //! Where a rule or an expression is written.
 
+use std::ops::Range;
+
 /// A place in one of a grammar's files.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Span {
@@ -16,4 +18,13 @@ impl Span {
             ..self
         }
     }
+}
+
+/// A whole clause or expression in one of a grammar's files.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Passage {
+    /// Where a message points.
+    pub at: Span,
+    /// In bytes.
+    pub range: Range<usize>,
 }

@@ -16,7 +16,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::value::Value;
 use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
-use crate::engine::grammar::compiled::RuleKind;
+use crate::engine::grammar::compiled::{Rule, RuleKind};
 use crate::engine::hypergraph::Hypergraph;
 use crate::engine::rule::{Index, Machine};
 use crate::engine::work::{Choice, Parsing, Work, step_result};
@@ -52,27 +52,28 @@ pub(crate) fn scan_figures(
     settings: &Settings,
 ) -> Scan {
     let mut work = start(figures, drawing, grammar, settings);
-    work.paper = drawing.without_ink();
-    taught::find(&mut work.graph, &settings.taught);
-    work.diagnostics.extend(drawing.diagnostics.iter().cloned());
+    run(&mut work, &grammar.compiled().scan_rules);
+    Scan { work }
+}
+
+pub(crate) fn run(work: &mut Work, rules: &[Rule]) {
     let mut sides = relations::Sides::default();
-    work.run(&grammar.compiled().scan_rules, |work, rule| match rule {
+    work.run(rules, |work, rule| match rule {
         RuleKind::Symbol(query, make) => symbols::recognise(work, query, make),
         RuleKind::Relation(relation) => relations::relate(work, relation, &mut sides),
         _ => Ok(()),
     });
-    Scan { work }
 }
 
-/// The figures and the ready-made components, before any rule has run.
-fn start(
+/// The figures, the taught symbols and the ready-made components, before any rule has run.
+pub(crate) fn start(
     figures: Result<Hypergraph, Diagnostic>,
     drawing: &Drawing,
     grammar: &Grammar,
     settings: &Settings,
 ) -> Work {
     let work_on = |graph| Work::new(graph, grammar, &settings.choices, settings.parsing);
-    match figures {
+    let mut work = match figures {
         Ok(figures) => {
             let mut work = work_on(figures);
             let labels = &grammar.compiled().labels;
@@ -86,7 +87,11 @@ fn start(
             work.halt(error);
             work
         }
-    }
+    };
+    work.paper = drawing.without_ink();
+    taught::find(&mut work.graph, &settings.taught);
+    work.diagnostics.extend(drawing.diagnostics.iter().cloned());
+    work
 }
 
 /// Whether the figures have the signs that the grammar's `detect` asks for.
@@ -96,8 +101,8 @@ pub(crate) fn detects(figures: &Hypergraph, signs: &Grammar) -> bool {
     let compiled = signs.compiled();
     let index = Index::new(&compiled.labels);
     let mut globals = vec![Value::None; compiled.global_count];
-    for (global, (_, allowed)) in globals.iter_mut().zip(&compiled.options) {
-        *global = allowed[0].as_str().into();
+    for (global, option) in globals.iter_mut().zip(&compiled.options) {
+        *global = option.choices[0].as_str().into();
     }
     for rule in &compiled.scan_rules {
         let mut machine = Machine::new(figures, &index, &globals);

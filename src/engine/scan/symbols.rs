@@ -13,13 +13,13 @@ use crate::engine::rule::{Match, Outcome, Query, area_of};
 use crate::engine::work::Work;
 
 pub(super) fn recognise(work: &mut Work, query: &Query, make: &Make) -> Outcome<()> {
-    let matches = work.machine().matches(query)?;
+    let matches = work.matches(query)?;
     let edges_before = work.graph.edge_count();
     let mut ink = Vec::new();
     matches.try_for_each(|found| {
         list_ink(&work.graph, found.parts, &mut ink);
         let has_a_place = !ink.is_empty() || make.shape.is_some();
-        if has_a_place && work.graph.are_alive(&ink) {
+        if has_a_place && work.graph.are_alive(&ink) && work.claim(query, &found) {
             add_symbol(work, make, found, &ink)?;
         }
         Ok(())
@@ -58,7 +58,7 @@ fn add_symbol(work: &mut Work, make: &Make, mut found: Match, ink: &[EdgeId]) ->
         [only] => graph.shape(*only).clone(),
         parts => Area::Rect(graph.hull(parts).unwrap_or_default()),
     };
-    work.make(make, &mut found, &nodes, shape)
+    work.make(make, &mut found, &nodes, shape).map(drop)
 }
 
 /// An outline is gone once any of its strokes has been taken.

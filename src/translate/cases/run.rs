@@ -124,16 +124,21 @@ impl Case {
                     .into());
             }
         };
-        Ok(Outcome::from(
-            match check_grammar(&Grammar::parse(text)?)? {
-                Verdict::Conflict {
-                    productions,
-                    witness,
-                    ..
-                } => format!("{productions:?} compete for {witness}"),
-                verdict => format!("{verdict:?}"),
-            },
-        ))
+        let grammar = Grammar::parse(text)?;
+        let verdict = match check_grammar(&grammar)? {
+            Verdict::Conflict {
+                productions,
+                witness,
+                ..
+            } => format!("{productions:?} compete for {witness}"),
+            verdict => format!("{verdict:?}"),
+        };
+        let mut outcome = Outcome::default();
+        self.add_diagnostics(&mut outcome, &grammar.findings());
+        if !outcome.diagnostics.iter().any(Diagnostic::is_error) {
+            outcome.text += &verdict;
+        }
+        Ok(outcome)
     }
 
     /// The diagnostics, the program, and with `inputs` what it writes in each scan.

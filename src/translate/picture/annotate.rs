@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use kurbo::{Circle, Ellipse, Point, Rect, Vec2};
 
 use super::ink::draw_ink;
+use super::roles;
 use crate::base::diagnostic::Diagnostic;
 use crate::drawing::Drawing;
 use crate::engine::attribute::Evaluation;
@@ -15,20 +16,17 @@ use crate::translate::report::Report;
 /// A fault that covers this share of a page is about the page, and a circle would only hide it.
 const WHOLE_PAGE: f64 = 0.9;
 
-/// The drawing as SVG: what was understood is green, other ink is grey, and each diagnostic is
+/// The drawing as SVG: ink has the colour of its role, which a legend names, and each diagnostic is
 /// circled and numbered.
 ///
-/// `report` is what [`check`](crate::check) gave for it. Pages stand below each other. Pieces that
-/// were left out for their errors are grey.
+/// `report` is what [`check`](crate::check) gave for it. Pages stand below each other.
 pub fn annotate(drawing: &Drawing, report: &Report) -> String {
     let mut canvas = Canvas::new(drawing);
     if let Ok(unread) = figures(&unread_pages(drawing, &report.evaluations)) {
         draw_ink(&mut canvas, &unread, &FixedBitSet::new());
     }
-    for evaluation in &report.evaluations {
-        let graph = evaluation.graph();
-        draw_ink(&mut canvas, graph, &graph.understood());
-    }
+    let readings: Vec<_> = report.evaluations.iter().map(|each| &each.work).collect();
+    let legend = roles::draw(&mut canvas, &readings);
     draw_pages(&mut canvas, drawing);
 
     // Circles may widen the canvas, and the list is to start under the drawing itself.
@@ -41,6 +39,7 @@ pub fn annotate(drawing: &Drawing, report: &Report) -> String {
         }
     }
     list_faults(&mut canvas, &report.diagnostics, left);
+    legend.draw(&mut canvas, left);
     canvas.finish()
 }
 

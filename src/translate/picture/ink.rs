@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use kurbo::Point;
 
 use crate::base::value::{EdgeId, Value};
-use crate::engine::hypergraph::{Edge, EdgeKind, Hypergraph, Label};
+use crate::engine::hypergraph::{Edge, Hypergraph, Label};
 use crate::render::canvas::{Canvas, GREEN, GREY};
 
 /// The opacity of a fill that only tints what lies on it.
@@ -15,7 +15,7 @@ pub(super) fn draw_ink(canvas: &mut Canvas, graph: &Hypergraph, understood: &Fix
     let (fills, others): (Vec<EdgeId>, Vec<EdgeId>) = graph
         .ink()
         .partition(|edge| graph.label(*edge) == Label::FILL);
-    let ready_made = graph.ids().filter(|edge| is_ready_made(graph, *edge));
+    let ready_made = graph.ids().filter(|edge| graph.is_ready_made(*edge));
     for edge in fills.into_iter().chain(others).chain(ready_made) {
         let colour = if understood.contains(edge.index()) {
             GREEN
@@ -24,10 +24,6 @@ pub(super) fn draw_ink(canvas: &mut Canvas, graph: &Hypergraph, understood: &Fix
         };
         draw_figure(canvas, graph, edge, colour);
     }
-}
-
-fn is_ready_made(graph: &Hypergraph, edge: EdgeId) -> bool {
-    graph.info(edge).kind == EdgeKind::Symbol && graph.parts(edge).is_empty()
 }
 
 pub(super) fn draw_figure(canvas: &mut Canvas, graph: &Hypergraph, id: EdgeId, colour: &str) {

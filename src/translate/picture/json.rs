@@ -5,13 +5,47 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::base::value::{NodeId, Value};
 use crate::engine::hypergraph::Edge;
+use crate::engine::roles::{Fate, Piece};
 
 /// A term holds those of all the phrases below it, so written out in full they would be quadratic.
 const MAX_DEPTH: usize = 6;
 
-pub(super) fn edges(edges: &[Edge]) -> String {
-    let lines: Vec<String> = edges.iter().map(|each| edge(*each).to_string()).collect();
-    format!("{{\"edges\":[\n{}\n]}}\n", lines.join(",\n"))
+/// Each region that a notation reads has a graph, and so numbers, of its own.
+pub(super) fn edges(edges: &[Edge], regions: &[Vec<Edge>]) -> String {
+    let members =
+        |edges: &[Edge]| format!("\"edges\":{}", on_lines(edges.iter().copied().map(edge)));
+    if regions.is_empty() {
+        return format!("{{{}}}\n", members(edges));
+    }
+    let regions = regions
+        .iter()
+        .map(|edges| format!("{{{}}}", members(edges)));
+    format!("{{{},\"regions\":{}}}\n", members(edges), on_lines(regions))
+}
+
+pub(super) fn ink(pieces: &[Piece]) -> String {
+    format!("{{\"ink\":{}}}\n", on_lines(pieces.iter().map(piece)))
+}
+
+fn on_lines(items: impl Iterator<Item = impl ToString>) -> String {
+    let lines: Vec<String> = items.map(|item| item.to_string()).collect();
+    format!("[\n{}\n]", lines.join(",\n"))
+}
+
+fn piece(piece: &Piece) -> Json {
+    let figure = piece.graph.edge(piece.edge);
+    let (status, role) = match piece.fate {
+        Fate::Read { role, .. } => ("read", Some(role)),
+        Fate::Decoration => ("decoration", None),
+        Fate::Unread => ("unread", None),
+    };
+    json!({
+        "label": figure.label(),
+        "bounds": sides(figure.shape().bounds()),
+        "string": figure.attribute("string").and_then(Value::as_text),
+        "status": status,
+        "role": role,
+    })
 }
 
 fn edge(edge: Edge) -> Json {

@@ -7,7 +7,8 @@ mod dot;
 mod explain;
 mod ink;
 mod json;
+mod roles;
 mod stages;
 
 pub use annotate::annotate;
-pub use explain::{Stage, View, explain};
+pub use explain::{Stage, View, explain, why};

@@ -1,250 +1,167 @@
 //! Turns clauses into the steps of a search.
 
-use super::super::Mistake;
-use super::super::syntax::{self, Clause, Form, Name, Pattern};
-use super::Checked;
-use super::labels::describe;
-use super::scope::{Kind, Scope};
-use crate::base::diagnostic::suggest;
-use crate::engine::hypergraph::{EdgeKind, Label};
-use crate::engine::rule::{Argument, Binder, Expr, Query, Step};
+use super::super::mistake::{Checked, Mistake};
+use super::super::syntax::{self, Clause, Condition, Name};
+use super::expressions::Typed;
+use super::kind::{Kind, Wanted};
+use super::scope::Scope;
+use crate::engine::rule::{Best, Claim, Expr, Function, Passage, Query, Step, StepTrace};
 
 impl Scope<'_> {
-    pub fn query(&mut self, query: &syntax::Query) -> Checked<Query> {
-        let mut compiled = Query {
-            steps: self.steps(&query.clauses)?,
-            outputs: Vec::new(),
-            by: None,
-            once: Vec::new(),
-        };
-        compiled.by = query
-            .by
-            .as_ref()
-            .map(|by| self.output(by, &mut compiled))
-            .transpose()?;
-        compiled.once = query
-            .once
-            .iter()
-            .map(|key| self.output(key, &mut compiled))
-            .collect::<Checked<_>>()?;
-        Ok(compiled)
+    /// The search of a whole rule.
+    pub fn query(&mut self, source: &syntax::Query) -> Checked<Query> {
+        let mut query = Query::default();
+        for clause in &source.clauses {
+            match &clause.form {
+                Condition::Claim { edges, role } => self.claim(edges, role, &mut query)?,
+                _ => self.add_steps(clause, &mut query.steps)?,
+            }
+            if self.names.is_traced {
+                query.trace.resize(query.steps.len(), self.trace(clause));
+            }
+        }
+        if let Some(by) = &source.by {
+            query.by = Some(self.output(by, &mut query)?);
+        }
+        query.once = self.outputs(&source.once, &mut query)?;
+        if let Some(best) = &source.best {
+            query.best = Some(self.best(best, &mut query)?);
+        }
+        Ok(query)
     }
 
-    /// Adds a value to take from each match, and returns its number. An edge or node that a clause binds is taken once.
+    /// Adds a value to take from each match, and returns its number.
     pub fn output(&mut self, expr: &syntax::Expr, query: &mut Query) -> Checked<usize> {
-        let value = self.expr(expr)?;
-        if let Expr::Local(slot) = value
-            && query
-                .steps
-                .iter()
-                .any(|step| matches!(step, Step::Edge(binder) if binder.binds(slot)))
-            && let Some(known) = query
-                .outputs
-                .iter()
-                .position(|known| matches!(known, Expr::Local(own) if *own == slot))
-        {
-            return Ok(known);
+        Ok(query.add_output(self.expr(expr)?))
+    }
+
+    fn outputs(&mut self, exprs: &[syntax::Expr], query: &mut Query) -> Checked<Vec<usize>> {
+        exprs.iter().map(|expr| self.output(expr, query)).collect()
+    }
+
+    fn best(&mut self, best: &syntax::Best, query: &mut Query) -> Checked<Best> {
+        let Some(cost) = query
+            .by
+            .filter(|_| query.once.is_empty() && best.keys.len() <= 2)
+        else {
+            return Err(Mistake::new(
+                best.at,
+                "`best per` takes one or two values, needs `by`, and does not go with `once per`",
+                "write `by distance(t, a) best per t, a margin ... meaning ...`",
+            ));
+        };
+        let keys = self.outputs(&best.keys, query)?;
+        let margin = self.wanting(Wanted::Number, &best.margin)?.expr;
+        Ok(Best {
+            cost,
+            chooser: keys[0],
+            chosen: keys.get(1).copied(),
+            margin: query.add_output(margin),
+            meaning: self.output(&best.meaning, query)?,
+        })
+    }
+
+    /// Only ink that has no claim on it yet can be claimed. It becomes a part of the match.
+    fn claim(&mut self, edges: &syntax::Expr, role: &Name, query: &mut Query) -> Checked<()> {
+        let slot = match self.expr(edges)? {
+            Expr::Local(slot) => slot,
+            value => {
+                let slot = self.new_slot();
+                query.steps.push(Step::Let(slot, value));
+                slot
+            }
+        };
+        let is_claimed = Expr::Call(Function::Claimed, vec![Expr::Local(slot)], edges.at);
+        query
+            .steps
+            .push(Step::Test(Expr::Not(Box::new(is_claimed))));
+        let is_its_part =
+            |step: &Step| matches!(step, Step::Edge(edge) if edge.recorded && edge.slot == slot);
+        if !query.steps.iter().any(is_its_part) {
+            query.steps.push(Step::Using(Expr::Local(slot)));
         }
-        query.outputs.push(value);
-        Ok(query.outputs.len() - 1)
+        let claim = Claim {
+            edges: query.add_output(Expr::Local(slot)),
+            role: self.names.roles.find(role)?,
+        };
+        query.claims.push(claim);
+        Ok(())
+    }
+
+    fn trace(&self, clause: &Clause) -> StepTrace {
+        let variables = self.variables.iter();
+        StepTrace {
+            clause: Passage {
+                at: clause.at,
+                range: clause.range.clone(),
+            },
+            variables: variables.map(|v| (v.name.clone(), v.slot)).collect(),
+        }
     }
 
     pub fn steps(&mut self, clauses: &[Clause]) -> Checked<Vec<Step>> {
-        clauses.iter().map(|clause| self.step(clause)).collect()
+        let mut steps = Vec::new();
+        for clause in clauses {
+            self.add_steps(clause, &mut steps)?;
+        }
+        Ok(steps)
     }
 
-    fn step(&mut self, clause: &Clause) -> Checked<Step> {
-        Ok(match clause {
-            Clause::Edge(pattern) => Step::Edge(self.binder(pattern)?),
-            Clause::Where(condition) => Step::Test(self.expr(condition)?),
-            Clause::Using(edges) => Step::Using(self.expr(edges)?),
-            Clause::Each(name, list) => {
-                let (list, kind) = self.typed(list)?;
-                Step::Each(self.define(name, kind)?, list)
+    /// The steps of a search inside an expression, whose edges are context only.
+    pub fn listing_steps(&mut self, clauses: &[Clause]) -> Checked<Vec<Step>> {
+        let mut steps = self.steps(clauses)?;
+        for step in &mut steps {
+            if let Step::Edge(binder) = step {
+                binder.recorded = false;
             }
-            Clause::Let(name, value) => {
-                let (value, kind) = self.typed(value)?;
-                Step::Let(self.define(name, kind)?, value)
+        }
+        Ok(steps)
+    }
+
+    /// As [`Self::listing_steps`], where all that counts is whether there is a match.
+    pub fn existence_steps(&mut self, clauses: &[Clause]) -> Checked<Vec<Step>> {
+        let mut steps = self.listing_steps(clauses)?;
+        for step in &mut steps {
+            if let Step::Edge(binder) = step {
+                binder.ordered = false;
             }
-            Clause::Unless(clauses) => {
+        }
+        Ok(steps)
+    }
+
+    fn add_steps(&mut self, clause: &Clause, steps: &mut Vec<Step>) -> Checked<()> {
+        let step = match &clause.form {
+            Condition::Edge(pattern) => return self.add_pattern(pattern, steps),
+            Condition::Where(condition) => Step::Test(self.condition(condition)?),
+            Condition::Using(edges) => Step::Using(self.expr(edges)?),
+            Condition::Each(name, list) => {
+                let Typed { expr, kind } = self.wanting(Wanted::List, list)?;
+                let item = match kind {
+                    Kind::Unparsed => kind,
+                    list => list.item(),
+                };
+                Step::Each(self.define(name, item)?, expr)
+            }
+            Condition::Let(name, value) => {
+                let Typed { expr, kind } = self.typed(value)?;
+                Step::Let(self.define(name, kind)?, expr)
+            }
+            Condition::Unless(clauses) => {
                 let outer = self.variables.len();
-                let steps = self.inner_steps(clauses, false)?;
+                let absent = self.existence_steps(clauses)?;
                 self.variables.truncate(outer);
-                Step::Test(Expr::Not(Box::new(Expr::Any(steps))))
+                Step::Test(Expr::Not(Box::new(Expr::Any(absent))))
             }
-        })
-    }
-
-    pub fn label(&self, name: &Name) -> Checked<Label> {
-        let label = self.names.labels.find(name)?;
-        let kind = self.names.labels.info(label).kind;
-        if !self.visible.contains(&kind) {
-            let message = format!(
-                "`{}` is {}, which this rule cannot see",
-                name.text,
-                describe(kind)
-            );
-            return Err(Mistake::new(
-                name.at,
-                message,
-                "symbols come first, then relations, then `reduce` rules, then productions",
-            ));
-        }
-        Ok(label)
-    }
-
-    pub fn binder(&mut self, pattern: &Pattern) -> Checked<Binder> {
-        let labels = pattern
-            .labels
-            .iter()
-            .map(|name| self.label(name))
-            .collect::<Checked<Vec<_>>>()?;
-        let may_be_the_same = |kind: &Kind| match kind {
-            Kind::Edge(others) | Kind::Participant(others, _) => {
-                others.iter().any(|other| labels.contains(other))
+            Condition::Claim { .. } => {
+                let message = "only a rule itself can claim ink, and no search within it";
+                return Err(Mistake::new(
+                    clause.at,
+                    message,
+                    "claim the list that this gives",
+                ));
             }
-            Kind::Unknown => true,
-            Kind::Node | Kind::Unparsed => false,
         };
-        let distinct = self
-            .variables
-            .iter()
-            .filter(|variable| may_be_the_same(&variable.2))
-            .map(|variable| variable.1)
-            .collect();
-        let near = self.optional(pattern.near.as_ref())?;
-        let first_new = self.frame;
-        let slot = match &pattern.name {
-            Some(name) => self.define(name, Kind::Edge(labels.clone()))?,
-            None => self.slot(),
-        };
-        let mut binder = Binder {
-            slot,
-            labels: Vec::new(),
-            arguments: Vec::new(),
-            near,
-            distinct,
-            recorded: !pattern.seen,
-            ordered: true,
-        };
-        let mut kept = Vec::new();
-        for (number, argument) in pattern.arguments.iter().enumerate() {
-            if let Some(argument) = self.argument(argument, &labels, first_new)? {
-                binder.arguments.push(argument);
-                kept.push(number);
-            }
-        }
-        for (label, name) in labels.iter().zip(&pattern.labels) {
-            let tentacles = self.tentacles(*label, name, &pattern.arguments)?;
-            binder.labels.push((
-                *label,
-                kept.iter().map(|number| tentacles[*number]).collect(),
-            ));
-        }
-        Ok(binder)
-    }
-
-    /// `None` for `_`. Slots from `first_new` on are bound by this very pattern.
-    fn argument(
-        &mut self,
-        argument: &syntax::Argument,
-        labels: &[Label],
-        first_new: usize,
-    ) -> Checked<Option<Argument>> {
-        Ok(Some(match argument {
-            syntax::Argument::Owner(name, owners) => {
-                if labels
-                    .iter()
-                    .any(|label| self.names.labels.info(*label).kind != EdgeKind::Relation)
-                {
-                    let remedy = format!(
-                        "to pick an attachment area by name, write `{} = ...`",
-                        name.text
-                    );
-                    return Err(Mistake::new(
-                        name.at,
-                        "only a relation has components as arguments",
-                        remedy,
-                    ));
-                }
-                let owners = owners
-                    .iter()
-                    .map(|owner| self.label(owner))
-                    .collect::<Checked<Vec<_>>>()?;
-                Argument::Owner(self.define(name, Kind::Edge(owners.clone()))?, owners)
-            }
-            syntax::Argument::Positional(value) | syntax::Argument::Named(_, value) => {
-                match &value.form {
-                    Form::Name(name) if name == "_" => return Ok(None),
-                    Form::Name(name) => match self.variable(name) {
-                        Some((slot, _)) if slot >= first_new => Argument::Same(slot),
-                        Some((slot, _)) => Argument::Is(Expr::Local(slot)),
-                        None => Argument::Node(self.define(
-                            &Name {
-                                text: name.clone(),
-                                at: value.at,
-                            },
-                            Kind::Node,
-                        )?),
-                    },
-                    _ => {
-                        // It is evaluated before the edge is found, so it cannot use what this pattern binds.
-                        let bound = self.variables.split_off(
-                            self.variables
-                                .partition_point(|variable| variable.1 < first_new),
-                        );
-                        let known = self.expr(value)?;
-                        self.variables.extend(bound);
-                        Argument::Is(known)
-                    }
-                }
-            }
-        }))
-    }
-
-    fn tentacles(
-        &self,
-        label: Label,
-        name: &Name,
-        arguments: &[syntax::Argument],
-    ) -> Checked<Vec<usize>> {
-        let info = self.names.labels.info(label);
-        let positional = arguments
-            .iter()
-            .filter(|argument| !matches!(argument, syntax::Argument::Named(..)))
-            .count();
-        if positional > 0 && (positional != info.arity() || positional != arguments.len()) {
-            let message = format!(
-                "`{}` has {} nodes, not {positional}",
-                name.text,
-                info.arity()
-            );
-            return Err(Mistake::new(
-                name.at,
-                message,
-                "list them all, with `_` for those you do not need, or name each: `body = n`",
-            ));
-        }
-        let tentacle = |(position, argument): (usize, &syntax::Argument)| match argument {
-            syntax::Argument::Named(area, _) => self.area_of(label, area),
-            _ => Ok(position),
-        };
-        arguments.iter().enumerate().map(tentacle).collect()
-    }
-
-    pub fn area_of(&self, label: Label, area: &Name) -> Checked<usize> {
-        let info = self.names.labels.info(label);
-        info.node(&area.text).ok_or_else(|| {
-            let remedy = if info.has_body() {
-                suggest(&area.text, info.nodes.iter().map(String::as_str))
-            } else {
-                "list its nodes in order".into()
-            };
-            Mistake::new(
-                area.at,
-                format!("`{}` has no attachment area `{}`", info.name, area.text),
-                remedy,
-            )
-        })
+        steps.push(step);
+        Ok(())
     }
 }

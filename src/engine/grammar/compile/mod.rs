@@ -1,354 +1,254 @@
 //! From statements to a compiled grammar, reporting every mistake that does not hide behind
 //! another.
 //!
+//! 1. [`labels`], [`roles`] and [`names`] collect all that is defined.
+//! 2. The [`rules`] are compiled in their running [`order`], each in a [`scope`] of its own.
+//! 3. The [`productions`] follow, with all else that is said of the [`model`].
+//! 4. [`checks`] looks at the productions together, and [`lint`] at the whole.
+//!
 //! Knows no drawing, and nothing of how rules are run or how productions are parsed.
 
+mod calls;
 mod checks;
 mod clauses;
+mod expressions;
+mod fields;
+mod globals;
+mod items;
+mod kind;
 mod labels;
+mod lint;
+mod model;
+mod names;
+mod order;
+mod patterns;
 mod productions;
+mod records;
+mod roles;
 mod rules;
 mod scope;
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
+use self::kind::Kind;
 use self::labels::Labels;
-use self::scope::{Names, Scope};
-use super::compiled::{Compiled, Output, Rule, RuleKind, Tool};
-use super::load::{Section, Source, in_running_order};
-use super::syntax::{self, Statement};
-use super::{Mistake, Span};
-use crate::base::diagnostic::suggest;
-use crate::engine::hypergraph::EdgeKind::{self, Figure, Nonterminal, Reduced, Relation, Symbol};
-use crate::engine::rule::Expr;
+use self::names::Names;
+use self::order::{Phase, running_order};
+use self::roles::Roles;
+use self::scope::Scope;
+use super::compiled::{AddedRows, Compiled, Rule, RuleKind};
+use super::load::Files;
+use super::mistake::{Checked, Mistake};
+use super::modules::Modules;
+use super::syntax::{Name, Record, Said, Space, Statement};
 
-type Checked<T> = Result<T, Mistake>;
-
-/// What the rules of each phase can see: symbols, relations, then reduction.
-const VISIBLE: [&[EdgeKind]; 3] = [
-    &[Figure, Symbol],
-    &[Figure, Symbol],
-    &[Figure, Symbol, Relation, Reduced],
-];
-const EVERYTHING: &[EdgeKind] = &[Figure, Symbol, Relation, Reduced, Nonterminal];
-
-/// How much of a grammar is compiled.
+/// What a grammar is compiled for.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Extent {
-    Whole,
+pub(crate) enum Purpose {
+    Reading,
     /// Just what `detect` needs.
     Signs,
+    /// With the findings that take long to make, and that need not stop a reading.
+    Checking,
+    /// Each clause and expression keeps its text, so that a miss can be explained.
+    Tracing,
+}
+
+/// What the grammar of a document says to that of a notation.
+#[derive(Clone, Default)]
+pub(super) struct Context {
+    /// The names of the `let`s that regions give values to.
+    pub given: Vec<String>,
+    pub added_rows: Vec<AddedRows>,
 }
 
 pub(super) fn compile(
-    sections: &[Section],
-    main: &Source,
-    extent: Extent,
+    files: &Files,
+    context: &Context,
+    purpose: Purpose,
 ) -> Result<Compiled, Vec<Mistake>> {
-    // A later start production replaces an imported one.
-    let statements = sections.iter().flat_map(|section| &section.statements);
-    let start = statements
-        .clone()
-        .rfind(|statement| matches!(statement, Statement::Start(_)));
-    let statements = statements.filter(|s| {
-        !matches!(s, Statement::Start(_)) || start.is_some_and(|start| std::ptr::eq(start, *s))
-    });
-
     let mut mistakes = Vec::new();
-    let labels = Labels::collect(statements.clone(), &mut mistakes);
-    if !mistakes.is_empty() {
-        return Err(mistakes);
+    let modules = Modules::new(files, &mut mistakes);
+    let statements = model::with_one_start(files, &mut mistakes);
+    stop_at(&mut mistakes)?;
+
+    let mut labels = Labels::collect(&modules, &statements, &mut mistakes);
+    let roles = Roles::collect(&modules, &statements, &mut labels, &mut mistakes);
+    let mut names = Names::new(&modules, labels, roles);
+    check_definitions(&names, &statements, &mut mistakes);
+    stop_at(&mut mistakes)?;
+
+    let given = context.given.iter();
+    let given: Vec<_> = given
+        .map(|name| modules.opened_by_main(Space::Value, name))
+        .collect();
+    names.given = given.iter().flatten().copied().collect();
+    names.added_rows = &context.added_rows;
+    names.is_traced = purpose == Purpose::Tracing;
+
+    let mut grammar = heading(&names, &statements);
+    if purpose == Purpose::Signs {
+        add_signs(&names, &mut grammar, &mut mistakes);
+    } else {
+        for (phase, statement) in running_order(&modules) {
+            mistakes.extend(add_rule(statement, phase, &names, &mut grammar).err());
+        }
+        model::add(&statements, &names, &mut grammar, &mut mistakes);
+        stop_at(&mut mistakes)?;
+        checks::check(&grammar, &mut mistakes);
+        lint::run(&names, purpose, &mut grammar, &mut mistakes);
     }
+    stop_at(&mut mistakes)?;
+
+    let mut globals = names.globals.borrow_mut();
+    grammar.global_count = globals.placed.len();
+    let number_of = |id| Some(globals.placed.get(&id)?.number);
+    grammar.given = given.into_iter().map(|id| id.and_then(number_of)).collect();
+    grammar.added_rows = std::mem::take(&mut globals.added_rows);
+    Ok(grammar)
+}
+
+/// Later steps would only find what follows from these.
+fn stop_at(mistakes: &mut Vec<Mistake>) -> Result<(), Vec<Mistake>> {
+    if mistakes.is_empty() {
+        Ok(())
+    } else {
+        Err(std::mem::take(mistakes))
+    }
+}
+
+fn check_definitions(names: &Names, statements: &[&Statement], mistakes: &mut Vec<Mistake>) {
+    for record in &names.definitions.records {
+        mistakes.extend(record.check_fields().err());
+    }
+    for statement in statements {
+        mistakes.extend(check_change(statement, names).err());
+    }
+}
+
+/// A table takes rows, and any other value is replaced by one of its own kind.
+fn check_change(statement: &Statement, names: &Names) -> Checked<()> {
+    let (name, changes_rows) = match &statement.form {
+        Said::Rows(name, _) => (name, true),
+        Said::Let(name, _) | Said::Option { name, .. } if statement.replaces => (name, false),
+        _ => return Ok(()),
+    };
+    let id = names.modules.open(Space::Value, name)?;
+    let is_table = names.record(id).is_some();
+    let is_option = names.definitions.options.iter().any(|(own, _)| *own == id);
+    let is_let = names.definitions.lets.contains_key(&id);
+    if is_table == changes_rows && !(is_option && is_let) {
+        return Ok(());
+    }
+    let message = format!(
+        "`{}` is another kind of value where it comes from",
+        name.text
+    );
+    let remedy = "write `replace let`, `replace option` or `extend table`, as fits it";
+    Err(Mistake::new(name.at, message, remedy))
+}
+
+/// The grammar without its rules.
+fn heading(names: &Names, statements: &[&Statement]) -> Compiled {
+    let files = names.modules.files;
+    let file_name = Path::new(&files.source(0).name)
+        .file_stem()
+        .unwrap_or_default();
+    let options = names.definitions.options.iter();
     let mut grammar = Compiled {
-        name: Path::new(&main.name)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into(),
-        description: String::new(),
-        sources: Vec::new(),
-        labels: labels.0.clone().into(),
-        options: Vec::new(),
-        global_count: 0,
-        scan_rules: Vec::new(),
-        reduce_rules: Vec::new(),
-        productions: Vec::new(),
-        start: 0,
-        embeddings: Vec::new(),
-        stuck: Vec::new(),
-        outputs: Vec::new(),
-        tools: Vec::new(),
+        name: file_name.to_string_lossy().into(),
+        labels: names.labels.infos.clone().into(),
+        roles: names.roles.infos.clone(),
+        options: options.map(|(_, option)| option.clone()).collect(),
+        ..Compiled::default()
     };
-    let mut names = Names {
-        labels,
-        functions: FxHashMap::default(),
-        globals: Vec::new(),
-        has_read_globals: Default::default(),
-        members: Default::default(),
-    };
-    let mut lets = FxHashMap::default();
-    for statement in statements.clone() {
-        match statement {
-            Statement::Grammar { name, description } if name.at.file == 0 => {
-                (grammar.name, grammar.description) = (name.text.clone(), description.clone());
+    for statement in statements {
+        match &statement.form {
+            Said::Grammar { name, description } if name.at.file == 0 => {
+                grammar.name.clone_from(&name.text);
+                grammar.description.clone_from(description);
             }
-            Statement::Function {
-                name,
-                parameters,
-                body,
-            } => _ = names.functions.insert(&name.text, (parameters, body)),
-            Statement::Let(name, value) => _ = lets.insert(name.text.as_str(), value),
-            Statement::Option { name, choices } => {
-                match names
-                    .globals
-                    .iter()
-                    .position(|global| global.0 == name.text)
-                {
-                    Some(known) => grammar.options[known].1 = choices.clone(),
-                    None => {
-                        names.globals.push((&name.text, None));
-                        grammar.options.push((name.text.clone(), choices.clone()));
-                    }
-                }
+            Said::Symbol(symbol) if symbol.query.is_none() => {
+                note_ready_made(&symbol.label, names);
             }
             _ => {}
         }
     }
-    let (mut ordered, mut needs_lets) = (by_phase(sections), false);
-    if extent == Extent::Signs {
-        ordered.truncate(
-            ordered
-                .iter()
-                .rposition(|own| matches!(own.1, Statement::Detect(_)))
-                .map_or(0, |last| last + 1),
-        );
-        ordered.retain(|own| matches!(own.1, Statement::Detect(_) | Statement::Let(..)));
+    grammar
+}
+
+/// A caller may hand over such components, with any values.
+fn note_ready_made(name: &Name, names: &Names) {
+    let Ok(label) = names.labels.made(name) else {
+        return;
+    };
+    names.made.borrow_mut().insert(label);
+    for slot in 0..names.labels.info(label).attributes.len() {
+        names.note_attribute(label, slot, Kind::Unknown);
     }
+}
+
+/// Each `detect`, with the `let`s before it if it needs any.
+fn add_signs(names: &Names, grammar: &mut Compiled, mistakes: &mut Vec<Mistake>) {
+    let is_detect = |statement: &Statement| matches!(statement.form, Said::Detect(_));
+    let mut ordered = running_order(names.modules);
+    while ordered.pop_if(|(_, last)| !is_detect(last)).is_some() {}
+
+    let mut needs_lets = false;
     for (phase, statement) in ordered {
-        names.has_read_globals.set(false);
-        let rule = rule(statement, &mut names, &lets, VISIBLE[phase]);
-        needs_lets |= matches!(statement, Statement::Detect(_)) && names.has_read_globals.get();
-        match rule {
-            Ok(rule) if phase < 2 => grammar.scan_rules.extend(rule),
-            Ok(rule) => grammar.reduce_rules.extend(rule),
-            Err(mistake) => mistakes.push(mistake),
+        if is_detect(statement) || matches!(statement.form, Said::Let(..)) {
+            names.has_read_globals.set(false);
+            mistakes.extend(add_rule(statement, phase, names, grammar).err());
+            needs_lets |= is_detect(statement) && names.has_read_globals.get();
         }
     }
-    grammar.global_count = names.globals.len();
-    if extent == Extent::Signs {
-        grammar
-            .scan_rules
-            .retain(|rule| needs_lets || matches!(rule.kind, RuleKind::Detect(_)));
-        return if mistakes.is_empty() {
-            Ok(grammar)
-        } else {
-            Err(mistakes)
-        };
-    }
-    mistakes.extend(
-        statements.filter_map(|statement| add_syntax(statement, start, &names, &mut grammar).err()),
-    );
-
-    let end = Span {
-        file: 0,
-        offset: main.text.trim_end().len(),
-    };
-    if start.is_none() {
-        mistakes.push(Mistake::new(
-            end,
-            "the grammar has no start production",
-            "add `start Name ::= items { ... }`",
-        ));
-    } else if mistakes.is_empty() {
-        checks::check(&grammar, &mut mistakes);
-        if grammar.outputs.is_empty() {
-            mistakes.push(Mistake::new(
-                end,
-                "the grammar has no output",
-                "add `output text = attribute;` for an attribute of the start",
-            ));
-        }
-    }
-    if mistakes.is_empty() {
-        Ok(grammar)
-    } else {
-        Err(mistakes)
+    if !needs_lets {
+        let rules = &mut grammar.scan_rules;
+        rules.retain(|rule| matches!(rule.kind, RuleKind::Detect(_)));
     }
 }
 
-/// A `let` or `require` runs with the next rule of its section, or else with the one before.
-fn by_phase(sections: &[Section]) -> Vec<(usize, &Statement)> {
-    let phase = |statement: &Statement| match statement {
-        Statement::Symbol { .. } => Some(0),
-        Statement::Relation(_) => Some(1),
-        Statement::Reduce { .. } => Some(2),
-        _ => None,
-    };
-    let mut ordered = Vec::new();
-    for Section { statements, .. } in in_running_order(sections) {
-        for (number, statement) in statements.iter().enumerate() {
-            let (before, after) = statements.split_at(number);
-            ordered.push((
-                after
-                    .iter()
-                    .chain(before.iter().rev())
-                    .find_map(phase)
-                    .unwrap_or(0),
-                statement,
-            ));
-        }
-    }
-    ordered.sort_by_key(|(phase, _)| *phase);
-    ordered
-}
-
-/// A `let` takes its place from its first definition and its value from its last.
-fn rule<'a>(
-    statement: &'a Statement,
-    names: &mut Names<'a>,
-    lets: &FxHashMap<&str, &syntax::Expr>,
-    visible: &[EdgeKind],
-) -> Checked<Option<Rule>> {
-    let mut scope = Scope::new(names, visible);
-    let (kind, at) = match statement {
-        Statement::Symbol {
-            name,
-            areas,
-            query: Some(query),
-            equations,
-        } => (scope.symbol(name, areas, query, equations)?, name.at),
-        Statement::Relation(relation) => (scope.relation(relation)?, relation.name.at),
-        Statement::Reduce { query, actions, at } => (scope.reduction(query, actions)?, *at),
-        Statement::Detect(condition) => (RuleKind::Detect(scope.expr(condition)?), condition.at),
-        Statement::Require {
-            condition,
-            message,
-            hint,
-        } => {
-            let compiled = scope.expr(condition)?;
-            (
-                RuleKind::Require {
-                    condition: compiled,
-                    message: message.clone(),
-                    hint: hint.clone(),
-                },
-                condition.at,
-            )
-        }
-        Statement::Let(name, _) if names.globals.iter().all(|global| global.0 != name.text) => {
-            let source = lets[name.text.as_str()];
-            let value = scope.expr(source);
-            names.globals.push((
-                &name.text,
-                if let Ok(Expr::Constant(fixed)) = &value {
-                    Some(fixed.clone())
-                } else {
-                    None
-                },
-            ));
-            (
-                RuleKind::Let {
-                    global: names.globals.len() - 1,
-                    value: value?,
-                },
-                source.at,
-            )
-        }
-        _ => return Ok(None),
-    };
-    Ok(Some(Rule { kind, at }))
-}
-
-fn add_syntax(
+/// Adds the statement if it is a rule, after the `let`s that it needs.
+fn add_rule(
     statement: &Statement,
-    start: Option<&Statement>,
+    phase: Phase,
     names: &Names,
     grammar: &mut Compiled,
 ) -> Checked<()> {
-    let mut scope = Scope::new(names, EVERYTHING);
-    match (statement, start) {
-        (Statement::Production(production), _) => grammar
-            .productions
-            .push(scope.production(production, false)?),
-        (Statement::Start(production), _) => {
-            grammar.start = grammar.productions.len();
-            grammar
-                .productions
-                .push(scope.production(production, true)?);
-        }
-        (
-            Statement::Embed {
-                edge,
-                context,
-                equations,
-            },
-            _,
-        ) => grammar
-            .embeddings
-            .push(scope.embedding(edge, context, equations)?),
-        (Statement::Tool { name, term }, _) => {
-            grammar.tools.retain(|known| known.name != *name);
-            grammar.tools.push(Tool {
-                name: name.clone(),
-                term: scope.expr(term)?,
-                at: term.at,
-            });
-        }
-        (
-            Statement::Stuck {
-                label,
-                message,
-                hint,
-            },
-            _,
-        ) => grammar
-            .stuck
-            .push((names.labels.find(label)?, message.clone(), hint.clone())),
-        (
-            Statement::Output {
-                format,
-                attribute,
-                back_end,
-            },
-            Some(Statement::Start(start)),
-        ) => {
-            let info = names.labels.info(names.labels.find(&start.head)?);
-            if info.attribute(&attribute.text).is_none() {
-                // An imported output goes with the start production that was replaced.
-                let remedy = suggest(&attribute.text, info.attributes.iter().map(String::as_str));
-                let mistake = Mistake::new(
-                    attribute.at,
-                    format!("`{}` has no `{}`", info.name, attribute.text),
-                    remedy,
-                );
-                return if attribute.at.file > start.at.file {
-                    Ok(())
-                } else {
-                    Err(mistake)
-                };
-            }
-            let (at, back_end) = (
-                back_end.as_ref().unwrap_or(attribute).at,
-                back_end.as_ref().map(|name| name.text.clone()),
-            );
-            let output = Output {
-                format: format.text.clone(),
-                attribute: attribute.text.clone(),
-                back_end,
-                at,
-            };
-            match grammar
-                .outputs
-                .iter_mut()
-                .find(|known| known.format == format.text)
-            {
-                Some(known) => *known = output,
-                None => grammar.outputs.push(output),
-            }
-        }
-        _ => {}
-    }
+    let rule = compile_rule(statement, &mut Scope::new(names, phase), grammar);
+    let rules = match phase {
+        Phase::Symbols | Phase::Relations => &mut grammar.scan_rules,
+        Phase::Reduction | Phase::Syntax => &mut grammar.reduce_rules,
+    };
+    rules.append(&mut names.globals.borrow_mut().rules);
+    rules.extend(rule?);
     Ok(())
+}
+
+fn compile_rule(
+    statement: &Statement,
+    scope: &mut Scope,
+    grammar: &mut Compiled,
+) -> Checked<Option<Rule>> {
+    Ok(Some(match &statement.form {
+        Said::Symbol(symbol) => match &symbol.query {
+            Some(query) => scope.symbol(symbol, query)?,
+            None => return Ok(None),
+        },
+        Said::Relation(relation) => scope.relation(relation)?,
+        Said::Reduce(rule) => scope.reduction(rule, statement.at)?,
+        Said::Region(region) => scope.region(region, &mut grammar.notations)?,
+        Said::Detect(signs) => Rule::unnamed(RuleKind::Detect(scope.condition(signs)?), signs.at),
+        Said::Require(condition, message) => {
+            let kind = RuleKind::Require(scope.condition(condition)?, message.clone());
+            Rule::unnamed(kind, condition.at)
+        }
+        Said::Let(name, _) | Said::Table(Record { name, .. }, _) => {
+            if let Some(id) = scope.names.modules.defined(Space::Value, name) {
+                scope.place(id, name)?;
+            }
+            return Ok(None);
+        }
+        _ => return Ok(None),
+    }))
 }

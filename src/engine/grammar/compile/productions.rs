@@ -1,71 +1,55 @@
 //! Compiles productions, the start production and embeddings.
 
-use super::super::Mistake;
 use super::super::compiled::{Embedding, Equation, Item, Production, Repeat};
-use super::super::syntax::{self, Clause, Name, Pattern};
-use super::Checked;
-use super::scope::{Kind, Scope};
-use crate::base::diagnostic::suggest;
-use crate::engine::hypergraph::EdgeKind;
-use crate::engine::rule::{Expr, Measure, Query, Step};
+use super::super::mistake::{Checked, Mistake};
+use super::super::syntax::{self, Embed, Name};
+use super::items::{Nodes, Standing, check_shape, spell};
+use super::kind::Kind;
+use super::scope::{Scope, WILDCARD};
+use crate::engine::hypergraph::{EdgeKind, Label};
+use crate::engine::rule::{Expr, Query, Slot, Step};
 
 /// The checks and the parser search all ways of pairing up the items of a production.
 const MAX_ITEMS: usize = 32;
+
+/// The name of a production's head in its equations.
+const SELF: &str = "self";
+
+/// What a set of equations belongs to.
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Production,
+    Embedding,
+}
 
 impl Scope<'_> {
     pub fn production(
         &mut self,
         source: &syntax::Production,
-        is_start: bool,
+        standing: Standing,
     ) -> Checked<Production> {
-        let head = self.names.labels.find(&source.head)?;
-        let mut nodes: Vec<Name> = Vec::new();
-        for node in &source.nodes {
-            if node.text == "_" || nodes.iter().any(|earlier| earlier.text == node.text) {
-                return Err(Mistake::new(
-                    node.at,
-                    "the nodes of a head must have different names",
-                    "unify nodes in a `reduce` rule",
-                ));
-            }
-            nodes.push(node.clone());
-        }
+        let head = self.names.labels.made(&source.head)?;
+        let mut nodes = Nodes::of_head(&source.nodes)?;
         if source.items.len() > MAX_ITEMS {
-            return Err(Mistake::new(
-                source.at,
-                format!("a production can have {MAX_ITEMS} items at most"),
-                "split it",
-            ));
+            let message = format!("a production can have {MAX_ITEMS} items at most");
+            return Err(Mistake::new(source.at, message, "split it"));
         }
-        let items = source
-            .items
-            .iter()
-            .map(|item| self.item(item, source, is_start, &mut nodes))
-            .collect::<Checked<Vec<_>>>()?;
-        check_shape(source, &items, &nodes, is_start)?;
+        let mut items = Vec::new();
+        for item in &source.items {
+            items.push(nodes.item(item, source, standing, &self.names.labels)?);
+        }
+        check_shape(source, &items, &nodes, standing)?;
 
-        let plain = |text: &str| Name {
-            text: text.into(),
-            at: source.at,
+        self.define_inputs(source, head, &items, &nodes.names)?;
+        let equations = self.equations(&source.equations, Owner::Production)?;
+        let condition = match &source.condition {
+            Some(condition) => Some(self.parsing_condition(condition, &items, standing)?),
+            None => None,
         };
-        self.define(&plain("self"), Kind::Edge(vec![head]))?;
-        self.define(&plain("index"), Kind::Unknown)?;
-        for (item, written) in items.iter().zip(&source.items) {
-            self.define(
-                written.name.as_ref().unwrap_or(&plain("_")),
-                Kind::Edge(vec![item.label]),
-            )?;
-        }
-        for node in &nodes {
-            self.define(node, Kind::Node)?;
-        }
-        let equations = self.equations(&source.equations, false)?;
-        let condition = self.condition(source, &items, is_start)?;
-        let (arity, node_count) = (source.nodes.len(), nodes.len());
         Ok(Production {
             head,
-            arity,
-            node_count,
+            arity: source.nodes.len(),
+            node_count: nodes.names.len(),
             items,
             condition,
             equations,
@@ -74,325 +58,147 @@ impl Scope<'_> {
         })
     }
 
-    fn item(
-        &self,
-        item: &syntax::Item,
-        source: &syntax::Production,
-        is_start: bool,
-        nodes: &mut Vec<Name>,
-    ) -> Checked<Item> {
-        let label = self.names.labels.find(&item.label)?;
-        let arity = self.names.labels.info(label).arity();
-        let wrong = |message: &str, remedy: &str| Err(Mistake::new(item.label.at, message, remedy));
-        match item.repeat {
-            Repeat::Many if !is_start => {
-                return wrong(
-                    "`many` belongs in the start production",
-                    "use `series` or `parallel` here",
-                );
-            }
-            Repeat::Series | Repeat::Parallel if is_start => {
-                return wrong(
-                    "the start production repeats with `many` only",
-                    "give this repetition a production of its own",
-                );
-            }
-            Repeat::Series if arity != 2 => {
-                return wrong(
-                    "`series` needs edges with two nodes",
-                    "use a recursive production",
-                );
-            }
-            Repeat::Parallel if arity == 0 => {
-                return wrong(
-                    "`parallel` needs edges with nodes",
-                    "use `many` in the start production",
-                );
-            }
-            Repeat::Once | Repeat::Series if !item.order.is_empty() => {
-                return wrong("`by` sorts `parallel` and `many` only", "remove `by`");
-            }
-            _ => {}
-        }
-        let written = match (&item.nodes, item.repeat) {
-            (Some(written), _) => written.clone(),
-            (None, Repeat::Series | Repeat::Parallel) => source.nodes.clone(),
-            (None, _) => vec![
-                Name {
-                    text: "_".into(),
-                    at: item.label.at
-                };
-                arity
-            ],
-        };
-        if written.len() != arity {
-            let message = format!(
-                "`{}` has {arity} nodes, not {}",
-                item.label.text,
-                written.len()
-            );
-            return wrong(
-                &message,
-                "list them all, with `_` for a node that nothing else touches",
-            );
-        }
-        let mut number = |name: Name| match nodes
-            .iter()
-            .position(|known| known.text == name.text && name.text != "_")
-        {
-            None if name.text == "_" && is_start => None,
-            None => {
-                nodes.push(name);
-                Some(nodes.len() - 1)
-            }
-            known => known,
-        };
-        let measure = |name: &Name| {
-            let numbers = Measure::ALL
-                .iter()
-                .filter(|measure| measure.1.is_of_bounds())
-                .map(|measure| measure.0);
-            let unknown = || {
-                Mistake::new(
-                    name.at,
-                    format!("cannot sort by `{}`", name.text),
-                    suggest(&name.text, numbers),
-                )
-            };
-            Measure::named(&name.text)
-                .filter(|measure| measure.is_of_bounds())
-                .ok_or_else(unknown)
-        };
-        let mut order = item
-            .order
-            .iter()
-            .map(measure)
-            .collect::<Checked<Vec<_>>>()?;
-        order.extend([Measure::Top, Measure::Left]);
-        Ok(Item {
-            label,
-            repeat: item.repeat,
-            nodes: written.into_iter().map(&mut number).collect(),
-            order,
-        })
-    }
-
-    /// A condition is tested during parsing, when only terminals have attributes.
-    fn condition(
+    /// In the order of [`Production::input_count`].
+    fn define_inputs(
         &mut self,
         source: &syntax::Production,
+        head: Label,
         items: &[Item],
-        is_start: bool,
-    ) -> Checked<Option<Expr>> {
-        let Some(condition) = &source.condition else {
-            return Ok(None);
-        };
-        if is_start {
+        nodes: &[Name],
+    ) -> Checked<()> {
+        self.define(&Name::new(SELF, source.at), Kind::Edge(vec![head]))?;
+        self.define(&Name::new("index", source.at), Kind::Number)?;
+        let unnamed = Name::new(WILDCARD, source.at);
+        for (item, written) in items.iter().zip(&source.items) {
+            let edge = Kind::Edge(vec![item.label]);
+            let kind = match item.repeat {
+                Repeat::Once => edge,
+                _ => Kind::list_of(edge),
+            };
+            self.define(written.name.as_ref().unwrap_or(&unnamed), kind)?;
+        }
+        for node in nodes {
+            self.define(node, Kind::Node)?;
+        }
+        Ok(())
+    }
+
+    /// It is tested during parsing, when only terminals have attributes.
+    fn parsing_condition(
+        &mut self,
+        condition: &syntax::Expr,
+        items: &[Item],
+        standing: Standing,
+    ) -> Checked<Expr> {
+        if standing == Standing::Start {
+            let message = "the start production takes no condition";
             return Err(Mistake::new(
                 condition.at,
-                "the start production takes no condition",
+                message,
                 "move it to the production of an item",
             ));
         }
+        let slots = Production::item_slot(0)..Production::item_slot(items.len());
         self.variables
-            .retain(|variable| variable.1 > Production::INDEX && !matches!(variable.2, Kind::Node));
-        for (_, slot, kind) in &mut self.variables {
-            let item = &items[*slot - Production::item_slot(0)];
-            if item.repeat != Repeat::Once
-                || self.names.labels.info(item.label).kind == EdgeKind::Nonterminal
-            {
-                *kind = Kind::Unparsed;
+            .retain(|variable| slots.contains(&variable.slot));
+        for variable in &mut self.variables {
+            let item = &items[variable.slot - slots.start];
+            let is_phrase = self.names.labels.info(item.label).kind == EdgeKind::Nonterminal;
+            if is_phrase || item.repeat != Repeat::Once {
+                variable.kind = Kind::Unparsed;
             }
         }
-        self.expr(condition).map(Some)
+        self.condition(condition)
     }
 
-    fn equations(
-        &mut self,
-        equations: &[syntax::Equation],
-        is_embedding: bool,
-    ) -> Checked<Vec<Equation>> {
-        let mut compiled: Vec<Equation> = Vec::new();
-        for equation in equations {
-            let at = equation.name.at;
-            let owner = equation.owner.as_ref().map_or("self", |owner| &owner.text);
-            let target = match self.variable(owner) {
-                Some((slot, Kind::Edge(labels)))
-                    if labels.len() == 1 && (equation.owner.is_none() || owner != "self") =>
-                {
-                    let info = self.names.labels.info(labels[0]);
-                    info.attribute(&equation.name.text)
-                        .filter(|_| info.kind == EdgeKind::Nonterminal)
-                        .map(|attribute| (slot, attribute))
-                }
-                _ => None,
-            };
-            let Some((owner, attribute)) = target else {
-                let remedy = if is_embedding {
-                    "write `context.name = value;`"
-                } else {
-                    "write `name = value;` or `item.name = value;`"
-                };
-                return Err(Mistake::new(
-                    at,
-                    "this is not an attribute of a nonterminal in this rule",
-                    remedy,
-                ));
-            };
-            if equation.appends && !is_embedding {
-                return Err(Mistake::new(
-                    at,
-                    "only an embedding can add to an attribute",
-                    "write `=`",
-                ));
+    fn equations(&mut self, sources: &[syntax::Equation], of: Owner) -> Checked<Vec<Equation>> {
+        let mut equations: Vec<Equation> = Vec::new();
+        for source in sources {
+            let at = source.name.at;
+            let (owner, attribute) = self
+                .target(source)
+                .ok_or_else(|| no_attribute(source, of))?;
+            if source.appends && of == Owner::Production {
+                let message = "only an embedding can add to an attribute";
+                return Err(Mistake::new(at, message, "write `=`"));
             }
-            if !equation.appends
-                && compiled
-                    .iter()
-                    .any(|other| (other.owner, other.attribute) == (owner, attribute))
-            {
-                return Err(Mistake::new(
-                    at,
-                    format!("`{}` is set twice", equation.name.text),
-                    "remove one of the two",
-                ));
+            let is_the_same =
+                |other: &Equation| other.owner == owner && other.attribute == attribute;
+            if !source.appends && equations.iter().any(is_the_same) {
+                let message = format!("`{}` is set twice", source.name.text);
+                return Err(Mistake::new(at, message, "remove one of the two"));
             }
-            compiled.push(Equation {
+            equations.push(Equation {
                 owner,
                 attribute,
-                appends: equation.appends,
-                value: self.expr(&equation.value)?,
+                appends: source.appends,
+                value: self.expr(&source.value)?,
                 at,
             });
         }
-        Ok(compiled)
+        Ok(equations)
     }
 
-    pub fn embedding(
-        &mut self,
-        edge: &Pattern,
-        context: &[Clause],
-        equations: &[syntax::Equation],
-    ) -> Checked<Embedding> {
-        let at = edge.labels[0].at;
-        let binder = self.binder(edge)?;
-        let label = binder.labels[0].0;
-        if binder.labels.len() > 1
-            || edge.near.is_some()
-            || self.names.labels.info(label).kind == EdgeKind::Nonterminal
-        {
-            return Err(Mistake::new(
-                at,
-                "an embedding adds one terminal",
-                "write `embed e: terminal(a, b) into x: A(a), y: B(b)`",
-            ));
-        }
-        let steps = std::iter::once(Step::Edge(binder))
-            .chain(self.steps(context)?)
-            .collect();
-        let bound = self.frame;
-        let equations = self.equations(equations, true)?;
-        let list = |equation: &Equation| match self
-            .variables
-            .iter()
-            .find(|variable| variable.1 == equation.owner)
-        {
-            Some((_, _, Kind::Edge(labels))) if equation.appends => {
-                Some((labels[0], equation.attribute))
-            }
-            _ => None,
+    /// The slot of the nonterminal that an equation is about, and that of its attribute.
+    fn target(&self, equation: &syntax::Equation) -> Option<(Slot, usize)> {
+        let owner = match &equation.owner {
+            Some(owner) if owner.text == SELF => return None,
+            Some(owner) => &owner.text,
+            None => SELF,
         };
-        let lists = equations.iter().filter_map(list).collect();
+        let variable = self.variable(owner)?;
+        let [label] = variable.kind.innermost().labels()? else {
+            return None;
+        };
+        let info = self.names.labels.info(*label);
+        let attribute = info.attribute(&equation.name.text)?;
+        (info.kind == EdgeKind::Nonterminal).then_some((variable.slot, attribute))
+    }
+
+    pub fn embedding(&mut self, source: &Embed) -> Checked<Embedding> {
+        let at = source.edge.labels[0].at;
+        let binder = self.binder(&source.edge)?;
+        let (label, _) = binder.labels[0];
+        let is_phrase = self.names.labels.info(label).kind == EdgeKind::Nonterminal;
+        if binder.labels.len() > 1 || source.edge.near.is_some() || is_phrase {
+            let remedy = "write `embed e: terminal(a, b) into x: A(a), y: B(b)`";
+            return Err(Mistake::new(at, "an embedding adds one terminal", remedy));
+        }
+        let mut steps = vec![Step::Edge(binder)];
+        steps.append(&mut self.steps(&source.context)?);
         let query = Query {
             steps,
-            outputs: (0..bound).map(Expr::Local).collect(),
-            by: None,
-            once: Vec::new(),
+            outputs: (0..self.slot_count).map(Expr::Local).collect(),
+            ..Query::default()
         };
+        let equations = self.equations(&source.equations, Owner::Embedding)?;
         Ok(Embedding {
             label,
             query,
+            lists: self.lists(&equations),
             equations,
-            lists,
             at,
         })
     }
-}
 
-fn check_shape(
-    source: &syntax::Production,
-    items: &[Item],
-    nodes: &[Name],
-    is_start: bool,
-) -> Checked<()> {
-    let touches = |item: &Item, node: usize| item.nodes.contains(&Some(node));
-    for (node, name) in nodes.iter().enumerate() {
-        if !items
-            .iter()
-            .any(|item| item.repeat != Repeat::Many && touches(item, node))
-        {
-            let remedy = if is_start {
-                "attach it to an item without `many`, or write `_`"
-            } else {
-                "use it on the right, or remove it"
-            };
-            return Err(Mistake::new(
-                name.at,
-                format!("no single item is attached to `{}`", name.text),
-                remedy,
-            ));
+    /// The attributes that the equations add to.
+    fn lists(&self, equations: &[Equation]) -> Vec<(Label, usize)> {
+        let mut lists = Vec::new();
+        for equation in equations.iter().filter(|equation| equation.appends) {
+            let owner = self.variables.iter().find(|v| v.slot == equation.owner);
+            if let Some(labels) = owner.and_then(|owner| owner.kind.labels()) {
+                lists.push((labels[0], equation.attribute));
+            }
         }
-    }
-    let mut reached = vec![0];
-    let joins = |a: &Item, b: &Item| a.nodes.iter().flatten().any(|node| touches(b, *node));
-    while let Some(next) = (0..items.len())
-        .find(|i| !reached.contains(i) && reached.iter().any(|r| joins(&items[*r], &items[*i])))
-    {
-        reached.push(next);
-    }
-    match (0..items.len()).find(|item| !is_start && !reached.contains(item)) {
-        Some(apart) => {
-            let label = &source.items[apart].label;
-            let remedy =
-                "join them by a node, list them in the start production, or tie them with `embed`";
-            Err(Mistake::new(
-                label.at,
-                format!("`{}` shares no node with the other items", label.text),
-                remedy,
-            ))
-        }
-        None => Ok(()),
+        lists
     }
 }
 
-fn spell(production: &syntax::Production) -> String {
-    let edge = |label: &Name, nodes: &[Name]| match nodes {
-        [] => label.text.clone(),
-        _ => format!(
-            "{}({})",
-            label.text,
-            nodes
-                .iter()
-                .map(|node| node.text.as_str())
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
+fn no_attribute(equation: &syntax::Equation, of: Owner) -> Mistake {
+    let remedy = match of {
+        Owner::Embedding => "write `context.name = value;`",
+        Owner::Production => "write `name = value;` or `item.name = value;`",
     };
-    let item = |item: &syntax::Item| {
-        let repeat = ["", "series ", "parallel ", "many "][item.repeat as usize];
-        format!(
-            "{repeat}{}",
-            edge(&item.label, item.nodes.as_deref().unwrap_or_default())
-        )
-    };
-    format!(
-        "{} ::= {}",
-        edge(&production.head, &production.nodes),
-        production
-            .items
-            .iter()
-            .map(item)
-            .collect::<Vec<_>>()
-            .join(", ")
-    )
+    let message = "this is not an attribute of a nonterminal in this rule";
+    Mistake::new(equation.name.at, message, remedy)
 }

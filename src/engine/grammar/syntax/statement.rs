@@ -1,157 +1,152 @@
-//! Parses the statements of a grammar file.
+//! Parses a file into its statements.
 
-use super::token::{Cursor, Parsed, Token};
-use super::{
-    Action, Equation, Item, Name, NewNode, Production, Query, Relation, Repeat, Statement,
-};
+use super::cursor::{Cursor, TokenKind};
+use super::{Access, File, Format, Message, Name, Output, Said, Statement};
 use crate::base::diagnostic::{Severity, suggest};
-use crate::engine::grammar::{Mistake, Span};
+use crate::engine::grammar::mistake::{Checked, Mistake};
+use crate::engine::rule::Span;
 
-const FORMAT: &str = "1";
-const STATEMENTS: [&str; 19] = [
+const KEYWORDS: [&str; 19] = [
     "edge", "grammar", "import", "stage", "option", "let", "fn", "require", "detect", "symbol",
     "relation", "reduce", "error", "warning", "start", "embed", "stuck", "output", "tool",
 ];
 
-pub(in crate::engine::grammar) fn parse_file(source: &str, file: u32) -> Parsed<Vec<Statement>> {
+const KEYWORDS_OF_FORMAT_2: [&str; 11] = [
+    "export", "open", "replace", "extend", "record", "table", "role", "waive", "unread", "region",
+    "notation",
+];
+
+pub(in crate::engine::grammar) fn parse_file(source: &str, file: u32) -> Checked<File> {
     let mut cursor = Cursor::new(source, Span { file, offset: 0 })?;
-    if !cursor.eat("format") {
-        return Err(Mistake::new(
-            cursor.at(),
-            "a grammar file must state its format",
-            format!("begin with `format {FORMAT};`"),
-        ));
-    }
-    if !cursor.eat(FORMAT) {
-        let message = format!(
-            "this diagrammar reads format {FORMAT}, not `{}`",
-            cursor.text()
-        );
-        return Err(Mistake::new(
-            cursor.at(),
-            message,
-            "upgrade diagrammar to read a newer format",
-        ));
-    }
-    cursor.expect(";")?;
+    cursor.format = cursor.format_line()?;
     let mut statements = Vec::new();
-    while cursor.token() != Token::End {
-        if cursor.token() == Token::Word
-            && ["(", "::="].contains(&cursor.next_text())
-            && !STATEMENTS.contains(&cursor.text())
-        {
-            statements.extend(cursor.productions()?.into_iter().map(Statement::Production));
-        } else {
-            statements.push(cursor.statement()?);
-        }
+    while cursor.kind() != TokenKind::End {
+        statements.push(cursor.statement()?);
         cursor.end_of_statement()?;
     }
-    Ok(statements)
+    let format = cursor.format;
+    Ok(File { format, statements })
 }
 
 impl Cursor<'_> {
-    fn statement(&mut self) -> Parsed<Statement> {
+    fn format_line(&mut self) -> Checked<Format> {
+        if !self.eat("format") {
+            let message = "a grammar file must state its format";
+            return Err(Mistake::new(self.at(), message, "begin with `format 2;`"));
+        }
         let at = self.at();
-        Ok(match self.advance() {
-            "grammar" => Statement::Grammar {
+        let format = match self.advance() {
+            "1" => Format::One,
+            "2" => Format::Two,
+            other => {
+                let message = format!("this diagrammar reads formats 1 and 2, not `{other}`");
+                let remedy = "upgrade diagrammar to read a newer format";
+                return Err(Mistake::new(at, message, remedy));
+            }
+        };
+        self.expect(";")?;
+        Ok(format)
+    }
+
+    fn statement(&mut self) -> Checked<Statement> {
+        let at = self.at();
+        let access = self.access();
+        let replaces = access == Access::Private && self.eat_new("replace");
+        let is_list = [",", ";"].contains(&self.text_ahead(1));
+        let form = if access != Access::Private && is_list {
+            Said::Share(self.separated(",", Self::name)?)
+        } else if self.is_at_production() {
+            Said::Productions(self.productions()?)
+        } else if replaces && self.eat("table") {
+            self.further_rows()?
+        } else {
+            self.keyword_statement()?
+        };
+        let statement = Statement {
+            form,
+            access,
+            replaces,
+            at,
+        };
+        check_prefix(&statement)?;
+        Ok(statement)
+    }
+
+    fn access(&mut self) -> Access {
+        if self.eat_new("export") {
+            Access::Export
+        } else if self.eat_new("open") {
+            Access::Open
+        } else {
+            Access::Private
+        }
+    }
+
+    fn is_at_production(&self) -> bool {
+        self.kind() == TokenKind::Word
+            && ["(", "::="].contains(&self.text_ahead(1))
+            && !KEYWORDS.contains(&self.text())
+    }
+
+    fn keyword_statement(&mut self) -> Checked<Said> {
+        let at = self.at();
+        let keyword = self.advance();
+        if KEYWORDS_OF_FORMAT_2.contains(&keyword) {
+            self.needs_format_2(at, &format!("`{keyword}`"))?;
+        }
+        Ok(match keyword {
+            "grammar" => Said::Grammar {
                 name: self.dashed_name()?,
-                description: self.quoted()?,
+                description: self.sentence()?,
             },
-            "import" => Statement::Import(Name {
-                at: self.at(),
-                text: self.quoted()?,
-            }),
-            "stage" => Statement::Stage(self.name()?),
-            "option" => {
-                let name = self.name()?;
-                self.expect("=")?;
-                Statement::Option {
-                    name,
-                    choices: self.separated("|", Self::quoted)?,
-                }
-            }
-            "let" => Statement::Let(
-                self.name()?,
-                self.expect("=").and_then(|()| self.expression())?,
-            ),
-            "fn" => Statement::Function {
+            "import" => Said::Import(self.quoted_name()?),
+            "extend" => self.extension()?,
+            "stage" => Said::Stage(self.name()?),
+
+            "option" => self.option()?,
+            "let" => Said::Let(self.name()?, self.following("=", Self::expression)?),
+            "fn" => Said::Function(self.function()?),
+            "record" => Said::Record(self.record()?),
+            "table" => Said::Table(self.record()?, self.rows()?),
+            "role" => Said::Role {
                 name: self.name()?,
-                parameters: self.names()?,
-                body: self.expect("=").and_then(|()| self.expression())?,
+                meaning: self.sentence()?,
             },
-            "detect" => Statement::Detect(self.expression()?),
-            "require" => {
-                let condition = self.expression()?;
-                let (message, hint) = self.message_and_hint()?;
-                Statement::Require {
-                    condition,
-                    message,
-                    hint,
-                }
-            }
-            "symbol" => Statement::Symbol {
+            "waive" => Said::Waive(self.separated(",", Self::name)?),
+            "notation" => Said::Notation {
                 name: self.name()?,
-                areas: self.names()?,
-                query: self.after("from", Self::query)?,
-                equations: self.equations()?,
+                file: self.following("=", Self::quoted_name)?,
             },
-            "edge" => Statement::Edge {
+            "edge" => Said::Edge {
                 name: self.name()?,
                 nodes: self.names()?,
                 equations: self.equations()?,
             },
-            "relation" => Statement::Relation(self.relation()?),
-            "reduce" => {
-                let query = self.query()?;
-                self.expect("=>")?;
-                Statement::Reduce {
-                    query,
-                    actions: self.separated(",", Self::action)?,
-                    at,
-                }
-            }
-            "error" => self.report(Severity::Error, at)?,
-            "warning" => self.report(Severity::Warning, at)?,
-            "start" => {
-                let head = self.name()?;
-                self.expect("::=")?;
-                Statement::Start(self.alternative(&head, &[])?)
-            }
-            "embed" => Statement::Embed {
-                edge: self.pattern()?,
-                context: self.expect("into").and_then(|()| self.clauses())?,
-                equations: self.equations()?,
-            },
-            "tool" => Statement::Tool {
+
+            "detect" => Said::Detect(self.expression()?),
+            "require" => Said::Require(self.expression()?, self.message()?),
+            "symbol" => Said::Symbol(self.symbol()?),
+            "relation" => Said::Relation(self.relation()?),
+            "reduce" => Said::Reduce(self.reduction()?),
+            "error" => Said::Reduce(self.report(Severity::Error)?),
+            "warning" => Said::Reduce(self.report(Severity::Warning)?),
+            "region" => Said::Region(self.region()?),
+
+            "start" => Said::Start(self.start()?),
+            "embed" => Said::Embed(self.embedding()?),
+            "stuck" => Said::Stuck(self.name()?, self.message()?),
+            "unread" => Said::Unread(self.name()?, self.message()?),
+            "tool" => Said::Tool {
                 name: self.quoted()?,
-                term: self.expect("=").and_then(|()| self.expression())?,
+                term: self.following("=", Self::expression)?,
             },
-            "stuck" => {
-                let label = self.name()?;
-                let (message, hint) = self.message_and_hint()?;
-                Statement::Stuck {
-                    label,
-                    message,
-                    hint,
-                }
-            }
-            "output" => Statement::Output {
-                format: self.name()?,
-                attribute: self.expect("=").and_then(|()| self.name())?,
-                back_end: self.after("via", Self::name)?,
-            },
-            word => {
-                return Err(Mistake::new(
-                    at,
-                    format!("no statement begins with `{word}`"),
-                    suggest(word, STATEMENTS),
-                ));
-            }
+            "output" => Said::Output(self.output()?),
+            word => return Err(no_statement(word, at)),
         })
     }
 
     /// A block in braces ends a statement by itself.
-    fn end_of_statement(&mut self) -> Parsed<()> {
+    fn end_of_statement(&mut self) -> Checked<()> {
         if self.eat(";") || self.previous_text() == "}" {
             Ok(())
         } else {
@@ -159,157 +154,68 @@ impl Cursor<'_> {
         }
     }
 
-    fn dashed_name(&mut self) -> Parsed<Name> {
+    fn dashed_name(&mut self) -> Checked<Name> {
         let words = self.separated("-", Self::name)?;
-        Ok(Name {
-            at: words[0].at,
-            text: words
-                .iter()
-                .map(|word| word.text.as_str())
-                .collect::<Vec<_>>()
-                .join("-"),
-        })
+        let texts: Vec<&str> = words.iter().map(|word| word.text.as_str()).collect();
+        Ok(Name::new(&texts.join("-"), words[0].at))
     }
 
-    fn names(&mut self) -> Parsed<Vec<Name>> {
-        Ok(self.parenthesised(Self::name)?.unwrap_or_default())
-    }
-
-    fn message_and_hint(&mut self) -> Parsed<(String, String)> {
-        let message = self.expect("=>").and_then(|()| self.quoted())?;
-        Ok((message, self.expect("hint").and_then(|()| self.quoted())?))
-    }
-
-    fn query(&mut self) -> Parsed<Query> {
-        let once = |cursor: &mut Self| {
-            cursor
-                .expect("per")
-                .and_then(|()| cursor.separated(",", Self::expression))
-        };
-        Ok(Query {
-            clauses: self.clauses()?,
-            by: self.after("by", Self::expression)?,
-            once: self.after("once", once)?.unwrap_or_default(),
-        })
-    }
-
-    fn equations(&mut self) -> Parsed<Vec<Equation>> {
-        let mut equations = Vec::new();
-        if self.eat("{") {
-            while !self.eat("}") {
-                let (owner, name, appends) = (self.name_before("."), self.name()?, self.eat("+="));
-                if !appends {
-                    self.expect("=")?;
-                }
-                equations.push(Equation {
-                    owner,
-                    name,
-                    appends,
-                    value: self.expression()?,
-                });
-                if self.text() != "}" {
-                    self.expect(";")?;
-                }
-            }
+    fn extension(&mut self) -> Checked<Said> {
+        if self.text_ahead(2) == "{" && self.eat("table") {
+            return self.further_rows();
         }
-        Ok(equations)
+        Ok(Said::Extend(self.separated(",", Self::name)?))
     }
 
-    fn relation(&mut self) -> Parsed<Relation> {
-        let name = self.name()?;
-        let participant = |cursor: &mut Self| {
-            let name = cursor.name()?;
-            cursor.expect(":")?;
-            Ok((
-                name,
-                cursor.separated("|", |cursor| {
-                    Ok((cursor.name()?, cursor.after(".", Self::name)?))
-                })?,
-            ))
-        };
-        Ok(Relation {
-            name,
-            participants: self.parenthesised(participant)?.unwrap_or_default(),
-            within: self.expect("within").and_then(|()| self.expression())?,
-            unordered: self.eat("unordered"),
-            condition: self.after("where", Self::expression)?,
-            nearest: self.after("nearest", |cursor| cursor.after("by", Self::expression))?,
+    fn message(&mut self) -> Checked<Message> {
+        Ok(Message {
+            text: self.following("=>", Self::sentence)?,
+            hint: self.following("hint", Self::sentence)?,
         })
     }
 
-    fn report(&mut self, severity: Severity, at: Span) -> Parsed<Statement> {
-        let (code, query) = (self.quoted()?, self.query()?);
-        self.expect("=>")?;
-        let mut actions = vec![Action::Report {
-            severity,
-            code,
-            message: self.expression()?,
-            place: self.after("at", Self::expression)?,
-            hint: self.after("hint", Self::expression)?,
-        }];
-        actions.extend(
-            self.after("then", |cursor| cursor.separated(",", Self::action))?
-                .unwrap_or_default(),
-        );
-        Ok(Statement::Reduce { query, actions, at })
-    }
-
-    fn action(&mut self) -> Parsed<Action> {
-        if self.eat("drop") {
-            return Ok(Action::Drop(self.expression()?));
-        }
-        if self.eat("merge") {
-            let first = self.expect("(").and_then(|()| self.expression())?;
-            let second = self.expect(",").and_then(|()| self.expression())?;
-            return self.expect(")").map(|()| Action::Merge(first, second));
-        }
-        let node = |cursor: &mut Self| match cursor.after("new", Self::name)? {
-            Some(name) => Ok(NewNode::Fresh(name)),
-            None => cursor.expression().map(NewNode::Known),
-        };
-        Ok(Action::Make {
-            label: self.name()?,
-            nodes: self.parenthesised(node)?.unwrap_or_default(),
-            equations: self.equations()?,
+    fn output(&mut self) -> Checked<Output> {
+        Ok(Output {
+            format: self.name()?,
+            attribute: self.following("=", Self::name)?,
+            back_end: self.after("via", Self::name)?,
         })
     }
+}
 
-    fn productions(&mut self) -> Parsed<Vec<Production>> {
-        let (head, nodes) = (self.name()?, self.names()?);
-        self.expect("::=")?;
-        self.separated("|", |cursor| cursor.alternative(&head, &nodes))
+fn check_prefix(statement: &Statement) -> Checked<()> {
+    let form = &statement.form;
+    let has_names = form.defines().is_some() || matches!(form, Said::Share(_));
+    if statement.access != Access::Private && !has_names {
+        return Err(Mistake::new(
+            statement.at,
+            "this statement has no name to export",
+            "to export what a rule makes, declare it with `export edge`, or write `export name;`",
+        ));
     }
+    let can_be_replaced = matches!(
+        form,
+        Said::Let(..)
+            | Said::Function(_)
+            | Said::Option { .. }
+            | Said::Rows(..)
+            | Said::Notation { .. }
+            | Said::Start(_)
+            | Said::Tool { .. }
+            | Said::Output(_)
+    );
+    if statement.replaces && !can_be_replaced {
+        return Err(Mistake::new(
+            statement.at,
+            "this kind of statement cannot be replaced",
+            "to add rules for an imported label, write `extend label;`",
+        ));
+    }
+    Ok(())
+}
 
-    fn alternative(&mut self, head: &Name, nodes: &[Name]) -> Parsed<Production> {
-        Ok(Production {
-            at: self.at(),
-            head: head.clone(),
-            nodes: nodes.to_vec(),
-            items: self.separated(",", Self::item)?,
-            condition: self.after("where", Self::expression)?,
-            equations: self.equations()?,
-        })
-    }
-
-    fn item(&mut self) -> Parsed<Item> {
-        let name = self.name_before(":");
-        let repeats = [
-            ("series", Repeat::Series),
-            ("parallel", Repeat::Parallel),
-            ("many", Repeat::Many),
-        ];
-        let repeat = repeats
-            .into_iter()
-            .find(|(keyword, _)| self.eat(keyword))
-            .map_or(Repeat::Once, |(_, repeat)| repeat);
-        Ok(Item {
-            name,
-            repeat,
-            label: self.name()?,
-            nodes: self.parenthesised(Self::name)?,
-            order: self
-                .after("by", |cursor| cursor.separated("then", Self::name))?
-                .unwrap_or_default(),
-        })
-    }
+fn no_statement(word: &str, at: Span) -> Mistake {
+    let keywords = KEYWORDS.into_iter().chain(KEYWORDS_OF_FORMAT_2);
+    let message = format!("no statement begins with `{word}`");
+    Mistake::new(at, message, suggest(word, keywords))
 }

@@ -1,6 +1,8 @@
 //! How far each loop of a search has come.
 
-use crate::base::value::EdgeId;
+use rustc_hash::FxHashSet;
+
+use crate::base::value::{EdgeId, Key, Value};
 
 /// The state of one loop, over edges or over the items of a list.
 #[derive(Default)]
@@ -17,6 +19,15 @@ pub(super) struct Cursor<'a> {
     pub needs_before: usize,
     /// The height of the stack when this round started.
     pub stack_height: usize,
+    /// What a closure has reached. It is boxed, as few loops are closures.
+    pub reached: Option<Box<Reached>>,
+}
+
+/// The members of a closure so far.
+#[derive(Default)]
+pub(super) struct Reached {
+    pub in_order: Vec<Value>,
+    pub known: FxHashSet<Key>,
 }
 
 impl Cursor<'_> {
@@ -29,6 +40,7 @@ impl Cursor<'_> {
         self.position = 0;
         self.is_cut_short = false;
         self.needs_before = needs_before;
+        self.reached = None;
     }
 
     #[inline(always)]

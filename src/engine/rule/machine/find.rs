@@ -3,6 +3,7 @@
 //! Most rules start with a clause that takes every edge of a label. Those edges are cut into
 //! shares, and each share is searched by a machine of its own.
 
+use crate::engine::rule::best;
 use crate::engine::rule::code::{MatchSources, Routine};
 use crate::engine::rule::machine::Machine;
 use crate::engine::rule::machine::cursor::Confinement;
@@ -19,7 +20,12 @@ const MATCH_COST: usize = 20;
 impl Machine<'_> {
     pub fn matches(&mut self, query: &Query) -> Outcome<Matches> {
         let shares = self.find(query)?;
-        Ok(Matches::new(shares, query, self.graph))
+        let mut matches = Matches::new(shares, query, self.graph);
+        if let Some(best) = &query.best {
+            let graph = self.graph;
+            best::keep(&mut matches, best, graph, &mut |steps| self.spend(steps))?;
+        }
+        Ok(matches)
     }
 
     fn find(&mut self, query: &Query) -> Outcome<Vec<Share>> {

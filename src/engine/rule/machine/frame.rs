@@ -33,7 +33,7 @@ impl Frame<'_> {
         let Value::Edge(edge) = owner else {
             return &NONE;
         };
-        let members = &self.code.fields[field as usize];
+        let members = &self.code.fields[field as usize].members;
         match members[self.graph.label(*edge).index()] {
             Member::Attribute(slot) => self.graph.attribute(*edge, slot.into()),
             _ => &NONE,

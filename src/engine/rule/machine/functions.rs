@@ -89,7 +89,17 @@ impl Machine<'_> {
             Function::Mismatch => self.mismatch(items(a)?, string(b)?)?.into(),
             Function::Turned => place(area(a)?.turned(length(b)?.round() as i64)),
             Function::Outside => outside(graph, area(a)?, items(b)?)?,
+            Function::Along => place(geometry::along(area(a)?, length(b)?)),
+            Function::Nearest => place(area(a)?.link(area(b)?).p0),
+            Function::Corners => Value::List(
+                geometry::vertices(area(a)?)
+                    .into_iter()
+                    .map(place)
+                    .collect(),
+            ),
+            Function::Chain => self.chain(items(a)?)?,
 
+            Function::Claimed => is_claimed(graph, a).into(),
             Function::Item => item(items(a)?, number(b)?),
             Function::Lookup => lookup(items(a)?, b),
             Function::Unique => unique(graph, items(a)?),
@@ -100,6 +110,7 @@ impl Machine<'_> {
             Function::Number => parse_number(string(a)?),
             Function::Round => number(a)?.round().into(),
             Function::Upper => string(a)?.to_uppercase().into(),
+            Function::Lower => string(a)?.to_lowercase().into(),
             Function::Trim => string(a)?.trim().into(),
             Function::Indent => text(indent(string(a)?))?,
 
@@ -117,6 +128,17 @@ impl Machine<'_> {
         let model = segments_of(path_data)?;
         self.spend(drawn.len() * model.len())?;
         Ok(geometry::mismatch(&drawn, &model))
+    }
+
+    /// One curve through all the strokes, or none if there are none.
+    fn chain(&mut self, strokes: &[Value]) -> Outcome<Value> {
+        let mut areas = Vec::new();
+        for stroke in strokes {
+            let area = area_of(self.graph, stroke)?;
+            self.spend(area.segments().count())?;
+            areas.push(area);
+        }
+        Ok(geometry::chain(&areas).map_or(Value::None, place))
     }
 
     /// Opens one level of lists.
@@ -142,6 +164,15 @@ fn term<'v>(
         other => canonical(graph, other.clone()),
     });
     Ok(Value::Term(name.clone(), list(kept)?))
+}
+
+/// Whether a rule has claimed the edge, or any in the list.
+fn is_claimed(graph: &Hypergraph, edges: &Value) -> bool {
+    match edges {
+        Value::Edge(edge) => graph.claim_on(*edge).is_some(),
+        Value::List(list) => list.iter().any(|edges| is_claimed(graph, edges)),
+        _ => false,
+    }
 }
 
 fn refusal(message: &str, hint: &str) -> Box<Stop> {
@@ -265,13 +296,15 @@ fn item(items: &[Value], position: f64) -> Value {
     items.get(position as usize).cloned().unwrap_or_default()
 }
 
-/// The last item of the first row that starts with the key.
+/// The first row that starts with the key. Of a row that is a list, only its last item.
 fn lookup(rows: &[Value], key: &Value) -> Value {
     for row in rows {
-        if let Value::List(row) = row
-            && row.first() == Some(key)
-        {
-            return row[row.len() - 1].clone();
+        match row {
+            Value::Term(_, cells) if cells.first() == Some(key) => return row.clone(),
+            Value::List(cells) if cells.first() == Some(key) => {
+                return cells[cells.len() - 1].clone();
+            }
+            _ => {}
         }
     }
     Value::None

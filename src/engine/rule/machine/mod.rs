@@ -6,6 +6,7 @@
 //!
 //! Never changes the graph, so several machines can search it at once.
 
+mod closure;
 mod cursor;
 mod find;
 mod frame;

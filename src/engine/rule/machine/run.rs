@@ -3,6 +3,8 @@
 //! Its loop is the hottest in the engine. What is short and frequent stands in it, and all else is
 //! kept out of line with `#[inline(never)]`, so that the loop stays small.
 
+use std::sync::Arc;
+
 use kurbo::{Point, Rect};
 
 use crate::base::value::{EdgeId, Value};
@@ -12,7 +14,7 @@ use crate::engine::rule::machine::cursor::Cursor;
 use crate::engine::rule::machine::frame::Frame;
 use crate::engine::rule::machine::functions::of_items;
 use crate::engine::rule::machine::{Instance, Machine};
-use crate::engine::rule::query::Member;
+use crate::engine::rule::query::{Field, Member};
 use crate::engine::rule::registers::{put_number, put_point, put_rect};
 use crate::engine::rule::stop::{Outcome, Stop};
 use crate::engine::rule::values::{canonical, coordinates, list, number, truth};
@@ -218,6 +220,11 @@ impl Machine<'_> {
                     let has_next = check!(self.next_item(depth, item, list, frame));
                     jump_if!(!has_next, exit);
                 }
+                Op::Reach(depth, list) => check!(self.reach(depth, frame.get(list))),
+                Op::NextReached { depth, item, exit } => {
+                    jump_if!(!self.next_reached(depth, item, frame), exit);
+                }
+                Op::Reached(result, depth) => frame.set(result, check!(self.take_reached(depth))),
                 Op::Match(ref sources) => check!(self.keep_match(sources, frame)),
             }
         }
@@ -263,20 +270,21 @@ impl Machine<'_> {
         field: u32,
         frame: &mut Frame,
     ) -> Outcome<()> {
-        let members = &frame.code.fields[field as usize];
-        let value = self.field(frame.get(owner), members)?;
+        let field = &frame.code.fields[field as usize];
+        let value = self.field(frame.get(owner), field)?;
         frame.set(result, value);
         Ok(())
     }
 
     /// The field of a list is the list of the fields, and that of none is none.
     #[inline(always)]
-    fn field(&mut self, owner: &Value, members: &[Member]) -> Outcome<Value> {
+    fn field(&mut self, owner: &Value, field: &Field) -> Outcome<Value> {
         match *owner {
-            Value::Edge(edge) => self.member(edge, members[self.graph.label(edge).index()]),
-            Value::List(ref owners) => self.field_of_each(owners, members),
+            Value::Edge(edge) => self.member(edge, field.members[self.graph.label(edge).index()]),
+            Value::List(ref owners) => self.field_of_each(owners, field),
+            Value::Term(ref record, ref values) => field_of_record(record, values, field),
             Value::None => Ok(Value::None),
-            _ => Err(Stop::expected("an edge before `.`", owner)),
+            _ => Err(Stop::expected("an edge or a record before `.`", owner)),
         }
     }
 
@@ -300,14 +308,25 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn field_of_each(&mut self, owners: &[Value], members: &[Member]) -> Outcome<Value> {
+    fn field_of_each(&mut self, owners: &[Value], field: &Field) -> Outcome<Value> {
         let start = self.stack.len();
         self.for_each(owners, |machine, owner| {
-            let value = machine.field(owner, members)?;
+            let value = machine.field(owner, field)?;
             machine.stack.push(value);
             Ok(())
         })?;
         list(self.stack.drain(start..)).map(Value::List)
+    }
+}
+
+#[inline(never)]
+fn field_of_record(record: &Arc<str>, values: &[Value], field: &Field) -> Outcome<Value> {
+    match field
+        .position_in(record)
+        .and_then(|position| values.get(position))
+    {
+        Some(value) => Ok(value.clone()),
+        None => Err(Stop::mistake(format!("`{record}` has no `{}`", field.name))),
     }
 }
 

@@ -42,6 +42,9 @@ impl Planner<'_> {
                 self.bind_arguments(arguments);
                 self.number(body)
             }
+            Expr::Placed(passage, inner) => {
+                self.written_at(passage.at, |planner| planner.number(inner))
+            }
             _ => self.operand(expr),
         }
     }

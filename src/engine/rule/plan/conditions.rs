@@ -31,6 +31,9 @@ impl Planner<'_> {
             Expr::Binary(Unequal, sides) => self.branch_on_equality(sides, !when, target),
             Expr::Binary(In, sides) => self.branch_on_membership(sides, when, target),
             Expr::If(parts) => self.branch_on_if(parts, when, target),
+            Expr::Placed(passage, inner) => {
+                self.written_at(passage.at, |planner| planner.branch(inner, when, target));
+            }
             Expr::Any(steps) => self.branch_on_any(steps, when, target),
             _ => self.branch_on_value(condition, when, target),
         }

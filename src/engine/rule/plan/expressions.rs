@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::base::value::Value;
 use crate::engine::rule::builtins::{Function, Measure};
-use crate::engine::rule::code::{Call, CallSite, Cell, Op, Operation, Register, Source, Tip};
+use crate::engine::rule::code::{Call, Cell, Op, Operation, Register, Source, Tip};
 use crate::engine::rule::plan::arithmetic::Multiple;
 use crate::engine::rule::plan::planner::{Holds, Load, Operand, Planner};
-use crate::engine::rule::query::{Expr, Member, Operator, Slot};
+use crate::engine::rule::query::{Expr, Field, Member, Operator, Slot};
 use crate::engine::rule::span::Span;
 
 impl Planner<'_> {
@@ -21,7 +21,7 @@ impl Planner<'_> {
             Expr::Constant(value) => Operand::Fixed(value.clone()),
             Expr::Global(number) => Operand::Fixed(self.facts.globals[*number].clone()),
             Expr::Local(slot) => self.variable(*slot),
-            Expr::Field(owner, members) => self.field(owner, members),
+            Expr::Field(owner, field) => self.field(owner, field),
             Expr::Measure(owner, measure) => self.measure(owner, *measure),
             Expr::Binary(Subtract | Multiply | Divide, _) => self.number(expr),
             Expr::Binary(Add, sides) => self.sum(sides),
@@ -40,6 +40,10 @@ impl Planner<'_> {
                 self.operand(body)
             }
             Expr::Collect { .. } => self.gather(expr, None),
+            Expr::Closure(member, lists) => self.closure(*member, lists),
+            Expr::Placed(passage, inner) => {
+                self.written_at(passage.at, |planner| planner.operand(inner))
+            }
         }
     }
 
@@ -91,10 +95,11 @@ impl Planner<'_> {
     }
 
     /// A plain attribute of an edge needs no operation: it is read where it stands.
-    fn field(&mut self, owner: &Expr, members: &Arc<[Member]>) -> Operand {
+    fn field(&mut self, owner: &Expr, name: &Arc<Field>) -> Operand {
         let owner = self.source(owner);
-        let field = self.field_number(members);
-        if self.holds(owner) == Holds::Edge && !self.facts.may_wait && !may_be_a_node(members) {
+        let field = self.field_number(name);
+        if self.holds(owner) == Holds::Edge && !self.facts.may_wait && !may_be_a_node(&name.members)
+        {
             return Operand::Stored(Source { field, ..owner });
         }
         self.emit_value(Holds::Anything, |value| Op::Field(value, owner, field))
@@ -173,16 +178,11 @@ impl Planner<'_> {
         Operand::Stored(result.into())
     }
 
-    /// Notes where the call stands, so that a mistake within it can be placed.
     fn call_at(&mut self, function: Function, arguments: &[Expr], at: Span) -> Operand {
         if function == Function::Fail {
             self.refusals += 1;
         }
-        let start = self.here();
-        let result = self.call(function, arguments);
-        let ops = start..self.here();
-        self.code.calls.push(CallSite { ops, at });
-        result
+        self.written_at(at, |planner| planner.call(function, arguments))
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr]) -> Operand {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use crate::base::value::Value;
 use crate::engine::hypergraph::Hypergraph;
 use crate::engine::rule::builtins::Measure;
-use crate::engine::rule::code::{Cell, Code, Op, Register, Routine, Source, Target};
-use crate::engine::rule::query::{Member, Slot};
+use crate::engine::rule::code::{CallSite, Cell, Code, Op, Register, Routine, Source, Target};
+use crate::engine::rule::query::{Field, Slot};
+use crate::engine::rule::span::Span;
 
 /// What is known before the code runs, and holds while it does.
 #[derive(Clone, Copy)]
@@ -177,6 +178,15 @@ impl Planner<'_> {
         }
     }
 
+    /// Notes where the code that `emit` makes is written, so that a mistake in it can be placed.
+    pub fn written_at<T>(&mut self, at: Span, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.here();
+        let result = emit(self);
+        let ops = start..self.here();
+        self.code.calls.push(CallSite { ops, at });
+        result
+    }
+
     /// Takes back the operations from `start` on.
     pub fn undo(&mut self, start: usize) {
         self.code.ops.truncate(start);
@@ -200,12 +210,12 @@ impl Planner<'_> {
     }
 
     /// The number of a field in the code's table.
-    pub fn field_number(&mut self, members: &Arc<[Member]>) -> u32 {
+    pub fn field_number(&mut self, field: &Arc<Field>) -> u32 {
         let fields = &mut self.code.fields;
-        if let Some(number) = fields.iter().position(|known| Arc::ptr_eq(known, members)) {
+        if let Some(number) = fields.iter().position(|known| Arc::ptr_eq(known, field)) {
             return number as u32;
         }
-        fields.push(members.clone());
+        fields.push(field.clone());
         fields.len() as u32 - 1
     }
 

@@ -7,7 +7,7 @@ use crate::base::value::Value;
 use crate::engine::hypergraph::{EdgeKind, Label};
 use crate::engine::rule::code::{Choice, Depth, Finder, Op, Register, Source, Target, Tie};
 use crate::engine::rule::plan::planner::{Holds, Operand, Planner};
-use crate::engine::rule::query::{Argument, Binder, Slot, Step};
+use crate::engine::rule::query::{Argument, Binder, Expr, Slot, Step};
 
 /// The loops of one search so far.
 struct Loops {
@@ -90,11 +90,35 @@ impl Planner<'_> {
         }
     }
 
-    /// Starts a loop, and returns where its next round starts.
-    fn open_loop(&mut self, next: impl FnOnce(Depth) -> Op) -> Target {
-        let depth = self.depth as Depth;
+    /// A loop over a list that grows: each member adds its successors, unless they are in it.
+    pub fn closure(&mut self, member: Slot, [seeds, successors]: &[Expr; 2]) -> Operand {
+        let seeds = self.source(seeds);
+        let depth = self.deepen();
+        let round = self.new_mark();
+        let exit = self.new_mark();
+        let item = self.new_variable(member, Holds::Anything);
+        self.emit(Op::Open(depth));
+        self.emit(Op::Reach(depth, seeds));
+        self.arrive(round);
+        self.emit(Op::NextReached { depth, item, exit });
+        let successors = self.source(successors);
+        self.emit(Op::Reach(depth, successors));
+        self.emit(Op::Jump(round));
+        self.arrive(exit);
+        self.depth -= 1;
+        self.emit_value(Holds::Anything, |result| Op::Reached(result, depth))
+    }
+
+    /// Returns the depth of a new loop.
+    fn deepen(&mut self) -> Depth {
         self.depth += 1;
         self.code.depth = self.code.depth.max(self.depth);
+        self.depth as Depth - 1
+    }
+
+    /// Starts a loop, and returns where its next round starts.
+    fn open_loop(&mut self, next: impl FnOnce(Depth) -> Op) -> Target {
+        let depth = self.deepen();
         let round = self.new_mark();
         self.emit(Op::Open(depth));
         self.arrive(round);

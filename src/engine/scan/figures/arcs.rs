@@ -72,8 +72,30 @@ fn as_arc(pieces: &[Stroke], chain: &[End]) -> Option<Stroke> {
     if !is_arc {
         return None;
     }
-    let shape = straightened(&points, FLAT).unwrap_or_else(|| Area::path(forwards_chain(points)));
-    Some(Stroke { shape, ..*first })
+    let chord = straightened(&points, FLAT);
+    let strays = chord
+        .as_ref()
+        .is_none_or(|chord| strays_from(chord, &points, first.width));
+    let curve = Area::path(forwards_chain(points));
+    Some(match chord {
+        Some(shape) => Stroke {
+            shape,
+            course: strays.then_some(curve),
+            ..*first
+        },
+        None => Stroke {
+            shape: curve,
+            course: None,
+            ..*first
+        },
+    })
+}
+
+/// Whether the chord leaves the ink of the curve.
+fn strays_from(chord: &Area, points: &[Point], width: f64) -> bool {
+    points
+        .iter()
+        .any(|point| chord.distance(&(*point).into()) > 0.5 * width)
 }
 
 /// Rounded coordinates make a few of the turns of a fine polyline go the wrong way.

@@ -1,6 +1,6 @@
 //! The geometry of chains of points.
 
-use kurbo::{Line, ParamCurve, Point, Vec2};
+use kurbo::{Line, Point, Vec2};
 
 use crate::base::geometry::{Area, bounds_of, nearest_on};
 
@@ -101,16 +101,4 @@ pub(super) fn turns(points: &[Point]) -> impl Iterator<Item = f64> {
 /// How far the chain turns in all.
 pub(super) fn turning(points: &[Point]) -> f64 {
     turns(points).sum()
-}
-
-/// The point halfway along.
-pub(super) fn middle(shape: &Area) -> Point {
-    let mut remaining = shape.length() / 2.0;
-    for segment in shape.segments() {
-        if segment.length() > remaining {
-            return segment.eval(remaining / segment.length());
-        }
-        remaining -= segment.length();
-    }
-    shape.ends()[1]
 }

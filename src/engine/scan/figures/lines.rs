@@ -86,6 +86,7 @@ fn as_one_line<'a>(group: impl Iterator<Item = &'a Stroke> + Clone) -> Option<St
         shape: line.into(),
         width: group.map(|piece| piece.width).fold(0.0, f64::max),
         dashed: first.dashed,
+        course: None,
     })
 }
 

@@ -65,6 +65,7 @@ impl Sorted {
                     shape: shape_of(segment),
                     width: *width,
                     dashed: *dashed,
+                    course: None,
                 };
                 if piece.size() > 0.0 {
                     self.pieces.push(piece);
@@ -117,6 +118,7 @@ impl Sorted {
             shape,
             width,
             dashed: false,
+            course: None,
         });
     }
 

@@ -22,7 +22,7 @@ pub(super) use marks::out_of_range;
 use kurbo::Rect;
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::geometry::Area;
+use crate::base::geometry::{self, Area};
 use crate::base::limit::Limit;
 use crate::base::parallel;
 use crate::base::spatial::self_join;
@@ -97,9 +97,10 @@ fn add_stroke(graph: &mut Hypergraph, stroke: &Stroke) -> EdgeId {
     let dashed = Value::from(stroke.dashed);
     let Area::Path(path) = &stroke.shape else {
         let attributes = [thickness, dashed].into_iter().enumerate();
+        let shape = stroke.course.clone().unwrap_or(shape);
         return graph.add_edge(Label::LINE, shape, &[], attributes, &[]);
     };
-    let middle = Value::Area(curves::middle(&shape).into());
+    let middle = Value::Area(geometry::along(&shape, shape.length() / 2.0).into());
     let turn = Value::from(curves::turning(path.points()).to_degrees().abs());
     let attributes = [thickness, dashed, middle, turn].into_iter().enumerate();
     graph.add_edge(Label::ARC, shape, &[], attributes, &[])

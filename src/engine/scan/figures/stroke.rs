@@ -19,6 +19,8 @@ pub(super) struct Stroke {
     pub shape: Area,
     pub width: f64,
     pub dashed: bool,
+    /// The curve as it is drawn, if `shape` is only its chord.
+    pub course: Option<Area>,
 }
 
 impl Stroke {

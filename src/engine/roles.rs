@@ -1,0 +1,113 @@
+//! Tells what each piece of ink was taken for.
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::value::EdgeId;
+use crate::engine::hypergraph::{EdgeKind, Hypergraph, Label, Role};
+use crate::engine::work::Work;
+
+/// What became of a piece of ink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fate<'a> {
+    /// Its role, with what the grammar says that it means. Ink that no rule has given a role goes
+    /// by the label that took it.
+    Read {
+        role: &'a str,
+        meaning: &'a str,
+    },
+    /// It lies outside all regions.
+    Decoration,
+    Unread,
+}
+
+/// One figure or ready-made component, in the graph of the pass that read it.
+pub(crate) struct Piece<'a> {
+    pub graph: &'a Hypergraph,
+    pub edge: EdgeId,
+    pub fate: Fate<'a>,
+}
+
+/// What an edge passes on to its parts.
+#[derive(Clone, Copy)]
+enum Taker {
+    Role(Role),
+    Symbol(Label),
+    Reduction(Label),
+}
+
+/// All the ink of a reading, with that of its regions.
+pub(crate) fn pieces(work: &Work) -> Vec<Piece<'_>> {
+    let graph = &work.graph;
+    let takers = takers(work);
+    let mut is_unread = FixedBitSet::with_capacity(graph.edge_count());
+    is_unread.extend(work.account.unread.iter().map(|edge| edge.index()));
+    graph.add_ancestors(&mut is_unread);
+    let mut is_handed_over = FixedBitSet::with_capacity(graph.edge_count());
+    if !work.inner.is_empty() {
+        let handovers = work.regions.all.iter().flat_map(|region| &region.handover);
+        is_handed_over.extend(handovers.flat_map(|h| &h.ink).map(|edge| edge.index()));
+        graph.add_ancestors(&mut is_handed_over);
+    }
+
+    let mut found = Vec::new();
+    let ready_made = graph.ids().filter(|edge| graph.is_ready_made(*edge));
+    for edge in graph.ink().chain(ready_made) {
+        let fate = if is_handed_over[edge.index()] {
+            continue;
+        } else if work.account.accounted.contains(edge.index()) {
+            role_of(takers[edge.index()], edge, work)
+        } else if is_unread[edge.index()] {
+            Fate::Unread
+        } else {
+            Fate::Decoration
+        };
+        found.push(Piece { graph, edge, fate });
+    }
+    found.extend(work.inner.iter().flat_map(pieces));
+    found
+}
+
+fn role_of(taker: Option<Taker>, edge: EdgeId, work: &Work) -> Fate<'_> {
+    let grammar = work.grammar.compiled();
+    let label = match taker {
+        Some(Taker::Role(role)) => {
+            let role = &grammar.roles[role.index()];
+            return Fate::Read {
+                role: &role.name,
+                meaning: &role.meaning,
+            };
+        }
+        Some(Taker::Symbol(label) | Taker::Reduction(label)) => label,
+        None => work.graph.label(edge),
+    };
+    Fate::Read {
+        role: grammar.name_of(label),
+        meaning: "",
+    }
+}
+
+/// By edge. A role of its own comes first, then the outermost symbol that it is in, and then the
+/// first reduction that took it.
+fn takers(work: &Work) -> Vec<Option<Taker>> {
+    let graph = &work.graph;
+    let mut takers = vec![None; graph.edge_count()];
+    for edge in graph.ids().rev() {
+        let info = graph.info(edge);
+        if info.kind == EdgeKind::Nonterminal || !work.account.accounted.contains(edge.index()) {
+            continue;
+        }
+        let from_above = takers[edge.index()];
+        let is_in_symbol = matches!(from_above, Some(Taker::Role(_) | Taker::Symbol(_)));
+        let taker = match (graph.claim_on(edge).or(info.role), info.kind) {
+            (Some(role), _) => Some(Taker::Role(role)),
+            (None, EdgeKind::Symbol) if !is_in_symbol => Some(Taker::Symbol(graph.label(edge))),
+            (None, EdgeKind::Reduced) => Some(Taker::Reduction(graph.label(edge))),
+            (None, _) => from_above,
+        };
+        takers[edge.index()] = taker;
+        for part in graph.parts(edge) {
+            takers[part.index()] = taker.or(takers[part.index()]);
+        }
+    }
+    takers
+}

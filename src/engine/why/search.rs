@@ -1,0 +1,171 @@
+//! Tries the clauses of a rule one after another, to find how far it gets.
+
+use crate::base::value::{EdgeId, Value};
+use crate::engine::rule::{Binder, Expr, Outcome, Query, Slot, Step, area_of};
+use crate::engine::why::condition::{self, Reason};
+use crate::engine::why::words::{Frame, Witness, times};
+
+/// This many of the tries that got furthest are taken apart, to find the nearest miss.
+const MAX_TRIES: usize = 300;
+
+/// The lines of the answer.
+pub(super) fn explain(witness: &Witness, query: &Query) -> Outcome<Vec<String>> {
+    let search = Search { witness, query };
+    let count = witness.work.machine().matches(query)?.len();
+    let mut lines = vec![times(count)];
+    let mut tries = vec![Frame::new()];
+    for number in 0..query.steps.len() {
+        let longer = search.tries_up_to(number)?;
+        if longer.is_empty() {
+            lines.append(&mut search.miss(number, &tries)?);
+            return Ok(lines);
+        }
+        tries = longer;
+    }
+    lines.push(
+        if witness.at.is_some() {
+            "all its clauses hold here, for"
+        } else {
+            "the first is"
+        }
+        .into(),
+    );
+    lines.append(&mut search.variables(query.steps.len() - 1, &tries[0]));
+    if !query.once.is_empty() || query.best.is_some() {
+        lines.push("but only one match is kept for each value after `per`".into());
+    }
+    Ok(lines)
+}
+
+struct Search<'a> {
+    witness: &'a Witness<'a>,
+    query: &'a Query,
+}
+
+impl Search<'_> {
+    /// The ways to get through all steps up to this one. Where a place is asked about, only those
+    /// whose first edge lies there, the nearest first.
+    fn tries_up_to(&self, last: usize) -> Outcome<Vec<Frame>> {
+        let steps = self.query.steps[..=last].to_vec();
+        let slots: Vec<Slot> = steps.iter().flat_map(Step::slots).collect();
+        let first_steps = Query {
+            steps,
+            outputs: slots.iter().copied().map(Expr::Local).collect(),
+            ..Query::default()
+        };
+        let matches = self.witness.work.machine().matches(&first_steps)?;
+        let mut tries = Vec::new();
+        for number in 0..matches.len() {
+            let values = matches.outputs(number).iter().cloned();
+            let frame: Frame = slots.iter().copied().zip(values).collect();
+            let remoteness = self.remoteness(&frame);
+            if remoteness <= self.witness.reach {
+                tries.push((remoteness, frame));
+            }
+        }
+        tries.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        Ok(tries.into_iter().map(|(_, frame)| frame).collect())
+    }
+
+    /// That of the nearest edge that the first pattern binds.
+    fn remoteness(&self, frame: &Frame) -> f64 {
+        let first_pattern = self
+            .query
+            .steps
+            .iter()
+            .find(|step| matches!(step, Step::Edge(_)));
+        let slots = first_pattern.map(Step::slots).unwrap_or_default();
+        let edges = frame.iter().filter_map(|(slot, value)| match value {
+            Value::Edge(edge) if slots.contains(slot) => Some(*edge),
+            _ => None,
+        });
+        let distances = edges.map(|edge| self.witness.remoteness(edge));
+        distances.reduce(f64::min).unwrap_or(0.0)
+    }
+
+    /// All the `tries` fail at this step.
+    fn miss(&self, number: usize, tries: &[Frame]) -> Outcome<Vec<String>> {
+        let mut misses = Vec::new();
+        for frame in tries.iter().take(MAX_TRIES) {
+            misses.push((self.reason(&self.query.steps[number], frame)?, frame));
+        }
+        misses.sort_by(|(a, _), (b, _)| b.passed.cmp(&a.passed).then(a.miss.total_cmp(&b.miss)));
+        let (reason, frame) = &misses[0];
+
+        let clause = &self.query.trace[number].clause;
+        let (text, line) = (self.witness.quote(clause), self.witness.line_of(clause));
+        let mut lines = vec![format!("the nearest miss fails at {text} ({line})")];
+        lines.extend(reason.lines.iter().map(|line| format!("  {line}")));
+        if !frame.is_empty() {
+            lines.push("where".into());
+            lines.append(&mut self.variables(number, frame));
+        }
+        Ok(lines)
+    }
+
+    fn reason(&self, step: &Step, frame: &Frame) -> Outcome<Reason> {
+        match step {
+            Step::Test(test) => condition::explain(self.witness, test, frame),
+            Step::Edge(binder) => self.no_edge(binder, frame),
+            _ => Ok(Reason {
+                lines: vec!["the list is empty".into()],
+                ..Reason::default()
+            }),
+        }
+    }
+
+    fn no_edge(&self, binder: &Binder, frame: &Frame) -> Outcome<Reason> {
+        let Witness { graph, at, .. } = self.witness;
+        let labels = || binder.labels.iter().map(|(label, _)| *label);
+        let names = self.witness.labels(labels());
+        let is_first = !frame
+            .iter()
+            .any(|(_, value)| matches!(value, Value::Edge(_)));
+        let area = match &binder.near {
+            Some(near) => Some(area_of(graph, &self.witness.evaluate(near, frame)?)?.clone()),
+            None => at.clone().filter(|_| is_first),
+        };
+        let is_other = |edge: &&EdgeId| frame.iter().all(|(_, held)| *held != Value::Edge(**edge));
+        let edges = labels()
+            .flat_map(|label| graph.labelled(label))
+            .filter(is_other);
+
+        let mut reason = Reason::default();
+        let line = if let Some(area) = area {
+            let gaps = edges.map(|edge| (area.distance(graph.shape(*edge)), *edge));
+            match gaps.min_by(|(a, _), (b, _)| a.total_cmp(b)) {
+                None => format!("there is no other {names}"),
+                Some((_, edge)) if !graph.is_alive(edge) => self.witness.fate(edge),
+                Some((0.0, edge)) => {
+                    format!("the {} is there, but does not fit", self.witness.edge(edge))
+                }
+                Some((gap, edge)) => {
+                    reason.miss = gap;
+                    let gap = self.witness.value(&gap.into());
+                    format!(
+                        "the nearest is the {}, which is {gap} away",
+                        self.witness.edge(edge)
+                    )
+                }
+            }
+        } else {
+            match edges.filter(|edge| graph.is_alive(**edge)).count() {
+                0 if is_first => format!("there is no {names}"),
+                0 => format!("there is no other {names}"),
+                count => format!("no {names} is attached like that; there are {count} elsewhere"),
+            }
+        };
+        reason.lines.push(line);
+        Ok(reason)
+    }
+
+    fn variables(&self, step: usize, frame: &Frame) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (name, slot) in &self.query.trace[step].variables {
+            if let Some((_, value)) = frame.iter().find(|(own, _)| own == slot) {
+                lines.push(format!("  {name} = {}", self.witness.value(value)));
+            }
+        }
+        lines
+    }
+}
