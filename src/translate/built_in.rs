@@ -58,6 +58,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "parts/iec",
     "parts/layout",
     "parts/pen",
+    "parts/roles",
 ];
 
 /// What a file of format 1 imports. These never change.

@@ -125,7 +125,7 @@ impl Lint<'_> {
         } else if item.access != Access::Open && !self.names.made.borrow().contains(&label) {
             let remedy = "make it in a rule, or open it to other files with `open`".into();
             (format!("nothing makes `{name}`"), remedy)
-        } else if is_private && !item.is_used.get() && !self.is_region(label) {
+        } else if is_private && !item.is_used.get() && !self.needs_no_reader(label) {
             let otherwise = "use it in a rule or a production, or `waive` it";
             let remedy = suggest_or(name, self.other_labels(label), otherwise);
             (format!("nothing reads `{name}`"), remedy)
@@ -140,6 +140,11 @@ impl Lint<'_> {
         let labels = self.grammar.labels.iter().enumerate();
         let others = labels.filter(move |(number, _)| *number != label.index());
         others.map(|(_, info)| info.name.as_str())
+    }
+
+    fn needs_no_reader(&self, label: Label) -> bool {
+        let role = self.names.labels.info(label).role;
+        role.is_some_and(|role| self.grammar.roles[role.index()].is_waived) || self.is_region(label)
     }
 
     /// The engine itself reads one that no notation does.
