@@ -59,6 +59,11 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "parts/layout",
     "parts/pen",
     "parts/roles",
+    "parts/columns",
+    "parts/wires/frame",
+    "parts/wires/ink",
+    "parts/wires/nets",
+    "parts/wires/faults",
 ];
 
 /// What a file of format 1 imports. These never change.
