@@ -1,6 +1,6 @@
 //! Colours, pens and brushes, and how well they show on paper.
 
-use kurbo::Affine;
+use kurbo::{Affine, BezPath, Shape};
 
 /// Below this contrast with the paper, paint does not show.
 pub(super) const FAINT: f64 = 0.04;
@@ -17,6 +17,11 @@ const PATTERN_OPACITY: f64 = 0.3;
 /// A colour that is no farther than this from the middle of the colour wheel is a grey. Pure red
 /// is 510 away.
 const GREY_CHROMA: f64 = 60.0;
+/// A fill is a line if its area is below this share of the square of its perimeter, as that of a
+/// bar is which is eight times as long as thick.
+const THIN_FILL: f64 = 0.025;
+/// A perimeter is measured to within this share of the shape's size.
+const ROUGHLY: f64 = 0.01;
 /// The difference between black and white, over the three channels.
 const FULL_DIFFERENCE: f64 = 3.0 * 255.0;
 
@@ -109,4 +114,10 @@ pub(super) enum FillRule {
 /// What a transform does to the width of a pen or the size of a font: the mean of its stretches.
 pub(super) fn mean_scale(transform: Affine) -> f64 {
     transform.determinant().abs().sqrt()
+}
+
+/// Whether a fill of this shape looks like a line.
+pub(super) fn is_thin(shape: &BezPath) -> bool {
+    let perimeter = shape.perimeter(ROUGHLY * shape.control_box().size().max_side());
+    shape.area().abs() < THIN_FILL * perimeter * perimeter
 }

@@ -177,7 +177,7 @@ impl Canvas {
     }
 
     /// The rectangle around all marks so far.
-    #[cfg(feature = "pdf")]
+    #[cfg(any(feature = "pdf", feature = "dxf"))]
     pub fn bounds(&self) -> Option<Rect> {
         self.marks
             .iter()

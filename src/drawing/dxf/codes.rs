@@ -6,9 +6,11 @@ use regex::{Captures, Regex};
 
 use crate::drawing::lettering::OVERLINE;
 
-/// Codes for characters, which any text may have. Captures the digits of `\U+XXXX` and of `%%nnn`.
+/// Codes for characters, which any text may have. Captures the digits of `\U+XXXX`, of `%%nnn` and
+/// of `\M+nXXXX`.
 static CHARACTER_CODE: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"\\U\+([0-9A-Fa-f]{4})|%%([0-9]{3})|%%[%a-zA-Z]").expect("a valid pattern")
+    Regex::new(r"\\U\+([0-9A-Fa-f]{4})|%%([0-9]{3})|\\M\+([0-9][0-9A-Fa-f]{4})|%%[%a-zA-Z]")
+        .expect("a valid pattern")
 });
 /// Codes for fonts, colours and the like, which only MTEXT has. Captures stacked text.
 static FORMAT_CODE: LazyLock<Regex> = LazyLock::new(|| {
@@ -27,12 +29,21 @@ pub(super) fn plain_paragraphs(text: &str) -> String {
         .into()
 }
 
+pub(super) fn is_struck_through(text: &str) -> bool {
+    let mut formats = FORMAT_CODE.find_iter(text);
+    text.contains("%%k") || text.contains("%%K") || formats.any(|code| code.as_str() == r"\K")
+}
+
 fn character(code: &Captures) -> String {
     if let Some(hex) = code.get(1) {
         return numbered_character(hex.as_str(), 16);
     }
     if let Some(decimal) = code.get(2) {
         return numbered_character(decimal.as_str(), 10);
+    }
+    if let Some(digits) = code.get(3) {
+        return double_byte_character(digits.as_str())
+            .unwrap_or(char::REPLACEMENT_CHARACTER.into());
     }
     match code[0].to_lowercase().as_str() {
         "%%%" => '%'.into(),
@@ -52,12 +63,26 @@ fn numbered_character(digits: &str, radix: u32) -> String {
     character.unwrap_or(char::REPLACEMENT_CHARACTER).into()
 }
 
+/// The first digit names the code page, and the others are two bytes in it.
+fn double_byte_character(digits: &str) -> Option<String> {
+    let (page, hex) = digits.split_at(1);
+    let encoding = match page {
+        "1" => encoding_rs::SHIFT_JIS,
+        "2" => encoding_rs::BIG5,
+        "3" => encoding_rs::EUC_KR,
+        "5" => encoding_rs::GBK,
+        _ => return None,
+    };
+    let bytes = u16::from_str_radix(hex, 16).ok()?.to_be_bytes();
+    Some(encoding.decode_without_bom_handling(&bytes).0.into())
+}
+
 fn unformatted(code: &Captures) -> String {
     if let Some(stacked) = code.get(1) {
         return stacked.as_str().replace(['^', ' '], "");
     }
     match &code[0] {
-        r"\P" | "^J" => '\n'.into(),
+        r"\P" | r"\N" | "^J" => '\n'.into(),
         r"\~" | "^I" => ' '.into(),
         r"\O" => OVERLINE.into(),
         escaped @ (r"\\" | r"\{" | r"\}") => escaped[1..].into(),

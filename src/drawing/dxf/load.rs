@@ -3,44 +3,77 @@
 use std::panic::catch_unwind;
 
 use dxf::DxfError;
+use dxf::entities::EntityType;
 use encoding_rs::{Encoding, UTF_8};
 
 use crate::base::diagnostic::{Diagnostic, Error, Place};
 use crate::base::encoding;
+use crate::drawing::dxf::binary;
 use crate::drawing::dxf::fault::faulty;
-use crate::drawing::dxf::{binary, tidy};
+use crate::drawing::dxf::groups::at_line;
+use crate::drawing::dxf::tidy::{self, Picked};
 
 /// DOS ends a text file with this.
 const CONTROL_Z: char = '\x1a';
 
 pub(super) struct File {
     pub content: dxf::Drawing,
-    /// Their names, in capitals.
-    pub frozen_layers: Vec<String>,
+    pub picked: Picked,
+    /// If so, the lines of errors are those of our own text, which the user has never seen.
+    is_binary: bool,
 }
 
 pub(super) fn load(bytes: &[u8]) -> Result<File, Error> {
     let is_binary = binary::is_binary(bytes);
-    let tidied = if is_binary {
-        tidy::tidy(&decode(&binary::as_text(bytes)?)?)?
+    let text = if is_binary {
+        decode(&binary::as_text(bytes)?)?
     } else {
-        tidy::tidy(&decode(bytes)?)?
+        decode(bytes)?
     };
-    let skipped = tidied.skipped_lines;
-    let text = tidied.text;
-    if !has_end_mark(&text) {
-        return Err(faulty("the DXF is truncated: it has no end mark").into());
+    let (content, picked) = parse(&text).map_err(|error| placed(error, is_binary))?;
+    Ok(File {
+        content,
+        picked,
+        is_binary,
+    })
+}
+
+impl File {
+    /// An error at one of its lines, as it is to be shown.
+    pub fn placed(&self, error: Diagnostic) -> Diagnostic {
+        placed(error, self.is_binary)
     }
-    match catch_unwind(|| dxf::Drawing::load_with_encoding(&mut text.as_bytes(), UTF_8)) {
-        Ok(Ok(content)) => Ok(File {
-            content,
-            frozen_layers: tidied.frozen_layers,
-        }),
-        // The lines are those of our own text, which the user has never seen.
-        Ok(Err(error)) if is_binary => Err(unreadable(&error).into()),
-        Ok(Err(error)) => Err(unreadable(&error).at(place_of(&error, skipped)).into()),
-        Err(_) => Err(faulty("the DXF is damaged").into()),
+}
+
+fn placed(error: Diagnostic, is_binary: bool) -> Diagnostic {
+    if is_binary {
+        error.at(Place::Whole)
+    } else {
+        error
     }
+}
+
+fn parse(text: &str) -> Result<(dxf::Drawing, Picked), Diagnostic> {
+    if !has_end_mark(text) {
+        return Err(faulty("the DXF is truncated: it has no end mark"));
+    }
+    let tidied = tidy::tidy(text)?;
+    let plain = &tidied.text;
+    match catch_unwind(|| dxf::Drawing::load_with_encoding(&mut plain.as_bytes(), UTF_8)) {
+        Ok(Ok(content)) if entity_count(&content) == tidied.entity_count => {
+            Ok((content, tidied.picked))
+        }
+        Ok(Err(error)) => Err(unreadable(&error).at(place_of(&error, &tidied.lines))),
+        // Where the crate cannot read an entity of a block, it drops the rest of that block.
+        Ok(Ok(_)) | Err(_) => Err(faulty("the DXF is damaged")),
+    }
+}
+
+fn entity_count(content: &dxf::Drawing) -> usize {
+    let of_blocks = content.blocks().flat_map(|block| &block.entities);
+    let is_part = |kind: &EntityType| matches!(kind, EntityType::Vertex(_) | EntityType::Seqend(_));
+    let all = content.entities().chain(of_blocks);
+    all.filter(|entity| !is_part(&entity.specific)).count()
 }
 
 fn has_end_mark(text: &str) -> bool {
@@ -52,7 +85,7 @@ fn unreadable(error: &DxfError) -> Diagnostic {
     faulty(format!("the DXF cannot be read: {error}"))
 }
 
-fn place_of(error: &DxfError, skipped_lines: usize) -> Place {
+fn place_of(error: &DxfError, lines: &[u32]) -> Place {
     let line = match error {
         DxfError::ParseFloatError(_, line)
         | DxfError::ParseIntError(_, line)
@@ -63,9 +96,11 @@ fn place_of(error: &DxfError, skipped_lines: usize) -> Place {
         DxfError::UnexpectedCodePair(pair, _) => pair.offset,
         _ => return Place::Whole,
     };
-    Place::Text {
-        line: (skipped_lines + line) as u32,
-        column: 1,
+    // The crate counts the lines of the tidied text, from 1.
+    let index = line.saturating_sub(1);
+    match lines.get(index / 2) {
+        Some(line_of_code) => at_line(line_of_code + (index % 2) as u32),
+        None => Place::Whole,
     }
 }
 

@@ -1,16 +1,23 @@
 //! The DXF reader. It reads model space, or paper space if that is all there is.
 //!
-//! `load` gets the entities from the dxf crate, and `painter` lays them on a canvas. Colours are
-//! not read, and no external reference is opened.
+//! [`tidy`] checks the [`groups`], and leaves a stand-in for each entity that is [`unread`] by the
+//! dxf crate. [`load`] gets the entities from that crate, and the [`painter`] lays them on a canvas.
+//! No external reference is opened.
 
 mod binary;
 mod codes;
+mod colours;
 mod fault;
+mod groups;
+mod hatch;
 mod load;
 mod painter;
 mod shapes;
+mod stand_ins;
 mod text;
 mod tidy;
+mod unread;
+mod widths;
 
 use kurbo::Rect;
 

@@ -12,11 +12,15 @@ use rustc_hash::FxHashMap;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limit::Limit;
 use crate::drawing::canvas::Canvas;
+use crate::drawing::dxf::colours::paint_of;
 use crate::drawing::dxf::fault::faulty;
 use crate::drawing::dxf::load::File;
-use crate::drawing::dxf::shapes::{self, Outline, facing, point};
+use crate::drawing::dxf::shapes::{self, facing, point};
+use crate::drawing::dxf::stand_ins::{Setting, StandIns};
 use crate::drawing::dxf::text;
-use crate::drawing::dxf::tidy::is_wipeout;
+use crate::drawing::dxf::tidy::{Picked, is_wipeout};
+use crate::drawing::dxf::unread::Unread;
+use crate::drawing::dxf::widths::{self, Piece};
 use crate::drawing::mark::{MAX_COORDINATE, Mark, STRAIGHT};
 use crate::drawing::paint::{Brush, Paint, Pen, mean_scale};
 use crate::drawing::typeset::TextUnit;
@@ -51,6 +55,7 @@ pub(super) fn paint(file: &File) -> Result<Vec<Mark>, Diagnostic> {
             painter.entity(entity, context)?;
         }
     }
+    painter.stand_ins.finish(&mut painter.canvas);
     Ok(painter.canvas.finish(TextUnit::Lines))
 }
 
@@ -76,7 +81,8 @@ struct Context<'a> {
 struct Painter<'a> {
     blocks: FxHashMap<String, &'a Block>,
     layers: FxHashMap<String, &'a Layer>,
-    frozen_layers: &'a [String],
+    picked: &'a Picked,
+    stand_ins: StandIns<'a>,
     dashed_line_types: Vec<String>,
     canvas: Canvas,
     entity_count: usize,
@@ -97,7 +103,8 @@ impl<'a> Painter<'a> {
         Self {
             blocks: blocks.collect(),
             layers: layers.collect(),
-            frozen_layers: &file.frozen_layers,
+            picked: &file.picked,
+            stand_ins: StandIns::new(file),
             dashed_line_types: dashed_line_types(&file.content),
             canvas: Canvas::new(ENDLESS_PAGE),
             entity_count: 0,
@@ -127,9 +134,20 @@ impl<'a> Painter<'a> {
         if let EntityType::Insert(insert) = &entity.specific {
             return self.insert(insert, context);
         }
-        if settings.is_none_or(is_on) {
-            self.draw(&entity.specific, context);
+        if !settings.is_none_or(is_on) {
+            return Ok(());
         }
+        if let EntityType::ModelPoint(stand_in) = &entity.specific {
+            let setting = Setting {
+                transform: context.transform,
+                layer,
+                paint: paint_of(&entity.common, settings),
+            };
+            return self
+                .stand_ins
+                .draw(self.picked.behind(stand_in), setting, &mut self.canvas);
+        }
+        self.draw(&entity.specific, context);
         Ok(())
     }
 
@@ -146,8 +164,11 @@ impl<'a> Painter<'a> {
     /// Whether it is invisible or frozen, or an attribute of an insertion that is. It must be asked
     /// of each entity in order.
     fn is_hidden(&mut self, entity: &Entity, layer_key: &String) -> bool {
-        let is_hidden = !entity.common.is_visible || self.frozen_layers.contains(layer_key);
-        match entity.specific {
+        let is_hidden = !entity.common.is_visible || self.picked.frozen_layers.contains(layer_key);
+        match &entity.specific {
+            // One such stands after each attribute.
+            EntityType::ModelPoint(point)
+                if matches!(self.picked.behind(point), Unread::Nothing) => {}
             EntityType::Attribute(_) => return is_hidden || self.hides_attributes,
             EntityType::Insert(_) => self.hides_attributes = is_hidden,
             _ => self.hides_attributes = false,
@@ -198,11 +219,20 @@ impl<'a> Painter<'a> {
     }
 
     fn draw(&mut self, entity: &EntityType, context: Context) {
-        if let Some(outline) = shapes::outline(entity) {
-            self.stroke(outline, context);
+        let transform = context.transform;
+        if let Some(path) = shapes::outline(entity) {
+            self.stroke(path, 0.0, context);
             return;
         }
-        let transform = context.transform;
+        for piece in shapes::as_polyline(entity)
+            .into_iter()
+            .flat_map(widths::pieces)
+        {
+            match piece {
+                Piece::Stroke { path, width } => self.stroke(path, width, context),
+                Piece::Fill(path) => self.fill(transform * path, Paint::BLACK),
+            }
+        }
         match entity {
             EntityType::Solid(Solid {
                 first_corner,
@@ -250,16 +280,15 @@ impl<'a> Painter<'a> {
                 self.fill(transform * frame.to_path(STRAIGHT), Paint::WHITE);
             }
             EntityType::AttributeDefinition(definition) if context.depth > 0 => {
-                text::write(entity, transform, &mut self.canvas);
                 text::write_constant(definition, transform, &mut self.canvas);
             }
             _ => text::write(entity, transform, &mut self.canvas),
         }
     }
 
-    fn stroke(&mut self, outline: Outline, context: Context) {
-        let path = context.transform * outline.path;
-        let width = outline.width * mean_scale(context.transform);
+    fn stroke(&mut self, path: BezPath, width: f64, context: Context) {
+        let path = context.transform * path;
+        let width = width * mean_scale(context.transform);
         let brush = if is_dot(&path, width) {
             Some(Brush::non_zero(Paint::BLACK))
         } else {

@@ -15,14 +15,24 @@ const SPLINE_DEGREES: Range<usize> = 1..12;
 /// The straight pieces that stand for a spline from one knot to the next.
 const STEPS_PER_SPAN: u8 = 8;
 
-/// An entity that is drawn with a pen.
-pub(super) struct Outline {
-    pub path: BezPath,
-    /// Only a polyline may have one that is not 0.
-    pub width: f64,
+/// A line through corners, whose sides may each have widths of their own.
+pub(super) struct Polyline {
+    pub corners: Vec<Corner>,
+    pub ends: Ends,
+    /// From its own coordinates to those of its block.
+    pub facing: Affine,
 }
 
-pub(super) fn outline(entity: &EntityType) -> Option<Outline> {
+pub(super) fn as_polyline(entity: &EntityType) -> Option<Polyline> {
+    match entity {
+        EntityType::LwPolyline(entity) => Some(light_polyline(entity)),
+        EntityType::Polyline(entity) => Some(polyline(entity)),
+        _ => None,
+    }
+}
+
+/// The path of an entity that is drawn with a thin pen.
+pub(super) fn outline(entity: &EntityType) -> Option<BezPath> {
     let path = match entity {
         EntityType::Line(line) => Line::new(point(&line.p1), point(&line.p2)).to_path(STRAIGHT),
         EntityType::Circle(entity) => circle(entity),
@@ -30,11 +40,10 @@ pub(super) fn outline(entity: &EntityType) -> Option<Outline> {
         EntityType::Ellipse(entity) => ellipse(entity),
         EntityType::Leader(leader) => through(corners(&leader.vertices), Ends::Open),
         EntityType::Spline(entity) => spline(entity),
-        EntityType::LwPolyline(entity) => return Some(light_polyline(entity)),
-        EntityType::Polyline(entity) => return Some(polyline(entity)),
+        EntityType::Face3D(entity) => face(entity),
         _ => return None,
     };
-    Some(Outline { path, width: 0.0 })
+    Some(path)
 }
 
 pub(super) fn point(point: &dxf::Point) -> Point {
@@ -80,44 +89,66 @@ fn ellipse(ellipse: &entities::Ellipse) -> BezPath {
 }
 
 /// Anticlockwise, and a full turn if the two are equal.
-fn sweep(start: f64, end: f64) -> f64 {
+pub(super) fn sweep(start: f64, end: f64) -> f64 {
     let sweep = (end - start).rem_euclid(TAU);
     if sweep > 1e-9 { sweep } else { TAU }
 }
 
-fn light_polyline(line: &entities::LwPolyline) -> Outline {
+fn light_polyline(line: &entities::LwPolyline) -> Polyline {
     let mut corners = Vec::with_capacity(line.vertices.len());
     for vertex in &line.vertices {
+        let own = [vertex.starting_width, vertex.ending_width];
         corners.push(Corner {
             at: Point::new(vertex.x, vertex.y),
             bulge: vertex.bulge,
+            widths: own_or(own, [line.constant_width; 2]),
         });
     }
-    let first_width = line
-        .vertices
-        .first()
-        .map_or(0.0, |first| first.starting_width);
-    Outline {
-        path: facing(&line.extrusion_direction)
-            * through(corners, Ends::closed_if(line.is_closed())),
-        width: first_width.max(line.constant_width),
+    Polyline {
+        corners,
+        ends: Ends::closed_if(line.is_closed()),
+        facing: facing(&line.extrusion_direction),
     }
 }
 
-fn polyline(line: &entities::Polyline) -> Outline {
+fn polyline(line: &entities::Polyline) -> Polyline {
+    let usual = [line.default_starting_width, line.default_ending_width];
     let mut corners = Vec::new();
     for vertex in line.vertices() {
         if !vertex.is_spline_frame_control_point() {
             corners.push(Corner {
                 at: point(&vertex.location),
                 bulge: vertex.bulge,
+                widths: own_or([vertex.starting_width, vertex.ending_width], usual),
             });
         }
     }
-    Outline {
-        path: facing(&line.normal) * through(corners, Ends::closed_if(line.is_closed())),
-        width: line.default_starting_width,
+    Polyline {
+        corners,
+        ends: Ends::closed_if(line.is_closed()),
+        facing: facing(&line.normal),
     }
+}
+
+fn own_or(own: [f64; 2], usual: [f64; 2]) -> [f64; 2] {
+    if own == [0.0; 2] { usual } else { own }
+}
+
+/// The edges of a 3DFACE that are not flagged as invisible.
+fn face(face: &entities::Face3D) -> BezPath {
+    let corners = [
+        &face.first_corner,
+        &face.second_corner,
+        &face.third_corner,
+        &face.fourth_corner,
+    ]
+    .map(point);
+    let mut path = BezPath::new();
+    for edge in (0..4).filter(|edge| face.edge_flags & (1 << edge) == 0) {
+        path.move_to(corners[edge]);
+        path.line_to(corners[(edge + 1) % 4]);
+    }
+    path
 }
 
 /// The outline of a SOLID or a TRACE, whose corners are given in a zigzag.
@@ -156,15 +187,21 @@ pub(super) fn wipeout(mask: &entities::Image) -> BezPath {
 
 /// A corner of a polyline.
 #[derive(Clone, Copy)]
-struct Corner {
-    at: Point,
+pub(super) struct Corner {
+    pub at: Point,
     /// Of the side that follows: the tangent of a quarter of the angle that it turns.
-    bulge: f64,
+    pub bulge: f64,
+    /// Of the pen, at the start and at the end of that side.
+    pub widths: [f64; 2],
 }
 
 impl Corner {
-    fn sharp(at: Point) -> Self {
-        Self { at, bulge: 0.0 }
+    pub fn sharp(at: Point) -> Self {
+        Self {
+            at,
+            bulge: 0.0,
+            widths: [0.0; 2],
+        }
     }
 }
 
@@ -172,8 +209,8 @@ fn corners<'a>(points: impl IntoIterator<Item = &'a dxf::Point>) -> Vec<Corner> 
     points.into_iter().map(point).map(Corner::sharp).collect()
 }
 
-#[derive(PartialEq)]
-enum Ends {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ends {
     Open,
     Closed,
 }
@@ -184,7 +221,7 @@ impl Ends {
     }
 }
 
-fn through(mut corners: Vec<Corner>, ends: Ends) -> BezPath {
+pub(super) fn through(mut corners: Vec<Corner>, ends: Ends) -> BezPath {
     let mut path = BezPath::new();
     let Some(&first) = corners.first() else {
         return path;
@@ -199,7 +236,13 @@ fn through(mut corners: Vec<Corner>, ends: Ends) -> BezPath {
     path
 }
 
-fn add_side(path: &mut BezPath, Corner { at: from, bulge }: Corner, to: Point) {
+fn add_side(
+    path: &mut BezPath,
+    Corner {
+        at: from, bulge, ..
+    }: Corner,
+    to: Point,
+) {
     if !BULGES.contains(&bulge.abs()) || from == to {
         path.line_to(to);
         return;
@@ -211,7 +254,7 @@ fn add_side(path: &mut BezPath, Corner { at: from, bulge }: Corner, to: Point) {
     path.extend(arc.append_iter(accuracy_for(radius)));
 }
 
-/// Without sound control points, the fit points are joined.
+/// Without sound knots, the fit points are joined, or else the control points.
 fn spline(spline: &entities::Spline) -> BezPath {
     let knots = &spline.knot_values;
     let controls = spline.control_points.len();
@@ -220,8 +263,13 @@ fn spline(spline: &entities::Spline) -> BezPath {
         && controls > degree
         && knots.len() == controls + degree + 1;
     if !is_sound {
+        let has_fit_points = spline.fit_points.len() > 1;
         return through(
-            corners(&spline.fit_points),
+            corners(if has_fit_points {
+                &spline.fit_points
+            } else {
+                &spline.control_points
+            }),
             Ends::closed_if(spline.is_closed()),
         );
     }

@@ -1,15 +1,17 @@
 //! Where DXF text stands. Its y axis points up, and its height is that of a capital.
 
 use dxf::entities::{Attribute, AttributeDefinition, EntityType, MText};
-use dxf::enums::{HorizontalTextJustification as Across, VerticalTextJustification as Down};
-use kurbo::{Affine, Point, Rect, Vec2};
+use dxf::enums::{
+    BackgroundFillSetting, HorizontalTextJustification as Across, VerticalTextJustification as Down,
+};
+use kurbo::{Affine, Point, Rect, Shape, Vec2};
 
 use crate::drawing::canvas::Canvas;
-use crate::drawing::dxf::codes::{plain_line, plain_paragraphs};
+use crate::drawing::dxf::codes::{is_struck_through, plain_line, plain_paragraphs};
 use crate::drawing::dxf::shapes::{facing, point};
 use crate::drawing::lettering::{CAP_HEIGHT, Face, width, wrap};
-use crate::drawing::mark::Text;
-use crate::drawing::paint::{Paint, mean_scale};
+use crate::drawing::mark::{STRAIGHT, Text};
+use crate::drawing::paint::{Brush, Paint, mean_scale};
 
 /// The distance between baselines, as a share of the height of a capital.
 const LEADING: f64 = 5.0 / 3.0;
@@ -28,6 +30,8 @@ struct SingleLine<'a> {
     across: Across,
     down: Down,
     normal: &'a dxf::Vector,
+    is_backwards: bool,
+    is_upside_down: bool,
 }
 
 /// The dxf crate has no trait for what the three have in common.
@@ -43,6 +47,8 @@ macro_rules! single_line {
             across: $entity.horizontal_text_justification,
             down: $entity.vertical_text_justification,
             normal: &$entity.normal,
+            is_backwards: $entity.is_text_backwards(),
+            is_upside_down: $entity.is_text_upside_down(),
         }
     };
 }
@@ -53,19 +59,27 @@ pub(super) fn write(entity: &EntityType, transform: Affine, canvas: &mut Canvas)
         EntityType::Text(text) => single_line!(text).write(transform, canvas),
         EntityType::Attribute(attribute) => write_attribute(attribute, transform, canvas),
         EntityType::MText(text) => write_paragraphs(text, transform, canvas),
-        // The crate takes any MTEXT that follows a definition for a part of it.
-        EntityType::AttributeDefinition(AttributeDefinition { m_text, value, .. })
-            if !m_text.text.is_empty() && m_text.text != *value =>
-        {
-            write_paragraphs(m_text, transform, canvas);
+        // Outside a block, a definition shows its tag.
+        EntityType::AttributeDefinition(definition) => {
+            let value = &definition.text_tag;
+            SingleLine {
+                value,
+                ..single_line!(definition)
+            }
+            .write(transform, canvas);
         }
         _ => {}
     }
 }
 
 pub(super) fn write_attribute(attribute: &Attribute, transform: Affine, canvas: &mut Canvas) {
-    if !attribute.is_invisible() {
+    if attribute.is_invisible() {
+        return;
+    }
+    if attribute.m_text.text.is_empty() {
         single_line!(attribute).write(transform, canvas);
+    } else {
+        write_paragraphs(&attribute.m_text, transform, canvas);
     }
 }
 
@@ -88,12 +102,15 @@ impl SingleLine<'_> {
             -self.share_before_anchor() * length,
             -self.rise() * self.height,
         );
-        let turn = Affine::rotate(self.rotation.to_radians());
+        let turn = Affine::rotate(self.rotation.to_radians()) * self.mirror();
         let frame = transform * facing(self.normal) * turn.then_translate(self.anchor().to_vec2());
-        canvas.text(
-            placed(string, start, length, self.height, frame),
-            Paint::BLACK,
-        );
+        let text = placed(string, start, length, self.height, frame);
+        write_line(text, self.value, canvas);
+    }
+
+    fn mirror(&self) -> Affine {
+        let way = |is_mirrored| if is_mirrored { -1.0 } else { 1.0 };
+        Affine::scale_non_uniform(way(self.is_backwards), way(self.is_upside_down))
     }
 
     fn length(&self, string: &str) -> f64 {
@@ -131,7 +148,8 @@ impl SingleLine<'_> {
 }
 
 fn write_paragraphs(text: &MText, transform: Affine, canvas: &mut Canvas) {
-    let lines = wrapped_lines(text);
+    let coded = text.extended_text.concat() + &text.text;
+    let lines = wrapped_lines(text, &coded);
     let height = text.initial_text_height;
     let leading = LEADING * height * positive_or(text.line_spacing_factor, 1.0);
     // The nine attachment points are numbered from 1, row by row from the top left.
@@ -140,18 +158,50 @@ fn write_paragraphs(text: &MText, transform: Affine, canvas: &mut Canvas) {
     let share_before = f64::from(attachment % 3) / 2.0;
     let top = share_above * (height + leading * (lines.len() as f64 - 1.0));
     let frame = transform * frame_of(text);
+    let mut placed_lines = Vec::new();
     for (number, string) in lines.into_iter().enumerate() {
         let length = width(&string, Face::Sans) * height / CAP_HEIGHT;
         let start = Point::new(
             -share_before * length,
             top - height - number as f64 * leading,
         );
-        canvas.text(placed(string, start, length, height, frame), Paint::BLACK);
+        placed_lines.push(placed(string, start, length, height, frame));
+    }
+    if text.background_fill_setting != BackgroundFillSetting::Off {
+        mask(&placed_lines, text.fill_box_scale, canvas);
+    }
+    for line in placed_lines {
+        write_line(line, &coded, canvas);
     }
 }
 
-fn wrapped_lines(text: &MText) -> Vec<String> {
-    let string = plain_paragraphs(&(text.extended_text.concat() + &text.text));
+/// A background hides what is under the lines. With its margin, it is `scale` capitals high.
+fn mask(lines: &[Text], scale: f64, canvas: &mut Canvas) {
+    let Some(first) = lines.first() else {
+        return;
+    };
+    let bounds = lines
+        .iter()
+        .fold(first.bounds, |all, line| all.union(line.bounds));
+    let margin = (scale - 1.0).max(0.0) * CAP_HEIGHT * first.size;
+    let plate = bounds.inflate(margin, margin).to_path(STRAIGHT);
+    canvas.path(&plate, Some(Brush::non_zero(Paint::WHITE)), None);
+}
+
+/// `coded` is the text as the file has it.
+fn write_line(line: Text, coded: &str, canvas: &mut Canvas) {
+    if is_struck_through(coded) {
+        canvas.unknown_paint(
+            line.bounds,
+            "this text is struck through",
+            "make it plain text, or remove it",
+        );
+    }
+    canvas.text(line, Paint::BLACK);
+}
+
+fn wrapped_lines(text: &MText, coded: &str) -> Vec<String> {
+    let string = plain_paragraphs(coded);
     let room = text.reference_rectangle_width * CAP_HEIGHT / text.initial_text_height;
     let room = positive_or(room, f64::MAX);
     string

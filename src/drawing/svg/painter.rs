@@ -5,8 +5,8 @@ use usvg::{BlendMode, LineCap, PaintOrder};
 
 use crate::base::diagnostic::Error;
 use crate::drawing::canvas::Canvas;
-use crate::drawing::mark::{Mark, STRAIGHT, Text, accuracy_for};
-use crate::drawing::paint::{Brush, Paint, Pen, VEILED, mean_scale};
+use crate::drawing::mark::{Mark, STRAIGHT, Text};
+use crate::drawing::paint::{Brush, Paint, Pen, VEILED, is_thin, mean_scale};
 use crate::drawing::svg::geometry::{affine, append, fill_rule, rect};
 use crate::drawing::svg::paints::{self, Role};
 use crate::drawing::svg::placeholders::{self, Placeholders};
@@ -16,10 +16,6 @@ use crate::drawing::svg::strokes::{self, Dashes};
 use crate::drawing::svg::unknown::{Reach, Unknown, Unknowns};
 use crate::drawing::svg::{clips, filters};
 use crate::drawing::typeset::TextUnit;
-
-/// A fill is a line if its area is below this share of the square of its perimeter, as that of a
-/// bar is which is eight times as long as thick.
-const THIN_FILL: f64 = 0.025;
 
 pub(super) fn paint(
     tree: &usvg::Tree,
@@ -289,7 +285,13 @@ fn flaw_of_paint(path: &usvg::Path, outline: &BezPath) -> Option<&'static str> {
     if matches!(paint, usvg::Paint::Color(_)) {
         return None;
     }
-    let perimeter = outline.perimeter(accuracy_for(outline.control_box().size().max_side()));
-    let is_thin = outline.area().abs() < THIN_FILL * perimeter * perimeter;
-    paints::flaw(paint, if is_thin { Role::Line } else { Role::Area }, bounds)
+    paints::flaw(
+        paint,
+        if is_thin(outline) {
+            Role::Line
+        } else {
+            Role::Area
+        },
+        bounds,
+    )
 }
