@@ -25,6 +25,7 @@ pub(super) fn report(work: &mut Work) {
     let room = LABEL_ROOM * graph.letter_height(&ink);
 
     let mut touched = FixedBitSet::with_capacity(graph.edge_count());
+    let mut harmful = Vec::new();
     for patch in patches {
         let reach = graph.bounds(patch).inflate(room, room);
         let mut near = places.meeting(reach);
@@ -36,9 +37,12 @@ pub(super) fn report(work: &mut Work) {
         );
         // If nothing is understood, this paint may be the diagram.
         if !near.is_empty() || ink.is_empty() {
-            work.diagnostics.push(error(graph, patch));
+            harmful.push(patch);
         }
         touched.extend(near.into_iter().map(|edge| edge as usize));
+    }
+    for run in harmful.chunk_by(|a, b| continues(graph, *a, *b, room)) {
+        work.diagnostics.push(error(graph, run[run.len() / 2]));
     }
     let edges = touched.ones().map(|index| EdgeId(index as u32));
     work.blamed.extend(edges);
@@ -65,6 +69,13 @@ fn meets(graph: &Hypergraph, ink: EdgeId, area: &Area) -> bool {
         Label::OUTLINE | Label::FILL => area.meets(&graph.bounds(ink).into()),
         _ => area.meets(graph.shape(ink)),
     }
+}
+
+/// A reader may mark one long thing as many small areas, which deserve one error.
+fn continues(graph: &Hypergraph, first: EdgeId, next: EdgeId, room: f64) -> bool {
+    let cause = |patch| graph.attribute(patch, slot::CAUSE).as_text();
+    let reach = graph.bounds(first).inflate(room, room);
+    cause(first) == cause(next) && reach.overlaps(graph.bounds(next))
 }
 
 fn error(graph: &Hypergraph, patch: EdgeId) -> Diagnostic {
