@@ -128,7 +128,9 @@ impl Rewriter<'_> {
         for declaration in self.cascade.for_shapes(element) {
             attributes.push((&*declaration.name, declaration.value.to_string()));
         }
-        if self.unknowns.of(element).is_some() && has_ink(element) {
+        // A script may draw on an empty page.
+        let is_root = element.parent_element().is_none();
+        if self.unknowns.of(element).is_some() && (is_root || has_ink(element)) {
             attributes.retain(|(name, _)| *name != "filter");
             let number = element.id().get_usize();
             attributes.push(("filter", format!("url(#{UNKNOWN_FILTER}{number})")));

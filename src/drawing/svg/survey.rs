@@ -170,6 +170,7 @@ impl<'a> Links<'a, '_, '_> {
             || match svg_name(definition) {
                 "clipPath" | "mask" => is_text_or_picture(part) || is_cut,
                 "pattern" => is_text_or_picture(part),
+                "meshgradient" | "hatch" | "solidcolor" => true,
                 _ => false,
             }
     }

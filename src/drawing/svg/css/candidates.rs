@@ -1,6 +1,7 @@
 //! Lists the declarations that compete for an element, the weakest first.
 
 use roxmltree::{Attribute, Node};
+use svgtypes::Color;
 
 use crate::drawing::svg::css::condition::Applies;
 use crate::drawing::svg::css::matching::matches;
@@ -37,6 +38,14 @@ pub(super) fn of<'a>(element: Node<'a, '_>, sheet: &'a Sheet) -> Vec<Candidate<'
     }
     for declaration in syntax::declarations(element.attribute("style").unwrap_or_default()) {
         add(Candidate::new(declaration, Origin::Inline), &mut candidates);
+    }
+    if !is_html(element) {
+        for Candidate { declaration, .. } in &mut candidates {
+            // The paper is often given so.
+            if declaration.name == "background" && declaration.value.parse::<Color>().is_ok() {
+                declaration.name = "background-color".into();
+            }
+        }
     }
     candidates.sort_by_key(Candidate::strength);
     candidates

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use roxmltree::Node;
+use smallvec::SmallVec;
 
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::drawing::svg::css::candidates::{Candidate, Origin};
@@ -26,6 +27,7 @@ pub(super) fn decide<'a>(
         context,
         unknowns,
         declared: Declared::default(),
+        settled: SmallVec::new(),
         refusal: None,
     };
     judge.decide(candidates);
@@ -66,6 +68,8 @@ struct Judge<'a, 'b> {
     context: &'b Context<'b>,
     unknowns: &'b mut Unknowns,
     declared: Declared<'a>,
+    /// The properties that have their value, of the few that matter.
+    settled: SmallVec<[Cow<'a, str>; 8]>,
     refusal: Option<Diagnostic>,
 }
 
@@ -75,7 +79,7 @@ impl<'a> Judge<'a, '_> {
         self.declared.is_restyled = self.element.has_attribute("style");
         for candidate in candidates.into_iter().rev() {
             self.declared.is_restyled |= candidate.origin != Origin::Attribute;
-            if self.declared.value(&candidate.declaration.name).is_some() {
+            if self.settled.contains(&candidate.declaration.name) {
                 continue;
             }
             match candidate.applies {
@@ -101,6 +105,9 @@ impl<'a> Judge<'a, '_> {
             }
         };
         if let Some(value) = value {
+            if properties::matters(&declaration.name, self.element) {
+                self.settled.push(declaration.name.clone());
+            }
             let declaration = Declaration::new(declaration.name, value);
             self.declared.declarations.push(declaration);
         }
@@ -135,11 +142,11 @@ impl<'a> Judge<'a, '_> {
             return Some(declaration.value.clone());
         }
         self.declared.is_restyled = true;
-        let is_link = declaration.value.contains("url(");
+        let is_function = declaration.value.contains('(') && !declaration.value.contains("url(");
         match (reading, known.kind) {
             (Reading::Plain(value), _) => return Some(value.into_owned().into()),
             (Reading::Invalid, _) => {}
-            (_, Kind::Paint) if !is_link => self.refusal = Some(unread_colour(declaration)),
+            (_, Kind::Paint) if is_function => self.refusal = Some(unread_colour(declaration)),
             (_, Kind::Transform) => self.refuse_transform(declaration),
             (_, Kind::Geometry) if !properties::has_geometry(self.element, &declaration.name) => {}
             _ => self.note(declaration, "is not read"),
@@ -180,7 +187,8 @@ impl<'a> Judge<'a, '_> {
         }
     }
 
-    /// Another theme may have other colours, but must show the same.
+    /// Another theme may have other colours, and any viewer larger letters, but all must show the
+    /// same.
     fn note_possible(&mut self, declaration: &Declaration, applies: Applies) {
         let kind = property(&declaration.name).map(|known| known.kind);
         let is_recolouring = matches!(kind, Some(Kind::Paint | Kind::Colour | Kind::Filter))
@@ -188,7 +196,7 @@ impl<'a> Judge<'a, '_> {
         if applies == Applies::InOtherTheme && is_recolouring {
             return;
         }
-        if properties::matters(&declaration.name, self.element) {
+        if properties::matters(&declaration.name, self.element) && declaration.name != "font-size" {
             self.note(declaration, "may or may not apply here");
         }
     }

@@ -72,6 +72,7 @@ pub(super) fn property(name: &str) -> Option<Property> {
         "mix-blend-mode" => (Kind::Free, "normal", false),
         "mask-type" => (Kind::Free, "luminance", false),
         "vector-effect" => (Kind::Free, "none", false),
+        "font-size" => (Kind::Free, "medium", true),
         "paint-order" => (Kind::Free, "normal", true),
         "x" | "y" | "width" | "height" | "cx" | "cy" | "r" | "rx" | "ry" | "d" => {
             (Kind::Geometry, "0", false)
@@ -160,6 +161,7 @@ impl Kind {
         let is_valid = match self {
             Kind::Paint | Kind::Colour => return read_colour(value, self),
             Kind::Transform => return plain_or_unknown(transform::as_attribute(&value)),
+            Kind::Geometry if value == "none" => true,
             Kind::Length | Kind::Geometry => value.parse::<Length>().is_ok(),
             Kind::Dashes => {
                 value == "none" || LengthListParser::from(&*value).all(|dash| dash.is_ok())
@@ -180,6 +182,10 @@ impl Kind {
 }
 
 fn read_colour(value: Cow<str>, kind: Kind) -> Reading {
+    // A colour for the printer follows the one for the screen.
+    if let Some((for_screen, _)) = value.split_once(" icc-color(") {
+        return Reading::Plain(for_screen.to_owned().into());
+    }
     let is_valid = match kind {
         Kind::Paint => Paint::from_str(&value).is_ok(),
         _ => value.parse::<Color>().is_ok(),
