@@ -84,6 +84,8 @@ struct Painter<'a> {
     picked: &'a Picked,
     stand_ins: StandIns<'a>,
     dashed_line_types: Vec<String>,
+    /// By the style of dimensions.
+    arrow_lengths: FxHashMap<String, f64>,
     canvas: Canvas,
     entity_count: usize,
     /// Whether the last entity was an insertion that is hidden, with the attributes that follow it.
@@ -106,6 +108,7 @@ impl<'a> Painter<'a> {
             picked: &file.picked,
             stand_ins: StandIns::new(file),
             dashed_line_types: dashed_line_types(&file.content),
+            arrow_lengths: arrow_lengths(&file.content),
             canvas: Canvas::new(ENDLESS_PAGE),
             entity_count: 0,
             hides_attributes: false,
@@ -222,7 +225,6 @@ impl<'a> Painter<'a> {
         let transform = context.transform;
         if let Some(path) = shapes::outline(entity) {
             self.stroke(path, 0.0, context);
-            return;
         }
         for piece in shapes::as_polyline(entity)
             .into_iter()
@@ -234,6 +236,14 @@ impl<'a> Painter<'a> {
             }
         }
         match entity {
+            EntityType::Leader(leader) => {
+                let length = self
+                    .arrow_lengths
+                    .get(&leader.dimension_style_name.to_uppercase());
+                if let Some(head) = length.and_then(|length| shapes::arrowhead(leader, *length)) {
+                    self.fill(transform * head, Paint::BLACK);
+                }
+            }
             EntityType::Solid(Solid {
                 first_corner,
                 second_corner,
@@ -320,6 +330,15 @@ fn dashed_line_types(content: &dxf::Drawing) -> Vec<String> {
         }
     }
     names
+}
+
+fn arrow_lengths(content: &dxf::Drawing) -> FxHashMap<String, f64> {
+    let mut lengths = FxHashMap::default();
+    for style in content.dim_styles() {
+        let length = style.dimensioning_arrow_size * style.dimensioning_scale_factor;
+        lengths.insert(style.name.to_uppercase(), length);
+    }
+    lengths
 }
 
 fn is_on(layer: &Layer) -> bool {

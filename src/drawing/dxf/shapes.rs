@@ -14,6 +14,8 @@ const BULGES: Range<f64> = 1e-6..1e6;
 const SPLINE_DEGREES: Range<usize> = 1..12;
 /// The straight pieces that stand for a spline from one knot to the next.
 const STEPS_PER_SPAN: u8 = 8;
+/// Half the width of CAD's standard arrowhead, as a share of its length.
+const ARROW_SPREAD: f64 = 1.0 / 6.0;
 
 /// A line through corners, whose sides may each have widths of their own.
 pub(super) struct Polyline {
@@ -149,6 +151,18 @@ fn face(face: &entities::Face3D) -> BezPath {
         path.line_to(corners[(edge + 1) % 4]);
     }
     path
+}
+
+/// The head at the start of a leader. CAD leaves it out if the first side is too short for it.
+pub(super) fn arrowhead(leader: &entities::Leader, length: f64) -> Option<BezPath> {
+    let [tip, next] = leader.vertices.first_chunk()?.each_ref().map(point);
+    if !leader.use_arrowheads || length <= 0.0 || tip.distance(next) < 2.0 * length {
+        return None;
+    }
+    let along = length * (next - tip).normalize();
+    let across = ARROW_SPREAD * along.turn_90();
+    let corners = [tip, tip + along + across, tip + along - across];
+    Some(through(corners.map(Corner::sharp).into(), Ends::Closed))
 }
 
 /// The outline of a SOLID or a TRACE, whose corners are given in a zigzag.

@@ -13,8 +13,10 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::drawing::dxf::groups::{self, Group, KIND, NAME, Record};
 use crate::drawing::dxf::unread::{self, Unread};
 
+const HANDLE: i32 = 5;
 const ATTRIBUTES_FOLLOW: i32 = 66;
 const FLAGS: i32 = 70;
+const BACKGROUND: i32 = 90;
 const CORNER_COUNT: i32 = 91;
 /// The groups after this one describe an MTEXT within the entity.
 const EMBEDDED_TEXT: i32 = 101;
@@ -93,7 +95,11 @@ impl Tidied {
             let name = record.text(NAME).unwrap_or_default();
             self.picked.frozen_layers.push(name.to_uppercase());
         }
-        self.copy(record.0);
+        // In a style of dimensions this code names a block, which the crate takes for a bad handle.
+        let is_dropped = |group: &Group| record.kind() == "DIMSTYLE" && group.code == HANDLE;
+        for groups in record.0.split(is_dropped) {
+            self.copy(groups);
+        }
         Ok(())
     }
 
@@ -131,6 +137,9 @@ impl Tidied {
                 // The attributes that the crate gathers lose their layers, so they must follow as
                 // entities of their own.
                 ("INSERT", ATTRIBUTES_FOLLOW) => "0",
+                // The crate takes a background with any further flag for none.
+                ("MTEXT", BACKGROUND) if entity.has_flag(BACKGROUND, 1) => "1",
+                ("MTEXT", BACKGROUND) => "0",
                 _ => &group.value,
             };
             self.push(group.code, value, group.line);
