@@ -65,6 +65,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "ladder/wiring",
     "ladder/model",
     "parts/iec",
+    "parts/labels",
     "parts/layout",
     "parts/pen",
     "parts/roles",

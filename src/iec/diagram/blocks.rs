@@ -198,7 +198,7 @@ impl Flow<'_> {
                 continue;
             };
             let stem = if let Part::Block { instance, .. } = &element.part {
-                instance.first().map_or(&**type_name, |name| name)
+                instance.text().unwrap_or(type_name)
             } else {
                 type_name
             };

@@ -6,12 +6,11 @@ use kurbo::Rect;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::headings::Heading;
+use super::label::{Format, Label, name_in};
 use super::units::Units;
 use crate::base::value::{NodeId, Value};
 use crate::iec::model::Mark;
-
-/// The lines of text on a symbol, the nearest first.
-pub(in crate::iec) type Label = SmallVec<[Arc<str>; 1]>;
 
 pub(in crate::iec) enum Logic {
     Contact(Mark, Label, Rect),
@@ -78,6 +77,8 @@ pub(in crate::iec) struct Circuit {
     pub nets: FxHashMap<NodeId, Net>,
     pub dialect: Dialect,
     pub units: Units,
+    #[allow(dead_code, reason = "no output shows it yet")]
+    pub headings: Vec<Heading>,
 }
 
 /// Where a maker's ladders mean something other than those of IEC 61131-3.
@@ -100,9 +101,17 @@ impl Circuit {
     pub fn read<'a>(terms: &[&'a Value]) -> Read<'a, Circuit> {
         let (mut elements, mut rail, mut dialect) = (Vec::new(), None, Dialect::default());
         let mut numbers = FxHashMap::default();
+        let mut headings = Vec::new();
         for (page, term) in terms.iter().copied().enumerate() {
-            let ("Circuit", [own_rail, Value::List(own), Value::List(rules)]) = parts(term) else {
+            let ("Circuit", [own_rail, Value::List(own), Value::List(rules), format @ ..]) =
+                parts(term)
+            else {
                 return Err(term);
+            };
+            let format = match format {
+                [] => Format::One,
+                [Value::Number(2.0)] => Format::Two,
+                _ => return Err(term),
             };
             for rule in rules.iter() {
                 match parts(rule) {
@@ -129,7 +138,11 @@ impl Circuit {
                 rail = Some(renumber(*node));
             }
             for term in own.iter() {
-                let mut element = element(term)?;
+                if parts(term).0 == "Heading" {
+                    headings.push(Heading::read(term)?);
+                    continue;
+                }
+                let mut element = element(term, format)?;
                 element
                     .inputs
                     .iter_mut()
@@ -144,6 +157,7 @@ impl Circuit {
             nets: FxHashMap::default(),
             dialect,
             units: Units::default(),
+            headings,
         };
         circuit.connect();
         Ok(circuit)
@@ -194,7 +208,7 @@ fn parts(term: &Value) -> (&str, &[Value]) {
     }
 }
 
-fn element(term: &Value) -> Read<'_, Element> {
+fn element(term: &Value, format: Format) -> Read<'_, Element> {
     use Value::{Area, List, Node, Text};
     let (name, [arguments @ .., Area(place)]) = parts(term) else {
         return Err(term);
@@ -211,19 +225,25 @@ fn element(term: &Value) -> Read<'_, Element> {
     let mut order = None;
     let (part, inputs, outputs) = match (name, arguments) {
         ("Path", [Node(from), Node(to), contacts]) => {
-            (Part::Path(logic(contacts)?), at(from), at(to))
+            (Part::Path(logic(contacts, format)?), at(from), at(to))
         }
-        ("Coil", [Node(from), Node(to), coil, names]) => {
-            (Part::Coil(mark(coil)?, label(names, 1)?), at(from), at(to))
-        }
-        ("Jump", [Node(from), Text(label)]) => (Part::Jump(label.clone()), at(from), smallvec![]),
-        ("Call", [Node(from), Text(unit)]) => (Part::Call(unit.clone()), at(from), smallvec![]),
+        ("Coil", [Node(from), Node(to), coil, names]) => (
+            Part::Coil(mark(coil)?, Label::read_named(names, format)?),
+            at(from),
+            at(to),
+        ),
+        ("Jump", [Node(from), label]) => (Part::Jump(name_in(label)?), at(from), smallvec![]),
+        ("Call", [Node(from), unit]) => (Part::Call(name_in(unit)?), at(from), smallvec![]),
         ("Return", [Node(from)]) => (Part::Return, at(from), smallvec![]),
-        ("Label", [Text(label)]) => (Part::Label(label.clone()), smallvec![], smallvec![]),
+        ("Label", [label]) => (Part::Label(name_in(label)?), smallvec![], smallvec![]),
         ("Comment", [Text(text)]) => (Part::Comment(text.clone()), smallvec![], smallvec![]),
         ("Title", [Text(text)]) => (Part::Title(text.clone()), smallvec![], smallvec![]),
         ("Header", [Text(text)]) => (Part::Header(text.clone()), smallvec![], smallvec![]),
-        ("Memory", [names]) => (Part::Memory(label(names, 1)?), smallvec![], smallvec![]),
+        ("Memory", [names]) => (
+            Part::Memory(Label::read_named(names, format)?),
+            smallvec![],
+            smallvec![],
+        ),
         ("Block", [names, type_name, code, number, List(pins)]) => {
             let [mut inputs, mut outputs] = [SmallVec::<[Pin; 1]>::new(), SmallVec::new()];
             for pin in pins.iter() {
@@ -258,11 +278,13 @@ fn element(term: &Value) -> Read<'_, Element> {
                 .filter(|number| *number > 0);
             let part = match type_name {
                 Text(type_name) => Part::Block {
-                    instance: label(names, 0)?,
+                    instance: Label::read(names, format)?,
                     type_name: type_name.clone(),
                     code: code.as_text().map(Arc::from),
                 },
-                _ if inputs.len().max(outputs.len()) == 1 => Part::Value(label(names, 1)?),
+                _ if inputs.len().max(outputs.len()) == 1 => {
+                    Part::Value(Label::read_named(names, format)?)
+                }
                 _ => return Err(term),
             };
             (part, inputs, outputs)
@@ -278,23 +300,29 @@ fn element(term: &Value) -> Read<'_, Element> {
     })
 }
 
-fn logic(term: &Value) -> Read<'_, Logic> {
+fn logic(term: &Value, format: Format) -> Read<'_, Logic> {
     match parts(term) {
         ("Contact", [contact, ..]) if contact.as_text() == Some("wire") => {
             Ok(Logic::All(Vec::new()))
         }
         ("Contact", [contact, names, Value::Area(place)]) => match mark(contact)? {
             Mark::Set | Mark::Reset => Err(term),
-            contact => Ok(Logic::Contact(contact, label(names, 1)?, place.bounds())),
+            contact => Ok(Logic::Contact(
+                contact,
+                Label::read_named(names, format)?,
+                place.bounds(),
+            )),
         },
         ("And", [Value::List(factors)]) => factors
             .iter()
-            .map(logic)
+            .map(|term| logic(term, format))
             .collect::<Read<_>>()
             .map(Logic::All),
-        ("Or", [Value::List(terms)]) => {
-            terms.iter().map(logic).collect::<Read<_>>().map(Logic::Any)
-        }
+        ("Or", [Value::List(terms)]) => terms
+            .iter()
+            .map(|term| logic(term, format))
+            .collect::<Read<_>>()
+            .map(Logic::Any),
         _ => Err(term),
     }
 }
@@ -308,29 +336,6 @@ fn mark(value: &Value) -> Read<'_, Mark> {
         Some("rising") => Ok(Mark::Rising),
         Some("falling") => Ok(Mark::Falling),
         _ => Err(value),
-    }
-}
-
-fn label(names: &Value, least: usize) -> Read<'_, Label> {
-    match names {
-        Value::List(lines) if lines.len() >= least => {
-            let mut label = Label::new();
-            for line in lines.iter() {
-                match line {
-                    Value::Text(text) if text.contains('\n') => {
-                        label.extend(text.lines().filter(|line| !line.is_empty()).map(Arc::from))
-                    }
-                    Value::Text(text) => label.push(text.clone()),
-                    _ => return Err(line),
-                }
-            }
-            if label.len() < least {
-                Err(names)
-            } else {
-                Ok(label)
-            }
-        }
-        _ => Err(names),
     }
 }
 

@@ -5,7 +5,8 @@
 use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, End, Label, Logic, Part};
+use super::circuit::{Circuit, End, Logic, Part};
+use super::label::Label;
 use super::names::Names;
 use super::networks::Network;
 use super::units::Units;
@@ -133,7 +134,7 @@ impl<'a> Flow<'a> {
                 if let Some(kind) = self.device(&target).filter(|_| *mark == Mark::Reset) {
                     return self.reset(target, &kind, power, place);
                 }
-                if label.len() > 1 && label.iter().any(|line| &**line == ":instance") {
+                if label.is_instance() {
                     let message =
                         "this resets a timer or a counter whose block is on no page that was read";
                     return Err(Diagnostic::error(Code::Unsupported, message)
@@ -265,7 +266,7 @@ impl<'a> Flow<'a> {
             if !element.inputs.is_empty() || is_shared {
                 operand = self.hold(operand, place);
             }
-            let value = self.marked(operand, pin.mark, &label[0], place)?;
+            let value = self.marked(operand, pin.mark, label.text().unwrap_or_default(), place)?;
             self.give((number, 0), value);
         }
         Ok(())

@@ -4,7 +4,7 @@ use kurbo::Rect;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::circuit::Label;
+use super::label::Label;
 use super::spelling::{Spelling, address_key, ambiguous, compare, is_device, tag_key};
 use crate::base::diagnostic::{Code, Diagnostic};
 

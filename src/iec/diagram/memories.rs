@@ -4,7 +4,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Label, Part};
+use super::circuit::{Circuit, Part};
+use super::label::Label;
 use super::spelling::{Spelling, address_key, tag_key};
 use crate::base::diagnostic::{Code, Diagnostic};
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use kurbo::Rect;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Dialect, Element, Label, Part};
+use super::circuit::{Dialect, Element, Part};
 use super::identity::{Identity, identify, shared_bytes};
+use super::label::Label;
 use super::operands::{Role, as_code, member};
 use super::spelling::{Spelling, address_key, ambiguous, tag_key};
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -124,14 +125,19 @@ impl Names {
         for (label, place) in in_wires.into_iter().filter(|(label, _)| {
             uses[label] == 1
                 && !declared.by_tag.contains_key(&tag_key(
-                    label[0].split(['.', '[']).next().unwrap_or_default(),
+                    label
+                        .text()
+                        .unwrap_or_default()
+                        .split(['.', '['])
+                        .next()
+                        .unwrap_or_default(),
                 ))
         }) {
             let error = Diagnostic::error(
                 Code::UnknownSymbol,
                 format!(
                     "`{}` stands in a wire, and may be a variable or a block with unnamed pins",
-                    label[0]
+                    label.text().unwrap_or_default()
                 ),
             );
             diagnostics.push(
@@ -179,13 +185,16 @@ impl Names {
                 continue;
             }
             let spelling = Spelling::of(label);
-            let text = if is_code
-                || role == Role::Data && label.len() == 1 && spelling.address.is_none()
-            {
-                &label[0]
-            } else {
-                spelling.shown()
+            let text = match label.lone_line() {
+                _ if is_code => label.text().unwrap_or_default(),
+                Some(line) if role == Role::Data && spelling.address.is_none() => line,
+                _ => spelling.shown(),
             };
+            let is_bare_address = spelling.tag.is_none()
+                && label
+                    .operand
+                    .as_ref()
+                    .is_some_and(|own| own.address.is_some());
             let is_known = |name: &str| {
                 instances.contains(&tag_key(name)) || declared.by_tag.contains_key(&tag_key(name))
             };
@@ -194,8 +203,7 @@ impl Names {
             let Some(mut expr) = spellings()
                 .find_map(|text| member(text, dialect, &instances, place))
                 .or_else(|| {
-                    as_code(text, is_code, role, &is_known, place)
-                        .filter(|_| !label[0].starts_with('@'))
+                    as_code(text, is_code, role, &is_known, place).filter(|_| !is_bare_address)
                 })
                 .or_else(|| is_member(&text.into()).then(|| Ok(Expr::variable(text.into()))))
             else {
@@ -208,7 +216,7 @@ impl Names {
                     let root = part
                         .root()
                         .filter(|root| !is_member(root))
-                        .map(|root| Label::from_buf([Arc::from(&**root)]));
+                        .map(|root| Label::of_line(root));
                     drawn.extend(
                         root.filter(|root| seen.insert(root.clone()))
                             .map(|root| (root.clone(), Spelling::of(&root), place)),
@@ -269,9 +277,7 @@ impl Names {
 
     fn respell(&self, expr: &mut Expr) {
         if let Form::Variable(access) = &mut expr.form
-            && let Some(Ok(known)) = self
-                .operands
-                .get(&Label::from_buf([Arc::from(&*access.root)]))
+            && let Some(Ok(known)) = self.operands.get(&Label::of_line(&access.root))
         {
             access.root = known.root().cloned().unwrap_or(access.root.clone());
         }
@@ -379,7 +385,7 @@ impl Names {
         let unknown = || {
             Err(Diagnostic::error(
                 Code::BadValue,
-                format!("`{}` cannot be read", label.join(" ")),
+                format!("`{}` cannot be read", label.text().unwrap_or_default()),
             )
             .hint("write a name"))
         };
@@ -573,7 +579,7 @@ fn declaration(identity: &Identity, name: Name, known: Option<&Variable>) -> Var
         variable.description = identity
             .spellings
             .iter()
-            .map(|spelling| spelling.rest.join(" "))
+            .map(|spelling| spelling.description())
             .find(|text| !text.is_empty())
             .unwrap_or_default();
     }

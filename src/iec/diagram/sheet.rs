@@ -3,7 +3,8 @@
 use kurbo::Rect;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Element, Label, Logic, Part, Pin};
+use super::circuit::{Circuit, Element, Logic, Part, Pin};
+use super::label::Label;
 use super::names::Names;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::value::NodeId;
@@ -102,7 +103,7 @@ impl Builder<'_> {
             Part::Comment(text) | Part::Title(text) | Part::Header(text) => {
                 new(Shape::Comment, text)
             }
-            Part::Memory(label) => new(Shape::Comment, &label.join(" ")),
+            Part::Memory(label) => new(Shape::Comment, label.text().unwrap_or_default()),
         };
         self.add_with_pins(item, element);
     }

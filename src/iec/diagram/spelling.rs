@@ -1,13 +1,13 @@
 //! Tells a symbol's lines of text apart: its tag, its address and its description.
 //!
-//! A grammar that knows better says so: `@` starts an address, `~` a name that does not tell variables apart, and `:` a type.
+//! What a maker's notation has sorted out is taken as it is.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 use smallvec::SmallVec;
 
-use super::circuit::Label;
+use super::label::Label;
 use crate::base::diagnostic::{Code, Diagnostic};
 
 static ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
@@ -20,6 +20,7 @@ pub(super) struct Spelling {
     pub address: Option<String>,
     pub nickname: Option<String>,
     pub ty: Option<String>,
+    pub comment: Option<String>,
     /// The other lines, from the farthest to the nearest.
     pub rest: Vec<String>,
     /// Those of the other lines that could as well have been the tag, or a part of it.
@@ -64,7 +65,7 @@ impl Spelling {
                 .collect::<SmallVec<[&str; 4]>>()
                 .join(" ")
         };
-        let mut lines: Vec<String> = label.iter().map(|line| spaced(line)).collect();
+        let mut lines: Vec<String> = label.lines.iter().map(|line| spaced(line)).collect();
         let mut take = |wanted: &dyn Fn(&str) -> bool| {
             lines
                 .iter()
@@ -72,14 +73,11 @@ impl Spelling {
                 .map(|found| lines.remove(found))
         };
         let is_number = |line: &str| line.chars().all(|c| c.is_ascii_digit());
-        let [stated, nickname, ty] = ['@', '~', ':'].map(|sign| {
-            take(&|line| {
-                label.len() > 1 && line.len() > 1 && line.starts_with(sign)
-                    || line.starts_with('@') && sign == '@'
-            })
-            .map(|line| line[1..].to_string())
-        });
-        let mut address = stated.or_else(|| take(&|line| ADDRESS.is_match(line)));
+        let stated = label.operand.as_deref().cloned().unwrap_or_default();
+        let [stated_tag, stated_address, nickname, ty] =
+            [stated.tag, stated.address, stated.nickname, stated.ty]
+                .map(|text| text.as_deref().map(String::from));
+        let mut address = stated_address.or_else(|| take(&|line| ADDRESS.is_match(line)));
         // Some tools write the word above the symbol and the bit below it.
         if let Some(word) = address
             .as_mut()
@@ -87,7 +85,7 @@ impl Spelling {
         {
             word.extend(take(&is_number).map(|bit| format!("/{bit}")));
         }
-        let mut tag = take(&|line| is_word(line) && !is_note(line));
+        let mut tag = stated_tag.or_else(|| take(&|line| is_word(line) && !is_note(line)));
         if tag.is_some() && address.is_none() {
             address = take(&is_device);
         }
@@ -114,9 +112,20 @@ impl Spelling {
             address,
             nickname,
             ty,
+            comment: stated.comment.as_deref().map(spaced),
             rest: lines,
             rivals,
         }
+    }
+
+    pub fn description(&self) -> String {
+        let lines: Vec<&str> = self
+            .rest
+            .iter()
+            .chain(&self.comment)
+            .map(String::as_str)
+            .collect();
+        lines.join(" ")
     }
 
     pub fn shown(&self) -> &str {

@@ -177,7 +177,11 @@ fn holes_in_code(reading: &[Evaluation]) -> FxHashSet<usize> {
 fn code_of(term: &Value) -> String {
     let lines: Vec<String> = match term {
         Value::Text(text) => return text.to_string(),
-        Value::Term(name, _) if &**name == "Comment" => return String::new(),
+        Value::Term(name, _) if matches!(&**name, "Comment" | "Heading") => return String::new(),
+        Value::Term(name, fields) if &**name == "Operand" => {
+            // Its tag and its address.
+            fields.iter().take(2).map(code_of).collect()
+        }
         Value::List(lines) if matches!(lines.first(), Some(Value::Text(_))) => {
             // These are the lines of a symbol's label. After its name come descriptions, which are
             // no code, and perhaps an address.
