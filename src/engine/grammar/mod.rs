@@ -71,7 +71,9 @@ impl Grammar {
         purpose: Purpose,
     ) -> Result<Grammar, Error> {
         let files = Arc::new(Files::load(source, built_in)?);
-        Self::compile(files, &Context::default(), purpose, 1)
+        let compile = |purpose| Self::compile(files.clone(), &Context::default(), purpose, 1);
+        // Whoever must mend a grammar wants to hear of all that is wrong with it.
+        compile(purpose).map_err(|error| compile(Purpose::Checking).err().unwrap_or(error))
     }
 
     /// The same grammar, compiled for another purpose.

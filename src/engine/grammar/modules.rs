@@ -134,7 +134,8 @@ impl<'a> Modules<'a> {
             return self.replace(space, name);
         }
         if space == Space::Stage && statement.access == Access::Private {
-            return self.open_binding(space, name).map(drop);
+            // It names a stage again, which is checked together with the rules.
+            return Ok(());
         }
         let known = self.binding(space, name);
         let is_own = known.is_some_and(|known| self.item(known.id).name.at.file == name.at.file);

@@ -235,6 +235,9 @@ fn compile_rule(
             Some(query) => scope.symbol(symbol, query)?,
             None => return Ok(None),
         },
+        Said::Stage(name) => {
+            return scope.names.modules.open(Space::Stage, name).map(|_| None);
+        }
         Said::Relation(relation) => scope.relation(relation)?,
         Said::Reduce(rule) => scope.reduction(rule, statement.at)?,
         Said::Region(region) => scope.region(region, &mut grammar.notations)?,
