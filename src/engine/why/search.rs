@@ -1,7 +1,7 @@
 //! Tries the clauses of a rule one after another, to find how far it gets.
 
 use crate::base::value::{EdgeId, Value};
-use crate::engine::rule::{Binder, Expr, Outcome, Query, Slot, Step, area_of};
+use crate::engine::rule::{Binder, Expr, Outcome, Query, Slot, Step, area_of, truth};
 use crate::engine::why::condition::{self, Reason};
 use crate::engine::why::words::{Frame, Witness, times};
 
@@ -149,14 +149,35 @@ impl Search<'_> {
                 }
             }
         } else {
-            match edges.filter(|edge| graph.is_alive(**edge)).count() {
+            let (live, gone): (Vec<EdgeId>, Vec<EdgeId>) =
+                edges.partition(|edge| graph.is_alive(**edge));
+            match live.len() {
+                0 if !gone.is_empty() => {
+                    format!("earlier rules have taken or dropped each {names}")
+                }
                 0 if is_first => format!("there is no {names}"),
                 0 => format!("there is no other {names}"),
-                count => format!("no {names} is attached like that; there are {count} elsewhere"),
+                _ if !is_first && self.would_fit_if_held(binder, frame)? => {
+                    format!("only a {names} that another name holds would fit")
+                }
+                _ => format!("no {names} is attached like that"),
             }
         };
         reason.lines.push(line);
         Ok(reason)
+    }
+
+    /// Two names never hold one edge, which is easily forgotten where a loop is drawn.
+    fn would_fit_if_held(&self, binder: &Binder, frame: &Frame) -> Outcome<bool> {
+        let lenient = Binder {
+            distinct: Vec::new(),
+            ..binder.clone()
+        };
+        truth(
+            &self
+                .witness
+                .evaluate(&Expr::Any(vec![Step::Edge(lenient)]), frame)?,
+        )
     }
 
     fn variables(&self, step: usize, frame: &Frame) -> Vec<String> {
