@@ -163,9 +163,11 @@ impl Grammar {
         detected().filter_map(Self::built_in)
     }
 
-    /// The text of a built-in language, or of a part that one imports.
+    /// The text of a built-in language, or of a part that one imports. With `format-1/` before the
+    /// name, or for a part that only format 1 has, it is what a file of format 1 imports.
     pub fn built_in_source(name: &str) -> Option<&'static str> {
-        FILES.text_called(name)
+        let of_format_1 = || FILES.text_called(&format!("format-1/{name}"));
+        FILES.text_called(name).or_else(of_format_1)
     }
 
     /// Loads a grammar from text. It can import built-in files only.
