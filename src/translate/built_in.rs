@@ -21,7 +21,7 @@ const FILES: BuiltInFiles = BuiltInFiles {
 };
 
 /// The number of languages, which come first in [`CURRENT`].
-const LANGUAGE_COUNT: usize = 13;
+const LANGUAGE_COUNT: usize = 14;
 
 /// The languages, then the parts that they import.
 const CURRENT: &[(&str, &str)] = &grammar_files!["":
@@ -38,6 +38,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "bloqqi",
     "ladder-basic",
     "flowchart",
+    "statemachine",
     "parts/instructions",
     "parts/numbered",
     "parts/operands",
@@ -78,6 +79,10 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "parts/block-layout",
     "parts/ladder-tools",
     "parts/flowchart-tools",
+    "parts/arrows",
+    "parts/arrow-heads",
+    "parts/arrow-shafts",
+    "parts/code",
     "parts/dataflow",
     "gates/shapes",
     "gates/pins",

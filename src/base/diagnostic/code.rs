@@ -259,6 +259,12 @@ codes! {
     /// The text of a step or a decision is no code.
     NotCode = "not-code",
 
+    // State machines
+    /// No state is marked as the initial one, several are, or the mark has a condition.
+    InitialState = "initial-state",
+    /// No transitions lead from the initial state to this one.
+    Unreachable = "unreachable",
+
     // Templates
     /// A template is used as a program, or its directives are at fault.
     Template = "template",
