@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use diagrammar::{Case, CaseResult, Cases, Diagnostic, Grammar};
+use diagrammar::{Case, CaseResult, Cases, Code, Diagnostic, Grammar};
 use rayon::prelude::*;
 
 use crate::support::files_below;
@@ -53,7 +53,9 @@ fn run_beside_grammar(path: &Path) -> String {
         check_further(case, &result, Some(&grammar));
         if is_detected {
             let detected = case.run(None).unwrap_or_else(|error| panic!("{error}"));
-            if detected.found != result.found {
+            // Where there is no diagram, each language has its own words for that.
+            let both_find_none = finds_no_diagram(&detected) && finds_no_diagram(&result);
+            if detected.found != result.found && !both_find_none {
                 let difference = format!("named:\n{}\ndetected:\n{}", result.found, detected.found);
                 failures += &failure(path, &result, &difference);
             }
@@ -61,6 +63,13 @@ fn run_beside_grammar(path: &Path) -> String {
         results.push(result);
     }
     failures + &update_or_judge(path, &cases, &results)
+}
+
+fn finds_no_diagram(result: &CaseResult) -> bool {
+    result
+        .diagnostics
+        .iter()
+        .any(|found| found.is(Code::NoDiagram))
 }
 
 fn run(name: &str) {

@@ -81,13 +81,16 @@ impl Lint<'_> {
         let reachable = self.reachable();
         let mut warnings = Vec::new();
         for (id, item) in modules.items() {
+            if item.hides_an_open_name {
+                // One that nothing uses is an error of its own.
+                let message = format!("this `{}` hides an imported one", item.name.text);
+                let warning = Mistake::new(item.name.at, message, how_to_change(item));
+                warnings.extend(item.is_used.get().then_some(warning));
+                continue;
+            }
             match self.names.labels.of_id(id) {
                 Some(label) => self.check_label(label, item, reachable[label.index()]),
                 None => warnings.extend(self.unused(id, item)),
-            }
-            if item.hides_an_open_name && item.is_used.get() {
-                let message = format!("this `{}` hides an imported one", item.name.text);
-                warnings.push(Mistake::new(item.name.at, message, how_to_change(item)));
             }
         }
         if !self.names.is_format_2() {
