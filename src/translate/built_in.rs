@@ -106,6 +106,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "ladder/faults",
     "ladder/labels",
     "ladder/words",
+    "ladder/rooms",
     "ladder/remarks",
     "parts/iec",
     "parts/labels",
