@@ -96,6 +96,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "parts/arrow-heads",
     "parts/arrow-shafts",
     "parts/code",
+    "parts/states",
     "parts/dataflow",
     "gates/shapes",
     "gates/pins",
