@@ -17,12 +17,16 @@ from pathlib import Path
 
 LEAST_RIGHT = 0.9
 
-NAMES = (
-    "Idle Fill Heat Mix Drain Fault S0 S1 Up Down Stop Run Homing Cooling WaitForPart Clamping Done"
-).split()
-FLAGS = "a b go ok start stop reset jam full door_closed part_present emergency_stop".split()
-NUMBERS = "n t level temp pressure batch_count".split()
-OUTPUTS = "y lamp motor valve_open".split()
+NAMES = [
+    "Idle", "Fill", "Heat", "Mix", "Drain", "Fault", "S0", "S1", "Up", "Down", "Stop", "Run",
+    "Homing", "Cooling", "WaitForPart", "Clamping", "Done",
+]
+FLAGS = [
+    "a", "b", "go", "ok", "start", "stop", "reset", "jam", "full",
+    "door_closed", "part_present", "emergency_stop",
+]
+NUMBERS = ["n", "t", "level", "temp", "pressure", "batch_count"]
+OUTPUTS = ["y", "lamp", "motor", "valve_open"]
 SHAPES = ["shape=circle", "shape=ellipse", "shape=box", "shape=box, style=rounded"]
 HEADS = ["normal", "normal", "vee", "empty"]
 
