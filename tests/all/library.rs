@@ -32,23 +32,11 @@ fn grammar_in(markdown: &str) -> Grammar {
     Grammar::parse(&grammar).unwrap()
 }
 
-fn without_spaces(text: &str) -> String {
-    text.split_whitespace().collect()
-}
-
 #[test]
-fn the_tutorial_shows_what_the_nested_flowchart_gives() {
+fn the_tutorial_shows_what_its_grammar_gives() {
     let tutorial = fs::read_to_string("docs/tutorial.md").unwrap();
-    let program = translated(fixture("collatz.svg"), &Options::default());
-    assert_contains(&tutorial, &program);
-
-    // The small grammar that the tutorial builds gives the same body.
     let options = Options::default().grammar(grammar_in(&tutorial));
-    let body = without_spaces(&translated(fixture("collatz.svg"), &options));
-    assert_contains(
-        &without_spaces(&program),
-        &format!("END_VAR{body}END_PROGRAM"),
-    );
+    assert_contains(&tutorial, &translated(fixture("turnstile.svg"), &options));
 }
 
 #[test]
