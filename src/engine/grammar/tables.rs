@@ -79,6 +79,18 @@ impl Tables {
     pub fn can_be_renamed(&self, symbol: Symbol) -> bool {
         self.may_be[symbol].count_ones(..) > 1
     }
+
+    /// Whether the rule merges a `parallel` run that is a `symbol`, and so is each of its members.
+    pub fn gathers(&self, rule: &Rule, symbol: Symbol) -> bool {
+        let mut parts = self.renames[rule.patterns[0].symbol].iter();
+        rule.merges_in_parallel() && parts.all(|part| self.always_is[part.from][symbol])
+    }
+
+    /// Whether some rule has an internal node with so many tentacles.
+    pub fn can_hide(&self, degree: u32) -> bool {
+        let mut rules = self.rules.iter();
+        rules.any(|rule| rule.degrees[rule.arity..].contains(&degree))
+    }
 }
 
 /// Replaces items by one. Its first `arity` nodes are those of the head, and the others are
@@ -113,6 +125,11 @@ impl Rule {
             merges: false,
             conditional: false,
         }
+    }
+
+    /// Whether it merges a `parallel` run, whose parts share all their nodes.
+    fn merges_in_parallel(&self) -> bool {
+        self.merges && self.degrees.len() == self.arity
     }
 
     /// Whether all its patterns hang together by internal nodes.

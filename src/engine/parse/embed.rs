@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::{EdgeId, Value};
 use crate::engine::grammar::compiled::Embedding;
-use crate::engine::hypergraph::Hypergraph;
+use crate::engine::hypergraph::{EdgeKind, Hypergraph};
 use crate::engine::parse::tree::{Embedded, Tree};
 use crate::engine::rule::Outcome;
 use crate::engine::work::Work;
@@ -19,7 +19,7 @@ struct Contexts {
     count: usize,
 }
 
-/// Each embedded edge must fit exactly one context.
+/// Each embedded terminal must fit exactly one context. A phrase is tied to all that it fits.
 pub(super) fn embed(work: &mut Work, tree: &mut Tree) {
     let grammar = work.grammar.clone();
     let embeddings = &grammar.compiled().embeddings;
@@ -33,14 +33,18 @@ pub(super) fn embed(work: &mut Work, tree: &mut Tree) {
     for embedding in embeddings {
         for edge in work.graph.live_labelled(embedding.label) {
             let count = contexts.get(&edge).map_or(0, |contexts| contexts.count);
-            if count != 1 {
+            if count == 0 || count > 1 && !is_phrase(&work.graph, edge) {
                 work.diagnostics.push(misfit(&work.graph, edge, count));
             }
         }
     }
 }
 
-/// Gives each edge its first context, and counts the others.
+fn is_phrase(graph: &Hypergraph, edge: EdgeId) -> bool {
+    graph.info(edge).kind == EdgeKind::Nonterminal
+}
+
+/// Gives each edge its contexts, and counts them.
 fn attach(
     work: &Work,
     embedding: &Embedding,
@@ -61,7 +65,7 @@ fn attach(
             return Ok(());
         }
         contexts.count += 1;
-        if contexts.count == 1 {
+        if contexts.count == 1 || is_phrase(&work.graph, edge) {
             tree.embedded.push(Embedded {
                 embedding: number,
                 variables: found.outputs.to_vec(),

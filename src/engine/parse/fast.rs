@@ -29,8 +29,26 @@ impl FastParser {
     }
 
     /// Takes one more item, and reduces as far as it can.
-    pub fn take(&mut self, forest: &mut Forest, mut item: ItemId) {
+    pub fn take(&mut self, forest: &mut Forest, item: ItemId) {
         self.stand(forest, item);
+        self.reduce_from(forest, item);
+    }
+
+    /// Takes an item out for good, and makes the reductions that it stood in the way of.
+    pub fn withdraw(&mut self, forest: &mut Forest, item: ItemId) {
+        self.remove(forest, item);
+        for node in forest.items[item].nodes.clone() {
+            if !forest.tables.can_hide(self.degrees[node as usize]) {
+                continue;
+            }
+            // A match that hides the node takes all that stands there, so any one will lead to it.
+            if let Some(&neighbour) = self.at(node).first() {
+                self.reduce_from(forest, neighbour);
+            }
+        }
+    }
+
+    fn reduce_from(&mut self, forest: &mut Forest, mut item: ItemId) {
         while let Some(found) = self.match_with(forest, item) {
             item = self.replace(forest, &found);
             self.stand(forest, item);
@@ -101,12 +119,14 @@ impl FastParser {
         }
     }
 
+    pub fn stands(&self, item: ItemId) -> bool {
+        self.positions[item].is_some()
+    }
+
     /// The items that no production has taken.
     pub fn standing(&self) -> Vec<ItemId> {
         let items = 0..self.positions.len();
-        items
-            .filter(|item| self.positions[*item].is_some())
-            .collect()
+        items.filter(|item| self.stands(*item)).collect()
     }
 }
 

@@ -56,6 +56,8 @@ pub(super) struct Match {
 pub(super) struct Forest<'a> {
     pub tables: &'a Tables,
     pub items: Vec<Item>,
+    /// Rules that do not apply to items on these nodes.
+    pub barred: Vec<(usize, Nodes)>,
     /// `None` while a grammar is analysed without a drawing; then no condition holds.
     conditions: Option<RefCell<Conditions<'a>>>,
 }
@@ -65,6 +67,7 @@ impl<'a> Forest<'a> {
         Self {
             tables,
             items: Vec::new(),
+            barred: Vec::new(),
             conditions: conditions.map(RefCell::new),
         }
     }
@@ -90,6 +93,11 @@ impl<'a> Forest<'a> {
     /// The patterns from which an item may start a match.
     pub fn seeds(&self, item: ItemId) -> &'a [Seed] {
         &self.tables.seeds[self.items[item].symbol]
+    }
+
+    pub fn is_barred(&self, rule: usize, item: ItemId) -> bool {
+        let mut barred = self.barred.iter();
+        barred.any(|(own, nodes)| *own == rule && *nodes == self.items[item].nodes)
     }
 
     /// The terminal items that an item derives.

@@ -68,6 +68,9 @@ pub(super) fn visit_matches(
             next_pattern: seed.pattern,
         },
     };
+    if forest.is_barred(seed.rule, item) {
+        return attempt;
+    }
     let mut search = Search {
         forest,
         rule,

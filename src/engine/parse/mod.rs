@@ -7,12 +7,14 @@
 //! 2. The [`strategy`] runs the [`fast`] parser, which never goes back on a choice. Where that gets
 //!    stuck, and [`confluence`] cannot prove that the choice did not matter, it runs the
 //!    [`general`] one. Both add their items to the [`forest`], by [`matching`] rules.
+//!    Phrases that an embedding takes are set [`aside`] where they block the fast parser.
 //! 3. What is left is matched against the [`start`], or else [`recover`] says why it does not fit.
 //! 4. A [`plan`] makes a [`tree`] of the items, and [`embed`] attaches the embedded edges to it.
 //!
 //! Knows nothing of file formats or of any one diagram language: a new language needs a grammar
 //! file and no change here.
 
+mod aside;
 mod conditions;
 mod confluence;
 mod embed;

@@ -13,6 +13,7 @@ use crate::base::value::{EdgeId, NodeId, Value};
 use crate::engine::grammar::compiled::{Compiled, Item, Production, Repeat};
 use crate::engine::grammar::tables::Symbol;
 use crate::engine::hypergraph::Hypergraph;
+use crate::engine::parse::aside::Aside;
 use crate::engine::parse::forest::{Forest, ItemId, Origin};
 use crate::engine::parse::start::Places;
 use crate::engine::parse::tree::{Application, Tree};
@@ -45,7 +46,7 @@ enum Child {
 type Members = SmallVec<[ItemId; 4]>;
 
 impl Plan {
-    pub fn new(grammar: &Compiled, forest: &Forest, start: Places) -> Self {
+    pub fn new(grammar: &Compiled, forest: &Forest, start: Places, aside: &[Aside]) -> Self {
         let mut walk = Walk {
             productions: &grammar.productions,
             forest,
@@ -53,6 +54,10 @@ impl Plan {
             phrases: Vec::new(),
         };
         walk.add_step(grammar.start, start.into_iter().map(Members::from_vec));
+        // These have no parent.
+        for &Aside { item, symbol } in aside {
+            walk.phrases.push(Phrase { item, symbol });
+        }
         walk.add_phrases();
         walk.plan
     }

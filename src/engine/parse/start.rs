@@ -5,7 +5,7 @@
 //! item then goes to the first `many` that it fits.
 
 use crate::engine::grammar::compiled::{Production, Repeat};
-use crate::engine::parse::forest::{Forest, ItemId, Node, UNBOUND};
+use crate::engine::parse::forest::{Forest, ItemId, Node, Nodes, UNBOUND};
 
 /// Assignments of single items are tried up to this number, beyond one pass over the items.
 const MAX_TRIES: usize = 100_000;
@@ -67,6 +67,25 @@ impl<'a> Start<'a> {
             (Some(only), None) => Some(*only),
             _ => None,
         }
+    }
+
+    /// The rules that would gather the members of a `many` into one `parallel`, each with the
+    /// pinned nodes where that would happen. The start takes those members one by one.
+    pub fn rival_runs(&self, forest: &Forest) -> Vec<(usize, Nodes)> {
+        let mut rivals = Vec::new();
+        for place in places_that(Repeat::Many, self.production) {
+            let wanted = &self.production.items[place];
+            let pinned = wanted.nodes.iter().map(|node| Some(self.nodes[(*node)?]));
+            let Some(nodes) = pinned.collect::<Option<Nodes>>() else {
+                continue;
+            };
+            for (number, rule) in forest.tables.rules.iter().enumerate() {
+                if forest.tables.gathers(rule, wanted.label.index()) {
+                    rivals.push((number, nodes.clone()));
+                }
+            }
+        }
+        rivals
     }
 
     /// Whether no production can ever hide the node.

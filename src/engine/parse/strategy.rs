@@ -5,9 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use fixedbitset::FixedBitSet;
+
 use crate::base::diagnostic::Diagnostic;
 use crate::base::value::EdgeId;
+use crate::engine::grammar::Format;
 use crate::engine::grammar::tables::Verdict;
+use crate::engine::hypergraph::EdgeKind;
+use crate::engine::parse::aside::{Aside, set_aside};
 use crate::engine::parse::conditions::Conditions;
 use crate::engine::parse::confluence::verdict;
 use crate::engine::parse::fast::FastParser;
@@ -40,6 +45,10 @@ struct Driver<'a> {
     input: Input,
     start: Start<'a>,
     pieces: Pieces,
+    /// The phrases that embeddings will attach.
+    aside: Vec<Aside>,
+    /// Their terminals.
+    is_aside: FixedBitSet,
     /// What is left for the general parser.
     budget: usize,
     errors: Vec<Diagnostic>,
@@ -88,6 +97,9 @@ impl<'a> Driver<'a> {
             &forest,
             &input.terminals,
         );
+        if work.grammar.format() != Format::One {
+            forest.barred = start.rival_runs(&forest);
+        }
         let model = Model {
             graph,
             input: &input,
@@ -101,28 +113,22 @@ impl<'a> Driver<'a> {
             input,
             start,
             pieces,
+            aside: Vec::new(),
+            is_aside: FixedBitSet::new(),
             budget: work.parsing.budget,
             errors: Vec::new(),
         }
     }
 
     fn parse(&mut self) -> Option<Places> {
-        let terminals = self.sound_terminals();
-        let mut fast = FastParser::new(self.input.degrees.clone());
         if self.work.parsing.parser == Parser::General {
-            // They stand only so that errors can be explained.
-            for &terminal in &terminals {
-                fast.stand(&self.forest, terminal);
-            }
-            return self.fall_back(Fallback::Whole, &fast, &terminals);
+            return self.parse_generally();
         }
-
-        for &terminal in &terminals {
-            fast.take(&mut self.forest, terminal);
-        }
+        let fast = self.run_fast_parser();
         if let Some(places) = self.start.assign(&self.forest, &fast.standing()) {
             return Some(places);
         }
+        let terminals = self.sound_terminals();
         let fallback = match verdict(&self.work.grammar) {
             Verdict::Confluent => Fallback::Nothing,
             _ => Fallback::PiecesThenWhole,
@@ -130,10 +136,60 @@ impl<'a> Driver<'a> {
         self.fall_back(fallback, &fast, &terminals)
     }
 
+    fn parse_generally(&mut self) -> Option<Places> {
+        // Only the fast parser can tell what to set aside.
+        if !self.embedded_phrases().is_empty() {
+            self.run_fast_parser();
+        }
+        let terminals = self.sound_terminals();
+        // They stand only so that errors can be explained.
+        let mut fast = FastParser::new(self.input.degrees.clone());
+        for &terminal in &terminals {
+            fast.stand(&self.forest, terminal);
+        }
+        self.fall_back(Fallback::Whole, &fast, &terminals)
+    }
+
+    fn run_fast_parser(&mut self) -> FastParser {
+        let mut fast = FastParser::new(self.input.degrees.clone());
+        for terminal in self.sound_terminals() {
+            fast.take(&mut self.forest, terminal);
+        }
+        let embedded = self.embedded_phrases();
+        self.aside = set_aside(&embedded, &self.start, &mut fast, &mut self.forest);
+        self.forget_what_is_aside();
+        fast
+    }
+
+    /// The nonterminals that embeddings take.
+    fn embedded_phrases(&self) -> Vec<usize> {
+        let grammar = self.work.grammar.compiled();
+        let labels = grammar.embeddings.iter().map(|it| it.label.index());
+        labels
+            .filter(|label| grammar.labels[*label].kind == EdgeKind::Nonterminal)
+            .collect()
+    }
+
+    /// A second try is made without it, as if its terminals were embedded edges.
+    fn forget_what_is_aside(&mut self) {
+        for aside in &self.aside {
+            for terminal in self.forest.leaves(aside.item) {
+                self.is_aside.grow_and_insert(terminal);
+                for &node in &self.forest.items[terminal].nodes {
+                    self.input.degrees[node as usize] -= 1;
+                }
+            }
+        }
+    }
+
     fn finish(mut self, places: Option<Places>) -> Parsed {
         let work = self.work;
-        let mut plan =
-            places.map(|places| Plan::new(work.grammar.compiled(), &self.forest, places));
+        self.aside.retain(|aside| {
+            let piece = self.pieces.of_item(&self.forest, aside.item);
+            !self.pieces.is_faulty(piece)
+        });
+        let grammar = work.grammar.compiled();
+        let mut plan = places.map(|places| Plan::new(grammar, &self.forest, places, &self.aside));
         if let Some(fault) = self.forest.take_fault() {
             plan = None;
             self.errors = vec![work.explain(fault.stop, fault.production, Some(fault.ink))];
@@ -152,7 +208,7 @@ impl<'a> Driver<'a> {
     fn sound_terminals(&mut self) -> Vec<ItemId> {
         let mut terminals: Vec<(Member, ItemId)> = Vec::new();
         for &terminal in &self.input.terminals {
-            if !self.pieces.is_faulty(terminal) {
+            if !self.pieces.is_faulty(terminal) && !self.is_aside.contains(terminal) {
                 terminals.push((self.pieces.of(terminal), terminal));
             }
         }

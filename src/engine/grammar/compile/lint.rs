@@ -167,6 +167,7 @@ impl Lint<'_> {
     fn reachable(&self) -> Vec<bool> {
         let grammar = self.grammar;
         let mut pending = vec![grammar.productions[grammar.start].head];
+        pending.extend(grammar.embeddings.iter().map(|embedding| embedding.label));
 
         let mut is_reached = vec![false; grammar.labels.len()];
         while let Some(label) = pending.pop() {

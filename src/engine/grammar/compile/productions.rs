@@ -159,10 +159,9 @@ impl Scope<'_> {
         let at = source.edge.labels[0].at;
         let binder = self.binder(&source.edge)?;
         let (label, _) = binder.labels[0];
-        let is_phrase = self.names.labels.info(label).kind == EdgeKind::Nonterminal;
-        if binder.labels.len() > 1 || source.edge.near.is_some() || is_phrase {
+        if binder.labels.len() > 1 || source.edge.near.is_some() {
             let remedy = "write `embed e: terminal(a, b) into x: A(a), y: B(b)`";
-            return Err(Mistake::new(at, "an embedding adds one terminal", remedy));
+            return Err(Mistake::new(at, "an embedding adds one edge", remedy));
         }
         let mut steps = vec![Step::Edge(binder)];
         steps.append(&mut self.steps(&source.context)?);

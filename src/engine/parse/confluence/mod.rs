@@ -70,6 +70,9 @@ fn competes_with_start(tables: &Tables, rule: &Rule, places: &[Item]) -> bool {
     let takes_head = |home: &&Item| {
         tables.always_is[rule.head][home.label.index()] && home.nodes.iter().all(Option::is_none)
     };
-    let is_harmless = many_count == homes.len() && homes.iter().any(takes_head);
+    // A `parallel` has the nodes of its members, so it is welcome wherever they are.
+    let takes_run = |home: &&Item| tables.gathers(rule, home.label.index());
+    let is_harmless =
+        many_count == homes.len() && (homes.iter().any(takes_head) || homes.iter().all(takes_run));
     has_room_for_all && !is_harmless
 }
