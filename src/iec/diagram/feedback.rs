@@ -8,118 +8,156 @@ use super::circuit::{Circuit, Part};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
 
-/// Each is a driver and a load.
-pub(super) type Cuts = FxHashSet<(usize, usize)>;
+/// A driver and a load.
+type Wire = (usize, usize);
+
+pub(super) type Cuts = FxHashSet<Wire>;
 
 type Graph = DiGraphMap<usize, (), FxBuildHasher>;
 
 /// More candidates than this in one loop are never a clear choice.
 const MAX_CANDIDATES: usize = 64;
 
+/// Order numbers decide first, then a variable in the loop, and then the way that the wires run.
 pub(super) fn cuts(
     circuit: &Circuit,
     members: &[usize],
-    doubts: &mut Vec<Diagnostic>,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Checked<Cuts> {
-    let wires = || {
-        members
-            .iter()
-            .flat_map(|load| circuit.feeders(*load).map(|driver| (driver, *load)))
-    };
-    let element = |number: usize| &circuit.elements[number];
-    let runs_backwards = |(driver, load): &(usize, usize)| {
-        element(*driver).place.center().x >= element(*load).place.center().x
-    };
-    let is_numbered_backwards = |(driver, load): &(usize, usize)| {
-        element(*driver)
-            .order
-            .zip(element(*load).order)
-            .is_some_and(|(a, b)| a > b)
-    };
-    let mut cuts: Cuts = wires().filter(is_numbered_backwards).collect();
-    let warning = |message: &str, load: usize| {
-        Diagnostic::warning(Code::Feedback, message).at(element(load).place)
-    };
-    for (_, load) in wires().filter(is_numbered_backwards) {
-        let doubt = warning(
-            "this runs before what feeds it, so it reads the value of the scan before",
-            load,
-        );
-        doubts.push(doubt.hint("if that is not meant, change the order numbers"));
+    let mut cuts = Cuts::default();
+    let mut uncut = Vec::new();
+    for &load in members {
+        for driver in circuit.feeders(load) {
+            if is_numbered_backwards(circuit, (driver, load)) {
+                warnings.push(runs_before_its_feeder(circuit, load));
+                cuts.insert((driver, load));
+            } else {
+                uncut.push((driver, load));
+            }
+        }
     }
-    if !wires().any(|wire| runs_backwards(&wire)) {
-        return Ok(cuts);
-    }
-    let graph = Graph::from_edges(wires().filter(|wire| !cuts.contains(wire)));
-    for mut ring in kosaraju_scc(&graph) {
-        ring.sort_unstable();
-        let inner: Vec<(usize, usize)> = ring
-            .iter()
-            .flat_map(|driver| graph.neighbors(*driver).map(|load| (*driver, load)))
-            .filter(|wire| ring.binary_search(&wire.1).is_ok())
-            .collect();
-        if inner.is_empty() {
-            continue;
-        }
-        let place = element(ring[0]).place;
-        if ring
-            .iter()
-            .all(|member| matches!(element(*member).part, Part::Path(_) | Part::Coil(..)))
-        {
-            let error = Diagnostic::error(
-                Code::ShortCircuit,
-                "a wire leads from the right of this back to its left",
-            )
-            .at(place);
-            return Err(error.hint(
-                "remove that wire, or feed back through a variable; if it only crosses another, try --crossings apart",
-            ));
-        }
-        let without = |is_cut: &dyn Fn(&(usize, usize)) -> bool| {
-            Graph::from_edges(inner.iter().copied().filter(|wire| !is_cut(wire)))
-        };
-        let variables = ring
-            .iter()
-            .copied()
-            .filter(|member| matches!(element(*member).part, Part::Value(_)))
-            .take(MAX_CANDIDATES);
-        let variables: Vec<usize> = variables
-            .filter(|variable| toposort(&without(&|wire| wire.0 == *variable), None).is_ok())
-            .collect();
-        if let [variable] = variables[..] {
-            cuts.extend(inner.iter().filter(|wire| wire.0 == variable));
-            continue;
-        }
-        // Each loop has a wire that runs backwards. If some loop has two, either could be the cut.
-        let (forwards, backwards): (_, Vec<_>) = (
-            without(&runs_backwards),
-            inner.iter().copied().filter(runs_backwards).collect(),
-        );
-        let closes_a_loop = |(driver, load): &(usize, usize)| {
-            driver == load || has_path_connecting(&forwards, *load, *driver, None)
-        };
-        if backwards.len() > MAX_CANDIDATES || !backwards.iter().all(closes_a_loop) {
-            let error = Diagnostic::error(
-                Code::AmbiguousLoop,
-                "this is part of a loop that has no clear place to be cut",
-            )
-            .at(place);
-            return Err(
-                error.hint("feed back through one variable, or give the blocks order numbers")
-            );
-        }
-        for (driver, load) in backwards {
-            let doubt = warning(
-                "a wire leads back to this, and brings the value of the scan before",
-                load,
-            );
-            doubts.push(
-                doubt.hint(
-                    "some tools cut a loop elsewhere; to be sure, feed back through a variable",
-                ),
-            );
-            cuts.insert((driver, load));
+    // Each loop has a wire that runs backwards.
+    if uncut.iter().any(|wire| runs_backwards(circuit, *wire)) {
+        for found in loops(circuit, &Graph::from_edges(uncut)) {
+            cuts.extend(found.cut(warnings)?);
         }
     }
     Ok(cuts)
+}
+
+fn is_numbered_backwards(circuit: &Circuit, (driver, load): Wire) -> bool {
+    match (circuit.elements[driver].order, circuit.elements[load].order) {
+        (Some(driver), Some(load)) => driver > load,
+        _ => false,
+    }
+}
+
+fn runs_backwards(circuit: &Circuit, (driver, load): Wire) -> bool {
+    let middle = |number: usize| circuit.elements[number].place.center().x;
+    middle(driver) >= middle(load)
+}
+
+/// Elements that all lead to each other, and the wires between them.
+struct Loop<'a> {
+    circuit: &'a Circuit,
+    /// In reading order.
+    members: Vec<usize>,
+    wires: Vec<Wire>,
+}
+
+fn loops<'a>(circuit: &'a Circuit, graph: &Graph) -> Vec<Loop<'a>> {
+    let mut loops = Vec::new();
+    for mut members in kosaraju_scc(graph) {
+        members.sort_unstable();
+        let mut wires = Vec::new();
+        for &driver in &members {
+            wires.extend(graph.neighbors(driver).map(|load| (driver, load)));
+        }
+        wires.retain(|(_, load)| members.binary_search(load).is_ok());
+        if !wires.is_empty() {
+            loops.push(Loop {
+                circuit,
+                members,
+                wires,
+            });
+        }
+    }
+    loops
+}
+
+impl Loop<'_> {
+    fn cut(mut self, warnings: &mut Vec<Diagnostic>) -> Checked<Vec<Wire>> {
+        if self.is_only_contacts_and_coils() {
+            let message = "a wire leads from the right of this back to its left";
+            let hint = "remove that wire, or feed back through a variable; if it only crosses \
+                        another, try --crossings apart";
+            return Err(self.error(Code::ShortCircuit, message, hint));
+        }
+        if let [variable] = self.variables_on_every_round()[..] {
+            self.wires.retain(|(driver, _)| *driver == variable);
+            return Ok(self.wires);
+        }
+        let Some(wires) = self.lone_backward_wires() else {
+            let message = "this is part of a loop that has no clear place to be cut";
+            let hint = "feed back through one variable, or give the blocks order numbers";
+            return Err(self.error(Code::AmbiguousLoop, message, hint));
+        };
+        for &(_, load) in &wires {
+            warnings.push(is_fed_back(self.circuit, load));
+        }
+        Ok(wires)
+    }
+
+    fn is_only_contacts_and_coils(&self) -> bool {
+        let mut parts = self
+            .members
+            .iter()
+            .map(|it| &self.circuit.elements[*it].part);
+        parts.all(|part| matches!(part, Part::Path(_) | Part::Coil(..)))
+    }
+
+    /// The variables without whose outputs no loop is left.
+    fn variables_on_every_round(&self) -> Vec<usize> {
+        let mut variables = self.members.clone();
+        variables.retain(|member| matches!(self.circuit.elements[*member].part, Part::Value(_)));
+        variables.truncate(MAX_CANDIDATES);
+        variables.retain(|variable| {
+            let others = self.wires.iter().filter(|(driver, _)| driver != variable);
+            toposort(&Graph::from_edges(others.copied()), None).is_ok()
+        });
+        variables
+    }
+
+    /// The wires that run backwards, if each closes a round by itself. Where a round needs two of
+    /// them, either could be the cut.
+    fn lone_backward_wires(&self) -> Option<Vec<Wire>> {
+        let wires = self.wires.iter().copied();
+        let (backward, forward): (Vec<Wire>, Vec<Wire>) =
+            wires.partition(|wire| runs_backwards(self.circuit, *wire));
+        let forward = Graph::from_edges(forward);
+        let closes_a_round = |&(driver, load): &Wire| {
+            driver == load || has_path_connecting(&forward, load, driver, None)
+        };
+        let is_clear = backward.len() <= MAX_CANDIDATES && backward.iter().all(closes_a_round);
+        is_clear.then_some(backward)
+    }
+
+    fn error(&self, code: Code, message: &str, hint: &str) -> Diagnostic {
+        let first = &self.circuit.elements[self.members[0]];
+        Diagnostic::error(code, message).at(first.place).hint(hint)
+    }
+}
+
+fn runs_before_its_feeder(circuit: &Circuit, load: usize) -> Diagnostic {
+    let message = "this runs before what feeds it, so it reads the value of the scan before";
+    Diagnostic::warning(Code::Feedback, message)
+        .at(circuit.elements[load].place)
+        .hint("if that is not meant, change the order numbers")
+}
+
+fn is_fed_back(circuit: &Circuit, load: usize) -> Diagnostic {
+    let message = "a wire leads back to this, and brings the value of the scan before";
+    Diagnostic::warning(Code::Feedback, message)
+        .at(circuit.elements[load].place)
+        .hint("some tools cut a loop elsewhere; to be sure, feed back through a variable")
 }

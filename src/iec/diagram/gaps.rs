@@ -45,6 +45,7 @@ impl Circuit {
                 part: Part::Comment(text.as_str().into()),
                 inputs: smallvec![],
                 outputs: smallvec![],
+                rung: None,
                 order: None,
                 place: *place,
             }));

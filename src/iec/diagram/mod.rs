@@ -2,9 +2,7 @@
 //!
 //! It sees no ink and recognises nothing. It orders networks, resolves names, and follows the flow.
 
-mod blocks;
 mod circuit;
-mod doubts;
 mod feedback;
 mod flow;
 mod gaps;
@@ -14,13 +12,17 @@ mod label;
 mod memories;
 mod names;
 mod networks;
+mod numbering;
 mod operands;
 mod order;
 mod packed;
+mod rungs;
 mod sheet;
 mod spelling;
+mod terms;
 mod tidy;
 mod units;
+mod warnings;
 
 pub(super) use circuit::{Circuit, Part};
 pub(super) use spelling::address_key;
@@ -98,7 +100,7 @@ pub(super) fn translate(
                         .for_each(|statement| pou.body.push(statement)),
                     Err(error) => found.push(error),
                 }
-                found.extend(doubts::reverse_flow(&circuit, network));
+                found.extend(warnings::reverse_flow(&circuit, network));
                 continue;
             }
         };
@@ -137,9 +139,9 @@ pub(super) fn translate(
     check(pou, environment, &mut found);
     tidy::tidy(pou);
     name_temporaries(pou);
-    found.extend(doubts::coils(&writes, pou));
-    found.extend(doubts::never_true(&pou.body));
-    found.extend(doubts::side_by_side(pou));
+    found.extend(warnings::coils(&writes, pou));
+    found.extend(warnings::never_true(&pou.body));
+    found.extend(warnings::side_by_side(pou));
     if let Some(sheet) = source {
         sheet::locate_in_text(sheet, pou, &mut found);
     }

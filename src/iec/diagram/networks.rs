@@ -1,10 +1,10 @@
-//! Groups elements into networks, in the order of execution.
+//! Puts the networks of a circuit in the order of execution.
 
 use kurbo::Rect;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Element, Part};
+use super::circuit::{Circuit, Element, Part, RungId};
 use super::feedback::{self, Cuts};
 use super::order::schedule;
 use crate::base::diagnostic::{Code, Diagnostic};
@@ -17,42 +17,10 @@ pub(super) struct Network {
     pub bounds: Rect,
 }
 
-/// The elements that are wired together, and the labels and comments from top to bottom.
-pub(super) fn groups(circuit: &Circuit) -> (Vec<Vec<usize>>, Vec<usize>) {
-    let mut sets = UnionFind::<usize>::new(circuit.elements.len());
-    for net in circuit.nets.values() {
-        let mut members = net.drivers.iter().chain(&net.loads);
-        let first = members.next();
-        members
-            .zip(first.into_iter().cycle())
-            .for_each(|(a, b)| _ = sets.union(a.0, b.0));
+impl Network {
+    pub fn members<'a>(&self, circuit: &'a Circuit) -> impl Iterator<Item = &'a Element> {
+        self.elements.iter().map(|it| &circuit.elements[*it])
     }
-    let (mut groups, mut numbers, mut notes) =
-        (Vec::<Vec<usize>>::new(), FxHashMap::default(), Vec::new());
-    for (number, element) in circuit.elements.iter().enumerate() {
-        if matches!(element.part, Part::Label(_) | Part::Comment(_)) {
-            notes.push(number);
-            continue;
-        }
-        let group = *numbers.entry(sets.find_mut(number)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(group + 1), Vec::new);
-        groups[group].push(number);
-    }
-    notes.sort_by(|a, b| {
-        circuit.elements[*a]
-            .place
-            .y0
-            .total_cmp(&circuit.elements[*b].place.y0)
-    });
-    (groups, notes)
-}
-
-pub(super) fn bounds(circuit: &Circuit, members: &[usize]) -> Rect {
-    members
-        .iter()
-        .map(|element| circuit.elements[*element].place)
-        .reduce(|a, b| a.union(b))
-        .unwrap_or_default()
 }
 
 /// The networks, and the labels and comments.
@@ -61,119 +29,155 @@ pub(super) fn networks(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Vec<Network>, Vec<usize>) {
     let (groups, notes) = groups(circuit);
-    let is_block = |element: &&Element| matches!(element.part, Part::Block { .. });
-    if circuit
-        .elements
-        .iter()
-        .filter(is_block)
-        .any(|block| block.order.is_some())
-    {
-        let doubt = Diagnostic::warning(
-            Code::NetworkOrder,
-            "other blocks have an order number and this has none, so it runs after them unless they need it",
-        );
-        diagnostics.extend(
-            circuit
-                .elements
-                .iter()
-                .filter(is_block)
-                .find(|block| block.order.is_none())
-                .map(|block| doubt.at(block.place).hint("number it too")),
-        );
-    }
+    diagnostics.extend(unnumbered_block(circuit));
     let mut networks = Vec::new();
     for members in by_order_numbers(circuit, groups) {
-        let bounds = bounds(circuit, &members);
         match feedback::cuts(circuit, &members, diagnostics) {
             Ok(cuts) => networks.push(Network {
                 elements: schedule(circuit, &members, &cuts),
                 cuts,
-                bounds,
+                bounds: bounds(circuit, &members),
             }),
             Err(error) => diagnostics.push(error),
         }
     }
-    diagnostics.extend(misnumbered(circuit, &networks, &notes).map(|element| {
-        Diagnostic::error(
-            Code::NetworkOrder,
-            "the order numbers and the positions disagree on what runs before this",
-        )
-        .at(element.place)
-        .hint("number the networks from top to bottom, and a jump last in its network")
-    }));
+    diagnostics.extend(misnumbering(circuit, &networks, &notes));
     (networks, notes)
 }
 
-/// A label counts by its position, and a jump comes last in its network.
-fn misnumbered<'a>(
-    circuit: &'a Circuit,
-    networks: &[Network],
-    notes: &[usize],
-) -> Option<&'a Element> {
-    let elements = |network: &Network| {
-        network
-            .elements
-            .iter()
-            .map(|own| &circuit.elements[*own])
-            .collect::<Vec<_>>()
-    };
-    let highest = |network: &Network| {
-        elements(network)
-            .iter()
-            .filter_map(|element| element.order)
-            .max()
-    };
-    let numbered: Vec<(&Network, u32)> = networks
-        .iter()
-        .filter_map(|own| Some((own, highest(own)?)))
-        .collect();
-    let is_early = |jump: &Element, highest| {
-        matches!(jump.part, Part::Jump(_) | Part::Return)
-            && jump.order.is_some_and(|own| own < highest)
-    };
-    let is_misplaced = |label: &&Element| {
-        let is_above = |network: &Network| network.bounds.y1 <= label.place.y0;
-        let next = numbered
-            .iter()
-            .position(|own| !is_above(own.0))
-            .unwrap_or(numbered.len());
-        let comes_first = |(network, highest): &(&Network, u32)| {
-            label.order.map_or(is_above(network), |own| *highest < own)
+/// What the elements of one network have in common.
+#[derive(PartialEq, Eq, Hash)]
+enum Bond {
+    Rung(RungId),
+    /// One of the elements that it is wired to.
+    Wiring(usize),
+}
+
+/// The elements of each network in reading order, and the labels and comments from top to bottom.
+pub(super) fn groups(circuit: &Circuit) -> (Vec<Vec<usize>>, Vec<usize>) {
+    let mut wiring = None;
+    let mut positions = FxHashMap::default();
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    let mut notes = Vec::new();
+    for (number, element) in circuit.elements.iter().enumerate() {
+        if matches!(element.part, Part::Label(_) | Part::Comment(_)) {
+            notes.push(number);
+            continue;
+        }
+        let bond = match element.rung {
+            Some(rung) => Bond::Rung(rung),
+            None if element.inputs.is_empty() && element.outputs.is_empty() => Bond::Wiring(number),
+            None => {
+                let wiring = wiring.get_or_insert_with(|| wired_together(circuit));
+                Bond::Wiring(wiring.find_mut(number))
+            }
         };
-        matches!(label.part, Part::Label(_))
-            && (!numbered[..next].iter().all(comes_first)
-                || numbered[next..].iter().any(comes_first))
-    };
-    let jump = numbered.iter().find_map(|(network, highest)| {
-        elements(network)
-            .into_iter()
-            .find(|jump| is_early(jump, *highest))
-    });
-    jump.or_else(|| {
-        notes
-            .iter()
-            .map(|note| &circuit.elements[*note])
-            .find(is_misplaced)
-    })
+        let position = *positions.entry(bond).or_insert(groups.len());
+        if position == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[position].push(number);
+    }
+    let top = |note: &usize| circuit.elements[*note].place.y0;
+    notes.sort_by(|a, b| top(a).total_cmp(&top(b)));
+    (groups, notes)
+}
+
+/// For diagrams that come without rungs: blocks, gates, and the ladders of grammars of format 1.
+fn wired_together(circuit: &Circuit) -> UnionFind<usize> {
+    let mut sets = UnionFind::new(circuit.elements.len());
+    for net in circuit.nets.values() {
+        let mut ends = net.drivers.iter().chain(&net.loads);
+        if let Some((first, _)) = ends.next() {
+            for (other, _) in ends {
+                sets.union(*first, *other);
+            }
+        }
+    }
+    sets
+}
+
+pub(super) fn bounds(circuit: &Circuit, members: &[usize]) -> Rect {
+    let places = members.iter().map(|it| circuit.elements[*it].place);
+    places.reduce(|a, b| a.union(b)).unwrap_or_default()
 }
 
 /// Networks with order numbers go first. Those whose numbers interleave become one.
 fn by_order_numbers(circuit: &Circuit, mut groups: Vec<Vec<usize>>) -> Vec<Vec<usize>> {
-    let numbers = |group: &[usize]| {
-        group
-            .iter()
-            .filter_map(|element| circuit.elements[*element].order)
-            .collect::<Vec<_>>()
-    };
-    groups.sort_by_cached_key(|group| numbers(group).into_iter().min().unwrap_or(u32::MAX));
-    let (mut merged, mut highest) = (Vec::<Vec<usize>>::new(), 0);
+    groups.sort_by_cached_key(|group| order_numbers(circuit, group).min().unwrap_or(u32::MAX));
+    let mut merged: Vec<Vec<usize>> = Vec::new();
+    let mut highest = 0;
     for group in groups {
-        let own = numbers(&group);
+        let interleaves = order_numbers(circuit, &group).any(|number| number < highest);
+        highest = order_numbers(circuit, &group).fold(highest, u32::max);
         match merged.last_mut() {
-            Some(last) if own.iter().any(|number| *number < highest) => last.extend(group),
+            Some(last) if interleaves => last.extend(group),
             _ => merged.push(group),
         }
-        highest = own.into_iter().fold(highest, u32::max);
     }
     merged
+}
+
+fn order_numbers(circuit: &Circuit, members: &[usize]) -> impl Iterator<Item = u32> {
+    members.iter().filter_map(|it| circuit.elements[*it].order)
+}
+
+/// A warning for the first block without an order number, if others have one.
+fn unnumbered_block(circuit: &Circuit) -> Option<Diagnostic> {
+    let is_a_block = |element: &&Element| matches!(element.part, Part::Block { .. });
+    let mut blocks = circuit.elements.iter().filter(is_a_block);
+    if blocks.clone().all(|block| block.order.is_none()) {
+        return None;
+    }
+    let block = blocks.find(|block| block.order.is_none())?;
+    let message = "other blocks have an order number and this has none, so it runs after them \
+                   unless they need it";
+    let warning = Diagnostic::warning(Code::NetworkOrder, message);
+    Some(warning.at(block.place).hint("number it too"))
+}
+
+/// A network that has order numbers, with the highest of them.
+struct Numbered<'a> {
+    network: &'a Network,
+    highest: u32,
+}
+
+/// A label counts by its position, and a jump comes last in its network. The numbers must agree.
+fn misnumbering(circuit: &Circuit, networks: &[Network], notes: &[usize]) -> Option<Diagnostic> {
+    let mut numbered = Vec::new();
+    for network in networks {
+        if let Some(highest) = order_numbers(circuit, &network.elements).max() {
+            numbered.push(Numbered { network, highest });
+        }
+    }
+    let jump = numbered.iter().find_map(|it| early_jump(circuit, it));
+    let mut notes = notes.iter().map(|note| &circuit.elements[*note]);
+    let culprit = jump.or_else(|| notes.find(|note| is_a_misplaced_label(note, &numbered)))?;
+    let message = "the order numbers and the positions disagree on what runs before this";
+    let error = Diagnostic::error(Code::NetworkOrder, message)
+        .at(culprit.place)
+        .hint("number the networks from top to bottom, and a jump last in its network");
+    Some(error)
+}
+
+fn early_jump<'a>(circuit: &'a Circuit, numbered: &Numbered) -> Option<&'a Element> {
+    numbered.network.members(circuit).find(|element| {
+        matches!(element.part, Part::Jump(_) | Part::Return)
+            && element.order.is_some_and(|own| own < numbered.highest)
+    })
+}
+
+/// The networks that come before a label must be just those that run before it is passed.
+fn is_a_misplaced_label(note: &Element, numbered: &[Numbered]) -> bool {
+    if !matches!(note.part, Part::Label(_)) {
+        return false;
+    }
+    let is_above = |it: &Numbered| it.network.bounds.y1 <= note.place.y0;
+    let comes_before = |it: &Numbered| match note.order {
+        Some(own) => it.highest < own,
+        None => is_above(it),
+    };
+    let passed = numbered.iter().take_while(|it| is_above(it)).count();
+    let (earlier, later) = numbered.split_at(passed);
+    !earlier.iter().all(comes_before) || later.iter().any(comes_before)
 }

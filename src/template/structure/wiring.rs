@@ -79,7 +79,7 @@ fn kind_of(graph: &Hypergraph, edge: EdgeId) -> u64 {
 /// In reading order. What is wired to nothing, such as a comment, is no structure.
 fn wired_terminals(graph: &Hypergraph) -> Vec<EdgeId> {
     let mut edges: Vec<EdgeId> = graph.ids().collect();
-    edges.retain(|edge| graph.is_alive(*edge) && graph.info(*edge).terminal);
+    edges.retain(|edge| is_in_model(graph, *edge) && !is_a_remark(graph, *edge));
     let mut degrees = FxHashMap::<NodeId, usize>::default();
     for node in edges.iter().flat_map(|edge| graph.attached(*edge)) {
         *degrees.entry(node).or_default() += 1;
@@ -90,6 +90,16 @@ fn wired_terminals(graph: &Hypergraph) -> Vec<EdgeId> {
         a.y0.total_cmp(&b.y0).then(a.x0.total_cmp(&b.x0))
     });
     edges
+}
+
+fn is_in_model(graph: &Hypergraph, edge: EdgeId) -> bool {
+    graph.is_alive(edge) && graph.info(edge).terminal
+}
+
+/// A terminal that was made of another only tells the parser more about that one.
+fn is_a_remark(graph: &Hypergraph, edge: EdgeId) -> bool {
+    let made_of = graph.parts(edge).first();
+    made_of.is_some_and(|part| is_in_model(graph, *part))
 }
 
 /// An embedded edge, such as a wire between blocks, only makes one net of its nodes.
