@@ -91,7 +91,7 @@ pub(super) fn as_code(
         {
             Some(Ok(expr))
         }
-        None if text.starts_with('"') => None,
+        None if text.starts_with('"') || is_local_tag(text) => None,
         _ if is_name && (!text.contains('/') || text.contains(':')) => None,
         _ => Some(Expr::literal(&format!("T#{text}")).ok_or_else(|| {
             let error = Diagnostic::error(
@@ -101,4 +101,10 @@ pub(super) fn as_code(
             error.hint("write a value such as 12, TRUE or T#2s, or the name of a variable")
         })),
     }
+}
+
+/// Siemens writes a unit's own variables with `#`. Before a digit, that sign starts a number.
+fn is_local_tag(text: &str) -> bool {
+    text.strip_prefix('#')
+        .is_some_and(|name| name.starts_with(|c: char| c.is_alphabetic() || "_\"".contains(c)))
 }
