@@ -300,7 +300,11 @@ fn close_call_error(graph: &Hypergraph, close_call: &CloseCall) -> Diagnostic {
         .readings
         .each_ref()
         .map(|reading| reading.join(" and "));
-    let message = format!("this can be read in two ways: either {better}, or {worse}");
+    let message = if better == worse {
+        format!("this fits two things equally well: {better}")
+    } else {
+        format!("this can be read in two ways: either {better}, or {worse}")
+    };
     let places = close_call
         .choosers
         .iter()

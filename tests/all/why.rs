@@ -74,8 +74,19 @@ fn a_relation_tells_the_gap() {
 #[test]
 fn what_must_be_absent_is_named() {
     assert_contains(&why("name_wire --at 11,253"), "it finds [word \"b\"");
-    assert_contains(&why("named --at 20,13"), "all its clauses hold here");
+    assert_contains(&why("named --at 20,13"), "it holds, and is kept");
     assert_contains(&why("Page"), "`Page`: the derivation has 1");
+}
+
+#[test]
+fn a_match_that_loses_is_shown_beside_the_winner() {
+    let desk = desk();
+    let rule =
+        "reduce pick from w: word, l: wire by distance(w, l) once per w => picked; waive picked;";
+    desk.write("g.dg", format!("{GRAMMAR}{rule}"));
+    let run = desk.run("explain in.svg --grammar g.dg --why pick --at 20,13", Done);
+    assert_contains(&run.stdout, "it holds, and is kept, with 3 after `by`");
+    assert_contains(&run.stdout, "it holds, but loses to another match");
 }
 
 #[test]

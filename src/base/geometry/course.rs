@@ -24,6 +24,7 @@ pub(crate) fn along(course: &Area, distance: f64) -> Point {
 /// The points where its straight pieces begin or end, in order. A closed shape has each once.
 pub(crate) fn vertices(area: &Area) -> Vec<Point> {
     let mut points = points_of(area);
+    points.dedup();
     if points.len() > 1 && points.first() == points.last() {
         points.pop();
     }

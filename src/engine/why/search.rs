@@ -1,18 +1,21 @@
 //! Tries the clauses of a rule one after another, to find how far it gets.
 
 use crate::base::value::{EdgeId, Value};
-use crate::engine::rule::{Binder, Expr, Outcome, Query, Slot, Step, area_of, truth};
+use crate::engine::rule::{Binder, Expr, Matches, Outcome, Query, Slot, Step, area_of, truth};
 use crate::engine::why::condition::{self, Reason};
 use crate::engine::why::words::{Frame, Witness, times};
 
 /// This many of the tries that got furthest are taken apart, to find the nearest miss.
 const MAX_TRIES: usize = 300;
 
+/// At a place that is asked about, this many matches are shown that others have beaten.
+const MAX_LOSERS: usize = 3;
+
 /// The lines of the answer.
 pub(super) fn explain(witness: &Witness, query: &Query) -> Outcome<Vec<String>> {
     let search = Search { witness, query };
-    let count = witness.work.machine().matches(query)?.len();
-    let mut lines = vec![times(count)];
+    let kept = witness.work.machine().matches(query)?;
+    let mut lines = vec![times(kept.len())];
     let mut tries = vec![Frame::new()];
     for number in 0..query.steps.len() {
         let longer = search.tries_up_to(number)?;
@@ -22,18 +25,7 @@ pub(super) fn explain(witness: &Witness, query: &Query) -> Outcome<Vec<String>> 
         }
         tries = longer;
     }
-    lines.push(
-        if witness.at.is_some() {
-            "all its clauses hold here, for"
-        } else {
-            "the first is"
-        }
-        .into(),
-    );
-    lines.append(&mut search.variables(query.steps.len() - 1, &tries[0]));
-    if !query.once.is_empty() || query.best.is_some() {
-        lines.push("but only one match is kept for each value after `per`".into());
-    }
+    lines.append(&mut search.hit(&tries, &kept)?);
     Ok(lines)
 }
 
@@ -81,6 +73,59 @@ impl Search<'_> {
         });
         let distances = edges.map(|edge| self.witness.remoteness(edge));
         distances.reduce(f64::min).unwrap_or(0.0)
+    }
+
+    /// The `tries` pass all clauses, but `once per` or `best per` may have let others win.
+    fn hit(&self, tries: &[Frame], kept: &Matches) -> Outcome<Vec<String>> {
+        let last_step = self.query.steps.len() - 1;
+        let mut lines = Vec::new();
+        let (winners, losers): (Vec<&Frame>, Vec<&Frame>) = tries
+            .iter()
+            .take(MAX_TRIES)
+            .partition(|frame| self.is_among(frame, kept));
+        let shown_losers = if self.witness.at.is_some() {
+            MAX_LOSERS
+        } else {
+            0
+        };
+        let winner = winners
+            .first()
+            .map(|frame| ("it holds, and is kept", frame));
+        let losers = losers
+            .iter()
+            .take(shown_losers)
+            .map(|frame| ("it holds, but loses to another match", frame));
+        for (verdict, frame) in winner.into_iter().chain(losers) {
+            lines.push(format!("{verdict}{}, for", self.sort_key(frame)?));
+            lines.append(&mut self.variables(last_step, frame));
+        }
+        Ok(lines)
+    }
+
+    fn is_among(&self, frame: &Frame, matches: &Matches) -> bool {
+        let mut edges = Vec::new();
+        for step in &self.query.steps {
+            if let Step::Edge(binder) = step
+                && binder.recorded
+                && let Some((_, Value::Edge(edge))) =
+                    frame.iter().find(|(slot, _)| *slot == binder.slot)
+            {
+                edges.push(*edge);
+            }
+        }
+        (0..matches.len()).any(|number| {
+            edges
+                .iter()
+                .all(|edge| matches.parts(number).contains(edge))
+        })
+    }
+
+    fn sort_key(&self, frame: &Frame) -> Outcome<String> {
+        let Some(by) = self.query.by else {
+            return Ok(String::new());
+        };
+        let key = self.witness.evaluate(&self.query.outputs[by], frame)?;
+        Ok(format!(", with {} after `by`", self.witness.value(&key)))
     }
 
     /// All the `tries` fail at this step.

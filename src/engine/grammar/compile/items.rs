@@ -5,7 +5,7 @@ use super::super::mistake::{Checked, Mistake};
 use super::super::syntax::{self, Name};
 use super::labels::Labels;
 use super::scope::WILDCARD;
-use crate::base::diagnostic::suggest;
+use crate::base::diagnostic::suggest_or;
 use crate::engine::rule::Measure;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -121,7 +121,9 @@ fn sort_key(name: &Name) -> Checked<Measure> {
     let measure = Measure::named(&name.text).filter(|measure| measure.is_of_bounds());
     measure.ok_or_else(|| {
         let known = Measure::ALL[..Measure::OF_BOUNDS].iter();
-        let remedy = suggest(&name.text, known.map(|(name, _)| *name));
+        let otherwise = "the parser knows only places; sort by an attribute in the equation: \
+                         `[x for x in all by x.rank]`";
+        let remedy = suggest_or(&name.text, known.map(|(name, _)| *name), otherwise);
         Mistake::new(name.at, format!("cannot sort by `{}`", name.text), remedy)
     })
 }

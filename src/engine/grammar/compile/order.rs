@@ -72,7 +72,7 @@ fn insert<'a>(sections: &mut Vec<Section<'a>>, section: Section<'a>) {
     let mut stages = sections.iter().map(|other| other.stage);
     let position = match section.stage {
         Some(_) => stages.position(|stage| stage == section.stage),
-        None if section.statements.iter().any(is_rule) => None,
+        None if is_stage(&section.statements[0]) || section.statements.iter().any(is_rule) => None,
         None => stages.position(|stage| stage.is_some()),
     };
     sections.insert(position.unwrap_or(sections.len()), section);
@@ -91,8 +91,9 @@ fn phases(statements: &[Statement]) -> Vec<Phase> {
     phases
 }
 
+/// Whether it begins or ends one.
 fn is_stage(statement: &Statement) -> bool {
-    matches!(statement.form, Said::Stage(_))
+    matches!(statement.form, Said::Stage(_) | Said::EndOfStage)
 }
 
 fn is_rule(statement: &Statement) -> bool {

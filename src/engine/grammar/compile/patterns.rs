@@ -191,7 +191,12 @@ impl Scope<'_> {
             return Err(Mistake::new(
                 name.at,
                 format!("`{}` has {arity} nodes, not {positional}", name.text),
-                "list them all, with `_` for those you do not need, or name each: `body = n`",
+                if arity == 0 && self.names.labels.info(label).has_body() {
+                    format!("its one node goes by name: `{}(body = n)`", name.text)
+                } else {
+                    "list them all, with `_` for those you do not need, or name each: `body = n`"
+                        .into()
+                },
             ));
         }
         let mut tentacles = Vec::new();
@@ -258,7 +263,8 @@ impl Scope<'_> {
             "no earlier rule makes {}, so this can never match",
             self.spelt(labels)
         );
-        let remedy = "rules run once each, in order: move this one below the one that makes it";
+        let remedy = "rules run once each, in order: move this one below the one that makes it; if an \
+                      import makes it, end the stage above this rule with `stage;`";
         self.names
             .find_fault(Mistake::new(names[0].at, message, remedy));
     }

@@ -104,6 +104,8 @@ pub(super) enum Said {
     /// The imported labels that this file makes edges of.
     Extend(Vec<Name>),
     Stage(Name),
+    /// `stage;`. What follows runs after all that is imported.
+    EndOfStage,
 
     // Definitions
     Option {

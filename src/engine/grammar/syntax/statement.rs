@@ -101,6 +101,7 @@ impl Cursor<'_> {
             },
             "import" => Said::Import(self.quoted_name()?),
             "extend" => self.extension()?,
+            "stage" if self.is_format_2() && self.text() == ";" => Said::EndOfStage,
             "stage" => Said::Stage(self.name()?),
 
             "option" => self.option()?,
