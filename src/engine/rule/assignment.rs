@@ -396,7 +396,7 @@ mod tests {
     }
 
     fn offer() -> impl Strategy<Value = Offer> {
-        (0..SIZE, 0..SIZE, 0..12).prop_map(|(chooser, chosen, cost)| Offer {
+        (0..SIZE, 0..SIZE, 0..12_u8).prop_map(|(chooser, chosen, cost)| Offer {
             chooser,
             chosen,
             meaning: chooser / 2,
