@@ -94,6 +94,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "parts/flowchart-tools",
     "parts/arrows",
     "parts/arrow-heads",
+    "parts/arrow-rooms",
     "parts/arrow-shafts",
     "parts/code",
     "parts/states",
