@@ -15,6 +15,7 @@ mod library;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
 mod properties;
+mod rungs;
 mod scanning;
 #[cfg(feature = "cli")]
 mod snippets;
