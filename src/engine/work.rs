@@ -67,6 +67,8 @@ pub(crate) struct Work {
     located: OnceLock<Vec<Diagnostic>>,
     /// Edges that an error rule has spoken about. The parser leaves out what they touch.
     pub blamed: Vec<EdgeId>,
+    /// The edges of each connected piece that the parser has left out.
+    pub left_out: Vec<Vec<EdgeId>>,
     /// Whether an error has left nothing for later steps to do.
     pub halted: bool,
 }
@@ -100,6 +102,7 @@ impl Work {
             paper: Drawing::new(),
             located: OnceLock::new(),
             blamed: Vec::new(),
+            left_out: Vec::new(),
             halted: false,
         };
         for (global, option) in compiled.options.iter().enumerate() {

@@ -46,11 +46,12 @@ mod write;
 
 pub(crate) use compare::compare;
 pub use compare::{Comparison, Difference, Example};
+pub(crate) use diagram::LostPiece;
 pub(crate) use footprint::{
     Claim, as_identifier, is_free_name, spelt_address, spelt_real, spelt_text, spelt_time,
 };
 pub(crate) use library::Library;
-pub(crate) use link::{from_library, from_terms};
+pub(crate) use link::{Reading, from_library, from_terms, name_networks_in};
 pub(crate) use model::Name;
 pub(crate) use partial::around_faults;
 pub(crate) use plcopen::SheetReader;

@@ -1,36 +1,29 @@
 //! The program of a drawing that has faults: the networks that are sound, with the gaps marked.
 
-use kurbo::Rect;
-
-use super::link::from_terms;
+use super::diagram::{GAP_MARK, Gap};
+use super::link::{Reading, from_terms};
 use super::model::{Body, Kind, Pou, Statement, Type, Variable};
 use super::program::Program;
 use super::settings::Settings;
-use crate::base::diagnostic::{Diagnostic, Place};
-use crate::base::value::Value;
+use crate::base::diagnostic::{Code, Diagnostic, Place};
 
 /// Leaving a network out can spoil others, as one that jumps to it. After this many rounds, nothing
 /// is written.
 const MAX_ROUNDS: usize = 50;
 
-/// Where a fault lies, and the comment that stands in for the networks there.
-type Gap = (Rect, String);
-
-/// Returns the program, unless a fault has no place to leave out, and what was found. `locate`
-/// gives places as users know them.
+/// Returns the program, unless a fault has no place to leave out, and what was found.
 pub(crate) fn around_faults(
-    terms: &[&Value],
+    reading: &Reading,
     mut faults: Vec<Diagnostic>,
     settings: &Settings,
-    locate: impl Fn(Place) -> Place,
 ) -> (Option<Program>, Vec<Diagnostic>) {
     faults.retain(Diagnostic::is_error);
     for _ in 0..MAX_ROUNDS {
-        let Some(gaps) = gaps_for(&faults, &locate) else {
+        let Some(gaps) = gaps_for(&faults, reading.locate) else {
             break;
         };
         let mut found = Vec::new();
-        let Ok(mut program) = from_terms(terms, &gaps, &locate, settings, &mut found) else {
+        let Ok(mut program) = from_terms(reading, &gaps, settings, &mut found) else {
             break;
         };
         if !found.iter().any(Diagnostic::is_error) {
@@ -55,8 +48,11 @@ fn gaps_for(faults: &[Diagnostic], locate: impl Fn(Place) -> Place) -> Option<Ve
             place: locate(fault.place),
             ..fault.clone()
         };
-        let comment = format!("!!! GAP: something is NOT TRANSLATED here. {located}");
-        gaps.push((fault.bounds()?, comment));
+        gaps.push(Gap {
+            place: fault.bounds()?,
+            comment: format!("{GAP_MARK} something is NOT TRANSLATED here. {located}"),
+            is_unread: fault.is_any_of(&[Code::UnreadInk, Code::UnknownPaint]),
+        });
     }
     Some(gaps)
 }
@@ -86,7 +82,7 @@ fn compiler_stop() -> Variable {
 
 /// A fault may lie in a unit that is not run, or whose call was left out.
 fn append_unmentioned_gaps(body: &mut Body, gaps: &[Gap]) {
-    let mut unmentioned: Vec<&String> = gaps.iter().map(|(_, comment)| comment).collect();
+    let mut unmentioned: Vec<&String> = gaps.iter().map(|gap| &gap.comment).collect();
     body.visit_blocks(&mut |block| {
         for statement in block {
             if let Kind::Comment(text) = &statement.kind {

@@ -171,7 +171,11 @@ impl Program {
         let mut regions = Vec::new();
         for network in from_input.flat_map(|pou| &mut pou.body.networks) {
             if let Some(region) = network.region {
-                network.comment.insert(0, NETWORK_MARK.into());
+                // The mark must stand before the title too.
+                let first = [NETWORK_MARK.into()]
+                    .into_iter()
+                    .chain(network.title.take());
+                network.comment.splice(..0, first);
                 regions.push(region);
             }
         }

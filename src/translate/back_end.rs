@@ -2,12 +2,15 @@
 //!
 //! A grammar names one in each `output`. To add one, implement [`BackEnd`] and put it in [`ALL`].
 
+use rustc_hash::FxHashSet;
+
 use super::options::Options;
 use super::program::{Language, Program};
 use super::report::Report;
-use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
+use crate::base::diagnostic::{Code, Diagnostic, suggest};
 use crate::base::value::Value;
 use crate::drawing::Drawing;
+use crate::engine::attribute::Evaluation;
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::Output;
 use crate::{bloqqi, iec};
@@ -36,6 +39,8 @@ pub(super) trait BackEnd {
 pub(super) struct Job<'a> {
     /// One for each page that has a diagram. After errors, they hold only the sound pieces.
     pub terms: Vec<&'a Value>,
+    /// Only to tell which pieces those terms lack.
+    pub evaluations: &'a [Evaluation],
     /// Only to tell users where something is: a back end reads no ink.
     pub drawing: &'a Drawing,
     pub options: &'a Options,
@@ -106,55 +111,96 @@ impl BackEnd for Iec {
         "st"
     }
 
-    /// Runs on the sound pieces even after errors, so that those hide none of its own.
     fn translate<'a>(&self, job: &Job<'a>, report: &mut Report) -> Result<(), Failure<'a>> {
-        let had_errors = report.has_errors();
-        let of_reading = report.diagnostics.len();
-        let settings = job.options.for_iec();
-        let locate = |place| job.drawing.locate(place);
-        let mut found = Vec::new();
-        let program = match iec::from_terms(&job.terms, &[], &locate, &settings, &mut found) {
-            Ok(program) => program,
-            Err(_) if had_errors => return Ok(()),
-            Err(term) => return Err(Failure::Malformed(term)),
+        let lost = lost_pieces(job.evaluations);
+        let reading = iec::Reading {
+            terms: &job.terms,
+            lost: &lost,
+            locate: &|place| job.drawing.locate(place),
         };
-        if had_errors {
-            found.retain(holds_with_pieces_missing);
-        }
-        report.diagnostics.append(&mut found);
-
-        if program.is_empty() && !report.has_errors() {
-            let error =
-                Diagnostic::error(Code::NoDiagram, "nothing in the drawing writes a variable");
-            return Err(Failure::Fault(
-                error.hint("wire an output, a coil or a block"),
-            ));
-        }
-        let can_show_gaps = iec::FORMATS.contains(&report.format.as_str());
-        if job.options.partial && report.has_errors() && can_show_gaps {
-            let faults = report.diagnostics[..of_reading].to_vec();
-            return write_around(faults, job, &locate, report).map_err(Failure::Fault);
-        }
-        report.write(Program(Language::Iec(program)), job.options);
-        Ok(())
+        let outcome = translate_networks(&reading, job.options, report);
+        iec::name_networks_in(&mut report.diagnostics, &job.terms, &lost);
+        outcome
     }
 }
 
-/// What seems to be missing after an error may only have been left out.
-fn holds_with_pieces_missing(diagnostic: &Diagnostic) -> bool {
-    diagnostic.is_error() && !diagnostic.is_any_of(&[Code::Undeclared, Code::Dangling])
+/// The terminals of a ladder or a block diagram that change something.
+const ACTING: [&str; 3] = ["write", "call", "order"];
+
+fn lost_pieces(evaluations: &[Evaluation]) -> Vec<iec::LostPiece> {
+    let mut lost = Vec::new();
+    for evaluation in evaluations {
+        let graph = &evaluation.work.graph;
+        for edges in &evaluation.work.left_out {
+            let mut labels = edges.iter().map(|edge| graph.info(*edge).name.as_str());
+            let acts = labels.any(|label| ACTING.contains(&label));
+            if let Some(bounds) = graph.hull(edges) {
+                lost.push(iec::LostPiece { bounds, acts });
+            }
+        }
+    }
+    lost
+}
+
+/// Runs on the sound pieces even after errors, so that those hide none of its own findings.
+fn translate_networks<'a>(
+    reading: &iec::Reading<'_, 'a>,
+    options: &Options,
+    report: &mut Report,
+) -> Result<(), Failure<'a>> {
+    let had_errors = report.has_errors();
+    let of_reading = report.diagnostics.len();
+    let mut found = Vec::new();
+    let program = match iec::from_terms(reading, &[], &options.for_iec(), &mut found) {
+        Ok(program) => program,
+        Err(_) if had_errors => return Ok(()),
+        Err(term) => return Err(Failure::Malformed(term)),
+    };
+    if had_errors {
+        found.retain(|own| !may_be_of_a_lost_piece(own));
+    }
+    if had_errors || found.iter().any(Diagnostic::is_error) {
+        found.retain(|own| !own.is_any_of(&OF_THE_WHOLE_PROGRAM));
+    }
+    report.diagnostics.append(&mut found);
+
+    if program.is_empty() && !report.has_errors() {
+        let error = Diagnostic::error(Code::NoDiagram, "nothing in the drawing writes a variable");
+        return Err(Failure::Fault(
+            error.hint("wire an output, a coil or a block"),
+        ));
+    }
+    let can_show_gaps = iec::FORMATS.contains(&report.format.as_str());
+    if options.partial && report.has_errors() && can_show_gaps {
+        let faults = report.diagnostics[..of_reading].to_vec();
+        return write_around(faults, reading, options, report).map_err(Failure::Fault);
+    }
+    report.write(Program(Language::Iec(program)), options);
+    Ok(())
+}
+
+/// Warnings that a network which was left out may prove wrong: it may reset the latch, or show the
+/// type.
+const OF_THE_WHOLE_PROGRAM: [Code; 2] = [Code::NeverReset, Code::GuessedType];
+
+/// A label or a wire that seems to be missing may only have been left out.
+fn may_be_of_a_lost_piece(diagnostic: &Diagnostic) -> bool {
+    diagnostic.is_error() && diagnostic.is_any_of(&[Code::Undeclared, Code::Dangling])
 }
 
 /// Writes the networks that have no fault, and marks each gap.
 fn write_around(
     faults: Vec<Diagnostic>,
-    job: &Job,
-    locate: &dyn Fn(Place) -> Place,
+    reading: &iec::Reading,
+    options: &Options,
     report: &mut Report,
 ) -> Result<(), Diagnostic> {
-    let settings = job.options.for_iec();
-    let (program, faults) = iec::around_faults(&job.terms, faults, &settings, locate);
-    report.diagnostics.extend(faults);
+    let settings = options.for_iec();
+    let (program, mut found) = iec::around_faults(reading, faults, &settings);
+    // A guessed type is in the text that is written, so that warning stays.
+    let known: FxHashSet<String> = report.diagnostics.iter().map(ToString::to_string).collect();
+    found.retain(|own| !own.is(Code::NeverReset) && !known.contains(&own.to_string()));
+    report.diagnostics.append(&mut found);
     if let Some(program) = program {
         report.text = Some(program.write(&report.format, &settings, &mut Vec::new())?);
     }

@@ -110,6 +110,7 @@ fn emit(
     let options = &options.clone().format(&target.output.format);
     let job = Job {
         terms: terms.iter().collect(),
+        evaluations,
         drawing,
         options,
     };

@@ -34,7 +34,7 @@ fn a_fault_says_where_what_and_what_to_try_and_writes_nothing() {
     assert_eq!(run.stdout, "");
     assert_eq!(desk.read("out.il"), "earlier");
     let expected = "error[missing-name]: this contact has no name
-  at bad.svg, (52, 38)
+  at bad.svg, (52, 38), network 1
   hint: write its name just above it, as text
 ";
     assert_eq!(run.stderr, expected);
@@ -52,6 +52,7 @@ fn check_prints_one_object_a_line_and_annotates() {
         "message": "this contact has no name",
         "page": 1,
         "bounds": [44.0, 30.0, 60.0, 46.0],
+        "region": { "kind": "network", "unit": null, "number": "1" },
         "hint": "write its name just above it, as text",
     });
     assert_eq!(serde_json::from_str::<Json>(&run.stdout).unwrap(), expected);

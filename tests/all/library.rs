@@ -82,9 +82,12 @@ fn place_of_fault(file: impl AsRef<[u8]>) -> Place {
 
     let report = check(&drawing, &Options::default().grammar(ladder));
     assert_eq!(report.diagnostics.len(), 1);
-    assert_eq!(evaluation.diagnostics(), report.diagnostics);
+    // Only a back end counts networks.
+    let mut unnamed = report.diagnostics.clone();
+    unnamed[0].region = None;
+    assert_eq!(evaluation.diagnostics(), unnamed);
     let last_page = report.evaluations.last().unwrap();
-    assert_eq!(last_page.diagnostics(), report.diagnostics);
+    assert_eq!(last_page.diagnostics(), unnamed);
     report.diagnostics[0].place
 }
 

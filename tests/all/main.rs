@@ -14,6 +14,8 @@ mod layout;
 mod library;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
+#[cfg(all(feature = "cli", feature = "pdf"))]
+mod networks;
 mod properties;
 mod rungs;
 mod scanning;

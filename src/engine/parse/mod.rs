@@ -64,9 +64,10 @@ pub(crate) fn parse(model: Model) -> Derivation {
     }
     let parsed = strategy::run(&work);
     work.diagnostics.extend(parsed.errors);
-    for edge in parsed.left_out {
+    for &edge in parsed.left_out.iter().flatten() {
         work.graph.retire(edge);
     }
+    work.left_out = parsed.left_out;
     if let Some(plan) = parsed.plan {
         tree = plan.add_to(&mut work.graph, &work.grammar.compiled().productions);
         work.forget_index();

@@ -3,6 +3,8 @@
 //! Pieces share only nodes that the start production pins, as twigs share a trunk. So an error in
 //! one piece hides nothing of the others.
 
+use std::collections::BTreeMap;
+
 use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 
@@ -142,27 +144,28 @@ impl Pieces {
         self.faulty[piece]
     }
 
-    /// The model's edges in faulty pieces.
+    /// The model's edges in each faulty piece.
     pub fn faulty_edges(
         &mut self,
         graph: &Hypergraph,
         input: &Input,
         forest: &Forest,
-    ) -> Vec<EdgeId> {
-        let mut edges = Vec::new();
+    ) -> Vec<Vec<EdgeId>> {
+        let mut pieces = BTreeMap::<Member, Vec<EdgeId>>::new();
         for &terminal in &input.terminals {
             if let Origin::Terminal(edge) = forest.items[terminal].origin
                 && self.is_faulty(terminal)
             {
-                edges.push(edge);
+                pieces.entry(self.of(terminal)).or_default().push(edge);
             }
         }
         for &edge in &input.embedded {
             let mut nodes = graph.attached(edge).filter_map(|node| input.node(node));
-            if nodes.any(|node| self.is_faulty(self.member(node))) {
-                edges.push(edge);
+            if let Some(node) = nodes.find(|node| self.is_faulty(self.member(*node))) {
+                let piece = self.of(self.member(node));
+                pieces.entry(piece).or_default().push(edge);
             }
         }
-        edges
+        pieces.into_values().collect()
     }
 }

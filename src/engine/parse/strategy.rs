@@ -28,8 +28,8 @@ use crate::engine::work::{Parser, Work};
 pub(super) struct Parsed {
     /// A derivation of the sound pieces, if they make a whole drawing.
     pub plan: Option<Plan>,
-    /// The edges of the faulty pieces.
-    pub left_out: Vec<EdgeId>,
+    /// The edges of each faulty piece.
+    pub left_out: Vec<Vec<EdgeId>>,
     pub errors: Vec<Diagnostic>,
 }
 

@@ -141,6 +141,15 @@ impl<'a> Checker<'a> {
         *entry.or_insert_with(|| self.classes.add(TypeSet::ANY))
     }
 
+    pub fn mark_as_data(&mut self, name: &Name) {
+        if let Some(&Binding { class, .. }) = self.scope.get(name)
+            && self.classes.get(class).is_undecided()
+        {
+            let data = self.classes.add(Class::data());
+            self.unify(class, data);
+        }
+    }
+
     /// Replaces the class of an expression by its type, and fits a literal to that.
     pub fn settle(&self, expr: &mut Expr) {
         let Typing::Class(class) = expr.typing else {

@@ -23,6 +23,8 @@ pub(super) struct Class {
     pub foreign: Option<Name>,
     /// Whether it holds a literal such as 1, which could be a BOOL but more likely is not.
     pub is_numeric: bool,
+    /// Whether it holds data rather than power, and so is no BOOL unless logic works on it.
+    pub is_data: bool,
 }
 
 impl From<TypeSet> for Class {
@@ -32,6 +34,7 @@ impl From<TypeSet> for Class {
             derived: None,
             foreign: None,
             is_numeric: false,
+            is_data: false,
         }
     }
 }
@@ -58,14 +61,22 @@ impl Class {
         }
     }
 
+    pub fn data() -> Self {
+        Self {
+            is_data: true,
+            ..TypeSet::ANY.into()
+        }
+    }
+
     /// Its elementary type, or the likeliest one.
     pub fn likeliest(&self) -> Option<Elementary> {
         if let Some(only) = self.set.only() {
             return Some(only);
         }
+        let is_unlike_bool = self.is_numeric || self.is_data && self.set != TypeSet::BITS;
         self.set
             .iter()
-            .find(|ty| !self.is_numeric || *ty != Elementary::Bool)
+            .find(|ty| !is_unlike_bool || *ty != Elementary::Bool)
     }
 
     /// Whether it may still have several types.
@@ -108,6 +119,7 @@ impl Class {
             derived: self.derived.as_ref().or(other.derived.as_ref()).cloned(),
             foreign: foreign.cloned(),
             is_numeric: self.is_numeric || other.is_numeric,
+            is_data: self.is_data || other.is_data,
         })
     }
 }

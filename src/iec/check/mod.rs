@@ -27,14 +27,27 @@ pub(super) use standard_blocks::standard_block;
 
 use self::checker::Checker;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::iec::model::Pou;
+use crate::iec::model::{Name, Pou};
 
 pub(super) fn check(pou: &mut Pou, environment: &Environment, diagnostics: &mut Vec<Diagnostic>) {
+    check_with_data(pou, &[], environment, diagnostics);
+}
+
+/// `data` are variables that must not be guessed to be BOOL.
+pub(super) fn check_with_data(
+    pou: &mut Pou,
+    data: &[Name],
+    environment: &Environment,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let mut checker = Checker::new(environment, pou.place, diagnostics);
     for variable in std::mem::take(&mut pou.variables) {
         if let Err(error) = checker.declare(variable, pou.kind) {
             checker.diagnostics.push(error);
         }
+    }
+    for name in data {
+        checker.mark_as_data(name);
     }
     checker.check_body(&mut pou.body);
     pou.body.visit(&mut |expr, _| checker.settle(expr));

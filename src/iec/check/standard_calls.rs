@@ -1,11 +1,11 @@
 //! Checks calls of the standard functions, which are generic and may be extensible.
 
 use super::checker::Checker;
-use super::classes::ClassId;
+use super::classes::{Class, ClassId};
 use super::conversions::Operand;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::Checked;
-use crate::iec::model::{Argument, Elementary, Expr, Form};
+use crate::iec::model::{Argument, Elementary, Expr, Form, TypeSet};
 use crate::iec::standard::{Function, Slot};
 
 impl Checker<'_> {
@@ -62,6 +62,12 @@ impl Checker<'_> {
             }
         }
         let common = self.convert_to_common(generic, function.shared)?;
+        // There is little use in shifting a single bit.
+        let is_shift = matches!(function.name.as_str(), "SHL" | "SHR" | "ROL" | "ROR");
+        if is_shift && self.classes.get(common).is_undecided() {
+            let word = self.classes.add(Class::numeric(TypeSet::BITS));
+            self.unify(common, word);
+        }
         match function.result {
             Slot::Own(types) => Ok(self.classes.add(types)),
             Slot::Shared => Ok(common),

@@ -25,7 +25,6 @@ pub(in crate::iec) struct Circuit {
     pub brackets: FxHashMap<NodeId, Bracket>,
     pub dialect: Dialect,
     pub units: Units,
-    #[allow(dead_code, reason = "no output shows it yet")]
     pub headings: Vec<Heading>,
 }
 

@@ -3,6 +3,7 @@
 //! It sees no ink and recognises nothing. It orders networks, resolves names, and follows the flow.
 
 mod circuit;
+mod data_pins;
 mod feedback;
 mod flow;
 mod gaps;
@@ -15,6 +16,7 @@ mod networks;
 mod numbering;
 mod operands;
 mod order;
+mod outline;
 mod packed;
 mod rungs;
 mod sheet;
@@ -25,14 +27,18 @@ mod units;
 mod warnings;
 
 pub(super) use circuit::{Circuit, Part};
+pub(super) use gaps::GAP_MARK;
+pub(crate) use gaps::Gap;
+pub(crate) use outline::LostPiece;
+pub(super) use outline::Outline;
 pub(super) use spelling::address_key;
-pub(super) use units::choose_unit;
+pub(super) use units::{choose_unit, find_units};
 
 use self::flow::Flow;
 use self::names::Names;
 use self::units::Step;
 
-use super::check::{Environment, check};
+use super::check::{Environment, check_with_data};
 use super::model::{Body, Kind, Network, Pou, Sheet, Statement};
 use super::temporaries::name_temporaries;
 use crate::base::diagnostic::Diagnostic;
@@ -134,9 +140,10 @@ pub(super) fn translate(
             .iter()
             .any(|element| matches!(element.part, Part::Call(_)))
     });
+    let data = data_pins::variables(&circuit, &names);
     pou.variables = names.into_variables();
 
-    check(pou, environment, &mut found);
+    check_with_data(pou, &data, environment, &mut found);
     tidy::tidy(pou);
     name_temporaries(pou);
     found.extend(warnings::coils(&writes, pou));

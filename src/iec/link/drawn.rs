@@ -1,12 +1,12 @@
 //! Links the POU that a drawing shows.
 
-use kurbo::Rect;
 use rustc_hash::FxHashSet;
 
 use super::linker::Linker;
+use super::numbering::Numbering;
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::base::value::Value;
-use crate::iec::diagram::{self, Circuit};
+use crate::iec::diagram::{self, Circuit, Gap, LostPiece, Outline};
 use crate::iec::identifiers::Identifiers;
 use crate::iec::library::Library;
 use crate::iec::model::{Name, Pou, PouKind, is_identifier};
@@ -14,21 +14,33 @@ use crate::iec::program::{Program, listed};
 use crate::iec::settings::Settings;
 use crate::iec::text;
 
-/// The program of a grammar's terms, one for each page. It is whole only if no error was added,
-/// and has no `gaps`.
+/// What the engine has made of a drawing.
+pub(crate) struct Reading<'a, 'term> {
+    /// One for each page that has a diagram.
+    pub terms: &'a [&'term Value],
+    /// What the terms lack, because it has faults.
+    pub lost: &'a [LostPiece],
+    /// Gives places as users know them.
+    pub locate: &'a dyn Fn(Place) -> Place,
+}
+
+/// The program of a drawing. It is whole only if no error was added, and there are no `gaps`.
 ///
-/// `locate` gives places as users know them. Fails with the part of a term that is malformed.
-pub(crate) fn from_terms<'a>(
-    terms: &[&'a Value],
-    gaps: &[(Rect, String)],
-    locate: &dyn Fn(Place) -> Place,
+/// Fails with the part of a term that is malformed.
+pub(crate) fn from_terms<'term>(
+    reading: &Reading<'_, 'term>,
+    gaps: &[Gap],
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Program, &'a Value> {
-    let mut circuit = Circuit::read(terms)?;
-    let is_titled = diagram::choose_unit(&mut circuit, settings.pou, diagnostics);
+) -> Result<Program, &'term Value> {
+    let mut circuit = Circuit::read(reading.terms)?;
+    let is_titled = diagram::find_units(&mut circuit);
+    if is_titled {
+        diagram::choose_unit(&mut circuit, settings.pou, diagnostics);
+    }
     let header = printed_declarations(&mut circuit, diagnostics);
-    circuit.leave_gaps(gaps);
+    let outline = Outline::of(&circuit, reading.lost);
+    circuit.leave_gaps(gaps, &outline);
 
     let mut libraries = settings.libraries.clone();
     libraries.extend(&header);
@@ -42,7 +54,12 @@ pub(crate) fn from_terms<'a>(
     let mut pou = clues.empty_pou(&mut linker);
     let environment = &linker.environment;
     diagram::translate(circuit, &mut pou, None, environment, linker.diagnostics);
-    number_pages(&mut pou, locate);
+    let numbering = Numbering {
+        outline: &outline,
+        gaps,
+        locate: reading.locate,
+    };
+    numbering.apply(&mut pou.body);
     linker.add(pou);
     Ok(linker.finish())
 }
@@ -146,18 +163,10 @@ fn without_places(declared: &Pou) -> Pou {
     pou
 }
 
-fn number_pages(pou: &mut Pou, locate: &dyn Fn(Place) -> Place) {
-    for network in &mut pou.body.networks {
-        if let Some(region) = network.region
-            && let Place::Ink { page, .. } = locate(region.into())
-        {
-            network.page = Some(page);
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use kurbo::Rect;
+
     use super::*;
     use crate::base::value::NodeId;
     use crate::translate::options::Options;
@@ -204,14 +213,12 @@ mod tests {
             other => other,
         };
         let options = Options::default();
-        let program = from_terms(
-            &[&circuit],
-            &[],
-            &locate,
-            &options.for_iec(),
-            &mut Vec::new(),
-        )
-        .unwrap();
+        let reading = Reading {
+            terms: &[&circuit],
+            lost: &[],
+            locate: &locate,
+        };
+        let program = from_terms(&reading, &[], &options.for_iec(), &mut Vec::new()).unwrap();
 
         let networks = &program.project.pous[0].body.networks;
         let rungs: Vec<_> = networks

@@ -5,7 +5,9 @@
 
 mod drawn;
 mod linker;
+mod numbering;
 mod project;
 
-pub(crate) use drawn::from_terms;
+pub(crate) use drawn::{Reading, from_terms};
+pub(crate) use numbering::name_networks_in;
 pub(crate) use project::from_library;

@@ -22,15 +22,17 @@ pub(crate) struct Body {
 pub(crate) struct Network {
     /// The routine under whose title it is printed. That is another than the POU if a subroutine
     /// was inlined.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no output format shows it yet"))]
     pub unit: Option<Arc<str>>,
-    /// Its position among the networks of its unit, counted from 1. Text has none.
+    /// Its printed number, or else its position among the networks of its unit, counted from 1.
+    /// Text has none.
     pub number: Option<u32>,
     /// The page that it is drawn on, counted from 1. XML and typed drawings have no pages.
     pub page: Option<u32>,
     /// The bounds of its symbols, in the plane where all pages stand below each other. Labels and
     /// comments after the last rung make a network without one.
     pub region: Option<Rect>,
+    /// Its number, unit and page in words, where a reader needs them to find it in the drawing.
+    pub title: Option<String>,
     /// The paragraphs of its rung comment.
     pub comment: Vec<String>,
     pub statements: Block,
@@ -51,7 +53,8 @@ impl Network {
     pub fn heading(&self) -> impl Iterator<Item = Statement> {
         let place = self.region.map_or(Place::Whole, Place::from);
         let empty_line = self.is_drawn().then_some(Kind::EmptyLine);
-        let paragraphs = self.comment.iter().cloned().map(Kind::Comment);
+        let paragraphs = self.title.iter().chain(&self.comment);
+        let paragraphs = paragraphs.cloned().map(Kind::Comment);
         empty_line
             .into_iter()
             .chain(paragraphs)

@@ -1,12 +1,14 @@
 //! Writes the program model as JSON. All that depends on how it was drawn is under `layout`.
 
+use std::ops::Range;
+
 use kurbo::Rect;
 use serde_json::{Value, json};
 
 use super::declarations::{initial_text, type_text};
 use crate::iec::model::{
-    Argument, Block, Body, Elementary, Expr, Form, Item, Kind, Literal, Pou, Project, Sheet,
-    Statement, Step, Task, Type, Variable,
+    Argument, Block, Body, Elementary, Expr, Form, Item, Kind, Literal, Network, Pou, Project,
+    Sheet, Statement, Step, Task, Type, Variable,
 };
 
 /// The version of the format, for those who read it.
@@ -57,20 +59,38 @@ fn pou(pou: &Pou) -> Value {
     let statements = Statements {
         keeps_comments: pou.sheet.is_none(),
     };
+    let (body, networks) = statements.body(&pou.body);
     let mut object = json!({
         "name": *pou.name,
         "kind": pou.kind.keyword(),
         "variables": each(&pou.variables, variable),
-        "body": statements.body(&pou.body),
+        "body": body,
     });
     if let Some(sheet) = &pou.sheet {
         object["layout"] = layout(sheet);
+    }
+    if !networks.is_empty() {
+        object["layout"]["networks"] = networks.into();
     }
     object
 }
 
 fn layout(sheet: &Sheet) -> Value {
     json!({ "language": sheet.language(), "elements": each(&sheet.items, element) })
+}
+
+/// `statements` are its positions in the body.
+fn network(network: &Network, bounds: Rect, statements: Range<usize>) -> Value {
+    let Rect { x0, y0, x1, y1 } = bounds;
+    without_empty(json!({
+        "unit": network.unit.as_deref(),
+        "number": network.number,
+        "page": network.page,
+        "comment": network.comment.join("\n"),
+        "bounds": [x0, y0, x1, y1],
+        "first_statement": statements.start,
+        "statement_count": statements.len(),
+    }))
 }
 
 fn element(item: &Item) -> Value {
@@ -90,18 +110,22 @@ struct Statements {
 }
 
 impl Statements {
-    fn body(&self, body: &Body) -> Value {
+    /// The statements, and the networks that are drawn.
+    fn body(&self, body: &Body) -> (Vec<Value>, Vec<Value>) {
         let mut all = Vec::new();
-        for network in &body.networks {
-            all.extend(network.heading().filter_map(|it| self.statement(&it)));
-            all.extend(
-                network
-                    .statements
-                    .iter()
-                    .filter_map(|it| self.statement(it)),
-            );
+        let mut networks = Vec::new();
+        for own in &body.networks {
+            let start = all.len();
+            // Its title only repeats what the layout says.
+            let is_title = |remark: &Statement| matches!(&remark.kind, Kind::Comment(text) if own.title.as_ref() == Some(text));
+            let remarks = own.heading().filter(|remark| !is_title(remark));
+            all.extend(remarks.filter_map(|it| self.statement(&it)));
+            all.extend(own.statements.iter().filter_map(|it| self.statement(it)));
+            if let Some(bounds) = own.region {
+                networks.push(network(own, bounds, start..all.len()));
+            }
         }
-        Value::Array(all)
+        (all, networks)
     }
 
     fn block(&self, block: &Block) -> Value {

@@ -73,7 +73,7 @@ fn pou(xml: &mut Writer, pou: &Pou, project: &Project, warnings: &mut Vec<Diagno
         // An editor makes its own variables for a diagram's edges and wires.
         variables.retain(|variable| !variable.generated);
         declarations::interface(xml, pou.result(), &variables);
-        sheet::write(xml.open("body"), diagram, warnings);
+        sheet::write(xml.open("body"), diagram, &pou.body, warnings);
     } else {
         let code = st_body(pou, project, &mut variables);
         declarations::interface(xml, pou.result(), &variables);

@@ -1,17 +1,21 @@
 //! Writes a sheet as an LD or FBD body.
 
-use kurbo::Point;
+use kurbo::{Point, Rect};
+use rustc_hash::FxHashSet;
 
 use super::xml::Writer;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
-use crate::iec::model::{Item, Mark, Port, Shape, Sheet, Wire};
+use crate::iec::model::{Body, Item, Mark, Port, Shape, Sheet, Wire};
 use crate::iec::plcopen::fit::fitted;
-use crate::iec::plcopen::layout::snap;
+use crate::iec::plcopen::layout::{bounds_of, snap};
 
 /// How far a wire that leads back keeps from the items that it goes round.
 const DETOUR: f64 = 20.0;
 
-pub(super) fn write(xml: &mut Writer, sheet: &Sheet, warnings: &mut Vec<Diagnostic>) {
+/// The headings of networks stand this share of the drawing's width to its right.
+const HEADING_GAP: f64 = 0.15;
+
+pub(super) fn write(xml: &mut Writer, sheet: &Sheet, body: &Body, warnings: &mut Vec<Diagnostic>) {
     if sheet.items.iter().any(is_unportable) {
         let message = "Beremiz and OpenPLC do not run the jumps, returns and ST boxes of a diagram";
         let warning = Diagnostic::warning(Code::Portability, message);
@@ -19,13 +23,41 @@ pub(super) fn write(xml: &mut Writer, sheet: &Sheet, warnings: &mut Vec<Diagnost
     }
     // Items from XML have a place in it, and an editor's layout already.
     let is_drawn = sheet.items.iter().all(|item| item.place == Place::Whole);
-    let sheet = if is_drawn { &fitted(sheet) } else { sheet };
+    let sheet = if is_drawn {
+        &fitted(&with_headings(sheet, body))
+    } else {
+        sheet
+    };
     xml.open(sheet.language());
     let mut writer = SheetWriter { xml, sheet };
     for (number, item) in sheet.items.iter().enumerate() {
         writer.item(number, item);
     }
     xml.close();
+}
+
+/// The format knows no networks, so the title and the printed comment of each become a comment
+/// beside it.
+fn with_headings(sheet: &Sheet, body: &Body) -> Sheet {
+    let comments = sheet.items.iter().filter(|it| it.shape == Shape::Comment);
+    let shown: FxHashSet<&String> = comments.map(|item| &item.text).collect();
+    let all = bounds_of(sheet.items.iter().filter(|it| it.shape != Shape::LeftRail));
+    let x = all.x1 + HEADING_GAP * all.width();
+
+    let mut sheet_with_headings = sheet.clone();
+    for network in &body.networks {
+        let paragraphs = network.title.iter().chain(&network.comment);
+        let missing = paragraphs.filter(|paragraph| !shown.contains(paragraph));
+        let lines: Vec<&str> = missing.map(String::as_str).collect();
+        if let Some(region) = network.region
+            && !lines.is_empty()
+        {
+            let bounds = Rect::new(x, region.y0, x, region.y1);
+            let heading = Item::new(Shape::Comment, lines.join("\n"), bounds);
+            sheet_with_headings.items.push(heading);
+        }
+    }
+    sheet_with_headings
 }
 
 fn is_unportable(item: &Item) -> bool {
