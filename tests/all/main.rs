@@ -1,5 +1,6 @@
 //! All integration tests, in one binary so that they link once.
 
+mod added_ink;
 mod architecture;
 mod bloqqi;
 mod cases;
