@@ -97,6 +97,7 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "parts/arrow-heads",
     "parts/arrow-rooms",
     "parts/arrow-shafts",
+    "parts/barred-names",
     "parts/code",
     "parts/states",
     "parts/dataflow",
