@@ -4,7 +4,7 @@
 //! count would keep only one bit of it.
 
 use super::circuit::{Circuit, Element, Part, Pin};
-use super::names::Names;
+use super::names::{Names, whole_variable};
 use crate::iec::model::{Mark, Name};
 
 const GATES: [&str; 4] = ["AND", "OR", "XOR", "NOT"];
@@ -44,6 +44,5 @@ fn variable_of(element: &Element, names: &Names) -> Option<Name> {
         return None;
     };
     let operand = names.operand(label, element.place).ok()?;
-    let whole = operand.access().filter(|access| access.steps.is_empty())?;
-    Some(whole.root.clone())
+    whole_variable(&operand).cloned()
 }

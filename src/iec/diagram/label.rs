@@ -104,6 +104,12 @@ impl Label {
         self.operand.as_ref().is_some_and(|own| own.is_instance)
     }
 
+    pub(super) fn has_stated_address(&self) -> bool {
+        self.operand
+            .as_ref()
+            .is_some_and(|own| own.address.is_some())
+    }
+
     /// Its line, if that is all of it.
     pub(super) fn lone_line(&self) -> Option<&str> {
         match (&self.lines[..], &self.operand) {

@@ -4,6 +4,7 @@
 
 mod circuit;
 mod data_pins;
+mod declared;
 mod feedback;
 mod flow;
 mod gaps;
@@ -17,13 +18,18 @@ mod numbering;
 mod operands;
 mod order;
 mod outline;
+mod overlaps;
 mod packed;
+mod pool;
 mod rungs;
+mod scan_order;
 mod sheet;
 mod spelling;
 mod terms;
 mod tidy;
+mod timeline;
 mod units;
+mod uses;
 mod warnings;
 
 pub(super) use circuit::{Circuit, Part};
@@ -34,16 +40,19 @@ pub(super) use outline::Outline;
 pub(super) use spelling::address_key;
 pub(super) use units::{choose_unit, find_units};
 
-use self::flow::Flow;
+use kurbo::Rect;
+
+use self::flow::{Flow, Write};
 use self::names::Names;
-use self::units::Step;
+use self::scan_order::Step;
 
 use super::check::{Environment, check_with_data};
 use super::model::{Body, Kind, Network, Pou, Sheet, Statement};
 use super::temporaries::name_temporaries;
 use crate::base::diagnostic::Diagnostic;
 
-/// Gives `pou` its body and the variables that it lacks, and checks it. `source` is the XML that the circuit is from.
+/// Gives `pou` its body and the variables that it lacks, and checks it. `source` is the XML that the
+/// circuit is from.
 pub(super) fn translate(
     mut circuit: Circuit,
     pou: &mut Pou,
@@ -52,13 +61,10 @@ pub(super) fn translate(
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     let mut found = circuit.take_memories();
-    let (networks, all_notes) = networks::networks(&circuit, &mut found);
-    let in_order = networks
-        .iter()
-        .flat_map(|network| &network.elements)
-        .map(|element| &circuit.elements[*element]);
+    let (networks, notes) = networks::networks(&circuit, &mut found);
+    let in_scan_order = || networks.iter().flat_map(|own| &own.elements).copied();
     let mut names = Names::new(
-        in_order,
+        in_scan_order().map(|element| &circuit.elements[element]),
         &circuit.dialect,
         pou,
         source.is_some(),
@@ -66,80 +72,36 @@ pub(super) fn translate(
         &mut found,
     );
 
-    let (mut writes, mut temporaries) = (Vec::new(), 0);
-    for step in units::in_running_order(&circuit, &networks, &all_notes, &mut found) {
-        let (kind, place) = match step {
-            Step::Start {
-                unit,
-                number,
-                region,
-            } => {
-                pou.body.networks.push(Network {
-                    unit: (!unit.is_empty()).then(|| unit.into()),
-                    number: Some(number),
-                    region,
-                    ..Network::default()
-                });
-                continue;
-            }
-            Step::Label(label, place) => (Kind::Label(names.label(&label)), place),
-            Step::Comment(text, place) => match pou.body.networks.last_mut() {
-                Some(network) if network.statements.is_empty() => {
-                    network.comment.push(text);
-                    continue;
-                }
-                _ => (Kind::Comment(text), place),
-            },
-            Step::Network(network) => {
-                let flow = Flow::new(
-                    &circuit,
-                    network,
-                    environment,
-                    &mut names,
-                    &mut temporaries,
-                    &mut writes,
-                    &mut found,
-                );
-                match flow.statements() {
-                    Ok(statements) => statements
-                        .into_iter()
-                        .for_each(|statement| pou.body.push(statement)),
-                    Err(error) => found.push(error),
-                }
-                found.extend(warnings::reverse_flow(&circuit, network));
-                continue;
-            }
-        };
-        pou.body.push(Statement {
-            kind,
-            place: place.map_or(pou.place, Into::into),
-        });
-    }
+    let steps = scan_order::steps(&circuit, &networks, &notes, &mut found);
+    let writes = write_body(
+        &mut pou.body,
+        steps,
+        &circuit,
+        environment,
+        &mut names,
+        &mut found,
+    );
     drop_idle_networks(&mut pou.body);
-    pou.sheet = Some(source.cloned().unwrap_or_else(|| {
-        if !environment.needs_sheets {
-            return Sheet {
-                is_ladder: circuit.rail.is_some(),
-                items: Vec::new(),
-            };
-        }
-        sheet::of_circuit(
-            &circuit,
-            networks
-                .iter()
-                .flat_map(|network| &network.elements)
-                .chain(&all_notes)
-                .copied(),
-            &mut names,
-        )
-    }));
-    // One sheet cannot show the order of several units.
-    pou.sheet.take_if(|_| {
-        circuit
+
+    pou.sheet = match source {
+        // One sheet cannot show the order of several units.
+        _ if circuit
             .elements
             .iter()
-            .any(|element| matches!(element.part, Part::Call(_)))
-    });
+            .any(|own| units::called(own).is_some()) =>
+        {
+            None
+        }
+        Some(sheet) => Some(sheet.clone()),
+        None if environment.needs_sheets => {
+            let all = in_scan_order().chain(notes.iter().copied());
+            Some(sheet::of_circuit(&circuit, all, &mut names))
+        }
+        None => Some(Sheet {
+            is_ladder: circuit.rail.is_some(),
+            items: Vec::new(),
+        }),
+    };
     let data = data_pins::variables(&circuit, &names);
     pou.variables = names.into_variables();
 
@@ -153,6 +115,66 @@ pub(super) fn translate(
         sheet::locate_in_text(sheet, pou, &mut found);
     }
     diagnostics.append(&mut found);
+}
+
+/// Returns what the coils and outputs write.
+fn write_body(
+    body: &mut Body,
+    steps: Vec<Step>,
+    circuit: &Circuit,
+    environment: &Environment,
+    names: &mut Names,
+    found: &mut Vec<Diagnostic>,
+) -> Vec<Write> {
+    let mut writes = Vec::new();
+    let mut temporaries = 0;
+    for step in steps {
+        match step {
+            Step::Start {
+                unit,
+                number,
+                region,
+            } => body.networks.push(Network {
+                unit: (!unit.is_empty()).then(|| unit.into()),
+                number: Some(number),
+                region,
+                ..Network::default()
+            }),
+            Step::Label(label, place) => body.push(Statement {
+                kind: Kind::Label(names.label(&label)),
+                place: place.into(),
+            }),
+            Step::Comment(text, place) => add_comment(body, text, place),
+            Step::Network(network) => {
+                let flow = Flow::new(
+                    circuit,
+                    network,
+                    environment,
+                    names,
+                    &mut temporaries,
+                    &mut writes,
+                    found,
+                );
+                match flow.statements() {
+                    Ok(statements) => statements.into_iter().for_each(|own| body.push(own)),
+                    Err(error) => found.push(error),
+                }
+                found.extend(warnings::reverse_flow(circuit, network));
+            }
+        }
+    }
+    writes
+}
+
+/// Before a network's first statement, it is the rung comment.
+fn add_comment(body: &mut Body, text: String, place: Rect) {
+    match body.networks.last_mut() {
+        Some(network) if network.statements.is_empty() => network.comment.push(text),
+        _ => body.push(Statement {
+            kind: Kind::Comment(text),
+            place: place.into(),
+        }),
+    }
 }
 
 /// Drops the networks that show nothing, and an END instruction after the last rung.

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::circuit::{Circuit, Element, Part};
 use super::headings::Heading;
-use super::networks::Network;
+
 use crate::base::diagnostic::{Code, Diagnostic};
 
 #[derive(Default)]
@@ -19,6 +19,14 @@ pub(in crate::iec) struct Units {
 }
 
 impl Units {
+    pub(super) fn main(&self) -> &str {
+        &self.main
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.starts.iter().map(|(_, name)| &**name)
+    }
+
     pub(super) fn name_at(&self, place: Rect) -> Option<&Arc<str>> {
         let count = self.starts.partition_point(|(top, _)| *top <= place.y1);
         let (_, name) = self.starts[..count].last()?;
@@ -106,7 +114,7 @@ pub(in crate::iec) fn choose_unit(
     circuit.connect();
 }
 
-fn called(element: &Element) -> Option<&Arc<str>> {
+pub(super) fn called(element: &Element) -> Option<&Arc<str>> {
     match &element.part {
         Part::Call(unit) => Some(unit),
         _ => None,
@@ -165,157 +173,24 @@ fn with_all_that_it_calls(main: &Arc<str>, circuit: &Circuit) -> FxHashSet<Arc<s
     reached
 }
 
-pub(super) enum Step<'a> {
-    /// A network begins: in this unit, at this position in it, and with these bounds.
-    Start {
-        unit: &'a str,
-        number: u32,
-        region: Option<Rect>,
-    },
-    Label(String, Option<Rect>),
-    Comment(String, Option<Rect>),
-    Network(&'a Network),
-}
-
-/// The networks with the labels and comments between them, each subroutine after the network that calls it.
-pub(super) fn in_running_order<'a>(
-    circuit: &'a Circuit,
-    networks: &'a [Network],
-    notes: &[usize],
-    errors: &mut Vec<Diagnostic>,
-) -> Vec<Step<'a>> {
-    let mut units = FxHashMap::<&str, (Vec<&Network>, Vec<&Element>)>::default();
-    circuit
-        .units
-        .starts
-        .iter()
-        .for_each(|start| _ = units.entry(&start.1).or_default());
-    networks.iter().for_each(|network| {
-        units
-            .entry(circuit.units.at(network.bounds))
-            .or_default()
-            .0
-            .push(network)
-    });
-    notes
-        .iter()
-        .map(|note| &circuit.elements[*note])
-        .for_each(|note| {
-            units
-                .entry(circuit.units.at(note.place))
-                .or_default()
-                .1
-                .push(note)
-        });
-    let mut steps_of = |unit: &str| {
-        let (unit, (networks, notes)) = units.remove_entry(unit)?;
-        let (mut steps, mut notes) = (Vec::new(), notes.into_iter().peekable());
-        for (network, number) in networks.into_iter().map(Some).chain([None]).zip(1..) {
-            let region = network.map(|network| network.bounds);
-            steps.push(Step::Start {
-                unit,
-                number,
-                region,
-            });
-            while let Some(note) = notes
-                .next_if(|note| network.is_none_or(|network| note.place.y0 < network.bounds.y1))
-            {
-                match &note.part {
-                    Part::Label(label) => {
-                        steps.push(Step::Label(label.to_string(), Some(note.place)))
-                    }
-                    Part::Comment(text) => {
-                        steps.push(Step::Comment(text.to_string(), Some(note.place)))
-                    }
-                    _ => {}
-                }
-            }
-            steps.extend(network.map(Step::Network));
-        }
-        Some(steps)
-    };
-    let (mut steps, mut pending) = (
-        Vec::new(),
-        steps_of(&circuit.units.main).unwrap_or_default(),
-    );
-    pending.reverse();
-    while let Some(step) = pending.pop() {
-        let Step::Network(network) = step else {
-            steps.push(step);
-            continue;
-        };
-        steps.push(step);
-        let elements = || {
-            network
-                .elements
-                .iter()
-                .map(|element| &circuit.elements[*element])
-        };
-        let Some((call, unit)) = elements().find_map(|element| Some((element, called(element)?)))
-        else {
-            continue;
-        };
-        // What else the network does must be over before the call.
-        let is_later = |other: &&Element| {
-            !std::ptr::eq(*other, call)
-                && (matches!(other.part, Part::Call(_) | Part::Jump(_) | Part::Return)
-                    || !matches!(other.part, Part::Path(_))
-                        && (other.place.y0 > call.place.y1
-                            || other.place.y1 > call.place.y0 && other.place.x0 > call.place.x1))
-        };
-        let cause = match steps_of(unit) {
-            _ if elements().any(|other| is_later(&other)) => "its rung goes on after the call",
-            None if circuit.units.starts.iter().any(|start| start.1 == *unit) => {
-                "it is called from more than one place"
-            }
-            None => "it is on no page that was read",
-            Some(own) => {
-                pending.push(Step::Label(Units::end_of(unit), Some(call.place)));
-                pending.extend(own.into_iter().rev());
-                pending.push(Step::Comment(unit.to_string(), Some(call.place)));
-                continue;
-            }
-        };
-        pending.extend(
-            elements()
-                .filter_map(called)
-                .map(|unit| Step::Label(Units::end_of(unit), Some(call.place))),
-        );
-        let error = Diagnostic::error(
-            Code::Unsupported,
-            format!("the subroutine `{unit}` cannot be put in here: {cause}"),
-        );
-        errors.push(
-            error
-                .at(call.place)
-                .hint("translate it alone with --pou, and this rung by hand"),
-        );
-    }
-    steps
-}
-
 impl Circuit {
-    /// Takes out the declarations that are printed with the diagram, and gives their text and their place.
+    /// Takes out the declarations that are printed with the diagram. Gives them as a whole POU, and
+    /// the place where they begin.
     pub(in crate::iec) fn take_header(&mut self) -> Option<(String, Rect)> {
-        let header = |element: &Element| {
-            if let Part::Header(text) = &element.part {
-                Some((text.to_string(), element.place))
-            } else {
-                None
-            }
-        };
-        let mut whole = self
-            .elements
-            .iter()
-            .filter_map(header)
-            .reduce(|(first, place), (next, _)| (first + "\n" + &next, place))?;
-        whole.0 = format!(
-            "{}\nEND_{}",
-            whole.0,
-            whole.0.split_whitespace().next().unwrap_or_default()
-        );
-        self.elements.retain(|element| header(element).is_none());
+        let mut parts = Vec::new();
+        self.elements.retain(|element| {
+            let Part::Header(text) = &element.part else {
+                return true;
+            };
+            parts.push((text.clone(), element.place));
+            false
+        });
+        let &(_, place) = parts.first()?;
         self.connect();
-        Some(whole)
+
+        let texts: Vec<&str> = parts.iter().map(|(text, _)| &**text).collect();
+        let declarations = texts.join("\n");
+        let keyword = declarations.split_whitespace().next().unwrap_or_default();
+        Some((format!("{declarations}\nEND_{keyword}"), place))
     }
 }
