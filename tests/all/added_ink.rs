@@ -18,9 +18,6 @@ use serde_json::Value as Json;
 use crate::properties::seeded;
 use crate::support::files_below;
 
-/// The languages that are not known to pass yet.
-const STILL_TO_COME: &[&str] = &["siemens", "rockwell", "fbd", "gates", "bloqqi"];
-
 /// The languages that are typed, and so have no drawings to add to.
 const TYPED: &[&str] = &["ldmicro"];
 
@@ -46,7 +43,7 @@ const SILENT_ROLES: &[&str] = &[
 fn ink_that_is_added_to_a_network_is_noticed() {
     let mut samples = Vec::new();
     for language in Grammar::built_in_names() {
-        if STILL_TO_COME.contains(&language) || TYPED.contains(&language) {
+        if TYPED.contains(&language) {
             continue;
         }
         let sound = samples_of(language);
