@@ -178,6 +178,9 @@ impl Reader<'_> {
         if text.starts_with('"') {
             return parsed.filter(|_| !is_name).map(Ok);
         }
+        if parsed.is_none() && is_local_tag(text) {
+            return None;
+        }
         if let Some(expr) = parsed {
             let has_only_hyphens = text.contains('-') && !text.contains(['*', '+']);
             let is_calculation = matches!(expr.form, Form::Not(_)) || !is_name && !has_only_hyphens;
@@ -208,4 +211,10 @@ fn unreadable(text: &str) -> Diagnostic {
     let message = format!("`{text}` is neither a literal nor a name");
     Diagnostic::error(Code::BadValue, message)
         .hint("write a value such as 12, TRUE or T#2s, or the name of a variable")
+}
+
+/// Siemens writes a unit's own variables with `#`. Before a digit, that sign starts a number.
+fn is_local_tag(text: &str) -> bool {
+    text.strip_prefix('#')
+        .is_some_and(|name| name.starts_with(|c: char| c.is_alphabetic() || "_\"".contains(c)))
 }
