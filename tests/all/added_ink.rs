@@ -29,8 +29,12 @@ const LETTERING: f64 = 12.0;
 /// How far from the ends of a line ink is added.
 const CLEAR_ENDS: f64 = 0.6 * LETTERING;
 
+/// Two strokes that are nearer than this look like one.
+const SAME_STROKE: f64 = 2.0;
+
 /// Ink in these roles says nothing to the program, and neither need what is added to it.
 const SILENT_ROLES: &[&str] = &[
+    "backdrop",
     "comment",
     "furniture",
     "highlight",
@@ -117,7 +121,7 @@ impl Sample {
             let line = line.get(&self.lines);
             let at = line.point(along);
             prop_assert!(
-                line.allows(addition) || self.notices(addition, at),
+                line.allows(addition) || self.hides(addition, at) || self.notices(addition, at),
                 "{addition:?} at ({:.1}, {:.1})",
                 at.x,
                 at.y
@@ -125,6 +129,15 @@ impl Sample {
             Ok(())
         });
         outcome.err().map(|miss| format!("{}: {miss}", self.name))
+    }
+
+    /// Whether it is a bar that only thickens an upright which is there already.
+    fn hides(&self, addition: Addition, at: Point) -> bool {
+        let is_under_it = |read: &ReadLine| {
+            let Line { p0, p1 } = read.line;
+            p0.x == p1.x && (p0.x - at.x).abs() < SAME_STROKE && (p0.y..=p1.y).contains(&at.y)
+        };
+        matches!(addition, Addition::Bar(_)) && self.lines.iter().any(is_under_it)
     }
 
     fn notices(&self, addition: Addition, at: Point) -> bool {
