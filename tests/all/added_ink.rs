@@ -29,8 +29,8 @@ const LETTERING: f64 = 12.0;
 /// How far from the ends of a line ink is added.
 const CLEAR_ENDS: f64 = 0.6 * LETTERING;
 
-/// Two strokes that are nearer than this look like one.
-const SAME_STROKE: f64 = 2.0;
+/// Two strokes that are nearer than this are one wire: it is a tenth of the largest symbol.
+const SAME_STROKE: f64 = 4.0;
 
 /// Ink in these roles says nothing to the program, and neither need what is added to it.
 const SILENT_ROLES: &[&str] = &[
