@@ -102,7 +102,7 @@ pub(crate) use library::Library;
 pub(crate) use link::{
     Reading, from_chart, from_documentation, from_library, from_terms, name_networks_in, survey,
 };
-pub(crate) use model::{Name, Terminal};
+pub(crate) use model::{Name, Plant, PlantInstance, Signal, Terminal};
 pub(crate) use partial::around_faults;
 pub(crate) use plcopen::SheetReader;
 pub(crate) use printed::{Printed, corrected, from_printout};

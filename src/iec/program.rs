@@ -7,7 +7,7 @@ use kurbo::Rect;
 
 use super::identifiers::Identifiers;
 use super::model::{
-    Expr, Form, Kind, Name, Pou, PouKind, Project, Section, Statement, Task, Type, Variable,
+    Expr, Form, Kind, Name, Plant, Pou, PouKind, Project, Section, Statement, Task, Type, Variable,
 };
 use super::settings::Settings;
 use super::write::Target;
@@ -83,6 +83,11 @@ impl Program {
 
     pub(crate) fn corrections(&self) -> &[Correction] {
         &self.project.corrections
+    }
+
+    /// Its instances and their signals, if it was joined from the instances of templates.
+    pub(crate) fn plant(&self) -> Option<&Plant> {
+        self.project.plant.as_deref()
     }
 
     pub(crate) fn has_pous(&self) -> bool {

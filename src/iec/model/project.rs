@@ -1,6 +1,8 @@
 //! A project, its POUs and its tasks.
 
-use super::{Body, Chart, Expr, Name, Section, Sheet, Step, Type, Variable};
+use std::sync::Arc;
+
+use super::{Body, Chart, Expr, Name, Plant, Section, Sheet, Step, Type, Variable};
 use crate::base::correction::Correction;
 use crate::base::diagnostic::Place;
 
@@ -14,6 +16,8 @@ pub(crate) struct Project {
     pub tasks: Vec<Task>,
     /// Those that were applied to its input.
     pub corrections: Vec<Correction>,
+    /// Set if it was joined from the instances of templates.
+    pub plant: Option<Arc<Plant>>,
 }
 
 impl Project {

@@ -1,0 +1,42 @@
+//! The instances that a project was joined from, and the signals that pass between them.
+
+use super::Name;
+
+/// The cross-reference of a project that is a plant.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plant {
+    /// In the order in which the task calls them.
+    pub instances: Vec<PlantInstance>,
+    /// The globals that instances use, in the order of their first use.
+    pub signals: Vec<Signal>,
+}
+
+/// What a template has given for one row of a sheet, or for the whole sheet.
+#[derive(Clone, Debug)]
+pub(crate) struct PlantInstance {
+    /// An identifier, which its files are named after.
+    pub name: String,
+    /// That of its row, as the sheet spells it.
+    pub tag: Option<String>,
+    /// Without folder and ending.
+    pub template: String,
+    /// The tag of its row's parent, which need not have an instance.
+    pub parent: Option<String>,
+    /// The POUs that it declares.
+    pub pous: Vec<Name>,
+}
+
+/// A global of the plant, or a member of one that is a structure or a data block.
+#[derive(Clone, Debug)]
+pub(crate) struct Signal {
+    /// Such as `P1_Run` or `F7.SoftStart`.
+    pub name: String,
+    /// As ST spells it.
+    pub ty: String,
+    /// A direct address, such as `%IX0.0`.
+    pub address: Option<String>,
+    /// A position among the instances. Without one, the signal is an input of the plant.
+    pub writer: Option<usize>,
+    /// The positions of the other instances that read it, in rising order.
+    pub readers: Vec<usize>,
+}
