@@ -12,7 +12,7 @@ use crate::base::spatial::BoxTree;
 use crate::base::value::EdgeId;
 use crate::engine::hypergraph::{Hypergraph, Label};
 use crate::render::layout::{Ink, Piece, drawing};
-use crate::translate::{Report, check};
+use crate::translate::Report;
 
 /// The page lists this many faults at most.
 const MAX_FAULTS: usize = 200;
@@ -67,10 +67,8 @@ fn sound<'a>(
 
 impl Editor {
     pub(super) fn check_whole(&mut self) {
-        let report = check(
-            drawing(self.sheet.pieces().map(|piece| piece.1)),
-            &self.options,
-        );
+        let ink = drawing(self.sheet.pieces().map(|piece| piece.1));
+        let report = self.document.kind.check(&ink, &self.options);
         let graphs = report
             .evaluations
             .iter()
@@ -78,13 +76,11 @@ impl Editor {
         self.checked.sound = graphs
             .flat_map(|graph| sound(graph, self.sheet.pieces()))
             .collect();
-        self.checked.strips = Strips::new(
-            &self.sheet,
-            &report,
-            &self.grammar,
-            &self.options,
-            self.checked.strips.take(),
-        );
+        let earlier = self.checked.strips.take();
+        if self.document.kind.is_read_in_parts() {
+            self.checked.strips =
+                Strips::new(&self.sheet, &report, &self.grammar, &self.options, earlier);
+        }
         self.checked_as(report, false);
     }
 

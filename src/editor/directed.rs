@@ -6,6 +6,7 @@ use kurbo::{Rect, Vec2};
 use serde_json::json;
 
 use super::checking::mean_the_same;
+use super::commands::Command;
 use super::sheet::{Id, shifted, texts};
 use super::{Done, Editor, notice};
 use crate::base::value::{EdgeId, Value};
@@ -14,6 +15,14 @@ use crate::engine::hypergraph::Hypergraph;
 use crate::engine::rule::{Expr, Index, Machine, Stop};
 use crate::render::layout::{Piece, Tile, as_line, bounds, drawing, terms};
 use crate::translate::check;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command::query("offers", |editor, request| editor.offered(&request.ids())),
+    Command::edit("apply", |editor, request| {
+        editor.apply(&request.ids(), request.text("edit"))
+    }),
+    Command::edit("tidy", |editor, _| editor.tidy()),
+];
 
 pub(super) struct Offer {
     pub title: String,
@@ -83,6 +92,16 @@ fn hull(rects: impl Iterator<Item = Rect>) -> Rect {
 }
 
 impl Editor {
+    /// What the page shows above the drawing for a selection.
+    fn offered(&mut self, ids: &[Id]) -> Done {
+        if self.is_read_only {
+            return Ok(json!({ "edits": [] }));
+        }
+        let offers = self.offers(ids)?;
+        let titles: Vec<String> = offers.into_iter().map(|offer| offer.title).collect();
+        Ok(json!({ "edits": titles, "block": self.block(ids) }))
+    }
+
     /// The edits of the phrases that hold the selection. Of those with one title, that of the smallest phrase counts.
     pub(super) fn offers(&mut self, ids: &[Id]) -> Done<Vec<Offer>> {
         let chosen: Vec<Rect> = ids

@@ -4,9 +4,15 @@ use kurbo::Rect;
 use serde_json::{Value as Json, json};
 
 use super::Editor;
+use super::commands::Command;
 use super::sheet::{Id, texts};
 use crate::render::layout::Piece;
 use crate::translate::program::Language;
+
+pub(super) const COMMANDS: &[Command] = &[Command::query("link", |editor, request| {
+    let line = request.0["line"].as_u64().map(|line| line as usize);
+    Ok(editor.link(&request.ids(), line))
+})];
 
 /// In capitals. A dot parts them, so `T1.Q` goes with `T1`.
 fn words(text: &str) -> Vec<String> {

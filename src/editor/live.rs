@@ -6,6 +6,7 @@ use kurbo::Rect;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value as Json, json};
 
+use super::commands::Command;
 use super::{Done, Editor, messages, notice};
 use crate::base::controller::{Probe, Style};
 use crate::base::geometry::Area;
@@ -15,6 +16,16 @@ use crate::engine::hypergraph::EdgeKind;
 use crate::engine::second_pass;
 use crate::render::layout::data;
 use crate::translate::simulation::Simulation;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command::query("scan", |editor, request| {
+        editor.scan(request.0["set"].as_object())
+    }),
+    Command::query("stop", |editor, _| {
+        editor.running = None;
+        Ok(Json::Null)
+    }),
+];
 
 const PERIOD: Duration = Duration::from_millis(100);
 const MAX_ROUNDS: usize = 100;

@@ -26,6 +26,11 @@ impl<'a> Request<'a> {
         number(&self.0[key])
     }
 
+    /// `x` and `y`.
+    pub fn point(self) -> Point {
+        Point::new(self.number("x"), self.number("y"))
+    }
+
     fn items(self, key: &str) -> impl Iterator<Item = &'a Json> + use<'a> {
         self.0[key].as_array().into_iter().flatten()
     }

@@ -1,10 +1,18 @@
-//! The editor's state and its commands. The page only shows what is here, so a reload loses nothing.
+//! The editor's state and its commands. The page only shows what is here, so a reload loses
+//! nothing.
 //!
-//! Palette, layout, edits and the live view all come from the grammar. Only Bloqqi's types and choices have code of their own.
+//! A `document` is edited as ink on a `sheet`, which `checking` reads again after each of the
+//! `commands`. Palette, layout, edits and the live view all come from the grammar. Only Bloqqi's
+//! types and choices have code of their own.
+//!
 //! It knows nothing of files or HTTP, which are the command's.
 
+mod by_hand;
 mod checking;
+mod commands;
 mod directed;
+mod document;
+mod language;
 mod links;
 mod live;
 mod messages;
@@ -13,16 +21,16 @@ mod sheet;
 mod strips;
 mod types;
 
-use kurbo::Point;
 use serde_json::{Value as Json, json};
 
 use self::checking::Checked;
+use self::commands::Command;
+use self::document::{Document, Kind};
 use self::live::Running;
 use self::messages::Request;
-use self::sheet::{Id, Sheet};
+use self::sheet::Sheet;
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::engine::grammar::Grammar;
-
 use crate::render::layout::{self, Piece};
 use crate::translate::options::Options;
 use crate::translate::source::Source;
@@ -30,9 +38,11 @@ use crate::translate::source::Source;
 /// On failure, what to tell the user.
 type Done<T = Json> = Result<T, String>;
 
-/// What `diagrammar edit` serves. It and its messages are private to that command and its page, and may change in any release.
+/// What `diagrammar edit` serves. It and its messages are private to that command and its page, and
+/// may change in any release.
 #[doc(hidden)]
 pub struct Editor {
+    document: Document,
     sheet: Sheet,
     grammar: Grammar,
     /// As the user gave them.
@@ -42,35 +52,35 @@ pub struct Editor {
     checked: Checked,
     running: Option<Running>,
     clipboard: Vec<Piece>,
+    is_read_only: bool,
 }
 
 impl Editor {
     /// An empty drawing in the grammar of the options, or else a ladder.
     pub fn new(given: Options) -> Self {
-        let grammar = given
-            .grammar
-            .clone()
-            .or_else(|| Grammar::detected().next())
-            .expect("a language is built in");
-        let (options, sheet, checked, running, clipboard) = (
-            given.clone().grammar(grammar.clone()),
-            Sheet::default(),
-            Checked::default(),
-            None,
-            Vec::new(),
-        );
+        let grammar = given.grammar.clone().or_else(|| Grammar::detected().next());
+        let grammar = grammar.expect("a language is built in");
+        let sheet = Sheet::default();
         Self {
+            document: Document::default().successor(Kind::Drawing, &sheet),
             sheet,
+            options: given.clone().grammar(grammar.clone()),
             grammar,
             given,
-            options,
-            checked,
-            running,
-            clipboard,
+            checked: Checked::default(),
+            running: None,
+            clipboard: Vec::new(),
+            is_read_only: false,
         }
     }
 
-    /// Takes a drawing as it is, and draws a program.
+    /// From now on, commands that would change the document are refused.
+    pub fn forbid_edits(&mut self) {
+        self.is_read_only = true;
+    }
+
+    /// Puts another document in the place of this one, whose history ends. It takes a drawing as it
+    /// is, and draws a program.
     pub fn open(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
         let source = Source::read_file(name, bytes)?;
         let opened = opening::open(name, bytes, &source, &self.given)?;
@@ -78,23 +88,37 @@ impl Editor {
         self.options = opened.options.grammar(grammar.clone());
         self.grammar = grammar;
         self.sheet.replace(opened.pieces);
+        self.sheet.forget_history();
+        self.document = self.document.successor(opened.kind, &self.sheet);
         self.check_whole();
         Ok(())
     }
 
-    /// Makes the drawing as it stands the one that is saved. `forgets` also clears what could be undone.
+    /// Makes the document as it stands the one that is saved. `forgets` also clears what could be
+    /// undone.
     pub fn settle(&mut self, forgets: bool) {
-        self.sheet.settle(forgets);
+        if forgets {
+            self.sheet.forget_history();
+        }
+        self.document.mark_saved(&self.sheet);
     }
 
-    /// The file to save. From now on the drawing is checked as that file will be, which has no pages.
+    /// That of the file which Save writes.
+    pub fn extension(&self) -> &'static str {
+        self.document.kind.extension()
+    }
+
+    /// What Save writes, or why the document cannot be saved as it stands.
+    pub fn contents(&mut self) -> Result<Vec<u8>, String> {
+        self.document.kind.contents(&self.sheet)
+    }
+
+    /// The ink, whatever the kind of the document.
     pub fn svg(&mut self) -> String {
-        self.sheet.remove_pages();
-        self.check_whole();
         layout::svg(self.sheet.pieces().map(|piece| piece.1))
     }
 
-    /// Whether saving would lose nothing of a file, because it was written here.
+    /// Whether saving would lose nothing of an SVG file, because it was written here.
     pub fn is_own(bytes: &[u8]) -> bool {
         layout::is_own(&String::from_utf8_lossy(bytes))
     }
@@ -113,130 +137,50 @@ impl Editor {
         if self.checked.version != self.sheet.version() {
             self.check_changes();
         }
-        let mut reply = outcome.map_or_else(
-            |notice| json!({ "notice": notice }),
-            |result| json!({ "result": result }),
-        );
-        let (is_whole, changed) = self.sheet.take_news(is_current);
-        reply["pieces"] = changed
-            .iter()
-            .map(|id| {
-                (
-                    id.to_string(),
-                    self.sheet.get(*id).map_or(Json::Null, messages::piece),
-                )
-            })
-            .collect();
-        (reply["whole"], reply["version"]) = (is_whole.into(), self.sheet.version().into());
-        reply["history"] = json!({ "undo": self.sheet.can_undo(), "redo": self.sheet.can_redo(), "unsaved": !self.sheet.is_saved() });
-        if is_whole || std::mem::take(&mut self.checked.is_news) {
-            reply["check"] = self.checked.message(&self.sheet, is_whole);
-        }
-        if is_whole || request.text("do") == "choose" {
+        let mut reply = match outcome {
+            Ok(result) => json!({ "result": result }),
+            Err(notice) => json!({ "notice": notice }),
+        };
+        self.add_news(&mut reply, is_current);
+        if !is_current || request.text("do") == "choose" {
             reply["language"] = self.language();
         }
         reply
     }
 
     fn obey(&mut self, request: Request) -> Done {
-        let (ids, at) = (
-            request.ids(),
-            Point::new(request.number("x"), request.number("y")),
-        );
-        let selection = |ids: Vec<Id>| json!({ "select": ids });
-        Ok(match request.text("do") {
-            "place" => {
-                let pieces = directed::tool(&self.grammar, request.text("tool"))?;
-                let (ids, fresh) = self.sheet.place(pieces, at);
-                json!({ "select": ids, "rename": fresh })
-            }
-            "wire" => selection(self.sheet.wire(&request.points())),
-            "write" => selection(self.sheet.write(request.text("text"), at)),
-            "rename" => selection(self.sheet.rename(
-                &ids,
-                request.number("ink") as usize,
-                request.text("text"),
-            )),
-            "move" => selection(self.sheet.shift(&ids, at.to_vec2())),
-            "delete" => selection(self.sheet.delete(&ids)),
-            "copy" => {
-                self.clipboard = ids
-                    .iter()
-                    .filter_map(|id| self.sheet.get(*id).cloned())
-                    .collect();
-                Json::Null
-            }
-            "paste" => selection(self.sheet.paste(&self.clipboard, at)),
-            "undo" => selection(self.sheet.undo()),
-            "redo" => selection(self.sheet.redo()),
-            "choose" => self.choose(request.text("grammar"), request.text("format"))?,
-            "offers" => {
-                json!({ "edits": self.offers(&ids)?.into_iter().map(|offer| offer.title).collect::<Vec<_>>(), "block": self.block(&ids) })
-            }
-            "apply" => self.apply(&ids, request.text("edit"))?,
-            "tidy" => self.tidy()?,
-            "link" => self.link(&ids, request.0["line"].as_u64().map(|line| line as usize)),
-            "scan" => self.scan(request.0["set"].as_object())?,
-            "stop" => {
-                self.running = None;
-                Json::Null
-            }
-            "look" => self.look(request.text("type"), request.0["expand"] == true)?,
-            "choices" => self.choices(request.text("type"))?,
-            "specialise" => self.specialise(&ids, &request.texts("selection"))?,
-            other => return Err(format!("There is no command `{other}`.")),
-        })
-    }
-
-    fn choose(&mut self, grammar: &str, format: &str) -> Done {
-        if grammar != self.grammar.name() {
-            let own = self
-                .given
-                .grammar
-                .clone()
-                .filter(|own| own.name() == grammar);
-            self.grammar = own
-                .or_else(|| Grammar::built_in(grammar))
-                .ok_or("There is no such language.")?;
-        }
-        self.options.grammar = Some(self.grammar.clone());
-        self.options.format = self.formats().contains(&format).then(|| format.into());
-        self.check_whole();
-        Ok(Json::Null)
-    }
-
-    /// Those that are text.
-    fn formats(&self) -> Vec<&str> {
-        self.grammar
-            .formats()
-            .filter(|format| *format != "fmu")
-            .collect()
-    }
-
-    fn language(&self) -> Json {
-        let mut names: Vec<&str> = self.given.grammar.iter().map(Grammar::name).collect();
-        for name in Grammar::built_in_names() {
-            if !names.contains(&name) {
-                names.push(name);
-            }
-        }
-        let tool = |name: &str| match directed::tool(&self.grammar, name) {
-            Ok(pieces) => {
-                json!({ "name": name, "piece": messages::piece(&sheet::as_sample(pieces.concat())) })
-            }
-            Err(fault) => json!({ "name": name, "fault": fault }),
+        let name = request.text("do");
+        let Some(command) = Command::named(name) else {
+            return Err(format!("There is no command `{name}`."));
         };
-        let compiled = self.grammar.compiled();
-        let start = &compiled.labels[compiled.productions[compiled.start].head.index()];
-        json!({
-            "name": self.grammar.name(),
-            "names": names,
-            "format": self.options.format.as_deref().or(self.grammar.formats().next()),
-            "formats": self.formats(),
-            "tools": directed::tools(&self.grammar).map(tool).collect::<Vec<_>>(),
-            "tidies": start.attribute("layout").is_some() || self.grammar.formats().next() == Some("bloqqi"),
-            "runs": start.attribute("live").is_some() || self.grammar.has_two_passes(),
-        })
+        if command.is_edit && self.is_read_only {
+            return Err("This window only follows the file.".into());
+        }
+        let outcome = (command.obey)(self, request);
+        self.document.follow(&self.sheet);
+        outcome
+    }
+
+    /// `is_current` says that the page has had all earlier replies.
+    fn add_news(&mut self, reply: &mut Json, is_current: bool) {
+        let (is_whole, changed) = self.sheet.take_news(is_current);
+        let mut pieces = serde_json::Map::new();
+        for id in changed {
+            let piece = self.sheet.get(id).map_or(Json::Null, messages::piece);
+            pieces.insert(id.to_string(), piece);
+        }
+        reply["pieces"] = pieces.into();
+        reply["whole"] = is_whole.into();
+        reply["version"] = self.sheet.version().into();
+        reply["document"] = self.document.serial.into();
+        reply["history"] = json!({
+            "undo": self.sheet.can_undo(),
+            "redo": self.sheet.can_redo(),
+            "unsaved": !self.document.is_saved(&self.sheet),
+        });
+        if is_whole || self.checked.is_news {
+            reply["check"] = self.checked.message(&self.sheet, is_whole);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Turns a file into pieces, and finds its language.
 
 use super::checking::mean_the_same;
+use super::document::Kind;
 use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::drawing::Drawing;
 use crate::engine::grammar::Grammar;
@@ -13,6 +14,7 @@ use crate::translate::source::{Declarations, Source};
 use crate::translate::{Report, check};
 
 pub(super) struct Opened {
+    pub kind: Kind,
     pub pieces: Vec<Piece>,
     /// `None` if no diagram was found.
     pub grammar: Option<Grammar>,
@@ -50,6 +52,7 @@ pub(super) fn open(
                 .into());
         }
         return Ok(Opened {
+            kind: Kind::Drawing,
             pieces,
             grammar,
             options: given.clone(),
@@ -64,6 +67,7 @@ pub(super) fn open(
     // The file goes on to serve for what has no drawing, such as functions.
     let options = given.clone().with(Declarations::read(name, bytes)?);
     Ok(Opened {
+        kind: Kind::Program,
         grammar: language(&check(layout::drawing(pieces.iter()), &options)),
         pieces,
         options,

@@ -9,6 +9,8 @@ use crate::base::geometry::outside;
 use crate::render::layout::{Anchor, Ink, Pen, Piece, as_line, bounds};
 
 pub(super) type Id = u64;
+/// Names one state in the history. Undo and redo come back to the same one.
+pub(super) type Revision = u64;
 /// For each piece, what it becomes. `None` removes it.
 type Change = Vec<(Id, Option<Piece>)>;
 
@@ -23,10 +25,10 @@ pub(super) struct Sheet {
     /// Each with its bounds.
     pieces: BTreeMap<Id, (Piece, Rect)>,
     last_id: Id,
-    undone: Vec<Change>,
-    done: Vec<Change>,
-    /// How many changes were done when it was saved, unless that state is lost.
-    saved_at: Option<usize>,
+    /// Each with the revision that it leads to.
+    undone: Vec<(Change, Revision)>,
+    done: Vec<(Change, Revision)>,
+    revision: Revision,
     version: u64,
     /// The version that the page has, and what has changed since.
     told: u64,
@@ -83,15 +85,13 @@ impl Sheet {
         !self.undone.is_empty()
     }
 
-    pub fn is_saved(&self) -> bool {
-        self.saved_at == Some(self.done.len())
+    pub fn revision(&self) -> Revision {
+        self.revision
     }
 
-    pub fn settle(&mut self, forgets: bool) {
-        if forgets {
-            (self.done, self.undone) = Default::default();
-        }
-        self.saved_at = Some(self.done.len());
+    pub fn forget_history(&mut self) {
+        self.done.clear();
+        self.undone.clear();
     }
 
     /// Whether the page must start afresh, and the pieces that it lacks.
@@ -141,28 +141,33 @@ impl Sheet {
                 }),
         );
         if !change.is_empty() {
-            self.saved_at.take_if(|count| *count > self.done.len());
-            let back = self.carry_out(change);
+            // No version comes twice, so this revision is a new one.
+            let back = self.go_to((change, self.version + 1));
             self.done.push(back);
             self.undone.clear();
         }
         if self.done.len() > MAX_HISTORY {
             self.done.remove(0);
-            self.saved_at = self.saved_at.and_then(|count| count.checked_sub(1));
         }
         (first..=self.last_id).collect()
     }
 
     pub fn undo(&mut self) -> Vec<Id> {
-        let back = self.done.pop().map(|change| self.carry_out(change));
+        let back = self.done.pop().map(|step| self.go_to(step));
         self.undone.extend(back);
         Vec::new()
     }
 
     pub fn redo(&mut self) -> Vec<Id> {
-        let back = self.undone.pop().map(|change| self.carry_out(change));
+        let back = self.undone.pop().map(|step| self.go_to(step));
         self.done.extend(back);
         Vec::new()
+    }
+
+    /// Returns the step that leads back.
+    fn go_to(&mut self, (change, revision): (Change, Revision)) -> (Change, Revision) {
+        let left = std::mem::replace(&mut self.revision, revision);
+        (self.carry_out(change), left)
     }
 
     /// Numbers the fresh names. Returns the piece and the ink of the first.
@@ -197,15 +202,6 @@ impl Sheet {
         let fresh = self.name(&mut pieces);
         let ids = self.change(self.pieces.keys().map(|id| (*id, None)).collect(), pieces);
         fresh.map(|(piece, ink)| (ids[piece], ink))
-    }
-
-    pub fn remove_pages(&mut self) {
-        let pages: Vec<Id> = self
-            .pieces()
-            .filter(|piece| matches!(piece.1[..], [Ink::Page(_)]))
-            .map(|piece| piece.0)
-            .collect();
-        self.delete(&pages);
     }
 
     pub fn delete(&mut self, ids: &[Id]) -> Vec<Id> {

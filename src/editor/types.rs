@@ -2,10 +2,23 @@
 
 use serde_json::{Value as Json, json};
 
+use super::commands::Command;
 use super::sheet::{Id, texts};
 use super::{Done, Editor, messages, notice};
 use crate::bloqqi;
 use crate::render::layout::bounds;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command::query("look", |editor, request| {
+        editor.look(request.text("type"), request.0["expand"] == true)
+    }),
+    Command::query("choices", |editor, request| {
+        editor.choices(request.text("type"))
+    }),
+    Command::edit("specialise", |editor, request| {
+        editor.specialise(&request.ids(), &request.texts("selection"))
+    }),
+];
 
 impl Editor {
     fn bloqqi(&mut self) -> Done<bloqqi::Program> {

@@ -18,6 +18,13 @@ export function launch() {
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic", "--disable-background-networking"] });
 }
 
+/** With PAGE=src/editor/page, a change to the page can be tried without a build. */
+function serveFrom(folder, page, url) {
+  const fileOf = (address) => join(folder, address.slice(url.length) || "index.html");
+  const isInFolder = ({ href }) => href.startsWith(url) && existsSync(fileOf(href));
+  return page.route(isInFolder, (route) => route.fulfill({ path: fileOf(route.request().url()) }));
+}
+
 export class Desk {
   constructor(test, browser, files = {}) {
     Object.assign(this, { browser, folder: mkdtempSync(join(tmpdir(), "diagrammar-")), errors: [], endings: [] });
@@ -34,7 +41,8 @@ export class Desk {
   }
 
   async serve(...flags) {
-    const server = spawn(COMMAND, ["edit", "--no-browser", ...flags], { cwd: this.folder, stdio: ["ignore", "pipe", "ignore"] });
+    const env = { ...process.env, DIAGRAMMAR_STATE: this.path(".state") };
+    const server = spawn(COMMAND, ["edit", "--no-browser", ...flags], { cwd: this.folder, env, stdio: ["ignore", "pipe", "ignore"] });
     this.endings.push(() => server.kill());
     const [printed] = await Promise.race([once(server.stdout, "data"), once(server, "exit")]);
     return String(printed).trim();
@@ -46,6 +54,7 @@ export class Desk {
     this.endings.push(() => page.close());
     page.setDefaultTimeout(Number(process.env.PATIENCE ?? 20000));
     page.on("pageerror", (error) => this.errors.push(error.message));
+    if (process.env.PAGE) await serveFrom(process.env.PAGE, page, url);
     await page.goto(url);
     await page.locator("#palette button").first().waitFor({ state: "attached" });
     await this.settle();

@@ -9,7 +9,7 @@
  * @typedef {{code: string | null, faults: Fault[], sound: number[], idle: number[]}} Check
  * @typedef {{name: string, piece?: Piece, fault?: string}} Tool
  * @typedef {{name: string, names: string[], format: string, formats: string[], tools: Tool[], tidies: boolean, runs: boolean}} Language
- * @typedef {{version: number, whole: boolean, pieces: Record<string, Piece | null>, result?: any, notice?: string, check?: Check,
+ * @typedef {{version: number, document: number, whole: boolean, pieces: Record<string, Piece | null>, result?: any, notice?: string, check?: Check,
  *   language?: Language, history: {undo: boolean, redo: boolean, unsaved: boolean},
  *   file: {name: string | null, watching: boolean, fault: string | null}}} Reply
  */
@@ -20,12 +20,49 @@ let version = null;
 let queue = Promise.resolve();
 let waiting = 0;
 
-export const listeners = {
-  /** @type {(reply: Reply) => void} */
-  reply: () => undefined,
+/** The number of the document that the page shows. */
+let shownDocument = 0;
+
+const listeners = {
+  /** @type {((reply: Reply) => void)[]} */
+  close: [],
+  /** @type {((reply: Reply) => void)[]} */
+  reply: [],
+  /** @type {((reply: Reply) => void)[]} */
+  open: [],
   /** @type {(text: string) => void} */
   notice: () => undefined,
 };
+
+/**
+ * Hears of every reply.
+ * @param {(reply: Reply) => void} listener
+ */
+export const onReply = (listener) => void listeners.reply.push(listener);
+
+/**
+ * Hears that the document is about to give way to another, so that all views of it can end.
+ * @param {(reply: Reply) => void} listener
+ */
+export const onClose = (listener) => void listeners.close.push(listener);
+
+/**
+ * Hears that a document has been opened, once the page shows it.
+ * @param {(reply: Reply) => void} listener
+ */
+export const onOpen = (listener) => void listeners.open.push(listener);
+
+/** @param {(text: string) => void} listener */
+export const onNotice = (listener) => void (listeners.notice = listener);
+
+/** @param {Reply} reply */
+function announce(reply) {
+  const isAnother = reply.document !== shownDocument;
+  const closing = isAnother && shownDocument > 0 ? listeners.close : [];
+  const opening = isAnother ? listeners.open : [];
+  shownDocument = reply.document;
+  for (const listener of [...closing, ...listeners.reply, ...opening]) listener(reply);
+}
 
 /**
  * @param {string} path
@@ -44,7 +81,7 @@ function post(path, body) {
       /** @type {Reply} */
       const reply = await response.json();
       version = reply.version;
-      listeners.reply(reply);
+      announce(reply);
       return reply.result;
     } catch (error) {
       listeners.notice(error instanceof TypeError ? "The editor has stopped. Start it again with diagrammar edit." : String(error));

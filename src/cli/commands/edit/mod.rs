@@ -1,5 +1,7 @@
 //! `edit`: serves the editor's page on loopback, and keeps its one file.
 
+mod page;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::{Mutex, PoisonError};
@@ -12,25 +14,6 @@ use crate::arguments::ReportFormat::Human;
 use crate::failure::Failure;
 use crate::http::{Request, Response, Server};
 use crate::{files, ledger, options, report, snippet};
-
-macro_rules! page_files {
-    ($($name:literal),*) => {
-        [$(($name, include_str!(concat!("../../editor/page/", $name)))),*]
-    };
-}
-
-/// The name and the text of each file of the page.
-const PAGE: [(&str, &str); 9] = page_files![
-    "index.html",
-    "style.css",
-    "main.js",
-    "server.js",
-    "canvas.js",
-    "gestures.js",
-    "panels.js",
-    "live.js",
-    "blocks.js"
-];
 
 /// A notice has room for only so many of the faults of a file.
 const FAULTS_IN_NOTICE: usize = 3;
@@ -69,25 +52,13 @@ fn open_browser(url: &str) {
 
 fn answer(document: &Mutex<Document>, request: Request) -> Response {
     match request {
-        Request::Get { path: "" } => page_file("index.html"),
-        Request::Get { path } => page_file(path),
+        Request::Get { path: "" } => page::file("index.html"),
+        Request::Get { path } => page::file(path),
         Request::Post { path, body } => {
             let mut document = document.lock().unwrap_or_else(PoisonError::into_inner);
             document.post(path, body)
         }
     }
-}
-
-fn page_file(path: &str) -> Response {
-    let Some((_, text)) = PAGE.iter().find(|(name, _)| *name == path) else {
-        return Response::plain("404 Not Found", "There is no such page.");
-    };
-    let media_type = match path.rsplit_once('.') {
-        Some((_, "html")) => "text/html",
-        Some((_, "css")) => "text/css",
-        _ => "text/javascript",
-    };
-    Response::ok(media_type, text.to_string())
 }
 
 /// The editor, which knows nothing of files, together with its file.
@@ -114,6 +85,9 @@ enum Outcome {
 impl Document {
     fn open(arguments: &Edit) -> Result<Self, Failure> {
         let mut editor = Editor::new(options::from_flags(&arguments.reading, Human)?);
+        if arguments.watch {
+            editor.forbid_edits();
+        }
         let mut on_disk = None;
         if let Some(file) = &arguments.file {
             let is_saved_in_place = is_svg(file) && !arguments.watch;
@@ -147,7 +121,12 @@ impl Document {
         }
         if path == "open" && !self.is_watching {
             let outcome = match self.editor.open("", body) {
-                Ok(()) => Outcome::Done(Json::Null),
+                Ok(()) => {
+                    // The page does not tell where the file lies, so it has no place to be saved.
+                    self.file = None;
+                    self.on_disk = None;
+                    Outcome::Done(Json::Null)
+                }
                 Err(error) => Outcome::Refused(first_faults(&error)),
             };
             return self.reply(&json!({}), outcome);
@@ -156,23 +135,11 @@ impl Document {
     }
 
     fn obey(&mut self, command: &Json) -> Outcome {
-        let action = command["do"].as_str().unwrap_or_default();
-        if self.is_watching {
-            return self.obey_read_only(action);
-        }
-        match action {
-            "save" => self.save(command),
+        match command["do"].as_str().unwrap_or_default() {
+            "follow" if self.is_watching => Outcome::Done(self.follow().into()),
+            "save" if !self.is_watching => self.save(command),
             "download" => Outcome::Done(json!({ "download": self.editor.svg() })),
             _ => Outcome::ForEditor,
-        }
-    }
-
-    fn obey_read_only(&mut self, action: &str) -> Outcome {
-        match action {
-            "follow" => Outcome::Done(self.follow().into()),
-            "offers" => Outcome::Done(json!({ "edits": [] })),
-            "state" | "choose" | "link" | "scan" | "stop" | "look" => Outcome::ForEditor,
-            _ => Outcome::Refused("This window only follows the file.".into()),
         }
     }
 
@@ -219,7 +186,7 @@ impl Document {
     /// Only an SVG is saved in place. For any other file, or none, the page offers a download.
     fn save(&mut self, command: &Json) -> Outcome {
         let file = match &self.file {
-            Some(file) if is_svg(file) => file.clone(),
+            Some(file) if files::has_extension(file, &[self.editor.extension()]) => file.clone(),
             _ => {
                 let svg = self.editor.svg();
                 self.mark_saved();
@@ -233,6 +200,7 @@ impl Document {
             ));
         }
         if command["confirmed"] != true
+            && is_svg(&file)
             && let Some(bytes) = &self.on_disk
             && !Editor::is_own(bytes)
         {
@@ -244,13 +212,16 @@ impl Document {
     }
 
     fn overwrite(&mut self, file: &Path) -> Outcome {
-        let svg = self.editor.svg();
-        match files::save_input(file, &svg) {
+        let contents = match self.editor.contents() {
+            Ok(contents) => contents,
+            Err(refusal) => return Outcome::Refused(refusal),
+        };
+        match files::save_input(file, &contents) {
             Ok(()) => {}
             Err(Failure::Usage(message)) => return Outcome::Refused(message),
             Err(_) => return Outcome::Refused(String::new()),
         }
-        self.on_disk = Some(svg.into_bytes());
+        self.on_disk = Some(contents);
         self.mark_saved();
         Outcome::Done(json!({ "remark": format!("Saved {}.", file.display()) }))
     }

@@ -1,0 +1,95 @@
+//! What is being edited, apart from its ink: which kind of file it is, and whether it is saved.
+//!
+//! Every kind is edited as ink on the sheet. The kinds differ in how that ink is checked, and in
+//! what Save writes.
+
+use std::collections::BTreeMap;
+
+use super::Done;
+use super::sheet::{Revision, Sheet};
+use crate::drawing::Drawing;
+use crate::render::layout;
+use crate::translate::options::Options;
+use crate::translate::{Report, check};
+
+/// What a kind holds is part of the history: undo and redo restore it along with the ink. A copy is
+/// kept for each step, so what is large belongs in an `Arc`.
+#[derive(Clone, Default)]
+pub(super) enum Kind {
+    /// The ink is all there is.
+    #[default]
+    Drawing,
+    /// A program in text, of which the ink is a picture. Its file is never written.
+    Program,
+}
+
+impl Kind {
+    /// That of the file which Save writes.
+    pub fn extension(&self) -> &'static str {
+        match self {
+            Kind::Drawing | Kind::Program => "svg",
+        }
+    }
+
+    /// The code and the diagnostics to show, and the program to run.
+    pub fn check(&self, ink: &Drawing, options: &Options) -> Report {
+        match self {
+            Kind::Drawing | Kind::Program => check(ink, options),
+        }
+    }
+
+    /// Whether the report depends on the ink alone, so that a part of it can be read by itself.
+    pub fn is_read_in_parts(&self) -> bool {
+        matches!(self, Kind::Drawing | Kind::Program)
+    }
+
+    /// What Save writes.
+    pub fn contents(&self, sheet: &Sheet) -> Done<Vec<u8>> {
+        match self {
+            Kind::Drawing | Kind::Program => {
+                Ok(layout::svg(sheet.pieces().map(|piece| piece.1)).into_bytes())
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Document {
+    /// Counts the documents that were opened, so that the page can tell when it has another.
+    pub serial: u64,
+    /// As it stands now.
+    pub kind: Kind,
+    /// As it stood at each revision of the sheet.
+    history: BTreeMap<Revision, Kind>,
+    /// The revision that its file holds, if any does.
+    saved: Option<Revision>,
+}
+
+impl Document {
+    /// The document that takes the place of this one, with the ink that the sheet now has.
+    pub fn successor(&self, kind: Kind, sheet: &Sheet) -> Self {
+        Self {
+            serial: self.serial + 1,
+            history: BTreeMap::from([(sheet.revision(), kind.clone())]),
+            kind,
+            saved: Some(sheet.revision()),
+        }
+    }
+
+    pub fn is_saved(&self, sheet: &Sheet) -> bool {
+        self.saved == Some(sheet.revision())
+    }
+
+    pub fn mark_saved(&mut self, sheet: &Sheet) {
+        self.saved = Some(sheet.revision());
+    }
+
+    /// To be called after each command. It keeps the kind with a new step of the history, and
+    /// brings it back when undo or redo returns to an old one.
+    pub fn follow(&mut self, sheet: &Sheet) {
+        match self.history.get(&sheet.revision()) {
+            Some(earlier) => self.kind = earlier.clone(),
+            None => _ = self.history.insert(sheet.revision(), self.kind.clone()),
+        }
+    }
+}
