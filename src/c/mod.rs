@@ -6,6 +6,8 @@
 pub(crate) mod fmu;
 mod interface;
 mod names;
+mod pace;
 
 pub(crate) use interface::{Causality, Linkage, Port, PortType, port_table};
 pub(crate) use names::{Names, comment, quoted};
+pub(crate) use pace::{ASK_FOR_POSIX, pacing};

@@ -385,7 +385,7 @@ pub struct Writing {
     /// Write Bloqqi with its inheritance, interceptions and inline blocks worked out
     #[arg(long)]
     pub flatten: bool,
-    /// Give the C a `main` that runs the program on CSV from standard input
+    /// Give the C a `main` that runs the program on CSV from standard input; run with --real-time, it keeps the period
     #[arg(long)]
     pub driver: bool,
     /// How often the program runs, for timers in Bloqqi and for an FMU [default: 100ms; 1s for an FMU of Bloqqi]

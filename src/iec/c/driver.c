@@ -1,6 +1,6 @@
 /* The driver. With a number as its argument it runs so many scans. Otherwise it reads CSV from
  * standard input: a header that names variables, and a row for each scan. It prints the outputs of
- * each scan as CSV.
+ * each scan as CSV. With --real-time it waits for the end of each period, and reports an overrun.
  */
 
 #define BLOQQI_COLUMNS (sizeof bloqqi_columns / sizeof bloqqi_columns[0])
@@ -60,29 +60,31 @@ static void bloqqi_put_row(bool is_header) {
 }
 
 static void bloqqi_next_scan(void) {
+    bloqqi_begin_period();
     bloqqi_scan(&bloqqi_vars.state);
     if (bloqqi_fault) {
         fprintf(stderr, "%s\n", bloqqi_fault);
         exit(1);
     }
     bloqqi_put_row(false);
+    bloqqi_end_period();
 }
 
 int main(int count, char **arguments) {
     /* Beside one for each variable, there is room for a few that count. */
     static const bloqqi_column *columns[BLOQQI_COLUMNS + 8];
+    long scans = bloqqi_take_arguments(count, arguments);
     char cell[1024];
     size_t width = 0;
     int end = ',';
     bloqqi_init(&bloqqi_vars);
-    while (count < 2 && end == ',') {
+    while (scans < 0 && end == ',') {
         end = bloqqi_next_cell(cell, sizeof cell);
         if (width == BLOQQI_COLUMNS + 8) bloqqi_refuse(cell, "is a heading too many", "");
         columns[width++] = bloqqi_column_under(cell);
     }
     bloqqi_put_row(true);
-    for (long scans = count < 2 ? 0 : strtol(arguments[1], NULL, 10); scans > 0; scans--)
-        bloqqi_next_scan();
+    for (; scans > 0; scans--) bloqqi_next_scan();
     while (end == '\n') {
         size_t position = 0;
         bloqqi_line++;
@@ -96,5 +98,5 @@ int main(int count, char **arguments) {
         } while (end == ',');
         if (*cell || position > 1) bloqqi_next_scan();
     }
-    return 0;
+    return bloqqi_exit_status();
 }

@@ -3,6 +3,7 @@
 //! As in the simulator, a column may set any variable, so it works on `state` and not on `input`.
 
 use std::fmt::Write as _;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
@@ -12,12 +13,12 @@ use super::parts::{Part, single_values};
 use super::ports::Port;
 use super::support::{routine, word_list};
 use super::writer::Writer;
-use crate::c::{Causality, quoted};
+use crate::c::{Causality, pacing, quoted};
 use crate::iec::model::{Elementary, Section, Type};
 
 impl<'a> Writer<'a> {
     /// `names` has those of the ports.
-    pub fn driver(&mut self, ports: &[Port<'a>], mut names: PortNames) -> String {
+    pub fn driver(&mut self, ports: &[Port<'a>], mut names: PortNames, period: Duration) -> String {
         let mut text = String::from("\nstatic Main_VARS bloqqi_vars;\n\n");
         text += "static const bloqqi_column bloqqi_columns[] = {\n";
         for port in ports {
@@ -30,7 +31,7 @@ impl<'a> Writer<'a> {
             }
         }
         text += "    {NULL, NULL, NULL, NULL, NULL},\n};\n\n";
-        text + include_str!("driver.c")
+        text + &pacing(period) + include_str!("driver.c")
     }
 
     fn all_values(&self) -> Vec<Part<'a>> {

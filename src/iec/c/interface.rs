@@ -14,7 +14,7 @@ use super::types::Field;
 use super::writer::Writer;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::written::Written;
-use crate::c::{self, Causality, Linkage, fmu, quoted};
+use crate::c::{self, ASK_FOR_POSIX, Causality, Linkage, fmu, quoted};
 use crate::iec::model::{Project, Type};
 use crate::iec::program::Program;
 use crate::iec::{Checked, run};
@@ -91,7 +91,7 @@ impl<'a> File<'_, 'a> {
         let mut ending = self.entry_points(writer);
         match self.target {
             Target::Library => {}
-            Target::Driver => ending += &writer.driver(self.ports, port_names),
+            Target::Driver => ending += &writer.driver(self.ports, port_names, self.period),
             Target::Fmu => ending += FOR_FMU,
         }
         let program = writer.definitions.used_by(&ending) + &ending;
@@ -111,6 +111,10 @@ impl<'a> File<'_, 'a> {
         let mut text = include_str!("preface.h")
             .replace("PERIOD", &format!("{:?}", self.period).replace('µ', "u"))
             .replace("NAME", &writer.main.pou.name);
+        if self.target == Target::Driver {
+            text += ASK_FOR_POSIX;
+        }
+        text += "#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n\n";
         text += &self.linkage().declare_fault(FAULTS);
         let declarations = &writer.types.declarations;
         let has_strings = |code| identifiers(code).contains(&"bloqqi_string");
