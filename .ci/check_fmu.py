@@ -34,6 +34,10 @@ Given := Dose * Gain; Scans := Scans + 1; Delay(IN := Enable, PT := Wait, Q => D
 Title := CONCAT(Label, ' 1'); Half := SHR(Mask, 1); Later := Stamp + Wait; State := Busy;
 END_PROGRAM
 """
+DELAY = """
+import control.TON;
+diagramtype Main { output done: Bool; delay: TON; connect(true, delay.IN); connect(1500, delay.PT); connect(delay.Q, done); }
+"""
 # The category of each message that an FMU has logged.
 LOGGED: list[str] = []
 
@@ -158,6 +162,14 @@ def timers_follow_the_sampling_period() -> None:
     assert done == [False, False, False, True]
 
 
+def bloqqi_timers_follow_the_sampling_period_of_their_instance() -> None:
+    path = export("delay", "-", given=DELAY)
+    for period, scans in [(0.5, 3), (0.1, 15)]:
+        fmu, reference = started(path, {"sampling-period": period})
+        done = [status_of_step(fmu, scan * period, period) or fmu.getBoolean([reference["done"]])[0] for scan in range(20)]
+        assert done.index(True) == scans, done
+
+
 def the_source_shows_only_prefixed_functions() -> None:
     headers = f"-I{Path(fmpy.__file__).parent / 'c-code'}"
     for program, flags, prefix in [(DOSING, [], "Dosing_fmi2"), (COUNTER, [], "Main_fmi2"), (DOSING, [headers], "fmi2")]:
@@ -200,6 +212,7 @@ for check in [
     variables_start_with_their_initial_values,
     every_type_is_carried,
     timers_follow_the_sampling_period,
+    bloqqi_timers_follow_the_sampling_period_of_their_instance,
     the_source_shows_only_prefixed_functions,
     no_step_follows_the_end,
     the_tank_settles,

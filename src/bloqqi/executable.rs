@@ -2,14 +2,19 @@
 
 use std::mem;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
 use super::faults::{Checked, Faults, listed, shown_at};
-use super::model::{Exposed, Model, Structs, TypeId, Variable};
+use super::model::{Exposed, Graph, Model, Structs, TypeId, Variable};
 use super::resolve::resolve_quietly;
-use super::syntax::Storage;
+use super::schedule::{self, Schedule};
+use super::syntax::{Configuration, Storage};
 use crate::base::diagnostic::{Code, Diagnostic, Error};
+
+/// That of `run`, so that a program behaves alike in all forms if the user gives none.
+const DEFAULT_PERIOD: Duration = Duration::from_millis(100);
 
 pub(super) struct Executable {
     pub model: Arc<Model>,
@@ -18,15 +23,57 @@ pub(super) struct Executable {
     pub types: Vec<TypeId>,
     /// The inputs and outputs of the whole program.
     pub exposed: Vec<Exposed>,
+    /// Set if the program is a configuration, whose units are the blocks of `main`.
+    pub schedule: Option<Schedule>,
 }
 
 impl Executable {
     /// `chosen` names the type to run, if the user has chosen one.
     pub fn new(model: &Arc<Model>, chosen: Option<&str>) -> Result<Self, Error> {
-        match chosen {
-            Some(name) => Self::of_chosen_type(model, name),
+        if let Some(name) = chosen {
+            return Self::of_chosen_type(model, name);
+        }
+        match schedule::configuration_to_run(model)? {
+            Some(configuration) => Self::of_configuration(model, configuration),
             None => Self::of_whole_input(model),
         }
+    }
+
+    pub fn main_graph(&self) -> &Graph {
+        let main = self.model.diagram(self.main);
+        main.expect("the main type is a diagram type").flat()
+    }
+
+    /// Whether it has timers, or other blocks that are told the period.
+    pub fn has_clock(&self) -> bool {
+        self.types.iter().any(|&ty| self.model.types[ty].is_clock())
+    }
+
+    pub fn depends_on_period(&self) -> bool {
+        self.schedule.is_some() || self.has_clock()
+    }
+
+    /// For code that is written without a period being given.
+    pub fn default_period(&self) -> Duration {
+        let schedule = self.schedule.as_ref();
+        schedule.map_or(DEFAULT_PERIOD, Schedule::natural_period)
+    }
+
+    /// Runs the units at their rates. Links feed all their inputs, so only outputs are exposed.
+    fn of_configuration(model: &Model, configuration: &Configuration) -> Result<Self, Error> {
+        // The model is shared, so the change is made in one that is resolved anew.
+        let mut model = resolve_quietly(model.files.clone());
+        let main = schedule::add_main_type(&mut model, configuration)?;
+        let used = used_types(&model, vec![main]);
+        let diagnostics = open_port_errors(&model, &used);
+        if !diagnostics.is_empty() {
+            return Err(Error { diagnostics });
+        }
+        let schedule = Schedule::new(&model, main, configuration)?;
+        let mut executable = Self::assemble(Arc::new(model), main, &used)?;
+        executable.exposed.retain(Exposed::is_output);
+        executable.schedule = Some(schedule);
+        Ok(executable)
     }
 
     /// Runs `Main`, and has code for every other type of the input that could run, too.
@@ -76,6 +123,7 @@ impl Executable {
             main,
             types,
             exposed,
+            schedule: None,
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::library;
 use super::model::{Model, TypeId, UNKNOWN};
 use super::syntax::{File, Word};
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest_or};
@@ -80,11 +81,9 @@ impl Faults {
             .keys()
             .take(MAX_TYPE_CANDIDATES)
             .map(|known| &**known);
-        let hint = suggest_or(
-            &name.text,
-            known,
-            "declare it, or give its library with --with",
-        );
+        let advice = "declare it, or give its library with --with";
+        let hint = library::hint_to_import(&name.text)
+            .unwrap_or_else(|| suggest_or(&name.text, known, advice));
         let message = format!("there is no type `{name}`");
         self.error(Code::Undeclared, name.place, message, hint);
         UNKNOWN

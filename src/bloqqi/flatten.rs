@@ -1,10 +1,17 @@
 //! Prints each diagram type with its inheritance, interceptions and inline blocks worked out.
 
+use super::library;
 use super::model::{Graph, Model, Type, TypeId};
 use super::syntax::{Definition, Item, Printer};
 
 pub(super) fn flat_text(model: &Model) -> String {
     let mut printer = Printer::default();
+    for import in &model.files[0].imports {
+        let ty = &model.types[model.type_or_unknown(&import.ty.text)];
+        if library::provides(import) && ty.is_from_control_library() {
+            printer.line(format_args!("import {}.{};", import.package, import.ty));
+        }
+    }
     for item in &model.files[0].items {
         let Item::Type(declaration) = item else {
             continue;

@@ -12,20 +12,35 @@ use crate::c::fmu::Model;
 
 const DEFAULT_PERIOD: Duration = Duration::from_secs(1);
 
-/// All of Bloqqi's variables start at zero, and it has no clock.
-const SETTING_UP: &str = "
+/// All of Bloqqi's variables start at zero.
+const INIT: &str = "
 #define BLOQQI_INIT(vars) ((void)(vars))
-#define BLOQQI_SET_PERIOD(vars, seconds) ((void)(vars))
+";
+
+const IGNORE_PERIOD: &str = "#define BLOQQI_SET_PERIOD(vars, seconds) ((void)(vars))\n";
+
+/// In whole nanoseconds, of which it must have one at least and not too many.
+const SET_PERIOD: &str = "#define BLOQQI_SET_PERIOD(vars, seconds) \\
+    ((vars)->period = (seconds) < 1e-9 ? 1 : (long long)(((seconds) < 1e9 ? (seconds) : 1e9) * 1e9 + 0.5))
 ";
 
 pub(super) fn model(executable: &Executable, settings: &Settings) -> Checked<Model> {
     check_no_externals(executable)?;
-    let (source, ports) = c::for_fmu(executable)?;
+    let period = settings.period.unwrap_or(match &executable.schedule {
+        Some(schedule) => schedule.natural_period(),
+        None => DEFAULT_PERIOD,
+    });
+    let (source, ports) = c::for_fmu(executable, period)?;
+    let set_period = if executable.depends_on_period() {
+        SET_PERIOD
+    } else {
+        IGNORE_PERIOD
+    };
     Ok(Model {
         name: executable.model.name(executable.main).replace('$', "_"),
-        source: source + SETTING_UP,
+        source: source + INIT + set_period,
         ports,
-        period: settings.period.unwrap_or(DEFAULT_PERIOD),
+        period,
         // A String is a pointer, which means nothing in another process.
         can_serialise: !executable.types.contains(&STRING),
     })

@@ -1,13 +1,14 @@
 //! A checked Bloqqi program, and the formats that it can be written in.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::check::analyse;
 use super::executable::Executable;
 use super::model::Model;
 use super::settings::Settings;
-use super::syntax::{self, File, Item, Printer};
-use super::{c, flatten, fmu};
+use super::syntax::{self, File, Printer};
+use super::{c, flatten, fmu, schedule};
 use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::encoding;
 use crate::base::written::Written;
@@ -31,6 +32,9 @@ impl Program {
     pub fn new(file: File, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) -> Program {
         let (model, found) = analyse(settings.with_libraries(file));
         diagnostics.extend(found);
+        if settings.main_type.is_none() {
+            diagnostics.extend(configuration_beside_main(&model));
+        }
         Program {
             model: Arc::new(model),
             main_type: settings.main_type.map(String::from),
@@ -48,15 +52,22 @@ impl Program {
             return Ok(self.text(settings).into());
         }
         let executable = self.executable()?;
-        if self.has_configuration() {
+        if self.main_type.is_some() && schedule::configurations(&self.model).next().is_some() {
             let message = "the configuration is left out: the code runs one diagram type";
-            let hint = "write each of its types with --pou";
+            let hint = "to run all its units at their rates, leave out --pou";
             warnings.push(Diagnostic::warning(Code::LeftOut, message).hint(hint));
         }
-        match format {
-            "c" if settings.adds_driver => Ok(c::with_driver(&executable)?.into()),
-            "c" => Ok(c::program(&executable).into()),
-            _ => Ok(fmu::model(&executable, settings)?.write(warnings)?),
+        if format == "fmu" {
+            return Ok(fmu::model(&executable, settings)?.write(warnings)?);
+        }
+        let period = settings.period.unwrap_or(executable.default_period());
+        if settings.period.is_none() && executable.depends_on_period() {
+            warnings.push(assumed_period(period));
+        }
+        if settings.adds_driver {
+            Ok(c::with_driver(&executable, period)?.into())
+        } else {
+            Ok(c::program(&executable, period).into())
         }
     }
 
@@ -72,11 +83,21 @@ impl Program {
         printer.file(&self.model.files[0]);
         printer.text
     }
+}
 
-    fn has_configuration(&self) -> bool {
-        let items = &self.model.files[0].items;
-        items
-            .iter()
-            .any(|item| matches!(item, Item::Configuration(_)))
+/// A file with both runs `Main`, which its author may not expect.
+fn configuration_beside_main(model: &Model) -> Option<Diagnostic> {
+    let configuration = schedule::configurations(model).next()?;
+    if !schedule::has_main_with_parts(model) {
+        return None;
     }
+    let message = "the configuration is left out: the program is `Main`";
+    let warning = Diagnostic::warning(Code::LeftOut, message);
+    let hint = "to run the configuration, give `Main` another name";
+    Some(warning.at(configuration.units[0].block.place).hint(hint))
+}
+
+fn assumed_period(period: Duration) -> Diagnostic {
+    let message = format!("the program keeps time only if it runs every {period:?}");
+    Diagnostic::warning(Code::Period, message).hint("give its period with --period")
 }

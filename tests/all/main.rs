@@ -4,6 +4,7 @@ mod added_ink;
 mod alike;
 mod architecture;
 mod bloqqi;
+mod bloqqi_time;
 mod c;
 mod cases;
 mod causes;

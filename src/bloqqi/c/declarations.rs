@@ -2,8 +2,10 @@
 
 use std::fmt::Write as _;
 
+use super::entry::time_fields;
 use super::literals::names_of;
 use super::spelling::{Memory, Speller};
+use crate::bloqqi::executable::Executable;
 use crate::bloqqi::model::{Graph, Kind, TypeId};
 use crate::c::Names;
 
@@ -30,14 +32,15 @@ pub(super) fn declare_type(speller: &Speller, id: TypeId, text: &mut String) {
 }
 
 /// The struct that holds all memory of the program.
-pub(super) fn declare_main_vars(speller: &Speller, main: TypeId, text: &mut String) {
-    let main = speller.of(main);
+pub(super) fn declare_main_vars(speller: &Speller, executable: &Executable, text: &mut String) {
+    let main = speller.of(executable.main);
     let mut fields = Vec::new();
     for memory in [Memory::INPUT, Memory::OUTPUT, Memory::STATE] {
         if main.memories.contains(&memory) {
             fields.push(format!("{}{} {}", main.name, memory.suffix, memory.field));
         }
     }
+    fields.extend(time_fields(executable));
     declare_struct("Main_VARS", &fields, text);
 }
 

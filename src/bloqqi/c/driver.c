@@ -1,11 +1,9 @@
 /* The driver. With a number as its argument it runs so many periods. Otherwise it reads CSV from standard input: a
- * header that names inputs, and a row for each period. It prints the outputs of each period as CSV.
+ * header that names inputs, and a row for each period. It prints the outputs of each period as CSV. With
+ * --real-time it waits for the end of each period, and reports an overrun.
  */
 
 #include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #define BLOQQI_COLUMNS (sizeof bloqqi_ports / sizeof bloqqi_ports[0])
 
@@ -85,38 +83,50 @@ static void bloqqi_print_row(bool is_header) {
 }
 
 static void bloqqi_period(void) {
+    bloqqi_begin_period();
     bloqqi_main(&bloqqi_vars);
     if (bloqqi_fault) {
         fprintf(stderr, "%s\n", bloqqi_fault);
         exit(1);
     }
     bloqqi_print_row(false);
+    bloqqi_end_period();
+}
+
+/* The number of its port. For a column that only counts the rows, that of the table's end. */
+static size_t bloqqi_port_under(const char *heading) {
+    static const char *const counters[] = {"#", "scan", "cycle", "step", "row", "time", "t", NULL};
+    size_t port = 0, counter = 0;
+    while (bloqqi_ports[port].name && (bloqqi_ports[port].is_output || strcmp(bloqqi_ports[port].name, heading))) port++;
+    while (counters[counter] && strcmp(counters[counter], heading)) counter++;
+    if (!bloqqi_ports[port].name && !counters[counter]) bloqqi_refuse(heading, "is no input of the program");
+    return port;
 }
 
 int main(int count, char **arguments) {
-    static size_t columns[BLOQQI_COLUMNS];
+    /* Beside one for each input, there is room for a few that count. */
+    static size_t columns[BLOQQI_COLUMNS + 8];
+    long periods = bloqqi_take_arguments(count, arguments);
     size_t width = 0;
     char cell[1024];
     int end = ',';
-    while (count < 2 && end == ',') {
-        size_t port = 0;
+    while (periods < 0 && end == ',') {
         end = bloqqi_read_cell(cell, sizeof cell);
-        while (bloqqi_ports[port].name && (bloqqi_ports[port].is_output || strcmp(bloqqi_ports[port].name, cell))) port++;
-        if (!bloqqi_ports[port].name || width == BLOQQI_COLUMNS) bloqqi_refuse(cell, "is no input of the program");
-        columns[width++] = port;
+        if (width == BLOQQI_COLUMNS + 8) bloqqi_refuse(cell, "is a heading too many");
+        columns[width++] = bloqqi_port_under(cell);
     }
     bloqqi_print_row(true);
-    for (long periods = count < 2 ? 0 : strtol(arguments[1], NULL, 10); periods > 0; periods--) bloqqi_period();
+    for (; periods > 0; periods--) bloqqi_period();
     while (end == '\n') {
         size_t column = 0;
         bloqqi_line++;
         do {
             end = bloqqi_read_cell(cell, sizeof cell);
             if (*cell && column >= width) bloqqi_refuse(cell, "has no heading");
-            if (*cell) bloqqi_store(columns[column], cell);
+            if (*cell && bloqqi_ports[columns[column]].name) bloqqi_store(columns[column], cell);
             column++;
         } while (end == ',');
         if (*cell || column > 1) bloqqi_period();
     }
-    return 0;
+    return bloqqi_exit_status();
 }

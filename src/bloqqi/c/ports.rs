@@ -44,7 +44,7 @@ fn port_type(ty: TypeId) -> PortType {
 }
 
 /// Where a port lies in `Main_VARS`, such as `output.tank.level`.
-fn member_path(speller: &Speller, main: TypeId, port: &Exposed) -> String {
+pub(super) fn member_path(speller: &Speller, main: TypeId, port: &Exposed) -> String {
     let model = speller.model;
     let mut path = port.storage.keyword().to_string();
     let mut ty = main;

@@ -4,6 +4,3 @@
  * To get the declarations alone, define BLOQQI_HEADER and include this file.
  */
 
-#include <stdbool.h>
-#include <stddef.h>
-

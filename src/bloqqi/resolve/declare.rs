@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::base::diagnostic::Place;
 use crate::bloqqi::faults::Faults;
+use crate::bloqqi::library;
 use crate::bloqqi::model::{Diagram, Kind, Model, Owner, Type, TypeId, UNKNOWN};
 use crate::bloqqi::syntax::{self, Advice, Declaration, Definition, File, Item, Name};
 
@@ -30,6 +31,10 @@ pub(super) fn declare_types(
     let standard_count = declarer.model.types.len();
     for file in files {
         declarer.named_types(file, standard_count..declarer.model.types.len());
+    }
+    let is_declared = |name: &str| declarer.model.by_name.contains_key(name);
+    if let Some(imported) = library::imported_by(files, is_declared) {
+        declarer.named_types(&imported, 0..0);
     }
     for file in files {
         declarer.check_imports(file);

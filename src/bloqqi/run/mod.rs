@@ -6,6 +6,7 @@
 mod operators;
 mod period;
 mod plan;
+mod rates;
 
 use std::thread;
 use std::time::Duration;
@@ -14,10 +15,13 @@ use rustc_hash::FxHashMap;
 
 use self::period::{MAX_DEPTH, Memory, Period};
 use self::plan::Plan;
+use self::rates::Progress;
 use super::executable::Executable;
 use super::faults::{Checked, MAX_CANDIDATES};
-use super::model::{BOOL, INT, REAL, TypeId, Value};
+use super::library;
+use super::model::{BOOL, INT, REAL, Type, TypeId, Value};
 use super::program::Program;
+use super::schedule::Link;
 use crate::base::controller::{Controller, DOUBLE_PRECISION, Probe, Reading, Style};
 use crate::base::diagnostic::{Code, Diagnostic, Error, suggest};
 use crate::iec::Cell;
@@ -25,12 +29,17 @@ use crate::iec::Cell;
 /// The bytes of stack that are allowed for each level of calls and expressions.
 const STACK_PER_LEVEL: usize = 16_000;
 
+/// How often the units of a configuration may run in one scan.
+const MAX_RUNS: usize = 10_000_000;
+
 /// A running program. The id of a probe is its position among the exposed variables.
 pub(crate) struct Instance {
     program: Executable,
     plans: FxHashMap<TypeId, Plan>,
     memory: Memory,
-    /// Whether functions call others, which may need more stack than the caller has.
+    /// Only a configuration has any.
+    progress: Progress,
+    /// Whether the user's functions are called by others, which may need more stack than the caller has.
     has_calls: bool,
 }
 
@@ -44,10 +53,13 @@ impl Instance {
             if let Some(diagram) = model.diagram(ty) {
                 plans.insert(ty, Plan::new(model, &model.types[ty], diagram.flat()));
             }
-            has_calls |= !model.types[ty].callees().is_empty();
+            let is_shallow = |callee: &Type| callee.is_standard || callee.is_from_control_library();
+            let mut callees = model.types[ty].callees().into_iter();
+            has_calls |= callees.any(|callee| !is_shallow(&model.types[callee]));
         }
         Ok(Self {
             memory: Memory::new(model, program.main),
+            progress: Progress::default(),
             plans,
             program,
             has_calls,
@@ -55,13 +67,7 @@ impl Instance {
     }
 
     fn value(&mut self, probe: usize) -> &mut Value {
-        let exposed = &self.program.exposed[probe];
-        let (blocks, rest) = exposed.numbers.split_at(exposed.depth);
-        let mut memory = &mut self.memory;
-        for &block in blocks {
-            memory = &mut memory.blocks[block];
-        }
-        memory.variables[rest[0]].part_mut(&rest[1..])
+        self.memory.value(&self.program.exposed[probe])
     }
 
     fn probe(&self, id: usize) -> Probe {
@@ -119,10 +125,30 @@ impl Instance {
         }
     }
 
-    fn run_period(&mut self) -> Checked<()> {
-        let mut period = Period::new(&self.program.model, &self.plans);
-        period.call(self.program.main, Vec::new(), &mut self.memory)?;
-        Ok(())
+    /// Runs the main type, or else each unit whose time has come. `length` is in nanoseconds.
+    fn run_period(&mut self, length: u64) -> Checked<()> {
+        let program = &self.program;
+        let Some(schedule) = &program.schedule else {
+            let mut period = Period::new(&program.model, &self.plans, length);
+            period.call(program.main, Vec::new(), &mut self.memory)?;
+            return Ok(());
+        };
+        for _ in 0..MAX_RUNS {
+            let Some(number) = self.progress.take_due(schedule) else {
+                self.progress.now += length;
+                return Ok(());
+            };
+            let unit = &schedule.units[number];
+            for Link { source, target } in &unit.links {
+                let value = self.memory.value(source).clone();
+                *self.memory.value(target) = value.widened(target.ty);
+            }
+            let ty = program.main_graph().blocks[number].ty;
+            let mut period = Period::new(&program.model, &self.plans, unit.period());
+            period.call(ty, Vec::new(), &mut self.memory.blocks[number])?;
+        }
+        let message = format!("the units run over {MAX_RUNS} times in one scan");
+        Err(Diagnostic::error(Code::Runtime, message).hint("give a shorter --period"))
     }
 }
 
@@ -156,11 +182,12 @@ impl Controller for Instance {
         Ok(reading(&self.value_in_cell(probe, text, decimal_mark)?))
     }
 
-    fn scan(&mut self, _: Duration) -> Checked<()> {
+    fn scan(&mut self, period: Duration) -> Checked<()> {
+        let length = library::nanoseconds(period);
         if self.has_calls {
-            on_large_stack(|| self.run_period())
+            on_large_stack(|| self.run_period(length))
         } else {
-            self.run_period()
+            self.run_period(length)
         }
     }
 }

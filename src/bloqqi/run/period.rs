@@ -6,8 +6,9 @@ use super::operators::{apply, negate, short_circuits};
 use super::plan::{Call, Plan, Transfer};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::bloqqi::faults::Checked;
+use crate::bloqqi::library;
 use crate::bloqqi::model::{
-    Expr, Kind, Local, MAX_CALLS, Machine, Member, Model, Statement, Type, TypeId, Value,
+    Exposed, Expr, Kind, Local, MAX_CALLS, Machine, Member, Model, Statement, Type, TypeId, Value,
 };
 use crate::bloqqi::syntax::BinaryOp;
 
@@ -47,11 +48,23 @@ impl Memory {
         }
         memory
     }
+
+    /// The memory is that of the main type.
+    pub fn value(&mut self, variable: &Exposed) -> &mut Value {
+        let (blocks, rest) = variable.numbers.split_at(variable.depth);
+        let mut memory = self;
+        for &block in blocks {
+            memory = &mut memory.blocks[block];
+        }
+        memory.variables[rest[0]].part_mut(&rest[1..])
+    }
 }
 
 pub(super) struct Period<'a> {
     model: &'a Model,
     plans: &'a FxHashMap<TypeId, Plan>,
+    /// In nanoseconds.
+    length: u64,
     steps: usize,
     /// How many calls in expressions are under way.
     calls: usize,
@@ -67,10 +80,11 @@ enum Ending {
 }
 
 impl<'a> Period<'a> {
-    pub fn new(model: &'a Model, plans: &'a FxHashMap<TypeId, Plan>) -> Self {
+    pub fn new(model: &'a Model, plans: &'a FxHashMap<TypeId, Plan>, length: u64) -> Self {
         Self {
             model,
             plans,
+            length,
             steps: 0,
             calls: 0,
             depth: 0,
@@ -87,6 +101,7 @@ impl<'a> Period<'a> {
         let ty = &self.model.types[id];
         let outcome = match &ty.kind {
             Kind::Diagram(_) => return self.diagram(id, values, memory),
+            Kind::Function(_) if ty.is_clock() => return Ok(library::clock_results(self.length)),
             Kind::Function(function) => {
                 let others = &function.locals[ty.inputs.len()..];
                 values.extend(others.iter().map(|local| self.model.zero(local.ty)));

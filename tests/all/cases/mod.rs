@@ -203,6 +203,7 @@ case_files!(
     partial,
     warnings,
     bloqqi,
+    bloqqi_library,
     to_bloqqi,
     templates,
     templates_drawn

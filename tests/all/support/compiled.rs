@@ -26,7 +26,7 @@ pub fn run(source: &str, input: &str) -> Result<String, String> {
 }
 
 /// Makes the program `main` in the folder.
-fn compile(source: &str, folder: &Path) {
+pub fn compile(source: &str, folder: &Path) {
     fs::write(folder.join("main.c"), source).unwrap();
     let output = Command::new("cc")
         .args(WARNINGS)
