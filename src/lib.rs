@@ -54,8 +54,8 @@ pub use iec::{Cause, Comparison, Difference, Example};
 /// The geometry types of this API. Its version changes only with a major version of this crate.
 pub use kurbo;
 pub use template::{
-    Device, Drift, Expansion, Instance, Match, Merge, Overlap, Sheet, Structure, Template,
-    check_together, expand,
+    Device, Drift, Expansion, Instance, Match, Merge, Neighbours, Overlap, Sheet, Structure,
+    Template, check_together, expand,
 };
 pub use translate::cases::{Case, CaseResult, Cases};
 pub use translate::corrections_file::Corrections;

@@ -26,7 +26,7 @@ pub struct Batch<'a> {
 }
 
 /// What is done with a file that turns out to be a template.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Templates {
     Checked,
     Refused,

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use diagrammar::{
-    Code, Diagnostic, Drawing, FileRole, Options, Program, Report, Source, Template, check,
+    Code, Diagnostic, Drawing, FileRole, Neighbours, Options, Program, Report, Source, Template,
+    check,
 };
 
 use crate::arguments::ReportFormat::Human;
@@ -139,11 +140,29 @@ pub fn read_templates(
     options: &Options,
     format: ReportFormat,
 ) -> Result<Vec<Template>, Failure> {
+    let neighbours = read_neighbours(paths);
     let mut outcomes = Vec::new();
     for path in paths {
-        outcomes.push(read_template(path, options, format));
+        let options = neighbours.options_for(&path.to_string_lossy(), options);
+        outcomes.push(read_template(path, &options, format));
     }
     outcomes.into_iter().collect()
+}
+
+/// The files of ST and SCL among these. One that cannot be read is reported when its turn comes.
+pub fn read_neighbours(paths: &[impl AsRef<Path>]) -> Neighbours {
+    let mut neighbours = Neighbours::default();
+    let mut texts: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
+    // A pipe could not be read a second time.
+    texts.retain(|path| Neighbours::takes(&path.to_string_lossy()) && path.is_file());
+    if texts.len() > 1 {
+        for path in texts {
+            if let Ok(bytes) = files::read(path) {
+                neighbours.add(&path.to_string_lossy(), bytes);
+            }
+        }
+    }
+    neighbours
 }
 
 fn read_template(

@@ -48,6 +48,14 @@ pub(crate) struct Library {
     pub(super) vendor: Vendor,
     /// Whether a drawing's boxes tell the blocks of its instances, whatever is declared here.
     pub(crate) yields_instances: bool,
+    /// The symbols of a table that name blocks, each with the block's number, such as `FC12`.
+    pub(super) block_symbols: Vec<(Name, Name)>,
+    /// What the check of a template or of SCL takes in its place. That knows things by the names
+    /// that SCL gives them, and passes types that the model lacks.
+    pub(super) outline: Option<Arc<Library>>,
+    /// Whether it holds what the input uses of other files, which are checked and written by
+    /// themselves. Nothing of it is checked again, and none of its blocks and types is written.
+    pub(crate) is_of_neighbours: bool,
 }
 
 /// What is to become of one operand. An empty cell changes nothing.
@@ -210,6 +218,11 @@ impl Library {
             pou.is_supplied = true;
         }
         self
+    }
+
+    /// Its [outline](field@Self::outline), or else itself.
+    pub(super) fn outline(&self) -> &Library {
+        self.outline.as_deref().unwrap_or(self)
     }
 
     /// Those of its POUs, types and globals.

@@ -1,9 +1,12 @@
 //! Tells the formats of a library apart, and hands a file to its reader.
 
+use std::sync::Arc;
+
 use crate::base::diagnostic::Error;
 use crate::base::encoding;
-use crate::iec::library::Library;
+use crate::iec::library::{Library, Vendor};
 use crate::iec::printout::Printout;
+use crate::iec::templating::{self, Dialect};
 use crate::iec::{Checked, incomplete, plcopen, scl, scopes, tags, text};
 
 impl Library {
@@ -29,6 +32,9 @@ impl Library {
             None => tags::read(bytes)?,
         };
         library.file = Some(name.into());
+        if library.vendor == Vendor::Siemens && library.printout.is_none() {
+            library.outline = outline_of_scl(bytes).map(Arc::new);
+        }
         Ok(library)
     }
 }
@@ -80,6 +86,13 @@ fn from_text(bytes: &[u8]) -> Result<Library, Error> {
 
 fn from_scl(bytes: &[u8]) -> Result<Library, Error> {
     decoded(bytes, scl::library)
+}
+
+/// `None` if a body has a fault of syntax.
+fn outline_of_scl(bytes: &[u8]) -> Option<Library> {
+    let (source, _) = encoding::decode_or_guess(bytes).ok()?;
+    let tree = templating::parse_scl(&source).ok()?;
+    Some(templating::outline(&tree, Dialect::Scl))
 }
 
 fn decoded(bytes: &[u8], read: fn(&str) -> Checked<Library>) -> Result<Library, Error> {

@@ -5,8 +5,8 @@
 //! - `model`, `library`: POUs, variables, networks and sheets, and what a file declares.
 //! - `constants`: works out bounds and initial values.
 //! - `text`: reads ST and IL, and parses SCL.
-//! - `standard`, `identifiers`, `scl_spelling`, `expression_text`, `temporaries`: what several
-//!   parts share.
+//! - `standard`, `identifiers`, `scl_spelling`, `expression_text`, `temporaries`, `finder`: what
+//!   several parts share.
 //! - `milliseconds`: conversions of times in sources that do not count in seconds.
 //! - `capacity`: the lengths of strings, and subranges.
 //! - `scopes`: gives plain names to what vendors name by its owner.
@@ -14,6 +14,7 @@
 //! - `written_inputs`: warns of logic that writes an input.
 //! - `scl`: reads SCL, with Siemens' meaning.
 //! - `templating`: checks and prints text that has a template's holes.
+//! - `neighbours`: what files that are checked together see of each other.
 //! - `chart`: gives meaning to a sequential function chart.
 //! - `diagram`: gives meaning to the term of a ladder, a block diagram, a schematic or a chart.
 //! - `replacement`, `correction`: the logic that a person puts in the place of a network.
@@ -53,6 +54,7 @@ mod documentation;
 mod draw;
 mod drawn_networks;
 mod expression_text;
+mod finder;
 mod footprint;
 mod identifiers;
 mod incomplete;
@@ -61,6 +63,7 @@ mod link;
 mod load;
 pub(crate) mod milliseconds;
 mod model;
+mod neighbours;
 mod operands;
 pub(crate) mod overview;
 mod partial;
@@ -103,6 +106,7 @@ pub(crate) use link::{
     Reading, from_chart, from_documentation, from_library, from_terms, name_networks_in, survey,
 };
 pub(crate) use model::{Name, Plant, PlantInstance, Signal, Terminal};
+pub(crate) use neighbours::{Neighbour, Neighbourhood};
 pub(crate) use partial::around_faults;
 pub(crate) use plcopen::SheetReader;
 pub(crate) use printed::{Printed, corrected, from_printout};

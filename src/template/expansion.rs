@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::findings::{Checked, Reported, capped, failure};
 use super::instance::{Device, Generated, Instance, Outcome, any_past_limit, is_past_limit};
+use super::linking::{self, Made};
 use super::sheet::{Sheet, Unassigned};
 use super::source::Template;
 use super::{collisions, unused};
@@ -42,8 +43,15 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
         return Err(failure(faults));
     }
     let mut plant = Plant::new(sheet);
+    let mut made = Vec::new();
     for job in &jobs {
-        plant.add_instances(job)?;
+        made.push(plant.make(job)?);
+    }
+    for found in linking::link(&mut made, sheet) {
+        plant.note(found);
+    }
+    for (job, made) in jobs.iter().zip(made) {
+        plant.add_instances(job, made);
     }
     plant.check_collisions();
     let mut taken = FixedBitSet::with_capacity(sheet.rows().len());
@@ -172,16 +180,23 @@ impl<'a> Plant<'a> {
     }
 
     /// Fails only if the output would be too large. The faults of instances are collected.
-    fn add_instances(&mut self, job: &Job<'a>) -> Checked<()> {
-        let template = job.template;
+    fn make(&mut self, job: &Job<'a>) -> Checked<Made<'a>> {
         let rows = job.instance_rows();
-        let outcomes = self.generate(template, &rows)?;
+        Ok(Made {
+            template: job.template,
+            outcomes: self.generate(job.template, &rows)?,
+            rows,
+        })
+    }
+
+    fn add_instances(&mut self, job: &Job<'a>, made: Made) {
+        let template = job.template;
         // Most rows would repeat the warnings of the template, and those of each other.
         let mut reported = Reported::default();
         for warning in template.warnings() {
             reported.insert(warning);
         }
-        for (row, outcome) in rows.into_iter().zip(outcomes) {
+        for (row, outcome) in made.rows.into_iter().zip(made.outcomes) {
             let origin = Origin {
                 template,
                 position: job.position,
@@ -193,7 +208,6 @@ impl<'a> Plant<'a> {
             }
         }
         self.warnings.extend_from_slice(template.warnings());
-        Ok(())
     }
 
     /// Makes the instances in growing batches, to refuse as soon as the rest cannot fit.
@@ -249,12 +263,15 @@ impl<'a> Plant<'a> {
     fn check_collisions(&mut self) {
         for collision in collisions::find(&self.instances) {
             let origin = self.origins[collision.later];
-            let found = origin.point_at(collision.diagnostic, self.sheet);
-            if found.is_error() {
-                self.faults.push(found);
-            } else {
-                self.warnings.push(found);
-            }
+            self.note(origin.point_at(collision.diagnostic, self.sheet));
+        }
+    }
+
+    fn note(&mut self, found: Diagnostic) {
+        if found.is_error() {
+            self.faults.push(found);
+        } else {
+            self.warnings.push(found);
         }
     }
 

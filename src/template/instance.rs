@@ -1,7 +1,7 @@
 //! What is asked of a template for one row, and what it gives.
 
 use crate::base::diagnostic::{Code, Diagnostic, Error};
-use crate::iec::Claim;
+use crate::iec::{Claim, Neighbour};
 use crate::translate::Report;
 use crate::translate::program::Language;
 
@@ -83,6 +83,8 @@ pub(super) struct Generated {
     /// `None` if the template gave no code.
     pub instance: Option<Instance>,
     pub warnings: Vec<Diagnostic>,
+    /// What an instance in ST or SCL declares and uses.
+    pub code: Option<Neighbour>,
 }
 
 impl Generated {
@@ -111,6 +113,7 @@ impl Generated {
         Ok(Self {
             instance: Some(instance),
             warnings,
+            code: None,
         })
     }
 }

@@ -6,6 +6,9 @@
 //! are left. `edited` reads an instance that was changed by hand, and `merge` brings a new version
 //! into it. `structure` finds the template that a finished drawing is nearest to.
 //!
+//! `linking` checks instances against what the others declare, and `neighbours` does so for files.
+//! Both ask `kinds` about the members of a `@kind`.
+//!
 //! Writes no files, and knows nothing of the command.
 
 mod collisions;
@@ -15,7 +18,10 @@ mod expansion;
 mod findings;
 mod formula;
 mod instance;
+mod kinds;
+mod linking;
 mod merge;
+mod neighbours;
 mod sheet;
 mod source;
 mod structure;
@@ -26,6 +32,7 @@ pub use edited::check_together;
 pub use expansion::{Expansion, expand};
 pub use instance::{Device, Instance};
 pub use merge::{Merge, Overlap};
+pub use neighbours::Neighbours;
 pub use sheet::Sheet;
 pub use source::Template;
 pub use structure::{Drift, Match, Structure};

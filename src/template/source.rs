@@ -58,7 +58,8 @@ impl Template {
             Ok(body) => Ok(Template {
                 file: name.into(),
                 body,
-                options: options.clone(),
+                // Its instances see the other instances, and not their templates.
+                options: options.clone().without_neighbours(),
                 warnings: in_file(warnings, name),
             }),
             Err(error) => Err(failure(in_file(error.diagnostics, name))),
@@ -134,7 +135,7 @@ impl Template {
         }
     }
 
-    fn request(&self, sheet: &Sheet, row: Option<usize>) -> Request {
+    pub(super) fn request(&self, sheet: &Sheet, row: Option<usize>) -> Request {
         let tag = match row {
             Some(row) => sheet.tag(row),
             None => self.name(),
@@ -175,7 +176,7 @@ impl Body {
 }
 
 /// `None` for the name of a drawing.
-fn dialect_of(file_name: &str) -> Option<Dialect> {
+pub(super) fn dialect_of(file_name: &str) -> Option<Dialect> {
     let name = file_name.to_ascii_lowercase();
     if name.ends_with(".scl") {
         Some(Dialect::Scl)

@@ -224,6 +224,18 @@ impl Options {
         Some(error.hint("mend the cause of each, or accept it in a file for --corrections"))
     }
 
+    /// Adds declarations that have been read already.
+    pub(crate) fn with_library(self, library: iec::Library) -> Self {
+        self.with(Declarations(Declared::Iec(Arc::new(library))))
+    }
+
+    /// Without what was seen of the files that the input is checked with.
+    pub(crate) fn without_neighbours(mut self) -> Self {
+        self.declarations
+            .retain(|own| !matches!(&own.0, Declared::Iec(library) if library.is_of_neighbours));
+        self
+    }
+
     pub(super) fn page_is_read(&self) {
         if let Some(Progress(tell)) = &self.progress {
             tell();

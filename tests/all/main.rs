@@ -26,6 +26,8 @@ mod layout;
 mod library;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
+#[cfg(feature = "cli")]
+mod linking;
 #[cfg(all(feature = "cli", feature = "pdf"))]
 mod networks;
 mod plcopen_layout;

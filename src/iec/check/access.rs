@@ -190,12 +190,16 @@ impl<'a> Checker<'a> {
     /// A member of a structure, or a pin of an instance. Corrects the spelling of its name.
     pub(super) fn member(&mut self, owner: ClassId, name: &mut Name) -> Checked<Part> {
         let owner = self.classes.get(owner).clone();
+        let declared = owner.derived.as_ref();
+        let found = declared.and_then(|ty| self.environment.member(ty, name));
         let member = match (self.definition_of(&owner), &owner.foreign) {
-            (Some(Type::Struct(members)), _) => match find_named(members.iter(), name) {
-                Some(member) => member,
-                None => return Err(self.no_such_member(&owner, name, members)),
+            (Some(Type::Struct(members)), _) => {
+                found.ok_or_else(|| self.no_such_member(&owner, name, members))?
+            }
+            (Some(Type::Named(block)), _) => match found {
+                Some(variable) if self.can_see(variable) => variable,
+                _ => self.variable_of_block(&owner, block, name)?,
             },
-            (Some(Type::Named(block)), _) => self.variable_of_block(&owner, block, name)?,
             (_, Some(foreign)) => {
                 let class = self.foreign_pin(foreign, name);
                 return Ok(Part {
@@ -213,14 +217,17 @@ impl<'a> Checker<'a> {
     }
 
     /// Only vendors let others see more of an instance than its pins.
+    fn can_see(&self, variable: &Variable) -> bool {
+        self.vendor != Vendor::None || is_pin(variable)
+    }
+
+    /// One that the block may declare under another name.
     fn variable_of_block(&self, owner: &Class, block: &Name, name: &Name) -> Checked<&'a Variable> {
         let variables: &[Variable] = match self.environment.pou(block) {
             Some(pou) => &pou.variables,
             None => &[],
         };
-        let visible = variables
-            .iter()
-            .filter(|variable| self.vendor != Vendor::None || is_pin(variable));
+        let visible = variables.iter().filter(|variable| self.can_see(variable));
         if let Some(found) = find_pin(visible, name) {
             return Ok(found);
         }

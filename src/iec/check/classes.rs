@@ -91,6 +91,9 @@ impl Class {
     /// In words, for a message.
     pub fn described(&self) -> String {
         match (&self.derived, self.set.only()) {
+            (Some(ty @ Type::Named(name)), _) if ty.is_inline_structure() => {
+                format!("the structure {name}")
+            }
             (Some(Type::Named(name)), _) => format!("the type {name}"),
             (Some(Type::Array(..)), _) => "an array".into(),
             (Some(_), _) => "a structure or an enumeration".into(),

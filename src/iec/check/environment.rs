@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::iec::finder::{Finder, LONG_LIST};
 use crate::iec::library::{Action, Body, Library, Vendor};
 use crate::iec::model::{Name, Pou, Type, Variable};
 use crate::iec::standard;
@@ -21,6 +22,10 @@ pub(in crate::iec) struct Environment<'a> {
     pub faults: FxHashMap<Name, (&'a Diagnostic, &'a Library)>,
     /// The plain names of such as `List.Global`.
     pub aliases: FxHashMap<Name, Name>,
+    /// The number of each block that a symbol table names, and the symbol of each such number.
+    pub synonyms: FxHashMap<Name, Name>,
+    /// For the structures and the blocks that have many members, by their names.
+    pub finders: FxHashMap<Name, Finder>,
     /// The rows of tag tables. A POU that uses one gets it as a variable of its own.
     pub tags: Vec<&'a Variable>,
     /// Each value of an enumeration, with its type.
@@ -47,6 +52,7 @@ impl<'a> Environment<'a> {
     fn add_library(&mut self, library: &'a Library) {
         for (pou, body) in &library.units {
             self.units.insert(pou.name.clone(), (pou, body, library));
+            self.add_finder(&pou.name, &pou.variables);
             for variable in &pou.variables {
                 self.add_enum_values(variable, &variable.ty);
             }
@@ -55,6 +61,9 @@ impl<'a> Environment<'a> {
             self.types
                 .insert(declared.name.clone(), (declared, library));
             self.add_enum_values(declared, &Type::Named(declared.name.clone()));
+            if let Type::Struct(members) = &declared.ty {
+                self.add_finder(&declared.name, members);
+            }
         }
         for global in &library.globals {
             self.globals.insert(global.name.clone(), (global, library));
@@ -64,6 +73,42 @@ impl<'a> Environment<'a> {
         }
         self.aliases.extend(library.aliases.clone());
         self.tags.extend(&library.tags);
+        for (symbol, number) in &library.block_symbols {
+            self.synonyms.insert(symbol.clone(), number.clone());
+            self.synonyms.insert(number.clone(), symbol.clone());
+        }
+    }
+
+    fn add_finder(&mut self, owner: &Name, members: &[Variable]) {
+        if members.len() > LONG_LIST {
+            self.finders.insert(owner.clone(), Finder::default());
+        }
+    }
+
+    /// Those of a structure, or the variables of a block. `None` for any other type.
+    pub fn members_of<'t>(&self, ty: &'t Type) -> Option<&'t [Variable]>
+    where
+        'a: 't,
+    {
+        match self.definition(ty) {
+            Type::Struct(members) => Some(members),
+            Type::Named(block) => Some(&self.pou(block)?.variables),
+            _ => None,
+        }
+    }
+
+    /// The first of [its members](Self::members_of) with this name.
+    pub fn member<'t>(&self, ty: &'t Type, name: &Name) -> Option<&'t Variable>
+    where
+        'a: 't,
+    {
+        let members = self.members_of(ty)?;
+        match ty {
+            Type::Named(owner) if self.finders.contains_key(owner) => {
+                Some(&members[self.finders[owner].position(members, name)?])
+            }
+            _ => members.iter().find(|member| member.name == *name),
+        }
     }
 
     /// If the declaration lists the values of an enumeration, gives them the type `ty`.
@@ -153,8 +198,9 @@ impl<'a> Environment<'a> {
         if a.name != b.name {
             return false;
         }
+        let is_inline = a.ty.is_inline_structure() || b.ty.is_inline_structure();
         match (&a.ty, &b.ty) {
-            (Type::Named(a), Type::Named(b)) => a == b,
+            (Type::Named(a), Type::Named(b)) if !is_inline => a == b,
             (a, b) => self.is_same(a, b),
         }
     }

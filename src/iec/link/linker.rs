@@ -61,13 +61,14 @@ impl<'a> Linker<'a> {
         self.diagnostics.push(diagnostic);
     }
 
-    /// Asks for a POU or a type. `None` if no library declares it, as with the standard ones.
+    /// Asks for a POU or a type. `None` if no library declares it, as with the standard ones, or if
+    /// it is a neighbour's.
     pub fn want(&mut self, name: &Name) -> Option<NodeIndex> {
         let environment = &self.environment;
-        let is_declared = environment.units.contains_key(name)
-            || environment.types.contains_key(name)
-            || environment.faults.contains_key(name);
-        is_declared.then(|| self.node(name))
+        let library = (environment.types.get(name).map(|&(_, library)| library))
+            .or_else(|| environment.units.get(name).map(|&(.., library)| library))
+            .or_else(|| environment.faults.get(name).map(|&(_, library)| library))?;
+        (!library.is_of_neighbours).then(|| self.node(name))
     }
 
     /// Adds a POU that is checked, and asks for all that it uses.
@@ -152,7 +153,11 @@ impl<'a> Linker<'a> {
         let &(declared, library) = self.environment.globals.get(name)?;
         let node = self.units.add_node(Unit::pending(name.clone()));
         self.globals.insert(name.clone(), node);
-        self.build_declaration(node, declared, library, Content::Global);
+        if library.is_of_neighbours {
+            self.units[node].content = Content::Global(declared.clone());
+        } else {
+            self.build_declaration(node, declared, library, Content::Global);
+        }
         Some(node)
     }
 

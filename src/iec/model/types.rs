@@ -43,11 +43,25 @@ impl Type {
         }
     }
 
+    /// Whether it stands for a structure that its source declares in place. The name of such a one
+    /// is the way to it, as in `"Tank".limits`, which no source can give to a type.
+    pub fn is_inline_structure(&self) -> bool {
+        matches!(self, Type::Named(name) if name.starts_with('"'))
+    }
+
     /// Its elementary type, whatever its length or subrange. Names are not followed.
     pub fn elementary(&self) -> Option<Elementary> {
         match self {
             Type::Elementary(ty) | Type::Text(ty, _) | Type::Range(ty, _) => Some(*ty),
             _ => None,
+        }
+    }
+
+    /// The type itself, or that of the elements of an array.
+    pub fn innermost_mut(&mut self) -> &mut Type {
+        match self {
+            Type::Array(_, element) => element.innermost_mut(),
+            other => other,
         }
     }
 

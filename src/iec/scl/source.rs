@@ -11,7 +11,7 @@ use super::conventions::GLOBALS;
 use super::instances::{Instructions, STOPWATCH, instructions_in};
 use super::names::{global_names, is_quoted, make_legal, rename, replacements};
 use super::tag_list;
-use super::unit::{Unit, all_tokens, heading_comments, kind_of, parse};
+use super::unit::{Unit, heading_comments, kind_of, parse};
 use crate::base::diagnostic::{Lines, Place};
 use crate::iec::identifiers::Identifiers;
 use crate::iec::library::{Body, Library, SclBody, Vendor};
@@ -57,6 +57,8 @@ pub(super) struct Reader<'a> {
     pub library: Library,
     /// The blocks and types of the file, as it spells them.
     pub declared: FxHashSet<Name>,
+    /// Those that it has been given from `supplied.st`.
+    supplied: FxHashSet<Name>,
     /// The global names that are in use.
     pub identifiers: Identifiers,
     replacements: Arc<FxHashMap<Name, Name>>,
@@ -88,6 +90,7 @@ impl<'a> Reader<'a> {
                 ..Library::default()
             },
             declared,
+            supplied: FxHashSet::default(),
             replacements: Arc::new(replacements(&names, &mut identifiers)),
             identifiers,
             structures: FxHashMap::default(),
@@ -111,7 +114,10 @@ impl<'a> Reader<'a> {
 
     /// Adds the declaration of this name from `supplied.st`, if there is one.
     pub fn supply(&mut self, name: &Name) {
-        if self.declared.contains(name) || self.library.declares(name) {
+        if !SUPPLIED.declares(name)
+            || self.declared.contains(name)
+            || !self.supplied.insert(name.clone())
+        {
             return;
         }
         let types = SUPPLIED.types.iter().filter(|ty| ty.name == *name);
@@ -254,7 +260,7 @@ impl<'a> Reader<'a> {
 
     /// From the first statement or comment up to the word that ends the block.
     fn body_of(&self, unit: &Unit) -> SclBody {
-        let tokens = unit.statements().map(all_tokens).unwrap_or_default();
+        let tokens = unit.statements().map(Node::all_tokens).unwrap_or_default();
         let closer = unit.tokens.iter().rfind(|token| token.class == Class::Word);
         let end = closer.map_or(Place::Whole, |closer| closer.place);
         let origin = tokens.first().map_or(end, |token| token.place);

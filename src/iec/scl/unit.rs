@@ -4,7 +4,7 @@ use super::conventions::PROGRAM_FAMILY;
 use crate::base::diagnostic::Place;
 use crate::iec::Checked;
 use crate::iec::model::PouKind;
-use crate::iec::text::syntax::{Child, Class, Dialect, Node, ParsedUnit, Parser, Shape, Token};
+use crate::iec::text::syntax::{Class, Dialect, Node, ParsedUnit, Parser, Shape, Token};
 
 const START: Place = Place::Text { line: 1, column: 1 };
 
@@ -44,23 +44,11 @@ pub(super) fn parse(source: &str) -> Checked<Vec<Unit>> {
         {
             return Err(fault);
         }
-        let all = all_tokens(&parsed.tree).into_iter();
+        let all = parsed.tree.all_tokens().into_iter();
         let tokens = all.filter(|token| !token.is_remark()).cloned().collect();
         units.push(Unit { parsed, tokens });
     }
     Ok(units)
-}
-
-/// At any depth, with the remarks.
-pub(super) fn all_tokens(node: &Node) -> Vec<&Token> {
-    let mut tokens = Vec::new();
-    for child in &node.children {
-        match child {
-            Child::Token(token) => tokens.push(token),
-            Child::Node(inner) => tokens.extend(all_tokens(inner)),
-        }
-    }
-    tokens
 }
 
 pub(super) fn kind_of(unit: &Unit) -> PouKind {
@@ -85,7 +73,7 @@ pub(super) fn heading_comments(unit: &Unit) -> Vec<String> {
     let ends_heading = |it: &&Token| it.is_any(&["BEGIN", "CONST"]) || it.text.starts_with("VAR");
     let end = unit.tokens.iter().find(ends_heading).map_or(0, line_of);
     let mut comments = Vec::new();
-    for token in all_tokens(&unit.parsed.tree) {
+    for token in unit.parsed.tree.all_tokens() {
         let is_in_heading = (line_of(unit.name())..end).contains(&line_of(token));
         match (token.class, token.text.split_once('=')) {
             (Class::Line, Some((_, title))) if is_in_heading => {

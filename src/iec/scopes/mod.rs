@@ -51,7 +51,7 @@ fn drop_library_prefixes(library: &mut Library) {
     let plain = |name: &Name| without_library(name, |name| own.contains(name));
     let has_bits = library.vendor == Vendor::Codesys;
     visit_declarations(library, &mut |variable| {
-        let ty = element_type(&mut variable.ty);
+        let ty = variable.ty.innermost_mut();
         match ty {
             Type::Named(name) if has_bits && name.is("BIT") => *ty = Type::BOOL,
             Type::Named(name) if !name.starts_with('#') => *name = plain(name),
@@ -77,18 +77,10 @@ fn visit_declarations(library: &mut Library, act: &mut dyn FnMut(&mut Variable))
 
 fn visit_with_members(variable: &mut Variable, act: &mut dyn FnMut(&mut Variable)) {
     act(variable);
-    if let Type::Struct(members) = element_type(&mut variable.ty) {
+    if let Type::Struct(members) = variable.ty.innermost_mut() {
         for member in members {
             visit_with_members(member, act);
         }
-    }
-}
-
-/// The type itself, unless it is an array.
-fn element_type(ty: &mut Type) -> &mut Type {
-    match ty {
-        Type::Array(_, element) => element_type(element),
-        other => other,
     }
 }
 

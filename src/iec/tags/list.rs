@@ -6,7 +6,7 @@ use super::siemens;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::base::table::{DecimalMarks, Row, check_formula};
 use crate::iec::library::{Library, Mapping, TableCell};
-use crate::iec::model::{Initial, Type, Variable};
+use crate::iec::model::{Initial, Name, Type, Variable};
 use crate::iec::{Checked, run, text};
 
 #[derive(Clone, Copy, Default)]
@@ -69,6 +69,7 @@ pub(super) struct TagList {
     pub lists_signals: bool,
     pub mappings: Vec<Mapping>,
     tags: Vec<Variable>,
+    block_symbols: Vec<(Name, Name)>,
     /// Those so far, in capitals.
     names: FxHashSet<String>,
     omissions: Vec<Omission>,
@@ -85,15 +86,30 @@ struct Omission {
 
 impl TagList {
     pub fn add(&mut self, entry: Entry) -> Checked<()> {
-        let variable = self.variable(entry).map_err(|mut error| {
+        self.add_block_or_tag(entry).map_err(|mut error| {
             error.message += &self.in_sheet();
             error
-        })?;
+        })
+    }
+
+    fn add_block_or_tag(&mut self, mut entry: Entry) -> Checked<()> {
+        if let Some(block) = block_in(&entry) {
+            let symbol = entry.name.unquoted().into();
+            (self.block_symbols).push((symbol, block.without_space().into()));
+            if !block.is_data_block() {
+                return self.check_name(entry.name);
+            }
+            // Its type is the number of a block. The box that it is drawn on tells more.
+            if siemens::Address::read(entry.ty.text).is_some() {
+                entry.ty = Cell::default();
+            }
+        }
+        let variable = self.variable(entry)?;
         self.tags.push(variable);
         Ok(())
     }
 
-    /// `cause` is a sentence about the cell, such as "it names a block".
+    /// `cause` is a sentence about the cell, such as "its row names no tag".
     pub fn leave_out(&mut self, cell: Cell, cause: &str) {
         match self.omissions.iter_mut().find(|own| own.cause == cause) {
             Some(omission) => omission.count += 1,
@@ -119,6 +135,7 @@ impl TagList {
         self.warnings.extend(omissions);
         Library {
             tags: self.tags,
+            block_symbols: self.block_symbols,
             lists_signals: self.lists_signals,
             mappings: self.mappings,
             warnings: self.warnings,
@@ -195,6 +212,16 @@ impl Omission {
         let warning = Diagnostic::warning(Code::LeftOut, message).at(self.place);
         warning.hint("if the program needs it, declare it in ST, in another file for --with")
     }
+}
+
+/// The number of the block that a row names. `FC12` alone could be another maker's address, so it
+/// counts only if the type is the number of a block too.
+fn block_in(entry: &Entry) -> Option<siemens::Address> {
+    let read = |cell: Cell| {
+        siemens::Address::read(cell.text).filter(|own| own.is_block() || own.is_data_block())
+    };
+    let is_siemens = entry.is_siemens || entry.address.text.starts_with('%');
+    read(entry.address).filter(|_| is_siemens || read(entry.ty).is_some())
 }
 
 fn type_in(cell: Cell) -> Checked<Type> {

@@ -54,6 +54,11 @@ impl Address {
         self.letters == "DB"
     }
 
+    /// As code spells a block that has no symbol, such as `FC12`.
+    pub fn without_space(&self) -> String {
+        format!("{}{}", self.letters, self.number)
+    }
+
     /// As IEC 61131-3 has it, or else as TIA Portal prints it.
     pub fn standard(&self) -> String {
         let letters = self.standard_letters();
@@ -69,7 +74,7 @@ impl Address {
     pub fn other_spelling(&self) -> Option<String> {
         let has_other_letters = self.standard_letters().is_some_and(|it| it != self.letters);
         let passes_for_name = !self.has_percent_sign && !self.number.contains('.');
-        (has_other_letters || passes_for_name).then(|| format!("{}{}", self.letters, self.number))
+        (has_other_letters || passes_for_name).then(|| self.without_space())
     }
 
     fn standard_letters(&self) -> Option<String> {

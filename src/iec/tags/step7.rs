@@ -23,16 +23,9 @@ pub(super) fn is_row(row: &Row) -> bool {
 
 pub(super) fn read(rows: &[Row], list: &mut TagList) -> Checked<()> {
     for row in rows {
-        let [name, address, mut ty] = [SYMBOL, ADDRESS, TYPE].map(|it| Cell::at(row, it));
-        match Address::read(address.text) {
-            Some(block) if block.is_block() => {
-                list.leave_out(name, "it names a block, which is no variable");
-                continue;
-            }
-            // Its type is the number of a block. The box that it is drawn on tells more.
-            Some(instance) if instance.is_data_block() => ty = Cell::default(),
-            None if !address.is_empty() => return Err(no_address(address)),
-            _ => {}
+        let [name, address, ty] = [SYMBOL, ADDRESS, TYPE].map(|it| Cell::at(row, it));
+        if !address.is_empty() && Address::read(address.text).is_none() {
+            return Err(no_address(address));
         }
         list.add(Entry {
             name: if name.is_empty() { address } else { name },

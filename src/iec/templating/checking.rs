@@ -41,7 +41,9 @@ impl<'a> Scopes<'a> {
 
     /// The units, types and globals that the file declares.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.declared.library.names().map(|name| &**name)
+        let names = self.declared.library.names().map(|name| &**name);
+        // Those in quotes were made up for structures that have none.
+        names.filter(|name| !name.starts_with('"'))
     }
 
     /// `computed` has the names that were put together in generated code, which must exist though
@@ -51,11 +53,12 @@ impl<'a> Scopes<'a> {
         holes: &dyn Fn(usize) -> Filling,
         computed: Option<&FxHashSet<Name>>,
     ) -> Vec<Diagnostic> {
+        let environment = self.declared.environment();
         let mut faults = Vec::new();
         for unit in &self.declared.units {
             let mut stand_ins = StandIns::new(&self.declared, unit, holes, computed);
             let code = code_of(unit, &mut stand_ins);
-            let verdict = self.judge(unit, code, stand_ins);
+            let verdict = judge(unit, code, stand_ins, &environment);
             faults.extend(verdict.unresolved);
             faults.extend(verdict.errors);
         }
@@ -73,10 +76,11 @@ impl<'a> Scopes<'a> {
         let no_unit = Unit::new(no_unit, Guard::new());
         let unit = self.declared.units.iter().find(|unit| unit.holds(place));
         let unit = unit.unwrap_or(&no_unit);
+        let environment = self.declared.environment();
         let mut stand_ins = StandIns::new(&self.declared, unit, holes, None);
         if quote.shape == Shape::List {
             let code = Lowering::for_checking(&mut stand_ins, None).block(quote);
-            self.judge(unit, code, stand_ins).of_quote()?;
+            judge(unit, code, stand_ins, &environment).of_quote()?;
             return Ok(Filling::Statements);
         }
         // The checker infers the type of a variable that the value is assigned to.
@@ -85,7 +89,7 @@ impl<'a> Scopes<'a> {
         let target = stand_ins.temporary(Type::Unknown, place);
         let code = vec![Statement::assign(target, value, quote.place())];
         let has_unknowns = stand_ins.has_unknowns;
-        let pou = self.judge(unit, code, stand_ins).of_quote()?;
+        let pou = judge(unit, code, stand_ins, &environment).of_quote()?;
         let ty = match pou.variables.get(result).map(|result| &result.ty) {
             Some(Type::Named(name)) => type_named(name),
             _ if has_unknowns => "".into(),
@@ -97,27 +101,21 @@ impl<'a> Scopes<'a> {
             Ok(Filling::Value(ty))
         }
     }
+}
 
-    fn judge(&self, unit: &Unit, code: Block, stand_ins: StandIns) -> Verdict {
-        let mut pou = Pou {
-            variables: stand_ins.variables,
-            body: code.into(),
-            ..Pou::new(unit.pou.name.clone(), unit.pou.kind, unit.pou.place)
-        };
-        let libraries: Vec<&Library> = self.declared.libraries().collect();
-        let environment = Environment {
-            has_unknowns: true,
-            is_siemens: self.declared.dialect == Dialect::Scl,
-            ..Environment::new(&libraries)
-        };
-        let mut errors = Vec::new();
-        check(&mut pou, &environment, &mut errors);
-        errors.retain(|found| found.is_error() && !found.is(Code::Unsupported));
-        Verdict {
-            pou,
-            unresolved: stand_ins.faults,
-            errors,
-        }
+fn judge(unit: &Unit, code: Block, stand_ins: StandIns, environment: &Environment) -> Verdict {
+    let mut pou = Pou {
+        variables: stand_ins.variables,
+        body: code.into(),
+        ..Pou::new(unit.pou.name.clone(), unit.pou.kind, unit.pou.place)
+    };
+    let mut errors = Vec::new();
+    check(&mut pou, environment, &mut errors);
+    errors.retain(|found| found.is_error() && !found.is(Code::Unsupported));
+    Verdict {
+        pou,
+        unresolved: stand_ins.faults,
+        errors,
     }
 }
 

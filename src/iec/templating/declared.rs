@@ -1,11 +1,14 @@
 //! Collects what a template declares, and under which conditions.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::types::{type_of, variables};
 use crate::base::diagnostic::Place;
+use crate::iec::check::Environment;
+use crate::iec::finder::LONG_LIST;
 use crate::iec::library::{Body, Library};
 use crate::iec::model::{Name, Pou, PouKind, Section, Type, Variable};
+use crate::iec::standard;
 use crate::iec::text::lower::{
     Condition, Guard, Item, SectionHead, items, pou_kind, result_variable, unknown_type,
 };
@@ -18,8 +21,14 @@ pub(super) struct Declared<'a> {
     pub units: Vec<Unit>,
     /// The file's own declarations.
     pub library: Library,
-    /// The declarations beside the file.
-    pub beside: Vec<&'a Library>,
+    /// The outlines of the declarations beside the file.
+    beside: Vec<&'a Library>,
+    /// Each block that a symbol table has a second name for, again under that name.
+    synonyms: Library,
+    /// Those of all POUs, types, globals and symbols of blocks.
+    names: FxHashSet<Name>,
+    /// Those of all globals.
+    globals: FxHashSet<Name>,
 }
 
 /// A POU or a data block.
@@ -36,6 +45,13 @@ pub(super) struct Unit {
     pub end: Place,
 }
 
+/// One whose members are yet to be found.
+struct DataBlock {
+    /// Its position among the units.
+    unit: usize,
+    ty: Type,
+}
+
 /// One that is a single expression, and so is checked like an assignment.
 pub(super) struct InitialValue {
     pub variable: Name,
@@ -48,15 +64,26 @@ impl<'a> Declared<'a> {
             dialect,
             units: Vec::new(),
             library: Library::default(),
-            beside,
+            beside: beside.into_iter().map(Library::outline).collect(),
+            synonyms: Library::default(),
+            names: FxHashSet::default(),
+            globals: FxHashSet::default(),
         };
+        let mut data_blocks = Vec::new();
         for Item { node, guard } in items(file, &[]) {
-            declared.add(node, guard);
+            declared.add(node, guard, &mut data_blocks);
         }
+        if (declared.beside.iter()).any(|library| !library.block_symbols.is_empty()) {
+            declared.synonyms = synonyms_in(&declared.environment());
+        }
+        if !data_blocks.is_empty() {
+            declared.open_data_blocks(&data_blocks);
+        }
+        declared.list_names();
         declared
     }
 
-    fn add(&mut self, node: &Node, guard: Guard) {
+    fn add(&mut self, node: &Node, guard: Guard, data_blocks: &mut Vec<DataBlock>) {
         let kind = pou_kind(node).unwrap_or(PouKind::Program);
         let pou = match node.tokens().nth(1) {
             Some(name) => Pou::new(name.name(), kind, name.place),
@@ -73,7 +100,10 @@ impl<'a> Declared<'a> {
         }
         unit.read_parts(node);
         if node.has("DATA_BLOCK") {
-            self.add_data_block(&mut unit, ty);
+            data_blocks.push(DataBlock {
+                ty: self.add_data_block(&mut unit.pou, ty),
+                unit: self.units.len(),
+            });
         } else {
             self.add_pou(&mut unit.pou, ty);
         }
@@ -82,7 +112,7 @@ impl<'a> Declared<'a> {
 
     /// SCL names one type, where ST has a list.
     fn add_types(&mut self, node: &Node, heading: Pou, ty: Option<Type>) {
-        let types = &mut self.library.types;
+        let mut types = Vec::new();
         if let Some(ty) = ty {
             types.push(Variable::new(heading.name, ty, heading.place));
         }
@@ -91,9 +121,16 @@ impl<'a> Declared<'a> {
                 types.extend(variables(item.node));
             }
         }
+        for mut declared in types {
+            if let Type::Struct(members) = &mut declared.ty {
+                self.name_long_structures(members, &quoted(&declared.name));
+            }
+            self.library.types.push(declared);
+        }
     }
 
     fn add_pou(&mut self, pou: &mut Pou, result: Option<Type>) {
+        self.name_long_structures(&mut pou.variables, &quoted(&pou.name));
         if let Some(mut ty) = result {
             if matches!(&ty, Type::Named(name) if name.is("VOID")) {
                 ty = unknown_type();
@@ -103,52 +140,148 @@ impl<'a> Declared<'a> {
         self.library.units.push((pou.clone(), Body::Missing));
     }
 
-    /// It is a global, and its body assigns to that global's members.
-    fn add_data_block(&mut self, unit: &mut Unit, ty: Option<Type>) {
-        let ty = ty.unwrap_or_else(|| Type::Struct(unit.pou.variables.clone()));
-        match self.members_of(&ty) {
-            Some(members) => unit.pou.variables = members,
-            None => unit.body = None,
+    /// It is a global. Without a type, its sections hold its members. Returns its type.
+    fn add_data_block(&mut self, block: &mut Pou, ty: Option<Type>) -> Type {
+        let mut ty = ty.unwrap_or_else(|| Type::Struct(std::mem::take(&mut block.variables)));
+        let path = quoted(&block.name);
+        if let Type::Struct(members) = &mut ty {
+            self.name_long_structures(members, &path);
         }
-        self.library.globals.push(Variable {
-            section: Section::Global,
-            ..Variable::new(unit.pou.name.clone(), ty, unit.pou.place)
-        });
+        let mut global = Variable::new(block.name.clone(), ty.clone(), block.place);
+        global.section = Section::Global;
+        if matches!(ty, Type::Struct(_)) {
+            self.name_structure(&mut global.ty, &path, block.place);
+        }
+        self.library.globals.push(global);
+        ty
     }
 
-    /// Of a structure or a block, if the file has declared it so far.
-    fn members_of(&self, ty: &Type) -> Option<Vec<Variable>> {
-        let name = match ty {
-            Type::Struct(members) => return Some(members.clone()),
-            Type::Named(name) => name,
-            _ => return None,
-        };
-        if let Some(definition) = self.library.types.iter().find(|ty| ty.name == *name)
-            && let Type::Struct(members) = &definition.ty
-        {
-            return Some(members.clone());
+    /// The checker copies a type at each use, which is cheap only for a name. `owner` is the way to
+    /// the variables.
+    fn name_long_structures(&mut self, variables: &mut [Variable], owner: &str) {
+        for variable in variables {
+            let ty = variable.ty.innermost_mut();
+            if let Type::Struct(members) = ty {
+                let path = format!("{owner}.{}", variable.name);
+                self.name_long_structures(members, &path);
+                if members.len() > LONG_LIST {
+                    self.name_structure(ty, &path, variable.place);
+                }
+            }
         }
-        let mut members: Option<Vec<Variable>> = None;
-        for block in self.units.iter().filter(|unit| unit.pou.name == *name) {
-            (members.get_or_insert_default()).extend_from_slice(&block.pou.variables);
+    }
+
+    fn name_structure(&mut self, ty: &mut Type, path: &str, place: Place) {
+        let structure = std::mem::replace(ty, Type::Named(path.into()));
+        (self.library.types).push(Variable::new(path.into(), structure, place));
+    }
+
+    /// The body of a data block assigns to its members. It is not checked if they are not known.
+    fn open_data_blocks(&mut self, blocks: &[DataBlock]) {
+        let environment = self.environment();
+        let repeated = repeated_names(&self.library);
+        let mut all_members = Vec::new();
+        for DataBlock { ty, .. } in blocks {
+            // Siemens' timers and counters have more members than the standard ones.
+            let is_unsure = matches!(ty, Type::Named(name)
+                if repeated.contains(name) || standard::block(name).is_some());
+            let members = environment.members_of(ty).filter(|_| !is_unsure);
+            all_members.push(members.map(<[Variable]>::to_vec));
         }
-        members
+        for (block, members) in blocks.iter().zip(all_members) {
+            let unit = &mut self.units[block.unit];
+            match members {
+                Some(members) => unit.pou.variables = members,
+                None => unit.body = None,
+            }
+        }
+    }
+
+    fn list_names(&mut self) {
+        let (mut names, mut globals) = (FxHashSet::default(), FxHashSet::default());
+        for library in self.libraries() {
+            names.extend(library.names().cloned());
+            let symbols = library.block_symbols.iter().map(|(symbol, _)| symbol);
+            names.extend(symbols.cloned());
+            globals.extend(library.globals.iter().map(|global| global.name.clone()));
+        }
+        (self.names, self.globals) = (names, globals);
     }
 
     /// The file's own, and then those beside it.
-    pub fn libraries(&self) -> impl Iterator<Item = &Library> {
-        std::iter::once(&self.library).chain(self.beside.iter().copied())
+    fn libraries(&self) -> impl Iterator<Item = &Library> {
+        let beside = self.beside.iter().copied();
+        (std::iter::once(&self.library).chain(beside)).chain([&self.synonyms])
+    }
+
+    pub fn environment(&self) -> Environment<'_> {
+        Environment {
+            has_unknowns: true,
+            is_siemens: self.dialect == Dialect::Scl,
+            ..Environment::new(&self.libraries().collect::<Vec<_>>())
+        }
     }
 
     /// Whether the file or the declarations beside it have something of this name.
-    pub fn has(&self, name: &str) -> bool {
-        self.libraries().any(|library| library.declares(name))
+    pub fn has(&self, name: &Name) -> bool {
+        self.names.contains(name) || self.tag(name).is_some()
     }
 
-    /// Whether the file declares such a global, as it does for the data block of an instance.
+    /// Whether there is such a global, as there is for the data block of an instance.
     pub fn has_global(&self, name: &Name) -> bool {
-        (self.library.globals.iter()).any(|global| global.name == *name)
+        self.globals.contains(name)
     }
+
+    /// Whether a symbol table names such a data block, and nothing shows its members.
+    pub fn has_unknown_data_block(&self, name: &Name) -> bool {
+        let is_symbol = |library: &Library| {
+            let mut symbols = library.block_symbols.iter();
+            symbols.any(|(symbol, number)| symbol == name && number.starts_with("DB"))
+        };
+        !self.has_global(name) && self.libraries().any(is_symbol)
+    }
+
+    fn tag(&self, name: &Name) -> Option<&Variable> {
+        let mut tags = self.libraries().flat_map(|library| &library.tags);
+        tags.find(|tag| tag.name == *name)
+    }
+}
+
+/// Those that it declares more than once, as a template may under different conditions.
+pub(super) fn repeated_names(library: &Library) -> FxHashSet<Name> {
+    let mut seen = FxHashSet::default();
+    let repeats = library.names().filter(|name| !seen.insert(*name));
+    repeats.cloned().collect()
+}
+
+fn quoted(name: &str) -> String {
+    format!("\"{name}\"")
+}
+
+/// A source may declare a block by its number and call it by its symbol, or the other way round.
+fn synonyms_in(environment: &Environment) -> Library {
+    let mut library = Library::default();
+    for (name, other) in &environment.synonyms {
+        let renamed = |declared: &Variable| Variable {
+            name: other.clone(),
+            ..declared.clone()
+        };
+        if let Some(&(pou, ..)) = environment.units.get(name) {
+            let name = other.clone();
+            (library.units).push((
+                Pou {
+                    name,
+                    ..pou.clone()
+                },
+                Body::Missing,
+            ));
+        } else if let Some((declared, _)) = environment.types.get(name) {
+            library.types.push(renamed(declared));
+        } else if let Some((global, _)) = environment.globals.get(name) {
+            library.globals.push(renamed(global));
+        }
+    }
+    library
 }
 
 impl Unit {

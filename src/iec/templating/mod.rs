@@ -4,11 +4,16 @@
 
 mod checking;
 mod declared;
+mod members;
+mod outline;
 mod print;
 mod stand_ins;
 mod types;
 
 pub(crate) use checking::Scopes;
+pub(crate) use members::{Member, members_of_global};
+pub(crate) use outline::parse_scl;
+pub(super) use outline::{outline, outline_of_template};
 pub(crate) use print::print;
 pub(crate) use stand_ins::Filling;
 pub(crate) use types::type_named;

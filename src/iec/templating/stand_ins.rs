@@ -73,6 +73,7 @@ impl Resolver for StandIns<'_> {
         match token.class {
             Class::Hole(hole) => self.hole((self.holes)(hole), token),
             Class::Computed(_) | Class::Address => self.unknown(token.place),
+            _ if self.declared.has_unknown_data_block(&name) => self.unknown(token.place),
             _ if self.names.contains(&name) || self.declared.has(&name) => Expr::variable(name),
             _ if self.is_computed(&name) => self.fault(put_together(&name), token.place),
             _ if self.is_scl() && needs_no_declaration(token, access) => self.unknown(token.place),
@@ -170,7 +171,8 @@ impl<'a> StandIns<'a> {
         let name = token.name();
         let is_variable = token.text.starts_with('#')
             || self.names.contains(&name) && name != self.unit.pou.name
-            || self.declared.has_global(&name);
+            || self.declared.has_global(&name)
+            || self.declared.has_unknown_data_block(&name);
         (matches!(token.class, Class::Word | Class::Name) && !is_variable).then_some(name)
     }
 

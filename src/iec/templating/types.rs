@@ -63,6 +63,6 @@ fn loosen(ty: &mut Type) {
     }
 }
 
-fn has_hole_in_name(variable: &Variable) -> bool {
+pub(super) fn has_hole_in_name(variable: &Variable) -> bool {
     variable.name.contains('$')
 }

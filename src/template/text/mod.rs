@@ -15,11 +15,12 @@ use super::findings::refuse_if_any;
 use super::formula::cells::Needs;
 use super::formula::check::Checker;
 use super::formula::run::Run;
-use super::formula::syntax::{Holes, Item};
+use super::formula::syntax::{Holes, Item, Kind, Step};
 use super::instance::{Generated, Outcome, Request, is_past_limit};
 use super::sheet::Sheet;
-use crate::base::diagnostic::{Code, Diagnostic, Error};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::base::parallel;
+use crate::iec::Neighbour;
 use crate::iec::templating::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
 use crate::translate::options::Options;
 
@@ -90,7 +91,25 @@ impl TextTemplate {
         })
     }
 
-    fn instance(&self, request: Request, sheet: &Sheet, options: &Options) -> Outcome {
+    /// Each with the place of its `@kind`.
+    pub fn kinds_with_members(&self) -> Vec<(Kind, Place)> {
+        kinds_with_members(&self.items)
+    }
+
+    /// What an instance declares and uses, whatever faults a check would find in it.
+    pub fn code(&self, request: &Request, sheet: &Sheet) -> Option<Neighbour> {
+        let mut run = Run::new(&self.holes, sheet, request.row, self.dialect)
+            .with_real_holes(&self.real_holes);
+        run.execute(&self.items).ok()?;
+        let tree = templating::parse(run.finish().tokens, self.dialect, Goal::File).ok()?;
+        Some(self.as_neighbour(&request.name, &tree))
+    }
+
+    fn as_neighbour(&self, name: &str, tree: &Node) -> Neighbour {
+        Neighbour::of_code(name, tree, templating::print(tree), self.dialect)
+    }
+
+    pub fn instance(&self, request: Request, sheet: &Sheet, options: &Options) -> Outcome {
         let mut run = Run::new(&self.holes, sheet, request.row, self.dialect)
             .with_real_holes(&self.real_holes);
         run.execute(&self.items)?;
@@ -103,11 +122,38 @@ impl TextTemplate {
         if tree.nodes().next().is_none() {
             return Ok(Generated::default());
         }
-        match self.dialect {
-            Dialect::St => output::translate_st(request.name, &tree, options),
-            Dialect::Scl => output::print_scl(request.name, &tree, &scopes, options),
+        let code = Some(self.as_neighbour(&request.name, &tree));
+        let generated = match self.dialect {
+            Dialect::St => output::translate_st(request.name, &tree, options)?,
+            Dialect::Scl => output::print_scl(request.name, &tree, &scopes, options)?,
+        };
+        Ok(Generated { code, ..generated })
+    }
+}
+
+/// What a template declares and uses whatever the data, with its kinds that have members. `None`
+/// if it cannot be read.
+pub(super) fn as_neighbour(
+    name: &str,
+    source: &str,
+    dialect: Dialect,
+    folder: Option<&Path>,
+) -> Option<(Neighbour, Vec<(Kind, Place)>)> {
+    let (file, _) = import::read_with_imports(source, dialect, folder, &mut Holes::new()).ok()?;
+    let neighbour = Neighbour::of_template(name, &file.tree, dialect);
+    Some((neighbour, kinds_with_members(&file.items)))
+}
+
+fn kinds_with_members(items: &[Item]) -> Vec<(Kind, Place)> {
+    let mut kinds = Vec::new();
+    for item in items {
+        if let Step::Kind(kind) = &item.step
+            && !kind.members.is_empty()
+        {
+            kinds.push((kind.clone(), item.place));
         }
     }
+    kinds
 }
 
 /// Where a name is declared, a hole must give one.

@@ -1,9 +1,9 @@
 //! Turns generated code into an instance. ST is translated as any program is. SCL is only printed.
 
 use super::claims::claims_of;
-use crate::base::diagnostic::{Code, Diagnostic, Error, Lines, Place};
+use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::iec::Claim;
-use crate::iec::templating::{self, Dialect, Filling, Goal, Node, Scopes};
+use crate::iec::templating::{self, Dialect, Filling, Node, Scopes, parse_scl};
 use crate::template::findings::{Checked, refuse_if_any};
 use crate::template::instance::{Generated, Instance, Outcome};
 use crate::translate::check;
@@ -50,7 +50,7 @@ pub(super) fn print_scl(name: String, tree: &Node, scopes: &Scopes, options: &Op
     let instance = Instance::new(name, "scl".into(), text.into(), claims_of(tree, scopes));
     Ok(Generated {
         instance: Some(instance),
-        warnings: Vec::new(),
+        ..Generated::default()
     })
 }
 
@@ -81,10 +81,4 @@ fn check_reads_back(text: &str, tree: &Node) -> Checked<()> {
         Diagnostic::error(Code::BadValue, "the code would not read as it was built")
             .hint("look for a value that is put into a title or a region's name"),
     )
-}
-
-fn parse_scl(text: &str) -> Checked<Node> {
-    let lines = Lines::new(text);
-    let tokens = templating::tokens(text, 0..text.len(), &lines, Dialect::Scl, &mut |_| Ok(None))?;
-    templating::parse(tokens, Dialect::Scl, Goal::File)
 }

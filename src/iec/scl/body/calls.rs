@@ -7,7 +7,7 @@ use crate::iec::expression_text::spelt;
 use crate::iec::model::{Argument, Body, Expr, Form, Kind, Name, Pou, Section, Statement, Type};
 use crate::iec::scl::conventions::{changing_preset, may_change};
 use crate::iec::scl::instances::{instruction, instruction_of, is_timer};
-use crate::iec::scl::names::{find, is_quoted};
+use crate::iec::scl::names::is_quoted;
 use crate::iec::text::syntax::{Child, Node, Shape, Token, unsupported};
 use crate::iec::{Checked, standard};
 
@@ -109,7 +109,7 @@ impl<'a> Lowering<'a> {
         match &ty {
             Some(Type::Named(block)) if instruction_of(block) == Some(called) => Ok(instance),
             // A member that happens to have the name of an instruction.
-            Some(ty) if find(self.members_of(ty), &called.into()).is_some() => {
+            Some(ty) if self.member_of(ty, &called.into()).is_some() => {
                 Ok(instance.field(called.into()))
             }
             _ => {
@@ -151,7 +151,7 @@ impl<'a> Lowering<'a> {
             return Err(unsupported("ENO in a call", argument.place));
         }
         let name = self.member_name(callee, name)?;
-        if let Some(pin) = callee.and_then(|callee| find(self.members_of(callee), &name)) {
+        if let Some(pin) = callee.and_then(|callee| self.member_of(callee, &name)) {
             // Classic SCL gives a function's outputs their variables with `:=`.
             argument.is_output |= pin.section == Section::Output;
             argument.value = self.fitted(argument.value.take(), Some(&pin.ty));

@@ -128,7 +128,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn declared_global(&self, name: &Name) -> Option<Variable> {
         let globals = &self.environment.globals;
         let by_identifier = globals.get(name).or(globals.get(&self.identifier(name)));
-        if let Some((global, _)) = by_identifier {
+        let by_synonym = || globals.get(self.environment.synonyms.get(name)?);
+        if let Some((global, _)) = by_identifier.or_else(by_synonym) {
             return Some((*global).clone());
         }
         let tag = find(self.environment.tags.iter().copied(), name)?;
@@ -200,7 +201,9 @@ impl<'a> Lowering<'a> {
     /// A function or a function block of the project.
     pub(super) fn declared_pou(&self, name: &Name) -> Option<&'a Pou> {
         let units = &self.environment.units;
-        let (pou, ..) = units.get(&self.identifier(name)).or(units.get(name))?;
+        let by_identifier = units.get(&self.identifier(name)).or(units.get(name));
+        let (pou, ..) =
+            by_identifier.or_else(|| units.get(self.environment.synonyms.get(name)?))?;
         Some(pou)
     }
 
@@ -250,7 +253,7 @@ impl<'a> Lowering<'a> {
                 _ => {}
             }
         }
-        let member = owner.and_then(|owner| find(self.members_of(owner), name));
+        let member = owner.and_then(|owner| self.member_of(owner, name));
         Ok(member.map_or(name, |member| &member.name).clone())
     }
 
@@ -265,13 +268,10 @@ impl<'a> Lowering<'a> {
         Ok(array.part(Step::Index(values)))
     }
 
-    /// Those of a structure, or the variables of a block.
-    pub(super) fn members_of<'t>(&'t self, ty: &'t Type) -> &'t [Variable] {
-        match self.environment.definition(ty) {
-            Type::Struct(members) => members,
-            Type::Named(block) => self.environment.pou(block).map_or(&[], |it| &it.variables),
-            _ => &[],
-        }
+    /// The member of a structure, or the variable of a block, that SCL calls so.
+    pub(super) fn member_of<'t>(&'t self, ty: &'t Type, name: &Name) -> Option<&'t Variable> {
+        let by_spelling = || find(self.environment.members_of(ty)?, name);
+        self.environment.member(ty, name).or_else(by_spelling)
     }
 
     /// The declared type of a variable or of a part of one.
@@ -280,7 +280,7 @@ impl<'a> Lowering<'a> {
         let mut ty = &self.pou.variable(&access.root)?.ty;
         for step in &access.steps {
             ty = match (step, self.environment.definition(ty)) {
-                (Step::Field(name), _) => &find(self.members_of(ty), name)?.ty,
+                (Step::Field(name), _) => &self.member_of(ty, name)?.ty,
                 (Step::Index(_), Type::Array(_, element)) => element,
                 _ => return None,
             };

@@ -1,6 +1,6 @@
 //! Parses lists, which are where a template's directives may stand.
 
-use super::parser::Parser;
+use super::parser::{Mark, Parser};
 use super::token::{Class, Role};
 use super::tree::Shape;
 use crate::iec::Checked;
@@ -22,6 +22,10 @@ pub(super) enum ListOf {
 impl Parser {
     pub(super) fn list(&mut self, kind: ListOf) -> Checked<()> {
         let mark = self.open()?;
+        self.list_from(mark, kind)
+    }
+
+    fn list_from(&mut self, mark: Mark, kind: ListOf) -> Checked<()> {
         let holds_statements = matches!(kind, ListOf::Statements | ListOf::ChoiceStatements);
         let needs_closer = self.rules.lists_need_closers;
         let needs_an_item = needs_closer && kind == ListOf::Choices;
@@ -74,12 +78,13 @@ impl Parser {
         }
     }
 
-    /// A directive holds whole items, so each way through it gives a sound list.
+    /// A directive holds whole items, so each way through it gives a sound list. It is no level of
+    /// the code, as the reader of a template has limited how deep directives nest.
     fn directed(&mut self, kind: ListOf) -> Checked<()> {
-        let mark = self.open()?;
+        let mark = self.mark();
         loop {
             self.take();
-            self.list(kind)?;
+            self.list_from(self.mark(), kind)?;
             match self.class() {
                 Class::Directive(Role::Divides, _) => {}
                 Class::Directive(Role::Closes, _) => break,

@@ -131,6 +131,22 @@ impl Node {
         self.children.iter().find_map(Child::first_token)
     }
 
+    /// At any depth, with the remarks.
+    pub fn all_tokens(&self) -> Vec<&Token> {
+        let mut tokens = Vec::new();
+        self.add_tokens_to(&mut tokens);
+        tokens
+    }
+
+    fn add_tokens_to<'a>(&'a self, tokens: &mut Vec<&'a Token>) {
+        for child in &self.children {
+            match child {
+                Child::Token(token) => tokens.push(token),
+                Child::Node(inner) => inner.add_tokens_to(tokens),
+            }
+        }
+    }
+
     pub fn place(&self) -> Place {
         self.first_token().map_or(Place::Whole, |token| token.place)
     }

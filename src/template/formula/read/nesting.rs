@@ -66,12 +66,11 @@ impl Nesting {
     }
 
     fn add_directive(&mut self, role: Role, item: Item) -> Checked<()> {
-        // The file itself is the first level.
-        check_depth(self.open.len() + 1).map_err(|error| error.at(item.place))?;
         let innermost = self.open.last().map(|open| &open.step);
         match (role, innermost) {
             (Role::Stands, _) => self.current_body().push(item),
             (Role::Opens, _) | (Role::Divides, Some(Step::If(_) | Step::Elif(_))) => {
+                check_depth(self.open.len() + 1).map_err(|error| error.at(item.place))?;
                 self.open.push(item);
             }
             (Role::Closes, Some(_)) => self.close(),
