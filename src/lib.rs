@@ -64,7 +64,9 @@ pub use translate::options::Options;
 pub use translate::picture::{Stage, View, annotate, explain, why};
 pub use translate::program::Program;
 pub use translate::sign_off::SignOff;
-pub use translate::simulation::{Mismatch, Simulation, TestOptions, TestResult, Trace};
+pub use translate::simulation::{
+    LoopOptions, Mismatch, PlantModel, Simulation, TestOptions, TestResult, Trace,
+};
 pub use translate::source::{Declarations, Source};
 pub use translate::tags::Tags;
 pub use translate::{Report, Translation, check, check_grammar, scan, translate};

@@ -24,6 +24,33 @@ pub(crate) trait Controller: Send + Sync {
     /// What `read` would give if the probe had the value in that cell.
     fn parse(&self, probe: usize, text: &str, decimal_mark: char) -> Result<Reading, Diagnostic>;
 
+    /// Those that it declares as its inputs. An IEC program need declare none, so its code tells
+    /// them instead.
+    fn inputs(&mut self) -> Vec<Probe> {
+        Vec::new()
+    }
+
+    // Only a closed loop, and the model in it, have a use for the next four.
+
+    /// Whether a store would be taken now, whatever its value.
+    fn check_store(&self, _probe: usize) -> Result<(), Diagnostic> {
+        Ok(())
+    }
+
+    /// What deserves a look, given the probes that a table sets and those that it checks.
+    fn warnings(&self, _set: &[usize], _expected: &[usize]) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The source of each signal between the program and its plant.
+    fn exchanged(&self) -> Vec<Probe> {
+        Vec::new()
+    }
+
+    fn is_of_plant(&self, _probe: usize) -> bool {
+        false
+    }
+
     // A language without networks leaves the rest as it is.
 
     /// Starts to note what writes these probes, and which networks come true.
@@ -66,9 +93,25 @@ pub(crate) struct Probe {
     /// The same for each name of the value.
     pub id: usize,
     pub heading: String,
+    pub kind: Kind,
     pub style: Style,
     /// The share of a value by which another may differ and count as equal. Only reals have any.
     pub precision: f64,
+}
+
+/// What a value is, as far as that matters when it is passed to a variable in another language.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Bool,
+    Integer,
+    Real,
+    /// A duration, whose level counts nanoseconds.
+    Time,
+    /// A string, a date, or an enumeration whose values have only names.
+    Text,
+    /// An enumeration whose values have names and numbers.
+    #[cfg_attr(not(feature = "fmu"), allow(dead_code))]
+    NamedInteger,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -21,7 +21,7 @@ use crate::base::diagnostic::{Code, Diagnostic};
 pub enum Limit {
     /// The bytes of one input.
     FileSize,
-    /// The bytes that an SVGZ, a PDF, a workbook or the entities of XML unpack to.
+    /// The bytes that an SVGZ, a PDF, a workbook, an FMU or the entities of XML unpack to.
     UnpackedSize,
     /// The levels of groups, blocks, brackets and statements. Each level may take 16 kB of the
     /// caller's stack.
@@ -34,7 +34,7 @@ pub enum Limit {
     Output,
     /// The steps that a template takes for one instance.
     TemplateSteps,
-    /// The scans that one table of inputs or of cases takes.
+    /// The scans that one table of inputs or of cases takes, and the steps of its plant.
     Scans,
 }
 

@@ -172,8 +172,11 @@ pub struct Run {
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// CSV or xlsx: a column for each variable, and a row for each scan
-    #[arg(long, value_name = "IN.csv")]
-    pub inputs: PathBuf,
+    #[arg(long, value_name = "IN.csv", required_unless_present = "until")]
+    pub inputs: Option<PathBuf>,
+    /// Run until this time; a column `time` of the inputs then says when each row applies
+    #[arg(long, value_name = "TIME", value_parser = period)]
+    pub until: Option<Duration>,
     #[command(flatten)]
     pub simulating: Simulating,
 }
@@ -204,14 +207,39 @@ pub struct Simulating {
     /// The files are PDFs that together are one project
     #[arg(long, conflicts_with_all = ["pages"])]
     pub project: bool,
-    /// The time from one scan to the next
-    #[arg(long, default_value = "100ms", value_parser = period)]
-    pub period: Duration,
+    /// The time from one scan to the next [default: 100ms, or a longer step that the plant's FMU states]
+    #[arg(long, value_parser = period)]
+    pub period: Option<Duration>,
     /// Also draw a timing chart
     #[arg(long, value_name = "OUT.svg")]
     pub plot: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
+    #[command(flatten)]
+    pub looping: Looping,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Closed loop")]
+pub struct Looping {
+    /// A model of the process: any program, or an FMI 2.0 co-simulation .fmu, whose native code is then run
+    #[arg(long, value_name = "MODEL")]
+    pub plant: Option<PathBuf>,
+    /// Joins signals whose names differ: CSV or xlsx with the columns `program` and `plant`, and perhaps `factor` and `offset`
+    #[arg(long, value_name = "TABLE", requires = "plant")]
+    pub signals: Option<PathBuf>,
+    /// The time from sampling the inputs until the outputs reach the plant [default: 0s]
+    #[arg(long, value_name = "TIME", requires = "plant", value_parser = delay)]
+    pub execution_time: Option<Duration>,
+    /// The length of the plant's steps [default: what its FMU states, or else the period]
+    #[arg(long, value_name = "TIME", requires = "plant", value_parser = period)]
+    pub plant_step: Option<Duration>,
+    /// As --with, for a plant that is a program
+    #[arg(long, value_name = "FILE", requires = "plant")]
+    pub plant_with: Vec<PathBuf>,
+    /// As --pou, for a plant that is a program
+    #[arg(long, value_name = "NAME", requires = "plant")]
+    pub plant_pou: Option<String>,
 }
 
 #[derive(Args)]
@@ -483,6 +511,15 @@ fn limit(text: &str) -> Result<LimitSetting, String> {
 
 fn period(text: &str) -> Result<Duration, &'static str> {
     Simulation::parse_period(text).ok_or("write a time above zero with its unit, such as 100ms")
+}
+
+/// As a period, but it may be zero.
+fn delay(text: &str) -> Result<Duration, &'static str> {
+    let number = text.trim_matches(|c: char| c.is_alphabetic() || c == '#');
+    match number.parse() {
+        Ok(0.0) => Ok(Duration::ZERO),
+        _ => Simulation::parse_period(text).ok_or("write a time with its unit, such as 20ms"),
+    }
 }
 
 fn setting(text: &str) -> Result<Setting, &'static str> {

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use diagrammar::Limit;
 use tempfile::NamedTempFile;
@@ -16,6 +17,14 @@ use crate::{formats, ledger};
 
 /// Where the system has this name, it leads to the file that standard input may come from.
 const STANDARD_INPUT: &str = "/dev/stdin";
+
+/// Standard output as the command has got it, once that name leads elsewhere.
+static RESULTS: OnceLock<fs::File> = OnceLock::new();
+
+/// Only the name tells, so that no file is run as native code by surprise.
+pub fn is_fmu(path: &Path) -> bool {
+    has_extension(path, &["fmu"])
+}
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
@@ -59,12 +68,24 @@ fn unreadable(path: &Path, error: &io::Error) -> Failure {
 
 /// Writes to standard output.
 pub fn print(content: impl AsRef<[u8]>) -> Result<(), Failure> {
-    match write_and_flush(io::stdout().lock(), content.as_ref()) {
+    let written = match RESULTS.get() {
+        Some(results) => write_and_flush(results, content.as_ref()),
+        None => write_and_flush(io::stdout().lock(), content.as_ref()),
+    };
+    match written {
         Ok(()) => Ok(()),
         // A reader such as `head` has seen all it wanted.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         Err(error) => Err(Failure::Usage(format!("cannot write the output: {error}"))),
     }
+}
+
+/// From now on, what anything but [`print`] sends to standard output goes to standard error.
+#[cfg(unix)]
+pub fn keep_standard_output_for_results() -> io::Result<()> {
+    let results = rustix::io::fcntl_dupfd_cloexec(io::stdout(), 0)?;
+    RESULTS.get_or_init(|| results.into());
+    Ok(rustix::stdio::dup2_stdout(io::stderr())?)
 }
 
 fn write_and_flush(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {

@@ -7,6 +7,7 @@
 //! `arguments` defines the command line, and `commands` has a file for each subcommand. The other
 //! modules are what the subcommands share.
 
+mod apart;
 mod arguments;
 mod batch;
 mod commands;

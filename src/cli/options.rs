@@ -6,7 +6,7 @@ use diagrammar::{Code, Corrections, Declarations, Drawing, FileRole, Grammar, Op
 
 use crate::arguments::{Reading, ReportFormat};
 use crate::failure::Failure;
-use crate::{ledger, report, snippet};
+use crate::{files, ledger, report, snippet};
 
 /// Faults in the files that the flags name are reported in `format`.
 pub fn from_flags(reading: &Reading, format: ReportFormat) -> Result<Options, Failure> {
@@ -88,7 +88,13 @@ fn load_symbols(path: &Path, format: ReportFormat) -> Result<Symbols, Failure> {
     report::or_fail(Symbols::read(&sheet), path, format)
 }
 
-fn load_declarations(path: &Path, format: ReportFormat) -> Result<Declarations, Failure> {
+pub fn load_declarations(path: &Path, format: ReportFormat) -> Result<Declarations, Failure> {
+    if files::is_fmu(path) {
+        let path = path.display();
+        return Err(Failure::Usage(format!(
+            "{path} declares nothing; to run a program against it, give it to --plant"
+        )));
+    }
     let bytes = snippet::read_quotable(path, FileRole::Declarations)?;
     let declarations = Declarations::read(&path.to_string_lossy(), bytes);
     report::or_fail(declarations, path, format)

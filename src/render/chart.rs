@@ -4,7 +4,7 @@ use kurbo::{BezPath, Circle, Line, Point, Rect};
 
 use crate::base::controller::Style;
 use crate::drawing::Drawing;
-use crate::render::canvas::{BLUE, Canvas, GREEN, GREY, RED};
+use crate::render::canvas::{BLUE, Canvas, GREEN, GREY, PURPLE, RED};
 
 /// The font size of names, and of everything else.
 const SIZE: f64 = 12.0;
@@ -28,13 +28,21 @@ const SCALE_COLOUR: &str = "#555";
 /// One variable, over all scans.
 pub(crate) struct Series<'a> {
     pub name: &'a str,
-    pub is_output: bool,
+    pub source: Source,
     /// Text has no curve, and is written where it changes.
     pub style: Style,
     /// Its value in the first scan, and each new one.
     pub changes: &'a [Change],
     /// The scans in which its value is wrong.
     pub failures: &'a [usize],
+}
+
+/// What gives a variable its values. Each has a colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Source {
+    Table,
+    Program,
+    Plant,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +52,17 @@ pub(crate) struct Change {
     /// The value as it is written.
     pub label: String,
     pub level: f64,
+}
+
+impl Change {
+    /// For the scale of a row, where all digits of a real would only be in the way.
+    fn short_label(&self) -> String {
+        let is_real = self.label.contains(['.', 'e']) && self.label.parse::<f64>().is_ok();
+        match format!("{:.4e}", self.level).parse::<f64>() {
+            Ok(five_digits) if is_real => format!("{five_digits:?}"),
+            _ => self.label.clone(),
+        }
+    }
 }
 
 /// The SVG of a chart. `period` is the time of one scan, in seconds.
@@ -69,7 +88,11 @@ impl Series<'_> {
     }
 
     fn colour(&self) -> &'static str {
-        if self.is_output { GREEN } else { BLUE }
+        match self.source {
+            Source::Table => BLUE,
+            Source::Program => GREEN,
+            Source::Plant => PURPLE,
+        }
     }
 
     /// Each value, with the scan before which it ends.
@@ -229,10 +252,10 @@ impl Chart {
         };
         self.curve(series, scale, row);
         let x = self.left + WIDTH + 6.0;
-        self.small_text(&lowest.label, Point::new(x, row.base), SCALE_COLOUR);
+        self.small_text(&lowest.short_label(), Point::new(x, row.base), SCALE_COLOUR);
         if scale.high > scale.low {
             let origin = Point::new(x, row.top + 0.7 * SIZE);
-            self.small_text(&highest.label, origin, SCALE_COLOUR);
+            self.small_text(&highest.short_label(), origin, SCALE_COLOUR);
         }
     }
 

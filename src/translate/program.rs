@@ -2,6 +2,7 @@
 
 use super::options::Options;
 use super::report::Translation;
+use crate::base::controller::Controller;
 use crate::base::correction::Correction;
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::base::written::Written;
@@ -132,6 +133,14 @@ impl Program {
         selection: &[&str],
     ) -> Result<String, Error> {
         self.as_bloqqi()?.specialise(diagram_type, block, selection)
+    }
+
+    /// An instance of it, before its first scan.
+    pub(crate) fn start(&self) -> Result<Box<dyn Controller>, Error> {
+        Ok(match &self.0 {
+            Language::Iec(program) => Box::new(iec::Plc::new(program)?),
+            Language::Bloqqi(program) => Box::new(bloqqi::Instance::new(program)?),
+        })
     }
 
     pub(crate) fn as_bloqqi(&self) -> Result<&bloqqi::Program, Diagnostic> {

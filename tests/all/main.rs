@@ -8,6 +8,8 @@ mod bloqqi_time;
 mod c;
 mod cases;
 mod causes;
+#[cfg(feature = "cli")]
+mod closed_loop;
 mod codes;
 #[cfg(feature = "cli")]
 mod command;

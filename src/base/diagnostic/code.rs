@@ -311,8 +311,14 @@ codes! {
     DeniedWarnings = "denied-warnings",
 
     // Running and comparing
-    /// A run divided by zero, left an array, or did not end.
+    /// A run divided by zero, left an array, or did not end, or the model of its plant failed.
     Runtime = "runtime",
+    /// An FMU is damaged, is for another platform or another version of FMI, or cannot be loaded.
+    BadFmu = "bad-fmu",
+    /// An FMU has logged a warning.
+    FmuWarning = "fmu-warning",
+    /// A signal of a closed loop is joined to nothing.
+    OpenSignal = "open-signal",
     /// A variable differs between two programs.
     Differs = "differs",
     /// It is not known whether a variable differs.

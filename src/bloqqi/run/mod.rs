@@ -22,7 +22,7 @@ use super::library;
 use super::model::{BOOL, INT, REAL, Type, TypeId, Value};
 use super::program::Program;
 use super::schedule::Link;
-use crate::base::controller::{Controller, DOUBLE_PRECISION, Probe, Reading, Style};
+use crate::base::controller::{Controller, DOUBLE_PRECISION, Kind, Probe, Reading, Style};
 use crate::base::diagnostic::{Code, Diagnostic, Error, suggest};
 use crate::iec::Cell;
 
@@ -72,14 +72,16 @@ impl Instance {
 
     fn probe(&self, id: usize) -> Probe {
         let exposed = &self.program.exposed[id];
-        let style = match exposed.ty {
-            BOOL => Style::Binary,
-            INT | REAL => Style::Number,
-            _ => Style::Text,
+        let (kind, style) = match exposed.ty {
+            BOOL => (Kind::Bool, Style::Binary),
+            INT => (Kind::Integer, Style::Number),
+            REAL => (Kind::Real, Style::Number),
+            _ => (Kind::Text, Style::Text),
         };
         Probe {
             id,
             heading: exposed.path.join("."),
+            kind,
             style,
             precision: if exposed.ty == REAL {
                 DOUBLE_PRECISION
@@ -166,6 +168,12 @@ impl Controller for Instance {
     fn outputs(&mut self) -> Vec<Probe> {
         let exposed = &self.program.exposed;
         let ids = (0..exposed.len()).filter(|&id| exposed[id].is_output());
+        ids.map(|id| self.probe(id)).collect()
+    }
+
+    fn inputs(&mut self) -> Vec<Probe> {
+        let exposed = &self.program.exposed;
+        let ids = (0..exposed.len()).filter(|&id| !exposed[id].is_output());
         ids.map(|id| self.probe(id)).collect()
     }
 

@@ -71,13 +71,18 @@ fn compile(compiler: &str, source: &str) -> io::Result<Vec<u8>> {
 }
 
 /// Where the standard wants the binary for this platform.
-fn library_path(name: &str) -> String {
+pub(crate) fn library_path(name: &str) -> String {
+    format!("binaries/{}/{name}.{DLL_EXTENSION}", platform())
+}
+
+/// As the standard names it, such as `linux64`.
+pub(crate) fn platform() -> String {
     let system = match OS {
         "windows" => "win",
         "macos" => "darwin",
         other => other,
     };
-    format!("binaries/{system}{}/{name}.{DLL_EXTENSION}", usize::BITS)
+    format!("{system}{}", usize::BITS)
 }
 
 fn no_binary(compiler: &str, cause: &io::Error) -> Diagnostic {

@@ -10,6 +10,8 @@ mod variables;
 use std::fmt::Write as _;
 use std::time::Duration;
 
+#[cfg(feature = "fmu")]
+pub(crate) use self::archive::{library_path, platform};
 use self::variables::FmiType;
 use super::interface::{Port, port_table};
 use crate::base::diagnostic::Diagnostic;

@@ -4,6 +4,7 @@
 //! It must not know how a diagnostic is printed, or how a file is replaced.
 
 mod check;
+mod closed_loop;
 mod diff;
 mod draw;
 #[cfg(feature = "editor")]
@@ -30,8 +31,12 @@ pub fn run(command: Command) -> Result<(), Failure> {
         Command::Translate(arguments) => translate::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Explain(arguments) => explain::run(arguments),
-        Command::Run(arguments) => simulate::run(arguments),
-        Command::Test(arguments) => test::run(arguments),
+        Command::Run(arguments) => {
+            closed_loop::guarded(&arguments.simulating.looping, || simulate::run(arguments))
+        }
+        Command::Test(arguments) => {
+            closed_loop::guarded(&arguments.simulating.looping, || test::run(arguments))
+        }
         Command::Tags(arguments) => tags::run(arguments),
         Command::Report(arguments) => sign_off::run(arguments),
         Command::Draw(arguments) => draw::run(arguments),

@@ -19,12 +19,12 @@ pub fn run(arguments: &Test) -> Result<(), Failure> {
             "give the program, and then its table of cases".into(),
         ));
     };
-    let mut job = simulate::prepare(inputs, cases, simulating)?;
+    let mut job = simulate::prepare(inputs, Some(cases), simulating)?;
     let options = TestOptions::default().plot(simulating.plot.is_some());
     let result = job.plc.test(&cases.to_string_lossy(), job.rows, &options);
     let result = report::or_fail(result, job.file, Human)?;
 
-    report::print(cases, &result.warnings, Human)?;
+    report::print(job.file, &result.warnings, Human)?;
     report::print(job.file, result.fault.as_slice(), Human)?;
     if let Some(path) = &simulating.plot
         && let Some(chart) = result.plot()

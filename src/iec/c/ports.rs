@@ -11,11 +11,13 @@ use super::names::PortNames;
 use super::parts::{Part, any_element, single_values};
 use super::writer::Writer;
 use crate::c::Causality;
+use crate::iec::Checked;
 use crate::iec::dataflow::Role;
 use crate::iec::model::{
     Argument, Expr, Form, Initial, Kind, Name, Pou, Section, Statement, Step, Type,
 };
-use crate::iec::run::Unit;
+use crate::iec::program::Program;
+use crate::iec::run::{self, Unit};
 
 pub(super) struct Port<'a> {
     pub part: Part<'a>,
@@ -24,6 +26,36 @@ pub(super) struct Port<'a> {
     pub name: String,
     /// Its member of `input` or `output`.
     pub field: String,
+}
+
+/// A port, for code that knows no IEC types.
+pub(crate) struct UsedValue {
+    /// Such as `Tank.Level`.
+    pub path: String,
+    pub causality: Causality,
+    /// Whether it is in `VAR_OUTPUT`, or at the address of an output.
+    pub is_declared_output: bool,
+}
+
+impl Program {
+    /// The ports that its C and its FMU have.
+    pub(crate) fn used_values(&self) -> Checked<Vec<UsedValue>> {
+        let main = self.main()?;
+        let units = run::units(&self.project, main)?;
+        let writer = Writer::new(&self.project, &units, &main.name);
+        let mut values = Vec::new();
+        for port in writer.ports(&self.unchanged_values(), &mut PortNames::default()) {
+            let location = port.part.location;
+            let address = location.whole.and_then(|whole| whole.location.as_deref());
+            values.push(UsedValue {
+                is_declared_output: location.role == Role::Output
+                    || address.is_some_and(|address| address.starts_with("%Q")),
+                path: location.path,
+                causality: port.causality,
+            });
+        }
+        Ok(values)
+    }
 }
 
 impl<'a> Writer<'a> {

@@ -8,7 +8,8 @@ use super::machine::Machine;
 use super::value::Value;
 use super::watch::Watch;
 use crate::base::controller::{
-    Controller, Coverage, DOUBLE_PRECISION, LastWrite, Probe, Reading, SINGLE_PRECISION, Style,
+    Controller, Coverage, DOUBLE_PRECISION, Kind, LastWrite, Probe, Reading, SINGLE_PRECISION,
+    Style,
 };
 use crate::base::origin::Origin;
 use crate::iec::expression_text::spelt;
@@ -81,9 +82,17 @@ fn describe_probe(id: usize, variable: &Expr) -> Probe {
         Some(Elementary::Lreal) => DOUBLE_PRECISION,
         _ => 0.0,
     };
+    let kind = match variable.ty() {
+        Some(Elementary::Bool) => Kind::Bool,
+        Some(Elementary::Real | Elementary::Lreal) => Kind::Real,
+        Some(Elementary::Time) => Kind::Time,
+        Some(ty) if ty.is_in(TypeSet::WHOLE) => Kind::Integer,
+        _ => Kind::Text,
+    };
     Probe {
         id,
         heading: spelt(variable),
+        kind,
         style,
         precision,
     }

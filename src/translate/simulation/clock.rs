@@ -105,8 +105,8 @@ impl Pace {
             spelt(self.period),
             spelt(elapsed)
         );
-        let hint = "`run` makes one scan of each row; change --period, or use `test`, which scans \
-                    on between the rows";
+        let hint = "`run` makes one scan of each row; change --period, or give --until to scan on \
+                    between the rows";
         Some(Diagnostic::warning(Code::Period, message).hint(hint))
     }
 }
@@ -114,4 +114,13 @@ impl Pace {
 /// As a table would have it, such as `1s500ms`.
 pub(super) fn spelt(time: i128) -> String {
     spelt_time(time).replacen("T#", "", 1)
+}
+
+pub(super) fn spelt_duration(time: Duration) -> String {
+    spelt(time.as_nanos() as i128)
+}
+
+/// One division rounds only once, so 1.1 s gets no tail of digits.
+pub(super) fn seconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / SECOND
 }

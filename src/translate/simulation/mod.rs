@@ -1,13 +1,18 @@
 //! Runs a program of any language, scan by scan.
 //!
 //! A table becomes a `script`, whose rows the `player` plays: for a `run`, or for a `test`.
+//! `plant` closes a loop round the program, with a model that is another program or an `fmu`.
 //!
 //! Knows of a language only its [`Controller`], and how IEC 61131-3 spells times and text.
 
 mod clock;
 mod expectation;
+#[cfg(feature = "fmu")]
+mod fmu;
 mod junit;
+mod plant;
 mod player;
+mod port;
 mod result;
 mod run;
 mod script;
@@ -16,15 +21,16 @@ mod trace;
 
 use std::time::Duration;
 
+pub use plant::{LoopOptions, PlantModel};
 pub use result::{Mismatch, TestResult};
 pub use test::TestOptions;
 pub use trace::Trace;
 
+use self::plant::ClosedLoop;
 use crate::base::controller::Controller;
-use crate::base::diagnostic::Error;
-use crate::bloqqi;
+use crate::base::diagnostic::{Diagnostic, Error};
 use crate::iec;
-use crate::translate::program::{Language, Program};
+use crate::translate::program::Program;
 
 /// One instance of a program, run scan by scan.
 ///
@@ -43,17 +49,61 @@ use crate::translate::program::{Language, Program};
 pub struct Simulation {
     pub(crate) controller: Box<dyn Controller>,
     period: Duration,
+    /// The time at which a run ends, unless its table decides that.
+    until: Option<Duration>,
 }
 
 impl Simulation {
     /// Starts the main POU or diagram type with its initial values. The clock starts at zero, and
     /// gains `period` with each scan.
     pub fn new(program: &Program, period: Duration) -> Result<Self, Error> {
-        let controller: Box<dyn Controller> = match &program.0 {
-            Language::Iec(program) => Box::new(iec::Plc::new(program)?),
-            Language::Bloqqi(program) => Box::new(bloqqi::Instance::new(program)?),
-        };
-        Ok(Self { controller, period })
+        Ok(Self {
+            controller: program.start()?,
+            period,
+            until: None,
+        })
+    }
+
+    /// Starts the program in a closed loop with a model of its plant. An output of one is joined
+    /// to the input of the other that has its name. The model's variables are called `plant.NAME`.
+    ///
+    /// Each scan brings the model up to its time, samples it, and runs the program.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use diagrammar::{LoopOptions, Options, PlantModel, Simulation, Source, check};
+    ///
+    /// let program = |code: &str| {
+    ///     let text = format!("PROGRAM Main VAR level : INT; fill : BOOL; END_VAR {code} END_PROGRAM");
+    ///     check(&Source::read(text).unwrap(), &Options::default()).program.unwrap()
+    /// };
+    /// let tank = PlantModel::from_program("tank", &program("IF fill THEN level := level + 1; END_IF;"))?;
+    /// let (period, options) = (Duration::from_secs(1), LoopOptions::default());
+    /// let mut plc = Simulation::with_plant(&program("fill := level < 3;"), period, tank, &options)?;
+    /// for _ in 0..10 {
+    ///     plc.scan()?;
+    /// }
+    /// assert_eq!(plc.get("plant.level")?, "3");
+    /// assert!(plc.loop_warnings().is_empty());
+    /// # Ok::<(), diagrammar::Error>(())
+    /// ```
+    pub fn with_plant(
+        program: &Program,
+        period: Duration,
+        plant: PlantModel,
+        options: &LoopOptions,
+    ) -> Result<Self, Error> {
+        Ok(Self {
+            controller: Box::new(ClosedLoop::new(program, period, plant, options)?),
+            period,
+            until: None,
+        })
+    }
+
+    /// The signals of a closed loop that are joined to nothing, and what its model has warned of.
+    /// A run and a test give these by themselves, but for the signals that their table uses.
+    pub fn loop_warnings(&self) -> Vec<Diagnostic> {
+        self.controller.warnings(&[], &[])
     }
 
     /// Reads a period such as `100ms` or `T#1.5s`.

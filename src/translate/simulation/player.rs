@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Simulation;
-use super::clock::{Pace, TimeColumn, spelt};
+use super::clock::{Pace, TimeColumn, spelt, spelt_duration};
 use super::script::{Purpose, Role, Script};
 use super::trace::Trace;
 use crate::base::controller::{Controller, Probe};
@@ -38,17 +38,18 @@ enum Timing {
 }
 
 impl Timing {
-    fn of(script: &Script, period: Duration) -> Self {
+    fn of(script: &Script, simulation: &Simulation) -> Self {
+        let scans_between_rows = script.purpose == Purpose::Test || simulation.until.is_some();
         for (position, column) in script.columns.iter().enumerate() {
             if let Role::Time(times) = column.role {
-                return match script.purpose {
-                    Purpose::Run => Timing::Paced(position, Pace::new(times, period)),
-                    Purpose::Test => Timing::Timed(position, times, 0),
+                return match scans_between_rows {
+                    false => Timing::Paced(position, Pace::new(times, simulation.period)),
+                    true => Timing::Timed(position, times, 0),
                 };
             }
         }
         match script.position(|role| matches!(role, Role::Counter)) {
-            Some(position) if script.purpose == Purpose::Test => Timing::Counted(position, None),
+            Some(position) if scans_between_rows => Timing::Counted(position, None),
             _ => Timing::EachScan,
         }
     }
@@ -57,7 +58,7 @@ impl Timing {
 impl<'a> Player<'a> {
     pub fn new(simulation: &'a mut Simulation, script: &'a Script<'a>) -> Self {
         Self {
-            timing: Timing::of(script, simulation.period),
+            timing: Timing::of(script, simulation),
             simulation,
             script,
             scans: 0,
@@ -68,10 +69,33 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Keeps the table's inputs and these outputs of each scan.
-    pub fn record(&mut self, outputs: Vec<Probe>) {
-        let inputs = self.script.inputs().cloned().collect();
-        self.trace = Some(Trace::new(inputs, outputs, self.simulation.period));
+    /// Keeps the table's inputs and these outputs of each scan, and both sides of a closed loop.
+    pub fn record(&mut self, mut outputs: Vec<Probe>) {
+        let Simulation {
+            controller,
+            period,
+            until,
+        } = &*self.simulation;
+        for probe in controller.exchanged() {
+            let is_kept = |own: &Probe| own.id == probe.id || own.heading == probe.heading;
+            if !outputs.iter().any(is_kept) {
+                outputs.push(probe);
+            }
+        }
+        // A state of the plant that has only got its start value from the table is shown once.
+        let is_state = |input: &Probe| {
+            controller.is_of_plant(input.id)
+                && outputs.iter().any(|own| own.heading == input.heading)
+        };
+        let inputs = self
+            .script
+            .inputs()
+            .filter(|own| !is_state(own))
+            .cloned()
+            .collect();
+        let mut trace = Trace::new(inputs, outputs, *period, &**controller);
+        trace.tells_time = until.is_some();
+        self.trace = Some(trace);
     }
 
     pub fn controller(&mut self) -> &mut dyn Controller {
@@ -90,30 +114,49 @@ impl<'a> Player<'a> {
 
     /// What deserves a look in the rows so far.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.warnings
-            .iter()
-            .chain(&self.after_blank)
-            .cloned()
-            .collect()
+        let mut warnings = self.warnings.clone();
+        warnings.extend(self.after_blank.clone());
+        warnings.extend(self.warnings_of_loop());
+        warnings
+    }
+
+    /// None unless there is a plant.
+    pub fn warnings_of_loop(&self) -> Vec<Diagnostic> {
+        let set: Vec<usize> = self.script.inputs().map(|probe| probe.id).collect();
+        let expected: Vec<usize> = self.script.expected().map(|probe| probe.id).collect();
+        self.simulation.controller.warnings(&set, &expected)
     }
 
     /// Scans on until the row is due, stores its inputs, and runs its scan.
     pub fn play(&mut self, row: &Row) -> Result<(), Diagnostic> {
+        let due = self.schedule(row)?;
+        while self.scans < due {
+            self.scan()?;
+        }
+        self.apply(row)
+    }
+
+    /// The scan in which the next row is due, counted from 0.
+    pub fn schedule(&mut self, row: &Row) -> Result<usize, Diagnostic> {
         let script = self.script;
         self.note_blank_above(row);
         let due = self.due(row).map_err(|error| script.blame(error))?;
         let within_limit =
             Limit::Scans.check(due.saturating_add(1), "the scans up to this row pass");
         within_limit.map_err(|error| script.blame(error.at(row.cell(0).1)))?;
-        while self.scans < due {
-            self.scan()?;
-        }
-        self.store(row).map_err(|error| script.blame(error))?;
+        Ok(due)
+    }
+
+    /// Stores the inputs of a row that is due, and runs its scan.
+    pub fn apply(&mut self, row: &Row) -> Result<(), Diagnostic> {
+        self.store(row).map_err(|error| self.script.blame(error))?;
         self.scan()
     }
 
-    fn scan(&mut self) -> Result<(), Diagnostic> {
-        let Simulation { controller, period } = &mut *self.simulation;
+    pub fn scan(&mut self) -> Result<(), Diagnostic> {
+        let Simulation {
+            controller, period, ..
+        } = &mut *self.simulation;
         if let Some(trace) = &mut self.trace {
             trace.record_inputs(&mut **controller)?;
         }
@@ -179,7 +222,7 @@ impl<'a> Player<'a> {
             let message = format!(
                 "{} leaves this row no scan of its own, since the row above has run at {}",
                 spelt(time),
-                spelt(self.time().as_nanos() as i128)
+                spelt_duration(self.time())
             );
             let hint = "give a later time or a shorter --period, or leave the cell empty for the \
                         next scan";

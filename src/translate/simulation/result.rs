@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::clock;
+use super::clock::spelt_duration;
 use super::trace::Trace;
 use crate::base::controller::{Controller, LastWrite};
 use crate::base::diagnostic::{Diagnostic, printable};
@@ -24,7 +24,7 @@ pub struct TestResult {
     pub fault: Option<Diagnostic>,
     /// The networks that had no true output in any scan.
     pub never_true: Vec<Origin>,
-    /// What deserves a look in the table.
+    /// What deserves a look in the table, or in a closed loop.
     pub warnings: Vec<Diagnostic>,
     /// What diagnostics call the table.
     pub(super) name: String,
@@ -154,7 +154,7 @@ impl Mismatch {
 
     /// Its first line.
     pub(super) fn headline(&self) -> String {
-        let mut text = format!("row {}, at {}", self.row, spelt(self.time));
+        let mut text = format!("row {}, at {}", self.row, spelt_duration(self.time));
         if let Some(case) = &self.case {
             text += &format!(" ({case})");
         }
@@ -167,7 +167,7 @@ impl Mismatch {
     fn described(&self, write: &LastWrite) -> String {
         let mut text = match write.time == self.time {
             true => "written by ".into(),
-            false => format!("last written at {} by ", spelt(write.time)),
+            false => format!("last written at {} by ", spelt_duration(write.time)),
         };
         text += &write
             .origin
@@ -222,10 +222,6 @@ impl Group {
             mismatches: Vec::new(),
         }
     }
-}
-
-fn spelt(time: Duration) -> String {
-    clock::spelt(time.as_nanos() as i128)
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -109,6 +109,13 @@ impl<'a> Script<'a> {
         })
     }
 
+    pub fn expected(&self) -> impl Iterator<Item = &Probe> {
+        self.columns.iter().filter_map(|column| match &column.role {
+            Role::Expect(probe) => Some(probe),
+            _ => None,
+        })
+    }
+
     /// The position of the first column with such a role.
     pub fn position(&self, is_meant: fn(&Role) -> bool) -> Option<usize> {
         self.columns.iter().position(|own| is_meant(&own.role))
