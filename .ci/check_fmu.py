@@ -38,6 +38,12 @@ DELAY = """
 import control.TON;
 diagramtype Main { output done: Bool; delay: TON; connect(true, delay.IN); connect(1500, delay.PT); connect(delay.Q, done); }
 """
+BASIN = """
+PROGRAM Basin
+VAR_INPUT Valve : LREAL; END_VAR VAR_OUTPUT Level : LREAL; END_VAR VAR Drain : LREAL := 0.2; END_VAR
+Level := MAX(Level + (0.5 * LIMIT(0.0, Valve, 1.0) - Drain * SQRT(Level)) / 16.0, 0.0);
+END_PROGRAM
+"""
 # The category of each message that an FMU has logged.
 LOGGED: list[str] = []
 
@@ -189,12 +195,28 @@ def no_step_follows_the_end() -> None:
     assert [status_of_step(fmu, time, 1.0) for time in (0.0, 1.0)] == [0, 3]
 
 
-def the_tank_settles() -> None:
-    library = f"{SCRATCH.name}/regulators.dia"
-    output("translate", "fixtures/regulators.svg", "-o", library)
-    tank = export("tank", "fixtures/tank.svg", "--with", library)
-    said = subprocess.run([sys.executable, "fixtures/tank.py", tank], stdout=subprocess.PIPE, text=True, check=True).stdout
-    assert abs(float(said.split()[1]) - 1.0) < 0.01, said
+def a_closed_loop_gives_what_fmpy_gives() -> None:
+    """FMPy steps the FMUs of both sides. The command runs the controller itself, and loads the other."""
+    drawing = ["fixtures/tank.svg", "--with", f"{SCRATCH.name}/regulators.dia"]
+    output("translate", "fixtures/regulators.svg", "-o", drawing[-1])
+    controller = export("tank", *drawing)
+    model = export("basin", "-", "--period", "250ms", given=BASIN)
+    for execution_time in (0.0, 0.25, 1.0):
+        regulator, its = started(controller, {"setpoint": 0.6, "execution-time": execution_time})
+        basin, own = started(model, {"Drain": 0.3})
+        levels = []
+        for time in (step * 0.25 for step in range(4 * 240 + 1)):
+            levels += basin.getReal([own["Level"]])
+            regulator.setReal([its["level"]], levels[-1:])
+            before = regulator.getReal([its["valve"]])
+            regulator.doStep(time, 0.25)
+            # An FMU shows at the end of a step what was ready at its start.
+            basin.setReal([own["Valve"]], before if execution_time else regulator.getReal([its["valve"]]))
+            basin.doStep(time, 0.25)
+        flags = ["--plant", model, "--period", "1s", "--execution-time", f"{execution_time}s", "--until", "240s", "--inputs", "-"]
+        rows = csv.DictReader(output("run", *drawing, *flags, given="setpoint,plant.Drain\n0.6,0.3\n").splitlines())
+        assert [float(row["plant.Level"]) for row in rows] == levels[::4], execution_time
+        assert abs(levels[-1] - 0.6) < 0.01, levels[-1]
 
 
 def without_a_compiler_there_is_the_source() -> None:
@@ -215,7 +237,7 @@ for check in [
     bloqqi_timers_follow_the_sampling_period_of_their_instance,
     the_source_shows_only_prefixed_functions,
     no_step_follows_the_end,
-    the_tank_settles,
+    a_closed_loop_gives_what_fmpy_gives,
     without_a_compiler_there_is_the_source,
 ]:
     check()
