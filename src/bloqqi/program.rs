@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::check::analyse;
+use super::check::{analyse, warn_of_open_ports};
 use super::executable::Executable;
 use super::model::Model;
 use super::settings::Settings;
@@ -30,7 +30,10 @@ pub(crate) fn read(bytes: &[u8]) -> Result<File, Error> {
 impl Program {
     /// It is whole only if no error was added.
     pub fn new(file: File, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) -> Program {
-        let (model, found) = analyse(settings.with_libraries(file));
+        let (model, mut found) = analyse(settings.with_libraries(file));
+        if !found.iter().any(Diagnostic::is_error) {
+            warn_of_open_ports(&model, settings.main_type.unwrap_or("Main"), &mut found);
+        }
         diagnostics.extend(found);
         if settings.main_type.is_none() {
             diagnostics.extend(configuration_beside_main(&model));

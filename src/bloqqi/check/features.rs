@@ -1,24 +1,29 @@
 //! Checks features, which are subtypes that a block can choose by name, and the choices of them.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::rivals::Rivals;
 use crate::base::diagnostic::{Code, Diagnostic, suggest};
 use crate::bloqqi::faults::{Checked, Faults, listed};
 use crate::bloqqi::model::{End, Features, Model, NamedFeature, TypeId, UNKNOWN};
-use crate::bloqqi::syntax::{Feature, FeatureList, Side, Word};
+use crate::bloqqi::syntax::{Feature, FeatureList, Name, Side, Word};
 
 pub(super) fn check(model: &Model, faults: &mut Faults) {
-    let mut checked = FxHashSet::default();
+    // A type may have several lists, which count together.
+    let mut offered = FxHashMap::default();
     for (list, file) in model.feature_lists() {
         faults.enter(file);
         let base = faults.find_type(model, &list.ty);
-        let features = model.features_of(base);
-        check_names(model, list, base, &features, faults);
-        // A type may have several lists, which count together.
-        if checked.insert(base) {
-            for (number, feature) in features.named.iter().enumerate() {
+        let is_first_list = !offered.contains_key(&base);
+        let features = offered
+            .entry(base)
+            .or_insert_with(|| model.features_of(base));
+        check_names(model, list, base, features, faults);
+        if is_first_list {
+            let checker = Checker::new(model, base, features);
+            for feature in &features.named {
                 faults.enter(feature.file);
-                faults.note(check_feature(model, base, &features, number));
+                faults.note(checker.feature(feature));
             }
         }
     }
@@ -70,93 +75,114 @@ fn check_offered(features: &Features, name: &Word) -> Checked<()> {
     fault(Code::Undeclared, name, message, &suggest(&name.text, known))
 }
 
-/// The first fault of one feature of `base`.
-fn check_feature(model: &Model, base: TypeId, features: &Features, number: usize) -> Checked<()> {
-    let feature = &features.named[number];
-    let name = feature.name;
-    let earlier = &features.named[..number];
-    if earlier.iter().any(|other| other.name.text == name.text) {
-        let message = format!("there is a feature `{name}` already");
-        return fault(Code::DeclaredTwice, name, message, "rename one");
+/// Checks the features of one type.
+struct Checker<'a> {
+    model: &'a Model,
+    base: TypeId,
+    features: &'a Features<'a>,
+    by_type: FxHashMap<TypeId, Vec<&'a NamedFeature<'a>>>,
+    circular: FxHashSet<&'a Name>,
+    rivals: Rivals<'a>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(model: &'a Model, base: TypeId, features: &'a Features<'a>) -> Self {
+        let mut by_type = FxHashMap::<_, Vec<_>>::default();
+        let mut interceptions = Vec::new();
+        for (number, feature) in features.named.iter().enumerate() {
+            by_type.entry(feature.ty).or_default().push(feature);
+            for point in unshared_points(model, feature.ty, base) {
+                interceptions.push((point, number));
+            }
+        }
+        let names = features.named.iter().map(|feature| &feature.name.text);
+        Self {
+            model,
+            base,
+            features,
+            by_type,
+            circular: features.before.circular(),
+            rivals: Rivals::new(names.collect(), interceptions, &features.before),
+        }
     }
-    if !model.is_subtype(feature.ty, base) || !model.is_diagram(base) {
+
+    /// Its first fault.
+    fn feature(&self, feature: &NamedFeature) -> Checked<()> {
+        let model = self.model;
+        let name = feature.name;
+        let first = self.features.find(name);
+        if first.is_some_and(|first| !std::ptr::eq(first.name, name)) {
+            let message = format!("there is a feature `{name}` already");
+            return fault(Code::DeclaredTwice, name, message, "rename one");
+        }
+        if !model.is_subtype(feature.ty, self.base) || !model.is_diagram(self.base) {
+            let message = format!(
+                "`{}` is no subtype of `{}`",
+                model.name(feature.ty),
+                model.name(self.base)
+            );
+            let hint = "let it extend the diagram type";
+            return fault(Code::Feature, name, message, hint);
+        }
+        if self.circular.contains(&name.text) {
+            let message = format!("`{name}` comes before itself");
+            return fault(Code::Circular, name, message, "remove one `before`");
+        }
+        self.extends_none(feature)?;
+        self.is_ordered(feature)
+    }
+
+    /// Keeps those of the others that can be chosen together with a feature.
+    fn keep_companions(&self, name: &Word, others: &mut Vec<&Word>) {
+        if !others.is_empty() {
+            let excluded = self.features.excludes.reached_from(&name.text);
+            others.retain(|other| other.text != name.text && !excluded.contains(&other.text));
+        }
+    }
+
+    fn extends_none(&self, feature: &NamedFeature) -> Checked<()> {
+        let name = feature.name;
+        let mut extended = Vec::new();
+        for supertype in self.model.linearisation(feature.ty) {
+            if *supertype != feature.ty
+                && let Some(others) = self.by_type.get(supertype)
+            {
+                extended.extend(others.iter().map(|other| other.name));
+            }
+        }
+        self.keep_companions(name, &mut extended);
+        if extended.is_empty() {
+            return Ok(());
+        }
+        let message = format!("the type of `{name}` extends that of {}", listed(extended));
+        fault(Code::Feature, name, message, "say that it `excludes` them")
+    }
+
+    /// Two features that intercept the same wire need an order.
+    fn is_ordered(&self, feature: &NamedFeature) -> Checked<()> {
+        let name = feature.name;
+        let points = unshared_points(self.model, feature.ty, self.base);
+        let mut rivals = Vec::new();
+        for number in self.rivals.unordered(&name.text, points) {
+            let other = &self.features.named[number];
+            if compete(self.model, feature.ty, other.ty) {
+                rivals.push(other.name);
+            }
+        }
+        self.keep_companions(name, &mut rivals);
+        if rivals.is_empty() {
+            return Ok(());
+        }
         let message = format!(
-            "`{}` is no subtype of `{}`",
-            model.name(feature.ty),
-            model.name(base)
+            "`{name}` intercepts the same wire as {}, and their order is not given",
+            listed(rivals)
         );
-        let hint = "let it extend the diagram type";
-        return fault(Code::Feature, name, message, hint);
+        let hint = "order them with `before`, or keep them apart with `excludes`";
+        fault(Code::Feature, name, message, hint)
     }
-    if features.before.holds(&name.text, &name.text) {
-        let message = format!("`{name}` comes before itself");
-        return fault(Code::Circular, name, message, "remove one `before`");
-    }
-    let companions = companions(features, name);
-    check_extends_none(model, feature, &companions)?;
-    check_ordered(model, features, feature, &companions)
 }
 
-/// The features that can be chosen together with one.
-fn companions<'a>(features: &'a Features, name: &Word) -> Vec<&'a NamedFeature<'a>> {
-    let excluded = features.excludes.reached_from(&name.text);
-    let others = features
-        .named
-        .iter()
-        .filter(|other| other.name.text != name.text);
-    others
-        .filter(|other| !excluded.contains(&other.name.text))
-        .collect()
-}
-
-fn check_extends_none(
-    model: &Model,
-    feature: &NamedFeature,
-    companions: &[&NamedFeature],
-) -> Checked<()> {
-    let mut extended = Vec::new();
-    for other in companions {
-        if other.ty != feature.ty && model.linearisation(feature.ty).contains(&other.ty) {
-            extended.push(other.name);
-        }
-    }
-    if extended.is_empty() {
-        return Ok(());
-    }
-    let name = feature.name;
-    let message = format!("the type of `{name}` extends that of {}", listed(extended));
-    fault(Code::Feature, name, message, "say that it `excludes` them")
-}
-
-/// Two features that intercept the same wire need an order.
-fn check_ordered(
-    model: &Model,
-    features: &Features,
-    feature: &NamedFeature,
-    companions: &[&NamedFeature],
-) -> Checked<()> {
-    let name = feature.name;
-    let later = features.before.reached_from(&name.text);
-    let mut rivals = Vec::new();
-    for other in companions {
-        if compete(model, feature.ty, other.ty)
-            && !later.contains(&other.name.text)
-            && !features.before.holds(&other.name.text, &name.text)
-        {
-            rivals.push(other.name);
-        }
-    }
-    if rivals.is_empty() {
-        return Ok(());
-    }
-    let message = format!(
-        "`{name}` intercepts the same wire as {}, and their order is not given",
-        listed(rivals)
-    );
-    let hint = "order them with `before`, or keep them apart with `excludes`";
-    fault(Code::Feature, name, message, hint)
-}
-
+/// They do not if the interception comes from a supertype that both have.
 fn compete(model: &Model, a: TypeId, b: TypeId) -> bool {
     unshared_points(model, a, b)
         .any(|ours| unshared_points(model, b, a).any(|theirs| theirs == ours))

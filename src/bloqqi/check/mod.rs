@@ -1,13 +1,18 @@
 //! The static checks that need more than the resolving of one name.
 //!
 //! They read a finished model and change nothing. What only running needs, such as a main type, is
-//! not asked for here.
+//! no error here.
 
 mod configurations;
 mod diagrams;
 mod features;
+mod incompatible;
+mod open_ports;
 mod recommendations;
+mod rivals;
 
+pub(super) use self::open_ports::{open_port_warning, warn_of_open_ports};
+pub(super) use self::recommendations::flows_of_each;
 use super::faults::Faults;
 use super::model::{Model, TypeId};
 use super::resolve::resolve;
@@ -24,6 +29,9 @@ pub(super) fn analyse(files: Vec<File>) -> (Model, Vec<Diagnostic>) {
         features::check(&model, &mut faults);
         recommendations::check(&model, &mut faults);
         configurations::check(&model, &mut faults);
+        if !faults.found.iter().any(Diagnostic::is_error) {
+            incompatible::check(&model, &mut faults);
+        }
     }
     (model, faults.found)
 }

@@ -1,8 +1,9 @@
 //! Checks recommendations: blocks that a type may be given, and blocks of it that may be replaced.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::find_loose_type;
+use super::rivals::Rivals;
 use crate::base::diagnostic::Code;
 use crate::bloqqi::faults::{Faults, listed};
 use crate::bloqqi::model::{BlockKey, Flows, Model, OptionalBlock, Recommended, TypeId, UNKNOWN};
@@ -10,22 +11,23 @@ use crate::bloqqi::resolve::{Scope, apply_wiring, check_block_type, resolve_memb
 use crate::bloqqi::syntax::{Advice, Block, Name, Path, Word};
 
 pub(super) fn check(model: &Model, faults: &mut Faults) {
-    let mut checked = FxHashSet::default();
+    // A type may have several recommendations, which count together.
+    let mut checkers = FxHashMap::default();
     for (recommendation, file) in model.recommendations() {
         faults.enter(file);
         let Some(ty) = find_diagram_type(model, &recommendation.ty, faults) else {
             continue;
         };
-        let checker = Checker {
+        let is_first = !checkers.contains_key(&ty);
+        let checker = checkers.entry(ty).or_insert_with(|| Checker {
             model,
             scope: Scope::of(model, ty),
             recommended: model.recommended_for(ty),
-        };
+        });
         for advice in recommendation.advice.iter().flatten() {
             checker.advice(advice, faults);
         }
-        // A type may have several recommendations, which count together.
-        if checked.insert(ty) {
+        if is_first {
             checker.blocks_together(faults);
         }
     }
@@ -69,7 +71,7 @@ impl Checker<'_> {
             Advice::Optional { block, default } => {
                 let ty = find_loose_type(self.model, block, faults);
                 check_block_type(self.model, ty, block, faults);
-                self.added_flows(block, ty, faults);
+                added_flows(&self.scope, block, ty, faults);
                 self.new_names(block, faults);
                 if let Some(default) = default {
                     self.default_type(default, block, ty, faults);
@@ -84,12 +86,6 @@ impl Checker<'_> {
             let hint = "correct the name, or inherit with `extends super`";
             faults.warning(Code::Undeclared, name.place, message, hint);
         }
-    }
-
-    /// The flows that a block would bring if it were chosen.
-    fn added_flows(&self, block: &Block, ty: TypeId, faults: &mut Faults) -> Flows {
-        let key = BlockKey::new(self.scope.ty, &block.name);
-        apply_wiring(&self.scope, block, &key, ty, faults).unwrap_or_default()
     }
 
     /// The block and the parameters that it adds must not clash with what the type has.
@@ -120,27 +116,33 @@ impl Checker<'_> {
     }
 
     fn blocks_together(&self, faults: &mut Faults) {
-        let optional = &self.recommended.optional;
-        // The faults of each block alone are reported with its own recommendation.
-        let flows: Vec<Flows> = optional
-            .iter()
-            .map(|entry| self.added_flows(entry.block, entry.ty, &mut Faults::default()))
-            .collect();
-        for (number, entry) in optional.iter().enumerate() {
-            self.order_and_default(&entry.block.name, faults);
+        let Recommended {
+            optional, before, ..
+        } = &self.recommended;
+        let flows = flows_of_each(&self.scope, optional);
+        let mut interceptions = Vec::new();
+        for (number, flows) in flows.iter().enumerate() {
+            interceptions.extend(flows.points().map(|point| (point, number)));
+        }
+        let names = optional.iter().map(|entry| &entry.block.name);
+        let rivals = Rivals::new(names.collect(), interceptions, before);
+        let circular = before.circular();
+        for (entry, flows) in optional.iter().zip(&flows) {
+            let name = &entry.block.name;
+            if circular.contains(name) {
+                let message = format!("`{name}` comes before itself");
+                let hint = "remove one `before`";
+                faults.error_of(self.model, self.scope.ty, Code::Circular, message, hint);
+            }
+            self.one_default(name, faults);
             faults.enter(entry.file);
             self.related_alternatives(entry, faults);
-            self.rivals(number, &flows, faults);
+            self.report_rivals(entry.block, &rivals.unordered(name, flows.points()), faults);
         }
     }
 
-    fn order_and_default(&self, name: &Name, faults: &mut Faults) {
+    fn one_default(&self, name: &Name, faults: &mut Faults) {
         let ty = self.scope.ty;
-        if self.recommended.before.holds(name, name) {
-            let message = format!("`{name}` comes before itself");
-            let hint = "remove one `before`";
-            faults.error_of(self.model, ty, Code::Circular, message, hint);
-        }
         let alternatives = self.recommended.alternatives(name);
         if alternatives.filter(|entry| entry.default.is_some()).count() > 1 {
             let message = format!("`{name}` has more than one default");
@@ -170,39 +172,34 @@ impl Checker<'_> {
         faults.error(Code::Recommendation, entry.block.place, message, hint);
     }
 
-    /// Two blocks that intercept the same wire need an order. `flows` has those of every block.
-    fn rivals(&self, number: usize, flows: &[Flows], faults: &mut Faults) {
-        let Recommended {
-            optional, before, ..
-        } = &self.recommended;
-        let Block { name, place, .. } = optional[number].block;
-        let later = before.reached_from(name);
-        let mut rivals = Vec::new();
-        for (entry, their_flows) in optional.iter().zip(flows) {
-            let other = &entry.block.name;
-            if other != name
-                && compete(&flows[number], their_flows)
-                && !later.contains(other)
-                && !before.holds(other, name)
-            {
-                rivals.push(other);
-            }
+    /// Two blocks that intercept the same wire need an order. `rivals` are positions among the
+    /// optional blocks.
+    fn report_rivals(&self, block: &Block, rivals: &[usize], faults: &mut Faults) {
+        if rivals.is_empty() {
+            return;
         }
-        if !rivals.is_empty() {
-            let message = format!(
-                "`{name}` intercepts the same wire as {}, and their order is not given",
-                listed(rivals)
-            );
-            let hint = "order them with `before`";
-            faults.error(Code::Recommendation, *place, message, hint);
-        }
+        let optional = &self.recommended.optional;
+        let message = format!(
+            "`{}` intercepts the same wire as {}, and their order is not given",
+            block.name,
+            listed(rivals.iter().map(|&rival| &optional[rival].block.name))
+        );
+        let hint = "order them with `before`";
+        faults.error(Code::Recommendation, block.place, message, hint);
     }
 }
 
-fn compete(a: &Flows, b: &Flows) -> bool {
-    a.interceptions.iter().any(|ours| {
-        b.interceptions
-            .iter()
-            .any(|theirs| theirs.point() == ours.point())
-    })
+/// The flows that each block would bring to the type of the scope. Their faults are left to the
+/// check of each recommendation.
+pub(in crate::bloqqi) fn flows_of_each(scope: &Scope, optional: &[OptionalBlock]) -> Vec<Flows> {
+    optional
+        .iter()
+        .map(|entry| added_flows(scope, entry.block, entry.ty, &mut Faults::default()))
+        .collect()
+}
+
+/// The flows that a block would bring if it were chosen.
+fn added_flows(scope: &Scope, block: &Block, ty: TypeId, faults: &mut Faults) -> Flows {
+    let key = BlockKey::new(scope.ty, &block.name);
+    apply_wiring(scope, block, &key, ty, faults).unwrap_or_default()
 }

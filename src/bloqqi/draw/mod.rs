@@ -22,7 +22,7 @@ impl Program {
     /// parts.
     pub(crate) fn draw(&self, only: Option<&str>, expands: bool) -> Checked<Tile> {
         let model = &*self.model;
-        let only = only.map(|name| find_type(model, name)).transpose()?;
+        let only = only.map(|name| model.find_any_diagram(name)).transpose()?;
         let mut page = Tile::default();
         for (ty, diagram) in model.diagrams() {
             let is_wanted = match only {
@@ -44,13 +44,6 @@ impl Program {
             return Err(error.hint("functions and state machines have no drawing"));
         }
         Ok(page)
-    }
-}
-
-fn find_type(model: &Model, name: &str) -> Checked<TypeId> {
-    match model.named(name) {
-        Some(ty) => Ok(ty),
-        None => model.find_diagram(name),
     }
 }
 

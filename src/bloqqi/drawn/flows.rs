@@ -167,6 +167,7 @@ impl<'a> Reader<'a> {
         };
         Intercept {
             side,
+            source: None,
             place: at.place,
             at,
             into: self.path(&entry.target, entry),
@@ -198,12 +199,6 @@ impl<'a> Reader<'a> {
 
     /// How an end of a line is written.
     fn path(&self, end: &End, line: &Line) -> Path {
-        let mut names = match &end.node {
-            Node::Port(key, port) => vec![key.name.clone(), port.clone()],
-            Node::Member(name) => vec![name.clone()],
-            Node::Literal(literal) => vec![literal.spelling.clone()],
-        };
-        names.extend_from_slice(&end.fields);
         let owner = match end.block() {
             Some(key) if key.origin != self.ty && self.has_namesake(key) => {
                 Some(self.model.name(key.origin).clone())
@@ -212,7 +207,7 @@ impl<'a> Reader<'a> {
         };
         Path {
             owner,
-            names,
+            names: end.names(),
             place: line.place.into(),
         }
     }

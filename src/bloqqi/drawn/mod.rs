@@ -20,12 +20,12 @@ use rustc_hash::FxHashMap;
 use self::lines::Line;
 use self::reader::Reader;
 use self::sheet::Sheet;
-use super::model::{Model, OpenPort, used_first};
+use super::model::used_first;
 use super::program::Program;
 use super::resolve::resolve_quietly;
 use super::settings::Settings;
 use super::syntax::{Definition, Diagram, File, Item, short_type};
-use crate::base::diagnostic::{Code, Diagnostic, Place};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::value::Value;
 
 /// The program of a grammar's terms, one for each page. It is whole only if no error was added.
@@ -49,8 +49,6 @@ pub(crate) fn from_terms<'a>(
     if found.iter().any(Diagnostic::is_error) {
         // A type that could not be read is empty, which would be blamed on its users too.
         checked.retain(|diagnostic| diagnostic.is(Code::Circular));
-    } else if !checked.iter().any(Diagnostic::is_error) {
-        warn_of_open_ports(&program.model, &mut checked);
     }
     diagnostics.extend(found);
     diagnostics.extend(checked);
@@ -154,20 +152,4 @@ fn reading_order(sheets: &[Sheet]) -> Vec<usize> {
         uses.push(sheet.type_names().filter_map(number_of).collect());
     }
     used_first(&uses).concat()
-}
-
-/// Text may leave ports open on purpose, but in a drawing a wire may have been missed.
-fn warn_of_open_ports(model: &Model, warnings: &mut Vec<Diagnostic>) {
-    for (ty, _) in model.diagrams() {
-        if !model.is_from_input(ty) || model.is_abstract(ty) {
-            continue;
-        }
-        for OpenPort { name, place } in model.open_ports(ty) {
-            if matches!(place, Place::Ink { .. }) {
-                let message = format!("no wire enters `{name}`, so this type cannot be run");
-                let warning = Diagnostic::warning(Code::OpenPin, message).at(place);
-                warnings.push(warning.hint("wire it, or make the type abstract"));
-            }
-        }
-    }
 }

@@ -217,6 +217,17 @@ impl End {
             .collect()
     }
 
+    /// The names of the path that stands for it.
+    pub fn names(&self) -> Vec<Name> {
+        let mut names = match &self.node {
+            Node::Port(key, port) => vec![key.name.clone(), port.clone()],
+            Node::Member(name) => vec![name.clone()],
+            Node::Literal(literal) => vec![literal.spelling.clone()],
+        };
+        names.extend_from_slice(&self.fields);
+        names
+    }
+
     /// As it is written, given the name of its block.
     pub fn spelt(&self, block_name: impl FnOnce(&BlockKey) -> Name) -> String {
         let root = match &self.node {
@@ -246,6 +257,8 @@ pub(crate) struct Wire {
 pub(crate) struct Interception {
     /// Which end of its wires `at` is.
     pub side: Side,
+    /// The source that it expects the wire into `at` to have, if it names one.
+    pub source: Option<End>,
     pub at: End,
     pub into: End,
     pub from: End,
@@ -264,4 +277,11 @@ impl Interception {
 pub(crate) struct Flows {
     pub wires: Vec<Wire>,
     pub interceptions: Vec<Interception>,
+}
+
+impl Flows {
+    /// Where its interceptions take hold.
+    pub fn points(&self) -> impl Iterator<Item = (Side, &End)> {
+        self.interceptions.iter().map(Interception::point)
+    }
 }

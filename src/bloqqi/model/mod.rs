@@ -8,6 +8,7 @@ mod cycles;
 mod graph;
 mod interface;
 mod offers;
+mod relation;
 mod type_id;
 mod types;
 mod value;
@@ -19,6 +20,7 @@ pub(crate) use graph::{
 };
 pub(crate) use interface::{Exposed, Structs};
 pub(crate) use offers::{Features, NamedFeature, OptionalBlock, Recommended};
+pub(crate) use relation::Relation;
 pub(crate) use type_id::{BOOL, INT, REAL, STRING, TypeId, UNKNOWN, fits, is_primitive};
 pub(crate) use types::{Diagram, Kind, Model, OpenPort, Owner, Type};
 pub(crate) use value::Value;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::relation::Relation;
 use super::type_id::{TypeId, UNKNOWN};
 use super::types::Model;
 use crate::bloqqi::syntax::{
@@ -17,6 +18,8 @@ pub(crate) struct Features<'a> {
     pub named: Vec<NamedFeature<'a>>,
     pub before: Relation,
     pub excludes: Relation,
+    /// The position in `named` of the first with each name.
+    numbers: FxHashMap<&'a Name, usize>,
 }
 
 pub(crate) struct NamedFeature<'a> {
@@ -27,15 +30,14 @@ pub(crate) struct NamedFeature<'a> {
 
 impl<'a> Features<'a> {
     pub fn find(&self, name: &Word) -> Option<&NamedFeature<'a>> {
-        self.named
-            .iter()
-            .find(|feature| feature.name.text == name.text)
+        Some(&self.named[*self.numbers.get(&name.text)?])
     }
 
     fn add(&mut self, model: &Model, entry: &'a Feature, file: &'a File) {
         match entry {
             Feature::Named { name, ty, .. } => {
                 let ty = model.type_or_unknown(&ty.text);
+                self.numbers.entry(&name.text).or_insert(self.named.len());
                 self.named.push(NamedFeature { name, ty, file });
             }
             Feature::Before(first, second) => self.before.add(first, second),
@@ -53,6 +55,8 @@ pub(crate) struct Recommended<'a> {
     pub optional: Vec<OptionalBlock<'a>>,
     pub replaceable: Vec<&'a Word>,
     pub before: Relation,
+    /// The positions in `optional` of those with each name.
+    numbers: FxHashMap<&'a str, Vec<usize>>,
 }
 
 pub(crate) struct OptionalBlock<'a> {
@@ -64,20 +68,26 @@ pub(crate) struct OptionalBlock<'a> {
 
 impl<'a> Recommended<'a> {
     /// The optional blocks of one name, of which one can be chosen.
-    pub fn alternatives(&self, name: &str) -> impl Iterator<Item = &OptionalBlock<'a>> + Clone {
-        self.optional
-            .iter()
-            .filter(move |optional| &*optional.block.name == name)
+    pub fn alternatives<'s>(
+        &'s self,
+        name: &str,
+    ) -> impl Iterator<Item = &'s OptionalBlock<'a>> + Clone + use<'s, 'a> {
+        let numbers = self.numbers.get(name).into_iter().flatten();
+        numbers.map(|&number| &self.optional[number])
     }
 
     fn add(&mut self, model: &Model, advice: &'a Advice, file: &'a File) {
         match advice {
-            Advice::Optional { block, default } => self.optional.push(OptionalBlock {
-                block,
-                ty: model.loose_type(block),
-                default: default.as_ref(),
-                file,
-            }),
+            Advice::Optional { block, default } => {
+                let numbers = self.numbers.entry(&block.name).or_default();
+                numbers.push(self.optional.len());
+                self.optional.push(OptionalBlock {
+                    block,
+                    ty: model.loose_type(block),
+                    default: default.as_ref(),
+                    file,
+                });
+            }
             Advice::Replaceable(name) => self.replaceable.push(name),
             Advice::Before(first, second) => self.before.add(first, second),
         }
@@ -173,50 +183,5 @@ impl Model {
             .diagrams()
             .find(|(_, diagram)| Arc::ptr_eq(body, &diagram.syntax))?;
         Some(ty)
-    }
-}
-
-/// A transitive relation between names, such as `before`.
-#[derive(Default)]
-pub(crate) struct Relation {
-    steps: FxHashMap<Name, Vec<Name>>,
-}
-
-impl Relation {
-    fn add(&mut self, first: &Word, second: &Word) {
-        let steps = self.steps.entry(first.text.clone()).or_default();
-        steps.push(second.text.clone());
-    }
-
-    /// All that the name is related to, in one step or more.
-    pub fn reached_from<'a>(&'a self, name: &'a Name) -> FxHashSet<&'a Name> {
-        let mut reached = FxHashSet::default();
-        let mut pending = vec![name];
-        while let Some(current) = pending.pop() {
-            for next in self.steps.get(current).into_iter().flatten() {
-                if reached.insert(next) {
-                    pending.push(next);
-                }
-            }
-        }
-        reached
-    }
-
-    pub fn holds(&self, first: &Name, second: &Name) -> bool {
-        self.reached_from(first).contains(second)
-    }
-
-    /// Sorts by the relation, and otherwise by name.
-    pub fn sort<T>(&self, items: &mut [T], name: impl Fn(&T) -> &Name) {
-        items.sort_by(|a, b| name(a).cmp(name(b)));
-        for start in 0..items.len() {
-            let rest = &mut items[start..];
-            let must_wait: FxHashSet<&Name> = rest
-                .iter()
-                .flat_map(|item| self.reached_from(name(item)))
-                .collect();
-            let next = rest.iter().position(|item| !must_wait.contains(name(item)));
-            rest[..=next.unwrap_or(0)].rotate_right(1);
-        }
     }
 }

@@ -60,7 +60,9 @@ pub(crate) struct Diagram {
     /// All its supertypes in the order in which they are flattened, then itself.
     pub linearisation: Vec<TypeId>,
     pub declared: Declared,
-    /// The flows of its wiring.
+    /// Its own wiring, wherever that stands.
+    pub written_wiring: Option<Wiring>,
+    /// The flows of that wiring.
     pub wiring: Flows,
     /// With inheritance and interceptions worked out.
     pub graph: Graph,
@@ -94,6 +96,8 @@ pub(crate) struct Field {
 /// An in-port or an out-parameter that no wire enters.
 pub(crate) struct OpenPort {
     pub name: String,
+    /// The type that declares the block or the parameter, in whose file `place` lies.
+    pub declared_in: TypeId,
     pub place: Place,
 }
 
@@ -200,6 +204,20 @@ impl Model {
         Err(Diagnostic::error(Code::WhichPou, message).hint(suggest(name, known)))
     }
 
+    /// As [`Self::find_diagram`], but an anonymous type can be asked for too, as `Owner$block`.
+    pub fn find_any_diagram(&self, name: &str) -> Result<TypeId, Diagnostic> {
+        match self.named(name) {
+            Some(ty) if self.is_diagram(ty) => Ok(ty),
+            _ => self.find_diagram(name),
+        }
+    }
+
+    /// Another input, with the same libraries.
+    pub fn files_with_input(&self, input: File) -> Vec<File> {
+        let libraries = self.files[1..].iter().cloned();
+        std::iter::once(input).chain(libraries).collect()
+    }
+
     pub fn diagram(&self, ty: TypeId) -> Option<&Diagram> {
         match &self.types[ty].kind {
             Kind::Diagram(diagram) => Some(diagram),
@@ -212,6 +230,25 @@ impl Model {
             unreachable!("only diagram types are changed")
         };
         diagram
+    }
+
+    /// The text of a diagram type in a copy of the input, to be changed. `None` for a type of a
+    /// library, a recommendation or a configuration.
+    pub fn written_diagram_mut<'a>(
+        &self,
+        input: &'a mut File,
+        ty: TypeId,
+    ) -> Option<&'a mut syntax::Diagram> {
+        let written = match &self.diagram(ty)?.owner {
+            Some(owner) => {
+                let holder = self.written_diagram_mut(input, owner.ty)?;
+                let mut blocks = holder.blocks.iter_mut();
+                let block = blocks.find(|block| block.name == owner.block.name)?;
+                block.body.as_mut()?
+            }
+            None => input.diagram_mut(self.name(ty))?,
+        };
+        Some(Arc::make_mut(written))
     }
 
     pub fn diagrams(&self) -> impl Iterator<Item = (TypeId, &Diagram)> {
@@ -317,7 +354,7 @@ impl Model {
         let mut wirings = self
             .lineage(ty)
             .rev()
-            .filter_map(|(ty, diagram)| Some((diagram.syntax.wiring.as_ref()?, ty)));
+            .filter_map(|(ty, diagram)| Some((diagram.written_wiring.as_ref()?, ty)));
         let (wiring, owner) = wirings.next()?;
         let overrides_all = wirings.all(|(_, other)| self.is_subtype(owner, other));
         overrides_all.then_some((wiring, owner))
@@ -348,6 +385,7 @@ impl Model {
                 if !feeds.contains_key(&block.port(input)) {
                     open.push(OpenPort {
                         name: format!("{}.{}", block.name, input.name),
+                        declared_in: block.declared_in,
                         place: block.place,
                     });
                 }
@@ -357,6 +395,7 @@ impl Model {
             if !feeds.contains_key(&output.node()) {
                 open.push(OpenPort {
                     name: output.name.to_string(),
+                    declared_in: output.declared_in,
                     place: output.place,
                 });
             }

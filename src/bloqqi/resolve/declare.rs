@@ -177,7 +177,7 @@ fn loose_blocks(item: &Item) -> Vec<&syntax::Block> {
         Item::Configuration(configuration) => {
             blocks.extend(configuration.units.iter().map(|unit| &unit.block))
         }
-        Item::Type(_) | Item::Features(_) => {}
+        Item::Type(_) | Item::Wiring(_) | Item::Features(_) => {}
     }
     blocks
 }

@@ -4,57 +4,22 @@
 use rustc_hash::FxHashSet;
 
 use super::scope::{Scope, TypedEnd};
-use super::signatures::resolve_member;
 use crate::base::diagnostic::{Code, Place};
 use crate::bloqqi::faults::Faults;
 use crate::bloqqi::model::{
-    Block, BlockKey, End, Flows, Interception, Model, Node, TypeId, UNKNOWN, Wire, fits,
+    BlockKey, End, Flows, Interception, Model, Node, TypeId, UNKNOWN, Wire, fits,
 };
 use crate::bloqqi::syntax::{self, Actual, Connect, Flow, Formal, Intercept, Origin, Side, Typed};
 
 pub(super) const FIT_HINT: &str = "the types must be the same, except that an Int fits a Real";
 
+/// The wirings must have been resolved, because any type may apply any of them.
 pub(super) fn resolve_flows(model: &mut Model, faults: &mut Faults) {
-    let diagrams = model.diagram_ids();
-    // All wirings first, because any type may apply any of them.
-    for &ty in &diagrams {
-        if let Some(flows) = wiring_flows(model, ty, faults.within(model, ty)) {
-            model.diagram_mut(ty).wiring = flows;
-        }
-    }
-    for &ty in &diagrams {
+    for ty in model.diagram_ids() {
         if let Some(flows) = declared_flows(model, ty, faults.within(model, ty)) {
             model.diagram_mut(ty).declared.flows = flows;
         }
     }
-}
-
-/// A wiring sees its parameters, and a block that has the name of its type.
-fn wiring_flows(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
-    let wiring = model.diagram(ty)?.syntax.wiring.as_ref()?;
-    let name = model.name(ty);
-    let place = wiring.name.place;
-    if wiring.name.text != *name {
-        let message = format!("the wiring `{}` follows the type `{name}`", wiring.name);
-        faults.error(Code::Wiring, place, message, "give it the name of its type");
-        return None;
-    }
-    let block = Block {
-        key: BlockKey::new(ty, name),
-        name: name.clone(),
-        ty,
-        is_inline: false,
-        declared_in: ty,
-        place,
-    };
-    let mut scope = Scope::of_blocks(model, ty, std::slice::from_ref(&block));
-    for Formal { side, typed } in &wiring.formals {
-        if scope.has(&typed.name) {
-            faults.name_clash(typed.place, format!("`{}` is declared twice", typed.name));
-        }
-        scope.add(&resolve_member(model, typed, ty, faults), Some(*side));
-    }
-    Some(written_flows(&scope, &wiring.flows, faults))
 }
 
 fn declared_flows(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flows> {
@@ -71,7 +36,7 @@ fn declared_flows(model: &Model, ty: TypeId, faults: &mut Faults) -> Option<Flow
 }
 
 /// Those with an end that cannot be found are left out.
-fn written_flows(scope: &Scope, written: &[Flow], faults: &mut Faults) -> Flows {
+pub(super) fn written_flows(scope: &Scope, written: &[Flow], faults: &mut Faults) -> Flows {
     let mut flows = Flows::default();
     let mut intercepted = FxHashSet::default();
     for flow in written {
@@ -95,14 +60,18 @@ fn written_flows(scope: &Scope, written: &[Flow], faults: &mut Faults) -> Flows 
     flows
 }
 
-fn resolve_connect(scope: &Scope, connect: &Connect, faults: &mut Faults) -> Option<Wire> {
-    let source = match &connect.source {
+fn resolve_origin(scope: &Scope, origin: &Origin, faults: &mut Faults) -> Option<TypedEnd> {
+    match origin {
         Origin::Path(path) => scope.find_end(path, Side::Source, faults),
         Origin::Literal(literal) => Some(TypedEnd {
             end: Node::Literal(literal.clone()).into(),
             ty: literal.ty(),
         }),
-    };
+    }
+}
+
+fn resolve_connect(scope: &Scope, connect: &Connect, faults: &mut Faults) -> Option<Wire> {
+    let source = resolve_origin(scope, &connect.source, faults);
     let target = scope.find_end(&connect.target, Side::Target, faults);
     let (source, target) = source.zip(target)?;
     check_fit(scope.model, source.ty, target.ty, connect.place, faults);
@@ -120,6 +89,10 @@ fn resolve_intercept(
     faults: &mut Faults,
 ) -> Option<Interception> {
     let Intercept { side, place, .. } = *intercept;
+    let source = match &intercept.source {
+        Some(origin) => Some(resolve_origin(scope, origin, faults)?.end),
+        None => None,
+    };
     let at = scope.find_end(&intercept.at, side, faults);
     let into = scope.find_end(&intercept.into, Side::Target, faults);
     let from = scope.find_end(&intercept.from, Side::Source, faults);
@@ -133,6 +106,7 @@ fn resolve_intercept(
     }
     Some(Interception {
         side,
+        source,
         at: at.end,
         into: into.end,
         from: from.end,
@@ -196,7 +170,7 @@ fn find_wiring<'a>(
     }
     let Some((wiring, owner)) = model.wiring_of(ty) else {
         let message = format!("`{}` has no wiring", model.name(ty));
-        let hint = "declare one after the type, or connect the block";
+        let hint = "declare one for it, or connect the block";
         faults.error(Code::Wiring, place, message, hint);
         return None;
     };
@@ -267,8 +241,10 @@ impl Application<'_> {
             });
         }
         for interception in &template.interceptions {
+            let source = interception.source.as_ref();
             flows.interceptions.push(Interception {
                 side: interception.side,
+                source: source.map(|source| self.substitute(source)),
                 at: self.substitute(&interception.at),
                 into: self.substitute(&interception.into),
                 from: self.substitute(&interception.from),

@@ -14,11 +14,12 @@ pub(super) fn inherit(model: &mut Model, faults: &mut Faults) -> Result<(), TooL
     let mut lineariser = Lineariser {
         model,
         faults,
+        heir: UNKNOWN,
         progress: FxHashMap::default(),
         redeclarations: Redeclarations::default(),
     };
     for &ty in &diagrams {
-        lineariser.visit(ty, 0);
+        lineariser.visit(ty, 0)?;
     }
     lineariser
         .redeclarations
@@ -44,32 +45,39 @@ enum Progress {
 struct Lineariser<'a> {
     model: &'a mut Model,
     faults: &'a mut Faults,
+    /// The type whose supertypes are being visited.
+    heir: TypeId,
     progress: FxHashMap<TypeId, Progress>,
     redeclarations: Redeclarations,
 }
 
 impl Lineariser<'_> {
-    fn visit(&mut self, ty: TypeId, depth: usize) {
+    /// Stops at a type with too many supertypes: without them, all that it inherits would be
+    /// reported as missing.
+    fn visit(&mut self, ty: TypeId, depth: usize) -> Result<(), TooLarge> {
         if !self.model.is_diagram(ty) || self.progress.contains_key(&ty) {
-            return;
+            return Ok(());
+        }
+        if depth == 0 {
+            self.heir = ty;
+        } else if depth > MAX_DEPTH {
+            return Err(self.report_too_many(self.heir));
         }
         self.progress.insert(ty, Progress::Begun);
-        let supertypes = self.supertypes(ty, depth);
+        let supertypes = self.supertypes(ty, depth)?;
         let mut ancestors = Vec::new();
         let mut outcome = Progress::Done;
-        if depth <= MAX_DEPTH {
-            for &supertype in &supertypes {
-                self.visit(supertype, depth + 1);
-                if self.progress[&supertype] != Progress::Done {
-                    outcome = Progress::Circular;
-                }
-                append_new(&mut ancestors, self.model.linearisation(supertype));
+        for &supertype in &supertypes {
+            self.visit(supertype, depth + 1)?;
+            if self.progress[&supertype] != Progress::Done {
+                outcome = Progress::Circular;
             }
+            append_new(&mut ancestors, self.model.linearisation(supertype));
         }
         if outcome == Progress::Circular {
             self.report_circle(ty);
-        } else if depth > MAX_DEPTH || ancestors.len() > MAX_DEPTH {
-            self.report_too_many(ty);
+        } else if ancestors.len() > MAX_DEPTH {
+            return Err(self.report_too_many(ty));
         } else {
             let diagram = self.model.diagram_mut(ty);
             diagram.supertypes = supertypes;
@@ -79,6 +87,7 @@ impl Lineariser<'_> {
         self.model.diagram_mut(ty).declared.blocks =
             declared_blocks(self.model, ty, &mut self.redeclarations, self.faults);
         self.progress.insert(ty, outcome);
+        Ok(())
     }
 
     fn report_circle(&mut self, ty: TypeId) {
@@ -89,23 +98,24 @@ impl Lineariser<'_> {
             .error_of(self.model, ty, Code::Circular, message, hint);
     }
 
-    fn report_too_many(&mut self, ty: TypeId) {
+    fn report_too_many(&mut self, ty: TypeId) -> TooLarge {
         let name = self.model.name(ty);
         let message = format!("`{name}` has over {MAX_DEPTH} supertypes");
         let hint = "merge some of them";
         self.faults
             .error_of(self.model, ty, Code::TooLarge, message, hint);
+        TooLarge
     }
 
     /// The direct ones. All are diagram types.
-    fn supertypes(&mut self, ty: TypeId, depth: usize) -> Vec<TypeId> {
+    fn supertypes(&mut self, ty: TypeId, depth: usize) -> Result<Vec<TypeId>, TooLarge> {
         let mut supertypes = Vec::new();
         // What `super` means is known once the blocks of the enclosing type are.
         if let Some(owner) = &self.model.diagram_mut(ty).owner
             && owner.block.extends_super()
         {
             let enclosing = owner.ty;
-            self.visit(enclosing, depth + 1);
+            self.visit(enclosing, depth + 1)?;
             supertypes.extend(self.redeclarations.replaced_by(ty));
         }
         if let Some(diagram) = self.model.diagram(ty) {
@@ -114,7 +124,7 @@ impl Lineariser<'_> {
             add_chosen_features(self.model, diagram, &mut supertypes);
             keep_diagram_types(self.model, ty, &mut supertypes, faults);
         }
-        supertypes
+        Ok(supertypes)
     }
 }
 

@@ -27,6 +27,10 @@ fn wires_of(model: &Model, ty: TypeId, faults: &mut Faults) -> Vec<Wire> {
     }
     let mut wires: Wires = written.collect();
     for (owner, interception) in model.interceptions(ty) {
+        if owner == ty && !names_a_wire(interception, &wires) {
+            report_no_such_wire(interception, faults.within(model, ty));
+            continue;
+        }
         let detour = Detour {
             interception,
             owner,
@@ -43,6 +47,27 @@ fn wires_of(model: &Model, ty: TypeId, faults: &mut Faults) -> Vec<Wire> {
         }
     }
     wires.into_vec()
+}
+
+/// One that names both ends needs a wire between them. That wire may have been intercepted before,
+/// so that two features can name the same one.
+fn names_a_wire(interception: &Interception, wires: &Wires) -> bool {
+    let Some(source) = &interception.source else {
+        return true;
+    };
+    let mut entering = wires.ever_into(&interception.at.node);
+    entering.any(|wire| wire.source == *source && wire.target == interception.at)
+}
+
+fn report_no_such_wire(interception: &Interception, faults: &mut Faults) {
+    let source = interception.source.as_ref().map(End::shown);
+    let message = format!(
+        "no wire leads from `{}` to `{}`",
+        source.unwrap_or_default(),
+        interception.at.shown()
+    );
+    let hint = "name the two ends of a wire that the type has, or name only the target";
+    faults.error(Code::Interception, interception.place, message, hint);
 }
 
 fn warn_of_no_effect(interception: &Interception, faults: &mut Faults) {

@@ -15,6 +15,7 @@ mod limits;
 mod scope;
 mod signatures;
 mod wires;
+mod wirings;
 
 use std::sync::LazyLock;
 
@@ -43,6 +44,7 @@ pub(super) fn resolve(
     signatures::resolve_signatures(model, &definitions, faults);
     bodies::resolve_bodies(model, &definitions, faults);
     inherit::inherit(model, faults)?;
+    wirings::resolve_wirings(model, faults);
     flows::resolve_flows(model, faults);
     intercept::gather_wires(model, faults)?;
     model.order = containment::order_by_containment(model, faults);

@@ -96,6 +96,11 @@ impl<'a> Scope<'a> {
         Some(ports.find(|port| port.name == *name)?.ty)
     }
 
+    /// As [`Self::find_end`], for a path that may stand for nothing without being at fault.
+    pub fn end_at(&self, path: &Path, side: Side) -> Option<End> {
+        Some(self.find_end(path, side, &mut Faults::default())?.end)
+    }
+
     /// What a path stands for, as one end of a wire.
     pub(super) fn find_end(
         &self,

@@ -8,9 +8,14 @@ use crate::bloqqi::syntax::Side;
 /// Wires in order, which can be found by their ends and taken out.
 #[derive(Default)]
 pub(super) struct Wires {
-    /// One that is taken out leaves a gap, so that the positions stay true.
-    slots: Vec<Option<Wire>>,
+    /// One that is taken out stays here, so that the positions stay true.
+    slots: Vec<Slot>,
     positions: FxHashMap<(Node, Side), Vec<usize>>,
+}
+
+struct Slot {
+    wire: Wire,
+    is_taken: bool,
 }
 
 impl Wires {
@@ -19,7 +24,10 @@ impl Wires {
             let positions = self.positions.entry((end.node.clone(), side)).or_default();
             positions.push(self.slots.len());
         }
-        self.slots.push(Some(wire));
+        self.slots.push(Slot {
+            wire,
+            is_taken: false,
+        });
     }
 
     /// Takes out the wanted ones among those that have one of the nodes on that side, in order.
@@ -36,14 +44,27 @@ impl Wires {
             }
         }
         positions.sort_unstable();
-        positions
-            .into_iter()
-            .filter_map(|position| self.slots[position].take_if(|wire| is_wanted(wire)))
-            .collect()
+        let mut taken = Vec::new();
+        for position in positions {
+            let slot = &mut self.slots[position];
+            if !slot.is_taken && is_wanted(&slot.wire) {
+                slot.is_taken = true;
+                taken.push(slot.wire.clone());
+            }
+        }
+        taken
+    }
+
+    /// The wires into a target, with those that have been taken out.
+    pub fn ever_into(&self, target: &Node) -> impl Iterator<Item = &Wire> {
+        let positions = self.positions.get(&(target.clone(), Side::Target));
+        let positions = positions.into_iter().flatten();
+        positions.map(|&position| &self.slots[position].wire)
     }
 
     pub fn into_vec(self) -> Vec<Wire> {
-        self.slots.into_iter().flatten().collect()
+        let kept = self.slots.into_iter().filter(|slot| !slot.is_taken);
+        kept.map(|slot| slot.wire).collect()
     }
 }
 

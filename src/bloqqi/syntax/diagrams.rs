@@ -30,13 +30,13 @@ impl Cursor<'_> {
     }
 
     /// All that follows the header of a named type.
-    pub(super) fn diagram_body(&mut self, diagram: &mut Diagram) -> Parsed<()> {
+    pub(super) fn diagram_body(&mut self, name: &Word, diagram: &mut Diagram) -> Parsed<()> {
         self.expect("{")?;
         self.members(diagram)?;
         if self.eat("annotation") {
             diagram.layout = self.layout()?;
         }
-        if self.text() == "wiring" {
+        if self.text() == "wiring" && self.ahead(1).text == &*name.text {
             diagram.wiring = Some(self.wiring()?);
         }
         Ok(())
@@ -230,13 +230,17 @@ impl Cursor<'_> {
         } else {
             Side::Target
         };
-        let at = self.path()?;
+        let (source, at) = match side {
+            Side::Source => (None, self.path()?),
+            Side::Target => self.intercepted_wire()?,
+        };
         self.expect("with")?;
         let into = self.path()?;
         self.expect(",")?;
         let from = self.path()?;
         Ok(Intercept {
             side,
+            source,
             at,
             into,
             from,
@@ -244,12 +248,27 @@ impl Cursor<'_> {
         })
     }
 
+    /// `target`, or `source, target`.
+    fn intercepted_wire(&mut self) -> Parsed<(Option<Origin>, Path)> {
+        match self.origin()? {
+            Origin::Path(target) if self.text() != "," => Ok((None, target)),
+            source => {
+                self.expect(",")?;
+                Ok((Some(source), self.path()?))
+            }
+        }
+    }
+
+    fn origin(&mut self) -> Parsed<Origin> {
+        match self.literal()? {
+            Some(literal) => Ok(Origin::Literal(literal)),
+            None => self.path().map(Origin::Path),
+        }
+    }
+
     fn connect(&mut self, place: Place) -> Parsed<Connect> {
         self.expect("(")?;
-        let source = match self.literal()? {
-            Some(literal) => Origin::Literal(literal),
-            None => Origin::Path(self.path()?),
-        };
+        let source = self.origin()?;
         self.expect(",")?;
         let target = self.path()?;
         self.expect(")")?;
@@ -296,7 +315,7 @@ impl Cursor<'_> {
         self.natural()
     }
 
-    fn wiring(&mut self) -> Parsed<Wiring> {
+    pub(super) fn wiring(&mut self) -> Parsed<Wiring> {
         // A fault of the name is shown at the keyword.
         let place = self.take().place;
         let name = Word {

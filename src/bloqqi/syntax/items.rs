@@ -69,6 +69,8 @@ impl Cursor<'_> {
     fn item(&mut self) -> Parsed<Item> {
         if self.eat("recommendation") {
             self.recommendation().map(Item::Recommendation)
+        } else if self.text() == "wiring" {
+            self.wiring().map(Item::Wiring)
         } else if self.eat("features") {
             self.feature_list().map(Item::Features)
         } else if self.eat("configuration") {
@@ -108,7 +110,7 @@ impl Cursor<'_> {
             Ok((self.name()?, Definition::Machine(self.machine()?)))
         } else {
             let (name, mut diagram) = self.header()?;
-            self.diagram_body(&mut diagram)?;
+            self.diagram_body(&name, &mut diagram)?;
             Ok((name, Definition::Diagram(Arc::new(diagram))))
         }
     }

@@ -28,6 +28,7 @@ impl Printer {
         for item in &file.items {
             match item {
                 Item::Type(declaration) => self.declaration(declaration),
+                Item::Wiring(wiring) => self.wiring(wiring),
                 Item::Recommendation(recommendation) => self.recommendation(recommendation),
                 Item::Features(features) => self.features(features),
                 Item::Configuration(configuration) => self.configuration(configuration),
@@ -339,9 +340,12 @@ impl Display for Flow {
 impl Display for Intercept {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Intercept { at, into, from, .. } = self;
-        match self.side {
-            Side::Source => write!(f, "intercept source {at} with {into}, {from};"),
-            Side::Target => write!(f, "intercept {at} with {into}, {from};"),
+        match (self.side, &self.source) {
+            (Side::Source, _) => write!(f, "intercept source {at} with {into}, {from};"),
+            (Side::Target, None) => write!(f, "intercept {at} with {into}, {from};"),
+            (Side::Target, Some(source)) => {
+                write!(f, "intercept {source}, {at} with {into}, {from};")
+            }
         }
     }
 }

@@ -89,6 +89,7 @@ pub(crate) fn is_bloqqi(head: &str) -> bool {
             ]
             | ["function" | "external", _, "("]
             | ["struct" | "features", _, "{"]
+            | ["wiring", _, "["]
             | ["package" | "import", _, "." | ";"]
     )
 }

@@ -37,6 +37,20 @@ pub(crate) struct File {
     pub name: Option<String>,
 }
 
+impl File {
+    /// The diagram type that it declares by that name.
+    pub fn diagram_mut(&mut self, name: &str) -> Option<&mut Arc<Diagram>> {
+        self.items.iter_mut().find_map(|item| match item {
+            Item::Type(Declaration {
+                name: declared,
+                definition: Definition::Diagram(diagram),
+                ..
+            }) if &**declared == name => Some(diagram),
+            _ => None,
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Import {
     pub package: String,
@@ -46,6 +60,8 @@ pub(crate) struct Import {
 #[derive(Clone, Debug)]
 pub(crate) enum Item {
     Type(Declaration),
+    /// One that does not directly follow its type.
+    Wiring(Wiring),
     Recommendation(Recommendation),
     Features(FeatureList),
     Configuration(Configuration),
@@ -90,6 +106,16 @@ pub(crate) struct Typed {
     pub place: Place,
 }
 
+impl Typed {
+    pub fn unplaced(name: &str, ty: &str) -> Self {
+        Self {
+            name: name.into(),
+            ty: Word::unplaced(ty),
+            place: Place::Whole,
+        }
+    }
+}
+
 /// One of the two ends of a wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Side {
@@ -123,6 +149,14 @@ pub(crate) struct Params {
 impl Params {
     pub fn is_empty(&self) -> bool {
         self.inputs.is_empty() && self.outputs.is_empty()
+    }
+
+    /// Those that are on this side of the wires inside their type.
+    pub fn on_side_mut(&mut self, side: Side) -> &mut Vec<Typed> {
+        match side {
+            Side::Source => &mut self.inputs,
+            Side::Target => &mut self.outputs,
+        }
     }
 }
 
@@ -167,12 +201,22 @@ pub(crate) struct Diagram {
     pub blocks: Vec<Block>,
     pub flows: Vec<Flow>,
     pub layout: Vec<Placement>,
+    /// Its wiring, if that directly follows it.
     pub wiring: Option<Wiring>,
 }
 
 impl Diagram {
     pub fn is_abstract(&self) -> bool {
         has_modifier(&self.modifiers, "abstract")
+    }
+
+    /// Whether it adds nothing to its supertypes.
+    pub fn is_empty(&self) -> bool {
+        self.params.is_empty()
+            && self.features.is_empty()
+            && self.variables.is_empty()
+            && self.blocks.is_empty()
+            && self.flows.is_empty()
     }
 
     /// The parameters that its wired blocks add to it.
@@ -268,7 +312,7 @@ pub(crate) struct Formal {
     pub typed: Typed,
 }
 
-/// The flows that connect a block of a type, declared once with that type.
+/// The flows that connect a block of a type, declared once for that type.
 #[derive(Clone, Debug)]
 pub(crate) struct Wiring {
     pub name: Word,
@@ -284,10 +328,79 @@ pub(crate) struct Path {
     pub place: Place,
 }
 
+impl Path {
+    pub fn unplaced(names: Vec<Name>) -> Self {
+        Self {
+            owner: None,
+            names,
+            place: Place::Whole,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Flow {
     Connect(Connect),
     Intercept(Intercept),
+}
+
+impl Flow {
+    /// A connection that stands nowhere in the input.
+    pub fn unplaced(source: Origin, target: Path) -> Self {
+        Flow::Connect(Connect {
+            source,
+            target,
+            place: Place::Whole,
+        })
+    }
+
+    pub fn place(&self) -> Place {
+        match self {
+            Flow::Connect(connect) => connect.place,
+            Flow::Intercept(intercept) => intercept.place,
+        }
+    }
+
+    /// All that it names, each with the end of a wire that it is.
+    pub fn paths(&self) -> Vec<(Side, &Path)> {
+        let (origin, mut paths) = match self {
+            Flow::Connect(flow) => (Some(&flow.source), vec![(Side::Target, &flow.target)]),
+            Flow::Intercept(flow) => (
+                flow.source.as_ref(),
+                vec![
+                    (flow.side, &flow.at),
+                    (Side::Target, &flow.into),
+                    (Side::Source, &flow.from),
+                ],
+            ),
+        };
+        if let Some(Origin::Path(source)) = origin {
+            paths.push((Side::Source, source));
+        }
+        paths
+    }
+
+    /// As [`Self::paths`].
+    pub fn paths_mut(&mut self) -> Vec<(Side, &mut Path)> {
+        let (origin, mut paths) = match self {
+            Flow::Connect(flow) => (
+                Some(&mut flow.source),
+                vec![(Side::Target, &mut flow.target)],
+            ),
+            Flow::Intercept(flow) => (
+                flow.source.as_mut(),
+                vec![
+                    (flow.side, &mut flow.at),
+                    (Side::Target, &mut flow.into),
+                    (Side::Source, &mut flow.from),
+                ],
+            ),
+        };
+        if let Some(Origin::Path(source)) = origin {
+            paths.push((Side::Source, source));
+        }
+        paths
+    }
 }
 
 /// `connect(source, target)`
@@ -298,11 +411,14 @@ pub(crate) struct Connect {
     pub place: Place,
 }
 
-/// `intercept at with into, from`, or `intercept source at with into, from`.
+/// `intercept at with into, from`, `intercept source at with into, from`, or
+/// `intercept source, at with into, from` where `source` is that of the wire into `at`.
 #[derive(Clone, Debug)]
 pub(crate) struct Intercept {
     /// Which end of its wires `at` is.
     pub side: Side,
+    /// Set if the wire is named by both its ends. Then `at` is its target.
+    pub source: Option<Origin>,
     pub at: Path,
     pub into: Path,
     pub from: Path,
