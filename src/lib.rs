@@ -37,7 +37,7 @@ pub use base::geometry::{Area, Polyline};
 pub use base::limit::Limit;
 pub use base::origin::Origin;
 pub use base::value::{EdgeId, List, NodeId, Value};
-pub use bloqqi::{Choice, ChoiceKind};
+pub use bloqqi::{Choice, ChoiceKind, Offer, OfferedPort, Passing, Selection, Variant};
 pub use drawing::{Component, Drawing};
 #[cfg(feature = "editor")]
 pub use editor::Editor;

@@ -30,4 +30,4 @@ pub(crate) use program::{FORMATS, Program, read};
 pub(crate) use run::Instance;
 pub(crate) use settings::Settings;
 pub(crate) use syntax::{File, is_bloqqi};
-pub use variants::{Choice, ChoiceKind};
+pub use variants::{Choice, ChoiceKind, Offer, OfferedPort, Passing, Selection, Variant};

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use diagrammar::kurbo::Point;
 use diagrammar::{Limit, Simulation};
 
@@ -73,7 +73,7 @@ pub enum Command {
         after_help = "Example: diagrammar match plant --template motor.svg --template fan.svg"
     )]
     Match(Match),
-    /// List what a Bloqqi diagram type offers, or write the block for a selection
+    /// List or change the features of a Bloqqi type or block, or make one from an example
     #[command(
         after_help = "Example: diagrammar variants fixtures/loops.dia Loop --select slave,master.integral --name level"
     )]
@@ -351,18 +351,38 @@ pub struct Match {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("change").multiple(true))]
+#[command(group = ArgGroup::new("named").arg("select").multiple(true))]
 pub struct Variants {
     /// Bloqqi, as text or drawn; - is standard input
     pub file: PathBuf,
-    /// A diagram type
-    #[arg(value_name = "TYPE")]
-    pub diagram_type: String,
+    /// A diagram type, for a new block; or a block that is there, such as `Main.tank`
+    #[arg(value_name = "TYPE|BLOCK")]
+    pub subject: String,
     /// Choices such as `integral`, `filter=Median`, or `slave.filter` for one within a chosen block
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', group = "change")]
     pub select: Vec<String>,
-    /// The name of the block that is written
-    #[arg(long, default_value = "block", requires = "select")]
-    pub name: String,
+    /// Choices to take away from a block that is there
+    #[arg(long, value_name = "LIST", value_delimiter = ',', group = "change")]
+    pub remove: Vec<String>,
+    /// Pass a port of a chosen block out as a parameter, as in `master.kI=gain`
+    #[arg(long, value_name = "PORT=NAME", group = "change")]
+    pub pass: Vec<String>,
+    /// Give a port of a chosen block a constant in place of a parameter, as in `master.kI=0.5`
+    #[arg(long, value_name = "PORT=VALUE", group = "change")]
+    pub constant: Vec<String>,
+    /// Ports of chosen blocks that are not to be passed out
+    #[arg(long, value_name = "LIST", value_delimiter = ',', group = "change")]
+    pub leave: Vec<String>,
+    /// List the choices and the ports as they would be, and write no Bloqqi
+    #[arg(long)]
+    pub list: bool,
+    /// Take the type as an example, and write a feature that adds the same to its supertype
+    #[arg(long, group = "named", conflicts_with_all = ["change", "list"])]
+    pub as_feature: bool,
+    /// The name of the new block (`block` unless given), or of the feature
+    #[arg(long, requires = "named")]
+    pub name: Option<String>,
     #[command(flatten)]
     pub reading: Reading,
 }

@@ -28,6 +28,7 @@ pub(crate) mod simulation;
 pub(crate) mod source;
 mod stroke_fonts;
 pub(crate) mod tags;
+mod variants;
 
 #[cfg(feature = "editor")]
 pub(crate) use emit::conclude;

@@ -6,7 +6,7 @@ use crate::base::controller::Controller;
 use crate::base::correction::Correction;
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::base::written::Written;
-use crate::bloqqi::{self, Choice};
+use crate::bloqqi;
 use crate::iec;
 use crate::iec::Comparison;
 use crate::render::layout::{self, Tile};
@@ -103,36 +103,6 @@ impl Program {
                 .into());
         };
         Ok(iec::compare([first, second])?)
-    }
-
-    /// The features and the recommendations that a Bloqqi diagram type offers, in the order in
-    /// which they act.
-    pub fn choices(&self, diagram_type: &str) -> Result<Vec<Choice>, Error> {
-        Ok(self.as_bloqqi()?.choices(diagram_type)?)
-    }
-
-    /// The Bloqqi text of a block that has the type, specialised by a selection of its
-    /// [choices](Self::choices).
-    ///
-    /// An entry is a choice's name, perhaps with `=Type`. `a.b` chooses `b` within the block `a`.
-    /// Their order does not matter.
-    ///
-    /// ```
-    /// use diagrammar::{Options, Source, check};
-    ///
-    /// let library = "diagramtype P { } diagramtype I extends P { } diagramtype D extends P { }
-    ///                features P { i: I; d: D; i before d; }";
-    /// let program = check(&Source::read(library)?, &Options::default()).program.expect("it is sound");
-    /// assert_eq!(program.specialise("P", "pid", &["d", "i"])?, "pid: P {\n  feature i;\n  feature d;\n};\n");
-    /// # Ok::<(), diagrammar::Error>(())
-    /// ```
-    pub fn specialise(
-        &self,
-        diagram_type: &str,
-        block: &str,
-        selection: &[&str],
-    ) -> Result<String, Error> {
-        self.as_bloqqi()?.specialise(diagram_type, block, selection)
     }
 
     /// An instance of it, before its first scan.

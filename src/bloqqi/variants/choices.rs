@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
+use super::drawn_types::stands_for_anonymous;
 use crate::bloqqi::model::{Features, Model, NamedFeature, OptionalBlock, Recommended, TypeId};
 
 /// One thing that can be chosen for a block of a Bloqqi diagram type.
@@ -45,13 +48,9 @@ pub(super) fn choices_of(model: &Model, ty: TypeId) -> Vec<Choice> {
     let all = feature_choices(model, ty)
         .into_iter()
         .chain(block_choices(model, ty));
-    let mut choices: Vec<Choice> = Vec::new();
-    for choice in all {
-        if !choices.iter().any(|known| known.name == choice.name) {
-            choices.push(choice);
-        }
-    }
-    choices
+    let mut names = FxHashSet::default();
+    all.filter(|choice| names.insert(choice.name.clone()))
+        .collect()
 }
 
 fn choice(model: &Model, name: &str, kind: ChoiceKind, types: &[TypeId]) -> Choice {
@@ -86,6 +85,9 @@ fn feature_choices(model: &Model, ty: TypeId) -> Vec<Choice> {
 fn excluded_by(features: &Features, feature: &NamedFeature) -> Vec<String> {
     let name = &feature.name.text;
     let excluded = features.excludes.reached_from(name);
+    if excluded.is_empty() {
+        return Vec::new();
+    }
     let names = features.named.iter().map(|other| &other.name.text);
     names
         .filter(|other| *other != name && excluded.contains(other))
@@ -102,6 +104,10 @@ fn block_choices(model: &Model, ty: TypeId) -> Vec<Choice> {
     let mut choices = Vec::new();
     for entry in &recommended.optional {
         let name = &entry.block.name;
+        // An anonymous type inherits the recommendations that it has followed already.
+        if block_type(model, ty, name).is_some() {
+            continue;
+        }
         let candidates = candidates(model, &recommended, name);
         let types: Vec<TypeId> = candidates.iter().map(|candidate| candidate.ty).collect();
         choices.push(choice(model, name, ChoiceKind::Optional, &types));
@@ -117,18 +123,18 @@ fn block_choices(model: &Model, ty: TypeId) -> Vec<Choice> {
 }
 
 /// A type that an optional block can have.
-pub(super) struct Candidate<'a> {
+pub(super) struct Candidate<'r, 'a> {
     pub ty: TypeId,
     /// The most specific recommendation whose wiring suits the type.
-    pub entry: &'a OptionalBlock<'a>,
+    pub entry: &'r OptionalBlock<'a>,
 }
 
 /// For the optional block of that name, with its default first.
-pub(super) fn candidates<'a>(
+pub(super) fn candidates<'r, 'a>(
     model: &Model,
-    recommended: &'a Recommended,
-    name: &'a str,
-) -> Vec<Candidate<'a>> {
+    recommended: &'r Recommended<'a>,
+    name: &str,
+) -> Vec<Candidate<'r, 'a>> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for entry in recommended.alternatives(name) {
         for ty in concrete_subtypes(model, entry.ty) {
@@ -161,7 +167,10 @@ fn wiring_arity(model: &Model, ty: TypeId) -> Option<usize> {
 fn concrete_subtypes(model: &Model, ty: TypeId) -> Vec<TypeId> {
     let mut types = vec![ty];
     for other in model.named_diagrams() {
-        if other != ty && model.linearisation(other).contains(&ty) {
+        if other != ty
+            && model.linearisation(other).contains(&ty)
+            && !stands_for_anonymous(model, other)
+        {
             types.push(other);
         }
     }
