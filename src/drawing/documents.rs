@@ -28,10 +28,10 @@ impl Drawing {
         let first_mark = self.marks.len();
         for page in document.pages {
             self.pages.push(Page {
-                number: page.number,
                 document: self.documents.len(),
                 paper: page.paper + shift,
                 marks: first_mark + page.marks.start..first_mark + page.marks.end,
+                ..page
             });
         }
         for mark in document.marks {

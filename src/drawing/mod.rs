@@ -16,6 +16,7 @@ mod format;
 pub(crate) mod lettering;
 mod mark;
 mod model;
+pub(crate) mod notes;
 #[cfg(feature = "outlines")]
 mod outlined;
 mod pages;

@@ -50,6 +50,8 @@ pub(crate) struct Page {
     pub document: usize,
     /// Where it lies in the plane that all pages share.
     pub paper: Rect,
+    /// How often it was turned anticlockwise, so that its text is level.
+    pub quarter_turns: usize,
     /// Its share of the drawing's marks.
     pub marks: Range<usize>,
 }

@@ -4,7 +4,6 @@
 use kurbo::{Rect, Vec2};
 
 use crate::base::diagnostic::{Diagnostic, Place};
-#[cfg(feature = "pdf")]
 use crate::drawing::mark::Mark;
 use crate::drawing::model::{Drawing, Page};
 
@@ -12,9 +11,9 @@ use crate::drawing::model::{Drawing, Page};
 const PAGE_GAP: f64 = 0.05;
 
 /// A page as its reader gives it, placed from its own top left.
-#[cfg(feature = "pdf")]
 pub(super) struct LoosePage {
     pub size: kurbo::Size,
+    pub quarter_turns: usize,
     pub marks: Vec<Mark>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -63,7 +62,6 @@ impl Drawing {
 
     /// Puts a page below the last. Its diagnostics point at its paper, which is how they are known
     /// to be its own.
-    #[cfg(feature = "pdf")]
     pub(super) fn add_page(&mut self, page: LoosePage) {
         let top = self.top_of_next_page();
         let paper = Rect::from_origin_size((0.0, top), page.size);
@@ -79,6 +77,7 @@ impl Drawing {
             number: self.pages.len() as u32 + 1,
             document: 0,
             paper,
+            quarter_turns: page.quarter_turns,
             marks: first..self.marks.len(),
         });
     }

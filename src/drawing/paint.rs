@@ -79,7 +79,7 @@ impl Paint {
     }
 
     /// Whether it has no hue, and is plainly lighter than black.
-    pub(super) fn is_middle_grey(self) -> bool {
+    pub fn is_middle_grey(self) -> bool {
         self.hue().is_none() && (PALE..DARK).contains(&self.contrast(Paint::WHITE))
     }
 

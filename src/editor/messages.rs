@@ -71,9 +71,11 @@ pub(super) fn piece(piece: &Piece) -> Json {
             anchor,
             size,
             width,
+            letters,
         } => {
-            json!({ "text": text, "x": at.x, "y": at.y, "anchor": anchor.name(), "size": size, "length": width })
+            json!({ "text": text, "x": at.x, "y": at.y, "anchor": anchor.name(), "size": size, "length": width, "colour": colour(letters.colour) })
         }
+        Ink::Picture(frame, _) => json!({ "picture": rect(*frame) }),
         Ink::Page(paper) => json!({ "page": rect(*paper) }),
     };
     let strokes = piece.iter().filter_map(|ink| {

@@ -117,6 +117,7 @@ impl<'o, 'a> PageReader<'o, 'a> {
             painter = self.paint(sound, quarter_turns);
         }
         let mut painted = painter.finish();
+        painted.quarter_turns = quarter_turns;
         if self.lacks_font.swap(false, Ordering::Relaxed) {
             let message = "a font of this page cannot be read, so text may be missing";
             painted.diagnostics.push(damaged(message));
@@ -169,6 +170,7 @@ impl<'o, 'a> PageReader<'o, 'a> {
 pub(super) fn unread(size: Size, error: Diagnostic) -> LoosePage {
     LoosePage {
         size,
+        quarter_turns: 0,
         marks: Vec::new(),
         diagnostics: vec![error],
     }

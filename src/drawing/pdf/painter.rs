@@ -88,6 +88,7 @@ impl<'l> Painter<'l> {
         }
         LoosePage {
             size: self.paper.size(),
+            quarter_turns: 0,
             marks: self.canvas.finish(TextUnit::Letters),
             diagnostics,
         }

@@ -3,9 +3,10 @@
 use kurbo::{Affine, BezPath, Rect, Shape, Size};
 use roxmltree::Node;
 
+use crate::drawing::notes;
 use crate::drawing::svg::css::Cascade;
 use crate::drawing::svg::elements::{Ids, href, svg_name};
-use crate::drawing::svg::shown::Content;
+use crate::drawing::svg::shown::{Content, SourceLetters};
 use crate::drawing::svg::style::{DEFAULT_FONT_SIZE, Style, pixels};
 use crate::drawing::svg::unknown::{Reach, Unknown};
 use crate::drawing::svg::{html, text};
@@ -51,11 +52,11 @@ impl<'a> Scene<'a> {
         match svg_name(element) {
             _ if !style.displayed => Vec::new(),
             // What is hidden may have parts that are visible.
-            "text" => self.text_or_clear_text(element, style),
+            "text" => as_in_source(self.text_or_clear_text(element, style), element),
             "foreignObject" => self.html(element, style),
             _ if !style.visible => Vec::new(),
             "image" if style.is_clear() => Vec::new(),
-            "image" => vec![Content::Picture(self.frame(element))],
+            "image" => vec![self.picture(element)],
             "flowRoot" => self.flowed_text(element, style),
             _ => {
                 let unknown =
@@ -66,6 +67,15 @@ impl<'a> Scene<'a> {
                 )]
             }
         }
+    }
+
+    fn picture(&self, image: Node) -> Content {
+        let frame = self.frame(image);
+        let Some(cause) = image.attribute(notes::UNKNOWN_PAINT) else {
+            return Content::Picture(frame);
+        };
+        let remedy = "look at this place in the document that the drawing was saved from";
+        Content::Unknown(frame, Unknown::new(cause, Reach::InPlace).remedy(remedy))
     }
 
     fn text_or_clear_text(&self, element: Node, style: Style) -> Vec<Content> {
@@ -193,4 +203,18 @@ fn length(value: Option<&str>, whole: f64) -> f64 {
         Some(Ok(length)) => pixels(length, DEFAULT_FONT_SIZE, whole),
         _ => 0.0,
     }
+}
+
+/// Gives the lines of a text the kind of letters that its note names.
+fn as_in_source(contents: Vec<Content>, text: Node) -> Vec<Content> {
+    let letters = match text.attribute(notes::LETTERS) {
+        Some(notes::TYPED) => SourceLetters::Typed,
+        Some(notes::OUTLINED) => SourceLetters::Outlined,
+        _ => return contents,
+    };
+    let noted = |content| match content {
+        Content::Text(line) => Content::SavedText(line, letters),
+        other => other,
+    };
+    contents.into_iter().map(noted).collect()
 }

@@ -8,6 +8,8 @@
 //!    leaves [`placeholders`], which bring back their transforms.
 //! 4. [`rewrite`] spells the rest plainly, and the [`painter`] lays usvg's tree on a canvas.
 //!
+//! A file that the editor has [`saved`] may have pages, which are each read so.
+//!
 //! No font, other file or network is ever opened.
 
 mod clips;
@@ -24,6 +26,7 @@ mod painter;
 mod paints;
 mod placeholders;
 mod rewrite;
+mod saved;
 mod shown;
 mod strokes;
 mod style;
@@ -52,12 +55,23 @@ use crate::drawing::svg::unknown::Unknowns;
 const LARGE_FILE: usize = 50_000;
 
 pub(super) fn read(source: &str) -> Result<Drawing, Error> {
+    let mut diagnostics = Vec::new();
+    if saved::has_notes(source) {
+        let document = parse_xml(source)?;
+        if let Some(pages) = saved::pages_of(document.root_element()) {
+            return saved::read_pages(pages, source);
+        }
+        diagnostics = saved::diagnostics_within(document.root_element());
+    }
     let mut marks = marks_on(Paint::WHITE, source)?;
     // An SVG has no paper of its own. One that is all in white was drawn for a dark slide or page.
     if marks.is_empty() {
         marks = marks_on(Paint::BLACK, source)?;
     }
-    Ok(Drawing::from_marks(marks))
+    Ok(Drawing {
+        diagnostics,
+        ..Drawing::from_marks(marks)
+    })
 }
 
 fn marks_on(paper: Paint, source: &str) -> Result<Vec<Mark>, Error> {

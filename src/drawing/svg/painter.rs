@@ -11,7 +11,7 @@ use crate::drawing::svg::geometry::{affine, append, fill_rule, rect};
 use crate::drawing::svg::paints::{self, Role};
 use crate::drawing::svg::placeholders::{self, Placeholders};
 use crate::drawing::svg::rewrite::{UNSCALED_STROKE, marked_element};
-use crate::drawing::svg::shown::{Content, Plate, TextLine};
+use crate::drawing::svg::shown::{Content, Plate, SourceLetters, TextLine};
 use crate::drawing::svg::strokes::{self, Dashes};
 use crate::drawing::svg::unknown::{Reach, Unknown, Unknowns};
 use crate::drawing::svg::{clips, filters};
@@ -208,7 +208,8 @@ impl Painter<'_> {
         self.extend(bounds);
         match content {
             _ if opacity == 0.0 => {}
-            Content::Text(line) => self.text(line, transform, opacity),
+            Content::Text(line) => self.text(line, None, transform, opacity),
+            Content::SavedText(line, letters) => self.text(line, Some(letters), transform, opacity),
             Content::ClearText(line) => {
                 let size = line.size * mean_scale(transform);
                 self.canvas.clear_text(Text::new(line.string, bounds, size));
@@ -219,14 +220,24 @@ impl Painter<'_> {
         }
     }
 
-    fn text(&mut self, line: TextLine, transform: Affine, opacity: f64) {
+    fn text(
+        &mut self,
+        line: TextLine,
+        letters: Option<SourceLetters>,
+        transform: Affine,
+        opacity: f64,
+    ) {
         let bounds = transform.transform_rect_bbox(line.bounds);
         // Letters in the colour of the paper show by their rim.
         let paint = match line.rim {
             Some(rim) if !self.canvas.shows_letters(bounds, line.paint) => rim,
             _ => line.paint,
         };
-        let text = Text::new(line.string, bounds, line.size * mean_scale(transform));
+        let text = Text {
+            typed: letters == Some(SourceLetters::Typed),
+            outlined: letters == Some(SourceLetters::Outlined),
+            ..Text::new(line.string, bounds, line.size * mean_scale(transform))
+        };
         self.canvas.text(text, faded(paint, opacity));
     }
 

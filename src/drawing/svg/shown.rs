@@ -10,6 +10,8 @@ pub(super) enum Content {
     Text(TextLine),
     /// Text without paint, which may tell what the strokes under it say.
     ClearText(TextLine),
+    /// Text of a saved drawing, whose source had it in other than a font's letters.
+    SavedText(TextLine, SourceLetters),
     Picture(Rect),
     /// The background and the border of a piece of HTML.
     Plate(Plate),
@@ -27,6 +29,12 @@ pub(super) struct TextLine {
     pub rim: Option<Paint>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SourceLetters {
+    Typed,
+    Outlined,
+}
+
 #[derive(Clone)]
 pub(super) struct Plate {
     pub bounds: Rect,
@@ -40,6 +48,7 @@ impl Content {
         match self {
             Content::Text(TextLine { bounds, .. })
             | Content::ClearText(TextLine { bounds, .. })
+            | Content::SavedText(TextLine { bounds, .. }, _)
             | Content::Plate(Plate { bounds, .. })
             | Content::Picture(bounds)
             | Content::Unknown(bounds, _) => *bounds,
@@ -50,6 +59,7 @@ impl Content {
         match self {
             Content::Text(TextLine { bounds, .. })
             | Content::ClearText(TextLine { bounds, .. })
+            | Content::SavedText(TextLine { bounds, .. }, _)
             | Content::Plate(Plate { bounds, .. })
             | Content::Picture(bounds)
             | Content::Unknown(bounds, _) => *bounds = *bounds + by,

@@ -2,6 +2,7 @@
 
 use kurbo::{Affine, BezPath, Line, PathEl, Point, Rect, Shape, Vec2};
 
+use crate::drawing::Paint;
 use crate::drawing::lettering::{self, CAP_HEIGHT, Face, USUAL_SIZE};
 
 pub(super) const BLACK: u32 = 0;
@@ -21,7 +22,10 @@ pub(crate) enum Ink {
         size: f64,
         /// The width that it is stretched to.
         width: Option<f64>,
+        letters: Letters,
     },
+    /// The place of a bitmap. With a cause and a remedy, that of paint which could not be made out.
+    Picture(Rect, Option<(String, String)>),
     /// The paper of a page that was read. It is not drawn.
     Page(Rect),
 }
@@ -41,6 +45,7 @@ impl Ink {
             anchor,
             size,
             width: None,
+            letters: Letters::default(),
         }
     }
 
@@ -52,7 +57,7 @@ impl Ink {
         match self {
             Ink::Stroke(path, _) | Ink::Fill(path, _) => path.apply_affine(Affine::translate(by)),
             Ink::Text { at, .. } => *at += by,
-            Ink::Page(paper) => *paper = *paper + by,
+            Ink::Picture(frame, _) | Ink::Page(frame) => *frame = *frame + by,
         }
     }
 
@@ -66,14 +71,25 @@ impl Ink {
                 anchor,
                 size,
                 width,
+                ..
             } => {
                 let width = width.unwrap_or_else(|| size * lettering::width(text, Face::Sans));
                 let left = at.x - anchor.share_before() * width;
                 Rect::new(left, at.y - CAP_HEIGHT * size, left + width, at.y)
             }
-            Ink::Page(paper) => *paper,
+            Ink::Picture(frame, _) | Ink::Page(frame) => *frame,
         }
     }
+}
+
+/// What a grammar may ask of a text besides its words and its place.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Letters {
+    pub colour: u32,
+    /// Whether they were read from their shapes.
+    pub are_outlined: bool,
+    /// Whether they are from a drawing that is made of characters.
+    pub are_typed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -156,4 +172,9 @@ pub(crate) fn as_line(piece: &Piece) -> Option<(Line, Pen)> {
 /// At the usual size.
 pub(crate) fn text_width(text: &str) -> f64 {
     USUAL_SIZE * lettering::width(text, Face::Sans)
+}
+
+pub(crate) fn paint_of(colour: u32) -> Paint {
+    let [_, rgb @ ..] = colour.to_be_bytes();
+    Paint { rgb, opacity: 1.0 }
 }

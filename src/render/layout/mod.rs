@@ -9,6 +9,8 @@
 mod ink;
 #[cfg(feature = "editor")]
 mod networks;
+#[cfg(feature = "editor")]
+mod saved;
 mod svg;
 #[cfg(feature = "editor")]
 pub(crate) mod terms;
@@ -25,3 +27,8 @@ pub(crate) use tile::{Tile, on_grid};
 pub(crate) use traced::traced_with_regions;
 pub(crate) use traced::{drawing, traced};
 pub(crate) use wiring::{Part, Stretch, wired};
+#[cfg(feature = "editor")]
+pub(crate) use {
+    ink::paint_of,
+    saved::{SavedPage, pages_svg, saved_language, sheet_svg},
+};

@@ -7,16 +7,21 @@ use rustc_hash::FxHashMap;
 use crate::base::geometry::Area;
 use crate::base::value::{EdgeId, Value};
 use crate::drawing::lettering::{self, Face};
-use crate::drawing::{Drawing, Mark, Paint, Text};
+use crate::drawing::{Drawing, Mark, Text, UnknownPaint};
 use crate::engine::hypergraph::{EdgeKind, Hypergraph, Label};
-use crate::render::layout::ink::{Anchor, BLACK, Ink, Pen, Piece};
+use crate::render::layout::ink::{Anchor, BLACK, Ink, Letters, Pen, Piece, paint_of};
 
 /// How far a mark within a symbol, such as a slash, may stick out of it.
 const MARK_OVERHANG: f64 = 2.0;
 /// Text is stretched if its width is off the estimate by more than this share of its size.
 const WIDTH_TOLERANCE: f64 = 0.01;
-/// The colour of all shading.
+/// A figure knows only the hue of its paint, and whether that is pale or grey. These colours, and
+/// those of [`with_hue`], read back as the same.
 const LIGHT_GREY: u32 = 0xdcdcdc;
+const MIDDLE_GREY: u32 = 0x8c8c8c;
+/// The mean of a colour's channels, and how far each may be from that.
+const DARK: (f64, f64) = (90.0, 80.0);
+const PALE: (f64, f64) = (215.0, 40.0);
 
 /// The ink of a drawing in pieces, each with its first figure.
 pub(crate) fn traced(graph: &Hypergraph) -> Vec<(EdgeId, Piece)> {
@@ -66,16 +71,33 @@ fn add_marks(ink: &Ink, marks: &mut Vec<Mark>) {
             }
         }
         Ink::Fill(path, colour) => marks.push(fill_mark(path.clone(), *colour)),
-        Ink::Text { text, size, .. } => {
-            marks.push(Mark::Text(Text::new(text.clone(), ink.bounds(), *size)));
+        Ink::Text {
+            text,
+            size,
+            letters,
+            ..
+        } => {
+            let paint = paint_of(letters.colour);
+            marks.push(Mark::Text(Text {
+                grey: paint.is_middle_grey(),
+                hue: paint.hue(),
+                outlined: letters.are_outlined,
+                typed: letters.are_typed,
+                ..Text::new(text.clone(), ink.bounds(), *size)
+            }));
         }
+        Ink::Picture(bounds, None) => marks.push(Mark::Picture(*bounds)),
+        Ink::Picture(bounds, Some((cause, remedy))) => marks.push(Mark::Unknown(UnknownPaint {
+            bounds: *bounds,
+            cause: cause.clone(),
+            remedy: remedy.clone(),
+        })),
         Ink::Page(paper) => marks.push(Mark::Page(*paper)),
     }
 }
 
 fn fill_mark(path: BezPath, colour: u32) -> Mark {
-    let [_, rgb @ ..] = colour.to_be_bytes();
-    let paint = Paint { rgb, opacity: 1.0 };
+    let paint = paint_of(colour);
     Mark::Fill {
         path,
         rim: 0.0,
@@ -173,9 +195,7 @@ fn trace(graph: &Hypergraph, id: EdgeId, piece: &mut Piece) {
         Label::PAGE => piece.push(Ink::Page(graph.bounds(id))),
         Label::TEXT => piece.push(figure.text()),
         Label::FILL => piece.push(Ink::Fill(figure.path(), figure.fill_colour())),
-        // A bitmap may be part of a symbol, so something that no grammar knows must stay in its
-        // place.
-        Label::PICTURE => piece.extend(crossed_box(graph.bounds(id))),
+        Label::PICTURE => piece.push(Ink::Picture(graph.bounds(id), figure.doubt())),
         _ => piece.push(Ink::Stroke(figure.path(), figure.pen())),
     }
 }
@@ -211,11 +231,32 @@ impl Figure<'_> {
     }
 
     fn fill_colour(&self) -> u32 {
-        if self.is("tint") {
-            LIGHT_GREY
-        } else {
-            self.number("hue").map_or(BLACK, dark_colour)
+        match (self.number("hue"), self.is("tint")) {
+            (Some(hue), true) => with_hue(hue, PALE),
+            (Some(hue), false) => with_hue(hue, DARK),
+            (None, true) => LIGHT_GREY,
+            (None, false) => BLACK,
         }
+    }
+
+    fn letters(&self) -> Letters {
+        let colour = match self.number("hue") {
+            Some(hue) => with_hue(hue, DARK),
+            None if self.is("grey") => MIDDLE_GREY,
+            None => BLACK,
+        };
+        Letters {
+            colour,
+            are_outlined: self.is("outlined"),
+            are_typed: self.is("typed"),
+        }
+    }
+
+    /// The cause and the remedy of unknown paint. A bitmap has none.
+    fn doubt(&self) -> Option<(String, String)> {
+        let attributes = self.graph.edge(self.id).attributes();
+        let mut texts = attributes.filter_map(|(_, value)| value.as_text());
+        Some((texts.next()?.into(), texts.next()?.into()))
     }
 
     fn text(&self) -> Ink {
@@ -234,21 +275,13 @@ impl Figure<'_> {
             anchor: Anchor::Middle,
             size,
             width: is_stretched.then_some(bounds.width()),
+            letters: self.letters(),
         }
     }
 }
 
-fn crossed_box(bounds: Rect) -> [Ink; 3] {
-    let Rect { x0, y0, x1, y1 } = bounds;
-    [
-        Pen::PLAIN.shape(bounds),
-        Pen::PLAIN.line((x0, y0), (x1, y1)),
-        Pen::PLAIN.line((x1, y0), (x0, y1)),
-    ]
-}
-
-/// A dark colour of that hue, in degrees.
-fn dark_colour(hue: f64) -> u32 {
-    let channel = |peak: f64| (90.0 + 80.0 * libm::cos((hue - peak).to_radians())) as u32;
+/// The hue is in degrees.
+fn with_hue(hue: f64, (mean, swing): (f64, f64)) -> u32 {
+    let channel = |peak: f64| (mean + swing * libm::cos((hue - peak).to_radians())) as u32;
     channel(0.0) << 16 | channel(120.0) << 8 | channel(240.0)
 }

@@ -95,6 +95,7 @@ impl Label {
             anchor: self.anchor,
             size: self.size,
             width: is_too_long.then_some(self.room),
+            letters: Default::default(),
         }
     }
 

@@ -254,7 +254,10 @@ pub(super) fn cut_to(frame: Rect, contents: &mut Vec<Content>) {
                 }
             }
             Content::Plate(plate) => plate.bounds = plate.bounds.intersect(frame),
-            Content::ClearText(_) | Content::Picture(_) | Content::Unknown(..) => {}
+            Content::ClearText(_)
+            | Content::SavedText(..)
+            | Content::Picture(_)
+            | Content::Unknown(..) => {}
         }
     }
     contents.append(&mut cut);
