@@ -63,6 +63,16 @@ pub(crate) fn both<A: Send, B>(
     (of_first.expect("a scope waits for its jobs"), of_second)
 }
 
+/// Starts a job that outlives the call, on a thread with a stack like those of the pool.
+#[cfg(feature = "editor")]
+pub(crate) fn in_background<T: Send + 'static>(
+    job: impl FnOnce() -> T + Send + 'static,
+) -> std::io::Result<std::thread::JoinHandle<T>> {
+    let nesting = Limit::Nesting.get().max(MIN_NESTING);
+    let builder = std::thread::Builder::new().stack_size(nesting.saturating_mul(STACK_PER_LEVEL));
+    builder.spawn(job)
+}
+
 struct Workers {
     pool: ThreadPool,
     /// The nesting that their stacks allow.

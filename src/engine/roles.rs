@@ -40,9 +40,7 @@ enum Taker {
 pub(crate) fn pieces(work: &Work) -> Vec<Piece<'_>> {
     let graph = &work.graph;
     let takers = takers(work);
-    let mut is_unread = FixedBitSet::with_capacity(graph.edge_count());
-    is_unread.extend(work.account.unread.iter().map(|edge| edge.index()));
-    graph.add_ancestors(&mut is_unread);
+    let is_unread = unread(work);
     let mut is_handed_over = FixedBitSet::with_capacity(graph.edge_count());
     let regions = work.inner.get_or_init(|| {
         let readings = second_pass::read_again(work).into_iter();
@@ -70,6 +68,35 @@ pub(crate) fn pieces(work: &Work) -> Vec<Piece<'_>> {
     }
     found.extend(regions.iter().flat_map(pieces));
     found
+}
+
+/// The shapes of the ink that has no role. Only the regions at the `faults` can have any, so only
+/// those are read again.
+#[cfg(feature = "editor")]
+pub(crate) fn unread_ink(work: &Work, faults: &[kurbo::Rect]) -> Vec<crate::base::geometry::Area> {
+    let is_unread = unread(work);
+    let has_no_role =
+        |edge: &EdgeId| is_unread[edge.index()] && !work.account.accounted.contains(edge.index());
+    let own = work.graph.ink().filter(has_no_role);
+    let mut shapes: Vec<_> = own.map(|edge| work.graph.shape(edge).clone()).collect();
+
+    let mut is_faulty = FixedBitSet::with_capacity(work.graph.edge_count());
+    for fault in faults {
+        let place = (*fault).into();
+        is_faulty.extend(work.regions.meeting(&place).map(|own| own.edge.index()));
+    }
+    for region in second_pass::read_some_again(work, |own| is_faulty[own.edge.index()]) {
+        shapes.append(&mut unread_ink(&region.work, faults));
+    }
+    shapes
+}
+
+/// By edge, whether the account has found it unread, or something that it is a part of.
+fn unread(work: &Work) -> FixedBitSet {
+    let mut is_unread = FixedBitSet::with_capacity(work.graph.edge_count());
+    is_unread.extend(work.account.unread.iter().map(|edge| edge.index()));
+    work.graph.add_ancestors(&mut is_unread);
+    is_unread
 }
 
 fn role_of(taker: Option<Taker>, edge: EdgeId, work: &Work) -> Fate<'_> {

@@ -53,10 +53,19 @@ pub(super) fn read_regions(model: Model) -> Model {
 /// Together they take many times the memory of the document. So they are not kept, but made again
 /// for a picture or for the editor.
 pub(crate) fn read_again(document: &Work) -> Vec<Evaluation> {
+    read_some_again(document, |_| true)
+}
+
+/// The same for the regions that are wanted, each of which is told by its first piece.
+pub(crate) fn read_some_again(
+    document: &Work,
+    is_wanted: impl Fn(&Region) -> bool,
+) -> Vec<Evaluation> {
     if document.halted {
         return Vec::new();
     }
-    parallel::map(handovers(document).collect(), |(region, handover)| {
+    let wanted = handovers(document).filter(|(region, _)| is_wanted(region));
+    parallel::map(wanted.collect(), |(region, handover)| {
         let mut reading = read(start(document, region, handover));
         let moves = Pieces::of(document, region).moves();
         reading.work.graph.move_shapes(|shape| moves.undo(shape));

@@ -18,6 +18,8 @@ mod language;
 pub(crate) mod listing;
 mod networks;
 pub(crate) mod options;
+#[cfg(feature = "editor")]
+pub(crate) mod outline;
 mod pages;
 pub(crate) mod picture;
 mod printout;
@@ -30,6 +32,8 @@ mod stroke_fonts;
 pub(crate) mod tags;
 mod variants;
 
+#[cfg(feature = "editor")]
+pub(crate) use corrections::mends::drafts_for_mends;
 #[cfg(feature = "editor")]
 pub(crate) use emit::conclude;
 pub(crate) use emit::report_of;

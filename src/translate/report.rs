@@ -9,6 +9,7 @@ use crate::base::diagnostic::{self, Diagnostic, Error};
 use crate::base::limit::Limit;
 use crate::engine::attribute::Evaluation;
 use crate::iec;
+use crate::iec::overview::NetworkId;
 
 /// The program that an input shows.
 #[derive(Clone, Debug)]
@@ -50,7 +51,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub(super) fn has_errors(&self) -> bool {
+    pub(crate) fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
@@ -60,6 +61,18 @@ impl Report {
             Some(Program(Language::Iec(program))) => Some(program),
             _ => self.incomplete.as_ref(),
         }
+    }
+
+    /// For each line of the text, the network that it comes from. Empty if that is not known.
+    pub(super) fn networks_by_line(&self, options: &Options) -> Vec<Option<NetworkId>> {
+        let mut settings = options.for_iec();
+        let mut owners = |adds_configuration| {
+            settings.adds_configuration &= adds_configuration;
+            let program = self.iec_program()?;
+            program.networks_by_line(&self.format, &settings, self.text.as_deref()?)
+        };
+        // What is left of a faulty project gets no configuration.
+        owners(true).or_else(|| owners(false)).unwrap_or_default()
     }
 
     /// Writes a program that has gaps. What its text would lack is of no concern yet.

@@ -9,6 +9,8 @@
 mod accept;
 mod drafts;
 mod marks;
+#[cfg(feature = "editor")]
+pub(super) mod mends;
 mod plan;
 mod settle;
 

@@ -26,14 +26,7 @@ pub(super) struct Listing {
 impl Listing {
     pub fn of(checked: &Report, options: &Options) -> Self {
         let text = checked.text.as_deref().unwrap_or_default();
-        let mut settings = options.for_iec();
-        let mut owners = |adds_configuration| {
-            settings.adds_configuration &= adds_configuration;
-            let program = checked.iec_program()?;
-            program.networks_by_line(&checked.format, &settings, text)
-        };
-        // What is left of a faulty project gets no configuration.
-        let owners = owners(true).or_else(|| owners(false)).unwrap_or_default();
+        let owners = checked.networks_by_line(options);
 
         let mut listing = Self {
             by_network: FxHashMap::default(),
