@@ -14,13 +14,16 @@ const MAX_BODY: u64 = 100 << 20;
 const TIMEOUT: Duration = Duration::from_secs(30);
 /// The page runs its own scripts and no others, and talks to nobody else.
 const HEADERS: &str = "Content-Security-Policy: default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; \
-    img-src data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'\r\n\
+    img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'\r\n\
     Referrer-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\nConnection: close\r\n";
+
+/// The names that can only mean this machine.
+const LOOPBACK_NAMES: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 
 /// Listens on loopback, at an address that holds a secret token.
 pub struct Server {
     listener: TcpListener,
-    /// The address and the port, as the `Host` header must give them.
+    /// The address and the port.
     host: String,
     /// The token, between slashes.
     root: String,
@@ -35,7 +38,9 @@ pub enum Request<'a> {
 pub struct Response {
     status: &'static str,
     media_type: &'static str,
-    body: String,
+    /// What the browser is to call the body when it saves it.
+    file_name: Option<String>,
+    body: Vec<u8>,
 }
 
 /// What is needed of the head of a request that has been admitted.
@@ -86,7 +91,7 @@ impl Server {
         stream.set_read_timeout(Some(TIMEOUT))?;
         stream.set_write_timeout(Some(TIMEOUT))?;
         let response = self.respond(BufReader::new(stream), answer)?;
-        stream.write_all(response.encode().as_bytes())
+        stream.write_all(&response.encode())
     }
 
     fn respond(
@@ -124,63 +129,86 @@ impl Server {
         if !request.parse(head).ok()?.is_complete() {
             return None;
         }
-        let (root, path) = request.path?.split_at_checked(self.root.len())?;
+        let target = request.path?;
+        let without_query = target.split_once('?').map_or(target, |(path, _)| path);
+        let (root, path) = without_query.split_at_checked(self.root.len())?;
         let has_token = is_same_secret(root, &self.root);
-        // Another site can make a name of its own resolve to this address.
-        let is_for_this_host = header_values(&request, "Host") == [self.host.as_bytes()];
-        let method = self.admit_method(&request)?;
-        if !has_token || !is_for_this_host {
-            return None;
-        }
-        Some(Head {
+        let method = admit_method(&request, loopback_host(&request)?)?;
+        has_token.then(|| Head {
             path: path.into(),
             method,
         })
     }
+}
 
-    /// A browser names no origin when it opens the page, and always names one with a POST.
-    fn admit_method(&self, request: &httparse::Request) -> Option<Method> {
-        let origins = header_values(request, "Origin");
-        let is_from_page = origins == [format!("http://{}", self.host).as_bytes()];
-        match request.method? {
-            "GET" if is_from_page || origins.is_empty() => Some(Method::Get),
-            "POST" if is_from_page => Some(Method::Post {
-                length: content_length(request)?,
-            }),
-            _ => None,
-        }
+/// The `Host`, if it names this machine: another site can make a name of its own resolve to this
+/// address. Its port may be any, as a browser leaves out 80 and a tunnel may forward another.
+fn loopback_host<'a>(request: &httparse::Request<'_, 'a>) -> Option<&'a str> {
+    let [host] = header_values(request, "Host")[..] else {
+        return None;
+    };
+    let host = std::str::from_utf8(host).ok()?;
+    let name = match host.rsplit_once(':') {
+        Some((name, port)) if port.parse::<u16>().is_ok() => name,
+        _ => host,
+    };
+    LOOPBACK_NAMES.contains(&name).then_some(host)
+}
+
+/// A browser names no origin when it opens the page, and always names one with a POST.
+fn admit_method(request: &httparse::Request, host: &str) -> Option<Method> {
+    let origins = header_values(request, "Origin");
+    let is_from_page = origins == [format!("http://{host}").as_bytes()];
+    match request.method? {
+        "GET" if is_from_page || origins.is_empty() => Some(Method::Get),
+        "POST" if is_from_page => Some(Method::Post {
+            length: content_length(request)?,
+        }),
+        _ => None,
     }
 }
 
 impl Response {
-    pub fn ok(media_type: &'static str, body: String) -> Self {
+    pub fn ok(media_type: &'static str, body: impl Into<Vec<u8>>) -> Self {
         Self {
             status: "200 OK",
             media_type,
-            body,
+            file_name: None,
+            body: body.into(),
         }
     }
 
     pub fn plain(status: &'static str, text: &str) -> Self {
         Self {
             status,
-            media_type: "text/plain",
-            body: format!("{text}\n"),
+            ..Self::ok("text/plain", format!("{text}\n"))
         }
     }
 
-    fn encode(&self) -> String {
+    /// A file to be saved, and never to be shown.
+    pub fn attachment(file_name: &str, body: Vec<u8>) -> Self {
+        Self {
+            file_name: Some(file_name.into()),
+            ..Self::ok("application/octet-stream", body)
+        }
+    }
+
+    fn encode(self) -> Vec<u8> {
         let Self {
-            status,
-            media_type,
-            body,
+            status, media_type, ..
         } = self;
-        format!(
+        let mut head = format!(
             "HTTP/1.1 {status}\r\n{HEADERS}\
              Content-Type: {media_type}; charset=utf-8\r\n\
-             Content-Length: {}\r\n\r\n{body}",
-            body.len()
-        )
+             Content-Length: {}\r\n",
+            self.body.len()
+        );
+        if let Some(name) = self.file_name {
+            head += "Content-Disposition: attachment; filename*=UTF-8''";
+            head.extend(name.bytes().map(|byte| format!("%{byte:02X}")));
+            head += "\r\n";
+        }
+        [head.as_bytes(), b"\r\n", &self.body].concat()
     }
 }
 
