@@ -455,12 +455,17 @@ pub struct Edit {
     /// Only print the address
     #[arg(long)]
     pub no_browser: bool,
+    /// The format in which the code is shown at first [default: the input's own]
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Option<String>,
+    #[command(flatten)]
+    pub writing: Writing,
     #[command(flatten)]
     pub reading: Reading,
 }
 
 // The flags of every subcommand that reads a drawing.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Reading {
     /// A built-in language or a grammar file [default: the built-in one that explains the most ink]
     #[arg(long, value_name = "NAME|PATH")]

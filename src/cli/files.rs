@@ -126,10 +126,10 @@ pub fn save_input(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Failure>
 }
 
 /// Writes a file that is not there yet, in one step.
-pub fn create(path: &Path, content: &str) -> Result<(), Failure> {
+pub fn create(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Failure> {
     let _delay = Delay::begin();
     let created =
-        draft_beside(path, content.as_bytes()).and_then(|draft| Ok(draft.persist_noclobber(path)?));
+        draft_beside(path, content.as_ref()).and_then(|draft| Ok(draft.persist_noclobber(path)?));
     match created {
         Ok(_) => Ok(()),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(Failure::Usage(format!(
@@ -172,7 +172,7 @@ fn draft_beside(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     match path.parent() {
         Some(folder) if !folder.as_os_str().is_empty() => folder,
         _ => Path::new("."),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use diagrammar::{Code, Corrections, Declarations, Drawing, FileRole, Grammar, Options, Symbols};
 
-use crate::arguments::{Reading, ReportFormat};
+use crate::arguments::{Reading, ReportFormat, Writing};
 use crate::failure::Failure;
 use crate::{files, ledger, report, snippet};
 
@@ -46,6 +46,18 @@ pub fn from_flags(reading: &Reading, format: ReportFormat) -> Result<Options, Fa
         options = options.set("crossings", value);
     }
     Ok(options)
+}
+
+pub fn with_writing_flags(options: Options, writing: &Writing) -> Options {
+    let options = options
+        .configuration(writing.configuration)
+        .partial(writing.partial)
+        .flatten(writing.flatten)
+        .driver(writing.driver);
+    match writing.period {
+        Some(period) => options.period(period),
+        None => options,
+    }
 }
 
 /// A built-in grammar by its name, or else a file.

@@ -1,14 +1,19 @@
 //! The commands that the page can send. Each topic lists its own, beside the code that obeys them.
 
 use super::messages::Request;
-use super::{Done, Editor, by_hand, directed, language, links, live, types};
+use super::{
+    Done, Editor, by_hand, checking, directed, language, links, live, mending, pages, types,
+};
 
 const TOPICS: &[&[Command]] = &[
     by_hand::COMMANDS,
+    checking::COMMANDS,
     directed::COMMANDS,
     language::COMMANDS,
     links::COMMANDS,
     live::COMMANDS,
+    mending::COMMANDS,
+    pages::COMMANDS,
     types::COMMANDS,
 ];
 

@@ -94,7 +94,7 @@ fn hull(rects: impl Iterator<Item = Rect>) -> Rect {
 impl Editor {
     /// What the page shows above the drawing for a selection.
     fn offered(&mut self, ids: &[Id]) -> Done {
-        if self.is_read_only {
+        if self.is_read_only || self.is_long() {
             return Ok(json!({ "edits": [] }));
         }
         let offers = self.offers(ids)?;

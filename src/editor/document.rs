@@ -4,12 +4,16 @@
 //! what Save writes.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Done;
+use super::original::Original;
+use super::print::Print;
 use super::sheet::{Revision, Sheet};
+use crate::base::diagnostic::Diagnostic;
 use crate::drawing::Drawing;
-use crate::render::layout;
 use crate::translate::options::Options;
+use crate::translate::source::Source;
 use crate::translate::{Report, check};
 
 /// What a kind holds is part of the history: undo and redo restore it along with the ink. A copy is
@@ -43,23 +47,40 @@ impl Kind {
         matches!(self, Kind::Drawing | Kind::Program)
     }
 
-    /// What Save writes.
-    pub fn contents(&self, sheet: &Sheet) -> Done<Vec<u8>> {
+    /// What Save writes, for a kind that is not saved as its ink.
+    pub fn text(&self) -> Option<Done<String>> {
         match self {
-            Kind::Drawing | Kind::Program => {
-                Ok(layout::svg(sheet.pieces().map(|piece| piece.1)).into_bytes())
-            }
+            Kind::Drawing | Kind::Program => None,
         }
     }
+}
+
+/// As it was last opened or saved. A new drawing has neither name nor bytes.
+#[derive(Clone, Default)]
+pub(super) struct File {
+    pub name: String,
+    pub bytes: Arc<Vec<u8>>,
 }
 
 #[derive(Default)]
 pub(super) struct Document {
     /// Counts the documents that were opened, so that the page can tell when it has another.
     pub serial: u64,
+    /// Also counts each time that one was loaded again.
+    pub edition: u64,
     /// As it stands now.
     pub kind: Kind,
-    /// As it stood at each revision of the sheet.
+    pub file: File,
+    pub original: Original,
+    /// The PDF that its pages are from.
+    pub pdf: Option<Arc<Vec<u8>>>,
+    /// The program that its ink was drawn from.
+    pub text: Option<Source<'static>>,
+    /// Whether the language is the user's choice, and not one that was found.
+    pub is_language_chosen: bool,
+    /// Why a file that is followed cannot be read just now.
+    pub unreadable: Vec<Diagnostic>,
+    /// The kind as it stood at each revision of the sheet.
     history: BTreeMap<Revision, Kind>,
     /// The revision that its file holds, if any does.
     saved: Option<Revision>,
@@ -70,10 +91,31 @@ impl Document {
     pub fn successor(&self, kind: Kind, sheet: &Sheet) -> Self {
         Self {
             serial: self.serial + 1,
+            edition: self.edition + 1,
             history: BTreeMap::from([(sheet.revision(), kind.clone())]),
             kind,
             saved: Some(sheet.revision()),
+            ..Self::default()
         }
+    }
+
+    /// `None` unless the page is from a PDF, and its reader has found no damage there.
+    pub fn print_of(&self, page: usize) -> Option<Print> {
+        let pages = self.original.pages();
+        let paper = pages.get(page)?.paper;
+        let mut diagnostics = self.original.drawing().diagnostics.iter();
+        if diagnostics.any(|own| own.is_error() && own.bounds() == Some(paper)) {
+            return None;
+        }
+        Some(Print {
+            pdf: self.pdf.clone()?,
+            page,
+            page_count: pages.len(),
+        })
+    }
+
+    pub fn mark_unsaved(&mut self) {
+        self.saved = None;
     }
 
     pub fn is_saved(&self, sheet: &Sheet) -> bool {

@@ -250,9 +250,10 @@ impl Running {
 
 impl Editor {
     fn start(&mut self) -> Done<Running> {
-        let report = self.whole();
+        self.whole();
+        let report = &mut self.checked.report;
         let (Some(program), [evaluation]) = (&report.program, &mut report.evaluations[..]) else {
-            return Err("Mend the faults first.".into());
+            return Err(self.why_no_program());
         };
         let (simulation, variables, flows, shown, wires) = (
             Simulation::new(program, PERIOD).map_err(notice)?,

@@ -2,8 +2,9 @@
 //! nothing.
 //!
 //! A `document` is edited as ink on a `sheet`, which `checking` reads again after each of the
-//! `commands`. Palette, layout, edits and the live view all come from the grammar. Only Bloqqi's
-//! types and choices have code of their own.
+//! `commands`. What has not been changed is read from the `original`, so that the `findings` are
+//! those of the command. Palette, layout, edits and the live view all come from the grammar. Only
+//! Bloqqi has code of its own.
 //!
 //! It knows nothing of files or HTTP, which are the command's.
 
@@ -12,28 +13,38 @@ mod checking;
 mod commands;
 mod directed;
 mod document;
+mod findings;
 mod language;
 mod links;
 mod live;
+mod mending;
 mod messages;
 mod opening;
+mod original;
+mod pages;
+mod pending;
+mod print;
+mod results;
+mod saving;
 mod sheet;
 mod strips;
 mod types;
+
+use std::ops::RangeInclusive;
 
 use serde_json::{Value as Json, json};
 
 use self::checking::Checked;
 use self::commands::Command;
-use self::document::{Document, Kind};
+use self::document::Document;
 use self::live::Running;
 use self::messages::Request;
 use self::sheet::Sheet;
+use crate::base::correction::Correction;
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::engine::grammar::Grammar;
-use crate::render::layout::{self, Piece};
+use crate::render::layout::Piece;
 use crate::translate::options::Options;
-use crate::translate::source::Source;
 
 /// On failure, what to tell the user.
 type Done<T = Json> = Result<T, String>;
@@ -53,6 +64,12 @@ pub struct Editor {
     running: Option<Running>,
     clipboard: Vec<Piece>,
     is_read_only: bool,
+    /// Those that `--pages` names.
+    pages: Vec<RangeInclusive<u32>>,
+    /// The entries for the corrections file that the page has been offered last.
+    drafts: Vec<Correction>,
+    /// The edition of the document that the page has.
+    told_edition: u64,
 }
 
 impl Editor {
@@ -60,18 +77,22 @@ impl Editor {
     pub fn new(given: Options) -> Self {
         let grammar = given.grammar.clone().or_else(|| Grammar::detected().next());
         let grammar = grammar.expect("a language is built in");
-        let sheet = Sheet::default();
-        Self {
-            document: Document::default().successor(Kind::Drawing, &sheet),
-            sheet,
-            options: given.clone().grammar(grammar.clone()),
+        let mut editor = Self {
+            document: Document::default(),
+            sheet: Sheet::default(),
+            options: given.clone(),
             grammar,
             given,
             checked: Checked::default(),
             running: None,
             clipboard: Vec::new(),
             is_read_only: false,
-        }
+            pages: Vec::new(),
+            drafts: Vec::new(),
+            told_edition: 0,
+        };
+        editor.open_blank();
+        editor
     }
 
     /// From now on, commands that would change the document are refused.
@@ -79,60 +100,46 @@ impl Editor {
         self.is_read_only = true;
     }
 
-    /// Puts another document in the place of this one, whose history ends. It takes a drawing as it
-    /// is, and draws a program.
-    pub fn open(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        let source = Source::read_file(name, bytes)?;
-        let opened = opening::open(name, bytes, &source, &self.given)?;
-        let grammar = opened.grammar.unwrap_or(self.grammar.clone());
-        self.options = opened.options.grammar(grammar.clone());
-        self.grammar = grammar;
-        self.sheet.replace(opened.pieces);
-        self.sheet.forget_history();
-        self.document = self.document.successor(opened.kind, &self.sheet);
-        self.check_whole();
-        Ok(())
+    /// Changes whenever there is something new to show.
+    pub fn stamp(&self) -> String {
+        format!("{}.{}", self.sheet.version(), self.checked.count)
     }
 
-    /// Makes the document as it stands the one that is saved. `forgets` also clears what could be
-    /// undone.
-    pub fn settle(&mut self, forgets: bool) {
-        if forgets {
-            self.sheet.forget_history();
+    /// Changes whenever the [unsaved work](Self::unsaved_work) does.
+    pub fn revision(&self) -> String {
+        let (edition, revision) = (self.document.edition, self.sheet.revision());
+        format!(
+            "{edition}.{revision}.{}.{}",
+            self.is_saved(),
+            self.grammar.name()
+        )
+    }
+
+    /// Fails if the request is from a page that has missed a change.
+    pub fn check_is_current(&self, request: &Json) -> Result<(), String> {
+        if request["version"].as_u64() == Some(self.sheet.told())
+            && self.told_edition == self.document.edition
+        {
+            return Ok(());
         }
-        self.document.mark_saved(&self.sheet);
+        Err("The drawing has changed meanwhile. This is how it stands now.".into())
     }
 
-    /// That of the file which Save writes.
-    pub fn extension(&self) -> &'static str {
-        self.document.kind.extension()
-    }
-
-    /// What Save writes, or why the document cannot be saved as it stands.
-    pub fn contents(&mut self) -> Result<Vec<u8>, String> {
-        self.document.kind.contents(&self.sheet)
-    }
-
-    /// The ink, whatever the kind of the document.
-    pub fn svg(&mut self) -> String {
-        layout::svg(self.sheet.pieces().map(|piece| piece.1))
-    }
-
-    /// Whether saving would lose nothing of an SVG file, because it was written here.
-    pub fn is_own(bytes: &[u8]) -> bool {
-        layout::is_own(&String::from_utf8_lossy(bytes))
+    /// What draws a page of a PDF as a viewer does. It does not need the editor meanwhile.
+    pub fn print_of_page(&self, number: usize) -> Option<impl FnOnce() -> Option<String> + use<>> {
+        let print = self.document.print_of(number.checked_sub(1)?)?;
+        Some(|| print.svg())
     }
 
     /// Carries out one command. The reply has its result, and all that the page lacks.
     pub fn answer(&mut self, request: &Json) -> Json {
+        let currency = self.check_is_current(request);
+        let is_current = currency.is_ok();
+        let language = self.grammar.name().to_owned();
         let request = Request(request);
-        let is_current = request.0["version"].as_u64() == Some(self.sheet.told());
         let outcome = match request.text("do") {
             "state" => Ok(Json::Null),
-            _ if is_current => self.obey(request),
-            _ => {
-                Err("The drawing was changed in another window. This is how it stands now.".into())
-            }
+            _ => currency.and_then(|()| self.obey(request)),
         };
         if self.checked.version != self.sheet.version() {
             self.check_changes();
@@ -142,7 +149,7 @@ impl Editor {
             Err(notice) => json!({ "notice": notice }),
         };
         self.add_news(&mut reply, is_current);
-        if !is_current || request.text("do") == "choose" {
+        if !is_current || self.grammar.name() != language {
             reply["language"] = self.language();
         }
         reply
@@ -156,7 +163,12 @@ impl Editor {
         if command.is_edit && self.is_read_only {
             return Err("This window only follows the file.".into());
         }
-        let outcome = (command.obey)(self, request);
+        let mut outcome = (command.obey)(self, request);
+        self.document.original.follow(&self.sheet);
+        if let Some(objection) = self.objection_to_edit() {
+            self.sheet.undo();
+            outcome = Err(objection);
+        }
         self.document.follow(&self.sheet);
         outcome
     }
@@ -173,13 +185,17 @@ impl Editor {
         reply["whole"] = is_whole.into();
         reply["version"] = self.sheet.version().into();
         reply["document"] = self.document.serial.into();
+        reply["edition"] = self.document.edition.into();
+        reply["stamp"] = self.stamp().into();
+        reply["pages"] = self.pages_message(is_whole);
+        self.told_edition = self.document.edition;
         reply["history"] = json!({
             "undo": self.sheet.can_undo(),
             "redo": self.sheet.can_redo(),
-            "unsaved": !self.document.is_saved(&self.sheet),
+            "unsaved": !self.is_saved(),
         });
         if is_whole || self.checked.is_news {
-            reply["check"] = self.checked.message(&self.sheet, is_whole);
+            reply["check"] = self.checked.message(is_whole);
         }
     }
 }

@@ -94,6 +94,17 @@ impl Sheet {
         self.undone.clear();
     }
 
+    /// Adds pieces that have been part of the document all along, and so are no step in its history.
+    pub fn admit(&mut self, pieces: Vec<Piece>) {
+        self.version += 1;
+        for piece in pieces {
+            self.last_id += 1;
+            let bounds = bounds(&piece);
+            self.pieces.insert(self.last_id, (piece, bounds));
+            self.news.insert(self.last_id);
+        }
+    }
+
     /// Whether the page must start afresh, and the pieces that it lacks.
     pub fn take_news(&mut self, is_current: bool) -> (bool, Vec<Id>) {
         let news = std::mem::take(&mut self.news);

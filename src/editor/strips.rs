@@ -16,7 +16,7 @@ use crate::drawing::Drawing;
 use crate::engine::attribute::Evaluation;
 use crate::engine::grammar::Grammar;
 use crate::engine::grammar::compiled::Repeat;
-use crate::engine::hypergraph::Hypergraph;
+
 use crate::render::layout::{Piece, as_line, drawing, svg};
 use crate::translate::options::Options;
 use crate::translate::{Report, conclude};
@@ -217,13 +217,13 @@ impl Strips {
         report
     }
 
-    /// `None` if the changes need a reading of the whole. `on_read` gets the graph and the band of each strip that is read again.
+    /// `None` if the changes need a reading of the whole. `on_read` gets the reading and the band of each strip that is read again.
     pub fn update(
         &mut self,
         sheet: &Sheet,
         grammar: &Grammar,
         options: &Options,
-        mut on_read: impl FnMut(&Hypergraph, Rect),
+        mut on_read: impl FnMut(&Evaluation, Rect),
     ) -> Option<Report> {
         let strip_at = |y: f64| {
             self.cuts
@@ -245,7 +245,7 @@ impl Strips {
             if self.evaluations[strip].work.has(Code::NoDiagram) {
                 return None;
             }
-            on_read(self.evaluations[strip].graph(), band(&self.cuts, strip));
+            on_read(&self.evaluations[strip], band(&self.cuts, strip));
         }
         Some(self.report(options))
     }

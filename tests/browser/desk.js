@@ -1,9 +1,9 @@
 // An editor with a folder of its own, in headless Chromium.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 
@@ -43,9 +43,26 @@ export class Desk {
   async serve(...flags) {
     const env = { ...process.env, DIAGRAMMAR_STATE: this.path(".state") };
     const server = spawn(COMMAND, ["edit", "--no-browser", ...flags], { cwd: this.folder, env, stdio: ["ignore", "pipe", "ignore"] });
+    this.server = server;
     this.endings.push(() => server.kill());
     const [printed] = await Promise.race([once(server.stdout, "data"), once(server, "exit")]);
     return String(printed).trim();
+  }
+
+  /** Ends the last editor as a crash would. */
+  async crash() {
+    await this.page.close();
+    this.server.kill("SIGKILL");
+    await once(this.server, "exit");
+  }
+
+  read(name) {
+    return readFileSync(this.path(name), "utf8");
+  }
+
+  /** Runs the command in the folder. */
+  run(...flags) {
+    return spawnSync(COMMAND, flags, { cwd: this.folder, encoding: "utf8" });
   }
 
   async open(...flags) {
@@ -108,6 +125,42 @@ export class Desk {
 
   label(text, nth = 0) {
     return this.page.locator("#pieces text").getByText(text, { exact: true }).nth(nth);
+  }
+
+  async rename(old, name) {
+    await this.label(old).dblclick();
+    await this.type(name);
+  }
+
+  /** Presses a button of the dialog that is open. */
+  async answer(name) {
+    await this.page.getByRole("dialog").getByRole("button", { name, exact: true }).click();
+    await this.settle();
+  }
+
+  async drop(name, content) {
+    const dataTransfer = await this.page.evaluateHandle(([name, text]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], name));
+      return transfer;
+    }, [name, String(content)]);
+    await this.page.dispatchEvent("#canvas", "drop", { dataTransfer });
+    await this.settle();
+  }
+
+  /** Takes an entry of the menu Download, and returns the name that the file has in the folder. */
+  async download(entry) {
+    const started = this.page.waitForEvent("download");
+    await this.press("Download");
+    await this.press(entry);
+    const file = await started;
+    await file.saveAs(this.path(file.suggestedFilename()));
+    return file.suggestedFilename();
+  }
+
+  /** All that is shown of it. */
+  async code() {
+    return (await this.page.locator("#code div").allTextContents()).map((line) => `${line}\n`).join("");
   }
 
   /** Waits until the translation, on one line, has the text. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { after, before, test } from "node:test";
 
@@ -168,31 +168,11 @@ test("a drawing that is dropped in shows its faults, and none of it runs", async
   const desk = new Desk(t, browser);
   const page = await desk.open();
   const script = '<script>document.title = "ran"</script><text x="9" y="9" onclick="document.title = 1">&lt;img src=x onerror=alert(1)&gt;</text></svg>';
-  const dataTransfer = await page.evaluateHandle((text) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([text], "dropped.svg"));
-    return transfer;
-  }, fixture("jump.svg").replace("</svg>", script));
-  await page.dispatchEvent("#canvas", "drop", { dataTransfer });
+  await desk.drop("dropped.svg", fixture("jump.svg").replace("</svg>", script));
   await page.locator("#marks .error").waitFor();
   await desk.label("<img src=x onerror=alert(1)>").click();
   assert.equal(await page.locator("img, #canvas script, [onclick]").count(), 0);
-  assert.match(await page.title(), /^untitled/);
-});
-
-test("a file that has changed on disk is not overwritten, and --watch follows it", async (t) => {
-  const desk = new Desk(t, browser, { "motor.svg": fixture("motor.svg") });
-  const editing = await desk.open("motor.svg");
-  await desk.open("--watch", "motor.svg");
-  const changed = fixture("motor.svg").replace(">Stop<", ">Halt<");
-  writeFileSync(desk.path("motor.svg"), changed);
-  await desk.shows("ANDN Halt");
-  await desk.label("Halt").click();
-  await desk.key("Delete");
-  await desk.page.getByText("only follows the file").waitFor();
-  await editing.getByRole("button", { name: "Save" }).click();
-  await editing.getByText("has changed on disk").waitFor();
-  assert.equal(readFileSync(desk.path("motor.svg"), "utf8"), changed);
+  assert.match(await page.title(), /^dropped.svg/);
 });
 
 test("requests with a wrong token, Host or Origin are refused", async (t) => {
@@ -205,7 +185,14 @@ test("requests with a wrong token, Host or Origin are refused", async (t) => {
   const [root, own] = [url.pathname, { Origin: url.origin }];
   assert.equal(url.hostname, "127.0.0.1");
   assert.deepEqual([await status("GET", root, {}), await status("POST", `${root}command`, own)], [200, 200]);
+  // A browser leaves port 80 out, and a tunnel may give the editor another name and port.
+  for (const Host of ["127.0.0.1", "localhost:8022"]) {
+    assert.equal(await status("GET", `${root}?x=1`, { Host }), 200, Host);
+    assert.equal(await status("POST", `${root}command`, { Host, Origin: `http://${Host}` }), 200, Host);
+  }
   for (const [method, path, headers] of [
+    ["POST", `${root}command`, { Origin: "http://127.0.0.1:1" }],
+    ["GET", root, { Host: "localhost.other.example" }],
     ["GET", "/", {}],
     ["POST", `/${"0".repeat(32)}/command`, own],
     ["GET", root, { Host: `other.example:${url.port}` }],

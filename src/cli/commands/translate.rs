@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use diagrammar::Options;
-
 use crate::arguments::ReportFormat::Human;
-use crate::arguments::{Reading, Translate, Writing};
+use crate::arguments::{Reading, Translate};
 use crate::batch::{self, Batch, Outcome, Templates};
 use crate::failure::{Failure, Verdict};
 use crate::files::{self, InputFile};
@@ -37,7 +35,7 @@ pub fn run(arguments: &Translate) -> Result<(), Failure> {
 
     let batch = Batch {
         reading: &arguments.reading,
-        options: &with_writing_flags(options, &arguments.writing),
+        options: &options::with_writing_flags(options, &arguments.writing),
         report_format: Human,
         annotate,
         templates: Templates::Refused,
@@ -85,18 +83,6 @@ fn destination(arguments: &Translate) -> Destination<'_> {
         return Destination::Folder(path);
     }
     Destination::Stream(output)
-}
-
-fn with_writing_flags(options: Options, writing: &Writing) -> Options {
-    let options = options
-        .configuration(writing.configuration)
-        .partial(writing.partial)
-        .flatten(writing.flatten)
-        .driver(writing.driver);
-    match writing.period {
-        Some(period) => options.period(period),
-        None => options,
-    }
 }
 
 /// The format that `--to` or the name of the output asks for. With none, each input has its own.

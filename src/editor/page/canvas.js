@@ -34,12 +34,13 @@ export const box = ([x0, y0, x1, y1], margin, kind) =>
 /** @param {Ink} ink */
 function drawInk(ink) {
   if (ink.page) return box(ink.page, 0, "paper");
-  if (ink.fill !== undefined) return shape("path", { d: ink.fill, fill: ink.colour });
+  if (ink.picture) return box(ink.picture, 0, "picture");
+  if (ink.fill !== undefined) return shape("path", { d: ink.fill, class: "fill", fill: ink.colour });
   if (ink.stroke !== undefined) {
     const dashes = ink.dashed ? `${3.5 * ink.width} ${2 * ink.width}` : null;
     return shape("path", { d: ink.stroke, class: "stroke", stroke: ink.colour, "stroke-width": Math.max(ink.width, 0.5), "stroke-dasharray": dashes });
   }
-  const text = shape("text", { x: ink.x, y: ink.y, "text-anchor": ink.anchor, "font-size": ink.size, textLength: ink.length, lengthAdjust: "spacingAndGlyphs" });
+  const text = shape("text", { x: ink.x, y: ink.y, fill: ink.colour === "#000000" ? null : ink.colour, "text-anchor": ink.anchor, "font-size": ink.size, textLength: ink.length, lengthAdjust: "spacingAndGlyphs" });
   text.textContent = ink.text ?? "";
   return text;
 }

@@ -1,79 +1,107 @@
 // Starts the page, and ties its parts to the server's replies.
 
-import { byId, canvas, fit, showView, update, zoom } from "./canvas.js";
-import { edit, listen, mode } from "./gestures.js";
-import { toggle } from "./live.js";
+import { byId, canvas, showView, tag, update, zoom } from "./canvas.js";
+import { listenToCode, showCode } from "./code.js";
+import { listenToFaults, showFaults } from "./faults.js";
+import { listenForFiles } from "./files.js";
+import { edit, listen } from "./gestures.js";
+import { isRunning, toggle } from "./live.js";
+import { listenForMends } from "./mending.js";
 import { listenForOffers } from "./offers.js";
+import { listenToOutline, showOutline } from "./outline.js";
+import { fitView, hasPages, listenForPages, showStart } from "./pages.js";
 import { showPalette } from "./palette.js";
-import { html, notify, showCheck, showLanguage } from "./panels.js";
-import { onNotice, onOpen, onReply, send, upload } from "./server.js";
+import { notify, showLanguage } from "./panels.js";
+import { listenForResults } from "./results.js";
+import { follow, onClose, onNotice, onOpen, onReply, send } from "./server.js";
 
-const WATCH_PERIOD = 400;
-let fileName = "drawing.svg";
+/** @import {Check, Findings, Reply} from "./server.js" */
 
-onNotice(notify);
-onReply(({ pieces, whole, check, language, history, file, notice, result }) => {
-  update(pieces, whole);
-  if (language) showLanguage(language);
-  if (language) showPalette(language.tools);
+/** After this many milliseconds without an edit, the whole document is read, if only a part was. */
+const PAUSE = 300;
+/** What the last reading of the whole has given.
+ * @type {Findings | undefined} */
+let findings;
+let isProvisional = false;
+let pause = 0;
+
+async function catchUp() {
+  await send("catch-up");
+  catchUpSoon();
+}
+
+function catchUpSoon() {
+  clearTimeout(pause);
+  if (isProvisional) pause = setTimeout(catchUp, PAUSE);
+}
+
+/** @param {Check} check */
+function showCheck(check) {
+  tag(check.sound, "sound", true);
+  tag(check.idle, "sound", false);
+  isProvisional = check.provisional;
+  document.body.classList.toggle("provisional", isProvisional && hasPages());
+  catchUpSoon();
+  if (check.faults) showOutline((findings = /** @type {Findings} */ (check)));
+  if (!findings) return;
+  showCode(findings, check.pending);
+  showFaults(findings, check.pending, isProvisional && hasPages());
+}
+
+/** @param {Reply} reply */
+function showReply({ check, language, history, notice, result }) {
+  if (language) {
+    showLanguage(language);
+    showPalette(language.tools);
+  }
   if (check) showCheck(check);
-  if (notice ?? result?.remark ?? file.fault) notify(notice ?? result?.remark ?? file.fault);
+  if (notice ?? result?.remark) notify(notice ?? result.remark);
   byId("undo").toggleAttribute("disabled", !history.undo);
   byId("redo").toggleAttribute("disabled", !history.redo);
-  fileName = file.name?.replace(/(\.\w+)?$/, ".svg") ?? fileName;
-  byId("name").textContent = `${file.name ?? "untitled"}${history.unsaved ? " (not saved)" : ""}`;
-  document.title = `${byId("name").textContent} – diagrammar`;
-  mode.isReadOnly = file.watching;
-  document.body.classList.toggle("watching", file.watching);
-});
-onOpen(() => fit());
-
-/** @param {"save" | "download"} command */
-async function save(command) {
-  let result = await send(command);
-  if (result?.confirm && confirm(result.confirm)) result = await send(command, { confirmed: true });
-  if (result?.download) {
-    const href = URL.createObjectURL(new Blob([result.download], { type: "application/octet-stream" }));
-    html("a", { href, download: fileName }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  }
 }
 
-/** @param {File | undefined} file */
-async function open(file) {
-  if (file) await upload(file);
+function listenToHeader() {
+  const buttons = {
+    undo: () => edit("undo"),
+    redo: () => edit("redo"),
+    tidy: () => edit("tidy"),
+    smaller: () => zoom(0.8),
+    larger: () => zoom(1.25),
+    fit: () => fitView(),
+    run: toggle,
+  };
+  for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", () => void action());
+  /** @type {[HTMLSelectElement, HTMLSelectElement]} */
+  const [language, format] = [byId("language"), byId("format")];
+  language.onchange = format.onchange = () => send("choose", { grammar: language.value, format: format.value });
 }
 
-/** @type {HTMLInputElement} */
-const picker = byId("picker");
-/** @type {[HTMLSelectElement, HTMLSelectElement]} */
-const [language, format] = [byId("language"), byId("format")];
-const buttons = {
-  open: () => picker.click(),
-  save: () => save("save"),
-  download: () => save("download"),
-  undo: () => edit("undo"),
-  redo: () => edit("redo"),
-  tidy: () => edit("tidy"),
-  smaller: () => zoom(0.8),
-  larger: () => zoom(1.25),
-  fit: () => fit(),
-  run: toggle,
-};
-for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", () => void action());
-picker.onchange = () => open(picker.files?.[0]).then(() => (picker.value = ""));
-language.onchange = format.onchange = () => send("choose", { grammar: language.value, format: format.value });
-document.addEventListener("dragover", (event) => event.preventDefault());
-document.addEventListener("drop", (event) => {
-  event.preventDefault();
-  void open(event.dataTransfer?.files[0]);
-});
-new ResizeObserver(showView).observe(canvas);
-listen();
+/**
+ * The keys that are pressed in a panel do not act on the drawing, but for undo and redo.
+ * @param {KeyboardEvent} event
+ */
+function keepKey(event) {
+  const isOfHistory = (event.ctrlKey || event.metaKey) && /^[yz]$/i.test(event.key);
+  if (!isOfHistory) event.stopPropagation();
+}
+
+onNotice(notify);
+onClose(() => isRunning() && toggle());
+onReply(({ pieces, whole }) => update(pieces, whole));
+listenForPages();
+onReply(showReply);
+onOpen(showStart);
+listenToHeader();
+listenForFiles();
+listenForMends();
 listenForOffers();
+listenForResults();
+listenToCode();
+listenToFaults();
+listenToOutline();
+listen();
+for (const panel of document.querySelectorAll("aside, #outline")) /** @type {HTMLElement} */ (panel).onkeydown = keepKey;
+new ResizeObserver(showView).observe(canvas);
 
 await send("state");
-while (mode.isReadOnly) {
-  await new Promise((resolve) => setTimeout(resolve, WATCH_PERIOD));
-  await send("follow");
-}
+await follow();

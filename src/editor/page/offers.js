@@ -2,9 +2,10 @@
 
 import { blockButtons } from "./blocks.js";
 import { byId, canvas, selection } from "./canvas.js";
+import { link } from "./code.js";
 import { edit, mode } from "./gestures.js";
 import { isRunning } from "./live.js";
-import { html, link } from "./panels.js";
+import { html } from "./panels.js";
 import { onReply, send } from "./server.js";
 
 /** After this many milliseconds without a change, the edits are offered. */

@@ -1,9 +1,8 @@
-// The translation and the list of faults.
+// What the panels share: the making of elements, the notices, and the choice of language and format.
 
-import { byId, mark, pieces, reveal, tag } from "./canvas.js";
-import { send } from "./server.js";
+import { byId } from "./canvas.js";
 
-/** @import {Check, Fault, Language} from "./server.js" */
+/** @import {Language} from "./server.js" */
 
 /**
  * @template {keyof HTMLElementTagNameMap} K
@@ -35,46 +34,4 @@ export function showLanguage(language) {
   byId("format").replaceChildren(...options(language.formats, language.format));
   byId("tidy").hidden = !language.tidies;
   byId("run").hidden = !language.runs;
-}
-
-/** @param {Fault} fault */
-const faultItem = ({ error, message, hint, bounds }) =>
-  html("li", { className: error ? "error" : "warning", onclick: () => bounds && reveal(bounds) }, message, html("small", {}, hint ?? ""));
-
-/** @type {string[]} */
-let lines = [];
-
-/** @param {Check} check */
-export function showCheck({ code, faults, sound, idle }) {
-  tag(sound, "sound", true);
-  tag(idle, "sound", false);
-  mark(faults);
-  byId("faults").replaceChildren(...faults.map(faultItem));
-  const errors = faults.filter((fault) => fault.error).length;
-  const counted = (/** @type {number} */ count, /** @type {string} */ noun) => `${count || "No"} ${noun}${count === 1 ? "" : "s"}`;
-  const verdict = [counted(errors, "error"), ...(faults.length > errors ? [counted(faults.length - errors, "warning")] : [])];
-  Object.assign(byId("verdict"), { textContent: verdict.join(", "), className: errors ? "error" : "" });
-  const fresh = code?.trimEnd().split("\n") ?? [];
-  if (fresh.length !== lines.length || fresh.some((line, number) => line !== lines[number])) {
-    lines = fresh;
-    const list = document.createDocumentFragment();
-    lines.forEach((text, line) => list.append(html("div", { onclick: () => void link({ line }) }, text)));
-    byId("code").replaceChildren(list);
-  }
-}
-
-/**
- * Lights the ink of a line, or the lines of some pieces.
- * @param {{line: number} | {ids: number[]}} subject
- */
-export async function link(subject) {
-  /** @type {{ids: number[], lines: number[]} | undefined} */
-  const found = "ids" in subject && subject.ids.length === 0 ? undefined : await send("link", subject);
-  document.querySelectorAll(".linked").forEach((element) => element.classList.remove("linked"));
-  tag(found?.ids ?? [], "linked", true);
-  const rows = (found?.lines ?? []).flatMap((line) => byId("code").children[line] ?? []);
-  rows.forEach((row) => row.classList.add("linked"));
-  rows.at(-1)?.scrollIntoView({ block: "nearest" });
-  const first = pieces.get(found?.ids[0] ?? 0);
-  if (first) reveal(first.piece.bounds);
 }
