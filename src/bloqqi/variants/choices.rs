@@ -63,12 +63,13 @@ fn choice(model: &Model, name: &str, kind: ChoiceKind, types: &[TypeId]) -> Choi
 }
 
 fn feature_choices(model: &Model, ty: TypeId) -> Vec<Choice> {
-    let mut features = model.features_of(ty);
+    let features = model.features_of(ty);
+    let mut named: Vec<&NamedFeature> = features.named.iter().collect();
     features
         .before
-        .sort(&mut features.named, |feature| &feature.name.text);
+        .sort(&mut named, |feature| &feature.name.text);
     let mut choices = Vec::new();
-    for feature in &features.named {
+    for feature in named {
         choices.push(Choice {
             excludes: excluded_by(&features, feature),
             ..choice(
@@ -97,12 +98,13 @@ fn excluded_by(features: &Features, feature: &NamedFeature) -> Vec<String> {
 
 fn block_choices(model: &Model, ty: TypeId) -> Vec<Choice> {
     let mut recommended = model.recommended_for(ty);
+    recommended.replaceable.sort_by_key(|name| &name.text);
+    let mut optional: Vec<&OptionalBlock> = recommended.optional.iter().collect();
     recommended
         .before
-        .sort(&mut recommended.optional, |entry| &entry.block.name);
-    recommended.replaceable.sort_by_key(|name| &name.text);
+        .sort(&mut optional, |entry| &entry.block.name);
     let mut choices = Vec::new();
-    for entry in &recommended.optional {
+    for entry in optional {
         let name = &entry.block.name;
         // An anonymous type inherits the recommendations that it has followed already.
         if block_type(model, ty, name).is_some() {
