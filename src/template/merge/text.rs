@@ -1,5 +1,9 @@
-//! Merges text by lines, with diffy. What that calls a conflict gets a second look, since it does
-//! so for changes to neighbouring lines too.
+//! Merges text by lines, with diffy.
+//!
+//! Like diff3 and git, diffy calls it a conflict if the two sides change lines that only touch, and
+//! it has no setting for that. In an instance this is the usual case: each line is a declaration or
+//! a statement, and an edit to one stands right beside a value from the sheet. So the conflicts,
+//! and nothing else, get a second look by `sequence`, which the networks of drawings need anyway.
 
 use diffy::{ConflictStyle, MergeOptions};
 
@@ -38,7 +42,7 @@ fn merge_plain(texts: Versions<&str>) -> Merge {
     let all = [texts.base, texts.edited, texts.fresh];
     let lengths = all.into_iter().flat_map(lines).map(str::len);
     let marker_length = lengths.max().unwrap_or(0) + 1;
-    let (Ok(marked) | Err(marked)) = MergeOptions::new()
+    let outcome = MergeOptions::new()
         .set_conflict_style(ConflictStyle::Diff3)
         .set_conflict_marker_length(marker_length)
         .merge(texts.base, texts.edited, texts.fresh);
@@ -48,8 +52,17 @@ fn merge_plain(texts: Versions<&str>) -> Merge {
         overlaps: Vec::new(),
         is_simplified: false,
     };
-    let edited_lines = lines(texts.edited);
-    let marked = lines(&marked);
+    match outcome {
+        Ok(text) => merge.text = text,
+        Err(marked) => add_marked(&mut merge, &marked, marker_length, texts.edited),
+    }
+    merge
+}
+
+/// `marked` is what diffy has made of texts with conflicts. It gives those in no other form.
+fn add_marked(merge: &mut Merge, marked: &str, marker_length: usize, edited: &str) {
+    let edited_lines = lines(edited);
+    let marked = lines(marked);
     // Four markers part each conflict: the edit, the base and the new version stand between them.
     let mut parts = marked.split(|line| line.len() >= marker_length);
     while let Some(agreed) = parts.next() {
@@ -62,10 +75,9 @@ fn merge_plain(texts: Versions<&str>) -> Merge {
                 fresh,
             };
             let start = position_of(edited, agreed, &edited_lines);
-            add_conflict(&mut merge, conflict, start);
+            add_conflict(merge, conflict, start);
         }
     }
-    merge
 }
 
 /// With their ends.
