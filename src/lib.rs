@@ -50,18 +50,20 @@ pub use engine::parse_in_passes as parse;
 pub use engine::reduce::{Model, reduce};
 pub use engine::scan::{Scan, Symbols};
 pub use engine::work::Parser;
+pub use iec::plant::SignalNames;
 pub use iec::{Cause, Comparison, Difference, Example};
 /// The geometry types of this API. Its version changes only with a major version of this crate.
 pub use kurbo;
 pub use template::{
     Device, Drift, Expansion, Instance, Match, Merge, Neighbours, Overlap, Sheet, Structure,
-    Template, check_together, expand,
+    Template, expand,
 };
 pub use translate::cases::{Case, CaseResult, Cases};
 pub use translate::corrections_file::Corrections;
 pub use translate::listing::{Excerpt, FileRole, Listing};
 pub use translate::options::Options;
 pub use translate::picture::{Stage, View, annotate, explain, why};
+pub use translate::plant::PlantFile;
 pub use translate::program::Program;
 pub use translate::sign_off::SignOff;
 pub use translate::simulation::{

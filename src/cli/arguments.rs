@@ -102,7 +102,7 @@ pub struct Translate {
     /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
     #[arg(required = true)]
     pub files: Vec<PathBuf>,
-    /// The files are PDFs that together are one project
+    /// The files are one project: a folder that `expand` has written, programs, or PDFs
     #[arg(long, conflicts_with_all = ["annotate", "pages"])]
     pub project: bool,
     /// il, st, scl, plcopen, json, bloqqi, c, fmu, listing or text [default: by the extension of -o, else the input's own]
@@ -125,7 +125,7 @@ pub struct Check {
     /// Drawings (SVG, PDF, DXF, typed), PLCopen XML, IEC text, Bloqqi, or folders; - is standard input
     #[arg(required = true)]
     pub files: Vec<PathBuf>,
-    /// The files are PDFs that together are one project
+    /// The files are one project: a folder that `expand` has written, programs, or PDFs
     #[arg(long, conflicts_with_all = ["annotate", "pages", "sheet"])]
     pub project: bool,
     /// On standard output, json prints one object a line, and sarif one log for code review
@@ -204,7 +204,7 @@ pub enum TestFormat {
 // The flags of `run` and `test`.
 #[derive(Args)]
 pub struct Simulating {
-    /// The files are PDFs that together are one project
+    /// The files are one project: a folder that `expand` has written, programs, or PDFs
     #[arg(long, conflicts_with_all = ["pages"])]
     pub project: bool,
     /// The time from one scan to the next [default: 100ms, or a longer step that the plant's FMU states]
@@ -247,7 +247,7 @@ pub struct Tags {
     /// A drawing, a printout, PLCopen XML or IEC text; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// The files are PDFs that together are one project
+    /// The files are one project: a folder that `expand` has written, programs, or PDFs
     #[arg(long, conflicts_with_all = ["pages"])]
     pub project: bool,
     /// Write here instead of to standard output; a workbook if it ends in .xlsx, else CSV
@@ -265,7 +265,7 @@ pub struct SignOff {
     /// A drawing, a printout, PLCopen XML, IEC text or Bloqqi; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// The files are PDFs that together are one project
+    /// The files are one project: a folder that `expand` has written, programs, or PDFs
     #[arg(long, conflicts_with_all = ["pages"])]
     pub project: bool,
     /// Write here instead of to standard output
@@ -288,6 +288,9 @@ pub struct SignOff {
 pub struct Draw {
     /// IEC text, PLCopen XML, Bloqqi, or a drawing; - is standard input
     pub file: PathBuf,
+    /// It is a folder that is one project. Of the instances that `expand` has written, draw an overview
+    #[arg(long, conflicts_with = "pages")]
+    pub project: bool,
     /// [default: a block diagram, a chart and Bloqqi keep their notation, and all else is a ladder]
     #[arg(long = "as", value_parser = ["ladder", "fbd", "sfc", "bloqqi"])]
     pub notation: Option<String>,
@@ -307,6 +310,9 @@ pub struct Diff {
     pub first: PathBuf,
     /// Another
     pub second: PathBuf,
+    /// Each that is a folder is one project: instances that `expand` has written, or PDFs
+    #[arg(long, conflicts_with_all = ["annotate", "pages"])]
+    pub project: bool,
     /// Also write the drawing with each rung circled in which a difference starts
     #[arg(long, value_name = "OUT.svg")]
     pub annotate: Option<PathBuf>,

@@ -77,9 +77,9 @@ impl Outcome {
 }
 
 impl Batch<'_> {
-    /// Prints the diagnostics of PDFs that together are one project.
-    pub fn examine_project(&self, documents: &[InputFile]) -> Result<Outcome, Failure> {
-        let (name, source) = input::read_project(documents, self.report_format)?;
+    /// Prints the diagnostics of files that together are one project.
+    pub fn examine_project(&self, inputs: &[PathBuf]) -> Result<Outcome, Failure> {
+        let (name, source) = input::read_project(inputs, self.report_format)?;
         self.examine_source(name, &source)
     }
 

@@ -12,11 +12,12 @@ use crate::arguments::ReportFormat::Human;
 use crate::arguments::{Reading, ReportFormat};
 use crate::failure::Failure;
 use crate::files::{self, InputFile};
+use crate::instances::project;
 use crate::{ledger, report, snippet};
 
 /// What diagnostics call the text that a grammar has written.
 const TRANSLATION: &str = "<translation>";
-/// And several documents together.
+/// And several files together.
 const PROJECT: &str = "<project>";
 
 /// The file, with only the pages that `--pages` asks for.
@@ -41,14 +42,14 @@ pub fn source_from(
     select_pages(path, source, &reading.pages)
 }
 
-/// The only file, or else the PDFs of a `project`, with what diagnostics call that.
+/// The only file, or else all of a `project`, with what diagnostics call that.
 pub fn read_one<'a>(
     inputs: &'a [PathBuf],
     project: bool,
     reading: &Reading,
 ) -> Result<(&'a Path, Source<'static>), Failure> {
     if project {
-        return read_project(&find_documents(inputs)?, Human);
+        return read_project(inputs, Human);
     }
     let file = only_file(inputs)?;
     Ok((file, read_source(file, reading, Human)?))
@@ -64,25 +65,25 @@ pub fn only_file(inputs: &[PathBuf]) -> Result<&Path, Failure> {
     }
 }
 
-/// The PDFs as one project, with what to call it where a diagnostic is about none of them.
+/// The instances of a plant or the PDFs of a printout as one project, with what to call it where a
+/// diagnostic is about none of its files.
 pub fn read_project(
-    documents: &[InputFile],
+    inputs: &[PathBuf],
     format: ReportFormat,
 ) -> Result<(&'static Path, Source<'static>), Failure> {
+    let name = Path::new(PROJECT);
+    if project::is_plant(inputs) {
+        let source = Source::of_plant(project::read(inputs)?);
+        return Ok((name, report::or_fail(source, name, format)?));
+    }
     let mut drawings = Vec::new();
-    for InputFile { path, .. } in documents {
+    for InputFile { path, .. } in &files::find(inputs, &["pdf"])? {
         let bytes = snippet::read_quotable(path, FileRole::Input)?;
         let drawing = report::or_fail(Drawing::read(bytes), path, format)?;
         drawings.push((path.display().to_string(), drawing));
     }
-    let name = Path::new(PROJECT);
     let joined = report::or_fail(Drawing::joined(drawings), name, format)?;
     Ok((name, joined.into()))
-}
-
-/// The files that the arguments of `--project` stand for.
-pub fn find_documents(inputs: &[PathBuf]) -> Result<Vec<InputFile>, Failure> {
-    files::find(inputs, &["pdf"])
 }
 
 fn select_pages(

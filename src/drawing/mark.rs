@@ -9,7 +9,9 @@ pub(super) const MAX_COORDINATE: f64 = 1e12;
 /// The tolerance for kurbo to make a path of a line or a rectangle, where it has no effect.
 pub(super) const STRAIGHT: f64 = 0.1;
 /// The words that may follow `@` in a template.
-const DIRECTIVES: [&str; 7] = ["if", "elif", "for", "param", "var", "require", "kind"];
+const DIRECTIVES: [&str; 8] = [
+    "if", "elif", "for", "param", "var", "require", "kind", "private",
+];
 
 /// The smallest piece of ink.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use crate::iec::check::types_at;
 use crate::iec::diagram::address_key;
 use crate::iec::identifiers::{Identifiers, is_reserved};
-use crate::iec::model::{Elementary, Literal, Name, Section, Variable, is_identifier};
+use crate::iec::model::{Elementary, Literal, Name, Variable, is_identifier};
 use crate::iec::program::Program;
 
 /// A name or an address that other programs may have too.
@@ -11,10 +11,6 @@ use crate::iec::program::Program;
 pub(crate) enum Claim {
     /// Of a POU, a type or a data block.
     Unit(Name),
-    /// A global that it writes.
-    Global(Name),
-    /// A variable of its own that it writes.
-    Local(Name),
     /// An address, the variable's name, and whether it is written.
     Address(String, Name, bool),
 }
@@ -38,10 +34,6 @@ impl Program {
                 let is_written = written.contains(&name);
                 if let Some(address) = address_of(variable) {
                     claims.push(Claim::Address(address_key(address), name, is_written));
-                } else if is_written && variable.section == Section::External {
-                    claims.push(Claim::Global(name));
-                } else if is_written && variable.section == Section::Local {
-                    claims.push(Claim::Local(name));
                 }
             }
         }

@@ -45,6 +45,8 @@ pub(crate) struct Library {
     pub(super) warnings: Vec<Diagnostic>,
     /// Set if it is another file than the input.
     pub(super) file: Option<String>,
+    /// Whether that file is an instance of a plant, all of which are the input.
+    pub(super) is_of_plant: bool,
     pub(super) vendor: Vendor,
     /// Whether a drawing's boxes tell the blocks of its instances, whatever is declared here.
     pub(crate) yields_instances: bool,

@@ -35,6 +35,7 @@
 //! - `tags`, `load`: read tag tables, and tell the kinds of file apart.
 //! - `dataflow`, `compare`: what one scan computes, and whether two programs compute the same.
 //! - `overview`: a program's tags, networks and calls as plain data, for a table or a report.
+//! - `plant`: the signals between several programs, and the project that runs them all.
 //! - `c`: writes C that behaves as the simulator does.
 //!
 //! None of them looks at ink or knows the command line. The grammars come from the caller.
@@ -67,6 +68,7 @@ mod neighbours;
 mod operands;
 pub(crate) mod overview;
 mod partial;
+pub(crate) mod plant;
 mod plcopen;
 mod printed;
 mod printout;

@@ -13,6 +13,8 @@ pub(crate) struct Settings<'a> {
     pub libraries: Vec<&'a Library>,
     /// The POU to pick from a project, or the name of the one that is drawn.
     pub pou: Option<&'a str>,
+    /// Whether the input is one instance of a plant, whose tables are for the others too.
+    pub is_instance: bool,
     /// Whether what is sound is written in spite of faults.
     pub is_partial: bool,
     /// The logic that takes the place of some networks.

@@ -6,6 +6,8 @@ use crate::base::diagnostic::{Code, Diagnostic};
 use crate::iec::diagram::address_key;
 use crate::iec::model::{Name, Project, Section, Variable};
 
+pub(super) const ONE_NAME_HINT: &str = "use one name; matiec rejects two in the same POU";
+
 /// The first variable at each address.
 type Owners<'a> = FxHashMap<String, &'a Name>;
 
@@ -46,5 +48,5 @@ fn occupy<'a>(variable: &'a Variable, outer: &Owners, own: &mut Owners<'a>) -> O
          controller"
     );
     let warning = Diagnostic::warning(Code::Portability, message).at(variable.place);
-    Some(warning.hint("use one name; matiec rejects two in the same POU"))
+    Some(warning.hint(ONE_NAME_HINT))
 }

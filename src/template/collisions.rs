@@ -1,10 +1,13 @@
-//! Finds the names and the addresses that two instances both claim.
+//! Finds the files, the units and the addresses that two instances both claim.
 
 use rustc_hash::FxHashMap;
 
 use super::instance::Instance;
+use super::sheet::Sheet;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::iec::{Claim, Name};
+use crate::iec::{Claim, Name, as_identifier};
+
+const TAGS_HINT: &str = "let their tags differ in letters or digits";
 
 /// Two instances that are in each other's way.
 pub(super) struct Collision {
@@ -31,6 +34,28 @@ pub(super) fn find<'a>(instances: impl IntoIterator<Item = &'a Instance>) -> Vec
         }
     }
     collisions
+}
+
+/// A row stands in code under its tag as an identifier, so `F-1` and `F.1` would be one device.
+/// `rows` are those that code names, each with whether it has an instance. Two that both have one
+/// collide as files.
+pub(super) fn of_tags(rows: impl Iterator<Item = (usize, bool)>, sheet: &Sheet) -> Vec<Diagnostic> {
+    let mut firsts = FxHashMap::default();
+    let mut faults = Vec::new();
+    for (row, has_instance) in rows {
+        let name = as_identifier(sheet.tag(row));
+        let (first, first_has_instance) =
+            *firsts.entry(name.clone()).or_insert((row, has_instance));
+        if first == row || first_has_instance && has_instance {
+            continue;
+        }
+        let [one, other] =
+            [first, row].map(|own| format!("`{}` in {}", sheet.tag(own), sheet.row_name(own)));
+        let message = format!("{one} and {other} would both be `{name}` in code");
+        let fault = Diagnostic::error(Code::Collision, message).hint(TAGS_HINT);
+        faults.push(sheet.point_at(fault, row, "TAG"));
+    }
+    faults
 }
 
 /// An instance.
@@ -75,36 +100,26 @@ impl<'a> Register<'a> {
         let file = Claim::Unit(format!("file {}", claimant.name).into());
         let both = both(self.rival_for(file, claimant)?, claimant);
         let message = format!("{both} would be written to the same file");
-        Some(
-            Diagnostic::error(Code::Collision, message)
-                .hint("let their tags differ in letters or digits"),
-        )
+        Some(Diagnostic::error(Code::Collision, message).hint(TAGS_HINT))
     }
 
     fn claim(&mut self, claimant: Claimant<'a>, claim: &'a Claim) -> Option<Diagnostic> {
-        if let Claim::Address(address, variable, is_written) = claim {
-            let usage = AddressUse {
-                user: claimant,
-                variable,
-                is_written: *is_written,
-            };
-            return self.use_address(address, usage);
-        }
-        let both = both(self.rival_for(claim.clone(), claimant)?, claimant);
-        let found = match claim {
+        match claim {
+            Claim::Address(address, variable, is_written) => {
+                let usage = AddressUse {
+                    user: claimant,
+                    variable,
+                    is_written: *is_written,
+                };
+                self.use_address(address, usage)
+            }
             Claim::Unit(unit) => {
-                Diagnostic::error(Code::Collision, format!("{both} both declare `{unit}`"))
+                let both = both(self.rival_for(claim.clone(), claimant)?, claimant);
+                let error =
+                    Diagnostic::error(Code::Collision, format!("{both} both declare `{unit}`"));
+                Some(error.hint("put the tag or another column into that name"))
             }
-            Claim::Global(global) => {
-                Diagnostic::error(Code::Collision, format!("{both} both write `{global}`"))
-            }
-            Claim::Local(local) => {
-                let message = format!("{both} each write a variable `{local}` of their own");
-                Diagnostic::warning(Code::Collision, message)
-            }
-            Claim::Address(..) => return None,
-        };
-        Some(found.hint("put the tag or another column into that name"))
+        }
     }
 
     /// The other instance that has claimed a name before, unless that has been reported.

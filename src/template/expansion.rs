@@ -1,15 +1,18 @@
 //! Makes the instances of several templates from one sheet, and checks them together.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
 use super::findings::{Checked, Reported, capped, failure};
 use super::instance::{Device, Generated, Instance, Outcome, any_past_limit, is_past_limit};
 use super::linking::{self, Made};
 use super::sheet::{Sheet, Unassigned};
+use super::signals::{self, Connection};
 use super::source::Template;
 use super::{collisions, unused};
 use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::limit::Limit;
+use crate::translate::source::Source;
 
 /// Instances are made in batches. The first is small, so that a refusal comes soon.
 const FIRST_BATCH: usize = 32;
@@ -27,8 +30,44 @@ const RESERVED_PORT_NAMES: [&str; 2] = ["COM", "LPT"];
 pub struct Expansion {
     /// In the order of the templates, and then of the rows.
     pub instances: Vec<Instance>,
+    /// A list in ST that declares the signals which they share, if there are any. It has no row.
+    pub globals: Option<Instance>,
     /// What deserves a look. Each names its file.
     pub warnings: Vec<Diagnostic>,
+    /// The messages of all warnings about the plant as a whole.
+    pub(super) said: FxHashSet<String>,
+}
+
+impl Expansion {
+    /// The instances in the order of the sheet. Those for the whole sheet come last.
+    pub fn in_order(&self) -> Vec<&Instance> {
+        let mut ordered: Vec<&Instance> = self.instances.iter().collect();
+        ordered.sort_by_key(|instance| instance.rank());
+        ordered
+    }
+
+    /// All instances as one project, whose task calls them [in order](Self::in_order). `templates`
+    /// are those that were expanded.
+    ///
+    /// ```
+    /// use diagrammar::{Options, Sheet, Template, expand, translate};
+    ///
+    /// let pump = "@param TAG: name
+    ///             @param NEEDS: name
+    ///             PROGRAM ${TAG} VAR ${TAG}_Run, ${NEEDS} : BOOL; END_VAR ${TAG}_Run := ${NEEDS}; END_PROGRAM";
+    /// let templates = [Template::read("pump.st", pump, &Options::default())?];
+    /// let plant = expand(&templates, &Sheet::read("pumps.csv", "TAG,NEEDS\nP1,Wet\nP2,P1_Run")?)?;
+    /// let project = translate(plant.project(&templates)?, &Options::default())?;
+    /// assert!(project.text.contains("  P1();\n  P2();"));
+    /// # Ok::<(), diagrammar::Error>(())
+    /// ```
+    pub fn project(&self, templates: &[Template]) -> Result<Source<'static>, Error> {
+        let mut files = Vec::from_iter(self.globals.iter().map(|own| own.as_plant_file("")));
+        for instance in self.in_order() {
+            files.push(instance.as_plant_file(templates[instance.template].name()));
+        }
+        Source::of_plant(files)
+    }
 }
 
 /// Makes every instance, and checks each and all together. If any has a fault, the result is the
@@ -53,13 +92,11 @@ pub fn expand(templates: &[Template], sheet: &Sheet) -> Result<Expansion, Error>
     for (job, made) in jobs.iter().zip(made) {
         plant.add_instances(job, made);
     }
+    plant.connect(templates);
     plant.check_collisions();
-    let mut taken = FixedBitSet::with_capacity(sheet.rows().len());
-    taken.extend(jobs.iter().flat_map(|job| job.rows.iter().copied()));
-    plant
-        .warnings
-        .extend(unused::warnings(templates, &taken, sheet));
-    plant.finish()
+    let taken = taken_rows(&jobs, sheet);
+    (plant.warnings).extend(unused::warnings(templates, &taken, sheet));
+    plant.finish(templates)
 }
 
 /// A template with the rows that it is for.
@@ -110,6 +147,13 @@ fn assign_rows<'a>(templates: &'a [Template], sheet: &Sheet) -> Vec<Job<'a>> {
     jobs
 }
 
+/// Those that a template is expanded for.
+fn taken_rows(jobs: &[Job], sheet: &Sheet) -> FixedBitSet {
+    let mut taken = FixedBitSet::with_capacity(sheet.rows().len());
+    taken.extend(jobs.iter().flat_map(|job| job.rows.iter().copied()));
+    taken
+}
+
 /// The faults that show before any instance is made.
 fn check_sheet(jobs: &[Job], sheet: &Sheet) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
@@ -121,6 +165,13 @@ fn check_sheet(jobs: &[Job], sheet: &Sheet) -> Vec<Diagnostic> {
             faults.push(no_rows_for(job.template));
         }
     }
+    let taken = taken_rows(jobs, sheet);
+    let mut named = taken.clone();
+    for query in jobs.iter().flat_map(|job| &job.template.needs().queries) {
+        named.extend(sheet.of_kinds(std::slice::from_ref(&query.kind)));
+    }
+    let rows = named.ones().map(|row| (row, taken.contains(row)));
+    faults.extend(collisions::of_tags(rows, sheet));
     faults
 }
 
@@ -152,6 +203,8 @@ struct Plant<'a> {
     instances: Vec<Instance>,
     /// One for each instance.
     origins: Vec<Origin<'a>>,
+    globals: Option<Instance>,
+    said: FxHashSet<String>,
     /// The bytes of all instances.
     size: usize,
     faults: Vec<Diagnostic>,
@@ -173,6 +226,8 @@ impl<'a> Plant<'a> {
             sheet,
             instances: Vec::new(),
             origins: Vec::new(),
+            globals: None,
+            said: FxHashSet::default(),
             size: 0,
             faults: Vec::new(),
             warnings: sheet.warnings().to_vec(),
@@ -251,7 +306,7 @@ impl<'a> Plant<'a> {
     }
 
     fn reject(&mut self, error: Error, origin: Origin) {
-        // Past a limit, which further rows were tried at all depends on the threads.
+        // Further rows would only say the same.
         if any_past_limit(&self.faults) {
             return;
         }
@@ -262,8 +317,7 @@ impl<'a> Plant<'a> {
 
     fn check_collisions(&mut self) {
         for collision in collisions::find(&self.instances) {
-            let origin = self.origins[collision.later];
-            self.note(origin.point_at(collision.diagnostic, self.sheet));
+            self.note_about(collision.later, collision.diagnostic);
         }
     }
 
@@ -275,13 +329,56 @@ impl<'a> Plant<'a> {
         }
     }
 
-    fn finish(self) -> Result<Expansion, Error> {
+    /// Makes one global of each signal that instances share.
+    fn connect(&mut self, templates: &[Template]) {
+        // What is missing for a fault would make more.
+        if !self.faults.is_empty() {
+            return;
+        }
+        let mut order: Vec<usize> = (0..self.instances.len()).collect();
+        order.sort_by_key(|position| self.instances[*position].rank());
+        let ordered: Vec<&Instance> = order.iter().map(|own| &self.instances[*own]).collect();
+        let mut connection = Connection::among(&ordered, templates);
+        connection.apply(&mut self.instances, templates);
+        self.globals = signals::globals_file(&connection.globals, &self.instances);
+        // Two instances of one name collide as files, and that says it all.
+        let mut names = FxHashSet::default();
+        let mut is_namesake = vec![false; order.len()];
+        for (position, instance) in self.instances.iter().enumerate() {
+            is_namesake[position] = !names.insert(instance.name.to_ascii_uppercase());
+        }
+        for found in connection.findings {
+            let position = order[found.instance];
+            if !is_namesake[position] {
+                self.note_about(position, found.diagnostic);
+            }
+        }
+        (self.warnings).extend(signals::unused_rows(&self.instances, templates));
+    }
+
+    /// For what shows in an instance only beside the others.
+    fn note_about(&mut self, instance: usize, found: Diagnostic) {
+        let found = self.origins[instance].point_at(found, self.sheet);
+        self.said.insert(found.message.clone());
+        self.note(found);
+    }
+
+    fn finish(mut self, templates: &[Template]) -> Result<Expansion, Error> {
+        let mut options = templates.iter().map(|template| &template.options);
+        if self.faults.is_empty()
+            && let Some(denial) = options.find_map(|own| own.denial_of(&self.warnings))
+        {
+            self.faults.push(denial.hint("mend the cause of each"));
+            self.faults.append(&mut self.warnings);
+        }
         if !self.faults.is_empty() {
             return Err(failure(self.faults));
         }
         Ok(Expansion {
             instances: self.instances,
+            globals: self.globals,
             warnings: capped(self.warnings),
+            said: self.said,
         })
     }
 }

@@ -1,9 +1,15 @@
 //! What is asked of a template for one row, and what it gives.
 
+use super::logic::{Logic, Shared};
 use crate::base::diagnostic::{Code, Diagnostic, Error};
-use crate::iec::{Claim, Neighbour};
+use crate::iec::plant::SignalNames;
+use crate::iec::{Claim, Name, Neighbour};
 use crate::translate::Report;
+use crate::translate::plant::PlantFile;
 use crate::translate::program::Language;
+
+/// The formats whose programs can be read again.
+const READABLE: [&str; 4] = ["il", "st", "scl", "plcopen"];
 
 /// What a template gives for one row, or for the whole sheet.
 #[derive(Clone, Debug)]
@@ -22,8 +28,15 @@ pub struct Instance {
     pub template: usize,
     /// Its row. `None` if the template is for the whole sheet.
     pub device: Option<Device>,
+    /// Which of its variables are signals of the plant.
+    pub names: SignalNames,
     /// The names and the addresses that other instances must keep clear of.
     pub(super) claims: Vec<Claim>,
+    /// As its template or its drawing gives it, before anything is shared.
+    pub(super) logic: Logic,
+    /// That of its program, if that was edited by hand.
+    pub(super) edited: Option<Logic>,
+    pub(super) shared: Shared,
 }
 
 /// The row of a sheet that an instance is for.
@@ -40,7 +53,13 @@ pub struct Device {
 
 impl Instance {
     /// It is yet to be told its template and its row.
-    pub(super) fn new(name: String, format: String, program: Vec<u8>, claims: Vec<Claim>) -> Self {
+    pub(super) fn new(
+        name: String,
+        format: String,
+        program: Vec<u8>,
+        claims: Vec<Claim>,
+        logic: Logic,
+    ) -> Self {
         Self {
             name,
             format,
@@ -48,16 +67,51 @@ impl Instance {
             drawing: None,
             template: 0,
             device: None,
+            names: SignalNames::default(),
             claims,
+            logic,
+            edited: None,
+            shared: Shared::default(),
         }
     }
 
-    /// With the template and the row of the other.
+    /// With the template, the row and the signals of the other.
     pub(super) fn in_place_of(self, other: &Instance) -> Self {
         Self {
             template: other.template,
             device: other.device.clone(),
+            names: other.names.clone(),
+            shared: other.shared.clone(),
             ..self
+        }
+    }
+
+    pub(super) fn note_names_from_sheet(&mut self, is_from_sheet: impl Fn(&Name) -> bool) {
+        let locals = self.logic.local_names().into_iter();
+        let from_sheet = locals.filter(|name| is_from_sheet(name));
+        self.names.from_sheet = from_sheet.map(ToString::to_string).collect();
+    }
+
+    /// Whether its program is in a format that we read, and not only write.
+    pub(super) fn can_be_read(&self) -> bool {
+        READABLE.contains(&self.format.as_str())
+    }
+
+    /// Its place in the order of the sheet, in which those for the whole sheet come last.
+    pub(super) fn rank(&self) -> usize {
+        self.device.as_ref().map_or(usize::MAX, |own| own.position)
+    }
+
+    pub(super) fn as_plant_file(&self, template: &str) -> PlantFile {
+        let device = self.device.as_ref();
+        PlantFile {
+            file: format!("{}.{}", self.name, self.format),
+            program: self.program.clone(),
+            name: self.name.clone(),
+            tag: device.map(|own| own.tag.clone()),
+            template: template.into(),
+            parent: device.and_then(|own| own.parent.clone()),
+            names: self.names.clone(),
         }
     }
 
@@ -102,14 +156,13 @@ impl Generated {
                 });
             }
         };
-        let claims = match report.program.map(|program| program.0) {
-            Some(Language::Iec(program)) => program.claims(),
-            _ => Vec::new(),
+        let (claims, logic) = match report.program.map(|program| program.0) {
+            Some(Language::Iec(program)) => (program.claims(), Logic::Program(program.into())),
+            _ => (Vec::new(), Logic::Unknown),
         };
-        let instance = Instance {
-            drawing,
-            ..Instance::new(name, report.format, program, claims)
-        };
+        let mut instance = Instance::new(name, report.format, program, claims, logic);
+        instance.names.is_drawn = drawing.is_some();
+        instance.drawing = drawing;
         Ok(Self {
             instance: Some(instance),
             warnings,

@@ -3,6 +3,7 @@
 //! What the others declare is known only when all are made. So each is first made alone, and those
 //! that name something of another are then made again.
 
+use super::formula::run::Answers;
 use super::instance::{Outcome, is_past_limit};
 use super::kinds::Devices;
 use super::sheet::Sheet;
@@ -27,6 +28,7 @@ pub(super) fn link(all: &mut [Made], sheet: &Sheet) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let mut neighbourhood = Neighbourhood::default();
+    let answers = Answers::default();
     let mut users = Vec::new();
     for made in all.iter_mut() {
         let Body::Text(text) = &made.template.body else {
@@ -38,7 +40,7 @@ pub(super) fn link(all: &mut [Made], sheet: &Sheet) -> Vec<Diagnostic> {
                 text,
                 row,
             };
-            if let Some(code) = origin.code(outcome, sheet) {
+            if let Some(code) = origin.code(outcome, sheet, &answers) {
                 users.push((origin, neighbourhood.add(code), outcome));
             }
         }
@@ -47,7 +49,7 @@ pub(super) fn link(all: &mut [Made], sheet: &Sheet) -> Vec<Diagnostic> {
         if let Some(seen) = neighbourhood.seen_from(position) {
             let options = origin.template.options.clone().with_library(seen);
             let request = origin.template.request(sheet, origin.row);
-            *outcome = origin.text.instance(request, sheet, &options);
+            *outcome = origin.text.instance(request, sheet, &answers, &options);
         }
     });
     let checked = all.iter().map(|made| made.template);
@@ -65,12 +67,12 @@ struct Origin<'a> {
 
 impl Origin<'_> {
     /// An instance with faults has its code too, as it may lack only what another declares.
-    fn code(&self, outcome: &mut Outcome, sheet: &Sheet) -> Option<Neighbour> {
+    fn code(&self, outcome: &mut Outcome, sheet: &Sheet, answers: &Answers) -> Option<Neighbour> {
         match outcome {
             Ok(generated) => generated.code.take(),
             Err(_) => self
                 .text
-                .code(&self.template.request(sheet, self.row), sheet),
+                .code(&self.template.request(sheet, self.row), sheet, answers),
         }
     }
 }

@@ -2,9 +2,10 @@
 //! device.
 //!
 //! `source` reads a template, as `drawn` or as `text`, which share the language in `formula`.
-//! `expansion` makes the instances for the rows of a `sheet`, and `unused` tells of the rows that
-//! are left. `edited` reads an instance that was changed by hand, and `merge` brings a new version
-//! into it. `structure` finds the template that a finished drawing is nearest to.
+//! `expansion` makes the instances for the rows of a `sheet`, `signals` connects them, and `unused`
+//! tells of the rows that are left. `edited` reads an instance that was changed by hand, and `merge`
+//! brings a new version into it. `structure` finds the template that a finished drawing is nearest
+//! to.
 //!
 //! `linking` checks instances against what the others declare, and `neighbours` does so for files.
 //! Both ask `kinds` about the members of a `@kind`.
@@ -20,15 +21,16 @@ mod formula;
 mod instance;
 mod kinds;
 mod linking;
+mod logic;
 mod merge;
 mod neighbours;
 mod sheet;
+mod signals;
 mod source;
 mod structure;
 mod text;
 mod unused;
 
-pub use edited::check_together;
 pub use expansion::{Expansion, expand};
 pub use instance::{Device, Instance};
 pub use merge::{Merge, Overlap};

@@ -53,6 +53,9 @@ impl Template {
     /// The options serve for its instances too. What it imports is sought beside the file that
     /// `name` is the path of.
     pub fn read(name: &str, bytes: impl AsRef<[u8]>, options: &Options) -> Result<Template, Error> {
+        let mut options = options.clone();
+        options.is_instance = true;
+        let options = &options;
         let mut warnings = Vec::new();
         match Body::read(name, bytes.as_ref(), options, &mut warnings) {
             Ok(body) => Ok(Template {

@@ -22,6 +22,7 @@ pub(crate) mod options;
 pub(crate) mod outline;
 mod pages;
 pub(crate) mod picture;
+pub(crate) mod plant;
 mod printout;
 pub(crate) mod program;
 mod report;
@@ -79,6 +80,9 @@ pub fn check<'a>(source: impl Into<Source<'a>>, options: &Options) -> Report {
             };
             corrections::translate_text(options, survey, |options| check_project(library, options))
         }
+        Content::Plant(files) => {
+            corrections::translate_text(options, Vec::new, |options| check_plant(files, options))
+        }
         Content::Bloqqi(file) => {
             corrections::translate_text(options, Vec::new, |options| check_bloqqi(file, options))
         }
@@ -99,6 +103,12 @@ fn check_project(library: &iec::Library, options: &Options) -> Report {
     }
     let mut diagnostics = Vec::new();
     let program = iec::from_library(library, &options.for_iec(), &mut diagnostics);
+    write_checked(Language::Iec(program), diagnostics, options)
+}
+
+fn check_plant(files: &[iec::plant::File], options: &Options) -> Report {
+    let mut diagnostics = Vec::new();
+    let program = iec::plant::from_files(files, &options.for_iec(), &mut diagnostics);
     write_checked(Language::Iec(program), diagnostics, options)
 }
 

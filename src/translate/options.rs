@@ -33,6 +33,8 @@ pub struct Options {
     pub(crate) replacements: Vec<iec::Replacement>,
     pub(crate) denies_warnings: bool,
     pub(crate) is_for_simulation: bool,
+    /// Whether the input is a template or one of its instances.
+    pub(crate) is_instance: bool,
     pub(crate) pou: Option<String>,
     pub(crate) configuration: bool,
     pub(crate) partial: bool,
@@ -246,6 +248,7 @@ impl Options {
         iec::Settings {
             libraries: self.iec_libraries(),
             pou: self.pou.as_deref(),
+            is_instance: self.is_instance,
             is_partial: self.partial,
             replacements: &self.replacements,
             tables: self.controller_tables(),

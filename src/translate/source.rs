@@ -7,7 +7,7 @@ use crate::base::diagnostic::Error;
 use crate::base::{encoding, limit};
 use crate::bloqqi;
 use crate::drawing::Drawing;
-use crate::iec::{ControllerTable, Library};
+use crate::iec::{ControllerTable, Library, plant};
 
 /// The content of an input file. A `&Drawing` converts into one.
 #[derive(Clone, Debug)]
@@ -17,6 +17,7 @@ pub struct Source<'a>(pub(crate) Content<'a>);
 pub(crate) enum Content<'a> {
     Drawing(Cow<'a, Drawing>),
     Project(Arc<Library>),
+    Plant(Arc<Vec<plant::File>>),
     Bloqqi(Arc<bloqqi::File>),
 }
 
@@ -69,6 +70,7 @@ impl<'a> From<&'a Source<'_>> for Source<'a> {
         Source(match &source.0 {
             Content::Drawing(drawing) => Content::Drawing(Cow::Borrowed(drawing)),
             Content::Project(library) => Content::Project(library.clone()),
+            Content::Plant(files) => Content::Plant(files.clone()),
             Content::Bloqqi(file) => Content::Bloqqi(file.clone()),
         })
     }

@@ -32,6 +32,8 @@ mod limits;
 mod linking;
 #[cfg(all(feature = "cli", feature = "pdf"))]
 mod networks;
+#[cfg(feature = "cli")]
+mod plant;
 mod plcopen_layout;
 mod properties;
 mod rungs;

@@ -299,6 +299,8 @@ codes! {
     MissingColumn = "missing-column",
     /// Two instances or tags claim one name or address.
     Collision = "collision",
+    /// An instance reads a signal that no instance writes.
+    NeverWritten = "never-written",
     /// An instance was edited by hand, and should change too.
     Edited = "edited",
 

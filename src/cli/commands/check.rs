@@ -33,8 +33,7 @@ fn check(arguments: &Check) -> Result<(), Failure> {
         templates: Templates::Checked,
     };
     if arguments.project {
-        let documents = input::find_documents(&arguments.files)?;
-        return batch.examine_project(&documents)?.verdict();
+        return batch.examine_project(&arguments.files)?.verdict();
     }
     let files = batch::find_files(&arguments.files, annotate, &arguments.reading)?;
     let paths: Vec<&Path> = files.iter().map(|file| file.path.as_path()).collect();

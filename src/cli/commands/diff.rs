@@ -11,10 +11,11 @@ use crate::arguments::{Diff, Reading};
 use crate::failure::Failure;
 use crate::{files, input, options, report, snippet};
 
-/// One of the two files.
+/// One of the two files or projects.
 struct Side<'a> {
     path: &'a Path,
-    bytes: Vec<u8>,
+    /// `None` for a project.
+    bytes: Option<Vec<u8>>,
     source: Source<'static>,
 }
 
@@ -57,8 +58,11 @@ pub fn run(arguments: &Diff) -> Result<(), Failure> {
 
 /// A missing file is reported before any fault of the other.
 fn read_sides(arguments: &Diff) -> Result<[Side<'_>; 2], Failure> {
-    let first = snippet::read_quotable(&arguments.first, FileRole::Input)?;
-    let second = snippet::read_quotable(&arguments.second, FileRole::Input)?;
+    let read = |path: &Path| match arguments.project && path.is_dir() {
+        true => Ok(None),
+        false => snippet::read_quotable(path, FileRole::Input).map(Some),
+    };
+    let (first, second) = (read(&arguments.first)?, read(&arguments.second)?);
     Ok([
         Side::new(&arguments.first, first, &arguments.reading)?,
         Side::new(&arguments.second, second, &arguments.reading)?,
@@ -66,8 +70,11 @@ fn read_sides(arguments: &Diff) -> Result<[Side<'_>; 2], Failure> {
 }
 
 impl<'a> Side<'a> {
-    fn new(path: &'a Path, bytes: Vec<u8>, reading: &Reading) -> Result<Self, Failure> {
-        let source = input::source_from(path, &bytes, reading, Human)?;
+    fn new(path: &'a Path, bytes: Option<Vec<u8>>, reading: &Reading) -> Result<Self, Failure> {
+        let source = match &bytes {
+            Some(bytes) => input::source_from(path, bytes, reading, Human)?,
+            None => input::read_project(&[path.into()], Human)?.1,
+        };
         Ok(Self {
             path,
             bytes,
@@ -96,7 +103,8 @@ impl<'a> Side<'a> {
         if !self.is_drawn() || code.is_drawn() {
             return None;
         }
-        let declarations = Declarations::read(&code.path.to_string_lossy(), &code.bytes).ok()?;
+        let declarations =
+            Declarations::read(&code.path.to_string_lossy(), code.bytes.as_ref()?).ok()?;
         // Another kind of timer is a difference to report, and no reason to lose all the types.
         let attempts = [declarations.clone(), declarations.without_instances()];
         attempts.into_iter().find_map(|declarations| {

@@ -10,6 +10,7 @@ use crate::{files, input, options, report};
 pub fn run(arguments: &Draw) -> Result<(), Failure> {
     let Draw {
         file,
+        project,
         notation,
         output,
         flatten,
@@ -18,7 +19,7 @@ pub fn run(arguments: &Draw) -> Result<(), Failure> {
     let options = options::from_flags(reading, Human)?;
     files::announce(output.as_deref(), "svg")?;
 
-    let source = input::read_source(file, reading, Human)?;
+    let (file, source) = input::read_one(std::slice::from_ref(file), *project, reading)?;
     let program = input::take_program(file, &mut check(&source, &options))?;
     let drawn = program.draw(notation.as_deref(), &options.flatten(*flatten));
     let drawn = report::or_fail(drawn, file, Human)?;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use diagrammar::{FileRole, Instance, Options, Sheet, Template, expand};
+use diagrammar::{Expansion, FileRole, Options, Sheet, Template, expand};
 
 use crate::arguments::{Expand, ReportFormat};
 use crate::failure::Failure;
@@ -24,14 +24,14 @@ pub fn instances(
     sheet: Option<&Path>,
     options: &Options,
     format: ReportFormat,
-) -> Result<(Vec<Template>, Vec<Instance>), Failure> {
+) -> Result<(Vec<Template>, Expansion), Failure> {
     // The faults of both are printed before either ends the run.
     let templates = input::read_templates(paths, options, format);
     let sheet = read_sheet(sheet, format);
     let templates = templates?;
     let expansion = report::or_fail(expand(&templates, &sheet?), &paths[0], format)?;
     report::print(&paths[0], &expansion.warnings, format)?;
-    Ok((templates, expansion.instances))
+    Ok((templates, expansion))
 }
 
 fn read_sheet(path: Option<&Path>, format: ReportFormat) -> Result<Sheet, Failure> {

@@ -23,11 +23,14 @@ pub fn run(arguments: &arguments::SignOff) -> Result<(), Failure> {
     // Standard input can be read only once, so the bytes are kept for the hash.
     let mut read = Vec::new();
     let (file, source) = if arguments.project {
-        let documents = input::find_documents(&arguments.files)?;
-        for document in &documents {
-            read.push((name_of(&document.path), files::read(&document.path)?));
+        let project = input::read_project(&arguments.files, Human)?;
+        for path in ledger::inputs()
+            .iter()
+            .filter(|path| !beside.contains(path))
+        {
+            read.push((name_of(path), files::read(path)?));
         }
-        input::read_project(&documents, Human)?
+        project
     } else {
         let file = input::only_file(&arguments.files)?;
         let bytes = snippet::read_quotable(file, FileRole::Input)?;

@@ -9,7 +9,7 @@ use crate::arguments::{Reading, Translate};
 use crate::batch::{self, Batch, Outcome, Templates};
 use crate::failure::{Failure, Verdict};
 use crate::files::{self, InputFile};
-use crate::{formats, input, ledger, options, report};
+use crate::{formats, ledger, options, report};
 
 #[derive(Clone, Copy)]
 enum Destination<'a> {
@@ -23,7 +23,7 @@ pub fn run(arguments: &Translate) -> Result<(), Failure> {
     let mut options = options::from_flags(&arguments.reading, Human)?;
     let annotate = arguments.annotate.as_deref();
     let inputs = if arguments.project {
-        input::find_documents(&arguments.files)?
+        Vec::new()
     } else {
         batch::find_files(&arguments.files, annotate, &arguments.reading)?
     };
@@ -44,7 +44,7 @@ pub fn run(arguments: &Translate) -> Result<(), Failure> {
         Destination::Stream(output) => {
             announce(output, format.as_deref(), &arguments.reading)?;
             if arguments.project {
-                return write_stream(output, &[batch.examine_project(&inputs)?]);
+                return write_stream(output, &[batch.examine_project(&arguments.files)?]);
             }
             translate_to_stream(&batch, &inputs, output)
         }

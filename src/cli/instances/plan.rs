@@ -78,6 +78,10 @@ impl<'p> Planner<'p> {
             None => None,
         };
         let outcome = upgrader.upgrade(&program, drawing.as_ref());
+        let edited_drawing = match (&outcome, &drawing) {
+            (Ok(upgrade), Some(drawing)) => drawing.edited_after(&upgrade.drawing),
+            _ => None,
+        };
         let device = instance.device.as_ref();
         self.record.instances.push(Entry {
             name: instance.name.clone(),
@@ -86,12 +90,26 @@ impl<'p> Planner<'p> {
             parent: device.and_then(|device| device.parent.clone()),
             program: program.name.clone(),
             drawing: drawing.as_ref().map(|drawing| drawing.name.clone()),
+            edited_drawing: edited_drawing.map(Base::checksum_of),
+            from_sheet: instance.names.from_sheet.clone(),
+            listed: instance.names.listed.clone(),
+            private: instance.names.private.clone(),
             kept: outcome.is_err(),
         });
         Ok(match outcome {
             Ok(upgrade) => self.carry_out(upgrader, upgrade, &program, drawing.as_ref()),
             Err(obstacle) => self.keep(upgrader, &obstacle, program, drawing),
         })
+    }
+
+    /// The list of globals is merged as a program is, but it is no instance.
+    pub fn add_globals<'a>(&mut self, upgrader: &Upgrader<'a>) -> Result<Item<'a>, Failure> {
+        let item = self.add(upgrader)?;
+        self.record.globals = self.record.instances.pop().map(|entry| Entry {
+            template: String::new(),
+            ..entry
+        });
+        Ok(item)
     }
 
     fn stored(&mut self, instance: &Instance, extension: &str) -> Result<Stored, Failure> {
@@ -175,7 +193,7 @@ impl<'p> Planner<'p> {
             }
         }
         if let Some(edited) = program.edited_after(&upgrade.program) {
-            match upgrader.template.with_program(upgrader.instance, edited) {
+            match upgrader.template.with_program(&item.instance, edited) {
                 Ok(edited) => item.instance = Cow::Owned(edited),
                 Err(_) => {
                     let why = "has faults, so its edits are not checked against other instances";

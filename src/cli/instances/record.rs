@@ -19,6 +19,9 @@ pub struct Record {
     /// In the order of the sheet. Those of templates for the whole sheet come last.
     #[serde(default)]
     pub instances: Vec<Entry>,
+    /// The list of the signals that they share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub globals: Option<Entry>,
     /// The files of those, and any that are left from rows which are gone.
     pub files: BTreeMap<String, Base>,
 }
@@ -30,6 +33,7 @@ pub struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tag: Option<String>,
     /// Without folder and ending.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub template: String,
     /// The tag of its row's parent.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -38,6 +42,16 @@ pub struct Entry {
     pub program: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub drawing: Option<String>,
+    /// The checksum of the drawing that its program was made from, if that has edits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edited_drawing: Option<Base>,
+    /// As [`diagrammar::SignalNames`] has them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub from_sheet: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub listed: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub private: Vec<String>,
     /// It was left as it is, and lacks a change to its template, its row or its drawing.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub kept: bool,
@@ -65,6 +79,7 @@ impl Default for Record {
         Self {
             format: FORMAT,
             instances: Vec::new(),
+            globals: None,
             files: BTreeMap::new(),
         }
     }
@@ -95,6 +110,11 @@ impl Record {
         Ok((Self::default(), State::Damaged))
     }
 
+    /// That of the globals comes first.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.globals.iter().chain(&self.instances)
+    }
+
     pub fn write(&self, path: &Path) -> Result<(), Failure> {
         let mut json = serde_json::to_vec_pretty(self).expect("all keys are strings");
         json.push(b'\n');
@@ -112,8 +132,12 @@ impl Base {
     pub fn of(content: &[u8]) -> Self {
         match str::from_utf8(content) {
             Ok(text) => Self::Text(text.into()),
-            Err(_) => Self::Checksum(checksum(content)),
+            Err(_) => Self::checksum_of(content),
         }
+    }
+
+    pub fn checksum_of(content: &[u8]) -> Self {
+        Self::Checksum(checksum(content))
     }
 
     pub fn matches(&self, content: &[u8]) -> bool {

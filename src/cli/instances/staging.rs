@@ -50,6 +50,27 @@ pub struct LockedFolder {
     _lock: File,
 }
 
+/// Keeps `expand` out of the folder while the result lives. Fails if one is under way, or was cut
+/// short.
+pub fn lock_for_reading(path: &Path) -> Result<Option<File>, Failure> {
+    let lock = match cfg!(unix) {
+        true => File::open(path).ok(),
+        false => File::open(path.join(LOCK_FILE)).ok(),
+    };
+    let folder = path.display();
+    if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock_shared) {
+        return Err(Failure::Usage(format!(
+            "{folder} is being written by `expand`; try again when that has ended"
+        )));
+    }
+    if path.join(STAGING).exists() {
+        return Err(Failure::Usage(format!(
+            "an `expand` into {folder} was cut short, so some files may be old; run it again"
+        )));
+    }
+    Ok(lock)
+}
+
 impl LockedFolder {
     /// Makes the folder if need be, and clears up after a run that was killed.
     pub fn open(path: &Path) -> Result<Self, Failure> {
@@ -63,7 +84,7 @@ impl LockedFolder {
         // A file system without locks must still be usable.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Failure::Usage(format!(
-                "{} is in use by another `expand`; try again when that has ended",
+                "{} is in use by another `expand`, or is being read; try again when that has ended",
                 path.display()
             )));
         }
@@ -184,7 +205,7 @@ impl LockedFolder {
         new.files.retain(|name, _| !is_old(name));
         new.files
             .extend(old.files.into_iter().filter(|(name, _)| is_old(name)));
-        for entry in &mut new.instances {
+        for entry in new.instances.iter_mut().chain(&mut new.globals) {
             let has_old_file = entry.files().any(&is_old);
             entry.kept |= has_old_file;
         }

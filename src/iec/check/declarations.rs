@@ -178,10 +178,10 @@ impl Checker<'_> {
             return Some(external);
         }
         if let Some(&tag) = self.environment.tags.iter().find(|tag| tag.name == *name) {
-            return Some(Variable {
-                place,
-                ..tag.clone()
-            });
+            let mut variable = tag.clone();
+            variable.place = place;
+            variable.origin.is_tag = true;
+            return Some(variable);
         }
         Some(Variable {
             location: Some(address?),

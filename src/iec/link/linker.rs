@@ -24,8 +24,8 @@ pub(in crate::iec) struct Linker<'a> {
     /// Of POUs and types, which share one set of names.
     nodes: FxHashMap<Name, NodeIndex>,
     globals: FxHashMap<Name, NodeIndex>,
-    /// The library whose configuration is taken.
-    configured: Option<&'a Library>,
+    /// The libraries whose configurations are taken. If there are several, none has tasks.
+    configured: Vec<&'a Library>,
     /// Whether there is a fault that leaving units out does not mend.
     is_spoilt: bool,
 }
@@ -43,7 +43,7 @@ impl<'a> Linker<'a> {
             units: Units::new(),
             nodes: FxHashMap::default(),
             globals: FxHashMap::default(),
-            configured: None,
+            configured: Vec::new(),
             is_spoilt: false,
         };
         linker.environment.needs_sheets = settings.keeps_sheets;
@@ -96,7 +96,7 @@ impl<'a> Linker<'a> {
 
     /// Takes the configuration of a library, and asks for all its types and globals.
     pub fn take_all_of(&mut self, library: &'a Library) {
-        self.configured = Some(library);
+        self.configured.push(library);
         self.diagnostics
             .extend(library.faulty_configuration.clone());
         if let Some(error) = repeated_global(&library.globals) {
@@ -122,6 +122,8 @@ impl<'a> Linker<'a> {
 
         let mut project = Project::default();
         let declared = self.configured.iter().flat_map(|library| &library.globals);
+        let mut seen = FxHashSet::default();
+        let declared = declared.filter(|global| seen.insert(&global.name));
         project.globals = declared.filter_map(|it| self.global(&it.name)).collect();
         self.move_units_into(&mut project);
         let has_all_tasks = self.add_tasks(&mut project);
@@ -132,7 +134,7 @@ impl<'a> Linker<'a> {
             self.report(error);
         }
         self.diagnostics.extend(shared_addresses(&project));
-        if self.is_spoilt && self.configured.is_some() {
+        if self.is_spoilt && !self.configured.is_empty() {
             project.pous.clear();
         }
         Program {
@@ -203,6 +205,7 @@ impl<'a> Linker<'a> {
         unit.file.clone_from(&library.file);
         // A file beside the input may be there for its declarations alone.
         if library.file.is_some()
+            && !library.is_of_plant
             && !declared.variables.is_empty()
             && let Some(warning) = only_declared(&unit.name, body)
         {
@@ -210,6 +213,7 @@ impl<'a> Linker<'a> {
         }
         let mut pou = Pou {
             file: library.file.clone(),
+            is_of_plant: library.is_of_plant,
             ..declared.clone()
         };
         let translator = Translator {
@@ -272,7 +276,7 @@ impl<'a> Linker<'a> {
 
     /// Adds all or none, since a machine must not run with some of its programs. Says which.
     fn add_tasks(&mut self, project: &mut Project) -> bool {
-        let Some(library) = self.configured else {
+        let [library] = self.configured[..] else {
             return true;
         };
         let mut programs = library.tasks.iter().map(|task| &task.program);

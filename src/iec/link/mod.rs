@@ -17,3 +17,4 @@ pub(crate) use drawn::{Reading, from_chart, from_terms, survey};
 pub(super) use linker::Linker;
 pub(crate) use numbering::name_networks_in;
 pub(crate) use project::from_library;
+pub(super) use project::together;

@@ -32,13 +32,13 @@ fn link_either_way(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
     let mut found = Vec::new();
-    let mut program = link(library, settings, &mut found);
+    let mut program = together(&[library], settings, &mut found);
     // Types clash where a program calculates with an enumeration.
     if clashes(&found) > 0
         && let Some(library) = with_enumerations_as_integers(library)
     {
         let mut found_then = Vec::new();
-        let with_integers = link(&library, settings, &mut found_then);
+        let with_integers = together(&[&library], settings, &mut found_then);
         if clashes(&found_then) < clashes(&found) {
             (program, found) = (with_integers, found_then);
         }
@@ -51,13 +51,18 @@ fn clashes(found: &[Diagnostic]) -> usize {
     found.iter().filter(|it| it.is(Code::TypeClash)).count()
 }
 
-/// Links again for as long as POUs disagree on the type of a global that nothing declares.
-fn link(library: &Library, settings: &Settings, diagnostics: &mut Vec<Diagnostic>) -> Program {
+/// The program of files that are one input. It links again for as long as POUs disagree on the type
+/// of a global that nothing declares.
+pub(in crate::iec) fn together(
+    inputs: &[&Library],
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
     let mut inferred = Library::default();
     let mut warnings: Vec<Diagnostic> = Vec::new();
     loop {
         let mut found = Vec::new();
-        let program = link_once(library, &inferred, settings, &mut found);
+        let program = link_once(inputs, &inferred, settings, &mut found);
         let mut disputes = next_disputes(&program.project, &found);
         disputes.retain(|dispute| !inferred.declares(&dispute.global.name));
         warnings.retain(|earlier| !found.contains(earlier));
@@ -80,40 +85,41 @@ fn link(library: &Library, settings: &Settings, diagnostics: &mut Vec<Diagnostic
 }
 
 fn link_once(
-    library: &Library,
+    inputs: &[&Library],
     inferred: &Library,
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
-    let mut libraries = vec![library];
+    let mut libraries = inputs.to_vec();
     libraries.extend(&settings.libraries);
     libraries.push(inferred);
     let mut linker = Linker::new(&libraries, settings, diagnostics);
 
-    let mut chosen: Vec<&Name> = pou_names(library).collect();
+    let mut chosen: Vec<&Name> = pou_names(inputs).collect();
     if let Some(wanted) = settings.pou {
         chosen.retain(|name| name.is(wanted) || **name == as_identifier(wanted));
     }
     if chosen.is_empty() {
-        linker.report(nothing_chosen(library, settings.pou));
+        linker.report(nothing_chosen(inputs, settings.pou));
     }
     for name in chosen {
         linker.want(name);
     }
     if settings.pou.is_none() {
-        linker.take_all_of(library);
+        inputs.iter().for_each(|input| linker.take_all_of(input));
     }
     linker.finish()
 }
 
-fn pou_names(library: &Library) -> impl Iterator<Item = &Name> {
-    library.units.iter().map(|(pou, _)| &pou.name)
+fn pou_names<'a>(inputs: &[&'a Library]) -> impl Iterator<Item = &'a Name> {
+    let units = inputs.iter().flat_map(|input| &input.units);
+    units.map(|(pou, _)| &pou.name)
 }
 
-fn nothing_chosen(library: &Library, wanted: Option<&str>) -> Diagnostic {
+fn nothing_chosen(inputs: &[&Library], wanted: Option<&str>) -> Diagnostic {
     match wanted {
         Some(name) => Diagnostic::error(Code::WhichPou, format!("there is no POU `{name}`"))
-            .hint(suggest(name, pou_names(library).map(|name| &**name))),
+            .hint(suggest(name, pou_names(inputs).map(|name| &**name))),
         None => Diagnostic::error(Code::WhichPou, "the file holds no POU")
             .hint("give declarations alone with --with"),
     }

@@ -99,6 +99,8 @@ pub(crate) struct Pou {
     pub counts_milliseconds: bool,
     /// Set if it is from another file than the input.
     pub file: Option<String>,
+    /// Whether that file is an instance of a plant, all of which are the input.
+    pub is_of_plant: bool,
     /// Whether it stands for something that a maker's controller has built in.
     pub is_supplied: bool,
     pub place: Place,
@@ -116,6 +118,7 @@ impl Pou {
             chart: None,
             counts_milliseconds: false,
             file: None,
+            is_of_plant: false,
             is_supplied: false,
             place,
         }
@@ -129,7 +132,7 @@ impl Pou {
 
     /// Whether its body is a part of the input, where a reader can look it up.
     pub fn is_in_input(&self) -> bool {
-        self.file.is_none() && !self.is_supplied
+        (self.file.is_none() || self.is_of_plant) && !self.is_supplied
     }
 
     /// For when its body no longer does what its sheet or its chart shows.

@@ -40,6 +40,8 @@ pub(crate) struct Origin {
     pub terminal: Option<Terminal>,
     /// Whether a tag table has given it another location, or has taken that away.
     pub is_moved: bool,
+    /// Whether it is a tag of the whole controller, though it may have no address.
+    pub is_tag: bool,
 }
 
 /// Which way a signal passes between a controller and its plant.

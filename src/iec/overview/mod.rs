@@ -4,7 +4,7 @@
 
 mod calls;
 mod lines;
-mod uses;
+pub(super) mod uses;
 
 use kurbo::Rect;
 use rustc_hash::FxHashMap;
@@ -251,6 +251,6 @@ fn is_only_program(pou: &Pou, project: &Project) -> bool {
         .pous
         .iter()
         .filter(|own| own.kind == PouKind::Program);
-    let is_only = pou.kind == PouKind::Program && programs.nth(1).is_none();
-    is_only && project.globals.iter().all(|global| global.generated)
+    let has_no_globals = project.globals.iter().all(|global| global.generated);
+    has_no_globals && pou.kind == PouKind::Program && programs.nth(1).is_none()
 }

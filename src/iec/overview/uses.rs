@@ -3,20 +3,22 @@
 use std::fmt::Write as _;
 
 use crate::iec::check::{bit_stored_by, bit_tested_by};
-use crate::iec::model::{Access, Expr, Name, Statement, Step};
+use crate::iec::model::{Access, Elementary, Expr, Name, Statement, Step};
 
 /// Stands for an index that is computed.
 const ANY_INDEX: &str = "[]";
 
-pub(super) struct Use {
+pub(in crate::iec) struct Use {
     pub root: Name,
-    /// What follows the variable's name, up to the first index that is computed.
+    /// What follows the variable's name.
     path: String,
     pub is_written: bool,
+    /// That of the part, if it is elementary.
+    pub ty: Option<Elementary>,
 }
 
 impl Use {
-    fn of(access: &Access, is_written: bool) -> Self {
+    pub fn of(access: &Access, is_written: bool) -> Self {
         let mut path = String::new();
         for step in &access.steps {
             match step {
@@ -28,12 +30,22 @@ impl Use {
             root: access.root.clone(),
             path,
             is_written,
+            ty: None,
         }
+    }
+
+    /// Its path up to the first index that is computed.
+    pub fn known_path(&self) -> &str {
+        self.path.split(ANY_INDEX).next().unwrap_or_default()
+    }
+
+    pub fn has_computed_index(&self) -> bool {
+        self.path.contains(ANY_INDEX)
     }
 
     /// Whether it is of that part of the variable, of something in that, or of something round it.
     pub fn touches(&self, part: &str) -> bool {
-        let known = self.path.split(ANY_INDEX).next().unwrap_or_default();
+        let known = self.known_path();
         leads_to(known, part) || leads_to(part, known)
     }
 }
@@ -56,7 +68,7 @@ fn leads_to(outer: &str, inner: &str) -> bool {
         })
 }
 
-pub(super) fn in_block(block: &[Statement]) -> Vec<Use> {
+pub(in crate::iec) fn in_block(block: &[Statement]) -> Vec<Use> {
     let mut uses = Vec::new();
     add_block(block, &mut uses);
     uses
@@ -79,7 +91,10 @@ fn add_block(block: &[Statement], uses: &mut Vec<Use>) {
 /// The parts of the expression have been added.
 fn add(expr: &Expr, is_written: bool, uses: &mut Vec<Use>) {
     if let Some(access) = expr.access() {
-        uses.push(Use::of(access, is_written));
+        uses.push(Use {
+            ty: expr.ty(),
+            ..Use::of(access, is_written)
+        });
     } else if let Some(bit) = bit_tested_by(expr) {
         narrow_to_bit(uses, bit);
     }
@@ -89,5 +104,6 @@ fn add(expr: &Expr, is_written: bool, uses: &mut Vec<Use>) {
 fn narrow_to_bit(uses: &mut [Use], bit: u32) {
     if let Some(word) = uses.last_mut() {
         _ = write!(word.path, ".{bit}");
+        word.ty = Some(Elementary::Bool);
     }
 }

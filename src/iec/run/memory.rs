@@ -19,6 +19,7 @@ const MAX_DEPTH: usize = 100;
 
 pub(super) struct Memory<'a> {
     project: &'a Project,
+    declared_pous: FxHashMap<&'a Name, &'a Pou>,
     /// The POUs that have been loaded.
     pub units: FxHashMap<Name, Arc<Unit>>,
     /// The number of values that have been made.
@@ -31,6 +32,7 @@ impl<'a> Memory<'a> {
     pub fn new(project: &'a Project) -> Self {
         Self {
             project,
+            declared_pous: project.pous.iter().map(|pou| (&pou.name, pou)).collect(),
             units: FxHashMap::default(),
             values: 0,
             depth: 0,
@@ -88,7 +90,7 @@ impl<'a> Memory<'a> {
     }
 
     fn declared_pou(&self, name: &Name) -> Option<&'a Pou> {
-        self.project.pous.iter().find(|pou| pou.name == *name)
+        self.declared_pous.get(name).copied()
     }
 
     /// The initial values of variables that `file` declares. Externals live among the globals.

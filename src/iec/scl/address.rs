@@ -46,6 +46,12 @@ impl Address {
         self != other && self.area == other.area && shares
     }
 
+    /// The area and the number of each byte that it has a bit in.
+    pub fn bytes(self) -> impl Iterator<Item = (char, u64)> {
+        let end = (self.first_bit + u64::from(self.ty.bits())).div_ceil(8);
+        (self.first_bit / 8..end).map(move |byte| (self.area, byte))
+    }
+
     /// As IEC 61131-3 spells it, with an `X` for a bit.
     pub fn standard(self) -> String {
         let mut text = self.to_string();

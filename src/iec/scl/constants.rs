@@ -143,6 +143,10 @@ pub(in crate::iec) fn magnitude(value: &Expr) -> Option<f64> {
     }
 }
 
+pub(in crate::iec) fn is_zero(value: &Expr) -> bool {
+    value.truth() == Some(false) || magnitude(value) == Some(0.0)
+}
+
 pub(super) fn as_real(value: &Expr) -> Option<f64> {
     match value.form {
         Form::Literal(Literal::Integer(number, _)) => Some(number as f64),

@@ -22,7 +22,7 @@ mod tag_list;
 mod unit;
 
 pub(super) use body::{lower_body, lower_network};
-pub(super) use constants::magnitude;
+pub(super) use constants::{is_zero, magnitude};
 pub(super) use instances::{instruction_of, is_timer};
 pub(super) use shared_tags::share_tags;
 pub(super) use source::{is_source, library};

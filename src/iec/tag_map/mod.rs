@@ -13,6 +13,7 @@ mod unused;
 
 pub(super) use self::addresses::NO_ADDRESS;
 pub(super) use self::misspelt::warn_of_misspelt_names;
+pub(super) use self::unused::of_unused_rows;
 
 use self::index::Index;
 use super::library::{Mapping, TableCell};
@@ -31,8 +32,7 @@ pub(super) fn applied<E>(
     diagnostics: &mut Vec<Diagnostic>,
     link: impl Fn(&Settings, &mut Vec<Diagnostic>) -> Result<Program, E>,
 ) -> Result<Program, E> {
-    let mut libraries = settings.libraries.iter();
-    if !libraries.any(|library| library.lists_signals || !library.mappings.is_empty()) {
+    if !has_rows(settings) {
         return link(settings, diagnostics);
     }
     let mut found = diagnostics.clone();
@@ -47,8 +47,8 @@ pub(super) fn applied<E>(
         program = link(&settings, &mut found).inspect_err(|_| diagnostics.clone_from(&found))?;
     }
     *diagnostics = found;
-    // A network with a fault may be the one that uses a tag.
-    if !diagnostics.iter().any(Diagnostic::is_error) {
+    // A network with a fault may be the one that uses a tag, and so may another instance.
+    if !settings.is_instance && !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(unused::warnings(&program.project, settings));
     }
     diagnostics.append(&mut matching.diagnostics);
@@ -60,6 +60,12 @@ pub(super) fn applied<E>(
     addresses::change(&mut program, rows, &mut new_names, diagnostics);
     names::change(&mut program.project, &new_names, diagnostics);
     Ok(program)
+}
+
+/// Whether there is a table that someone has made for the program.
+pub(super) fn has_rows(settings: &Settings) -> bool {
+    let mut libraries = settings.libraries.iter();
+    libraries.any(|library| library.lists_signals || !library.mappings.is_empty())
 }
 
 /// Which variable is meant. That outlasts a second linking.

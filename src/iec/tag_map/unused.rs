@@ -17,19 +17,34 @@ pub(super) fn warnings(project: &Project, settings: &Settings) -> Vec<Diagnostic
     let index = Index::of(&operands);
     let mut warnings = Vec::new();
     for library in &settings.libraries {
-        let rows = rows_about_nothing(library, &index);
-        for (position, (name, place)) in rows.iter().enumerate().take(MAX_WARNINGS) {
-            let mut message = format!("the program has no `{name}`, so this row does nothing");
-            if position + 1 == MAX_WARNINGS && rows.len() > MAX_WARNINGS {
-                message += &format!("; and {} more", rows.len() - MAX_WARNINGS);
-            }
-            let warning = Diagnostic::warning(Code::UnusedRow, message).at(*place);
-            warnings.push(warning.in_file(&library.file).hint(remedy(name, &operands)));
-        }
+        warnings.extend(of_rows_in(library, &index, &operands));
         for tag in library.tags.iter().filter(|_| library.lists_signals) {
             let warning = unused_address(tag, &index, &operands);
             warnings.extend(warning.map(|own| own.in_file(&library.file)));
         }
+    }
+    warnings
+}
+
+/// Only those of the rows that name nothing.
+pub(in crate::iec) fn of_unused_rows(project: &Project, settings: &Settings) -> Vec<Diagnostic> {
+    let operands = operands::of(project);
+    let index = Index::of(&operands);
+    let libraries = settings.libraries.iter();
+    let warnings = libraries.flat_map(|library| of_rows_in(library, &index, &operands));
+    warnings.collect()
+}
+
+fn of_rows_in(library: &Library, index: &Index, operands: &[Operand]) -> Vec<Diagnostic> {
+    let rows = rows_about_nothing(library, index);
+    let mut warnings = Vec::new();
+    for (position, (name, place)) in rows.iter().enumerate().take(MAX_WARNINGS) {
+        let mut message = format!("the program has no `{name}`, so this row does nothing");
+        if position + 1 == MAX_WARNINGS && rows.len() > MAX_WARNINGS {
+            message += &format!("; and {} more", rows.len() - MAX_WARNINGS);
+        }
+        let warning = Diagnostic::warning(Code::UnusedRow, message).at(*place);
+        warnings.push(warning.in_file(&library.file).hint(remedy(name, operands)));
     }
     warnings
 }

@@ -71,7 +71,7 @@ fn result_type(pou: &Pou) -> String {
 }
 
 /// The `VAR` blocks that declare the variables.
-fn blocks(variables: &[Variable]) -> String {
+pub(in crate::iec) fn blocks(variables: &[Variable]) -> String {
     let mut text = String::new();
     for block in Variable::blocks(variables) {
         text.extend([block[0].section.keyword(), qualifier(block[0]), "\n"]);

@@ -14,7 +14,7 @@ mod rename;
 mod scl;
 mod st;
 
-pub(super) use declarations::{header, initial_text, type_text};
+pub(super) use declarations::{blocks, header, initial_text, type_text};
 pub(super) use il::il;
 pub(super) use json::json;
 pub(crate) use matiec::is_helper_name;

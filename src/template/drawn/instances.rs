@@ -12,7 +12,7 @@ use crate::iec::as_identifier;
 use crate::iec::templating::Dialect;
 use crate::render::layout::{self, Piece};
 use crate::template::findings::Checked;
-use crate::template::formula::run::Run;
+use crate::template::formula::run::{Answers, Run};
 use crate::template::formula::syntax::{Expr, Form, Part};
 use crate::template::formula::value::Value;
 use crate::template::instance::{Generated, Outcome, Request};
@@ -28,6 +28,7 @@ struct Filling {
     /// A grammar could take a value for something else than its stand-in. So a row with a new sort
     /// of value is read as drawn too.
     has_new_sort: bool,
+    private_names: Vec<String>,
 }
 
 impl DrawnTemplate {
@@ -43,7 +44,8 @@ impl DrawnTemplate {
         };
         let options = self.instance_options(options);
         let rows = requests.iter().map(|request| request.row).collect();
-        let mut fillings = parallel::map(rows, |row| self.filling(sheet, row));
+        let answers = Answers::default();
+        let mut fillings = parallel::map(rows, |row| self.filling(sheet, row, &answers));
 
         let mut known_sorts = KnownSorts::new(grammar);
         for filling in fillings.iter_mut().flatten() {
@@ -84,9 +86,9 @@ impl DrawnTemplate {
     }
 
     /// Runs the formulas for one row.
-    fn filling(&self, sheet: &Sheet, row: Option<usize>) -> Checked<Filling> {
+    fn filling(&self, sheet: &Sheet, row: Option<usize>, answers: &Answers) -> Checked<Filling> {
         let no_code = Vec::new();
-        let mut run = Run::new(&no_code, sheet, row, Dialect::St);
+        let mut run = Run::new(&no_code, sheet, row, Dialect::St).with_answers(answers);
         run.execute(&self.markup.directives)?;
         let number = self.choose_variant(&mut run)?;
         let variant = &self.variants[number];
@@ -112,6 +114,7 @@ impl DrawnTemplate {
             variant: number,
             values: values.into_iter().map(Option::unwrap_or_default).collect(),
             has_new_sort: false,
+            private_names: run.finish().private_names,
         })
     }
 
@@ -151,20 +154,26 @@ impl DrawnTemplate {
     fn instance(&self, name: String, filling: &Filling, options: &Options) -> Outcome {
         let variant = &self.variants[filling.variant];
         let mut label_inks = Piece::new();
-        let mut is_name_taken = false;
+        let mut from_sheet = Vec::new();
         for &number in &variant.labels {
             let label = &self.markup.labels[number];
             let text = label.text(&filling.values);
-            is_name_taken = is_name_taken || as_identifier(&text).is(&name);
+            from_sheet.push(as_identifier(&text));
             label_inks.push(label.ink(text));
         }
+        let is_name_taken = from_sheet.iter().any(|label| label.is(&name));
         let options = with_name(options, &name, &variant.reading, is_name_taken);
         let report = variant.report(&filling.values, &options);
         let svg = layout::svg(variant.pieces.iter().chain([&label_inks]));
         if filling.has_new_sort && report.text.is_some() {
             check_reads_alike(&svg, &report, &options)?;
         }
-        Generated::from_report(name, report, Some(svg))
+        let mut generated = Generated::from_report(name, report, Some(svg))?;
+        if let Some(instance) = &mut generated.instance {
+            instance.names.private.clone_from(&filling.private_names);
+            instance.note_names_from_sheet(|name| from_sheet.contains(name));
+        }
+        Ok(generated)
     }
 }
 

@@ -135,7 +135,7 @@ impl<'a> Finder<'a> {
     fn add_directive(&mut self, step: Step, text: &Text) -> Checked<()> {
         match step {
             Step::If(condition) => self.add_frame(condition, text),
-            Step::Param(_) | Step::Var(_) | Step::Require { .. } | Step::Kind(_) => {
+            Step::Param(_) | Step::Var(_) | Step::Require { .. } | Step::Kind(_) | Step::Private(_) => {
                 self.markup
                     .directives
                     .push(Item::new(step, text.bounds.into()));
@@ -145,7 +145,7 @@ impl<'a> Finder<'a> {
             _ => Err(
                 Diagnostic::error(Code::Formula, "a drawing cannot have this directive")
                     .at(text.bounds)
-                    .hint("it can have @param, @var, @require and @kind, and @if at a frame"),
+                    .hint("it can have @param, @var, @require, @kind and @private, and @if at a frame"),
             ),
         }
     }

@@ -48,20 +48,31 @@ pub(crate) enum Step {
     Code(Vec<Token>),
     Param(Param),
     Var(Var),
-    Set { name: Name, value: Expr },
+    Set {
+        name: Name,
+        value: Expr,
+    },
     If(Expr),
     Elif(Expr),
     Else,
     End,
     While(Expr),
-    For { variable: Name, collection: Expr },
+    For {
+        variable: Name,
+        collection: Expr,
+    },
     Break,
     Continue,
     Return(Expr),
-    Require { condition: Expr, message: Expr },
+    Require {
+        condition: Expr,
+        message: Expr,
+    },
     Def(Function),
     Kind(Kind),
     Import(String),
+    /// The parts of each name.
+    Private(Vec<Vec<Part>>),
 }
 
 /// `@param`: a column of the sheet.

@@ -8,21 +8,27 @@ mod import;
 mod output;
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rustc_hash::FxHashSet;
 
 pub(super) use self::output::check_scl;
-use super::findings::refuse_if_any;
+use super::findings::{Checked, refuse_if_any};
 use super::formula::cells::Needs;
 use super::formula::check::Checker;
-use super::formula::run::Run;
+use super::formula::run::{Answers, Output, Run};
 use super::formula::syntax::{Holes, Item, Kind, Step};
 use super::instance::{Generated, Outcome, Request, is_past_limit};
 use super::sheet::Sheet;
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
+use crate::base::limit::Limit;
 use crate::base::parallel;
-use crate::iec::Neighbour;
 use crate::iec::templating::{self, Class, Dialect, Filling, Goal, Node, Scopes, Shape, Token};
+use crate::iec::{Name, Neighbour};
 use crate::translate::options::Options;
+
+/// A run may take memory in step with its length. So those that take more than this share of the
+/// limit on steps are made one after the other, and not on all cores at once.
+const SHARE_OF_STEPS: usize = 64;
 
 pub(super) struct TextTemplate {
     pub needs: Needs,
@@ -32,6 +38,8 @@ pub(super) struct TextTemplate {
     holes: Holes,
     /// The numbers of the holes whose type is real.
     real_holes: Vec<usize>,
+    /// The names that stand in its code as they are. Any other comes from the sheet.
+    fixed_names: FxHashSet<Name>,
 }
 
 impl TextTemplate {
@@ -53,7 +61,10 @@ impl TextTemplate {
         let mut faults = scopes.check(&|hole| checker.filling(hole), None);
         check_declared_holes(&file.tree, &checker, &mut faults);
         refuse_if_any(faults)?;
+        let mut fixed_names = FxHashSet::default();
+        add_names(&file.tree, &mut fixed_names);
         Ok(Self {
+            fixed_names,
             needs: checker.needs(),
             imports,
             real_holes: checker.real_holes(),
@@ -67,28 +78,33 @@ impl TextTemplate {
         self.dialect == Dialect::Scl
     }
 
-    /// Once a request has passed a limit, later ones may fail without being tried, and without a
-    /// diagnostic.
+    /// One outcome for each request, up to the first that passes a limit.
     pub fn instances(
         &self,
         sheet: &Sheet,
         requests: Vec<Request>,
         options: &Options,
     ) -> Vec<Outcome> {
-        let first_past_limit = AtomicUsize::new(usize::MAX);
-        let numbered = requests.into_iter().enumerate().collect();
-        parallel::map(numbered, |(position, request)| {
-            if first_past_limit.load(Ordering::Relaxed) < position {
-                return Err(Error {
-                    diagnostics: Vec::new(),
-                });
+        let answers = Answers::default();
+        let budget = Limit::TemplateSteps.get() / SHARE_OF_STEPS;
+        let quick = parallel::map(requests, |request| {
+            match self.run(&request, sheet, &answers, budget) {
+                Err(fault) if fault.is(Code::TooLarge) => Err(request),
+                code => Ok(self.instance_of(request, code, options)),
             }
-            let outcome = self.instance(request, sheet, options);
-            if is_past_limit(&outcome) {
-                first_past_limit.fetch_min(position, Ordering::Relaxed);
+        });
+
+        let mut outcomes = Vec::new();
+        for outcome in quick {
+            let outcome =
+                outcome.unwrap_or_else(|long| self.instance(long, sheet, &answers, options));
+            let is_last = is_past_limit(&outcome);
+            outcomes.push(outcome);
+            if is_last {
+                break;
             }
-            outcome
-        })
+        }
+        outcomes
     }
 
     /// Each with the place of its `@kind`.
@@ -97,11 +113,11 @@ impl TextTemplate {
     }
 
     /// What an instance declares and uses, whatever faults a check would find in it.
-    pub fn code(&self, request: &Request, sheet: &Sheet) -> Option<Neighbour> {
-        let mut run = Run::new(&self.holes, sheet, request.row, self.dialect)
-            .with_real_holes(&self.real_holes);
-        run.execute(&self.items).ok()?;
-        let tree = templating::parse(run.finish().tokens, self.dialect, Goal::File).ok()?;
+    pub fn code(&self, request: &Request, sheet: &Sheet, answers: &Answers) -> Option<Neighbour> {
+        let code = self
+            .run(request, sheet, answers, Limit::TemplateSteps.get())
+            .ok()?;
+        let tree = templating::parse(code.tokens, self.dialect, Goal::File).ok()?;
         Some(self.as_neighbour(&request.name, &tree))
     }
 
@@ -109,12 +125,34 @@ impl TextTemplate {
         Neighbour::of_code(name, tree, templating::print(tree), self.dialect)
     }
 
-    pub fn instance(&self, request: Request, sheet: &Sheet, options: &Options) -> Outcome {
-        let mut run = Run::new(&self.holes, sheet, request.row, self.dialect)
-            .with_real_holes(&self.real_holes);
-        run.execute(&self.items)?;
-        let code = run.finish();
+    pub fn instance(
+        &self,
+        request: Request,
+        sheet: &Sheet,
+        answers: &Answers,
+        options: &Options,
+    ) -> Outcome {
+        let code = self.run(&request, sheet, answers, Limit::TemplateSteps.get());
+        self.instance_of(request, code, options)
+    }
 
+    fn run(
+        &self,
+        request: &Request,
+        sheet: &Sheet,
+        answers: &Answers,
+        budget: usize,
+    ) -> Checked<Output> {
+        let mut run = Run::new(&self.holes, sheet, request.row, self.dialect)
+            .with_real_holes(&self.real_holes)
+            .with_answers(answers)
+            .with_budget(budget);
+        run.execute(&self.items)?;
+        Ok(run.finish())
+    }
+
+    fn instance_of(&self, request: Request, code: Checked<Output>, options: &Options) -> Outcome {
+        let code = code?;
         let tree = templating::parse(code.tokens, self.dialect, Goal::File)?;
         let scopes = Scopes::new(&tree, self.dialect, options.iec_libraries());
         // No hole is left, so any filling will do.
@@ -122,12 +160,26 @@ impl TextTemplate {
         if tree.nodes().next().is_none() {
             return Ok(Generated::default());
         }
-        let code = Some(self.as_neighbour(&request.name, &tree));
-        let generated = match self.dialect {
-            Dialect::St => output::translate_st(request.name, &tree, options)?,
-            Dialect::Scl => output::print_scl(request.name, &tree, &scopes, options)?,
+        let mut generated = match self.dialect {
+            Dialect::St => output::translate_st(request.name.clone(), &tree, options)?,
+            Dialect::Scl => output::print_scl(request.name.clone(), &tree, &scopes, options)?,
         };
-        Ok(Generated { code, ..generated })
+        generated.code = Some(self.as_neighbour(&request.name, &tree));
+        if let Some(instance) = &mut generated.instance {
+            instance.names.private = code.private_names;
+            instance.note_names_from_sheet(|name| !self.fixed_names.contains(name));
+        }
+        Ok(generated)
+    }
+}
+
+fn add_names(node: &Node, names: &mut FxHashSet<Name>) {
+    let tokens = node
+        .tokens()
+        .filter(|own| matches!(own.class, Class::Word | Class::Name | Class::Address));
+    names.extend(tokens.map(Token::name));
+    for inner in node.nodes() {
+        add_names(inner, names);
     }
 }
 

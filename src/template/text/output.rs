@@ -1,11 +1,12 @@
 //! Turns generated code into an instance. ST is translated as any program is. SCL is only printed.
 
-use super::claims::claims_of;
+use super::claims::{claims_of, mentions_in};
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::iec::Claim;
 use crate::iec::templating::{self, Dialect, Filling, Node, Scopes, parse_scl};
 use crate::template::findings::{Checked, refuse_if_any};
 use crate::template::instance::{Generated, Instance, Outcome};
+use crate::template::logic::Logic;
 use crate::translate::check;
 use crate::translate::options::Options;
 use crate::translate::source::Source;
@@ -20,14 +21,7 @@ pub(super) fn translate_st(name: String, tree: &Node, options: &Options) -> Outc
         }
     };
     quote_lines(&mut report.diagnostics, &text);
-    let mut generated = Generated::from_report(name, report, None)?;
-    // Unlike those of a drawing, its variables do not stand for signals of the plant.
-    if let Some(instance) = &mut generated.instance {
-        instance
-            .claims
-            .retain(|claim| !matches!(claim, Claim::Local(_)));
-    }
-    Ok(generated)
+    Generated::from_report(name, report, None)
 }
 
 /// The generated text is written nowhere, so a diagnostic shows its line instead of its place.
@@ -47,19 +41,32 @@ pub(super) fn print_scl(name: String, tree: &Node, scopes: &Scopes, options: &Op
     check_scl_is_wanted(options)?;
     let text = templating::print(tree);
     check_reads_back(&text, tree)?;
-    let instance = Instance::new(name, "scl".into(), text.into(), claims_of(tree, scopes));
+    let logic = Logic::Scl(mentions_in(tree).into());
+    let instance = Instance::new(
+        name,
+        "scl".into(),
+        text.into(),
+        claims_of(tree, scopes),
+        logic,
+    );
     Ok(Generated {
         instance: Some(instance),
         ..Generated::default()
     })
 }
 
-/// Checks SCL without holes as an instance is checked, and gives its claims.
-pub(in crate::template) fn check_scl(text: &str, options: &Options) -> Result<Vec<Claim>, Error> {
+/// Checks SCL without holes as an instance is checked, and gives its claims and its logic.
+pub(in crate::template) fn check_scl(
+    text: &str,
+    options: &Options,
+) -> Result<(Vec<Claim>, Logic), Error> {
     let tree = parse_scl(text)?;
     let scopes = Scopes::new(&tree, Dialect::Scl, options.iec_libraries());
     refuse_if_any(scopes.check(&|_| Filling::Statements, None))?;
-    Ok(claims_of(&tree, &scopes))
+    Ok((
+        claims_of(&tree, &scopes),
+        Logic::Scl(mentions_in(&tree).into()),
+    ))
 }
 
 fn check_scl_is_wanted(options: &Options) -> Checked<()> {

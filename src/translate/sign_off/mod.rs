@@ -67,7 +67,7 @@ impl<'a> SignOff<'a> {
         }
     }
 
-    /// Names a file that the translation rests on, with its hash. The first gives the title.
+    /// Names a file that the translation rests on, with its hash. The first gives the title, unless the source is a plant.
     #[must_use]
     pub fn file(mut self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
         self.files.push((name.into(), hash(bytes.as_ref())));
@@ -90,7 +90,14 @@ impl<'a> SignOff<'a> {
             .map(|own| Pictures::new(own, joined.as_ref().unwrap_or(own), networks, evaluations));
         let findings = Findings::of(&self.checked, overview.as_ref(), pictures.as_ref());
 
-        let title = self.files.first().map_or("a program", |(name, _)| name);
+        let title = match self.checked.iec_program().and_then(|own| own.plant()) {
+            Some(plant) => format!("a plant of {} instances", plant.instances.len()),
+            None => self
+                .files
+                .first()
+                .map_or("a program", |(name, _)| name)
+                .into(),
+        };
         let mut page = Page::new(&format!("Translation of {title}"));
         self.write_head(&mut page, &findings);
         findings.write(&mut page);

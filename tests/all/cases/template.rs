@@ -1,7 +1,7 @@
 //! Expands the template of a case, and says what came of it in the words of an `expect` section.
 
 use diagrammar::{
-    Case, Diagnostic, Error, Expansion, Instance, Options, Sheet, Source, Template, check, expand,
+    Case, Code, Diagnostic, Error, Expansion, Instance, Options, Sheet, Template, expand,
 };
 
 use crate::cases::{assert_hints, input};
@@ -16,20 +16,22 @@ pub fn is_one(case: &Case) -> bool {
 /// the line `passes without data`.
 pub fn outcome(case: &Case) -> Result<String, Error> {
     let options = case.options(None)?;
-    let template = read(case, &options)?;
-    let expansion = match expand_with_sheet(case, template) {
+    let templates = [read(case, &options)?];
+    let mut expansion = match expand_with_sheet(case, &templates) {
         Ok(expansion) => expansion,
         Err(error) => {
             let faults = listed(case, &error.diagnostics);
             return Ok(format!("passes without data\n{faults}"));
         }
     };
+    // Nearly each case has inputs, and the tests of whole plants see to this warning.
+    expansion.warnings.retain(|own| !own.is(Code::NeverWritten));
     let mut outcome = listed(case, &expansion.warnings);
     for instance in &expansion.instances {
         let program = String::from_utf8_lossy(&instance.program);
         if case.section("drawing").is_some() {
-            let translated = translate_drawing(instance, &program, &options);
-            assert_eq!(translated.as_deref(), Some(&*program), "{}", case.title());
+            let translated = translate_drawing(instance, &templates[0]);
+            assert_eq!(translated, program, "{}", case.title());
         }
         let short = on_one_line(&Case::abridged(&program));
         outcome += &format!("{}: {short}\n", instance.name);
@@ -57,21 +59,21 @@ fn on_one_line(text: &str) -> String {
     lines.join(" | ")
 }
 
-fn expand_with_sheet(case: &Case, template: Template) -> Result<Expansion, Error> {
+fn expand_with_sheet(case: &Case, templates: &[Template]) -> Result<Expansion, Error> {
     let sheet = match input::table(case, "sheet") {
         Some(rows) => Sheet::read("sheet", rows)?,
         None => Sheet::default(),
     };
-    expand(&[template], &sheet)
+    expand(templates, &sheet)
 }
 
-/// What the drawing of an instance gives, as a POU with the name that its program has.
-fn translate_drawing(instance: &Instance, program: &str, options: &Options) -> Option<String> {
+/// What the drawing of an instance gives when it is read from scratch.
+fn translate_drawing(instance: &Instance, template: &Template) -> String {
     let drawing = instance
         .drawing
         .as_ref()
         .expect("a drawn template gives drawings");
-    let source = Source::read(drawing).expect("an instance's drawing can be read");
-    let pou = program.split_whitespace().nth(1).expect("a POU's name");
-    check(source, &options.clone().format(&instance.format).pou(pou)).text
+    let read = template.with_drawing(instance, drawing.as_bytes());
+    let (redrawn, _) = read.expect("an instance's drawing can be read");
+    String::from_utf8_lossy(&redrawn.program).into()
 }

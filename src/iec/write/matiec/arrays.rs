@@ -1,6 +1,8 @@
 //! To matiec, two arrays have one type only if it has a name. So an array type of which a whole
 //! value is assigned or passed gets one, such as `Array_1_4_of_INT`, and so does that of an external.
 
+use rustc_hash::FxHashMap;
+
 use crate::base::diagnostic::Place;
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{Name, Project, Section, Type, Variable};
@@ -40,12 +42,21 @@ fn used_whole(project: &Project) -> Vec<Type> {
         }
     };
     for pou in &project.pous {
+        // The program that runs a plant has a variable for each instance.
+        let types: FxHashMap<&Name, &Type> = pou
+            .variables
+            .iter()
+            .map(|own| (&own.name, &own.ty))
+            .collect();
         pou.body.inspect(&mut |expr, _| {
-            if expr.ty().is_none()
-                && let Some(ty) = project.declared_type(pou, expr)
-            {
-                add(ty);
-            }
+            let ty = match expr.access().filter(|_| expr.ty().is_none()) {
+                Some(whole) if whole.steps.is_empty() => {
+                    types.get(&whole.root).map(|ty| project.behind_names(ty))
+                }
+                Some(_) => project.declared_type(pou, expr),
+                None => None,
+            };
+            ty.into_iter().for_each(&mut add);
         });
         let externals = pou
             .variables

@@ -15,7 +15,7 @@ pub(super) fn replace_those_that_differ(project: &mut Project) {
     let mut blocks: Vec<Name> = Vec::new();
     for declared in declarations(project) {
         for name in declared.ty.names() {
-            if may_differ(name) && project.pou(name).is_none() && !blocks.contains(name) {
+            if may_differ(name) && !blocks.contains(name) && project.pou(name).is_none() {
                 blocks.push(name.to_ascii_uppercase().into());
             }
         }

@@ -1,10 +1,9 @@
 //! Adapts one POU to an S7, and writes it as a block.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Writer;
 use super::data_blocks::{ATTRIBUTES, VERSION};
-use super::layout::Home;
 use super::start_values::{MAX_ASSIGNMENTS, zero};
 use super::types::definition;
 use crate::base::diagnostic::Place;
@@ -24,6 +23,8 @@ use crate::iec::write::st;
 pub(super) struct Draft<'a> {
     /// As the project has it.
     pub original: &'a Pou,
+    /// The variables of that.
+    pub declared: FxHashMap<&'a Name, &'a Variable>,
     /// What the block declares.
     pub variables: Vec<Variable>,
     pub written: FxHashSet<Name>,
@@ -63,6 +64,7 @@ impl Writer<'_> {
         let declared = pou.variables.iter().map(|variable| &variable.name);
         let mut draft = Draft {
             original: pou,
+            declared: declared.clone().zip(&pou.variables).collect(),
             variables: self.own_variables(pou),
             written: pou.body.written_variables(),
             names: declared.chain([&pou.name]).collect(),
@@ -74,7 +76,7 @@ impl Writer<'_> {
             self.adapt_statements(&mut network.statements, &mut draft)?;
         }
         drop_unused_results(&mut draft.variables, &body);
-        body.visit(&mut |expr, _| self.spell_root(expr, pou));
+        body.visit(&mut |expr, _| self.spell_root(expr, &draft));
 
         // TIA Portal has no programs, so they become function blocks.
         let keyword = match pou.kind {
@@ -110,16 +112,17 @@ impl Writer<'_> {
 
     /// Without tags and data blocks, and each in the section that an S7 has for it.
     fn own_variables(&self, pou: &Pou) -> Vec<Variable> {
-        let constants = self.layout.globals_in(Home::EachBlock);
         let mut own = Vec::new();
         for declared in &pou.variables {
             if self.layout.spelling(declared, Some(pou)).is_some() {
                 continue;
             }
             let is_external = declared.section == Section::External;
-            let global = constants
-                .iter()
-                .find(|it| is_external && it.name == declared.name);
+            let global = self
+                .layout
+                .constants
+                .get(&declared.name)
+                .filter(|_| is_external);
             let mut variable = global.copied().unwrap_or(declared).clone();
             let ty = definition(&variable.ty, self.project).elementary();
             if matches!(variable.section, Section::Global | Section::External) {
@@ -203,11 +206,11 @@ impl Writer<'_> {
     }
 
     /// Puts in the place of a variable's name how the block spells it.
-    fn spell_root(&self, expr: &mut Expr, pou: &Pou) {
+    fn spell_root(&self, expr: &mut Expr, draft: &Draft) {
         let Form::Variable(access) = &mut expr.form else {
             return;
         };
-        let declared = pou.variable(&access.root);
+        let (pou, declared) = (draft.original, draft.declared.get(&access.root));
         access.root = match declared.and_then(|it| self.layout.spelling(it, Some(pou))) {
             Some(spelling) => spelling.into(),
             // A function that is called as a statement.

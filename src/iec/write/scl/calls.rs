@@ -64,7 +64,7 @@ impl Writer<'_> {
         });
         if let Kind::Assign(_, value) = &mut statement.kind
             && let Form::Call(name, arguments) = &mut value.form
-            && self.project.pou(name).is_some_and(|it| self.is_void(it))
+            && self.types.pou(name).is_some_and(|it| self.is_void(it))
         {
             let function = Expr::variable(format!("\"{name}\"").into());
             statement.kind = Kind::Call(function, std::mem::take(arguments));
@@ -169,7 +169,7 @@ impl Writer<'_> {
 
     /// The declared type of a variable of the POU, or of a part of one.
     pub(super) fn type_of(&self, access: &Access, draft: &Draft) -> Option<Type> {
-        let mut ty = &draft.original.variable(&access.root)?.ty;
+        let mut ty = &draft.declared.get(&access.root).copied()?.ty;
         for step in &access.steps {
             ty = self.types.type_of_part(ty, step)?;
         }

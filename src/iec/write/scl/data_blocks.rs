@@ -54,7 +54,7 @@ impl Writer<'_> {
     }
 
     fn is_block(&self, name: &Name) -> bool {
-        self.project.pou(name).is_some() || standard::block(name).is_some()
+        self.types.pou(name).is_some() || standard::block(name).is_some()
     }
 
     /// That of a structure or an instance. Its start values follow BEGIN.

@@ -36,7 +36,7 @@ impl Writer<'_> {
                     *expr = self.scaled_time(*operator, std::mem::take(parts));
                 }
             }
-            Form::Call(name, arguments) => match self.project.pou(name) {
+            Form::Call(name, arguments) => match self.types.pou(name) {
                 Some(callee) => self.fill_pins(callee, arguments, draft)?,
                 None if standard::function(name).is_some() => self.adapt_standard_call(expr)?,
                 None => {}

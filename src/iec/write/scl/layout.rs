@@ -13,12 +13,13 @@ use crate::iec::scl_spelling::quoted_if_needed;
 /// Where a global without an address is kept.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Home {
-    /// A source cannot declare a global constant, so each block declares those that it uses.
-    EachBlock,
     /// In the data block [`GLOBALS`].
     Shared,
     /// A structure or an instance has a data block to itself.
     OwnBlock,
+    /// A signal that several sources share is a PLC tag, since each would replace the data block of
+    /// the others.
+    Tag,
 }
 
 pub(super) struct Tag {
@@ -34,7 +35,11 @@ type Key = (Option<Name>, Name);
 
 pub(super) struct Layout<'a> {
     pub tags: Vec<Tag>,
-    /// The globals that are no tags.
+    /// The positions of the tags that have a bit in each byte.
+    tags_by_byte: FxHashMap<(char, u64), Vec<usize>>,
+    /// A source cannot declare a global constant, so each block declares those that it uses.
+    pub constants: FxHashMap<&'a Name, &'a Variable>,
+    /// The other globals that have no address.
     globals: Vec<(&'a Variable, Home)>,
     /// How a block spells each variable that it does not hold itself.
     spellings: FxHashMap<Key, String>,
@@ -48,6 +53,8 @@ impl<'a> Layout<'a> {
         let types = project.types.iter().map(|ty| &ty.name);
         let mut layout = Self {
             tags: Vec::new(),
+            tags_by_byte: FxHashMap::default(),
+            constants: FxHashMap::default(),
             globals: Vec::new(),
             spellings: FxHashMap::default(),
             names: pous.chain(types).chain([&GLOBALS.into()]).collect(),
@@ -98,7 +105,10 @@ impl<'a> Layout<'a> {
                 format!("\"{}\"", self.free_name(&global.name)),
             )
         } else if global.constant && ty.elementary().is_some() {
-            return self.globals.push((global, Home::EachBlock));
+            self.constants.insert(&global.name, global);
+            return;
+        } else if global.origin.is_tag && global.ty.elementary().is_some() {
+            (Home::Tag, format!("\"{}\"", global.name))
         } else {
             (
                 Home::Shared,
@@ -153,7 +163,10 @@ impl<'a> Layout<'a> {
         let Some(ty) = ty.filter(|ty| bits(*ty) == address.ty.bits()) else {
             return Err(format!("{location} has the wrong size for it"));
         };
-        match self.tags.iter().find(|tag| tag.address.overlaps(address)) {
+        match self
+            .tags_near(address)
+            .find(|tag| tag.address.overlaps(address))
+        {
             Some(other) => Err(format!(
                 "on an S7, {address} shares memory with `{}` at {}",
                 other.variable.name, other.address
@@ -166,7 +179,7 @@ impl<'a> Layout<'a> {
     fn tag_name(&mut self, declared: &Variable, address: Address, ty: Elementary) -> Name {
         let is_same =
             |tag: &&Tag| tag.declared_as == declared.name && (tag.address, tag.ty) == (address, ty);
-        if let Some(tag) = self.tags.iter().find(is_same) {
+        if let Some(tag) = self.tags_near(address).find(is_same) {
             return tag.variable.name.clone();
         }
         let name = self.free_name(&declared.name);
@@ -175,6 +188,12 @@ impl<'a> Layout<'a> {
             variable.drawn_as.push(variable.name.to_string());
         }
         variable.name = name.clone();
+        for byte in address.bytes() {
+            self.tags_by_byte
+                .entry(byte)
+                .or_default()
+                .push(self.tags.len());
+        }
         self.tags.push(Tag {
             variable,
             declared_as: declared.name.clone(),
@@ -182,6 +201,14 @@ impl<'a> Layout<'a> {
             address,
         });
         name
+    }
+
+    /// Those that have a byte in common with the address.
+    fn tags_near(&self, address: Address) -> impl Iterator<Item = &Tag> {
+        let positions = address
+            .bytes()
+            .filter_map(|byte| self.tags_by_byte.get(&byte));
+        positions.flatten().map(|position| &self.tags[*position])
     }
 
     fn free_name(&mut self, wanted: &Name) -> Name {

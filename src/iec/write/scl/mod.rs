@@ -15,12 +15,16 @@ mod start_values;
 mod tags;
 mod types;
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use self::layout::{Home, Layout};
 use self::types::Types;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::Checked;
 use crate::iec::check::UNIT_HINT;
-use crate::iec::model::{Project, Type};
+use crate::iec::model::{Name, Project, Type};
 
 /// Without it, TIA Portal reads the file in the code page of Windows.
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -67,7 +71,7 @@ impl Writer<'_> {
     /// TIA Portal wants each part after all that it uses.
     fn parts(&mut self) -> Checked<Vec<String>> {
         let mut parts = Vec::new();
-        if !self.layout.tags.is_empty() {
+        if !self.layout.tags.is_empty() || !self.layout.globals_in(Home::Tag).is_empty() {
             parts.push(self.tag_list());
         }
         // Other named types are replaced by what they stand for.
@@ -80,17 +84,23 @@ impl Writer<'_> {
         for stand_in in &self.types.stand_ins {
             parts.push(self.block(&stand_in.block)?);
         }
-        let mut waiting = self.layout.globals_in(Home::OwnBlock);
+        let data_blocks = self.layout.globals_in(Home::OwnBlock);
+        let names = data_blocks.iter().map(|global| &global.name);
+        let mut waiting: FxHashMap<&Name, usize> = names.zip(0..).collect();
         for pou in &self.project.pous {
-            for global in waiting.extract_if(.., |global| pou.variable(&global.name).is_some()) {
-                parts.push(self.data_block(global)?);
+            let needed = pou
+                .variables
+                .iter()
+                .filter_map(|own| waiting.remove(&own.name));
+            for position in needed.collect::<BTreeSet<usize>>() {
+                parts.push(self.data_block(data_blocks[position])?);
             }
             self.file = &pou.file;
             parts.push(self.block(pou)?);
             self.file = &None;
         }
-        for global in waiting {
-            parts.push(self.data_block(global)?);
+        for position in waiting.into_values().collect::<BTreeSet<usize>>() {
+            parts.push(self.data_block(data_blocks[position])?);
         }
         Ok(parts)
     }

@@ -2,12 +2,12 @@
 //! The source lists them too, for its readers.
 
 use super::Writer;
-use super::layout::Tag;
+use super::layout::{Home, Tag};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::iec::model::{Expr, Initial};
+use crate::iec::model::Initial;
 use crate::iec::scl::conventions::TAG_LIST;
-use crate::iec::scl::magnitude;
-use crate::iec::write::declarations::remarks;
+use crate::iec::scl::is_zero;
+use crate::iec::write::declarations::{remarks, type_text};
 
 impl Writer<'_> {
     pub(super) fn tag_list(&mut self) -> String {
@@ -32,12 +32,12 @@ impl Writer<'_> {
             }
             list += &format!(" at {address}{}\n", remarks(variable));
         }
+        for tag in self.layout.globals_in(Home::Tag) {
+            let ty = type_text(&tag.ty);
+            list += &format!("//   \"{}\" : {ty}{}\n", tag.name, remarks(tag));
+        }
         list
     }
-}
-
-fn is_zero(value: &Expr) -> bool {
-    value.truth() == Some(false) || magnitude(value) == Some(0.0)
 }
 
 /// The SDF format of TIA Portal's tag tables. Its encoding is that of the user's Windows, so the

@@ -19,6 +19,7 @@ pub(super) struct StandIn {
 
 pub(super) struct Types<'a> {
     pub project: &'a Project,
+    pous: FxHashMap<&'a Name, &'a Pou>,
     pub stand_ins: Vec<StandIn>,
     /// The INT that stands for each value of an enumeration.
     numbers: FxHashMap<Name, i128>,
@@ -31,9 +32,14 @@ impl<'a> Types<'a> {
         let declarations: Vec<&Variable> = all.collect();
         Self {
             project,
+            pous: project.pous.iter().map(|pou| (&pou.name, pou)).collect(),
             stand_ins: stand_ins(&declarations, project),
             numbers: enum_numbers(&declarations),
         }
+    }
+
+    pub fn pou(&self, name: &Name) -> Option<&'a Pou> {
+        self.pous.get(name).copied()
     }
 
     pub fn number_of(&self, value: &Name) -> i128 {
@@ -65,7 +71,7 @@ impl<'a> Types<'a> {
 
     /// Unless the project has a POU or a type of that name.
     fn standard_block(&self, name: &Name) -> Option<&'static Pou> {
-        let is_own = self.project.pou(name).is_some() || self.project.named_type(name).is_some();
+        let is_own = self.pous.contains_key(name) || self.project.named_type(name).is_some();
         standard::block(name).filter(|_| !is_own)
     }
 
@@ -74,7 +80,7 @@ impl<'a> Types<'a> {
         match definition(ty, self.project) {
             Type::Struct(members) => members,
             Type::Named(name) => {
-                let block = self.project.pou(name).or(standard::block(name));
+                let block = self.pou(name).or(standard::block(name));
                 block.map_or(&[], |block| &block.variables)
             }
             _ => &[],

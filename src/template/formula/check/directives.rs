@@ -53,6 +53,7 @@ impl<'a> Checker<'a> {
                 .check_function(item, function)
                 .map_err(|fault| fault.in_file(&function.file)),
             Step::Kind(kind) => self.declare_kind(kind, place),
+            Step::Private(names) => self.check_private(names),
             Step::Break | Step::Continue | Step::End | Step::Import(_) => Ok(()),
         }
     }

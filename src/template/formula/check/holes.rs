@@ -52,6 +52,18 @@ impl Checker<'_> {
         }
     }
 
+    pub(super) fn check_private(&mut self, names: &[Vec<Part>]) -> Checked<()> {
+        for part in names.iter().flatten() {
+            if let Part::Hole { expr, .. } = part {
+                let ty = self.type_of(expr, None)?;
+                if !ty.is_printable() && !matches!(ty, Type::Nothing) {
+                    return Err(type_clash(expr, "a part of a name", &ty));
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn check_hole(&mut self, expr: &Expr, token: &Token) -> Checked<()> {
         let ty = self.type_of(expr, None)?;
         let Class::Hole(number) = token.class else {

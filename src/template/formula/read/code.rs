@@ -51,6 +51,32 @@ impl Reader<'_> {
         Ok(parts)
     }
 
+    /// Such as `Step, ${TAG}_Latch`.
+    pub(super) fn names_with_holes(&mut self) -> Checked<Vec<Vec<Part>>> {
+        let mut names = vec![self.parts_of_name()?];
+        while self.eat(",") {
+            names.push(self.parts_of_name()?);
+        }
+        Ok(names)
+    }
+
+    fn parts_of_name(&mut self) -> Checked<Vec<Part>> {
+        self.ahead();
+        let mut parts = Vec::new();
+        loop {
+            let word = leading(self.rest(), |c| c.is_alphanumeric() || "_-.".contains(c));
+            if self.rest().starts_with(HOLE_START) {
+                parts.push(self.hole()?);
+            } else if !word.is_empty() {
+                parts.push(self.text(word.len()));
+            } else if parts.is_empty() {
+                return Err(self.unexpected("a name"));
+            } else {
+                return Ok(parts);
+            }
+        }
+    }
+
     /// What follows an opening backtick.
     pub(super) fn quote(&mut self) -> Checked<Form> {
         let place = self.place();

@@ -7,9 +7,9 @@ use crate::template::formula::syntax::{Form, Function, Kind, Param, Step, Typed,
 use crate::template::formula::types::Name;
 use crate::template::formula::value::Value;
 
-const DIRECTIVES: [&str; 16] = [
+const DIRECTIVES: [&str; 17] = [
     "param", "var", "set", "if", "elif", "else", "end", "while", "for", "break", "continue",
-    "return", "require", "def", "kind", "import",
+    "return", "require", "def", "kind", "import", "private",
 ];
 
 impl Reader<'_> {
@@ -54,6 +54,7 @@ impl Reader<'_> {
             "def" => Step::Def(self.function()?),
             "kind" => Step::Kind(self.kind()?),
             "import" => Step::Import(self.file_name()?),
+            "private" => Step::Private(self.names_with_holes()?),
             _ => return Err(unknown_directive(keyword, place)),
         })
     }

@@ -6,10 +6,9 @@ use crate::template::findings::Checked;
 use crate::template::formula::cells;
 use crate::template::formula::snippet::Snippet;
 use crate::template::formula::syntax::{
-    Among, Binary, Comprehension, Conditional, Expr, Field, Form, Function, Item, Operator,
-    Reference, Step,
+    Binary, Comprehension, Conditional, Expr, Field, Form, Function, Item, Operator, Reference,
+    Step,
 };
-use crate::template::formula::types::Name;
 use crate::template::formula::value::Value;
 
 /// Stands in where the checker has ruled out that a value is missing.
@@ -118,19 +117,6 @@ impl<'a> Run<'a> {
         }
         let side = if &*field.name == "right" { 1 } else { 0 };
         operators::index(&owner, &Value::Int(side))
-    }
-
-    fn devices(&mut self, kinds: &[Name], among: Among) -> Checked<Value> {
-        let rows = match among {
-            Among::AllRows => self.sheet.of_kinds(kinds),
-            Among::Children => self.sheet.children_of_kinds(self.current_row()?, kinds),
-        };
-        self.spend(rows.len())?;
-        let devices = rows.into_iter().map(|row| Value::Device {
-            row,
-            tag: self.sheet.tag(row).into(),
-        });
-        Ok(Value::List(devices.collect()))
     }
 
     fn call(&mut self, name: &str, arguments: &'a [Expr], place: Place) -> Checked<Value> {

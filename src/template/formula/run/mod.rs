@@ -8,13 +8,15 @@ mod cost;
 mod expressions;
 mod library;
 mod operators;
+mod queries;
 mod splice;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::queries::Answers;
 use super::cells;
 use super::snippet::token;
-use super::syntax::{Expr, Holes, Item, Param, Step};
+use super::syntax::{Expr, Holes, Item, Param, Part, Step};
 use super::types::Name;
 use super::value::Value;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
@@ -37,7 +39,10 @@ pub(crate) struct Run<'a> {
     variables: Vec<Variable<'a>>,
     /// Each `@def` that has been passed.
     definitions: Vec<&'a Item>,
+    answers: Option<&'a Answers>,
     steps_spent: usize,
+    /// The steps that it may take.
+    budget: usize,
     output: Output,
 }
 
@@ -47,6 +52,8 @@ pub(crate) struct Output {
     pub tokens: Vec<Token>,
     /// The names in it that were put together from parts.
     pub computed_names: FxHashSet<iec::Name>,
+    /// Those that `@private` has named.
+    pub private_names: Vec<String>,
 }
 
 struct Variable<'a> {
@@ -83,13 +90,20 @@ impl<'a> Run<'a> {
             real_holes: &[],
             variables: Vec::new(),
             definitions: Vec::new(),
+            answers: None,
             steps_spent: 0,
+            budget: Limit::TemplateSteps.get(),
             output: Output::default(),
         }
     }
 
     pub fn with_real_holes(self, real_holes: &'a [usize]) -> Self {
         Self { real_holes, ..self }
+    }
+
+    /// It fails as at the limit once it has taken so many steps.
+    pub fn with_budget(self, budget: usize) -> Self {
+        Self { budget, ..self }
     }
 
     /// Runs a template's outermost items. What they declare stays in scope.
@@ -131,6 +145,7 @@ impl<'a> Run<'a> {
             Step::Var(var) => self.declare(&var.name, &var.value)?,
             Step::Set { name, value } => self.set(name, value)?,
             Step::Require { condition, message } => self.require(condition, message)?,
+            Step::Private(names) => self.keep_private(names)?,
             Step::Def(_) => self.definitions.push(item),
             Step::Kind(_) | Step::Import(_) | Step::End => {}
         }
@@ -220,6 +235,22 @@ impl<'a> Run<'a> {
         Err(bad_value(message).hint("the template requires otherwise; mend the row"))
     }
 
+    fn keep_private(&mut self, names: &'a [Vec<Part>]) -> Checked<()> {
+        for parts in names {
+            let mut name = String::new();
+            for part in parts {
+                match part {
+                    Part::Text(written) => name += written,
+                    Part::Hole { expr, .. } => name += &self.evaluate(expr)?.to_string(),
+                }
+            }
+            self.spend(name.len())?;
+            let identifier = iec::as_identifier(&name.replace(['"', '#'], ""));
+            self.output.private_names.push(identifier.to_string());
+        }
+        Ok(())
+    }
+
     fn variable(&mut self, name: &Name) -> Option<&mut Variable<'a>> {
         self.variables.iter_mut().rfind(|known| known.name == name)
     }
@@ -234,7 +265,10 @@ impl<'a> Run<'a> {
     /// A step is a part of a formula, an item of a collection, or a token of code.
     fn spend(&mut self, steps: usize) -> Checked<()> {
         self.steps_spent = self.steps_spent.saturating_add(steps);
-        Limit::TemplateSteps.check(self.steps_spent, "the template has not ended within")
+        if self.steps_spent > self.budget {
+            return Err(Limit::TemplateSteps.passed("the template has not ended within"));
+        }
+        Ok(())
     }
 }
 
