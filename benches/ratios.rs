@@ -9,18 +9,19 @@ use std::time::Instant;
 
 use diagrammar::{
     Drawing, Editor, Expansion, Grammar, Options, Program, Sheet, Source, Template, Translation,
-    check, expand, parse, reduce, scan,
+    check, expand, parse, reduce, scan, translate,
 };
 use serde_json::{Value as Json, json};
 use support::{SIZES, ladder, whole_job};
 
 const ROUNDS: usize = 11;
-const PARTS: [(&str, fn()); 5] = [
+const PARTS: [(&str, fn()); 6] = [
     ("ladder", ladders),
     ("plcopen", projects),
     ("draw", drawing),
     ("edit", editing),
     ("expand", templates),
+    ("plant", plant),
 ];
 
 /// Runs the parts that are named, or else all. SVG files of ladders may be named instead.
@@ -238,9 +239,41 @@ fn motor_sheet(rows: usize) -> String {
     sheet
 }
 
+/// Each motor waits for the one before it.
+fn linked_sheet(rows: usize) -> String {
+    let mut sheet = String::from("TAG,OUTPUT,INTERLOCK,RUN_UP\nM0,%QX0.0,Door,1s\n");
+    for row in 1..rows {
+        let address = format!("%QX{}.{}", row / 8, row % 8);
+        sheet += &format!("M{row},{address},M{}_Run,{}s\n", row - 1, 1 + row % 30);
+    }
+    sheet
+}
+
+fn plant() {
+    let small = linked_sheet(1_000);
+    let large = linked_sheet(10_000);
+    black_box(project_of(&large, "st"));
+    println!("peak memory at 10,000 linked rows: {}", peak_memory());
+    let growth = ratio(|| expand_motors(&large), || expand_motors(&small));
+    println!("expand, 10,000 linked rows over 1,000: {growth:.1}");
+    for format in ["st", "scl", "plcopen"] {
+        let growth = ratio(|| project_of(&large, format), || project_of(&small, format));
+        println!("the same, and then as one project in {format}: {growth:.1}");
+    }
+}
+
+fn project_of(sheet: &str, format: &str) -> Translation {
+    let project = expand_motors(sheet).project(&[motor()]);
+    let project = project.expect("the instances can be read");
+    translate(project, &Options::default().format(format)).expect("the plant is sound")
+}
+
 fn expand_motors(sheet: &str) -> Expansion {
     let sheet = Sheet::read("sheet", sheet).expect("the sheet is sound");
+    expand(&[motor()], &sheet).expect("the rows fit")
+}
+
+fn motor() -> Template {
     let drawing = include_str!("../fixtures/templates/motor.svg");
-    let template = Template::read("motor.svg", drawing, &Options::default());
-    expand(&[template.expect("the template is sound")], &sheet).expect("the rows fit")
+    Template::read("motor.svg", drawing, &Options::default()).expect("the template is sound")
 }
