@@ -6,6 +6,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`hypergraph`] | The graph that all steps work on |
+//! | [`claims`] | Tells which ink belongs to each symbol |
 //! | [`rule`] | Runs expressions and searches on that graph |
 //! | [`grammar`] | Loads a grammar file, and compiles its rules |
 //! | [`region`] | The regions of a drawing, and the account of their ink |
@@ -22,6 +23,7 @@
 //! file and no change here.
 
 pub(crate) mod attribute;
+pub(crate) mod claims;
 pub(crate) mod grammar;
 pub(crate) mod hypergraph;
 pub(crate) mod parse;

@@ -4,15 +4,13 @@
 use kurbo::{BezPath, Point, Rect};
 use rustc_hash::FxHashMap;
 
-use crate::base::geometry::Area;
 use crate::base::value::{EdgeId, Value};
 use crate::drawing::lettering::{self, Face};
 use crate::drawing::{Drawing, Mark, Text, UnknownPaint};
-use crate::engine::hypergraph::{EdgeKind, Hypergraph, Label};
+use crate::engine::claims;
+use crate::engine::hypergraph::{Hypergraph, Label};
 use crate::render::layout::ink::{Anchor, BLACK, Ink, Letters, Pen, Piece, paint_of};
 
-/// How far a mark within a symbol, such as a slash, may stick out of it.
-const MARK_OVERHANG: f64 = 2.0;
 /// Text is stretched if its width is off the estimate by more than this share of its size.
 const WIDTH_TOLERANCE: f64 = 0.01;
 /// A figure knows only the hue of its paint, and whether that is pale or grey. These colours, and
@@ -23,18 +21,32 @@ const MIDDLE_GREY: u32 = 0x8c8c8c;
 const DARK: (f64, f64) = (90.0, 80.0);
 const PALE: (f64, f64) = (215.0, 40.0);
 
-/// The ink of a drawing in pieces, each with its first figure.
+/// The ink of a drawing in pieces, each with its first figure. Each lead is a piece of its own, as
+/// other wires are.
 pub(crate) fn traced(graph: &Hypergraph) -> Vec<(EdgeId, Piece)> {
-    traced_with_regions(graph, &[])
+    let mut owners = Owners::default();
+    for symbol in claims::symbols(graph) {
+        owners.extend(symbol.figures.iter().map(|figure| (*figure, symbol.edge)));
+    }
+    pieces(graph, &owners)
 }
 
-/// The same for a document whose symbols are known only to the graphs of its regions.
+/// The same with the leads in their symbols. Where a document has regions, only their graphs know
+/// its symbols.
+#[cfg(feature = "editor")]
 pub(crate) fn traced_with_regions(
     graph: &Hypergraph,
     regions: &[Hypergraph],
 ) -> Vec<(EdgeId, Piece)> {
-    let mut owners = owners(graph);
-    owners.extend(owners_in_regions(graph, regions));
+    let owners = if regions.is_empty() {
+        owners(graph)
+    } else {
+        owners_in_regions(graph, regions)
+    };
+    pieces(graph, &owners)
+}
+
+fn pieces(graph: &Hypergraph, owners: &Owners) -> Vec<(EdgeId, Piece)> {
     let mut pieces: Vec<(EdgeId, Piece)> = Vec::new();
     let mut numbers = FxHashMap::default();
     let pages = graph.labelled(Label::PAGE).iter().copied();
@@ -106,30 +118,23 @@ fn fill_mark(path: BezPath, colour: u32) -> Mark {
     }
 }
 
-/// For each edge that belongs to a symbol, that symbol.
+/// For each figure that belongs to a symbol, that symbol.
 type Owners = FxHashMap<EdgeId, EdgeId>;
 
+#[cfg(feature = "editor")]
 fn owners(graph: &Hypergraph) -> Owners {
     let mut owners = Owners::default();
-    for symbol in graph.ids().filter(|edge| is_symbol(graph, *edge)) {
-        for part in graph.ancestors(symbol) {
-            owners.entry(part).or_insert(symbol);
-        }
-    }
-    for terminal in graph.ids().filter(|edge| graph.info(*edge).terminal) {
-        if let Some(symbol) = main_symbol(graph, terminal) {
-            claim_names_and_marks(graph, terminal, symbol, &mut owners);
-        }
+    for symbol in claims::symbols(graph) {
+        let ink = symbol.figures.iter().chain(&symbol.leads);
+        owners.extend(ink.map(|figure| (*figure, symbol.edge)));
     }
     owners
 }
 
 /// For each figure of a document that belongs to a symbol of a region, the first that does.
+#[cfg(feature = "editor")]
 fn owners_in_regions(document: &Hypergraph, regions: &[Hypergraph]) -> Owners {
     let mut found = Owners::default();
-    if regions.is_empty() {
-        return found;
-    }
     let originals: FxHashMap<_, _> = document
         .ink()
         .map(|figure| (label_and_place(document, figure), figure))
@@ -149,43 +154,10 @@ fn owners_in_regions(document: &Hypergraph, regions: &[Hypergraph]) -> Owners {
 }
 
 /// Equal for a figure and its copy in a region, unless the region has cut it.
+#[cfg(feature = "editor")]
 fn label_and_place(graph: &Hypergraph, figure: EdgeId) -> (Label, [u64; 4]) {
     let Rect { x0, y0, x1, y1 } = graph.bounds(figure);
     (graph.label(figure), [x0, y0, x1, y1].map(f64::to_bits))
-}
-
-/// Wires do not count.
-fn is_symbol(graph: &Hypergraph, edge: EdgeId) -> bool {
-    graph.info(edge).kind == EdgeKind::Symbol && !matches!(graph.shape(edge), Area::Line(_))
-}
-
-/// The symbol that an edge is made from, by way of its first part.
-fn main_symbol(graph: &Hypergraph, mut edge: EdgeId) -> Option<EdgeId> {
-    while !is_symbol(graph, edge) {
-        edge = *graph.parts(edge).first()?;
-    }
-    Some(edge)
-}
-
-/// Of the parts of a terminal, its symbol gets the text that has no owner, and the other symbols
-/// that lie within it.
-fn claim_names_and_marks(
-    graph: &Hypergraph,
-    terminal: EdgeId,
-    symbol: EdgeId,
-    owners: &mut Owners,
-) {
-    let room = graph.bounds(symbol).inflate(MARK_OVERHANG, MARK_OVERHANG);
-    for part in graph.ancestors(terminal) {
-        let belongs = if owners.contains_key(&part) {
-            room.contains_rect(graph.bounds(part))
-        } else {
-            graph.label(part) == Label::TEXT
-        };
-        if belongs {
-            owners.insert(part, symbol);
-        }
-    }
 }
 
 /// Adds the ink of a figure to a piece.
