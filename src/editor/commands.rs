@@ -2,7 +2,8 @@
 
 use super::messages::Request;
 use super::{
-    Done, Editor, by_hand, checking, directed, language, links, live, mending, pages, types,
+    Done, Editor, by_hand, checking, directed, language, links, live, mending, pages, symbols,
+    types,
 };
 
 const TOPICS: &[&[Command]] = &[
@@ -14,6 +15,7 @@ const TOPICS: &[&[Command]] = &[
     live::COMMANDS,
     mending::COMMANDS,
     pages::COMMANDS,
+    symbols::COMMANDS,
     types::COMMANDS,
 ];
 

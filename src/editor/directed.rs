@@ -3,11 +3,11 @@
 //! An edit gives one phrase of the derivation another `layout`. The start's `layout` is then evaluated, drawn, and read again.
 
 use kurbo::{Rect, Vec2};
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
 use super::checking::mean_the_same;
 use super::commands::Command;
-use super::sheet::{Id, shifted, texts};
+use super::sheet::{Id, is_symbol, labels, shifted};
 use super::{Done, Editor, notice};
 use crate::base::value::{EdgeId, Value};
 use crate::engine::grammar::Grammar;
@@ -31,7 +31,7 @@ pub(super) struct Offer {
 }
 
 /// A document without tools of its own is drawn with those of its first notation that has any.
-fn with_tools(grammar: &Grammar) -> &Grammar {
+pub(super) fn with_tools(grammar: &Grammar) -> &Grammar {
     let mut all = std::iter::once(grammar).chain(grammar.notations());
     let found = all.find(|own| !own.compiled().tools.is_empty());
     found.unwrap_or(grammar)
@@ -87,23 +87,43 @@ fn drawn(term: &Value) -> Done<Tile> {
     })
 }
 
-fn hull(rects: impl Iterator<Item = Rect>) -> Rect {
-    rects.reduce(|a, b| a.union(b)).unwrap_or_default()
-}
-
 impl Editor {
     /// What the page shows above the drawing for a selection.
     fn offered(&mut self, ids: &[Id]) -> Done {
-        if self.is_read_only || self.is_long() {
+        if self.is_read_only {
             return Ok(json!({ "edits": [] }));
+        } else if self.is_long() {
+            return Ok(json!({ "edits": [], "piece": self.single(ids) }));
         }
         let offers = self.offers(ids)?;
         let titles: Vec<String> = offers.into_iter().map(|offer| offer.title).collect();
-        Ok(json!({ "edits": titles, "block": self.block(ids) }))
+        let is_bloqqi = self.grammar.formats().next() == Some("bloqqi");
+        let block = is_bloqqi.then(|| self.block(ids));
+        Ok(json!({ "edits": titles, "piece": self.single(ids), "block": block }))
+    }
+
+    /// What can be done by hand to a piece that is selected alone.
+    fn single(&self, ids: &[Id]) -> Option<Json> {
+        let [id] = *ids else {
+            return None;
+        };
+        let piece = self.sheet.get(id)?;
+        Some(json!({
+            "is_symbol": is_symbol(piece),
+            "has_labels": !labels(piece).is_empty(),
+            "corner": self.sheet.corner(id).map(<(f64, f64)>::from),
+        }))
     }
 
     /// The edits of the phrases that hold the selection. Of those with one title, that of the smallest phrase counts.
     pub(super) fn offers(&mut self, ids: &[Id]) -> Done<Vec<Offer>> {
+        let labels = &self.grammar.compiled().labels;
+        if !labels
+            .iter()
+            .any(|label| label.attribute("edits").is_some())
+        {
+            return Ok(Vec::new());
+        }
         let chosen: Vec<Rect> = ids
             .iter()
             .filter_map(|id| self.sheet.get(*id))
@@ -155,10 +175,11 @@ impl Editor {
     }
 
     fn laid_out(&mut self, change: Option<(EdgeId, Value)>) -> Done<Vec<Piece>> {
+        self.demand_a_program()?;
         let options = self.options.clone();
         let report = self.whole();
-        let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else {
-            return Err("Mend the faults first.".into());
+        let [evaluation] = &mut report.evaluations[..] else {
+            return Err("These pages are read one by one, and cannot be laid out as one.".into());
         };
         let layout = evaluation
             .root
@@ -217,44 +238,11 @@ impl Editor {
         Ok(self.redraw(pieces))
     }
 
-    /// Puts new ink in the place of the diagram. What stands above or below it stays, such as a title.
-    pub(super) fn redraw(&mut self, pieces: Vec<Piece>) -> serde_json::Value {
-        let (sound, idle): (Vec<_>, Vec<_>) = self
-            .sheet
-            .pieces()
-            .partition(|piece| self.checked.sound.contains(&piece.0));
-        let (old, new) = (
-            hull(sound.iter().map(|piece| piece.2)),
-            hull(pieces.iter().map(bounds)),
-        );
-        let by = ((old.origin() - new.origin()) / 10.0).round() * 10.0;
-        let mut pieces: Vec<Piece> = pieces.into_iter().map(|piece| shifted(piece, by)).collect();
-        let written: rustc_hash::FxHashSet<String> = pieces
-            .iter()
-            .flat_map(texts)
-            .map(str::to_lowercase)
-            .collect();
-        let mut lost = 0;
-        for (_, piece, place) in idle {
-            if place.y1 < old.y0 {
-                pieces.push(piece.clone());
-            } else if place.y0 > old.y1 {
-                pieces.push(shifted(
-                    piece.clone(),
-                    Vec2::new(0.0, new.y1 + by.y - old.y1),
-                ));
-            } else {
-                lost += texts(piece)
-                    .filter(|text| {
-                        !written.contains(&text.to_lowercase()) && text.parse::<u32>().is_err()
-                    })
-                    .count();
-            }
+    /// Says what keeps the drawing from being a program, if anything does.
+    pub(super) fn demand_a_program(&mut self) -> Done<()> {
+        match self.whole().text {
+            Some(_) => Ok(()),
+            None => Err(self.why_no_program()),
         }
-        let fresh = self.sheet.replace(pieces);
-        let remark = (lost > 0).then(|| {
-            format!("{lost} of the labels were no part of the diagram, and are left out. Undo brings them back.")
-        });
-        json!({ "select": fresh.iter().map(|fresh| fresh.0).collect::<Vec<_>>(), "rename": fresh, "remark": remark })
     }
 }

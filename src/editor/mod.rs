@@ -14,11 +14,13 @@ mod commands;
 mod directed;
 mod document;
 mod findings;
+mod flow;
 mod language;
 mod links;
 mod live;
 mod mending;
 mod messages;
+mod notes;
 mod opening;
 mod original;
 mod pages;
@@ -28,12 +30,14 @@ mod results;
 mod saving;
 mod sheet;
 mod strips;
+mod symbols;
 mod types;
 
 use std::ops::RangeInclusive;
 
 use serde_json::{Value as Json, json};
 
+use self::by_hand::Hand;
 use self::checking::Checked;
 use self::commands::Command;
 use self::document::Document;
@@ -43,7 +47,6 @@ use self::sheet::Sheet;
 use crate::base::correction::Correction;
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::engine::grammar::Grammar;
-use crate::render::layout::Piece;
 use crate::translate::options::Options;
 
 /// On failure, what to tell the user.
@@ -62,7 +65,7 @@ pub struct Editor {
     options: Options,
     checked: Checked,
     running: Option<Running>,
-    clipboard: Vec<Piece>,
+    hand: Hand,
     is_read_only: bool,
     /// Those that `--pages` names.
     pages: Vec<RangeInclusive<u32>>,
@@ -85,7 +88,7 @@ impl Editor {
             given,
             checked: Checked::default(),
             running: None,
-            clipboard: Vec::new(),
+            hand: Hand::default(),
             is_read_only: false,
             pages: Vec::new(),
             drafts: Vec::new(),

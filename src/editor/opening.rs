@@ -123,10 +123,12 @@ impl Editor {
         self.sheet.replace(pieces);
         self.sheet.forget_history();
         self.sheet.touched.clear();
+        self.sheet.papers.clear();
         self.document = self.document.successor(kind, &self.sheet);
     }
 
     fn load_drawing(&mut self, drawing: Drawing) {
+        self.sheet.papers = drawing.pages.iter().map(|page| page.paper).collect();
         self.document.original = Original::new(drawing, |page| self.is_selected(page));
         let bytes = &self.document.file.bytes;
         let head = encoding::head(bytes);

@@ -19,6 +19,8 @@ mod corrections;
 #[cfg(feature = "pdf")]
 mod damaged_pdf;
 mod drawn_charts;
+#[cfg(feature = "editor")]
+mod editing;
 mod gaps;
 #[cfg(feature = "cli")]
 mod grammar_tools;

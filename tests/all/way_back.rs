@@ -331,7 +331,7 @@ fn tidying_keeps_the_wires_between_blocks() {
     let state = editor.answer(&json!({ "do": "state" }));
     let reply = editor.answer(&json!({ "do": "tidy", "version": state["version"] }));
     assert!(reply["notice"].is_null(), "{}", reply["notice"]);
-    // `draw` would number the network, so this is the grammar's layout.
-    assert!(!editor.svg().contains(network_number));
+    // The grammar's layout writes no number, so this one was kept.
+    assert_eq!(editor.svg().matches(network_number).count(), 1);
     assert!(program(&editor.svg()).compare(&original).unwrap().is_same());
 }

@@ -3,7 +3,11 @@
 /** @import {Bounds, Fault, Ink, Piece} from "./server.js" */
 /** @typedef {{x: number, y: number}} Point */
 
-const GRID = 10;
+export const GRID = 10;
+/** Pieces are found by the rows that they reach into, which are so high. */
+const ROW_HEIGHT = 400;
+/** In pixels: how near a pin must be to draw the pointer to its row or column, and how far along that. */
+const SNAP = { aside: 4, across: 900, down: 600 };
 
 /**
  * @template {Element} [T=HTMLElement]
@@ -65,6 +69,45 @@ export const canvas = byId("canvas");
 export const pieces = new Map();
 /** @type {Set<number>} */
 export const selection = new Set();
+/** Where the pointer is in the world, or where the arrow keys have gone. */
+export const cursor = { x: 0, y: 0 };
+/** @type {Map<number, Set<number>>} */
+const rows = new Map();
+
+/**
+ * The rows between two heights that have had pieces.
+ * @param {number} top
+ * @param {number} bottom
+ */
+function rowsBetween(top, bottom) {
+  const [first, last] = [Math.floor(top / ROW_HEIGHT), Math.floor(bottom / ROW_HEIGHT)];
+  return [...rows].filter(([row]) => first <= row && row <= last).map(([, ids]) => ids);
+}
+
+/**
+ * @param {number} id
+ * @param {Bounds} bounds
+ */
+function enterInRows(id, [, top, , bottom]) {
+  for (let row = Math.floor(top / ROW_HEIGHT); row * ROW_HEIGHT <= bottom; row++) {
+    rows.set(row, (rows.get(row) ?? new Set()).add(id));
+  }
+}
+
+/**
+ * The pieces between two heights, and some more.
+ * @param {number} top
+ * @param {number} bottom
+ * @returns {[number, Piece][]}
+ */
+export function piecesNear(top, bottom) {
+  const ids = new Set(rowsBetween(top, bottom).flatMap((row) => [...row]));
+  return [...ids].flatMap((id) => {
+    const piece = pieces.get(id)?.piece;
+    return piece ? [[id, piece]] : [];
+  });
+}
+
 const view = { x: 120, y: 100, scale: 1.25 };
 
 /**
@@ -74,17 +117,20 @@ const view = { x: 120, y: 100, scale: 1.25 };
 export function update(changes, isWhole) {
   if (isWhole) {
     pieces.clear();
+    rows.clear();
     byId("pieces").replaceChildren();
   }
   for (const [key, piece] of Object.entries(changes)) {
     const old = pieces.get(Number(key));
     old?.element.remove();
+    if (old) rowsBetween(old.piece.bounds[1], old.piece.bounds[3]).forEach((row) => row.delete(Number(key)));
     pieces.delete(Number(key));
     if (piece) {
       const element = byId("pieces").appendChild(drawPiece(piece));
       element.dataset.id = key;
       element.setAttribute("class", old?.element.getAttribute("class") ?? "piece");
       pieces.set(Number(key), { piece, element });
+      enterInRows(Number(key), piece.bounds);
     }
   }
   [...selection].filter((id) => !pieces.has(id)).forEach((id) => selection.delete(id));
@@ -153,7 +199,7 @@ export function zoom(factor, fixed) {
 }
 
 /**
- * @param {Piece[]} all
+ * @param {{bounds: Bounds}[]} all
  * @returns {Bounds}
  */
 export const hull = (all) =>
@@ -183,18 +229,50 @@ export function reveal([x0, y0, x1, y1]) {
 }
 
 /**
- * To the level of a wire's end that is near, or else to the grid. Other people's drawings have grids of their own.
+ * The piece that shows at a point of the world, with the position of its ink there.
+ * @param {Point} point
+ * @returns {{id: number, ink: number} | null}
+ */
+export function pieceAt(point) {
+  const { left, top } = canvas.getBoundingClientRect();
+  const { x, y } = onStage(point);
+  const target = /** @type {SVGElement | null} */ (document.elementFromPoint(left + x, top + y));
+  const id = /** @type {SVGElement | null | undefined} */ (target?.closest("[data-id]"))?.dataset.id;
+  return id ? { id: Number(id), ink: Number(target?.dataset.ink ?? -1) } : null;
+}
+
+/**
+ * That of a piece's strokes, without its labels.
+ * @param {number} id
+ */
+export function middleOf(id) {
+  const found = pieces.get(id);
+  const strokes = /** @type {SVGGraphicsElement[]} */ ([...(found?.element.querySelectorAll(".stroke") ?? [])]);
+  const boxes = strokes.map((stroke) => stroke.getBBox());
+  const places = boxes.map(({ x, y, width, height }) => ({ bounds: /** @type {Bounds} */ ([x, y, x + width, y + height]) }));
+  const [x0, y0, x1, y1] = hull(places.length > 0 || !found ? places : [found.piece]);
+  return { x: (x0 + x1) / 2, y: (y0 + y1) / 2 };
+}
+
+/** @param {Point} point */
+export const onGrid = ({ x, y }) => ({ x: Math.round(x / GRID) * GRID, y: Math.round(y / GRID) * GRID });
+
+/**
+ * To the row or the column of a pin that is near, or else to the grid. Other people's drawings have grids of their own.
  * @param {Point} point
  * @param {Set<number>} [ignored]
+ * @param {Point} [origin] That of the grid.
  */
-export function snap(point, ignored) {
-  const best = { x: Math.round(point.x / GRID) * GRID, y: Math.round(point.y / GRID) * GRID };
-  const reach = { x: 4 / view.scale, y: 4 / view.scale };
-  for (const [id, { piece }] of pieces) {
+export function snap(point, ignored, origin = { x: 0, y: 0 }) {
+  const steps = onGrid({ x: point.x - origin.x, y: point.y - origin.y });
+  const best = { x: origin.x + steps.x, y: origin.y + steps.y };
+  const reach = { x: SNAP.aside / view.scale, y: SNAP.aside / view.scale };
+  const down = SNAP.down / view.scale;
+  for (const [id, piece] of piecesNear(point.y - down, point.y + down)) {
     for (const [x, y] of ignored?.has(id) ? [] : piece.pins) {
       const [dx, dy] = [Math.abs(x - point.x), Math.abs(y - point.y)];
-      if (dx < reach.x && dy * view.scale < 600) [best.x, reach.x] = [x, dx];
-      if (dy < reach.y && dx * view.scale < 900) [best.y, reach.y] = [y, dy];
+      if (dx < reach.x && dy < down) [best.x, reach.x] = [x, dx];
+      if (dy < reach.y && dx * view.scale < SNAP.across) [best.y, reach.y] = [y, dy];
     }
   }
   return best;

@@ -1,39 +1,61 @@
-// What the mouse and the keys do on the canvas.
+// The tool in hand, and what it does when it is clicked or dragged on the canvas.
 
-import { box, byId, canvas, drawPiece, fit, hull, inWorld, onStage, pan, pieces, reveal, select, selection, shape, snap, zoom } from "./canvas.js";
+import { box, byId, canvas, cursor, drawPiece, inWorld, onGrid, onStage, pan, pieceAt, pieces, piecesNear, select, selection, shape, snap, zoom } from "./canvas.js";
+import { askText, rename } from "./naming.js";
 import { send } from "./server.js";
 
 /** @import {Point} from "./canvas.js" */
 /** @import {Bounds, Tool} from "./server.js" */
 /** @typedef {Tool | "select" | "wire" | "text"} InHand */
-/** @typedef {{move: (at: Point, event: PointerEvent) => void, end: (at: Point, event: PointerEvent) => void}} Drag */
+/** @typedef {{move?: (at: Point, event: PointerEvent) => void, end?: (at: Point, event: PointerEvent) => void}} Drag */
+
+export { askText };
+
+/** A press that moves fewer pixels is a click. */
+const SHORTEST_DRAG = 4;
+const STILL = { x: 0, y: 0 };
 
 /** @type {InHand} */
 let tool = "select";
 /** @type {Drag | null} */
 let drag = null;
-let pointer = { x: 0, y: 0 };
-let isSpaceDown = false;
+/** Where the wire starts that is being drawn.
+ * @type {Point | null} */
+let wireStart = null;
 
 export const mode = {
   isReadOnly: false,
+  isSpaceDown: false,
   /** Takes the clicks while the program runs, or while a type is looked into.
    * @type {((at: Point, event: MouseEvent) => void) | null} */
   onClick: null,
+  /** What keys do while the program runs.
+   * @type {Record<string, () => unknown>} */
+  keys: {},
 };
+
+export const hasTool = () => tool !== "select";
 
 /** @param {InHand} chosen */
 export function useTool(chosen) {
-  tool = chosen;
-  canvas.classList.toggle("drawing", tool !== "select");
+  tool = mode.onClick ? "select" : chosen;
+  wireStart = null;
+  canvas.classList.toggle("drawing", hasTool());
   byId("sketch").replaceChildren();
   for (const button of byId("palette").querySelectorAll("button")) {
     button.ariaPressed = String(button.value === (typeof tool === "string" ? tool : `tool ${tool.name}`));
   }
 }
 
+/** Gives up the wire that is half drawn, or else the tool, or else the selection. */
+export function backOut() {
+  if (wireStart) useTool("wire");
+  else if (hasTool()) useTool("select");
+  else select([]);
+}
+
 /**
- * Sends a command that changes the drawing, and selects what it made.
+ * Sends a command for the selection, and selects what it made.
  * @param {string} command
  * @param {Record<string, unknown>} [details]
  */
@@ -41,96 +63,104 @@ export async function edit(command, details = {}) {
   if (mode.onClick) return;
   const result = await send(command, { ids: [...selection], ...details });
   if (result?.select) select(result.select);
-  if (result?.rename) rename(result.rename[0], result.rename[1]);
+  if (result?.rename) await rename(result.rename[0], result.rename[1]);
 }
 
 /**
+ * A wire takes the longer way first, and turns one corner.
+ * @param {Point} from
+ * @param {Point} to
+ */
+function route(from, to) {
+  const corner = Math.abs(to.x - from.x) >= Math.abs(to.y - from.y) ? [to.x, from.y] : [from.x, to.y];
+  return [[from.x, from.y], corner, [to.x, to.y]];
+}
+
+/** Shows what the tool would draw at the cursor. */
+export function preview() {
+  const at = snap(cursor);
+  if (wireStart) {
+    const start = shape("circle", { cx: wireStart.x, cy: wireStart.y, r: 2.5, class: "wire" });
+    byId("sketch").replaceChildren(start, shape("polyline", { points: route(wireStart, at).join(" "), class: "wire" }));
+  } else if (typeof tool !== "string" && tool.piece) {
+    const ghost = drawPiece(tool.piece);
+    ghost.setAttribute("transform", `translate(${at.x} ${at.y})`);
+    byId("sketch").replaceChildren(ghost);
+  }
+}
+
+/**
+ * What a click or the Enter key does with a tool.
  * @param {Point} at
- * @param {string} text
- * @param {(text: string) => void} accept
+ * @param {boolean} goesOn Whether the tool stays in hand, or the next wire starts here.
  */
-export function askText(at, text, accept) {
-  /** @type {HTMLInputElement} */
-  const input = byId("label");
-  input.blur();
-  const { x, y } = onStage(at);
-  Object.assign(input.style, { left: `${x}px`, top: `${y}px` });
-  Object.assign(input, { value: text, hidden: false });
-  const close = (/** @type {boolean} */ isAccepted) => {
-    Object.assign(input, { onblur: null, hidden: true });
-    input.blur();
-    if (isAccepted && input.value !== text) accept(input.value);
-  };
-  input.onblur = () => close(true);
-  input.onkeydown = (event) => {
-    event.stopPropagation();
-    if (event.key === "Enter" || event.key === "Escape") close(event.key === "Enter");
-  };
-  input.focus({ preventScroll: true });
-  input.select();
+export function useAt(at, goesOn) {
+  const place = snap(at);
+  if (tool === "text") {
+    askText(at, "", (text) => void edit("write", { x: at.x, y: at.y, text }));
+  } else if (tool === "wire") {
+    const hasLength = wireStart && (wireStart.x !== place.x || wireStart.y !== place.y);
+    if (wireStart && hasLength) void edit("wire", { points: route(wireStart, place) });
+    wireStart = hasLength && !goesOn ? null : place;
+    byId("sketch").replaceChildren();
+    preview();
+  } else if (tool !== "select") {
+    void edit("place", { tool: tool.name, ...place });
+    useTool(goesOn ? tool : "select");
+  }
 }
 
 /**
- * @param {number} id
- * @param {number} [number] By default, that of the piece's first text.
+ * @param {Point} from
+ * @param {Point} to
  */
-function rename(id, number) {
-  const piece = pieces.get(id)?.piece;
-  const position = piece?.ink[number ?? -1]?.text === undefined ? (piece?.ink.findIndex((ink) => ink.text !== undefined) ?? -1) : (number ?? -1);
-  const ink = piece?.ink[position];
-  if (!piece || !ink || mode.isReadOnly) return;
-  reveal(piece.bounds);
-  askText({ x: ink.x, y: ink.y - 0.35 * ink.size }, ink.text ?? "", (text) => void send("rename", { ids: [id], ink: position, text }));
-}
-
-/**
- * @param {MouseEvent} event
- * @returns {{id: number, ink: number} | null}
- */
-function pieceAt({ clientX, clientY }) {
-  const target = /** @type {SVGElement | null} */ (document.elementFromPoint(clientX, clientY));
-  const id = /** @type {SVGElement | null | undefined} */ (target?.closest("[data-id]"))?.dataset.id;
-  return id ? { id: Number(id), ink: Number(target?.dataset.ink ?? -1) } : null;
+function isClick(from, to) {
+  const [a, b] = [onStage(from), onStage(to)];
+  return Math.hypot(b.x - a.x, b.y - a.y) < SHORTEST_DRAG;
 }
 
 /**
  * @param {Point} start
- * @returns {Drag}
- */
-function wiring(start) {
-  const from = snap(start);
-  const route = (/** @type {Point} */ at) => {
-    const to = snap(at);
-    const corner = Math.abs(to.x - from.x) >= Math.abs(to.y - from.y) ? [to.x, from.y] : [from.x, to.y];
-    return [[from.x, from.y], corner, [to.x, to.y]];
-  };
-  return {
-    move: (at) => byId("sketch").replaceChildren(shape("polyline", { points: route(at).join(" "), class: "wire" })),
-    end: (at) => void edit("wire", { points: route(at) }),
-  };
-}
-
-/**
- * @param {Point} start
- * @param {number} id
+ * @param {number} id The piece that is held.
  * @returns {Drag}
  */
 function moving(start, id) {
-  const piece = pieces.get(id)?.piece;
-  const [x, y] = piece?.pins[0] ?? piece?.bounds ?? [0, 0];
+  const pin = pieces.get(id)?.piece.pins[0];
+  /** Whole steps of the grid, unless a pin comes level with another. */
   const offset = (/** @type {Point} */ at) => {
-    const to = snap({ x: x + at.x - start.x, y: y + at.y - start.y }, selection);
-    const [from, now] = [onStage(start), onStage(at)];
-    return mode.isReadOnly || Math.hypot(now.x - from.x, now.y - from.y) < 4 ? { x: 0, y: 0 } : { x: to.x - x, y: to.y - y };
+    if (mode.isReadOnly || isClick(start, at)) return STILL;
+    const by = { x: at.x - start.x, y: at.y - start.y };
+    if (!pin) return onGrid(by);
+    const [x, y] = pin;
+    const to = snap({ x: x + by.x, y: y + by.y }, selection, { x, y });
+    return { x: to.x - x, y: to.y - y };
   };
-  const show = (/** @type {Point} */ by) => selection.forEach((own) => pieces.get(own)?.element.setAttribute("transform", `translate(${by.x} ${by.y})`));
+  const show = (/** @type {Point} */ by) => {
+    for (const own of selection) pieces.get(own)?.element.setAttribute("transform", `translate(${by.x} ${by.y})`);
+  };
   return {
     move: (at) => show(offset(at)),
     end(at, event) {
       const by = offset(at);
-      if (by.x || by.y) void edit("move", by).then(() => show({ x: 0, y: 0 }));
+      if (by.x || by.y) void edit("move", by).then(() => show(STILL));
       else if (!event.shiftKey && selection.size > 1) select([id]);
     },
+  };
+}
+
+/**
+ * @param {Point} start
+ * @returns {Drag}
+ */
+function resizing(start) {
+  const [x0, y0, x1, y1] = pieces.get([...selection][0] ?? 0)?.piece.bounds ?? [0, 0, 0, 0];
+  const offset = (/** @type {Point} */ at) => onGrid({ x: at.x - start.x, y: at.y - start.y });
+  return {
+    move(at) {
+      const { x, y } = offset(at);
+      byId("sketch").replaceChildren(box([x0, y0, Math.max(x0, x1 + x), Math.max(y0, y1 + y)], 0, "band"));
+    },
+    end: (at) => void edit("resize", offset(at)),
   };
 }
 
@@ -145,107 +175,59 @@ function banding(start) {
     move: (at) => byId("sketch").replaceChildren(box(band(at), 0, "band")),
     end(at, event) {
       const [x0, y0, x1, y1] = band(at);
-      const inside = [...pieces].filter(([, { piece: { bounds } }]) => bounds[0] >= x0 && bounds[1] >= y0 && bounds[2] <= x1 && bounds[3] <= y1);
+      const inside = piecesNear(y0, y1).filter(([, { bounds }]) => bounds[0] >= x0 && bounds[1] >= y0 && bounds[2] <= x1 && bounds[3] <= y1);
       select([...(event.shiftKey ? selection : []), ...inside.map(([id]) => id)]);
     },
   };
 }
+
+/** @param {number} id */
+export const toggleSelected = (id) => select(selection.has(id) ? [...selection].filter((other) => other !== id) : [...selection, id]);
 
 /**
  * @param {PointerEvent} event
  * @returns {Drag}
  */
 function begin(event) {
-  const [start, hit, own, onClick] = [inWorld(event), pieceAt(event), tool, mode.onClick];
-  const click = (/** @type {Drag["end"]} */ end) => ({ move: () => undefined, end });
-  if (event.button === 1 || isSpaceDown) return { move: (_, { movementX, movementY }) => pan(movementX, movementY), end: () => undefined };
-  if (onClick) return click(onClick);
-  if (own === "wire") return wiring(start);
-  if (own === "text") return click((at) => askText(at, "", (text) => void edit("write", { ...at, text })));
-  if (own !== "select") {
-    return click((at, { shiftKey }) => {
-      void edit("place", { tool: own.name, ...snap(at) });
-      useTool(shiftKey ? own : "select");
-    });
-  }
+  const start = inWorld(event);
+  if (event.button === 1 || mode.isSpaceDown) return { move: (_, { movementX, movementY }) => pan(movementX, movementY) };
+  if (mode.onClick) return { end: mode.onClick };
+  // A wire is dragged, or clicked at both its ends.
+  if (tool === "wire" && !wireStart) useAt(start, false);
+  if (hasTool()) return { end: (at, { shiftKey }) => useAt(at, shiftKey) };
+  if (event.target instanceof Element && event.target.id === "corner") return resizing(start);
+  const hit = pieceAt(start);
   if (!hit) return banding(start);
-  if (event.shiftKey) select(selection.has(hit.id) ? [...selection].filter((id) => id !== hit.id) : [...selection, hit.id]);
+  if (event.shiftKey) toggleSelected(hit.id);
   else if (!selection.has(hit.id)) select([hit.id]);
   return moving(start, hit.id);
 }
 
-const selected = () => [...selection].flatMap((id) => pieces.get(id)?.piece ?? []);
-
-/** @type {Record<string, () => unknown>} */
-const KEYS = {
-  delete: () => edit("delete"),
-  backspace: () => edit("delete"),
-  escape: () => (tool === "select" ? select([]) : useTool("select")),
-  f2: () => rename([...selection][0] ?? 0),
-  v: () => useTool("select"),
-  w: () => useTool("wire"),
-  t: () => useTool("text"),
-  "+": () => zoom(1.25),
-  "=": () => zoom(1.25),
-  "-": () => zoom(0.8),
-  0: () => fit(),
-  arrowleft: () => edit("move", { x: -10, y: 0 }),
-  arrowright: () => edit("move", { x: 10, y: 0 }),
-  arrowup: () => edit("move", { x: 0, y: -10 }),
-  arrowdown: () => edit("move", { x: 0, y: 10 }),
-  "ctrl z": () => edit("undo"),
-  "ctrl y": () => edit("redo"),
-  "ctrl shift z": () => edit("redo"),
-  "ctrl a": () => select([...pieces.keys()]),
-  "ctrl c": () => edit("copy"),
-  "ctrl x": () => Promise.all([edit("copy"), edit("delete")]),
-  "ctrl v": () => edit("paste", pointer),
-  "ctrl d": () => Promise.all([edit("copy"), edit("paste", { x: hull(selected())[0], y: hull(selected())[3] + 20 })]),
-  "ctrl s": () => byId("save").click(),
-  "ctrl o": () => byId("open").click(),
-};
-
 export function listen() {
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button > 1) return;
+    Object.assign(cursor, inWorld(event));
     drag = begin(event);
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
-    pointer = inWorld(event);
-    drag?.move(pointer, event);
-    if (typeof tool !== "string" && tool.piece) {
-      const [ghost, { x, y }] = [drawPiece(tool.piece), snap(pointer)];
-      ghost.setAttribute("transform", `translate(${x} ${y})`);
-      byId("sketch").replaceChildren(ghost);
-    }
+    Object.assign(cursor, inWorld(event));
+    canvas.classList.remove("by-keys");
+    drag?.move?.(cursor, event);
+    if (hasTool()) preview();
   });
   canvas.addEventListener("pointerup", (event) => {
     byId("sketch").replaceChildren();
-    drag?.end(inWorld(event), event);
+    drag?.end?.(inWorld(event), event);
     drag = null;
   });
   canvas.addEventListener("dblclick", (event) => {
-    const hit = pieceAt(event);
-    if (hit && tool === "select" && !mode.onClick) rename(hit.id, hit.ink);
+    const hit = pieceAt(inWorld(event));
+    if (hit && !hasTool() && !mode.onClick && !mode.isReadOnly) void rename(hit.id, hit.ink);
   });
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
     if (event.ctrlKey || event.metaKey) zoom(Math.exp(-event.deltaY / 400), inWorld(event));
     else pan(-event.deltaX, -event.deltaY);
   }, { passive: false });
-  document.addEventListener("keydown", (event) => {
-    const hasCtrl = event.ctrlKey || event.metaKey;
-    const action = KEYS[`${hasCtrl ? "ctrl " : ""}${hasCtrl && event.shiftKey ? "shift " : ""}${event.key.toLowerCase()}`];
-    // The code and the forms keep their own keys.
-    const isElsewhere = event.target instanceof Element && event.target.closest("dialog, select, #code") && !/^[sozy]$/.test(event.key);
-    isSpaceDown ||= event.key === " ";
-    if (action && !isElsewhere) {
-      event.preventDefault();
-      action();
-    }
-  });
-  document.addEventListener("keyup", (event) => {
-    isSpaceDown &&= event.key !== " ";
-  });
 }

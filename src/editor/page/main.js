@@ -5,7 +5,8 @@ import { listenToCode, showCode } from "./code.js";
 import { listenToFaults, showFaults } from "./faults.js";
 import { listenForFiles } from "./files.js";
 import { edit, listen } from "./gestures.js";
-import { isRunning, toggle } from "./live.js";
+import { listenForKeys } from "./keys.js";
+import { toggle } from "./live.js";
 import { listenForMends } from "./mending.js";
 import { listenForOffers } from "./offers.js";
 import { listenToOutline, showOutline } from "./outline.js";
@@ -13,7 +14,7 @@ import { fitView, hasPages, listenForPages, showStart } from "./pages.js";
 import { showPalette } from "./palette.js";
 import { notify, showLanguage } from "./panels.js";
 import { listenForResults } from "./results.js";
-import { follow, onClose, onNotice, onOpen, onReply, send } from "./server.js";
+import { follow, onNotice, onOpen, onReply, send } from "./server.js";
 
 /** @import {Check, Findings, Reply} from "./server.js" */
 
@@ -86,7 +87,6 @@ function keepKey(event) {
 }
 
 onNotice(notify);
-onClose(() => isRunning() && toggle());
 onReply(({ pieces, whole }) => update(pieces, whole));
 listenForPages();
 onReply(showReply);
@@ -100,6 +100,7 @@ listenToCode();
 listenToFaults();
 listenToOutline();
 listen();
+listenForKeys();
 for (const panel of document.querySelectorAll("aside, #outline")) /** @type {HTMLElement} */ (panel).onkeydown = keepKey;
 new ResizeObserver(showView).observe(canvas);
 

@@ -1,17 +1,27 @@
 // The tools of the language, on the left.
 
-import { byId, drawPiece, shape } from "./canvas.js";
-import { useTool } from "./gestures.js";
+import { byId, canvas, drawPiece, shape } from "./canvas.js";
+import { preview, useTool } from "./gestures.js";
 import { html, notify } from "./panels.js";
 
 /** @import {Tool} from "./server.js" */
+
+/**
+ * The keys then go to the canvas, where Enter uses the tool.
+ * @param {import("./gestures.js").InHand} tool
+ */
+function pick(tool) {
+  useTool(tool);
+  canvas.focus();
+  if (canvas.matches(":focus-visible")) preview();
+}
 
 /** @param {Tool} tool */
 function toolButton(tool) {
   const [x0, y0, x1, y1] = tool.piece?.bounds ?? [0, 0, 0, 0];
   const icon = shape("svg", { viewBox: `${x0 - 2} ${y0 - 2} ${x1 - x0 + 4} ${y1 - y0 + 4}`, "aria-hidden": "true" });
   if (tool.piece) icon.append(drawPiece(tool.piece));
-  return html("button", { value: `tool ${tool.name}`, onclick: () => (tool.fault ? notify(tool.fault) : useTool(tool)) }, icon, tool.name);
+  return html("button", { value: `tool ${tool.name}`, onclick: () => (tool.fault ? notify(tool.fault) : pick(tool)) }, icon, tool.name);
 }
 
 /**
@@ -23,7 +33,7 @@ function toolButton(tool) {
 function handButton(tool, name, key, data) {
   const icon = shape("svg", { viewBox: "0 0 64 30", "aria-hidden": "true" });
   icon.append(shape("path", { d: data, class: "stroke", stroke: "black" }));
-  return html("button", { value: tool, title: key, onclick: () => useTool(tool) }, icon, name);
+  return html("button", { value: tool, title: key, onclick: () => pick(tool) }, icon, name);
 }
 
 /** @param {Tool[]} tools */
