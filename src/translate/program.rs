@@ -5,6 +5,7 @@ use super::report::Translation;
 use crate::base::controller::Controller;
 use crate::base::correction::Correction;
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
+use crate::base::limit::Limit;
 use crate::base::written::Written;
 use crate::bloqqi;
 use crate::iec;
@@ -44,6 +45,7 @@ impl Program {
                 .pieces
                 .iter(),
         );
+        Limit::Output.check(text.len(), "the drawing is over")?;
         if let Some(error) = options.denial_of(&warnings) {
             warnings.insert(0, error);
             return Err(Error {

@@ -266,3 +266,21 @@ fn a_wire_that_a_subtype_adds_is_solid_from_its_branch_on() {
     heights.dedup();
     assert_eq!(heights.len(), 1, "{child}");
 }
+
+#[test]
+fn a_type_whose_drawing_would_grow_with_the_square_is_refused() {
+    // Each output taps a chain of blocks, and its wire passes all the blocks after that one.
+    let (mut outputs, mut blocks) = (String::new(), String::from("Neg_0;"));
+    let mut flows = String::from("connect(1, Neg_0);");
+    for number in 1..1100 {
+        outputs += &format!("output y{number}: Int;");
+        blocks += &format!("Neg_{number};");
+        flows += &format!("connect(Neg_{}, Neg_{number});", number - 1);
+        flows += &format!("connect(Neg_{number}, y{number});");
+    }
+    let chain = program(&format!(
+        "diagramtype Main {{ {outputs} {blocks} {flows} }}"
+    ));
+    let error = chain.draw(None, &Options::default()).unwrap_err();
+    assert!(error.diagnostics[0].is(Code::TooLarge), "{error}");
+}

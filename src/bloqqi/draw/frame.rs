@@ -5,8 +5,14 @@ use kurbo::{Circle, Rect};
 use super::parts::parts;
 use super::style::{Provenance, label_width};
 use super::wiring::Wiring;
-use crate::bloqqi::model::{Diagram, Graph, Model, TypeId};
-use crate::render::layout::{Anchor, Ink, Part, Pen, Stretch, Tile, on_grid, wired};
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::bloqqi::faults::Checked;
+use crate::bloqqi::model::{Diagram, Graph, Model, Type, TypeId};
+use crate::render::layout::{Anchor, Ink, Part, Pen, Stretch, Tile, count_lanes, on_grid, wired};
+
+/// How often the wires of one type may pass a column of blocks. Each passing takes about 1 kB while
+/// the drawing is made, and nobody could follow that many.
+const MAX_LANES: usize = 500_000;
 
 const FRAME_COLOUR: u32 = 0x909090;
 const SIDE_MARGIN: f64 = 20.0;
@@ -20,10 +26,11 @@ const TITLE_PADDING: f64 = 30.0;
 const JUNCTION_RADIUS: f64 = 2.5;
 
 /// `graph` is one of the two that the diagram has.
-pub(super) fn draw(model: &Model, ty: TypeId, diagram: &Diagram, graph: &Graph) -> Tile {
+pub(super) fn draw(model: &Model, ty: TypeId, diagram: &Diagram, graph: &Graph) -> Checked<Tile> {
     let wiring = Wiring::new(model, ty, diagram, graph);
     let mut parts = parts(model, ty, diagram, graph, &wiring);
     drop_sparse_hints(&mut parts);
+    check_size(&model.types[ty], &parts)?;
     let nets = wiring.net_provenances(graph);
     let mut contents = wired(parts, None, 0.0, |net, stretch| match stretch {
         Stretch::Trunk => nets[net].pen(),
@@ -33,7 +40,19 @@ pub(super) fn draw(model: &Model, ty: TypeId, diagram: &Diagram, graph: &Graph) 
         let dot = Circle::new(point, JUNCTION_RADIUS);
         contents.tile.add(Ink::fill(dot, nets[net].mark_colour()));
     }
-    framed(contents.tile, title(model, ty, diagram))
+    Ok(framed(contents.tile, title(model, ty, diagram)))
+}
+
+pub(super) fn check_size(ty: &Type, parts: &[Part]) -> Checked<()> {
+    if count_lanes(parts) <= MAX_LANES {
+        return Ok(());
+    }
+    let message = format!(
+        "`{}` is too large to draw: its wires would pass a column over {MAX_LANES} times",
+        ty.name
+    );
+    let hint = "part it into several diagram types, or function blocks";
+    Err(Diagnostic::error(Code::TooLarge, message).hint(hint))
 }
 
 /// Places for only a few of the parts would not fit those of the others.

@@ -36,7 +36,7 @@ impl Program {
                     &diagram.graph
                 };
                 check_strings(graph)?;
-                page.append(frame::draw(model, ty, diagram, graph), 0.0, FRAME_GAP);
+                page.append(frame::draw(model, ty, diagram, graph)?, 0.0, FRAME_GAP);
             }
         }
         if page.pieces.is_empty() {

@@ -26,7 +26,7 @@ pub(crate) use tile::{Tile, on_grid};
 #[cfg(feature = "editor")]
 pub(crate) use traced::traced_with_regions;
 pub(crate) use traced::{drawing, traced};
-pub(crate) use wiring::{Part, Stretch, wired};
+pub(crate) use wiring::{Part, Stretch, count_lanes, wired};
 #[cfg(feature = "editor")]
 pub(crate) use {
     ink::paint_of,

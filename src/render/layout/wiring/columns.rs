@@ -11,21 +11,20 @@ use crate::render::layout::wiring::order::Order;
 /// At least one column, each from the top. The parts are in the order in which they are to be
 /// read. `rail` is a net that comes from the left edge.
 pub(super) fn columns(parts: &[Part], rail: Option<usize>) -> Vec<Vec<Cell>> {
-    let netlist = Netlist::new(parts);
-    let order = Order::of(&netlist);
-    let layers = layers(&netlist, &order.upstream_first);
-    let mut columns = Plan {
-        netlist,
-        order,
-        layers,
-        rail,
-    }
-    .cells();
+    let mut columns = Plan::new(parts, rail).cells();
     for column in &mut columns {
         column.sort_by(|a, b| a.rank.total_cmp(&b.rank));
     }
     set_heights(&mut columns);
     columns
+}
+
+/// How many lanes the layout would have. They can grow with the square of the parts, and counting
+/// them does not.
+pub(crate) fn count_lanes(parts: &[Part]) -> usize {
+    let plan = Plan::new(parts, None);
+    let nets = 0..plan.netlist.nets.len();
+    nets.map(|net| plan.layers_passed_by(net).len()).sum()
 }
 
 struct Plan<'a> {
@@ -36,7 +35,19 @@ struct Plan<'a> {
     rail: Option<usize>,
 }
 
-impl Plan<'_> {
+impl<'a> Plan<'a> {
+    fn new(parts: &'a [Part], rail: Option<usize>) -> Self {
+        let netlist = Netlist::new(parts);
+        let order = Order::of(&netlist);
+        let layers = layers(&netlist, &order.upstream_first);
+        Self {
+            netlist,
+            order,
+            layers,
+            rail,
+        }
+    }
+
     /// By layer.
     fn cells(&self) -> Vec<Vec<Cell>> {
         let last_layer = self.layers.iter().copied().max().unwrap_or(0);

@@ -21,6 +21,7 @@ pub(crate) use branches::Stretch;
 #[cfg(feature = "editor")]
 pub(super) use channels::Wired;
 pub(crate) use channels::wired;
+pub(crate) use columns::count_lanes;
 pub(crate) use netlist::Part;
 #[cfg(feature = "editor")]
 pub(super) use netlist::Pin;
