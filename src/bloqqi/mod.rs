@@ -16,6 +16,7 @@ mod fmu;
 mod from_iec;
 mod library;
 mod model;
+mod names;
 mod program;
 mod resolve;
 mod run;

@@ -24,6 +24,7 @@ mod editing;
 mod gaps;
 #[cfg(feature = "cli")]
 mod grammar_tools;
+mod inline_parts;
 #[cfg(all(feature = "cli", feature = "pdf"))]
 mod joined;
 mod layout;

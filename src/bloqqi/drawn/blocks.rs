@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::contents::NewBlock;
 use super::reader::Reader;
 use super::sheet::{Part, Role, Sheet};
 use crate::base::diagnostic::{Code, Diagnostic, suggest_or};
@@ -28,7 +29,7 @@ impl Namer {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     pub(super) fn identify_new_blocks(&mut self) {
         let labels = self.sheet.parts.iter().map(|part| &part.name);
         let inherited = self.inherited.blocks.iter().map(|block| &block.key.name);
@@ -37,13 +38,19 @@ impl Reader<'_> {
             counts: FxHashMap::default(),
         };
         for (number, part) in self.sheet.parts.iter().enumerate() {
-            if part.role == Role::Block && !part.is_inherited {
+            if part.role == Role::Block && !part.is_inherited && !self.is_legend(part) {
                 match self.new_block(part, &mut namer) {
                     Ok(block) => self.blocks[number] = block,
                     Err(error) => self.diagnostics.push(error.at(part.place)),
                 }
             }
         }
+    }
+
+    /// Whether it only gives the type of an inline block, which is declared already.
+    fn is_legend(&self, part: &Part) -> bool {
+        let mut blocks = self.inherited.blocks.iter();
+        blocks.any(|block| block.key.name == part.name && block.place == part.place.into())
     }
 
     /// `None` for a box that only holds a word.
@@ -141,16 +148,39 @@ impl Reader<'_> {
         lineage.any(|&ancestor| *self.model.name(ancestor) == sheet.name.text)
     }
 
-    pub(super) fn block_declarations(&self) -> Vec<syntax::Block> {
-        let mut declarations = Vec::new();
+    pub(super) fn new_blocks(&self) -> Vec<NewBlock> {
+        let mut blocks = Vec::new();
         for (part, block) in self.sheet.parts.iter().zip(&self.blocks) {
             if let Some(block) = block
                 && !part.is_inherited
             {
-                declarations.push(declaration(part, &block.name, self.model.name(block.ty)));
+                blocks.push(NewBlock {
+                    resolved: block.clone(),
+                    written: declaration(part, &block.name, self.model.name(block.ty)),
+                    drawn_as: block.key.clone(),
+                });
             }
         }
-        declarations
+        blocks
+    }
+
+    /// The inline blocks that are drawn as their parts.
+    pub(super) fn expanded_blocks(&self) -> Vec<&'a Block> {
+        let mut shown: Vec<&Name> = Vec::new();
+        for (part, block) in self.sheet.parts.iter().zip(&self.blocks) {
+            if part.may_be_of_inline_block() {
+                shown.extend(block.iter().map(|block| &block.key.name));
+                shown.extend(self.inherited_variable(part).map(|member| &member.name));
+            }
+        }
+        let mut expanded = Vec::new();
+        for block in self.inherited.blocks.iter().filter(|block| block.is_inline) {
+            let prefix = format!("{}$", block.name);
+            if shown.iter().any(|name| name.starts_with(&prefix)) {
+                expanded.push(block);
+            }
+        }
+        expanded
     }
 }
 

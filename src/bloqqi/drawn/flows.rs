@@ -108,7 +108,10 @@ impl<'a> Reader<'a> {
         let mut candidates = lines.leading_to(source, last);
         if candidates.is_empty() {
             candidates = lines.free_from(source);
-            candidates.retain(|&line| self.has_crossbar(&lines.all[line]));
+            // A value may leave an inline block by a new port, and come back by another.
+            let leaves = |line: &Line| self.is_inline_block && line.target.block().is_none();
+            candidates
+                .retain(|&line| self.has_crossbar(&lines.all[line]) || leaves(&lines.all[line]));
         }
         let distance = |line: usize| self.crossbar_distance(&lines.all[line]);
         let chosen = candidates
@@ -137,7 +140,7 @@ impl<'a> Reader<'a> {
             .sheet
             .crossbars
             .iter()
-            .filter(|bar| bar.net == line.net);
+            .filter(|bar| Some(bar.net) == line.net);
         on_net.map(|bar| bar.place)
     }
 

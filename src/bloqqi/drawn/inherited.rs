@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::reader::{PinId, Reader};
 use super::sheet::{Part, Role};
 use crate::base::diagnostic::Code;
-use crate::bloqqi::model::{Block, BlockKey, Member};
+use crate::bloqqi::model::{Block, BlockKey, Graph, Member};
 use crate::bloqqi::syntax::short_type;
 
 /// The search among blocks that are labelled alike gives up after this many steps.
@@ -64,24 +64,54 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The inherited blocks that a label fits. If none has its name, it is taken for a type.
+    /// The inherited blocks, and the parts of inline blocks, that a label fits.
     fn candidates(&self, part: &Part) -> Vec<&'a Block> {
-        let fitting = self
-            .inherited
-            .blocks
-            .iter()
-            .filter(|block| self.fits_owner_and_type(part, block));
-        let mut candidates: Vec<&Block> = fitting
-            .clone()
-            .filter(|block| block.key.name == part.name || block.name == part.name)
-            .collect();
+        let mut candidates = self.blocks_called(part, self.inherited, |name| name);
         if candidates.is_empty() {
-            candidates
-                .extend(fitting.filter(|block| short_type(&block.key.name) == Some(&part.name)));
+            candidates = self.blocks_called(part, self.inherited_flat, |name| name);
+        }
+        if candidates.is_empty() {
+            candidates = self.blocks_called(part, self.inherited_flat, last_segment);
         }
         // Of a block that the drawing redeclares, the old one is not shown.
         candidates.retain(|block| !self.redeclares(&block.key));
         candidates
+    }
+
+    /// `shown` is how much of its name a block may show. If none has the label for its name, that
+    /// is taken for a type.
+    fn blocks_called(
+        &self,
+        part: &Part,
+        graph: &'a Graph,
+        shown: fn(&str) -> &str,
+    ) -> Vec<&'a Block> {
+        let blocks = graph.blocks.iter();
+        let fitting = blocks.filter(|block| self.fits_owner_and_type(part, block));
+        let mut called: Vec<&Block> = fitting
+            .clone()
+            .filter(|block| *shown(&block.key.name) == *part.name || block.name == part.name)
+            .collect();
+        if called.is_empty() {
+            let has_type = |block: &&Block| short_type(shown(&block.key.name)) == Some(&part.name);
+            called.extend(fitting.filter(has_type));
+        }
+        called
+    }
+
+    /// The variable that a dashed part shows. One of an inline block may show only its own name, if
+    /// no other has that.
+    pub(super) fn inherited_variable(&self, part: &Part) -> Option<&'a Member> {
+        let variables = self.inherited_flat.variables.iter();
+        let fitting = variables
+            .filter(|variable| part.is_inherited && part.role == Role::Variable(variable.storage))
+            .map(|variable| &variable.member)
+            .filter(|member| part.may_have_type(self.model.name(member.ty)));
+        if let Some(member) = fitting.clone().find(|member| member.name == part.name) {
+            return Some(member);
+        }
+        let mut shortened = fitting.filter(|member| *last_segment(&member.name) == *part.name);
+        shortened.next().filter(|_| shortened.next().is_none())
     }
 
     fn fits_owner_and_type(&self, part: &Part, block: &Block) -> bool {
@@ -111,10 +141,7 @@ impl<'a> Reader<'a> {
             Role::Literal(_) => true,
             Role::Input => ty.inputs.iter().any(is_it),
             Role::Output => ty.outputs.iter().any(is_it),
-            Role::Variable(storage) => {
-                let mut variables = self.inherited.variables.iter();
-                variables.any(|variable| variable.storage == storage && is_it(&variable.member))
-            }
+            Role::Variable(_) => self.inherited_variable(part).is_some(),
             Role::Block => false,
         }
     }
@@ -127,10 +154,9 @@ impl<'a> Reader<'a> {
         let ty = &self.sheet.name;
         let message = format!("`{label}` is dashed, but no supertype of `{ty}` has it");
         // The parts of an expanded inline block are dashed too.
-        let may_be_inlined = self.inherited.blocks.iter().any(|block| block.is_inline);
-        let hint = if may_be_inlined || self.sheet.header.extends.is_empty() {
-            "draw what is new with solid lines, name the supertype with `extends` in the title, \
-             and draw an inline block as one box"
+        let hint = if part.name.contains('$') || self.sheet.header.extends.is_empty() {
+            "draw what is new with solid lines, and name the supertype with `extends` in the title; \
+             for the parts of an inline block, add a box without wires that says `inline name: Type`"
         } else {
             "draw it with solid lines if it is new, or correct its label"
         };
@@ -228,11 +254,20 @@ impl<'a> Reader<'a> {
         let (Ok(source), Ok(target)) = (self.node(wire.source), self.node(wire.target)) else {
             return false;
         };
-        let mut inherited = self.inherited.wires.iter();
+        let mut inherited = self
+            .inherited
+            .wires
+            .iter()
+            .chain(&self.inherited_flat.wires);
         inherited.any(|old| old.target.node == target && old.source.node == source)
     }
 }
 
 fn key_of(block: &Option<Block>) -> Option<&BlockKey> {
     Some(&block.as_ref()?.key)
+}
+
+/// `gain` for `loop$master$gain`.
+fn last_segment(name: &str) -> &str {
+    name.rsplit('$').next().unwrap_or(name)
 }

@@ -5,17 +5,42 @@ use kurbo::Rect;
 use super::reader::{Net, PinId, Reader};
 use crate::base::diagnostic::Code;
 use crate::base::value::NodeId;
-use crate::bloqqi::model::{End, Node};
+use crate::bloqqi::model::{End, Node, Wire};
 
 /// A wire as it is drawn.
+#[derive(Clone)]
 pub(super) struct Line {
     pub source: End,
     pub target: End,
     pub is_dashed: bool,
-    pub net: NodeId,
+    /// `None` for an inherited wire that is not drawn.
+    pub net: Option<NodeId>,
     /// That of its target's pin.
     pub place: Rect,
-    target_pin: PinId,
+}
+
+impl Line {
+    /// Faults that concern it are shown at `place`.
+    pub fn undrawn(wire: &Wire, place: Rect) -> Self {
+        Self {
+            source: wire.source.clone(),
+            target: wire.target.clone(),
+            is_dashed: false,
+            net: None,
+            place,
+        }
+    }
+
+    /// A stretch of it that ends at the port of an inline block. The drawing does not tell whether
+    /// that stretch is inherited.
+    pub fn between(&self, source: End, target: End) -> Self {
+        Self {
+            source,
+            target,
+            is_dashed: false,
+            ..*self
+        }
+    }
 }
 
 /// A pin, and what it stands for.
@@ -31,18 +56,22 @@ impl Reader<'_> {
         for net in self.nets() {
             self.add_lines(&net, &mut lines);
         }
-        lines.sort_by_key(|line| line.target_pin);
-        lines
+        lines.sort_by_key(|(target, _)| *target);
+        lines.into_iter().map(|(_, line)| line).collect()
     }
 
-    fn add_lines(&mut self, net: &Net, lines: &mut Vec<Line>) {
+    fn add_lines(&mut self, net: &Net, lines: &mut Vec<(PinId, Line)>) {
         let mut sources = self.terminals(&net.sources);
         let targets = self.terminals(&net.targets);
         sources.dedup_by(|a, b| a.node == b.node);
         // A pin alone is an open port, which is no fault of the drawing.
         let is_wired = net.sources.len() + net.targets.len() > 1;
         match (&sources[..], targets.first()) {
-            ([source], _) => lines.extend(targets.iter().map(|target| self.line(source, target))),
+            ([source], _) => {
+                for target in &targets {
+                    lines.push((target.pin, self.line(source, target)));
+                }
+            }
             ([first, second, ..], target) => {
                 let message = format!(
                     "both `{}` and `{}` feed this wire",
@@ -81,9 +110,8 @@ impl Reader<'_> {
             source: End::from(source.node.clone()).with(&pin.source_fields),
             target: End::from(target.node.clone()).with(&pin.target_fields),
             is_dashed: pin.is_dashed,
-            net: pin.net,
+            net: Some(pin.net),
             place: pin.place,
-            target_pin: target.pin,
         }
     }
 }

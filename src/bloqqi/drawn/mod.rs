@@ -4,8 +4,11 @@
 //! again. This folder gets terms from a grammar, and knows nothing of ink.
 
 mod blocks;
+mod contents;
 mod flows;
+mod fold;
 mod inherited;
+mod inline_types;
 mod labels;
 mod lines;
 mod members;
@@ -13,10 +16,13 @@ mod reader;
 mod sheet;
 mod terms;
 
+use std::mem;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::contents::{Contents, Expansion};
+use self::inline_types::{expanded_blocks, inline_declarations};
 use self::lines::Line;
 use self::reader::Reader;
 use self::sheet::Sheet;
@@ -82,24 +88,53 @@ fn read_sheets(sheets: &[Sheet], settings: &Settings, diagnostics: &mut Vec<Diag
     let mut model = resolve(&diagrams);
     for number in reading_order(sheets) {
         let sheet = &sheets[number];
+        match inline_declarations(sheet, &model, settings) {
+            Ok(blocks) if blocks.is_empty() => {}
+            Ok(blocks) => {
+                Arc::make_mut(&mut diagrams[number]).blocks = blocks;
+                model = resolve(&diagrams);
+            }
+            Err(error) => {
+                diagnostics.push(error);
+                continue;
+            }
+        }
         let Some(mut reader) = Reader::new(sheet, &diagrams[number], &model) else {
             continue;
         };
         let ty = reader.ty;
-        let declaration = reader.read(sheets);
+        let reading = reader.read((*diagrams[number]).clone(), sheets);
         diagnostics.append(&mut reader.diagnostics);
-        if let Some((diagram, lines)) = declaration {
+        if let Some(Reading {
+            diagram,
+            lines,
+            expansion,
+        }) = reading
+        {
             diagrams[number] = Arc::new(diagram);
-            model = resolve(&diagrams);
-            diagnostics.extend(flows::check_gives_lines(&model, ty, &lines).err());
+            let old = mem::replace(&mut model, resolve(&diagrams));
+            let outcome = match expansion {
+                Some(expansion) => expansion.check(&old, &model, ty, &lines),
+                None => flows::check_gives_lines(&model, ty, &lines),
+            };
+            diagnostics.extend(outcome.err());
         }
     }
     file_of(sheets, &diagrams)
 }
 
+/// A declaration, and what it must be found to give.
+struct Reading {
+    diagram: Diagram,
+    /// The wires as they are drawn.
+    lines: Vec<Line>,
+    /// Set if the sheet shows inline blocks as their parts.
+    expansion: Option<Expansion>,
+}
+
 impl Reader<'_> {
-    /// The declaration and the wires as they are drawn, unless there are errors.
-    fn read(&mut self, sheets: &[Sheet]) -> Option<(Diagram, Vec<Line>)> {
+    /// Completes the declaration, unless there are errors.
+    fn read(&mut self, mut diagram: Diagram, sheets: &[Sheet]) -> Option<Reading> {
         self.identify_new_blocks();
         self.identify_inherited_parts();
         let lines = if self.has_errors() {
@@ -111,17 +146,25 @@ impl Reader<'_> {
         if self.has_errors() {
             return None;
         }
-        let mut diagram = self.sheet.header.clone();
         self.declare_members(&mut diagram, &lines);
         if self.has_errors() {
             return None;
         }
-        diagram.blocks = self.block_declarations();
-        diagram.flows = self.flows(&lines);
+        let contents = Contents {
+            blocks: self.new_blocks(),
+            lines: lines.clone(),
+        };
+        let expanded = self.expanded_blocks();
+        let moved = self.declare_contents(&mut diagram, contents, self.ty, &expanded);
         if self.has_errors() {
             return None;
         }
-        Some((diagram, lines))
+        let blocks: Vec<_> = expanded.iter().map(|block| block.key.clone()).collect();
+        Some(Reading {
+            diagram,
+            lines,
+            expansion: (!blocks.is_empty()).then_some(Expansion { blocks, moved }),
+        })
     }
 }
 
@@ -149,7 +192,12 @@ fn reading_order(sheets: &[Sheet]) -> Vec<usize> {
     };
     let mut uses = Vec::new();
     for sheet in sheets {
-        uses.push(sheet.type_names().filter_map(number_of).collect());
+        let mut used: Vec<usize> = sheet.type_names().filter_map(number_of).collect();
+        for expanded in expanded_blocks(sheet) {
+            let may_be_its_type = |&other: &usize| expanded.may_come_from(sheet, &sheets[other]);
+            used.extend((0..sheets.len()).filter(may_be_its_type));
+        }
+        uses.push(used);
     }
     used_first(&uses).concat()
 }

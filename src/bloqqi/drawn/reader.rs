@@ -13,10 +13,14 @@ use crate::bloqqi::syntax::{Diagram, Side};
 
 pub(super) struct Reader<'a> {
     pub sheet: &'a Sheet,
-    /// In it, the type has its title and nothing else yet.
+    /// In it, the type has its title, and the inline blocks that are drawn as their parts.
     pub model: &'a Model,
     pub ty: TypeId,
     pub inherited: &'a Graph,
+    /// The same with its inline blocks expanded.
+    pub inherited_flat: &'a Graph,
+    /// Whether it reads the changes among the parts of an inline block, and not a whole sheet.
+    pub is_inline_block: bool,
     /// For each part, the block that it has been found to be.
     pub blocks: Vec<Option<Block>>,
     pub diagnostics: Vec<Diagnostic>,
@@ -51,9 +55,22 @@ impl<'a> Reader<'a> {
             model,
             ty,
             inherited: &diagram.graph,
+            inherited_flat: diagram.flat(),
+            is_inline_block: false,
             blocks: vec![None; sheet.parts.len()],
             diagnostics: Vec::new(),
         })
+    }
+
+    /// A reader for the flows of an inline block whose type has that graph.
+    pub fn within_inline_block(&self, graph: &'a Graph, blocks: Vec<Option<Block>>) -> Self {
+        Self {
+            inherited: graph,
+            is_inline_block: true,
+            blocks,
+            diagnostics: Vec::new(),
+            ..*self
+        }
     }
 
     pub fn has_errors(&self) -> bool {
@@ -106,7 +123,10 @@ impl<'a> Reader<'a> {
                 Err(error) => Err(error.at(part.place)),
             },
             (None, Role::Literal(literal)) => Ok(Node::Literal(literal.clone())),
-            (None, _) => Ok(Node::Member(part.name.clone())),
+            (None, _) => match self.inherited_variable(part) {
+                Some(variable) => Ok(variable.node()),
+                None => Ok(Node::Member(part.name.clone())),
+            },
         }
     }
 }

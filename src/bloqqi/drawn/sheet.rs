@@ -29,6 +29,13 @@ impl Sheet {
         }
     }
 
+    /// Whether a wire leads from a pin of the part to any other pin.
+    pub fn is_wired(&self, part: &Part) -> bool {
+        let all = self.parts.iter().flat_map(|other| &other.pins);
+        let is_shared = |pin: &Pin| all.clone().filter(|other| other.net == pin.net).count() > 1;
+        part.pins.iter().any(is_shared)
+    }
+
     /// Its supertypes, and the words that stand for the types of its blocks.
     pub fn type_names(&self) -> impl Iterator<Item = &str> {
         let supertypes = self.header.extends.iter().map(|supertype| &*supertype.text);
@@ -62,6 +69,12 @@ pub(super) struct Part {
 }
 
 impl Part {
+    /// Whether it is a block or a variable that is not new.
+    pub fn may_be_of_inline_block(&self) -> bool {
+        (self.is_inherited || self.is_redeclared)
+            && matches!(self.role, Role::Block | Role::Variable(_))
+    }
+
     /// Whether its label gives that type, or none.
     pub fn may_have_type(&self, ty: &Name) -> bool {
         self.ty.as_ref().is_none_or(|labelled| labelled == ty)

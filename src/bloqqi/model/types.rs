@@ -284,6 +284,13 @@ impl Model {
         })
     }
 
+    /// What an inline block is replaced by. One whose type has only wires stays.
+    pub fn inline_contents(&self, block: &Block) -> Option<&Graph> {
+        let inner = self.diagram(block.ty)?.flat();
+        let has_parts = !inner.blocks.is_empty() || !inner.variables.is_empty();
+        (block.is_inline && has_parts).then_some(inner)
+    }
+
     /// A type is a subtype of itself.
     pub fn is_subtype(&self, ty: TypeId, of: TypeId) -> bool {
         ty == of || ty == UNKNOWN || of == UNKNOWN || self.linearisation(ty).contains(&of)

@@ -27,21 +27,30 @@ pub(super) fn expand_inline_blocks(model: &mut Model, faults: &mut Faults) -> Re
     Ok(())
 }
 
+/// The graph of a type in which these inline blocks are replaced, and the others stay.
+pub(in crate::bloqqi) fn with_only_expanded(
+    model: &Model,
+    ty: TypeId,
+    wanted: &[BlockKey],
+) -> Graph {
+    let Some(diagram) = model.diagram(ty) else {
+        return Graph::default();
+    };
+    let mut graph = diagram.graph.clone();
+    for block in &mut graph.blocks {
+        block.is_inline &= wanted.contains(&block.key);
+    }
+    expand(model, ty, &graph, &mut Faults::default())
+}
+
 fn added_parts(model: &Model, graph: &Graph) -> usize {
     let inlined = graph
         .blocks
         .iter()
-        .filter_map(|block| contents(model, block));
+        .filter_map(|block| model.inline_contents(block));
     inlined
         .map(|inner| inner.blocks.len() + inner.variables.len() + inner.wires.len())
         .sum()
-}
-
-/// What an inline block is replaced by. One whose type has only wires stays.
-fn contents<'a>(model: &'a Model, block: &Block) -> Option<&'a Graph> {
-    let inner = model.diagram(block.ty)?.flat();
-    let has_parts = !inner.blocks.is_empty() || !inner.variables.is_empty();
-    (block.is_inline && has_parts).then_some(inner)
 }
 
 fn expand(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Graph {
@@ -51,7 +60,7 @@ fn expand(model: &Model, ty: TypeId, graph: &Graph, faults: &mut Faults) -> Grap
     };
     let mut wires: Wires = graph.wires.iter().cloned().collect();
     for block in &graph.blocks {
-        let Some(inner) = contents(model, block) else {
+        let Some(inner) = model.inline_contents(block) else {
             flat.blocks.push(block.clone());
             continue;
         };

@@ -21,6 +21,7 @@ use std::sync::LazyLock;
 
 pub(super) use blocks::{check_block_type, check_modifiers};
 pub(super) use flows::apply_wiring;
+pub(super) use inline::with_only_expanded;
 pub(super) use scope::Scope;
 pub(super) use signatures::resolve_member;
 

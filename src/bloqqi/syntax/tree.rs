@@ -39,6 +39,18 @@ pub(crate) struct File {
 
 impl File {
     /// The diagram type that it declares by that name.
+    pub fn diagram(&self, name: &str) -> Option<&Diagram> {
+        self.items.iter().find_map(|item| match item {
+            Item::Type(Declaration {
+                name: declared,
+                definition: Definition::Diagram(diagram),
+                ..
+            }) if &**declared == name => Some(&**diagram),
+            _ => None,
+        })
+    }
+
+    /// As [`Self::diagram`].
     pub fn diagram_mut(&mut self, name: &str) -> Option<&mut Arc<Diagram>> {
         self.items.iter_mut().find_map(|item| match item {
             Item::Type(Declaration {
@@ -267,6 +279,15 @@ impl Block {
             body: None,
             is_short: false,
             place,
+        }
+    }
+
+    /// `redeclare name: super { }`, which changes nothing until its body is filled.
+    pub fn empty_redeclaration(name: &str) -> Self {
+        Self {
+            is_redeclared: true,
+            body: Some(Arc::default()),
+            ..Self::plain(name, "super", Place::Whole)
         }
     }
 

@@ -11,13 +11,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checked_alone;
 use super::choices::choices_of;
-use super::ports::joined_name;
 use super::selection::Selection;
 use super::subject::Subject;
 use crate::base::diagnostic::{Code, Diagnostic, Error, Place};
 use crate::bloqqi::check::{faultless_model, flows_of_each};
 use crate::bloqqi::faults::Checked;
 use crate::bloqqi::model::{self, End, Interception, Model, Node, TypeId, Wire};
+use crate::bloqqi::names::{Names, joined_name, name_after};
 use crate::bloqqi::resolve::Scope;
 use crate::bloqqi::syntax::{
     Actual, Advice, Block, Diagram, Flow, Formal, Intercept, Item, Name, Origin, Path,
@@ -173,21 +173,6 @@ fn uncapitalised(name: &str) -> String {
     initial.to_lowercase() + rest
 }
 
-/// Hands out names that differ from each other, and from those that it starts with.
-struct Names(FxHashSet<Name>);
-
-impl Names {
-    fn take(&mut self, wanted: &str) -> Name {
-        let mut name = Name::from(wanted);
-        let mut number = 1;
-        while !self.0.insert(name.clone()) {
-            number += 1;
-            name = format!("{wanted}{number}").into();
-        }
-        name
-    }
-}
-
 /// The feature while it is being made.
 struct Feature<'e, 'a> {
     example: &'e Example<'a>,
@@ -233,8 +218,8 @@ impl<'e, 'a> Feature<'e, 'a> {
             actuals: Vec::new(),
             formals: FxHashMap::default(),
             inputs: FxHashMap::default(),
-            formal_names: Names(FxHashSet::from_iter([type_name.clone()])),
-            port_names: Names(blocks.chain(variables).cloned().collect()),
+            formal_names: Names::without([type_name.clone()]),
+            port_names: Names::without(blocks.chain(variables).cloned()),
             type_name,
         };
         let declared = &example.diagram.declared;
@@ -263,7 +248,7 @@ impl<'e, 'a> Feature<'e, 'a> {
         if !self.example.is_inner(target) {
             let source = match &source.node {
                 Node::Literal(literal) => Origin::Literal(literal.clone()),
-                _ => Origin::Path(self.source_in_wiring(source, &plain_name(&target.node))),
+                _ => Origin::Path(self.source_in_wiring(source, &name_after(&target.node))),
             };
             let target = self.formal(target, Side::Target);
             return self.wiring.flows.push(Flow::unplaced(source, target));
@@ -297,7 +282,7 @@ impl<'e, 'a> Feature<'e, 'a> {
             return port.clone();
         }
         let ty = self.example.type_name(source);
-        let port = self.new_port(&plain_name(&source.node), ty, Side::Source);
+        let port = self.new_port(&name_after(&source.node), ty, Side::Source);
         let formal = Origin::Path(self.formal(source, Side::Source));
         let flow = Flow::unplaced(formal, self.port_in_wiring(&port));
         self.wiring.flows.push(flow);
@@ -352,7 +337,7 @@ impl<'e, 'a> Feature<'e, 'a> {
 
     fn new_formal(&mut self, node: &Node, side: Side) -> Name {
         let example = self.example;
-        let name = self.formal_names.take(&plain_name(node));
+        let name = self.formal_names.take(&name_after(node));
         let ty = example.type_name(&node.clone().into());
         let formal = |name: &str| Formal {
             side,
@@ -426,14 +411,6 @@ fn check_name(example: &Example, name: &str) -> Checked<Name> {
         return refusal(Code::DeclaredTwice, cause);
     }
     Ok(type_name.into())
-}
-
-/// `level` for a member, and `gainOut` for the port `gain.out`.
-fn plain_name(node: &Node) -> String {
-    match node {
-        Node::Port(block, port) => joined_name(&block.name, port),
-        _ => node.shown(),
-    }
 }
 
 /// The path from a parameter of the wiring to the part of it that an end stands for.

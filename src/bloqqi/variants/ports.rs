@@ -7,6 +7,7 @@ use super::selection::Passing;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::bloqqi::faults::Checked;
 use crate::bloqqi::model::{Member, Model, Node, TypeId};
+use crate::bloqqi::names::joined_name;
 use crate::bloqqi::resolve::Scope;
 use crate::bloqqi::syntax::{
     Actual, Block, Diagram, Flow, Name, Origin, Path, Side, Typed, is_name, parse_literal,
@@ -263,12 +264,6 @@ impl Port {
     fn path(&self) -> Path {
         Path::unplaced(vec![self.block.clone(), self.name.clone()])
     }
-}
-
-/// `filterSize` for `filter` and `size`.
-pub(super) fn joined_name(first: &str, second: &str) -> String {
-    let (initial, rest) = second.split_at(1);
-    format!("{first}{}{rest}", initial.to_uppercase())
 }
 
 fn actual_paths(body: &Diagram) -> impl Iterator<Item = &Path> {

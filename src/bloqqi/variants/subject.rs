@@ -10,7 +10,7 @@ use super::specialise::{changes_nothing, specialise};
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::bloqqi::faults::Checked;
 use crate::bloqqi::model::{self, Diagram, Model, TypeId, UNKNOWN};
-use crate::bloqqi::syntax::{Block, File, Word};
+use crate::bloqqi::syntax::{Block, File};
 
 pub(super) struct Subject {
     pub model: Arc<Model>,
@@ -60,7 +60,7 @@ impl Subject {
                 (block.clone(), anonymous.unwrap_or(UNKNOWN))
             }
             Some(block) => (block.clone(), named_type(model, block)),
-            None => (empty_redeclaration(name), resolved.ty),
+            None => (Block::empty_redeclaration(name), resolved.ty),
         };
         if base == UNKNOWN || !model.is_diagram(base) {
             let message = format!("`{name}` has no named diagram type, so it has no variants");
@@ -122,15 +122,6 @@ fn find_block<'a>(
     }
     let mut all = diagram.graph.blocks.iter();
     Some((all.rfind(|block| &*block.key.name == name)?, None))
-}
-
-fn empty_redeclaration(name: &str) -> Block {
-    Block {
-        is_redeclared: true,
-        ty: Some(Word::unplaced("super")),
-        body: Some(Arc::default()),
-        ..Block::plain(name, "", Place::Whole)
-    }
 }
 
 fn no_such_block(model: &Model, holder: TypeId, name: &str) -> Diagnostic {
