@@ -56,5 +56,6 @@ mod testing;
 mod two_passes;
 #[cfg(feature = "cli")]
 mod upgrades;
+mod variants;
 mod way_back;
 mod why;
