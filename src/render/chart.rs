@@ -20,6 +20,8 @@ const LOW_ROW: f64 = 16.0;
 const GAP: f64 = 14.0;
 /// The time axis is parted into at most this many steps.
 const MAX_STEPS: u8 = 10;
+/// A curve shows no step lower than this. A real that settles changes in each scan, unseen.
+const LEAST_STEP: f64 = 0.2;
 /// The radius of the ring round a wrong value.
 const RING: f64 = 5.0;
 const GRID_PEN: &str = r##"stroke="#e3e5e8""##;
@@ -262,18 +264,20 @@ impl Chart {
     /// A line of steps, shaded below.
     fn curve(&mut self, series: &Series, scale: Scale, row: Row) {
         let mut line = BezPath::new();
-        for (change, end) in series.spans(self.scans) {
-            let y = scale.y(change.level, row);
-            if change.scan == 0 {
-                line.move_to((self.x(0), y));
-            } else {
-                line.line_to((self.x(change.scan), y));
-            }
-            line.line_to((self.x(end), y));
-        }
-        if line.elements().is_empty() {
+        let Some((first, later)) = series.changes.split_first() else {
             return;
+        };
+        let mut y = scale.y(first.level, row);
+        line.move_to((self.x(0), y));
+        for change in later {
+            let next = scale.y(change.level, row);
+            if (next - y).abs() >= LEAST_STEP {
+                line.line_to((self.x(change.scan), y));
+                line.line_to((self.x(change.scan), next));
+                y = next;
+            }
         }
+        line.line_to((self.x(self.scans), y));
         let colour = series.colour();
         self.canvas
             .path(&line, &self.canvas.pen(colour, 1.5, false));
