@@ -68,6 +68,22 @@ fn a_ladder_is_joined_by_a_table_that_scales_and_inverts() {
 }
 
 #[test]
+fn a_plant_shows_only_its_signals_and_a_coil_on_an_input_is_reported() {
+    let control = "PROGRAM Main VAR Seen, Button : BOOL; END_VAR Seen := Button; Button := FALSE; END_PROGRAM";
+    let model = "PROGRAM Hand VAR_OUTPUT Press : BOOL; END_VAR VAR Steps : INT; END_VAR
+        Steps := Steps + 1; Press := Steps = 1; END_PROGRAM";
+    let desk = desk(control, model);
+    desk.write("signals.csv", "program,plant\nButton,Press\n");
+    let run = desk.run(&format!("{RUN} --signals signals.csv --until 1s"), Done);
+    let rows = "time (s),Seen,Button,plant.Press\n0,false,false,false\n1,true,false,true\n";
+    assert_eq!(run.stdout, rows);
+    assert_contains(
+        &run.stderr,
+        "warning[writes-input]: the program writes `Button`",
+    );
+}
+
+#[test]
 fn values_are_converted_on_their_way() {
     let control = st(
         "Raw : INT; Lag : TIME; Big : LINT;",
@@ -192,7 +208,7 @@ fn sides_that_do_not_fit_are_refused() {
         (
             TANK.into(),
             "fill,Level",
-            "`fill` and `plant.Level` are both outputs",
+            "writes `fill`, but `Level` is no input",
         ),
         (
             TANK.into(),

@@ -72,7 +72,7 @@ pub(super) struct Arguments {
 impl Arguments {
     /// From the parameters of a function that has five words before these, by the calling
     /// convention of this platform. Where that is not known, there are none.
-    pub fn as_passed(words: [usize; 8], reals: [f64; 8]) -> Self {
+    pub fn new(words: [usize; 8], reals: [f64; 8]) -> Self {
         let (words, reals) = if cfg!(all(target_arch = "aarch64", target_vendor = "apple")) {
             // They are all on the stack, so the last three registers hold none.
             (&words[3..], None)

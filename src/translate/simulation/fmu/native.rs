@@ -328,7 +328,7 @@ extern "C" fn logger(
     // SAFETY: This gets only the format, and the arguments that the format says are texts.
     let text_at = |address, most| unsafe { text_at(address, most) };
     let format = text_at(format.expose_provenance(), MAX_TEXT);
-    log::add(&Arguments::as_passed(words, reals).fill_in(&format, text_at));
+    log::add(&Arguments::new(words, reals).fill_in(&format, text_at));
 }
 
 /// # Safety

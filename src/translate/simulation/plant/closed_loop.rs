@@ -17,7 +17,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::origin::Origin;
 use crate::translate::program::Program;
 use crate::translate::simulation::clock::spelt_duration;
-use crate::translate::simulation::port::ports_of;
+use crate::translate::simulation::port::{Flow, ports_of};
 
 pub(in crate::translate::simulation) struct ClosedLoop {
     program: Box<dyn Controller>,
@@ -176,19 +176,16 @@ impl Controller for ClosedLoop {
             .into_iter()
             .map(Of::program)
             .collect();
-        // A table may have joined a variable of the plant that is no output.
-        let sampled = going(&self.joined, Direction::ToProgram).map(|wire| wire.plant.clone());
-        let mut headings = FxHashSet::default();
-        for probe in self
-            .plant
-            .model
-            .controller
-            .outputs()
-            .into_iter()
-            .chain(sampled)
-        {
-            if headings.insert(probe.heading.clone()) {
-                outputs.push(Of::plant(probe));
+        let ports = self.plant.model.ports.iter();
+        let declared = ports
+            .filter(|port| port.flow == Flow::Output)
+            .map(|port| &port.probe);
+        // The program may also read a variable of the plant that is no output.
+        let sampled = going(&self.joined, Direction::ToProgram).map(|wire| &wire.plant);
+        let mut seen = FxHashSet::default();
+        for probe in declared.chain(sampled) {
+            if seen.insert(probe.id) {
+                outputs.push(Of::plant(probe.clone()));
             }
         }
         outputs

@@ -147,20 +147,20 @@ impl<'a> Joining<'a> {
     fn direction(&self, program: &Probe, plant: &Probe) -> Result<Direction, Diagnostic> {
         let in_program = self.program.flow(program);
         let is_written = in_program.is_some_and(Flow::is_written);
-        let (own, other) = (&program.heading, &plant.heading);
-        let message = match self.plant.flow(plant) {
-            Some(Flow::Input) => return Ok(Direction::ToPlant),
-            Some(Flow::Setting) if is_written => return Ok(Direction::ToPlant),
-            None if is_written => {
-                format!("the program writes `{own}`, but `{other}` is no input of the plant")
+        match self.plant.flow(plant) {
+            Some(Flow::Input) => Ok(Direction::ToPlant),
+            Some(Flow::Setting) if is_written => Ok(Direction::ToPlant),
+            _ if !is_written => Ok(Direction::ToProgram),
+            // Some ladders write their own inputs, to simulate them or to reset a button.
+            Some(Flow::Output) if in_program == Some(Flow::Internal) => Ok(Direction::ToProgram),
+            _ => {
+                let (own, other) = (&program.heading, &plant.heading);
+                let message =
+                    format!("the program writes `{own}`, but `{other}` is no input of the plant");
+                let hint = "join each output to an input of the other side";
+                Err(Diagnostic::error(Code::Direction, message).hint(hint))
             }
-            Some(_) if in_program == Some(Flow::Output) => {
-                format!("`{own}` and `{PREFIX}{other}` are both outputs")
-            }
-            _ => return Ok(Direction::ToProgram),
-        };
-        let hint = "join each output to an input of the other side";
-        Err(Diagnostic::error(Code::Direction, message).hint(hint))
+        }
     }
 
     fn add(&mut self, wire: Wire) -> Result<(), Diagnostic> {
@@ -171,6 +171,15 @@ impl<'a> Joining<'a> {
             let message = format!("{target} would get its value from both {first} and {source}");
             let hint = "give it just one row in the table for --signals";
             return Err(Diagnostic::error(Code::TwoWires, message).hint(hint));
+        }
+        if wire.direction == Direction::ToProgram
+            && self.program.flow(&wire.program) == Some(Flow::Internal)
+        {
+            let message =
+                format!("the program writes {target}, and each scan starts with {source} there");
+            let hint = "make sure that it is an input, and not an output";
+            self.warnings
+                .push(Diagnostic::warning(Code::WritesInput, message).hint(hint));
         }
         self.wires.push(wire);
         Ok(())
