@@ -176,15 +176,17 @@ impl Controller for ClosedLoop {
             .into_iter()
             .map(Of::program)
             .collect();
-        let ports = self.plant.model.ports.iter();
-        let declared = ports
-            .filter(|port| port.flow == Flow::Output)
-            .map(|port| &port.probe);
+        let model = &mut self.plant.model;
+        let declared = model.ports.iter().filter(|port| port.flow == Flow::Output);
+        let mut wanted: FxHashSet<&str> = declared.map(|port| &*port.probe.heading).collect();
         // The program may also read a variable of the plant that is no output.
-        let sampled = going(&self.joined, Direction::ToProgram).map(|wire| &wire.plant);
-        let mut seen = FxHashSet::default();
-        for probe in declared.chain(sampled) {
-            if seen.insert(probe.id) {
+        let sampled: Vec<&Probe> = going(&self.joined, Direction::ToProgram)
+            .map(Wire::source)
+            .collect();
+        wanted.extend(sampled.iter().map(|probe| &*probe.heading));
+        // They stand in the order of their declarations.
+        for probe in model.controller.outputs().iter().chain(sampled) {
+            if wanted.remove(&*probe.heading) {
                 outputs.push(Of::plant(probe.clone()));
             }
         }
