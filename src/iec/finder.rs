@@ -1,5 +1,6 @@
 //! Finds a variable by its name among many.
 
+use std::borrow::Borrow;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -22,19 +23,20 @@ pub(super) struct Finder {
 
 impl Finder {
     /// That of the first variable with the name.
-    pub fn position(&self, variables: &[Variable], name: &Name) -> Option<usize> {
+    pub fn position(&self, variables: &[impl Borrow<Variable>], name: &Name) -> Option<usize> {
         if self.searches.fetch_add(1, Ordering::Relaxed) < PLAIN_SEARCHES {
-            return variables.iter().position(|variable| variable.name == *name);
+            return variables.iter().position(|own| own.borrow().name == *name);
         }
         let positions = self.positions.get_or_init(|| positions_in(variables));
         positions.get(name).copied()
     }
 }
 
-fn positions_in(variables: &[Variable]) -> FxHashMap<Name, usize> {
+fn positions_in(variables: &[impl Borrow<Variable>]) -> FxHashMap<Name, usize> {
     let mut positions = FxHashMap::default();
     for (position, variable) in variables.iter().enumerate() {
-        positions.entry(variable.name.clone()).or_insert(position);
+        let name = variable.borrow().name.clone();
+        positions.entry(name).or_insert(position);
     }
     positions
 }

@@ -177,7 +177,7 @@ impl Checker<'_> {
             external.constant = global.constant;
             return Some(external);
         }
-        if let Some(&tag) = self.environment.tags.iter().find(|tag| tag.name == *name) {
+        if let Some(tag) = self.environment.tag(name) {
             let mut variable = tag.clone();
             variable.place = place;
             variable.origin.is_tag = true;

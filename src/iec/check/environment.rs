@@ -1,5 +1,7 @@
 //! All that a POU can refer to outside itself.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::Diagnostic;
@@ -28,6 +30,9 @@ pub(in crate::iec) struct Environment<'a> {
     pub finders: FxHashMap<Name, Finder>,
     /// The rows of tag tables. A POU that uses one gets it as a variable of its own.
     pub tags: Vec<&'a Variable>,
+    pub tag_finder: Finder,
+    /// The name of the global or the tag at each address, once SCL has asked for one.
+    pub located: OnceLock<FxHashMap<String, Name>>,
     /// Each value of an enumeration, with its type.
     pub members: FxHashMap<Name, Type>,
     /// Whether a type that nothing declares may be anything, and something else at each use.
@@ -136,7 +141,11 @@ impl<'a> Environment<'a> {
 
     pub fn global_or_tag(&self, name: &Name) -> Option<&'a Variable> {
         let global = self.globals.get(name).map(|&(global, _)| global);
-        global.or_else(|| self.tags.iter().copied().find(|tag| tag.name == *name))
+        global.or_else(|| self.tag(name))
+    }
+
+    pub fn tag(&self, name: &Name) -> Option<&'a Variable> {
+        Some(self.tags[self.tag_finder.position(&self.tags, name)?])
     }
 
     /// The dialect of the POU, the type or the global of this name.

@@ -9,6 +9,9 @@ use crate::iec::check::Environment;
 use crate::iec::library::Vendor;
 use crate::iec::model::{Name, Project, Section, Variable};
 
+/// The addresses that lie in each byte of each area.
+type ByByte = FxHashMap<(char, u64), Vec<Address>>;
+
 /// Leaves the address and the start value of each tag to its global, which was made of the first
 /// external. Returns the errors for tags that cannot be one variable each.
 pub(in crate::iec) fn share_tags(
@@ -18,7 +21,7 @@ pub(in crate::iec) fn share_tags(
     let globals = project.globals.iter();
     let globals: FxHashMap<&Name, &Variable> = globals.map(|it| (&it.name, it)).collect();
     let mut errors = Vec::new();
-    let mut addresses = Vec::new();
+    let mut addresses = ByByte::default();
     for pou in &mut project.pous {
         if environment.vendor_of(&pou.name) != Vendor::Siemens {
             continue;
@@ -55,13 +58,18 @@ fn disagreement(external: &Variable, global: &Variable) -> Option<Diagnostic> {
 
 /// Each tag becomes a variable of its own, so a write to one would not show in another that shares
 /// its memory. Adds the tag's address to the `earlier` ones.
-fn overlap(tag: &Variable, earlier: &mut Vec<Address>) -> Option<Diagnostic> {
+fn overlap(tag: &Variable, earlier: &mut ByByte) -> Option<Diagnostic> {
     let address = Address::parse(tag.location.as_ref()?)?;
-    if earlier.contains(&address) {
-        return None;
+    let mut other = None;
+    for byte in address.bytes() {
+        let near = earlier.entry(byte).or_default();
+        if near.contains(&address) {
+            return None;
+        }
+        other = other.or(near.iter().copied().find(|own| own.overlaps(address)));
+        near.push(address);
     }
-    earlier.push(address);
-    let other = earlier.iter().find(|other| other.overlaps(address))?;
+    let other = other?;
     let message = format!("{address} shares memory with {other}, which is not supported");
     let error = Diagnostic::error(Code::Unsupported, message).at(tag.place);
     Some(error.hint("use the wider one alone, with slices such as .%X0 or .%B1"))

@@ -112,7 +112,7 @@ impl Lowering<'_> {
         if value.is_literal() {
             return Some(value.clone());
         }
-        let variable = self.pou.variable(value.root()?)?;
+        let variable = self.declared(value.root()?)?;
         match &variable.initial {
             Some(Initial::Value(known)) if variable.constant => Some(known.clone()),
             _ => None,

@@ -37,14 +37,7 @@ pub(in crate::iec) fn lower_body(
     let list = parser.whole(Goal::Statements);
     let list = list.map_err(|error| diagnostics.push(error)).ok()?;
     pou.counts_milliseconds = true;
-    let mut lowering = Lowering {
-        environment,
-        replacements: &source.replacements,
-        own_count: pou.variables.len(),
-        pou,
-        before_assignment: None,
-        found: Vec::new(),
-    };
+    let mut lowering = Lowering::new(pou, environment, &source.replacements);
     let body = lowering.body(&list);
     lowering.warn_of_changing_presets(&body);
     let is_sound = !lowering.found.iter().any(Diagnostic::is_error);
@@ -59,14 +52,8 @@ pub(in crate::iec) fn lower_network(
     pou: &mut Pou,
     environment: &Environment,
 ) -> (Block, Vec<Diagnostic>) {
-    let mut lowering = Lowering {
-        environment,
-        replacements: &FxHashMap::default(),
-        own_count: pou.variables.len(),
-        pou,
-        before_assignment: None,
-        found: Vec::new(),
-    };
+    let replacements = FxHashMap::default();
+    let mut lowering = Lowering::new(pou, environment, &replacements);
     let mut block = lowering.body(list).flattened();
     if matches!(
         block.first().map(|first| &first.kind),
@@ -84,12 +71,53 @@ struct Lowering<'a> {
     pou: &'a mut Pou,
     /// How many of its variables the block declares itself. The rest are added here.
     own_count: usize,
+    /// Among its variables, by their names: of its own, and of those that are added.
+    own_positions: FxHashMap<Name, usize>,
+    added_positions: FxHashMap<Name, usize>,
     /// What must run before the assignment at hand. `None` within any other statement.
     before_assignment: Option<Block>,
     found: Vec<Diagnostic>,
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn new(
+        pou: &'a mut Pou,
+        environment: &'a Environment<'a>,
+        replacements: &'a FxHashMap<Name, Name>,
+    ) -> Self {
+        // Of two with one name, the first counts.
+        let own = pou.variables.iter().enumerate().rev();
+        Self {
+            environment,
+            replacements,
+            own_count: pou.variables.len(),
+            own_positions: own
+                .map(|(position, it)| (it.name.clone(), position))
+                .collect(),
+            added_positions: FxHashMap::default(),
+            pou,
+            before_assignment: None,
+            found: Vec::new(),
+        }
+    }
+
+    /// A variable of the block, be it its own or added.
+    fn declared(&self, name: &Name) -> Option<&Variable> {
+        let own = self.own_positions.get(name);
+        own.map(|position| &self.pou.variables[*position])
+            .or_else(|| self.added(name))
+    }
+
+    fn added(&self, name: &Name) -> Option<&Variable> {
+        Some(&self.pou.variables[*self.added_positions.get(name)?])
+    }
+
+    fn add(&mut self, variable: Variable) {
+        let position = self.pou.variables.len();
+        self.added_positions.insert(variable.name.clone(), position);
+        self.pou.variables.push(variable);
+    }
+
     fn body(&mut self, list: &Node) -> Body {
         let mut body = Body::default();
         let mut regions = 0;
@@ -141,7 +169,7 @@ impl Lowering<'_> {
     fn temporary(&mut self, stem: &str, ty: Type, place: Place) -> Expr {
         let name = Name::from(format!("#scl{} {stem}", self.pou.variables.len()));
         let variable = Variable::generated(name.clone(), ty, place);
-        self.pou.variables.push(variable);
+        self.add(variable);
         Expr::variable(name)
     }
 }

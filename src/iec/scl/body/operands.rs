@@ -3,6 +3,7 @@
 use super::Lowering;
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::iec::Checked;
+use crate::iec::check::Environment;
 use crate::iec::identifiers::Identifiers;
 use crate::iec::library::Body;
 use crate::iec::model::{Expr, Initial, Name, Pou, Section, Step, Type, Variable};
@@ -75,7 +76,11 @@ impl<'a> Lowering<'a> {
     pub(super) fn own_variable(&mut self, token: &Token) -> Option<Expr> {
         let name = token.name();
         let own = &self.pou.variables[..self.own_count];
-        if let Some(variable) = find(own, &name) {
+        let by_name = self
+            .own_positions
+            .get(&name)
+            .map(|position| &own[*position]);
+        if let Some(variable) = by_name.or_else(|| find(own, &name)) {
             return Some(Expr::variable(variable.name.clone()));
         }
         let is_result = name.is("RET_VAL") || self.identifier(&name) == self.pou.name;
@@ -90,13 +95,13 @@ impl<'a> Lowering<'a> {
     /// No call can ask for it, so it is a variable like any other.
     fn enable_output(&mut self, place: Place) -> Expr {
         let name = Name::from("#eno succeeded");
-        if self.pou.variable(&name).is_none() {
+        if self.declared(&name).is_none() {
             let mut variable = Variable::generated(name.clone(), Type::BOOL, place);
             if self.pou.result().is_none() {
                 variable.section = Section::Temp;
             }
             variable.initial = Some(Initial::Value(true.into()));
-            self.pou.variables.push(variable);
+            self.add(variable);
         }
         Expr::variable(name)
     }
@@ -132,7 +137,8 @@ impl<'a> Lowering<'a> {
         if let Some((global, _)) = by_identifier.or_else(by_synonym) {
             return Some((*global).clone());
         }
-        let tag = find(self.environment.tags.iter().copied(), name)?;
+        let by_spelling = || find(self.environment.tags.iter().copied(), name);
+        let tag = self.environment.tag(name).or_else(by_spelling)?;
         Some(self.with_identifier(tag))
     }
 
@@ -148,14 +154,9 @@ impl<'a> Lowering<'a> {
         if self.added(&name).is_none() {
             let mut external = Variable { place, ..global };
             external.section = Section::External;
-            self.pou.variables.push(external);
+            self.add(external);
         }
         Expr::variable(name)
-    }
-
-    fn added(&self, name: &Name) -> Option<&Variable> {
-        let mut added = self.pou.variables[self.own_count..].iter();
-        added.find(|variable| variable.name == *name)
     }
 
     /// The tag at that address, or else a variable that is named after it.
@@ -166,11 +167,7 @@ impl<'a> Lowering<'a> {
                 token.place,
             ));
         };
-        let globals = self.environment.globals.values().map(|(global, _)| *global);
-        let tags = globals.chain(self.environment.tags.iter().copied());
-        let is_there =
-            |tag: &&Variable| tag.location.as_deref().and_then(Address::parse) == Some(address);
-        let tag = match tags.filter(is_there).min_by_key(|tag| tag.name.to_string()) {
+        let tag = match tag_at(address, self.environment) {
             Some(tag) => self.with_identifier(tag),
             None => {
                 let name = self.identifier(&address.to_string().into());
@@ -277,7 +274,7 @@ impl<'a> Lowering<'a> {
     /// The declared type of a variable or of a part of one.
     pub(super) fn type_of(&self, variable: &Expr) -> Option<Type> {
         let access = variable.access()?;
-        let mut ty = &self.pou.variable(&access.root)?.ty;
+        let mut ty = &self.declared(&access.root)?.ty;
         for step in &access.steps {
             ty = match (step, self.environment.definition(ty)) {
                 (Step::Field(name), _) => &self.member_of(ty, name)?.ty,
@@ -287,6 +284,21 @@ impl<'a> Lowering<'a> {
         }
         Some(ty.clone())
     }
+}
+
+/// The global or the tag there. Of several, it is the first by name.
+fn tag_at<'a>(address: Address, environment: &Environment<'a>) -> Option<&'a Variable> {
+    let address_of = |tag: &Variable| Address::parse(tag.location.as_ref()?);
+    let located = environment.located.get_or_init(|| {
+        let globals = environment.globals.values().map(|(global, _)| *global);
+        let mut all: Vec<&Variable> = globals.chain(environment.tags.iter().copied()).collect();
+        all.sort_by(|a, b| str::cmp(&b.name, &a.name));
+        let entry = |tag: &Variable| Some((address_of(tag)?.standard(), tag.name.clone()));
+        all.into_iter().filter_map(entry).collect()
+    });
+    let name = located.get(&address.standard())?;
+    let mut namesakes = [environment.global_or_tag(name), environment.tag(name)].into_iter();
+    namesakes.find_map(|tag| tag.filter(|tag| address_of(tag) == Some(address)))
 }
 
 /// A step is a dot with a name, or indices in their brackets.

@@ -31,16 +31,14 @@ impl Lowering<'_> {
     /// `None` unless the memory is a variable that the block keeps for itself.
     fn stopwatch_for(&mut self, memory: &Expr, place: Place) -> Option<Expr> {
         let access = memory.access().filter(|access| access.steps.is_empty())?;
-        let is_static = self.pou.variable(&access.root)?.section == Section::Local;
+        let is_static = self.declared(&access.root)?.section == Section::Local;
         if !is_static || self.pou.kind == PouKind::Function {
             return None;
         }
         let name = Name::from(format!("#{} stopwatch", access.root));
-        if self.pou.variable(&name).is_none() {
+        if self.declared(&name).is_none() {
             let ty = Type::Named(STOPWATCH.into());
-            self.pou
-                .variables
-                .push(Variable::generated(name.clone(), ty, place));
+            self.add(Variable::generated(name.clone(), ty, place));
             self.found.push(measures_scans(place));
         }
         Some(Expr::variable(name))
