@@ -44,7 +44,7 @@ impl Program {
         if matches!(format, "il" | "st") {
             if !is_configured {
                 warn_of_lost_globals(&project.globals, warnings);
-            } else if project.tasks.is_empty() {
+            } else if project.tasks.is_empty() && !settings.is_among_others {
                 warnings.push(idle_configuration());
             }
         }

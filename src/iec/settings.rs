@@ -15,6 +15,8 @@ pub(crate) struct Settings<'a> {
     pub pou: Option<&'a str>,
     /// Whether the input is one instance of a plant, whose tables are for the others too.
     pub is_instance: bool,
+    /// Whether the input is checked among other files, and so may hold only types or globals.
+    pub is_among_others: bool,
     /// Whether what is sound is written in spite of faults.
     pub is_partial: bool,
     /// The logic that takes the place of some networks.

@@ -75,10 +75,14 @@ impl Neighbours {
 
     /// The options, with what the file of this name uses of the others.
     pub fn options_for(&self, name: &str, options: &Options) -> Options {
-        let file = self.files.get(name);
-        match file.and_then(|file| self.neighbourhood.seen_from(file.position)) {
-            Some(library) => options.clone().with_library(library),
-            None => options.clone(),
+        let mut options = options.clone();
+        let Some(file) = self.files.get(name) else {
+            return options;
+        };
+        options.has_neighbours = self.files.len() > 1;
+        match self.neighbourhood.seen_from(file.position) {
+            Some(library) => options.with_library(library),
+            None => options,
         }
     }
 

@@ -33,6 +33,8 @@ pub struct Options {
     pub(crate) replacements: Vec<iec::Replacement>,
     pub(crate) denies_warnings: bool,
     pub(crate) is_for_simulation: bool,
+    /// Whether the input is one of several files that see each other.
+    pub(crate) has_neighbours: bool,
     /// Whether the input is a template or one of its instances.
     pub(crate) is_instance: bool,
     pub(crate) pou: Option<String>,
@@ -231,7 +233,7 @@ impl Options {
         self.with(Declarations(Declared::Iec(Arc::new(library))))
     }
 
-    /// Without what was seen of the files that the input is checked with.
+    /// Without what was seen of the files that the input is checked with, though it still has them.
     pub(crate) fn without_neighbours(mut self) -> Self {
         self.declarations
             .retain(|own| !matches!(&own.0, Declared::Iec(library) if library.is_of_neighbours));
@@ -249,6 +251,7 @@ impl Options {
             libraries: self.iec_libraries(),
             pou: self.pou.as_deref(),
             is_instance: self.is_instance,
+            is_among_others: self.has_neighbours,
             is_partial: self.partial,
             replacements: &self.replacements,
             tables: self.controller_tables(),

@@ -110,6 +110,22 @@ fn st_is_checked_against_the_blocks_types_and_globals_of_other_files() {
 }
 
 #[test]
+fn a_file_among_others_may_hold_only_types_or_globals() {
+    let desk = Desk::new();
+    desk.write(
+        "types.st",
+        "TYPE Recipe : STRUCT minutes : INT; END_STRUCT; END_TYPE",
+    );
+    desk.write("globals.st", "VAR_GLOBAL Today : Recipe; END_VAR");
+    desk.write(
+        "line.st",
+        "PROGRAM Line VAR n : INT; END_VAR n := Today.minutes; END_PROGRAM",
+    );
+    assert_silent(&desk, "check types.st globals.st line.st");
+    assert_says(&desk, "check types.st", Exit::Faults, "holds no POU");
+}
+
+#[test]
 fn st_and_scl_see_each_other() {
     let desk = Desk::new();
     desk.write("mixer.st", [MIXER_ST, CONFIGURATION].concat());
@@ -211,7 +227,7 @@ fn a_member_that_only_some_devices_have_is_checked_at_each_use() {
     let guarded = "@if h.BOOST\n${h}.boost := TRUE;\n@end";
     assert_silent(&heaters("boost: BOOL", guarded), EXPAND);
     let desk = heaters("boost: BOOL", "${h}.boost := TRUE;");
-    assert_says(&desk, EXPAND, Exit::Faults, "H1_CONTROL has no `boost`");
+    assert_says(&desk, EXPAND, Exit::Faults, "H1_Control has no `boost`");
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn link_once(
     if let Some(wanted) = settings.pou {
         chosen.retain(|name| name.is(wanted) || **name == as_identifier(wanted));
     }
-    if chosen.is_empty() {
+    if chosen.is_empty() && (settings.pou.is_some() || !settings.is_among_others) {
         linker.report(nothing_chosen(inputs, settings.pou));
     }
     for name in chosen {

@@ -50,7 +50,11 @@ pub(super) fn variables(declaration: &Node) -> Vec<Variable> {
 /// have to be checked against.
 fn loosen(ty: &mut Type) {
     match ty {
-        Type::Named(name) => *ty = as_type(&type_named(name)),
+        Type::Named(name) => match as_type(&type_named(name)) {
+            // A message spells a user's type as the user does.
+            Type::Named(usual) if usual == *name && standard::block(name).is_none() => {}
+            usual => *ty = usual,
+        },
         Type::Text(base, _) | Type::Range(base, _) => *ty = Type::Elementary(*base),
         Type::Array(_, element) => loosen(element),
         Type::Struct(members) if members.iter().any(has_hole_in_name) => *ty = unknown_type(),
