@@ -31,6 +31,9 @@ pub(in crate::iec) struct Location<'a> {
     pub is_shared: bool,
     /// Whether a translation has added the variable or the member itself.
     pub is_generated: bool,
+    /// Whether it lies in a pin of a global instance of one of the input's own blocks. That is the
+    /// data block of SCL, through which a block meets the rest of the plant.
+    pub is_in_global_pin: bool,
     pub place: Place,
 }
 
@@ -45,6 +48,7 @@ impl<'a> Location<'a> {
             is_transient: false,
             is_shared: is_shared(variable),
             is_generated: variable.generated,
+            is_in_global_pin: false,
             place: variable.place,
         };
         location.resolved(project)
@@ -110,14 +114,26 @@ impl<'a> Location<'a> {
         let path = format!("{}.{}", self.path, member.name);
         let part = self.part(path, &member.ty, initials);
         let is_generated = member.generated;
-        Some(
-            Self {
-                role,
-                is_generated,
-                ..part
-            }
-            .resolved(project),
-        )
+        let is_in_global_pin = match self.block() {
+            Some(block) => self.shows(member, block, project),
+            None => self.is_in_global_pin,
+        };
+        let part = Self {
+            role,
+            is_generated,
+            is_in_global_pin,
+            ..part
+        };
+        Some(part.resolved(project))
+    }
+
+    /// Whether this instance of the block is a global, and the variable is one of its pins.
+    fn shows(&self, variable: &Variable, block: &Name, project: &Project) -> bool {
+        let is_global = |whole: &Variable| whole.section == Section::Global && !whole.generated;
+        matches!(variable.section, Section::Input | Section::Output)
+            && !variable.generated
+            && self.whole.is_some_and(is_global)
+            && declared_pou(project, block).is_some_and(Pou::is_in_input)
     }
 
     /// Like [`Self::member`], but a block that is declared nowhere has any pin, of the type `ty`

@@ -232,6 +232,8 @@ impl<'a> Executor<'a, '_> {
         let block = location.block();
         let role = if block.is_some() {
             Role::Hidden
+        } else if location.is_in_global_pin && self.settings.opens_logic {
+            Role::Local
         } else {
             location.role
         };

@@ -250,10 +250,17 @@ impl<'a> Linker<'a> {
                 continue;
             };
             if circle.len() > 1 || self.units.contains_edge(first, first) {
+                let mut contents = circle.iter().map(|node| &self.units[*node].content);
+                let hint = if contents.any(|own| matches!(own, Content::Global(_))) {
+                    "blocks cannot name each other's data blocks in a circle; pass one of the \
+                     signals to an input, or through a tag"
+                } else {
+                    "IEC 61131-3 has no recursion; use a loop"
+                };
                 let unit = &mut self.units[first];
                 let message = format!("`{}` uses itself, directly or through others", unit.name);
                 let error = Diagnostic::error(Code::Recursion, message).at(unit.place);
-                (unit.found).push(error.hint("IEC 61131-3 has no recursion; use a loop"));
+                unit.found.push(error.hint(hint));
             }
         }
     }

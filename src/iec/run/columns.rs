@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::{Code, Diagnostic, Place, suggest};
 use crate::base::origin::Origin;
@@ -48,18 +48,36 @@ impl<'a> Columns<'a> {
         Err(Diagnostic::error(Code::Undeclared, message).hint(suggest(name, names)))
     }
 
-    /// What the program writes.
+    /// What the program writes. In a plant, that includes the outputs in the data block of an
+    /// instance.
     pub fn outputs(&self) -> Vec<Expr> {
+        let blocks = self.project.pous.iter().filter(|pou| pou.is_of_plant);
+        let blocks: FxHashMap<&Name, &Pou> = blocks.map(|pou| (&pou.name, pou)).collect();
         let mut written = self.written_variables();
         let mut columns = Vec::new();
         for variable in self.variables() {
             // An external has the name of its global, and only the first gets columns.
             if !variable.generated && written.remove(&variable.name) {
                 let path = Expr::variable(variable.name.clone());
-                self.add_columns(path, &variable.ty, &mut columns);
+                let is_global = matches!(variable.section, Section::External | Section::Global);
+                match &variable.ty {
+                    Type::Named(name) if is_global && blocks.contains_key(name) => {
+                        self.add_outputs(&path, blocks[name], &mut columns);
+                    }
+                    ty => self.add_columns(path, ty, &mut columns),
+                }
             }
         }
         columns
+    }
+
+    fn add_outputs(&self, instance: &Expr, block: &'a Pou, columns: &mut Vec<Expr>) {
+        for pin in &block.variables {
+            if pin.section == Section::Output && !pin.generated {
+                let path = instance.clone().field(pin.name.clone());
+                self.add_columns(path, &pin.ty, columns);
+            }
+        }
     }
 
     /// The first places that write the variable, wholly or in part.
