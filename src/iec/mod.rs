@@ -35,6 +35,7 @@
 //! - `tags`, `load`: read tag tables, and tell the kinds of file apart.
 //! - `dataflow`, `compare`: what one scan computes, and whether two programs compute the same.
 //! - `overview`: a program's tags, networks and calls as plain data, for a table or a report.
+//! - `interlocks`: finds the instances of a plant that wait for each other in a ring.
 //! - `plant`: the signals between several programs, and the project that runs them all.
 //! - `c`: writes C that behaves as the simulator does.
 //!
@@ -59,6 +60,7 @@ mod finder;
 mod footprint;
 mod identifiers;
 mod incomplete;
+mod interlocks;
 mod library;
 mod link;
 mod load;

@@ -1,7 +1,7 @@
 //! Makes the instances of several templates from one sheet, and checks them together.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::findings::{Checked, Reported, capped, failure};
 use super::instance::{Device, Generated, Instance, Outcome, any_past_limit, is_past_limit};
@@ -12,6 +12,7 @@ use super::source::Template;
 use super::{collisions, unused};
 use crate::base::diagnostic::{Code, Diagnostic, Error};
 use crate::base::limit::Limit;
+use crate::translate::plant::{PlantFile, rings_among};
 use crate::translate::source::Source;
 
 /// Instances are made in batches. The first is small, so that a refusal comes soon.
@@ -62,12 +63,24 @@ impl Expansion {
     /// # Ok::<(), diagrammar::Error>(())
     /// ```
     pub fn project(&self, templates: &[Template]) -> Result<Source<'static>, Error> {
-        let mut files = Vec::from_iter(self.globals.iter().map(|own| own.as_plant_file("")));
-        for instance in self.in_order() {
-            files.push(instance.as_plant_file(templates[instance.template].name()));
-        }
-        Source::of_plant(files)
+        Source::of_plant(plant_files(
+            self.globals.as_ref(),
+            self.in_order(),
+            templates,
+        ))
     }
+}
+
+fn plant_files<'a>(
+    globals: Option<&Instance>,
+    in_order: impl IntoIterator<Item = &'a Instance>,
+    templates: &[Template],
+) -> Vec<PlantFile> {
+    let mut files = Vec::from_iter(globals.map(|own| own.as_plant_file("")));
+    for instance in in_order {
+        files.push(instance.as_plant_file(templates[instance.template].name()));
+    }
+    files
 }
 
 /// Makes every instance, and checks each and all together. If any has a fault, the result is the
@@ -354,6 +367,20 @@ impl<'a> Plant<'a> {
             }
         }
         (self.warnings).extend(signals::unused_rows(&self.instances, templates));
+        if connection.may_have_rings && self.faults.is_empty() {
+            self.warn_of_rings(&order, templates);
+        }
+    }
+
+    /// `order` has the positions of the instances in the order of the sheet.
+    fn warn_of_rings(&mut self, order: &[usize], templates: &[Template]) {
+        let in_order = order.iter().map(|own| &self.instances[*own]);
+        let files = plant_files(self.globals.as_ref(), in_order, templates);
+        let names = self.instances.iter().map(|own| own.name.clone());
+        let positions: FxHashMap<String, usize> = names.zip(0..).collect();
+        for (first_member, warning) in rings_among(files, &templates[0].options) {
+            self.note_about(positions[&first_member], warning);
+        }
     }
 
     /// For what shows in an instance only beside the others.

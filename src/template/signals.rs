@@ -24,6 +24,7 @@ pub(super) struct Connection {
     /// For each instance, the names that a table lists.
     listed: Vec<Vec<String>>,
     pub findings: Vec<Finding>,
+    pub may_have_rings: bool,
 }
 
 impl Connection {
@@ -44,6 +45,7 @@ impl Connection {
                 .collect(),
             listed: members.iter().map(listed_names).collect(),
             findings: sharing.findings,
+            may_have_rings: sharing.may_have_rings,
         };
         for (position, instance) in instances.iter().enumerate() {
             let stuck = stuck_locals(instance, &connection.shared[position]);

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::options::Options;
 use super::source::{Content, Source};
-use crate::base::diagnostic::Error;
+use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::{limit, parallel};
-use crate::iec::PlantInstance;
-use crate::iec::plant::{File, SignalNames};
+use crate::iec::plant::{File, SignalNames, from_files};
+use crate::iec::{PlantInstance, Settings};
 
 /// A file of a plant, for [`Source::of_plant`]: the program of an instance, or a list of globals.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +48,27 @@ impl Source<'_> {
         }
         Ok(Source(Content::Plant(Arc::new(read))))
     }
+}
+
+/// The warning for each ring of interlocks, with the name of its first member. There are none if
+/// the files make no project.
+pub(crate) fn rings_among(files: Vec<PlantFile>, options: &Options) -> Vec<(String, Diagnostic)> {
+    let Ok(Source(Content::Plant(files))) = Source::of_plant(files) else {
+        return Vec::new();
+    };
+    let settings = Settings {
+        pou: None,
+        ..options.for_iec()
+    };
+    let program = from_files(&files, &settings, &mut Vec::new());
+    let mut found = Vec::new();
+    if let Some(plant) = program.plant() {
+        for ring in &plant.rings {
+            let first = &plant.instances[ring.members[0]];
+            found.push((first.name.clone(), ring.warning.clone()));
+        }
+    }
+    found
 }
 
 impl PlantFile {

@@ -27,7 +27,8 @@ impl Program {
     /// Draws the main POU, or the diagram types, as plain SVG that reads back as the same program.
     ///
     /// `notation` is `ladder`, `fbd`, `sfc` or `bloqqi`. Without one, a block diagram, a chart and
-    /// Bloqqi keep theirs, and all else is a ladder.
+    /// Bloqqi keep theirs, and all else is a ladder. A plant then gives its overview, which shows
+    /// the instances with their shared signals and is no program.
     ///
     /// ```
     /// use diagrammar::{Options, Source, check, translate};

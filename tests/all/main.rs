@@ -36,6 +36,8 @@ mod linking;
 #[cfg(all(feature = "cli", feature = "pdf"))]
 mod networks;
 #[cfg(feature = "cli")]
+mod overview;
+#[cfg(feature = "cli")]
 mod plant;
 mod plcopen_layout;
 mod properties;

@@ -219,6 +219,8 @@ codes! {
     ReverseFlow = "reverse-flow",
     /// A loop is cut, so a value comes from the last scan.
     Feedback = "feedback",
+    /// Instances of a plant wait for each other, so that none can be the first to change.
+    InterlockRing = "interlock-ring",
     /// The result depends on the order in which values are stored.
     StoreOrder = "store-order",
     /// Some compiler will reject the output, or run it differently.

@@ -3,7 +3,7 @@
 //!
 //! `rungs` turns the body into networks, and `ladder` or `fbd` lays them out. A drawing must
 //! read back as the same program, yet nothing here knows the grammars that read it. Lengths are in
-//! the units of the page.
+//! the units of the page. A `plant` is drawn as an overview, which is not read back.
 
 mod block;
 mod chart;
@@ -12,6 +12,7 @@ mod ladder;
 mod lettering;
 mod page;
 mod pins;
+mod plant;
 mod symbols;
 
 use std::borrow::Cow;
@@ -56,12 +57,16 @@ impl Style {
 }
 
 impl Program {
-    /// Without a `style`, a chart and a block diagram keep theirs, and all else is a ladder.
+    /// Without a `style`, a chart and a block diagram keep theirs, a plant gives its overview, and
+    /// all else is a ladder.
     pub(crate) fn draw(
         &self,
         style: Option<Style>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Checked<Tile> {
+        if let (None, Some(plant)) = (style, self.plant()) {
+            return Ok(plant.overview());
+        }
         let main = self.main()?;
         let notation = match style.unwrap_or_else(|| Style::of(main)) {
             Style::Ladder => Notation::Ladder,

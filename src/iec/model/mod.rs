@@ -34,7 +34,7 @@ pub(crate) use name::Name;
 pub(super) use name::is_identifier;
 pub(crate) use operator::Operator;
 pub(crate) use origins::Origins;
-pub(crate) use plant::{Plant, PlantInstance, Signal};
+pub(crate) use plant::{Plant, PlantInstance, Ring, Signal};
 pub(super) use project::{Pou, PouKind, Project, Task};
 pub(super) use sheet::{Item, Mark, Port, Shape, Sheet, Wire};
 pub(super) use statement::{Block, Choices, Kind, Statement};

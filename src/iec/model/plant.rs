@@ -1,6 +1,7 @@
 //! The instances that a project was joined from, and the signals that pass between them.
 
 use super::Name;
+use crate::base::diagnostic::Diagnostic;
 
 /// The cross-reference of a project that is a plant.
 #[derive(Clone, Debug, Default)]
@@ -9,6 +10,7 @@ pub(crate) struct Plant {
     pub instances: Vec<PlantInstance>,
     /// The globals that instances use, in the order of their first use.
     pub signals: Vec<Signal>,
+    pub rings: Vec<Ring>,
 }
 
 /// What a template has given for one row of a sheet, or for the whole sheet.
@@ -26,6 +28,13 @@ pub(crate) struct PlantInstance {
     pub pous: Vec<Name>,
 }
 
+impl PlantInstance {
+    /// What a reader knows it by.
+    pub fn label(&self) -> &str {
+        self.tag.as_ref().unwrap_or(&self.name)
+    }
+}
+
 /// A global of the plant, or a member of one that is a structure or a data block.
 #[derive(Clone, Debug)]
 pub(crate) struct Signal {
@@ -39,4 +48,22 @@ pub(crate) struct Signal {
     pub writer: Option<usize>,
     /// The positions of the other instances that read it, in rising order.
     pub readers: Vec<usize>,
+}
+
+impl Signal {
+    /// Whether more than one instance uses it.
+    pub fn is_shared(&self) -> bool {
+        self.readers.len() + usize::from(self.writer.is_some()) > 1
+    }
+}
+
+/// Instances that wait for each other, so that none can be the first to change.
+#[derive(Clone, Debug)]
+pub(crate) struct Ring {
+    /// Positions among the instances, in rising order.
+    pub members: Vec<usize>,
+    /// Positions among the signals.
+    pub signals: Vec<usize>,
+    /// It has no place yet.
+    pub warning: Diagnostic,
 }

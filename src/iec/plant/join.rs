@@ -9,13 +9,14 @@ use super::files::{self, File};
 use super::nets::{self, Net};
 use super::sharing::make_external;
 use super::uses::{Listed, Member, Surroundings};
+use super::writers::Holder;
 use super::{Finding, addresses, calls, unwritten, writers};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::iec::model::{Name, Plant, PlantInstance, Project, Signal, Variable};
+use crate::iec::model::{Name, Plant, PlantInstance, Project, Signal, Type, Variable};
 use crate::iec::program::Program;
 use crate::iec::settings::Settings;
-use crate::iec::tag_map;
 use crate::iec::write::type_text;
+use crate::iec::{interlocks, tag_map};
 
 /// The instances run in the order of their files. If an error was added, the program is empty,
 /// since a part of a plant would pass for the whole.
@@ -75,8 +76,26 @@ impl<'a> Joining<'a> {
         addresses::connect(project, &instances, self.diagnostics);
         let signals = self.cross_reference(project);
         calls::add_main(project, &mut instances, self.settings, self.diagnostics);
-        project.plant = Some(Arc::new(Plant { instances, signals }));
+        let mut plant = Plant {
+            instances,
+            signals,
+            rings: Vec::new(),
+        };
+        self.find_rings(project, &mut plant);
+        project.plant = Some(Arc::new(plant));
         program.has_configuration = true;
+    }
+
+    /// Each is reported in the file of its first member.
+    fn find_rings(&mut self, project: &Project, plant: &mut Plant) {
+        match interlocks::rings(project, plant) {
+            Ok(rings) => plant.rings = rings,
+            Err(warning) => self.diagnostics.push(warning),
+        }
+        for ring in &plant.rings {
+            let file = &self.files[ring.members[0]].library.file;
+            self.diagnostics.push(ring.warning.clone().in_file(file));
+        }
     }
 
     fn has_errors(&self) -> bool {
@@ -156,7 +175,29 @@ impl<'a> Joining<'a> {
         }
         unwritten::check(&nets, &mut findings);
         self.report(findings);
-        nets.iter().flat_map(writers::signals_of).collect()
+        let holders = self.holders(project);
+        let mut signals = Vec::new();
+        for net in &nets {
+            signals.extend(writers::signals_of(net, holders.get(net.name()).copied()));
+        }
+        signals
+    }
+
+    /// For each global instance of a block, the instance of the plant that declares it.
+    fn holders<'p>(&self, project: &'p Project) -> FxHashMap<&'a Name, Holder<'p>> {
+        let pous: FxHashMap<&Name, _> = project.pous.iter().map(|pou| (&pou.name, pou)).collect();
+        let mut holders = FxHashMap::default();
+        for (instance, &file) in self.files.iter().enumerate() {
+            for global in &file.library.globals {
+                if let Type::Named(name) = &global.ty
+                    && let Some(&block) = pous.get(name)
+                {
+                    let holder = Holder { instance, block };
+                    holders.entry(&global.name).or_insert(holder);
+                }
+            }
+        }
+        holders
     }
 
     fn report(&mut self, findings: Vec<Finding>) {

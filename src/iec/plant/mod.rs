@@ -3,7 +3,7 @@
 //!
 //! `uses` lists what one instance does with each name. From those lists `nets` decides which
 //! variables are one signal, `writers` sees that each signal has one writer, and `unwritten` tells
-//! of those that have none.
+//! of those that have none. `circles` says whether there may be a ring of interlocks.
 //!
 //! The result is used in two ways. `sharing` declares the signals in the file of each instance.
 //! `join` makes one project of such `files`, with one variable for each of the `addresses`, and a
@@ -13,6 +13,7 @@
 
 mod addresses;
 mod calls;
+mod circles;
 mod files;
 mod join;
 mod nets;

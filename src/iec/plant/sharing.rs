@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nets::{self, Net};
 use super::uses::{Member, Reach};
-use super::{Finding, unwritten, writers};
+use super::{Finding, circles, unwritten, writers};
 use crate::base::diagnostic::{Diagnostic, Place};
 use crate::iec::model::{Name, Pou, Project, Section, Type, Variable};
 use crate::iec::program::Program;
@@ -33,6 +33,8 @@ pub(crate) struct Sharing {
     /// For each instance, the variables of its own that are to be globals.
     pub locals: Vec<Vec<Name>>,
     pub findings: Vec<Finding>,
+    /// Whether it takes the whole project to tell that there is no ring of interlocks.
+    pub may_have_rings: bool,
 }
 
 impl Sharing {
@@ -42,6 +44,7 @@ impl Sharing {
             by_instance: vec![Vec::new(); members.len()],
             locals: vec![Vec::new(); members.len()],
             findings: Vec::new(),
+            may_have_rings: false,
         };
         let nets = nets::of(members, &mut sharing.findings);
         for net in &nets {
@@ -51,6 +54,7 @@ impl Sharing {
             }
         }
         unwritten::check(&nets, &mut sharing.findings);
+        sharing.may_have_rings = circles::are_possible(&nets, members.len());
         sharing
     }
 

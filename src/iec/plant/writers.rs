@@ -6,7 +6,7 @@ use super::Finding;
 use super::nets::{Net, User};
 use super::uses::{Access, Mode};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::iec::model::{Name, Signal};
+use crate::iec::model::{Name, Pou, Section, Signal};
 use crate::iec::write::type_text;
 
 /// Each part is reported once, however many instances write it.
@@ -50,8 +50,24 @@ fn two_writers(one: User, other: User, name: &str, mode: Mode) -> Finding {
     later.finding(found.hint(hint))
 }
 
+/// The instance that a data block belongs to. Its block reads and writes that without naming it.
+#[derive(Clone, Copy)]
+pub(super) struct Holder<'a> {
+    pub instance: usize,
+    pub block: &'a Pou,
+}
+
+impl Holder<'_> {
+    /// It reads the rest: its inputs, and the whole, which stands for its call.
+    fn writes(&self, path: &str) -> bool {
+        let member = path.split(['.', '[']).nth(1);
+        let variable = member.and_then(|member| self.block.variable(&member.into()));
+        variable.is_some_and(|variable| variable.section != Section::Input)
+    }
+}
+
 /// A line of the cross-reference for each part that is named.
-pub(super) fn signals_of(net: &Net) -> Vec<Signal> {
+pub(super) fn signals_of(net: &Net, holder: Option<Holder>) -> Vec<Signal> {
     let Some(global) = &net.global else {
         return Vec::new();
     };
@@ -60,8 +76,11 @@ pub(super) fn signals_of(net: &Net) -> Vec<Signal> {
     let writer_of = |path: &Name| {
         let wholes = || wholes_of(path).rev();
         let sure = wholes().find_map(|whole| sure_writers.get(&whole));
-        let writer = sure.or_else(|| wholes().find_map(|whole| all_writers.get(&whole)));
-        writer.map(|user| user.instance)
+        match (sure, holder) {
+            (Some(user), _) => Some(user.instance),
+            (None, Some(holder)) if holder.writes(path) => Some(holder.instance),
+            _ => Some(wholes().find_map(|whole| all_writers.get(&whole))?.instance),
+        }
     };
 
     let mut positions = FxHashMap::<&Name, usize>::default();
@@ -86,6 +105,16 @@ pub(super) fn signals_of(net: &Net) -> Vec<Signal> {
             [signal.writer, signal.readers.last().copied()].contains(&Some(user.instance));
         if *mode == Mode::Read && !is_known {
             signal.readers.push(user.instance);
+        }
+    }
+    if let Some(Holder { instance, .. }) = holder {
+        for signal in signals
+            .iter_mut()
+            .filter(|own| own.writer != Some(instance))
+        {
+            if let Err(position) = signal.readers.binary_search(&instance) {
+                signal.readers.insert(position, instance);
+            }
         }
     }
     signals

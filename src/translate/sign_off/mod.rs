@@ -9,6 +9,7 @@ mod findings;
 mod networks;
 mod page;
 mod pictures;
+mod plant;
 mod signals;
 mod tiles;
 
@@ -106,6 +107,9 @@ impl<'a> SignOff<'a> {
         match &overview {
             Some(overview) => {
                 signals::write_unwired(&mut page, overview);
+                if let Some(plant) = self.checked.iec_program().and_then(|own| own.plant()) {
+                    plant::write(&mut page, plant);
+                }
                 signals::write_io_list(&mut page, overview);
                 calls::write(&mut page, overview);
                 networks::write(&mut page, overview, &listing, pictures.as_ref(), &findings);

@@ -13,6 +13,7 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 #[derive(Clone, Copy)]
 pub(super) enum Anchor {
     Section(usize),
+    Instance(usize),
     Unit(usize),
     Network(usize),
     Tag(usize),
@@ -22,6 +23,7 @@ impl fmt::Display for Anchor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Anchor::Section(number) => write!(f, "s{number}"),
+            Anchor::Instance(number) => write!(f, "i{number}"),
             Anchor::Unit(number) => write!(f, "u{number}"),
             Anchor::Network(number) => write!(f, "n{number}"),
             Anchor::Tag(number) => write!(f, "t{number}"),

@@ -127,7 +127,7 @@ fn write_networks(page: &mut Page, networks: &[NetworkId], overview: &Overview) 
 }
 
 /// A key by which `X2` comes before `X10`, whatever their letter case.
-fn in_natural_order(text: &str) -> Vec<(usize, Vec<u8>)> {
+pub(super) fn in_natural_order(text: &str) -> Vec<(usize, Vec<u8>)> {
     let text = text.to_ascii_uppercase().into_bytes();
     let mut key = Vec::new();
     for run in text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
