@@ -90,7 +90,7 @@ test("unsaved work outlives the command, also on one page of a long PDF", async 
   const desk = new Desk(t, browser, { "long.pdf": pdf(pages) });
   let page = await desk.open("long.pdf");
   assert.equal(await desk.label("In5").count(), 0);
-  await page.getByLabel("Page").fill("5");
+  await page.locator("#page-number").fill("5");
   await desk.key("Enter");
   const answered = page.waitForResponse((response) => response.request().postData()?.includes('"rename"'));
   await desk.rename("In5", "Mended");
@@ -139,7 +139,7 @@ test("a printout is mended into its corrections file, and the results are taken 
   assert.equal(desk.run("translate", "--partial", await desk.download("Drawing")).stdout, await desk.code());
   await desk.key("F8");
   assert.equal(await page.locator("#spotlight rect").count(), 2);
-  assert.match(await page.locator("#faults .current").innerText(), /page 1, rung 4/);
+  assert.match(await page.locator("#faults .current").innerText(), /page 1, network 4 of LAD 2/);
   await desk.picture("printout");
 
   await desk.press("Correct…");
@@ -204,9 +204,9 @@ test("an empty or half-drawn page gets advice, and keeps its language", async (t
   await page.getByText("Saved new.svg.").waitFor();
 
   // A box without its rung looks more like a block diagram.
-  const box = MOTOR.replace(/<path d="M15 .*\n/g, "").replace(/<path d="M343.*\n/, "");
+  const box = MOTOR.replace(/<path d="M15 .*\n/g, "").replace(/<path d="M343.*\n/, "").replace(/M343 185.*405/, "");
   writeFileSync(desk.path("half.svg"), box.replace("<svg ", `<svg ${/data-\S+="ladder"/.exec(desk.read("new.svg"))} `));
-  assert.notEqual(desk.run("check", "half.svg").stderr, desk.run("check", "--grammar", "ladder", "half.svg").stderr);
+  assert.equal(desk.run("check", "half.svg").stderr, desk.run("check", "--grammar", "fbd", "half.svg").stderr);
   page = await desk.open("half.svg");
   assert.equal(await page.getByLabel("Language").inputValue(), "ladder");
 });

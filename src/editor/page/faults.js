@@ -10,6 +10,8 @@ import { html } from "./panels.js";
 
 /** The list grows by so many messages at a time. */
 const BATCH = 200;
+/** The ring around the ink of a message leaves so much room, for the names beside that ink. */
+const HALO = 22;
 /** @type {Fault[]} */
 let faults = [];
 /** The position of the message that is singled out. */
@@ -46,7 +48,7 @@ function extendList(count) {
 function spotlight(position) {
   current = position;
   const bounds = faults[position]?.bounds;
-  byId("spotlight").replaceChildren(...(bounds ? [box(bounds, 12, "halo"), box(bounds, 12)] : []));
+  byId("spotlight").replaceChildren(...(bounds ? [box(bounds, HALO, "halo"), box(bounds, HALO)] : []));
   byId("marks").classList.toggle("dimmed", Boolean(bounds));
   byId("faults").querySelector(".current")?.classList.remove("current");
   byId("faults").children[position]?.classList.add("current");
