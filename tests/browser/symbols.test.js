@@ -207,3 +207,41 @@ test("a run loses no click, keeps real time, and starts anew after a reload", as
   await page.locator("#values text").waitFor();
   await lit(0);
 });
+
+const ROCKWELL = `<svg xmlns="http://www.w3.org/2000/svg" font-size="12">
+<path fill="none" stroke="black" d="M20 20V110M20 50H70M70 40v20M84 40v20M84 50H140M165 32H140V96H290V32H200M290 50H353M359 40q-12 10 0 20M371 40q12 10 0 20"/>
+<text x="58" y="33">B3:0/1</text><text x="170" y="36">GRT</text><text x="348" y="33">O:0/1</text>
+<text x="150" y="56">Source A</text><text x="250" y="56">N7:0</text><text x="150" y="82">Source B</text><text x="262" y="82">5</text></svg>`;
+
+test("the power is followed through a Rockwell comparison", async (t) => {
+  const desk = await motor(t, ROCKWELL);
+  const { page } = desk;
+  const reaches = (x) => page.locator(`#flow[d*="${x} "]`).waitFor({ state: "attached" });
+  await page.locator("#run").click();
+  await reaches(70);
+  await page.mouse.click(...(await desk.onScreen(77, 50)));
+  await reaches(140);
+  assert.doesNotMatch(await page.locator("#flow").getAttribute("d"), /353 /);
+  await page.mouse.click(...(await desk.onScreen(215, 64)));
+  await page.locator("#label").fill("7");
+  await page.keyboard.press("Enter");
+  await reaches(353);
+  await desk.picture("rockwell");
+});
+
+test("a chart of steps is drawn from its palette, and run", async (t) => {
+  const desk = new Desk(t, browser);
+  const page = await desk.open("--grammar", "sfc", "--to", "st");
+  await desk.place("Chart", 100, 20, "Idle");
+  await desk.place("Step", 100, 240, "Drain");
+  await desk.place("Transition", 100, 280, "Empty");
+  await desk.place("Action", 140, 240, "Drain_Valve_Of_The_Tank");
+  await desk.shows("Drain_to_Idle := Drain_X AND Empty;");
+  await desk.shows("Drain_Valve_Of_The_Tank := Drain_X;");
+  assert.equal(await overprints(desk), false);
+  await page.locator("#run").click();
+  await page.locator("#values rect").waitFor();
+  for (const name of ["Go1", "Go2"]) await desk.label(name).click();
+  await page.waitForFunction(() => document.querySelectorAll("#values rect").length === 4);
+  await desk.picture("chart");
+});
