@@ -173,6 +173,7 @@ test("a rung is drawn, changed and run with the keys alone", async (t) => {
 test("a wire is drawn by two clicks, and a name that is written above a symbol becomes part of it", async (t) => {
   const desk = await motor(t, MOTOR.replace("M197 50H337", "").replace('<text x="190" y="33">Stop</text>', ""));
   await desk.press("Wire");
+  for (const format of ["st", "il"]) await desk.page.getByLabel("Format").selectOption(format);
   await desk.click(200, 50);
   await desk.click(340, 50);
   await desk.press("Text");
@@ -183,6 +184,12 @@ test("a wire is drawn by two clicks, and a name that is written above a symbol b
   await desk.drag([190, 50], [260, 50]);
   assert.equal(Math.round(await desk.label("Stop").getAttribute("x")), 260);
   await desk.shows(SEAL_IN);
+
+  await desk.key("F2");
+  await desk.page.locator("#label").fill("Halt");
+  await desk.key("Control+s");
+  await desk.page.getByRole("dialog").getByText("another tool").waitFor();
+  await desk.shows("ANDN Halt");
 });
 
 test("a run loses no click, keeps real time, and starts anew after a reload", async (t) => {
