@@ -2,12 +2,12 @@
 
 use kurbo::{Circle, Rect};
 
-use super::parts::parts;
+use super::parts::{Painter, Purpose, parts};
 use super::style::{Provenance, label_width};
 use super::wiring::Wiring;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::bloqqi::faults::Checked;
-use crate::bloqqi::model::{Diagram, Graph, Model, Type, TypeId};
+use crate::bloqqi::model::{Diagram, Model, Type, TypeId, View};
 use crate::render::layout::{Anchor, Ink, Part, Pen, Stretch, Tile, count_lanes, on_grid, wired};
 
 /// How often the wires of one type may pass a column of blocks. Each passing takes about 1 kB while
@@ -23,12 +23,17 @@ const TITLE_X: f64 = 12.0;
 const TITLE_Y: f64 = 16.0;
 /// The least room left and right of the title together.
 const TITLE_PADDING: f64 = 30.0;
-const JUNCTION_RADIUS: f64 = 2.5;
+pub(super) const JUNCTION_RADIUS: f64 = 2.5;
 
-/// `graph` is one of the two that the diagram has.
-pub(super) fn draw(model: &Model, ty: TypeId, diagram: &Diagram, graph: &Graph) -> Checked<Tile> {
-    let wiring = Wiring::new(model, ty, diagram, graph);
-    let mut parts = parts(model, ty, diagram, graph, &wiring);
+pub(super) fn draw(view: View) -> Checked<Tile> {
+    let View {
+        model,
+        ty,
+        diagram,
+        graph,
+    } = view;
+    let wiring = Wiring::new(view);
+    let mut parts = parts(&Painter::new(view, Purpose::Drawing), &wiring);
     drop_sparse_hints(&mut parts);
     check_size(&model.types[ty], &parts)?;
     let nets = wiring.net_provenances(graph);
@@ -56,7 +61,7 @@ pub(super) fn check_size(ty: &Type, parts: &[Part]) -> Checked<()> {
 }
 
 /// Places for only a few of the parts would not fit those of the others.
-fn drop_sparse_hints(parts: &mut [Part]) {
+pub(super) fn drop_sparse_hints(parts: &mut [Part]) {
     let placed = parts.iter().filter(|part| part.hint.is_some()).count();
     if 2 * placed < parts.len() {
         for part in parts {

@@ -1,16 +1,25 @@
 //! Draws diagram types in the notation of the Bloqqi editor, each in a frame.
 //!
 //! It shapes the parts and says which pins belong to one net. Where parts go and how wires run is
-//! left to `render::layout`.
+//! left to `render::layout`. For the editor, `board` draws one type with its parts in the `places`
+//! that its annotation gives.
 
+#[cfg(feature = "editor")]
+pub(super) mod arrangement;
+#[cfg(feature = "editor")]
+pub(super) mod board;
 mod frame;
 mod parts;
+#[cfg(feature = "editor")]
+pub(super) mod places;
 mod style;
 mod wiring;
 
+#[cfg(feature = "editor")]
+pub(super) use self::parts::ANONYMOUS_MARK;
 use self::style::literal_label;
 use super::faults::Checked;
-use super::model::{Graph, Model, Node, TypeId};
+use super::model::{Graph, Model, Node, TypeId, View};
 use super::program::Program;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::render::layout::Tile;
@@ -29,14 +38,9 @@ impl Program {
                 Some(only) => ty == only || (!expands && is_part_of(model, ty, only)),
                 None => model.is_from_input(ty) && !diagram.is_loose,
             };
-            if is_wanted {
-                let graph = if expands {
-                    diagram.flat()
-                } else {
-                    &diagram.graph
-                };
-                check_strings(graph)?;
-                page.append(frame::draw(model, ty, diagram, graph)?, 0.0, FRAME_GAP);
+            if is_wanted && let Some(view) = View::of(model, ty, expands) {
+                check_strings(view.graph)?;
+                page.append(frame::draw(view)?, 0.0, FRAME_GAP);
             }
         }
         if page.pieces.is_empty() {

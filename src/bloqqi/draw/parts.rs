@@ -5,9 +5,14 @@ use rustc_hash::FxHashMap;
 
 use super::style::{PORT_FONT_SIZE, Provenance, SHADE, label_width};
 use super::wiring::{Symbol, Wiring, port_y};
-use crate::bloqqi::model::{Block, Diagram, Graph, Member, Model, Node, Type, TypeId, Variable};
+use crate::bloqqi::model::{
+    Block, Element, Graph, Member, Model, Node, Type, TypeId, Variable, View,
+};
 use crate::bloqqi::syntax::{Name, Side, Storage, short_type};
 use crate::render::layout::{Anchor, Ink, Part, on_grid, text_width};
+
+/// In a label, it stands for the body of an anonymous type.
+pub(in crate::bloqqi) const ANONYMOUS_MARK: &str = "{…}";
 
 /// The least width of a parameter or a block.
 const MIN_WIDTH: f64 = 60.0;
@@ -31,35 +36,22 @@ const LABEL_FONT_SIZE: f64 = 12.0;
 /// How far a path may stray from the curve that it stands for.
 const CURVE_TOLERANCE: f64 = 0.1;
 
-/// The out-parameters, variables, blocks and in-parameters of a diagram, in that order.
-pub(super) fn parts(
-    model: &Model,
-    ty: TypeId,
-    diagram: &Diagram,
-    graph: &Graph,
-    wiring: &Wiring,
-) -> Vec<Part> {
-    let painter = Painter {
-        model,
-        ty,
-        diagram,
-        graph,
-        wiring,
-        places: annotated_places(model, ty),
-        namesakes: count_namesakes(graph),
-    };
+/// The elements of a diagram, each with the wires that enter it.
+pub(super) fn parts(painter: &Painter, wiring: &Wiring) -> Vec<Part> {
+    let view = painter.view;
+    let places = annotated_places(view.model, view.ty);
     let mut parts = Vec::new();
-    for output in &model.types[ty].outputs {
-        parts.push(painter.parameter(output, Side::Target));
-    }
-    for variable in &graph.variables {
-        parts.push(painter.variable(variable));
-    }
-    for block in &graph.blocks {
-        parts.push(painter.block(block));
-    }
-    for input in &model.types[ty].inputs {
-        parts.push(painter.parameter(input, Side::Source));
+    for element in view.elements() {
+        let storage = match element {
+            Element::Variable(variable) => Some(variable.storage),
+            _ => None,
+        };
+        parts.push(Part {
+            hint: places.get(&**element.declared_name()).copied(),
+            is_last: matches!(element, Element::Output(_)) || storage == Some(Storage::Output),
+            is_delay: storage == Some(Storage::State),
+            ..wiring.connect(painter.symbol(element))
+        });
     }
     parts
 }
@@ -84,22 +76,48 @@ fn count_namesakes(graph: &Graph) -> FxHashMap<&Name, usize> {
     counts
 }
 
-struct Painter<'a> {
-    model: &'a Model,
-    ty: TypeId,
-    diagram: &'a Diagram,
-    /// The graph that is drawn, which may have inline blocks expanded.
-    graph: &'a Graph,
-    wiring: &'a Wiring<'a>,
-    places: FxHashMap<String, Point>,
+/// What a picture is for, which decides what its labels must tell.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// It can be read back. The title has the parameters' types, and an anonymous type has a name.
+    Drawing,
+    /// It stands beside the text. A parameter shows its type, and an anonymous type its supertype.
+    #[cfg_attr(not(feature = "editor"), expect(dead_code))]
+    Editing,
+}
+
+pub(super) struct Painter<'a> {
+    view: View<'a>,
+    purpose: Purpose,
     /// How many blocks have each name.
     namesakes: FxHashMap<&'a Name, usize>,
 }
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
+    pub fn new(view: View<'a>, purpose: Purpose) -> Self {
+        Self {
+            view,
+            purpose,
+            namesakes: count_namesakes(view.graph),
+        }
+    }
+
+    pub fn symbol(&self, element: Element) -> Symbol {
+        match element {
+            Element::Input(member) => self.parameter(member, Side::Source),
+            Element::Output(member) => self.parameter(member, Side::Target),
+            Element::Variable(variable) => self.variable(variable),
+            Element::Block(block) => self.block(block),
+        }
+    }
+
     /// An arrow with a mark: at the tail of an output, and in the tip of an input.
-    fn parameter(&self, member: &Member, side: Side) -> Part {
-        let width = on_grid(label_width(&member.name) + PARAMETER_PADDING).max(MIN_WIDTH);
+    fn parameter(&self, member: &Member, side: Side) -> Symbol {
+        let label = match self.purpose {
+            Purpose::Drawing => member.name.to_string(),
+            Purpose::Editing => self.view.model.spell_member(member),
+        };
+        let width = on_grid(label_width(&label) + PARAMETER_PADDING).max(MIN_WIDTH);
         let provenance = self.provenance(member.declared_in);
         let outline = svg_path(&format!("M0 -10H{}l10 10l-10 10H0Z", width - HALF_HEIGHT));
         let mut symbol = member_symbol(body(outline, provenance), width);
@@ -117,16 +135,17 @@ impl Painter<'_> {
         let label_x = 0.5 * width - PARAMETER_LABEL_SHIFT;
         symbol
             .ink
-            .push(Ink::text(&*member.name, label_x, 0.0, Anchor::Middle));
-        Part {
-            is_last: side == Side::Target,
-            ..self.part(&member.name, symbol)
-        }
+            .push(Ink::text(label, label_x, 0.0, Anchor::Middle));
+        symbol
     }
 
-    fn variable(&self, variable: &Variable) -> Part {
+    fn variable(&self, variable: &Variable) -> Symbol {
         let Variable { storage, member } = variable;
-        let label = format!("{} {}", storage.keyword(), self.model.spell_member(member));
+        let label = format!(
+            "{} {}",
+            storage.keyword(),
+            self.view.model.spell_member(member)
+        );
         let width = on_grid(label_width(&label) + VARIABLE_PADDING);
         let outline = Rect::new(0.0, -HALF_HEIGHT, width, HALF_HEIGHT).to_path(CURVE_TOLERANCE);
         let mut ink = if self.is_inlined_variable(member) {
@@ -138,15 +157,11 @@ impl Painter<'_> {
         let mut symbol = member_symbol(ink, width);
         symbol.targets.push(member.node());
         symbol.sources.push(member.node());
-        Part {
-            is_last: *storage == Storage::Output,
-            is_delay: *storage == Storage::State,
-            ..self.part(&member.name, symbol)
-        }
+        symbol
     }
 
-    fn block(&self, block: &Block) -> Part {
-        let ty = &self.model.types[block.ty];
+    fn block(&self, block: &Block) -> Symbol {
+        let ty = &self.view.model.types[block.ty];
         let label = self.block_label(block);
         let width = block_width(ty, &label);
         let last_row = ty.inputs.len().max(ty.outputs.len()).saturating_sub(1);
@@ -162,15 +177,14 @@ impl Painter<'_> {
         let colour = self.provenance(block.declared_in).mark_colour();
         draw_ports(ty, Side::Target, frame, colour, &mut ink);
         draw_ports(ty, Side::Source, frame, colour, &mut ink);
-        let symbol = Symbol {
+        Symbol {
             ink,
             width: width + 2.0 * PORT_SIZE,
             up: BLOCK_OVERHANG,
             down: frame.y1,
             targets: port_nodes(block, &ty.inputs),
             sources: port_nodes(block, &ty.outputs),
-        };
-        self.part(&block.key.name, symbol)
+        }
     }
 
     /// A redeclared block is half inherited, so its upper half is shaded.
@@ -197,13 +211,13 @@ impl Painter<'_> {
     /// Such as `inline Supertype::name: Type`, or just `Type_1`.
     fn block_label(&self, block: &Block) -> String {
         let name = &block.key.name;
-        let ty = self.model.name(block.ty);
+        let ty = &*self.type_label(block.ty);
         let mut label = String::new();
         if block.is_inline {
             label += "inline ";
         }
-        if self.namesakes[name] > 1 && block.declared_in != self.ty {
-            label = label + self.model.name(block.declared_in) + "::";
+        if self.namesakes[name] > 1 && block.declared_in != self.view.ty {
+            label = label + self.view.model.name(block.declared_in) + "::";
         }
         label += name;
         if self.is_redeclared(block) || short_type(name) != Some(ty) {
@@ -212,15 +226,19 @@ impl Painter<'_> {
         label
     }
 
-    fn part(&self, name: &str, symbol: Symbol) -> Part {
-        Part {
-            hint: self.places.get(name).copied(),
-            ..self.wiring.connect(symbol)
+    fn type_label(&self, ty: TypeId) -> String {
+        let model = self.view.model;
+        if self.purpose == Purpose::Drawing || !model.is_anonymous(ty) {
+            return model.name(ty).to_string();
+        }
+        match model.named_base(ty) {
+            Some(base) => format!("{} {ANONYMOUS_MARK}", model.name(base)),
+            None => ANONYMOUS_MARK.into(),
         }
     }
 
     fn provenance(&self, declared_in: TypeId) -> Provenance {
-        if declared_in == self.ty {
+        if declared_in == self.view.ty {
             Provenance::Local
         } else {
             Provenance::Inherited
@@ -228,19 +246,18 @@ impl Painter<'_> {
     }
 
     fn is_redeclared(&self, block: &Block) -> bool {
-        block.declared_in == self.ty && block.key.origin != self.ty
+        block.declared_in == self.view.ty && block.key.origin != self.view.ty
     }
 
     fn is_inlined_variable(&self, member: &Member) -> bool {
-        let written = &self.diagram.graph.variables;
-        self.graph.variables.len() > written.len()
+        let written = &self.view.diagram.graph.variables;
+        self.view.graph.variables.len() > written.len()
             && !written.iter().any(|other| other.member.name == member.name)
     }
 
     fn is_inlined_block(&self, block: &Block) -> bool {
-        let written = &self.diagram.graph;
-        let is_expanded = !std::ptr::eq(self.graph, written);
-        is_expanded && !written.blocks.iter().any(|other| other.key == block.key)
+        let written = &self.view.diagram.graph;
+        self.view.is_expanded() && !written.blocks.iter().any(|other| other.key == block.key)
     }
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::style::{PORT_FONT_SIZE, Provenance, label_width, literal_label};
-use crate::bloqqi::model::{Diagram, End, Graph, Interception, Model, Node, TypeId, Wire};
+use crate::bloqqi::model::{End, Graph, Interception, Node, TypeId, View, Wire};
 use crate::bloqqi::syntax::Side;
 use crate::render::layout::{Anchor, Ink, Part, Pen, Tile, on_grid, text_width};
 
@@ -42,6 +42,13 @@ pub(super) struct Symbol {
     pub sources: Vec<Node>,
 }
 
+#[cfg(feature = "editor")]
+impl Symbol {
+    pub fn size(&self) -> kurbo::Size {
+        kurbo::Size::new(self.width, self.up + self.down)
+    }
+}
+
 pub(super) struct Wiring<'a> {
     ty: TypeId,
     /// Those that the type declares itself.
@@ -70,7 +77,13 @@ struct Arrival<'a> {
 }
 
 impl<'a> Wiring<'a> {
-    pub fn new(model: &'a Model, ty: TypeId, diagram: &'a Diagram, graph: &'a Graph) -> Self {
+    pub fn new(view: View<'a>) -> Self {
+        let View {
+            model,
+            ty,
+            diagram,
+            graph,
+        } = view;
         let mut nets = FxHashMap::default();
         for wire in &graph.wires {
             if !wire.source.is_literal() {
@@ -103,12 +116,17 @@ impl<'a> Wiring<'a> {
         let mut provenances = vec![Provenance::Local; self.nets.len()];
         for wire in &graph.wires {
             if let Some(&net) = self.nets.get(&wire.source.node)
-                && self.style(wire).start == Provenance::Inherited
+                && self.start_of(wire) == Provenance::Inherited
             {
                 provenances[net] = Provenance::Inherited;
             }
         }
         provenances
+    }
+
+    /// The style of all of a wire but its last stretch.
+    pub fn start_of(&self, wire: &Wire) -> Provenance {
+        self.style(wire).start
     }
 
     /// Where an interception cuts an inherited wire, the old half keeps its style.
@@ -171,11 +189,11 @@ impl<'a> Wiring<'a> {
                 continue;
             };
             if reach < margin {
-                let pen = self.style(wire).start.pen();
+                let pen = self.start_of(wire).pen();
                 symbol.ink.push(pen.line((-margin, y), (-reach, y)));
             }
             part.inputs.push((net, y));
-            if self.style(wire).start == Provenance::Local {
+            if self.start_of(wire) == Provenance::Local {
                 part.side_inputs.push((net, y));
             }
         }
@@ -191,7 +209,7 @@ impl<'a> Wiring<'a> {
     }
 
     /// Draws what stands left of a target, which is at (0, `y`). Returns how far that reaches.
-    fn draw_arrival(&self, wire: &Wire, y: f64, ink: &mut Vec<Ink>) -> f64 {
+    pub fn draw_arrival(&self, wire: &Wire, y: f64, ink: &mut Vec<Ink>) -> f64 {
         let style = self.style(wire);
         let pen = style.end.pen();
         let fields = fields_label(wire);

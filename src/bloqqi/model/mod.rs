@@ -12,6 +12,7 @@ mod relation;
 mod type_id;
 mod types;
 mod value;
+mod view;
 
 pub(crate) use code::{Exit, Expr, Function, Local, MAX_CALLS, Machine, State, Statement};
 pub(crate) use cycles::{find_cycles, used_first};
@@ -24,3 +25,4 @@ pub(crate) use relation::Relation;
 pub(crate) use type_id::{BOOL, INT, REAL, STRING, TypeId, UNKNOWN, fits, is_primitive};
 pub(crate) use types::{Diagram, Kind, Model, OpenPort, Owner, Type};
 pub(crate) use value::Value;
+pub(crate) use view::{Element, View};

@@ -178,7 +178,7 @@ impl Model {
         found.unwrap_or(UNKNOWN)
     }
 
-    fn type_with_body(&self, body: &Arc<syntax::Diagram>) -> Option<TypeId> {
+    pub fn type_with_body(&self, body: &Arc<syntax::Diagram>) -> Option<TypeId> {
         let (ty, _) = self
             .diagrams()
             .find(|(_, diagram)| Arc::ptr_eq(body, &diagram.syntax))?;

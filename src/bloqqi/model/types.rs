@@ -314,6 +314,14 @@ impl Model {
         self.diagram(ty).is_some_and(Diagram::is_anonymous)
     }
 
+    /// The type itself if it has a name, or else the named type that it was made from.
+    pub fn named_base(&self, mut ty: TypeId) -> Option<TypeId> {
+        while self.is_anonymous(ty) {
+            ty = self.diagram(ty)?.base()?;
+        }
+        Some(ty)
+    }
+
     /// Whether the input declares it, and not a library.
     pub fn is_from_input(&self, ty: TypeId) -> bool {
         !self.types[ty].is_standard && self.types[ty].file.is_none()

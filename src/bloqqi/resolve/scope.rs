@@ -5,7 +5,9 @@ use smallvec::SmallVec;
 
 use crate::base::diagnostic::{Code, suggest};
 use crate::bloqqi::faults::{Faults, MAX_CANDIDATES};
-use crate::bloqqi::model::{Block, BlockKey, End, Member, Model, Node, Type, TypeId, UNKNOWN};
+use crate::bloqqi::model::{
+    Block, BlockKey, End, Member, Model, Node, Type, TypeId, UNKNOWN, View,
+};
 use crate::bloqqi::syntax::{Name, Path, Side, Storage};
 
 pub(in crate::bloqqi) struct Scope<'a> {
@@ -32,17 +34,25 @@ pub(super) struct TypedEnd {
 impl<'a> Scope<'a> {
     /// The scope of a diagram type. It is empty for other types.
     pub fn of(model: &'a Model, ty: TypeId) -> Self {
-        let Some(diagram) = model.diagram(ty) else {
-            return Self::of_blocks(model, ty, &[]);
-        };
-        let mut scope = Self::of_blocks(model, ty, &diagram.graph.blocks);
+        match View::of(model, ty, false) {
+            Some(view) => Self::of_view(view),
+            None => Self::of_blocks(model, ty, &[]),
+        }
+    }
+
+    /// The same, but with the parts of inline blocks if the view shows those.
+    pub fn of_view(view: View<'a>) -> Self {
+        let View {
+            model, ty, graph, ..
+        } = view;
+        let mut scope = Self::of_blocks(model, ty, &graph.blocks);
         for input in &model.types[ty].inputs {
             scope.add(input, Some(Side::Source));
         }
         for output in &model.types[ty].outputs {
             scope.add(output, Some(Side::Target));
         }
-        for variable in &diagram.graph.variables {
+        for variable in &graph.variables {
             let only = match variable.storage {
                 Storage::Input => Some(Side::Source),
                 Storage::Output => Some(Side::Target),

@@ -1,7 +1,7 @@
 //! Lays out drawings: boxes of ink that stand in series, in parallel, or wired freely in columns.
 //!
 //! `ink` is what is drawn, and `svg` writes it. A `tile` is a box of it, and `wiring` joins tiles
-//! by nets. `terms` takes its tiles from a grammar, and `traced` its ink from a drawing.
+//! by nets. `router` wires boxes that a person has placed. `terms` takes its tiles from a grammar, and `traced` its ink from a drawing.
 //!
 //! Knows no diagram language. The shapes come from a back end, or from a grammar's `layout`
 //! attributes.
@@ -9,6 +9,8 @@
 mod ink;
 #[cfg(feature = "editor")]
 mod networks;
+#[cfg(feature = "editor")]
+mod router;
 #[cfg(feature = "editor")]
 mod saved;
 mod svg;
@@ -19,6 +21,8 @@ mod traced;
 mod wiring;
 
 pub(crate) use ink::{Anchor, Ink, Pen, Piece, as_line, bounds, text_width};
+#[cfg(feature = "editor")]
+pub(crate) use router::Router;
 #[cfg(feature = "editor")]
 pub(crate) use svg::data;
 pub(crate) use svg::{is_own, svg};

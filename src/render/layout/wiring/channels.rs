@@ -18,6 +18,8 @@ pub(crate) struct Wired {
     /// Where three or four wires meet, each with its net.
     pub joints: Vec<(Point, usize)>,
     pub has_crossings: bool,
+    /// Where the tile of each part was put, by the number of the part.
+    pub origins: FxHashMap<usize, Point>,
 }
 
 /// Lays out parts that nets join. The `rail` net starts at x = 0, where the caller draws it.
@@ -176,6 +178,9 @@ impl Drawer {
             for &(net, offset) in &cell.outputs {
                 let y = cell.y + offset;
                 self.outputs.insert((net, y.to_bits()), self.x + tile.width);
+            }
+            if let Some(part) = cell.part {
+                self.wired.origins.insert(part, Point::new(self.x, cell.y));
             }
             self.wired.tile.put(tile, self.x, cell.y);
         }
