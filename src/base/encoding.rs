@@ -57,6 +57,31 @@ pub(crate) fn decode_or_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Diag
     Ok((text, Some(warning)))
 }
 
+/// The reverse of [`decode_or_guess`]: a text in the encoding of a file, and with its mark. `None` if
+/// that encoding lacks one of the characters.
+#[cfg(feature = "editor")]
+pub(crate) fn encode_like(text: &str, file: &[u8]) -> Option<Vec<u8>> {
+    let (marked, unmarked) = marked_encoding(file);
+    let encoding = if decode(file).is_ok() {
+        marked
+    } else {
+        likeliest_code_page(file)
+    };
+    let mut bytes = file[..file.len() - unmarked.len()].to_vec();
+    if encoding == UTF_16LE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+    } else if encoding == UTF_16BE {
+        bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+    } else {
+        let (encoded, _, lacks_any) = encoding.encode(text);
+        if lacks_any {
+            return None;
+        }
+        bytes.extend_from_slice(&encoded);
+    }
+    Some(bytes)
+}
+
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);

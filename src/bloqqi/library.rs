@@ -9,7 +9,7 @@ use super::model::{Type, Value};
 use super::syntax::{self, Declaration, File, Import, Item};
 
 /// What a program imports it as.
-const PACKAGE: &str = "control";
+pub(super) const PACKAGE: &str = "control";
 /// The types that only the library itself uses start so.
 const PRIVATE: &str = "control$";
 /// What stands for its file in a type and in a diagnostic.
@@ -63,7 +63,7 @@ pub(super) fn declarations() -> impl Iterator<Item = &'static Declaration> {
     })
 }
 
-fn offers(name: &str) -> bool {
+pub(super) fn offers(name: &str) -> bool {
     declarations().any(|own| &*own.name == name && !is_private(own))
 }
 

@@ -9,6 +9,8 @@ mod c;
 mod check;
 mod draw;
 mod drawn;
+#[cfg(feature = "editor")]
+pub(crate) mod edit;
 mod executable;
 mod faults;
 mod flatten;

@@ -450,7 +450,7 @@ pub struct Writing {
 #[cfg(feature = "editor")]
 #[derive(Args)]
 pub struct Edit {
-    /// A drawing or a program. Only an SVG is saved in place, and it need not exist yet
+    /// A drawing or a program. An SVG or a .dia is saved in place, and need not exist yet
     pub file: Option<PathBuf>,
     /// Only follow the file, which is being drawn in another tool
     #[arg(long, requires = "file")]

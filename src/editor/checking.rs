@@ -11,6 +11,7 @@ use serde_json::{Value as Json, json};
 
 use super::Editor;
 use super::commands::Command;
+use super::document::Kind;
 use super::findings::{Findings, Snapshot};
 use super::pending::Pending;
 use super::sheet::Id;
@@ -137,7 +138,9 @@ impl Editor {
             ink: original.with_edits(original.wanted(), &self.sheet),
             options,
             text: text.map(|text| (text, self.options_for_the_file())),
-            is_being_drawn: self.pins_language() && original.pages().is_empty(),
+            is_being_drawn: self.pins_language()
+                && original.pages().is_empty()
+                && !matches!(self.document.kind, Kind::Bloqqi(_)),
         }
     }
 

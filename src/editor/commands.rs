@@ -1,23 +1,8 @@
-//! The commands that the page can send. Each topic lists its own, beside the code that obeys them.
+//! A command that the page can send. Each of the `topics` lists its own, beside the code that obeys
+//! them.
 
 use super::messages::Request;
-use super::{
-    Done, Editor, by_hand, checking, directed, language, links, live, mending, pages, symbols,
-    types,
-};
-
-const TOPICS: &[&[Command]] = &[
-    by_hand::COMMANDS,
-    checking::COMMANDS,
-    directed::COMMANDS,
-    language::COMMANDS,
-    links::COMMANDS,
-    live::COMMANDS,
-    mending::COMMANDS,
-    pages::COMMANDS,
-    symbols::COMMANDS,
-    types::COMMANDS,
-];
+use super::{Done, Editor};
 
 type Obey = fn(&mut Editor, Request) -> Done;
 
@@ -47,8 +32,8 @@ impl Command {
         }
     }
 
-    pub fn named(name: &str) -> Option<&'static Command> {
-        let mut all = TOPICS.iter().copied().flatten();
+    pub fn among(topics: &[&'static [Command]], name: &str) -> Option<&'static Command> {
+        let mut all = topics.iter().copied().flatten();
         all.find(|command| command.name == name)
     }
 }

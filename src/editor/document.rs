@@ -1,12 +1,13 @@
 //! What is being edited, apart from its ink: which kind of file it is, and whether it is saved.
 //!
-//! Every kind is edited as ink on the sheet. The kinds differ in how that ink is checked, and in
-//! what Save writes.
+//! Every kind is shown as ink on the sheet, and all but Bloqqi text are edited as ink too. The kinds
+//! differ in what is checked, and in what Save writes.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Done;
+use super::bloqqi_text::Text;
 use super::original::Original;
 use super::print::Print;
 use super::sheet::{Revision, Sheet};
@@ -25,6 +26,8 @@ pub(super) enum Kind {
     Drawing,
     /// A program in text, of which the ink is a picture. Its file is never written.
     Program,
+    /// A `.dia` file. Its text is edited, and the ink is a picture of one of its types.
+    Bloqqi(Arc<Text>),
 }
 
 impl Kind {
@@ -32,6 +35,7 @@ impl Kind {
     pub fn extension(&self) -> &'static str {
         match self {
             Kind::Drawing | Kind::Program => "svg",
+            Kind::Bloqqi(_) => "dia",
         }
     }
 
@@ -39,6 +43,7 @@ impl Kind {
     pub fn check(&self, ink: &Drawing, options: &Options) -> Report {
         match self {
             Kind::Drawing | Kind::Program => check(ink, options),
+            Kind::Bloqqi(text) => text.check(options),
         }
     }
 
@@ -51,6 +56,7 @@ impl Kind {
     pub fn text(&self) -> Option<Done<String>> {
         match self {
             Kind::Drawing | Kind::Program => None,
+            Kind::Bloqqi(text) => Some(Ok(text.as_str().into())),
         }
     }
 }

@@ -8,6 +8,8 @@
 //!
 //! It knows nothing of files or HTTP, which are the command's.
 
+mod bloqqi;
+mod bloqqi_text;
 mod by_hand;
 mod checking;
 mod commands;
@@ -31,15 +33,15 @@ mod saving;
 mod sheet;
 mod strips;
 mod symbols;
-mod types;
+mod topics;
 
 use std::ops::RangeInclusive;
 
 use serde_json::{Value as Json, json};
 
+use self::bloqqi::Showing;
 use self::by_hand::Hand;
 use self::checking::Checked;
-use self::commands::Command;
 use self::document::Document;
 use self::live::Running;
 use self::messages::Request;
@@ -66,6 +68,8 @@ pub struct Editor {
     checked: Checked,
     running: Option<Running>,
     hand: Hand,
+    /// For a `.dia` file, which of its types is open.
+    bloqqi: Showing,
     is_read_only: bool,
     /// Those that `--pages` names.
     pages: Vec<RangeInclusive<u32>>,
@@ -89,6 +93,7 @@ impl Editor {
             checked: Checked::default(),
             running: None,
             hand: Hand::default(),
+            bloqqi: Showing::default(),
             is_read_only: false,
             pages: Vec::new(),
             drafts: Vec::new(),
@@ -160,7 +165,7 @@ impl Editor {
 
     fn obey(&mut self, request: Request) -> Done {
         let name = request.text("do");
-        let Some(command) = Command::named(name) else {
+        let Some(command) = topics::command(name, &self.document.kind) else {
             return Err(format!("There is no command `{name}`."));
         };
         if command.is_edit && self.is_read_only {
@@ -185,6 +190,7 @@ impl Editor {
             pieces.insert(id.to_string(), piece);
         }
         reply["pieces"] = pieces.into();
+        self.add_bloqqi_news(reply, is_whole);
         reply["whole"] = is_whole.into();
         reply["version"] = self.sheet.version().into();
         reply["document"] = self.document.serial.into();

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::Editor;
+use super::bloqqi_text::Text;
 use super::document::{File, Kind};
 use super::original::Original;
 use crate::base::diagnostic::{Code, Diagnostic, Error};
@@ -16,7 +17,7 @@ use crate::engine::second_pass;
 use crate::render::layout::{self, Piece};
 use crate::translate::corrections_file::Corrections;
 use crate::translate::options::Options;
-use crate::translate::source::{Declarations, Source};
+use crate::translate::source::{Content, Declarations, Source};
 use crate::translate::{Report, check};
 
 pub(super) struct Opened {
@@ -125,6 +126,7 @@ impl Editor {
         self.sheet.touched.clear();
         self.sheet.papers.clear();
         self.document = self.document.successor(kind, &self.sheet);
+        self.show_bloqqi();
     }
 
     fn load_drawing(&mut self, drawing: Drawing) {
@@ -177,6 +179,14 @@ impl Editor {
 }
 
 fn open(name: &str, bytes: &[u8], source: &Source, given: &Options) -> Result<Opened, Error> {
+    if let Content::Bloqqi(_) = source.0 {
+        return Ok(Opened {
+            kind: Kind::Bloqqi(Text::read(bytes, given)?),
+            pieces: Vec::new(),
+            grammar: Grammar::built_in("bloqqi"),
+            options: given.clone(),
+        });
+    }
     if source.drawing().is_some() {
         return Ok(Opened {
             kind: Kind::Drawing,

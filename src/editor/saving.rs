@@ -9,6 +9,7 @@ use super::checking::mean_the_same;
 use super::document::File;
 use super::pages::errors_of;
 use super::{Done, Editor, notice};
+use crate::base::encoding;
 use crate::drawing::Drawing;
 use crate::render::layout::{self, Ink, Piece, SavedPage};
 use crate::translate::Report;
@@ -36,9 +37,21 @@ impl Editor {
     /// What Save writes, or why the document cannot be saved as it stands.
     pub fn contents(&mut self) -> Result<Vec<u8>, String> {
         match self.document.kind.text() {
-            Some(text) => text.map(String::into_bytes),
+            Some(text) => self.encoded(&text?),
             None => Ok(self.svg().into_bytes()),
         }
+    }
+
+    /// A text in the encoding that its file has.
+    pub(super) fn encoded(&self, text: &str) -> Done<Vec<u8>> {
+        let file = &self.document.file.bytes;
+        let (saved, _) = encoding::decode_or_guess(file).map_err(notice)?;
+        if saved == text {
+            return Ok(file.to_vec());
+        }
+        let is_faithful = encoding::encode_like(&saved, file).as_ref() == Some(&**file);
+        let encoded = encoding::encode_like(text, file).filter(|_| is_faithful);
+        Ok(encoded.ok_or("The file's encoding cannot hold this text. Convert the file to UTF-8, and open it again.")?)
     }
 
     /// Takes note that the [contents](Self::contents) have been written to this file.
@@ -166,7 +179,7 @@ impl Editor {
     pub fn restore(&mut self, work: &Json) -> Result<(), String> {
         if let Some(text) = work["text"].as_str() {
             let file = self.document.file.clone();
-            self.reload(text.as_bytes()).map_err(notice)?;
+            self.reload(&self.encoded(text)?).map_err(notice)?;
             self.document.file = file;
             self.document.mark_unsaved();
             return Ok(());

@@ -21,6 +21,8 @@ mod damaged_pdf;
 mod drawn_charts;
 #[cfg(feature = "editor")]
 mod editing;
+#[cfg(feature = "editor")]
+mod editing_bloqqi;
 mod gaps;
 #[cfg(feature = "cli")]
 mod grammar_tools;

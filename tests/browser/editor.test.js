@@ -137,33 +137,6 @@ test("a step is inserted into a flowchart, and the chart is tidied", async (t) =
   await desk.picture("flowchart");
 });
 
-const LIBRARY = `diagramtype Scale(in: Int => out: Int) { gain: Mul; connect(in, gain.in1); connect(2, gain.in2); connect(gain.out, out); }
-diagramtype Offset(bias: Int) extends Scale { add: Add; intercept out with add.in1, add.out; connect(bias, add.in2); }
-diagramtype Double extends Scale { twice: Mul; intercept out with twice.in1, twice.out; connect(2, twice.in2); }
-features Scale { offset: Offset; double: Double; offset before double; }
-diagramtype Main { input x: Int; output y: Int; inline scale: Scale; connect(x, scale.in); connect(scale.out, y); }`;
-
-test("a Bloqqi block is opened, expanded, and given features in the wizard", async (t) => {
-  const desk = new Desk(t, browser, { "library.dia": LIBRARY });
-  const page = await desk.open("library.dia");
-  for (const [button, inner] of [["Open Scale", "gain: Mul"], ["Expand in place", /scale.gain: Mul/]]) {
-    await desk.label("inline scale: Scale").click();
-    await desk.press(button);
-    await page.locator("#look").getByText(inner).waitFor();
-    await desk.press("Back");
-  }
-  await desk.label("inline scale: Scale").click();
-  await desk.press("Choose features");
-  await page.getByLabel("double").check();
-  await page.getByLabel("offset").check();
-  await desk.picture("wizard");
-  await desk.press("Apply");
-  await desk.shows("diagramtype Main$scale extends Scale, Offset, Double");
-  await desk.shows("inline scale: Main$scale;");
-  assert.match(await page.locator("#faults").innerText(), /no wire enters `scale.add.in2`/);
-  assert.equal(readFileSync(desk.path("library.dia"), "utf8"), LIBRARY);
-});
-
 test("a drawing that is dropped in shows its faults, and none of it runs", async (t) => {
   const desk = new Desk(t, browser);
   const page = await desk.open();

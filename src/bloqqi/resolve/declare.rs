@@ -7,7 +7,7 @@ use crate::base::diagnostic::Place;
 use crate::bloqqi::faults::Faults;
 use crate::bloqqi::library;
 use crate::bloqqi::model::{Diagram, Kind, Model, Owner, Type, TypeId, UNKNOWN};
-use crate::bloqqi::syntax::{self, Advice, Declaration, Definition, File, Item, Name};
+use crate::bloqqi::syntax::{self, Declaration, Definition, File, Item, Name};
 
 /// The definitions of all but the diagram types, which keep theirs in the model.
 pub(super) type Definitions = Vec<(TypeId, Definition)>;
@@ -38,7 +38,7 @@ pub(super) fn declare_types(
     }
     for file in files {
         declarer.check_imports(file);
-        for block in file.items.iter().flat_map(loose_blocks) {
+        for block in file.items.iter().flat_map(Item::loose_blocks) {
             declarer.loose_type(block, file);
         }
     }
@@ -161,23 +161,4 @@ impl Declarer<'_> {
         });
         self.model.types.len() - 1
     }
-}
-
-/// The blocks of a recommendation or a configuration.
-fn loose_blocks(item: &Item) -> Vec<&syntax::Block> {
-    let mut blocks = Vec::new();
-    match item {
-        Item::Recommendation(recommendation) => {
-            for advice in recommendation.advice.iter().flatten() {
-                if let Advice::Optional { block, .. } = advice {
-                    blocks.push(block);
-                }
-            }
-        }
-        Item::Configuration(configuration) => {
-            blocks.extend(configuration.units.iter().map(|unit| &unit.block))
-        }
-        Item::Type(_) | Item::Wiring(_) | Item::Features(_) => {}
-    }
-    blocks
 }

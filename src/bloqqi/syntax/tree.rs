@@ -80,6 +80,25 @@ pub(crate) enum Item {
 }
 
 impl Item {
+    /// The blocks of a recommendation or a configuration.
+    pub fn loose_blocks(&self) -> Vec<&Block> {
+        let mut blocks = Vec::new();
+        match self {
+            Item::Recommendation(recommendation) => {
+                for advice in recommendation.advice.iter().flatten() {
+                    if let Advice::Optional { block, .. } = advice {
+                        blocks.push(block);
+                    }
+                }
+            }
+            Item::Configuration(configuration) => {
+                blocks.extend(configuration.units.iter().map(|unit| &unit.block))
+            }
+            Item::Type(_) | Item::Wiring(_) | Item::Features(_) => {}
+        }
+        blocks
+    }
+
     /// Declares a diagram type, without documentation.
     pub fn diagram(name: Name, diagram: Arc<Diagram>, place: Place) -> Self {
         Item::Type(Declaration {

@@ -5,8 +5,6 @@
 
 mod choices;
 mod drawn_types;
-#[cfg(feature = "editor")]
-mod editing;
 pub(super) mod example;
 pub(super) mod loose_ends;
 mod menu;
@@ -112,14 +110,6 @@ impl Program {
             ..File::default()
         });
         Ok(printer.text)
-    }
-
-    /// The anonymous subtype that holds a selection, unless that is empty.
-    #[cfg(feature = "editor")]
-    fn variant_body(&self, ty: &str, selection: &[&str]) -> Result<Option<Arc<Diagram>>, Error> {
-        let mut subject = Subject::find(&self.model, ty)?;
-        subject.select(&selection.iter().copied().collect())?;
-        Ok(subject.block.body)
     }
 }
 

@@ -11,15 +11,15 @@ import { html } from "./panels.js";
  * @returns {Promise<string>} The choice, or "" if there was none.
  */
 export function ask(title, content, choices, accepts = async () => true) {
-  const buttons = choices.map((choice) => html("button", { value: choice }, choice));
+  const buttons = choices.map((value) => html("button", { value }, value));
   const cancel = html("button", { type: "button", onclick: () => dialog.close() }, "Cancel");
   const form = html("form", {}, html("div", { className: "content" }, ...content), html("p", {}, ...buttons, cancel));
   const dialog = html("dialog", { className: "question", ariaLabel: title }, html("h2", {}, title), form);
   form.onsubmit = async (event) => {
     event.preventDefault();
-    const choice = /** @type {HTMLButtonElement} */ (event.submitter).value;
+    const chosen = /** @type {HTMLButtonElement} */ (event.submitter).value;
     buttons.forEach((button) => (button.disabled = true));
-    if (await accepts(choice)) dialog.close(choice);
+    if (await accepts(chosen)) dialog.close(chosen);
     buttons.forEach((button) => (button.disabled = false));
   };
   // No key may act on the drawing behind it.
@@ -39,3 +39,19 @@ export function ask(title, content, choices, accepts = async () => true) {
  * @param {HTMLElement} control
  */
 export const labelled = (text, control) => html("label", { className: "field" }, html("span", {}, text), control);
+
+/** @param {HTMLOptionElement[]} options */
+export const choice = (options) => html("select", {}, ...options);
+
+/**
+ * Asks for some values, and acts on them unless the user cancels.
+ * @param {string} title
+ * @param {(Node | string)[]} content
+ * @param {() => unknown} act
+ */
+export function askThen(title, content, act) {
+  return ask(title, content, ["Apply"], () => {
+    act();
+    return Promise.resolve(true);
+  });
+}

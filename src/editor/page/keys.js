@@ -184,7 +184,7 @@ function inGroup(group, key) {
 function actionFor(event) {
   const key = nameOf(event);
   const target = event.target instanceof Element ? event.target : document.body;
-  const group = target.closest("#palette, #offers, #kinds");
+  const group = target.closest("#palette, #types, #offers, #kinds");
   // The code, the forms and the buttons keep their own keys.
   if (target.closest("dialog, select, input, textarea, aside") && !/^ctrl (shift )?[zy]$/.test(key)) return undefined;
   if (target.closest("button, a, summary") && (key === "enter" || key === " ")) return undefined;

@@ -15,6 +15,7 @@ import { showPalette } from "./palette.js";
 import { notify, showLanguage } from "./panels.js";
 import { listenForResults } from "./results.js";
 import { follow, onNotice, onOpen, onReply, send } from "./server.js";
+import { listenForBloqqi } from "./types.js";
 
 /** @import {Check, Findings, Reply} from "./server.js" */
 
@@ -95,6 +96,7 @@ listenToHeader();
 listenForFiles();
 listenForMends();
 listenForOffers();
+listenForBloqqi();
 listenForResults();
 listenToCode();
 listenToFaults();

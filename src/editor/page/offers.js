@@ -55,6 +55,7 @@ async function offer() {
   const offers = await send("offers", { ids });
   if (isRunning()) showOffers([RUNNING]);
   if (mode.onClick || !offers) return;
+  /** @type {HTMLElement[]} */
   const buttons = offers.edits.map((title) => html("button", { onclick: () => void edit("apply", { edit: title }) }, title));
   buttons.push(...(offers.block ? blockButtons(offers.block) : []));
   if (offers.piece && ids[0] !== undefined) buttons.push(...pieceButtons(ids[0], offers.piece));

@@ -10,7 +10,7 @@ import { html, notify } from "./panels.js";
  * The keys then go to the canvas, where Enter uses the tool.
  * @param {import("./gestures.js").InHand} tool
  */
-function pick(tool) {
+export function pick(tool) {
   useTool(tool);
   canvas.focus();
   if (canvas.matches(":focus-visible")) preview();

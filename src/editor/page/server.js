@@ -27,7 +27,7 @@
  *   takesCorrections: boolean, recovered: string | null, trouble: string | null}} FileState
  * @typedef {{version: number, document: number, edition: number, stamp: string, whole: boolean, pieces: Record<string, Piece | null>,
  *   pages: {all: Page[] | null, traced: number[], changed: number[]}, result?: any, notice?: string, check?: Check,
- *   language?: Language, history: {undo: boolean, redo: boolean, unsaved: boolean}, file: FileState}} Reply
+ *   language?: Language, bloqqi?: import("./types.js").Shown | null, history: {undo: boolean, redo: boolean, unsaved: boolean}, file: FileState}} Reply
  */
 
 /** How often the server is asked whether the file, or another window, has changed anything. In milliseconds. */

@@ -187,11 +187,43 @@ impl Sheet {
 
     /// Makes one step of the history of all that was put, added or removed since the last.
     pub fn commit(&mut self) {
+        let back = self.take_draft();
+        if !back.is_empty() {
+            self.record(back);
+        }
+    }
+
+    /// A step of the history that changes no ink, for a document whose state lies elsewhere.
+    pub fn step(&mut self) {
+        self.record(Change::new());
+    }
+
+    /// Puts these pieces in the place of all, outside the history. Those without an id get one.
+    pub fn show(&mut self, pieces: Vec<(Option<Id>, Piece)>) -> Vec<Id> {
+        self.clear();
+        let mut ids = Vec::new();
+        for (id, piece) in pieces {
+            ids.push(match id {
+                Some(id) => {
+                    self.put(id, piece);
+                    id
+                }
+                None => self.add(piece),
+            });
+        }
+        let back = self.take_draft();
+        self.announce(&back);
+        ids
+    }
+
+    /// The pieces that differ since the last step, as they were.
+    fn take_draft(&mut self) -> Change {
         let mut back = std::mem::take(&mut self.draft);
         back.retain(|id, old| old.as_ref() != self.get(*id));
-        if back.is_empty() {
-            return;
-        }
+        back
+    }
+
+    fn record(&mut self, back: Change) {
         self.announce(&back);
         // No version comes twice, so this revision is a new one.
         let left = std::mem::replace(&mut self.revision, self.version);

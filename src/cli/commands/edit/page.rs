@@ -20,6 +20,7 @@ const FILES: &[(&str, &str)] = built_in![
     "index.html",
     "keys.js",
     "live.js",
+    "look.js",
     "main.js",
     "mending.js",
     "naming.js",
@@ -28,9 +29,12 @@ const FILES: &[(&str, &str)] = built_in![
     "pages.js",
     "palette.js",
     "panels.js",
+    "ports.js",
     "results.js",
     "server.js",
     "style.css",
+    "types.js",
+    "wizard.js",
 ];
 
 pub fn file(path: &str) -> Response {

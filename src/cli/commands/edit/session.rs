@@ -16,7 +16,7 @@ use crate::failure::Failure;
 use crate::{files, input, ledger, options, report, snippet};
 
 /// The files that Save writes in place. They need not exist yet.
-const SAVED_IN_PLACE: [&str; 1] = ["svg"];
+const SAVED_IN_PLACE: [&str; 2] = ["svg", "dia"];
 /// A notice has room for only so many of the faults of a file.
 const FAULTS_IN_NOTICE: usize = 3;
 
@@ -274,6 +274,9 @@ fn open_named(editor: &mut Editor, path: &Path, arguments: &Edit) -> Result<(), 
     if files::has_extension(path, &SAVED_IN_PLACE) && !arguments.watch {
         ledger::refuse_input(path)?;
         if !path.exists() {
+            if files::has_extension(path, &["dia"]) {
+                report::or_fail(editor.open(&path.to_string_lossy(), b""), path, Human)?;
+            }
             return check_folder_of(path);
         }
     }
