@@ -54,8 +54,7 @@ impl Executable {
     }
 
     /// For code that is written without a period being given.
-    pub fn default_period(&self) -> Duration {
-        let schedule = self.schedule.as_ref();
+    pub fn default_period(schedule: Option<&Schedule>) -> Duration {
         schedule.map_or(DEFAULT_PERIOD, Schedule::natural_period)
     }
 
@@ -129,7 +128,7 @@ impl Executable {
 }
 
 /// Whether the input declares it for others to use.
-fn is_public(model: &Model, ty: TypeId) -> bool {
+pub(super) fn is_public(model: &Model, ty: TypeId) -> bool {
     model.is_from_input(ty) && !model.is_abstract(ty) && !model.is_anonymous(ty)
 }
 
@@ -148,7 +147,7 @@ fn used_types(model: &Model, roots: Vec<TypeId>) -> Vec<TypeId> {
 }
 
 /// The types that the code of one type mentions.
-fn mentioned_types(model: &Model, id: TypeId) -> Vec<TypeId> {
+pub(super) fn mentioned_types(model: &Model, id: TypeId) -> Vec<TypeId> {
     let ty = &model.types[id];
     let mut mentioned: Vec<TypeId> = ty.params().map(|param| param.ty).collect();
     if let Some(diagram) = model.diagram(id) {
@@ -159,7 +158,7 @@ fn mentioned_types(model: &Model, id: TypeId) -> Vec<TypeId> {
     mentioned
 }
 
-fn open_port_errors(model: &Model, types: &[TypeId]) -> Vec<Diagnostic> {
+pub(super) fn open_port_errors(model: &Model, types: &[TypeId]) -> Vec<Diagnostic> {
     let mut faults = Faults::default();
     for &ty in types {
         let open = model.open_ports(ty);

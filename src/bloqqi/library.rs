@@ -56,6 +56,11 @@ pub(super) fn hint_to_import(name: &str) -> Option<String> {
     })
 }
 
+/// Each with its file, as [`Model::items`](super::model::Model::items) gives those of a program.
+pub(super) fn items<'a>() -> impl Iterator<Item = (&'a Item, &'a File)> {
+    LIBRARY.items.iter().map(|item| (item, &*LIBRARY))
+}
+
 pub(super) fn declarations() -> impl Iterator<Item = &'static Declaration> {
     LIBRARY.items.iter().filter_map(|item| match item {
         Item::Type(declaration) => Some(declaration),
@@ -90,6 +95,11 @@ pub(super) fn clock_results(period: u64) -> Vec<Value> {
 impl Type {
     pub fn is_from_control_library(&self) -> bool {
         self.file.as_deref() == Some(FILE_NAME)
+    }
+
+    /// Whether it is a standard type or one of the library, and so in no file of the user's.
+    pub fn is_built_in(&self) -> bool {
+        self.is_standard || self.is_from_control_library()
     }
 
     /// Whether it is the function that tells the period, whose body each back end supplies.

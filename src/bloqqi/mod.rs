@@ -1,5 +1,5 @@
-//! Bloqqi, Niklas Fors's data-flow language: its text, its checks, its drawings, a simulator, C and
-//! FMUs.
+//! Bloqqi, Niklas Fors's data-flow language: its text, its checks, its drawings, a simulator, C,
+//! FMUs, and code for a PLC.
 //!
 //! Text is read by `syntax`, drawings by `drawn`, and IEC programs by `from_iec`. `resolve` turns
 //! the tree into a `model`, which `check` examines and all the others work from. Nothing here knows
@@ -25,6 +25,7 @@ mod run;
 mod schedule;
 mod settings;
 mod syntax;
+mod to_iec;
 mod variants;
 
 pub(crate) use drawn::from_terms;
@@ -33,4 +34,5 @@ pub(crate) use program::{FORMATS, Program, read};
 pub(crate) use run::Instance;
 pub(crate) use settings::Settings;
 pub(crate) use syntax::{File, is_bloqqi};
+pub(crate) use to_iec::PLC_FORMATS;
 pub use variants::{Choice, ChoiceKind, Offer, OfferedPort, Passing, Selection, Variant};

@@ -54,16 +54,12 @@ impl Program {
         if format == "bloqqi" {
             return Ok(self.text(settings).into());
         }
-        let executable = self.executable()?;
-        if self.main_type.is_some() && schedule::configurations(&self.model).next().is_some() {
-            let message = "the configuration is left out: the code runs one diagram type";
-            let hint = "to run all its units at their rates, leave out --pou";
-            warnings.push(Diagnostic::warning(Code::LeftOut, message).hint(hint));
-        }
+        let executable = self.executable_to_write(warnings)?;
         if format == "fmu" {
             return Ok(fmu::model(&executable, settings)?.write(warnings)?);
         }
-        let period = settings.period.unwrap_or(executable.default_period());
+        let default = Executable::default_period(executable.schedule.as_ref());
+        let period = settings.period.unwrap_or(default);
         if settings.period.is_none() && executable.depends_on_period() {
             warnings.push(assumed_period(period));
         }
@@ -76,6 +72,19 @@ impl Program {
 
     pub(super) fn executable(&self) -> Result<Executable, Error> {
         Executable::new(&self.model, self.main_type.as_deref())
+    }
+
+    pub(super) fn executable_to_write(
+        &self,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Executable, Error> {
+        let executable = self.executable()?;
+        if self.main_type.is_some() && schedule::configurations(&self.model).next().is_some() {
+            let message = "the configuration is left out: the code runs one diagram type";
+            let hint = "to run all its units at their rates, leave out --pou";
+            warnings.push(Diagnostic::warning(Code::LeftOut, message).hint(hint));
+        }
+        Ok(executable)
     }
 
     fn text(&self, settings: &Settings) -> String {
@@ -100,7 +109,7 @@ fn configuration_beside_main(model: &Model) -> Option<Diagnostic> {
     Some(warning.at(configuration.units[0].block.place).hint(hint))
 }
 
-fn assumed_period(period: Duration) -> Diagnostic {
+pub(super) fn assumed_period(period: Duration) -> Diagnostic {
     let message = format!("the program keeps time only if it runs every {period:?}");
     Diagnostic::warning(Code::Period, message).hint("give its period with --period")
 }

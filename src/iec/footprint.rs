@@ -1,10 +1,18 @@
-//! For templates: what a program claims in the plant, and how a value is spelt in code.
+//! For templates and other writers of text: what a program claims in the plant, which names are
+//! free, and how a value is spelt in code.
 
 use crate::iec::check::types_at;
 use crate::iec::diagram::address_key;
-use crate::iec::identifiers::{Identifiers, is_reserved};
+use crate::iec::identifiers::{Identifiers, is_instruction, is_reserved};
 use crate::iec::model::{Elementary, Literal, Name, Variable, is_identifier};
 use crate::iec::program::Program;
+use crate::iec::standard::Overloaded;
+use crate::iec::write::is_helper_name;
+
+/// Words that matiec leaves free, but that the ST of other tools gives a meaning.
+const VENDORS_KEYWORDS: [&str; 5] = ["AND_THEN", "OR_ELSE", "BEGIN", "PERSISTENT", "THIS"];
+/// The same, where a type or a POU would stand.
+const VENDORS_TYPE_WORDS: [&str; 4] = ["POINTER", "REFERENCE", "METHOD", "PROPERTY"];
 
 /// A name or an address that other programs may have too.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +61,22 @@ fn address_of(variable: &Variable) -> Option<&String> {
 /// Whether it is an identifier, and no keyword or standard name.
 pub(crate) fn is_free_name(name: &str) -> bool {
     is_identifier(name) && !is_reserved(name)
+}
+
+/// Whether ST that we write can have a variable of this name, and be read again.
+pub(crate) fn is_free_variable_name(name: &str) -> bool {
+    is_free_name(name) && !is_among(name, &VENDORS_KEYWORDS) && !is_helper_name(name)
+}
+
+/// The same for a type or a POU, which no writer renames.
+pub(crate) fn is_free_unit_name(name: &str) -> bool {
+    let is_conversion = Overloaded::named(&name.to_ascii_uppercase()).is_some();
+    let is_taken = is_conversion || is_instruction(name) || is_among(name, &VENDORS_TYPE_WORDS);
+    is_free_variable_name(name) && !is_taken
+}
+
+fn is_among(name: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(name))
 }
 
 /// The nearest legal name, as a drawn name gets it.

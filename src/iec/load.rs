@@ -7,7 +7,7 @@ use crate::base::encoding;
 use crate::iec::library::{Library, Vendor};
 use crate::iec::printout::Printout;
 use crate::iec::templating::{self, Dialect};
-use crate::iec::{Checked, incomplete, plcopen, scl, scopes, tags, text};
+use crate::iec::{Checked, incomplete, milliseconds, plcopen, scl, scopes, tags, text};
 
 impl Library {
     /// Reads PLCopen XML, IEC text or SCL. `None` if the bytes are none of them. Classic SCL starts
@@ -18,6 +18,13 @@ impl Library {
             false => reader_for(bytes)?,
         };
         Some(incomplete::refuse_gaps(bytes).and_then(|()| read(bytes)))
+    }
+
+    /// Reads ST that a back end has written, whose conversions of times count in milliseconds.
+    pub fn in_milliseconds(st: &str) -> Checked<Library> {
+        let mut library = text::library(st)?;
+        milliseconds::count_in_milliseconds(&mut library);
+        Ok(library)
     }
 
     /// Whether the bytes start as one of those does.

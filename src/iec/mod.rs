@@ -102,7 +102,8 @@ pub(crate) use diagram::{LostPiece, is_chart};
 pub(crate) use documentation::Documentation;
 pub(crate) use draw::Style;
 pub(crate) use footprint::{
-    Claim, as_identifier, is_free_name, spelt_address, spelt_real, spelt_text, spelt_time,
+    Claim, as_identifier, is_free_name, is_free_unit_name, is_free_variable_name, spelt_address,
+    spelt_real, spelt_text, spelt_time,
 };
 pub(crate) use incomplete::{gap_comment, refuse_gaps};
 pub(crate) use library::Library;

@@ -250,7 +250,7 @@ impl BackEnd for Bloqqi {
     }
 
     fn formats(&self) -> Vec<&'static str> {
-        bloqqi::FORMATS.into()
+        [&bloqqi::FORMATS[..], &bloqqi::PLC_FORMATS].concat()
     }
 
     fn text_format(&self) -> &'static str {

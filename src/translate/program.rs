@@ -152,6 +152,10 @@ impl Program {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Written, Error> {
         match &self.0 {
+            Language::Bloqqi(program) if bloqqi::PLC_FORMATS.contains(&format) => {
+                let settings = options.for_iec();
+                Ok(program.write_for_plc(format, &settings, warnings)?.into())
+            }
             Language::Bloqqi(program) => program.write(format, &options.for_bloqqi(), warnings),
             Language::Iec(program) if iec::FORMATS.contains(&format) => {
                 Ok(program.write(format, &options.for_iec(), warnings)?.into())

@@ -182,7 +182,7 @@ pub fn trials(features: Features) -> impl Iterator<Item = Trial> {
     all.filter(|trial| !trial.outputs.is_empty())
 }
 
-fn seeds() -> Range<u64> {
+pub fn seeds() -> Range<u64> {
     seeds_or(USUAL_SEEDS)
 }
 

@@ -4,7 +4,9 @@ use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
 use diagrammar::{Options, Simulation};
+use proptest::prelude::*;
 
+use crate::properties::seeded;
 use crate::support::compiled::{self, columns};
 use crate::support::{assert_contains, program, translated};
 
@@ -55,6 +57,69 @@ fn the_manual_lists_each_block_with_its_ports() {
 fn trace(source: &str, period: Duration, inputs: &str) -> String {
     let mut simulation = Simulation::new(&program(source), period).unwrap();
     simulation.run("inputs", inputs).unwrap().csv()
+}
+
+/// The library's blocks that IEC 61131-3 has too: the type, the source of each input, and the
+/// outputs. `n` is a preset, and `t` is that many tens of milliseconds.
+const COUNTERPARTS: [(&str, &str, &str); 8] = [
+    ("TON", "IN=a PT=t", "Q ET"),
+    ("TOF", "IN=a PT=t", "Q ET"),
+    ("TP", "IN=a PT=t", "Q ET"),
+    ("R_TRIG", "CLK=a", "Q"),
+    ("F_TRIG", "CLK=a", "Q"),
+    ("CTU", "CU=a R=c PV=n", "Q CV"),
+    ("CTD", "CD=a LD=c PV=n", "Q CV"),
+    ("CTUD", "CU=a CD=b R=c LD=d PV=n", "QU QD CV"),
+];
+
+/// One of each, with an `output` for each of its results.
+fn all_counterparts() -> String {
+    let [mut imports, mut outputs, mut blocks, mut wires] = [const { String::new() }; 4];
+    for (ty, inputs, results) in COUNTERPARTS {
+        imports += &format!("import control.{ty};\n");
+        blocks += &format!("the{ty}: {ty};\n");
+        for (pin, source) in inputs.split(' ').filter_map(|own| own.split_once('=')) {
+            wires += &format!("connect({source}, the{ty}.{pin});\n");
+        }
+        for pin in results.split(' ') {
+            let carried = if pin.starts_with('Q') { "Bool" } else { "Int" };
+            outputs += &format!("output {ty}_{pin}: {carried};\n");
+            wires += &format!("connect(the{ty}.{pin}, {ty}_{pin});\n");
+        }
+    }
+    format!(
+        "{imports}diagramtype Main {{
+           input a: Bool; input b: Bool; input c: Bool; input d: Bool; input n: Int;
+           {outputs} t: Mul; {blocks} connect(n, t.in1); connect(10, t.in2); {wires} }}"
+    )
+}
+
+/// A table whose inputs stay for some scans, so that timers can run out.
+fn held_inputs() -> impl Strategy<Value = String> {
+    let rare = || prop::bool::weighted(0.1);
+    let inputs = (any::<[bool; 2]>(), rare(), rare(), -1..12i32, 1..6usize);
+    let spell =
+        inputs.prop_map(|([a, b], c, d, n, scans)| format!("{a},{b},{c},{d},{n}\n").repeat(scans));
+    prop::collection::vec(spell, 30).prop_map(|spells| format!("a,b,c,d,n\n{}", spells.concat()))
+}
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    /// The ST calls the standard's own blocks, so this compares the library with those.
+    #[test]
+    fn timers_counters_and_edges_are_those_of_the_standard(
+        inputs in held_inputs(),
+        microseconds in prop::sample::select(vec![700u64, 10_000, 12_500, 25_000, 40_000]),
+    ) {
+        let (source, period) = (all_counterparts(), Duration::from_micros(microseconds));
+        let st = translated(&source, &Options::default().format("st"));
+        assert_contains(&st, "theTOF : TOF;");
+        let standard = columns(&trace(&st, period, &inputs));
+        for (name, cells) in columns(&trace(&source, period, &inputs)) {
+            prop_assert_eq!(&cells, &standard[&name], "{}", name);
+        }
+    }
 }
 
 /// Three rates that share no period, each with a timer of one second.

@@ -4,6 +4,7 @@ mod added_ink;
 mod alike;
 mod architecture;
 mod bloqqi;
+mod bloqqi_on_plc;
 mod bloqqi_time;
 mod c;
 mod cases;

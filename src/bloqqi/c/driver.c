@@ -93,11 +93,17 @@ static void bloqqi_period(void) {
     bloqqi_end_period();
 }
 
+/* A dot may stand for the `$` after the name of an inline block. */
+static bool bloqqi_is_name(const char *heading, const char *name) {
+    for (; *name && (*heading == *name || (*heading == '.' && *name == '$')); name++) heading++;
+    return !*name && !*heading;
+}
+
 /* The number of its port. For a column that only counts the rows, that of the table's end. */
 static size_t bloqqi_port_under(const char *heading) {
     static const char *const counters[] = {"#", "scan", "cycle", "step", "row", "time", "t", NULL};
     size_t port = 0, counter = 0;
-    while (bloqqi_ports[port].name && (bloqqi_ports[port].is_output || strcmp(bloqqi_ports[port].name, heading))) port++;
+    while (bloqqi_ports[port].name && (bloqqi_ports[port].is_output || !bloqqi_is_name(heading, bloqqi_ports[port].name))) port++;
     while (counters[counter] && strcmp(counters[counter], heading)) counter++;
     if (!bloqqi_ports[port].name && !counters[counter]) bloqqi_refuse(heading, "is no input of the program");
     return port;

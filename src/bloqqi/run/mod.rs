@@ -19,7 +19,7 @@ use self::rates::Progress;
 use super::executable::Executable;
 use super::faults::{Checked, MAX_CANDIDATES};
 use super::library;
-use super::model::{BOOL, INT, REAL, Type, TypeId, Value};
+use super::model::{BOOL, INT, REAL, TypeId, Value};
 use super::program::Program;
 use super::schedule::Link;
 use crate::base::controller::{Controller, DOUBLE_PRECISION, Kind, Probe, Reading, Style};
@@ -53,9 +53,8 @@ impl Instance {
             if let Some(diagram) = model.diagram(ty) {
                 plans.insert(ty, Plan::new(model, &model.types[ty], diagram.flat()));
             }
-            let is_shallow = |callee: &Type| callee.is_standard || callee.is_from_control_library();
             let mut callees = model.types[ty].callees().into_iter();
-            has_calls |= callees.any(|callee| !is_shallow(&model.types[callee]));
+            has_calls |= callees.any(|callee| !model.types[callee].is_built_in());
         }
         Ok(Self {
             memory: Memory::new(model, program.main),

@@ -20,7 +20,7 @@ use self::page::Page;
 use self::pictures::Pictures;
 use super::options::Options;
 use super::report::Report;
-use super::source::Source;
+use super::source::{Content, Source};
 use crate::base::diagnostic::Code;
 use crate::drawing::Drawing;
 use crate::iec::overview::Overview;
@@ -58,7 +58,7 @@ impl<'a> SignOff<'a> {
         if options.format.is_none() {
             let as_st = super::check(source, &options.clone().format("st"));
             let lacks_st = as_st.diagnostics.iter().any(|own| own.is(Code::Format));
-            checked = Some(as_st).filter(|_| !lacks_st);
+            checked = Some(as_st).filter(|as_st| !lacks_st && !is_bloqqi(source, as_st));
         }
         Self {
             drawing: source.drawing(),
@@ -185,4 +185,11 @@ fn title_of(overview: &Overview, id: usize) -> String {
         title += &format!(", page {page}");
     }
     title
+}
+
+/// Its report shows it in its own language, unless another is asked for.
+fn is_bloqqi(source: &Source, checked: &Report) -> bool {
+    let mut grammars = checked.evaluations.iter().map(|own| own.grammar());
+    let is_drawn = grammars.any(|grammar| grammar.formats().next() == Some("bloqqi"));
+    is_drawn || matches!(source.0, Content::Bloqqi(_))
 }

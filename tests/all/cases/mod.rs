@@ -204,6 +204,7 @@ case_files!(
     warnings,
     bloqqi,
     bloqqi_library,
+    bloqqi_to_plc,
     to_bloqqi,
     templates,
     templates_drawn

@@ -6,6 +6,7 @@ use diagrammar::{
     Case, Code, Diagnostic, Error, Grammar, Options, Program, Simulation, Source, Trace, check,
 };
 
+use crate::bloqqi_on_plc;
 use crate::cases::input;
 use crate::support::compiled::columns;
 use crate::support::{self, compiled};
@@ -41,7 +42,9 @@ pub fn assert_all_formats_agree(case: &Case, grammar: Option<&Grammar>) {
     if asks_for_bloqqi && !is_bloqqi {
         trip.through_bloqqi();
     }
-    if !is_bloqqi {
+    if is_bloqqi {
+        trip.through_a_plc();
+    } else {
         trip.through_iec("il", &RENAMED_IN_IL);
         trip.through_iec("st", &[]);
         trip.through_iec("plcopen", &[]);
@@ -122,12 +125,33 @@ impl RoundTrip<'_> {
         self.assert_same_trace(&trace.csv(), &[], &text);
     }
 
-    fn through_iec(&self, format: &str, renamed: &[(&str, &str)]) {
-        let text = self.write(&self.options.clone().format(format));
+    /// Bloqqi is refused if it has what IEC 61131-3 lacks.
+    fn through_a_plc(&self) {
+        for format in ["st", "il", "scl", "plcopen"] {
+            let options = self.options.clone().format(format).period(PERIOD);
+            let found = check(self.source, &options).diagnostics;
+            if (found.iter()).any(|own| own.is(Code::Recursion) || own.is(Code::Unsupported)) {
+                return;
+            }
+            let text = self.write(&options);
+            self.leave_for_other_tools(format, &text);
+            let (written, outputs) = (support::program(&text), self.trace.replace('$', "."));
+            if let Some(difference) = bloqqi_on_plc::difference(&written, self.inputs, &outputs) {
+                panic!("in `{}`, {difference}, as:\n{text}", self.title);
+            }
+        }
+    }
+
+    fn leave_for_other_tools(&self, format: &str, text: &str) {
         let name = self
             .title
             .replace(|letter: char| !letter.is_alphanumeric(), "_");
-        support::leave_file("emitted", &format!("{name}.{format}"), &text);
+        support::leave_file("emitted", &format!("{name}.{format}"), text);
+    }
+
+    fn through_iec(&self, format: &str, renamed: &[(&str, &str)]) {
+        let text = self.write(&self.options.clone().format(format));
+        self.leave_for_other_tools(format, &text);
         match run(&support::program(&text), self.inputs) {
             Ok(trace) => self.assert_same_trace(&trace.csv(), renamed, &text),
             Err(error) => panic!("`{}` does not run as:\n{text}\n{error}", self.title),

@@ -8,6 +8,7 @@ pub mod desk;
 pub mod machine;
 pub mod pdf_file;
 pub mod print;
+pub mod random_bloqqi;
 pub mod random_chart;
 pub mod random_code;
 pub mod random_ladder;
