@@ -5,11 +5,14 @@ usage: check_fmu.py COMMAND
 
 import csv
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
+from time import sleep
 from typing import Any
 
 import fmpy
@@ -225,6 +228,36 @@ def without_a_compiler_there_is_the_source() -> None:
     assert zipfile.ZipFile(path).namelist() == ["modelDescription.xml", "sources/model.c"]
 
 
+def a_long_function_is_not_optimised() -> None:
+    for count, level in [(3, "-O2"), (2000, "-O0")]:
+        outputs = "".join(f"output y{number}: Int;" for number in range(count))
+        wires = "".join(f"connect(1, y{number});" for number in range(count))
+        compiler = Path(SCRATCH.name, "noting.sh")
+        compiler.write_text('echo "$@" >"$0.flags"; exit 1')
+        program = f"diagramtype Main {{ {outputs} {wires} }}"
+        output("translate", "-", "-o", f"{SCRATCH.name}/long.fmu", given=program, compiler=f"sh {compiler}")
+        assert level in Path(f"{compiler}.flags").read_text().split()
+
+
+def wait_until(holds: Callable[[], bool]) -> None:
+    for _ in range(600):
+        if holds():
+            return
+        sleep(0.05)
+    raise TimeoutError
+
+
+def an_export_that_is_stopped_leaves_nothing_behind() -> None:
+    temporary, compiler = Path(tempfile.mkdtemp(dir=SCRATCH.name)), Path(SCRATCH.name, "slow.sh")
+    compiler.write_text("touch begun; sleep 60")
+    environment = {**os.environ, "CC": f"sh {compiler}", "TMPDIR": str(temporary)}
+    arguments = [COMMAND, "translate", "fixtures/motor.svg", "-o", f"{SCRATCH.name}/stopped.fmu"]
+    with subprocess.Popen(arguments, env=environment, start_new_session=True) as command:
+        wait_until(lambda: any(temporary.glob("*/begun")))
+        os.killpg(command.pid, signal.SIGTERM)
+    wait_until(lambda: not any(temporary.iterdir()))
+
+
 for check in [
     a_ladder_reproduces_its_trace,
     outputs_wait_for_the_execution_time,
@@ -239,6 +272,8 @@ for check in [
     no_step_follows_the_end,
     a_closed_loop_gives_what_fmpy_gives,
     without_a_compiler_there_is_the_source,
+    a_long_function_is_not_optimised,
+    an_export_that_is_stopped_leaves_nothing_behind,
 ]:
     check()
     print("ok:", check.__name__.replace("_", " "))

@@ -9,9 +9,8 @@ use zip::write::SimpleFileOptions;
 
 use crate::base::diagnostic::{Code, Diagnostic};
 
-const COMPILER_FLAGS: [&str; 7] = [
+const COMPILER_FLAGS: [&str; 6] = [
     "-std=c99",
-    "-O2",
     // Without fused multiplication, Reals get the digits that the simulator gives.
     "-ffp-contract=off",
     "-shared",
@@ -20,6 +19,10 @@ const COMPILER_FLAGS: [&str; 7] = [
     // Only in source do the functions have the model's name before theirs.
     "-DFMI2_OVERRIDE_FUNCTION_PREFIX",
 ];
+
+/// The lines that a function may have if it is to be optimised. A compiler's time for that grows
+/// with their square.
+const LONGEST_OPTIMISED: usize = 1000;
 
 /// Without a working compiler, the FMU holds only its source.
 pub(super) fn pack(
@@ -53,11 +56,14 @@ fn compiler() -> String {
 
 fn compile(compiler: &str, source: &str) -> io::Result<Vec<u8>> {
     let folder = tempfile::tempdir()?;
+    #[cfg(unix)]
+    let _sweeper = super::sweeper::Sweeper::of(folder.path());
     std::fs::write(folder.path().join("model.c"), source)?;
     let mut words = compiler.split_whitespace();
     let output = Command::new(words.next().unwrap_or_default())
         .args(words)
         .args(COMPILER_FLAGS)
+        .arg(optimisation(source))
         .args(["model.c", "-o", "model.library", "-lm"])
         .current_dir(folder.path())
         .stdin(Stdio::null())
@@ -68,6 +74,15 @@ fn compile(compiler: &str, source: &str) -> io::Result<Vec<u8>> {
         return Err(io::Error::other(first_error.unwrap_or("it failed")));
     }
     std::fs::read(folder.path().join("model.library"))
+}
+
+fn optimisation(source: &str) -> &'static str {
+    let mut definitions = source.split("\n}");
+    if definitions.any(|text| text.lines().count() > LONGEST_OPTIMISED) {
+        "-O0"
+    } else {
+        "-O2"
+    }
 }
 
 /// Where the standard wants the binary for this platform.

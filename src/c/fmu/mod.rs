@@ -5,6 +5,8 @@
 #[cfg(feature = "fmu")]
 mod archive;
 mod description;
+#[cfg(all(feature = "fmu", unix))]
+mod sweeper;
 mod variables;
 
 use std::fmt::Write as _;
