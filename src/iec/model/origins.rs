@@ -22,7 +22,8 @@ impl Origins {
     }
 
     pub fn network(self, pou: &Pou, network: &Network) -> Origin {
-        let needs_unit = self.has_several_diagrams && network.is_drawn();
+        // Each instance of a plant counts the lines of a file of its own.
+        let needs_unit = pou.is_of_plant || self.has_several_diagrams && network.is_drawn();
         let printed = network.unit.as_deref();
         let unit = printed.or(needs_unit.then_some(&*pou.name));
         Origin {

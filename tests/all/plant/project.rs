@@ -64,10 +64,9 @@ fn all_commands_take_a_plant() {
 
     edit(&desk, "devices.csv", "P1_Run", "Wet");
     desk.run("expand motor.svg --sheet devices.csv -o other", Done);
-    assert_contains(
-        &desk.run("diff --project plant other", Faults).stdout,
-        "P2_Run",
-    );
+    let stdout = desk.run("diff --project plant other", Faults).stdout;
+    assert_contains(&stdout, "`P2_Run` differs");
+    assert_contains(&stdout, "in the second, P2_Logic, line ");
 }
 
 #[test]
