@@ -126,6 +126,8 @@ codes! {
     UnreadInk = "unread-ink",
     /// A label fits two things nearly as well.
     CloseCall = "close-call",
+    /// Two symbols are drawn on each other.
+    Overlap = "overlap",
     /// Attributes need each other's values.
     AttributeCycle = "attribute-cycle",
     /// The general parser could not decide within its steps.

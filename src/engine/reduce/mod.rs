@@ -9,6 +9,7 @@
 mod account;
 mod actions;
 mod lettering;
+mod overlaps;
 mod regions;
 mod unknown_paint;
 mod unread;
@@ -49,6 +50,7 @@ pub(crate) fn finish(mut work: Work) -> Model {
     keep_only_terminals(&mut work);
     lettering::report(&mut work);
     unknown_paint::report(&mut work);
+    overlaps::report(&mut work);
     unread::report(&mut work);
     diagnostic::sort(&mut work.diagnostics);
     work.forget_index();
