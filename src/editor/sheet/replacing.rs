@@ -1,6 +1,6 @@
 //! Puts one symbol in the place of another, and wires it as that was.
 
-use kurbo::{Rect, Vec2};
+use kurbo::{Affine, Rect, Vec2};
 
 use super::anatomy::{Axis, Track, core, leads, scaled, shifted, texts, without_leads};
 use super::naming::{is_roomy, labels};
@@ -23,15 +23,26 @@ impl Sheet {
         if is_roomy(&old) || is_roomy(&tool) {
             self.change_box(id, &old, tool);
         } else {
-            self.change_sign(id, &old, tool);
+            self.change_sign(id, &old, tool, !others.is_empty());
         }
     }
 
-    /// A sign, such as a contact, takes the size of the old one, and all its labels.
-    fn change_sign(&mut self, id: Id, old: &Piece, tool: Piece) {
+    /// A sign, such as a contact, takes the height of the old one, and all its labels. One of the
+    /// same sort takes its width too, as a maker's labels may be aligned with its sides.
+    fn change_sign(&mut self, id: Id, old: &Piece, tool: Piece, is_same_sort: bool) {
         let (from, to) = (core(&tool), core(old));
         let scale = Some(to.height() / from.height()).filter(|scale| scale.is_normal());
         let mut new = scaled(tool, scale.unwrap_or(1.0), from.center());
+        let widening = to.width() / core(&new).width();
+        if is_same_sort && widening.is_normal() {
+            let middle = from.center().to_vec2();
+            let widen = Affine::translate(-middle).then_scale_non_uniform(widening, 1.0);
+            for ink in &mut new {
+                if let Ink::Stroke(path, _) = ink {
+                    path.apply_affine(widen.then_translate(middle));
+                }
+            }
+        }
         let kept: Piece = (old.iter().filter(|ink| is_label(ink, to)).cloned()).collect();
         if !kept.is_empty() {
             let room = core(&new);
