@@ -189,7 +189,7 @@ test("a subtype intercepts and redeclares, and becomes a feature", async (t) => 
   await desk.set("Through a new block", { option: "RNeg" });
   await desk.press("Apply");
   await desk.shows("diagramtype NegatedFilter extends Filter { RNeg_1; intercept out with RNeg_1.in, RNeg_1.out; }");
-  await desk.key("Escape");
+  await desk.label("diagramtype NegatedFilter extends Filter").click();
   await desk.press("Make a feature");
   await desk.press("Apply");
   await desk.shows("recommendation Filter { negated: ");
