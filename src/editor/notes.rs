@@ -42,7 +42,9 @@ impl Editor {
         let old = hull(diagram.iter().map(|id| self.sheet.bounds(*id)));
         let new = hull(pieces.iter().map(bounds));
         let by = ((old.origin() - new.origin()) / GRID).round() * GRID;
-        let notes = notes_beside(&self.sheet, &diagram, &pieces);
+        let mut notes = notes_beside(&self.sheet, &diagram, &pieces);
+        // The only frame of a page is not read, but a layout that has frames replaces it.
+        notes.retain(|note| !(note.is_bare_frame_round(old) && has_titled_frame(&pieces)));
         let fresh = self.sheet.name_afresh(&mut pieces);
         let pieces: Vec<Piece> = pieces.into_iter().map(|it| shifted(it, by)).collect();
 
@@ -122,6 +124,10 @@ impl Editor {
 }
 
 impl Note {
+    fn is_bare_frame_round(&self, diagram: Rect) -> bool {
+        self.bounds.contains_rect(diagram) && self.pieces.iter().flat_map(texts).next().is_none()
+    }
+
     /// How far it moves when the diagram gets new bounds, and its anchor does too.
     fn shift(&self, old: Rect, new: Rect, anchor: Option<Rect>) -> Vec2 {
         let own = self.bounds;
@@ -196,6 +202,18 @@ fn names(sheet: &Sheet, ids: &[Id]) -> impl Iterator<Item = (Id, Name)> + use<> 
         *count += 1;
         (id, (text, *count))
     })
+}
+
+/// Whether any piece with words lies round another that has some.
+fn has_titled_frame(layout: &[Piece]) -> bool {
+    let worded = layout.iter().filter(|piece| texts(piece).next().is_some());
+    let areas: Vec<Rect> = worded.filter(|piece| !is_text(piece)).map(bounds).collect();
+    let holds_another = |outer: &Rect| {
+        areas
+            .iter()
+            .any(|inner| inner != outer && outer.contains_rect(*inner))
+    };
+    areas.iter().any(holds_another)
 }
 
 /// All that is not of the diagram, from the top down, but for what the new layout writes itself.
