@@ -51,6 +51,7 @@ pub(crate) struct Page {
     /// Where it lies in the plane that all pages share.
     pub paper: Rect,
     /// How often it was turned anticlockwise, so that its text is level.
+    #[cfg_attr(not(feature = "editor"), allow(dead_code))]
     pub quarter_turns: usize,
     /// Its share of the drawing's marks.
     pub marks: Range<usize>,

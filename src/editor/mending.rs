@@ -16,7 +16,8 @@ use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::encoding;
 use crate::render::layout;
 use crate::translate::corrections_file::Corrections;
-use crate::translate::{Report, check, drafts_for_mends};
+use crate::translate::mends::drafts_for_mends;
+use crate::translate::{Report, check};
 
 pub(super) const COMMANDS: &[Command] = &[Command::query("drafts", drafts)];
 

@@ -16,6 +16,8 @@ mod emit;
 mod fingerprint;
 mod language;
 pub(crate) mod listing;
+#[cfg(feature = "editor")]
+pub(crate) mod mends;
 mod networks;
 pub(crate) mod options;
 #[cfg(feature = "editor")]
@@ -33,8 +35,6 @@ mod stroke_fonts;
 pub(crate) mod tags;
 mod variants;
 
-#[cfg(feature = "editor")]
-pub(crate) use corrections::mends::drafts_for_mends;
 #[cfg(feature = "editor")]
 pub(crate) use emit::conclude;
 pub(crate) use emit::report_of;

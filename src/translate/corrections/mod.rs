@@ -9,8 +9,6 @@
 mod accept;
 mod drafts;
 mod marks;
-#[cfg(feature = "editor")]
-pub(super) mod mends;
 mod plan;
 mod settle;
 
