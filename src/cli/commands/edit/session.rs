@@ -48,19 +48,25 @@ pub struct WatchedFile {
     pub path: PathBuf,
     /// Its time and its size at the last look, if it was there.
     stamp: Option<(SystemTime, u64)>,
+    is_first_look: bool,
 }
 
 impl WatchedFile {
-    /// The first look will count as a change if the file is there.
+    /// The first look counts as a change, as there may have been one since the file was read.
     pub fn new(path: PathBuf) -> Self {
-        Self { path, stamp: None }
+        Self {
+            path,
+            stamp: None,
+            is_first_look: true,
+        }
     }
 
     /// Whether it may have changed since the last call.
     pub fn was_touched(&mut self) -> bool {
         let metadata = fs::metadata(&self.path).ok();
         let stamp = metadata.and_then(|own| Some((own.modified().ok()?, own.len())));
-        std::mem::replace(&mut self.stamp, stamp) != stamp
+        let is_other = std::mem::replace(&mut self.stamp, stamp) != stamp;
+        std::mem::take(&mut self.is_first_look) || is_other
     }
 }
 
@@ -202,6 +208,8 @@ impl Session {
             self.on_disk = match found {
                 Ok(_) if is_same => OnDisk::Same,
                 Ok(_) => OnDisk::Changed,
+                // A new document has no file yet.
+                Err(_) if self.editor.file().1.is_empty() => OnDisk::Same,
                 Err(_) => OnDisk::Gone,
             };
             return;
