@@ -146,18 +146,20 @@ impl Editor {
         self.cut_into_strips();
     }
 
-    /// A drawing that is half done may look more like another language than its own. If it gives no
-    /// program in that, it goes on in the one that its file names.
+    /// A drawing that is half done may look more like another language than its own. It goes on in
+    /// the one that its file names, unless it gives a program in both.
     fn resume_language(&mut self, saved: Option<&str>) {
-        let is_open = self.given.grammar.is_none() && self.checked.report.has_errors();
         let found = language(&self.checked.report);
         let is_found = found.is_some_and(|own| Some(own.name()) == saved);
-        let has_pages = !self.document.original.pages().is_empty();
-        if is_open
-            && !is_found
-            && !has_pages
-            && let Some(grammar) = saved.and_then(Grammar::built_in)
-        {
+        let original = &self.document.original;
+        if is_found || self.given.grammar.is_some() || !original.pages().is_empty() {
+            return;
+        }
+        let Some(grammar) = saved.and_then(Grammar::built_in) else {
+            return;
+        };
+        let as_saved = self.given.clone().grammar(grammar.clone());
+        if self.checked.report.has_errors() || check(original.drawing(), &as_saved).has_errors() {
             self.use_language(grammar);
             self.document.is_language_chosen = true;
             self.check_whole();

@@ -85,7 +85,13 @@ impl Editor {
         let original = &self.document.original;
         if original.pages().is_empty() {
             let pieces = self.sheet.pieces().map(|piece| piece.1);
-            return layout::sheet_svg(pieces, &original.drawing().diagnostics, self.grammar.name());
+            // The language of a drawing that nobody has changed is for its next reader to find.
+            let language = if self.pins_language() {
+                self.grammar.name()
+            } else {
+                ""
+            };
+            return layout::sheet_svg(pieces, &original.drawing().diagnostics, language);
         }
         let pages = original.all().map(|page| self.saved_page(page)).collect();
         layout::pages_svg(pages, self.grammar.name())

@@ -47,6 +47,8 @@ mod properties;
 mod rungs;
 #[cfg(feature = "cli")]
 mod safe_files;
+#[cfg(feature = "editor")]
+mod saved_drawings;
 mod scanning;
 mod sfc;
 mod sign_off;

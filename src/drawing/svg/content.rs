@@ -205,16 +205,23 @@ fn length(value: Option<&str>, whole: f64) -> f64 {
     }
 }
 
-/// Gives the lines of a text the kind of letters that its note names.
-fn as_in_source(contents: Vec<Content>, text: Node) -> Vec<Content> {
-    let letters = match text.attribute(notes::LETTERS) {
+/// A text with a note on its letters was one line in its source, however many spaces it has in a
+/// row.
+fn as_in_source(contents: Vec<Content>, element: Node) -> Vec<Content> {
+    let letters = match element.attribute(notes::LETTERS) {
         Some(notes::TYPED) => SourceLetters::Typed,
         Some(notes::OUTLINED) => SourceLetters::Outlined,
         _ => return contents,
     };
-    let noted = |content| match content {
-        Content::Text(line) => Content::SavedText(line, letters),
-        other => other,
+    let is_plain = element.children().all(|child| child.is_text())
+        && contents.iter().all(|own| matches!(own, Content::Text(_)));
+    let (true, Some(Content::Text(first))) = (is_plain, contents.first()) else {
+        return contents;
     };
-    contents.into_iter().map(noted).collect()
+    let mut line = first.clone();
+    for part in &contents {
+        line.bounds = line.bounds.union(part.bounds());
+    }
+    line.string = text::all_text(element).trim().into();
+    vec![Content::SavedText(line, letters)]
 }
