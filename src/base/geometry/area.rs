@@ -1,10 +1,14 @@
 //! The shapes that edges have, and how they lie to each other.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kurbo::{BezPath, Line, Point, Rect, Shape, Vec2};
 
-use super::lines::{self, bounds_of, corners, is_within, shortest, sides};
+use super::lines::{self, bounds_of, corners, is_within, sides};
+use crate::base::spatial::BoxTree;
+
+/// A chain with more points than this finds its segments with an R-tree.
+const MANY_POINTS: usize = 64;
 
 /// A point, a line or a region: the shape of an edge, or the place where it can relate to others.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,10 +28,18 @@ pub enum Area {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Polyline(Arc<Chain>);
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 struct Chain {
     points: Vec<Point>,
     bounds: Rect,
+    /// Its segments by their numbers. Only a long chain that is searched gets one.
+    tree: OnceLock<Box<BoxTree>>,
+}
+
+impl PartialEq for Chain {
+    fn eq(&self, other: &Self) -> bool {
+        self.points == other.points
+    }
 }
 
 impl Polyline {
@@ -62,6 +74,7 @@ impl Area {
         Area::Path(Polyline(Arc::new(Chain {
             bounds: bounds_of(&points),
             points,
+            tree: OnceLock::new(),
         })))
     }
 
@@ -100,17 +113,57 @@ impl Area {
 
     /// Its line, curve or border as straight pieces. A point is a piece of no length.
     pub(crate) fn segments(&self) -> impl Iterator<Item = Line> + '_ {
-        let count = match self {
+        (0..self.segment_count()).map(|number| self.segment(number))
+    }
+
+    fn segment_count(&self) -> usize {
+        match self {
             Area::Point(_) | Area::Line(_) => 1,
             Area::Rect(_) => 4,
             Area::Path(path) => path.0.points.len() - 1,
-        };
-        (0..count).map(move |i| match self {
+        }
+    }
+
+    fn segment(&self, number: usize) -> Line {
+        match self {
             Area::Point(point) => Line::new(*point, *point),
             Area::Line(line) => *line,
-            Area::Rect(rect) => sides(*rect)[i],
-            Area::Path(path) => Line::new(path.0.points[i], path.0.points[i + 1]),
-        })
+            Area::Rect(rect) => sides(*rect)[number],
+            Area::Path(path) => Line::new(path.0.points[number], path.0.points[number + 1]),
+        }
+    }
+
+    /// Those of its segments whose bounds meet the window, in order.
+    pub(crate) fn segments_near(&self, window: Rect) -> impl Iterator<Item = Line> + '_ {
+        let (looked_up, to_test) = match self {
+            _ if !self.bounds().overlaps(window) => (Vec::new(), 0),
+            Area::Path(path) if path.points().len() > MANY_POINTS => {
+                let tree = path.0.tree.get_or_init(|| self.tree_of_segments());
+                (tree.meeting(window), 0)
+            }
+            _ => (Vec::new(), self.segment_count()),
+        };
+        let looked_up = looked_up.into_iter().map(|number| number as usize);
+        let candidates = looked_up.chain(0..to_test);
+        candidates
+            .map(|number| self.segment(number))
+            .filter(move |segment| surroundings(*segment, 0.0).overlaps(window))
+    }
+
+    fn tree_of_segments(&self) -> Box<BoxTree> {
+        let boxes = self.segments().map(|segment| surroundings(segment, 0.0));
+        Box::new(BoxTree::new(boxes.zip(0..)))
+    }
+
+    /// Whether the lines or borders of the two come as near as `reach`.
+    pub(crate) fn passes_within(&self, reach: f64, other: &Area) -> bool {
+        for own in self.segments_near(other.bounds().inflate(reach, reach)) {
+            let mut nearby = other.segments_near(surroundings(own, reach));
+            if nearby.any(|segment| lines::link(own, segment).length() <= reach) {
+                return true;
+            }
+        }
+        false
     }
 
     /// The shortest distance to `other`; zero where they meet.
@@ -132,7 +185,7 @@ impl Area {
     fn meets_closely(&self, other: &Area) -> bool {
         match self {
             Area::Rect(rect) => other
-                .segments()
+                .segments_near(*rect)
                 .any(|segment| passes_through(segment, *rect)),
             _ => self.link(other).length() <= 0.0,
         }
@@ -156,10 +209,22 @@ impl Area {
                 return Line::new(point, point);
             }
         }
-        let links = self
-            .segments()
-            .flat_map(|a| other.segments().map(move |b| lines::link(a, b)));
-        shortest(links).unwrap_or(Line::new(self.ends()[0], other.ends()[0]))
+        let mut shortest = Line::new(self.ends()[0], other.ends()[0]);
+        let mut least_square = f64::INFINITY;
+        for own in self.segments() {
+            // What is farther away than the shortest link so far cannot give a shorter one.
+            for segment in other.segments_near(surroundings(own, least_square.sqrt())) {
+                let link = lines::link(own, segment);
+                let square = link.p0.distance_squared(link.p1);
+                if square < least_square {
+                    (shortest, least_square) = (link, square);
+                }
+            }
+            if least_square == 0.0 {
+                break;
+            }
+        }
+        shortest
     }
 
     /// Whether `point` lies in the rectangle, or within the outline.
@@ -202,6 +267,12 @@ impl Area {
         }
         path
     }
+}
+
+/// The bounds of a segment, with a margin.
+#[inline]
+fn surroundings(segment: Line, margin: f64) -> Rect {
+    Area::Line(segment).bounds().inflate(margin, margin)
 }
 
 /// Cheaper than `min` and `max`, which must look out for NaN.

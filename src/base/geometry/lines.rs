@@ -64,7 +64,7 @@ pub(super) fn link(a: Line, b: Line) -> Line {
     shortest(from_a.into_iter().chain(from_b)).unwrap_or(a)
 }
 
-pub(super) fn shortest(lines: impl Iterator<Item = Line>) -> Option<Line> {
+fn shortest(lines: impl Iterator<Item = Line>) -> Option<Line> {
     let squared_length = |line: &Line| (line.p1 - line.p0).hypot2();
     lines.min_by(|a, b| squared_length(a).total_cmp(&squared_length(b)))
 }

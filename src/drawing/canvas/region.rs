@@ -18,8 +18,6 @@ pub(super) struct Region {
     pub is_box: bool,
     /// One polygon for each subpath.
     borders: Vec<Area>,
-    /// The same polygons, as kurbo takes them.
-    path: BezPath,
     rule: FillRule,
 }
 
@@ -31,13 +29,11 @@ impl Region {
         }
         let bounds = path.bounding_box();
         let is_box = chains.len() == 1 && polygon_area(&chains[0]) > BOX_SHARE * bounds.area();
-        let borders: Vec<Area> = chains.into_iter().map(Area::path).collect();
-        let path = borders.iter().flat_map(Area::to_path).collect();
+        let borders = chains.into_iter().map(Area::path).collect();
         Self {
             bounds,
             is_box,
             borders,
-            path,
             rule,
         }
     }
@@ -60,11 +56,16 @@ impl Region {
 
     /// Whether it has no holes and is nearly all of its bounds.
     pub fn is_solid(&self) -> bool {
-        self.borders.len() == 1 && self.path.area().abs() > SOLID_SHARE * self.bounds.area()
+        match &self.borders[..] {
+            [Area::Path(only)] => polygon_area(only.points()) > SOLID_SHARE * self.bounds.area(),
+            _ => false,
+        }
     }
 
     pub fn contains(&self, point: Point) -> bool {
-        let winding = self.path.winding(point);
+        let leftwards = Rect::new(f64::NEG_INFINITY, point.y, point.x, point.y);
+        let sides = self.sides_near(leftwards);
+        let winding: i32 = sides.map(|side| winding_from(side, point)).sum();
         match self.rule {
             FillRule::NonZero => winding != 0,
             FillRule::EvenOdd => winding % 2 != 0,
@@ -75,12 +76,30 @@ impl Region {
         let point = Area::Point(point);
         self.borders
             .iter()
-            .any(|border| border.distance(&point) <= reach)
+            .any(|border| point.passes_within(reach, border))
     }
 
-    /// The straight pieces of its borders that have a length.
-    pub fn sides(&self) -> impl Iterator<Item = Line> {
-        let sides = self.borders.iter().flat_map(Area::segments);
+    /// The straight pieces of its borders that have a length, and whose bounds meet the window.
+    pub fn sides_near(&self, window: Rect) -> impl Iterator<Item = Line> {
+        let borders = self.borders.iter();
+        let sides = borders.flat_map(move |border| border.segments_near(window));
         sides.filter(|side| side.p0 != side.p1)
+    }
+}
+
+/// How a side crosses the ray that runs from the point to the left: 1 downwards, -1 upwards, or 0.
+/// A side has its upper end and not its lower one, so that a corner on the ray counts once.
+fn winding_from(side: Line, point: Point) -> i32 {
+    let (upper, lower, direction) = if side.p0.y < side.p1.y {
+        (side.p0, side.p1, 1)
+    } else {
+        (side.p1, side.p0, -1)
+    };
+    let is_level_with_point = (upper.y..lower.y).contains(&point.y);
+    let is_to_the_left = (lower - upper).cross(point - upper) <= 0.0;
+    if is_level_with_point && is_to_the_left {
+        direction
+    } else {
+        0
     }
 }

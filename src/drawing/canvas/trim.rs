@@ -158,7 +158,11 @@ impl Stencil<'_> {
     /// The parameters at which a segment starts, crosses the border and ends, in order.
     fn cuts_of(&self, segment: PathSeg, reach: f64) -> Vec<f64> {
         let mut cuts = vec![0.0, 1.0];
-        for mut side in self.region.sides() {
+        // The margin lets in the sides that are lengthened, and crossings that were rounded.
+        let window = segment
+            .bounding_box()
+            .inflate(reach + SLIVER, reach + SLIVER);
+        for mut side in self.region.sides_near(window) {
             // A stroke that shows along the edge of a window ends where the window does.
             if self.shown == Shown::Inside && self.region.is_box {
                 let beyond = (side.p1 - side.p0).normalize() * reach;

@@ -1,5 +1,7 @@
 //! Finds the ink around a glyph. Parts of a diagram touch each other; letters stand free.
 
+use std::cell::OnceCell;
+
 use kurbo::{BezPath, Rect, Shape};
 
 use crate::base::geometry::{Area, flatten};
@@ -14,13 +16,20 @@ const REACH: f64 = 0.03;
 pub(super) struct Ink<'a> {
     marks: &'a [Mark],
     tree: BoxTree,
+    /// For each mark that has been tried. A traced picture lies near thousands of glyphs.
+    chains: Vec<OnceCell<Vec<Area>>>,
 }
 
 impl<'a> Ink<'a> {
     pub fn new(marks: &'a [Mark]) -> Self {
         let ink = marks.iter().zip(0..).filter(|(mark, _)| is_ink(mark));
         let tree = BoxTree::new(ink.map(|(mark, number)| (mark.bounds(), number)));
-        Self { marks, tree }
+        let chains = vec![OnceCell::new(); marks.len()];
+        Self {
+            marks,
+            tree,
+            chains,
+        }
     }
 
     /// The fill that the glyph is from does not count.
@@ -30,19 +39,36 @@ impl<'a> Ink<'a> {
     }
 
     pub fn touches_path(&self, path: &BezPath) -> bool {
-        let outlines: Vec<Area> = flatten(path).into_iter().map(Area::path).collect();
-        self.touches_outlines(&outlines, path.bounding_box(), None)
+        self.touches_outlines(&chains_of(path), path.bounding_box(), None)
     }
 
     fn touches_outlines(&self, outlines: &[Area], bounds: Rect, own_mark: Option<usize>) -> bool {
         let reach = REACH * bounds.size().max_side();
         for number in self.tree.meeting(bounds.inflate(reach, reach)) {
             let number = number as usize;
-            if Some(number) != own_mark && mark_touches(&self.marks[number], outlines, reach) {
+            if Some(number) != own_mark && self.mark_touches(number, outlines, reach) {
                 return true;
             }
         }
         false
+    }
+
+    fn mark_touches(&self, number: usize, outlines: &[Area], mut reach: f64) -> bool {
+        let known = &self.chains[number];
+        let chains = match &self.marks[number] {
+            Mark::Fill { path, .. } => known.get_or_init(|| chains_of(path)),
+            Mark::Stroke { segment, width, .. } => {
+                reach += width / 2.0;
+                known.get_or_init(|| chains_of(&segment.to_path(STRAIGHT)))
+            }
+            _ => return false,
+        };
+        let touches = |chain| {
+            outlines
+                .iter()
+                .any(|outline| outline.passes_within(reach, chain))
+        };
+        chains.iter().any(touches)
     }
 }
 
@@ -50,21 +76,7 @@ fn is_ink(mark: &Mark) -> bool {
     matches!(mark, Mark::Stroke { .. } | Mark::Fill { tint: false, .. }) && mark.is_in_range()
 }
 
-fn mark_touches(mark: &Mark, outlines: &[Area], reach: f64) -> bool {
-    match mark {
-        Mark::Fill { path, .. } => path_touches(path, outlines, reach),
-        Mark::Stroke { segment, width, .. } => {
-            path_touches(&segment.to_path(STRAIGHT), outlines, reach + width / 2.0)
-        }
-        _ => false,
-    }
-}
-
-fn path_touches(path: &BezPath, outlines: &[Area], reach: f64) -> bool {
-    let mut chains = flatten(path).into_iter().map(Area::path);
-    chains.any(|chain| {
-        outlines
-            .iter()
-            .any(|outline| outline.distance(&chain) <= reach)
-    })
+/// The lines of a stroke, or the borders of a fill.
+fn chains_of(path: &BezPath) -> Vec<Area> {
+    flatten(path).into_iter().map(Area::path).collect()
 }

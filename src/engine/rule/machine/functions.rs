@@ -310,6 +310,10 @@ fn lookup(rows: &[Value], key: &Value) -> Value {
     Value::None
 }
 
+#[expect(
+    clippy::mutable_key_type,
+    reason = "a curve's index is no part of its value"
+)]
 fn unique(graph: &Hypergraph, items: &[Value]) -> Value {
     let mut seen = FxHashSet::default();
     let is_new = |item: &&Value| seen.insert(Key(canonical(graph, (*item).clone())));
