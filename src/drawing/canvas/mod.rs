@@ -2,6 +2,7 @@
 //!
 //! Knows no file format. A reader hands over paths, text and pictures in page coordinates.
 
+mod gradients;
 mod region;
 mod trim;
 
@@ -403,12 +404,22 @@ impl Canvas {
 
     /// The marks, without what later paint hides.
     fn uncovered(self) -> Vec<Mark> {
-        if self.covers.is_empty() {
+        let mut gradients = gradients::find(&self.marks).into_iter().peekable();
+        if self.covers.is_empty() && gradients.peek().is_none() {
             return self.marks;
         }
         let tree = BoxTree::new(self.covers.iter().map(|cover| cover.region.bounds).zip(0..));
         let mut shown = Vec::with_capacity(self.marks.len());
-        for (depth, mark) in self.marks.into_iter().enumerate() {
+        for (depth, mut mark) in self.marks.into_iter().enumerate() {
+            // A gradient is laid down with its last band, so that its own bands do not hide it.
+            if let Some(gradient) = gradients.next_if(|next| next.bands.end == depth + 1) {
+                mark = gradient.whole;
+            } else if gradients
+                .peek()
+                .is_some_and(|next| next.bands.contains(&depth))
+            {
+                continue;
+            }
             // It is kept for the error that it causes later.
             if !mark.is_in_range() {
                 shown.push(mark);
