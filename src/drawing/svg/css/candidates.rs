@@ -33,7 +33,7 @@ pub(super) fn of<'a>(element: Node<'a, '_>, sheet: &'a Sheet) -> Vec<Candidate<'
             candidates.push(Candidate::new(declaration, Origin::Attribute));
         }
     }
-    for rule in &sheet.rules {
+    for rule in sheet.rules_for(element) {
         add_rule(rule, element, &mut candidates);
     }
     for declaration in syntax::declarations(element.attribute("style").unwrap_or_default()) {

@@ -10,6 +10,7 @@ mod condition;
 mod declared;
 mod matching;
 mod properties;
+mod rule_index;
 mod selector;
 mod sheet;
 mod syntax;

@@ -4,6 +4,7 @@ use roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 
 use crate::drawing::svg::css::condition::{self, Applies};
+use crate::drawing::svg::css::rule_index::RuleIndex;
 use crate::drawing::svg::css::selector::{self, Selector};
 use crate::drawing::svg::css::syntax::{Declaration, cut, find, split, unquoted, without_comments};
 
@@ -16,7 +17,8 @@ pub(super) const NO_LAYER: i64 = i64::MAX;
 #[derive(Default)]
 pub(in crate::drawing::svg) struct Sheet {
     /// In the order of the source.
-    pub(super) rules: Vec<Rule>,
+    rules: Vec<Rule>,
+    index: RuleIndex,
     /// The properties that each animation changes, by its name.
     pub(super) keyframes: FxHashMap<String, Vec<String>>,
     /// Whether there are further rules, which are in another file or cannot be followed.
@@ -59,7 +61,14 @@ impl Sheet {
                 sheet.import(instruction.value.unwrap_or_default());
             }
         }
+        sheet.index = RuleIndex::new(&sheet.rules);
         sheet
+    }
+
+    /// The rules whose selectors may match the element, in the order of the source.
+    pub(super) fn rules_for(&self, element: Node) -> impl Iterator<Item = &Rule> {
+        let numbers = self.index.rules_for(element);
+        numbers.into_iter().map(|number| &self.rules[number])
     }
 
     fn add_element(&mut self, style: Node) {
