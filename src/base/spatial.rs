@@ -1,5 +1,6 @@
 //! Finds boxes by place, with rstar's R-trees.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -188,6 +189,25 @@ pub(crate) fn self_join(boxes: &[Rect], limit: usize) -> Option<Vec<(u32, u32)>>
     });
     let pairs = shares.into_iter().collect::<Option<Vec<_>>>()?.concat();
     (pairs.len() <= limit).then_some(pairs)
+}
+
+/// Where the boxes are densest: the bounds of those whose middles are in the fullest cell of a
+/// coarse grid. It shows a user what has made a drawing too large to read.
+pub(crate) fn most_crowded(boxes: &[Rect]) -> Option<Rect> {
+    const CELLS_PER_SIDE: f64 = 8.0;
+
+    let all = boxes.iter().copied().reduce(|a, b| a.union(b))?;
+    let side = all.size().max_side() / CELLS_PER_SIDE;
+    let mut cells = BTreeMap::new();
+    for rect in boxes {
+        let offset = (rect.center() - all.origin()) / side;
+        let cell = (offset.y as u32, offset.x as u32);
+        let (count, bounds) = cells.entry(cell).or_insert((0, *rect));
+        *count += 1;
+        *bounds = bounds.union(*rect);
+    }
+    let (_, bounds) = cells.into_values().max_by_key(|(count, _)| *count)?;
+    Some(bounds)
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use kurbo::Rect;
 use crate::base::correction::{Correction, Remedy};
 use crate::base::diagnostic::{self, Code, Diagnostic, Place};
 use crate::base::geometry::Area;
+use crate::base::spatial::most_crowded;
 use crate::base::value::{EdgeId, NodeId, Value};
 use crate::drawing::Drawing;
 use crate::engine::grammar::compiled::{Make, Message, Rule, RuleKind};
@@ -314,6 +315,10 @@ impl Work {
                 message,
                 hint,
             } => {
+                let ink = match ink {
+                    None if code == Code::TooLarge => self.most_crowded_ink(),
+                    known => known,
+                };
                 let place = ink.map_or(Place::Whole, Place::from);
                 Diagnostic::error(code, message).hint(hint).at(place)
             }
@@ -331,6 +336,12 @@ impl Work {
                     .mistake(rule, message, "read it in an equation")
             }
         }
+    }
+
+    fn most_crowded_ink(&self) -> Option<Rect> {
+        let ink = self.graph.ink();
+        let boxes: Vec<Rect> = ink.map(|figure| self.graph.bounds(figure)).collect();
+        most_crowded(&boxes)
     }
 
     /// Adds the edge that a match makes. It has the usual shape unless the rule sets one.

@@ -11,7 +11,7 @@ use crate::base::geometry::Area;
 use crate::engine::scan::figures::curves::{
     are_alike, forwards_chain, straightened, turning, turns,
 };
-use crate::engine::scan::figures::stroke::{End, Joined, Pair, Stroke};
+use crate::engine::scan::figures::stroke::{End, Joined, Links, Pair, Stroke};
 
 /// The cosine of the sharpest bend within an arc, between curves.
 const SMOOTH_CURVES: f64 = 0.8;
@@ -46,14 +46,8 @@ const FLAT: f64 = 0.035;
 
 /// The arcs among the pieces. All others are left free.
 pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[Pair]) -> Joined {
-    let links = Links::new(pieces, neighbours);
     let mut joined = Joined::new(pieces.len());
-    let mut visited = vec![false; pieces.len()];
-    for start in links.chain_starts(pieces) {
-        if visited[start.stroke()] {
-            continue;
-        }
-        let chain = links.walk(start, &mut visited);
+    for chain in smooth_links(pieces, neighbours).chains(pieces) {
         if let Some(arc) = as_arc(pieces, &chain) {
             joined.add(arc, chain.iter().map(|entry| entry.stroke()));
         }
@@ -64,10 +58,7 @@ pub(super) fn join_arcs(pieces: &[Stroke], neighbours: &[Pair]) -> Joined {
 /// `chain` has the end by which each piece is entered.
 fn as_arc(pieces: &[Stroke], chain: &[End]) -> Option<Stroke> {
     let first = &pieces[chain[0].stroke()];
-    let mut points = first.points_from(chain[0]);
-    for &entry in &chain[1..] {
-        points.extend(&pieces[entry.stroke()].points_from(entry)[1..]);
-    }
+    let points = Stroke::points_along(chain, pieces);
     let is_arc = first.is_curved() || (chain.len() >= LEAST_LINES && bends_steadily(&points));
     if !is_arc {
         return None;
@@ -104,60 +95,17 @@ fn bends_steadily(points: &[Point]) -> bool {
     total > LEAST_TURN && total > STEADY * turns(points).map(f64::abs).sum::<f64>()
 }
 
-/// For each end, the end that continues it most smoothly, if that choice is mutual.
-struct Links(Vec<Option<End>>);
-
-impl Links {
-    fn new(pieces: &[Stroke], neighbours: &[Pair]) -> Self {
-        let favourites = favourites(pieces, neighbours);
-        let mut links = vec![None; 2 * pieces.len()];
-        for (end, favourite) in &favourites {
-            if favourites
-                .get(&favourite.end)
-                .is_some_and(|back| back.end == *end)
-            {
-                links[end.index()] = Some(favourite.end);
-            }
+/// Links each end to the one that continues it most smoothly, if that choice is mutual.
+fn smooth_links(pieces: &[Stroke], neighbours: &[Pair]) -> Links {
+    let favourites = favourites(pieces, neighbours);
+    let mut links = Links::among(pieces.len());
+    for (end, favourite) in &favourites {
+        let back = favourites.get(&favourite.end);
+        if back.is_some_and(|back| back.end == *end) {
+            links.join(*end, favourite.end);
         }
-        Self(links)
     }
-
-    fn at(&self, end: End) -> Option<End> {
-        self.0[end.index()]
-    }
-
-    /// The ends from which an arc may be walked. Open chains are walked from an end; what is left
-    /// after that is closed.
-    fn chain_starts(&self, pieces: &[Stroke]) -> Vec<End> {
-        let mut open = Vec::new();
-        let mut linked = Vec::new();
-        for end in End::all(pieces.len()) {
-            let may_bend = self.at(end.opposite()).is_some() || pieces[end.stroke()].is_curved();
-            if !may_bend {
-                continue;
-            }
-            match self.at(end) {
-                None => open.push(end),
-                Some(_) => linked.push(end),
-            }
-        }
-        open.append(&mut linked);
-        open
-    }
-
-    /// The end by which each piece of a chain is entered.
-    fn walk(&self, start: End, visited: &mut [bool]) -> Vec<End> {
-        let mut chain = Vec::new();
-        let mut next = Some(start);
-        while let Some(entry) = next
-            && !visited[entry.stroke()]
-        {
-            visited[entry.stroke()] = true;
-            chain.push(entry);
-            next = self.at(entry.opposite());
-        }
-        chain
-    }
+    links
 }
 
 /// The end that continues another best.

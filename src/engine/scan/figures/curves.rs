@@ -11,7 +11,7 @@ const STRAIGHT: f64 = 1e-4;
 const SAME_POINT: f64 = 1e-3;
 
 /// A turn by this many radians is a corner.
-const CORNER: f64 = 0.8;
+pub(super) const CORNER: f64 = 0.8;
 
 /// A side is long from this share of its chain on.
 const LONG_SIDE: f64 = 0.2;

@@ -2,7 +2,8 @@
 //!
 //! 1. [`marks`] sorts the marks into pieces of strokes and other figures. A thin fill is a piece
 //!    too ([`bands`]).
-//! 2. Both are put in an [`order`] that depends on their places alone.
+//! 2. Both are put in an [`order`] that depends on their places alone. The lines of jagged
+//!    [`traces`] become one piece each.
 //! 3. One spatial join finds the pieces that touch. [`arcs`] and [`lines`] join them into strokes.
 //! 4. [`outlines`] finds the strokes that close a convex shape.
 //!
@@ -16,16 +17,17 @@ mod marks;
 mod order;
 mod outlines;
 mod stroke;
+mod traces;
 
 pub(super) use marks::out_of_range;
 
 use kurbo::Rect;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Place};
 use crate::base::geometry::{self, Area};
 use crate::base::limit::Limit;
 use crate::base::parallel;
-use crate::base::spatial::self_join;
+use crate::base::spatial::{most_crowded, self_join};
 use crate::base::value::{EdgeId, Value};
 use crate::drawing::Drawing;
 use crate::engine::hypergraph::{Hypergraph, Label};
@@ -58,7 +60,7 @@ fn graph_of(Sorted { pieces, others }: Sorted) -> Result<Hypergraph, Diagnostic>
     let (order_of_others, pieces) = parallel::both(
         is_large,
         || order::of_others(&others),
-        || order::distinct_strokes(pieces),
+        || traces::joined(order::distinct_strokes(pieces)),
     );
     let neighbours = neighbours(&pieces)?;
     let joined = join(pieces, &neighbours, is_large);
@@ -81,7 +83,10 @@ fn neighbours(pieces: &[Stroke]) -> Result<Vec<Pair>, Diagnostic> {
     let boxes: Vec<Rect> = pieces.iter().map(Stroke::inked_bounds).collect();
     let limit = Limit::Overlaps.get() + NEIGHBOURS_PER_PIECE * pieces.len();
     let cause = "more shapes lie on each other, as in hatching or a traced picture, than";
-    self_join(&boxes, limit).ok_or_else(|| Limit::Overlaps.passed(cause))
+    self_join(&boxes, limit).ok_or_else(|| {
+        let place = most_crowded(&boxes).map_or(Place::Whole, Place::from);
+        Limit::Overlaps.passed(cause).at(place)
+    })
 }
 
 /// Arcs take their pieces first, and lines are made of the rest.

@@ -71,6 +71,15 @@ impl Stroke {
         self.point_at(end) - inner
     }
 
+    /// The points of a chain, which has the end by which each piece is entered.
+    pub fn points_along(chain: &[End], pieces: &[Stroke]) -> Vec<Point> {
+        let mut points = pieces[chain[0].stroke()].points_from(chain[0]);
+        for &entry in &chain[1..] {
+            points.extend(&pieces[entry.stroke()].points_from(entry)[1..]);
+        }
+        points
+    }
+
     /// Its points, starting from one of its ends.
     pub fn points_from(&self, end: End) -> Vec<Point> {
         let mut points = match &self.shape {
@@ -125,6 +134,69 @@ impl End {
     /// The other end of the same stroke.
     pub fn opposite(self) -> End {
         End(self.0 ^ 1)
+    }
+}
+
+/// For each end, the end that continues it.
+pub(super) struct Links(Vec<Option<End>>);
+
+impl Links {
+    /// None yet, among so many pieces.
+    pub fn among(pieces: usize) -> Self {
+        Self(vec![None; 2 * pieces])
+    }
+
+    pub fn join(&mut self, a: End, b: End) {
+        self.0[a.index()] = Some(b);
+        self.0[b.index()] = Some(a);
+    }
+
+    fn at(&self, end: End) -> Option<End> {
+        self.0[end.index()]
+    }
+
+    /// The chains that may bend, which is all but single lines. Each has the end by which each of
+    /// its pieces is entered.
+    pub fn chains(&self, pieces: &[Stroke]) -> Vec<Vec<End>> {
+        let mut chains = Vec::new();
+        let mut visited = vec![false; pieces.len()];
+        for start in self.chain_starts(pieces) {
+            if !visited[start.stroke()] {
+                chains.push(self.walk(start, &mut visited));
+            }
+        }
+        chains
+    }
+
+    /// Open chains are walked from an end; what is left after that is closed.
+    fn chain_starts(&self, pieces: &[Stroke]) -> Vec<End> {
+        let mut open = Vec::new();
+        let mut linked = Vec::new();
+        for end in End::all(pieces.len()) {
+            let may_bend = self.at(end.opposite()).is_some() || pieces[end.stroke()].is_curved();
+            if !may_bend {
+                continue;
+            }
+            match self.at(end) {
+                None => open.push(end),
+                Some(_) => linked.push(end),
+            }
+        }
+        open.append(&mut linked);
+        open
+    }
+
+    fn walk(&self, start: End, visited: &mut [bool]) -> Vec<End> {
+        let mut chain = Vec::new();
+        let mut next = Some(start);
+        while let Some(entry) = next
+            && !visited[entry.stroke()]
+        {
+            visited[entry.stroke()] = true;
+            chain.push(entry);
+            next = self.at(entry.opposite());
+        }
+        chain
     }
 }
 
