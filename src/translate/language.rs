@@ -55,7 +55,8 @@ impl<'a> Candidates<'a> {
 
     /// Reads ink in the language that explains most of it.
     pub fn read(&self, drawing: &Drawing, figures: Figures) -> Evaluation {
-        let models = best_of(self.models(drawing, figures));
+        let (models, too_large) = apart_from_too_large(self.models(drawing, figures));
+        let models = best_of(models);
         let mut rivals: Vec<Evaluation> = models
             .into_iter()
             .rev()
@@ -69,7 +70,10 @@ impl<'a> Candidates<'a> {
             let error = two_readings(drawing, chosen.grammar(), rival.grammar());
             chosen.work.diagnostics.push(error);
         }
-        chosen
+        match too_large {
+            Some(untried) => in_spite_of(untried, chosen),
+            None => chosen,
+        }
     }
 
     fn models(&self, drawing: &Drawing, first_figures: Figures) -> Vec<Model> {
@@ -128,6 +132,38 @@ fn figures_of_last(models: &mut Vec<Model>) -> Option<Hypergraph> {
     }
     let last = models.last().filter(|last| !last.work.halted)?;
     Some(last.graph().clone().into_figures())
+}
+
+/// Sets aside the models that a limit has stopped, unless all are such. Of those, the second result
+/// is the preferred one.
+fn apart_from_too_large(models: Vec<Model>) -> (Vec<Model>, Option<Model>) {
+    let is_too_large = |model: &Model| model.work.halted && model.work.has(Code::TooLarge);
+    let (mut too_large, others): (Vec<_>, Vec<_>) = models.into_iter().partition(is_too_large);
+    if others.is_empty() {
+        return (too_large, None);
+    }
+    (others, too_large.pop())
+}
+
+/// A language that a limit has stopped may have been the right one. Then the faults that another
+/// finds would mislead, and even a sound reading may lack a part of the drawing.
+fn in_spite_of(untried: Model, mut chosen: Evaluation) -> Evaluation {
+    if chosen.work.has_errors() {
+        return evaluate(parse_in_passes(untried));
+    }
+    let (taken, other) = (chosen.grammar().name(), untried.work.grammar.name());
+    let message =
+        format!("this is too much ink to try the drawing as `{other}`, so it is read as `{taken}`");
+    let hint = format!("if that is right, say so with --grammar {taken}");
+    let limit = untried
+        .work
+        .diagnostics
+        .iter()
+        .find(|found| found.is(Code::TooLarge));
+    let place = limit.map_or(Place::Whole, |error| error.place);
+    let warning = Diagnostic::warning(Code::TooLarge, message);
+    chosen.work.diagnostics.push(warning.at(place).hint(hint));
+    chosen
 }
 
 /// The models that explain the most ink. There is always one.

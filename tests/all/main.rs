@@ -28,6 +28,7 @@ mod gaps;
 #[cfg(feature = "cli")]
 mod grammar_tools;
 mod inline_parts;
+mod heavy_ink;
 #[cfg(all(feature = "cli", feature = "pdf"))]
 mod joined;
 mod layout;
