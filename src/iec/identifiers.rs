@@ -1,6 +1,6 @@
 //! Legal, unique identifiers for drawn names.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -72,6 +72,8 @@ pub(super) fn without_library(qualified: &Name, is_own: impl Fn(&Name) -> bool) 
 pub(super) struct Identifiers {
     /// Each with the last number that was put after it.
     taken: FxHashMap<String, usize>,
+    /// Those of the project, if these are of one POU.
+    outer: Option<Arc<Identifiers>>,
 }
 
 impl<'a> FromIterator<&'a Name> for Identifiers {
@@ -79,15 +81,26 @@ impl<'a> FromIterator<&'a Name> for Identifiers {
         let taken = names.into_iter().map(|name| (name.to_ascii_uppercase(), 1));
         Self {
             taken: taken.collect(),
+            outer: None,
         }
     }
 }
 
 impl Identifiers {
+    /// With those of the project taken too, which all POUs share.
+    pub fn within(self, project: &Arc<Identifiers>) -> Self {
+        let outer = Some(project.clone());
+        Self { outer, ..self }
+    }
+
+    fn has(&self, key: &str) -> bool {
+        self.taken.contains_key(key) || self.outer.as_ref().is_some_and(|outer| outer.has(key))
+    }
+
     /// Takes the name as it is, if it is legal and free.
     pub fn take(&mut self, name: &str) -> bool {
         let key = name.to_ascii_uppercase();
-        if !is_identifier(name) || self.taken.contains_key(&key) || is_reserved(name) {
+        if !is_identifier(name) || self.has(&key) || is_reserved(name) {
             return false;
         }
         self.taken.insert(key, 1);

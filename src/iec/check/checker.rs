@@ -1,6 +1,6 @@
 //! The state of a check, the classes of declared types, and how classes settle at the end.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Class, ClassId, Classes};
 use super::environment::Environment;
@@ -21,7 +21,7 @@ pub(super) struct Checker<'a> {
     pub classes: Classes,
     /// The classes of what nothing declares, so that all its uses agree.
     foreign: FxHashMap<Foreign, ClassId>,
-    pub labels: Vec<Name>,
+    pub labels: FxHashSet<Name>,
     /// The number of loops around the statement that is being checked.
     pub loop_depth: usize,
     /// Whether the POU converts between times and numbers in milliseconds.
@@ -68,7 +68,7 @@ impl<'a> Checker<'a> {
             scope: FxHashMap::default(),
             classes: Classes::new(),
             foreign: FxHashMap::default(),
-            labels: Vec::new(),
+            labels: FxHashSet::default(),
             loop_depth: 0,
             counts_milliseconds: pou.counts_milliseconds,
             has_left_standard: false,

@@ -26,12 +26,11 @@ impl Checker<'_> {
     }
 
     fn declare_label(&mut self, label: &Name) {
-        if self.labels.contains(label) {
+        if !self.labels.insert(label.clone()) {
             let message = format!("the label `{label}` stands twice");
             let error = self.error(Code::DeclaredTwice, message, "rename one");
             self.diagnostics.push(error);
         }
-        self.labels.push(label.clone());
     }
 
     fn check_block(&mut self, block: &mut Block) {
@@ -232,7 +231,7 @@ impl Checker<'_> {
 
     /// The label as it is spelt where it stands.
     fn declared_label(&self, label: &Name) -> Checked<Name> {
-        if let Some(declared) = self.labels.iter().find(|declared| *declared == label) {
+        if let Some(declared) = self.labels.get(label) {
             return Ok(declared.clone());
         }
         let hint = suggest(label, self.labels.iter().map(|label| &**label));

@@ -1,5 +1,7 @@
 //! The instructions of one POU so far, with the names and the temporaries that they use.
 
+use std::sync::Arc;
+
 use crate::base::diagnostic::Place;
 use crate::iec::identifiers::Identifiers;
 use crate::iec::model::{Expr, Project, Type, Variable};
@@ -24,13 +26,16 @@ struct Temporary {
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(project: &'a Project, variables: &'a mut Vec<Variable>) -> Self {
-        let declarations = variables.iter().chain(&project.types);
-        let declared = declarations.map(|declaration| &declaration.name);
-        let pous = project.pous.iter().map(|pou| &pou.name);
+    /// `of_project` has the names of the types and the POUs.
+    pub fn new(
+        project: &'a Project,
+        of_project: &Arc<Identifiers>,
+        variables: &'a mut Vec<Variable>,
+    ) -> Self {
+        let declared: Identifiers = variables.iter().map(|variable| &variable.name).collect();
         Self {
             project,
-            identifiers: declared.chain(pous).collect(),
+            identifiers: declared.within(of_project),
             current: None,
             variables,
             temporaries: Vec::new(),

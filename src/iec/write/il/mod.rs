@@ -8,6 +8,8 @@ mod listing;
 mod statements;
 mod values;
 
+use std::sync::Arc;
+
 use self::listing::Listing;
 use super::declarations;
 use super::matiec::{is_helper, obstacle_to_il};
@@ -21,6 +23,9 @@ pub(in crate::iec) fn il(
     is_configured: bool,
     warnings: &mut Vec<Diagnostic>,
 ) -> String {
+    let types = project.types.iter().map(|declaration| &declaration.name);
+    let pous = project.pous.iter().map(|pou| &pou.name);
+    let names = Arc::new(types.chain(pous).collect());
     declarations::project(project, is_configured, |pou, variables| {
         if is_helper(pou) {
             st_body(pou, project, variables)
@@ -28,7 +33,7 @@ pub(in crate::iec) fn il(
             warnings.push(written_as_st(pou, obstacle));
             st_body(pou, project, variables)
         } else {
-            statements::body(&pou.body, Listing::new(project, variables))
+            statements::body(&pou.body, Listing::new(project, &names, variables))
         }
     })
 }
