@@ -75,7 +75,9 @@ fn compare_behaviour(programs: [&Program; 2], comparison: &mut Comparison) -> Ch
     for (number, pair) in suspects.into_iter().enumerate() {
         let verdict = match bench.replay_known(pair) {
             Some(example) => Verdict::Differs(example),
-            None if number >= MAX_SEARCHES => Verdict::Undecided(TOO_MANY_SUSPECTS),
+            None if number >= MAX_SEARCHES || bench.has_shown_enough() => {
+                Verdict::Undecided(TOO_MANY_SUSPECTS)
+            }
             None => search(pair, &scans, &mut product, &mut bench),
         };
         let slots = slots_of(&scans, pair);

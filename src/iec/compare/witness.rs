@@ -19,6 +19,9 @@ use crate::iec::run::Plc;
 const MAX_WORK: usize = 60_000_000;
 /// What it may cost to shorten one example.
 const MAX_SHRINKING_WORK: usize = MAX_WORK / 20;
+/// What further examples may cost once there is one. A change to one rung of a large program can
+/// reach hundreds of variables, and the first of them says most.
+const MAX_FURTHER_WORK: usize = MAX_WORK / 20;
 /// The size of programs without variables. Each slot adds one.
 const BASE_SIZE: usize = 100;
 /// To start the programs costs as much as this many scans.
@@ -47,6 +50,8 @@ pub(super) struct Bench<'a> {
     known: Vec<Trial>,
     /// What all runs have cost so far.
     work: usize,
+    /// What they may cost.
+    allowance: usize,
     random: Random,
     /// Why the programs cannot be run.
     pub fault: Option<String>,
@@ -97,14 +102,20 @@ impl<'a> Bench<'a> {
             periods: test_values::periods(graph),
             known: Vec::new(),
             work: 0,
+            allowance: MAX_WORK,
             random: Random { state: 1 },
             fault: None,
         }
     }
 
+    /// Whether there is an example, and no time for more.
+    pub fn has_shown_enough(&self) -> bool {
+        !self.known.is_empty() && self.work >= self.allowance
+    }
+
     /// One mistake often changes several variables, so the latest examples may show this one too.
     pub fn replay_known(&mut self, pair: Pair) -> Option<Example> {
-        if self.work >= MAX_WORK {
+        if self.work >= self.allowance {
             return None;
         }
         let latest = self.known[self.known.len().saturating_sub(REPLAYS)..].to_vec();
@@ -125,7 +136,7 @@ impl<'a> Bench<'a> {
 
     pub fn try_at_random(&mut self, pair: Pair) -> Option<Example> {
         for number in 0..RANDOM_TRIALS {
-            if self.work > MAX_WORK || self.fault.is_some() {
+            if self.work > self.allowance || self.fault.is_some() {
                 break;
             }
             let trial = self.random_trial(number);
@@ -175,6 +186,7 @@ impl<'a> Bench<'a> {
             values: witness.values,
         };
         self.known.push(witness.trial);
+        self.allowance = self.allowance.min(self.work + MAX_FURTHER_WORK);
         Some(example)
     }
 
