@@ -1,5 +1,9 @@
 //! Sorts glyphs into kinds of one shape and size, and finds the letters that each kind resembles.
 
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
 use crate::drawing::outlined::fonts::{LETTERS, Letter, font_count};
 use crate::drawing::outlined::glyphs::Glyph;
 use crate::drawing::outlined::shape::Shape;
@@ -59,15 +63,10 @@ pub(super) fn classify(glyph: &Glyph, kinds: &mut Vec<Kind>) -> Option<usize> {
 
 impl Kind {
     fn new(shape: Shape, height: f64) -> Self {
-        let mut candidates = Vec::new();
-        let mut by_font = vec![f32::MAX; font_count()];
-        for candidate in letters_by_distance(&shape) {
-            let nearest = &mut by_font[candidate.letter.font];
-            *nearest = nearest.min(candidate.distance);
-            if has_room(&candidates, candidate.letter.character) {
-                candidates.push(candidate);
-            }
-        }
+        let Likeness {
+            candidates,
+            by_font,
+        } = Likeness::of(&shape);
         Self {
             shape,
             height,
@@ -101,6 +100,50 @@ impl Kind {
     /// Whether it is so clearly one that it needs no neighbours to show it.
     pub fn is_sure_letter(&self) -> bool {
         self.is_clear_letter() && self.nearest().distance < SURE
+    }
+}
+
+/// How a shape compares with the letters. See [`Kind`] for its fields.
+#[derive(Clone)]
+struct Likeness {
+    candidates: Vec<Candidate>,
+    by_font: Vec<f32>,
+}
+
+impl Likeness {
+    /// The pages of a document have the same glyphs, and each is compared with the letters once.
+    fn of(shape: &Shape) -> Self {
+        static KNOWN: LazyLock<Mutex<FxHashMap<Vec<u32>, Likeness>>> =
+            LazyLock::new(Default::default);
+        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+
+        let key = shape.key();
+        if let Some(likeness) = known().get(&key) {
+            return likeness.clone();
+        }
+        let likeness = Self::compare(shape);
+        let mut known = known();
+        if known.len() >= MAX_KINDS {
+            known.clear();
+        }
+        known.insert(key, likeness.clone());
+        likeness
+    }
+
+    fn compare(shape: &Shape) -> Self {
+        let mut candidates = Vec::new();
+        let mut by_font = vec![f32::MAX; font_count()];
+        for candidate in letters_by_distance(shape) {
+            let nearest = &mut by_font[candidate.letter.font];
+            *nearest = nearest.min(candidate.distance);
+            if has_room(&candidates, candidate.letter.character) {
+                candidates.push(candidate);
+            }
+        }
+        Self {
+            candidates,
+            by_font,
+        }
     }
 }
 

@@ -19,6 +19,10 @@ const MIN_SIDE: f64 = 0.4;
 const ASPECT_WEIGHT: f32 = 0.2;
 const OTHER_BORDERS: f32 = 0.08;
 
+/// A shape's numbers are whole multiples of this, which is far below any distance that counts. So
+/// copies of a glyph come out the very same, though their coordinates were rounded differently.
+const GRAIN: f32 = 1.0 / 4096.0;
+
 /// By row, then column, then direction.
 type Histogram = [f32; CELLS * CELLS * WAYS];
 
@@ -45,10 +49,19 @@ impl Shape {
         }
         let total: f32 = lengths.iter().sum();
         Self {
-            edges: lengths.map(|length| (length / total).sqrt()),
-            aspect: libm::log(bounds.width() / bounds.height()) as f32,
+            edges: lengths.map(|length| in_grains((length / total).sqrt())),
+            aspect: in_grains(libm::log(bounds.width() / bounds.height()) as f32),
             borders,
         }
+    }
+
+    /// Equal for equal shapes, and for no others.
+    pub fn key(&self) -> Vec<u32> {
+        let numbers = self.edges.iter().chain([&self.aspect]);
+        numbers
+            .map(|number| number.to_bits())
+            .chain([self.borders as u32])
+            .collect()
     }
 
     /// 0 for the same shape, and about 1 for shapes that share nothing.
@@ -70,6 +83,10 @@ impl Shape {
         };
         of_edges + of_aspect + of_borders
     }
+}
+
+fn in_grains(number: f32) -> f32 {
+    (number / GRAIN).round() * GRAIN
 }
 
 fn in_unit_square(point: Point, bounds: Rect) -> Point {
