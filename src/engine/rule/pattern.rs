@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use regex::Regex;
+use regex::{Regex, bytes};
 use rustc_hash::FxHashMap;
 
 use crate::engine::rule::stop::{Outcome, Stop};
@@ -14,23 +14,30 @@ static KNOWN: LazyLock<Mutex<FxHashMap<Arc<str>, Arc<Pattern>>>> = LazyLock::new
 /// A program that keeps loading new grammars must not fill its memory with their patterns.
 const MAX_KNOWN: usize = 1000;
 
-/// A regular expression whose syntax has been checked.
+/// A regular expression.
 #[derive(Debug)]
 pub(crate) struct Pattern {
     text: Arc<str>,
     /// `None` within if it is too large to compile.
     compiled: OnceLock<Option<Regex>>,
+    /// For subjects in ASCII, as most are. Without the tables of Unicode, `\w` and its like compile
+    /// in a small part of the time. `None` within if the pattern cannot do without them.
+    for_ascii: OnceLock<Option<bytes::Regex>>,
 }
 
 impl Pattern {
-    /// Fails with what is wrong in its syntax.
-    pub fn new(text: &Arc<str>) -> Result<Arc<Pattern>, String> {
+    /// What is wrong in the syntax of a pattern, if anything.
+    pub fn fault_in(text: &str) -> Option<String> {
+        // The library's report quotes the pattern first, and gives the cause in its last line.
+        let report = regex_syntax::parse(text).err()?.to_string();
+        let last_line = report.lines().last().unwrap_or_default();
+        Some(last_line.replace("error: ", ""))
+    }
+
+    pub fn new(text: &Arc<str>) -> Arc<Pattern> {
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(pattern) = known.get(text) {
-            return Ok(pattern.clone());
-        }
-        if let Err(error) = regex_syntax::parse(text) {
-            return Err(cause_of(&error));
+            return pattern.clone();
         }
         if known.len() > MAX_KNOWN {
             known.clear();
@@ -38,9 +45,25 @@ impl Pattern {
         let pattern = Arc::new(Pattern {
             text: text.clone(),
             compiled: OnceLock::new(),
+            for_ascii: OnceLock::new(),
         });
         known.insert(text.clone(), pattern.clone());
-        Ok(pattern)
+        pattern
+    }
+
+    pub(super) fn is_match(&self, subject: &str) -> Outcome<bool> {
+        let without_unicode = || {
+            bytes::RegexBuilder::new(&self.text)
+                .unicode(false)
+                .build()
+                .ok()
+        };
+        if subject.is_ascii()
+            && let Some(regex) = self.for_ascii.get_or_init(without_unicode)
+        {
+            return Ok(regex.is_match(subject.as_bytes()));
+        }
+        Ok(self.regex()?.is_match(subject))
     }
 
     pub(super) fn regex(&self) -> Outcome<&Regex> {
@@ -51,11 +74,4 @@ impl Pattern {
             )),
         }
     }
-}
-
-/// The library's report quotes the pattern first, and gives the cause in its last line.
-fn cause_of(error: &regex_syntax::Error) -> String {
-    let report = error.to_string();
-    let last_line = report.lines().last().unwrap_or_default();
-    last_line.replace("error: ", "")
 }

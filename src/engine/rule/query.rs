@@ -72,7 +72,7 @@ pub(crate) struct StepTrace {
     pub variables: Vec<(String, Slot)>,
 }
 
-/// The number of a variable within its rule.
+/// The number of a variable within its rule or its `fn`.
 pub(crate) type Slot = usize;
 
 /// One step of a search. Steps run in the order written.
@@ -199,8 +199,9 @@ pub(crate) enum Expr {
     Term(Arc<str>, Vec<Expr>),
     Call(Function, Vec<Expr>, Span),
     Search(TextSearch, Arc<Pattern>, Vec<Expr>),
-    /// An inlined `fn`: its arguments, then its body.
-    Bind(Vec<(Slot, Expr)>, Box<Expr>),
+    /// A call of an `fn`: its arguments, then its body, which many calls may share. The body has
+    /// slots of its own, and finds the arguments in the first of them.
+    Bind(Vec<Expr>, Arc<Expr>),
     /// Whether a search has a match.
     Any(Vec<Step>),
     /// The list of a value for each match of a search, perhaps sorted by another.

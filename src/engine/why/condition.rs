@@ -1,7 +1,7 @@
 //! Takes a condition apart, down to the comparison or the search that decided it.
 
 use crate::base::value::Value;
-use crate::engine::rule::{Expr, Function, Operator, Outcome, Passage, Slot, Step, truth};
+use crate::engine::rule::{Expr, Function, Operator, Outcome, Passage, Step, truth};
 use crate::engine::why::words::{Frame, Witness};
 
 /// Why a condition did not come out as it had to.
@@ -60,17 +60,20 @@ impl Analysis<'_> {
     /// The body of an `fn`.
     fn enter(
         &mut self,
-        arguments: &[(Slot, Expr)],
+        arguments: &[Expr],
         body: &Expr,
         outcome: bool,
         call: Option<&Passage>,
     ) -> Outcome<()> {
         self.say(call, outcome, "");
-        for (slot, argument) in arguments {
-            let value = self.witness.evaluate(argument, &self.frame)?;
-            self.frame.push((*slot, value));
+        let mut parameters = Frame::new();
+        for (slot, argument) in arguments.iter().enumerate() {
+            parameters.push((slot, self.witness.evaluate(argument, &self.frame)?));
         }
-        self.descend(body, outcome, None)
+        let outer = std::mem::replace(&mut self.frame, parameters);
+        let result = self.descend(body, outcome, None);
+        self.frame = outer;
+        result
     }
 
     fn connective(&mut self, sides: &[Expr; 2], outcome: bool, one_decides: bool) -> Outcome<()> {
@@ -163,7 +166,8 @@ impl Analysis<'_> {
 /// The number of tests that `and` joins in a condition.
 fn count_tests(condition: &Expr) -> usize {
     match condition {
-        Expr::Placed(_, inner) | Expr::Bind(_, inner) => count_tests(inner),
+        Expr::Placed(_, inner) => count_tests(inner),
+        Expr::Bind(_, body) => count_tests(body),
         Expr::Binary(Operator::And, sides) => sides.iter().map(count_tests).sum(),
         _ => 1,
     }

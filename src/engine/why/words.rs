@@ -37,8 +37,12 @@ impl<'a> Witness<'a> {
     }
 
     pub fn evaluate(&self, expr: &Expr, frame: &Frame) -> Outcome<Value> {
-        let constant = |(slot, value): &(Slot, Value)| (*slot, Expr::Constant(value.clone()));
-        let bound = Expr::Bind(frame.iter().map(constant).collect(), Box::new(expr.clone()));
+        let slot_count = frame.iter().map(|(slot, _)| slot + 1).max().unwrap_or(0);
+        let mut variables = vec![Expr::Constant(Value::None); slot_count];
+        for (slot, value) in frame {
+            variables[*slot] = Expr::Constant(value.clone());
+        }
+        let bound = Expr::Bind(variables, expr.clone().into());
         self.work.machine().value(&bound)
     }
 

@@ -1,20 +1,22 @@
-//! Compiles calls. That of an `fn` is inlined.
+//! Compiles calls, of an `fn` as of what is built in.
 
 use std::sync::Arc;
 
+use super::super::load::Origin;
 use super::super::mistake::{Checked, Mistake};
 use super::super::modules::Id;
 use super::super::syntax::{self, Given, Name, Space};
+use super::Purpose;
 use super::expressions::Typed;
 use super::kind::{self, Kind, Wanted};
-use super::scope::{Scope, Variable};
+use super::scope::Scope;
 use crate::base::value::Value;
 use crate::engine::rule::{Expr, Function, Pattern, Span, TextSearch};
 
 impl Scope<'_> {
     pub fn call(&mut self, name: &Name, arguments: &[Given]) -> Checked<Typed> {
         if let Some(id) = self.names.modules.find(Space::Function, name)? {
-            self.inline(id, name, arguments)
+            self.own_function(id, name, arguments)
         } else if let Some(function) = Function::named(&name.text) {
             self.built_in(function, name, arguments)
         } else if let Some(search) = TextSearch::named(&name.text) {
@@ -32,7 +34,7 @@ impl Scope<'_> {
         }
     }
 
-    fn inline(&mut self, id: Id, name: &Name, arguments: &[Given]) -> Checked<Typed> {
+    fn own_function(&mut self, id: Id, name: &Name, arguments: &[Given]) -> Checked<Typed> {
         let function = self.names.definitions.functions[&id];
         check_arguments(name, arguments, function.parameters.len())?;
         if self.calls.contains(&id) {
@@ -41,30 +43,7 @@ impl Scope<'_> {
             return Err(Mistake::new(name.at, message, remedy));
         }
 
-        let mut bindings = Vec::new();
-        let mut variables = Vec::new();
-        for (parameter, argument) in function.parameters.iter().zip(arguments) {
-            let Typed { expr, kind } = self.typed(&argument.value)?;
-            let slot = if let Expr::Local(slot) = expr {
-                slot
-            } else {
-                let slot = self.new_slot();
-                bindings.push((slot, expr));
-                slot
-            };
-            let name = parameter.text.clone();
-            variables.push(Variable { name, slot, kind });
-        }
-
-        self.calls.push(id);
-        let body = self.with_variables(variables, |scope| scope.typed(&function.body));
-        self.calls.pop();
-        let Typed { expr, kind } = body?;
-        // A trace shows the call as well as the body.
-        if bindings.is_empty() && !matches!(expr, Expr::Placed(..)) {
-            return Ok(Typed::new(expr, kind));
-        }
-        Ok(Typed::new(Expr::Bind(bindings, Box::new(expr)), kind))
+        self.call_function(id, name, arguments)
     }
 
     fn built_in(&mut self, function: Function, name: &Name, arguments: &[Given]) -> Checked<Typed> {
@@ -90,7 +69,10 @@ impl Scope<'_> {
         for argument in given {
             texts.push(self.wanting(Wanted::Text, &argument.value)?.expr);
         }
-        let pattern = regular_expression(&texts.remove(1), given[1].value.at)?;
+        let at = given[1].value.at;
+        let is_built_in = self.names.modules.files.source(at.file).origin == Origin::BuiltIn;
+        let is_trusted = is_built_in && self.names.purpose != Purpose::Checking;
+        let pattern = regular_expression(&texts.remove(1), at, is_trusted)?;
         Ok(Typed::new(Expr::Search(search, pattern, texts), kind))
     }
 
@@ -139,7 +121,8 @@ fn check_arguments(name: &Name, arguments: &[Given], count: usize) -> Checked<()
     Err(Mistake::new(name.at, message, format!("give it {count}")))
 }
 
-fn regular_expression(pattern: &Expr, at: Span) -> Checked<Arc<Pattern>> {
+/// The syntax of one that `is_trusted` is not checked.
+fn regular_expression(pattern: &Expr, at: Span, is_trusted: bool) -> Checked<Arc<Pattern>> {
     let Expr::Constant(Value::Text(pattern)) = pattern else {
         return Err(Mistake::new(
             at,
@@ -147,8 +130,13 @@ fn regular_expression(pattern: &Expr, at: Span) -> Checked<Arc<Pattern>> {
             "write it in single quotes, here or in a `let`",
         ));
     };
-    Pattern::new(pattern).map_err(|cause| {
+    if !is_trusted && let Some(cause) = Pattern::fault_in(pattern) {
         let message = format!("this regular expression is faulty: {cause}");
-        Mistake::new(at, message, "the syntax is that of Rust's regex crate")
-    })
+        return Err(Mistake::new(
+            at,
+            message,
+            "the syntax is that of Rust's regex crate",
+        ));
+    }
+    Ok(Pattern::new(pattern))
 }

@@ -16,7 +16,7 @@ impl Scope<'_> {
                 Condition::Claim { edges, role } => self.claim(edges, role, &mut query)?,
                 _ => self.add_steps(clause, &mut query.steps)?,
             }
-            if self.names.is_traced {
+            if self.names.is_traced() {
                 query.trace.resize(query.steps.len(), self.trace(clause));
             }
         }

@@ -58,20 +58,27 @@ impl Scope<'_> {
         })
     }
 
-    pub fn typed(&mut self, expr: &syntax::Expr) -> Checked<Typed> {
-        self.depth += 1;
-        self.size += 1;
-        if self.depth > MAX_INLINED_DEPTH || self.size > MAX_INLINED_SIZE {
+    /// Counts expressions that reach so deep below the one in hand.
+    pub fn count(&mut self, size: usize, depth: usize, at: Span) -> Checked<()> {
+        self.size += size;
+        self.deepest = self.deepest.max(self.depth + depth);
+        if self.deepest > MAX_INLINED_DEPTH || self.size > MAX_INLINED_SIZE {
             let message = "with its functions written out, this rule is too large";
-            return Err(Mistake::new(expr.at, message, "keep a result in a `let`"));
+            return Err(Mistake::new(at, message, "keep a result in a `let`"));
         }
+        Ok(())
+    }
+
+    pub fn typed(&mut self, expr: &syntax::Expr) -> Checked<Typed> {
+        self.count(1, 1, expr.at)?;
+        self.depth += 1;
         let outer = self.variables.len();
         let typed = self.resolve(expr);
         self.variables.truncate(outer);
         self.depth -= 1;
 
         let mut typed = typed?;
-        if self.names.is_traced {
+        if self.names.is_traced() {
             typed.expr = placed(typed.expr, expr);
         }
         Ok(typed)

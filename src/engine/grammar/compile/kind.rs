@@ -9,7 +9,7 @@ use crate::engine::hypergraph::Label;
 use crate::engine::rule::{Function, Measure, Slot};
 
 /// Any of these may turn out to be none.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Unknown,
     /// It is surely none.
@@ -104,6 +104,15 @@ impl Kind {
             (Kind::List(a), Kind::List(b)) => Kind::list_of(a.or(*b)),
             (a, b) if a == b => a,
             _ => Kind::Unknown,
+        }
+    }
+
+    /// What is still known of it outside the `fn` that gives it.
+    pub fn without_slots(self) -> Kind {
+        match self {
+            Kind::Participant(labels, _) => Kind::Edge(labels),
+            Kind::List(item) => Kind::list_of(item.without_slots()),
+            other => other,
         }
     }
 

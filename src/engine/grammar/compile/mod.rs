@@ -13,6 +13,7 @@ mod checks;
 mod clauses;
 mod expressions;
 mod fields;
+mod functions;
 mod globals;
 mod items;
 mod kind;
@@ -84,7 +85,7 @@ pub(super) fn compile(
         .collect();
     names.given = given.iter().flatten().copied().collect();
     names.added_rows = &context.added_rows;
-    names.is_traced = purpose == Purpose::Tracing;
+    names.purpose = purpose;
 
     let mut grammar = heading(&names, &statements);
     if purpose == Purpose::Signs {

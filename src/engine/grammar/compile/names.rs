@@ -9,6 +9,8 @@ use super::super::compiled::{AddedRows, Rule, Setting};
 use super::super::mistake::Mistake;
 use super::super::modules::{Id, Modules};
 use super::super::syntax::{Expr, Format, Function, Name, Record, Said, Space, Statement};
+use super::Purpose;
+use super::functions::Bodies;
 use super::kind::Kind;
 use super::labels::Labels;
 use super::order::preamble;
@@ -26,10 +28,10 @@ pub(super) struct Names<'a> {
     pub given: Vec<Id>,
     /// Rows that the grammar of the document has added to tables.
     pub added_rows: &'a [AddedRows],
-    /// Whether every expression is to keep its place in the text.
-    pub is_traced: bool,
+    pub purpose: Purpose,
 
     pub globals: RefCell<Globals>,
+    pub bodies: RefCell<Bodies>,
     /// Whether a rule has read a global whose value is not fixed.
     pub has_read_globals: Cell<bool>,
     /// By name.
@@ -114,7 +116,8 @@ impl<'a> Names<'a> {
             definitions,
             given: Vec::new(),
             added_rows: &[],
-            is_traced: false,
+            purpose: Purpose::Reading,
+            bodies: RefCell::default(),
             globals: RefCell::new(globals),
             has_read_globals: Cell::default(),
             fields: RefCell::default(),
@@ -124,6 +127,11 @@ impl<'a> Names<'a> {
             terms: RefCell::default(),
             findings: RefCell::default(),
         }
+    }
+
+    /// Whether every expression is to keep its place in the text.
+    pub fn is_traced(&self) -> bool {
+        self.purpose == Purpose::Tracing
     }
 
     pub fn is_format_2(&self) -> bool {
@@ -144,18 +152,23 @@ impl<'a> Names<'a> {
         match info.kind {
             EdgeKind::Figure => Kind::of_figure_attribute(&info.attributes[slot]),
             EdgeKind::Relation => Kind::Number,
-            _ => match self.attribute_kinds.borrow().get(&(label, slot)) {
-                Some(kind) => kind.clone(),
-                None => Kind::Unknown,
-            },
+            _ => {
+                self.bodies.borrow_mut().note_read(label, slot);
+                let kinds = self.attribute_kinds.borrow();
+                kinds.get(&(label, slot)).cloned().unwrap_or(Kind::Unknown)
+            }
         }
     }
 
     /// Notes that some edges of the label have a value of that kind in the slot.
     pub fn note_attribute(&self, label: Label, slot: usize, kind: Kind) {
         let mut kinds = self.attribute_kinds.borrow_mut();
-        let known = kinds.remove(&(label, slot)).unwrap_or(Kind::Nothing);
-        kinds.insert((label, slot), known.or(kind));
+        let before = kinds.remove(&(label, slot));
+        let after = before.clone().unwrap_or(Kind::Nothing).or(kind);
+        if before.unwrap_or(Kind::Unknown) != after {
+            self.bodies.borrow_mut().note_changed(label, slot);
+        }
+        kinds.insert((label, slot), after);
     }
 }
 

@@ -8,7 +8,7 @@ use super::super::syntax::{Said, Space, Statement};
 use crate::engine::hypergraph::EdgeKind::{self, Figure, Nonterminal, Reduced, Relation, Symbol};
 
 /// All rules of one phase run before any of the next.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Phase {
     Symbols,
     Relations,

@@ -1,4 +1,4 @@
-//! The variables of one rule.
+//! The variables of one rule, or of one `fn`.
 
 use super::super::mistake::{Checked, Mistake};
 use super::super::modules::Id;
@@ -18,10 +18,12 @@ pub(super) struct Scope<'a> {
     pub variables: Vec<Variable>,
     /// The number of slots that have been given out.
     pub slot_count: usize,
-    /// The functions that are being inlined, the innermost last.
+    /// The functions that are being compiled, the innermost last.
     pub calls: Vec<Id>,
-    /// How deep the expression in hand lies, and how many there have been.
+    /// How deep the expression in hand lies, and how deep any has lain.
     pub depth: usize,
+    pub deepest: usize,
+    /// How many expressions there have been.
     pub size: usize,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Scope<'a> {
             slot_count: 0,
             calls: Vec::new(),
             depth: 0,
+            deepest: 0,
             size: 0,
         }
     }

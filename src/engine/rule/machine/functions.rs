@@ -17,6 +17,7 @@ use crate::engine::rule::builtins::{Function, Measure, TextSearch};
 use crate::engine::rule::code::{Call, Operation, Register};
 use crate::engine::rule::machine::Machine;
 use crate::engine::rule::machine::frame::Frame;
+use crate::engine::rule::pattern::Pattern;
 use crate::engine::rule::stop::{Outcome, Stop};
 use crate::engine::rule::values::{area_of, canonical, items, length, list, number, string, text};
 
@@ -54,7 +55,7 @@ impl Machine<'_> {
             Operation::Measure(wanted) => measure(graph, argument(0), *wanted),
             Operation::Search(search, pattern) => {
                 // The pattern is no argument any more, so a replacement is the second.
-                search_text(*search, pattern.regex()?, string(argument(0))?, argument(1))
+                search_text(*search, pattern, string(argument(0))?, argument(1))
             }
             Operation::Function(function) if function.is_of_items() => {
                 of_items(graph, *function, items(argument(0))?)
@@ -351,15 +352,15 @@ fn indent(text: &str) -> String {
 
 fn search_text(
     search: TextSearch,
-    pattern: &Regex,
+    pattern: &Pattern,
     subject: &str,
     replacement: &Value,
 ) -> Outcome<Value> {
     match search {
-        TextSearch::Matches => Ok(pattern.is_match(subject).into()),
-        TextSearch::Find => find_all(pattern, subject),
+        TextSearch::Matches => Ok(pattern.is_match(subject)?.into()),
+        TextSearch::Find => find_all(pattern.regex()?, subject),
         TextSearch::Replace => {
-            let replaced = pattern.replace_all(subject, string(replacement)?);
+            let replaced = pattern.regex()?.replace_all(subject, string(replacement)?);
             text(replaced.into_owned())
         }
     }

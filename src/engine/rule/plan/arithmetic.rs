@@ -38,10 +38,7 @@ impl Planner<'_> {
             Expr::Binary(Subtract, sides) => self.signed_sum(sides, -1.0),
             Expr::Binary(Multiply, sides) => self.product(sides, |a, b| a * b, Op::Multiply),
             Expr::Binary(Divide, sides) => self.product(sides, |a, b| a / b, Op::Divide),
-            Expr::Bind(arguments, body) => {
-                self.bind_arguments(arguments);
-                self.number(body)
-            }
+            Expr::Bind(arguments, body) => self.inline(arguments, |planner| planner.number(body)),
             Expr::Placed(passage, inner) => {
                 self.written_at(passage.at, |planner| planner.number(inner))
             }

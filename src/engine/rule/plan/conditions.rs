@@ -18,8 +18,7 @@ impl Planner<'_> {
         match condition {
             Expr::Not(inner) => self.branch(inner, !when, target),
             Expr::Bind(arguments, body) => {
-                self.bind_arguments(arguments);
-                self.branch(body, when, target);
+                self.inline(arguments, |planner| planner.branch(body, when, target));
             }
             Expr::Binary(operator @ (And | Or), sides) => {
                 self.branch_on_connective(*operator, sides, when, target);

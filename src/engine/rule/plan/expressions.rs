@@ -7,7 +7,7 @@ use crate::engine::rule::builtins::{Function, Measure};
 use crate::engine::rule::code::{Call, Cell, Op, Operation, Register, Source, Tip};
 use crate::engine::rule::plan::arithmetic::Multiple;
 use crate::engine::rule::plan::planner::{Holds, Load, Operand, Planner};
-use crate::engine::rule::query::{Expr, Field, Member, Operator, Slot};
+use crate::engine::rule::query::{Expr, Field, Member, Operator};
 use crate::engine::rule::span::Span;
 
 impl Planner<'_> {
@@ -35,10 +35,7 @@ impl Planner<'_> {
                 self.apply(Operation::Search(*search, pattern.clone()), texts)
             }
             Expr::Call(function, arguments, at) => self.call_at(*function, arguments, *at),
-            Expr::Bind(arguments, body) => {
-                self.bind_arguments(arguments);
-                self.operand(body)
-            }
+            Expr::Bind(arguments, body) => self.inline(arguments, |planner| planner.operand(body)),
             Expr::Collect { .. } => self.gather(expr, None),
             Expr::Closure(member, lists) => self.closure(*member, lists),
             Expr::Placed(passage, inner) => {
@@ -57,12 +54,13 @@ impl Planner<'_> {
         exprs.iter().map(|expr| self.source(expr)).collect()
     }
 
-    /// Evaluates the arguments of an inlined `fn`.
-    pub fn bind_arguments(&mut self, arguments: &[(Slot, Expr)]) {
-        for (slot, argument) in arguments {
-            let operand = self.operand(argument);
-            self.bind(*slot, operand);
-        }
+    /// Emits the code of a call's arguments, and has `emit_body` make that of its `fn`.
+    pub fn inline<T>(&mut self, arguments: &[Expr], emit_body: impl FnOnce(&mut Self) -> T) -> T {
+        let parameters = arguments
+            .iter()
+            .map(|argument| self.operand(argument))
+            .collect();
+        self.with_variables(parameters, emit_body)
     }
 
     fn apply(&mut self, operation: Operation, arguments: &[Expr]) -> Operand {
@@ -234,8 +232,7 @@ impl Planner<'_> {
     /// Collects items on the stack. A function of them needs no list to be made.
     fn gather(&mut self, list: &Expr, function: Option<Function>) -> Operand {
         if let Expr::Bind(arguments, body) = list {
-            self.bind_arguments(arguments);
-            return self.gather(body, function);
+            return self.inline(arguments, |planner| planner.gather(body, function));
         }
         let start = self.new_cell(0.0);
         let end = self.new_mark();

@@ -226,6 +226,18 @@ impl Planner<'_> {
         self.variables[slot] = operand;
     }
 
+    /// Does `work` with other variables in their slots.
+    pub fn with_variables<T>(
+        &mut self,
+        variables: Vec<Operand>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut self.variables, variables);
+        let result = work(self);
+        self.variables = outer;
+        result
+    }
+
     /// A slot that no code fills is none.
     pub fn variable(&self, slot: Slot) -> Operand {
         match self.variables.get(slot) {
