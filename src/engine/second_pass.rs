@@ -101,7 +101,7 @@ fn all_pieces(work: &Work) -> impl Iterator<Item = (&Region, &Handover)> {
 
 /// The region's figures, before any rule of its notation has run.
 pub(super) fn start(document: &Work, region: &Region, handover: &Handover) -> Work {
-    let notation = &document.grammar.notations()[handover.notation];
+    let notation = document.grammar.notation(handover.notation);
     let pieces = Pieces::of(document, region);
     let figures = if pieces.are_several() {
         pieces.figures(&document.graph)

@@ -20,8 +20,44 @@ const FILES: BuiltInFiles = BuiltInFiles {
     format_1: FORMAT_1,
 };
 
-/// The number of languages, which come first in [`CURRENT`].
-const LANGUAGE_COUNT: usize = 20;
+/// Of two that explain a page equally well, the earlier is preferred.
+const LANGUAGES: [&str; 20] = [
+    "ladder",
+    "siemens",
+    "rockwell",
+    "codesys",
+    "codesys3",
+    "openplc",
+    "omron",
+    "delta",
+    "mitsubishi",
+    "ldmicro",
+    "fatek",
+    "panasonic",
+    "relay",
+    "fbd",
+    "gates",
+    "bloqqi",
+    "ladder-basic",
+    "flowchart",
+    "statemachine",
+    "sfc",
+];
+
+/// The languages that part a document into regions, and so read all its pages at once. To know
+/// them by name saves loading the others for a maker's printout.
+const OF_DOCUMENTS: [&str; 10] = [
+    "siemens",
+    "rockwell",
+    "codesys3",
+    "openplc",
+    "omron",
+    "delta",
+    "mitsubishi",
+    "ldmicro",
+    "fatek",
+    "panasonic",
+];
 
 /// The languages, then the parts that they import.
 const CURRENT: &[(&str, &str)] = &grammar_files!["":
@@ -45,6 +81,22 @@ const CURRENT: &[(&str, &str)] = &grammar_files!["":
     "flowchart",
     "statemachine",
     "sfc",
+    "signs/bloqqi",
+    "signs/codesys",
+    "signs/codesys3",
+    "signs/delta",
+    "signs/fatek",
+    "signs/flowchart",
+    "signs/ldmicro",
+    "signs/mitsubishi",
+    "signs/omron",
+    "signs/openplc",
+    "signs/panasonic",
+    "signs/relay",
+    "signs/rockwell",
+    "signs/sfc",
+    "signs/siemens",
+    "signs/statemachine",
     "rockwell/bits",
     "rockwell/boxes",
     "rockwell/brackets",
@@ -254,34 +306,31 @@ const FORMAT_1: &[(&str, &str)] = &grammar_files!["format-1/":
     "parts/ladder-model",
 ];
 
-fn languages() -> impl DoubleEndedIterator<Item = &'static str> {
-    CURRENT[..LANGUAGE_COUNT].iter().map(|(name, _)| *name)
-}
-
 /// The languages that are tried when none is named.
 pub(super) fn detected() -> impl DoubleEndedIterator<Item = &'static str> {
-    languages().filter(|name| *name != "ladder-basic")
+    LANGUAGES.into_iter().filter(|name| *name != "ladder-basic")
 }
 
-/// A built-in language as far as its `detect` goes, which is quick to load. `None` if it has no
-/// `detect`.
+pub(super) fn is_of_documents(name: &str) -> bool {
+    OF_DOCUMENTS.contains(&name)
+}
+
+/// One grammar for each language, loaded on first use.
+type Loaded = [OnceLock<Grammar>; LANGUAGES.len()];
+
+/// The `detect` of a built-in language. It has a small file of its own, so that all are quick to
+/// try. `None` if the language has no such file.
 pub(super) fn signs_of(name: &str) -> Option<Grammar> {
-    if !FILES.text_called(name)?.contains("\ndetect ") {
-        return None;
-    }
-    load_once(name, Purpose::Signs)
+    static SIGNS: Loaded = [const { OnceLock::new() }; _];
+    load_once(&SIGNS, name, &format!("signs/{name}"), Purpose::Signs)
 }
 
-fn load_once(name: &str, purpose: Purpose) -> Option<Grammar> {
-    /// For each language, one to read with and one for its signs.
-    static LOADED: [[OnceLock<Grammar>; 2]; LANGUAGE_COUNT] =
-        [const { [const { OnceLock::new() }; 2] }; _];
-
-    let number = languages().position(|known| known == name)?;
-    let text = FILES.text_called(name)?;
-    let grammar = LOADED[number][usize::from(purpose == Purpose::Signs)].get_or_init(|| {
+fn load_once(loaded: &Loaded, language: &str, file: &str, purpose: Purpose) -> Option<Grammar> {
+    let number = LANGUAGES.iter().position(|known| *known == language)?;
+    let text = FILES.text_called(file)?;
+    let grammar = loaded[number].get_or_init(|| {
         let source = Source {
-            name: name.into(),
+            name: file.into(),
             origin: Origin::BuiltIn,
             text: text.into(),
         };
@@ -294,12 +343,13 @@ fn load_once(name: &str, purpose: Purpose) -> Option<Grammar> {
 impl Grammar {
     /// The names of the built-in languages.
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        languages()
+        LANGUAGES.into_iter()
     }
 
     /// The built-in language with this name.
     pub fn built_in(name: &str) -> Option<Grammar> {
-        load_once(name, Purpose::Reading)
+        static READERS: Loaded = [const { OnceLock::new() }; _];
+        load_once(&READERS, name, name, Purpose::Reading)
     }
 
     /// The built-in languages that are tried when none is named.
@@ -344,4 +394,18 @@ fn read_text(path: &Path) -> Result<String, Error> {
         Diagnostic::error(Code::Io, format!("cannot read the grammar: {error}"))
     })?;
     Ok(encoding::decode(&bytes)?.into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_languages_of_documents_are_those_with_two_passes_and_all_have_signs() {
+        for name in LANGUAGES {
+            let grammar = Grammar::built_in(name).unwrap();
+            assert_eq!(grammar.has_two_passes(), is_of_documents(name), "{name}");
+            assert!(signs_of(name).is_some() || !is_of_documents(name), "{name}");
+        }
+    }
 }

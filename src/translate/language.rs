@@ -23,29 +23,26 @@ pub(super) struct Candidates<'a> {
 }
 
 impl<'a> Candidates<'a> {
-    /// The language that the caller has named, or else the built-in ones.
-    pub fn for_pages(pages: &[Figures], options: &'a Options) -> Self {
-        let grammars = match &options.grammar {
-            Some(named) => vec![named.clone()],
-            None => built_in_for(pages),
-        };
-        Self { grammars, options }
-    }
-
     /// Those that part a document themselves, and so must see all its pages at once.
-    pub fn of_documents(&self) -> Option<Self> {
-        self.only(Grammar::has_two_passes)
+    pub fn of_documents(pages: &[Figures], options: &'a Options) -> Option<Self> {
+        let grammars = match &options.grammar {
+            Some(named) => named.has_two_passes().then(|| vec![named.clone()])?,
+            None => built_in_for(pages, built_in::is_of_documents, &[]),
+        };
+        (!grammars.is_empty()).then_some(Self { grammars, options })
     }
 
-    /// The others.
-    pub fn of_pages(&self) -> Option<Self> {
-        self.only(|grammar| !grammar.has_two_passes())
-    }
-
-    fn only(&self, is_wanted: impl Fn(&Grammar) -> bool) -> Option<Self> {
-        let mut grammars = self.grammars.clone();
-        grammars.retain(is_wanted);
-        let options = self.options;
+    /// The others. `documents` are those that have been tried, and have found no diagram.
+    pub fn of_pages(
+        pages: &[Figures],
+        documents: Option<&Candidates>,
+        options: &'a Options,
+    ) -> Option<Self> {
+        let tried = documents.map_or(&[][..], |documents| &documents.grammars);
+        let grammars = match &options.grammar {
+            Some(named) => tried.is_empty().then(|| vec![named.clone()])?,
+            None => built_in_for(pages, |name| !built_in::is_of_documents(name), tried),
+        };
         (!grammars.is_empty()).then_some(Self { grammars, options })
     }
 
@@ -101,12 +98,16 @@ impl<'a> Candidates<'a> {
     }
 }
 
-/// A house style that some page shows takes the place of the language that it extends.
-fn built_in_for(pages: &[Figures]) -> Vec<Grammar> {
-    let names = built_in::detected().rev().collect();
-    let shown = parallel::map(names, |name| load_if_shown(name, pages));
+/// The wanted languages that some page shows. A house style, among them or among those that were
+/// `tried`, takes the place of the language that it extends.
+fn built_in_for(pages: &[Figures], is_wanted: fn(&str) -> bool, tried: &[Grammar]) -> Vec<Grammar> {
+    let names = built_in::detected().rev().filter(|name| is_wanted(name));
+    let shown = parallel::map(names.collect(), |name| load_if_shown(name, pages));
     let shown: Vec<Grammar> = shown.into_iter().flatten().collect();
-    let is_extended = |grammar: &Grammar| shown.iter().any(|other| other.extends(grammar));
+    let is_extended = |grammar: &Grammar| {
+        let mut others = shown.iter().chain(tried);
+        others.any(|other| other.name() != grammar.name() && other.extends(grammar))
+    };
     shown
         .iter()
         .filter(|grammar| !is_extended(grammar))

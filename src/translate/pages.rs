@@ -73,23 +73,21 @@ impl Reading {
 
 fn read_document(drawing: &Drawing, options: &Options) -> Reading {
     let mut all_figures = figures_by_page(drawing);
-    let candidates = Candidates::for_pages(&all_figures, options);
-    let Some(of_documents) = candidates.of_documents() else {
-        return read_pages(drawing, all_figures, &candidates, options);
+    let Some(documents) = Candidates::of_documents(&all_figures, options) else {
+        return read_pages(drawing, all_figures, None, options)
+            .expect("a language is named, or one without signs is built in");
     };
 
     // A maker's whole report says more than any one of its pages.
     let only_page = all_figures.pop().filter(|_| drawing.page_count() == 1);
     drop(all_figures);
     let whole = only_page.unwrap_or_else(|| figures(drawing));
-    let report = read_as_one(drawing, whole, &of_documents, options);
-    match candidates.of_pages() {
-        // The maker's signs may be words in a diagram of another kind.
-        Some(others) if report.evaluations[0].work.has(Code::NoDiagram) => {
-            read_pages(drawing, figures_by_page(drawing), &others, options)
-        }
-        _ => report,
+    let report = read_as_one(drawing, whole, &documents, options);
+    if !report.evaluations[0].work.has(Code::NoDiagram) {
+        return report;
     }
+    // The maker's signs may be words in a diagram of another kind.
+    read_pages(drawing, figures_by_page(drawing), Some(&documents), options).unwrap_or(report)
 }
 
 fn figures_by_page(drawing: &Drawing) -> Vec<Figures> {
@@ -100,17 +98,19 @@ fn figures_by_page(drawing: &Drawing) -> Vec<Figures> {
     parallel::map(pages, |page| figures(&alone(drawing, page)))
 }
 
+/// `None` if no language is left to try, after those that were `tried` on the whole document.
 fn read_pages(
     drawing: &Drawing,
     mut all_figures: Vec<Figures>,
-    candidates: &Candidates,
+    tried: Option<&Candidates>,
     options: &Options,
-) -> Reading {
-    if drawing.page_count() == 1 {
-        read_as_one(drawing, all_figures.remove(0), candidates, options)
+) -> Option<Reading> {
+    let candidates = Candidates::of_pages(&all_figures, tried, options)?;
+    Some(if drawing.page_count() == 1 {
+        read_as_one(drawing, all_figures.remove(0), &candidates, options)
     } else {
-        read_page_by_page(drawing, all_figures, candidates, options)
-    }
+        read_page_by_page(drawing, all_figures, &candidates, options)
+    })
 }
 
 fn alone(drawing: &Drawing, page: &Page) -> Drawing {

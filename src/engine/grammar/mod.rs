@@ -19,7 +19,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::compile::Context;
 pub(crate) use self::compile::Purpose;
-use self::compiled::{Compiled, NotationUse};
+use self::compiled::Compiled;
 use self::load::Files;
 pub(crate) use self::load::{BuiltInFiles, Origin, Source};
 use self::mistake::Mistake;
@@ -57,8 +57,13 @@ struct Shared {
     /// They are kept for messages, and to be compiled for another purpose.
     files: Arc<Files>,
     compiled: Compiled,
-    /// The grammars that its regions are read with.
-    notations: Vec<Grammar>,
+    /// The grammars that its regions are read with. Those of a built-in grammar are compiled on
+    /// first use: a printout seldom has all the notations of its maker.
+    notations: Vec<OnceLock<Grammar>>,
+    /// What it was compiled with, as its notations will be.
+    context: Context,
+    purpose: Purpose,
+    pass: usize,
     /// The parser's tables, which it builds on first use.
     tables: OnceLock<Tables>,
 }
@@ -91,29 +96,37 @@ impl Grammar {
         let compiled = compile::compile(&files, context, purpose).map_err(|mistakes| Error {
             diagnostics: locate_all(&files, mistakes, Severity::Error),
         })?;
-        let mut notations = Vec::new();
-        for used in &compiled.notations {
-            let context = Context {
-                given: used.given.iter().map(|name| name.text.clone()).collect(),
-                added_rows: [&compiled.added_rows[..], &context.added_rows].concat(),
-            };
-            notations.push(Self::notation(&files, used, &context, purpose, pass + 1)?);
-        }
-        Ok(Grammar(Arc::new(Shared {
+        let is_trusted = files.source(0).origin == Origin::BuiltIn && purpose == Purpose::Reading;
+        let grammar = Grammar(Arc::new(Shared {
             files,
+            notations: vec![OnceLock::new(); compiled.notations.len()],
             compiled,
-            notations,
+            context: context.clone(),
+            purpose,
+            pass,
             tables: OnceLock::new(),
-        })))
+        }));
+        if !is_trusted {
+            for (number, place) in grammar.0.notations.iter().enumerate() {
+                _ = place.set(grammar.compile_notation(number)?);
+            }
+        }
+        Ok(grammar)
     }
 
-    fn notation(
-        document: &Files,
-        used: &NotationUse,
-        context: &Context,
-        purpose: Purpose,
-        pass: usize,
-    ) -> Result<Grammar, Error> {
+    fn compile_notation(&self, number: usize) -> Result<Grammar, Error> {
+        let Shared {
+            files: document,
+            compiled,
+            purpose,
+            ..
+        } = &*self.0;
+        let used = &compiled.notations[number];
+        let context = Context {
+            given: used.given.iter().map(|name| name.text.clone()).collect(),
+            added_rows: [&compiled.added_rows[..], &self.0.context.added_rows].concat(),
+        };
+        let pass = self.0.pass + 1;
         let error = |mistake| Error::from(document.locate(mistake, Severity::Error));
         if pass > MAX_PASSES {
             let message = format!("regions are read within regions over {MAX_PASSES} levels deep");
@@ -122,7 +135,7 @@ impl Grammar {
         }
         let source = document.find(&used.file).map_err(error)?;
         let files = Arc::new(Files::load(source, document.built_in)?);
-        let notation = Self::compile(files, context, purpose, pass)?;
+        let notation = Self::compile(files, &context, *purpose, pass)?;
         if let Some(unknown) = notation.compiled().given.iter().position(Option::is_none) {
             let name = &used.given[unknown];
             let message = format!("`{}` does not open `{}`", used.file.text, name.text);
@@ -191,17 +204,24 @@ impl Grammar {
 
     /// Itself, and all grammars that it reads regions with.
     pub(crate) fn with_notations(&self) -> Vec<&Grammar> {
-        let inner = self.notations().iter().flat_map(Self::with_notations);
+        let inner = self.notations().flat_map(Self::with_notations);
         std::iter::once(self).chain(inner).collect()
     }
 
-    pub(crate) fn notations(&self) -> &[Grammar] {
-        &self.0.notations
+    pub(crate) fn notations(&self) -> impl Iterator<Item = &Grammar> {
+        (0..self.0.notations.len()).map(|number| self.notation(number))
+    }
+
+    pub(crate) fn notation(&self, number: usize) -> &Grammar {
+        self.0.notations[number].get_or_init(|| {
+            self.compile_notation(number)
+                .unwrap_or_else(|error| panic!("a built-in grammar is broken:\n{error}"))
+        })
     }
 
     /// Whether it parts a document into regions, and has each read by itself.
     pub(crate) fn has_two_passes(&self) -> bool {
-        !self.notations().is_empty()
+        !self.0.notations.is_empty()
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -212,7 +232,7 @@ impl Grammar {
     pub(crate) fn extends(&self, other: &Grammar) -> bool {
         let mut imported = self.sources().skip(1);
         imported.any(|source| source.name == other.name())
-            || self.notations().iter().any(|own| own.extends(other))
+            || self.notations().any(|own| own.extends(other))
     }
 
     /// The words in its files, in capitals.

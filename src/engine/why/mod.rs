@@ -94,7 +94,6 @@ fn follow(mut work: Work, question: Question, paragraphs: &mut Vec<String>) {
     let model = reduce::finish(work);
     if grammar
         .notations()
-        .iter()
         .any(|notation| question.is_about(notation))
     {
         follow_regions(&model.work, question, paragraphs);
@@ -108,7 +107,7 @@ fn follow_regions(document: &Work, question: Question, paragraphs: &mut Vec<Stri
     let witness = Witness::new(document, question.at);
     let mut regions: Vec<_> = second_pass::handovers(document).collect();
     regions.retain(|(region, handover)| {
-        question.is_about(&document.grammar.notations()[handover.notation])
+        question.is_about(document.grammar.notation(handover.notation))
             && question
                 .at
                 .is_none_or(|point| region.bounds.contains(point))
