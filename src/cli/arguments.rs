@@ -452,6 +452,9 @@ pub struct Writing {
 pub struct Edit {
     /// A drawing or a program. An SVG or a .dia is saved in place, and need not exist yet
     pub file: Option<PathBuf>,
+    /// For a template: the devices whose programs can be shown and run
+    #[arg(long, value_name = "DEVICES")]
+    pub sheet: Option<PathBuf>,
     /// Only follow the file, which is being drawn in another tool
     #[arg(long, requires = "file")]
     pub watch: bool,

@@ -133,9 +133,15 @@ impl Editor {
             .text
             .clone()
             .filter(|_| !original.is_changed());
+        let ink = original.with_edits(original.wanted(), &self.sheet);
+        if self.document.kind.is_template(&ink) && options.format.is_none() {
+            // Else it would be that of `expand`, whatever the page's list says.
+            options.format = self.grammar.formats().next().map(String::from);
+        }
         Snapshot {
             kind: self.document.kind.clone(),
-            ink: original.with_edits(original.wanted(), &self.sheet),
+            ink,
+            device: self.device(),
             options,
             text: text.map(|text| (text, self.options_for_the_file())),
             is_being_drawn: self.pins_language()
@@ -210,7 +216,7 @@ impl Editor {
     pub(super) fn cut_into_strips(&mut self) {
         let earlier = self.checked.strips.take();
         let has_pages = !self.document.original.pages().is_empty();
-        if self.document.kind.is_read_in_parts() && !has_pages {
+        if self.document.kind.is_read_in_parts() && !has_pages && !self.is_template() {
             let whole = &self.checked.report;
             self.checked.strips =
                 Strips::new(&self.sheet, whole, &self.grammar, &self.options, earlier);

@@ -130,6 +130,10 @@ impl Editor {
             .filter(|piece| as_line(piece).is_none())
             .map(bounds)
             .collect();
+        self.whole();
+        if self.is_template() {
+            return Ok(Vec::new());
+        }
         let report = self.whole();
         let (Some(_), [evaluation]) = (&report.text, &mut report.evaluations[..]) else {
             return Ok(Vec::new());
@@ -176,6 +180,11 @@ impl Editor {
 
     fn laid_out(&mut self, change: Option<(EdgeId, Value)>) -> Done<Vec<Piece>> {
         self.demand_a_program()?;
+        if self.is_template() {
+            return Err(
+                "A template cannot be laid out afresh, as its frames would be lost.".into(),
+            );
+        }
         let options = self.options.clone();
         let report = self.whole();
         let [evaluation] = &mut report.evaluations[..] else {

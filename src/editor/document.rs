@@ -39,6 +39,11 @@ impl Kind {
         }
     }
 
+    /// A drawing becomes one with its first formula. In the picture of a text, that is a comment.
+    pub fn is_template(&self, ink: &Drawing) -> bool {
+        matches!(self, Kind::Drawing) && ink.template_mark().is_some()
+    }
+
     /// The code and the diagnostics to show, and the program to run.
     pub fn check(&self, ink: &Drawing, options: &Options) -> Report {
         match self {

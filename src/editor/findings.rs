@@ -3,6 +3,7 @@
 use kurbo::Rect;
 use serde_json::{Value as Json, json};
 
+use super::devices::Device;
 use super::document::Kind;
 use super::messages;
 use crate::base::diagnostic::{Code, Diagnostic, Place};
@@ -10,6 +11,7 @@ use crate::drawing::{Drawing, Mark};
 use crate::engine::roles::unread_ink;
 use crate::iec::ReadNetwork;
 use crate::render::layout::data;
+use crate::template::Preview;
 use crate::translate::options::Options;
 use crate::translate::outline::Outline;
 use crate::translate::source::Source;
@@ -20,6 +22,8 @@ pub(super) struct Snapshot {
     pub kind: Kind,
     pub ink: Drawing,
     pub options: Options,
+    /// Counts only if the ink is a template.
+    pub device: Device,
     /// The text that the ink is an unchanged picture of, with the options for that.
     pub text: Option<(Source<'static>, Options)>,
     /// Whether the ink is being drawn here, and so need not be a diagram yet.
@@ -29,6 +33,9 @@ pub(super) struct Snapshot {
 impl Snapshot {
     /// The report on the ink, and what there is to show.
     pub fn read(self) -> (Report, Findings) {
+        if self.kind.is_template(&self.ink) {
+            return self.read_template();
+        }
         let mut report = self.kind.check(&self.ink, &self.options);
         if let Some((text, options)) = &self.text {
             let findings = Findings::bare(&check(text, options), &Drawing::new());
@@ -51,12 +58,34 @@ impl Snapshot {
         (report, findings)
     }
 
+    fn read_template(self) -> (Report, Findings) {
+        let Preview {
+            report,
+            switched_off,
+        } = self.device.preview(&self.ink, &self.options);
+        let mut findings = Findings::bare(&report, &self.ink);
+        findings.regions = report.regions_by_line(&self.options);
+        findings.switched_off = Some(switched_off);
+        if !report.has_errors() {
+            findings.advice = self.device.advice().map(String::from);
+        }
+        (report, findings)
+    }
+
+    /// What other ink would give in the place of its own.
+    pub fn check(&self, ink: &Drawing, options: &Options) -> Report {
+        if self.kind.is_template(ink) {
+            return self.device.preview(ink, options).report;
+        }
+        self.kind.check(ink, options)
+    }
+
     /// In any format. With errors, its text is what `--partial` writes.
     pub fn translate(&self, format: &str) -> Report {
         let asked = |options: &Options| options.clone().format(format).partial(true);
         match &self.text {
             Some((text, options)) => check(text, &asked(options)),
-            None => self.kind.check(&self.ink, &asked(&self.options)),
+            None => self.check(&self.ink, &asked(&self.options)),
         }
     }
 }
@@ -74,6 +103,8 @@ pub(super) struct Findings {
     pub faults: Vec<Fault>,
     /// What to do next, in the place of the error that there is no diagram.
     pub advice: Option<String>,
+    /// The frames whose conditions do not hold. `None` unless the document is a template.
+    pub switched_off: Option<Vec<Rect>>,
     pub outline: Outline,
     /// The unit and the number of each network that a correction is about.
     corrected: Vec<(Option<String>, u32)>,
@@ -167,6 +198,8 @@ impl Findings {
         message["advice"] = json!(self.advice);
         message["networks"] = networks.map(|own| self.network_message(own)).collect();
         message["owners"] = json!(self.outline.of_lines);
+        let frames = |all: &Vec<Rect>| Vec::from_iter(all.iter().copied().map(messages::rect));
+        message["switchedOff"] = json!(self.switched_off.as_ref().map(frames));
         message["unread"] = self.unread.clone().into();
     }
 

@@ -13,6 +13,7 @@ mod bloqqi_text;
 mod by_hand;
 mod checking;
 mod commands;
+mod devices;
 mod directed;
 mod document;
 mod findings;
@@ -42,6 +43,7 @@ use serde_json::{Value as Json, json};
 use self::bloqqi::Showing;
 use self::by_hand::Hand;
 use self::checking::Checked;
+use self::devices::Devices;
 use self::document::Document;
 use self::live::Running;
 use self::messages::Request;
@@ -70,6 +72,7 @@ pub struct Editor {
     hand: Hand,
     /// For a `.dia` file, which of its types is open.
     bloqqi: Showing,
+    devices: Devices,
     is_read_only: bool,
     /// Those that `--pages` names.
     pages: Vec<RangeInclusive<u32>>,
@@ -94,6 +97,7 @@ impl Editor {
             running: None,
             hand: Hand::default(),
             bloqqi: Showing::default(),
+            devices: Devices::default(),
             is_read_only: false,
             pages: Vec::new(),
             drafts: Vec::new(),
@@ -203,6 +207,9 @@ impl Editor {
             "redo": self.sheet.can_redo(),
             "unsaved": !self.is_saved(),
         });
+        if std::mem::take(&mut self.devices.is_news) || is_whole {
+            reply["devices"] = self.devices_message();
+        }
         if is_whole || self.checked.is_news {
             reply["check"] = self.checked.message(is_whole);
         }

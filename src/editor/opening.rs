@@ -142,6 +142,7 @@ impl Editor {
             self.use_language(found);
         }
         self.resume_language(layout::saved_language(&head));
+        self.choose_format_for_template();
         self.trace_first_pages();
         self.cut_into_strips();
     }

@@ -130,11 +130,11 @@ impl Editor {
         };
         let ink = source.drawing()?;
         self.whole();
+        let snapshot = self.snapshot();
         let shown = &self.checked.report;
-        let reads_as_shown =
-            |options: &Options| agree(shown, &self.document.kind.check(ink, options));
+        let reads_as_shown = |options: &Options| agree(shown, &snapshot.check(ink, options));
         let mut of_command = self.given.clone();
-        of_command.format.clone_from(&self.options.format);
+        of_command.format.clone_from(&snapshot.options.format);
         if reads_as_shown(&of_command) {
             return None;
         }

@@ -2,13 +2,16 @@
 
 use super::commands::Command;
 use super::document::Kind;
-use super::{bloqqi, by_hand, checking, directed, language, links, live, mending, pages, symbols};
+use super::{
+    bloqqi, by_hand, checking, devices, directed, language, links, live, mending, pages, symbols,
+};
 
 const TOPICS: &[&[Command]] = &[
     bloqqi::drawing::COMMANDS,
     bloqqi::wizard::COMMANDS,
     by_hand::COMMANDS,
     checking::COMMANDS,
+    devices::COMMANDS,
     directed::COMMANDS,
     language::COMMANDS,
     links::COMMANDS,

@@ -10,6 +10,8 @@
 //! `linking` checks instances against what the others declare, and `neighbours` does so for files.
 //! Both ask `kinds` about the members of a `@kind`.
 //!
+//! `preview` fills a drawing in for one row, for the editor.
+//!
 //! Writes no files, and knows nothing of the command.
 
 mod collisions;
@@ -24,6 +26,8 @@ mod linking;
 mod logic;
 mod merge;
 mod neighbours;
+#[cfg(feature = "editor")]
+mod preview;
 mod sheet;
 mod signals;
 mod source;
@@ -35,6 +39,8 @@ pub use expansion::{Expansion, expand};
 pub use instance::{Device, Instance};
 pub use merge::{Merge, Overlap};
 pub use neighbours::Neighbours;
+#[cfg(feature = "editor")]
+pub(crate) use preview::Preview;
 pub use sheet::Sheet;
 pub use source::Template;
 pub use structure::{Drift, Match, Structure};

@@ -27,8 +27,8 @@ mod editing_bloqqi;
 mod gaps;
 #[cfg(feature = "cli")]
 mod grammar_tools;
-mod inline_parts;
 mod heavy_ink;
+mod inline_parts;
 #[cfg(all(feature = "cli", feature = "pdf"))]
 mod joined;
 mod layout;

@@ -34,7 +34,7 @@ pub fn instances(
     Ok((templates, expansion))
 }
 
-fn read_sheet(path: Option<&Path>, format: ReportFormat) -> Result<Sheet, Failure> {
+pub fn read_sheet(path: Option<&Path>, format: ReportFormat) -> Result<Sheet, Failure> {
     let Some(path) = path else {
         return Ok(Sheet::default());
     };

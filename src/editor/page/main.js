@@ -2,6 +2,7 @@
 
 import { byId, canvas, showView, tag, update, zoom } from "./canvas.js";
 import { listenToCode, showCode } from "./code.js";
+import { listenForDevices } from "./devices.js";
 import { listenToFaults, showFaults } from "./faults.js";
 import { listenForFiles } from "./files.js";
 import { edit, listen } from "./gestures.js";
@@ -93,6 +94,7 @@ listenForPages();
 onReply(showReply);
 onOpen(showStart);
 listenToHeader();
+listenForDevices();
 listenForFiles();
 listenForMends();
 listenForOffers();

@@ -13,7 +13,7 @@
 /**
  * What a reading of the whole gives. `partial` is the code of the sound networks, and `owners` has the network of each line.
  * @typedef {{code: string | null, partial: string | null, owners: (number | null)[], faults: Fault[], advice: string | null,
- *   networks: Network[], unread: string[]}} Findings
+ *   networks: Network[], unread: string[], switchedOff: Bounds[] | null}} Findings
  */
 
 /**
@@ -27,7 +27,8 @@
  *   takesCorrections: boolean, recovered: string | null, trouble: string | null}} FileState
  * @typedef {{version: number, document: number, edition: number, stamp: string, whole: boolean, pieces: Record<string, Piece | null>,
  *   pages: {all: Page[] | null, traced: number[], changed: number[]}, result?: any, notice?: string, check?: Check,
- *   language?: Language, bloqqi?: import("./types.js").Shown | null, history: {undo: boolean, redo: boolean, unsaved: boolean}, file: FileState}} Reply
+ *   language?: Language, bloqqi?: import("./types.js").Shown | null, devices?: {tags: string[], chosen: number},
+ *   history: {undo: boolean, redo: boolean, unsaved: boolean}, file: FileState}} Reply
  */
 
 /** How often the server is asked whether the file, or another window, has changed anything. In milliseconds. */

@@ -8,8 +8,8 @@ use crate::base::parallel;
 use crate::drawing::{Drawing, Mark};
 use crate::engine::attribute::Evaluation;
 use crate::engine::grammar::Grammar;
-use crate::iec::as_identifier;
 use crate::iec::templating::Dialect;
+use crate::iec::{Name, as_identifier};
 use crate::render::layout::{self, Piece};
 use crate::template::findings::Checked;
 use crate::template::formula::run::{Answers, Run};
@@ -29,6 +29,16 @@ struct Filling {
     /// of value is read as drawn too.
     has_new_sort: bool,
     private_names: Vec<String>,
+}
+
+/// A variant with the values of a row.
+struct Filled {
+    report: Report,
+    label_inks: Piece,
+    /// What its labels say, as identifiers.
+    from_sheet: Vec<Name>,
+    /// With the name of its program.
+    options: Options,
 }
 
 impl DrawnTemplate {
@@ -151,7 +161,29 @@ impl DrawnTemplate {
         &self.markup.labels[hole.label].parts[hole.part]
     }
 
-    fn instance(&self, name: String, filling: &Filling, options: &Options) -> Outcome {
+    /// The report for one row, with the reading of its drawing, and the frames that are off.
+    #[cfg(feature = "editor")]
+    pub fn preview(
+        &self,
+        sheet: &Sheet,
+        row: usize,
+        options: &Options,
+    ) -> Result<(Report, Vec<kurbo::Rect>), Error> {
+        let filling = self.filling(sheet, Some(row), &Answers::default())?;
+        let name = as_identifier(sheet.tag(row));
+        let mut filled = self.fill(&name, &filling, &self.instance_options(options));
+        let variant = &self.variants[filling.variant];
+        let ink = layout::drawing(variant.pieces.iter().chain([&filled.label_inks]));
+        let drawn = check(ink, &filled.options);
+        if filled.report.text.is_some() {
+            check_reads_alike(&drawn, &filled.report)?;
+        }
+        filled.report.evaluations = drawn.evaluations;
+        let frames = super::variant::switched_off(&self.markup.frames, &variant.is_on);
+        Ok((filled.report, frames))
+    }
+
+    fn fill(&self, name: &str, filling: &Filling, options: &Options) -> Filled {
         let variant = &self.variants[filling.variant];
         let mut label_inks = Piece::new();
         let mut from_sheet = Vec::new();
@@ -161,12 +193,28 @@ impl DrawnTemplate {
             from_sheet.push(as_identifier(&text));
             label_inks.push(label.ink(text));
         }
-        let is_name_taken = from_sheet.iter().any(|label| label.is(&name));
-        let options = with_name(options, &name, &variant.reading, is_name_taken);
+        let is_name_taken = from_sheet.iter().any(|label| label.is(name));
+        let options = with_name(options, name, &variant.reading, is_name_taken);
         let report = variant.report(&filling.values, &options);
+        Filled {
+            report,
+            label_inks,
+            from_sheet,
+            options,
+        }
+    }
+
+    fn instance(&self, name: String, filling: &Filling, options: &Options) -> Outcome {
+        let Filled {
+            report,
+            label_inks,
+            from_sheet,
+            options,
+        } = self.fill(&name, filling, options);
+        let variant = &self.variants[filling.variant];
         let svg = layout::svg(variant.pieces.iter().chain([&label_inks]));
         if filling.has_new_sort && report.text.is_some() {
-            check_reads_alike(&svg, &report, &options)?;
+            check_reads_alike(&check(&Drawing::read(&svg)?, &options), &report)?;
         }
         let mut generated = Generated::from_report(name, report, Some(svg))?;
         if let Some(instance) = &mut generated.instance {
@@ -220,9 +268,8 @@ fn not_one_value(
     fault.hint("mend the cell, or use name() to make a name of it")
 }
 
-/// Reads an instance's drawing from scratch. It must give the program that was made for it.
-fn check_reads_alike(svg: &str, expected: &Report, options: &Options) -> Result<(), Error> {
-    let drawn = check(&Drawing::read(svg)?, options);
+/// An instance's drawing, read from scratch, must give the program that was made for it.
+fn check_reads_alike(drawn: &Report, expected: &Report) -> Result<(), Error> {
     if drawn.text == expected.text {
         return Ok(());
     }

@@ -105,7 +105,7 @@ pub(super) fn instance_options(
 }
 
 /// The bounds of the frames that are off.
-fn switched_off(frames: &[Frame], is_on: &[bool]) -> Vec<Rect> {
+pub(super) fn switched_off(frames: &[Frame], is_on: &[bool]) -> Vec<Rect> {
     let mut bounds = Vec::new();
     for (frame, is_on) in frames.iter().zip(is_on) {
         if !is_on {

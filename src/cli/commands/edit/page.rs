@@ -13,6 +13,7 @@ const FILES: &[(&str, &str)] = built_in![
     "blocks.js",
     "canvas.js",
     "code.js",
+    "devices.js",
     "dialogs.js",
     "faults.js",
     "files.js",

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use diagrammar::{Editor, Error, FileRole};
+use diagrammar::{Editor, Error, FileRole, Sheet};
 use serde_json::{Value as Json, json};
 
 use super::corrections::CorrectionsFile;
@@ -12,6 +12,7 @@ use super::recovery::Recovery;
 use super::{Done, as_notice};
 use crate::arguments::Edit;
 use crate::arguments::ReportFormat::Human;
+use crate::commands::expand::read_sheet;
 use crate::failure::Failure;
 use crate::{files, input, ledger, options, report, snippet};
 
@@ -28,6 +29,8 @@ pub struct Session {
     /// Where new files go: beside the file that the command was given, or else the working folder.
     pub folder: PathBuf,
     pub corrections: Option<CorrectionsFile>,
+    /// The sheet of devices.
+    devices: Option<WatchedFile>,
     /// The other files that the flags name.
     pub inputs: Vec<PathBuf>,
     pub recovery: Recovery,
@@ -61,6 +64,13 @@ impl WatchedFile {
         }
     }
 
+    /// One that has just been read.
+    fn seen(path: PathBuf) -> Self {
+        let mut file = Self::new(path);
+        file.was_touched();
+        file
+    }
+
     /// Whether it may have changed since the last call.
     pub fn was_touched(&mut self) -> bool {
         let metadata = fs::metadata(&self.path).ok();
@@ -86,6 +96,9 @@ impl Session {
             }
             options = options.format(format);
         }
+        let sheet = arguments.sheet.as_deref();
+        // One that is faulty from the start is refused, as `expand` refuses it.
+        let devices = read_sheet(sheet, Human)?;
         let inputs = ledger::inputs();
         let mut corrections = corrections.map(CorrectionsFile::new);
         if let Some(file) = &mut corrections {
@@ -94,6 +107,9 @@ impl Session {
 
         let mut editor = Editor::new(options);
         editor.select_pages(&reading.pages);
+        if sheet.is_some() {
+            editor.use_devices(Ok(devices));
+        }
         if arguments.watch {
             editor.forbid_edits();
         }
@@ -109,6 +125,7 @@ impl Session {
             file: file.map(|path| WatchedFile::new(path.into())),
             folder,
             corrections,
+            devices: sheet.map(|path| WatchedFile::seen(path.into())),
             inputs,
             on_disk: OnDisk::Same,
             is_watching: arguments.watch,
@@ -190,7 +207,20 @@ impl Session {
     pub fn status(&mut self) -> Json {
         self.follow_file();
         self.follow_corrections();
+        self.follow_devices();
         json!({ "stamp": self.editor.stamp(), "file": self.file_message() })
+    }
+
+    /// A spreadsheet program takes the file away for a moment when it saves. Then the last version
+    /// stays.
+    fn follow_devices(&mut self) {
+        if let Some(file) = &mut self.devices
+            && file.was_touched()
+            && let Ok(bytes) = files::read(&file.path)
+        {
+            let sheet = Sheet::read(&file.path.to_string_lossy(), bytes);
+            self.editor.use_devices(sheet);
+        }
     }
 
     fn follow_file(&mut self) {
