@@ -70,7 +70,7 @@ impl Program {
     /// The Bloqqi text of the whole input, in which a block such as `Main.tank` has the choices of
     /// the selection and no others.
     ///
-    /// What was written by hand in the block stays. Each wire that goes with a port gives a
+    /// What was written by hand in the block stays, and so do comments. Each wire that goes with a port gives a
     /// warning, and so does each port that is left open.
     ///
     /// ```
@@ -82,7 +82,7 @@ impl Program {
     /// let mut selection = program.variant("Main.loop")?.selection;
     /// selection.remove("i");
     /// let changed = program.reselect("Main.loop", &selection)?;
-    /// assert!(changed.text.ends_with("diagramtype Main {\n  loop: P;\n}\n"));
+    /// assert!(changed.text.contains("loop: P;") && !changed.text.contains("connect"));
     /// assert_eq!(changed.warnings.len(), 1);
     /// # Ok::<(), diagrammar::Error>(())
     /// ```
@@ -90,9 +90,16 @@ impl Program {
         let revision = self.as_bloqqi()?.reselect(block, selection)?;
         let mut warnings = [revision.removed, revision.opened].concat();
         let program = revision.program;
-        let written = program.write("bloqqi", &Settings::default(), &mut warnings)?;
+        let text = match program.revised_text()? {
+            Some(text) => text,
+            None => {
+                program
+                    .write("bloqqi", &Settings::default(), &mut warnings)?
+                    .text
+            }
+        };
         Ok(Translation {
-            text: written.text,
+            text,
             binary: None,
             warnings,
         })

@@ -6,7 +6,7 @@ use diagrammar::{
     Code, Declarations, Offer, Options, Passing, Program, Selection, Simulation, Source, check,
 };
 
-use crate::support::{assert_contains, program};
+use crate::support::{assert_contains, program, translated};
 
 const LOOPS: &str = include_str!("../../fixtures/loops.dia");
 
@@ -53,9 +53,11 @@ fn changed(
     let mut selection = program.variant(block).unwrap().selection;
     change(&mut selection);
     let written = program.reselect(block, &selection).unwrap();
-    let start = written.text.find("diagramtype Main").unwrap();
+    let with_loops = Options::default().with(Declarations::read("loops.dia", LOOPS).unwrap());
+    let in_one_style = translated(&written.text, &with_loops);
+    let start = in_one_style.find("diagramtype Main").unwrap();
     let warnings = written.warnings.into_iter().map(|warning| warning.message);
-    (written.text[start..].into(), warnings.collect())
+    (in_one_style[start..].into(), warnings.collect())
 }
 
 const PLANT_CHOICES: [&str; 5] = [
@@ -373,4 +375,16 @@ fn the_command_lists_and_changes_a_block() {
     assert_contains(&changed.stderr, "`loop.slaveY` is gone");
     run(" --remove slave --deny-warnings", Faults);
     assert_contains(&run(" --remove slve", Usage).stderr, "not chosen `slve`");
+}
+
+#[test]
+fn a_changed_selection_keeps_comments_and_spacing() {
+    let types = "// Loops\ndiagramtype P { }\ndiagramtype I extends P { }\nfeatures P { i: I; }\n";
+    let main = "diagramtype Main {\n    // The level\n    level: P { feature i; };\n}\n";
+    let program = program(&format!("{types}{main}"));
+    let changed = program
+        .reselect("Main.level", &Selection::default())
+        .unwrap();
+    let expected = "diagramtype Main {\n    // The level\n    level: P;\n}\n";
+    assert_eq!(changed.text, format!("{types}{expected}"));
 }

@@ -12,7 +12,10 @@ use crate::base::diagnostic::{Code, Diagnostic, Place};
 
 pub(crate) fn parse(text: &str) -> Result<File, Diagnostic> {
     let mut cursor = Cursor::new(text, None);
-    let mut file = File::default();
+    let mut file = File {
+        text: Some(text.into()),
+        ..File::default()
+    };
     if cursor.eat("package") {
         file.package = Some(cursor.ended(Cursor::package)?);
     }

@@ -8,7 +8,6 @@ mod functions;
 mod items;
 mod operator;
 mod print;
-#[cfg(feature = "editor")]
 mod rewrite;
 mod tokens;
 mod tree;
@@ -16,7 +15,6 @@ mod tree;
 pub(super) use items::{parse, parse_literal, parse_title};
 pub(super) use operator::{BinaryOp, UnaryOp};
 pub(super) use print::{Printer, parameter_list};
-#[cfg(feature = "editor")]
 pub(super) use rewrite::rewrite;
 pub(crate) use tokens::{is_bloqqi, is_name};
 pub(crate) use tree::*;

@@ -35,6 +35,8 @@ pub(crate) struct File {
     pub items: Vec<Item>,
     /// Set if it is another file than the input.
     pub name: Option<String>,
+    /// What it was parsed from, unless it is from a drawing. Changes to the tree leave it alone.
+    pub text: Option<Arc<str>>,
 }
 
 impl File {

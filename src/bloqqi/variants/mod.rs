@@ -100,6 +100,14 @@ impl Program {
         })
     }
 
+    /// The text of its input with the changes of a [`Revision`], and with all comments. `None` if
+    /// the input is a drawing.
+    pub fn revised_text(&self) -> Result<Option<String>, Error> {
+        let input = &self.model.files[0];
+        let revised = input.text.as_ref().map(|text| syntax::rewrite(text, input));
+        Ok(revised.transpose()?)
+    }
+
     /// The text of a block type, its wiring and a recommendation, which add to the supertype of
     /// `example` what that adds.
     pub fn feature_by_example(&self, example: &str, name: Option<&str>) -> Result<String, Error> {
