@@ -17,8 +17,8 @@ pub fn run(name: &str) -> Result<(), Failure> {
     check_name(name)?;
     let grammar_file = format!("{name}.dg");
     let cases_file = format!("{name}.cases");
-    files::create(Path::new(&grammar_file), &GRAMMAR.replace(STARTER, name))?;
-    if let Err(failure) = files::create(Path::new(&cases_file), &CASES.replace(STARTER, name)) {
+    files::create(Path::new(&grammar_file), GRAMMAR.replace(STARTER, name))?;
+    if let Err(failure) = files::create(Path::new(&cases_file), CASES.replace(STARTER, name)) {
         // Both or neither, so that the command can be given again.
         _ = fs::remove_file(&grammar_file);
         return Err(failure);
