@@ -6,6 +6,7 @@
 //! Knows no diagram language. The shapes come from a back end, or from a grammar's `layout`
 //! attributes.
 
+mod arcs;
 mod ink;
 #[cfg(feature = "editor")]
 mod networks;

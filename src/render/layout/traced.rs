@@ -9,6 +9,7 @@ use crate::drawing::lettering::{self, Face};
 use crate::drawing::{Drawing, Mark, Text, UnknownPaint};
 use crate::engine::claims;
 use crate::engine::hypergraph::{Hypergraph, Label};
+use crate::render::layout::arcs;
 use crate::render::layout::ink::{Anchor, BLACK, Ink, Letters, Pen, Piece, paint_of};
 
 /// Text is stretched if its width is off the estimate by more than this share of its size.
@@ -168,6 +169,10 @@ fn trace(graph: &Hypergraph, id: EdgeId, piece: &mut Piece) {
         Label::TEXT => piece.push(figure.text()),
         Label::FILL => piece.push(Ink::Fill(figure.path(), figure.fill_colour())),
         Label::PICTURE => piece.push(Ink::Picture(graph.bounds(id), figure.doubt())),
+        Label::ARC => {
+            let pen = figure.pen();
+            piece.push(Ink::Stroke(arcs::path_of(graph.shape(id), pen.width), pen));
+        }
         _ => piece.push(Ink::Stroke(figure.path(), figure.pen())),
     }
 }
