@@ -137,7 +137,9 @@ impl Area {
     pub(crate) fn segments_near(&self, window: Rect) -> impl Iterator<Item = Line> + '_ {
         let (looked_up, to_test) = match self {
             _ if !self.bounds().overlaps(window) => (Vec::new(), 0),
-            Area::Path(path) if path.points().len() > MANY_POINTS => {
+            Area::Path(path)
+                if path.points().len() > MANY_POINTS && !window.contains_rect(self.bounds()) =>
+            {
                 let tree = path.0.tree.get_or_init(|| self.tree_of_segments());
                 (tree.meeting(window), 0)
             }
@@ -172,6 +174,15 @@ impl Area {
             return distance_between(self.bounds(), other.bounds());
         }
         self.link(other).length()
+    }
+
+    /// The distance, unless it is beyond `reach`. Between curves, that is much quicker to tell.
+    pub(crate) fn distance_within(&self, reach: f64, other: &Area) -> Option<f64> {
+        let distance = match (self, other) {
+            (Area::Path(_), Area::Path(_)) => self.link_within(reach, other)?.length(),
+            _ => self.distance(other),
+        };
+        (distance <= reach).then_some(distance)
     }
 
     #[inline]
@@ -209,17 +220,26 @@ impl Area {
                 return Line::new(point, point);
             }
         }
-        let mut shortest = Line::new(self.ends()[0], other.ends()[0]);
+        let between_starts = Line::new(self.ends()[0], other.ends()[0]);
+        self.link_within(f64::INFINITY, other)
+            .unwrap_or(between_starts)
+    }
+
+    /// The shortest line between their lines or borders. It may be left out if it is longer than
+    /// `reach`.
+    fn link_within(&self, mut reach: f64, other: &Area) -> Option<Line> {
+        let mut shortest = None;
         let mut least_square = f64::INFINITY;
-        for own in self.segments() {
-            // What is farther away than the shortest link so far cannot give a shorter one.
-            for segment in other.segments_near(surroundings(own, least_square.sqrt())) {
+        for own in self.segments_near(other.bounds().inflate(reach, reach)) {
+            for segment in other.segments_near(surroundings(own, reach)) {
                 let link = lines::link(own, segment);
                 let square = link.p0.distance_squared(link.p1);
                 if square < least_square {
-                    (shortest, least_square) = (link, square);
+                    (shortest, least_square) = (Some(link), square);
                 }
             }
+            // What is farther away than the shortest link so far cannot give a shorter one.
+            reach = reach.min(least_square.sqrt());
             if least_square == 0.0 {
                 break;
             }

@@ -226,8 +226,7 @@ impl<'a> Join<'a> {
                 if !self.may_follow(earlier, next) {
                     continue;
                 }
-                let gap = first_area.distance(self.graph.area(next.node));
-                if gap <= reach {
+                if let Some(gap) = first_area.distance_within(reach, self.graph.area(next.node)) {
                     let gap = gap.max(rating.gap);
                     self.longer.push(Rating { gap, ..*rating }, earlier, next);
                 }
