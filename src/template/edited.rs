@@ -54,7 +54,7 @@ impl Template {
         } else if instance.can_be_read() {
             let (mut claims, logic) = self.read_program(instance, program)?;
             // The list of globals has the addresses of its externals.
-            let is_shared = |claim: &&Claim| matches!(claim, Claim::Address(_, name, _) if instance.shared.locals.contains(name));
+            let is_shared = |claim: &&Claim| matches!(claim, Claim::Address(_, name, _) if instance.shared.has_local(name));
             claims.extend(instance.claims.iter().filter(is_shared).cloned());
             (edited.claims, edited.edited) = (claims, Some(logic));
         }

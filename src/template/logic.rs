@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::iec::plant::{Access, Global, Listed, SignalNames, Use};
+use crate::iec::plant::{Access, Global, Listed, Local, SignalNames, Use};
 use crate::iec::{self, Name};
 
 /// What is known of the code of an instance.
@@ -69,5 +69,11 @@ impl Mention {
 pub(super) struct Shared {
     pub globals: Vec<Global>,
     /// The variables that its template declares for itself, and that are externals in its file.
-    pub locals: Vec<Name>,
+    pub locals: Vec<Local>,
+}
+
+impl Shared {
+    pub fn has_local(&self, name: &Name) -> bool {
+        self.locals.iter().any(|local| local.name == *name)
+    }
 }

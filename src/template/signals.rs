@@ -95,7 +95,7 @@ fn uses_of(instance: &Instance, listed: &Listed) -> Vec<Use> {
     };
     let mut uses = edited.uses(&instance.names, listed);
     for usage in uses.iter_mut().filter(|usage| !usage.is_local()) {
-        if instance.shared.locals.contains(&usage.name)
+        if instance.shared.has_local(&usage.name)
             && let Some(original) = given.iter().find(|own| own.name == usage.name)
         {
             usage.take_declaration_of(original);
@@ -112,7 +112,8 @@ fn listed_names(member: &Member) -> Vec<String> {
 /// For variables that should be externals, where we cannot make them so: SCL is written as it
 /// stands, and so is what an edit has added to a program.
 fn stuck_locals(instance: &Instance, shared: &Shared) -> impl Iterator<Item = Diagnostic> {
-    shared.locals.iter().filter_map(|name| {
+    shared.locals.iter().filter_map(|local| {
+        let name = &local.name;
         let message = format!(
             "`{name}` is a signal of the plant, but a variable of its own in `{}`",
             instance.name

@@ -3,7 +3,7 @@
 //! The record tells which files belong to the plant, and in which order. A project that is not what
 //! the folder shows must not reach a controller, so whatever `expand` has yet to do is refused.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use diagrammar::{Code, FileRole, PlantFile};
@@ -33,7 +33,7 @@ pub fn is_plant(inputs: &[PathBuf]) -> bool {
 pub fn read(inputs: &[PathBuf]) -> Result<Vec<PlantFile>, Failure> {
     let folder = match inputs {
         [folder] if folder.is_dir() => folder,
-        _ => return inputs.iter().map(|path| loose_file(path)).collect(),
+        _ => return named_files(inputs),
     };
     let _lock = lock_for_reading(folder)?;
     let path = folder.join(record::NAME);
@@ -53,6 +53,34 @@ pub fn read(inputs: &[PathBuf]) -> Result<Vec<PlantFile>, Failure> {
     warn_of_strangers(folder, &names, &record)?;
     let entries = record.entries();
     entries.map(|entry| listed_file(folder, entry)).collect()
+}
+
+/// In the order in which they are named. Those that `expand` has made keep what its record says of
+/// their signals, and bring its list of globals along.
+fn named_files(inputs: &[PathBuf]) -> Result<Vec<PlantFile>, Failure> {
+    let mut records = BTreeMap::new();
+    let mut read = Vec::new();
+    for path in inputs {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        if !records.contains_key(folder) {
+            let (record, _) = Record::read(&folder.join(record::NAME))?;
+            if let Some(globals) = &record.globals
+                && !inputs.contains(&folder.join(&globals.program))
+            {
+                read.push(listed_file(folder, globals)?);
+            }
+            records.insert(folder, record);
+        }
+        let mut entries = records[folder].entries();
+        let mut file = match entries.find(|entry| path.ends_with(&entry.program)) {
+            Some(entry) => listed_file(folder, entry)?,
+            None => loose_file(path)?,
+        };
+        // With tags, the project would say that its order is that of the sheet.
+        file.tag = None;
+        read.push(file);
+    }
+    Ok(read)
 }
 
 fn is_program(path: &impl AsRef<Path>) -> bool {

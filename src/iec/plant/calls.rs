@@ -29,6 +29,7 @@ pub(super) fn add_main(
     for instance in instances.iter_mut() {
         caller.call_instance(instance, &mut project.pous);
     }
+    caller.warn_of_idle_globals(&project.pous);
     let Caller {
         main, mut names, ..
     } = caller;
@@ -220,6 +221,17 @@ impl<'a> Caller<'a> {
         let mut variable = Variable::generated(name, result.ty.clone(), Place::Whole);
         variable.section = Section::Temp;
         self.main.variables.push(variable);
+    }
+
+    /// Those whose block is of no instance, but of a library.
+    fn warn_of_idle_globals(&mut self, pous: &[Pou]) {
+        for pou in pous {
+            for global in self.idle_globals.remove(&pou.name).unwrap_or_default() {
+                let message = format!("nothing calls `{}`, so it never runs", global.name);
+                let warning = Diagnostic::warning(Code::LeftOut, message);
+                self.report(warning.hint("call it from a template"), pou);
+            }
+        }
     }
 
     fn leave_out(&mut self, pou: &Pou) {

@@ -24,7 +24,7 @@ mod writers;
 
 pub(crate) use files::File;
 pub(crate) use join::from_files;
-pub(crate) use sharing::{Global, Sharing, globals_text, unused_rows};
+pub(crate) use sharing::{Global, Local, Sharing, globals_text, unused_rows};
 pub use uses::SignalNames;
 pub(crate) use uses::{Access, Listed, Member, Mode, Use};
 

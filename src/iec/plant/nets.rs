@@ -122,7 +122,8 @@ fn is_one_signal(users: &[User], findings: &mut Vec<Finding>) -> bool {
         return true;
     }
     if !spans_instances(users) {
-        return matches!(users, [only] if only.usage.reach == Reach::Plant && !only.usage.is_block);
+        let is_signal = |user: &User| user.usage.reach == Reach::Plant && !user.usage.is_block;
+        return !users.is_empty() && users.iter().all(is_signal);
     }
     let addresses = users
         .iter()

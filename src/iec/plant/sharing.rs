@@ -9,7 +9,7 @@ use super::nets::{self, Net};
 use super::uses::{Member, Reach};
 use super::{Finding, circles, unwritten, writers};
 use crate::base::diagnostic::{Diagnostic, Place};
-use crate::iec::model::{Name, Pou, Project, Section, Type, Variable};
+use crate::iec::model::{Name, Pou, PouKind, Project, Section, Type, Variable};
 use crate::iec::program::Program;
 use crate::iec::settings::Settings;
 use crate::iec::{tag_map, write};
@@ -24,6 +24,14 @@ impl Global {
     }
 }
 
+/// A variable that one POU declares for itself. Another POU of the instance may have one of the
+/// same name that is no signal.
+#[derive(Clone, Debug)]
+pub(crate) struct Local {
+    pou: Name,
+    pub name: Name,
+}
+
 /// What the instances of a plant must declare alike.
 pub(crate) struct Sharing {
     /// In the order of their first use.
@@ -31,7 +39,7 @@ pub(crate) struct Sharing {
     /// For each instance, those of them that it uses.
     pub by_instance: Vec<Vec<Global>>,
     /// For each instance, the variables of its own that are to be globals.
-    pub locals: Vec<Vec<Name>>,
+    pub locals: Vec<Vec<Local>>,
     pub findings: Vec<Finding>,
     /// Whether it takes the whole project to tell that there is no ring of interlocks.
     pub may_have_rings: bool,
@@ -62,8 +70,9 @@ impl Sharing {
         let global = net.global.clone().map(|own| Global(own.into()));
         for user in &net.users {
             self.by_instance[user.instance].extend(global.clone());
-            if user.usage.is_local() {
-                self.locals[user.instance].push(user.usage.name.clone());
+            if let Some(pou) = user.usage.owner.clone() {
+                let name = user.usage.name.clone();
+                self.locals[user.instance].push(Local { pou, name });
             }
         }
         self.globals.extend(global);
@@ -76,7 +85,7 @@ fn needs_global(net: &Net) -> bool {
     let is_at_one_address = uses
         .clone()
         .all(|own| own.is_local() && own.address().is_some());
-    !is_at_one_address && (net.spans_instances() || uses.any(|own| own.reach == Reach::Global))
+    !is_at_one_address && (net.users.len() > 1 || uses.any(|own| own.reach == Reach::Global))
 }
 
 /// A list of global variables in ST.
@@ -88,13 +97,17 @@ pub(crate) fn globals_text(globals: &[Global]) -> String {
 
 impl Program {
     /// With these globals, and with externals in the place of the `locals`.
-    pub(crate) fn sharing(&self, globals: &[Global], locals: &[Name]) -> Program {
+    pub(crate) fn sharing(&self, globals: &[Global], locals: &[Local]) -> Program {
         let mut program = self.clone();
         let project = &mut program.project;
-        let locals: FxHashSet<&Name> = locals.iter().collect();
+        // An edit may have given the program another name.
+        let owner = |local: &'_ Local| self.project.pou(&local.pou).map(|pou| &pou.name);
+        let locals: FxHashSet<_> = locals.iter().map(|own| (owner(own), &own.name)).collect();
         for pou in project.pous.iter_mut().filter(|pou| pou.is_in_input()) {
             for variable in &mut pou.variables {
-                if locals.contains(&variable.name) {
+                let is_shared = locals.contains(&(Some(&pou.name), &variable.name))
+                    || pou.kind == PouKind::Program && locals.contains(&(None, &variable.name));
+                if is_shared {
                     make_external(variable);
                 }
             }

@@ -183,7 +183,8 @@ impl Program {
     /// Those of an instance that is a program by itself.
     pub(crate) fn uses(&self, names: &SignalNames, listed: &Listed) -> Vec<Use> {
         let project = &self.project;
-        let surroundings = Surroundings::new(&project.globals, &project.pous, listed);
+        let mut surroundings = Surroundings::new(&project.globals, &project.pous, listed);
+        surroundings.lacks_a_program = project.pous.iter().all(|pou| pou.kind != PouKind::Program);
         surroundings.uses_in(&project.pous, names)
     }
 
@@ -201,6 +202,8 @@ pub(super) struct Surroundings<'a> {
     globals: FxHashMap<&'a Name, &'a Variable>,
     blocks: FxHashSet<&'a Name>,
     listed: &'a Listed<'a>,
+    /// If so, a function block is what runs, and a table's names are meant in it too.
+    lacks_a_program: bool,
 }
 
 impl<'a> Surroundings<'a> {
@@ -209,6 +212,7 @@ impl<'a> Surroundings<'a> {
             globals: globals.iter().map(|own| (&own.name, own)).collect(),
             blocks: pous.iter().map(|pou| &pou.name).collect(),
             listed,
+            lacks_a_program: false,
         }
     }
 
@@ -255,7 +259,7 @@ impl<'a> Surroundings<'a> {
             place: variable.place,
         };
         if !is_external {
-            usage.reach = reach_of_local(variable, &usage, pou, names)?;
+            usage.reach = reach_of_local(variable, &usage, pou, names, self.lacks_a_program)?;
         }
         Some(usage)
     }
@@ -286,7 +290,13 @@ impl NameSets {
 }
 
 /// `None` if no other instance can have anything to do with it.
-fn reach_of_local(variable: &Variable, usage: &Use, pou: &Pou, names: &NameSets) -> Option<Reach> {
+fn reach_of_local(
+    variable: &Variable,
+    usage: &Use,
+    pou: &Pou,
+    names: &NameSets,
+    lacks_a_program: bool,
+) -> Option<Reach> {
     let is_hidden = variable.generated || variable.constant || !pou.is_in_input();
     if is_hidden || usage.accesses.is_empty() || names.private.contains(&variable.name) {
         return None;
@@ -298,11 +308,13 @@ fn reach_of_local(variable: &Variable, usage: &Use, pou: &Pou, names: &NameSets)
     let is_program = pou.kind == PouKind::Program;
     let is_pin = matches!(variable.section, Section::Input | Section::Output);
     let lasts = variable.section == Section::Local && pou.kind != PouKind::Function;
-    if !(lasts || is_pin && is_program) {
+    // A temporary that is only read can get its value from nowhere else.
+    let is_awaited = variable.section == Section::Temp && usage.is_from_sheet && !usage.writes();
+    if !(lasts || (is_pin || is_awaited) && is_program) {
         return None;
     }
     let is_signal = names.is_drawn && is_program || usage.is_from_sheet;
-    if usage.is_listed && !usage.is_block && (is_program || is_signal) {
+    if usage.is_listed && !usage.is_block && (is_program || is_signal || lacks_a_program) {
         return Some(Reach::Global);
     }
     if is_signal {

@@ -222,3 +222,80 @@ fn a_query_costs_a_row_no_steps_and_a_long_run_still_ends() {
     expand(&desk, "count.scl --limit template-steps=200", Done);
     assert_contains(&desk.read("plant/F299.scl"), ":= 300;");
 }
+
+/// The project of one device `P1` of the template, with a table that lists `Permit`.
+fn project_of(template: &str) -> String {
+    let desk = desk_with("TAG\nP1\n");
+    desk.write("device.st", format!("@param TAG: name\n{template}"));
+    desk.write("tags.csv", "Name,Type,Address\nPermit,BOOL,%IX0.4\n");
+    expand(&desk, "device.st --with tags.csv", Done);
+    desk.run("translate --project plant --to st", Done).stdout
+}
+
+#[test]
+fn a_helper_block_keeps_its_own_variable_of_a_shared_name() {
+    let project = project_of(
+        "FUNCTION_BLOCK ${TAG}_Memory VAR Permit : BOOL; END_VAR Permit := NOT Permit; END_FUNCTION_BLOCK
+        PROGRAM ${TAG} VAR Permit, ${TAG}_Run : BOOL; memory : ${TAG}_Memory; END_VAR
+        memory(); ${TAG}_Run := Permit; END_PROGRAM",
+    );
+    assert_contains(&project, "FUNCTION_BLOCK P1_Memory\nVAR\n  Permit : BOOL;");
+    assert_contains(&project, "Permit AT %IX0.4");
+}
+
+#[test]
+fn a_listed_name_is_a_signal_in_a_template_that_is_a_block() {
+    let project = project_of(
+        "FUNCTION_BLOCK ${TAG} VAR Permit, ${TAG}_Run : BOOL; END_VAR ${TAG}_Run := Permit; END_FUNCTION_BLOCK",
+    );
+    assert_contains(&project, "Permit AT %IX0.4");
+}
+
+#[test]
+fn two_programs_of_one_instance_share_its_signal() {
+    let project = project_of(
+        "PROGRAM ${TAG}_Logic VAR Permit, ${TAG}_Run : BOOL; END_VAR ${TAG}_Run := Permit; END_PROGRAM
+        PROGRAM ${TAG}_Field VAR ${TAG}_Run, ${TAG}_Out : BOOL; END_VAR ${TAG}_Out := ${TAG}_Run; END_PROGRAM",
+    );
+    assert!(!project.contains("VAR\n  P1_Run"), "{project}");
+    assert_eq!(project.matches("  P1_Run : BOOL;").count(), 3, "{project}");
+}
+
+#[test]
+fn an_interlock_that_is_declared_as_a_temporary_is_connected() {
+    let desk = desk_with(CHAIN);
+    let declared = "VAR ${TAG}_Start, ${TAG}_Run : BOOL; END_VAR VAR_TEMP ${NEEDS} : BOOL;";
+    edit(
+        &desk,
+        "motor.st",
+        "VAR ${TAG}_Start, ${NEEDS}, ${TAG}_Run : BOOL;",
+        declared,
+    );
+    expand(&desk, "motor.st", Done);
+    desk.run("test --project plant cases.csv", Done);
+}
+
+#[test]
+fn files_that_are_named_one_by_one_keep_the_addresses_of_their_signals() {
+    let desk = desk_with(CHAIN);
+    desk.write("tags.csv", "Name,Type,Address\nP1_Run,BOOL,%QX0.1\n");
+    expand(&desk, "motor.st --with tags.csv", Done);
+    let project = desk.run("translate --project plant/P2.st plant/P1.st --to st", Done);
+    assert_contains(&project.stdout, "P1_Run AT %QX0.1");
+    assert_contains(&project.stdout, "  P2();\n  P1();");
+}
+
+#[test]
+fn a_data_block_of_a_library_that_nothing_calls_is_reported() {
+    let desk = desk_with("TAG\nV1\n");
+    let block = "FUNCTION_BLOCK \"Valve\" VAR_OUTPUT open : Bool; END_VAR BEGIN #open := TRUE; END_FUNCTION_BLOCK";
+    desk.write("library.scl", block);
+    desk.write(
+        "valve.scl",
+        "@param TAG: name\nDATA_BLOCK \"${TAG}\" \"Valve\" BEGIN END_DATA_BLOCK
+        FUNCTION \"${TAG}_Lamp\" : Void BEGIN \"Lamp\" := \"${TAG}\".open; END_FUNCTION",
+    );
+    expand(&desk, "valve.scl --with library.scl", Done);
+    let checked = desk.run("check --project plant --with library.scl", Done);
+    assert_contains(&checked.stderr, "nothing calls `V1`");
+}
