@@ -110,3 +110,15 @@ fn the_manual_shows_what_the_regulator_becomes() {
     let page = fs::read_to_string("docs/bloqqi-on-a-plc.md").unwrap();
     assert_contains(&page, block.unwrap());
 }
+
+#[test]
+fn a_text_that_is_too_long_for_matiec_gets_a_warning() {
+    let warnings_for = |length: usize| {
+        let text = "x".repeat(length);
+        let main = format!("diagramtype Main {{ output o: String; connect(\"{text}\", o); }}");
+        let source = diagrammar::Source::read(main).unwrap();
+        let written = diagrammar::translate(source, &diagrammar::Options::default().format("st"));
+        written.unwrap().warnings.len()
+    };
+    assert_eq!((warnings_for(126), warnings_for(127)), (0, 1));
+}

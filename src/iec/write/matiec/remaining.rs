@@ -4,7 +4,7 @@
 use super::{Language, replace_operation};
 use crate::base::diagnostic::{Code, Diagnostic, Place};
 use crate::iec::model::{
-    Argument, Elementary, Expr, Form, Mark, Operator, Pou, Statement, Type, TypeSet,
+    Argument, Elementary, Expr, Form, Literal, Mark, Operator, Pou, Statement, Type, TypeSet,
 };
 use crate::iec::standard;
 
@@ -99,6 +99,13 @@ fn library_function(expr: &Expr) -> Option<&str> {
 }
 
 fn string_defect(expr: &Expr) -> Option<String> {
+    if let Form::Literal(Literal::Text(text)) = &expr.form
+        && text.len() > LONGEST_STRING as usize
+    {
+        return Some(format!(
+            "matiec holds only {LONGEST_STRING} bytes of this text"
+        ));
+    }
     let Form::Call(function, _) = &expr.form else {
         return None;
     };
