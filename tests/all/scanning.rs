@@ -74,3 +74,25 @@ fn partners_that_are_nearest_to_within_a_hundredth_of_the_reach_are_all_kept() {
         .filter(|edge| edge.label() == "owns");
     assert_eq!(relations.count(), 2);
 }
+
+#[test]
+fn a_participant_keeps_its_area_through_a_function() {
+    let grammar = diagrammar::Grammar::parse(
+        r#"format 2;
+        symbol word from t: text {}
+        fn same(p) = p;
+        relation beside(a: word, b: word) within 100 where same(a).area == a.area;
+        start All ::= all: many word { text = ""; }
+        output text = text;"#,
+    );
+    let mut drawing = diagrammar::Drawing::new();
+    drawing
+        .text("a", (0.0, 0.0), 12.0)
+        .text("b", (50.0, 0.0), 12.0);
+    let scanned = diagrammar::scan(&drawing, &grammar.unwrap(), &diagrammar::Options::default());
+    let relations = scanned
+        .graph()
+        .edges()
+        .filter(|edge| edge.label() == "beside");
+    assert_eq!(relations.count(), 2);
+}

@@ -84,6 +84,7 @@ impl Scope<'_> {
         )?;
         self.count(body.size, body.depth, name.at)?;
 
+        let kind = in_caller(body.kind, &arguments);
         // The compiler looks for constants and variables, so those stay what they are.
         let are_variables = arguments.iter().all(|own| matches!(own, Expr::Local(_)));
         let expr = match &*body.expr {
@@ -91,7 +92,7 @@ impl Scope<'_> {
             Expr::Local(parameter) if are_variables => arguments.swap_remove(*parameter),
             _ => Expr::Bind(arguments, body.expr),
         };
-        Ok(Typed::new(expr, body.kind))
+        Ok(Typed::new(expr, kind))
     }
 
     /// Only a reading shares bodies. A check wants to see each call in its own place.
@@ -126,9 +127,21 @@ impl Scope<'_> {
         let Typed { expr, kind } = scope.typed(&function.body)?;
         Ok(Body {
             expr: Arc::new(expr),
-            kind: kind.without_slots(),
+            kind,
             size: scope.size - self.size,
             depth: scope.deepest - self.depth,
         })
+    }
+}
+
+/// A participant that an `fn` gives back has its area where the caller had it.
+fn in_caller(kind: Kind, arguments: &[Expr]) -> Kind {
+    match kind {
+        Kind::Participant(labels, slot) => match arguments.get(slot) {
+            Some(Expr::Local(area)) => Kind::Participant(labels, *area),
+            _ => Kind::Edge(labels),
+        },
+        Kind::List(item) => Kind::list_of(in_caller(*item, arguments)),
+        other => other,
     }
 }

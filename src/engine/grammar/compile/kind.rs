@@ -107,15 +107,6 @@ impl Kind {
         }
     }
 
-    /// What is still known of it outside the `fn` that gives it.
-    pub fn without_slots(self) -> Kind {
-        match self {
-            Kind::Participant(labels, _) => Kind::Edge(labels),
-            Kind::List(item) => Kind::list_of(item.without_slots()),
-            other => other,
-        }
-    }
-
     pub fn without_labels(self) -> Kind {
         match self {
             Kind::Edge(_) | Kind::Participant(..) | Kind::Node | Kind::Unparsed => Kind::Unknown,
