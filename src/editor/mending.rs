@@ -96,11 +96,15 @@ impl Editor {
         let corrections = Corrections::read(name, &text).map_err(with_hints)?;
         let (file, bytes) = self.file();
         let source = self.source_of(file, bytes).map_err(notice)?;
-        let report = check(
-            &source,
-            &self.options_for_the_file().corrections(corrections),
-        );
-        self.judge(&report, name)?;
+        let options = self.options_for_the_file().corrections(corrections);
+        self.judge(&check(&source, &options), name)?;
+        // While faults are left there is no program to compare, but there are its sound networks.
+        if !self.is_saved() && self.whole().text.is_none() {
+            let kept = check(&source, &options.format("st").partial(true));
+            if lines_of_code(&kept) != lines_of_code(&self.snapshot().translate("st")) {
+                return Err("These entries do not keep all of your changes.".into());
+            }
+        }
         Ok(text)
     }
 
@@ -207,4 +211,17 @@ fn complete(remedy: &mut Remedy, form: Request) {
         }
         Remedy::Accept { .. } => {}
     }
+}
+
+/// Without comments, which tell of the corrections, and in no order.
+fn lines_of_code(report: &Report) -> Vec<&str> {
+    let mut lines = Vec::new();
+    for line in report.text.iter().flat_map(|text| text.lines()) {
+        let code = line.split_once("(*").map_or(line, |(code, _)| code).trim();
+        if !code.is_empty() {
+            lines.push(code);
+        }
+    }
+    lines.sort_unstable();
+    lines
 }

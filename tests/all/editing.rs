@@ -261,3 +261,39 @@ fn the_first_tool_of_a_language_draws_a_program() {
         assert_contains(&page.reply["check"].to_string(), part);
     }
 }
+
+/// Tries to keep these new names as corrections, in a ladder whose second rung has a fault.
+fn kept_beside_a_fault(renamings: &[(&str, &str)]) -> Result<String, String> {
+    let code = "PROGRAM Main VAR a, b, q, r, z : BOOL; n : INT; Most : INT := 70; END_VAR
+        q := a; r := b; z := n > Most; END_PROGRAM";
+    let svg = program(code).draw(None, &Options::default()).unwrap().text;
+    let without_b: Vec<&str> = svg
+        .lines()
+        .filter(|line| !line.ends_with(">b</text>"))
+        .collect();
+    let mut page = Page::new("ladder", Some(&without_b.join("\n")));
+    for (id, piece) in page.pieces.clone() {
+        for (number, ink) in piece["ink"].as_array().unwrap().iter().enumerate() {
+            if let Some((_, new)) = renamings.iter().find(|(old, _)| ink["text"] == *old) {
+                page.send(json!({ "do": "rename", "ids": [id], "ink": number, "text": new }));
+            }
+        }
+    }
+    let mut forms = Vec::new();
+    for draft in page.send(json!({ "do": "drafts" })).as_array().unwrap() {
+        let fields = draft["fields"].as_array().unwrap().iter();
+        let form = fields.map(|own| (own["key"].as_str().unwrap(), own["value"].clone()));
+        forms.push(Json::from_iter(form));
+    }
+    let request = json!({ "reason": "a test", "forms": forms });
+    page.editor.corrected("mends.toml", None, &request)
+}
+
+#[test]
+fn a_correction_is_refused_if_it_would_lose_another_edit() {
+    let in_a_rung = ("a", "b");
+    assert_contains(&kept_beside_a_fault(&[in_a_rung]).unwrap(), "[[replace]]");
+    let in_a_declaration = ("Most : INT := 70;", "Most : INT := 20;");
+    let refusal = kept_beside_a_fault(&[in_a_rung, in_a_declaration]).unwrap_err();
+    assert_contains(&refusal, "do not keep all of your changes");
+}

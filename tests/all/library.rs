@@ -197,3 +197,12 @@ fn deep_nesting_is_an_error_and_no_crash() {
     assert!(error.diagnostics[0].is(Code::Grammar));
     assert_contains(&error.diagnostics[0].message, "nests too deeply");
 }
+
+#[cfg(feature = "editor")]
+#[test]
+fn a_file_of_another_tool_on_one_line_is_not_taken_for_the_editors() {
+    let foreign = r#"<svg font-family="Helvetica, Arial, sans-serif"><g id="layer"/></svg>"#;
+    assert!(!diagrammar::Editor::is_own(foreign.as_bytes()));
+    let own = diagrammar::Editor::new(Options::default()).svg();
+    assert!(diagrammar::Editor::is_own(own.as_bytes()));
+}

@@ -51,11 +51,12 @@ pub(crate) fn is_own(text: &str) -> bool {
     let has_our_opening = text
         .lines()
         .next()
-        .is_some_and(|first| first.contains(FONT));
+        .is_some_and(|first| first.contains(FONT) && first.matches('<').count() == 1);
     let is_ours = |line: &str| {
         STARTS.iter().any(|start| line.starts_with(start)) || line.contains(notes::PREFIX)
     };
-    has_our_opening && text.lines().skip(2).all(is_ours)
+    let mut ink = text.lines().skip(2).peekable();
+    has_our_opening && ink.peek().is_some() && ink.all(is_ours)
 }
 
 /// SVG path data, with absolute coordinates.

@@ -1,7 +1,7 @@
 //! From a recognised drawing to pieces of ink, and back. The ink of each symbol stays together,
 //! with its name.
 
-use kurbo::{BezPath, Point, Rect};
+use kurbo::{BezPath, Point};
 use rustc_hash::FxHashMap;
 
 use crate::base::value::{EdgeId, Value};
@@ -157,7 +157,7 @@ fn owners_in_regions(document: &Hypergraph, regions: &[Hypergraph]) -> Owners {
 /// Equal for a figure and its copy in a region, unless the region has cut it.
 #[cfg(feature = "editor")]
 fn label_and_place(graph: &Hypergraph, figure: EdgeId) -> (Label, [u64; 4]) {
-    let Rect { x0, y0, x1, y1 } = graph.bounds(figure);
+    let kurbo::Rect { x0, y0, x1, y1 } = graph.bounds(figure);
     (graph.label(figure), [x0, y0, x1, y1].map(f64::to_bits))
 }
 
