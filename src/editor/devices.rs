@@ -82,7 +82,7 @@ impl Editor {
         self.show_other_device();
     }
 
-    fn show_other_device(&mut self) {
+    pub(super) fn show_other_device(&mut self) {
         self.devices.is_news = true;
         self.running = None;
         self.check_whole();

@@ -22,6 +22,9 @@ impl Editor {
         if !self.document.unreadable.is_empty() {
             return Err("The file cannot be read just now.".into());
         }
+        if self.is_template() {
+            return Err("A template has no report. Expand it, and report on the plant.".into());
+        }
         let file = self.document.file.clone();
         let name = Path::new(&file.name)
             .file_name()

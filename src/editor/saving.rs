@@ -56,11 +56,16 @@ impl Editor {
 
     /// Takes note that the [contents](Self::contents) have been written to this file.
     pub fn mark_saved(&mut self, name: &str, contents: Vec<u8>) {
+        let is_renamed = self.document.file.name != name;
         self.document.file = File {
             name: name.into(),
             bytes: Arc::new(contents),
         };
         self.document.mark_saved(&self.sheet);
+        // The rows of a sheet go by the name of their template.
+        if is_renamed && self.is_template() {
+            self.show_other_device();
+        }
         if self.document.text.take().is_some() {
             self.check_whole();
         }

@@ -83,6 +83,9 @@ fn code(session: &mut Session, format: &str) -> Done<Download> {
 }
 
 fn refusal(report: &Report) -> String {
-    let cause = report.diagnostics.first().map_or("", |own| &own.message);
+    let cause = report
+        .diagnostics
+        .first()
+        .map_or("there is no program yet", |own| &own.message);
     format!("There is no such code: {cause}.")
 }
