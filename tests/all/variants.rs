@@ -53,8 +53,12 @@ fn changed(
     let mut selection = program.variant(block).unwrap().selection;
     change(&mut selection);
     let written = program.reselect(block, &selection).unwrap();
-    let with_loops = Options::default().with(Declarations::read("loops.dia", LOOPS).unwrap());
-    let in_one_style = translated(&written.text, &with_loops);
+    // A drawing has its library beside it.
+    let mut options = Options::default();
+    if !written.text.contains("diagramtype Loop") {
+        options = options.with(Declarations::read("loops.dia", LOOPS).unwrap());
+    }
+    let in_one_style = translated(&written.text, &options);
     let start = in_one_style.find("diagramtype Main").unwrap();
     let warnings = written.warnings.into_iter().map(|warning| warning.message);
     (in_one_style[start..].into(), warnings.collect())
