@@ -30,7 +30,7 @@ test("a seal-in rung is drawn, broken, mended, run, saved and opened again", asy
   await desk.key("Delete");
   await page.locator("#marks .error").waitFor();
   assert.match(await page.locator("#faults").innerText(), /the wire is broken here/);
-  assert.equal(await page.locator("#code").innerText(), "");
+  assert.match(await page.locator("#code").innerText(), /GAP: something is NOT TRANSLATED/);
   await desk.picture("broken");
   await page.reload();
   await page.locator("#marks .error").waitFor();

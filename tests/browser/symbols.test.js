@@ -203,10 +203,18 @@ test("a run loses no click, keeps real time, and starts anew after a reload", as
   await lit(3);
 
   // While the page asks for nothing, as in a hidden tab, the timer runs out.
-  const held = await new Promise((resolve) => page.route("**/command", resolve, { times: 1 }));
-  await page.waitForTimeout(1100);
-  await held.continue();
-  const { values } = (await (await held.request().response()).json()).result;
+  let held;
+  const hold = async (route) => {
+    if (!held && route.request().postDataJSON().do === "scan") {
+      held = route.request();
+      await page.waitForTimeout(1100);
+    }
+    await route.continue();
+  };
+  const answered = page.waitForResponse((response) => response.request() === held);
+  await page.route("**/command", hold);
+  const { values } = (await (await answered).json()).result;
+  await page.unrouteAll({ behavior: "wait" });
   assert.equal(values.find(({ name }) => name === "Pump").value, "true");
 
   await page.reload();

@@ -39,7 +39,8 @@ test("a template shows and runs the chosen row, and saves its formulas", async (
   await desk.press("Tidy");
   assert.match(await page.locator("#notice").innerText(), /template/);
   await desk.key("Control+s");
-  if (await page.getByRole("dialog").isVisible()) await desk.answer("Replace");
+  await desk.answer("Replace");
+  await desk.picture("template-saved");
   writeFileSync(desk.path("motors.csv"), FILES["devices.csv"].replace(/^V.*\n/gm, "").replaceAll("V101", ""));
   assert.equal(desk.run("expand", "motor.svg", "--sheet", "motors.csv", "-o", "plant").status, 0);
   assert.match(desk.read("plant/P102.st"), /NOT P102_Halt AND Tank_Not_Empty/);
