@@ -68,9 +68,16 @@ pub(crate) fn both<A: Send, B>(
 pub(crate) fn in_background<T: Send + 'static>(
     job: impl FnOnce() -> T + Send + 'static,
 ) -> std::io::Result<std::thread::JoinHandle<T>> {
+    let (_, stack_size) = nesting_and_its_stack();
+    std::thread::Builder::new()
+        .stack_size(stack_size)
+        .spawn(job)
+}
+
+/// The nesting that a new thread is to allow, and the bytes of stack that this takes.
+fn nesting_and_its_stack() -> (usize, usize) {
     let nesting = Limit::Nesting.get().max(MIN_NESTING);
-    let builder = std::thread::Builder::new().stack_size(nesting.saturating_mul(STACK_PER_LEVEL));
-    builder.spawn(job)
+    (nesting, nesting.saturating_mul(STACK_PER_LEVEL))
 }
 
 struct Workers {
@@ -82,8 +89,7 @@ struct Workers {
 impl Workers {
     /// `None` if there is only one core, or if the system gives no threads.
     fn start() -> Option<Self> {
-        let nesting = Limit::Nesting.get().max(MIN_NESTING);
-        let stack_size = nesting.saturating_mul(STACK_PER_LEVEL);
+        let (nesting, stack_size) = nesting_and_its_stack();
         let pool = ThreadPoolBuilder::new()
             .stack_size(stack_size)
             .build()

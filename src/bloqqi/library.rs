@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::model::{Type, Value};
 use super::syntax::{self, Declaration, File, Import, Item};
+use crate::c::LONGEST_PERIOD;
 
 /// What a program imports it as.
 pub(super) const PACKAGE: &str = "control";
@@ -14,9 +15,6 @@ pub(super) const PACKAGE: &str = "control";
 const PRIVATE: &str = "control$";
 /// What stands for its file in a type and in a diagnostic.
 const FILE_NAME: &str = "<control>";
-
-/// The longest period that the clock tells, about 31 years. Sums of two still fit 64 bits.
-const LONGEST_PERIOD: Duration = Duration::from_secs(1_000_000_000);
 
 static LIBRARY: LazyLock<File> = LazyLock::new(|| File {
     name: Some(FILE_NAME.into()),

@@ -10,4 +10,4 @@ mod pace;
 
 pub(crate) use interface::{Causality, Linkage, Port, PortType, port_table};
 pub(crate) use names::{Names, comment, quoted};
-pub(crate) use pace::{ASK_FOR_POSIX, pacing};
+pub(crate) use pace::{ASK_FOR_POSIX, LONGEST_PERIOD, pacing};

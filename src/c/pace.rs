@@ -10,8 +10,8 @@ pub(crate) const ASK_FOR_POSIX: &str = "\
 
 ";
 
-/// Deadlines of up to this period, about 31 years, fit 64 bits.
-const LONGEST_PERIOD: Duration = Duration::from_secs(1_000_000_000);
+/// The longest period that is counted, about 31 years. Deadlines, and sums of two, fit 64 bits.
+pub(crate) const LONGEST_PERIOD: Duration = Duration::from_secs(1_000_000_000);
 
 /// The functions that a driver calls at its start and its end, and round each period.
 pub(crate) fn pacing(period: Duration) -> String {

@@ -227,7 +227,7 @@ impl<'a> Drawer<'a> {
     fn add_wire(&mut self, subject: fn(String) -> Subject, wire: &Wire, piece: Piece) {
         let is_here = self.view.model.is_from_input(wire.declared_in);
         self.board.figures.push(Figure {
-            subject: subject(self.view.spelt(&wire.target.node.clone().into())),
+            subject: subject(self.view.spelt_node(&wire.target.node)),
             piece,
             place: is_here.then_some(wire.place),
         });

@@ -107,13 +107,13 @@ impl<'a> OpenType<'a> {
 
     pub(super) fn wire_into(&self, target: &str) -> Edited<&'a Wire> {
         let mut wires = self.view.graph.wires.iter();
-        let wire = wires.find(|wire| self.view.spelt(&wire.target.node.clone().into()) == target);
+        let wire = wires.find(|wire| self.view.spelt_node(&wire.target.node) == target);
         wire.ok_or_else(|| format!("No wire enters `{target}`."))
     }
 
     /// The part that an end belongs to, and where its port is drawn.
     fn pin_of(&self, end: &End, side: Side) -> Edited<(String, Point)> {
-        let name = self.view.spelt(&end.node.clone().into());
+        let name = self.view.spelt_node(&end.node);
         let mut ports = self.board().ports.into_iter();
         let port = ports.find(|port| port.name == name && port.is_source == (side == Side::Source));
         let part = name.split('.').next().unwrap_or_default();

@@ -50,8 +50,8 @@ impl OpenType<'_> {
         };
         let mut gaps = Vec::new();
         for wire in &self.view.graph.wires {
-            let source = height(self.view.spelt(&wire.source.node.clone().into()), true);
-            let target = height(self.view.spelt(&wire.target.node.clone().into()), false);
+            let source = height(self.view.spelt_node(&wire.source.node), true);
+            let target = height(self.view.spelt_node(&wire.target.node), false);
             if let (Some((moving, true)), Some((fixed, false)))
             | (Some((fixed, false)), Some((moving, true))) = (source, target)
             {

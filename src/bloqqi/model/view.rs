@@ -2,7 +2,7 @@
 
 use super::graph::{Block, Graph, Member, Variable};
 #[cfg(feature = "editor")]
-use super::graph::{BlockKey, End};
+use super::graph::{BlockKey, End, Node};
 use super::type_id::TypeId;
 use super::types::{Diagram, Model};
 #[cfg(feature = "editor")]
@@ -98,6 +98,11 @@ impl<'a> View<'a> {
                 .map_or(&key.name, |block| &block.name)
                 .clone()
         })
+    }
+
+    /// As [`Self::spelt`], for a whole node.
+    pub fn spelt_node(self, node: &Node) -> String {
+        self.spelt(&node.clone().into())
     }
 
     /// The named type in whose text it stands, and the blocks that lead from there to it.
