@@ -137,9 +137,12 @@ impl<'a> OpenType<'a> {
 
     /// The inline blocks that are shown as their parts, each with the area that those cover.
     pub fn groups(&self) -> Vec<(String, Rect)> {
+        if !self.view.is_expanded() {
+            return Vec::new();
+        }
         let mut groups: Vec<(String, Rect)> = Vec::new();
         let places = shown_places(self.view);
-        for element in self.view.elements().filter(|_| self.view.is_expanded()) {
+        for element in self.view.elements() {
             let located = self.locate(element.name()).ok();
             let Some(block) = located.and_then(|(spot, _)| self.spot().step_towards(&spot)) else {
                 continue;

@@ -18,6 +18,7 @@ const MAX_KNOWN: usize = 1000;
 #[derive(Debug)]
 pub(crate) struct Pattern {
     text: Arc<str>,
+    fault: OnceLock<Option<String>>,
     /// `None` within if it is too large to compile.
     compiled: OnceLock<Option<Regex>>,
     /// For subjects in ASCII, as most are. Without the tables of Unicode, `\w` and its like compile
@@ -26,12 +27,15 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
-    /// What is wrong in the syntax of a pattern, if anything.
-    pub fn fault_in(text: &str) -> Option<String> {
-        // The library's report quotes the pattern first, and gives the cause in its last line.
-        let report = regex_syntax::parse(text).err()?.to_string();
-        let last_line = report.lines().last().unwrap_or_default();
-        Some(last_line.replace("error: ", ""))
+    /// What is wrong in its syntax, if anything.
+    pub fn fault(&self) -> Option<&str> {
+        let find = || {
+            // The library's report quotes the pattern first, and gives the cause in its last line.
+            let report = regex_syntax::parse(&self.text).err()?.to_string();
+            let last_line = report.lines().last().unwrap_or_default();
+            Some(last_line.replace("error: ", ""))
+        };
+        self.fault.get_or_init(find).as_deref()
     }
 
     pub fn new(text: &Arc<str>) -> Arc<Pattern> {
@@ -44,6 +48,7 @@ impl Pattern {
         }
         let pattern = Arc::new(Pattern {
             text: text.clone(),
+            fault: OnceLock::new(),
             compiled: OnceLock::new(),
             for_ascii: OnceLock::new(),
         });

@@ -130,7 +130,8 @@ fn regular_expression(pattern: &Expr, at: Span, is_trusted: bool) -> Checked<Arc
             "write it in single quotes, here or in a `let`",
         ));
     };
-    if !is_trusted && let Some(cause) = Pattern::fault_in(pattern) {
+    let pattern = Pattern::new(pattern);
+    if !is_trusted && let Some(cause) = pattern.fault() {
         let message = format!("this regular expression is faulty: {cause}");
         return Err(Mistake::new(
             at,
@@ -138,5 +139,5 @@ fn regular_expression(pattern: &Expr, at: Span, is_trusted: bool) -> Checked<Arc
             "the syntax is that of Rust's regex crate",
         ));
     }
-    Ok(Pattern::new(pattern))
+    Ok(pattern)
 }
