@@ -88,9 +88,7 @@ impl Editor {
     }
 
     pub(super) fn check_whole(&mut self) {
-        if !self.document.unreadable.is_empty() {
-            let mut report = Report::default();
-            report.diagnostics.clone_from(&self.document.unreadable);
+        if let Some(report) = self.document.report_if_unreadable() {
             let findings = Findings::bare(&report, &Drawing::new());
             self.checked.sound.clear();
             self.take(report, findings);

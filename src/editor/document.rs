@@ -114,8 +114,8 @@ impl Document {
     pub fn print_of(&self, page: usize) -> Option<Print> {
         let pages = self.original.pages();
         let paper = pages.get(page)?.paper;
-        let mut diagnostics = self.original.drawing().diagnostics.iter();
-        if diagnostics.any(|own| own.is_error() && own.bounds() == Some(paper)) {
+        let mut diagnostics = self.original.diagnostics_of(paper);
+        if diagnostics.any(Diagnostic::is_error) {
             return None;
         }
         Some(Print {
@@ -123,6 +123,16 @@ impl Document {
             page,
             page_count: pages.len(),
         })
+    }
+
+    /// What stands in for a reading while the file cannot be read.
+    pub fn report_if_unreadable(&self) -> Option<Report> {
+        if self.unreadable.is_empty() {
+            return None;
+        }
+        let mut report = Report::default();
+        report.diagnostics.clone_from(&self.unreadable);
+        Some(report)
     }
 
     pub fn mark_unsaved(&mut self) {

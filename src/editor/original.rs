@@ -9,6 +9,7 @@ use std::ops::Range;
 use kurbo::{PathEl, Point, Rect};
 
 use super::sheet::Sheet;
+use crate::base::diagnostic::Diagnostic;
 use crate::drawing::{Drawing, Mark, Page};
 use crate::render::layout::{self, Ink, Piece};
 
@@ -73,6 +74,12 @@ impl Original {
 
     pub fn drawing(&self) -> &Drawing {
         &self.drawing
+    }
+
+    /// What the reader has said of the page with this paper.
+    pub fn diagnostics_of(&self, paper: Rect) -> impl Iterator<Item = &Diagnostic> {
+        let all = self.drawing.diagnostics.iter();
+        all.filter(move |own| own.bounds() == Some(paper))
     }
 
     /// Empty unless the format has pages.
@@ -194,8 +201,7 @@ impl Original {
             marks: first..drawing.marks.len(),
             ..*page
         });
-        let all = self.drawing.diagnostics.iter();
-        let own = all.filter(|found| found.bounds() == Some(page.paper));
+        let own = self.diagnostics_of(page.paper);
         drawing.diagnostics.extend(own.cloned());
     }
 }

@@ -9,9 +9,7 @@ use crate::translate::sign_off::SignOff;
 impl Editor {
     /// The document as it stands. If it has errors, the text is what `--partial` writes.
     pub fn translation(&mut self, format: &str) -> Report {
-        if !self.document.unreadable.is_empty() {
-            let mut report = Report::default();
-            report.diagnostics.clone_from(&self.document.unreadable);
+        if let Some(report) = self.document.report_if_unreadable() {
             return report;
         }
         self.snapshot().translate(format)

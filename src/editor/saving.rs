@@ -110,11 +110,10 @@ impl Editor {
             let printed = self.editable_ink(&original.page_alone(page), None);
             pieces.splice(..0, printed.unwrap_or_else(|| vec![lost_ink(paper)]));
         }
-        let all = original.drawing().diagnostics.iter();
         SavedPage {
             paper,
             pieces,
-            diagnostics: all.filter(|own| own.bounds() == Some(paper)).collect(),
+            diagnostics: original.diagnostics_of(paper).collect(),
         }
     }
 

@@ -177,8 +177,13 @@ impl Sheet {
                 }
             }
         }
+        self.carry(ids, by, &moves);
+    }
+
+    /// Moves pieces, which are off the sheet while the ends of their wires follow.
+    pub(super) fn carry(&mut self, ids: &[Id], by: Vec2, moves: &[(End, Vec2)]) {
         let pieces: Vec<Piece> = ids.iter().map(|id| self.remove(*id)).collect();
-        self.follow(&moves);
+        self.follow(moves);
         for (id, piece) in ids.iter().zip(pieces) {
             self.put(*id, shifted(piece, by));
         }

@@ -146,11 +146,7 @@ impl Sheet {
         let ends = pushed.iter().flat_map(|id| self.ends_at(*id));
         let loose_ends = ends.filter(|end| !pushed.contains(&end.wire));
         let moves: Vec<_> = loose_ends.map(|end| (end, by)).collect();
-        let pieces: Vec<Piece> = pushed.iter().map(|id| self.remove(*id)).collect();
-        self.follow(&moves);
-        for (id, piece) in pushed.into_iter().zip(pieces) {
-            self.put(id, shifted(piece, by));
-        }
+        self.carry(&Vec::from_iter(pushed), by, &moves);
     }
 }
 

@@ -20,10 +20,8 @@ pub struct CorrectionsFile {
 
 impl CorrectionsFile {
     pub fn new(path: PathBuf) -> Self {
-        let mut file = WatchedFile::new(path);
-        file.was_touched();
         Self {
-            file,
+            file: WatchedFile::seen(path),
             trouble: None,
         }
     }

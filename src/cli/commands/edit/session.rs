@@ -65,7 +65,7 @@ impl WatchedFile {
     }
 
     /// One that has just been read.
-    fn seen(path: PathBuf) -> Self {
+    pub fn seen(path: PathBuf) -> Self {
         let mut file = Self::new(path);
         file.was_touched();
         file
