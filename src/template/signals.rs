@@ -213,16 +213,6 @@ pub(super) fn unused_rows(instances: &[Instance], templates: &[Template]) -> Vec
             Logic::Globals(_) | Logic::Unknown => {}
         }
     }
-    let mut warnings = Vec::new();
-    for template in templates {
-        let settings = template.options.for_iec();
-        for warning in plant::unused_rows(programs.iter().copied(), tags.iter().copied(), &settings)
-        {
-            // Mostly all templates have the same tables.
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
-        }
-    }
-    warnings
+    let settings: Vec<_> = templates.iter().map(|own| own.options.for_iec()).collect();
+    plant::unused_rows(programs.into_iter(), tags.into_iter(), &settings)
 }

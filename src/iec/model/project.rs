@@ -25,6 +25,13 @@ impl Project {
         self.pous.iter().find(|pou| pou.name == *name)
     }
 
+    /// Those of its POUs, types and globals.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        let pous = self.pous.iter().map(|pou| &pou.name);
+        let others = self.types.iter().chain(&self.globals);
+        pous.chain(others.map(|own| &own.name))
+    }
+
     /// The declaration of a named type.
     pub fn named_type(&self, name: &Name) -> Option<&Variable> {
         self.types.iter().find(|ty| ty.name == *name)

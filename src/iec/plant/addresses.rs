@@ -62,12 +62,10 @@ struct Register<'a> {
 
 impl<'a> Register<'a> {
     fn new(project: &Project, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        let declared = project.globals.iter().chain(&project.types);
-        let pous = project.pous.iter().map(|pou| &pou.name);
         Self {
             globals: Vec::new(),
             positions: FxHashMap::default(),
-            names: declared.map(|own| &own.name).chain(pous).collect(),
+            names: project.names().collect(),
             diagnostics,
         }
     }

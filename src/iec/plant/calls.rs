@@ -77,8 +77,7 @@ struct Caller<'a> {
 impl<'a> Caller<'a> {
     fn new(project: &Project, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let pous = project.pous.iter().map(|pou| &pou.name);
-        let declared = project.globals.iter().chain(&project.types);
-        let mut names: Identifiers = declared.map(|own| &own.name).chain(pous.clone()).collect();
+        let mut names: Identifiers = project.names().collect();
         let mut caller = Self {
             main: Pou::new(names.invent(MAIN), PouKind::Program, Place::Whole),
             names,

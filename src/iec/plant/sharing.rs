@@ -137,9 +137,9 @@ pub(super) fn make_external(variable: &mut Variable) {
 pub(crate) fn unused_rows<'a>(
     programs: impl Iterator<Item = &'a Program>,
     tags: impl Iterator<Item = &'a Name>,
-    settings: &Settings,
+    settings: &[Settings],
 ) -> Vec<Diagnostic> {
-    if !tag_map::has_rows(settings) {
+    if !settings.iter().any(tag_map::has_rows) {
         return Vec::new();
     }
     let mut declared = Project::default();
@@ -157,5 +157,14 @@ pub(crate) fn unused_rows<'a>(
         globals.entry(name).or_insert_with(tag);
     }
     declared.globals.extend(globals.into_values());
-    tag_map::of_unused_rows(&declared, settings)
+    let mut warnings = Vec::new();
+    for settings in settings.iter().filter(|own| tag_map::has_rows(own)) {
+        for warning in tag_map::of_unused_rows(&declared, settings) {
+            // Mostly all templates have the same tables.
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+    }
+    warnings
 }

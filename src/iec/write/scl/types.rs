@@ -115,9 +115,7 @@ pub(super) fn is_timer_or_counter(block: &Name) -> bool {
 }
 
 fn stand_ins(declarations: &[&Variable], project: &Project) -> Vec<StandIn> {
-    let pous = project.pous.iter().map(|pou| &pou.name);
-    let others = project.types.iter().chain(&project.globals);
-    let mut names: Identifiers = pous.chain(others.map(|it| &it.name)).collect();
+    let mut names: Identifiers = project.names().collect();
     let mut stand_ins = Vec::new();
     for (standard, suffix) in STAND_INS {
         let mut used = declarations.iter().flat_map(|it| it.ty.names());
